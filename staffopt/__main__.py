@@ -1,0 +1,3 @@
+from staffopt.cli import main
+
+main()

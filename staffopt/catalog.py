@@ -1,0 +1,123 @@
+"""The one table of problems and their methods.
+
+Code is named as 'module:function' and imported on first use: Pyomo and Numba take a second to load.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from staffopt import clock
+from staffopt.errors import InputError, unknown
+from staffopt.instances.assignment import Assignment
+from staffopt.instances.base import Instance
+from staffopt.instances.workforce import Workforce
+
+
+@dataclass(frozen=True)
+class Method:
+    """A `model`'s target builds a Pyomo or PuLP model. Any other takes (instance, run) to an Outcome."""
+
+    name: str
+    kind: Literal["exact", "model", "heuristic"]
+    target: str
+    summary: str
+
+
+@dataclass(frozen=True)
+class Problem:
+    instance_type: type[Instance]
+    summary: str
+    methods: tuple[Method, ...]
+    objective: str = "cost"
+    secondary: str | None = None
+    can_be_infeasible: bool = True
+
+    @property
+    def name(self) -> str:
+        return self.instance_type.problem
+
+    def method(self, name: str) -> Method:
+        by_name = {method.name: method for method in self.methods}
+        if name not in by_name:
+            raise InputError(f"{self.name}: {unknown('method', name, by_name)}")
+        return by_name[name]
+
+    def formulation(self, name: str | None = None) -> Method:
+        """The named model, or the tightest."""
+        models = {method.name: method for method in self.methods if method.kind == "model"}
+        name = name or ("milp:tight" if "milp:tight" in models else "milp:paper")
+        if name not in models:
+            raise InputError(f"{self.name}: {unknown('formulation', name, models)}")
+        return models[name]
+
+    def load(self, part: str) -> Any:
+        """One of the parts that every problem keeps under its own name."""
+        return clock.load(_PARTS[part].format(self.name))
+
+
+_PARTS = {
+    "generate": "instances.{}:generate",
+    "tiny": "instances.{}:tiny",
+    "check": "validation.{}.checker:check",
+    "evident_reason": "validation.{}.reasons:evident",
+    "deeper_reason": "validation.{}.reasons:deeper",
+    "decode": "models.{}.variables:decode",
+    "draw": "report.plots.{}:draw",
+}
+
+
+def _standard(problem: str, exact: str, target: str = "", tight: str = "") -> tuple[Method, ...]:
+    """The methods that every problem has."""
+    tighter = [Method("milp:tight", "model", f"models.{problem}.with_pyomo:tight", tight)] if tight else []
+    return (
+        Method("exact", "exact", target or f"models.{problem}.exact:exact", exact),
+        Method("milp:paper", "model", f"models.{problem}.with_pyomo:paper", "the model in Pyomo, on HiGHS"),
+        Method("pulp:paper", "model", f"models.{problem}.with_pulp:paper", "the same in PuLP, on HiGHS"),
+        *tighter,
+        Method("brute", "exact", f"validation.{problem}.brute:brute", "enumeration, for tiny instances"),
+    )
+
+
+def _heuristic(name: str, target: str, summary: str) -> Method:
+    return Method(name, "heuristic", f"heuristics.{target}", summary)
+
+
+def _algorithm(name: str, target: str, summary: str) -> Method:
+    return Method(name, "exact", f"heuristics.{target}", summary)
+
+
+_TABLE = (
+    Problem(
+        Assignment,
+        "Pair workers with posts, one to one, at the best total cost",
+        (
+            *_standard("assignment", "SciPy's shortest augmenting paths"),
+            _algorithm("hungarian", "assignment:hungarian", "the Hungarian method, which can show its steps"),
+        ),
+    ),
+    Problem(
+        Workforce,
+        "Hire workers and share the jobs' hours among them, at least cost",
+        (
+            *_standard("workforce", "the tight model, from a heuristic start", tight="smaller big-Ms, and x <= y"),
+            _heuristic("aco", "workforce.aco:aco", "the paper's ant colony"),
+            _heuristic("aco-quarter", "workforce.aco:aco_quarter", "a failed ant replaces a quarter of its hires"),
+            _heuristic("aco-half", "workforce.aco:aco_half", "a failed ant replaces half of its hires"),
+            _heuristic("aco-restart", "workforce.aco:aco_restart", "a failed ant starts again"),
+        ),
+    ),
+)
+
+PROBLEMS: Mapping[str, Problem] = {problem.name: problem for problem in _TABLE}
+SCHEMAS = {name: problem.instance_type.schema for name, problem in PROBLEMS.items()}
+
+
+def problem_named(name: str) -> Problem:
+    if name not in PROBLEMS:
+        raise InputError(unknown("problem", name, PROBLEMS))
+    return PROBLEMS[name]
+
+
+def problem_of(instance: Instance) -> Problem:
+    return PROBLEMS[instance.problem]

@@ -1,0 +1,41 @@
+"""The command line: one thin file a command. Each imports its machinery only when it runs."""
+
+from typing import Annotated
+
+import typer
+
+from staffopt import __version__
+from staffopt.cli import check, gap, generate, listing, solve
+
+app = typer.Typer(
+    help="Exact baselines for staff planning: proven optima, valid bounds and heuristic gaps.",
+    epilog="Try: staffopt gap example:workforce --method aco",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+app.command()(solve.solve)
+app.command()(check.check)
+app.command()(gap.gap)
+app.command()(generate.generate)
+app.command("list")(listing.listing)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"staffopt {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Exit codes: 0 done, 1 no valid solution, 2 bad input, 3 contradiction."""
+
+
+def main() -> None:
+    app(prog_name="staffopt")

@@ -1,0 +1,29 @@
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from staffopt.cli import options
+from staffopt.cli.frame import NO_SOLUTION, command, print_json
+
+
+@command
+def check(
+    source: options.Source,
+    solution: Annotated[Path, typer.Argument(metavar="SOLUTION", help="A CSV, JSON, .xlsx or .sol file.")],
+    reading: dict[str, Any],
+    as_json: options.Json = False,
+) -> None:
+    """Say whether a solution is valid, what it costs, and every rule that it breaks."""
+    from staffopt.reading import read, read_solution
+    from staffopt.report import terminal
+    from staffopt.result import run_checker
+
+    instance = read(source, **reading)
+    verdict = run_checker(instance, read_solution(instance, solution, reading["encoding"]))
+    if as_json:
+        print_json(verdict.to_dict() | instance.conventions)
+    else:
+        terminal.show_verdict(instance, verdict)
+    if not verdict.feasible:
+        raise typer.Exit(NO_SOLUTION)

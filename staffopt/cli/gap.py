@@ -1,0 +1,40 @@
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from staffopt.cli import options
+from staffopt.cli.frame import command, print_json
+
+
+@command
+def gap(
+    source: options.Source,
+    reading: dict[str, Any],
+    methods: options.Methods = None,
+    solutions: Annotated[
+        list[Path] | None, typer.Option("--solution", metavar="FILE", help="A solution to judge. Repeatable.")
+    ] = None,
+    cross_check: Annotated[
+        bool,
+        typer.Option("--cross-check", help="Have Pyomo, PuLP, brute force and SCIP confirm the optimum."),
+    ] = False,
+    time_limit: options.TimeLimit = 60.0,
+    iterations: options.Iterations = None,
+    seed: options.Seed = 0,
+    parameters: options.Set = None,
+    as_json: options.Json = False,
+) -> None:
+    """Measure methods and solutions against the optimum, or against a bound."""
+    from staffopt.catalog import problem_of
+    from staffopt.reading import read, read_solution
+    from staffopt.report import terminal
+    from staffopt.solving import Budget
+    from staffopt.validation.contenders import contenders
+    from staffopt.validation.gaps import measure
+
+    instance = read(source, **reading)
+    entrants = contenders([problem_of(instance)], methods or [], options.assignments(parameters))
+    given = [(str(path), read_solution(instance, path, reading["encoding"])) for path in solutions or ()]
+    gaps = measure(instance, entrants, given, Budget(time_limit, iterations, seed), cross_check)
+    print_json(gaps.to_dict()) if as_json else terminal.show_gaps(gaps)

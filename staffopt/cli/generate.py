@@ -1,0 +1,23 @@
+from staffopt.cli import options
+from staffopt.cli.frame import command, print_json
+
+
+@command
+def generate(
+    problem: options.ProblemName,
+    output: options.Output,
+    seed: options.Seed = 0,
+    parameters: options.Set = None,
+    as_json: options.Json = False,
+) -> None:
+    """Draw a random instance. The generators are ours, not the papers' own instances."""
+    from staffopt.report import terminal
+    from staffopt.solving import run_generator
+    from staffopt.writing import write
+
+    instance = run_generator(problem, seed, options.assignments(parameters))
+    write(instance, output)
+    if as_json:
+        print_json({"problem": problem, "seed": seed, "output": str(output)})
+    else:
+        terminal.say(f"wrote {output}: {problem}, {instance.size}")

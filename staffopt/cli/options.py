@@ -1,0 +1,44 @@
+"""The arguments and options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from staffopt.errors import InputError
+
+Source = Annotated[str, Argument(metavar="INSTANCE", help="A file, a folder of CSV files, or example:NAME.")]
+ProblemName = Annotated[str, Argument(metavar="PROBLEM", help="A problem that `staffopt list` shows.")]
+Methods = Annotated[
+    list[str] | None,
+    Option("--method", "-m", metavar="M", help="A method's name, or file.py:function. Repeat it for several."),
+]
+TimeLimit = Annotated[float, Option(metavar="SECONDS", help="The time limit for each method.")]
+Iterations = Annotated[int | None, Option(metavar="N", help="Stop a heuristic after so many iterations.")]
+Seed = Annotated[int, Option(metavar="N", help="The seed of the random numbers.")]
+Set = Annotated[
+    list[str] | None,
+    Option("--set", metavar="NAME=VALUE", help="A parameter; `staffopt list PROBLEM` shows them."),
+]
+Output = Annotated[Path, Option("--output", "-o", metavar="FILE", help="Where to write.")]
+Json = Annotated[bool, Option("--json", help="Print one JSON document.")]
+
+_READING = "Reading the instance"
+READING = {
+    "setting": Annotated[
+        list[str] | None,
+        Option(metavar="NAME=VALUE", help="Set one of its settings.", rich_help_panel=_READING),
+    ],
+    "encoding": Annotated[
+        str | None,
+        Option(metavar="NAME", help="The files' encoding, such as cp1250.", rich_help_panel=_READING),
+    ],
+}
+
+
+def assignments(items: list[str] | None, option: str = "--set") -> dict[str, str]:
+    pairs = [item.partition("=") for item in items or ()]
+    for name, equals, value in pairs:
+        if not (name.strip() and equals):
+            raise InputError(f"{option} {name}{equals}{value}: expected NAME=VALUE")
+    return {name.strip(): value.strip() for name, _, value in pairs}

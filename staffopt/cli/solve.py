@@ -1,0 +1,38 @@
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from staffopt.cli import options
+from staffopt.cli.frame import NO_SOLUTION, command, print_json
+
+
+@command
+def solve(
+    source: options.Source,
+    reading: dict[str, Any],
+    method: Annotated[str, typer.Option("--method", "-m", metavar="M", help="A name, or file.py:function.")] = "exact",
+    time_limit: options.TimeLimit = 60.0,
+    iterations: options.Iterations = None,
+    seed: options.Seed = 0,
+    parameters: options.Set = None,
+    output: Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="Save the solution.")] = None,
+    as_json: options.Json = False,
+) -> None:
+    """Solve an instance. Ctrl-C stops early, and keeps the best solution and bound."""
+    from staffopt import writing
+    from staffopt.instances.formats import files
+    from staffopt.reading import read
+    from staffopt.report import terminal
+    from staffopt.solving import Budget, run_method
+
+    instance = read(source, **reading)
+    if output:
+        files.require_writable(output, writing.SOLUTION_SUFFIXES)
+        files.require_distinct(output, source)
+    result = run_method(instance, method, Budget(time_limit, iterations, seed), options.assignments(parameters))
+    if output and result.solution is not None:
+        writing.write(result, output)
+    print_json(result.to_dict()) if as_json else terminal.show_result(result)
+    if result.solution is None:
+        raise typer.Exit(NO_SOLUTION)

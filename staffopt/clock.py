@@ -1,0 +1,55 @@
+"""A clock that stands still during imports and compilation, so that neither counts toward a method's time."""
+
+import importlib
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+
+class _Pauses(threading.local):
+    depth = 0
+    since = 0.0
+    total = 0.0
+
+
+_pauses = _Pauses()
+# Told True when the clock stops and False when it runs again, for a supervisor in another process.
+watchers: list[Callable[[bool], None]] = []
+
+
+def now() -> float:
+    return (_pauses.since if _pauses.depth else time.perf_counter()) - _pauses.total
+
+
+def pause() -> None:
+    _pauses.depth += 1
+    if _pauses.depth == 1:
+        _pauses.since = time.perf_counter()
+        for watcher in watchers:
+            watcher(True)
+
+
+def resume() -> None:
+    _pauses.depth -= 1
+    if _pauses.depth == 0:
+        _pauses.total += time.perf_counter() - _pauses.since
+        for watcher in watchers:
+            watcher(False)
+
+
+@contextmanager
+def paused() -> Iterator[None]:
+    pause()
+    try:
+        yield
+    finally:
+        resume()
+
+
+def load(target: str) -> Any:
+    """The object at 'module:name' inside this package, imported off the clock."""
+    module, _, name = target.partition(":")
+    with paused():
+        return getattr(importlib.import_module(f"staffopt.{module}"), name)

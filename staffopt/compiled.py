@@ -1,0 +1,73 @@
+"""Numba decorators with a safe cache, whose compilation is announced and kept off the clock."""
+
+import functools
+import hashlib
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+from numba.core import event
+
+from staffopt import clock
+from staffopt.errors import notices
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Kernels allocate nothing. That lets Numba drop reference counting, which otherwise costs more than the
+# work itself whenever a named tuple of arrays is passed on.
+_OPTIONS = {"_nrt": False, "error_model": "numpy"}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls."""
+    shared_folder = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = _cache_folder(Path(function.__code__.co_filename).parent)
+    try:
+        return numba.njit(cache=True, **_OPTIONS)(function)
+    except RuntimeError:  # no folder is writable
+        return numba.njit(**_OPTIONS)(function)
+    finally:
+        numba.config.CACHE_DIR = shared_folder
+
+
+def step(function: Function) -> Function:
+    """Compile a function that only compiled code calls. Without a Python entry it compiles faster."""
+    return numba.extending.register_jitable(**_OPTIONS)(function)
+
+
+@functools.cache
+def _cache_folder(source_folder: Path) -> str:
+    """A folder named after the sources, as Numba's own cache misses edits to a callee in another file."""
+    digest = hashlib.sha256(repr(numba.config.BOUNDSCHECK).encode())
+    for source in [Path(__file__), *sorted(source_folder.glob("*.py"))]:
+        digest.update(source.read_bytes())
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    return os.path.join(os.environ.get("NUMBA_CACHE_DIR") or home, "staffopt", digest.hexdigest()[:16])
+
+
+class _StopClock(event.Listener):
+    """The compiler's lock is held both to compile and to load from the cache."""
+
+    def on_start(self, _: object) -> None:
+        clock.pause()
+
+    def on_end(self, _: object) -> None:
+        clock.resume()
+
+
+class _Announce(event.Listener):
+    announced = False
+
+    def on_start(self, happening: Any) -> None:
+        if not self.announced and happening.data["dispatcher"].py_func.__module__.startswith("staffopt."):
+            self.announced = True
+            notices.info("compiling on first use; this does not count toward any method's time")
+
+    def on_end(self, _: object) -> None:
+        """Nothing to add: the result follows."""
+
+
+event.register("numba:compiler_lock", _StopClock())
+event.register("numba:compile", _Announce())

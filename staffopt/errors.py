@@ -1,0 +1,60 @@
+"""The errors that users see, and the wording they share."""
+
+import difflib
+import logging
+from collections.abc import Iterable
+from itertools import islice
+
+# Guesses and remarks that must not pass in silence; the command line prints them on standard error.
+notices = logging.getLogger("staffopt")
+
+
+class InputError(ValueError):
+    """Bad input. The message names the file, the place and the cause."""
+
+
+class UnsuitableError(InputError):
+    """The instance is sound, but this method cannot take it."""
+
+
+class ContradictionError(RuntimeError):
+    """A valid solution beats a bound, or two exact methods disagree."""
+
+
+def quoted(value: object) -> str:
+    """A user's value, cut short enough for a message."""
+    if isinstance(value, list | tuple | dict):
+        return "an object" if isinstance(value, dict) else "a list"
+    text = repr(str(value)) if isinstance(value, str) else str(value)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def nearest(word: object, known: Iterable[str], cutoff: float = 0.6) -> str | None:
+    by_folded = {name.casefold(): name for name in islice(known, 20_000)}
+    matches = difflib.get_close_matches(str(word)[:100].casefold(), by_folded, n=1, cutoff=cutoff)
+    return by_folded[matches[0]] if matches else None
+
+
+def unknown(what: str, word: object, known: Iterable[str]) -> str:
+    """'unknown key ...', with the nearest known one or, failing that, the choices."""
+    names = list(known)
+    match = nearest(word, names)
+    hint = f"did you mean {match!r}?" if match else f"expected {listed(names, 'or', 12) or 'none'}"
+    return f"unknown {what} {quoted(word)}; {hint}"
+
+
+def listed(names: Iterable[str], joiner: str = "and", most: int = 8) -> str:
+    """'A, B and C', with a count in place of a long tail."""
+    items = list(names)
+    if len(items) > most:
+        items = [*items[: most - 1], f"{len(items) - most + 1} more"]
+    return f"{', '.join(items[:-1])} {joiner} {items[-1]}" if len(items) > 1 else "".join(items)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + ("" if count == 1 else "s")
+
+
+def figure(value: float) -> str:
+    """A number for a sentence: no trailing zeros and no floating-point dust."""
+    return f"{value + 0.0:.15g}" if abs(value) >= 1e8 else f"{value + 0.0:.10g}"

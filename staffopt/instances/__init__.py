@@ -1,0 +1,1 @@
+"""Instances and solutions of each problem, their generators, and the files that hold them."""

@@ -1,0 +1,110 @@
+"""Assignment: pair workers with posts, one to one, at the best total cost."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+
+from staffopt import clock
+from staffopt.errors import counted
+from staffopt.instances import graphs
+from staffopt.instances.base import Instance, step_of
+from staffopt.instances.drawing import labels, random_pairs
+from staffopt.instances.schema import Field, Floats, Ints, Kind, Layout, Schema
+from staffopt.parameters import Count, Fraction, Parameters, Size
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+WORKER = Field("worker", aliases=("employee", "person", "name"))
+POST = Field("post", aliases=("job", "position", "task"))
+
+
+class Assignment(Instance):
+    """Allowed pair p joins `pair_worker[p]` to `pair_post[p]` at `pair_cost[p]`."""
+
+    problem = "assignment"
+    schema = Schema(
+        settings=(
+            Field("sense", Kind.CHOICE, required=False, choices=("min", "max")),
+            Field("count", Kind.WHOLE, required=False, low=0),
+        ),
+        tables=(Layout("costs", (WORKER, POST, Field("cost", Kind.NUMBER)), grid=True),),
+        solution=Layout("solution", (WORKER, POST)),
+    )
+
+    def _derive(self) -> None:
+        costs = self._table("costs")
+        costs.require_unique("worker", "post")
+        self.maximise = self._settings.get("sense") == "max"
+        self.workers: Sequence[str] = tuple(dict.fromkeys(costs["worker"]))
+        self.posts: Sequence[str] = tuple(dict.fromkeys(costs["post"]))
+        self.pair_worker: Ints = costs.indices("worker", self.workers)
+        self.pair_post: Ints = costs.indices("post", self.posts)
+        self.pair_cost: Floats = costs["cost"]
+
+    @cached_property
+    def most_pairs(self) -> int:
+        """The size of a largest matching."""
+        with clock.paused():
+            from scipy.sparse import csgraph, csr_array
+
+        ends = (self.pair_worker.astype(np.int32), self.pair_post.astype(np.int32))
+        allowed = csr_array((np.ones(len(self.pair_cost)), ends), shape=(len(self.workers), len(self.posts)))
+        return int((csgraph.maximum_bipartite_matching(allowed) >= 0).sum())
+
+    @property
+    def count(self) -> int:
+        """How many pairs a solution has."""
+        return self._settings.get("count", self.most_pairs)
+
+    @cached_property
+    def step(self) -> float:
+        return step_of(self.pair_cost)
+
+    def tolerance(self, value: float) -> float:
+        # Costs of both signs cancel, and leave rounding errors of their own size in a total near zero.
+        cancelling = min(self.pair_cost.max(initial=0), -self.pair_cost.min(initial=0))
+        return max(super().tolerance(value), 1e-14 * float(cancelling))
+
+    @property
+    def size(self) -> str:
+        return f"{counted(len(self.workers), 'worker')}, {counted(len(self.posts), 'post')}"
+
+    def graph(self) -> "nx.Graph":
+        sides = {"worker": self.workers, "post": self.posts}
+        return graphs.bipartite(sides, self.pair_worker, self.pair_post, cost=self.pair_cost)
+
+    def names_in(self, column: str) -> Sequence[str]:
+        return self.workers if column == "worker" else self.posts
+
+
+class Shape(Parameters, frozen=True):
+    workers: Size = 10
+    posts: Size = 10
+    density: Fraction = 1.0  # the chance that a pair is allowed
+    max_cost: Count = 100
+    sense: Literal["min", "max"] = "min"
+    count: Size | None = None
+
+
+def generate(rng: np.random.Generator, parameters: Shape) -> Assignment:
+    workers, posts = random_pairs(rng, parameters.workers, parameters.posts, parameters.density)
+    costs = {
+        "worker": labels("W", workers),
+        "post": labels("P", posts),
+        "cost": rng.integers(1, parameters.max_cost + 1, len(workers)),
+    }
+    return Assignment.of(sense=parameters.sense, count=parameters.count, costs=costs)
+
+
+def tiny(rng: np.random.Generator, size: int) -> Shape:
+    return Shape(
+        workers=size,
+        posts=int(rng.integers(size // 2, size + 2)),
+        density=float(rng.choice([0.4, 0.7, 1.0])),
+        max_cost=int(rng.choice([2, 50])),
+        sense="max" if rng.random() < 0.5 else "min",
+        count=int(rng.integers(size + 1)) if rng.random() < 0.4 else None,
+    )

@@ -1,0 +1,175 @@
+"""What the instances of every problem have in common."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar, Self
+
+import numpy as np
+
+from staffopt.errors import InputError, unknown
+from staffopt.instances import cells, display
+from staffopt.instances.formats import mappings
+from staffopt.instances.schema import FORMAT, Document, Floats, Kind, RawTable, Schema
+from staffopt.instances.table import Table, plain
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+TOLERANCE = 1e-8  # relative; see Instance.tolerance
+
+
+class Instance(ABC):
+    """A few settings and a few tables: validated on construction, and immutable afterwards.
+
+    `instance["workers"]` gives a table's rows, or a setting, as the JSON file holds them.
+    """
+
+    problem: ClassVar[str]
+    schema: ClassVar[Schema]
+    maximise = False
+
+    def __init__(self, document: Document) -> None:
+        self.source = document.source
+        self._given_name = document.name
+        self._settings = _validated_settings(self.schema, document)
+        self._tables = _validated_tables(self.schema, document)
+        self._derive()
+        for value in vars(self).values():
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
+        self._frozen = True
+
+    @classmethod
+    def of(cls, **content: Any) -> Self:
+        """An instance from settings and tables given in Python."""
+        return cls(mappings.document({"problem": cls.problem, **content}, cls.problem, {cls.problem: cls.schema}))
+
+    @abstractmethod
+    def _derive(self) -> None:
+        """Check what spans several cells, and set the arrays that the methods use."""
+
+    @abstractmethod
+    def graph(self) -> "nx.Graph":
+        """The networkx view. A node is a (kind, index) pair, with the user's name as `name`."""
+
+    @abstractmethod
+    def names_in(self, column: str) -> Sequence[str] | None:
+        """The names that a column of a solution refers to, or None where it holds numbers."""
+
+    @property
+    @abstractmethod
+    def size(self) -> str:
+        """The size in words."""
+
+    @property
+    def name(self) -> str:
+        return self._given_name or self.source.replace("\\", "/").rstrip("/").rpartition("/")[2]
+
+    @property
+    def conventions(self) -> dict[str, str]:
+        """Settings without which an objective cannot be compared, and so are shown in every result."""
+        return {}
+
+    @cached_property
+    def step(self) -> float:
+        """Every solution's objective is a multiple of this; 0 where no such number is known."""
+        return 0.0
+
+    def tolerance(self, value: float) -> float:
+        """How far apart two objectives near `value` may be and still count as equal."""
+        relative = TOLERANCE * abs(value)
+        return max(min(relative, self.step / 2), 1e-14 * abs(value), 1e-6 * self.step) if self.step else relative
+
+    def to_dict(self) -> dict[str, Any]:
+        """The instance as its JSON file holds it."""
+        head = {"format": FORMAT, "problem": self.problem}
+        name = {"name": self._given_name} if self._given_name else {}
+        tables = {key: table.rows() for key, table in self._tables.items()}
+        return head | name | self._nested_settings() | tables
+
+    def __getitem__(self, key: str) -> Any:
+        if key in self._tables:
+            return self._tables[key].rows()
+        return {"format": FORMAT, "problem": self.problem, "name": self.name, **self._nested_settings()}[key]
+
+    def __contains__(self, key: str) -> bool:
+        return self.get(key) is not None
+
+    def get(self, key: str, default: Any = None) -> Any:
+        try:
+            return self[key]
+        except KeyError:
+            return default
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if "_frozen" in vars(self):
+            raise AttributeError("an instance is immutable; change its to_dict() and read that")
+        super().__setattr__(name, value)
+
+    def __repr__(self) -> str:
+        return f"<{self.problem} instance {self.name!r}: {self.size}>"
+
+    def _repr_html_(self) -> str:
+        settings = [{"setting": key, "value": plain(value)} for key, value in self._settings.items()]
+        tables = {"settings": settings} | {key: table.rows() for key, table in self._tables.items()}
+        parts = [display.html_table(rows, key) for key, rows in tables.items() if rows]
+        return display.html_block(f"{self.name}: {self.problem}, {self.size}", parts)
+
+    def _nested_settings(self) -> dict[str, Any]:
+        nested: dict[str, Any] = {}
+        for key, value in self._settings.items():
+            group, _, member = key.rpartition(".")
+            (nested.setdefault(group, {}) if group else nested)[member] = plain(value)
+        return nested
+
+    def _table(self, name: str) -> Table:
+        """A table, empty where an optional one is absent."""
+        if name in self._tables:
+            return self._tables[name]
+        layout = next(layout for layout in self.schema.tables if layout.name == name)
+        return Table(layout, mappings.table([], self.source))
+
+
+def step_of(*terms: Floats) -> float:
+    """The largest of 1, 0.1, 0.01 and 0.001 that divides all the terms, or 0."""
+    values = np.concatenate([np.ravel(term) for term in terms])
+    for scale in (1, 10, 100, 1000):
+        if np.array_equal(np.round(values * scale) / scale, values):
+            return 1 / scale
+    return 0.0
+
+
+def _validated_settings(schema: Schema, document: Document) -> Mapping[str, Any]:
+    fields = {field.name: field for field in schema.settings}
+    for key in document.settings:
+        if key not in fields:
+            known = [*fields, *(layout.name for layout in schema.tables), "name", "format", "problem"]
+            raise InputError(f"{document.places.get(key, document.source)}: {unknown('key', key, known)}")
+    settings = {}
+    for key, field in fields.items():
+        cell = document.settings.get(key)
+        place = f"{document.places.get(key, document.source)}, {key}"
+        if cells.is_blank(cell):
+            if field.required:
+                raise InputError(f"{place}: this setting is missing; add it, or pass --setting {key}=VALUE")
+            continue
+        try:
+            value = cells.parse(cell, field, document.decimal)
+        except cells.CellError as error:
+            raise InputError(f"{place}: {error}") from None
+        if value != ():
+            settings[key] = int(value) if field.kind is Kind.WHOLE else value
+    return settings
+
+
+def _validated_tables(schema: Schema, document: Document) -> Mapping[str, Table]:
+    tables = {}
+    for layout in schema.tables:
+        raw: RawTable | None = document.tables.get(layout.name)
+        if raw is not None:
+            tables[layout.name] = Table(layout, raw)
+        elif layout.required:
+            columns = ", ".join(field.name for field in layout.columns if field.required)
+            raise InputError(f"{document.source}: the table {layout.name!r} ({columns}) is missing")
+    return tables

@@ -1,0 +1,1 @@
+"""File formats. Each reader turns bytes into a Document; the instance does the validating."""

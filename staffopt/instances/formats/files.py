@@ -1,0 +1,75 @@
+"""Reading within a limit, and writing so that a crash loses nothing."""
+
+import os
+import shutil
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from staffopt.errors import InputError
+
+LARGEST_FILE = 256 * 2**20
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            size = os.fstat(file.fileno()).st_size
+            data = b"" if size > LARGEST_FILE else file.read(size + 1 if size else LARGEST_FILE + 1)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot be read: {cause_of(error)}") from None
+    if max(size, len(data)) > LARGEST_FILE:
+        raise InputError(f"{path}: larger than {LARGEST_FILE >> 20} MB, the most that a file may hold")
+    return data
+
+
+def write_bytes(path: Path, data: bytes) -> None:
+    """Replace the file in one step, keeping its permissions and any link to it."""
+    with replacing(path) as draft, draft.open("xb") as file:
+        file.write(data)
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def write_text(path: Path, text: str) -> None:
+    write_bytes(path, text.encode())
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A draft beside `path`, which takes its place only if the block ends well."""
+    target = Path(os.path.realpath(path))
+    if target.exists() and not (target.is_file() or target.is_dir()):
+        raise InputError(f"{path}: cannot be written: it is not an ordinary file")
+    draft = target.with_name(f".{uuid.uuid4().hex[:12]}{target.suffix}")
+    try:
+        yield draft
+        if target.exists():
+            shutil.copymode(target, draft)
+        os.replace(draft, target)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {cause_of(error)}") from None
+    finally:
+        if draft.is_dir():
+            shutil.rmtree(draft)
+        elif draft.exists():
+            draft.unlink()
+
+
+def require_writable(path: Path, suffixes: tuple[str, ...]) -> None:
+    """Fail before long work, not after it."""
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"{path}: the name must end in {', '.join(suffixes)}")
+    if path.is_dir() or not path.parent.is_dir() or not os.access(path.parent, os.W_OK):
+        cause = "it is a folder" if path.is_dir() else f"{path.parent} is not a writable folder"
+        raise InputError(f"{path}: cannot be written: {cause}")
+
+
+def cause_of(error: Exception) -> str:
+    return (getattr(error, "strerror", None) or str(error)).lower()
+
+
+def require_distinct(output: Path, source: str) -> None:
+    if output.exists() and os.path.exists(source) and output.samefile(source):
+        raise InputError(f"{output}: writing here would destroy the instance; choose another name")

@@ -1,0 +1,86 @@
+"""Documents and tables from parsed JSON, dicts of columns and DataFrames."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from staffopt.errors import InputError, listed, nearest, quoted, unknown
+from staffopt.instances import cells
+from staffopt.instances.schema import FORMAT, Document, Origin, RawTable, Schema
+from staffopt.instances.table import Numbered
+
+
+def document(content: Any, source: str, schemas: Mapping[str, Schema], problem: str | None = None) -> Document:
+    if not isinstance(content, Mapping):
+        raise InputError(f"{source}: expected an object with a 'problem' key, found {quoted(content)}")
+    result = headed(content, source, schemas, problem)
+    layouts = {layout.name: layout for layout in schemas[result.problem].tables}
+    for key, value in content.items():
+        if key in layouts:
+            if value is not None:
+                raw = result.tables[key] = table(value, f"{source}, {key}")
+                _number_bare_arrays(raw, layouts[key].columns[0].name)
+        elif isinstance(value, Mapping) and key not in ("format", "problem", "name"):
+            result.settings |= {f"{key}.{member}": cell for member, cell in value.items()}
+        elif key not in ("format", "problem", "name"):
+            result.settings[str(key)] = value
+    return result
+
+
+def headed(content: Mapping[str, Any], source: str, schemas: Mapping[str, Schema], problem: str | None) -> Document:
+    """An empty document from the keys that every instance has: format, problem and name."""
+    version, stated, name = (content.get(key) for key in ("format", "problem", "name"))
+    if not cells.is_blank(version) and str(version).strip().removesuffix(".0") != str(FORMAT):
+        raise InputError(f"{source}, format: this release reads format {FORMAT}, not {quoted(version)}")
+    if cells.is_blank(stated) and problem is None:
+        typo = nearest("problem", map(str, content), cutoff=0.75)
+        if typo and typo != "problem":
+            raise InputError(f"{source}: {unknown('key', typo, ['problem'])}")
+        raise InputError(f"{source}: it names no 'problem'; add one, or pass --problem ({listed(schemas, 'or')})")
+    found = str(problem if cells.is_blank(stated) else stated).strip().lower()
+    if found not in schemas:
+        raise InputError(f"{source}, problem: {unknown('problem', found, schemas)}")
+    if problem not in (None, found):
+        raise InputError(f"{source}: it holds a {found} instance, but --problem says {problem}")
+    try:
+        return Document(source, found, name=None if cells.is_blank(name) else cells.name(name))
+    except cells.CellError as error:
+        raise InputError(f"{source}, name: {error}") from None
+
+
+def table(content: Any, source: str) -> RawTable:
+    """A table from a list of rows, a dict of columns, or a RawTable that a reader has made."""
+    if isinstance(content, RawTable):
+        return content
+    if isinstance(content, Mapping):
+        columns = {str(key): _column(value, f"{source}, {key}") for key, value in content.items()}
+        return RawTable(columns, Origin(source))
+    if not isinstance(content, Sequence) or isinstance(content, str | bytes):
+        raise InputError(f"{source}: expected a list of rows, found {quoted(content)}")
+    origin = Origin(source)
+    keys: dict[Any, None] = {}
+    for index, row in enumerate(content):
+        if not isinstance(row, Mapping):
+            raise InputError(f"{origin.at(index)}: expected an object with named values, found {quoted(row)}")
+        if len(keys) < 100:  # any more are all unknown, and the first of those is reported
+            keys.update(dict.fromkeys(list(row)[:100]))
+    return RawTable({str(key): [row.get(key) for row in content] for key in keys}, origin)
+
+
+def is_frame(content: Any) -> bool:
+    return all(hasattr(content, attribute) for attribute in ("columns", "index", "isna", "to_numpy"))
+
+
+def _column(values: Any, source: str) -> Any:
+    if isinstance(values, Sequence) and not isinstance(values, str | bytes):
+        return values
+    if getattr(values, "ndim", None) == 1:
+        return np.asarray(values)
+    raise InputError(f"{source}: expected a list of rows, or a column of values, found {quoted(values)}")
+
+
+def _number_bare_arrays(raw: RawTable, first_column: str) -> None:
+    columns = list(raw.columns.values())
+    if first_column == "name" and columns and all(isinstance(column, np.ndarray) for column in columns):
+        raw.columns.setdefault("name", Numbered(len(columns[0])))

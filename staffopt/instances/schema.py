@@ -1,0 +1,97 @@
+"""What a problem's settings and tables are, and what they look like before validation."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+FORMAT = 1
+LARGEST = 1e12  # beyond this HiGHS gives wrong answers without a warning
+LATEST = 2.0**53  # the last whole number up to which floats are exact
+MOST_ROWS = 10_000_000
+
+
+class Kind(Enum):
+    NAME = auto()
+    NAMES = auto()
+    CHOICE = auto()
+    NUMBER = auto()
+    NUMBERS = auto()
+    WHOLE = auto()
+    TIME = auto()  # a number, or a clock time as minutes
+    HOURS = auto()  # a number, or a clock time as hours
+
+
+NUMERIC = (Kind.NUMBER, Kind.WHOLE, Kind.TIME, Kind.HOURS)
+
+
+@dataclass(frozen=True)
+class Field:
+    """A setting or a column."""
+
+    name: str
+    kind: Kind = Kind.NAME
+    required: bool = True
+    low: float = -LARGEST
+    high: float = LARGEST
+    choices: tuple[str, ...] = ()
+    aliases: tuple[str, ...] = ()  # other headings that a spreadsheet may use
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A table. With `grid`, it may also come with its first two columns' names down and across."""
+
+    name: str
+    columns: tuple[Field, ...]
+    required: bool = True
+    grid: bool = False
+
+
+@dataclass(frozen=True)
+class Schema:
+    settings: tuple[Field, ...]
+    tables: tuple[Layout, ...]
+    solution: Layout
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a table's rows came from, for messages."""
+
+    source: str
+    unit: str = "row"
+    numbers: Sequence[int] | None = None
+
+    def at(self, row: int, column: str = "") -> str:
+        number = row + 1 if self.numbers is None else self.numbers[row]
+        return f"{self.source}, {self.unit} {number}" + (f", {column}" if column else "")
+
+
+@dataclass
+class RawTable:
+    """Columns of cells as a file holds them; None is a blank."""
+
+    columns: dict[str, Any]
+    origin: Origin
+    decimal: str = "."
+
+
+@dataclass
+class Document:
+    """An instance as a file holds it."""
+
+    source: str
+    problem: str
+    settings: dict[str, Any] = field(default_factory=dict)
+    tables: dict[str, RawTable] = field(default_factory=dict)
+    name: str | None = None
+    decimal: str = "."
+    places: dict[str, str] = field(default_factory=dict)  # where a setting stands, if better known

@@ -1,0 +1,159 @@
+"""A validated table: typed columns that still know which line each row came from."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, SupportsInt
+
+import numpy as np
+
+from staffopt.errors import InputError, listed, notices, quoted, unknown
+from staffopt.instances import cells
+from staffopt.instances.schema import MOST_ROWS, NUMERIC, Field, Floats, Ints, Kind, Layout, RawTable
+
+
+class Numbered(Sequence[str]):
+    """The names 1, 2, 3... of rows that came as bare arrays, without a million strings."""
+
+    def __init__(self, count: int) -> None:
+        self._numbers = range(1, count + 1)
+
+    def __len__(self) -> int:
+        return len(self._numbers)
+
+    def __getitem__(self, index: Any) -> Any:
+        picked = self._numbers[index]
+        return tuple(map(str, picked)) if isinstance(picked, range) else str(picked)
+
+
+class Table:
+    """Numeric columns are read-only arrays with NaN for a blank; the others are tuples with None."""
+
+    def __init__(self, layout: Layout, raw: RawTable) -> None:
+        self.layout = layout
+        self.origin = raw.origin
+        fields = {field.name: field for field in layout.columns}
+        for key, column in raw.columns.items():
+            if key not in fields:
+                row = next((row for row, cell in enumerate(column) if cell is not None), None)
+                place = self.origin.source if row is None else self.origin.at(row)
+                raise InputError(f"{place}: {unknown('key', key, fields)}")
+        lengths = {len(column) for column in raw.columns.values()} or {0}
+        if len(lengths) > 1:
+            raise InputError(f"{self.origin.source}: the columns differ in length")
+        self._length = lengths.pop()
+        if self._length > MOST_ROWS:
+            raise InputError(f"{self.origin.source}: {self._length:,} rows; the most is {MOST_ROWS:,}")
+        self._columns = {field.name: self._validated(field, raw) for field in layout.columns}
+
+    def __len__(self) -> int:
+        return self._length
+
+    def __getitem__(self, column: str) -> Any:
+        return self._columns[column]
+
+    def error(self, row: SupportsInt, column: str, cause: str) -> InputError:
+        return InputError(f"{self.origin.at(int(row), column)}: {cause}")
+
+    def filled(self, column: str, default: float | Floats) -> Floats:
+        return np.where(np.isnan(self[column]), default, self[column])
+
+    def names(self, column: str = "name") -> Sequence[str]:
+        """A column in which no name may stand twice."""
+        if not isinstance(self[column], Numbered):
+            self.require_unique(column)
+        return self[column]
+
+    def require_unique(self, *columns: str) -> None:
+        seen: dict[tuple[str, ...], int] = {}
+        for row, key in enumerate(zip(*(self[column] for column in columns), strict=True)):
+            if (first := seen.setdefault(key, row)) != row:
+                earlier = self.origin.at(first).removeprefix(f"{self.origin.source}, ")
+                raise self.error(row, "", f"{listed(map(quoted, key), 'with')} is already in {earlier}")
+
+    def indices(self, column: str, names: Iterable[str], what: str = "") -> Ints:
+        """Each row's position among `names`."""
+        position = {name: index for index, name in enumerate(names)}
+        try:
+            return np.array([position[name] for name in self[column]], dtype=np.int64)
+        except KeyError as error:
+            name = error.args[0]
+            cause = unknown(what or column, name, position)
+            raise self.error(self[column].index(name), column, cause) from None
+
+    def rows(self) -> list[dict[str, Any]]:
+        """The rows as JSON holds them, without their blanks."""
+        plain = {field.name: plain_column(self[field.name]) for field in self.layout.columns}
+        return [
+            {key: value for key, value in zip(plain, row, strict=True) if value is not None}
+            for row in zip(*plain.values(), strict=True)
+        ]
+
+    def _validated(self, field: Field, raw: RawTable) -> Any:
+        column = raw.columns.get(field.name)
+        if isinstance(column, Numbered):
+            return column
+        if column is None:
+            if field.required and self._length:
+                raise InputError(f"{self.origin.source}: the column {field.name!r} is missing")
+            if field.kind in NUMERIC:
+                return np.broadcast_to(np.nan, self._length)
+            return (None,) * self._length
+        if field.kind not in NUMERIC:
+            return tuple(self._parsed(field, column, raw.decimal))
+        values = _clean_numbers(column, field)
+        if values is None:
+            values = np.array(self._parsed(field, column, raw.decimal), dtype=float)
+            self._check_clock_times(field, column, values)
+        values.flags.writeable = False
+        return values
+
+    def _parsed(self, field: Field, column: Any, decimal: str) -> list[Any]:
+        values: list[Any] = []
+        try:
+            for cell in column.tolist() if isinstance(column, np.ndarray) else column:
+                if not cells.is_blank(cell):
+                    values.append(cells.parse(cell, field, decimal))
+                elif field.required:
+                    raise cells.CellError("the value is missing")
+                else:
+                    values.append(None)
+        except cells.CellError as error:
+            raise self.error(len(values), field.name, str(error)) from None
+        return values
+
+    def _check_clock_times(self, field: Field, column: Any, values: Floats) -> None:
+        clock = np.array([cells.is_clock(cell) for cell in column], dtype=bool)
+        if field.kind is not Kind.TIME or not clock.any():
+            return
+        for row in np.flatnonzero(~clock & (np.abs(values) > 0))[:1]:
+            cause = f"{values[row]:g} stands among clock times and could be hours or minutes; write it as HH:MM"
+            raise self.error(row, field.name, cause)
+        notices.warning(f"{self.origin.source}, {field.name}: clock times are read as minutes (08:30 is 510)")
+
+
+def _clean_numbers(column: Any, field: Field) -> Floats | None:
+    """The fast path for a column of valid native numbers; None sends it cell by cell."""
+    if isinstance(column, np.ndarray):
+        if column.dtype.kind not in "iuf":
+            return None
+    elif not set(map(type, column)) <= {int, float}:
+        return None
+    try:
+        values = np.array(column, dtype=float)
+    except OverflowError:
+        return None
+    if len(values) and not (field.low < values.min() or field.low == values.min() == 0):
+        return None
+    if len(values) and not values.max() < field.high:
+        return None
+    return None if field.kind is Kind.WHOLE and (values % 1).any() else values
+
+
+def plain(value: Any) -> Any:
+    """A value as JSON holds it: whole numbers without a point, NaN as None, tuples as lists."""
+    if isinstance(value, float):
+        return None if value != value else int(value) if value.is_integer() else float(value)
+    return [plain(item) for item in value] or None if isinstance(value, tuple) else value
+
+
+def plain_column(column: Any) -> list[Any]:
+    return [plain(value) for value in (column.tolist() if isinstance(column, np.ndarray) else column)]

@@ -1,0 +1,10 @@
+"""Between the models' variables and a solution."""
+
+from staffopt.instances.base import Instance
+from staffopt.instances.solution import Solution
+from staffopt.models.matrix import Values
+
+
+def decode(instance: Instance, values: Values) -> Solution:
+    pairs = sorted(values["x"])
+    return Solution(instance, worker=[i for i, _ in pairs], post=[j for _, j in pairs])

@@ -1,0 +1,154 @@
+"""The one HiGHS driver."""
+
+import math
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import highspy
+import numpy as np
+
+from staffopt.errors import UnsuitableError
+from staffopt.instances.schema import Floats
+from staffopt.method import Run
+from staffopt.models.matrix import Answer, Matrix
+from staffopt.models.scaling import Scaling
+
+Status = highspy.HighsModelStatus
+_STOPPED = (Status.kTimeLimit, Status.kInterrupt, Status.kSolutionLimit)
+
+
+def checked(status: Any, action: str) -> None:
+    """HiGHS reports a refused option or a dropped coefficient only in its return code."""
+    if status != highspy.HighsStatus.kOk:
+        raise UnsuitableError(f"HiGHS refused to {action}: its numbers are out of range")
+
+
+def new_solver(**options: Any) -> Any:
+    # The thread count of an earlier solve sticks to the process until the scheduler is reset.
+    highspy.Highs.resetGlobalScheduler(True)
+    solver = highspy.Highs()
+    set_options(solver, output_flag=False, threads=1, **options)
+    return solver
+
+
+def set_options(solver: Any, **options: Any) -> None:
+    for name, value in options.items():
+        if solver.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+            raise ValueError(f"HiGHS refused the option {name}={value!r}")
+
+
+def solve(matrix: Matrix, run: Run, start: Floats | None = None, **options: Any) -> Answer:
+    """Solve to a zero gap, or until the run ends. `start` must satisfy the matrix."""
+    scaling = Scaling.of(matrix)
+    is_mip = bool(matrix.integer.any())
+    solver = new_solver(mip_rel_gap=0.0, mip_abs_gap=0.0, random_seed=run.seed % 2**31, **options)
+    _pass_model(solver, _linear_program(matrix, scaling.factor * matrix.cost))
+    if start is not None and is_mip:
+        solution = highspy.HighsSolution()
+        solution.col_value = start
+        checked(solver.setSolution(solution), "take the start")
+    _watch(solver, run, scaling, is_mip)
+
+    status = _run(solver, run)
+    if status == Status.kUnboundedOrInfeasible:  # presolve cannot tell which
+        set_options(solver, presolve="off")
+        status = _run(solver, run)
+    info = solver.getInfo()
+    nodes = max(0, info.mip_node_count)
+    if status == Status.kInfeasible:
+        return Answer(None, matrix.sign * math.inf, nodes)
+    if status != Status.kOptimal and status not in _STOPPED:
+        raise UnsuitableError(f"HiGHS could not solve the model: {solver.modelStatusToString(status).lower()}")
+
+    has_solution = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+    x = np.array(solver.getSolution().col_value) if has_solution else None
+    # For a pure LP, mip_dual_bound is a meaningless zero.
+    bound = info.mip_dual_bound if is_mip else info.objective_function_value
+    is_valid = math.isfinite(bound) and (is_mip or status == Status.kOptimal)
+    return Answer(x, scaling.bound(bound) if is_valid else None, nodes)
+
+
+def relaxation_bound(matrix: Matrix, run: Run) -> float | None:
+    """The LP bound by the interior-point method, for models whose root is too slow for simplex.
+
+    The bound is recomputed from the dual values, so it holds however inexact they are.
+    """
+    scaling = Scaling.of(matrix)
+    cost = scaling.factor * matrix.cost
+    solver = new_solver(solver="ipm", run_crossover="off")
+    _pass_model(solver, _linear_program(matrix.relaxed(), cost))
+    _watch(solver, run, scaling, is_mip=False)
+    _run(solver, run)
+    duals = np.array(solver.getSolution().row_dual)
+    if len(duals) != len(matrix.rows) or not np.isfinite(duals).all():
+        return None
+    side = np.where(duals > 0, matrix.row_low, matrix.row_high)
+    duals[np.isinf(side)] = 0
+    reduced = cost - matrix.coefficients.T @ duals
+    best = np.where(reduced > 0, matrix.column_low, matrix.column_high)
+    bound = duals[duals != 0] @ side[duals != 0] + reduced[reduced != 0] @ best[reduced != 0]
+    return scaling.bound(bound) if math.isfinite(bound) else None
+
+
+def model_text(matrix: Matrix, suffix: str, rows: list[str], columns: list[str]) -> bytes:
+    """The model as an .lp or .mps file. PuLP's own MPS writer loses the sense and the constant."""
+    program = _linear_program(matrix, matrix.cost)
+    program.offset_ = matrix.offset
+    program.sense_ = highspy.ObjSense.kMaximize if matrix.maximise else highspy.ObjSense.kMinimize
+    program.row_names_, program.col_names_ = rows, columns
+    solver = new_solver()
+    _pass_model(solver, program)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, f"model{suffix}")
+        if solver.writeModel(str(path)) == highspy.HighsStatus.kError:
+            raise UnsuitableError("HiGHS could not write the model")
+        return path.read_bytes()
+
+
+def _linear_program(matrix: Matrix, cost: Floats) -> Any:
+    program = highspy.HighsLp()
+    program.num_row_, program.num_col_ = matrix.coefficients.shape
+    program.col_cost_ = cost
+    program.col_lower_, program.col_upper_ = matrix.column_low, matrix.column_high
+    program.row_lower_, program.row_upper_ = matrix.row_low, matrix.row_high
+    by_column = matrix.coefficients.tocsc()
+    program.a_matrix_.start_ = by_column.indptr
+    program.a_matrix_.index_ = by_column.indices
+    program.a_matrix_.value_ = by_column.data
+    if matrix.integer.any():
+        kinds = (highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger)
+        program.integrality_ = [kinds[flag] for flag in matrix.integer.tolist()]
+    return program
+
+
+def _pass_model(solver: Any, program: Any) -> None:
+    checked(solver.passModel(program), "take the model")
+    if solver.getNumRow() != program.num_row_:
+        raise UnsuitableError("HiGHS dropped rows of the model")
+
+
+def _run(solver: Any, run: Run) -> Any:
+    run.checkpoint()
+    set_options(solver, time_limit=solver.getRunTime() + run.remaining)
+    solver.run()
+    return solver.getModelStatus()
+
+
+def _watch(solver: Any, run: Run, scaling: Scaling, is_mip: bool) -> None:
+    """Python handles Ctrl-C only inside these callbacks; they also trace the incumbent and the bound."""
+
+    def stop_if_due(event: Any) -> None:
+        if run.expired:
+            event.interrupt()
+
+    def trace(event: Any) -> None:
+        found = event.data_out
+        run.record(scaling.objective(found.mip_primal_bound), scaling.bound(found.mip_dual_bound))
+        stop_if_due(event)
+
+    if is_mip:
+        solver.cbMipInterrupt.subscribe(trace)
+    else:
+        solver.cbSimplexInterrupt.subscribe(stop_if_due)
+    solver.cbIpmInterrupt.subscribe(stop_if_due)

@@ -1,0 +1,34 @@
+"""Workforce planning in PuLP: the paper's equations 1 to 7."""
+
+import pulp
+
+from staffopt.instances.workforce import Workforce
+from staffopt.models.declare_pulp import named, variables
+from staffopt.models.limits import require_size
+
+
+def paper(instance: Workforce) -> pulp.LpProblem:
+    require_size(5 * len(instance.pair_cost))
+    graph = instance.graph()
+    cost = {(i, j): data["cost"] for (_, i), (_, j), data in graph.edges(data=True)}
+    available, needed = instance.worker_hours.tolist(), instance.job_hours.tolist()
+    most_jobs = min(instance.max_jobs, len(needed))
+
+    problem = pulp.LpProblem("workforce", pulp.LpMinimize)
+    x = variables(problem, "x", cost, cat="Binary")
+    y = variables(problem, "y", range(len(available)), cat="Binary")
+    z = variables(problem, "z", cost, lowBound=0)
+
+    paid = z if instance.hourly else x
+    problem += pulp.lpSum(cost[pair] * paid[pair] for pair in cost)  # (1), (7)
+    for i in y:
+        jobs = [j for _, j in graph["worker", i]]
+        problem += pulp.lpSum(z[i, j] for j in jobs) <= available[i] * y[i], named("availability", i)  # (2)
+        problem += pulp.lpSum(x[i, j] for j in jobs) <= most_jobs * y[i], named("max_jobs", i)  # (4)
+    for j, hours in enumerate(needed):
+        problem += pulp.lpSum(z[i, j] for _, i in graph["job", j]) >= hours, named("demand", j)  # (3)
+    for i, j in cost:
+        problem += instance.min_hours * x[i, j] <= z[i, j], named("min_hours", i, j)  # (5)
+        problem += z[i, j] <= available[i] * x[i, j], named("only_if_assigned", i, j)  # (5)
+    problem += pulp.lpSum(y.values()) <= instance.max_workers, "max_workers"  # (6)
+    return problem

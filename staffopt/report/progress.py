@@ -1,0 +1,76 @@
+"""Progress and notices, on standard error."""
+
+import logging
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from staffopt.errors import figure, notices
+from staffopt.method import Point, progress
+
+QUIET_SECONDS = 2.0  # work shorter than this shows no progress
+LOG_SECONDS = 10.0  # between lines where standard error is no terminal
+_CLEAR_LINE = "\r\x1b[K"
+
+
+class _Display(logging.Handler):
+    def __init__(self) -> None:
+        super().__init__()
+        self._stream = sys.stderr
+        self._live = self._stream.isatty()
+        self._said: set[str] = set()
+        self._label, self._figures = "", ""
+        self._since = self._shown = time.monotonic()
+        self.done = threading.Event()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if (message := record.getMessage()) not in self._said:
+            self._said.add(message)
+            self._write(f"note: {message}\n")
+
+    def update(self, label: str, point: Point | None) -> None:
+        if point is None:
+            self._since = time.monotonic()
+        known = {} if point is None else {"best": point.objective, "bound": point.bound}
+        self._figures = "".join(f", {key} {figure(round(v, 4))}" for key, v in known.items() if v is not None)
+        self._label = label
+        if not label:
+            self._write("")
+
+    def tick(self) -> None:
+        while not self.done.wait(0.25):
+            now = time.monotonic()
+            if self._label and now - self._shown >= (QUIET_SECONDS if self._live else LOG_SECONDS):
+                self._write(f"{self._label}: {now - self._since:.0f} s{self._figures}" + "\n" * (not self._live))
+                if not self._live:
+                    self._shown = now
+
+    def _write(self, text: str) -> None:
+        self._stream.write(_CLEAR_LINE * self._live + text)
+        self._stream.flush()
+
+
+def clear() -> None:
+    """Take the progress line away before anything is printed."""
+    if show := progress.get():
+        show("", None)
+
+
+@contextmanager
+def showing_progress() -> Iterator[None]:
+    display = _Display()
+    level = notices.level
+    notices.addHandler(display)
+    notices.setLevel(logging.INFO)
+    token = progress.set(display.update)
+    threading.Thread(target=display.tick, daemon=True).start()
+    try:
+        yield
+    finally:
+        clear()
+        display.done.set()
+        progress.reset(token)
+        notices.removeHandler(display)
+        notices.setLevel(level)

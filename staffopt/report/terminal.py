@@ -1,0 +1,159 @@
+"""Results as terminal text. Users' names are never read as markup."""
+
+import math
+import sys
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from staffopt.catalog import problem_of
+from staffopt.errors import counted, figure
+from staffopt.instances.base import Instance
+from staffopt.report import progress
+from staffopt.result import Result
+from staffopt.validation.verdict import Verdict
+
+if TYPE_CHECKING:
+    from staffopt.validation.gaps import Entry, Gaps
+
+SHOWN_ROWS = 60
+_COLOURS = {
+    "optimal": "bold green",
+    "feasible": "bold yellow",
+    "infeasible": "bold red",
+    "unknown": "bold red",
+}
+
+
+def say(text: str, style: str = "") -> None:
+    _console().print(Text(text, style), soft_wrap=True)
+
+
+def show_table(rows: Sequence[Mapping[str, Any]], most: int | None = None) -> None:
+    """Columns in which every cell is empty are left out."""
+    shown = rows[:most]
+    columns = list(dict.fromkeys(key for row in shown for key in row))
+    columns = [key for key in columns if any(row.get(key) not in (None, "") for row in shown)]
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for key in columns:
+        numeric = all(_is_number(row.get(key)) for row in shown)
+        table.add_column(Text(key), justify="right" if numeric else "left", overflow="fold")
+    for row in shown:
+        table.add_row(*(Text(number(row.get(key))) for key in columns))
+    _console().print(table)
+    if len(rows) > len(shown):
+        say(f"and {counted(len(rows) - len(shown), 'more row')}; -o FILE saves them all", "dim")
+
+
+def number(value: Any) -> str:
+    """Four decimals at most, unless the number is so small that they would hide it."""
+    if not isinstance(value, float):
+        return "" if value is None else str(value)
+    return figure(round(value, 4)) if abs(value) >= 1 else f"{value + 0.0:.5g}"
+
+
+def percent(fraction: float | None) -> str:
+    if fraction is None or math.isnan(fraction):
+        return ""
+    return f"{fraction:.2%}" if fraction == 0 or fraction >= 5e-5 else f"{100 * fraction:.1g}%"
+
+
+def show_heading(instance: Instance) -> None:
+    conventions = "".join(f", {key} {value}" for key, value in instance.conventions.items())
+    say(f"{instance.name}: {instance.problem}, {instance.size}{conventions}", "bold")
+
+
+def show_result(result: Result) -> None:
+    show_heading(result.instance)
+    say(headline(result), _COLOURS[result.status])
+    if result.solution:
+        say("")
+        show_table(result.solution, SHOWN_ROWS)
+
+
+def show_verdict(instance: Instance, verdict: Verdict) -> None:
+    show_heading(instance)
+    if verdict.feasible:
+        say(f"valid: {_score(instance, verdict.objective, verdict.secondary)}", _COLOURS["optimal"])
+        return
+    say(f"invalid: {counted(len(verdict.violations), 'violation')}", _COLOURS["infeasible"])
+    for violation in verdict.violations:
+        say(f"  {violation.rule}: {violation.message}")
+
+
+def show_gaps(gaps: "Gaps") -> None:
+    reference = gaps.reference
+    show_heading(reference.instance)
+    say(headline(reference), _COLOURS[reference.status])
+    if gaps.entries:
+        say("")
+        show_table([_entry_row(entry, reference) for entry in gaps.entries])
+    for entry in gaps.entries:
+        if entry.error:
+            say(f"{entry.method}: {entry.error}")
+    if gaps.cross_check:
+        decided = [r.method for r in gaps.cross_check if r.status in ("optimal", "infeasible")]
+        say(f"\ncross-check: no contradiction; confirmed by {', '.join(decided) or 'none'}", "bold")
+        for result in gaps.cross_check:
+            say(f"  {headline(result)}")
+
+
+def headline(result: Result) -> str:
+    """The status in one line."""
+    how = f"{result.method}, {result.seconds:.2f} s" + ", interrupted" * ("interrupted" in result.details)
+    if origin := result.details.get("solution_from"):
+        how += f"; solution from {origin}"
+    bound = "" if result.bound is None else f"bound {number(result.bound)}"
+    if result.objective is None:
+        return f"{result.status}: {'; '.join(filter(None, [result.reason, bound]))} ({how})"
+    score = _score(result.instance, result.objective, result.secondary)
+    if result.status == "optimal":
+        return f"optimal: {score}, proved ({how})"
+    if result.bound is None:
+        return f"feasible: {score}, no bound ({how})"
+    return f"feasible: {score}, {bound}, gap at most {_gap(result.gap, result.objective, result.bound)} ({how})"
+
+
+def _entry_row(entry: "Entry", reference: Result) -> dict[str, Any]:
+    problem = problem_of(reference.instance)
+    distance = "-"
+    if entry.objective is not None and reference.objective is not None:
+        distance = _gap(entry.gap, entry.objective, reference.objective)
+        if reference.bound is None:
+            distance = f"at least {distance}"
+        elif reference.bound != reference.objective:
+            distance += f" to {_gap(entry.gap_at_most, entry.objective, reference.bound)}"
+    timed = entry.result is not None and entry.result.seed is not None
+    return {
+        "method": entry.method,
+        problem.objective: "none" if entry.objective is None else entry.objective,
+        "gap": distance,
+        problem.secondary or "secondary": entry.secondary,
+        f"excess {problem.secondary}": entry.secondary_gap,
+        "seconds": f"{entry.result.seconds:.2f}" if entry.result and timed else None,
+    }
+
+
+def _score(instance: Instance, objective: float | None, secondary: float | None) -> str:
+    problem = problem_of(instance)
+    second = "" if secondary is None else f", {problem.secondary} {number(secondary)}"
+    return f"{problem.objective} {number(objective)}{second}"
+
+
+def _gap(fraction: float | None, objective: float, reference: float) -> str:
+    return f"{number(abs(objective - reference))} (absolute)" if fraction is None else percent(fraction)
+
+
+def _is_number(cell: Any) -> bool:
+    return not isinstance(cell, str) or cell in ("", "-", "none") or (cell[0].isdigit() and cell[-1] in "%0123456789")
+
+
+def _console() -> Console:
+    progress.clear()
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a legacy console may lack a name's letters
+    return Console(highlight=False, width=None if sys.stdout.isatty() else 160)

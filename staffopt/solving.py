@@ -1,0 +1,201 @@
+"""Run one method on one instance: `solve`, with `check`, `generate` and `build_model` beside it."""
+
+import math
+import numbers
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from staffopt import clock, parameters
+from staffopt.catalog import PROBLEMS, Method, problem_named, problem_of
+from staffopt.errors import InputError, UnsuitableError, figure, listed, quoted
+from staffopt.instances.base import Instance
+from staffopt.method import Outcome, OutOfTime, Run, catching_interrupts, interrupted, progress
+from staffopt.reading import read, read_solution
+from staffopt.result import Result, make_result, run_checker
+from staffopt.validation.verdict import Verdict
+
+TIME_LIMIT = 60.0
+Work = Callable[[Run], Outcome]
+
+
+@dataclass(frozen=True)
+class Budget:
+    time_limit: float = TIME_LIMIT
+    iterations: int | None = None
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.time_limit, numbers.Real) or not self.time_limit >= 0:
+            raise InputError(f"the time limit must be 0 seconds or more, not {quoted(self.time_limit)}")
+        object.__setattr__(self, "time_limit", float(self.time_limit))
+        object.__setattr__(self, "seed", whole_number(self.seed, "the seed", most=math.inf))
+        if self.iterations is not None:
+            object.__setattr__(self, "iterations", whole_number(self.iterations, "iterations"))
+
+
+def whole_number(value: Any, what: str, least: int = 0, most: float = 10**15) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not least <= int(value) <= most:
+        limit = f"{least} or more" if math.isinf(most) else f"from {least} to {most:,}"
+        raise InputError(f"{what} must be a whole number, {limit}, not {quoted(value)}")
+    return int(value)
+
+
+def solve(
+    instance: Any,
+    method: str = "exact",
+    *,
+    time_limit: float = TIME_LIMIT,
+    iterations: int | None = None,
+    seed: int = 0,
+    model: Any = None,
+    **parameters: Any,
+) -> Result:
+    """Solve an instance with one method. Further keywords are the method's parameters.
+
+    With `model`, a live model from `build_model` is solved in place of a method. The status and the bound
+    then speak of that model, with whatever was added to it.
+    """
+    instance, budget = read(instance), Budget(time_limit, iterations, seed)
+    if model is None:
+        return run_method(instance, method, budget, parameters)
+    if method != "exact" or parameters:
+        raise InputError("a live model is solved as it stands: give no method and no parameters with it")
+    return run_work(instance, "model", _live_model(instance, model), budget, explain=False)
+
+
+def check(instance: Any, solution: Any) -> Verdict:
+    """Judge a solution: a path, a list of rows, a DataFrame or a Result."""
+    instance = read(instance)
+    return run_checker(instance, read_solution(instance, solution))
+
+
+def generate(problem: str, seed: int = 0, **parameters: Any) -> Instance:
+    """Draw a random instance. Further keywords are the generator's parameters."""
+    return run_generator(problem, seed, parameters)
+
+
+def build_model(instance: Any, method: str | None = None) -> Any:
+    """The live Pyomo or PuLP model, to inspect or extend and then pass to `solve(instance, model=...)`."""
+    instance = read(instance)
+    formulation = problem_of(instance).formulation(method)
+    with refusals_named(instance, formulation.name):
+        return clock.load(formulation.target)(instance)
+
+
+def methods() -> dict[str, list[str]]:
+    """The names of each problem's methods."""
+    return {name: [method.name for method in problem.methods] for name, problem in PROBLEMS.items()}
+
+
+def run_generator(problem: str, seed: int, given: Mapping[str, Any]) -> Instance:
+    generator = problem_named(problem).load("generate")
+    rng = np.random.default_rng(Budget(seed=seed).seed)
+    return generator(rng, **parameters.bind(generator, given, f"the {problem} generator"))
+
+
+def run_method(instance: Instance, name: str, budget: Budget, given: Mapping[str, Any] | None = None) -> Result:
+    return run_work(instance, name, prepare(instance, problem_of(instance).method(name), given or {}), budget)
+
+
+def prepare(instance: Instance, method: Method, given: Mapping[str, Any], driver: str = "highs") -> Work:
+    """Import a method and validate its parameters, before its clock starts."""
+    function = clock.load(method.target)
+    arguments = parameters.bind(function, given, method.name)
+    if method.kind != "model":
+        return lambda run: function(instance, run, **arguments)
+    build, solve_matrix = clock.load("models.milp:build"), clock.load("models.milp:solve")
+    decode, solver = problem_of(instance).load("decode"), clock.load(f"models.{driver}:solve")
+    return lambda run: solve_matrix(instance, build(function, instance, run), decode, run, driver=solver)
+
+
+def run_work(instance: Instance, name: str, work: Work, budget: Budget, explain: bool = True) -> Result:
+    """Run within the budget, judge the outcome and, where there is no solution, say why."""
+    problem = problem_of(instance)
+    explain = explain and problem.can_be_infeasible
+    with catching_interrupts(), refusals_named(instance, name):
+        run = Run(budget.time_limit, budget.iterations, budget.seed, label=name)
+        if show := progress.get():
+            show(name, None)
+        reason = problem.load("evident_reason")(instance) if explain else None
+        try:
+            if not reason:
+                run.checkpoint()
+            outcome = Outcome(complete=True) if reason else work(run)
+        except OutOfTime:
+            outcome = Outcome()
+        result = make_result(instance, name, outcome, run.elapsed, budget.seed, run.trace)
+        if interrupted.is_set():
+            result.details["interrupted"] = True
+        if result.status == "infeasible" and explain:
+            return replace(result, reason=reason or _why_infeasible(instance, run))
+        if result.solution is None and result.reason is None:
+            return replace(result, reason=_why_none(result, run, budget))
+        return result
+
+
+@contextmanager
+def refusals_named(instance: Instance, name: str) -> Iterator[None]:
+    """Add to a method's refusal who refused what, and which method to use in its place."""
+    try:
+        yield
+    except UnsuitableError as error:
+        heuristics = [method.name for method in problem_of(instance).methods if method.kind == "heuristic"]
+        other = "exact" if name != "exact" else heuristics[-1] if heuristics else "milp:paper"
+        raise UnsuitableError(f"{instance.source}: {name} cannot take it: {error}. Use --method {other}") from None
+
+
+def _live_model(instance: Instance, model: Any) -> Work:
+    with clock.paused():
+        from staffopt.models import matrix, milp
+
+    def work(run: Run) -> Outcome:
+        compiled = milp.build(lambda _: model, instance, run)
+        found: list[matrix.Values] = []
+
+        def decode(instance: Instance, values: matrix.Values) -> Any:
+            found.append(values)
+            return problem_of(instance).load("decode")(instance, values)
+
+        outcome = milp.solve(instance, compiled, decode, run)
+        if outcome.solution is not None:
+            matrix.load_values(model, found[0])
+            value = float(compiled.cost @ compiled.vector(found[0]) + compiled.offset)
+            outcome.details["model_objective"] = value
+            checked = run_checker(instance, outcome.solution).objective
+            # A bound on an edited objective says nothing about the instance's.
+            if compiled.maximise != instance.maximise or not math.isclose(value, checked or 0, rel_tol=1e-6):
+                outcome.bound = None
+                run.trace.clear()
+        return outcome
+
+    return work
+
+
+def _why_infeasible(instance: Instance, run: Run) -> str:
+    """The problem's own reasons first; then the smallest set of the model's rules that conflict."""
+    problem = problem_of(instance)
+    if reason := problem.load("deeper_reason")(instance):
+        return reason
+    try:
+        conflict = clock.load("models.conflict:smallest_conflict")(
+            clock.load(problem.formulation().target), instance, run.part(traced=False)
+        )
+    except (OutOfTime, UnsuitableError):
+        conflict = None
+    if not conflict:
+        return "no solution exists; a longer time limit may find which rules conflict"
+    return "these rules cannot all hold: " + listed(f"{n.name} ({n.sentence.rstrip('.')})" for n in conflict)
+
+
+def _why_none(result: Result, run: Run, budget: Budget) -> str:
+    if result.status == "infeasible":
+        return "the model has no solution"
+    if interrupted.is_set():
+        return "interrupted before any solution was found"
+    if run.expired:
+        return f"found no valid solution within {figure(budget.time_limit)} s"
+    return "found no valid solution, which does not prove that there is none"

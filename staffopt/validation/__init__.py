@@ -1,0 +1,1 @@
+"""Checkers and brute force for each problem; then gaps, studies and statistics."""

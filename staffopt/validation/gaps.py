@@ -1,0 +1,183 @@
+"""How far are these methods and solutions from the optimum?"""
+
+import importlib.util
+import os
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any
+
+from staffopt.catalog import problem_of
+from staffopt.errors import ContradictionError, UnsuitableError, figure
+from staffopt.instances import display
+from staffopt.instances.base import Instance
+from staffopt.method import Outcome, catching_interrupts
+from staffopt.reading import read, read_solution
+from staffopt.result import Result, make_result, meets, meets_secondary, relative_gap, sign_of
+from staffopt.solving import TIME_LIMIT, Budget, prepare, run_method, run_work
+from staffopt.validation.contenders import Contender, contenders
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One method's or one solution's distance from the reference."""
+
+    method: str
+    feasible: bool
+    objective: float | None = None
+    secondary: float | None = None
+    gap: float | None = None  # to the best valid solution known
+    gap_at_most: float | None = None  # to the bound
+    secondary_gap: float | None = None
+    difference: float | None = None  # absolute, for where the fraction is undefined
+    error: str | None = None
+    result: Result | None = field(default=None, repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        facts = {key: value for key, value in vars(self).items() if key != "result"}
+        if self.result is not None:
+            facts |= {key: getattr(self.result, key) for key in ("status", "seconds", "seconds_to_best", "details")}
+            facts["violations"] = [violation._asdict() for violation in self.result.violations]
+        return facts
+
+
+@dataclass(frozen=True)
+class Gaps:
+    """The reference holds the best valid solution and the best bound that any of the runs found."""
+
+    reference: Result
+    entries: tuple[Entry, ...]
+    cross_check: tuple[Result, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON document that `gap --json` prints."""
+        return {
+            "reference": self.reference.to_dict(),
+            "entries": [entry.to_dict() for entry in self.entries],
+            "cross_check": [result.summary() for result in self.cross_check],
+        }
+
+    def _repr_html_(self) -> str:
+        reference = self.reference
+        shown = ("method", "objective", "secondary", "gap", "gap_at_most", "secondary_gap", "error")
+        rows = [
+            {k: f"{v:.2%}" if k.startswith("gap") else v for k in shown if (v := getattr(entry, k)) is not None}
+            for entry in self.entries
+        ]
+        title = f"{reference.instance.name}: {reference.status} {display.text_of(reference.objective)}"
+        return display.html_block(title, [display.html_table(rows, most=100)])
+
+
+def gap(
+    instance: Any,
+    methods: Any = (),
+    *,
+    solutions: Iterable[Any] = (),
+    cross_check: bool = False,
+    time_limit: float = TIME_LIMIT,
+    iterations: int | None = None,
+    seed: int = 0,
+    **parameters: Any,
+) -> Gaps:
+    """Judge methods and solutions against the optimum, or against a bound where none is proved in time.
+
+    Further keywords are parameters, each given to the methods that have it.
+    """
+    instance = read(instance)
+    entrants = contenders([problem_of(instance)], methods, parameters)
+    listed = [solutions] if isinstance(solutions, str | os.PathLike) else solutions
+    given = [
+        (
+            str(source) if isinstance(source, str | os.PathLike) else f"solution {n}",
+            read_solution(instance, source),
+        )
+        for n, source in enumerate(listed, start=1)
+    ]
+    return measure(instance, entrants, given, Budget(time_limit, iterations, seed), cross_check)
+
+
+def measure(
+    instance: Instance,
+    entrants: Sequence[Contender],
+    solutions: Sequence[tuple[str, Any]],
+    budget: Budget,
+    cross_check: bool = False,
+) -> Gaps:
+    with catching_interrupts():
+        results = [entrant.run(instance, budget) for entrant in entrants]
+        results += [make_result(instance, label, Outcome(solution)) for label, solution in solutions]
+        proof_budget = Budget(budget.time_limit, seed=budget.seed)
+        exact = next((result for result in results if result.method == "exact"), None)
+        exact = exact or run_method(instance, "exact", proof_budget)
+        opinions = _second_opinions(instance, proof_budget) if cross_check else []
+    reference = best_of(exact, [*results, *opinions])
+    return Gaps(reference, tuple(entry_for(result, reference) for result in results), tuple(opinions))
+
+
+def best_of(exact: Result, others: Sequence[Result]) -> Result:
+    """The best solution with the best bound, once every solution has been held against every bound."""
+    instance, sign = exact.instance, sign_of(exact.instance)
+    results = [exact, *others]
+    solved = [result for result in results if result.objective is not None]
+    best = min(solved, key=lambda result: (sign * (result.objective or 0), result.secondary or 0), default=exact)
+    for result in results if solved else ():
+        _hold_against(best, result)
+    if exact.status in ("optimal", "infeasible"):
+        return exact
+    if proof := next((result for result in others if result.status in ("optimal", "infeasible")), None):
+        return proof
+    bounds = [result.bound for result in results if result.bound is not None]
+    bound = max(bounds, key=lambda value: sign * value, default=None)
+    if best is exact and bound == exact.bound:
+        return exact
+    details = exact.details | {"solution_from": best.method}
+    outcome = Outcome(best.solution, bound, exact.secondary_bound, details=details)
+    return make_result(instance, exact.method, outcome, exact.seconds, exact.seed, exact.trace)
+
+
+def entry_for(result: Result, reference: Result) -> Entry:
+    if result.objective is None or reference.objective is None:
+        return Entry(result.method, False, error=result.reason, result=result)
+    secondary_gap = None
+    if result.secondary is not None and reference.secondary is not None and result.objective == reference.objective:
+        same = relative_gap(result.secondary, reference.secondary) == 0
+        secondary_gap = 0.0 if same else result.secondary - reference.secondary
+    return Entry(
+        result.method,
+        True,
+        result.objective,
+        result.secondary,
+        gap=relative_gap(result.objective, reference.objective),
+        gap_at_most=None if reference.bound is None else relative_gap(result.objective, reference.bound),
+        secondary_gap=secondary_gap,
+        difference=abs(result.objective - reference.objective),
+        result=result,
+    )
+
+
+def _hold_against(best: Result, claim: Result) -> None:
+    assert best.objective is not None
+    who = f"{best.method} contradicts {claim.method}"
+    if claim.status == "infeasible":
+        raise ContradictionError(f"{who}: it has a valid solution of {figure(best.objective)} where none should exist")
+    on_the_bound = claim.bound is not None and meets(best.instance, best.objective, claim.bound, who)
+    if on_the_bound and best.secondary is not None and claim.secondary_bound is not None:
+        meets_secondary(best.secondary, claim.secondary_bound, who)
+
+
+def _second_opinions(instance: Instance, budget: Budget) -> list[Result]:
+    """Every formulation, brute force where it fits, and SCIP where it is installed."""
+    problem = problem_of(instance)
+    methods = [method for method in problem.methods if method.kind == "model" or method.name == "brute"]
+    works = {method.name: prepare(instance, method, {}) for method in methods}
+    if importlib.util.find_spec("pyscipopt"):
+        works["scip"] = prepare(instance, problem.formulation(), {}, driver="scip")
+    opinions = []
+    for name, work in works.items():
+        with suppress(UnsuitableError):
+            # Each must reach a verdict of infeasibility by itself, not share one shortcut.
+            opinions.append(run_work(instance, name, work, budget, explain=False))
+    for opinion in opinions:
+        if opinion.violations:
+            raise ContradictionError(f"{opinion.method} contradicts the checker: {opinion.reason}")
+    return opinions

@@ -1,0 +1,112 @@
+"""The traps of HiGHS, Pyomo and PuLP, and the live models."""
+
+import math
+import os
+import signal
+
+import pulp
+import pyomo.environ as pyo
+import pytest
+
+import staffopt
+from staffopt.method import Run, progress
+from staffopt.models import highs, milp
+from staffopt.models.matrix import compile_model
+from staffopt.models.workforce.variables import decode, encode
+from tests.support import DESKS, OFFICE, rows
+
+HARD = {"workers": 40, "jobs": 40, "load": 0.8, "structured": False}
+
+
+def test_a_constraint_added_in_pyomo_changes_the_answer_and_the_variables_are_filled():
+    m = staffopt.build_model(DESKS)
+    m.not_the_gate = pyo.Constraint(expr=m.x[0, 1] == 0)
+    result = staffopt.solve(DESKS, model=m)
+    assert (result.status, result.objective, pyo.value(m.total_cost)) == ("optimal", 10, 10)
+
+
+def test_a_constraint_added_in_pulp_changes_the_answer():
+    problem = staffopt.build_model(DESKS, "pulp:paper")
+    problem += problem.variablesDict()["x_0_1"] == 0
+    assert staffopt.solve(DESKS, model=problem).objective == pulp.value(problem.objective) == 10
+
+
+def test_a_fixed_variable_stays_in_the_solution():
+    m = staffopt.build_model(DESKS)
+    m.x[0, 0].fix(1)
+    assert staffopt.solve(DESKS, model=m).objective == 10
+    m.x[1, 0].fix(1)
+    assert staffopt.solve(DESKS, model=m).status == "infeasible"
+
+
+def test_an_edited_objective_proves_nothing_about_the_instance():
+    m = staffopt.build_model(DESKS)
+    m.total_cost.expr = -m.total_cost.expr
+    result = staffopt.solve(DESKS, model=m)
+    assert (result.status, result.objective, result.bound) == ("feasible", 10, None)
+
+
+@pytest.mark.parametrize("coefficient", [1e15, 1e-12, math.inf])
+def test_a_coefficient_out_of_range_is_refused_and_no_row_is_dropped(coefficient):
+    m = staffopt.build_model(DESKS)
+    m.wild = pyo.Constraint(expr=coefficient * m.x[0, 0] + m.x[0, 1] <= 5)
+    with pytest.raises(staffopt.InputError):
+        staffopt.solve(DESKS, model=m)
+
+
+def test_a_misspelt_option_is_not_ignored():
+    with pytest.raises(ValueError, match="mip_gap"):
+        highs.new_solver(mip_gap=0)
+
+
+def test_the_bound_keeps_the_constant_and_the_sense_and_a_large_constant_hides_nothing():
+    problem = pulp.LpProblem("knapsack", pulp.LpMaximize)
+    x = [problem.add_variable(f"x_{i}", cat="Binary") for i in range(3)]
+    problem += 10 * x[0] + 6 * x[1] + 6 * x[2] + 1e9
+    problem += 3 * x[0] + 2 * x[1] + 2 * x[2] <= 4
+    matrix = compile_model(problem)
+    answer = highs.solve(matrix, Run())
+    assert (answer.x.round().tolist(), answer.bound) == ([0, 1, 1], 1e9 + 12)
+    assert highs.relaxation_bound(matrix, Run()) == pytest.approx(1e9 + 13, abs=1e-4)
+
+
+def test_a_prohibitive_cost_does_not_blur_the_small_ones():
+    costs = [(w, p, 1e12 if w == p else 1 + (3 * w + 5 * p) % 7 / 3) for w in range(6) for p in range(6)]
+    instance = {"problem": "assignment", "costs": rows("worker post cost", *costs)}
+    truth, result = staffopt.solve(instance, "brute"), staffopt.solve(instance, "milp:paper")
+    assert result.bound <= truth.objective == pytest.approx(result.objective)
+
+
+def test_a_start_is_used_and_an_invalid_one_is_set_aside():
+    instance = staffopt.generate("workforce", **HARD)
+    start = staffopt.solve(instance, "aco", iterations=3)
+    matrix = compile_model(staffopt.build_model(instance))
+    assert matrix.admits(matrix.vector(encode(instance, start.solution)))
+    kept = milp.solve(instance, matrix, decode, Run(0), encode(instance, start.solution))
+    assert staffopt.check(instance, kept.solution).objective == start.objective
+    assert milp.solve(instance, matrix, decode, Run(0), {"x": {}}).solution is None
+
+
+def test_the_trace_closes_in_on_the_optimum_from_both_sides():
+    result = staffopt.solve("example:workforce", "milp:paper")
+    bounds = [point.bound for point in result.trace if point.bound is not None]
+    assert bounds == sorted(bounds)
+    assert bounds[0] < bounds[-1] == result.objective
+
+
+def test_ctrl_c_keeps_the_best_solution_and_the_bound():
+    pressed = []
+
+    def press_once_both_are_known(_, point):
+        if point and point.objective and point.bound and not pressed:
+            pressed.append(point)
+            os.kill(os.getpid(), signal.SIGINT)
+
+    token = progress.set(press_once_both_are_known)
+    try:
+        result = staffopt.solve(staffopt.generate("workforce", **HARD), "milp:paper")
+    finally:
+        progress.reset(token)
+    assert (result.status, result.details["interrupted"]) == ("feasible", True)
+    assert pressed[0].bound <= result.bound < result.objective
+    assert staffopt.solve(OFFICE).status == "optimal"

@@ -1,0 +1,64 @@
+"""Each rule of each checker rejects a solution that breaks only that rule."""
+
+import ast
+
+import pytest
+
+import staffopt
+from staffopt.catalog import PROBLEMS
+from tests.support import DESKS, OFFICE, ROOT, broken_rules, rows
+
+BREACHES = {
+    "assignment": (
+        DESKS,
+        "worker post",
+        {
+            "allowed": [("Ann", "yard"), ("Bo", "desk")],
+            "one_post": [("Ann", "desk"), ("Ann", "gate")],
+            "one_worker": [("Ann", "desk"), ("Bo", "desk")],
+            "pair_count": [("Ann", "desk")],
+        },
+    ),
+    "workforce": (
+        OFFICE,
+        "worker job hours",
+        {
+            "qualified": [("Ann", "A", 30), ("Ann", "B", 20), ("Cy", "C", 10)],
+            "min_hours": [("Ann", "A", 25), ("Bo", "A", 5), ("Ann", "B", 20), ("Bo", "C", 10)],
+            "listed_once": [("Ann", "A", 15), ("Ann", "A", 15), ("Ann", "B", 20), ("Bo", "C", 10)],
+            "availability": [("Ann", "A", 52), ("Ann", "B", 20), ("Bo", "C", 10)],
+            "demand": [("Ann", "A", 29.99), ("Ann", "B", 20), ("Bo", "C", 10)],
+            "max_jobs": [("Ann", "A", 30), ("Ann", "B", 20), ("Ann", "C", 10)],
+            "max_workers": [("Ann", "A", 30), ("Cy", "B", 20), ("Bo", "C", 10)],
+        },
+    ),
+}
+
+
+def breach(problem, rule):
+    instance, columns, by_rule = BREACHES[problem]
+    return instance, rows(columns, *by_rule[rule])
+
+
+@pytest.mark.parametrize(
+    ("problem", "rule"), [(problem, rule) for problem in BREACHES for rule in BREACHES[problem][2]]
+)
+def test_a_rule_rejects_what_breaks_only_it(problem, rule):
+    assert broken_rules(*breach(problem, rule)) == {rule}
+
+
+@pytest.mark.parametrize("problem", PROBLEMS)
+def test_every_rule_has_such_a_case(problem):
+    source = ast.parse((ROOT / f"staffopt/validation/{problem}/checker.py").read_text())
+    calls = [node for node in ast.walk(source) if isinstance(node, ast.Call)]
+    rules = {call.args[0].value for call in calls if getattr(call.func, "id", "") == "Violation"}
+    assert rules <= set(BREACHES[problem][2])
+
+
+def test_a_violation_speaks_in_the_users_names():
+    (violation,) = staffopt.check(*breach("workforce", "availability")).violations
+    assert violation.message == "Ann works 72 h, has 60"
+
+
+def test_every_violation_is_reported():
+    assert [violation.rule for violation in staffopt.check(OFFICE, []).violations] == ["demand"] * 3
