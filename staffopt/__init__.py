@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     from staffopt.errors import ContradictionError, InputError
     from staffopt.instances.base import Instance
     from staffopt.reading import read
+    from staffopt.report.plots import plot
     from staffopt.result import Result
     from staffopt.solving import build_model, check, generate, methods, solve
     from staffopt.validation.gaps import gap
@@ -22,6 +23,7 @@ __all__ = [
     "gap",
     "generate",
     "methods",
+    "plot",
     "read",
     "solve",
 ]
@@ -31,6 +33,7 @@ _HOMES = {
     "errors": ("ContradictionError", "InputError"),
     "instances.base": ("Instance",),
     "reading": ("read",),
+    "report.plots": ("plot",),
     "result": ("Result",),
     "solving": ("build_model", "check", "generate", "methods", "solve"),
     "validation.gaps": ("gap",),

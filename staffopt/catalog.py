@@ -11,6 +11,7 @@ from staffopt import clock
 from staffopt.errors import InputError, unknown
 from staffopt.instances.assignment import Assignment
 from staffopt.instances.base import Instance
+from staffopt.instances.routing import Routing
 from staffopt.instances.workforce import Workforce
 
 
@@ -105,6 +106,17 @@ _TABLE = (
             _heuristic("aco-quarter", "workforce.aco:aco_quarter", "a failed ant replaces a quarter of its hires"),
             _heuristic("aco-half", "workforce.aco:aco_half", "a failed ant replaces half of its hires"),
             _heuristic("aco-restart", "workforce.aco:aco_restart", "a failed ant starts again"),
+        ),
+    ),
+    Problem(
+        Routing,
+        "Route skilled technicians to tasks with time windows, at least distance plus salaries",
+        (
+            *_standard("routing", "branch, cut and price", tight="arcs by type, pruned, with a big-M for each"),
+            _heuristic("insertion", "routing.hsats:insertion", "Solomon's insertion heuristic"),
+            _heuristic("ls", "routing.hsats:ls", "HSATS without annealing and without tabu rules"),
+            _heuristic("ls-sa", "routing.hsats:ls_sa", "HSATS without tabu rules"),
+            _heuristic("hsats", "routing.hsats:hsats", "the paper's hybrid of annealing and tabu search"),
         ),
     ),
 )

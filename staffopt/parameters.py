@@ -1,6 +1,7 @@
 """Typed parameters of methods and generators, as `--set NAME=VALUE` gives them."""
 
 import math
+import numbers
 from collections.abc import Callable, Mapping
 from typing import Annotated, Any, get_type_hints
 
@@ -42,6 +43,13 @@ def bind(function: Callable[..., Any], given: Mapping[str, Any], owner: str) -> 
             cause = unknown("value", value, words) if words else f"{quoted(value)} is refused: {error}"
             raise InputError(f"{owner}, parameter {name}: {cause}") from None
     return {} if kind is Parameters else {"parameters": kind(**values)}
+
+
+def whole_number(value: Any, what: str, least: int = 0, most: float = 10**15) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not least <= int(value) <= most:
+        limit = f"{least} or more" if math.isinf(most) else f"from {least} to {most:,}"
+        raise InputError(f"{what} must be a whole number, {limit}, not {quoted(value)}")
+    return int(value)
 
 
 def _tidy(value: Any) -> Any:

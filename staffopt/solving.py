@@ -14,6 +14,7 @@ from staffopt.catalog import PROBLEMS, Method, problem_named, problem_of
 from staffopt.errors import InputError, UnsuitableError, figure, listed, quoted
 from staffopt.instances.base import Instance
 from staffopt.method import Outcome, OutOfTime, Run, catching_interrupts, interrupted, progress
+from staffopt.parameters import whole_number
 from staffopt.reading import read, read_solution
 from staffopt.result import Result, make_result, run_checker
 from staffopt.validation.verdict import Verdict
@@ -35,13 +36,6 @@ class Budget:
         object.__setattr__(self, "seed", whole_number(self.seed, "the seed", most=math.inf))
         if self.iterations is not None:
             object.__setattr__(self, "iterations", whole_number(self.iterations, "iterations"))
-
-
-def whole_number(value: Any, what: str, least: int = 0, most: float = 10**15) -> int:
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not least <= int(value) <= most:
-        limit = f"{least} or more" if math.isinf(most) else f"from {least} to {most:,}"
-        raise InputError(f"{what} must be a whole number, {limit}, not {quoted(value)}")
-    return int(value)
 
 
 def solve(

@@ -1,6 +1,7 @@
 """Instances for the tests: random tiny ones of every problem, and readable small ones."""
 
 import csv
+from itertools import permutations
 from pathlib import Path
 
 from hypothesis import strategies as st
@@ -62,7 +63,40 @@ def workforces(draw):
     }
 
 
-TINY = {"assignment": assignments(), "workforce": workforces()}
+@st.composite
+def routings(draw, most=4):
+    """With limited crews, tasks at one spot, and travel tables that break the triangle inequality."""
+    tasks, late = names(draw, "T", most), draw(st.sampled_from([0, 0, 1.7e9]))
+    skills = st.sampled_from([[], ["A"], ["B"], ["A", "B"]])
+    content = {
+        "problem": "routing",
+        "rounding": draw(st.sampled_from(["exact", "trunc1", "round"])),
+        "salary_per_skill": draw(st.sampled_from([3, 0, 20])),
+        "capacity": draw(st.sampled_from([None, None, 4])),
+        "depot": {"x": 1, "y": 1, "open": late, "close": late + draw(st.sampled_from([40, 25, 1e9]))},
+        "tasks": [
+            {"name": name, "x": draw(st.sampled_from([0, 5, 6])), "y": draw(st.sampled_from([0, 4]))}
+            | {"open": (start := late + draw(st.sampled_from([0, 6, 12]))), "duration": draw(st.sampled_from([0, 2]))}
+            | {"close": start + draw(st.sampled_from([30, 7, 3])), "skills": draw(skills)}
+            | {"demand": draw(st.integers(0, 3))}
+            for name in tasks
+        ],
+    }
+    if draw(st.booleans()):
+        head_count = st.sampled_from([1, 2, None, 0])
+        crew = [
+            ("both", ["A", "B"], 9, draw(head_count)),
+            ("some", draw(skills), draw(st.integers(0, 12)), draw(head_count)),
+        ]
+        content["technicians"] = rows("name skills salary count", *crew)
+    if draw(st.booleans()):
+        length = st.sampled_from([1, 2.5, 0, 14])
+        arcs = [(a, b, draw(length), draw(length)) for a, b in permutations(["depot", *tasks], 2)]
+        content["travel"] = rows("from to distance time", *arcs)
+    return content
+
+
+TINY = {"assignment": assignments(), "workforce": workforces(), "routing": routings()}
 
 DESKS = {
     "problem": "assignment",
@@ -78,4 +112,16 @@ OFFICE = {
     "costs": rows(
         "worker job cost", *((w, j, 5) for w in ("Ann", "Bo") for j in "ABC"), ("Cy", "A", 1), ("Cy", "B", 1)
     ),
+}
+CALLS = {
+    "problem": "routing",
+    "capacity": 8,
+    "depot": {"x": 0, "y": 0, "open": 100, "close": 160},
+    "tasks": rows(
+        "name x y open close duration skills demand",
+        ("boiler", 3, 4, 100, 110, 5, ["gas"], 4),
+        ("fuse", 6, 8, 100, 160, 5, ["power"], 4),
+        ("tap", 0, 1, 145, 150, 5, None, 1),
+    ),
+    "technicians": rows("name skills salary count", ("senior", ["gas", "power"], 50, 2), ("junior", ["power"], 20, 1)),
 }

@@ -19,6 +19,7 @@ each_problem = pytest.mark.parametrize("problem", PROBLEMS)
 # The column that the objective is proportional to, and an instance that takes long to prove.
 COSTS = {"assignment": ("costs", "cost"), "workforce": ("costs", "cost")}
 LARGE = {
+    "routing": {"tasks": 25, "windows": "wide"},
     "assignment": {"workers": 400, "posts": 400},
     "workforce": {"workers": 80, "jobs": 80, "load": 0.97, "structured": False},
 }
@@ -36,7 +37,7 @@ def unaided(instance, name):
 
 
 def scores(result):
-    return pytest.approx((result.objective, result.secondary), rel=1e-9, abs=1e-12)
+    return [value for value in (result.objective, result.secondary) if value is not None]
 
 
 @each_problem
@@ -53,7 +54,7 @@ def test_all_methods_answer_to_brute_force(problem, data):
             assert not result.violations, method.name
             if method.kind != "heuristic":
                 assert result.status == truth.status, method.name
-                assert (result.objective, result.secondary) == scores(truth), method.name
+                assert scores(result) == pytest.approx(scores(truth), rel=1e-9), method.name
             elif result.solution is not None:
                 assert result.status == "feasible", method.name
                 assert sign * result.objective >= sign * truth.objective - 1e-9, method.name
@@ -92,13 +93,11 @@ def test_exact_gives_the_optima_proved_by_another_solver(problem, shared):
     assert cases
     for case in cases:
         instance = staffopt.read(shared / f"cases/{case['case']}.json")
-        expected = pytest.approx(
-            (float(case["optimum"]), float(case["secondary"]) if case["secondary"] else None), abs=1e-4
-        )
+        expected = pytest.approx([float(case[key]) for key in ("optimum", "secondary") if case[key]], abs=1e-4)
         result = staffopt.solve(instance)
-        assert (result.status, (result.objective, result.secondary)) == ("optimal", expected), case
+        assert (result.status, scores(result)) == ("optimal", expected), case
         verdict = staffopt.check(instance, shared / f"cases/{case['case']}.solution.json")
-        assert (verdict.feasible, (verdict.objective, verdict.secondary)) == (True, expected), case
+        assert (verdict.feasible, scores(verdict)) == (True, expected), case
 
 
 @pytest.mark.parametrize("problem", COSTS)

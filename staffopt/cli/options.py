@@ -29,6 +29,23 @@ READING = {
         list[str] | None,
         Option(metavar="NAME=VALUE", help="Set one of its settings.", rich_help_panel=_READING),
     ],
+    "first": Annotated[
+        int | None, Option(metavar="N", help="Routing: keep the first N tasks.", rich_help_panel=_READING)
+    ],
+    "rounding": Annotated[
+        str | None, Option(metavar="RULE", help="Routing: exact, trunc1 or round.", rich_help_panel=_READING)
+    ],
+    "skills": Annotated[
+        int | None,
+        Option(
+            metavar="K",
+            help="Routing: drop capacity and fleet size, and draw one of K skills a task.",
+            rich_help_panel=_READING,
+        ),
+    ],
+    "skill_seed": Annotated[
+        int | None, Option(metavar="N", help="Routing: the seed of that draw.", rich_help_panel=_READING)
+    ],
     "encoding": Annotated[
         str | None,
         Option(metavar="NAME", help="The files' encoding, such as cp1250.", rich_help_panel=_READING),

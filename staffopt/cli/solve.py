@@ -17,22 +17,26 @@ def solve(
     seed: options.Seed = 0,
     parameters: options.Set = None,
     output: Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="Save the solution.")] = None,
+    plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the solution: .png, .svg or .pdf.")] = None,
     as_json: options.Json = False,
 ) -> None:
     """Solve an instance. Ctrl-C stops early, and keeps the best solution and bound."""
     from staffopt import writing
     from staffopt.instances.formats import files
     from staffopt.reading import read
-    from staffopt.report import terminal
+    from staffopt.report import plots, terminal
     from staffopt.solving import Budget, run_method
 
     instance = read(source, **reading)
     if output:
-        files.require_writable(output, writing.SOLUTION_SUFFIXES)
-        files.require_distinct(output, source)
+        writing.require_solution_path(instance, output)
+    if plot:
+        files.require_writable(plot, plots.SUFFIXES)
     result = run_method(instance, method, Budget(time_limit, iterations, seed), options.assignments(parameters))
     if output and result.solution is not None:
         writing.write(result, output)
+    if plot and result.solution is not None:
+        plots.plot(result, plot)
     print_json(result.to_dict()) if as_json else terminal.show_result(result)
     if result.solution is None:
         raise typer.Exit(NO_SOLUTION)

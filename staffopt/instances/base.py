@@ -41,9 +41,11 @@ class Instance(ABC):
         self._frozen = True
 
     @classmethod
-    def of(cls, **content: Any) -> Self:
+    def of(cls, source: str = "", /, **content: Any) -> Self:
         """An instance from settings and tables given in Python."""
-        return cls(mappings.document({"problem": cls.problem, **content}, cls.problem, {cls.problem: cls.schema}))
+        return cls(
+            mappings.document({"problem": cls.problem, **content}, source or cls.problem, {cls.problem: cls.schema})
+        )
 
     @abstractmethod
     def _derive(self) -> None:

@@ -9,7 +9,7 @@ import unicodedata
 from decimal import Decimal
 from typing import Any
 
-from staffopt.errors import figure, quoted, unknown
+from staffopt.errors import InputError, figure, quoted, unknown
 from staffopt.instances.schema import LATEST, Field, Kind
 
 LONGEST_NAME = 1000
@@ -92,6 +92,13 @@ def number(cell: Any, decimal: str = ".") -> float:
     if isinstance(cell, int) and abs(cell) > LATEST:
         raise CellError(f"{quoted(cell)} is too large to be held exactly; use a larger unit")
     return float(cell)
+
+
+def number_at(cell: Any, place: str) -> float:
+    try:
+        return number(cell)
+    except CellError as error:
+        raise InputError(f"{place}: {error}") from None
 
 
 def in_range(value: float, field: Field) -> float:

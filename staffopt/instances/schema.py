@@ -1,7 +1,7 @@
 """What a problem's settings and tables are, and what they look like before validation."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from typing import Any
 
@@ -43,6 +43,10 @@ class Field:
     high: float = LARGEST
     choices: tuple[str, ...] = ()
     aliases: tuple[str, ...] = ()  # other headings that a spreadsheet may use
+
+    def within(self, group: str) -> "Field":
+        """The setting that JSON nests as {group: {name: value}}."""
+        return replace(self, name=f"{group}.{self.name}")
 
 
 @dataclass(frozen=True)

@@ -32,7 +32,7 @@ def new_solver(**options: Any) -> Any:
     return solver
 
 
-def set_options(solver: Any, **options: Any) -> None:
+def set_options(solver: Any, /, **options: Any) -> None:
     for name, value in options.items():
         if solver.setOptionValue(name, value) != highspy.HighsStatus.kOk:
             raise ValueError(f"HiGHS refused the option {name}={value!r}")

@@ -78,7 +78,7 @@ def show_result(result: Result) -> None:
 def show_verdict(instance: Instance, verdict: Verdict) -> None:
     show_heading(instance)
     if verdict.feasible:
-        say(f"valid: {_score(instance, verdict.objective, verdict.secondary)}", _COLOURS["optimal"])
+        say(f"valid: {score(instance, verdict.objective, verdict.secondary)}", _COLOURS["optimal"])
         return
     say(f"invalid: {counted(len(verdict.violations), 'violation')}", _COLOURS["infeasible"])
     for violation in verdict.violations:
@@ -110,12 +110,12 @@ def headline(result: Result) -> str:
     bound = "" if result.bound is None else f"bound {number(result.bound)}"
     if result.objective is None:
         return f"{result.status}: {'; '.join(filter(None, [result.reason, bound]))} ({how})"
-    score = _score(result.instance, result.objective, result.secondary)
+    found = score(result.instance, result.objective, result.secondary)
     if result.status == "optimal":
-        return f"optimal: {score}, proved ({how})"
+        return f"optimal: {found}, proved ({how})"
     if result.bound is None:
-        return f"feasible: {score}, no bound ({how})"
-    return f"feasible: {score}, {bound}, gap at most {_gap(result.gap, result.objective, result.bound)} ({how})"
+        return f"feasible: {found}, no bound ({how})"
+    return f"feasible: {found}, {bound}, gap at most {_gap(result.gap, result.objective, result.bound)} ({how})"
 
 
 def _entry_row(entry: "Entry", reference: Result) -> dict[str, Any]:
@@ -138,7 +138,7 @@ def _entry_row(entry: "Entry", reference: Result) -> dict[str, Any]:
     }
 
 
-def _score(instance: Instance, objective: float | None, secondary: float | None) -> str:
+def score(instance: Instance, objective: float | None, secondary: float | None) -> str:
     problem = problem_of(instance)
     second = "" if secondary is None else f", {problem.secondary} {number(secondary)}"
     return f"{problem.objective} {number(objective)}{second}"

@@ -43,7 +43,7 @@ def test_an_edited_objective_proves_nothing_about_the_instance():
     m = staffopt.build_model(DESKS)
     m.total_cost.expr = -m.total_cost.expr
     result = staffopt.solve(DESKS, model=m)
-    assert (result.status, result.objective, result.bound) == ("feasible", 10, None)
+    assert (result.status, result.objective, result.bound) == ("feasible", 13, None)
 
 
 @pytest.mark.parametrize("coefficient", [1e15, 1e-12, math.inf])

@@ -6,9 +6,22 @@ import pytest
 
 import staffopt
 from staffopt.catalog import PROBLEMS
-from tests.support import DESKS, OFFICE, ROOT, broken_rules, rows
+from tests.support import CALLS, DESKS, OFFICE, ROOT, broken_rules, rows
 
 BREACHES = {
+    "routing": (
+        CALLS,
+        "route technician task",
+        {
+            "served_once": [(1, "senior", "boiler"), (1, "senior", "fuse")],
+            "one_technician": [(1, "senior", "boiler"), (1, "junior", "fuse"), (2, "senior", "tap")],
+            "skills": [(1, "junior", "boiler"), (1, "junior", "fuse"), (2, "senior", "tap")],
+            "window": [(1, "senior", "fuse"), (1, "senior", "boiler"), (2, "junior", "tap")],
+            "back_in_time": [(1, "senior", "boiler"), (2, "junior", "tap"), (2, "junior", "fuse")],
+            "capacity": [(1, "senior", "boiler"), (1, "senior", "fuse"), (1, "senior", "tap")],
+            "head_count": [(1, "senior", "boiler"), (2, "junior", "fuse"), (3, "junior", "tap")],
+        },
+    ),
     "assignment": (
         DESKS,
         "worker post",

@@ -1,0 +1,48 @@
+"""The tabu objects of Zuo et al.'s Table 2, with their aspiration criterion."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from staffopt.compiled import step
+from staffopt.instances.schema import Floats, Ints
+
+# The rows of Table 2. 1-relocate has no tabu object.
+OPT, OR_OPT, EXCHANGE, RELOCATE = range(4)
+# The entries of Tabu.status
+ITERATION, COST, BEST, EPSILON = range(4)
+
+
+class Tabu(NamedTuple):
+    until: Ints  # a hash table from an object to the iteration at which it is free again
+    tenure: int
+    status: Floats  # the iteration, the cost of the plan in hand, the best cost, and the least gain that counts
+
+
+def new_tabu(tenure: int, epsilon: float) -> Tabu:
+    return Tabu(np.zeros(2**18, np.int64), tenure, np.array([0, np.inf, np.inf, epsilon]))
+
+
+@step
+def improves(tabu: Tabu, change: float) -> bool:
+    return change < -tabu.status[EPSILON]
+
+
+@step
+def is_free(tabu: Tabu, change: float, row: int, i: int, j: int, k: int) -> bool:
+    """A move is allowed unless its object is tabu; by aspiration, always if it beats the best solution."""
+    if tabu.until[_slot(tabu, row, i, j, k)] <= tabu.status[ITERATION]:
+        return True
+    return improves(tabu, tabu.status[COST] + change - tabu.status[BEST])
+
+
+@step
+def forbid(tabu: Tabu, row: int, i: int, j: int, k: int) -> None:
+    tabu.until[_slot(tabu, row, i, j, k)] = int(tabu.status[ITERATION]) + tabu.tenure
+
+
+@step
+def _slot(tabu: Tabu, row: int, i: int, j: int, k: int) -> int:
+    if row in (OPT, EXCHANGE) and i > j:
+        i, j = j, i
+    return (((row * 7919 + i) * 1_000_003 + j) * 10_007 + k) * 40_503 // 64 % len(tabu.until)

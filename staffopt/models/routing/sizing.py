@@ -1,0 +1,70 @@
+"""What the arc models need to know before they are built: their arcs, and how many copies of each type."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from staffopt.instances.routing import Routing
+from staffopt.instances.routing.network import Network, able, network_of
+from staffopt.instances.schema import Flags
+from staffopt.models.limits import checkpoint
+
+# A leg this much shorter than the day could hide within the solver's tolerance on a big-M row.
+INSTANT = 1e-4
+
+
+class Day(NamedTuple):
+    """The windows as given, on a clock that starts at zero and ends when the longest route would."""
+
+    open: list[float]
+    close: list[float]
+    instant: Flags  # the arcs between tasks on which time alone does not forbid a cycle
+
+
+def day_of(instance: Routing) -> Day:
+    network = network_of(instance)
+    horizon = network.close[0]
+    opens = np.maximum(instance.open - instance.open[0], 0)
+    instant = network.leg <= INSTANT * horizon
+    instant[0, :] = instant[:, 0] = False
+    np.fill_diagonal(instant, False)
+    return Day(opens.tolist(), np.minimum(instance.close - instance.open[0], horizon).tolist(), instant)
+
+
+def technicians(instance: Routing) -> list[tuple[int, int]]:
+    """(type, copy) for everyone whom an optimal solution could use. Too few would give a false optimum.
+
+    A type needs no more copies than it has tasks, nor more than a known solution's cost would pay for.
+    """
+    network = network_of(instance)
+    copies = np.minimum(network.head_count, able(network)[:, 1:].sum(axis=1))
+    if len(instance.tasks):
+        cheapest_route = network.salary + network.distance[0, 1:].min() + network.distance[1:, 0].min()
+        paid = cheapest_route > 0
+        affordable = _greedy_cost(network) * (1 + 1e-9) / cheapest_route[paid]
+        copies[paid] = np.minimum(copies[paid], np.floor(affordable))
+    return [(kind, copy) for kind, count in enumerate(copies) for copy in range(count)]
+
+
+def _greedy_cost(network: Network) -> float:
+    """The cost of always going on to the task that can start soonest; infinite if that leaves any over."""
+    unserved, left, allowed, cost = np.arange(len(network.open)) > 0, network.head_count.copy(), able(network), 0.0
+    while unserved.any():
+        checkpoint()
+        kind = int(((allowed & unserved).sum(axis=1) * (left > 0)).argmax()) if left.any() else None
+        node, start, load = 0, 0.0, 0.0
+        while kind is not None:
+            starts = np.maximum(start + network.leg[node], network.open)
+            fits = unserved & allowed[kind] & (load + network.demand <= network.capacity) & (left[kind] > 0)
+            fits &= (starts <= network.close) & (starts + network.leg[:, 0] <= network.close[0])
+            if not fits.any():
+                break
+            following = int(np.where(fits, starts, np.inf).argmin())
+            cost += network.distance[node, following]
+            node, start, load = following, starts[following], load + network.demand[following]
+            unserved[node] = False
+        if kind is None or node == 0:
+            return np.inf
+        cost += network.distance[node, 0] + network.salary[kind]
+        left[kind] -= 1
+    return cost
