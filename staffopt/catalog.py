@@ -11,7 +11,11 @@ from staffopt import clock
 from staffopt.errors import InputError, unknown
 from staffopt.instances.assignment import Assignment
 from staffopt.instances.base import Instance
+from staffopt.instances.ordered import Ordered
+from staffopt.instances.rotation import Rotation
 from staffopt.instances.routing import Routing
+from staffopt.instances.slots import Slots
+from staffopt.instances.teams import Teams
 from staffopt.instances.workforce import Workforce
 
 
@@ -90,12 +94,37 @@ def _algorithm(name: str, target: str, summary: str) -> Method:
 
 _TABLE = (
     Problem(
+        Teams,
+        "Form as many teams as possible, each of three compatible people from three groups",
+        (
+            *_standard("teams", "set packing on each connected component, from `search`"),
+            _heuristic("aco", "teams.aco:aco", "Schiff's two-stage ants"),
+            _heuristic("aco-3d", "teams.aco:aco_3d", "the older ants, with pheromone on triples"),
+            _heuristic("search", "teams.search:search", "our annealed walk over swaps of teams"),
+        ),
+        objective="teams",
+        can_be_infeasible=False,
+    ),
+    Problem(
         Assignment,
         "Pair workers with posts, one to one, at the best total cost",
         (
             *_standard("assignment", "SciPy's shortest augmenting paths"),
             _algorithm("hungarian", "assignment:hungarian", "the Hungarian method, which can show its steps"),
         ),
+    ),
+    Problem(
+        Rotation,
+        "Fill as many posts as possible, then keep workers off the posts that they have had most",
+        (
+            *_standard("rotation", "a maximum flow, then SciPy's assignment solver"),
+            _algorithm("uniform", "rotation.uniform:uniform", "our draw: each optimal roster is equally likely"),
+            _heuristic("random-rank", "rotation.rules:random_rank", "Klimek's random ranks, by the Hungarian method"),
+            _heuristic("priority", "rotation.rules:priority", "the priority rule that the paper sets out to replace"),
+        ),
+        objective="posts filled",
+        secondary="penalty",
+        can_be_infeasible=False,
     ),
     Problem(
         Workforce,
@@ -107,6 +136,28 @@ _TABLE = (
             _heuristic("aco-half", "workforce.aco:aco_half", "a failed ant replaces half of its hires"),
             _heuristic("aco-restart", "workforce.aco:aco_restart", "a failed ant starts again"),
         ),
+    ),
+    Problem(
+        Ordered,
+        "Schedule employees in a given order, each as near their preferred time as possible",
+        (
+            *_standard("ordered", "a heap of slope changes, O(N log N)", target="heuristics.ordered.heap:exact"),
+            _algorithm("dp", "ordered.dp:dp", "Andreica's table, O(N Tmax), for whole times"),
+            _algorithm("greedy", "ordered.greedy:greedy", "Andreica's delays of suffixes, O(N^2)"),
+            _algorithm("segment-tree", "ordered.greedy:segment_tree", "the same on segment trees, O(N log N)"),
+        ),
+        objective="dissatisfaction",
+        can_be_infeasible=False,
+    ),
+    Problem(
+        Slots,
+        "Hold k activities at the times that dissatisfy employees and employer least",
+        (
+            *_standard("slots", "the same as deque", target="heuristics.slots.dp:deque"),
+            _algorithm("dp", "slots.dp:dp", "Andreica's recurrences, O(N^2 k)"),
+            _algorithm("deque", "slots.dp:deque", "the same with a deque of candidates, O(N k)"),
+        ),
+        objective="dissatisfaction",
     ),
     Problem(
         Routing,

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+import numpy as np
 from numba.core import event
 
 from staffopt import clock
@@ -22,19 +23,40 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy"}
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls."""
-    shared_folder = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = _cache_folder(Path(function.__code__.co_filename).parent)
-    try:
-        return numba.njit(cache=True, **_OPTIONS)(function)
-    except RuntimeError:  # no folder is writable
-        return numba.njit(**_OPTIONS)(function)
-    finally:
-        numba.config.CACHE_DIR = shared_folder
+    return _cached(function, _OPTIONS)
+
+
+def allocating_kernel(function: Function) -> Function:
+    """The same for one that creates arrays."""
+    return _cached(function, {"error_model": "numpy"})
 
 
 def step(function: Function) -> Function:
     """Compile a function that only compiled code calls. Without a Python entry it compiles faster."""
     return numba.extending.register_jitable(**_OPTIONS)(function)
+
+
+@step
+def below(rng: np.random.Generator, count: int) -> int:
+    """A random index. The generator's own `integers` is several times slower in compiled code."""
+    return int(rng.random() * count)
+
+
+@numba.extending.intrinsic
+def fused_multiply_add(context: Any, a: Any, b: Any, c: Any) -> Any:
+    """a * b + c, rounded once."""
+    return numba.float64(a, b, c), lambda _context, builder, _signature, values: builder.fma(*values)
+
+
+def _cached(function: Function, options: dict[str, Any]) -> Function:
+    shared_folder = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = _cache_folder(Path(function.__code__.co_filename).parent)
+    try:
+        return numba.njit(cache=True, **options)(function)
+    except RuntimeError:  # no folder is writable
+        return numba.njit(**options)(function)
+    finally:
+        numba.config.CACHE_DIR = shared_folder
 
 
 @functools.cache

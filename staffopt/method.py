@@ -111,6 +111,19 @@ class Run:
             done += count
             size = max(1, min(4 * size, int(count * 0.01 / max(clock.now() - before, 1e-6))))
 
+    def schedule(self, total: int) -> Iterator[tuple[int, int]]:
+        """The same for a cooling schedule, which skips ahead where time would run out before its end.
+
+        It never skips under an iteration budget, so that such a run can be repeated.
+        """
+        began, span, skipped = clock.now(), self.remaining, 0
+        for done, count in self.chunks(total):
+            if self.iterations is None:
+                skipped = max(skipped, int(((clock.now() - began) / span * 1.02 - 0.02) * total) - done)
+            if done + skipped >= total:
+                return
+            yield done + skipped, min(count, total - done - skipped)
+
 
 @contextmanager
 def catching_interrupts() -> Iterator[None]:

@@ -1,7 +1,7 @@
 """Instances for the tests: random tiny ones of every problem, and readable small ones."""
 
 import csv
-from itertools import permutations
+from itertools import combinations, permutations, product
 from pathlib import Path
 
 from hypothesis import strategies as st
@@ -96,7 +96,57 @@ def routings(draw, most=4):
     return content
 
 
-TINY = {"assignment": assignments(), "workforce": workforces(), "routing": routings()}
+@st.composite
+def teams(draw):
+    groups = [[f"{group}{index}" for index in range(draw(st.integers(1, 3)))] for group in "BGP"][
+        : draw(st.sampled_from([3, 3, 3, 3, 0]))
+    ]
+    people = rows("name group", *((name, name[0]) for group in groups for name in group))
+    if groups and draw(st.booleans()):
+        triples = [draw(st.permutations(team)) for team in product(*groups) if draw(st.booleans())]
+        return {"problem": "teams", "people": people, "triples": rows("a b c", *triples)}
+    pairs = some_of(draw, [pair for first, second in combinations(groups, 2) for pair in product(second, first)])
+    return {"problem": "teams", "people": people, "pairs": rows("a b", *pairs)}
+
+
+@st.composite
+def rotations(draw):
+    workers, posts = names(draw, "W", 5), names(draw, "T", 4)
+    column, value = draw(st.sampled_from(["penalty", "coefficient"])), st.sampled_from([0, 0.1, 0.2, 0.3, 1000])
+    pairs = [pair for pair in product(workers, posts) if draw(st.booleans())]
+    return {
+        "problem": "rotation",
+        "posts": rows("name count", *((post, draw(st.sampled_from([1, 2, 1, 0]))) for post in posts)),
+        "qualifications": rows(f"worker post {column}", *((w, p, draw(value)) for w, p in pairs)),
+    }
+
+
+@st.composite
+def schedules(draw, problem):
+    """Rich in ties, with zero weights, and with timestamps beside small fractions."""
+    pools = [
+        [0, 1, 2, 3, 7],
+        [-2.5, 0.1, 0.2, 0.3, 4],
+        [1.7e9, 1.7e9 + 1, 1.7e9 + 3],
+        [0, 0.25, 1.7e9 + 0.001, 1.7e9 + 0.003],
+    ]
+    time, weight = st.sampled_from(draw(st.sampled_from(pools))), st.sampled_from([1, 3, 0, 2, 0.1])
+    employees = rows("name time weight", *((name, draw(time), draw(weight)) for name in names(draw, "E", 7)))
+    if problem == "ordered":
+        return {"problem": problem, "employees": employees}
+    employees = [row | {"employer_cost": draw(st.sampled_from([0, 1, 5]))} for row in employees]
+    return {"problem": problem, "activities": draw(st.sampled_from([2, 1, 3, 4, 0])), "employees": employees}
+
+
+TINY = {
+    "teams": teams(),
+    "assignment": assignments(),
+    "rotation": rotations(),
+    "workforce": workforces(),
+    "ordered": schedules("ordered"),
+    "slots": schedules("slots"),
+    "routing": routings(),
+}
 
 DESKS = {
     "problem": "assignment",

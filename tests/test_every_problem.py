@@ -17,8 +17,17 @@ METHODS = [(name, method) for name, problem in PROBLEMS.items() for method in pr
 each_problem = pytest.mark.parametrize("problem", PROBLEMS)
 
 # The column that the objective is proportional to, and an instance that takes long to prove.
-COSTS = {"assignment": ("costs", "cost"), "workforce": ("costs", "cost")}
+COSTS = {
+    "assignment": ("costs", "cost"),
+    "workforce": ("costs", "cost"),
+    "ordered": ("employees", "weight"),
+    "slots": ("employees", "weight"),
+}
 LARGE = {
+    "teams": {"n": 300, "q": 0.05},
+    "rotation": {"workers": 300},
+    "ordered": {"employees": 50_000},
+    "slots": {"employees": 200, "max_time": 1000},
     "routing": {"tasks": 25, "windows": "wide"},
     "assignment": {"workers": 400, "posts": 400},
     "workforce": {"workers": 80, "jobs": 80, "load": 0.97, "structured": False},

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from staffopt import __version__
-from staffopt.cli import check, gap, generate, listing, solve
+from staffopt.cli import check, gap, generate, listing, rotate, solve
 
 app = typer.Typer(
     help="Exact baselines for staff planning: proven optima, valid bounds and heuristic gaps.",
@@ -19,6 +19,7 @@ app.command()(solve.solve)
 app.command()(check.check)
 app.command()(gap.gap)
 app.command()(generate.generate)
+app.command()(rotate.rotate)
 app.command("list")(listing.listing)
 
 

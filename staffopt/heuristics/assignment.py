@@ -101,7 +101,7 @@ def solve_by_matrix(instance: Assignment, solver: Callable[[Floats], Ints]) -> O
         return Outcome(Solution(instance, worker=[], post=[]), complete=True)
     order = -1 if _is_transposed(instance) else 1
     rows, columns = sorted((len(instance.workers), len(instance.posts)))
-    _require_cells(rows * (columns + rows - instance.count))
+    require_cells(rows * (columns + rows - instance.count))
     cost = -instance.pair_cost if instance.maximise else instance.pair_cost
     # Rows that stay unpaired take spare columns, which no real pair undercuts.
     matrix = np.full((rows, columns + rows - instance.count), np.inf)
@@ -122,11 +122,11 @@ def _is_transposed(instance: Assignment) -> bool:
 
 def _squared(matrix: Floats) -> Floats:
     rows, columns = matrix.shape
-    _require_cells(columns**2)
+    require_cells(columns**2)
     return np.vstack([matrix, np.zeros((columns - rows, columns))])
 
 
-def _require_cells(cells: int) -> None:
+def require_cells(cells: int) -> None:
     if cells > MOST_CELLS:
         raise UnsuitableError(f"its cost matrix would have {cells:,} cells; the most is {MOST_CELLS:,}")
 

@@ -13,7 +13,8 @@ from staffopt.instances.schema import MOST_ROWS, NUMERIC, Field, Floats, Ints, K
 class Numbered(Sequence[str]):
     """The names 1, 2, 3... of rows that came as bare arrays, without a million strings."""
 
-    def __init__(self, count: int) -> None:
+    def __init__(self, count: int, prefix: str = "") -> None:
+        self._pattern = prefix + "{}"
         self._numbers = range(1, count + 1)
 
     def __len__(self) -> int:
@@ -21,7 +22,7 @@ class Numbered(Sequence[str]):
 
     def __getitem__(self, index: Any) -> Any:
         picked = self._numbers[index]
-        return tuple(map(str, picked)) if isinstance(picked, range) else str(picked)
+        return tuple(map(self._pattern.format, picked)) if isinstance(picked, range) else self._pattern.format(picked)
 
 
 class Table:

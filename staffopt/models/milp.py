@@ -12,6 +12,7 @@ from staffopt.instances.solution import Solution
 from staffopt.method import Outcome, OutOfTime, Run
 from staffopt.models import highs, limits
 from staffopt.models.matrix import Answer, Matrix, Values, compile_model
+from staffopt.models.scaling import Scaling
 
 Driver = Callable[[Matrix, Run, Floats | None], Answer]
 Decoder = Callable[[Any, Values], Solution]
@@ -72,7 +73,21 @@ def solve_level(matrix: Matrix, run: Run, start: Floats | None = None, driver: D
         return Answer(start, None)
     if answer.x is None:
         return answer._replace(x=start)
-    return answer._replace(x=_polished(matrix, answer.x, run))
+    x = _polished(matrix, answer.x, run)
+    if Scaling.of(matrix).doubt and not run.expired and (narrower := _without_prohibitive_costs(matrix, x)):
+        again = solve_level(narrower, run, x, driver)
+        if again.bound is not None:
+            return again
+    return answer._replace(x=x)
+
+
+def _without_prohibitive_costs(matrix: Matrix, x: Floats) -> Matrix | None:
+    """Fix at zero each choice that alone costs more than all of x, so that the other costs can be scaled up."""
+    cost = matrix.sign * matrix.cost
+    prohibitive = matrix.integer & (cost > cost @ x) & (x == 0)
+    if not prohibitive.any() or (cost < 0).any() or (matrix.column_low < 0).any():
+        return None
+    return replace(matrix, cost=matrix.cost * ~prohibitive, column_high=np.where(prohibitive, 0, matrix.column_high))
 
 
 def _polished(matrix: Matrix, x: Floats, run: Run) -> Floats:

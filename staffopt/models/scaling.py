@@ -25,7 +25,7 @@ class Scaling(NamedTuple):
         wanted = 7 - math.floor(math.log2(sizes.min()))
         allowed = 30 - math.ceil(math.log2(sizes.max()))
         power = 2.0 ** min(max(0, min(wanted, allowed)), 1000)  # a power of two changes no digit
-        doubt = SOLVER_RESOLUTION if sizes.min() * power < 1 else 0.0
+        doubt = SOLVER_RESOLUTION if power < 2.0 ** min(wanted, 1000) else 0.0
         return cls(matrix.sign * power, matrix.offset, doubt)
 
     def objective(self, scaled: float) -> float:

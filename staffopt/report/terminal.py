@@ -67,12 +67,12 @@ def show_heading(instance: Instance) -> None:
     say(f"{instance.name}: {instance.problem}, {instance.size}{conventions}", "bold")
 
 
-def show_result(result: Result) -> None:
+def show_result(result: Result, most: int | None = SHOWN_ROWS) -> None:
     show_heading(result.instance)
     say(headline(result), _COLOURS[result.status])
     if result.solution:
         say("")
-        show_table(result.solution, SHOWN_ROWS)
+        show_table(result.solution, most)
 
 
 def show_verdict(instance: Instance, verdict: Verdict) -> None:
@@ -107,6 +107,8 @@ def headline(result: Result) -> str:
     how = f"{result.method}, {result.seconds:.2f} s" + ", interrupted" * ("interrupted" in result.details)
     if origin := result.details.get("solution_from"):
         how += f"; solution from {origin}"
+    if result.details.get("draw") == "approximate":
+        how += "; the draw is only approximately uniform"
     bound = "" if result.bound is None else f"bound {number(result.bound)}"
     if result.objective is None:
         return f"{result.status}: {'; '.join(filter(None, [result.reason, bound]))} ({how})"

@@ -8,7 +8,36 @@ import staffopt
 from staffopt.catalog import PROBLEMS
 from tests.support import CALLS, DESKS, OFFICE, ROOT, broken_rules, rows
 
+THREE = rows("name time weight", ("Ann", 9, 1), ("Bo", 8, 1), ("Cy", 12, 1))
 BREACHES = {
+    "teams": (
+        "example:schiff-table-1",
+        "a b c",
+        {
+            "one_from_each": [("B1", "B2", "P3")],
+            "compatible": [("B1", "G2", "P3")],
+            "one_team": [("B1", "G1", "P3"), ("P3", "B1", "G1")],
+        },
+    ),
+    "rotation": (
+        "example:rotation",
+        "worker post",
+        {"qualified": [("W1", "T4")], "one_post": [("W1", "T1"), ("W1", "T2")], "places": [("W1", "T2"), ("W2", "T2")]},
+    ),
+    "ordered": (
+        {"problem": "ordered", "employees": THREE},
+        "employee time",
+        {"scheduled_once": [("Ann", 8), ("Cy", 9)], "in_order": [("Bo", 8), ("Ann", 8.001), ("Cy", 9)]},
+    ),
+    "slots": (
+        {"problem": "slots", "activities": 2, "employees": THREE},
+        "employee time",
+        {
+            "scheduled_once": [("Ann", 8), ("Bo", 8), ("Cy", 9), ("Cy", 8)],
+            "preferred_time": [("Ann", 8), ("Bo", 8), ("Cy", 11)],
+            "activity_count": [("Ann", 8), ("Bo", 8), ("Cy", 8)],
+        },
+    ),
     "routing": (
         CALLS,
         "route technician task",

@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from staffopt.compiled import kernel, step
+from staffopt.compiled import below, kernel, step
 from staffopt.heuristics.routing.insertion import level
 from staffopt.heuristics.routing.plan import (
     NOBODY,
     Plan,
-    below,
     cheapest_type,
     covers,
     head,

@@ -213,8 +213,3 @@ def copy_plan(network: Network, source: Plan, target: Plan) -> None:
         target.route[task] = NOBODY
     for route in range(max(source.top[0], target.top[0])):
         copy_route(network, source, target, route)
-
-
-@step
-def below(rng: np.random.Generator, count: int) -> int:
-    return int(rng.random() * count)

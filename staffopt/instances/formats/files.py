@@ -1,7 +1,9 @@
 """Reading within a limit, and writing so that a crash loses nothing."""
 
+import hashlib
 import os
 import shutil
+import tempfile
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -73,3 +75,20 @@ def cause_of(error: Exception) -> str:
 def require_distinct(output: Path, source: str) -> None:
     if output.exists() and os.path.exists(source) and output.samefile(source):
         raise InputError(f"{output}: writing here would destroy the instance; choose another name")
+
+
+@contextmanager
+def locked(path: Path) -> Iterator[None]:
+    """One process at a time reads, changes and writes back, so that neither loses the other's change.
+
+    The lock is kept with the temporary files, and the system releases it if its holder dies.
+    """
+    from filelock import FileLock, Timeout
+
+    name = hashlib.sha256(os.fsencode(os.path.realpath(path))).hexdigest()[:24]
+    try:
+        lock = FileLock(Path(tempfile.gettempdir(), f"staffopt-{name}.lock"), mode=0o666).acquire(timeout=90)
+    except (Timeout, OSError) as error:
+        raise InputError(f"{path}: cannot be locked against other writers: {cause_of(error)}") from None
+    with lock:
+        yield

@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from staffopt.errors import InputError, quoted
@@ -28,6 +28,24 @@ def parse(text: str, source: str) -> Any:
         raise InputError(f"{source}: it holds a number with thousands of digits") from None
 
 
+def with_rows_added(text: str, table: str, rows: Sequence[Mapping[str, Any]]) -> str:
+    """A valid document with more rows in one table, and every other character as it was."""
+    newline = "\r\n" if "\r\n" in text else "\n"
+    added = ",".join(f"{newline}    {compact(row)}" for row in rows)
+    decoder, end = json.JSONDecoder(), text.index("{") + 1
+    while text[start := _past_separators(text, end)] != "}":
+        key, end = decoder.raw_decode(text, start)
+        value, end = decoder.raw_decode(text, start := _past_separators(text, end))
+        if key == table and isinstance(value, dict) and value:
+            raise InputError(f"the {table} is held as columns; write it as a list of rows")
+        if key == table and value:
+            last = len(text[: end - 1].rstrip())
+            return f"{text[:last]},{added}{text[last:]}"
+        if key == table:
+            return f"{text[:start]}[{added}{newline}  ]{text[end:]}"
+    return f"{text[:end]},{newline}  {compact(table)}: [{added}{newline}  ]{text[end:]}"
+
+
 def compact(value: Any) -> str:
     return json.dumps(value, ensure_ascii=False, allow_nan=False)
 
@@ -42,3 +60,9 @@ def dumps(content: Mapping[str, Any]) -> str:
         else:
             lines.append(f"  {compact(key)}: {compact(value)}")
     return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def _past_separators(text: str, position: int) -> int:
+    while text[position] in " \t\r\n:,":
+        position += 1
+    return position

@@ -77,3 +77,8 @@ def label_rows(axes: Axes, names: Sequence[str]) -> None:
 
 def height_for(rows: int) -> float:
     return min(11.0, max(3.5, 1.5 + 0.24 * rows))
+
+
+def pale_blues() -> Any:
+    """Light enough all along for black text, and never white, which is kept for cells without a value."""
+    return mpl.colors.LinearSegmentedColormap.from_list("pale", ["#E3EEF7", "#5FA3D0"])

@@ -1,0 +1,118 @@
+"""Our search for teams: a walk that swaps teams freely, and ever more rarely gives one up."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from staffopt.compiled import below, kernel, step
+from staffopt.instances.schema import Ints
+from staffopt.instances.teams import Teams
+from staffopt.method import Outcome, Run
+
+# The chance of trading two teams for one, at the start and at the end, for a person with one option
+FIRST_CHANCE, LAST_CHANCE = 3e-3, 1e-4
+FREE = -1
+
+
+class Walk(NamedTuple):
+    members: Ints  # of each triangle
+    first: Ints  # person p's triangles are options[first[p]:first[p + 1]]
+    options: Ints
+    team_of: Ints
+    best_team_of: Ints
+    free: Ints  # the people in no team come first
+    place: Ints  # each person's position in `free`
+    counts: Ints  # of teams now, and at best
+
+
+def search(instance: Teams, run: Run) -> Outcome:
+    packer = Packer(instance.triangles)
+    moves = 100 * len(instance.triangles) ** 2 if run.iterations is None else run.iterations
+    packer.improve(run, moves, smallest_group(instance.triangles))
+    return Outcome(instance.solution_of(packer.teams))
+
+
+def smallest_group(triangles: Ints) -> int:
+    """No more teams than this can be formed."""
+    return min(len(np.unique(triangles[:, group])) for group in range(3))
+
+
+class Packer:
+    """A walk over a set of triangles, which can be taken up again."""
+
+    def __init__(self, triangles: Ints) -> None:
+        self.triangles = triangles
+        people, members = np.unique(triangles.ravel(), return_inverse=True)
+        self._walk = Walk(
+            members=members.reshape(-1, 3),
+            first=np.append(0, np.cumsum(np.bincount(members))),
+            options=np.argsort(members, kind="stable") // 3,
+            team_of=np.full(len(people), FREE),
+            best_team_of=np.full(len(people), FREE),
+            free=np.arange(len(people)),
+            place=np.arange(len(people)),
+            counts=np.zeros(2, np.int64),
+        )
+
+    @property
+    def teams(self) -> Ints:
+        best = self._walk.best_team_of
+        return self.triangles[np.unique(best[best != FREE])]
+
+    def improve(self, run: Run, moves: int, enough: int) -> None:
+        for first, count in run.schedule(moves):
+            wander(self._walk, first, count, moves, enough, run.rng)
+            run.record(self._walk.counts[1])
+            if self._walk.counts[1] >= enough:
+                return
+
+
+@kernel
+def wander(walk: Walk, first: int, count: int, total: int, enough: int, rng: np.random.Generator) -> None:
+    """Offer a free person one of their teams, which displaces the teams of its other two members."""
+    chance = 0.0
+    for move in range(first, first + count):
+        if walk.counts[1] >= enough:
+            return
+        if chance == 0 or move % 4096 == 0:
+            chance = FIRST_CHANCE * (LAST_CHANCE / FIRST_CHANCE) ** ((move - move % 4096) / total)
+        person = walk.free[below(rng, len(walk.free) - 3 * walk.counts[0])]
+        team = walk.options[walk.first[person] + below(rng, walk.first[person + 1] - walk.first[person])]
+        a, b, c = (
+            walk.team_of[walk.members[team, 0]],
+            walk.team_of[walk.members[team, 1]],
+            walk.team_of[walk.members[team, 2]],
+        )
+        displaced = int(a != FREE) + int(b != FREE and b != a) + int(c != FREE and c != a and c != b)
+        if displaced < 2 or rng.random() < chance:
+            for member in walk.members[team]:
+                if walk.team_of[member] != FREE:
+                    disband(walk, walk.team_of[member])
+            form(walk, team)
+
+
+@step
+def disband(walk: Walk, team: int) -> None:
+    for index in range(3):
+        walk.team_of[walk.members[team, index]] = FREE
+        move_to(walk, walk.members[team, index], len(walk.free) - 3 * walk.counts[0] + index)
+    walk.counts[0] -= 1
+
+
+@step
+def form(walk: Walk, team: int) -> None:
+    for index in range(3):
+        walk.team_of[walk.members[team, index]] = team
+        move_to(walk, walk.members[team, index], len(walk.free) - 3 * walk.counts[0] - 1 - index)
+    walk.counts[0] += 1
+    if walk.counts[0] > walk.counts[1]:
+        walk.counts[1] = walk.counts[0]
+        for person in range(len(walk.team_of)):
+            walk.best_team_of[person] = walk.team_of[person]
+
+
+@step
+def move_to(walk: Walk, person: int, position: int) -> None:
+    other = walk.free[position]
+    walk.free[walk.place[person]], walk.place[other] = other, walk.place[person]
+    walk.free[position], walk.place[person] = person, position

@@ -1,0 +1,157 @@
+"""A roster: today's posts and workers, their qualifications, and the shifts so far."""
+
+from collections import Counter
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from staffopt import clock
+from staffopt.errors import InputError, counted, nearest, notices
+from staffopt.instances import graphs
+from staffopt.instances.assignment import POST, WORKER
+from staffopt.instances.base import Instance
+from staffopt.instances.rotation import penalties
+from staffopt.instances.schema import LATEST, Field, Floats, Ints, Kind, Layout, Schema
+from staffopt.instances.solution import Solution
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+HORIZON = 30
+HISTORY = Layout(
+    "history",
+    (Field("shift", aliases=("date",)), WORKER, POST, Field("seed", Kind.WHOLE, required=False, low=0, high=LATEST)),
+    required=False,
+)
+
+
+class Rotation(Instance):
+    """Qualified pair p joins `pair_worker[p]`, who is in today, to the type of post `pair_post[p]`."""
+
+    problem = "rotation"
+    maximise = True
+    schema = Schema(
+        settings=(
+            Field("horizon", Kind.WHOLE, required=False, low=0),
+            Field("weights", Kind.NUMBERS, required=False, low=0),
+        ),
+        tables=(
+            Layout("posts", (Field("name", aliases=("post",)), Field("count", Kind.WHOLE, low=0, high=10**6))),
+            Layout(
+                "qualifications",
+                (
+                    WORKER,
+                    POST,
+                    *(Field(name, Kind.NUMBER, required=False, low=0) for name in ("penalty", "coefficient")),
+                ),
+                grid=True,
+            ),
+            HISTORY,
+            Layout("workers", (Field("name", aliases=("worker",)),), required=False),
+        ),
+        solution=Layout("solution", (WORKER, POST)),
+    )
+
+    def _derive(self) -> None:
+        posts, qualifications = self._table("posts"), self._table("qualifications")
+        qualifications.require_unique("worker", "post")
+        self.posts = posts.names()
+        self.post_count: Ints = posts["count"].astype(np.int64)
+        self.known_workers = tuple(dict.fromkeys(qualifications["worker"]))
+        self.workers = self._table("workers").names() if "workers" in self._tables else self.known_workers
+        for name in sorted(set(self.workers) - set(self.known_workers))[:20]:
+            hint = f"; did you mean {match!r}?" if (match := nearest(name, self.known_workers)) else ""
+            notices.warning(f"{self.source}: {name!r} is in today but qualified for nothing{hint}")
+        position = {name: index for index, name in enumerate(self.workers)}
+        worker = np.array([position.get(name, -1) for name in qualifications["worker"]], dtype=np.int64)
+        self.pair_worker: Ints = worker[worker >= 0]
+        self.pair_post: Ints = qualifications.indices("post", self.posts)[worker >= 0]
+        self.history = self._shifts()
+        self.exact_penalties = self._penalties(np.flatnonzero(worker >= 0))
+        self.pair_penalty: Floats = np.array(self.exact_penalties, dtype=float)
+
+    @cached_property
+    def places(self) -> Ints:
+        """For each type of post, how many of its places today's workers could take."""
+        return np.minimum(self.post_count, np.bincount(self.pair_post, minlength=len(self.posts)))
+
+    @cached_property
+    def most_filled(self) -> int:
+        with clock.paused():
+            from scipy.sparse import csgraph, csr_array
+
+        workers, posts = len(self.workers), len(self.posts)
+        source, sink = workers + posts, workers + posts + 1
+        tails = np.concatenate([np.full(workers, source), self.pair_worker, workers + np.arange(posts)])
+        heads = np.concatenate([np.arange(workers), workers + self.pair_post, np.full(posts, sink)])
+        capacity = np.concatenate([np.ones(workers + len(self.pair_post)), self.places]).astype(np.int32)
+        network = csr_array((capacity, (tails.astype(np.int32), heads.astype(np.int32))), shape=(sink + 1, sink + 1))
+        return int(csgraph.maximum_flow(network, source, sink).flow_value)
+
+    def solution_of(self, post_of: Ints) -> Solution:
+        """A solution from each worker's type of post, where anything out of range means none."""
+        placed = np.flatnonzero((post_of >= 0) & (post_of < len(self.posts)))
+        return Solution(self, worker=placed, post=post_of[placed])
+
+    @cached_property
+    def step(self) -> float:
+        return 1.0
+
+    @property
+    def size(self) -> str:
+        places = counted(int(self.post_count.sum()), "post")
+        return f"{counted(len(self.workers), 'worker')}, {places} of {counted(len(self.posts), 'type')}"
+
+    def graph(self) -> "nx.Graph":
+        sides = {"worker": self.workers, "post": self.posts}
+        return graphs.bipartite(sides, self.pair_worker, self.pair_post, penalty=self.pair_penalty)
+
+    def names_in(self, column: str) -> Sequence[str]:
+        return self.workers if column == "worker" else self.posts
+
+    def _shifts(self) -> dict[str, dict[str, str]]:
+        history = self._table("history")
+        history.require_unique("shift", "worker")
+        shifts: dict[str, dict[str, str]] = {}
+        for shift, worker, post in zip(history["shift"], history["worker"], history["post"], strict=True):
+            shifts.setdefault(shift, {})[worker] = post
+        return shifts
+
+    def _penalties(self, rows: Ints) -> tuple[Fraction, ...]:
+        """A given penalty stands. Otherwise the history, or else the given coefficients, go through steps 1 to 5."""
+        table = self._table("qualifications")
+        has_penalty, has_coefficient = ~np.isnan(table["penalty"]), ~np.isnan(table["coefficient"])
+        if has_penalty.any() and has_coefficient.any():
+            raise table.error(has_coefficient.argmax(), "coefficient", "give penalties or coefficients, not both")
+        if self.history and (has_penalty.any() or has_coefficient.any()):
+            winner = (
+                "penalties are used as given, so the history has no effect"
+                if has_penalty.any()
+                else "the history takes the place of the given coefficients"
+            )
+            notices.warning(f"{self.source}: {winner}")
+        given = table.filled("penalty" if has_penalty.any() else "coefficient", 0)[rows].tolist()
+        fractions = {value: penalties.as_fraction(value) for value in set(given)}
+        values = [fractions[value] for value in given]
+        if has_penalty.any():
+            return tuple(values)
+        pairs = list(zip(self.pair_worker.tolist(), self.pair_post.tolist(), strict=True))
+        if self.history:
+            shifts = self._weighted_shifts()
+            values = [penalties.coefficient(self.workers[i], self.posts[k], shifts) for i, k in pairs]
+        return tuple(penalties.penalties(dict(zip(pairs, values, strict=True)), self.post_count.tolist()).values())
+
+    def _weighted_shifts(self) -> list[tuple[Fraction, dict[str, str], Counter[str]]]:
+        """The last weight goes to the newest shift, so a history may be shorter than its weights."""
+        weights = self._settings.get("weights")
+        horizon = self._settings.get("horizon", min(HORIZON, len(weights)) if weights else HORIZON)
+        rosters = list(self.history.values())[::-1][:horizon]
+        if weights and len(weights) < len(rosters):
+            raise InputError(f"{self.source}, weights: {counted(len(weights), 'weight')} for {len(rosters)} shifts")
+        newest_first = map(penalties.as_fraction, (weights or [1] * len(rosters))[::-1])
+        return [
+            (weight, roster, Counter(roster.values())) for weight, roster in zip(newest_first, rosters, strict=False)
+        ]

@@ -1,0 +1,62 @@
+"""Teams to a proof: each connected component by itself, from the local search's packing."""
+
+import math
+from contextlib import suppress
+
+import numpy as np
+from scipy.sparse import coo_array, csgraph
+
+from staffopt.errors import UnsuitableError
+from staffopt.heuristics.teams.search import Packer, smallest_group
+from staffopt.instances.schema import Ints
+from staffopt.instances.teams import Teams
+from staffopt.method import Outcome, OutOfTime, Run
+from staffopt.models import highs, milp
+from staffopt.models.teams.with_pyomo import packing
+
+LARGE = 2000  # triangles, from which simplex is too slow for the root and the search deserves more time
+
+
+def exact(instance: Teams, run: Run) -> Outcome:
+    parts = _components(instance)
+    packers = [Packer(part) for part in parts]
+    bounds = [smallest_group(part) for part in parts]
+    for packer, bound in zip(packers, bounds, strict=True):
+        packer.improve(run.part(0.2, traced=False), 300 * len(packer.triangles), bound)
+    teams = [packer.teams for packer in packers]
+    for index, packer in enumerate(packers):
+        run.record(sum(map(len, teams)), sum(bounds))
+        if len(teams[index]) < bounds[index]:
+            teams[index], bounds[index] = _prove(packer, bounds[index], run.part(traced=False))
+    solution = instance.solution_of(np.vstack([np.zeros((0, 3), np.int64), *teams]))
+    return Outcome(solution, sum(bounds), details={"components": len(parts)})
+
+
+def _components(instance: Teams) -> list[Ints]:
+    """The triangles of each part that shares nobody with another, smallest first."""
+    triangles = instance.triangles
+    if not len(triangles):
+        return []
+    links = (np.tile(triangles[:, 0], 2), np.concatenate([triangles[:, 1], triangles[:, 2]]))
+    graph = coo_array((np.ones(len(links[0]), dtype=bool), links), shape=(len(instance.people),) * 2)
+    component = csgraph.connected_components(graph, directed=False)[1][triangles[:, 0]]
+    order = np.argsort(component, kind="stable")
+    return sorted(np.split(triangles[order], np.flatnonzero(np.diff(component[order])) + 1), key=len)
+
+
+def _prove(packer: Packer, bound: int, run: Run) -> tuple[Ints, int]:
+    def tightened(claim: float | None) -> int:
+        return bound if claim is None else min(bound, math.floor(claim + 1e-4))
+
+    with suppress(OutOfTime, UnsuitableError):
+        matrix = milp.build(packing, packer.triangles, run)
+        is_large = len(packer.triangles) > LARGE
+        if is_large:
+            bound = tightened(highs.relaxation_bound(matrix, run.part(0.5)))
+            packer.improve(run.part(0.7), 25 * len(packer.triangles) ** 2, bound)
+        if len(packer.teams) < bound:
+            start = matrix.vector({"x": dict.fromkeys(map(tuple, packer.teams.tolist()), 1.0)})
+            answer = highs.solve(matrix, run, start, mip_lp_solver="ipm" if is_large else "choose")
+            found = [] if answer.x is None else list(matrix.values(answer.x.round())["x"])
+            return max(packer.teams, np.array(found, dtype=np.int64), key=len), tightened(answer.bound)
+    return packer.teams, bound

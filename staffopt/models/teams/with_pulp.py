@@ -1,0 +1,24 @@
+"""Teams in PuLP: set packing over the triangles."""
+
+from collections import defaultdict
+
+import pulp
+
+from staffopt.instances.teams import Teams
+from staffopt.models.declare_pulp import named, variables
+from staffopt.models.limits import require_size
+
+
+def paper(instance: Teams) -> pulp.LpProblem:
+    require_size(len(instance.triangles))
+    problem = pulp.LpProblem("teams", pulp.LpMaximize)
+    x = variables(problem, "x", map(tuple, instance.triangles.tolist()), cat="Binary")
+    places = defaultdict(list)
+    for team, formed in x.items():
+        for person in team:
+            places[person].append(formed)
+
+    problem += pulp.lpSum(x.values())  # (2b)
+    for person, teams in places.items():
+        problem += pulp.lpSum(teams) <= 1, named("one_team", person)  # (2c)
+    return problem
