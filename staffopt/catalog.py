@@ -130,11 +130,14 @@ _TABLE = (
         Workforce,
         "Hire workers and share the jobs' hours among them, at least cost",
         (
-            *_standard("workforce", "the tight model, from a heuristic start", tight="smaller big-Ms, and x <= y"),
+            *_standard(
+                "workforce", "`search`, a Lagrangian bound, then the tight model", tight="smaller big-Ms, and x <= y"
+            ),
             _heuristic("aco", "workforce.aco:aco", "the paper's ant colony"),
             _heuristic("aco-quarter", "workforce.aco:aco_quarter", "a failed ant replaces a quarter of its hires"),
             _heuristic("aco-half", "workforce.aco:aco_half", "a failed ant replaces half of its hires"),
             _heuristic("aco-restart", "workforce.aco:aco_restart", "a failed ant starts again"),
+            _heuristic("search", "workforce.search:search", "our annealing over who does what"),
         ),
     ),
     Problem(
@@ -168,6 +171,7 @@ _TABLE = (
             _heuristic("ls", "routing.hsats:ls", "HSATS without annealing and without tabu rules"),
             _heuristic("ls-sa", "routing.hsats:ls_sa", "HSATS without tabu rules"),
             _heuristic("hsats", "routing.hsats:hsats", "the paper's hybrid of annealing and tabu search"),
+            _heuristic("search", "routing.search:search", "our ruin and recreate, which knows about skills"),
         ),
     ),
 )

@@ -36,6 +36,11 @@ def step(function: Function) -> Function:
     return numba.extending.register_jitable(**_OPTIONS)(function)
 
 
+def inlined(function: Function) -> Function:
+    """The same for a step in a hot loop, where handing over tuples of arrays would cost more than its work."""
+    return numba.extending.register_jitable(forceinline=True, **_OPTIONS)(function)
+
+
 @step
 def below(rng: np.random.Generator, count: int) -> int:
     """A random index. The generator's own `integers` is several times slower in compiled code."""
@@ -46,6 +51,14 @@ def below(rng: np.random.Generator, count: int) -> int:
 def fused_multiply_add(context: Any, a: Any, b: Any, c: Any) -> Any:
     """a * b + c, rounded once."""
     return numba.float64(a, b, c), lambda _context, builder, _signature, values: builder.fma(*values)
+
+
+@numba.extending.intrinsic
+def trailing_zeros(context: Any, bits: Any) -> Any:
+    """The position of the lowest bit that is set."""
+    return bits(bits), lambda target, builder, _signature, values: builder.cttz(
+        values[0], target.get_constant(numba.boolean, False)
+    )
 
 
 def _cached(function: Function, options: dict[str, Any]) -> Function:

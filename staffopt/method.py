@@ -76,10 +76,10 @@ class Run:
         if self.expired:
             raise OutOfTime
 
-    def part(self, share: float = 1.0, iterations: int | None = None, traced: bool = True) -> "Run":
+    def part(self, share: float = 1.0, traced: bool = True) -> "Run":
         """A stage of this run, with a share of the time that is left."""
         stage = copy(self)
-        stage.iterations = iterations
+        stage.iterations = None
         stage._deadline = clock.now() + share * self.remaining
         if not traced:
             stage.trace, stage._label = [], ""

@@ -83,6 +83,10 @@ class Instance(ABC):
         relative = TOLERANCE * abs(value)
         return max(min(relative, self.step / 2), 1e-14 * abs(value), 1e-6 * self.step) if self.step else relative
 
+    def cutoff(self, cost: float) -> float:
+        """When minimising, a bound this high shows that nothing is cheaper than `cost`."""
+        return cost - max(0.99 * self.step - TOLERANCE * abs(cost), self.tolerance(cost) / 2)
+
     def to_dict(self) -> dict[str, Any]:
         """The instance as its JSON file holds it."""
         head = {"format": FORMAT, "problem": self.problem}

@@ -50,10 +50,10 @@ def solve(matrix: Matrix, run: Run, start: Floats | None = None, **options: Any)
         checked(solver.setSolution(solution), "take the start")
     _watch(solver, run, scaling, is_mip)
 
-    status = _run(solver, run)
+    status = run_solver(solver, run)
     if status == Status.kUnboundedOrInfeasible:  # presolve cannot tell which
         set_options(solver, presolve="off")
-        status = _run(solver, run)
+        status = run_solver(solver, run)
     info = solver.getInfo()
     nodes = max(0, info.mip_node_count)
     if status == Status.kInfeasible:
@@ -79,7 +79,7 @@ def relaxation_bound(matrix: Matrix, run: Run) -> float | None:
     solver = new_solver(solver="ipm", run_crossover="off")
     _pass_model(solver, _linear_program(matrix.relaxed(), cost))
     _watch(solver, run, scaling, is_mip=False)
-    _run(solver, run)
+    run_solver(solver, run)
     duals = np.array(solver.getSolution().row_dual)
     if len(duals) != len(matrix.rows) or not np.isfinite(duals).all():
         return None
@@ -128,7 +128,7 @@ def _pass_model(solver: Any, program: Any) -> None:
         raise UnsuitableError("HiGHS dropped rows of the model")
 
 
-def _run(solver: Any, run: Run) -> Any:
+def run_solver(solver: Any, run: Run) -> Any:
     run.checkpoint()
     set_options(solver, time_limit=solver.getRunTime() + run.remaining)
     solver.run()

@@ -1,7 +1,7 @@
 """From a formulation to an Outcome: build, compile, solve each level, and read the solution back."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from dataclasses import replace
 from typing import Any
 
@@ -11,7 +11,7 @@ from staffopt.instances.schema import Floats
 from staffopt.instances.solution import Solution
 from staffopt.method import Outcome, OutOfTime, Run
 from staffopt.models import highs, limits
-from staffopt.models.matrix import Answer, Matrix, Values, compile_model
+from staffopt.models.matrix import Answer, Label, Matrix, Values, compile_model
 from staffopt.models.scaling import Scaling
 
 Driver = Callable[[Matrix, Run, Floats | None], Answer]
@@ -49,13 +49,19 @@ def improve(
     encode: Callable[[Any, Solution], Values],
     run: Run,
     start: Solution | None,
+    hopeless: Container[Label] = (),
 ) -> Outcome:
-    """Solve from a heuristic's solution, which stands if time runs out before the model is built."""
+    """Solve from a heuristic's solution, which stands if time runs out before the model is built.
+
+    `hopeless` are variables that are zero in every better solution. They are fixed, unless the start uses them.
+    """
     try:
         matrix = build(formulation, instance, run)
     except OutOfTime:
         return Outcome(start)
-    outcome = solve(instance, matrix, decode, run, None if start is None else encode(instance, start))
+    values = None if start is None else encode(instance, start)
+    fixed = [label in hopeless and not (values or {}).get(label[0], {}).get(label[1]) for label in matrix.columns]
+    outcome = solve(instance, replace(matrix, column_high=np.where(fixed, 0, matrix.column_high)), decode, run, values)
     if outcome.solution is None:
         outcome.solution = start
     return outcome

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.compiled import step
+from staffopt.compiled import inlined, step
 from staffopt.instances.routing import Routing
 from staffopt.instances.routing.network import Network
 from staffopt.instances.schema import Flags, Floats, Ints
@@ -74,7 +74,7 @@ def unserved_penalty(network: Network) -> float:
     return float((2 * network.distance.max() + network.salary.max(initial=0)) * len(network.open) + 1)
 
 
-@step
+@inlined
 def head(network: Network, route: int) -> int:
     return len(network.open) + 2 * route
 
@@ -124,7 +124,7 @@ def refresh(network: Network, plan: Plan, route: int) -> None:
         plan.latest[node], site = latest, node
 
 
-@step
+@inlined
 def fits_between(network: Network, plan: Plan, previous: int, task: int, following: int) -> bool:
     start = max(plan.ready[previous] + network.leg[plan.site[previous], task], network.open[task])
     return start <= network.close[task] and start + network.leg[task, plan.site[following]] <= plan.latest[following]
@@ -135,13 +135,13 @@ def distance(network: Network, plan: Plan, first: int, second: int) -> float:
     return network.distance[plan.site[first], plan.site[second]]
 
 
-@step
+@inlined
 def detour(network: Network, plan: Plan, previous: int, task: int, following: int) -> float:
     a, b = plan.site[previous], plan.site[following]
     return network.distance[a, task] + network.distance[task, b] - network.distance[a, b]
 
 
-@step
+@inlined
 def covers(network: Network, kind: int, needs: int) -> bool:
     return needs & ~network.type_skills[kind] == 0
 
@@ -151,7 +151,7 @@ def is_available(network: Network, plan: Plan, kind: int) -> bool:
     return network.free_hire or plan.staffed[kind] < network.head_count[kind]
 
 
-@step
+@inlined
 def cheapest_type(network: Network, plan: Plan, needs: int, current: int) -> int:
     """The cheapest type that has these skills and is free, or is the route's own."""
     if network.free_hire:

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.compiled import below, kernel, step
+from staffopt.compiled import below, inlined, kernel
 from staffopt.instances.schema import Ints
 from staffopt.instances.teams import Teams
 from staffopt.method import Outcome, Run
 
-# The chance of trading two teams for one, at the start and at the end, for a person with one option
-FIRST_CHANCE, LAST_CHANCE = 3e-3, 1e-4
+# The chance of trading two teams for one starts at the larger of this and one over the number of people.
+FIRST_CHANCE, COOLING = 7e-4, 1 / 15
 FREE = -1
 
 
@@ -75,7 +75,7 @@ def wander(walk: Walk, first: int, count: int, total: int, enough: int, rng: np.
         if walk.counts[1] >= enough:
             return
         if chance == 0 or move % 4096 == 0:
-            chance = FIRST_CHANCE * (LAST_CHANCE / FIRST_CHANCE) ** ((move - move % 4096) / total)
+            chance = max(FIRST_CHANCE, 1 / len(walk.free)) * COOLING ** ((move - move % 4096) / total)
         person = walk.free[below(rng, len(walk.free) - 3 * walk.counts[0])]
         team = walk.options[walk.first[person] + below(rng, walk.first[person + 1] - walk.first[person])]
         a, b, c = (
@@ -91,7 +91,7 @@ def wander(walk: Walk, first: int, count: int, total: int, enough: int, rng: np.
             form(walk, team)
 
 
-@step
+@inlined
 def disband(walk: Walk, team: int) -> None:
     for index in range(3):
         walk.team_of[walk.members[team, index]] = FREE
@@ -99,7 +99,7 @@ def disband(walk: Walk, team: int) -> None:
     walk.counts[0] -= 1
 
 
-@step
+@inlined
 def form(walk: Walk, team: int) -> None:
     for index in range(3):
         walk.team_of[walk.members[team, index]] = team
@@ -111,7 +111,7 @@ def form(walk: Walk, team: int) -> None:
             walk.best_team_of[person] = walk.team_of[person]
 
 
-@step
+@inlined
 def move_to(walk: Walk, person: int, position: int) -> None:
     other = walk.free[position]
     walk.free[walk.place[person]], walk.place[other] = other, walk.place[person]

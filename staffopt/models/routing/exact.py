@@ -1,13 +1,75 @@
-"""Routing to a proof: the tight model, started from a heuristic's routes."""
+"""Routing to a proof: branch, cut and price, fed with solutions from `search` and from its own columns."""
 
-from staffopt.heuristics.routing.hsats import Annealing, hsats
+from contextlib import suppress
+from functools import partial
+
+from staffopt.errors import UnsuitableError
+from staffopt.heuristics.routing.search import anneal_for, search
 from staffopt.instances.routing import Routing
-from staffopt.method import Outcome, Run
-from staffopt.models import milp
+from staffopt.instances.routing.network import network_of
+from staffopt.instances.solution import Solution
+from staffopt.method import Outcome, OutOfTime, Run
+from staffopt.models import highs, milp
+from staffopt.models.routing.columns import estimates
+from staffopt.models.routing.columns.cuts import Route
+from staffopt.models.routing.columns.tree import Tree
+from staffopt.models.routing.columns.with_pyomo import master
 from staffopt.models.routing.variables import decode, encode
 from staffopt.models.routing.with_pyomo import tight
 
+PATIENCE = 10.0  # seconds without a proof, after which a longer search is worth its time
+MOST_ARCS = 30_000_000  # by type, in one node of the tree
+SMALL = 50  # tasks, up to which the arc model may finish what pricing cannot
+
 
 def exact(instance: Routing, run: Run) -> Outcome:
-    start = hsats(instance, run.part(0.1, 5), Annealing()).solution
-    return milp.improve(instance, tight, decode, encode, run, start)
+    n = len(instance.tasks)
+    if not n:
+        return Outcome(instance.solution_of([]), complete=True)
+    if n > 2000 or len(instance.technicians) * n * n > MOST_ARCS:
+        return Outcome(
+            bound=estimates.cheap_bound(network_of(instance)), solution=search(instance, run.part()).solution
+        )
+    start = anneal_for(instance, run.part(0.15 if n <= 300 else 0.6), 20 * n * n).solution
+    tree = Tree(instance, run, _routes(instance, start))
+    next_recombination, has_searched_again = 1, False
+    while tree.has_work and not run.expired:
+        tree.explore()
+        if tree.has_work and tree.nodes >= next_recombination:
+            next_recombination = 3 * tree.nodes
+            _recombine(instance, tree, run.part(0.05, traced=False))
+        if tree.has_work and run.elapsed > PATIENCE and not has_searched_again:
+            has_searched_again = True
+            tree.offer(_routes(instance, anneal_for(instance, run.part(0.15), 100 * n * n).solution))
+    if tree.is_stuck and not run.expired:
+        if n <= SMALL:
+            return _finish_with_arcs(instance, tree, run)
+        tree.offer(_routes(instance, search(instance, run.part()).solution))
+    return Outcome(_solution(instance, tree), tree.bound, details={"nodes": tree.nodes})
+
+
+def _recombine(instance: Routing, tree: Tree, run: Run) -> None:
+    """The best solution that can be put together from the routes seen so far."""
+    routes = tree.promising_routes(most=2000)
+    with suppress(OutOfTime):
+        matrix = milp.build(partial(master, routes=routes), instance, run)
+        start = matrix.vector({"y": dict.fromkeys(range(len(tree.best)), 1.0)}) if tree.best else None
+        x = milp.solve_level(matrix, run, start, partial(highs.solve, mip_max_nodes=50)).x
+        if x is not None:
+            tree.offer([routes[r] for r in matrix.values(x)["y"]])
+
+
+def _finish_with_arcs(instance: Routing, tree: Tree, run: Run) -> Outcome:
+    outcome = Outcome(_solution(instance, tree))
+    with suppress(UnsuitableError):
+        outcome = milp.improve(instance, tight, decode, encode, run, outcome.solution)
+    outcome.bound = tree.bound if outcome.bound is None else max(outcome.bound, tree.bound)
+    return outcome
+
+
+def _routes(instance: Routing, solution: Solution | None) -> list[Route] | None:
+    return None if solution is None else [(kind, tuple(nodes)) for kind, nodes in instance.routes_in(solution).values()]
+
+
+def _solution(instance: Routing, tree: Tree) -> Solution | None:
+    return None if tree.best is None else instance.solution_of(tree.best)

@@ -1,13 +1,55 @@
-"""Workforce planning to a proof: the tight model, started from a heuristic's plan."""
+"""Workforce planning to a proof: a search, a Lagrangian bound that guides a second search, then the tight model."""
 
-from staffopt.heuristics.workforce.aco import Colony, aco_half
+from contextlib import suppress
+
+import numpy as np
+
+from staffopt.errors import UnsuitableError
+from staffopt.heuristics.workforce.search import anneal_for
+from staffopt.instances.schema import Ints
+from staffopt.instances.solution import Solution
 from staffopt.instances.workforce import Workforce
 from staffopt.method import Outcome, Run
 from staffopt.models import milp
+from staffopt.models.workforce import lagrangian
 from staffopt.models.workforce.variables import decode, encode
 from staffopt.models.workforce.with_pyomo import tight
+from staffopt.validation.workforce.checker import check
 
 
 def exact(instance: Workforce, run: Run) -> Outcome:
-    start = aco_half(instance, run.part(0.1), Colony()).solution
-    return milp.improve(instance, tight, decode, encode, run, start)
+    pairs = len(instance.pair_cost)
+
+    def cost(solution: Solution | None) -> float:
+        verdict = None if solution is None else check(instance, solution)
+        return verdict.objective or 0.0 if verdict and verdict.feasible else np.inf
+
+    def is_proved() -> bool:
+        return best is not None and bound >= instance.cutoff(cost(best))
+
+    best, bound = anneal_for(instance, run.part(0.05), 300 * pairs).solution, 0.0
+    with_pair = np.zeros(pairs)
+    if not instance.hourly and pairs and lagrangian.fits(instance):
+        guess = cost(best) if best is not None else 2 * len(instance.jobs) * float(instance.pair_cost.mean())
+        bound, popularity, with_pair = lagrangian.lagrangian_bound(instance, run.part(0.4), guess)
+        for moves in (200, 3000) if pairs < 2000 else (5000,):
+            if not is_proved():
+                guided = anneal_for(instance, run.part(0.85), moves * pairs, _tickets(instance, popularity))
+                best = min(best, guided.solution, key=cost)
+    if is_proved():
+        return Outcome(best, bound)
+    # No cheaper plan uses these pairs. The best plan keeps its own, so the model's bound is one for the instance.
+    hopeless = with_pair > instance.cutoff(cost(best)) if best is not None else np.zeros(pairs, dtype=bool)
+    unused = set(zip(instance.pair_worker[hopeless].tolist(), instance.pair_job[hopeless].tolist(), strict=True))
+    outcome = Outcome(best)
+    with suppress(UnsuitableError):
+        outcome = milp.improve(instance, tight, decode, encode, run, best, {("x", pair) for pair in unused})
+    outcome.solution = min(outcome.solution, best, key=cost)
+    outcome.bound = max(bound, outcome.bound or 0.0)
+    return outcome
+
+
+def _tickets(instance: Workforce, popularity: np.ndarray) -> Ints:
+    """Mostly the pairs that the relaxation chooses, and seldom any other of the workers that it hires."""
+    hired = np.bincount(instance.pair_worker, popularity)[instance.pair_worker] > 0.05
+    return 30 * (popularity > 1e-3) + 8 * (popularity > 1e-6) + (hired | (len(popularity) < 2000))

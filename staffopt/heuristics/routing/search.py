@@ -1,0 +1,133 @@
+"""Our search for routing: ruin and recreate under simulated annealing."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from staffopt.compiled import below, kernel, step
+from staffopt.heuristics.routing.plan import (
+    NOBODY,
+    Plan,
+    cheapest_type,
+    copy_plan,
+    copy_route,
+    empty_plan,
+    refresh,
+    solution_of,
+    staff,
+    total_cost,
+    unserved_penalty,
+)
+from staffopt.heuristics.routing.recreate import recreate
+from staffopt.heuristics.routing.ruin import REMOVED, TOUCHED, Change, hold, remove_skill, remove_strings
+from staffopt.instances.routing import Routing
+from staffopt.instances.routing.network import Network, network_of
+from staffopt.instances.schema import Floats
+from staffopt.method import Outcome, Run
+
+NEIGHBOURS = 100
+MEAN_REMOVED, LONGEST_STRING = 15.0, 10.0
+SKILL_RUINS = 0.2  # the share of ruins that begin by taking one skill off a route
+HOT, COLD = 6.0, 1.2  # temperatures, in units of a typical detour
+CURRENT, BEST = range(2)  # the entries of Walk.costs
+
+
+class Settings(NamedTuple):
+    hot: float
+    cold: float
+    penalty: float  # for each unserved task
+
+
+class Walk(NamedTuple):
+    plan: Plan
+    accepted: Plan
+    best: Plan
+    change: Change
+    costs: Floats
+
+
+def search(instance: Routing, run: Run) -> Outcome:
+    return anneal_for(instance, run, 600 * len(instance.tasks) ** 2 if run.iterations is None else run.iterations)
+
+
+def anneal_for(instance: Routing, run: Run, total: int) -> Outcome:
+    network, n = network_of(instance), len(instance.tasks)
+    if not n:
+        return Outcome(instance.solution_of([]))
+    plan, accepted, best = [empty_plan(network) for _ in range(3)]
+    routes = len(plan.kind)
+    nearest = np.argsort(network.distance[:, 1:], axis=1, kind="stable")[:, :NEIGHBOURS] + 1
+    change = Change(
+        nearest,
+        np.zeros(n, np.int64),
+        np.zeros(n),
+        np.zeros(routes, np.int64),
+        np.zeros(routes, dtype=bool),
+        np.zeros(2, np.int64),
+    )
+    penalty = unserved_penalty(network)
+    walk = Walk(plan, accepted, best, change, np.full(2, n * penalty))
+    # Where salaries dwarf the distances, the walk must be hot enough to change the crew as well.
+    unit = network.distance[np.arange(n + 1), nearest[:, min(2, n - 1)]].mean() / 2 or 1e-6 * penalty
+    settings = Settings(max(HOT * unit, 0.8 * np.min(network.salary, initial=penalty)), COLD * unit, penalty)
+    done = 0
+    for first, count in run.schedule(total):
+        anneal(network, walk, settings, first, count, total, run.rng)
+        done += count
+        run.record(walk.costs[BEST] if walk.costs[BEST] < penalty else None)
+    return Outcome(solution_of(instance, walk.best), details={"iterations": done})
+
+
+@kernel
+def anneal(
+    network: Network, walk: Walk, settings: Settings, first: int, count: int, total: int, rng: np.random.Generator
+) -> None:
+    plan, change, costs = walk.plan, walk.change, walk.costs
+    for iteration in range(first, first + count):
+        temperature = settings.hot * (settings.cold / settings.hot) ** (iteration / total)
+        threshold = costs[CURRENT] - temperature * np.log(1 - rng.random())
+        ruin(network, plan, change, rng)
+        allowance = threshold - total_cost(network, plan, 1.0, 0.0)
+        cost = np.inf
+        if recreate(network, plan, change, allowance, settings.penalty, rng) < np.inf:
+            cost = total_cost(network, plan, 1.0, settings.penalty)
+        if cost <= threshold:
+            costs[CURRENT] = cost
+            copy_change(network, change, plan, walk.accepted)
+            if cost < costs[BEST]:
+                costs[BEST] = cost
+                copy_plan(network, plan, walk.best)
+        else:
+            copy_change(network, change, walk.accepted, plan)
+
+
+@step
+def ruin(network: Network, plan: Plan, change: Change, rng: np.random.Generator) -> None:
+    for route in change.touched[: change.counts[TOUCHED]]:
+        change.is_touched[route] = False
+    change.counts[:] = 0
+    tasks, served, routes = len(network.open) - 1, 0, 0
+    for route in range(plan.top[0]):
+        served, routes = served + plan.size[route], routes + (plan.size[route] > 0)
+    for task in range(1, tasks + 1 if served < tasks else 0):
+        if plan.route[task] == NOBODY:
+            hold(change, task)
+    seed = 1 + below(rng, tasks)
+    if plan.route[seed] != NOBODY and rng.random() < SKILL_RUINS:
+        remove_skill(network, plan, change, seed)
+    remove_strings(network, plan, change, seed, MEAN_REMOVED, min(LONGEST_STRING, served / max(routes, 1)), rng)
+    for route in change.touched[: change.counts[TOUCHED]]:
+        refresh(network, plan, route)
+        staff(
+            plan,
+            route,
+            cheapest_type(network, plan, plan.needs[route], plan.kind[route]) if plan.size[route] else NOBODY,
+        )
+
+
+@step
+def copy_change(network: Network, change: Change, source: Plan, target: Plan) -> None:
+    for task in change.removed[: change.counts[REMOVED]]:
+        target.route[task] = NOBODY
+    for route in change.touched[: change.counts[TOUCHED]]:
+        copy_route(network, source, target, route)

@@ -1,0 +1,117 @@
+"""The set-partitioning master LP on HiGHS. Its rows are the tasks, then counts of routes, then cuts."""
+
+from collections.abc import Sequence
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from staffopt.instances.routing.network import Network
+from staffopt.instances.schema import Floats
+from staffopt.method import OutOfTime, Run
+from staffopt.models import highs
+from staffopt.models.routing.columns import cuts as subset_rows
+from staffopt.models.routing.columns.branching import Counts
+from staffopt.models.routing.columns.cuts import Cut, Route
+from staffopt.models.routing.columns.pricing import Prices
+
+PRIMAL, DUAL = 4, 1  # HiGHS's simplex strategies
+
+
+class MasterFailed(Exception):
+    """HiGHS gave no optimal basis."""
+
+
+class Master:
+    """Slack columns on both sides of each task and count row keep it feasible, and its dual values in a box."""
+
+    def __init__(
+        self, network: Network, counts: Counts, cuts: Sequence[Cut], routes: Sequence[Route], run: Run
+    ) -> None:
+        self._network, self._counts, self._run = network, counts, run
+        self.tasks = len(network.open) - 1
+        self.boxed = self.tasks + len(counts.low)  # the rows that have slack columns
+        self.cuts, self.routes = list(cuts), list[Route]()
+        self._known: set[Route] = set()
+        self._low = np.concatenate([np.ones(self.tasks), counts.low, np.full(len(cuts), -np.inf)])
+        self._high = np.concatenate([np.ones(self.tasks), counts.high, np.ones(len(cuts))])
+        self._solver = highs.new_solver(presolve="off", run_crossover="off")
+        empty = np.zeros(0, np.int32)
+        highs.checked(self._solver.addRows(len(self._low), self._low, self._high, 0, empty, empty, empty), "add rows")
+        slacks = np.eye(self.boxed, len(self._low))
+        self._add_columns(np.zeros(self.boxed), slacks)
+        self._add_columns(np.zeros(self.boxed), -slacks, most=1.0)  # unlimited, they could make the LP unbounded
+        self.add(routes)
+
+    def add(self, routes: Sequence[Route]) -> int:
+        """Add those that are new, and say how many were."""
+        new = [route for route in dict.fromkeys(routes) if route not in self._known]
+        if new:
+            paths, kinds = subset_rows.padded(new), [kind for kind, _ in new]
+            visits = subset_rows.visit_counts(paths, self.tasks + 1)[:, 1:]
+            entries = np.hstack([visits, self._counts.weights.T[kinds], subset_rows.coefficients(self.cuts, paths)])
+            self._add_columns(route_costs(self._network, new), entries)
+            self.routes += new
+            self._known.update(new)
+        return len(new)
+
+    def keep_only(self, wanted: Sequence[bool] | np.ndarray) -> None:
+        dropped = np.flatnonzero(~np.array(wanted, dtype=bool))
+        highs.checked(
+            self._solver.deleteCols(len(dropped), (2 * self.boxed + dropped).astype(np.int32)), "drop columns"
+        )
+        self.routes = [route for route, keep in zip(self.routes, wanted, strict=True) if keep]
+        self._known = set(self.routes)
+
+    def confine(self, centre: Floats, radius: Floats) -> None:
+        costs = np.concatenate([centre + radius, radius - centre])
+        highs.checked(
+            self._solver.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs), "set costs"
+        )
+
+    def solve(self, central: bool = False) -> float:
+        """With `central`, an interior point: where the LP is degenerate, its dual values are far better guesses."""
+        highs.set_options(self._solver, solver="ipx" if central else "simplex", simplex_strategy=PRIMAL)
+        if highs.run_solver(self._solver, self._run) != highspy.HighsModelStatus.kOptimal:
+            self._solver.clearSolver()  # a bad basis is the usual cause
+            highs.set_options(self._solver, solver="simplex", simplex_strategy=DUAL)
+            if highs.run_solver(self._solver, self._run) != highspy.HighsModelStatus.kOptimal:
+                raise OutOfTime if self._run.expired else MasterFailed
+        solution = self._solver.getSolution()
+        values = np.array(solution.col_value)
+        self.slack, self.values = values[: 2 * self.boxed].sum(), values[2 * self.boxed :]
+        self.reduced_costs = np.array(solution.col_dual)[2 * self.boxed :]
+        self.duals = np.array(solution.row_dual)
+        self.duals[self.boxed :] = np.minimum(self.duals[self.boxed :], 0)
+        return float(self._solver.getObjectiveValue())
+
+    def value_without(self, unwanted: np.ndarray) -> float:
+        """The LP's value if these columns were gone. It estimates a branch, and is no bound."""
+        columns = (2 * self.boxed + np.flatnonzero(unwanted)).astype(np.int32)
+        zeros = np.zeros(len(columns))
+        highs.checked(self._solver.changeColsBounds(len(columns), columns, zeros, zeros), "fix columns")
+        highs.set_options(self._solver, simplex_strategy=DUAL)
+        basis = self._solver.getBasis()
+        highs.run_solver(self._solver, self._run)
+        value = self._solver.getObjectiveValue()
+        highs.checked(self._solver.changeColsBounds(len(columns), columns, zeros, zeros + np.inf), "free columns")
+        self._solver.setBasis(basis)
+        return float(value)
+
+    def prices(self, duals: Floats) -> Prices:
+        departure = self._network.salary - duals[self.tasks : self.boxed] @ self._counts.weights
+        return Prices(np.append(0.0, duals[: self.tasks]), departure, self.cuts, -duals[self.boxed :])
+
+    def lagrangian(self, duals: Floats, least_reduced_cost: float) -> float:
+        """A bound from any dual values at all, given that no route has a lower reduced cost under them."""
+        return float(duals @ np.where(duals > 0, self._low, self._high) + self._counts.most_routes * least_reduced_cost)
+
+    def _add_columns(self, costs: Floats, entries: Floats, most: float = np.inf) -> None:
+        by_column, zeros = sparse.csr_array(entries), np.zeros(len(costs))
+        arrays = by_column.nnz, by_column.indptr[:-1], by_column.indices, by_column.data
+        highs.checked(self._solver.addCols(len(costs), costs, zeros, zeros + most, *arrays), "add columns")
+
+
+def route_costs(network: Network, routes: Sequence[Route]) -> Floats:
+    paths = subset_rows.padded(routes)
+    return network.distance[paths[:, :-1], paths[:, 1:]].sum(axis=1) + network.salary[[kind for kind, _ in routes]]

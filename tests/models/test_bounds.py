@@ -1,0 +1,115 @@
+"""Our own bounds are valid wherever the work is stopped. A good start would hide a fault, so none is given."""
+
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import staffopt
+from staffopt.instances.routing.network import network_of
+from staffopt.method import Run
+from staffopt.models.routing.columns import estimates, memory, pricing
+from staffopt.models.routing.columns.tree import Tree
+from staffopt.models.workforce import lagrangian
+from tests.support import reference_rows, routings, rows, workforces
+
+
+class Countdown(Run):
+    """Runs out after so many looks at the clock."""
+
+    def __init__(self, looks):
+        super().__init__()
+        self.looks = looks
+
+    @property
+    def remaining(self):
+        self.looks -= 1
+        return 1e6 if self.looks > 0 else 0.0
+
+
+def explored(instance, run):
+    tree = Tree(instance, run, None)
+    while tree.has_work and not run.expired:
+        tree.explore()
+    return tree
+
+
+def assert_valid(tree, run, optimum):
+    assert max([tree.bound, *(point.bound or 0 for point in run.trace)]) <= optimum * (1 + 1e-9) + 1e-12
+
+
+@settings(max_examples=3 * settings().max_examples)
+@given(routings(most=7), st.integers(1, 150))
+def test_the_routing_bound_answers_to_brute_force(content, looks):
+    instance = staffopt.read(content)
+    truth = staffopt.solve(instance, "brute")
+    if not instance.tasks or (truth.reason or "").startswith("task"):
+        return
+    optimum = math.inf if truth.solution is None else truth.objective
+    assert estimates.cheap_bound(network_of(instance)) <= optimum + 1e-9
+    assert_valid(explored(instance, run := Countdown(looks)), run, optimum)
+    tree = explored(instance, Run())
+    assert tree.bound == pytest.approx(optimum)
+    assert tree.best is None or staffopt.check(instance, instance.solution_of(tree.best)).feasible
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_cuts_branching_and_growing_memories_keep_the_optimum(seed, monkeypatch):
+    monkeypatch.setattr(memory, "FIRST_SIZE", 1)
+    shape = {"tasks": 9, "windows": "wide", "skills": seed % 3, "capacity": 55, "salary_per_skill": 15}
+    content = staffopt.generate("routing", seed, layout="random", **shape).to_dict()
+    if seed % 2:
+        rng, places = np.random.default_rng(seed), ["depot", *(task["name"] for task in content["tasks"])]
+        arcs = [(a, b, int(rng.integers(5, 40)), int(rng.integers(90))) for a in places for b in places if a != b]
+        content["travel"] = rows("from to distance time", *arcs)
+        content["technicians"] = rows("name skills salary count", ("all", ["A", "B"], 30, 3), ("a", ["A"], 5, 1))
+    instance = staffopt.read(content)
+    optimum = staffopt.solve(instance, "brute").objective
+    tree = explored(instance, run := Run())
+    assert_valid(tree, run, optimum)
+    assert staffopt.check(instance, instance.solution_of(tree.best)).objective == pytest.approx(optimum)
+
+
+def test_a_full_label_pool_gives_no_bound(monkeypatch):
+    instance = staffopt.generate("routing", tasks=60, windows="wide", skills=0)
+    allocate = pricing.Pricer._allocate
+    monkeypatch.setattr(pricing.Pricer, "_allocate", lambda self, _: allocate(self, 70))
+    monkeypatch.setattr(pricing, "MOST_LABELS", 70)
+    tree = explored(instance, Run())
+    assert tree.is_stuck
+    assert tree.bound == pytest.approx(estimates.cheap_bound(network_of(instance)))
+
+
+def test_exact_proves_the_published_optima_at_25_tasks(shared):
+    for row in reference_rows(shared / "data/solomon/optima-25.csv")[::4]:
+        instance = staffopt.read(shared / f"data/solomon/{row['instance']}.txt", first=25, rounding="trunc1")
+        tree = explored(instance, run := Run())
+        assert_valid(tree, run, float(row["optimum"]))
+        assert tree.bound == pytest.approx(float(row["optimum"])), row
+
+
+@settings(max_examples=3 * settings().max_examples)
+@given(workforces(), st.sampled_from([1, 1.5]))
+def test_the_workforce_bounds_answer_to_brute_force(content, guess):
+    instance = staffopt.read(content | {"cost_per": "assignment"})
+    truth = staffopt.solve(instance, "brute")
+    if truth.solution is None or not len(instance.pair_cost):
+        return
+    bound = lagrangian.lagrangian_bound(instance, Countdown(300), guess * truth.objective + 1)
+    assert bound.value <= truth.objective
+    pairs = zip(instance.pair_worker, instance.pair_job, strict=True)
+    used = set(zip(truth.solution.column("worker"), truth.solution.column("job"), strict=True))
+    assert all(b <= truth.objective + 1e-9 for b, pair in zip(bound.with_pair, pairs, strict=True) if pair in used)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_workforce_bound_answers_to_the_papers_model(seed):
+    content = staffopt.generate("workforce", seed, workers=8, jobs=8, load=0.93, structured=seed % 2 == 0).to_dict()
+    content["jobs"] = [job | {"hours": job["hours"] - 0.37 * (seed % 3 == 0)} for job in content["jobs"]]
+    instance = staffopt.read(content)
+    truth, result = staffopt.solve(instance, "pulp:paper"), staffopt.solve(instance)
+    assert (result.status, result.objective) == (truth.status, truth.objective)
+    if truth.solution is not None:
+        assert lagrangian.lagrangian_bound(instance, Countdown(600), 1.1 * truth.objective).value <= truth.objective
