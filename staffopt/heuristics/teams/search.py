@@ -11,6 +11,7 @@ from staffopt.method import Outcome, Run
 
 # The chance of trading two teams for one starts at the larger of this and one over the number of people.
 FIRST_CHANCE, COOLING = 7e-4, 1 / 15
+MOVES = 100  # in one iteration
 FREE = -1
 
 
@@ -27,7 +28,7 @@ class Walk(NamedTuple):
 
 def search(instance: Teams, run: Run) -> Outcome:
     packer = Packer(instance.triangles)
-    moves = 100 * len(instance.triangles) ** 2 if run.iterations is None else run.iterations
+    moves = MOVES * (len(instance.triangles) ** 2 if run.iterations is None else run.iterations)
     packer.improve(run, moves, smallest_group(instance.triangles))
     return Outcome(instance.solution_of(packer.teams))
 

@@ -21,6 +21,7 @@ from staffopt.instances.workforce import Workforce
 from staffopt.method import Outcome, Run
 
 HOT, COLD = 0.2, 0.015  # temperatures, as shares of the spread of a job's costs
+MOVES = 100  # in one iteration
 REVIEW = 500  # moves between adjustments of the price
 LONGEST_MOVE = 64
 COST, LACKING, BEST, PRICE = range(4)  # the entries of Walk.status
@@ -40,7 +41,9 @@ class Walk(NamedTuple):
 
 
 def search(instance: Workforce, run: Run) -> Outcome:
-    return anneal_for(instance, run, 10_000 * len(instance.pair_cost) if run.iterations is None else run.iterations)
+    return anneal_for(
+        instance, run, MOVES * (100 * len(instance.pair_cost) if run.iterations is None else run.iterations)
+    )
 
 
 def anneal_for(instance: Workforce, run: Run, total: int, tickets: Ints | None = None) -> Outcome:
@@ -97,13 +100,13 @@ def anneal(forest: Forest, walk: Walk, first: int, count: int, total: int, rng: 
                 max(status[PRICE] * (1.02 if status[LACKING] else 0.98), 1e-9 * walk.spread), 1e9 * walk.spread
             )
         length = propose(forest, walk, rng)
-        if length and try_move(forest, walk, length, -temperature * np.log(1 - rng.random())):
-            if status[LACKING] < 1e-7 and status[COST] < status[BEST] - 1e-9 * walk.spread:
-                status[COST], status[LACKING] = share_all_hours(forest)
-                if status[LACKING] == 0 and status[COST] < status[BEST]:
-                    status[BEST] = status[COST]
-                    for pair in range(len(forest.hours)):
-                        walk.best_hours[pair] = forest.hours[pair] * forest.assigned[pair]
+        moved = length > 0 and try_move(forest, walk, length, -temperature * np.log(1 - rng.random()))
+        if moved and status[LACKING] < 1e-7 and status[COST] < status[BEST] - 1e-9 * walk.spread:
+            status[COST], status[LACKING] = share_all_hours(forest)
+            if status[LACKING] == 0 and status[COST] < status[BEST]:
+                status[BEST] = status[COST]
+                for pair in range(len(forest.hours)):
+                    walk.best_hours[pair] = forest.hours[pair] * forest.assigned[pair]
 
 
 @inlined

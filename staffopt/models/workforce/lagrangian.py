@@ -19,6 +19,7 @@ MOST_UNITS = 200  # of hours in a knapsack; finer hours are rounded in the worke
 HOURS, COUNT = range(2)  # a job's two rows
 WHOLE, NOT_CHOSEN = -1, -2
 MOST_STEPS = 5000
+ROUNDING = 1e-13  # the bound is a difference of sums, and gives up this share of them
 MIX = 0.05  # of the newest slope in the direction
 PATIENCE = 30  # steps without progress before the step is cut
 
@@ -72,7 +73,7 @@ def lagrangian_bound(instance: Workforce, run: Run, upper: float) -> Bound:
         pack_all(sacks, prices, False)
         hired = np.zeros(len(instance.workers), dtype=bool)
         hired[np.argsort(-sacks.profit)[: instance.max_workers]] = True
-        value = prices[:, needed].sum() - sacks.profit[hired].sum()
+        value = prices.sum() * (1 - ROUNDING) - sacks.profit[hired].sum()
         used = np.flatnonzero(hired[worker] & (sacks.chosen != NOT_CHOSEN))
         is_whole, job = sacks.chosen[used] == WHOLE, sacks.job[used]
         covered = np.where(
@@ -94,8 +95,8 @@ def lagrangian_bound(instance: Workforce, run: Run, upper: float) -> Bound:
     pack_all(sacks, centre, True)
     hires = np.sort(sacks.profit)[::-1][: instance.max_workers]
     displaced = np.maximum(sacks.profit[worker], hires.min(initial=np.inf))
-    with_pair = centre[:, needed].sum() - hires.sum() + displaced - sacks.forced
-    return Bound(best * (1 - 1e-12), popularity[np.argsort(order)], with_pair[np.argsort(order)])
+    with_pair = centre.sum() * (1 - ROUNDING) - hires.sum() + displaced - sacks.forced
+    return Bound(best, popularity[np.argsort(order)], with_pair[np.argsort(order)])
 
 
 def _knapsacks(instance: Workforce, order: Ints) -> Knapsacks:

@@ -3,6 +3,7 @@
 import heapq
 import math
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import chain, compress, count
 
 import numpy as np
@@ -31,7 +32,7 @@ class Tree:
         self._instance, self._run = instance, run
         network = network_of(instance)
         guess = estimates.cheap_bound(network) if start is None else route_costs(network, start).sum()
-        guess = guess or estimates.cost_ceiling(network)
+        guess = guess if 0 < guess < math.inf else estimates.cost_ceiling(network)
         self._scale = 2.0 ** round(math.log2(SCALED_COST / guess))  # a power of two changes no digit
         self._network = network._replace(distance=network.distance * self._scale, salary=network.salary * self._scale)
         self.best: Sequence[Route] | None = None
@@ -44,7 +45,10 @@ class Tree:
         self._active: Node | None = None
         self.offer(start)
         self._push(self._root())
-        self._pricer = Pricer(self._network, run)
+
+    @cached_property
+    def _pricer(self) -> Pricer:
+        return Pricer(self._network, self._run)
 
     @property
     def bound(self) -> float:

@@ -1,0 +1,49 @@
+"""Run benchmarks, print their tables, and with --write put them into the manual."""
+
+import argparse
+import importlib
+import os
+import re
+from pathlib import Path
+
+PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
+BENCHMARKS = {
+    "hsats": "routing:hsats",
+    "skilled": "routing:skilled",
+    "solomon": "routing:solomon",
+    "homberger": "routing:homberger",
+    "workforce-20": "workforce:small",
+    "workforce-200": "workforce:large",
+    "teams": "teams:teams",
+    "uniform": "rotation:uniform",
+    "shifts": "rotation:shifts",
+    "ordered": "schedules:ordered",
+    "slots": "schedules:slots",
+    "first-run": "overheads:first_run",
+    "study": "overheads:study",
+    "reading": "overheads:reading",
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"of {', '.join(BENCHMARKS)}; default: all")
+    parser.add_argument("--data", type=Path, default=Path("../shared/data"), help="holds solomon/ and homberger/")
+    parser.add_argument("--write", action="store_true", help="replace their tables in docs/benchmarks.md")
+    arguments = parser.parse_args()
+    for name in set(arguments.names) - set(BENCHMARKS):
+        parser.error(f"unknown benchmark {name}")
+    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")  # before NumPy loads: one core for everyone
+    for name in arguments.names or BENCHMARKS:
+        module, function = BENCHMARKS[name].split(":")
+        text = "\n\n".join(getattr(importlib.import_module(f"benchmarks.{module}"), function)(arguments.data))
+        block = f"<!-- {name} -->\n{text}\n<!-- end -->"
+        print(block, flush=True)
+        if arguments.write:
+            old = re.search(f"<!-- {name} -->.*?<!-- end -->", page := PAGE.read_text("utf-8"), re.S)
+            assert old, f"{PAGE} has no place for {name}"
+            PAGE.write_text(page.replace(old[0], block), "utf-8")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,68 @@
+"""Workforce planning at the paper's size, and at ten times that."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from statistics import geometric_mean
+
+import staffopt
+from benchmarks import peers
+from benchmarks.measuring import apart, percent, table, targets
+
+SHAPES = [(0.85, True), (0.85, False), (0.97, True), (0.97, False)]
+KIND = {True: "structured", False: "unstructured"}
+
+
+def small(_: Path) -> Iterator[str]:
+    rows, speedups, loaded = [], [], []
+    for load, structured in SHAPES:
+        runs = {"exact": [], "milp:tight": [], "milp:paper": []}
+        for seed in range(4):
+            instance = staffopt.generate("workforce", seed, load=load, structured=structured)
+            for method, results in runs.items():
+                results.append(staffopt.solve(instance, method, time_limit=30))
+        speedups += [
+            paper.seconds / ours.seconds for ours, paper in zip(runs["exact"], runs["milp:paper"], strict=True)
+        ]
+        decided = {method: [r.status in ("optimal", "infeasible") for r in results] for method, results in runs.items()}
+        loaded += decided["exact"] * (load > 0.96)
+        cells = [
+            f"{geometric_mean(r.seconds for r in runs[method]):.2f} s, {sum(decided[method])} proved" for method in runs
+        ]
+        rows.append((f"{load:.0%}, {KIND[structured]}", *cells))
+    yield table(["Load (4 instances each)", "`exact`", "`milp:tight`", "`milp:paper`"], rows)
+    yield targets(
+        (
+            "`exact` 10 times faster than `milp:paper`",
+            f"{geometric_mean(speedups):.0f} times",
+            geometric_mean(speedups) >= 10,
+        ),
+        ("It proves instances with over 96% load", f"{sum(loaded)} of {len(loaded)}", all(loaded)),
+    )
+
+
+def large(_: Path) -> Iterator[str]:
+    rows, gaps = [], []
+    for seed, (load, structured) in enumerate(SHAPES):
+        instance = staffopt.generate("workforce", seed, workers=200, jobs=200, load=load, structured=structured)
+        quick, proof = staffopt.solve(instance, "search", time_limit=1), staffopt.solve(instance)
+        others = (
+            staffopt.solve(instance, "milp:tight", time_limit=20).objective,
+            apart(peers.cp_sat_workforce, instance, 20),
+        )
+        rows.append(
+            (
+                f"{load:.0%}, {KIND[structured]}",
+                *others,
+                quick.objective,
+                proof.objective,
+                proof.bound,
+                percent(proof.gap),
+            )
+        )
+        gaps.append(1 if proof.gap is None else proof.gap)
+    yield table(["Load", "HiGHS 20 s", "CP-SAT 20 s", "`search` 1 s", "`exact` 60 s", "Bound", "Certified gap"], rows)
+    feasible = sum(row[3] is not None for row in rows)
+    yield targets(
+        ("`search` feasible within 1 s", f"{feasible} of {len(rows)}", feasible == len(rows)),
+        ("`exact` certifies 2% within 60 s", f"{sum(gap <= 0.02 for gap in gaps)} of {len(gaps)}", max(gaps) <= 0.02),
+    )
