@@ -4,47 +4,36 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from staffopt.api import build_model, check, gap, generate, methods, solve, study
     from staffopt.errors import ContradictionError, InputError
     from staffopt.instances.base import Instance
     from staffopt.reading import read
     from staffopt.report.plots import plot
     from staffopt.result import Result
-    from staffopt.solving import build_model, check, generate, methods, solve
-    from staffopt.validation.gaps import gap
+    from staffopt.writing import write
 
 __version__ = "0.1.0"
 __all__ = [
-    "ContradictionError",
-    "InputError",
-    "Instance",
-    "Result",
-    "build_model",
-    "check",
-    "gap",
-    "generate",
-    "methods",
-    "plot",
-    "read",
-    "solve",
-]
+    "ContradictionError", "InputError", "Instance", "Result",
+    "build_model", "check", "gap", "generate", "methods", "plot", "read", "solve", "study", "write",
+]  # fmt: skip
 
-# Imported on first use, so that `staffopt --help` does not wait for NumPy.
+# Imported on first use, so that `staffopt --help` does not wait for NumPy. All the others are in `api`.
 _HOMES = {
-    "errors": ("ContradictionError", "InputError"),
-    "instances.base": ("Instance",),
-    "reading": ("read",),
-    "report.plots": ("plot",),
-    "result": ("Result",),
-    "solving": ("build_model", "check", "generate", "methods", "solve"),
-    "validation.gaps": ("gap",),
+    "ContradictionError": "errors",
+    "InputError": "errors",
+    "Instance": "instances.base",
+    "Result": "result",
+    "plot": "report.plots",
+    "read": "reading",
+    "write": "writing",
 }
 
 
 def __getattr__(name: str) -> Any:
-    for module, names in _HOMES.items():
-        if name in names:
-            return getattr(importlib.import_module(f"staffopt.{module}"), name)
-    raise AttributeError(f"module 'staffopt' has no attribute {name!r}")
+    if name not in __all__:
+        raise AttributeError(f"module 'staffopt' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"staffopt.{_HOMES.get(name, 'api')}"), name)
 
 
 def __dir__() -> list[str]:

@@ -27,6 +27,7 @@ class Method:
     kind: Literal["exact", "model", "heuristic"]
     target: str
     summary: str
+    shows_steps: bool = False  # it takes steps=True, and `explain` prints them
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,7 @@ class Problem:
     objective: str = "cost"
     secondary: str | None = None
     can_be_infeasible: bool = True
+    exact_model: str | None = None  # the formulation behind `exact`, where it has its own
 
     @property
     def name(self) -> str:
@@ -110,7 +112,7 @@ _TABLE = (
         "Pair workers with posts, one to one, at the best total cost",
         (
             *_standard("assignment", "SciPy's shortest augmenting paths"),
-            _algorithm("hungarian", "assignment:hungarian", "the Hungarian method, which can show its steps"),
+            Method("hungarian", "exact", "heuristics.assignment:hungarian", "the Hungarian method", shows_steps=True),
         ),
     ),
     Problem(
@@ -173,6 +175,7 @@ _TABLE = (
             _heuristic("hsats", "routing.hsats:hsats", "the paper's hybrid of annealing and tabu search"),
             _heuristic("search", "routing.search:search", "our ruin and recreate, which knows about skills"),
         ),
+        exact_model="models.routing.columns.with_pyomo:master",
     ),
 )
 

@@ -3,7 +3,7 @@
 import importlib
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -15,8 +15,6 @@ class _Pauses(threading.local):
 
 
 _pauses = _Pauses()
-# Told True when the clock stops and False when it runs again, for a supervisor in another process.
-watchers: list[Callable[[bool], None]] = []
 
 
 def now() -> float:
@@ -27,16 +25,12 @@ def pause() -> None:
     _pauses.depth += 1
     if _pauses.depth == 1:
         _pauses.since = time.perf_counter()
-        for watcher in watchers:
-            watcher(True)
 
 
 def resume() -> None:
     _pauses.depth -= 1
     if _pauses.depth == 0:
         _pauses.total += time.perf_counter() - _pauses.since
-        for watcher in watchers:
-            watcher(False)
 
 
 @contextmanager

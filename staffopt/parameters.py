@@ -45,6 +45,10 @@ def bind(function: Callable[..., Any], given: Mapping[str, Any], owner: str) -> 
     return {} if kind is Parameters else {"parameters": kind(**values)}
 
 
+def as_dict(bound: Mapping[str, Parameters]) -> dict[str, Any]:
+    return msgspec.structs.asdict(bound.get("parameters", Parameters()))
+
+
 def whole_number(value: Any, what: str, least: int = 0, most: float = 10**15) -> int:
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not least <= int(value) <= most:
         limit = f"{least} or more" if math.isinf(most) else f"from {least} to {most:,}"

@@ -30,6 +30,7 @@ class Result:
     seconds: float = 0.0
     seed: int | None = None
     reason: str | None = None  # why there is no solution
+    failure: str | None = None  # invalid, garbage, crash, timeout or refused
     solution: Solution | None = field(default=None, repr=False)
     secondary_bound: float | None = field(default=None, repr=False)
     violations: tuple[Violation, ...] = field(default=(), repr=False)  # of a solution that was rejected
@@ -100,7 +101,8 @@ def make_result(
         if none_exists:
             return replace(result, status="infeasible")
         reason = "invalid solution: " + "; ".join(v.message for v in violations[:3]) if violations else None
-        return replace(result, bound=bound, violations=violations, reason=reason, trace=tuple(trace))
+        failure = "invalid" if violations else None
+        return replace(result, bound=bound, violations=violations, reason=reason, failure=failure, trace=tuple(trace))
 
     objective, secondary, secondary_bound = verdict.objective, verdict.secondary, outcome.secondary_bound
     assert objective is not None
@@ -124,6 +126,12 @@ def make_result(
         solution=outcome.solution,
         trace=(*_monotone(trace, sign), Point(seconds, objective, bound)),
     )
+
+
+def failed(
+    instance: Instance, method: str, failure: str, reason: str, seconds: float = 0.0, seed: int | None = None
+) -> Result:
+    return Result(instance, method, "unknown", seconds=seconds, seed=seed, reason=reason, failure=failure)
 
 
 def sign_of(instance: Instance) -> int:

@@ -1,4 +1,4 @@
-"""Run one method on one instance: `solve`, with `check`, `generate` and `build_model` beside it."""
+"""Run one of our methods on one instance, within a budget."""
 
 import math
 import numbers
@@ -10,14 +10,12 @@ from typing import Any
 import numpy as np
 
 from staffopt import clock, parameters
-from staffopt.catalog import PROBLEMS, Method, problem_named, problem_of
+from staffopt.catalog import Method, problem_named, problem_of
 from staffopt.errors import InputError, UnsuitableError, figure, listed, quoted
 from staffopt.instances.base import Instance
 from staffopt.method import Outcome, OutOfTime, Run, catching_interrupts, interrupted, progress
 from staffopt.parameters import whole_number
-from staffopt.reading import read, read_solution
 from staffopt.result import Result, make_result, run_checker
-from staffopt.validation.verdict import Verdict
 
 TIME_LIMIT = 60.0
 Work = Callable[[Run], Outcome]
@@ -36,53 +34,6 @@ class Budget:
         object.__setattr__(self, "seed", whole_number(self.seed, "the seed", most=math.inf))
         if self.iterations is not None:
             object.__setattr__(self, "iterations", whole_number(self.iterations, "iterations"))
-
-
-def solve(
-    instance: Any,
-    method: str = "exact",
-    *,
-    time_limit: float = TIME_LIMIT,
-    iterations: int | None = None,
-    seed: int = 0,
-    model: Any = None,
-    **parameters: Any,
-) -> Result:
-    """Solve an instance with one method. Further keywords are the method's parameters.
-
-    With `model`, a live model from `build_model` is solved in place of a method. The status and the bound
-    then speak of that model, with whatever was added to it.
-    """
-    instance, budget = read(instance), Budget(time_limit, iterations, seed)
-    if model is None:
-        return run_method(instance, method, budget, parameters)
-    if method != "exact" or parameters:
-        raise InputError("a live model is solved as it stands: give no method and no parameters with it")
-    return run_work(instance, "model", _live_model(instance, model), budget, explain=False)
-
-
-def check(instance: Any, solution: Any) -> Verdict:
-    """Judge a solution: a path, a list of rows, a DataFrame or a Result."""
-    instance = read(instance)
-    return run_checker(instance, read_solution(instance, solution))
-
-
-def generate(problem: str, seed: int = 0, **parameters: Any) -> Instance:
-    """Draw a random instance. Further keywords are the generator's parameters."""
-    return run_generator(problem, seed, parameters)
-
-
-def build_model(instance: Any, method: str | None = None) -> Any:
-    """The live Pyomo or PuLP model, to inspect or extend and then pass to `solve(instance, model=...)`."""
-    instance = read(instance)
-    formulation = problem_of(instance).formulation(method)
-    with refusals_named(instance, formulation.name):
-        return clock.load(formulation.target)(instance)
-
-
-def methods() -> dict[str, list[str]]:
-    """The names of each problem's methods."""
-    return {name: [method.name for method in problem.methods] for name, problem in PROBLEMS.items()}
 
 
 def run_generator(problem: str, seed: int, given: Mapping[str, Any]) -> Instance:
@@ -142,23 +93,20 @@ def refusals_named(instance: Instance, name: str) -> Iterator[None]:
         raise UnsuitableError(f"{instance.source}: {name} cannot take it: {error}. Use --method {other}") from None
 
 
-def _live_model(instance: Instance, model: Any) -> Work:
+def run_live_model(instance: Instance, model: Any, budget: Budget) -> Result:
     with clock.paused():
         from staffopt.models import matrix, milp
 
     def work(run: Run) -> Outcome:
         compiled = milp.build(lambda _: model, instance, run)
-        found: list[matrix.Values] = []
 
         def decode(instance: Instance, values: matrix.Values) -> Any:
-            found.append(values)
+            matrix.load_values(model, values)
             return problem_of(instance).load("decode")(instance, values)
 
         outcome = milp.solve(instance, compiled, decode, run)
         if outcome.solution is not None:
-            matrix.load_values(model, found[0])
-            value = float(compiled.cost @ compiled.vector(found[0]) + compiled.offset)
-            outcome.details["model_objective"] = value
+            value = outcome.details["model_objective"]
             checked = run_checker(instance, outcome.solution).objective
             # A bound on an edited objective says nothing about the instance's.
             if compiled.maximise != instance.maximise or not math.isclose(value, checked or 0, rel_tol=1e-6):
@@ -166,7 +114,7 @@ def _live_model(instance: Instance, model: Any) -> Work:
                 run.trace.clear()
         return outcome
 
-    return work
+    return run_work(instance, "model", work, budget, explain=False)
 
 
 def _why_infeasible(instance: Instance, run: Run) -> str:

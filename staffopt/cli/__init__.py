@@ -5,7 +5,21 @@ from typing import Annotated
 import typer
 
 from staffopt import __version__
-from staffopt.cli import check, gap, generate, listing, rotate, solve
+from staffopt.cli import (
+    check,
+    convert,
+    explain,
+    export,
+    gap,
+    generate,
+    hunt,
+    icra,
+    listing,
+    reproduce,
+    rotate,
+    solve,
+    study,
+)
 
 app = typer.Typer(
     help="Exact baselines for staff planning: proven optima, valid bounds and heuristic gaps.",
@@ -15,11 +29,21 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-app.command()(solve.solve)
-app.command()(check.check)
-app.command()(gap.gap)
-app.command()(generate.generate)
-app.command()(rotate.rotate)
+for entry in (
+    solve.solve,
+    check.check,
+    gap.gap,
+    study.study,
+    hunt.hunt,
+    generate.generate,
+    convert.convert,
+    rotate.rotate,
+    icra.icra,
+    explain.explain,
+    export.export,
+    reproduce.reproduce,
+):
+    app.command()(entry)
 app.command("list")(listing.listing)
 
 

@@ -20,7 +20,7 @@ def check(
     from staffopt.result import run_checker
 
     instance = read(source, **reading)
-    verdict = run_checker(instance, read_solution(instance, solution, reading["encoding"]))
+    verdict = run_checker(instance, read_solution(instance, solution, reading["encoding"], reading["decimal"]))
     if as_json:
         print_json(verdict.to_dict() | instance.conventions)
     else:

@@ -12,6 +12,7 @@ def gap(
     source: options.Source,
     reading: dict[str, Any],
     methods: options.Methods = None,
+    commands: options.Commands = None,
     solutions: Annotated[
         list[Path] | None, typer.Option("--solution", metavar="FILE", help="A solution to judge. Repeatable.")
     ] = None,
@@ -34,7 +35,9 @@ def gap(
     from staffopt.validation.gaps import measure
 
     instance = read(source, **reading)
-    entrants = contenders([problem_of(instance)], methods or [], options.assignments(parameters))
-    given = [(str(path), read_solution(instance, path, reading["encoding"])) for path in solutions or ()]
+    entrants = contenders([problem_of(instance)], methods or [], options.assignments(parameters), commands or [])
+    given = [
+        (str(path), read_solution(instance, path, reading["encoding"], reading["decimal"])) for path in solutions or ()
+    ]
     gaps = measure(instance, entrants, given, Budget(time_limit, iterations, seed), cross_check)
     print_json(gaps.to_dict()) if as_json else terminal.show_gaps(gaps)

@@ -13,6 +13,10 @@ Methods = Annotated[
     list[str] | None,
     Option("--method", "-m", metavar="M", help="A method's name, or file.py:function. Repeat it for several."),
 ]
+Commands = Annotated[
+    list[str] | None,
+    Option("--command", metavar="C", help="Your own program, as 'prog {instance} {seed}'. Repeat it for several."),
+]
 TimeLimit = Annotated[float, Option(metavar="SECONDS", help="The time limit for each method.")]
 Iterations = Annotated[int | None, Option(metavar="N", help="Stop a heuristic after so many iterations.")]
 Seed = Annotated[int, Option(metavar="N", help="The seed of the random numbers.")]
@@ -23,7 +27,11 @@ Set = Annotated[
 Output = Annotated[Path, Option("--output", "-o", metavar="FILE", help="Where to write.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON document.")]
 
-_READING = "Reading the instance"
+_READING = "Reading files"
+Encoding = Annotated[
+    str | None, Option(metavar="NAME", help="The files' encoding, such as cp1250.", rich_help_panel=_READING)
+]
+DecimalMark = Annotated[str | None, Option(metavar="MARK", help="Their decimal mark: . or ,", rich_help_panel=_READING)]
 READING = {
     "setting": Annotated[
         list[str] | None,
@@ -46,10 +54,9 @@ READING = {
     "skill_seed": Annotated[
         int | None, Option(metavar="N", help="Routing: the seed of that draw.", rich_help_panel=_READING)
     ],
-    "encoding": Annotated[
-        str | None,
-        Option(metavar="NAME", help="The files' encoding, such as cp1250.", rich_help_panel=_READING),
-    ],
+    "problem": Annotated[str | None, Option(metavar="NAME", help="What a bare table is.", rich_help_panel=_READING)],
+    "encoding": Encoding,
+    "decimal": DecimalMark,
 }
 
 

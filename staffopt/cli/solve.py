@@ -22,17 +22,20 @@ def solve(
 ) -> None:
     """Solve an instance. Ctrl-C stops early, and keeps the best solution and bound."""
     from staffopt import writing
+    from staffopt.catalog import problem_of
     from staffopt.instances.formats import files
     from staffopt.reading import read
     from staffopt.report import plots, terminal
-    from staffopt.solving import Budget, run_method
+    from staffopt.solving import Budget
+    from staffopt.validation.contenders import contenders
 
     instance = read(source, **reading)
     if output:
         writing.require_solution_path(instance, output)
     if plot:
         files.require_writable(plot, plots.SUFFIXES)
-    result = run_method(instance, method, Budget(time_limit, iterations, seed), options.assignments(parameters))
+    (entrant,) = contenders([problem_of(instance)], method, options.assignments(parameters))
+    result = entrant.run(instance, Budget(time_limit, iterations, seed))
     if output and result.solution is not None:
         writing.write(result, output)
     if plot and result.solution is not None:

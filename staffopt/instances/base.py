@@ -10,7 +10,7 @@ import numpy as np
 from staffopt.errors import InputError, unknown
 from staffopt.instances import cells, display
 from staffopt.instances.formats import mappings
-from staffopt.instances.schema import FORMAT, Document, Floats, Kind, RawTable, Schema
+from staffopt.instances.schema import FORMAT, HEAD, Document, Floats, Kind, Origin, RawTable, Schema
 from staffopt.instances.table import Table, plain
 
 if TYPE_CHECKING:
@@ -134,7 +134,7 @@ class Instance(ABC):
         if name in self._tables:
             return self._tables[name]
         layout = next(layout for layout in self.schema.tables if layout.name == name)
-        return Table(layout, mappings.table([], self.source))
+        return Table(layout, RawTable({}, Origin(self.source)))
 
 
 def step_of(*terms: Floats) -> float:
@@ -148,20 +148,21 @@ def step_of(*terms: Floats) -> float:
 
 def _validated_settings(schema: Schema, document: Document) -> Mapping[str, Any]:
     fields = {field.name: field for field in schema.settings}
-    for key in document.settings:
+    given = document.settings | document.overrides
+    places = document.places | dict.fromkeys(document.overrides, f"{document.source}, --setting")
+    for key in given:
         if key not in fields:
-            known = [*fields, *(layout.name for layout in schema.tables), "name", "format", "problem"]
-            raise InputError(f"{document.places.get(key, document.source)}: {unknown('key', key, known)}")
+            known = [*fields, *(layout.name for layout in schema.tables), *HEAD]
+            raise InputError(f"{places.get(key, document.source)}: {unknown('key', key, known)}")
     settings = {}
     for key, field in fields.items():
-        cell = document.settings.get(key)
-        place = f"{document.places.get(key, document.source)}, {key}"
+        cell, place = given.get(key), f"{places.get(key, document.source)}, {key}"
         if cells.is_blank(cell):
             if field.required:
                 raise InputError(f"{place}: this setting is missing; add it, or pass --setting {key}=VALUE")
             continue
         try:
-            value = cells.parse(cell, field, document.decimal)
+            value = cells.parse(cell, field, "." if key in document.overrides else document.decimal)
         except cells.CellError as error:
             raise InputError(f"{place}: {error}") from None
         if value != ():

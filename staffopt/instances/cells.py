@@ -18,7 +18,6 @@ _CLOCK = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?\s*(?:([ap])\.
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.A)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([, '’\u00a0\u202f]\d{3})+(\.\d*)?", re.A)
 _UNSTORABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
-_SWAP_MARKS = str.maketrans(",.", ".,")
 
 
 class CellError(Exception):
@@ -43,7 +42,7 @@ def parse(cell: Any, field: Field, decimal: str = ".") -> Any:
         case Kind.NAMES:
             return tuple(dict.fromkeys(name(item) for item in split_names(cell)))
         case Kind.NUMBERS:
-            return tuple(in_range(number(item, decimal), field) for item in _split_numbers(cell, decimal))
+            return tuple(in_range(number(item, decimal), field) for item in _split_numbers(cell))
         case Kind.CHOICE:
             if (word := name(cell).lower()) not in field.choices:
                 raise CellError(unknown("value", cell, field.choices))
@@ -78,9 +77,7 @@ def name(cell: Any) -> str:
 
 def number(cell: Any, decimal: str = ".") -> float:
     if isinstance(cell, str):
-        text = cell.strip().replace("\u2212", "-")
-        if decimal == ",":
-            text = text.translate(_SWAP_MARKS)
+        text = (with_decimal_point(cell) if decimal == "," else cell).strip().replace("\u2212", "-")
         if _GROUPED.fullmatch(text):
             text = re.sub(r"[^\d.+-]", "", text)
         if len(text) > 400 or not _PLAIN.fullmatch(text):
@@ -92,6 +89,10 @@ def number(cell: Any, decimal: str = ".") -> float:
     if isinstance(cell, int) and abs(cell) > LATEST:
         raise CellError(f"{quoted(cell)} is too large to be held exactly; use a larger unit")
     return float(cell)
+
+
+def with_decimal_point(text: str) -> str:
+    return re.sub(r"[,.](?=\d)", lambda mark: "." if mark[0] == "," else ",", text)
 
 
 def number_at(cell: Any, place: str) -> float:
@@ -134,14 +135,14 @@ def join_list(items: list[Any]) -> str:
     return json.dumps(items, ensure_ascii=False)
 
 
-def _split_numbers(cell: Any, decimal: str) -> list[Any]:
+def _split_numbers(cell: Any) -> list[Any]:
     if (items := _as_list(cell)) is not None:
         return items
     if not isinstance(cell, str):
         return [cell]
-    if decimal == "." and re.search(r"\d,\d.*[\s;]|[\s;].*\d,\d", cell.strip()):
-        raise CellError(f"the commas in {quoted(cell)} could be decimal marks; write points, or --decimal ,")
-    return [item for item in re.split(r"[\s;|]+|,\s" if decimal == "," else r"[\s;|,]+", cell) if item]
+    if re.search(r"\d,\d", cell) and re.search(r"[\s;]", cell.strip()):
+        raise CellError(f"the commas in {quoted(cell)} could be decimal marks; write points, or pass --decimal ,")
+    return [item for item in re.split(r"[\s;|,]+", cell) if item]
 
 
 def _as_list(cell: Any) -> list[Any] | None:

@@ -13,6 +13,7 @@ Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
 FORMAT = 1
+HEAD = ("format", "problem", "name")  # the keys that every instance has
 LARGEST = 1e12  # beyond this HiGHS gives wrong answers without a warning
 LATEST = 2.0**53  # the last whole number up to which floats are exact
 MOST_ROWS = 10_000_000
@@ -98,4 +99,5 @@ class Document:
     tables: dict[str, RawTable] = field(default_factory=dict)
     name: str | None = None
     decimal: str = "."
+    overrides: dict[str, Any] = field(default_factory=dict)  # settings given as options
     places: dict[str, str] = field(default_factory=dict)  # where a setting stands, if better known

@@ -39,6 +39,7 @@ def solve(
         x, outcome.secondary_bound = second.x, second.bound
     if x is not None:
         outcome.solution = decode(instance, matrix.values(x))
+        outcome.details["model_objective"] = float(matrix.cost @ x + matrix.offset)
     return outcome
 
 

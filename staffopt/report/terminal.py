@@ -1,8 +1,6 @@
 """Results as terminal text. Users' names are never read as markup."""
 
-import math
 import sys
-from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from rich import box
@@ -11,9 +9,10 @@ from rich.table import Table
 from rich.text import Text
 
 from staffopt.catalog import problem_of
-from staffopt.errors import counted, figure
+from staffopt.errors import counted
 from staffopt.instances.base import Instance
 from staffopt.report import progress
+from staffopt.report.cells import Rows, heading, number, percent, shown, used_columns
 from staffopt.result import Result
 from staffopt.validation.verdict import Verdict
 
@@ -33,33 +32,24 @@ def say(text: str, style: str = "") -> None:
     _console().print(Text(text, style), soft_wrap=True)
 
 
-def show_table(rows: Sequence[Mapping[str, Any]], most: int | None = None) -> None:
+def show_table(rows: Rows, most: int | None = None) -> None:
     """Columns in which every cell is empty are left out."""
-    shown = rows[:most]
-    columns = list(dict.fromkeys(key for row in shown for key in row))
-    columns = [key for key in columns if any(row.get(key) not in (None, "") for row in shown)]
+    columns = used_columns(visible := rows[:most])
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for key in columns:
-        numeric = all(_is_number(row.get(key)) for row in shown)
+        numeric = all(_is_number(row.get(key)) for row in visible)
         table.add_column(Text(key), justify="right" if numeric else "left", overflow="fold")
-    for row in shown:
+    for row in visible:
         table.add_row(*(Text(number(row.get(key))) for key in columns))
     _console().print(table)
-    if len(rows) > len(shown):
-        say(f"and {counted(len(rows) - len(shown), 'more row')}; -o FILE saves them all", "dim")
+    if len(rows) > len(visible):
+        say(f"and {counted(len(rows) - len(visible), 'more row')}; -o FILE saves them all", "dim")
 
 
-def number(value: Any) -> str:
-    """Four decimals at most, unless the number is so small that they would hide it."""
-    if not isinstance(value, float):
-        return "" if value is None else str(value)
-    return figure(round(value, 4)) if abs(value) >= 1 else f"{value + 0.0:.5g}"
-
-
-def percent(fraction: float | None) -> str:
-    if fraction is None or math.isnan(fraction):
-        return ""
-    return f"{fraction:.2%}" if fraction == 0 or fraction >= 5e-5 else f"{100 * fraction:.1g}%"
+def show_rows(rows: Rows) -> None:
+    """A table whose columns' names say how their values read."""
+    columns = used_columns(rows)
+    show_table([{heading(key): shown(key, row.get(key)) for key in columns} for row in rows])
 
 
 def show_heading(instance: Instance) -> None:

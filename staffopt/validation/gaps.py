@@ -1,8 +1,7 @@
 """How far are these methods and solutions from the optimum?"""
 
 import importlib.util
-import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
@@ -12,10 +11,9 @@ from staffopt.errors import ContradictionError, UnsuitableError, figure
 from staffopt.instances import display
 from staffopt.instances.base import Instance
 from staffopt.method import Outcome, catching_interrupts
-from staffopt.reading import read, read_solution
 from staffopt.result import Result, make_result, meets, meets_secondary, relative_gap, sign_of
-from staffopt.solving import TIME_LIMIT, Budget, prepare, run_method, run_work
-from staffopt.validation.contenders import Contender, contenders
+from staffopt.solving import Budget, prepare, run_method, run_work
+from staffopt.validation.contenders import Contender
 
 
 @dataclass(frozen=True)
@@ -33,10 +31,19 @@ class Entry:
     error: str | None = None
     result: Result | None = field(default=None, repr=False)
 
+    @property
+    def is_best(self) -> bool:
+        """Whether it equals the reference on both levels."""
+        if self.result is None or self.objective is None or self.difference is None:
+            return False
+        return self.difference <= self.result.instance.tolerance(self.objective) and not self.secondary_gap
+
     def to_dict(self) -> dict[str, Any]:
         facts = {key: value for key, value in vars(self).items() if key != "result"}
         if self.result is not None:
-            facts |= {key: getattr(self.result, key) for key in ("status", "seconds", "seconds_to_best", "details")}
+            facts |= {
+                key: getattr(self.result, key) for key in ("status", "seconds", "seconds_to_best", "failure", "details")
+            }
             facts["violations"] = [violation._asdict() for violation in self.result.violations]
         return facts
 
@@ -68,34 +75,6 @@ class Gaps:
         return display.html_block(title, [display.html_table(rows, most=100)])
 
 
-def gap(
-    instance: Any,
-    methods: Any = (),
-    *,
-    solutions: Iterable[Any] = (),
-    cross_check: bool = False,
-    time_limit: float = TIME_LIMIT,
-    iterations: int | None = None,
-    seed: int = 0,
-    **parameters: Any,
-) -> Gaps:
-    """Judge methods and solutions against the optimum, or against a bound where none is proved in time.
-
-    Further keywords are parameters, each given to the methods that have it.
-    """
-    instance = read(instance)
-    entrants = contenders([problem_of(instance)], methods, parameters)
-    listed = [solutions] if isinstance(solutions, str | os.PathLike) else solutions
-    given = [
-        (
-            str(source) if isinstance(source, str | os.PathLike) else f"solution {n}",
-            read_solution(instance, source),
-        )
-        for n, source in enumerate(listed, start=1)
-    ]
-    return measure(instance, entrants, given, Budget(time_limit, iterations, seed), cross_check)
-
-
 def measure(
     instance: Instance,
     entrants: Sequence[Contender],
@@ -107,7 +86,7 @@ def measure(
         results = [entrant.run(instance, budget) for entrant in entrants]
         results += [make_result(instance, label, Outcome(solution)) for label, solution in solutions]
         proof_budget = Budget(budget.time_limit, seed=budget.seed)
-        exact = next((result for result in results if result.method == "exact"), None)
+        exact = next((result for result in results if result.method == "exact" and not result.failure), None)
         exact = exact or run_method(instance, "exact", proof_budget)
         opinions = _second_opinions(instance, proof_budget) if cross_check else []
     reference = best_of(exact, [*results, *opinions])

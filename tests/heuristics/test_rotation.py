@@ -8,6 +8,7 @@ import pytest
 from scipy.stats import chisquare
 
 import staffopt
+from benchmarks.rotation import simulate
 from staffopt.heuristics.rotation import counting, permanent, picks, rules, uniform
 from staffopt.heuristics.rotation.choices import optimal_choices
 from staffopt.instances.rotation import penalties
@@ -151,3 +152,7 @@ def test_gap_reports_both_levels():
     full, short = staffopt.gap(TABLE_3, solutions=[poor, poor[1:]]).entries
     assert (full.gap, full.secondary_gap) == (0, 0.3)
     assert (short.gap, short.secondary_gap) == (pytest.approx(1 / 7), None)
+
+
+def test_uniform_repeats_fewer_posts_than_priority_over_many_shifts():
+    assert simulate("uniform", 40)[0] < 0.8 * simulate("priority", 40)[0]

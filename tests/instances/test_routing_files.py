@@ -3,7 +3,6 @@
 import pytest
 
 import staffopt
-from staffopt.writing import write
 from tests.support import CALLS, rows
 
 SOLOMON = """TOY
@@ -126,7 +125,7 @@ def test_a_sol_file_gets_the_cheapest_crew_that_the_head_counts_allow(tmp_path):
     (tmp_path / "plan.sol").write_text("Route #1: 1\nRoute #2: 2\nRoute #3: 3\nCost 1\n")
     verdict = staffopt.check(CALLS, tmp_path / "plan.sol")
     assert (verdict.feasible, verdict.objective) == (True, 10 + 20 + 2 + 50 + 50 + 20)
-    write(result := staffopt.solve(CALLS, "brute"), tmp_path / "best.sol")
+    staffopt.write(result := staffopt.solve(CALLS, "brute"), tmp_path / "best.sol")
     assert staffopt.check(CALLS, tmp_path / "best.sol").objective == result.objective
 
 

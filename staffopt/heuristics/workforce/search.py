@@ -22,7 +22,7 @@ from staffopt.method import Outcome, Run
 
 HOT, COLD = 0.2, 0.015  # temperatures, as shares of the spread of a job's costs
 MOVES = 100  # in one iteration
-REVIEW = 500  # moves between adjustments of the price
+REVIEW = 500  # moves between adjustments of the price, unless the run is short
 LONGEST_MOVE = 64
 COST, LACKING, BEST, PRICE = range(4)  # the entries of Walk.status
 NONE = -1
@@ -90,11 +90,11 @@ def _new_walk(instance: Workforce, forest: Forest, draws: Ints) -> Walk:
 
 @kernel
 def anneal(forest: Forest, walk: Walk, first: int, count: int, total: int, rng: np.random.Generator) -> None:
-    status, temperature = walk.status, 0.0
+    status, temperature, review = walk.status, 0.0, min(REVIEW, 1 + total // 1000)
     for iteration in range(first, first + count):
-        if iteration == first or iteration % REVIEW == 0:
-            temperature = walk.spread * HOT * (COLD / HOT) ** ((iteration - iteration % REVIEW) / total)
-        if iteration % REVIEW == 0:
+        if iteration == first or iteration % review == 0:
+            temperature = walk.spread * HOT * (COLD / HOT) ** ((iteration - iteration % review) / total)
+        if iteration % review == 0:
             status[COST], status[LACKING] = share_all_hours(forest)
             status[PRICE] = min(
                 max(status[PRICE] * (1.02 if status[LACKING] else 0.98), 1e-9 * walk.spread), 1e9 * walk.spread

@@ -23,17 +23,21 @@ def read(text: str, source: str, decimal: str | None = None) -> Sheet:
 
 
 def dumps(rows: Iterable[Sequence[Any]], delimiter: str = ",", newline: str = "\n") -> str:
-    out = io.StringIO()
-    writer = csv.writer(out, delimiter=delimiter, lineterminator=newline)
-    for row in rows:
-        writer.writerow(f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell for cell in row)
-    return out.getvalue()
+    return "".join(delimiter.join(map(_field, row)) + newline for row in rows)
 
 
 def to_bytes(rows: Iterable[Sequence[Any]]) -> bytes:
     """UTF-8, with the byte-order mark that Excel needs only where there is more than ASCII."""
     text = dumps(rows)
     return text.encode("utf-8" if text.isascii() else "utf-8-sig")
+
+
+def _field(cell: Any) -> str:
+    """The csv module quotes only for its own delimiter, and a reader that has to guess needs all of them quoted."""
+    if not isinstance(cell, str):
+        return "" if cell is None else str(cell)
+    text = f"'{cell}" if _FORMULA.match(cell) else cell
+    return '"' + text.replace('"', '""') + '"' if re.search(f'[{DELIMITERS}"\r\n]', text) else text
 
 
 def _rows(text: str, delimiter: str, source: str) -> Iterator[tuple[int, list[str]]]:

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from staffopt.errors import InputError
+from staffopt.errors import InputError, listed
 
 LARGEST_FILE = 256 * 2**20
 
@@ -59,10 +59,10 @@ def replacing(path: Path) -> Iterator[Path]:
             draft.unlink()
 
 
-def require_writable(path: Path, suffixes: tuple[str, ...]) -> None:
+def require_writable(path: Path, suffixes: tuple[str, ...], otherwise: str = "") -> None:
     """Fail before long work, not after it."""
     if path.suffix.lower() not in suffixes:
-        raise InputError(f"{path}: the name must end in {', '.join(suffixes)}")
+        raise InputError(f"{path}: the name must end in {listed(suffixes, 'or')}{otherwise}")
     if path.is_dir() or not path.parent.is_dir() or not os.access(path.parent, os.W_OK):
         cause = "it is a folder" if path.is_dir() else f"{path.parent} is not a writable folder"
         raise InputError(f"{path}: cannot be written: {cause}")

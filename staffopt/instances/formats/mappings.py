@@ -7,7 +7,8 @@ import numpy as np
 
 from staffopt.errors import InputError, listed, nearest, quoted, unknown
 from staffopt.instances import cells
-from staffopt.instances.schema import FORMAT, Document, Origin, RawTable, Schema
+from staffopt.instances.formats import frames
+from staffopt.instances.schema import FORMAT, HEAD, Document, Layout, Origin, RawTable, Schema
 from staffopt.instances.table import Numbered
 
 
@@ -19,18 +20,18 @@ def document(content: Any, source: str, schemas: Mapping[str, Schema], problem: 
     for key, value in content.items():
         if key in layouts:
             if value is not None:
-                raw = result.tables[key] = table(value, f"{source}, {key}")
+                raw = result.tables[key] = table(value, layouts[key], f"{source}, {key}")
                 _number_bare_arrays(raw, layouts[key].columns[0].name)
-        elif isinstance(value, Mapping) and key not in ("format", "problem", "name"):
+        elif isinstance(value, Mapping) and key not in HEAD:
             result.settings |= {f"{key}.{member}": cell for member, cell in value.items()}
-        elif key not in ("format", "problem", "name"):
+        elif key not in HEAD:
             result.settings[str(key)] = value
     return result
 
 
 def headed(content: Mapping[str, Any], source: str, schemas: Mapping[str, Schema], problem: str | None) -> Document:
     """An empty document from the keys that every instance has: format, problem and name."""
-    version, stated, name = (content.get(key) for key in ("format", "problem", "name"))
+    version, stated, name = (content.get(key) for key in HEAD)
     if not cells.is_blank(version) and str(version).strip().removesuffix(".0") != str(FORMAT):
         raise InputError(f"{source}, format: this release reads format {FORMAT}, not {quoted(version)}")
     if cells.is_blank(stated) and problem is None:
@@ -41,24 +42,27 @@ def headed(content: Mapping[str, Any], source: str, schemas: Mapping[str, Schema
     found = str(problem if cells.is_blank(stated) else stated).strip().lower()
     if found not in schemas:
         raise InputError(f"{source}, problem: {unknown('problem', found, schemas)}")
-    if problem not in (None, found):
-        raise InputError(f"{source}: it holds a {found} instance, but --problem says {problem}")
     try:
         return Document(source, found, name=None if cells.is_blank(name) else cells.name(name))
     except cells.CellError as error:
         raise InputError(f"{source}, name: {error}") from None
 
 
-def table(content: Any, source: str) -> RawTable:
-    """A table from a list of rows, a dict of columns, or a RawTable that a reader has made."""
-    if isinstance(content, RawTable):
-        return content
+def table(content: Any, layout: Layout, source: str) -> RawTable:
+    """A table from a list of rows, a dict of columns or a DataFrame. A row may also be a tuple in column order."""
+    if frames.is_frame(content):
+        return frames.table(content, layout, source)
     if isinstance(content, Mapping):
         columns = {str(key): _column(value, f"{source}, {key}") for key, value in content.items()}
         return RawTable(columns, Origin(source))
     if not isinstance(content, Sequence) or isinstance(content, str | bytes):
         raise InputError(f"{source}: expected a list of rows, found {quoted(content)}")
     origin = Origin(source)
+    names = [field.name for field in layout.columns]
+    content = [
+        dict(zip(names, row, strict=False)) if isinstance(row, tuple | list) and len(row) == len(names) else row
+        for row in content
+    ]
     keys: dict[Any, None] = {}
     for index, row in enumerate(content):
         if not isinstance(row, Mapping):
@@ -66,10 +70,6 @@ def table(content: Any, source: str) -> RawTable:
         if len(keys) < 100:  # any more are all unknown, and the first of those is reported
             keys.update(dict.fromkeys(list(row)[:100]))
     return RawTable({str(key): [row.get(key) for row in content] for key in keys}, origin)
-
-
-def is_frame(content: Any) -> bool:
-    return all(hasattr(content, attribute) for attribute in ("columns", "index", "isna", "to_numpy"))
 
 
 def _column(values: Any, source: str) -> Any:

@@ -26,6 +26,7 @@ class Sheet:
     unit: str = "row"
     delimiter: str | None = None
     decimal: str | None = None  # the user's choice
+    flaw: str | None = None  # what makes it unreadable, which matters only if it is used
 
     @classmethod
     def of(cls, source: str, numbered_rows: Iterable[tuple[int, Sequence[Any]]], **style: Any) -> "Sheet":
@@ -35,6 +36,10 @@ class Sheet:
                 sheet.rows.append(row)
                 sheet.numbers.append(number)
         return sheet
+
+    def require_sound(self) -> None:
+        if self.flaw:
+            raise InputError(self.flaw)
 
     def at(self, row: int) -> str:
         return f"{self.source}, {self.unit} {self.numbers[row]}"
@@ -70,16 +75,44 @@ def find_header(sheet: Sheet, layout: Layout) -> tuple[int, dict[int, str]]:
 
 def read_table(sheet: Sheet, layout: Layout) -> RawTable:
     """A table with one record a row."""
+    sheet.require_sound()
     header, matches = find_header(sheet, layout)
     if not matches:
         wanted = listed(field.name for field in layout.columns if field.required)
         raise InputError(f"{sheet.source}: found no header row with the columns {wanted}")
-    _check_header(sheet, header, matches, layout)
-    body = _body(sheet, header)
+    check_header(sheet, header, matches, layout)
+    body = _body(sheet, header, may_repeat=any(field.required and field.kind in NUMERIC for field in layout.columns))
     columns = {name: [sheet.cell(row, index) for row in body] for index, name in matches.items()}
     origin = Origin(sheet.source, sheet.unit, [sheet.numbers[row] for row in body])
     numeric = [field.name for field in layout.columns if field.kind in NUMERIC and field.name in columns]
     return RawTable(columns, origin, decimal_mark(sheet, origin, [columns[name] for name in numeric]))
+
+
+def find_labels(sheet: Sheet) -> tuple[int, int, dict[int, Any]]:
+    """For a table with names down and across: its header row, its column of names, and its headings by column."""
+    filled = [[index for index, cell in enumerate(row) if not is_blank(cell)] for row in sheet.rows[: 2 * TITLE_ROWS]]
+    side = min((columns[0] for columns in filled), default=0)
+    width = max((columns[-1] for columns in filled[:TITLE_ROWS]), default=0)
+    # A title is narrower than the table; the header has a name over every column.
+    header = next(
+        (row for row, columns in enumerate(filled) if len(set(columns) - {side}) >= max(1, (width - side) // 2)), None
+    )
+    if header is None:
+        raise InputError(f"{sheet.source}: found no row of names across the top")
+    across = {index: sheet.rows[header][index] for index in filled[header] if index > side}
+    body = sheet.rows[header + 1 :]
+    is_one_short = (
+        bool(body) and filled[header][0] == side and all(len(row) == len(sheet.rows[header]) + 1 for row in body)
+    )
+    if is_one_short and sheet.delimiter not in (",", None):  # R writes no corner; with commas it could be decimals
+        across = {index + 1: sheet.rows[header][index] for index in filled[header]}
+    return header, side, across
+
+
+def require_within(sheet: Sheet, row: int, across: dict[int, Any]) -> None:
+    for index, cell in enumerate(sheet.rows[row]):
+        if index >= min(across) and index not in across and not is_blank(cell):
+            raise InputError(f"{sheet.at(row)}: {quoted(cell)} stands in a column without a name")
 
 
 def decimal_mark(sheet: Sheet, origin: Origin, columns: Iterable[Sequence[Any]]) -> str:
@@ -106,7 +139,7 @@ def decimal_mark(sheet: Sheet, origin: Origin, columns: Iterable[Sequence[Any]])
     return customary if doubtful else "."
 
 
-def _check_header(sheet: Sheet, header: int, matches: dict[int, str], layout: Layout) -> None:
+def check_header(sheet: Sheet, header: int, matches: dict[int, str], layout: Layout) -> None:
     found = list(matches.values())
     for name in found:
         if found.count(name) > 1:
@@ -125,7 +158,7 @@ def _check_header(sheet: Sheet, header: int, matches: dict[int, str], layout: La
         notices.warning(f"{sheet.source}: ignoring the column {listed(map(quoted, extra))}")
 
 
-def _body(sheet: Sheet, header: int) -> list[int]:
+def _body(sheet: Sheet, header: int, may_repeat: bool) -> list[int]:
     headings = sheet.rows[header]
     width = max(index for index, cell in enumerate(headings) if not is_blank(cell)) + 1
     body = []
@@ -134,6 +167,6 @@ def _body(sheet: Sheet, header: int) -> list[int]:
         if len(cells) > width and not all(map(is_blank, cells[width:])):
             hint = "; a decimal comma, or a comma in a name, needs quotes" if sheet.delimiter == "," else ""
             raise InputError(f"{sheet.at(row)}: more values than the header has columns{hint}")
-        if cells != headings:  # exports repeat the header on each page
+        if not (may_repeat and cells == headings):  # exports repeat the header on each page
             body.append(row)
     return body

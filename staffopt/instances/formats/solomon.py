@@ -26,12 +26,18 @@ _NUMBER = re.compile(r"[+-]?\d[\d.,]*([eE][+-]?\d+)?|[+-]?\.\d+", re.A)
 
 
 def recognises(text: str) -> bool:
-    return any(_count_numbers(_words(line)) >= 5 for line in lines(text[:20_000])[:60])
+    """By its headings, or by rows of numbers apart by spaces. A grid of costs has neither."""
+    head = lines(text[:20_000])[:60]
+    if len(sheets.find_header(_first_rows(text, ""), CUSTOMERS)[1]) >= 5:
+        return True
+    return any(
+        _count_numbers(words := line.split()) >= max(5, len(words) - 1) and words[0][0].isdigit() for line in head
+    )
 
 
 def read(text: str, source: str, decimal: str | None = None) -> Document:
     numbered = [(number, line) for number, line in enumerate(lines(text), start=1) if _words(line)]
-    head = csv_files.read(text[:20_000].rpartition("\n")[0].replace('"', "") or text, source)
+    head = _first_rows(text, source)
     header, matches = sheets.find_header(head, CUSTOMERS)
     if len(matches) >= 3:  # a delimited table: its columns may come in any order
         table = sheets.read_table(csv_files.read(text, source, decimal), CUSTOMERS)
@@ -64,6 +70,10 @@ def benchmark(source: str, name: str | None, nodes: RawTable, vehicles: Any, cap
     return document
 
 
+def _first_rows(text: str, source: str) -> sheets.Sheet:
+    return csv_files.read("\n".join(lines(text[:20_000])[:60]).replace('"', ""), source)
+
+
 def _words(line: str) -> list[str]:
     line = line.replace('"', " ").strip()
     only_commas = "," in line and not re.search(r"[\d.]\s+[-\d]|[;\t|]", line)
@@ -76,7 +86,9 @@ def _count_numbers(words: list[str]) -> int:
 
 def _by_position(numbered: list[tuple[int, str]], source: str, decimal: str | None) -> RawTable:
     rows = [(number, _words(line)) for number, line in numbered]
-    first = next(index for index, (_, words) in enumerate(rows) if _count_numbers(words) >= 3)
+    first = next((index for index, (_, words) in enumerate(rows) if _count_numbers(words) >= 3), None)
+    if first is None:
+        raise InputError(f"{source}: found no rows of customers, as a Solomon file has")
     order = _column_order(" ".join(line for _, line in numbered[max(0, first - 1) : first]))
     rows = [(number, words) for number, words in rows[first:] if words != ["EOF"]]
     if rows[-1][1][0] == "999" and len(rows) < 999:  # the end marker of the oldest copies

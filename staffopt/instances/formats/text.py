@@ -112,6 +112,7 @@ def _oddness(text: str) -> float:
         score += 2 * (len(scripts) > 1)
         score += 2 * ("LATIN" in scripts and len(letters) == len(word) > 2)
         score += any(a.islower() and b.isupper() and not (a + b).isascii() for a, b in pairwise(word))
+        score += any(char in letters and char.isupper() for char in word[1:]) and not word.isupper()
         accents = {char for char in "".join(letters).lower() if "LATIN" in unicodedata.name(char, "")}
         score += 0.5 * min(len(accents - set(alphabet)) for alphabet in _ALPHABETS)
     accents = {char for char in text.lower() if not char.isascii() and "LATIN" in unicodedata.name(char, "")}

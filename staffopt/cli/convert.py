@@ -1,0 +1,21 @@
+from typing import Any
+
+from staffopt.cli import options
+from staffopt.cli.frame import command, print_json
+
+
+@command
+def convert(
+    source: options.Source, reading: dict[str, Any], output: options.Output, as_json: options.Json = False
+) -> None:
+    """Write an instance as .json, .xlsx or a folder of CSV files. An example becomes a template to fill in."""
+    from staffopt.reading import read
+    from staffopt.report import terminal
+    from staffopt.writing import write
+
+    instance = read(source, **reading)
+    write(instance, output)
+    if as_json:
+        print_json({"problem": instance.problem, "output": str(output)})
+    else:
+        terminal.say(f"wrote {output}: {instance.problem}, {instance.size}")

@@ -1,0 +1,34 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from staffopt.cli import options
+from staffopt.cli.frame import command, print_json
+
+
+@command
+def icra(
+    table: Annotated[
+        Path, typer.Argument(metavar="TABLE", help="CSV or .xlsx: a row an object, a column a criterion.")
+    ],
+    variant: Annotated[
+        str, typer.Option(metavar="V", help="mu-biased, unbiased, nu-biased, balanced or weighted.")
+    ] = "mu-biased",
+    plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the triangle: .png, .svg or .pdf.")] = None,
+    encoding: options.Encoding = None,
+    decimal: options.DecimalMark = None,
+    as_json: options.Json = False,
+) -> None:
+    """InterCriteria Analysis: how far each two columns of a table agree on the order of its rows."""
+    from staffopt.instances.formats import criteria, tabular
+    from staffopt.report import terminal
+    from staffopt.validation.icra import analyse
+
+    names, values = criteria.read(tabular.only_sheet(table, tabular.Dialect(encoding, decimal)))
+    agreement = analyse(names, values, variant, str(table))
+    if plot:
+        from staffopt.report.plots import canvas, triangle
+
+        canvas.save(triangle.triangle(agreement), plot)
+    print_json(agreement.to_dict()) if as_json else terminal.show_rows(agreement.pairs())

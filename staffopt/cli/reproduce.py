@@ -1,0 +1,34 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from staffopt.cli import options
+from staffopt.cli.frame import command, print_json
+
+
+@command
+def reproduce(
+    paper: Annotated[str, typer.Argument(metavar="PAPER", help="schiff, klimek, workforce, andreica or zuo.")],
+    data: Annotated[Path | None, typer.Option(metavar="FOLDER", help="For zuo: Solomon's instances.")] = None,
+    quick: Annotated[bool, typer.Option("--quick", help="Fewer and shorter runs: about a minute.")] = False,
+    runs: Annotated[int | None, typer.Option(metavar="N", min=1, help="Default: as many as the paper made.")] = None,
+    time_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help="For each optimum or bound.")] = None,
+    as_json: options.Json = False,
+) -> None:
+    """Rerun a paper's experiments, and set its figures beside ours and the optimum."""
+    from staffopt import clock
+    from staffopt.errors import InputError, unknown
+    from staffopt.report import terminal
+    from staffopt.validation.reproduce import PAPERS, Effort
+
+    if paper not in PAPERS:
+        raise InputError(unknown("paper", paper, PAPERS))
+    sections = clock.load(f"validation.reproduce.{paper}:sections")(Effort(quick, runs, time_limit, data))
+    if as_json:
+        print_json({"paper": paper, "sections": [section._asdict() for section in sections]})
+        return
+    for section in sections:
+        terminal.say(f"{section.title}\n", "bold")
+        terminal.show_rows(section.rows)
+        terminal.say(f"{section.remark}\n" if section.remark else "", "dim")

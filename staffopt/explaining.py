@@ -1,0 +1,122 @@
+"""What `explain` and `export` find out about the formulations."""
+
+from collections import Counter
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from staffopt import clock
+from staffopt.catalog import Problem, problem_of
+from staffopt.errors import InputError, UnsuitableError, unknown
+from staffopt.instances.base import Instance
+from staffopt.instances.formats import files
+from staffopt.method import Outcome, OutOfTime, Run, catching_interrupts
+from staffopt.models import highs, milp
+from staffopt.models.declare import Note
+from staffopt.models.matrix import Label, Matrix
+from staffopt.reading import read
+from staffopt.result import run_checker
+from staffopt.solving import Budget, refusals_named, run_method, run_work
+
+
+def notes(problem: Problem, method: str | None = None) -> tuple[str, list[Note]]:
+    """A formulation's name and mathematics, from building it on the problem's example."""
+    if method == "exact" and problem.exact_model:
+        name, target = "the master problem of exact", problem.exact_model
+    else:  # a PuLP model has the same families as its Pyomo twin
+        name = problem.formulation(method).name
+        target = problem.formulation(name.replace("pulp:", "milp:")).target
+    return name, clock.load(target)(read(f"example:{problem.name}")).notes
+
+
+def compare(instance: Instance, budget: Budget, method: str | None = None) -> list[dict[str, Any]]:
+    problem = problem_of(instance)
+    models = [problem.formulation(method)] if method else [m for m in problem.methods if m.kind == "model"]
+    with catching_interrupts():
+        return [{"method": model.name} | _measured(instance, model.name, budget) for model in models]
+
+
+def drop(instance: Instance, family: str, budget: Budget, method: str | None = None) -> dict[str, Any]:
+    """Solve without one family of constraints, and have the checker look at the answer."""
+    problem = problem_of(instance)
+    name, described = notes(problem, problem.formulation(method).name)
+    families = {note.name: note for note in described if note.section == "Constraints"}
+    if family not in families:
+        raise InputError(f"{name}: {unknown('constraint', family, families)}")
+    facts: dict[str, Any] = {
+        "method": name,
+        "dropped": family,
+        "sentence": families[family].sentence,
+        "role": families[family].role,
+    }
+    with catching_interrupts(), refusals_named(instance, name):
+        optimum, run = run_method(instance, "exact", budget), Run(budget.time_limit)
+        try:
+            matrix = _matrix(instance, name, run)
+            outcome = milp.solve(instance, matrix.only(set(matrix.families) - {family}), problem.load("decode"), run)
+        except OutOfTime:
+            outcome = Outcome()
+    facts |= {"reference": optimum.summary(), "model_objective": outcome.details.get("model_objective")}
+    if outcome.solution is None:
+        return facts | {"feasible": False, "objective": None, "secondary": None, "violations": [], "solution": None}
+    return facts | run_checker(instance, outcome.solution).to_dict() | {"solution": list(outcome.solution)}
+
+
+def export(instance: Instance, path: Path, method: str | None = None) -> Matrix:
+    files.require_writable(path, (".lp", ".mps"))
+    name = problem_of(instance).formulation(method).name
+    with refusals_named(instance, name):
+        matrix = _one_objective(_matrix(instance, name, Run()))
+        files.write_bytes(
+            path, highs.model_text(matrix, path.suffix.lower(), _names(matrix.rows), _names(matrix.columns))
+        )
+    return matrix
+
+
+def _matrix(instance: Instance, method: str, run: Run) -> Matrix:
+    return milp.build(clock.load(problem_of(instance).method(method).target), instance, run)
+
+
+def _measured(instance: Instance, method: str, budget: Budget) -> dict[str, Any]:
+    facts: dict[str, Any] = {"rows": None, "columns": None, "lp_bound": None}
+
+    built: list[Matrix] = []
+
+    def work(run: Run) -> Outcome:
+        built.append(_matrix(instance, method, run))
+        return milp.solve(instance, built[0], problem_of(instance).load("decode"), run)
+
+    try:
+        result = run_work(instance, method, work, budget, explain=False)
+    except UnsuitableError as refusal:
+        return facts | {"status": "refused", "reason": str(refusal)}
+    for matrix in built:
+        bound = milp.solve_level(matrix.relaxed(), Run(budget.time_limit)).bound
+        facts = {
+            "rows": len(matrix.rows),
+            "columns": len(matrix.columns),
+            "lp_bound": bound if bound is not None and np.isfinite(bound) else None,
+        }
+    found = {key: getattr(result, key) for key in ("status", "objective", "bound")}
+    return facts | found | {"nodes": result.details.get("nodes"), "seconds": result.seconds}
+
+
+def _one_objective(matrix: Matrix) -> Matrix:
+    """One step of the first objective, a whole number, is made to outweigh all that the second can reach."""
+    if matrix.secondary is None:
+        return matrix
+    weight = np.floor(np.abs(matrix.secondary).sum()) + 1
+    return replace(matrix, cost=weight * matrix.cost + matrix.sign * matrix.secondary, secondary=None)
+
+
+def _names(labels: list[Label]) -> list[str]:
+    """family_1_2. The two sides of a ranged row share a label, so the second gets a mark."""
+    seen: Counter[str] = Counter()
+    names = []
+    for stem, index in labels:
+        name = "_".join([stem, *map(str, index if isinstance(index, tuple) else [] if index is None else [index])])
+        names.append(f"{name}_upper" if seen[name] else name)
+        seen[name] += 1
+    return names

@@ -1,0 +1,49 @@
+"""A table for InterCriteria Analysis: a row for each object and a column for each criterion."""
+
+import numpy as np
+
+from staffopt.errors import InputError, notices, quoted
+from staffopt.instances import cells
+from staffopt.instances.formats import sheets
+from staffopt.instances.formats.sheets import Sheet
+from staffopt.instances.schema import Field, Floats, Kind, Layout, Origin, RawTable
+from staffopt.instances.table import Table
+
+_LABEL_HEADINGS = {"", "name", "object", "instance", "id", "no", "problem", "case", "test", "index", "unnamed0"}
+
+
+def read(sheet: Sheet) -> tuple[list[str], Floats]:
+    sheet.require_sound()
+    header, side, across = sheets.find_labels(sheet)
+    body = range(header + 1, len(sheet.rows))
+    for row in body:
+        sheets.require_within(sheet, row, across)
+    corner = sheet.cell(header, side)
+    if (
+        across.get(min(across)) is sheet.cell(header, min(across))
+        and sheets.folded(corner or "") not in _LABEL_HEADINGS
+    ):
+        numeric = [_is_number(sheet.cell(row, side)) for row in body]
+        if sum(numeric) * 2 > len(numeric):
+            notices.warning(
+                f"{sheet.source}: {quoted(corner)} is read as a criterion; head it 'name' if it names the rows"
+            )
+            across = {side: corner} | across
+    names = [str(label).strip() for label in across.values()]
+    if len(set(names)) < len(names):
+        raise InputError(f"{sheet.at(header)}: two criteria have the same name")
+    if all(map(_is_number, names)):
+        notices.warning(f"{sheet.at(header)}: these numbers are read as the names of the criteria")
+    columns = {name: [sheet.cell(row, index) for row in body] for name, index in zip(names, across, strict=True)}
+    origin = Origin(sheet.source, sheet.unit, [sheet.numbers[row] for row in body])
+    layout = Layout("table", tuple(Field(name, Kind.NUMBER, low=-1e300, high=1e300) for name in names))
+    table = Table(layout, RawTable(columns, origin, sheets.decimal_mark(sheet, origin, columns.values())))
+    return names, np.column_stack([table[name] for name in names])
+
+
+def _is_number(cell: object) -> bool:
+    try:
+        cells.number(str(cell).replace(",", ".", 1))
+    except cells.CellError:
+        return False
+    return True

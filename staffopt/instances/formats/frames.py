@@ -1,0 +1,44 @@
+"""pandas DataFrames, known by their shape alone so that pandas need not be installed."""
+
+from typing import Any
+
+from staffopt.instances.formats import grids, sheets
+from staffopt.instances.formats.sheets import Sheet
+from staffopt.instances.schema import Layout, Origin, RawTable
+
+
+def is_frame(content: Any) -> bool:
+    return all(hasattr(content, attribute) for attribute in ("columns", "index", "isna", "reset_index"))
+
+
+def table(frame: Any, layout: Layout, source: str) -> RawTable:
+    has_labels = any(frame.index.names) or frame.index.dtype.kind not in "iu"
+    headings = list(frame.columns)
+    is_grid = layout.grid and len(sheets.match_headings([*frame.index.names, *headings], layout)) < 2 and len(headings)
+    if is_grid:
+        labels_down = has_labels or not isinstance(next(iter(frame.iloc[:, 0]), None), str)
+        columns = [_cells(frame.iloc[:, index]) for index in range(len(headings))]
+        rows = [
+            [frame.index.name] * labels_down + headings,
+            *zip(*[list(frame.index)] * labels_down, *columns, strict=True),
+        ]
+        return grids.read_grid(Sheet.of(source, enumerate(rows)), layout)
+    if has_labels and not set(frame.index.names) & set(headings):
+        unnamed = (
+            not any(frame.index.names)
+            and layout.columns[0].name not in sheets.match_headings(headings, layout).values()
+        )
+        if unnamed or any(frame.index.names):
+            frame = frame.reset_index(names=layout.columns[0].name if unnamed else None)
+    header = Sheet(source, [list(frame.columns)], [0])
+    matches = sheets.match_headings(header.rows[0], layout)
+    if len(frame.columns):
+        sheets.check_header(header, 0, matches, layout)
+    return RawTable({name: _cells(frame.iloc[:, index]) for index, name in matches.items()}, Origin(source))
+
+
+def _cells(column: Any) -> Any:
+    missing = column.isna()
+    if not missing.any() and column.to_numpy().dtype.kind in "iuf":
+        return column.to_numpy()
+    return [None if is_missing else cell for cell, is_missing in zip(column.tolist(), missing, strict=True)]

@@ -1,0 +1,38 @@
+"""InterCriteria Analysis in the intuitionistic fuzzy triangle."""
+
+from matplotlib.figure import Figure
+
+from staffopt.report.plots import canvas
+from staffopt.validation.icra import Agreement
+
+MOST_NAMED = 10
+MARKERS = "osD^v"
+
+
+def triangle(agreement: Agreement) -> Figure:
+    pairs = agreement.pairs()
+    with canvas.drawing(5, 5) as figure:
+        axes = figure.subplots()
+        axes.fill([0, 1, 0], [0, 0, 1], facecolor="#F4F6F8", edgecolor="0.3")
+        # Where Table 9's consonance begins
+        axes.vlines([0.25, 0.75], 0, [0.75, 0.25], color="0.6", linestyle=":", linewidth=1)
+        for at, words in ((0.125, "negative\nconsonance"), (0.5, "dissonance"), (0.84, "positive")):
+            axes.text(at, 0.02, words, ha="center", color="0.45", fontsize=8)
+        if len(pairs) > MOST_NAMED:
+            axes.plot([pair["mu"] for pair in pairs], [pair["nu"] for pair in pairs], ".", color=canvas.COLOURS[0])
+        else:
+            marks = [
+                axes.plot(
+                    pair["mu"],
+                    pair["nu"],
+                    MARKERS[index % len(MARKERS)],
+                    color=canvas.colour(index),
+                    alpha=0.85,
+                    clip_on=False,
+                )[0]
+                for index, pair in enumerate(pairs)
+            ]
+            names = [f"{canvas.short(pair['criterion'], 16)} – {canvas.short(pair['with'], 16)}" for pair in pairs]
+            axes.legend(marks, names, loc="upper right", fontsize=8)
+        axes.set(xlabel="agreement μ", ylabel="disagreement ν", xlim=(0, 1), ylim=(0, 1), aspect="equal")
+    return figure

@@ -1,0 +1,1 @@
+"""Users' own heuristics, and the killable processes that they run in."""

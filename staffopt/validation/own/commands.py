@@ -1,0 +1,82 @@
+"""A user's program in any language. It runs without a shell, reads a JSON instance and prints a solution."""
+
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from staffopt.errors import InputError, quoted
+from staffopt.instances.base import Instance
+from staffopt.instances.formats import files, json_files
+from staffopt.solving import Budget
+from staffopt.validation.own.method import Crash, OwnMethod
+from staffopt.validation.own.sandbox import how_it_ended
+
+
+@dataclass(frozen=True)
+class Command(OwnMethod):
+    words: tuple[str, ...]
+
+    @classmethod
+    def of(cls, line: str) -> "Command":
+        try:
+            words = shlex.split(line)
+        except ValueError as error:
+            raise InputError(f"--command {quoted(line)}: {str(error).lower()}") from None
+        if not words:
+            raise InputError("--command is empty")
+        # The user's files, as opposed to an installed program such as an interpreter
+        own = [
+            word
+            for word in words
+            if os.path.isfile(word)
+            and not (word is words[0] and shutil.which(os.path.basename(word)) and os.path.isabs(word))
+        ]
+        return cls(line, {word: files.read_bytes(Path(word)) for word in own}, False, tuple(words))
+
+    def accepts(self, parameter: str) -> bool:
+        return f"{{{parameter}}}" in self.name
+
+    def load(self, instance: Instance, budget: Budget, given: Mapping[str, Any], scratch: Path) -> Callable[[], Any]:
+        path, placed = scratch / "instance.json", self.place_files(scratch)
+        path.write_text(json_files.dumps(instance.to_dict()), "utf-8")
+        values = {
+            **given,
+            "instance": path,
+            "seed": budget.seed,
+            "time_limit": f"{budget.time_limit:g}",
+            "iterations": budget.iterations or 0,
+        }
+        # Filled in after splitting, so that no value can become a second argument.
+        words = [
+            placed.get(word) or re.sub(r"\{(\w+)\}", lambda m: str(values.get(m[1], m[0])), word) for word in self.words
+        ]
+        return lambda: _output_of(words, path)
+
+
+def _output_of(words: list[str], instance: Path) -> str:
+    with instance.open("rb") as given, tempfile.TemporaryFile() as out, tempfile.TemporaryFile() as err:
+        try:
+            process = subprocess.Popen(words, stdin=given, stdout=out, stderr=err)
+        except OSError as error:
+            raise Crash(f"{words[0]} cannot be run: {files.cause_of(error)}") from None
+        while process.returncode is None:
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(0.05)
+            if max(os.fstat(stream.fileno()).st_size for stream in (out, err)) > files.LARGEST_FILE:
+                process.kill()
+                process.wait()
+                raise Crash(f"it printed more than {files.LARGEST_FILE >> 20} MB")
+        if process.returncode:
+            err.seek(max(0, err.seek(0, os.SEEK_END) - 300))
+            last_words = err.read().decode(errors="replace").strip().rpartition("\n")[2]
+            raise Crash(": ".join(filter(None, [f"it {how_it_ended(process.returncode)}", last_words])))
+        out.seek(0)
+        return out.read().decode("utf-8-sig", errors="replace")

@@ -1,0 +1,99 @@
+"""Where a study's runs take place: in local processes, or on a Dask cluster. Either way each can be killed."""
+
+import threading
+from collections.abc import Generator, Sequence
+from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
+from dataclasses import dataclass, replace
+from itertools import islice
+from typing import Any
+
+from staffopt.errors import InputError
+from staffopt.instances.base import Instance
+from staffopt.result import Result, failed
+from staffopt.solving import Budget
+from staffopt.validation.contenders import Contender
+from staffopt.validation.own.sandbox import Sandbox
+from staffopt.validation.study.store import versions
+
+IN_FLIGHT = 2000  # runs handed to a scheduler at once
+
+_thread = threading.local()
+
+
+@dataclass(frozen=True)
+class Job:
+    key: str
+    instance_key: str
+    instance: Instance
+    entrant: Contender
+    budget: Budget
+    parameters: dict[str, Any]
+    role: str = "run"
+
+
+Finished = tuple[Job, Result, dict[str, str]]  # with the versions of the libraries that ran it
+
+
+def run_locally(jobs: Sequence[Job], processes: int) -> Generator[Finished, None, None]:
+    """Each thread only waits on a sandbox of its own."""
+    sandboxes = [Sandbox() for _ in range(min(processes, len(jobs)))]
+    spare = list(sandboxes)
+    pool = ThreadPoolExecutor(processes, initializer=lambda: setattr(_thread, "sandbox", spare.pop()))
+    try:
+        waiting = {pool.submit(_run, job): job for job in jobs}
+        for future in as_completed(waiting):
+            yield waiting.pop(future), *future.result()
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+        for sandbox in sandboxes:
+            sandbox.close()
+
+
+def run_on_cluster(jobs: Sequence[Job], address: str) -> Generator[Finished, None, None]:
+    """A job carries its instance and the user's files with it. Dask repeats those of a worker that dies."""
+    try:
+        import distributed
+    except ImportError:
+        raise InputError('--scheduler needs Dask; install the cluster extra: pip install ".[cluster]"') from None
+    try:
+        client = distributed.Client(address, timeout=15, set_as_default=False)
+    except (OSError, ValueError, TypeError) as error:
+        raise InputError(f"--scheduler {address}: cannot connect: {error}") from None
+    with client:
+        waiting, unsent = {}, iter(jobs)
+        arriving = distributed.as_completed(loop=client.loop)
+
+        def send(count: int) -> None:
+            for job in islice(unsent, count):
+                entrant = replace(job.entrant, own=job.entrant.own and replace(job.entrant.own, remote=True))
+                future = client.submit(_run, _Sealed(replace(job, entrant=entrant)), pure=False)
+                waiting[future.key] = job
+                arriving.add(future)
+
+        send(IN_FLIGHT)
+        for future in arriving:
+            job = waiting.pop(future.key)
+            try:
+                result, libraries = future.result()
+                yield job, result, libraries
+            except distributed.KilledWorker:
+                message = "crashed: every worker that took it died"
+                yield job, failed(job.instance, job.entrant.name, "crash", message, seed=job.budget.seed), versions()
+            except (OSError, CancelledError) as error:
+                raise InputError(
+                    f"--scheduler {address}: the cluster was lost ({error}); the same command resumes"
+                ) from None
+            send(1)
+
+
+class _Sealed:
+    """Keeps Dask from taking a job apart in search of futures."""
+
+    def __init__(self, job: Job) -> None:
+        self.instance, self.entrant, self.budget = job.instance, job.entrant, job.budget
+
+
+def _run(job: Job | _Sealed) -> tuple[Result, dict[str, str]]:
+    if not hasattr(_thread, "sandbox"):  # on a Dask worker; it ends itself when the worker does
+        _thread.sandbox = Sandbox()
+    return job.entrant.run_apart(job.instance, job.budget, _thread.sandbox), versions()

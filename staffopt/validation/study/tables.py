@@ -1,0 +1,137 @@
+"""A finished study, and its tables. A mean is over valid runs, and always stands beside their count."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from statistics import fmean, stdev
+from typing import Any
+
+from staffopt.instances import display
+from staffopt.result import sign_of
+from staffopt.solving import Budget
+from staffopt.validation.gaps import Entry, Gaps
+
+Row = dict[str, Any]
+# What can be measured of a valid run
+MEASURES: dict[str, Callable[[Entry], float | None]] = {
+    "objective": lambda entry: entry.objective,
+    "secondary": lambda entry: entry.secondary,
+    "gap": lambda entry: entry.gap,
+    "gap_at_most": lambda entry: entry.gap_at_most,
+    "seconds_to_best": lambda entry: entry.result.seconds_to_best if entry.result else None,
+    "iterations_to_best": lambda entry: entry.result.details.get("iterations_to_best") if entry.result else None,
+}
+
+
+@dataclass(frozen=True)
+class Study:
+    folder: Path
+    gaps: Mapping[str, Gaps] = field(repr=False)  # by instance, with an entry for each run
+    methods: Mapping[str, Mapping[str, Any]]  # each with its parameters
+    budget: Budget
+    runs: int
+    versions: Sequence[Mapping[str, str]] = field(repr=False)
+    new_runs: int
+
+    @cached_property
+    def cells(self) -> dict[tuple[str, str], list[Entry]]:
+        """The runs of each method on each instance."""
+        cells: dict[tuple[str, str], list[Entry]] = {}
+        for instance, gaps in self.gaps.items():
+            for entry in gaps.entries:
+                cells.setdefault((instance, entry.method), []).append(entry)
+        return cells
+
+    def values(self, instance: str, method: str, measure: str) -> list[float]:
+        return _values(self.cells[instance, method], measure)
+
+    def references(self) -> list[Row]:
+        keys = ("problem", "status", "objective", "secondary", "bound", "gap", "seconds")
+        return [
+            {
+                "instance": name,
+                **{key: getattr(gaps.reference, key) for key in keys},
+                **gaps.reference.instance.conventions,
+            }
+            for name, gaps in self.gaps.items()
+        ]
+
+    def by_run(self) -> list[Row]:
+        rows = []
+        for (instance, method), entries in self.cells.items():
+            for entry in entries:
+                assert entry.result
+                facts = {key: getattr(entry.result, key) for key in ("seed", "status", "seconds", "failure")}
+                measured = {key: measure(entry) for key, measure in MEASURES.items()}
+                rows.append(
+                    {"instance": instance, "method": method, "feasible": entry.feasible}
+                    | facts
+                    | measured
+                    | {"error": entry.error}
+                )
+        return rows
+
+    def by_instance(self) -> list[Row]:
+        rows = []
+        for (instance, method), entries in self.cells.items():
+            reference, objectives = self.gaps[instance].reference, _values(entries, "objective")
+            mean, deviation = _mean(objectives), stdev(objectives) if len(objectives) > 1 else None
+            spread = {
+                "best": min(objectives, key=lambda value: sign_of(reference.instance) * value, default=None),
+                "mean": mean,
+                "deviation": deviation,
+                "variation": deviation / abs(mean) if mean and deviation is not None else None,
+                "mean_secondary": _mean(_values(entries, "secondary")),
+            }
+            proved = entries if reference.status == "optimal" else []
+            rows.append(
+                {"instance": instance, "method": method} | _counts(entries) | spread | _quality(entries, proved)
+            )
+        return rows
+
+    def by_method(self) -> list[Row]:
+        rows = []
+        for method in self.methods:
+            entries = [entry for instance in self.gaps for entry in self.cells[instance, method]]
+            proved = [
+                e
+                for name, gaps in self.gaps.items()
+                if gaps.reference.status == "optimal"
+                for e in self.cells[name, method]
+            ]
+            rows.append({"method": method} | _counts(entries) | _quality(entries, proved))
+        return rows
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON document that `study --json` prints."""
+        tables = {"references": self.references(), "methods": self.by_method(), "instances": self.by_instance()}
+        return {"folder": str(self.folder), "new_runs": self.new_runs, **tables, "runs": self.by_run()}
+
+    def _repr_html_(self) -> str:
+        return display.html_block(f"study in {self.folder}", [display.html_table(self.by_method(), most=100)])
+
+
+def _counts(entries: Sequence[Entry]) -> Row:
+    valid, failures = (
+        sum(entry.feasible for entry in entries),
+        sum(bool(e.result and e.result.failure) for e in entries),
+    )
+    return {"runs": len(entries), "valid": valid, "failed": failures, "share_feasible": valid / len(entries)}
+
+
+def _quality(entries: Sequence[Entry], proved: Sequence[Entry]) -> Row:
+    """The share of optimal runs is among all runs on instances whose optimum is proved, failures included."""
+    gaps = {f"mean_{key}": _values(entries, key) for key in ("gap", "gap_at_most", "seconds_to_best")}
+    valid = sum(entry.feasible for entry in entries)
+    # Where a gap is undefined for some valid run, a mean of the others would flatter the method.
+    means = {key: _mean(values) if len(values) == valid else None for key, values in gaps.items()}
+    return {"share_optimal": _mean([entry.is_best for entry in proved])} | means
+
+
+def _values(entries: Iterable[Entry], measure: str) -> list[float]:
+    return [value for entry in entries if entry.feasible and (value := MEASURES[measure](entry)) is not None]
+
+
+def _mean(values: Sequence[float]) -> float | None:
+    return fmean(values) if values else None
