@@ -73,6 +73,8 @@ class Table:
     def indices(self, column: str, names: Iterable[str], what: str = "") -> Ints:
         """Each row's position among `names`."""
         position = {name: index for index, name in enumerate(names)}
+        if all(name.endswith(".0") for name in self[column]):  # numbers that have been through floats
+            position = {f"{name}.0": index for name, index in position.items()} | position
         try:
             return np.array([position[name] for name in self[column]], dtype=np.int64)
         except KeyError as error:

@@ -194,3 +194,26 @@ def test_rotate_keeps_a_historys_dialect_and_a_workbooks_other_parts(cli):
     assert cli("rotate", "roster.xlsx").code == 0
     with zipfile.ZipFile("roster.xlsx") as archive:
         assert archive.read("xl/media/logo.png") == b"picture"
+
+
+def test_a_row_of_totals_is_no_employee_but_someone_may_be_called_total(read):
+    with pytest.raises(staffopt.InputError, match="line 5: 'Total' is a row of totals"):
+        read(CLEAN + "Total,1267.5,3.25\n")
+    assert read(CLEAN + "Total,5,1\n").employees[-1] == "Total"
+
+
+def test_a_grid_may_have_its_names_in_any_column_and_remarks_beside_them(read):
+    grid = read("gate,Worker,desk,Notes\n1,Ann,2,new\n", "assignment")
+    assert grid["costs"] == rows("worker post cost", ("Ann", "gate", 1), ("Ann", "desk", 2))
+
+
+def test_numbered_names_that_have_been_through_floats(tmp_path):
+    (tmp_path / "plan.csv").write_text("worker,post\n1.0,2.0\n")
+    assert staffopt.check({"problem": "assignment", "costs": [(1, 2, 5)]}, tmp_path / "plan.csv").objective == 5
+
+
+def test_a_slip_in_a_history_is_pointed_out(caplog):
+    staffopt.read(
+        staffopt.read("example:roster").to_dict() | {"history": rows("shift worker post", (1, "Ann", "Gate"))}
+    )
+    assert "'Gate' is not in the roster; did you mean 'gate'?" in caplog.text

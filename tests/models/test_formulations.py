@@ -23,7 +23,7 @@ def routing(*tasks, **more):
 
 
 WITNESSES = {
-    "workforce": [OFFICE, OFFICE | {"max_jobs": 1}, OFFICE | {"min_hours": 25}],
+    "workforce": [OFFICE, OFFICE | {"max_jobs": 1}, OFFICE | {"min_hours": 25, "cost_per": "hour"}],
     "rotation": [
         {
             "problem": "rotation",

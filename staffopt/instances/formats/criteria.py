@@ -14,15 +14,10 @@ _LABEL_HEADINGS = {"", "name", "object", "instance", "id", "no", "problem", "cas
 
 def read(sheet: Sheet) -> tuple[list[str], Floats]:
     sheet.require_sound()
-    header, side, across = sheets.find_labels(sheet)
+    header, side, across = sheets.find_labels(sheet, _LABEL_HEADINGS)
     body = range(header + 1, len(sheet.rows))
-    for row in body:
-        sheets.require_within(sheet, row, across)
     corner = sheet.cell(header, side)
-    if (
-        across.get(min(across)) is sheet.cell(header, min(across))
-        and sheets.folded(corner or "") not in _LABEL_HEADINGS
-    ):
+    if sheets.folded(corner or "") not in _LABEL_HEADINGS and corner is not across.get(side + 1):
         numeric = [_is_number(sheet.cell(row, side)) for row in body]
         if sum(numeric) * 2 > len(numeric):
             notices.warning(
@@ -34,6 +29,8 @@ def read(sheet: Sheet) -> tuple[list[str], Floats]:
         raise InputError(f"{sheet.at(header)}: two criteria have the same name")
     if all(map(_is_number, names)):
         notices.warning(f"{sheet.at(header)}: these numbers are read as the names of the criteria")
+    if not names:
+        raise InputError(f"{sheet.at(header)}: it names no criterion")
     columns = {name: [sheet.cell(row, index) for row in body] for name, index in zip(names, across, strict=True)}
     origin = Origin(sheet.source, sheet.unit, [sheet.numbers[row] for row in body])
     layout = Layout("table", tuple(Field(name, Kind.NUMBER, low=-1e300, high=1e300) for name in names))

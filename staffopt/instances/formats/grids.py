@@ -1,10 +1,9 @@
 """A table kept as a grid: the first column's names down, the second's across, and values in the cells."""
 
-import re
 from collections.abc import Iterator
 from typing import Any
 
-from staffopt.errors import InputError, notices, quoted
+from staffopt.errors import InputError, notices
 from staffopt.instances import cells
 from staffopt.instances.formats import sheets
 from staffopt.instances.formats.sheets import Sheet
@@ -21,10 +20,12 @@ def read_any(sheet: Sheet, layout: Layout) -> RawTable:
 
 
 def read_grid(sheet: Sheet, layout: Layout) -> RawTable:
-    header, side, across = sheets.find_labels(sheet)
+    header, side, across = sheets.find_labels(sheet, {layout.columns[0].name, *layout.columns[0].aliases})
     down, along, *values = (field.name for field in layout.columns)
     corner = " ".join(str(cell) for row in sheet.rows[: header + 1] for cell in row[: side + 1]).casefold()
     value = next((name for name in values[1:] if name in corner and not layout.columns[2].required), values[0])
+    if not across:
+        raise InputError(f"{sheet.at(header)}: it has no names across the top")
     found = list(_cells(sheet, header, side, across))
     marks = {_word(cell) for *_, cell in found}
     numbers = marks - _CROSSES - _NO - _YES - {""}
@@ -55,9 +56,6 @@ def _cells(sheet: Sheet, header: int, side: int, across: dict[int, Any]) -> Iter
         name = sheet.cell(row, side)
         if cells.is_blank(name):
             raise InputError(f"{sheet.at(row)}: the row has no name")
-        if re.fullmatch("total|sum", str(name).strip(), re.I):
-            raise InputError(f"{sheet.at(row)}: {quoted(name)} looks like a row of totals; remove or rename it")
-        sheets.require_within(sheet, row, across)
         is_last = row == len(sheet.rows) - 1 > header + 1
         if sheet.delimiter and is_last and len(sheet.rows[row]) <= max(across) < min(map(len, sheet.rows[header:row])):
             raise InputError(f"{sheet.at(row)}: the last row is shorter than the others; is the file cut short?")

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from staffopt.errors import InputError
 from staffopt.instances import cells
 from staffopt.instances.formats import sheets
 from staffopt.instances.formats.sheets import Sheet, folded
@@ -31,6 +32,8 @@ def read(sheet: Sheet, keys: list[str], prefix: str) -> Iterator[tuple[str, Any,
     origin = Origin(sheet.source, sheet.unit, [sheet.numbers[row] for row, _ in words])
     has_commas = sheets.decimal_mark(sheet, origin, [[word for _, word in words]]) == ","
     for row, key, values in entries:
+        if key.removeprefix(prefix).strip() in ("", "None"):
+            raise InputError(f"{sheet.at(row)}: the setting has no name")
         if has_commas and key not in HEAD:
             values = [cells.with_decimal_point(value) if isinstance(value, str) else value for value in values]
         yield key, values[0] if len(values) == 1 else values or None, sheet.at(row)

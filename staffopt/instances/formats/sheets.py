@@ -1,16 +1,19 @@
 """The one table reader. CSV files, workbook sheets and DataFrames all become a Sheet, and end up here."""
 
+import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 from staffopt.errors import InputError, listed, nearest, notices, quoted, unknown
-from staffopt.instances.cells import is_blank
+from staffopt.instances.cells import CellError, is_blank, number
 from staffopt.instances.schema import NUMERIC, Layout, Origin, RawTable
 
 TITLE_ROWS = 30  # how far down a header is looked for
 
+_REMARKS = ("note", "remark", "comment")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234 and 1.234 each have two readings
 _DECIMAL_COMMA = re.compile(r"[+-]?(\d*|\d{1,3}([.\s']\d{3})+),\d+([eE][+-]?\d+)?|[+-]?\d{1,3}(\.\d{3}){2,}")
 _DECIMAL_POINT = re.compile(r"[+-]?(\d*|\d{1,3}([,\s']\d{3})+)\.\d+([eE][+-]?\d+)?|[+-]?\d{1,3}(,\d{3}){2,}")
@@ -31,10 +34,10 @@ class Sheet:
     @classmethod
     def of(cls, source: str, numbered_rows: Iterable[tuple[int, Sequence[Any]]], **style: Any) -> "Sheet":
         sheet = cls(source, [], [], **style)
-        for number, row in numbered_rows:
+        for position, row in numbered_rows:
             if not all(map(is_blank, row)):
                 sheet.rows.append(row)
-                sheet.numbers.append(number)
+                sheet.numbers.append(position)
         return sheet
 
     def require_sound(self) -> None:
@@ -81,6 +84,7 @@ def read_table(sheet: Sheet, layout: Layout) -> RawTable:
         wanted = listed(field.name for field in layout.columns if field.required)
         raise InputError(f"{sheet.source}: found no header row with the columns {wanted}")
     check_header(sheet, header, matches, layout)
+    _refuse_totals(sheet, header)
     body = _body(sheet, header, may_repeat=any(field.required and field.kind in NUMERIC for field in layout.columns))
     columns = {name: [sheet.cell(row, index) for row in body] for index, name in matches.items()}
     origin = Origin(sheet.source, sheet.unit, [sheet.numbers[row] for row in body])
@@ -88,31 +92,35 @@ def read_table(sheet: Sheet, layout: Layout) -> RawTable:
     return RawTable(columns, origin, decimal_mark(sheet, origin, [columns[name] for name in numeric]))
 
 
-def find_labels(sheet: Sheet) -> tuple[int, int, dict[int, Any]]:
-    """For a table with names down and across: its header row, its column of names, and its headings by column."""
+def find_labels(sheet: Sheet, corners: Container[str]) -> tuple[int, int, dict[int, Any]]:
+    """For a table with names down and across: its header row, its column of names, and its headings by column.
+
+    The names are in the first column, unless one of `corners` heads another.
+    """
     filled = [[index for index, cell in enumerate(row) if not is_blank(cell)] for row in sheet.rows[: 2 * TITLE_ROWS]]
-    side = min((columns[0] for columns in filled), default=0)
-    width = max((columns[-1] for columns in filled[:TITLE_ROWS]), default=0)
-    # A title is narrower than the table; the header has a name over every column.
-    header = next(
-        (row for row, columns in enumerate(filled) if len(set(columns) - {side}) >= max(1, (width - side) // 2)), None
-    )
+    left = min((columns[0] for columns in filled), default=0)
+    width = max((columns[-1] for columns in filled[:TITLE_ROWS]), default=0) - left
+    # A title is narrower than the table.
+    header = next((row for row, columns in enumerate(filled) if len(set(columns) - {left}) >= max(1, width // 2)), None)
     if header is None:
         raise InputError(f"{sheet.source}: found no row of names across the top")
-    across = {index: sheet.rows[header][index] for index in filled[header] if index > side}
+    headings = {index: sheet.rows[header][index] for index in filled[header]}
     body = sheet.rows[header + 1 :]
-    is_one_short = (
-        bool(body) and filled[header][0] == side and all(len(row) == len(sheet.rows[header]) + 1 for row in body)
-    )
+    is_one_short = bool(body) and left in headings and all(len(row) == len(sheet.rows[header]) + 1 for row in body)
     if is_one_short and sheet.delimiter not in (",", None):  # R writes no corner; with commas it could be decimals
-        across = {index + 1: sheet.rows[header][index] for index in filled[header]}
-    return header, side, across
-
-
-def require_within(sheet: Sheet, row: int, across: dict[int, Any]) -> None:
-    for index, cell in enumerate(sheet.rows[row]):
-        if index >= min(across) and index not in across and not is_blank(cell):
-            raise InputError(f"{sheet.at(row)}: {quoted(cell)} stands in a column without a name")
+        headings = {index + 1: heading for index, heading in headings.items()}
+    side = next((index for index, text in headings.items() if left in headings and folded(text) in corners), left)
+    remarks = {
+        index for index, text in headings.items() if folded(text).removesuffix("s") in _REMARKS and index != side
+    }
+    for index in remarks:
+        notices.warning(f"{sheet.source}: ignoring the column {quoted(headings[index])}")
+    for row in range(header + 1, len(sheet.rows)):
+        for index, cell in enumerate(sheet.rows[row]):
+            if index != side and index not in headings and not is_blank(cell):
+                raise InputError(f"{sheet.at(row)}: {quoted(cell)} stands in a column without a name")
+    _refuse_totals(sheet, header)
+    return header, side, {index: text for index, text in headings.items() if index not in {side, *remarks}}
 
 
 def decimal_mark(sheet: Sheet, origin: Origin, columns: Iterable[Sequence[Any]]) -> str:
@@ -170,3 +178,23 @@ def _body(sheet: Sheet, header: int, may_repeat: bool) -> list[int]:
         if not (may_repeat and cells == headings):  # exports repeat the header on each page
             body.append(row)
     return body
+
+
+def _refuse_totals(sheet: Sheet, header: int) -> None:
+    """A last row called Total would pass for one more person. One who is really called so holds no sums."""
+    *body, last = sheet.rows[header:]
+    label = next(
+        (cell for cell in last if isinstance(cell, str) and re.match(r"\s*(grand )?(totals?|sum)\b", cell, re.I)), None
+    )
+
+    def value(cell: Any) -> float:
+        for mark in ".,":
+            with suppress(CellError):
+                return number(cell, mark)
+        return 0.0
+
+    for index, cell in enumerate(last if label and len(body) > 2 else ()):
+        if value(cell) and math.isclose(
+            value(cell), sum(value(row[index]) for row in body[1:] if index < len(row)), rel_tol=1e-3
+        ):
+            raise InputError(f"{sheet.at(len(sheet.rows) - 1)}: {quoted(label)} is a row of totals; remove it")

@@ -145,7 +145,7 @@ def _preamble(numbered: list[tuple[int, str]], source: str) -> tuple[str | None,
             # Some copies count customers here and others vehicles, so only the capacity is certain.
             facts["capacity"] = words[1]
             notices.warning(f"{source}, line {number}: {words[1]} is read as the capacity, with no limit on vehicles")
-        elif index == 0 and len(words) == 1 and words[0].lower() not in ("vehicle", "customer"):
+        elif index == 0 and len(words) == 1 and words[0].lower() not in ("vehicle", "customer", "sep"):
             name = words[0][:100]
     return name, facts.get("number"), facts.get("capacity")
 

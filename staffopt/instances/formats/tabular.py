@@ -29,7 +29,7 @@ class Dialect:
 
 def sheets_in(path: Path, dialect: Dialect, data: bytes | None = None) -> dict[str, Sheet]:
     if path.is_dir():
-        return {file.stem: only_sheet(file, dialect) for file in table_files(path)}
+        return {name: sheet for file in table_files(path) for name, sheet in sheets_in(file, dialect).items()}
     data = files.read_bytes(path) if data is None else data
     if workbooks.recognises(data, str(path)):
         return workbooks.read(data, str(path), dialect.decimal)

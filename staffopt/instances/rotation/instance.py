@@ -115,6 +115,12 @@ class Rotation(Instance):
     def _shifts(self) -> dict[str, dict[str, str]]:
         history = self._table("history")
         history.require_unique("shift", "worker")
+        # People leave and posts close, so a name may be unknown; but a slip would hide a shift from the rotation.
+        for column, known in (("worker", self.known_workers), ("post", self.posts)):
+            for name in sorted(set(history[column]) - {*known, *self.workers})[:200]:
+                if match := nearest(name, known, cutoff=0.85):
+                    place = history.origin.at(history[column].index(name), column)
+                    notices.warning(f"{place}: {name!r} is not in the roster; did you mean {match!r}?")
         shifts: dict[str, dict[str, str]] = {}
         for shift, worker, post in zip(history["shift"], history["worker"], history["post"], strict=True):
             shifts.setdefault(shift, {})[worker] = post
