@@ -114,4 +114,5 @@ def _solved(model, seconds: float):
 
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, 1
+    solver.parameters.interleave_search = True  # its whole portfolio on the one thread; the default does worse
     return solver if solver.solve(model) in (cp_model.OPTIMAL, cp_model.FEASIBLE) else None

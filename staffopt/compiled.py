@@ -65,7 +65,7 @@ def _cached(function: Function, options: dict[str, Any]) -> Function:
     shared_folder = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = _cache_folder(Path(function.__code__.co_filename).parent)
     try:
-        return numba.njit(cache=True, **options)(function)
+        return numba.njit(cache=True, no_cfunc_wrapper=True, **options)(function)
     except RuntimeError:  # no folder is writable
         return numba.njit(**options)(function)
     finally:

@@ -11,8 +11,8 @@ from staffopt.heuristics.routing.plan import (
     detour,
     fits_between,
     head,
+    is_task,
     put_after,
-    refresh,
     staff,
     unstaffed_route,
 )
@@ -96,10 +96,34 @@ def insert(network: Network, plan: Plan, change: Change, task: int, rng: np.rand
     touch(change, route)
     staff(plan, route, hire)
     put_after(plan, task, place)
-    refresh(network, plan, route)
+    relabel_around(network, plan, route, task)
     return route_cost(network, plan, route) - before
 
 
-@step
+@inlined
+def relabel_around(network: Network, plan: Plan, route: int, task: int) -> None:
+    """As `refresh`, for a task just inserted where it fits. Labels change only until a window absorbs the shift."""
+    plan.route[task], plan.ready[task], plan.latest[task] = route, np.nan, np.nan
+    plan.size[route] += 1
+    plan.needs[route] |= network.needs[task]
+    plan.load[route] += network.demand[task]
+    plan.length[route] += detour(network, plan, plan.before[task], task, plan.after[task])
+    node = task
+    while is_task(network, node):
+        previous = plan.before[node]
+        ready = max(plan.ready[previous] + network.leg[plan.site[previous], node], network.open[node])
+        if ready == plan.ready[node]:
+            break
+        plan.ready[node], node = ready, plan.after[node]
+    node = task
+    while is_task(network, node):
+        following = plan.after[node]
+        latest = min(plan.latest[following] - network.leg[node, plan.site[following]], network.close[node])
+        if latest == plan.latest[node]:
+            break
+        plan.latest[node], node = latest, plan.before[node]
+
+
+@inlined
 def route_cost(network: Network, plan: Plan, route: int) -> float:
     return plan.length[route] + network.salary[plan.kind[route]] if plan.size[route] else 0.0

@@ -28,13 +28,17 @@ from staffopt.method import Outcome, Run
 NEIGHBOURS = 100
 MEAN_REMOVED, LONGEST_STRING = 15.0, 10.0
 SKILL_RUINS = 0.2  # the share of ruins that begin by taking one skill off a route
-HOT, COLD = 6.0, 1.2  # temperatures, in units of a typical detour
-CURRENT, BEST = range(2)  # the entries of Walk.costs
+HOT, WARM, COLD = 6.0, 3.0, 1.2  # temperatures, in units of a typical detour
+# The crew settles early and seldom changes afterwards. So the first part of a run goes to quick trials from hot
+# to warm, and only the best of them is cooled slowly. Large instances need all their time for one cooling.
+TRIALS, TRIAL_SHARE, MOST_TASKS_FOR_TRIALS = 10, 0.6, 200
+CURRENT, BEST, TRYING = range(3)  # the entries of Walk.costs
 
 
 class Settings(NamedTuple):
-    hot: float
-    cold: float
+    unit: float  # a typical detour
+    hottest: float
+    trial_share: float
     penalty: float  # for each unserved task
 
 
@@ -66,10 +70,11 @@ def anneal_for(instance: Routing, run: Run, total: int) -> Outcome:
         np.zeros(2, np.int64),
     )
     penalty = unserved_penalty(network)
-    walk = Walk(plan, accepted, best, change, np.full(2, n * penalty))
+    walk = Walk(plan, accepted, best, change, np.array([n * penalty, n * penalty, 1]))
     # Where salaries dwarf the distances, the walk must be hot enough to change the crew as well.
     unit = network.distance[np.arange(n + 1), nearest[:, min(2, n - 1)]].mean() / 2 or 1e-6 * penalty
-    settings = Settings(max(HOT * unit, 0.8 * np.min(network.salary, initial=penalty)), COLD * unit, penalty)
+    hottest = max(HOT * unit, 0.8 * np.min(network.salary, initial=penalty))
+    settings = Settings(unit, hottest, TRIAL_SHARE * (n <= MOST_TASKS_FOR_TRIALS), penalty)
     done = 0
     for first, count in run.schedule(total):
         anneal(network, walk, settings, first, count, total, run.rng)
@@ -84,7 +89,11 @@ def anneal(
 ) -> None:
     plan, change, costs = walk.plan, walk.change, walk.costs
     for iteration in range(first, first + count):
-        temperature = settings.hot * (settings.cold / settings.hot) ** (iteration / total)
+        if costs[TRYING] and iteration >= settings.trial_share * total:
+            costs[TRYING], costs[CURRENT] = 0, costs[BEST]
+            copy_plan(network, walk.best, plan)
+            copy_plan(network, walk.best, walk.accepted)
+        temperature = temperature_at(settings, iteration / total)
         threshold = costs[CURRENT] - temperature * np.log(1 - rng.random())
         ruin(network, plan, change, rng)
         allowance = threshold - total_cost(network, plan, 1.0, 0.0)
@@ -99,6 +108,16 @@ def anneal(
                 copy_plan(network, plan, walk.best)
         else:
             copy_change(network, change, walk.accepted, plan)
+
+
+@step
+def temperature_at(settings: Settings, progress: float) -> float:
+    if progress < settings.trial_share:
+        return settings.hottest * (WARM * settings.unit / settings.hottest) ** (
+            progress / settings.trial_share * TRIALS % 1
+        )
+    start = HOT * settings.unit if settings.trial_share else settings.hottest
+    return start * (COLD * settings.unit / start) ** ((progress - settings.trial_share) / (1 - settings.trial_share))
 
 
 @step

@@ -16,7 +16,7 @@ from staffopt.instances.schema import Floats, Ints
 from staffopt.instances.slots import Slots
 from staffopt.method import Outcome, Run
 
-MOST_CELLS = 500_000_000
+MOST_CELLS = 2_000_000_000
 
 
 class Half(NamedTuple):
@@ -29,7 +29,7 @@ class Half(NamedTuple):
     arriving: bool
     source: Floats
     target: Floats
-    choice: NDArray[np.int32]
+    choice: Ints
 
 
 def dp(instance: Slots, run: Run) -> Outcome:
@@ -53,19 +53,31 @@ def _by_activities(instance: Slots, run: Run, solve_half: Callable[[Line, Half, 
     if k * width > MOST_CELLS:
         raise UnsuitableError(f"its table would have {k:,} x {width:,} cells; the most is {MOST_CELLS:,}")
     line = line_of(instance)
-    choices = np.empty((k, 2, width), np.int32)
+    choice, choices = np.empty(width, np.int64), []
     # covered[p] is the least cost of the moments before p; held[j], with the newest activity at j.
     covered, held = np.append(0.0, np.full(n, np.inf)), np.empty(n)
     for i in range(k):
-        solve_half(line, Half(True, covered, held, choices[i, 0]), i, i + width)
-        solve_half(line, Half(False, held, covered[1:], choices[i, 1]), i, i + width)
-        run.checkpoint()
+        for half in (Half(True, covered, held, choice), Half(False, held, covered[1:], choice)):
+            solve_half(line, half, i, i + width)
+            run.checkpoint()
+            choices.append(_packed(choice - i))
 
     chosen, last = np.empty(k, np.int64), n - 1
     for i in reversed(range(k)):
-        chosen[i] = choices[i, 1, last - i]
-        last = choices[i, 0, chosen[i] - i] - 1
+        chosen[i] = i + _unpacked(choices.pop(), last - i)
+        last = i + _unpacked(choices.pop(), chosen[i] - i) - 1
     return Outcome(instance.nearest(chosen), complete=True)
+
+
+def _packed(choice: Ints) -> NDArray[np.uint8]:
+    """The best candidate never moves back, so a row of the table fits in two bits an entry."""
+    bits = np.zeros(2 * len(choice), dtype=bool)
+    bits[np.maximum.accumulate(choice) + np.arange(len(choice))] = True
+    return np.packbits(bits)
+
+
+def _unpacked(bits: NDArray[np.uint8], place: int) -> int:
+    return int(np.flatnonzero(np.unpackbits(bits))[place]) - place
 
 
 @step
