@@ -68,6 +68,8 @@ def read(
 def read_solution(instance: Instance, source: Any, encoding: str | None = None, decimal: str | None = None) -> Solution:
     """A solution from a path, from rows, from a DataFrame, or from anything with a `solution`."""
     source = getattr(source, "solution", source)
+    if source is None:
+        raise InputError("there is no solution to judge: the method found none")
     if not isinstance(source, str | os.PathLike):
         return _from_rows(instance, source, "solution")
     path, dialect, layout = Path(source), Dialect(encoding, decimal), instance.schema.solution

@@ -70,7 +70,9 @@ class Assignment(Instance):
 
     @property
     def size(self) -> str:
-        return f"{counted(len(self.workers), 'worker')}, {counted(len(self.posts), 'post')}"
+        sides = f"{counted(len(self.workers), 'worker')}, {counted(len(self.posts), 'post')}"
+        wanted = f", {counted(self.count, 'pair')} to make" if "count" in self._settings else ""
+        return sides + wanted + ", maximising" * self.maximise
 
     def graph(self) -> "nx.Graph":
         sides = {"worker": self.workers, "post": self.posts}
@@ -106,5 +108,5 @@ def tiny(rng: np.random.Generator, size: int) -> Shape:
         density=float(rng.choice([0.4, 0.7, 1.0])),
         max_cost=int(rng.choice([2, 50])),
         sense="max" if rng.random() < 0.5 else "min",
-        count=int(rng.integers(size + 1)) if rng.random() < 0.4 else None,
+        count=int(rng.integers(1, size + 1)) if rng.random() < 0.4 else None,
     )

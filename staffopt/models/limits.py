@@ -1,5 +1,6 @@
 """Keep the building of a model within the time limit and within memory."""
 
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -21,10 +22,14 @@ def require_size(variables_and_rows: float) -> None:
 
 @contextmanager
 def timed_by(run: Run) -> Iterator[None]:
-    token = _building.set(run)
+    # Pyomo logs any exception in a rule to standard output, ours for the time limit too.
+    logger = logging.getLogger("pyomo")
+    token, level = _building.set(run), logger.level
+    logger.setLevel(logging.CRITICAL)
     try:
         yield
     finally:
+        logger.setLevel(level)
         _building.reset(token)
 
 

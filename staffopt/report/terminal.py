@@ -1,5 +1,6 @@
 """Results as terminal text. Users' names are never read as markup."""
 
+import re
 import sys
 from typing import TYPE_CHECKING, Any
 
@@ -141,7 +142,7 @@ def _gap(fraction: float | None, objective: float, reference: float) -> str:
 
 
 def _is_number(cell: Any) -> bool:
-    return not isinstance(cell, str) or cell in ("", "-", "none") or (cell[0].isdigit() and cell[-1] in "%0123456789")
+    return not isinstance(cell, str) or re.fullmatch(r"|none|x|[-+.\de%]+( to .*%)?", cell) is not None
 
 
 def _console() -> Console:

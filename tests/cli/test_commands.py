@@ -1,6 +1,7 @@
 """The public contract of the commands: JSON keys, files and exit codes."""
 
 import json
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -140,3 +141,29 @@ def test_names_are_not_read_as_markup_or_formulas(cli):
 def test_list_shows_methods_and_parameters(cli):
     assert "aco-half" in cli("list").out
     assert "ants=20" in cli("list", "workforce").out
+
+
+def test_standard_output_is_one_json_document_when_time_runs_out_in_the_build(cli):
+    cli("generate", "routing", "--set", "tasks=25", "-o", "calls.json")
+    command = [
+        sys.executable,
+        "-m",
+        "staffopt",
+        "solve",
+        "calls.json",
+        "-m",
+        "milp:paper",
+        "--time-limit",
+        "0.1",
+        "--json",
+    ]
+    assert json.loads(subprocess.run(command, capture_output=True).stdout)["status"] == "unknown"
+
+
+def test_it_runs_beside_a_users_own_modules_and_without_a_writable_cache(cli):
+    for name in ("models", "heuristics", "instances", "validation"):
+        saved("raise SystemExit('shadowed')", f"{name}.py")
+    nowhere = {"NUMBA_CACHE_DIR": "/dev/null/cache", "NUMBA_CACHE_LOCATOR_CLASSES": "UserProvidedCacheLocator"}
+    command = [sys.executable, "-m", "staffopt", "gap", "example:ordered", "-m", "dp", "--json"]
+    ran = subprocess.run(command, capture_output=True, text=True, env=os.environ | nowhere)
+    assert (json.loads(ran.stdout)["entries"][0]["gap"], "compiling" in ran.stderr) == (0, True)

@@ -1,10 +1,12 @@
 import json
 import os
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
 
 import staffopt
+from staffopt.rotating import rotate
 
 ROSTER = staffopt.read("example:roster").to_dict()
 
@@ -60,3 +62,9 @@ def test_unfilled_posts_come_with_reasons(cli, roster):
     assert "everyone else qualified for it is needed" in ran.out
     assert json.loads(roster.read_text())["workers"] == ROSTER["workers"]
     assert "did you mean 'Finn'?" in cli("rotate", roster, "--shift", "x", "--absent", "Fin").err
+
+
+def test_draws_at_the_same_moment_are_all_kept(roster):
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(lambda shift: rotate(roster, {}, shift), "abcd"))
+    assert sorted(staffopt.read(roster).history) == list("abcd")

@@ -1,12 +1,10 @@
 """Reading within a limit, and writing so that a crash loses nothing."""
 
-import hashlib
 import os
 import shutil
-import tempfile
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from staffopt.errors import InputError, listed
@@ -81,14 +79,13 @@ def require_distinct(output: Path, source: str) -> None:
 def locked(path: Path) -> Iterator[None]:
     """One process at a time reads, changes and writes back, so that neither loses the other's change.
 
-    The lock is kept with the temporary files, and the system releases it if its holder dies.
+    The lock is on the folder, as the file itself gets replaced. Where the system has no such lock there is none.
     """
-    from filelock import FileLock, Timeout
+    with ExitStack() as held:
+        with suppress(ImportError, OSError):
+            import fcntl
 
-    name = hashlib.sha256(os.fsencode(os.path.realpath(path))).hexdigest()[:24]
-    try:
-        lock = FileLock(Path(tempfile.gettempdir(), f"staffopt-{name}.lock"), mode=0o666).acquire(timeout=90)
-    except (Timeout, OSError) as error:
-        raise InputError(f"{path}: cannot be locked against other writers: {cause_of(error)}") from None
-    with lock:
+            folder = os.open(os.path.dirname(os.path.realpath(path)), os.O_RDONLY)
+            held.callback(os.close, folder)
+            fcntl.flock(folder, fcntl.LOCK_EX)
         yield

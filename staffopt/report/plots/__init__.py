@@ -26,7 +26,7 @@ def plot(result: Result, path: str | os.PathLike[str] | None = None) -> "Figure"
         problem_of(instance).load("draw")(figure, instance, result.solution)
         conventions = "".join(f", {key} {value}" for key, value in instance.conventions.items())
         outcome = f"{result.status}, {score(instance, result.objective, result.secondary)}{conventions}"
-        figure.suptitle(f"{canvas.short(instance.name, 50)}: {outcome} ({canvas.short(result.method, 30)})")
+        figure.suptitle(f"{canvas.short(instance.name, 50)}: {outcome} (method {canvas.short(result.method, 30)})")
         if path is not None:
             canvas.save(figure, Path(path))
     return figure

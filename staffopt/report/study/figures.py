@@ -47,8 +47,9 @@ def profiles(study: Study) -> Figure:
             [max(e.result.seconds_to_best or 0, SHORTEST) for e in entries if e.result and e.is_best]
             for entries in runs
         ]
-        _cumulative(by_gap, gaps, 0, len(runs[0]))
-        _cumulative(by_time, times, SHORTEST, len(runs[0]))
+        longest = max(entry.result.seconds for entries in runs for entry in entries if entry.result)
+        _cumulative(by_gap, gaps, 0, max((gap for sample in gaps for gap in sample), default=0) or 0.01, len(runs[0]))
+        _cumulative(by_time, times, SHORTEST, max(longest, 10 * SHORTEST), len(runs[0]))
         by_gap.set(xlabel="gap", ylabel="share of all runs", ylim=(-0.02, 1.02), title="within a gap of the best known")
         by_time.set(xlabel="seconds", xscale="log", title="at the best known, within a time")
         for axis in (by_gap.xaxis, by_gap.yaxis):
@@ -88,11 +89,10 @@ def convergence(study: Study, most: int) -> Figure:
     return figure
 
 
-def _cumulative(axes: Axes, samples: list[list[float]], start: float, total: int) -> None:
-    end = 1.1 * max((value for sample in samples for value in sample), default=0) or 0.01
+def _cumulative(axes: Axes, samples: list[list[float]], start: float, end: float, total: int) -> None:
     for index, sample in enumerate(samples):
         shares = np.append(np.arange(len(sample) + 1), len(sample)) / total
-        axes.step([start, *sorted(sample), end], shares, where="post", color=canvas.colour(index, len(samples)))
+        axes.step([start, *sorted(sample), 1.1 * end], shares, where="post", color=canvas.colour(index, len(samples)))
 
 
 def _steps(axes: Axes, trace: tuple[Point, ...], field: str, **style: object) -> None:

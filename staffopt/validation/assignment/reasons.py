@@ -11,7 +11,7 @@ def evident(instance: Assignment) -> str | None:
     workers, posts = instance.workers, instance.posts
     wanted = f"{counted(instance.count, 'pair')} must be made"
     if instance.count > min(len(workers), len(posts)):
-        return f"{wanted}, but there are only {instance.size}"
+        return f"{wanted}, but there are only {counted(len(workers), 'worker')} and {counted(len(posts), 'post')}"
     links = zip(instance.pair_worker.tolist(), instance.pair_post.tolist(), strict=True)
     crowd, open_to_them = hall.violator([1] * len(workers), [1] * len(posts), links)
     return (

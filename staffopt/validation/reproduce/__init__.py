@@ -45,5 +45,5 @@ def attempt(
 
 @cache
 def published(table: str) -> Any:
-    """Figures from the papers' tables: Fidanova et al.'s 3 and 4, and Zuo et al.'s 3 to 7 and 10 to 12."""
+    """Figures from the papers' tables: the workforce paper's 3 and 4, and Zuo et al.'s 3 to 7 and 10 to 12."""
     return json.loads(Path(__file__).with_name("published.json").read_text())[table]
