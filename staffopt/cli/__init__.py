@@ -23,7 +23,8 @@ from staffopt.cli import (
 
 app = typer.Typer(
     help="Exact baselines for staff planning: proven optima, valid bounds and heuristic gaps.",
-    epilog="Try: staffopt gap example:workforce --method aco",
+    epilog="Try: staffopt gap example:workforce --method aco\n\n"
+    "Exit codes: 0 done, 1 no valid solution, 2 bad input, 3 contradiction.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -59,7 +60,7 @@ def _options(
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
     ] = False,
 ) -> None:
-    """Exit codes: 0 done, 1 no valid solution, 2 bad input, 3 contradiction."""
+    """The options that come before any command."""
 
 
 def main() -> None:
