@@ -55,7 +55,7 @@ def read(
     if isinstance(source, Instance) and not overrides:
         instance = source
     else:
-        document = _document(source, problem, Dialect(encoding, decimal))
+        document = _document(source, problem, Dialect(encoding, decimal), has_depot="depot.open" in overrides)
         document.overrides = overrides
         instance = problem_named(document.problem).instance_type(document)
     if problem not in (None, instance.problem):
@@ -100,7 +100,7 @@ def _from_rows(instance: Instance, content: Any, source: str) -> Solution:
     return Solution.from_table(instance, mappings.table(content, layout, source))
 
 
-def _document(source: Any, problem: str | None, dialect: Dialect) -> Document:
+def _document(source: Any, problem: str | None, dialect: Dialect, has_depot: bool) -> Document:
     if isinstance(source, Instance):
         return mappings.document(source.to_dict(), source.source, SCHEMAS)
     if frames.is_frame(source):
@@ -117,10 +117,10 @@ def _document(source: Any, problem: str | None, dialect: Dialect) -> Document:
     data = None if os.path.isdir(path) else files.read_bytes(path)
     if data is None or workbooks.recognises(data, label):
         return tabular.document(tabular.sheets_in(path, dialect, data), label, SCHEMAS, problem)
-    return _from_text(text.decode(data, label, dialect.encoding).text, label, problem, dialect)
+    return _from_text(text.decode(data, label, dialect.encoding).text, label, problem, dialect, has_depot)
 
 
-def _from_text(content: str, label: str, problem: str | None, dialect: Dialect) -> Document:
+def _from_text(content: str, label: str, problem: str | None, dialect: Dialect, has_depot: bool) -> Document:
     """The content decides the format, whatever the file is called."""
     if not content.strip():
         raise InputError(f"{label}: the file is empty")
@@ -130,7 +130,8 @@ def _from_text(content: str, label: str, problem: str | None, dialect: Dialect) 
         return vrplib.read(content, label)
     if problem in (None, "assignment") and orlib.recognises(content):
         return orlib.read(content, label)
-    if problem == "routing" or (problem is None and solomon.recognises(content)):
+    # A table of tasks looks much like a Solomon file, but has no depot in its first row.
+    if (problem == "routing" and not has_depot) or (problem is None and solomon.recognises(content)):
         return solomon.read(content, label, dialect.decimal)
     return tabular.document({"table": csv_files.read(content, label, dialect.decimal)}, label, SCHEMAS, problem)
 

@@ -68,7 +68,7 @@ def rotate(
 def _with_attendance(roster: Rotation, present: Sequence[str], absent: Sequence[str]) -> Rotation:
     if not present and not absent:
         return roster
-    known = list(dict.fromkeys([*roster.workers, *roster.known_workers]))
+    known = roster.everyone
 
     def named(items: Sequence[str]) -> set[str]:
         names = {name.strip() for item in items for name in ([item] if item.strip() in known else item.split(","))}

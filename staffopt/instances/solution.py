@@ -1,6 +1,7 @@
 """A solution is one table. Methods fill it with indices; users see it as rows of names."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -26,6 +27,9 @@ class Solution(Sequence[dict[str, Any]]):
 
     @classmethod
     def from_table(cls, instance: Instance, raw: RawTable) -> "Solution":
+        wanted = [field.name for field in instance.schema.solution.columns]
+        if raw.columns.keys() >= set(wanted):  # anything beside them, such as a claimed cost, is ignored
+            raw = replace(raw, columns={name: raw.columns[name] for name in wanted})
         table = Table(instance.schema.solution, raw)
         columns: dict[str, ArrayLike] = {}
         for field in table.layout.columns:

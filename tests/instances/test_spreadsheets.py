@@ -217,3 +217,11 @@ def test_a_slip_in_a_history_is_pointed_out(caplog):
         staffopt.read("example:roster").to_dict() | {"history": rows("shift worker post", (1, "Ann", "Gate"))}
     )
     assert "'Gate' is not in the roster; did you mean 'gate'?" in caplog.text
+
+
+def test_a_table_of_tasks_with_the_depot_as_settings(read):
+    depot = {"depot.x": 0, "depot.y": 0, "depot.open": "08:00", "depot.close": "17:00"}
+    instance = read(
+        "name,x,y,open,close,duration,skills\nboiler,3,4,09:00,10:00,30,gas+power\n", "routing", settings=depot
+    )
+    assert (instance.open.tolist(), instance.technicians) == ([480, 540], ("gas", "power", "gas+power"))

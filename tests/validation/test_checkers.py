@@ -20,9 +20,14 @@ BREACHES = {
         },
     ),
     "rotation": (
-        "example:rotation",
+        staffopt.read("example:rotation").to_dict() | {"workers": rows("name", ["W1"], ["W2"])},
         "worker post",
-        {"qualified": [("W1", "T4")], "one_post": [("W1", "T1"), ("W1", "T2")], "places": [("W1", "T2"), ("W2", "T2")]},
+        {
+            "qualified": [("W1", "T4")],
+            "in_today": [("W3", "T1")],
+            "one_post": [("W1", "T1"), ("W1", "T2")],
+            "places": [("W1", "T2"), ("W2", "T2")],
+        },
     ),
     "ordered": (
         {"problem": "ordered", "employees": THREE},
@@ -104,3 +109,7 @@ def test_a_violation_speaks_in_the_users_names():
 
 def test_every_violation_is_reported():
     assert [violation.rule for violation in staffopt.check(OFFICE, []).violations] == ["demand"] * 3
+
+
+def test_a_cost_that_a_row_claims_is_ignored():
+    assert staffopt.check(DESKS, rows("worker post cost", ("Ann", "gate", 0), ("Bo", "desk", 0))).objective == 6

@@ -83,11 +83,11 @@ def document(found: Mapping[str, Sheet], source: str, schemas: Mapping[str, Sche
     result.settings, result.places = {key: value for key, value in settings.items() if key not in HEAD}, places
 
     layouts = schemas[result.problem].tables
-    if len(left) == 1 == len(layouts):
-        left = {layouts[0].name: next(iter(left.values()))}
-    elif len(found) == 1 and len(layouts) > 1:
-        needed = listed(layout.name for layout in layouts if layout.required)
-        raise InputError(f"{source}: {result.problem} needs the tables {needed}; put them in a workbook or a folder")
+    needed = [layout.name for layout in layouts if layout.required]
+    if len(left) == 1 == len(needed):
+        left = {needed[0]: next(iter(left.values()))}
+    elif len(found) == 1:
+        raise InputError(f"{source}: {result.problem} needs the tables {listed(needed)}; use a workbook or a folder")
     for layout in layouts:
         if title := named(left, layout.name):
             result.tables[layout.name] = grids.read_any(left.pop(title), layout)

@@ -60,10 +60,11 @@ class Rotation(Instance):
         qualifications.require_unique("worker", "post")
         self.posts = posts.names()
         self.post_count: Ints = posts["count"].astype(np.int64)
-        self.known_workers = tuple(dict.fromkeys(qualifications["worker"]))
-        self.workers = self._table("workers").names() if "workers" in self._tables else self.known_workers
-        for name in sorted(set(self.workers) - set(self.known_workers))[:20]:
-            hint = f"; did you mean {match!r}?" if (match := nearest(name, self.known_workers)) else ""
+        qualified = tuple(dict.fromkeys(qualifications["worker"]))
+        self.workers = self._table("workers").names() if "workers" in self._tables else qualified
+        self.everyone = tuple(dict.fromkeys([*self.workers, *qualified]))  # those who are away come last
+        for name in sorted(set(self.workers) - set(qualified))[:20]:
+            hint = f"; did you mean {match!r}?" if (match := nearest(name, qualified)) else ""
             notices.warning(f"{self.source}: {name!r} is in today but qualified for nothing{hint}")
         position = {name: index for index, name in enumerate(self.workers)}
         worker = np.array([position.get(name, -1) for name in qualifications["worker"]], dtype=np.int64)
@@ -110,14 +111,14 @@ class Rotation(Instance):
         return graphs.bipartite(sides, self.pair_worker, self.pair_post, penalty=self.pair_penalty)
 
     def names_in(self, column: str) -> Sequence[str]:
-        return self.workers if column == "worker" else self.posts
+        return self.everyone if column == "worker" else self.posts
 
     def _shifts(self) -> dict[str, dict[str, str]]:
         history = self._table("history")
         history.require_unique("shift", "worker")
         # People leave and posts close, so a name may be unknown; but a slip would hide a shift from the rotation.
-        for column, known in (("worker", self.known_workers), ("post", self.posts)):
-            for name in sorted(set(history[column]) - {*known, *self.workers})[:200]:
+        for column, known in (("worker", self.everyone), ("post", self.posts)):
+            for name in sorted(set(history[column]) - set(known))[:200]:
                 if match := nearest(name, known, cutoff=0.85):
                     place = history.origin.at(history[column].index(name), column)
                     notices.warning(f"{place}: {name!r} is not in the roster; did you mean {match!r}?")

@@ -12,9 +12,11 @@ def check(instance: Rotation, solution: Solution) -> Verdict:
     pairs = pair_positions(worker, post, instance.pair_worker, instance.pair_post)
     violations = [
         Violation("qualified", f"{instance.workers[i]} is not qualified for {instance.posts[k]}")
+        if i < len(instance.workers)
+        else Violation("in_today", f"{instance.everyone[i]} is not in today")
         for i, k in zip(worker[pairs < 0], post[pairs < 0], strict=True)
     ]
-    for name, count in repeats(worker, instance.workers):
+    for name, count in repeats(worker, instance.everyone):
         violations.append(Violation("one_post", f"{name} has {count} posts"))
     staffed = np.bincount(post, minlength=len(instance.posts))
     for name, count, places in zip(instance.posts, staffed, instance.post_count, strict=True):
