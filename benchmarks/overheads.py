@@ -26,9 +26,8 @@ def first_run(_: Path) -> Iterator[str]:
         seconds = []
         for arguments in (["solve"], ["gap", "--method", papers[0]]):
             with tempfile.TemporaryDirectory() as cache:
-                seconds.append(
-                    _timed([*arguments, f"example:{problem}"], env=os.environ | {"NUMBA_CACHE_DIR": cache})[0]
-                )
+                empty_cache = os.environ | {"NUMBA_CACHE_DIR": cache}
+                seconds.append(_timed([*arguments, f"example:{problem}"], env=empty_cache, check=True)[0])
         rows.append((problem, seconds[0], f"`{papers[0]}`", seconds[1]))
     yield table(["Problem", "`solve`, seconds", "`gap` with", "Seconds"], rows)
     longest = max(max(row[1], row[3]) for row in rows)

@@ -41,7 +41,10 @@ def explain(
     if subject in PROBLEMS and not drop and not shows_steps:
         name, notes = explaining.notes(problem, method)
         document = {"problem": subject, "method": name, "notes": [vars(note) for note in notes]}
-        print_json(document) if as_json else terminal.say(styles[style](f"{subject}, {name}", notes))
+        if as_json:
+            print_json(document)
+        else:
+            terminal.say(styles[style](f"{subject}, {name}", notes))
         return
     if drop:
         found = explaining.drop(instance, drop, budget, method)

@@ -40,4 +40,7 @@ def gap(
         (str(path), read_solution(instance, path, reading["encoding"], reading["decimal"])) for path in solutions or ()
     ]
     gaps = measure(instance, entrants, given, Budget(time_limit, iterations, seed), cross_check)
-    print_json(gaps.to_dict()) if as_json else terminal.show_gaps(gaps)
+    if as_json:
+        print_json(gaps.to_dict())
+    else:
+        terminal.show_gaps(gaps)

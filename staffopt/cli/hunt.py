@@ -37,9 +37,10 @@ def hunt(
     found = hunting.hunt(problem_named(problem), entrants[0], Budget(time_limit, iterations, seed), tries)
     facts = {"found": found.catch is not None, "tried": found.tried}
     if found.catch is None:
-        print_json(facts) if as_json else terminal.say(
-            f"no fault on {found.tried:,} instances, which proves nothing of others"
-        )
+        if as_json:
+            print_json(facts)
+        else:
+            terminal.say(f"no fault on {found.tried:,} instances, which proves nothing of others")
         return
     (entry,), solution = found.catch.entries, output.with_name(f"{output.stem}.solution.json")
     writing.write(found.catch.reference.instance, output)
@@ -54,16 +55,8 @@ def hunt(
         return
     terminal.show_gaps(found.catch)
     terminal.say(f"\n{hunting.fault(entry)}: saved {output}, and its optimum in {solution}")
-    again = [
-        "staffopt",
-        "gap",
-        str(output),
-        "--command" if commands else "--method",
-        entry.method,
-        "--seed",
-        str(its_seed),
-    ]
-    again += [word for item in parameters or () for word in ("--set", item)] + ["--iterations", str(iterations)] * (
-        iterations is not None
-    )
+    again = ["staffopt", "gap", str(output), "--command" if commands else "--method", entry.method]
+    again += ["--seed", str(its_seed), *(word for item in parameters or () for word in ("--set", item))]
+    if iterations is not None:
+        again += ["--iterations", str(iterations)]
     terminal.say(f"to see it again: {shlex.join(again)}")

@@ -31,4 +31,7 @@ def icra(
         from staffopt.report.plots import canvas, triangle
 
         canvas.save(triangle.triangle(agreement), plot)
-    print_json(agreement.to_dict()) if as_json else terminal.show_rows(agreement.pairs())
+    if as_json:
+        print_json(agreement.to_dict())
+    else:
+        terminal.show_rows(agreement.pairs())

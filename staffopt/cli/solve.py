@@ -40,6 +40,9 @@ def solve(
         writing.write(result, output)
     if plot and result.solution is not None:
         plots.plot(result, plot)
-    print_json(result.to_dict()) if as_json else terminal.show_result(result)
+    if as_json:
+        print_json(result.to_dict())
+    else:
+        terminal.show_result(result)
     if result.solution is None:
         raise typer.Exit(NO_SOLUTION)

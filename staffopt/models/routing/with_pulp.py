@@ -34,10 +34,8 @@ def paper(instance: Routing) -> pulp.LpProblem:
     for k, r in crew:
         problem += leaves[0, k, r] <= 1, named("one_route", k, r)  # (3)
         for i in nodes:
-            problem += (
-                leaves[i, k, r] == pulp.lpSum(x[j, i, k, r] for j in nodes if j != i),
-                named("flow", i, k, r),
-            )  # (4)
+            arrives = pulp.lpSum(x[j, i, k, r] for j in nodes if j != i)
+            problem += leaves[i, k, r] == arrives, named("flow", i, k, r)  # (4)
             problem += w[i, k, r] >= day.open[i], named("window", i, k, r, 0)  # (5)
             problem += w[i, k, r] <= day.close[i], named("window", i, k, r, 1)
         for i, j in arcs:

@@ -25,9 +25,8 @@ def converge(master: Master, pricer: Pricer, node: Node, cutoff: float, run: Run
     radius = np.full(master.boxed, RADIUS * SCALED_COST / master.tasks)
     radius[master.tasks :] *= 10
     estimate, effort, is_first = -np.inf, Effort.GREEDY, not pricer.effort
-    central = (
-        is_first  # for as long as the starting solution may turn out optimal, when the LP is at its most degenerate
-    )
+    # For as long as the starting solution may turn out optimal, when the LP is at its most degenerate.
+    central = is_first
     master.confine(node.centre, radius)
     while True:
         value = master.solve(central)
@@ -50,9 +49,8 @@ def converge(master: Master, pricer: Pricer, node: Node, cutoff: float, run: Run
             central &= value >= cutoff - 1e-3 and len(master.routes) < MOST_COLUMNS
             if effort == Effort.EXACT and pricer.effort > CHEAP_EFFORT:
                 effort, estimate = Effort.FEW_ARCS, -np.inf
-        elif (
-            master.slack > 1e-7 and not central and (value < cutoff or effort == Effort.EXACT)
-        ):  # the box is in the way
+        elif master.slack > 1e-7 and not central and (value < cutoff or effort == Effort.EXACT):
+            # The box is in the way.
             radius *= 2
             if radius[0] > 1e12:
                 raise MasterFailed
