@@ -104,6 +104,24 @@ def test_the_workforce_bounds_answer_to_brute_force(content, guess):
     assert all(b <= truth.objective + 1e-9 for b, pair in zip(bound.with_pair, pairs, strict=True) if pair in used)
 
 
+def test_the_workforce_bound_sees_that_two_long_parts_cannot_make_up_for_a_short_pair():
+    # Parts of 34, 22, 22 and 22 hours average half of a 48-hour job, but 22 and 22 leave it short.
+    hours, jobs = [34, 22, 22, 22, 48], ["A", "B"]
+    instance = staffopt.read(
+        {
+            "problem": "workforce",
+            "min_hours": 12,
+            "max_jobs": 1,
+            "max_workers": 5,
+            "workers": [{"name": f"W{i}", "hours": amount} for i, amount in enumerate(hours)],
+            "jobs": [{"name": job, "hours": 48} for job in jobs],
+            "costs": [{"worker": f"W{i}", "job": job, "cost": 100 if i == 4 else 1} for i in range(5) for job in jobs],
+        }
+    )
+    assert staffopt.solve(instance, "brute").objective == 102
+    assert 4.5 < lagrangian.lagrangian_bound(instance, Run(), 200).value <= 102
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_the_workforce_bound_answers_to_the_papers_model(seed):
     content = staffopt.generate("workforce", seed, workers=8, jobs=8, load=0.93, structured=seed % 2 == 0).to_dict()

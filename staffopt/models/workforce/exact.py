@@ -1,4 +1,4 @@
-"""Workforce planning to a proof: a search, a Lagrangian bound that guides a second search, then the tight model."""
+"""Workforce planning to a proof: a search, a Lagrangian bound that guides further searches, then the tight model."""
 
 from contextlib import suppress
 
@@ -6,12 +6,12 @@ import numpy as np
 
 from staffopt.errors import UnsuitableError
 from staffopt.heuristics.workforce.search import anneal_for
-from staffopt.instances.schema import Ints
+from staffopt.instances.schema import Floats, Ints
 from staffopt.instances.solution import Solution
 from staffopt.instances.workforce import Workforce
 from staffopt.method import Outcome, Run
 from staffopt.models import milp
-from staffopt.models.workforce import lagrangian
+from staffopt.models.workforce import knapsacks, lagrangian
 from staffopt.models.workforce.variables import decode, encode
 from staffopt.models.workforce.with_pyomo import tight
 from staffopt.validation.workforce.checker import check
@@ -29,13 +29,13 @@ def exact(instance: Workforce, run: Run) -> Outcome:
 
     best, bound = anneal_for(instance, run.part(0.05), 300 * pairs).solution, 0.0
     with_pair = np.zeros(pairs)
-    if not instance.hourly and pairs and lagrangian.fits(instance):
+    if not instance.hourly and pairs and knapsacks.fits(instance):
         guess = cost(best) if best is not None else 2 * len(instance.jobs) * float(instance.pair_cost.mean())
         bound, popularity, with_pair = lagrangian.lagrangian_bound(instance, run.part(0.4), guess)
-        for moves in (200, 3000) if pairs < 2000 else (5000,):
+        stages = (0.4, 0.9), (200, 3000) if pairs < 2000 else (5000, 5000), _tickets(instance, popularity, with_pair)
+        for share, moves, tickets in zip(*stages, strict=True):
             if not is_proved():
-                guided = anneal_for(instance, run.part(0.85), moves * pairs, _tickets(instance, popularity))
-                best = min(best, guided.solution, key=cost)
+                best = min(best, anneal_for(instance, run.part(share), moves * pairs, tickets).solution, key=cost)
     if is_proved():
         return Outcome(best, bound)
     # No cheaper plan uses these pairs. The best plan keeps its own, so the model's bound is one for the instance.
@@ -49,7 +49,11 @@ def exact(instance: Workforce, run: Run) -> Outcome:
     return outcome
 
 
-def _tickets(instance: Workforce, popularity: np.ndarray) -> Ints:
-    """Mostly the pairs that the relaxation chooses, and seldom any other of the workers that it hires."""
+def _tickets(instance: Workforce, popularity: Floats, with_pair: Floats) -> tuple[Ints, Ints]:
+    """Two ways to favour the pairs that the relaxation uses or nearly does.
+
+    The narrow one keeps close to its hires. The broad one does better where many jobs must be split.
+    """
+    used, rank = popularity > 1e-3, with_pair.argsort(kind="stable").argsort() / len(instance.jobs)
     hired = np.bincount(instance.pair_worker, popularity)[instance.pair_worker] > 0.05
-    return 30 * (popularity > 1e-3) + 8 * (popularity > 1e-6) + (hired | (len(popularity) < 2000))
+    return 30 * used + 8 * (rank < 7) + (hired | (rank < 10)), 3 * used + 2 * (rank < 10) + (rank < 30)

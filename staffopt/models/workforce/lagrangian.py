@@ -1,190 +1,129 @@
 """A bound for costs per assignment that sees how jobs pack into each worker's hours, which the LP does not.
 
-A job is done whole, or in two or more parts. Its two rows are priced out: the hours add up to its demand, and
-wholes plus half the parts add up to one. What remains is a knapsack for each worker, and hiring the best.
-Any prices give a valid bound; subgradient steps only make it better.
+A job is done whole, or in parts. The rows that cover it are priced out. What remains is a knapsack for each worker,
+and hiring the best. Any prices give a valid bound; column generation only finds good ones.
 """
 
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
-from staffopt.compiled import inlined, kernel, step
-from staffopt.heuristics.workforce.forest import most_jobs
 from staffopt.instances.schema import Floats, Ints
 from staffopt.instances.workforce import Workforce
-from staffopt.method import Run
+from staffopt.method import OutOfTime, Run
+from staffopt.models import highs
+from staffopt.models.workforce.knapsacks import NOT_CHOSEN, Knapsacks, knapsacks_of, pack
 
-MOST_UNITS = 200  # of hours in a knapsack; finer hours are rounded in the worker's favour
-HOURS, COUNT = range(2)  # a job's two rows
-WHOLE, NOT_CHOSEN = -1, -2
-MOST_STEPS = 5000
+MOST_ROUNDS = 1000
 ROUNDING = 1e-13  # the bound is a difference of sums, and gives up this share of them
-MIX = 0.05  # of the newest slope in the direction
-PATIENCE = 30  # steps without progress before the step is cut
-
-
-class Knapsacks(NamedTuple):
-    """Worker i's pairs are first[i]:first[i + 1]. Sizes are in units of hours."""
-
-    first: Ints
-    job: Ints
-    cost: Floats
-    capacity: Ints
-    most_jobs: Ints
-    whole: Ints  # each job's size when done whole
-    least: int  # the smallest part
-    largest: Ints  # each job's largest useful part, or less than `least` if it is never split
-    share: Floats  # of the job that one unit stands for
-    overhang: float  # units that a part may exceed its rounded size by
-    # Results: for each worker the profit, and for each pair the size chosen (or WHOLE, or NOT_CHOSEN)
-    profit: Floats
-    chosen: Ints
-    forced: Floats  # at least the worker's profit if the pair had to be chosen
-    best: Floats  # [jobs taken, units]
-    taken: Ints  # [item, jobs taken, units]
-    items: Ints
+SMOOTHING = 0.85  # the weight of the best prices so far against the master's (Wentges, 1997)
+NEARLY_CONVERGED = 0.01
+CONVERGED = 1e-7
 
 
 class Bound(NamedTuple):
     value: float
-    popularity: Floats  # how often each pair was chosen near the best prices
+    popularity: Floats  # how much of each pair the relaxation uses
     with_pair: Floats  # a bound on the plans that use each pair
 
 
-def fits(instance: Workforce) -> bool:
-    """Whether a worker's knapsack table is small enough to fill thousands of times."""
-    return int(np.bincount(instance.pair_worker).max()) * int(most_jobs(instance).max()) <= 20_000
+class Master:
+    """The cheapest mix of the bundles seen so far. Its rows: three for each job, one for each worker, and the hires."""
+
+    def __init__(self, instance: Workforce, sacks: Knapsacks, worker: Ints, cheapest: Floats, upper: float) -> None:
+        self._sacks, self._worker = sacks, worker
+        self._needed = np.tile(instance.job_hours > 0, len(sacks.cover))
+        self._jobs, self._workers = len(instance.jobs), len(instance.workers)
+        self._unit = upper / self._jobs  # the LP's tolerances are absolute
+        self._undone_cost = 2 * cheapest / self._unit + 0.25  # of a job that no bundle covers
+        self._bundles: list[sparse.csc_array] = []  # [pair, bundle]
+        self._solver = highs.new_solver(simplex_strategy=4)  # primal, since new columns leave the basis feasible
+        low = np.concatenate([self._needed, np.zeros(self._workers + 1)])
+        high = np.concatenate([np.full(len(self._needed), np.inf), np.ones(self._workers), [instance.max_workers]])
+        self._solver.addRows(len(low), low, high, 0, np.zeros(len(low), np.int32), [], [])
+        undone = sparse.vstack([sparse.eye_array(self._jobs)] * len(sacks.cover)).tocsc()
+        self._add_columns(self._undone_cost, undone)
+        self._duals, self._values = np.zeros(len(low)), np.zeros(self._jobs)
+
+    def solve(self, run: Run) -> tuple[float, Floats] | None:
+        """Its value and its prices, or None if the LP was not finished."""
+        try:
+            if highs.run_solver(self._solver, run) != highs.Status.kOptimal:
+                return None
+        except OutOfTime:
+            return None
+        solution = self._solver.getSolution()
+        self._duals, self._values = np.array(solution.row_dual), np.array(solution.col_value)
+        prices = self._unit * self._needed * np.maximum(self._duals[: len(self._needed)], 0)
+        return self._unit * self._solver.getObjectiveValue(), prices.reshape(-1, self._jobs)
+
+    def add_packed_bundles(self) -> None:
+        """Take those of the knapsacks' latest choices that would lower the value."""
+        sacks, pairs = self._sacks, len(self._worker)
+        used = np.flatnonzero(sacks.chosen != NOT_CHOSEN)
+        job, worker = sacks.job[used], self._worker[used]
+        covered = sacks.cover[:, job, sacks.chosen[used]]
+        of_jobs = [sparse.coo_array((row, (job, worker)), (self._jobs, self._workers)) for row in covered]
+        columns = sparse.vstack([*of_jobs, sparse.eye_array(self._workers), np.ones((1, self._workers))]).tocsc()
+        cost = np.bincount(worker, sacks.cost[used], self._workers) / self._unit
+        useful = np.flatnonzero(cost - columns.T @ self._duals < -CONVERGED)
+        self._add_columns(cost[useful], columns[:, useful])
+        self._bundles.append(sparse.csc_array((np.ones(len(used)), (used, worker)), (pairs, self._workers))[:, useful])
+
+    def raise_undone_cost(self) -> bool:
+        """It holds the prices in check, which saves many rounds. Double it where it binds, and say whether it did."""
+        binds = (self._values[: self._jobs] > CONVERGED) & (self._undone_cost < 10 * self._jobs)
+        self._undone_cost[binds] *= 2
+        self._solver.changeColsCost(self._jobs, np.arange(self._jobs), self._undone_cost)
+        return bool(binds.any())
+
+    @property
+    def popularity(self) -> Floats:
+        mix = self._values[self._jobs :]
+        return sparse.hstack(self._bundles, "csc")[:, : len(mix)] @ mix if len(mix) else np.zeros(len(self._worker))
+
+    def _add_columns(self, cost: Floats, columns: sparse.csc_array) -> None:
+        limits = np.zeros(len(cost)), np.full(len(cost), np.inf)
+        self._solver.addCols(len(cost), cost, *limits, columns.nnz, columns.indptr[:-1], columns.indices, columns.data)
 
 
 def lagrangian_bound(instance: Workforce, run: Run, upper: float) -> Bound:
-    """`upper` is a known solution's cost, or a guess. It steers the steps and plays no part in the bound."""
+    """`upper` is a known solution's cost, or a guess. It sets the scale and plays no part in the bound."""
     order = np.lexsort((instance.pair_job, instance.pair_worker))
-    sacks, worker, needed = _knapsacks(instance, order), instance.pair_worker[order], instance.job_hours > 0
-    prices = np.zeros((2, len(needed)))
-    prices[HOURS] = np.where(needed, np.inf, 0)
-    np.minimum.at(prices[HOURS], sacks.job, sacks.cost)
-    prices[np.isinf(prices)] = upper
-    best, centre, direction, popularity = 0.0, prices, None, np.zeros(len(order))
-    stride, stalled = 0.5, 0
-    for _ in range(MOST_STEPS):
-        if run.expired or stride < 1e-4 or best >= instance.cutoff(upper):
+    sacks, worker = knapsacks_of(instance, order), instance.pair_worker[order]
+    best, centre = _first_prices(instance, sacks)
+    run.record(bound=best)
+    master = Master(instance, sacks, worker, centre[0], upper or 1.0)
+    for _ in range(MOST_ROUNDS):
+        if best >= instance.cutoff(upper) or (solved := master.solve(run)) is None:
             break
-        pack_all(sacks, prices, False)
-        hired = np.zeros(len(instance.workers), dtype=bool)
-        hired[np.argsort(-sacks.profit)[: instance.max_workers]] = True
-        value = prices.sum() * (1 - ROUNDING) - sacks.profit[hired].sum()
-        used = np.flatnonzero(hired[worker] & (sacks.chosen != NOT_CHOSEN))
-        is_whole, job = sacks.chosen[used] == WHOLE, sacks.job[used]
-        covered = np.where(
-            is_whole, 1, [(sacks.chosen[used] + sacks.overhang) * sacks.share[job], np.full(len(job), 0.5)]
-        )
-        slope = needed * (1 - np.array([np.bincount(job, row, len(needed)) for row in covered]))
-        # The volume algorithm (Barahona and Anbil, 2000): an average of slopes, followed from the best prices.
-        direction = slope if direction is None else (1 - MIX) * direction + MIX * slope
-        popularity *= 0.99
-        popularity[used] += 0.01
-        stalled += 1
-        if value > best:
-            best, centre, stalled, stride = value, prices, 0, min(stride * 1.1, 2)
+        value, duals = solved
+        if value - best <= NEARLY_CONVERGED * best and master.raise_undone_cost():
+            continue
+        if value - best <= CONVERGED * best:
+            break
+        prices = SMOOTHING * centre + (1 - SMOOTHING) * duals
+        pack(sacks, prices)
+        master.add_packed_bundles()
+        if (bound := prices.sum() * (1 - ROUNDING) - _best_hires(instance, sacks).sum()) > best:
+            best, centre = bound, prices
             run.record(bound=best)
-        elif stalled % PATIENCE == 0:
-            stride *= 0.66
-        free = np.where((centre > 0) | (direction > 0), direction, 0)
-        prices = np.maximum(centre + stride * max(upper - best, 1e-3 * upper) / max((free**2).sum(), 1e-9) * free, 0)
-    pack_all(sacks, centre, True)
-    hires = np.sort(sacks.profit)[::-1][: instance.max_workers]
+    pack(sacks, centre, also_forced=True)
+    hires = _best_hires(instance, sacks)
     displaced = np.maximum(sacks.profit[worker], hires.min(initial=np.inf))
     with_pair = centre.sum() * (1 - ROUNDING) - hires.sum() + displaced - sacks.forced
-    return Bound(best, popularity[np.argsort(order)], with_pair[np.argsort(order)])
+    return Bound(best, master.popularity[np.argsort(order)], with_pair[np.argsort(order)])
 
 
-def _knapsacks(instance: Workforce, order: Ints) -> Knapsacks:
-    hours = np.concatenate([instance.worker_hours, instance.job_hours, [instance.min_hours]])
-    # With whole hours some optimal plan has whole stints, so nothing is lost by rounding.
-    is_whole = not (hours % 1).any() and instance.worker_hours.max() <= MOST_UNITS
-    unit = 1.0 if is_whole else instance.worker_hours.max() / MOST_UNITS or 1.0
-    demand, least = instance.job_hours, instance.min_hours
-
-    def units(amount: Floats) -> Ints:
-        return np.floor(amount / unit).astype(np.int64)
-
-    # Another part brings at least the least stint, so this one gains nothing by being larger.
-    largest = np.where(demand > least, units(np.maximum(demand - least, least)), -1)
-    first = np.searchsorted(instance.pair_worker[order], np.arange(len(instance.workers) + 1))
-    capacity, jobs = units(instance.worker_hours * (1 + 1e-9)), most_jobs(instance)
-    shape = int(np.diff(first).max()), int(jobs.max()) + 1, int(capacity.max()) + 1
-    return Knapsacks(
-        *(first, instance.pair_job[order], instance.pair_cost[order], capacity, jobs),
-        *(
-            units(np.maximum(demand, least)),
-            int(least / unit),
-            largest,
-            unit / np.maximum(demand, 1e-9),
-            0.0 if is_whole else 1.0,
-        ),
-        profit=np.zeros(len(capacity)),
-        chosen=np.zeros(len(order), np.int64),
-        forced=np.zeros(len(order)),
-        best=np.zeros(shape[1:]),
-        taken=np.zeros(shape, np.int64),
-        items=np.zeros(shape[0], np.int64),
-    )
+def _first_prices(instance: Workforce, sacks: Knapsacks) -> tuple[float, Floats]:
+    """Each job at its cheapest worker's cost. Nobody profits at those prices, so their sum is a bound."""
+    prices = np.zeros(sacks.cover.shape[:2])
+    cheapest = np.full(len(instance.jobs), np.inf)
+    np.minimum.at(cheapest, sacks.job, sacks.cost)
+    prices[0] = np.where((instance.job_hours > 0) & np.isfinite(cheapest), cheapest, 0)
+    return prices.sum() * (1 - ROUNDING), prices
 
 
-@kernel
-def pack_all(sacks: Knapsacks, prices: Floats, also_forced: bool) -> None:
-    for worker in range(len(sacks.capacity)):
-        jobs, units, count = sacks.most_jobs[worker], sacks.capacity[worker], 0
-        sacks.best[:] = 0.0
-        for pair in range(sacks.first[worker], sacks.first[worker + 1]):
-            job = sacks.job[pair]
-            sacks.chosen[pair] = NOT_CHOSEN
-            if prices[HOURS, job] * (1 + sacks.overhang * sacks.share[job]) + prices[COUNT, job] > sacks.cost[pair]:
-                add_item(sacks, prices, pair, count, jobs, units)
-                sacks.items[count], count = pair, count + 1
-        sacks.profit[worker] = sacks.best[jobs, units]
-        for pair in range(sacks.first[worker], sacks.first[worker + 1] if also_forced else 0):
-            sacks.forced[pair] = forced_profit(sacks, prices, pair, jobs, units)
-        for item in range(count - 1, -1, -1):
-            size = sacks.chosen[sacks.items[item]] = sacks.taken[item, jobs, units]
-            if size != NOT_CHOSEN:
-                jobs, units = jobs - 1, units - (sacks.whole[sacks.job[sacks.items[item]]] if size == WHOLE else size)
-
-
-@step
-def add_item(sacks: Knapsacks, prices: Floats, pair: int, item: int, jobs: int, units: int) -> None:
-    job, best, taken = sacks.job[pair], sacks.best, sacks.taken[item]
-    taken[:] = NOT_CHOSEN
-    for count in range(jobs, 0, -1):
-        largest = min(sacks.largest[job], units)
-        for option in range(max(largest, sacks.least - 1) + 1, sacks.least - 1, -1):
-            is_whole = option > largest
-            size = sacks.whole[job] if is_whole else option
-            gain = gain_of(sacks, prices, pair, WHOLE if is_whole else size)
-            if gain <= 0 and not is_whole:
-                break
-            for room in range(size, units + 1):
-                if best[count - 1, room - size] + gain > best[count, room]:
-                    best[count, room], taken[count, room] = (
-                        best[count - 1, room - size] + gain,
-                        WHOLE if is_whole else size,
-                    )
-
-
-@step
-def forced_profit(sacks: Knapsacks, prices: Floats, pair: int, jobs: int, units: int) -> float:
-    """The rest of the knapsack may hold the same job again, which can only overstate the profit."""
-    job, most = sacks.job[pair], -np.inf
-    if jobs and sacks.whole[job] <= units:
-        most = gain_of(sacks, prices, pair, WHOLE) + sacks.best[jobs - 1, units - sacks.whole[job]]
-    for size in range(sacks.least, min(sacks.largest[job], units) + 1 if jobs else 0):
-        most = max(most, gain_of(sacks, prices, pair, size) + sacks.best[jobs - 1, units - size])
-    return most
-
-
-@inlined
-def gain_of(sacks: Knapsacks, prices: Floats, pair: int, size: int) -> float:
-    job = sacks.job[pair]
-    hours, count = (1.0, 1.0) if size == WHOLE else ((size + sacks.overhang) * sacks.share[job], 0.5)
-    return prices[HOURS, job] * hours + prices[COUNT, job] * count - sacks.cost[pair]
+def _best_hires(instance: Workforce, sacks: Knapsacks) -> Floats:
+    return np.sort(sacks.profit)[::-1][: instance.max_workers]
