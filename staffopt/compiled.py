@@ -12,6 +12,7 @@ import numpy as np
 from numba.core import event
 
 from staffopt import clock
+from staffopt.compiling_ahead import on_compilation
 from staffopt.errors import notices
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -96,9 +97,14 @@ class _Announce(event.Listener):
     announced = False
 
     def on_start(self, happening: Any) -> None:
-        if not self.announced and happening.data["dispatcher"].py_func.__module__.startswith("staffopt."):
+        dispatcher = happening.data["dispatcher"]
+        if not dispatcher.py_func.__module__.startswith("staffopt."):
+            return
+        if not self.announced:
             self.announced = True
             notices.info("compiling on first use; this does not count toward any method's time")
+        if dispatcher.stats.cache_path and (tell := on_compilation.get()):
+            tell()
 
     def on_end(self, _: object) -> None:
         """Nothing to add: the result follows."""

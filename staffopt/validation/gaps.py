@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from staffopt.catalog import problem_of
+from staffopt.compiling_ahead import exact_compiled_meanwhile
 from staffopt.errors import ContradictionError, UnsuitableError, figure
 from staffopt.instances import display
 from staffopt.instances.base import Instance
@@ -83,7 +84,8 @@ def measure(
     cross_check: bool = False,
 ) -> Gaps:
     with catching_interrupts():
-        results = [entrant.run(instance, budget) for entrant in entrants]
+        with exact_compiled_meanwhile(instance.problem):
+            results = [entrant.run(instance, budget) for entrant in entrants]
         results += [make_result(instance, label, Outcome(solution)) for label, solution in solutions]
         proof_budget = Budget(budget.time_limit, seed=budget.seed)
         exact = next((result for result in results if result.method == "exact" and not result.failure), None)
