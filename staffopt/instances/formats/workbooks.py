@@ -29,9 +29,7 @@ def read(data: bytes, source: str, decimal: str | None = None) -> dict[str, Shee
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             if (size := sum(entry.file_size for entry in archive.infolist())) > LARGEST_UNPACKED:
                 raise InputError(f"{source}: it unpacks to {size >> 20:,} MB; the most is {LARGEST_UNPACKED >> 20} MB")
-            doubtful = any(
-                _UNCOMPUTED.search(archive.read(name)) for name in archive.namelist() if "worksheets/" in name
-            )
+            doubtful = any(_may_hold_uncomputed(archive, name) for name in archive.namelist() if "worksheets/" in name)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
             values = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
@@ -99,6 +97,17 @@ def _value(cell: Any) -> Any:
     if type(value) is int and cell.has_style and re.fullmatch("00+", cell.number_format):
         return str(value).zfill(len(cell.number_format))  # the 007 that the user sees
     return value
+
+
+def _may_hold_uncomputed(archive: zipfile.ZipFile, name: str) -> bool:
+    """A quick look at the XML, in overlapping pieces, which spares most workbooks a second reading."""
+    with archive.open(name) as part:
+        piece = b""
+        while more := part.read(2**18):
+            piece = piece[-4096:] + more
+            if _UNCOMPUTED.search(piece):
+                return True
+    return False
 
 
 def _uncomputed(values: Any, formulas: Any, place: str) -> str | None:
