@@ -92,7 +92,8 @@ def sections(effort: Effort) -> Iterator[Section]:
         for name in names
         for skills, figures in zip((3, 4, 5), published("zuo/table_12")[name], strict=True)
     ]
-    yield Section("Table 12: HSATS with three, four and five skills", rows, f"Runs for each of our figures: {runs}.")
+    remark = f"We pay 100 a skill; the paper states no salaries beyond three. Runs for each of our figures: {runs}."
+    yield Section("Table 12: HSATS with three, four and five skills", rows, remark)
 
 
 def _paths(folder: Path | None, names: list[str]) -> dict[str, Path]:
