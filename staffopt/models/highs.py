@@ -7,6 +7,7 @@ from typing import Any
 
 import highspy
 import numpy as np
+from scipy import sparse
 
 from staffopt.errors import UnsuitableError
 from staffopt.instances.schema import Floats
@@ -15,6 +16,7 @@ from staffopt.models.matrix import Answer, Matrix
 from staffopt.models.scaling import Scaling
 
 Status = highspy.HighsModelStatus
+PRIMAL, DUAL = 4, 1  # simplex strategies
 _STOPPED = (Status.kTimeLimit, Status.kInterrupt, Status.kSolutionLimit)
 
 
@@ -36,6 +38,16 @@ def set_options(solver: Any, /, **options: Any) -> None:
     for name, value in options.items():
         if solver.setOptionValue(name, value) != highspy.HighsStatus.kOk:
             raise ValueError(f"HiGHS refused the option {name}={value!r}")
+
+
+def add_empty_rows(solver: Any, low: Floats, high: Floats) -> Any:
+    empty = np.zeros(0, np.int32)
+    return solver.addRows(len(low), low, high, 0, empty, empty, empty)
+
+
+def add_columns(solver: Any, costs: Floats, columns: sparse.csc_array, most: float = np.inf) -> Any:
+    zeros, entries = np.zeros(len(costs)), (columns.nnz, columns.indptr[:-1], columns.indices, columns.data)
+    return solver.addCols(len(costs), costs, zeros, zeros + most, *entries)
 
 
 def solve(matrix: Matrix, run: Run, start: Floats | None = None, **options: Any) -> Answer:

@@ -25,7 +25,7 @@ from staffopt.instances.routing.network import Network
 @step
 def two_relocate(network: Network, plan: Plan, tabu: Tabu, salary_weight: float, r: int, s: int) -> float:
     """Move a task from route r to route s."""
-    salaries = network.salary[plan.kind[s]] * (plan.size[s] == 0) - network.salary[plan.kind[r]] * (plan.size[r] == 1)
+    salaries = salary_change(network, plan, s, 1) + salary_change(network, plan, r, -1)
     i = plan.after[head(network, r)]
     while is_task(network, i):
         if has_room(network, plan, s, i, 0.0) and can_follow(network, plan, plan.before[i], plan.after[i]):

@@ -29,7 +29,10 @@ class Bound(NamedTuple):
 
 
 class Master:
-    """The cheapest mix of the bundles seen so far. Its rows: three for each job, one for each worker, and the hires."""
+    """The cheapest mix of the bundles seen so far. Its rows: three for each job, one for each worker, and the hires.
+
+    HiGHS's return codes go unchecked: a coefficient that it drops gives worse prices, never a false bound.
+    """
 
     def __init__(self, instance: Workforce, sacks: Knapsacks, worker: Ints, cheapest: Floats, upper: float) -> None:
         self._sacks, self._worker = sacks, worker
@@ -38,12 +41,12 @@ class Master:
         self._unit = upper / self._jobs  # the LP's tolerances are absolute
         self._undone_cost = 2 * cheapest / self._unit + 0.25  # of a job that no bundle covers
         self._bundles: list[sparse.csc_array] = []  # [pair, bundle]
-        self._solver = highs.new_solver(simplex_strategy=4)  # primal, since new columns leave the basis feasible
-        low = np.concatenate([self._needed, np.zeros(self._workers + 1)])
+        self._solver = highs.new_solver(simplex_strategy=highs.PRIMAL)  # new columns leave the basis feasible
+        low = np.concatenate([self._needed, np.zeros(self._workers + 1)], dtype=float)
         high = np.concatenate([np.full(len(self._needed), np.inf), np.ones(self._workers), [instance.max_workers]])
-        self._solver.addRows(len(low), low, high, 0, np.zeros(len(low), np.int32), [], [])
+        highs.add_empty_rows(self._solver, low, high)
         undone = sparse.vstack([sparse.eye_array(self._jobs)] * len(sacks.cover)).tocsc()
-        self._add_columns(self._undone_cost, undone)
+        highs.add_columns(self._solver, self._undone_cost, undone)
         self._duals, self._values = np.zeros(len(low)), np.zeros(self._jobs)
 
     def solve(self, run: Run) -> tuple[float, Floats] | None:
@@ -68,7 +71,7 @@ class Master:
         columns = sparse.vstack([*of_jobs, sparse.eye_array(self._workers), np.ones((1, self._workers))]).tocsc()
         cost = np.bincount(worker, sacks.cost[used], self._workers) / self._unit
         useful = np.flatnonzero(cost - columns.T @ self._duals < -CONVERGED)
-        self._add_columns(cost[useful], columns[:, useful])
+        highs.add_columns(self._solver, cost[useful], columns[:, useful])
         self._bundles.append(sparse.csc_array((np.ones(len(used)), (used, worker)), (pairs, self._workers))[:, useful])
 
     def raise_undone_cost(self) -> bool:
@@ -82,10 +85,6 @@ class Master:
     def popularity(self) -> Floats:
         mix = self._values[self._jobs :]
         return sparse.hstack(self._bundles, "csc")[:, : len(mix)] @ mix if len(mix) else np.zeros(len(self._worker))
-
-    def _add_columns(self, cost: Floats, columns: sparse.csc_array) -> None:
-        limits = np.zeros(len(cost)), np.full(len(cost), np.inf)
-        self._solver.addCols(len(cost), cost, *limits, columns.nnz, columns.indptr[:-1], columns.indices, columns.data)
 
 
 def lagrangian_bound(instance: Workforce, run: Run, upper: float) -> Bound:

@@ -29,10 +29,17 @@ ANY = "**"  # stands for every parameter
 
 
 @dataclass(frozen=True)
-class InMemory(OwnMethod):
+class Function(OwnMethod):
+    arguments: tuple[str, ...]
+
+    def accepts(self, parameter: str) -> bool:
+        return parameter in self.arguments or ANY in self.arguments
+
+
+@dataclass(frozen=True)
+class InMemory(Function):
     pickled: bytes
     fingerprint: str
-    arguments: tuple[str, ...]
 
     @classmethod
     def of(cls, function: Callable[..., Any]) -> "InMemory":
@@ -47,14 +54,11 @@ class InMemory(OwnMethod):
         arguments = [
             ANY if p.kind is p.VAR_KEYWORD else p.name for p in inspect.signature(function).parameters.values()
         ]
-        return cls(name, {}, False, pickled, hashlib.sha256(pickled + source).hexdigest(), tuple(arguments))
+        return cls(name, {}, False, tuple(arguments), pickled, hashlib.sha256(pickled + source).hexdigest())
 
     @property
     def identity(self) -> list[str]:
         return [self.name, self.fingerprint]
-
-    def accepts(self, parameter: str) -> bool:
-        return parameter in self.arguments or ANY in self.arguments
 
     def load(self, instance: Instance, budget: Budget, given: Mapping[str, Any], scratch: Path) -> Callable[[], Any]:
         with _as_crash():
@@ -62,9 +66,8 @@ class InMemory(OwnMethod):
 
 
 @dataclass(frozen=True)
-class InFile(OwnMethod):
+class InFile(Function):
     function: str
-    arguments: tuple[str, ...]
 
     @classmethod
     def of(cls, spec: str) -> "InFile":
@@ -75,12 +78,9 @@ class InFile(OwnMethod):
         tree = _parsed(next(iter(files.values())))
         defined = {node.name: node.args for node in tree.body if isinstance(node, ast.FunctionDef)}
         if function not in defined:  # it may still be imported or assigned; running it will tell
-            return cls(spec, files, False, function, (ANY,))
+            return cls(spec, files, False, (ANY,), function)
         named = [argument.arg for argument in (*defined[function].args, *defined[function].kwonlyargs)]
-        return cls(spec, files, False, function, (*named, *[ANY] * bool(defined[function].kwarg)))
-
-    def accepts(self, parameter: str) -> bool:
-        return parameter in self.arguments or ANY in self.arguments
+        return cls(spec, files, False, (*named, *[ANY] * bool(defined[function].kwarg)), function)
 
     def load(self, instance: Instance, budget: Budget, given: Mapping[str, Any], scratch: Path) -> Callable[[], Any]:
         """The file runs afresh each time, so that no run depends on the runs before it in the same process."""

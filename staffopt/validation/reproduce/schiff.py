@@ -31,6 +31,7 @@ def sections(effort: Effort) -> Iterator[Section]:
         results = [effort.exact(run_generator("teams", seed, {"n": n, "q": q})) for seed in range(count)]
         return [n if result.bound is None else result.bound for result in results]
 
+    @cache  # four of the tables hold the usual setting too
     def ours(method: str, n: int, q: float, cycles: int, **colony: Any) -> float:
         instances = (run_generator("teams", seed, {"n": n, "q": q}) for seed in range(runs))
         return fmean(attempt(one, method, seed, cycles, **colony).objective or 0 for seed, one in enumerate(instances))

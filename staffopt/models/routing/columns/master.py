@@ -15,8 +15,6 @@ from staffopt.models.routing.columns.branching import Counts
 from staffopt.models.routing.columns.cuts import Cut, Route
 from staffopt.models.routing.columns.pricing import Prices
 
-PRIMAL, DUAL = 4, 1  # HiGHS's simplex strategies
-
 
 class MasterFailed(Exception):
     """HiGHS gave no optimal basis."""
@@ -36,8 +34,7 @@ class Master:
         self._low = np.concatenate([np.ones(self.tasks), counts.low, np.full(len(cuts), -np.inf)])
         self._high = np.concatenate([np.ones(self.tasks), counts.high, np.ones(len(cuts))])
         self._solver = highs.new_solver(presolve="off", run_crossover="off")
-        empty = np.zeros(0, np.int32)
-        highs.checked(self._solver.addRows(len(self._low), self._low, self._high, 0, empty, empty, empty), "add rows")
+        highs.checked(highs.add_empty_rows(self._solver, self._low, self._high), "add rows")
         slacks = np.eye(self.boxed, len(self._low))
         self._add_columns(np.zeros(self.boxed), slacks)
         self._add_columns(np.zeros(self.boxed), -slacks, most=1.0)  # unlimited, they could make the LP unbounded
@@ -71,10 +68,10 @@ class Master:
 
     def solve(self, central: bool = False) -> float:
         """With `central`, an interior point: where the LP is degenerate, its dual values are far better guesses."""
-        highs.set_options(self._solver, solver="ipx" if central else "simplex", simplex_strategy=PRIMAL)
+        highs.set_options(self._solver, solver="ipx" if central else "simplex", simplex_strategy=highs.PRIMAL)
         if highs.run_solver(self._solver, self._run) != highspy.HighsModelStatus.kOptimal:
             self._solver.clearSolver()  # a bad basis is the usual cause
-            highs.set_options(self._solver, solver="simplex", simplex_strategy=DUAL)
+            highs.set_options(self._solver, solver="simplex", simplex_strategy=highs.DUAL)
             if highs.run_solver(self._solver, self._run) != highspy.HighsModelStatus.kOptimal:
                 raise OutOfTime if self._run.expired else MasterFailed
         solution = self._solver.getSolution()
@@ -90,7 +87,7 @@ class Master:
         columns = (2 * self.boxed + np.flatnonzero(unwanted)).astype(np.int32)
         zeros = np.zeros(len(columns))
         highs.checked(self._solver.changeColsBounds(len(columns), columns, zeros, zeros), "fix columns")
-        highs.set_options(self._solver, simplex_strategy=DUAL)
+        highs.set_options(self._solver, simplex_strategy=highs.DUAL)
         basis = self._solver.getBasis()
         highs.run_solver(self._solver, self._run)
         value = self._solver.getObjectiveValue()
@@ -107,9 +104,7 @@ class Master:
         return float(duals @ np.where(duals > 0, self._low, self._high) + self._counts.most_routes * least_reduced_cost)
 
     def _add_columns(self, costs: Floats, entries: Floats, most: float = np.inf) -> None:
-        by_column, zeros = sparse.csr_array(entries), np.zeros(len(costs))
-        arrays = by_column.nnz, by_column.indptr[:-1], by_column.indices, by_column.data
-        highs.checked(self._solver.addCols(len(costs), costs, zeros, zeros + most, *arrays), "add columns")
+        highs.checked(highs.add_columns(self._solver, costs, sparse.csr_array(entries).T, most), "add columns")
 
 
 def route_costs(network: Network, routes: Sequence[Route]) -> Floats:
