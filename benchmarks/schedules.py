@@ -7,7 +7,7 @@ import numpy as np
 
 import staffopt
 from benchmarks.measuring import apart, best_times, peak_megabytes, table, targets
-from staffopt.method import Run
+from staffopt.core.run import Run
 from staffopt.models import highs
 from staffopt.models.matrix import compile_model
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from staffopt.api import build_model, check, gap, generate, methods, solve, study
-    from staffopt.errors import ContradictionError, InputError
+    from staffopt.core.errors import ContradictionError, InputError
     from staffopt.instances.base import Instance
     from staffopt.reading import read
     from staffopt.report.plots import plot
@@ -20,8 +20,8 @@ __all__ = [
 
 # Imported on first use, so that `staffopt --help` does not wait for NumPy. All the others are in `api`.
 _HOMES = {
-    "ContradictionError": "errors",
-    "InputError": "errors",
+    "ContradictionError": "core.errors",
+    "InputError": "core.errors",
     "Instance": "instances.base",
     "Result": "result",
     "plot": "report.plots",

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from staffopt import clock
 from staffopt.catalog import PROBLEMS, problem_of
-from staffopt.errors import InputError
+from staffopt.core import clock
+from staffopt.core.errors import InputError
 from staffopt.instances.base import Instance
 from staffopt.reading import read, read_solution
 from staffopt.result import Result, run_checker

@@ -7,8 +7,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from staffopt import clock
-from staffopt.errors import InputError, unknown
+from staffopt.core import clock
+from staffopt.core.errors import InputError, unknown
 from staffopt.instances.assignment import Assignment
 from staffopt.instances.base import Instance
 from staffopt.instances.ordered import Ordered

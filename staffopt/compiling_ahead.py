@@ -4,14 +4,10 @@ import os
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from contextvars import ContextVar
 
-from staffopt.method import interrupted
-
-# Called whenever a kernel is compiled for the cache.
-on_compilation: ContextVar[Callable[[], None] | None] = ContextVar("on_compilation", default=None)
+from staffopt.core.run import interrupted, on_compilation
 
 
 @contextmanager

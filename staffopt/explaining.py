@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from staffopt import clock
 from staffopt.catalog import Problem, problem_of
-from staffopt.errors import InputError, UnsuitableError, unknown
+from staffopt.core import clock
+from staffopt.core.errors import InputError, UnsuitableError, unknown
+from staffopt.core.run import OutOfTime, Run, catching_interrupts
 from staffopt.instances.base import Instance
 from staffopt.instances.formats import files
-from staffopt.method import Outcome, OutOfTime, Run, catching_interrupts
+from staffopt.instances.outcome import Outcome
 from staffopt.models import highs, milp
 from staffopt.models.declare import Note
 from staffopt.models.matrix import Label, Matrix

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from staffopt.catalog import SCHEMAS, problem_named
-from staffopt.errors import InputError, unknown
+from staffopt.core.errors import InputError, unknown
 from staffopt.instances.base import Instance
 from staffopt.instances.formats import (
     csv_files,

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from staffopt.errors import InputError, quoted, unknown
+from staffopt.core.errors import InputError, quoted, unknown
+from staffopt.core.parameters import whole_number
 from staffopt.instances import cells
 from staffopt.instances.formats import appending, files
 from staffopt.instances.rotation import Rotation
 from staffopt.instances.rotation.instance import HISTORY
-from staffopt.parameters import whole_number
 from staffopt.reading import read
 from staffopt.result import Result
 from staffopt.solving import Budget, run_method

@@ -9,12 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from staffopt import clock, parameters
 from staffopt.catalog import Method, problem_named, problem_of
-from staffopt.errors import InputError, UnsuitableError, figure, listed, quoted
+from staffopt.core import clock, parameters
+from staffopt.core.errors import InputError, UnsuitableError, figure, listed, quoted
+from staffopt.core.parameters import whole_number
+from staffopt.core.run import OutOfTime, Run, catching_interrupts, interrupted, progress
 from staffopt.instances.base import Instance
-from staffopt.method import Outcome, OutOfTime, Run, catching_interrupts, interrupted, progress
-from staffopt.parameters import whole_number
+from staffopt.instances.outcome import Outcome
 from staffopt.result import Result, make_result, run_checker
 
 TIME_LIMIT = 60.0

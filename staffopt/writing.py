@@ -5,7 +5,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from staffopt.errors import InputError
+from staffopt.core.errors import InputError
 from staffopt.instances.base import Instance
 from staffopt.instances.formats import csv_files, files, json_files, tabular, vrplib, workbooks
 from staffopt.instances.routing import Routing

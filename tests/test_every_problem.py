@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import staffopt
 from staffopt.catalog import PROBLEMS
-from staffopt.errors import UnsuitableError
+from staffopt.core.errors import UnsuitableError
 from staffopt.solving import Budget, prepare, run_work
 from tests.support import TINY, reference_rows
 

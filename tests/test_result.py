@@ -5,7 +5,7 @@ import math
 import pytest
 
 import staffopt
-from staffopt.method import Outcome
+from staffopt.instances.outcome import Outcome
 from staffopt.reading import read_solution
 from staffopt.result import make_result
 from staffopt.validation.gaps import best_of, entry_for

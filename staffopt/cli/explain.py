@@ -25,7 +25,7 @@ def explain(
     """Print a problem's formulation, or compare the formulations on an instance."""
     from staffopt import explaining
     from staffopt.catalog import PROBLEMS, problem_of
-    from staffopt.errors import InputError, nearest, unknown
+    from staffopt.core.errors import InputError, nearest, unknown
     from staffopt.reading import read
     from staffopt.report import formulations, lessons, terminal
     from staffopt.solving import Budget, run_method

@@ -11,7 +11,7 @@ from typing import Any
 import typer
 
 from staffopt.cli import options
-from staffopt.errors import ContradictionError, InputError
+from staffopt.core.errors import ContradictionError, InputError
 
 NO_SOLUTION, BAD_INPUT, CONTRADICTION, INTERRUPTED = 1, 2, 3, 130
 

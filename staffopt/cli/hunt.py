@@ -24,7 +24,7 @@ def hunt(
 
     from staffopt import writing
     from staffopt.catalog import problem_named
-    from staffopt.errors import InputError
+    from staffopt.core.errors import InputError
     from staffopt.report import terminal
     from staffopt.solving import Budget
     from staffopt.validation import hunting

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from staffopt.errors import InputError
+from staffopt.core.errors import InputError
 
 Source = Annotated[str, Argument(metavar="INSTANCE", help="A file, a folder of CSV files, or example:NAME.")]
 ProblemName = Annotated[str, Argument(metavar="PROBLEM", help="A problem that `staffopt list` shows.")]

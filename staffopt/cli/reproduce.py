@@ -17,8 +17,8 @@ def reproduce(
     as_json: options.Json = False,
 ) -> None:
     """Rerun a paper's experiments, and set its figures beside ours and the optimum."""
-    from staffopt import clock
-    from staffopt.errors import InputError, unknown
+    from staffopt.core import clock
+    from staffopt.core.errors import InputError, unknown
     from staffopt.report import terminal
     from staffopt.validation.reproduce import PAPERS, Effort
 

@@ -25,7 +25,7 @@ def study(
 ) -> None:
     """Run methods on instances under many seeds, and write a report. The same command resumes."""
     from staffopt.catalog import problem_of
-    from staffopt.errors import notices
+    from staffopt.core.errors import notices
     from staffopt.reading import read
     from staffopt.report import terminal
     from staffopt.report.study import REPORT, write_report

@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.errors import UnsuitableError, figure
+from staffopt.core.errors import UnsuitableError, figure
+from staffopt.core.parameters import Parameters
+from staffopt.core.run import Run
 from staffopt.instances.assignment import Assignment
+from staffopt.instances.outcome import Outcome
 from staffopt.instances.schema import Flags, Floats, Ints
 from staffopt.instances.solution import Solution
-from staffopt.method import Outcome, Run
-from staffopt.parameters import Parameters
 
 MOST_CELLS = 50_000_000
 LARGEST_TRACED = 40

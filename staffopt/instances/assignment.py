@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from staffopt import clock
-from staffopt.errors import counted
+from staffopt.core import clock
+from staffopt.core.errors import counted
+from staffopt.core.parameters import Count, Fraction, Parameters, Size
 from staffopt.instances import graphs
 from staffopt.instances.base import Instance, step_of
 from staffopt.instances.drawing import labels, random_pairs
 from staffopt.instances.schema import Field, Floats, Ints, Kind, Layout, Schema
-from staffopt.parameters import Count, Fraction, Parameters, Size
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -9,7 +9,7 @@ import unicodedata
 from decimal import Decimal
 from typing import Any
 
-from staffopt.errors import InputError, figure, quoted, unknown
+from staffopt.core.errors import InputError, figure, quoted, unknown
 from staffopt.instances.schema import LATEST, Field, Kind
 
 LONGEST_NAME = 1000

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from html import escape
 from typing import Any
 
-from staffopt.errors import figure
+from staffopt.core.errors import figure
 
 SHOWN_ROWS = 12
 

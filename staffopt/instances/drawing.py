@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from staffopt.errors import InputError
+from staffopt.core.errors import InputError
 from staffopt.instances.schema import MOST_ROWS, Ints
 
 

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from staffopt.errors import counted
+from staffopt.core.errors import counted
+from staffopt.core.parameters import Count, Parameters, Size
 from staffopt.instances.base import Instance
 from staffopt.instances.schema import LATEST, Field, Floats, Kind, Layout
 from staffopt.instances.solution import Solution
 from staffopt.instances.table import Numbered
-from staffopt.parameters import Count, Parameters, Size
 
 TIME = Field("time", Kind.TIME, low=-LATEST, high=LATEST, aliases=("preferred time",))
 COLUMNS = (Field("name", aliases=("employee",)), TIME, Field("weight", Kind.NUMBER, low=0))

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from staffopt import clock
+from staffopt.core import clock
 from staffopt.instances.schema import Floats, Ints
 
 if TYPE_CHECKING:

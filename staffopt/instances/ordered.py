@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from staffopt.core.parameters import Fraction
 from staffopt.instances import graphs
 from staffopt.instances.employees import COLUMNS, SCHEDULE, Employees, Staff, draw_employees
 from staffopt.instances.schema import Layout, Schema
-from staffopt.parameters import Fraction
 
 if TYPE_CHECKING:
     import networkx as nx

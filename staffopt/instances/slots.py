@@ -4,13 +4,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from staffopt.core.parameters import Size
 from staffopt.instances import graphs
 from staffopt.instances.drawing import require_rows
 from staffopt.instances.employees import COLUMNS, SCHEDULE, Employees, Staff, draw_employees
 from staffopt.instances.schema import Field, Floats, Ints, Kind, Layout, Schema
 from staffopt.instances.solution import Solution
 from staffopt.instances.table import plain_column
-from staffopt.parameters import Size
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -5,7 +5,7 @@ from typing import Any, SupportsInt
 
 import numpy as np
 
-from staffopt.errors import InputError, listed, notices, quoted, unknown
+from staffopt.core.errors import InputError, listed, notices, quoted, unknown
 from staffopt.instances import cells
 from staffopt.instances.schema import MOST_ROWS, NUMERIC, Field, Floats, Ints, Kind, Layout, RawTable
 

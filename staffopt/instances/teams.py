@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from staffopt import clock
-from staffopt.errors import InputError, UnsuitableError, listed, quoted
+from staffopt.core import clock
+from staffopt.core.errors import InputError, UnsuitableError, listed, quoted
+from staffopt.core.parameters import Fraction, Parameters, Size
 from staffopt.instances import graphs
 from staffopt.instances.base import Instance
 from staffopt.instances.drawing import labels, random_pairs
 from staffopt.instances.schema import Field, Ints, Layout, Schema
 from staffopt.instances.solution import Solution
 from staffopt.instances.table import Table
-from staffopt.parameters import Fraction, Parameters, Size
 
 if TYPE_CHECKING:
     import networkx as nx

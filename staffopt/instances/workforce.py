@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Annotated
 import msgspec
 import numpy as np
 
-from staffopt.errors import InputError, counted
+from staffopt.core.errors import InputError, counted
+from staffopt.core.parameters import Count, Parameters, Size
 from staffopt.instances import graphs
 from staffopt.instances.base import Instance, step_of
 from staffopt.instances.drawing import labels, require_rows
 from staffopt.instances.schema import Field, Floats, Ints, Kind, Layout, Schema
-from staffopt.parameters import Count, Parameters, Size
 
 if TYPE_CHECKING:
     import networkx as nx

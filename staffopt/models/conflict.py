@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from staffopt.method import Run
+from staffopt.core.run import Run
 from staffopt.models import limits, milp
 from staffopt.models.declare import Note
 from staffopt.models.matrix import compile_model

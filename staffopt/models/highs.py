@@ -9,9 +9,9 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from staffopt.errors import UnsuitableError
+from staffopt.core.errors import UnsuitableError
+from staffopt.core.run import Run
 from staffopt.instances.schema import Floats
-from staffopt.method import Run
 from staffopt.models.matrix import Answer, Matrix
 from staffopt.models.scaling import Scaling
 

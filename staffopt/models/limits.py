@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from staffopt.errors import UnsuitableError
-from staffopt.method import Run
+from staffopt.core.errors import UnsuitableError
+from staffopt.core.run import Run
 
 LARGEST_MODEL = 1_500_000  # variables plus rows; each takes about 1 kB in Pyomo or PuLP
 

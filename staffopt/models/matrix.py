@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from staffopt import clock
-from staffopt.errors import InputError, UnsuitableError
+from staffopt.core import clock
+from staffopt.core.errors import InputError, UnsuitableError
 from staffopt.instances.schema import Flags, Floats
 from staffopt.models.limits import checkpoint
 

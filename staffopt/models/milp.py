@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from staffopt.core.run import OutOfTime, Run
+from staffopt.instances.outcome import Outcome
 from staffopt.instances.schema import Floats
 from staffopt.instances.solution import Solution
-from staffopt.method import Outcome, OutOfTime, Run
 from staffopt.models import highs, limits
 from staffopt.models.matrix import Answer, Label, Matrix, Values, compile_model
 from staffopt.models.scaling import Scaling

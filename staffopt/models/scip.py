@@ -5,8 +5,8 @@ import math
 import numpy as np
 import pyscipopt
 
+from staffopt.core.run import Run, interrupted
 from staffopt.instances.schema import Floats
-from staffopt.method import Run, interrupted
 from staffopt.models.matrix import Answer, Matrix
 from staffopt.models.scaling import Scaling
 

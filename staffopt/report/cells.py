@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from staffopt.errors import figure
+from staffopt.core.errors import figure
 
 Rows = Sequence[Mapping[str, Any]]
 

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from staffopt import clock, parameters
 from staffopt.catalog import PROBLEMS, problem_named
+from staffopt.core import clock, parameters
 from staffopt.instances.schema import Field
 from staffopt.reading import example_names
 from staffopt.report.terminal import say, show_table

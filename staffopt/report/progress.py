@@ -7,8 +7,8 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from staffopt.errors import figure, notices
-from staffopt.method import Point, progress
+from staffopt.core.errors import figure, notices
+from staffopt.core.run import Point, progress
 
 QUIET_SECONDS = 2.0  # work shorter than this shows no progress
 LOG_SECONDS = 10.0  # between lines where standard error is no terminal

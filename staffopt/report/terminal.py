@@ -10,7 +10,7 @@ from rich.table import Table
 from rich.text import Text
 
 from staffopt.catalog import problem_of
-from staffopt.errors import counted
+from staffopt.core.errors import counted
 from staffopt.instances.base import Instance
 from staffopt.report import progress
 from staffopt.report.cells import Rows, heading, number, percent, shown, used_columns

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from staffopt import clock, parameters
 from staffopt.catalog import Problem, problem_of
-from staffopt.errors import InputError, UnsuitableError, unknown
+from staffopt.core import clock, parameters
+from staffopt.core.errors import InputError, UnsuitableError, unknown
 from staffopt.instances.base import Instance
 from staffopt.result import Result, failed
 from staffopt.solving import Budget, run_method

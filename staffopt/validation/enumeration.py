@@ -1,6 +1,6 @@
 """The size up to which brute force is allowed."""
 
-from staffopt.errors import UnsuitableError
+from staffopt.core.errors import UnsuitableError
 
 MOST_CASES = 2_000_000
 DEEPEST = 100

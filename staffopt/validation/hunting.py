@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from staffopt.catalog import Problem
-from staffopt.errors import InputError, UnsuitableError, notices
+from staffopt.core.errors import InputError, UnsuitableError, notices
+from staffopt.core.run import Run, catching_interrupts, interrupted
 from staffopt.instances.base import Instance
-from staffopt.method import Run, catching_interrupts, interrupted
 from staffopt.reading import read
 from staffopt.solving import Budget, run_method
 from staffopt.validation.contenders import Contender

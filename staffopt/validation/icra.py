@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from staffopt.errors import InputError, unknown
+from staffopt.core.errors import InputError, unknown
 from staffopt.instances.schema import Floats
 
 MOST_OBJECTS, MOST_CRITERIA = 20_000, 500

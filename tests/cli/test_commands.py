@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from staffopt.heuristics import assignment
-from staffopt.method import Outcome
+from staffopt.instances.outcome import Outcome
 from staffopt.reading import read_solution
 from tests.support import DESKS, OFFICE, rows
 

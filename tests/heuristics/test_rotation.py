@@ -9,10 +9,10 @@ from scipy.stats import chisquare
 
 import staffopt
 from benchmarks.rotation import simulate
+from staffopt.core.run import Run
 from staffopt.heuristics.rotation import counting, permanent, picks, rules, uniform
 from staffopt.heuristics.rotation.choices import optimal_choices
 from staffopt.instances.rotation import penalties
-from staffopt.method import Run
 from staffopt.validation.rotation.brute import all_rosters
 from tests.support import rows
 

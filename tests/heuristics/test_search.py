@@ -9,7 +9,7 @@ SHAPES = {"routing": {"tasks": 40}, "workforce": {"load": 0.95, "structured": Fa
 def test_an_iteration_budget_repeats_however_the_work_is_sliced(problem, monkeypatch):
     instance = staffopt.generate(problem, **SHAPES[problem])
     first = staffopt.solve(instance, "search", iterations=2000, seed=3)
-    monkeypatch.setattr("staffopt.method.Run.chunks", lambda _, total: ((at, 125) for at in range(0, total, 125)))
+    monkeypatch.setattr("staffopt.core.run.Run.chunks", lambda _, total: ((at, 125) for at in range(0, total, 125)))
     assert staffopt.solve(instance, "search", iterations=2000, seed=3).solution == first.solution
 
 

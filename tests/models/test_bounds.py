@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import staffopt
+from staffopt.core.run import Run
 from staffopt.instances.routing.network import network_of
-from staffopt.method import Run
 from staffopt.models.routing.columns import estimates, memory, pricing
 from staffopt.models.routing.columns.tree import Tree
 from staffopt.models.workforce import lagrangian

@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 import pytest
 
 import staffopt
-from staffopt.method import Run, progress
+from staffopt.core.run import Run, progress
 from staffopt.models import highs, milp
 from staffopt.models.matrix import compile_model
 from staffopt.models.workforce.variables import decode, encode

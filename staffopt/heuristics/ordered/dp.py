@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from staffopt.compiled import kernel
-from staffopt.errors import UnsuitableError, figure
+from staffopt.core.compiled import kernel
+from staffopt.core.errors import UnsuitableError, figure
+from staffopt.core.run import Run
 from staffopt.instances.ordered import Ordered
+from staffopt.instances.outcome import Outcome
 from staffopt.instances.schema import Flags, Floats
-from staffopt.method import Outcome, Run
 
 MOST_CELLS = 200_000_000
 

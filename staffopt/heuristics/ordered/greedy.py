@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.compiled import kernel, step
+from staffopt.core.compiled import kernel, step
+from staffopt.core.run import Run
 from staffopt.heuristics.ordered.trees import Tree, add, least_from, new_tree, value_at
 from staffopt.instances.ordered import Ordered
+from staffopt.instances.outcome import Outcome
 from staffopt.instances.schema import Floats, Ints
-from staffopt.method import Outcome, Run
 
 
 class Trees(NamedTuple):

@@ -6,10 +6,11 @@ The heap holds the times at which its slope changes; its top is the best time fo
 
 import numpy as np
 
-from staffopt.compiled import kernel, step
+from staffopt.core.compiled import kernel, step
+from staffopt.core.run import Run
 from staffopt.instances.ordered import Ordered
+from staffopt.instances.outcome import Outcome
 from staffopt.instances.schema import Floats
-from staffopt.method import Outcome, Run
 
 BRANCHES = 4  # a wider heap is shallower, and a node's children share a cache line
 BATCH = 200_000

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from staffopt.compiled import below, kernel
+from staffopt.core.compiled import below, kernel
+from staffopt.core.run import Run
 from staffopt.heuristics.rotation.choices import Choice
 from staffopt.instances.schema import Ints
-from staffopt.method import Run
 
 EMPTY = -1
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from staffopt.core.run import Run
 from staffopt.heuristics.rotation.choices import Choice
 from staffopt.instances.schema import Flags, Floats, Ints
-from staffopt.method import Run
 
 
 class Layer(NamedTuple):

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.compiled import kernel, step
+from staffopt.core.compiled import kernel, step
+from staffopt.core.run import Run
 from staffopt.heuristics.rotation.counting import Count
 from staffopt.instances.schema import Floats, Ints
-from staffopt.method import Run
 
 REJECTED = -1
 

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.compiled import kernel
+from staffopt.core.compiled import kernel
+from staffopt.core.run import Run
 from staffopt.heuristics.rotation.choices import Choice
 from staffopt.instances.schema import Flags, Floats, Ints
-from staffopt.method import Run
 
 
 class Picks(NamedTuple):

@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from staffopt.core.run import Run
 from staffopt.heuristics.assignment import assign, require_cells
+from staffopt.instances.outcome import Outcome
 from staffopt.instances.rotation import Rotation
 from staffopt.instances.schema import Floats, Ints
-from staffopt.method import Outcome, Run
 
 
 def random_rank(instance: Rotation, run: Run) -> Outcome:

@@ -1,11 +1,12 @@
 """Our draw: always optimal on both levels, and every optimal roster equally likely."""
 
-from staffopt import clock
+from staffopt.core import clock
+from staffopt.core.run import Run
 from staffopt.heuristics.rotation.choices import Choice, optimal_choices
 from staffopt.heuristics.rotation.counting import Count
+from staffopt.instances.outcome import Outcome
 from staffopt.instances.rotation import Rotation
 from staffopt.instances.schema import Ints
-from staffopt.method import Outcome, Run
 
 # Further moves to count, and then trials of rejection
 BUDGETS = ((100_000, 30_000), (1_000_000, 300_000), (4_000_000, 2_000_000), (10_000_000, 10_000_000))

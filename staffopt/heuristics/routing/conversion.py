@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from staffopt.compiled import below, kernel, step
+from staffopt.core.compiled import below, kernel, step
 from staffopt.heuristics.routing.insertion import level
 from staffopt.heuristics.routing.plan import (
     NOBODY,

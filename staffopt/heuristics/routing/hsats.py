@@ -6,7 +6,9 @@ from typing import Annotated, NamedTuple
 import msgspec
 import numpy as np
 
-from staffopt.compiled import kernel, step
+from staffopt.core.compiled import kernel, step
+from staffopt.core.parameters import Count, Fraction, NonNegative, Parameters, Size
+from staffopt.core.run import Run
 from staffopt.heuristics.routing.between_routes import two_exchange, two_opt_star, two_relocate, zero_exchange
 from staffopt.heuristics.routing.conversion import renew_empty_routes, skill_check, two_random_exchange
 from staffopt.heuristics.routing.insertion import Criteria, insert_next
@@ -23,11 +25,10 @@ from staffopt.heuristics.routing.plan import (
 )
 from staffopt.heuristics.routing.tabu import BEST, COST, ITERATION, Tabu, improves, new_tabu
 from staffopt.heuristics.routing.within_route import one_exchange, one_relocate, or_opt, two_opt
+from staffopt.instances.outcome import Outcome
 from staffopt.instances.routing import Routing
 from staffopt.instances.routing.network import Network, network_of
 from staffopt.instances.schema import Floats, Ints
-from staffopt.method import Outcome, Run
-from staffopt.parameters import Count, Fraction, NonNegative, Parameters, Size
 
 ROUNDS = 800  # the paper's N, which it does not give
 TEMPERATURE, LOCAL_COST, NOT_IMPROVED = range(3)  # the entries of Stage.status

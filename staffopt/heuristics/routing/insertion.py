@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.compiled import step
+from staffopt.core.compiled import step
 from staffopt.heuristics.routing.plan import (
     NOBODY,
     Plan,

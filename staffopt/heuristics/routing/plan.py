@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.compiled import inlined, step
+from staffopt.core.compiled import inlined, step
 from staffopt.instances.routing import Routing
 from staffopt.instances.routing.network import Network
 from staffopt.instances.schema import Flags, Floats, Ints

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from staffopt.compiled import inlined, step
+from staffopt.core.compiled import inlined, step
 from staffopt.heuristics.routing.plan import (
     NOBODY,
     Plan,

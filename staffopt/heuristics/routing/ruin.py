@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.compiled import below, step
+from staffopt.core.compiled import below, step
 from staffopt.heuristics.routing.plan import NOBODY, Plan, head, take_out
 from staffopt.instances.routing.network import Network
 from staffopt.instances.schema import Flags, Floats, Ints

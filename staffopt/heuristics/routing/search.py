@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.compiled import below, kernel, step
+from staffopt.core.compiled import below, kernel, step
+from staffopt.core.run import Run
 from staffopt.heuristics.routing.plan import (
     NOBODY,
     Plan,
@@ -20,10 +21,10 @@ from staffopt.heuristics.routing.plan import (
 )
 from staffopt.heuristics.routing.recreate import recreate
 from staffopt.heuristics.routing.ruin import REMOVED, TOUCHED, Change, hold, remove_skill, remove_strings
+from staffopt.instances.outcome import Outcome
 from staffopt.instances.routing import Routing
 from staffopt.instances.routing.network import Network, network_of
 from staffopt.instances.schema import Floats
-from staffopt.method import Outcome, Run
 
 NEIGHBOURS = 100
 MEAN_REMOVED, LONGEST_STRING = 15.0, 10.0

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.compiled import step
+from staffopt.core.compiled import step
 from staffopt.instances.schema import Floats, Ints
 
 # The rows of Table 2. 1-relocate has no tabu object.

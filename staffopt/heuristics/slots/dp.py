@@ -9,12 +9,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from staffopt.compiled import kernel, step
-from staffopt.errors import UnsuitableError
+from staffopt.core.compiled import kernel, step
+from staffopt.core.errors import UnsuitableError
+from staffopt.core.run import Run
 from staffopt.heuristics.slots.sums import Line, line_of, moving, weight_of
+from staffopt.instances.outcome import Outcome
 from staffopt.instances.schema import Floats, Ints
 from staffopt.instances.slots import Slots
-from staffopt.method import Outcome, Run
 
 MOST_CELLS = 2_000_000_000
 

@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.compiled import allocating_kernel
+from staffopt.core.compiled import allocating_kernel
+from staffopt.core.parameters import Count, Fraction, Parameters, Positive
+from staffopt.core.run import Run
+from staffopt.instances.outcome import Outcome
 from staffopt.instances.schema import Floats, Ints
 from staffopt.instances.teams import Teams
-from staffopt.method import Outcome, Run
-from staffopt.parameters import Count, Fraction, Parameters, Positive
 
 CYCLES = 100
 # An ant's triangles, and each pheromone array with the entries that the ant used

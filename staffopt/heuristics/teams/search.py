@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.compiled import below, inlined, kernel
+from staffopt.core.compiled import below, inlined, kernel
+from staffopt.core.run import Run
+from staffopt.instances.outcome import Outcome
 from staffopt.instances.schema import Ints
 from staffopt.instances.teams import Teams
-from staffopt.method import Outcome, Run
 
 # The chance of trading two teams for one starts at the larger of this and one over the number of people.
 FIRST_CHANCE, COOLING = 7e-4, 1 / 15

@@ -5,12 +5,13 @@ from typing import Annotated, NamedTuple
 import msgspec
 import numpy as np
 
-from staffopt.compiled import kernel, step
+from staffopt.core.compiled import kernel, step
+from staffopt.core.parameters import Count, Fraction, Parameters, Positive
+from staffopt.core.run import Run
+from staffopt.instances.outcome import Outcome
 from staffopt.instances.schema import Floats, Ints
 from staffopt.instances.solution import Solution
 from staffopt.instances.workforce import Workforce
-from staffopt.method import Outcome, Run
-from staffopt.parameters import Count, Fraction, Parameters, Positive
 
 ITERATIONS = 100
 DUST = 1e-12  # hours below this are rounding error

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.compiled import inlined, kernel
+from staffopt.core.compiled import inlined, kernel
 from staffopt.instances.schema import Flags, Floats, Ints
 from staffopt.instances.workforce import Workforce
 

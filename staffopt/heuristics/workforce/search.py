@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.compiled import below, inlined, kernel
+from staffopt.core.compiled import below, inlined, kernel
+from staffopt.core.run import Run
 from staffopt.heuristics.assignment import require_cells
 from staffopt.heuristics.workforce.forest import (
     HIRED,
@@ -15,10 +16,10 @@ from staffopt.heuristics.workforce.forest import (
     share_hours,
     toggle,
 )
+from staffopt.instances.outcome import Outcome
 from staffopt.instances.schema import Floats, Ints
 from staffopt.instances.solution import Solution
 from staffopt.instances.workforce import Workforce
-from staffopt.method import Outcome, Run
 
 HOT, COLD = 0.2, 0.015  # temperatures, as shares of the spread of a job's costs
 MOVES = 100  # in one iteration

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from staffopt.errors import InputError
+from staffopt.core.errors import InputError
 from staffopt.instances.formats import csv_files, files, json_files, sheets, tabular, text, workbook_edits, workbooks
 from staffopt.instances.formats.sheets import Sheet
 from staffopt.instances.schema import Layout

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from staffopt.errors import InputError, notices, quoted
+from staffopt.core.errors import InputError, notices, quoted
 from staffopt.instances import cells
 from staffopt.instances.formats import sheets
 from staffopt.instances.formats.sheets import Sheet

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from staffopt.errors import InputError, listed
+from staffopt.core.errors import InputError, listed
 
 LARGEST_FILE = 256 * 2**20
 

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from staffopt.errors import InputError, quoted
+from staffopt.core.errors import InputError, quoted
 
 
 def parse(text: str, source: str) -> Any:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from staffopt.errors import InputError, listed, nearest, quoted, unknown
+from staffopt.core.errors import InputError, listed, nearest, quoted, unknown
 from staffopt.instances import cells
 from staffopt.instances.formats import frames
 from staffopt.instances.schema import FORMAT, HEAD, Document, Layout, Origin, RawTable, Schema

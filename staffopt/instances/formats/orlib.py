@@ -2,7 +2,7 @@
 
 import re
 
-from staffopt.errors import InputError
+from staffopt.core.errors import InputError
 from staffopt.instances.formats.text import lines
 from staffopt.instances.schema import Document, Origin, RawTable
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from staffopt.errors import InputError
+from staffopt.core.errors import InputError
 from staffopt.instances import cells
 from staffopt.instances.formats import sheets
 from staffopt.instances.formats.sheets import Sheet, folded

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from staffopt.errors import InputError, listed, nearest, notices, quoted, unknown
+from staffopt.core.errors import InputError, listed, nearest, notices, quoted, unknown
 from staffopt.instances.cells import CellError, is_blank, number
 from staffopt.instances.schema import NUMERIC, Layout, Origin, RawTable
 

@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from staffopt.errors import InputError, notices, quoted
+from staffopt.core.errors import InputError, notices, quoted
 from staffopt.instances import cells
 from staffopt.instances.formats import csv_files, sheets
 from staffopt.instances.formats.text import lines

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from staffopt.errors import InputError, listed, nearest, notices, quoted, unknown
+from staffopt.core.errors import InputError, listed, nearest, notices, quoted, unknown
 from staffopt.instances import cells
 from staffopt.instances.formats import csv_files, files, grids, mappings, setting_sheets, text, workbooks
 from staffopt.instances.formats.sheets import Sheet, folded

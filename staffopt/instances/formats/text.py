@@ -7,7 +7,7 @@ from collections import Counter
 from itertools import pairwise
 from typing import NamedTuple
 
-from staffopt.errors import InputError, notices
+from staffopt.core.errors import InputError, notices
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32-le"),

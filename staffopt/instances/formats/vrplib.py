@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from staffopt.errors import InputError, notices, quoted, unknown
+from staffopt.core.errors import InputError, notices, quoted, unknown
 from staffopt.instances import cells
 from staffopt.instances.formats.solomon import benchmark
 from staffopt.instances.formats.text import lines

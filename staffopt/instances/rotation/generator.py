@@ -5,9 +5,9 @@ from typing import Annotated
 import msgspec
 import numpy as np
 
+from staffopt.core.parameters import Count, Fraction, Parameters, Size
 from staffopt.instances.drawing import labels, require_rows
 from staffopt.instances.rotation.instance import Rotation
-from staffopt.parameters import Count, Fraction, Parameters, Size
 
 
 class Shape(Parameters, frozen=True):

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from staffopt import clock
-from staffopt.errors import InputError, counted, nearest, notices
+from staffopt.core import clock
+from staffopt.core.errors import InputError, counted, nearest, notices
 from staffopt.instances import graphs
 from staffopt.instances.assignment import POST, WORKER
 from staffopt.instances.base import Instance

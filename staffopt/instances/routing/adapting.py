@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from staffopt import clock
-from staffopt.errors import InputError, unknown
+from staffopt.core import clock
+from staffopt.core.errors import InputError, unknown
+from staffopt.core.parameters import whole_number
 from staffopt.instances.routing.generator import draw_skills
 from staffopt.instances.routing.instance import DEPOT, MOST_SKILLS_FOR_HIRE, Routing
 from staffopt.instances.schema import Ints
 from staffopt.instances.solution import Solution
-from staffopt.parameters import whole_number
 
 
 def adapted(

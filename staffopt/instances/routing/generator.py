@@ -5,8 +5,8 @@ from typing import Annotated, Literal
 import msgspec
 import numpy as np
 
+from staffopt.core.parameters import NonNegative, Parameters
 from staffopt.instances.routing.instance import MOST_SKILLS_FOR_HIRE, MOST_TASKS, Routing
-from staffopt.parameters import NonNegative, Parameters
 
 SIDE, DURATION = 100, 10
 

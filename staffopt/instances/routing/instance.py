@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from staffopt.errors import InputError, counted, figure, notices
+from staffopt.core.errors import InputError, counted, figure, notices
 from staffopt.instances import graphs
 from staffopt.instances.base import Instance, step_of
 from staffopt.instances.schema import LATEST, Field, Floats, Ints, Kind, Layout, Schema

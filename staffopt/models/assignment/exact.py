@@ -2,9 +2,10 @@
 
 from scipy.optimize import linear_sum_assignment
 
+from staffopt.core.run import Run
 from staffopt.heuristics.assignment import solve_by_matrix
 from staffopt.instances.assignment import Assignment
-from staffopt.method import Outcome, Run
+from staffopt.instances.outcome import Outcome
 
 
 def exact(instance: Assignment, run: Run) -> Outcome:

@@ -3,9 +3,10 @@
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
+from staffopt.core.run import Run
 from staffopt.heuristics.rotation.rules import penalty_matrix
+from staffopt.instances.outcome import Outcome
 from staffopt.instances.rotation import Rotation
-from staffopt.method import Outcome, Run
 
 
 def exact(instance: Rotation, run: Run) -> Outcome:

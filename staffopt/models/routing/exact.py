@@ -3,12 +3,13 @@
 from contextlib import suppress
 from functools import partial
 
-from staffopt.errors import UnsuitableError
+from staffopt.core.errors import UnsuitableError
+from staffopt.core.run import OutOfTime, Run
 from staffopt.heuristics.routing.search import anneal_for, search
+from staffopt.instances.outcome import Outcome
 from staffopt.instances.routing import Routing
 from staffopt.instances.routing.network import network_of
 from staffopt.instances.solution import Solution
-from staffopt.method import Outcome, OutOfTime, Run
 from staffopt.models import highs, milp
 from staffopt.models.routing.columns import estimates
 from staffopt.models.routing.columns.cuts import Route

@@ -6,11 +6,12 @@ from contextlib import suppress
 import numpy as np
 from scipy.sparse import coo_array, csgraph
 
-from staffopt.errors import UnsuitableError
+from staffopt.core.errors import UnsuitableError
+from staffopt.core.run import OutOfTime, Run
 from staffopt.heuristics.teams.search import Packer, smallest_group
+from staffopt.instances.outcome import Outcome
 from staffopt.instances.schema import Ints
 from staffopt.instances.teams import Teams
-from staffopt.method import Outcome, OutOfTime, Run
 from staffopt.models import highs, milp
 from staffopt.models.teams.with_pyomo import packing
 

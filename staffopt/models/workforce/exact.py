@@ -4,12 +4,13 @@ from contextlib import suppress
 
 import numpy as np
 
-from staffopt.errors import UnsuitableError
+from staffopt.core.errors import UnsuitableError
+from staffopt.core.run import Run
 from staffopt.heuristics.workforce.search import anneal_for
+from staffopt.instances.outcome import Outcome
 from staffopt.instances.schema import Floats, Ints
 from staffopt.instances.solution import Solution
 from staffopt.instances.workforce import Workforce
-from staffopt.method import Outcome, Run
 from staffopt.models import milp
 from staffopt.models.workforce import knapsacks, lagrangian
 from staffopt.models.workforce.variables import decode, encode

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from staffopt.core.run import OutOfTime, Run
 from staffopt.instances.schema import Floats, Ints
 from staffopt.instances.workforce import Workforce
-from staffopt.method import OutOfTime, Run
 from staffopt.models import highs
 from staffopt.models.workforce.knapsacks import NOT_CHOSEN, Knapsacks, knapsacks_of, pack
 

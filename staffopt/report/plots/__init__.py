@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from staffopt.catalog import problem_of
-from staffopt.errors import InputError
+from staffopt.core.errors import InputError
 from staffopt.report.terminal import score
 from staffopt.result import Result
 

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
 
-from staffopt.method import Point
+from staffopt.core.run import Point
 from staffopt.report.plots import canvas
 from staffopt.validation.study.tables import Study
 

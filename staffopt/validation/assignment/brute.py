@@ -3,9 +3,10 @@
 import math
 from collections.abc import Iterator
 
+from staffopt.core.run import Run
 from staffopt.instances.assignment import Assignment
+from staffopt.instances.outcome import Outcome
 from staffopt.instances.solution import Solution
-from staffopt.method import Outcome, Run
 from staffopt.validation.enumeration import require_few
 
 

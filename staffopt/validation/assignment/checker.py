@@ -2,7 +2,7 @@
 
 import math
 
-from staffopt.errors import counted
+from staffopt.core.errors import counted
 from staffopt.instances.assignment import Assignment
 from staffopt.instances.solution import Solution
 from staffopt.validation.verdict import Verdict, Violation, pair_positions, repeats

@@ -1,6 +1,6 @@
 """Why no assignment exists."""
 
-from staffopt.errors import counted, listed
+from staffopt.core.errors import counted, listed
 from staffopt.instances.assignment import Assignment
 from staffopt.validation import hall
 

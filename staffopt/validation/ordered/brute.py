@@ -5,8 +5,9 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
+from staffopt.core.run import Run
 from staffopt.instances.ordered import Ordered
-from staffopt.method import Outcome, Run
+from staffopt.instances.outcome import Outcome
 from staffopt.validation.enumeration import require_few
 
 

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from staffopt.errors import InputError, quoted
+from staffopt.core.errors import InputError, quoted
 from staffopt.instances.base import Instance
 from staffopt.instances.formats import files, json_files
 from staffopt.solving import Budget

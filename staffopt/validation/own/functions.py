@@ -19,7 +19,7 @@ from typing import Any
 import cloudpickle
 import numpy as np
 
-from staffopt.errors import InputError, unknown
+from staffopt.core.errors import InputError, unknown
 from staffopt.instances.base import Instance
 from staffopt.instances.formats.files import read_bytes
 from staffopt.solving import Budget

@@ -10,9 +10,10 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from staffopt.errors import InputError, figure
+from staffopt.core.errors import InputError, figure
+from staffopt.core.run import interrupted, progress
 from staffopt.instances.base import Instance
-from staffopt.method import Outcome, interrupted, progress
+from staffopt.instances.outcome import Outcome
 from staffopt.reading import read_solution, solution_from_text
 from staffopt.result import Result, failed, make_result
 from staffopt.solving import Budget

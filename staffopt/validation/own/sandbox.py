@@ -22,7 +22,7 @@ from typing import IO, Any
 import cloudpickle
 import psutil
 
-from staffopt.method import interrupted
+from staffopt.core.run import interrupted
 
 STARTING_SECONDS = 120.0
 # A task gets a scratch folder, and a function with which to say how many more seconds it may take.

@@ -6,8 +6,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from staffopt.core.run import interrupted
 from staffopt.instances.base import Instance
-from staffopt.method import interrupted
 from staffopt.result import Result
 from staffopt.solving import Budget, run_method
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-from staffopt.errors import InputError
+from staffopt.core.errors import InputError
 from staffopt.instances.base import Instance
 from staffopt.reading import read
 from staffopt.result import Result

@@ -6,8 +6,9 @@ from fractions import Fraction
 
 import numpy as np
 
+from staffopt.core.run import Run
+from staffopt.instances.outcome import Outcome
 from staffopt.instances.rotation import Rotation
-from staffopt.method import Outcome, Run
 from staffopt.validation.enumeration import require_few
 
 IDLE = -1

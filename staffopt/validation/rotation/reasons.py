@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from staffopt.errors import counted, listed
+from staffopt.core.errors import counted, listed
 from staffopt.instances.rotation import Rotation
 from staffopt.instances.solution import Solution
 

@@ -3,8 +3,9 @@
 import math
 from functools import cache
 
+from staffopt.core.run import Run
+from staffopt.instances.outcome import Outcome
 from staffopt.instances.routing import Routing
-from staffopt.method import Outcome, Run
 from staffopt.validation.enumeration import require_few
 
 Routes = tuple[tuple[int, tuple[int, ...]], ...]

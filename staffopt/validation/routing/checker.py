@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from staffopt.errors import counted, figure, listed
+from staffopt.core.errors import counted, figure, listed
 from staffopt.instances.routing import Routing
 from staffopt.instances.solution import Solution
 from staffopt.validation.verdict import Verdict, Violation

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from staffopt import clock
-from staffopt.errors import counted, figure, listed
+from staffopt.core import clock
+from staffopt.core.errors import counted, figure, listed
 from staffopt.instances.routing import Routing
 from staffopt.instances.routing.network import LENIENCY, Network, able, network_of
 

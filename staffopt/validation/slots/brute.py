@@ -5,8 +5,9 @@ from itertools import combinations
 
 import numpy as np
 
+from staffopt.core.run import Run
+from staffopt.instances.outcome import Outcome
 from staffopt.instances.slots import Slots
-from staffopt.method import Outcome, Run
 from staffopt.validation.enumeration import require_few
 
 

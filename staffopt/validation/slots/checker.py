@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from staffopt.errors import counted
+from staffopt.core.errors import counted
 from staffopt.instances.slots import Slots
 from staffopt.instances.solution import Solution
 from staffopt.instances.table import plain_column

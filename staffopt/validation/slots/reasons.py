@@ -1,6 +1,6 @@
 """Why no schedule exists."""
 
-from staffopt.errors import counted
+from staffopt.core.errors import counted
 from staffopt.instances.slots import Slots
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any
 
-from staffopt.errors import InputError
+from staffopt.core.errors import InputError
 from staffopt.instances.base import Instance
 from staffopt.result import Result, failed
 from staffopt.solving import Budget

@@ -6,10 +6,10 @@ from contextlib import closing
 from pathlib import Path
 
 from staffopt.catalog import problem_of
-from staffopt.errors import InputError, counted, notices
+from staffopt.core.errors import InputError, counted, notices
+from staffopt.core.parameters import whole_number
+from staffopt.core.run import Point, progress
 from staffopt.instances.base import Instance
-from staffopt.method import Point, progress
-from staffopt.parameters import whole_number
 from staffopt.solving import Budget
 from staffopt.validation.contenders import Contender
 from staffopt.validation.gaps import Gaps, best_of, entry_for

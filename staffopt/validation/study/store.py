@@ -12,10 +12,11 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from staffopt.errors import InputError
+from staffopt.core.errors import InputError
+from staffopt.core.run import Point
 from staffopt.instances.base import Instance
 from staffopt.instances.formats.files import cause_of
-from staffopt.method import Outcome, Point
+from staffopt.instances.outcome import Outcome
 from staffopt.reading import read_solution
 from staffopt.result import Result, make_result
 

@@ -5,8 +5,9 @@ from itertools import product
 
 import numpy as np
 
+from staffopt.core.run import Run
+from staffopt.instances.outcome import Outcome
 from staffopt.instances.teams import Teams
-from staffopt.method import Outcome, Run
 from staffopt.validation.enumeration import require_few
 
 Team = tuple[int, ...]

@@ -4,7 +4,7 @@ from itertools import combinations
 
 import numpy as np
 
-from staffopt.errors import listed
+from staffopt.core.errors import listed
 from staffopt.instances.solution import Solution
 from staffopt.instances.teams import Teams
 from staffopt.validation.verdict import Verdict, Violation, repeats

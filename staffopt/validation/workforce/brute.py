@@ -6,9 +6,10 @@ from itertools import combinations, product
 import networkx as nx
 import numpy as np
 
+from staffopt.core.run import Run
+from staffopt.instances.outcome import Outcome
 from staffopt.instances.solution import Solution
 from staffopt.instances.workforce import Workforce
-from staffopt.method import Outcome, Run
 from staffopt.validation.enumeration import require_few
 from staffopt.validation.hall import as_integers
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from staffopt.errors import figure
+from staffopt.core.errors import figure
 from staffopt.instances.base import TOLERANCE
 from staffopt.instances.solution import Solution
 from staffopt.instances.workforce import Workforce

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from staffopt.errors import counted, figure, listed
+from staffopt.core.errors import counted, figure, listed
 from staffopt.instances.schema import Flags
 from staffopt.instances.workforce import Workforce
 from staffopt.validation import hall

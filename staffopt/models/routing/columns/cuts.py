@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.compiled import kernel
+from staffopt.core.compiled import kernel
 from staffopt.instances.schema import Flags, Floats, Ints
 
 Route = tuple[int, tuple[int, ...]]  # a technician type, and nodes in visiting order

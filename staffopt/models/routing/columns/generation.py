@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from staffopt.method import Run
+from staffopt.core.run import Run
 from staffopt.models.routing.columns.branching import Node
 from staffopt.models.routing.columns.master import Master, MasterFailed
 from staffopt.models.routing.columns.pricing import Effort, Pricer

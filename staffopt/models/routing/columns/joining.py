@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.compiled import inlined, kernel
+from staffopt.core.compiled import inlined, kernel
 from staffopt.instances.schema import Floats, Ints
 from staffopt.models.routing.columns.labels import (
     COST,

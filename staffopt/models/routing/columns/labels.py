@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.compiled import inlined, kernel, trailing_zeros
+from staffopt.core.compiled import inlined, kernel, trailing_zeros
 from staffopt.instances.schema import Flags, Floats, Ints
 
 COST, TIME, LOAD = range(3)  # a label's real fields

@@ -6,9 +6,9 @@ import highspy
 import numpy as np
 from scipy import sparse
 
+from staffopt.core.run import OutOfTime, Run
 from staffopt.instances.routing.network import Network
 from staffopt.instances.schema import Floats
-from staffopt.method import OutOfTime, Run
 from staffopt.models import highs
 from staffopt.models.routing.columns import cuts as subset_rows
 from staffopt.models.routing.columns.branching import Counts

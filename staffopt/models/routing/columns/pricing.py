@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse.csgraph import csgraph_from_dense, floyd_warshall
 
+from staffopt.core.run import Run
 from staffopt.instances.routing.network import Network
 from staffopt.instances.schema import Flags, Floats
-from staffopt.method import Run
 from staffopt.models.routing.columns import joining, labels
 from staffopt.models.routing.columns.cuts import Cut, Route
 from staffopt.models.routing.columns.labels import Graph

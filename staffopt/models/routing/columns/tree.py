@@ -8,11 +8,11 @@ from itertools import chain, compress, count
 
 import numpy as np
 
+from staffopt.core.run import OutOfTime, Run
 from staffopt.instances.routing import Routing
 from staffopt.instances.routing.adapting import cheapest_crew
 from staffopt.instances.routing.network import able, network_of, usable_arcs
 from staffopt.instances.schema import Floats
-from staffopt.method import OutOfTime, Run
 from staffopt.models.routing.columns import branching, cuts, estimates, labels
 from staffopt.models.routing.columns.branching import Node
 from staffopt.models.routing.columns.cuts import Route

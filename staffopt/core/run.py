@@ -1,4 +1,4 @@
-"""The shape that every method has: an instance and a Run in, an Outcome out."""
+"""What every method gets beside its instance: a budget, random numbers and a trace."""
 
 import math
 import signal
@@ -7,13 +7,11 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from copy import copy
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from staffopt import clock
-from staffopt.instances.solution import Solution
+from staffopt.core import clock
 
 interrupted = threading.Event()
 
@@ -28,18 +26,8 @@ class Point(NamedTuple):
 
 # Told a method's name when it starts, and each point of its trace.
 progress: ContextVar[Callable[[str, Point | None], None] | None] = ContextVar("progress", default=None)
-
-
-@dataclass
-class Outcome:
-    """What a method claims. Nothing here reaches a user before the checker has seen the solution."""
-
-    solution: Solution | None = None
-    bound: float | None = None
-    secondary_bound: float | None = None
-    # An exact algorithm ran to its end: the solution is optimal or, where there is none, none exists.
-    complete: bool = False
-    details: dict[str, Any] = field(default_factory=dict)
+# Called whenever a kernel is compiled for the cache.
+on_compilation: ContextVar[Callable[[], None] | None] = ContextVar("on_compilation", default=None)
 
 
 class OutOfTime(Exception):

@@ -11,9 +11,9 @@ import numba
 import numpy as np
 from numba.core import event
 
-from staffopt import clock
-from staffopt.compiling_ahead import on_compilation
-from staffopt.errors import notices
+from staffopt.core import clock
+from staffopt.core.errors import notices
+from staffopt.core.run import on_compilation
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -8,7 +8,7 @@ from typing import Annotated, Any, get_type_hints
 import msgspec
 import numpy as np
 
-from staffopt.errors import InputError, quoted, unknown
+from staffopt.core.errors import InputError, quoted, unknown
 
 Size = Annotated[int, msgspec.Meta(ge=0, le=10**7)]
 Count = Annotated[int, msgspec.Meta(ge=1, le=10**7)]

@@ -1,0 +1,1 @@
+"""Errors, the clock, a run's budget, parameters and the Numba decorators."""
