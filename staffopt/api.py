@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from staffopt.catalog import PROBLEMS, problem_of
+from staffopt.checkers.verdict import Verdict
 from staffopt.core import clock
 from staffopt.core.errors import InputError
 from staffopt.instances.base import Instance
@@ -16,7 +17,6 @@ from staffopt.validation.contenders import contenders
 from staffopt.validation.gaps import Gaps, measure
 from staffopt.validation.study.running import run_study
 from staffopt.validation.study.tables import Study
-from staffopt.validation.verdict import Verdict
 
 
 def solve(

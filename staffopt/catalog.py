@@ -66,9 +66,9 @@ class Problem:
 _PARTS = {
     "generate": "instances.{}:generate",
     "tiny": "instances.{}:tiny",
-    "check": "validation.{}.checker:check",
-    "evident_reason": "validation.{}.reasons:evident",
-    "deeper_reason": "validation.{}.reasons:deeper",
+    "check": "checkers.{}.checker:check",
+    "evident_reason": "checkers.{}.reasons:evident",
+    "deeper_reason": "checkers.{}.reasons:deeper",
     "decode": "models.{}.variables:decode",
     "draw": "report.plots.{}:draw",
 }
@@ -82,7 +82,7 @@ def _standard(problem: str, exact: str, target: str = "", tight: str = "") -> tu
         Method("milp:paper", "model", f"models.{problem}.with_pyomo:paper", "the model in Pyomo, on HiGHS"),
         Method("pulp:paper", "model", f"models.{problem}.with_pulp:paper", "the same in PuLP, on HiGHS"),
         *tighter,
-        Method("brute", "exact", f"validation.{problem}.brute:brute", "enumeration, for tiny instances"),
+        Method("brute", "exact", f"checkers.{problem}.brute:brute", "enumeration, for tiny instances"),
     )
 
 

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from staffopt.catalog import problem_of
+from staffopt.checkers.verdict import Verdict, Violation
 from staffopt.core.errors import ContradictionError, figure
 from staffopt.core.run import Point
 from staffopt.instances import display
 from staffopt.instances.base import TOLERANCE, Instance
 from staffopt.instances.outcome import Outcome
 from staffopt.instances.solution import Solution
-from staffopt.validation.verdict import Verdict, Violation
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from staffopt.checkers.rotation.reasons import unfilled
 from staffopt.core.errors import InputError, quoted, unknown
 from staffopt.core.parameters import whole_number
 from staffopt.instances import cells
@@ -15,7 +16,6 @@ from staffopt.instances.rotation.instance import HISTORY
 from staffopt.reading import read
 from staffopt.result import Result
 from staffopt.solving import Budget, run_method
-from staffopt.validation.rotation.reasons import unfilled
 
 SEED_LIMIT = 10**15  # a spreadsheet keeps 15 digits
 

@@ -10,12 +10,12 @@ from rich.table import Table
 from rich.text import Text
 
 from staffopt.catalog import problem_of
+from staffopt.checkers.verdict import Verdict
 from staffopt.core.errors import counted
 from staffopt.instances.base import Instance
 from staffopt.report import progress
 from staffopt.report.cells import Rows, heading, number, percent, shown, used_columns
 from staffopt.result import Result
-from staffopt.validation.verdict import Verdict
 
 if TYPE_CHECKING:
     from staffopt.validation.gaps import Entry, Gaps

@@ -1,1 +1,1 @@
-"""Checkers and brute force for each problem; then gaps, studies and statistics."""
+"""The harness: gaps, users' own methods, hunts, studies, statistics and reproductions."""

@@ -9,11 +9,11 @@ from scipy.stats import chisquare
 
 import staffopt
 from benchmarks.rotation import simulate
+from staffopt.checkers.rotation.brute import all_rosters
 from staffopt.core.run import Run
 from staffopt.heuristics.rotation import counting, permanent, picks, rules, uniform
 from staffopt.heuristics.rotation.choices import optimal_choices
 from staffopt.instances.rotation import penalties
-from staffopt.validation.rotation.brute import all_rosters
 from tests.support import rows
 
 TABLE_1, TABLE_3 = staffopt.read("example:rotation"), staffopt.read("example:klimek-table-2")

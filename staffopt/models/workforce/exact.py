@@ -4,6 +4,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from staffopt.checkers.workforce.checker import check
 from staffopt.core.errors import UnsuitableError
 from staffopt.core.run import Run
 from staffopt.heuristics.workforce.search import anneal_for
@@ -15,7 +16,6 @@ from staffopt.models import milp
 from staffopt.models.workforce import knapsacks, lagrangian
 from staffopt.models.workforce.variables import decode, encode
 from staffopt.models.workforce.with_pyomo import tight
-from staffopt.validation.workforce.checker import check
 
 
 def exact(instance: Workforce, run: Run) -> Outcome:

@@ -9,10 +9,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from staffopt.checkers.routing.checker import timetable
 from staffopt.instances.routing import Routing
 from staffopt.instances.solution import Solution
 from staffopt.report.plots import canvas
-from staffopt.validation.routing.checker import timetable
 
 Routes = Mapping[int, tuple[int, list[int]]]
 MOST_NAMED = 30

@@ -3,10 +3,10 @@
 import math
 from functools import cache
 
+from staffopt.checkers.enumeration import require_few
 from staffopt.core.run import Run
 from staffopt.instances.outcome import Outcome
 from staffopt.instances.routing import Routing
-from staffopt.validation.enumeration import require_few
 
 Routes = tuple[tuple[int, tuple[int, ...]], ...]
 

@@ -5,10 +5,10 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
+from staffopt.checkers.enumeration import require_few
 from staffopt.core.run import Run
 from staffopt.instances.ordered import Ordered
 from staffopt.instances.outcome import Outcome
-from staffopt.validation.enumeration import require_few
 
 
 def brute(instance: Ordered, run: Run) -> Outcome:

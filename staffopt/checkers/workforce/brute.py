@@ -6,12 +6,12 @@ from itertools import combinations, product
 import networkx as nx
 import numpy as np
 
+from staffopt.checkers.enumeration import require_few
+from staffopt.checkers.hall import as_integers
 from staffopt.core.run import Run
 from staffopt.instances.outcome import Outcome
 from staffopt.instances.solution import Solution
 from staffopt.instances.workforce import Workforce
-from staffopt.validation.enumeration import require_few
-from staffopt.validation.hall import as_integers
 
 
 def brute(instance: Workforce, run: Run) -> Outcome:

@@ -6,10 +6,10 @@ from fractions import Fraction
 
 import numpy as np
 
+from staffopt.checkers.enumeration import require_few
 from staffopt.core.run import Run
 from staffopt.instances.outcome import Outcome
 from staffopt.instances.rotation import Rotation
-from staffopt.validation.enumeration import require_few
 
 IDLE = -1
 

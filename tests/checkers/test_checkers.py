@@ -96,7 +96,7 @@ def test_a_rule_rejects_what_breaks_only_it(problem, rule):
 
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_every_rule_has_such_a_case(problem):
-    source = ast.parse((ROOT / f"staffopt/validation/{problem}/checker.py").read_text())
+    source = ast.parse((ROOT / f"staffopt/checkers/{problem}/checker.py").read_text())
     calls = [node for node in ast.walk(source) if isinstance(node, ast.Call)]
     rules = {call.args[0].value for call in calls if getattr(call.func, "id", "") == "Violation"}
     assert rules <= set(BREACHES[problem][2])

@@ -4,11 +4,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from staffopt.checkers import hall
+from staffopt.checkers.workforce.checker import exceeds
 from staffopt.core.errors import counted, figure, listed
 from staffopt.instances.schema import Flags
 from staffopt.instances.workforce import Workforce
-from staffopt.validation import hall
-from staffopt.validation.workforce.checker import exceeds
 
 
 def evident(instance: Workforce) -> str | None:

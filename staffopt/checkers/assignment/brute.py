@@ -3,11 +3,11 @@
 import math
 from collections.abc import Iterator
 
+from staffopt.checkers.enumeration import require_few
 from staffopt.core.run import Run
 from staffopt.instances.assignment import Assignment
 from staffopt.instances.outcome import Outcome
 from staffopt.instances.solution import Solution
-from staffopt.validation.enumeration import require_few
 
 
 def brute(instance: Assignment, run: Run) -> Outcome:

@@ -1,8 +1,8 @@
 """Why no assignment exists."""
 
+from staffopt.checkers import hall
 from staffopt.core.errors import counted, listed
 from staffopt.instances.assignment import Assignment
-from staffopt.validation import hall
 
 
 def evident(instance: Assignment) -> str | None:

@@ -4,10 +4,10 @@ from itertools import combinations
 
 import numpy as np
 
+from staffopt.checkers.verdict import Verdict, Violation, repeats
 from staffopt.core.errors import listed
 from staffopt.instances.solution import Solution
 from staffopt.instances.teams import Teams
-from staffopt.validation.verdict import Verdict, Violation, repeats
 
 
 def check(instance: Teams, solution: Solution) -> Verdict:

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from staffopt.checkers.schedules import dissatisfaction, times_by_employee
+from staffopt.checkers.verdict import Verdict, Violation
 from staffopt.instances.ordered import Ordered
 from staffopt.instances.solution import Solution
 from staffopt.instances.table import plain
-from staffopt.validation.schedules import dissatisfaction, times_by_employee
-from staffopt.validation.verdict import Verdict, Violation
 
 
 def check(instance: Ordered, solution: Solution) -> Verdict:

@@ -5,10 +5,10 @@ from itertools import combinations
 
 import numpy as np
 
+from staffopt.checkers.enumeration import require_few
 from staffopt.core.run import Run
 from staffopt.instances.outcome import Outcome
 from staffopt.instances.slots import Slots
-from staffopt.validation.enumeration import require_few
 
 
 def brute(instance: Slots, run: Run) -> Outcome:

@@ -7,10 +7,10 @@ from itertools import pairwise
 
 import numpy as np
 
+from staffopt.checkers.verdict import Verdict, Violation
 from staffopt.core.errors import counted, figure, listed
 from staffopt.instances.routing import Routing
 from staffopt.instances.solution import Solution
-from staffopt.validation.verdict import Verdict, Violation
 
 
 def check(instance: Routing, solution: Solution) -> Verdict:

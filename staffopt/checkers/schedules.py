@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from staffopt.checkers.verdict import Violation
 from staffopt.instances.employees import Employees
 from staffopt.instances.schema import Floats
 from staffopt.instances.solution import Solution
-from staffopt.validation.verdict import Violation
 
 
 def times_by_employee(instance: Employees, solution: Solution) -> tuple[Floats, list[Violation]]:

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from staffopt.checkers.verdict import Verdict, Violation, pair_positions
 from staffopt.core.errors import figure
 from staffopt.instances.base import TOLERANCE
 from staffopt.instances.solution import Solution
 from staffopt.instances.workforce import Workforce
-from staffopt.validation.verdict import Verdict, Violation, pair_positions
 
 
 def check(instance: Workforce, solution: Solution) -> Verdict:

@@ -2,10 +2,10 @@
 
 import math
 
+from staffopt.checkers.verdict import Verdict, Violation, pair_positions, repeats
 from staffopt.core.errors import counted
 from staffopt.instances.assignment import Assignment
 from staffopt.instances.solution import Solution
-from staffopt.validation.verdict import Verdict, Violation, pair_positions, repeats
 
 
 def check(instance: Assignment, solution: Solution) -> Verdict:

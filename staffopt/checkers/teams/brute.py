@@ -5,10 +5,10 @@ from itertools import product
 
 import numpy as np
 
+from staffopt.checkers.enumeration import require_few
 from staffopt.core.run import Run
 from staffopt.instances.outcome import Outcome
 from staffopt.instances.teams import Teams
-from staffopt.validation.enumeration import require_few
 
 Team = tuple[int, ...]
 

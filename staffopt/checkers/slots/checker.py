@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from staffopt.checkers.schedules import dissatisfaction, times_by_employee
+from staffopt.checkers.verdict import Verdict, Violation
 from staffopt.core.errors import counted
 from staffopt.instances.slots import Slots
 from staffopt.instances.solution import Solution
 from staffopt.instances.table import plain_column
-from staffopt.validation.schedules import dissatisfaction, times_by_employee
-from staffopt.validation.verdict import Verdict, Violation
 
 
 def check(instance: Slots, solution: Solution) -> Verdict:

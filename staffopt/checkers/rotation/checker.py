@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from staffopt.checkers.verdict import Verdict, Violation, pair_positions, repeats
 from staffopt.instances.rotation import Rotation
 from staffopt.instances.solution import Solution
-from staffopt.validation.verdict import Verdict, Violation, pair_positions, repeats
 
 
 def check(instance: Rotation, solution: Solution) -> Verdict:
