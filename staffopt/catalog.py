@@ -78,7 +78,7 @@ def _standard(problem: str, exact: str, target: str = "", tight: str = "") -> tu
     """The methods that every problem has."""
     tighter = [Method("milp:tight", "model", f"models.{problem}.with_pyomo:tight", tight)] if tight else []
     return (
-        Method("exact", "exact", target or f"models.{problem}.exact:exact", exact),
+        Method("exact", "exact", target or f"solvers.{problem}:exact", exact),
         Method("milp:paper", "model", f"models.{problem}.with_pyomo:paper", "the model in Pyomo, on HiGHS"),
         Method("pulp:paper", "model", f"models.{problem}.with_pulp:paper", "the same in PuLP, on HiGHS"),
         *tighter,
@@ -133,7 +133,10 @@ _TABLE = (
         "Hire workers and share the jobs' hours among them, at least cost",
         (
             *_standard(
-                "workforce", "`search`, a Lagrangian bound, then the tight model", tight="smaller big-Ms, and x <= y"
+                "workforce",
+                "`search`, a Lagrangian bound, then the tight model",
+                "solvers.workforce.exact:exact",
+                tight="smaller big-Ms, and x <= y",
             ),
             _heuristic("aco", "workforce.aco:aco", "the paper's ant colony"),
             _heuristic("aco-quarter", "workforce.aco:aco_quarter", "a failed ant replaces a quarter of its hires"),
@@ -146,7 +149,7 @@ _TABLE = (
         Ordered,
         "Schedule employees in a given order, each as near their preferred time as possible",
         (
-            *_standard("ordered", "a heap of slope changes, O(N log N)", target="heuristics.ordered.heap:exact"),
+            *_standard("ordered", "a heap of slope changes, O(N log N)"),
             _algorithm("dp", "ordered.dp:dp", "Andreica's table, O(N Tmax), for whole times"),
             _algorithm("greedy", "ordered.greedy:greedy", "Andreica's delays of suffixes, O(N^2)"),
             _algorithm("segment-tree", "ordered.greedy:segment_tree", "the same on segment trees, O(N log N)"),
@@ -168,14 +171,19 @@ _TABLE = (
         Routing,
         "Route skilled technicians to tasks with time windows, at least distance plus salaries",
         (
-            *_standard("routing", "branch, cut and price", tight="arcs by type, pruned, with a big-M for each"),
+            *_standard(
+                "routing",
+                "branch, cut and price",
+                "solvers.routing.exact:exact",
+                tight="arcs by type, pruned, with a big-M for each",
+            ),
             _heuristic("insertion", "routing.hsats:insertion", "Solomon's insertion heuristic"),
             _heuristic("ls", "routing.hsats:ls", "HSATS without annealing and without tabu rules"),
             _heuristic("ls-sa", "routing.hsats:ls_sa", "HSATS without tabu rules"),
             _heuristic("hsats", "routing.hsats:hsats", "the paper's hybrid of annealing and tabu search"),
             _heuristic("search", "routing.search:search", "our ruin and recreate, which knows about skills"),
         ),
-        exact_model="models.routing.columns.with_pyomo:master",
+        exact_model="models.routing.set_partitioning:master",
     ),
 )
 

@@ -14,11 +14,12 @@ from staffopt.core.run import OutOfTime, Run, catching_interrupts
 from staffopt.instances.base import Instance
 from staffopt.instances.formats import files
 from staffopt.instances.outcome import Outcome
-from staffopt.models import highs, milp
 from staffopt.models.declare import Note
-from staffopt.models.matrix import Label, Matrix
+from staffopt.models.variables import Label
 from staffopt.reading import read
 from staffopt.result import run_checker
+from staffopt.solvers import highs, milp
+from staffopt.solvers.matrix import Matrix
 from staffopt.solving import Budget, refusals_named, run_method, run_work
 
 

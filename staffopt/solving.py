@@ -53,8 +53,8 @@ def prepare(instance: Instance, method: Method, given: Mapping[str, Any], driver
     arguments = parameters.bind(function, given, method.name)
     if method.kind != "model":
         return lambda run: function(instance, run, **arguments)
-    build, solve_matrix = clock.load("models.milp:build"), clock.load("models.milp:solve")
-    decode, solver = problem_of(instance).load("decode"), clock.load(f"models.{driver}:solve")
+    build, solve_matrix = clock.load("solvers.milp:build"), clock.load("solvers.milp:solve")
+    decode, solver = problem_of(instance).load("decode"), clock.load(f"solvers.{driver}:solve")
     return lambda run: solve_matrix(instance, build(function, instance, run), decode, run, driver=solver)
 
 
@@ -96,7 +96,7 @@ def refusals_named(instance: Instance, name: str) -> Iterator[None]:
 
 def run_live_model(instance: Instance, model: Any, budget: Budget) -> Result:
     with clock.paused():
-        from staffopt.models import matrix, milp
+        from staffopt.solvers import matrix, milp
 
     def work(run: Run) -> Outcome:
         compiled = milp.build(lambda _: model, instance, run)
@@ -124,7 +124,7 @@ def _why_infeasible(instance: Instance, run: Run) -> str:
     if reason := problem.load("deeper_reason")(instance):
         return reason
     try:
-        conflict = clock.load("models.conflict:smallest_conflict")(
+        conflict = clock.load("solvers.conflict:smallest_conflict")(
             clock.load(problem.formulation().target), instance, run.part(traced=False)
         )
     except (OutOfTime, UnsuitableError):

@@ -1,1 +1,1 @@
-"""Formulations in Pyomo and PuLP, the drivers that solve them, and the exact methods built on those."""
+"""Formulations only, in Pyomo and PuLP."""

@@ -73,7 +73,7 @@ def test_exact_methods_that_disagree_exit_3(cli, monkeypatch):
 
     monkeypatch.setattr(assignment, "hungarian", wrong)
     assert cli("gap", saved(DESKS), "--method", "hungarian").code == 3
-    monkeypatch.setattr("staffopt.models.assignment.exact.exact", wrong)
+    monkeypatch.setattr("staffopt.solvers.assignment.exact", wrong)
     assert cli("gap", saved(DESKS)).code == 0
     ran = cli("gap", saved(DESKS), "--cross-check", "--json")
     assert (ran.code, "contradicts exact" in ran.json["error"]) == (3, True)

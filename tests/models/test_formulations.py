@@ -7,7 +7,7 @@ from matplotlib.mathtext import MathTextParser
 import staffopt
 from staffopt import explaining
 from staffopt.catalog import PROBLEMS
-from staffopt.models.matrix import compile_model
+from staffopt.solvers.matrix import compile_model
 from staffopt.solving import Budget
 from tests.support import CALLS, OFFICE, rows
 

@@ -20,6 +20,8 @@ MOST_SKILLS = 62  # a set of skills is the bits of one integer
 MOST_SKILLS_FOR_HIRE = 12  # every subset is a type of technician
 DEPOT = "depot"
 
+Route = tuple[int, tuple[int, ...]]  # a technician type, and nodes in visiting order
+
 X = Field("x", Kind.NUMBER, required=False, low=-1e9, high=1e9, aliases=("xcoord",))
 Y = Field("y", Kind.NUMBER, required=False, low=-1e9, high=1e9, aliases=("ycoord",))
 OPEN = Field("open", Kind.TIME, low=-LATEST, high=LATEST, aliases=("ready time", "earliest", "tw start"))

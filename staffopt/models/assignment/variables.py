@@ -2,7 +2,7 @@
 
 from staffopt.instances.base import Instance
 from staffopt.instances.solution import Solution
-from staffopt.models.matrix import Values
+from staffopt.models.variables import Values
 
 
 def decode(instance: Instance, values: Values) -> Solution:

@@ -7,7 +7,7 @@ import numpy as np
 from staffopt.instances.ordered import Ordered
 from staffopt.instances.schema import Floats
 from staffopt.instances.solution import Solution
-from staffopt.models.matrix import Values
+from staffopt.models.variables import Values
 
 
 def rescaled(instance: Ordered) -> tuple[Floats, float]:

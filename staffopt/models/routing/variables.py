@@ -5,7 +5,7 @@ from itertools import pairwise
 from staffopt.instances.routing import Routing
 from staffopt.instances.routing.network import network_of
 from staffopt.instances.solution import Solution
-from staffopt.models.matrix import Values
+from staffopt.models.variables import Values
 
 
 def decode(instance: Routing, values: Values) -> Solution:

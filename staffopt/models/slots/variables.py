@@ -2,7 +2,7 @@
 
 from staffopt.instances.slots import Slots
 from staffopt.instances.solution import Solution
-from staffopt.models.matrix import Values
+from staffopt.models.variables import Values
 
 
 def decode(instance: Slots, values: Values) -> Solution:

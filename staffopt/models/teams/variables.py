@@ -4,7 +4,7 @@ import numpy as np
 
 from staffopt.instances.solution import Solution
 from staffopt.instances.teams import Teams
-from staffopt.models.matrix import Values
+from staffopt.models.variables import Values
 
 
 def decode(instance: Teams, values: Values) -> Solution:

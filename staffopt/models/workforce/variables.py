@@ -2,7 +2,7 @@
 
 from staffopt.instances.solution import Solution
 from staffopt.instances.workforce import Workforce
-from staffopt.models.matrix import Values
+from staffopt.models.variables import Values
 
 
 def decode(instance: Workforce, values: Values) -> Solution:

@@ -6,7 +6,7 @@ import numpy as np
 
 from staffopt.core.compiled import inlined, kernel
 from staffopt.instances.schema import Floats, Ints
-from staffopt.models.routing.columns.labels import (
+from staffopt.solvers.routing.labels import (
     COST,
     CUTS,
     KEPT_ID,

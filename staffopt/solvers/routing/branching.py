@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from staffopt.instances.routing import Route
 from staffopt.instances.routing.network import Network
 from staffopt.instances.schema import Flags, Floats
-from staffopt.models.routing.columns.cuts import Cut, Route, padded
+from staffopt.solvers.routing.cuts import Cut, padded
 
 FRACTIONAL = 1e-5
 ARC_CANDIDATES = 8

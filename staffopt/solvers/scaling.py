@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.models.matrix import Matrix
+from staffopt.solvers.matrix import Matrix
 
 SOLVER_RESOLUTION = 1e-6  # objective differences below this are invisible to HiGHS and SCIP
 

@@ -7,13 +7,14 @@ import numpy as np
 from scipy import sparse
 
 from staffopt.core.run import OutOfTime, Run
+from staffopt.instances.routing import Route
 from staffopt.instances.routing.network import Network
 from staffopt.instances.schema import Floats
-from staffopt.models import highs
-from staffopt.models.routing.columns import cuts as subset_rows
-from staffopt.models.routing.columns.branching import Counts
-from staffopt.models.routing.columns.cuts import Cut, Route
-from staffopt.models.routing.columns.pricing import Prices
+from staffopt.solvers import highs
+from staffopt.solvers.routing import cuts as subset_rows
+from staffopt.solvers.routing.branching import Counts
+from staffopt.solvers.routing.cuts import Cut
+from staffopt.solvers.routing.pricing import Prices
 
 
 class MasterFailed(Exception):

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from staffopt.core.run import Run
-from staffopt.models import limits, milp
+from staffopt.models import limits
 from staffopt.models.declare import Note
-from staffopt.models.matrix import compile_model
+from staffopt.solvers import milp
+from staffopt.solvers.matrix import compile_model
 
 
 def smallest_conflict(formulation: Callable[[Any], Any], instance: Any, run: Run) -> tuple[Note, ...] | None:

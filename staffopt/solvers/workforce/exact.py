@@ -12,10 +12,10 @@ from staffopt.instances.outcome import Outcome
 from staffopt.instances.schema import Floats, Ints
 from staffopt.instances.solution import Solution
 from staffopt.instances.workforce import Workforce
-from staffopt.models import milp
-from staffopt.models.workforce import knapsacks, lagrangian
 from staffopt.models.workforce.variables import decode, encode
 from staffopt.models.workforce.with_pyomo import tight
+from staffopt.solvers import milp
+from staffopt.solvers.workforce import knapsacks, lagrangian
 
 
 def exact(instance: Workforce, run: Run) -> Outcome:

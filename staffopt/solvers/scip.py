@@ -7,8 +7,8 @@ import pyscipopt
 
 from staffopt.core.run import Run, interrupted
 from staffopt.instances.schema import Floats
-from staffopt.models.matrix import Answer, Matrix
-from staffopt.models.scaling import Scaling
+from staffopt.solvers.matrix import Answer, Matrix
+from staffopt.solvers.scaling import Scaling
 
 
 def solve(matrix: Matrix, run: Run, start: Floats | None = None) -> Answer:

@@ -9,16 +9,15 @@ from itertools import chain, compress, count
 import numpy as np
 
 from staffopt.core.run import OutOfTime, Run
-from staffopt.instances.routing import Routing
+from staffopt.instances.routing import Route, Routing
 from staffopt.instances.routing.adapting import cheapest_crew
 from staffopt.instances.routing.network import able, network_of, usable_arcs
 from staffopt.instances.schema import Floats
-from staffopt.models.routing.columns import branching, cuts, estimates, labels
-from staffopt.models.routing.columns.branching import Node
-from staffopt.models.routing.columns.cuts import Route
-from staffopt.models.routing.columns.generation import SCALED_COST, converge
-from staffopt.models.routing.columns.master import Master, MasterFailed, route_costs
-from staffopt.models.routing.columns.pricing import Pricer, TooManyLabels
+from staffopt.solvers.routing import branching, cuts, estimates, labels
+from staffopt.solvers.routing.branching import Node
+from staffopt.solvers.routing.generation import SCALED_COST, converge
+from staffopt.solvers.routing.master import Master, MasterFailed, route_costs
+from staffopt.solvers.routing.pricing import Pricer, TooManyLabels
 
 CUTS_A_ROUND = 40
 CUT_EFFORT = 60_000  # labels in one pricing, beyond which branching is cheaper than more cuts

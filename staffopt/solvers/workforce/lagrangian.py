@@ -12,8 +12,8 @@ from scipy import sparse
 from staffopt.core.run import OutOfTime, Run
 from staffopt.instances.schema import Floats, Ints
 from staffopt.instances.workforce import Workforce
-from staffopt.models import highs
-from staffopt.models.workforce.knapsacks import NOT_CHOSEN, Knapsacks, knapsacks_of, pack
+from staffopt.solvers import highs
+from staffopt.solvers.workforce.knapsacks import NOT_CHOSEN, Knapsacks, knapsacks_of, pack
 
 MOST_ROUNDS = 1000
 ROUNDING = 1e-13  # the bound is a difference of sums, and gives up this share of them

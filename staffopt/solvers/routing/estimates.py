@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from staffopt.instances.routing import Route
 from staffopt.instances.routing.network import Network, usable_arcs
 from staffopt.instances.schema import Floats
-from staffopt.models.routing.columns.cuts import Route
 
 
 def cheap_bound(network: Network) -> float:

@@ -12,8 +12,8 @@ from staffopt.heuristics.teams.search import Packer, smallest_group
 from staffopt.instances.outcome import Outcome
 from staffopt.instances.schema import Ints
 from staffopt.instances.teams import Teams
-from staffopt.models import highs, milp
 from staffopt.models.teams.with_pyomo import packing
+from staffopt.solvers import highs, milp
 
 LARGE = 2000  # triangles, from which simplex is too slow for the root and the search deserves more time
 

@@ -11,9 +11,11 @@ from staffopt.core.run import OutOfTime, Run
 from staffopt.instances.outcome import Outcome
 from staffopt.instances.schema import Floats
 from staffopt.instances.solution import Solution
-from staffopt.models import highs, limits
-from staffopt.models.matrix import Answer, Label, Matrix, Values, compile_model
-from staffopt.models.scaling import Scaling
+from staffopt.models import limits
+from staffopt.models.variables import Label, Values
+from staffopt.solvers import highs
+from staffopt.solvers.matrix import Answer, Matrix, compile_model
+from staffopt.solvers.scaling import Scaling
 
 Driver = Callable[[Matrix, Run, Floats | None], Answer]
 Decoder = Callable[[Any, Values], Solution]

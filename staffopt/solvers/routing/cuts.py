@@ -11,9 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from staffopt.core.compiled import kernel
+from staffopt.instances.routing import Route
 from staffopt.instances.schema import Flags, Floats, Ints
-
-Route = tuple[int, tuple[int, ...]]  # a technician type, and nodes in visiting order
 
 LEAST_VIOLATION = 0.03
 CUTS_A_TASK = 3  # in one round

@@ -10,9 +10,9 @@ import pytest
 
 import staffopt
 from staffopt.core.run import Run, progress
-from staffopt.models import highs, milp
-from staffopt.models.matrix import compile_model
 from staffopt.models.workforce.variables import decode, encode
+from staffopt.solvers import highs, milp
+from staffopt.solvers.matrix import compile_model
 from tests.support import DESKS, OFFICE, rows
 
 HARD = {"workers": 40, "jobs": 40, "load": 0.8, "structured": False}

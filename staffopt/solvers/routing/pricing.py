@@ -8,12 +8,13 @@ import numpy as np
 from scipy.sparse.csgraph import csgraph_from_dense, floyd_warshall
 
 from staffopt.core.run import Run
+from staffopt.instances.routing import Route
 from staffopt.instances.routing.network import Network
 from staffopt.instances.schema import Flags, Floats
-from staffopt.models.routing.columns import joining, labels
-from staffopt.models.routing.columns.cuts import Cut, Route
-from staffopt.models.routing.columns.labels import Graph
-from staffopt.models.routing.columns.memory import Memory
+from staffopt.solvers.routing import joining, labels
+from staffopt.solvers.routing.cuts import Cut
+from staffopt.solvers.routing.labels import Graph
+from staffopt.solvers.routing.memory import Memory
 
 NEGATIVE = -1e-6  # beyond the LP's own tolerance
 PROMISING_ARCS = 10

@@ -5,10 +5,9 @@ from collections.abc import Sequence
 
 import pyomo.environ as pyo
 
-from staffopt.instances.routing import Routing
+from staffopt.instances.routing import Route, Routing
 from staffopt.instances.routing.network import able, network_of
 from staffopt.models.declare import family, given, index_set, new_model, objective, variable
-from staffopt.models.routing.columns.cuts import Route
 
 
 def master(instance: Routing, routes: Sequence[Route] | None = None) -> pyo.ConcreteModel:

@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 import staffopt
 from staffopt.core.run import Run
 from staffopt.instances.routing.network import network_of
-from staffopt.models.routing.columns import estimates, memory, pricing
-from staffopt.models.routing.columns.tree import Tree
-from staffopt.models.workforce import lagrangian
+from staffopt.solvers.routing import estimates, memory, pricing
+from staffopt.solvers.routing.tree import Tree
+from staffopt.solvers.workforce import lagrangian
 from tests.support import reference_rows, routings, rows, workforces
 
 

@@ -7,16 +7,15 @@ from staffopt.core.errors import UnsuitableError
 from staffopt.core.run import OutOfTime, Run
 from staffopt.heuristics.routing.search import anneal_for, search
 from staffopt.instances.outcome import Outcome
-from staffopt.instances.routing import Routing
+from staffopt.instances.routing import Route, Routing
 from staffopt.instances.routing.network import network_of
 from staffopt.instances.solution import Solution
-from staffopt.models import highs, milp
-from staffopt.models.routing.columns import estimates
-from staffopt.models.routing.columns.cuts import Route
-from staffopt.models.routing.columns.tree import Tree
-from staffopt.models.routing.columns.with_pyomo import master
+from staffopt.models.routing.set_partitioning import master
 from staffopt.models.routing.variables import decode, encode
 from staffopt.models.routing.with_pyomo import tight
+from staffopt.solvers import highs, milp
+from staffopt.solvers.routing import estimates
+from staffopt.solvers.routing.tree import Tree
 
 PATIENCE = 10.0  # seconds without a proof, after which a longer search is worth its time
 MOST_ARCS = 30_000_000  # by type, in one node of the tree

@@ -13,9 +13,7 @@ from staffopt.core import clock
 from staffopt.core.errors import InputError, UnsuitableError
 from staffopt.instances.schema import Flags, Floats
 from staffopt.models.limits import checkpoint
-
-Label = tuple[str, Any]  # a variable's or a family's name, and an index
-Values = dict[str, dict[Any, float]]  # the same, as values[name][index]
+from staffopt.models.variables import Label, Values
 
 
 class Answer(NamedTuple):

@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from staffopt.core.run import Run
-from staffopt.models.routing.columns.branching import Node
-from staffopt.models.routing.columns.master import Master, MasterFailed
-from staffopt.models.routing.columns.pricing import Effort, Pricer
+from staffopt.solvers.routing.branching import Node
+from staffopt.solvers.routing.master import Master, MasterFailed
+from staffopt.solvers.routing.pricing import Effort, Pricer
 
 SCALED_COST = 2.0**14  # about what a solution costs once scaled; the LP's tolerances are absolute
 RADIUS = 0.2  # of the box, as a share of the mean cost of a task

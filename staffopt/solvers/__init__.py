@@ -1,0 +1,1 @@
+"""The matrix, the HiGHS and SCIP drivers, and each problem's `exact`."""

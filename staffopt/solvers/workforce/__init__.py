@@ -1,0 +1,1 @@
+"""Workforce planning to a proof. `exact` lists the stages."""
