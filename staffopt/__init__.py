@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from staffopt.api import build_model, check, gap, generate, methods, solve, study
     from staffopt.core.errors import ContradictionError, InputError
+    from staffopt.formats.reading import read
+    from staffopt.formats.writing import write
     from staffopt.instances.base import Instance
-    from staffopt.reading import read
     from staffopt.report.plots import plot
     from staffopt.result import Result
-    from staffopt.writing import write
 
 __version__ = "0.1.0"
 __all__ = [
@@ -25,8 +25,8 @@ _HOMES = {
     "Instance": "instances.base",
     "Result": "result",
     "plot": "report.plots",
-    "read": "reading",
-    "write": "writing",
+    "read": "formats.reading",
+    "write": "formats.writing",
 }
 
 

@@ -9,8 +9,8 @@ from staffopt.catalog import PROBLEMS, problem_of
 from staffopt.checkers.verdict import Verdict
 from staffopt.core import clock
 from staffopt.core.errors import InputError
+from staffopt.formats.reading import read, read_solution
 from staffopt.instances.base import Instance
-from staffopt.reading import read, read_solution
 from staffopt.result import Result, run_checker
 from staffopt.solving import TIME_LIMIT, Budget, refusals_named, run_generator, run_live_model
 from staffopt.validation.contenders import contenders

@@ -11,12 +11,12 @@ from staffopt.catalog import Problem, problem_of
 from staffopt.core import clock
 from staffopt.core.errors import InputError, UnsuitableError, unknown
 from staffopt.core.run import OutOfTime, Run, catching_interrupts
+from staffopt.formats import files
+from staffopt.formats.reading import read
 from staffopt.instances.base import Instance
-from staffopt.instances.formats import files
 from staffopt.instances.outcome import Outcome
 from staffopt.models.declare import Note
 from staffopt.models.variables import Label
-from staffopt.reading import read
 from staffopt.result import run_checker
 from staffopt.solvers import highs, milp
 from staffopt.solvers.matrix import Matrix

@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 from staffopt.checkers.rotation.reasons import unfilled
 from staffopt.core.errors import InputError, quoted, unknown
 from staffopt.core.parameters import whole_number
+from staffopt.formats import appending, files
+from staffopt.formats.reading import read
 from staffopt.instances import cells
-from staffopt.instances.formats import appending, files
 from staffopt.instances.rotation import Rotation
 from staffopt.instances.rotation.instance import HISTORY
-from staffopt.reading import read
 from staffopt.result import Result
 from staffopt.solving import Budget, run_method
 

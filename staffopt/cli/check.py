@@ -15,7 +15,7 @@ def check(
     as_json: options.Json = False,
 ) -> None:
     """Say whether a solution is valid, what it costs, and every rule that it breaks."""
-    from staffopt.reading import read, read_solution
+    from staffopt.formats.reading import read, read_solution
     from staffopt.report import terminal
     from staffopt.result import run_checker
 

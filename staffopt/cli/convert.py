@@ -9,9 +9,9 @@ def convert(
     source: options.Source, reading: dict[str, Any], output: options.Output, as_json: options.Json = False
 ) -> None:
     """Write an instance as .json, .xlsx or a folder of CSV files. An example becomes a template to fill in."""
-    from staffopt.reading import read
+    from staffopt.formats.reading import read
+    from staffopt.formats.writing import write
     from staffopt.report import terminal
-    from staffopt.writing import write
 
     instance = read(source, **reading)
     write(instance, output)

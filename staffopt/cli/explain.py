@@ -26,7 +26,7 @@ def explain(
     from staffopt import explaining
     from staffopt.catalog import PROBLEMS, problem_of
     from staffopt.core.errors import InputError, nearest, unknown
-    from staffopt.reading import read
+    from staffopt.formats.reading import read
     from staffopt.report import formulations, lessons, terminal
     from staffopt.solving import Budget, run_method
 

@@ -16,7 +16,7 @@ def export(
 ) -> None:
     """Write an instance's model as .lp or .mps, for any other solver."""
     from staffopt import explaining
-    from staffopt.reading import read
+    from staffopt.formats.reading import read
     from staffopt.report import terminal
 
     matrix = explaining.export(read(source, **reading), output, method)

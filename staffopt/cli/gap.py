@@ -28,7 +28,7 @@ def gap(
 ) -> None:
     """Measure methods and solutions against the optimum, or against a bound."""
     from staffopt.catalog import problem_of
-    from staffopt.reading import read, read_solution
+    from staffopt.formats.reading import read, read_solution
     from staffopt.report import terminal
     from staffopt.solving import Budget
     from staffopt.validation.contenders import contenders

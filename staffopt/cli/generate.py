@@ -11,9 +11,9 @@ def generate(
     as_json: options.Json = False,
 ) -> None:
     """Draw a random instance. The generators are ours, not the papers' own instances."""
+    from staffopt.formats.writing import write
     from staffopt.report import terminal
     from staffopt.solving import run_generator
-    from staffopt.writing import write
 
     instance = run_generator(problem, seed, options.assignments(parameters))
     write(instance, output)

@@ -22,9 +22,9 @@ def hunt(
     """Find a small instance on which a method is invalid or not optimal, and save it with its optimum."""
     import shlex
 
-    from staffopt import writing
     from staffopt.catalog import problem_named
     from staffopt.core.errors import InputError
+    from staffopt.formats import writing
     from staffopt.report import terminal
     from staffopt.solving import Budget
     from staffopt.validation import hunting

@@ -21,7 +21,7 @@ def icra(
     as_json: options.Json = False,
 ) -> None:
     """InterCriteria Analysis: how far each two columns of a table agree on the order of its rows."""
-    from staffopt.instances.formats import criteria, tabular
+    from staffopt.formats import criteria, tabular
     from staffopt.report import terminal
     from staffopt.validation.icra import analyse
 

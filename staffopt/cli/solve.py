@@ -21,10 +21,9 @@ def solve(
     as_json: options.Json = False,
 ) -> None:
     """Solve an instance. Ctrl-C stops early, and keeps the best solution and bound."""
-    from staffopt import writing
     from staffopt.catalog import problem_of
-    from staffopt.instances.formats import files
-    from staffopt.reading import read
+    from staffopt.formats import files, writing
+    from staffopt.formats.reading import read
     from staffopt.report import plots, terminal
     from staffopt.solving import Budget
     from staffopt.validation.contenders import contenders

@@ -26,7 +26,7 @@ def study(
     """Run methods on instances under many seeds, and write a report. The same command resumes."""
     from staffopt.catalog import problem_of
     from staffopt.core.errors import notices
-    from staffopt.reading import read
+    from staffopt.formats.reading import read
     from staffopt.report import terminal
     from staffopt.report.study import REPORT, write_report
     from staffopt.solving import Budget

@@ -1,1 +1,1 @@
-"""Instances and solutions of each problem, their generators, and the files that hold them."""
+"""Instances and solutions of each problem, with their graph views, generators and examples."""

@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 import numpy as np
 
 from staffopt.core.errors import InputError, unknown
-from staffopt.instances import cells, display
-from staffopt.instances.formats import mappings
+from staffopt.instances import cells, display, mappings
 from staffopt.instances.schema import FORMAT, HEAD, Document, Floats, Kind, Origin, RawTable, Schema
 from staffopt.instances.table import Table, plain
 

@@ -4,8 +4,8 @@ from typing import Any
 
 from staffopt.catalog import PROBLEMS, problem_named
 from staffopt.core import clock, parameters
+from staffopt.formats.reading import example_names
 from staffopt.instances.schema import Field
-from staffopt.reading import example_names
 from staffopt.report.terminal import say, show_table
 
 

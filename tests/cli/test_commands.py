@@ -8,9 +8,9 @@ from pathlib import Path
 
 import pytest
 
+from staffopt.formats.reading import read_solution
 from staffopt.heuristics import assignment
 from staffopt.instances.outcome import Outcome
-from staffopt.reading import read_solution
 from tests.support import DESKS, OFFICE, rows
 
 

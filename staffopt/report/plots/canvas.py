@@ -11,7 +11,7 @@ import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from staffopt.instances.formats import files
+from staffopt.formats import files
 from staffopt.report.plots import SUFFIXES
 
 # Okabe and Ito's colours, which readers with colour blindness can tell apart

@@ -8,7 +8,7 @@ from typing import Any
 import jinja2
 from matplotlib.figure import Figure
 
-from staffopt.instances.formats import csv_files, files
+from staffopt.formats import csv_files, files
 from staffopt.report import latex, plots
 from staffopt.report.cells import heading, is_numeric, shown, used_columns
 from staffopt.report.plots import canvas, triangle

@@ -10,8 +10,8 @@ import numpy as np
 
 from staffopt.core.run import OutOfTime, Run
 from staffopt.instances.routing import Route, Routing
-from staffopt.instances.routing.adapting import cheapest_crew
 from staffopt.instances.routing.network import able, network_of, usable_arcs
+from staffopt.instances.routing.staffing import cheapest_crew
 from staffopt.instances.schema import Floats
 from staffopt.solvers.routing import branching, cuts, estimates, labels
 from staffopt.solvers.routing.branching import Node

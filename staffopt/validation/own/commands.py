@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import Any
 
 from staffopt.core.errors import InputError, quoted
+from staffopt.formats import files, json_files
 from staffopt.instances.base import Instance
-from staffopt.instances.formats import files, json_files
 from staffopt.solving import Budget
 from staffopt.validation.own.method import Crash, OwnMethod
 from staffopt.validation.own.sandbox import how_it_ended

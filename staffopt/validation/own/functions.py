@@ -20,8 +20,8 @@ import cloudpickle
 import numpy as np
 
 from staffopt.core.errors import InputError, unknown
+from staffopt.formats.files import read_bytes
 from staffopt.instances.base import Instance
-from staffopt.instances.formats.files import read_bytes
 from staffopt.solving import Budget
 from staffopt.validation.own.method import Crash, OwnMethod
 

@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 
 from staffopt.core.errors import InputError, figure
 from staffopt.core.run import interrupted, progress
+from staffopt.formats.reading import read_solution, solution_from_text
 from staffopt.instances.base import Instance
 from staffopt.instances.outcome import Outcome
-from staffopt.reading import read_solution, solution_from_text
 from staffopt.result import Result, failed, make_result
 from staffopt.solving import Budget
 from staffopt.validation.own.sandbox import Died, Hung, Sandbox

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from staffopt.reading import read
+from staffopt.formats.reading import read
 from staffopt.solving import run_generator
 from staffopt.validation.reproduce import Effort, Section, attempt
 

@@ -7,8 +7,8 @@ from statistics import fmean
 from typing import Any
 
 from staffopt.core.errors import InputError
+from staffopt.formats.reading import read
 from staffopt.instances.base import Instance
-from staffopt.reading import read
 from staffopt.result import Result
 from staffopt.validation.reproduce import Effort, Section, attempt, published
 

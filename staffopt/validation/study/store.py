@@ -14,10 +14,10 @@ from typing import Any
 
 from staffopt.core.errors import InputError
 from staffopt.core.run import Point
+from staffopt.formats.files import cause_of
+from staffopt.formats.reading import read_solution
 from staffopt.instances.base import Instance
-from staffopt.instances.formats.files import cause_of
 from staffopt.instances.outcome import Outcome
-from staffopt.reading import read_solution
 from staffopt.result import Result, make_result
 
 FILE_NAME = "study.sqlite"

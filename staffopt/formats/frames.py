@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from staffopt.instances.formats import grids, sheets
-from staffopt.instances.formats.sheets import Sheet
+from staffopt.formats import grids, sheets
+from staffopt.formats.sheets import Sheet
 from staffopt.instances.schema import Layout, Origin, RawTable
 
 

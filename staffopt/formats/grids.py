@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from staffopt.core.errors import InputError, notices
+from staffopt.formats import sheets
+from staffopt.formats.sheets import Sheet
 from staffopt.instances import cells
-from staffopt.instances.formats import sheets
-from staffopt.instances.formats.sheets import Sheet
 from staffopt.instances.schema import Layout, Origin, RawTable
 
 _CROSSES, _NO, _YES = {"x", "×"}, {"-", "–", "—", "no", "n", "false"}, {"yes", "y", "true", "✓", "✔"}

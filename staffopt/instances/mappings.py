@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from staffopt.core.errors import InputError, listed, nearest, quoted, unknown
+from staffopt.formats import frames
 from staffopt.instances import cells
-from staffopt.instances.formats import frames
 from staffopt.instances.schema import FORMAT, HEAD, Document, Layout, Origin, RawTable, Schema
 from staffopt.instances.table import Numbered
 

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from staffopt.core.errors import InputError
+from staffopt.formats import sheets
+from staffopt.formats.sheets import Sheet, folded
 from staffopt.instances import cells
-from staffopt.instances.formats import sheets
-from staffopt.instances.formats.sheets import Sheet, folded
 from staffopt.instances.schema import HEAD, Field, Layout, Origin
 
 LAYOUT = Layout("settings", (Field("setting", aliases=("key", "name", "parameter")), Field("value")))

@@ -3,9 +3,9 @@
 import numpy as np
 
 from staffopt.core.errors import InputError, notices, quoted
+from staffopt.formats import sheets
+from staffopt.formats.sheets import Sheet
 from staffopt.instances import cells
-from staffopt.instances.formats import sheets
-from staffopt.instances.formats.sheets import Sheet
 from staffopt.instances.schema import Field, Floats, Kind, Layout, Origin, RawTable
 from staffopt.instances.table import Table
 

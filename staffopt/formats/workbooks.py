@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from staffopt.core.errors import InputError
-from staffopt.instances.formats.sheets import Sheet
+from staffopt.formats.sheets import Sheet
 
 LARGEST_UNPACKED = 256 * 2**20
 MOST_ROWS, MOST_CELLS = 2**20, 20_000_000  # Excel's own limit on rows

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from typing import Any
 
 from staffopt.core.errors import InputError, notices, quoted, unknown
+from staffopt.formats.solomon import benchmark
+from staffopt.formats.text import lines
 from staffopt.instances import cells
-from staffopt.instances.formats.solomon import benchmark
-from staffopt.instances.formats.text import lines
 from staffopt.instances.schema import LARGEST, Document, Origin, RawTable
 
 Rows = list[tuple[int, list[str]]]

@@ -4,9 +4,9 @@ import re
 from typing import Any
 
 from staffopt.core.errors import InputError, notices, quoted
+from staffopt.formats import csv_files, sheets
+from staffopt.formats.text import lines
 from staffopt.instances import cells
-from staffopt.instances.formats import csv_files, sheets
-from staffopt.instances.formats.text import lines
 from staffopt.instances.schema import Document, Field, Kind, Layout, Origin, RawTable
 
 CUSTOMERS = Layout(

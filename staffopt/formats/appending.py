@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from staffopt.core.errors import InputError
-from staffopt.instances.formats import csv_files, files, json_files, sheets, tabular, text, workbook_edits, workbooks
-from staffopt.instances.formats.sheets import Sheet
+from staffopt.formats import csv_files, files, json_files, sheets, tabular, text, workbook_edits, workbooks
+from staffopt.formats.sheets import Sheet
 from staffopt.instances.schema import Layout
 
 Rows = Sequence[Mapping[str, Any]]

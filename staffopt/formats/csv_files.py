@@ -8,7 +8,7 @@ from itertools import islice
 from typing import Any
 
 from staffopt.core.errors import InputError
-from staffopt.instances.formats.sheets import Sheet
+from staffopt.formats.sheets import Sheet
 
 DELIMITERS = ",;\t|"
 # A spreadsheet would run such a cell as a formula. An apostrophe in front keeps it text.

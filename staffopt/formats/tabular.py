@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from staffopt.core.errors import InputError, listed, nearest, notices, quoted, unknown
-from staffopt.instances import cells
-from staffopt.instances.formats import csv_files, files, grids, mappings, setting_sheets, text, workbooks
-from staffopt.instances.formats.sheets import Sheet, folded
+from staffopt.formats import csv_files, files, grids, setting_sheets, text, workbooks
+from staffopt.formats.sheets import Sheet, folded
+from staffopt.instances import cells, mappings
 from staffopt.instances.schema import HEAD, Document, Schema
 
 SETTINGS = "settings"

@@ -7,14 +7,13 @@ from typing import Any
 
 from staffopt.catalog import SCHEMAS, problem_named
 from staffopt.core.errors import InputError, unknown
-from staffopt.instances.base import Instance
-from staffopt.instances.formats import (
+from staffopt.formats import (
     csv_files,
     files,
     frames,
     json_files,
-    mappings,
     orlib,
+    routing_options,
     sheets,
     solomon,
     tabular,
@@ -22,12 +21,14 @@ from staffopt.instances.formats import (
     vrplib,
     workbooks,
 )
-from staffopt.instances.formats.tabular import Dialect
-from staffopt.instances.routing import Routing, adapting
+from staffopt.formats.tabular import Dialect
+from staffopt.instances import mappings
+from staffopt.instances.base import Instance
+from staffopt.instances.routing import Routing
 from staffopt.instances.schema import Document
 from staffopt.instances.solution import Solution
 
-EXAMPLES = Path(__file__).parent / "instances" / "examples"
+EXAMPLES = Path(__file__).parents[1] / "instances" / "examples"
 
 
 def example_names() -> list[str]:
@@ -62,7 +63,7 @@ def read(
         raise InputError(f"{instance.source}: it holds a {instance.problem} instance, but --problem says {problem}")
     if (first, skills, skill_seed) == (None, None, None):
         return instance
-    return adapting.adapted(_with_routes(instance, "--first and --skills are"), first, skills, skill_seed)
+    return routing_options.adapted(_with_routes(instance, "--first and --skills are"), first, skills, skill_seed)
 
 
 def read_solution(instance: Instance, source: Any, encoding: str | None = None, decimal: str | None = None) -> Solution:
@@ -85,7 +86,7 @@ def solution_from_text(instance: Instance, content: str, source: str, decimal: s
         return _from_rows(instance, json_files.parse(content, source), source)
     if vrplib.recognises_solution(content):
         routes = vrplib.read_routes(content, source)
-        return adapting.from_numbered_routes(_with_routes(instance, "a .sol file is"), routes, source)
+        return routing_options.from_numbered_routes(_with_routes(instance, "a .sol file is"), routes, source)
     return Solution.from_table(
         instance, sheets.read_table(csv_files.read(content, source, decimal), instance.schema.solution)
     )

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from staffopt.core.errors import InputError
+from staffopt.formats import csv_files, files, json_files, tabular, vrplib, workbooks
 from staffopt.instances.base import Instance
-from staffopt.instances.formats import csv_files, files, json_files, tabular, vrplib, workbooks
 from staffopt.instances.routing import Routing
 from staffopt.instances.schema import HEAD
 from staffopt.result import Result

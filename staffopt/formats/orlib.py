@@ -3,7 +3,7 @@
 import re
 
 from staffopt.core.errors import InputError
-from staffopt.instances.formats.text import lines
+from staffopt.formats.text import lines
 from staffopt.instances.schema import Document, Origin, RawTable
 
 
