@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from staffopt.formats.writing import write
     from staffopt.instances.base import Instance
     from staffopt.report.plots import plot
-    from staffopt.result import Result
+    from staffopt.running.result import Result
 
 __version__ = "0.1.0"
 __all__ = [
@@ -23,7 +23,7 @@ _HOMES = {
     "ContradictionError": "core.errors",
     "InputError": "core.errors",
     "Instance": "instances.base",
-    "Result": "result",
+    "Result": "running.result",
     "plot": "report.plots",
     "read": "formats.reading",
     "write": "formats.writing",

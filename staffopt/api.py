@@ -11,8 +11,8 @@ from staffopt.core import clock
 from staffopt.core.errors import InputError
 from staffopt.formats.reading import read, read_solution
 from staffopt.instances.base import Instance
-from staffopt.result import Result, run_checker
-from staffopt.solving import TIME_LIMIT, Budget, refusals_named, run_generator, run_live_model
+from staffopt.running.result import Result, run_checker
+from staffopt.running.solving import TIME_LIMIT, Budget, refusals_named, run_generator, run_live_model
 from staffopt.validation.contenders import contenders
 from staffopt.validation.gaps import Gaps, measure
 from staffopt.validation.study.running import run_study

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import staffopt
 from staffopt.catalog import PROBLEMS
 from staffopt.core.errors import UnsuitableError
-from staffopt.solving import Budget, prepare, run_work
+from staffopt.running.solving import Budget, prepare, run_work
 from tests.support import TINY, reference_rows
 
 METHODS = [(name, method) for name, problem in PROBLEMS.items() for method in problem.methods]

@@ -17,7 +17,7 @@ def check(
     """Say whether a solution is valid, what it costs, and every rule that it breaks."""
     from staffopt.formats.reading import read, read_solution
     from staffopt.report import terminal
-    from staffopt.result import run_checker
+    from staffopt.running.result import run_checker
 
     instance = read(source, **reading)
     verdict = run_checker(instance, read_solution(instance, solution, reading["encoding"], reading["decimal"]))

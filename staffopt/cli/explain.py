@@ -23,12 +23,12 @@ def explain(
     as_json: options.Json = False,
 ) -> None:
     """Print a problem's formulation, or compare the formulations on an instance."""
-    from staffopt import explaining
     from staffopt.catalog import PROBLEMS, problem_of
     from staffopt.core.errors import InputError, nearest, unknown
     from staffopt.formats.reading import read
     from staffopt.report import formulations, lessons, terminal
-    from staffopt.solving import Budget, run_method
+    from staffopt.running.solving import Budget, run_method
+    from staffopt.teaching import explaining
 
     styles = {"text": formulations.as_text, "markdown": formulations.as_markdown, "latex": formulations.as_latex}
     if style not in styles:

@@ -15,9 +15,9 @@ def export(
     as_json: options.Json = False,
 ) -> None:
     """Write an instance's model as .lp or .mps, for any other solver."""
-    from staffopt import explaining
     from staffopt.formats.reading import read
     from staffopt.report import terminal
+    from staffopt.teaching import explaining
 
     matrix = explaining.export(read(source, **reading), output, method)
     if as_json:

@@ -30,7 +30,7 @@ def gap(
     from staffopt.catalog import problem_of
     from staffopt.formats.reading import read, read_solution
     from staffopt.report import terminal
-    from staffopt.solving import Budget
+    from staffopt.running.solving import Budget
     from staffopt.validation.contenders import contenders
     from staffopt.validation.gaps import measure
 

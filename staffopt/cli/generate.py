@@ -13,7 +13,7 @@ def generate(
     """Draw a random instance. The generators are ours, not the papers' own instances."""
     from staffopt.formats.writing import write
     from staffopt.report import terminal
-    from staffopt.solving import run_generator
+    from staffopt.running.solving import run_generator
 
     instance = run_generator(problem, seed, options.assignments(parameters))
     write(instance, output)

@@ -26,7 +26,7 @@ def hunt(
     from staffopt.core.errors import InputError
     from staffopt.formats import writing
     from staffopt.report import terminal
-    from staffopt.solving import Budget
+    from staffopt.running.solving import Budget
     from staffopt.validation import hunting
     from staffopt.validation.contenders import contenders
 

@@ -21,8 +21,8 @@ def rotate(
     as_json: options.Json = False,
 ) -> None:
     """Draw today's roster, optimal and fair, and add it to the history."""
-    from staffopt import rotating
     from staffopt.report import terminal
+    from staffopt.running import rotating
 
     draw = rotating.rotate(roster, reading, shift, seed, present or (), absent or (), record=not dry_run)
     if as_json:

@@ -25,7 +25,7 @@ def solve(
     from staffopt.formats import files, writing
     from staffopt.formats.reading import read
     from staffopt.report import plots, terminal
-    from staffopt.solving import Budget
+    from staffopt.running.solving import Budget
     from staffopt.validation.contenders import contenders
 
     instance = read(source, **reading)

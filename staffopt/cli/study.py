@@ -29,7 +29,7 @@ def study(
     from staffopt.formats.reading import read
     from staffopt.report import terminal
     from staffopt.report.study import REPORT, write_report
-    from staffopt.solving import Budget
+    from staffopt.running.solving import Budget
     from staffopt.validation.contenders import contenders
     from staffopt.validation.study.running import run_study
 

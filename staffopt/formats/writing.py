@@ -10,7 +10,7 @@ from staffopt.formats import csv_files, files, json_files, tabular, vrplib, work
 from staffopt.instances.base import Instance
 from staffopt.instances.routing import Routing
 from staffopt.instances.schema import HEAD
-from staffopt.result import Result
+from staffopt.running.result import Result
 
 SUFFIXES = (".json", ".xlsx", ".csv")
 

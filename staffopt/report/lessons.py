@@ -4,7 +4,7 @@ from typing import Any
 
 from staffopt.report.cells import number
 from staffopt.report.terminal import headline, say, show_rows, show_table
-from staffopt.result import Result
+from staffopt.running.result import Result
 
 SHOWN_VIOLATIONS = 15
 

@@ -15,7 +15,7 @@ from staffopt.core.errors import counted
 from staffopt.instances.base import Instance
 from staffopt.report import progress
 from staffopt.report.cells import Rows, heading, number, percent, shown, used_columns
-from staffopt.result import Result
+from staffopt.running.result import Result
 
 if TYPE_CHECKING:
     from staffopt.validation.gaps import Entry, Gaps

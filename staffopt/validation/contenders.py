@@ -10,8 +10,8 @@ from staffopt.catalog import Problem, problem_of
 from staffopt.core import clock, parameters
 from staffopt.core.errors import InputError, UnsuitableError, unknown
 from staffopt.instances.base import Instance
-from staffopt.result import Result, failed
-from staffopt.solving import Budget, run_method
+from staffopt.running.result import Result, failed
+from staffopt.running.solving import Budget, run_method
 from staffopt.validation.own.commands import Command
 from staffopt.validation.own.functions import InFile, InMemory
 from staffopt.validation.own.method import OwnMethod

@@ -7,14 +7,14 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from staffopt.catalog import problem_of
-from staffopt.compiling_ahead import exact_compiled_meanwhile
 from staffopt.core.errors import ContradictionError, UnsuitableError, figure
 from staffopt.core.run import catching_interrupts
 from staffopt.instances import display
 from staffopt.instances.base import Instance
 from staffopt.instances.outcome import Outcome
-from staffopt.result import Result, make_result, meets, meets_secondary, relative_gap, sign_of
-from staffopt.solving import Budget, prepare, run_method, run_work
+from staffopt.running.compiling_ahead import exact_compiled_meanwhile
+from staffopt.running.result import Result, make_result, meets, meets_secondary, relative_gap, sign_of
+from staffopt.running.solving import Budget, prepare, run_method, run_work
 from staffopt.validation.contenders import Contender
 
 

@@ -11,7 +11,7 @@ from staffopt.core.errors import InputError, UnsuitableError, notices
 from staffopt.core.run import Run, catching_interrupts, interrupted
 from staffopt.formats.reading import read
 from staffopt.instances.base import Instance
-from staffopt.solving import Budget, run_method
+from staffopt.running.solving import Budget, run_method
 from staffopt.validation.contenders import Contender
 from staffopt.validation.gaps import Entry, Gaps, best_of, entry_for
 from staffopt.validation.own.sandbox import Sandbox

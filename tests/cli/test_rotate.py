@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import staffopt
-from staffopt.rotating import rotate
+from staffopt.running.rotating import rotate
 
 ROSTER = staffopt.read("example:roster").to_dict()
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from staffopt.catalog import problem_of
 from staffopt.core.errors import InputError
 from staffopt.report.terminal import score
-from staffopt.result import Result
+from staffopt.running.result import Result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

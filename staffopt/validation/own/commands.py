@@ -15,7 +15,7 @@ from typing import Any
 from staffopt.core.errors import InputError, quoted
 from staffopt.formats import files, json_files
 from staffopt.instances.base import Instance
-from staffopt.solving import Budget
+from staffopt.running.solving import Budget
 from staffopt.validation.own.method import Crash, OwnMethod
 from staffopt.validation.own.sandbox import how_it_ended
 

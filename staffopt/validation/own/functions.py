@@ -22,7 +22,7 @@ import numpy as np
 from staffopt.core.errors import InputError, unknown
 from staffopt.formats.files import read_bytes
 from staffopt.instances.base import Instance
-from staffopt.solving import Budget
+from staffopt.running.solving import Budget
 from staffopt.validation.own.method import Crash, OwnMethod
 
 ANY = "**"  # stands for every parameter

@@ -15,8 +15,8 @@ from staffopt.core.run import interrupted, progress
 from staffopt.formats.reading import read_solution, solution_from_text
 from staffopt.instances.base import Instance
 from staffopt.instances.outcome import Outcome
-from staffopt.result import Result, failed, make_result
-from staffopt.solving import Budget
+from staffopt.running.result import Result, failed, make_result
+from staffopt.running.solving import Budget
 from staffopt.validation.own.sandbox import Died, Hung, Sandbox
 
 LOADING_SECONDS = 15.0  # for a Python file's imports, which are not on its clock

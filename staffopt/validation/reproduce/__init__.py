@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 from staffopt.core.run import interrupted
 from staffopt.instances.base import Instance
-from staffopt.result import Result
-from staffopt.solving import Budget, run_method
+from staffopt.running.result import Result
+from staffopt.running.solving import Budget, run_method
 
 PAPERS = ("schiff", "klimek", "workforce", "andreica", "zuo")
 

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from staffopt.formats.reading import read
-from staffopt.solving import run_generator
+from staffopt.running.solving import run_generator
 from staffopt.validation.reproduce import Effort, Section, attempt
 
 METHODS = ("random-rank", "priority", "uniform")

@@ -6,7 +6,7 @@ from functools import cache
 from statistics import fmean, stdev
 from typing import Any
 
-from staffopt.solving import run_generator
+from staffopt.running.solving import run_generator
 from staffopt.validation.reproduce import Effort, Section, attempt
 
 USUAL = {"n": 50, "q": 0.07, "cycles": 100, "ants": 30, "r": 0.998}

@@ -5,8 +5,8 @@ from statistics import fmean
 
 import numpy as np
 
-from staffopt.result import relative_gap
-from staffopt.solving import run_generator
+from staffopt.running.result import relative_gap
+from staffopt.running.solving import run_generator
 from staffopt.validation import icra
 from staffopt.validation.reproduce import Effort, Section, attempt, published
 from staffopt.validation.study.statistics import places

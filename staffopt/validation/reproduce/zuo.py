@@ -9,7 +9,7 @@ from typing import Any
 from staffopt.core.errors import InputError
 from staffopt.formats.reading import read
 from staffopt.instances.base import Instance
-from staffopt.result import Result
+from staffopt.running.result import Result
 from staffopt.validation.reproduce import Effort, Section, attempt, published
 
 METHODS = ("ls", "ls-sa", "hsats")

@@ -9,8 +9,8 @@ from typing import Any
 
 from staffopt.core.errors import InputError
 from staffopt.instances.base import Instance
-from staffopt.result import Result, failed
-from staffopt.solving import Budget
+from staffopt.running.result import Result, failed
+from staffopt.running.solving import Budget
 from staffopt.validation.contenders import Contender
 from staffopt.validation.own.sandbox import Sandbox
 from staffopt.validation.study.store import versions

@@ -10,7 +10,7 @@ from staffopt.core.errors import InputError, counted, notices
 from staffopt.core.parameters import whole_number
 from staffopt.core.run import Point, progress
 from staffopt.instances.base import Instance
-from staffopt.solving import Budget
+from staffopt.running.solving import Budget
 from staffopt.validation.contenders import Contender
 from staffopt.validation.gaps import Gaps, best_of, entry_for
 from staffopt.validation.study import runners, store

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import stats
 
 from staffopt.instances.schema import Floats
-from staffopt.result import sign_of
+from staffopt.running.result import sign_of
 from staffopt.validation import icra
 from staffopt.validation.study.tables import Row, Study
 

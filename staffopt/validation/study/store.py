@@ -18,7 +18,7 @@ from staffopt.formats.files import cause_of
 from staffopt.formats.reading import read_solution
 from staffopt.instances.base import Instance
 from staffopt.instances.outcome import Outcome
-from staffopt.result import Result, make_result
+from staffopt.running.result import Result, make_result
 
 FILE_NAME = "study.sqlite"
 VERSION = 1

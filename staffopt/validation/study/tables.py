@@ -8,8 +8,8 @@ from statistics import fmean, stdev
 from typing import Any
 
 from staffopt.instances import display
-from staffopt.result import sign_of
-from staffopt.solving import Budget
+from staffopt.running.result import sign_of
+from staffopt.running.solving import Budget
 from staffopt.validation.gaps import Entry, Gaps
 
 Row = dict[str, Any]

@@ -5,10 +5,10 @@ import pytest
 from matplotlib.mathtext import MathTextParser
 
 import staffopt
-from staffopt import explaining
 from staffopt.catalog import PROBLEMS
+from staffopt.running.solving import Budget
 from staffopt.solvers.matrix import compile_model
-from staffopt.solving import Budget
+from staffopt.teaching import explaining
 from tests.support import CALLS, OFFICE, rows
 
 MODELS = [

@@ -16,7 +16,7 @@ from staffopt.core.parameters import whole_number
 from staffopt.core.run import OutOfTime, Run, catching_interrupts, interrupted, progress
 from staffopt.instances.base import Instance
 from staffopt.instances.outcome import Outcome
-from staffopt.result import Result, make_result, run_checker
+from staffopt.running.result import Result, make_result, run_checker
 
 TIME_LIMIT = 60.0
 Work = Callable[[Run], Outcome]

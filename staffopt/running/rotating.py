@@ -14,8 +14,8 @@ from staffopt.formats.reading import read
 from staffopt.instances import cells
 from staffopt.instances.rotation import Rotation
 from staffopt.instances.rotation.instance import HISTORY
-from staffopt.result import Result
-from staffopt.solving import Budget, run_method
+from staffopt.running.result import Result
+from staffopt.running.solving import Budget, run_method
 
 SEED_LIMIT = 10**15  # a spreadsheet keeps 15 digits
 

@@ -17,10 +17,10 @@ from staffopt.instances.base import Instance
 from staffopt.instances.outcome import Outcome
 from staffopt.models.declare import Note
 from staffopt.models.variables import Label
-from staffopt.result import run_checker
+from staffopt.running.result import run_checker
+from staffopt.running.solving import Budget, refusals_named, run_method, run_work
 from staffopt.solvers import highs, milp
 from staffopt.solvers.matrix import Matrix
-from staffopt.solving import Budget, refusals_named, run_method, run_work
 
 
 def notes(problem: Problem, method: str | None = None) -> tuple[str, list[Note]]:

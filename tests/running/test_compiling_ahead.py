@@ -4,11 +4,11 @@ import sys
 
 import pytest
 
-from staffopt.compiling_ahead import cores
+from staffopt.running.compiling_ahead import cores
 
 COMPILES_DP_ALONE = """
 import staffopt
-from staffopt.compiling_ahead import exact_compiled_meanwhile
+from staffopt.running.compiling_ahead import exact_compiled_meanwhile
 
 with exact_compiled_meanwhile("ordered"):
     staffopt.solve(staffopt.generate("ordered", employees=5), "dp")

@@ -7,7 +7,7 @@ import pytest
 import staffopt
 from staffopt.formats.reading import read_solution
 from staffopt.instances.outcome import Outcome
-from staffopt.result import make_result
+from staffopt.running.result import make_result
 from staffopt.validation.gaps import best_of, entry_for
 from tests.support import DESKS, rows
 

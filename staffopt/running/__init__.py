@@ -1,0 +1,1 @@
+"""One run within its budget, the one place that makes a Result, and the daily draw."""

@@ -1,0 +1,1 @@
+"""Explaining, comparing and exporting formulations."""
