@@ -4,6 +4,7 @@ from typing import Any
 
 from staffopt.formats import grids, sheets
 from staffopt.formats.sheets import Sheet
+from staffopt.instances import mappings
 from staffopt.instances.schema import Layout, Origin, RawTable
 
 
@@ -11,17 +12,21 @@ def is_frame(content: Any) -> bool:
     return all(hasattr(content, attribute) for attribute in ("columns", "index", "isna", "reset_index"))
 
 
-def table(frame: Any, layout: Layout, source: str) -> RawTable:
+def table(content: Any, layout: Layout, source: str) -> RawTable:
+    """A table from a DataFrame, or from plain Python data."""
+    return _from_frame(content, layout, source) if is_frame(content) else mappings.table(content, layout, source)
+
+
+def _from_frame(frame: Any, layout: Layout, source: str) -> RawTable:
     has_labels = any(frame.index.names) or frame.index.dtype.kind not in "iu"
     headings = list(frame.columns)
     is_grid = layout.grid and len(sheets.match_headings([*frame.index.names, *headings], layout)) < 2 and len(headings)
     if is_grid:
         labels_down = has_labels or not isinstance(next(iter(frame.iloc[:, 0]), None), str)
         columns = [_cells(frame.iloc[:, index]) for index in range(len(headings))]
-        rows = [
-            [frame.index.name] * labels_down + headings,
-            *zip(*[list(frame.index)] * labels_down, *columns, strict=True),
-        ]
+        if labels_down:
+            headings, columns = [frame.index.name, *headings], [list(frame.index), *columns]
+        rows = [headings, *zip(*columns, strict=True)]
         return grids.read_grid(Sheet.of(source, enumerate(rows)), layout)
     if has_labels and not set(frame.index.names) & set(headings):
         unnamed = (

@@ -98,7 +98,7 @@ def _from_rows(instance: Instance, content: Any, source: str) -> Solution:
         if content.get("solution") is None:
             raise InputError(f"{source}: expected a 'solution' key that holds the rows")
         content = content["solution"]
-    return Solution.from_table(instance, mappings.table(content, layout, source))
+    return Solution.from_table(instance, frames.table(content, layout, source))
 
 
 def _document(source: Any, problem: str | None, dialect: Dialect, has_depot: bool) -> Document:
@@ -109,7 +109,7 @@ def _document(source: Any, problem: str | None, dialect: Dialect, has_depot: boo
             raise InputError("a bare table needs problem=...; several tables go into a dict")
         source = {SCHEMAS[problem].tables[0].name: source}
     if not isinstance(source, str | os.PathLike):
-        return mappings.document(source, "instance", SCHEMAS, problem)
+        return mappings.document(source, "instance", SCHEMAS, problem, frames.table)
     label, path = str(source), Path(source)
     if label.startswith("example:"):
         if (name := label.removeprefix("example:")) not in example_names():

@@ -3,24 +3,39 @@
 import os
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 from staffopt.core.errors import InputError
 from staffopt.formats import csv_files, files, json_files, tabular, vrplib, workbooks
 from staffopt.instances.base import Instance
 from staffopt.instances.routing import Routing
 from staffopt.instances.schema import HEAD
-from staffopt.running.result import Result
+from staffopt.instances.solution import Solution
 
 SUFFIXES = (".json", ".xlsx", ".csv")
 
 
-def write(content: Instance | Result, path: str | os.PathLike[str]) -> None:
+class Solved(Protocol):
+    """What is written of a Result."""
+
+    @property
+    def instance(self) -> Instance: ...
+    @property
+    def status(self) -> str: ...
+    @property
+    def objective(self) -> float | None: ...
+    @property
+    def solution(self) -> Solution | None: ...
+    def summary(self) -> dict[str, Any]: ...
+    def to_dict(self) -> dict[str, Any]: ...
+
+
+def write(content: Instance | Solved, path: str | os.PathLike[str]) -> None:
     """Write an instance, or a result's solution, in the format that the name ends in. No ending means a folder."""
-    if isinstance(content, Result):
-        _write_solution(content, Path(path))
-    else:
+    if isinstance(content, Instance):
         _write_instance(content, Path(path))
+    else:
+        _write_solution(content, Path(path))
 
 
 def require_instance_path(path: Path) -> None:
@@ -69,7 +84,7 @@ def _write_folder(sheets: dict[str, list[list[Any]]], instance: Instance, path: 
             drafts.enter_context(files.replacing(path / name)).write_bytes(data)
 
 
-def _write_solution(result: Result, path: Path) -> None:
+def _write_solution(result: Solved, path: Path) -> None:
     require_solution_path(result.instance, path)
     if result.solution is None or result.objective is None:
         raise InputError(f"{path}: there is no solution to write: the status is {result.status}")

@@ -1,18 +1,24 @@
-"""Documents and tables from parsed JSON, dicts of columns and DataFrames."""
+"""Documents and tables from plain Python data: lists of rows, and dicts of columns."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from staffopt.core.errors import InputError, listed, nearest, quoted, unknown
-from staffopt.formats import frames
 from staffopt.instances import cells
 from staffopt.instances.schema import FORMAT, HEAD, Document, Layout, Origin, RawTable, Schema
 from staffopt.instances.table import Numbered
 
 
-def document(content: Any, source: str, schemas: Mapping[str, Schema], problem: str | None = None) -> Document:
+def document(
+    content: Any,
+    source: str,
+    schemas: Mapping[str, Schema],
+    problem: str | None = None,
+    read_table: Callable[[Any, Layout, str], RawTable] | None = None,
+) -> Document:
+    """`read_table` takes the place of `table`, for a caller that knows more shapes of tables."""
     if not isinstance(content, Mapping):
         raise InputError(f"{source}: expected an object with a 'problem' key, found {quoted(content)}")
     result = headed(content, source, schemas, problem)
@@ -20,7 +26,7 @@ def document(content: Any, source: str, schemas: Mapping[str, Schema], problem: 
     for key, value in content.items():
         if key in layouts:
             if value is not None:
-                raw = result.tables[key] = table(value, layouts[key], f"{source}, {key}")
+                raw = result.tables[key] = (read_table or table)(value, layouts[key], f"{source}, {key}")
                 _number_bare_arrays(raw, layouts[key].columns[0].name)
         elif isinstance(value, Mapping) and key not in HEAD:
             result.settings |= {f"{key}.{member}": cell for member, cell in value.items()}
@@ -49,9 +55,7 @@ def headed(content: Mapping[str, Any], source: str, schemas: Mapping[str, Schema
 
 
 def table(content: Any, layout: Layout, source: str) -> RawTable:
-    """A table from a list of rows, a dict of columns or a DataFrame. A row may also be a tuple in column order."""
-    if frames.is_frame(content):
-        return frames.table(content, layout, source)
+    """A table from a list of rows or a dict of columns. A row may also be a tuple in column order."""
     if isinstance(content, Mapping):
         columns = {str(key): _column(value, f"{source}, {key}") for key, value in content.items()}
         return RawTable(columns, Origin(source))
