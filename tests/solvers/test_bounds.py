@@ -9,7 +9,6 @@ from hypothesis import strategies as st
 
 import staffopt
 from staffopt.core.run import Run
-from staffopt.instances.routing.network import network_of
 from staffopt.solvers.routing import estimates, memory, pricing
 from staffopt.solvers.routing.tree import Tree
 from staffopt.solvers.workforce import lagrangian
@@ -48,7 +47,7 @@ def test_the_routing_bound_answers_to_brute_force(content, looks):
     if not instance.tasks or (truth.reason or "").startswith("task"):
         return
     optimum = math.inf if truth.solution is None else truth.objective
-    assert estimates.cheap_bound(network_of(instance)) <= optimum + 1e-9
+    assert estimates.cheap_bound(instance.network) <= optimum + 1e-9
     assert_valid(explored(instance, run := Countdown(looks)), run, optimum)
     tree = explored(instance, Run())
     assert tree.bound == pytest.approx(optimum)
@@ -79,7 +78,7 @@ def test_a_full_label_pool_gives_no_bound(monkeypatch):
     monkeypatch.setattr(pricing, "MOST_LABELS", 70)
     tree = explored(instance, Run())
     assert tree.is_stuck
-    assert tree.bound == pytest.approx(estimates.cheap_bound(network_of(instance)))
+    assert tree.bound == pytest.approx(estimates.cheap_bound(instance.network))
 
 
 def test_exact_proves_the_published_optima_at_25_tasks(shared):

@@ -5,12 +5,12 @@ import numpy as np
 from staffopt.core import clock
 from staffopt.core.errors import counted, figure, listed
 from staffopt.instances.routing import Routing
-from staffopt.instances.routing.network import LENIENCY, Network, able, network_of
+from staffopt.instances.routing.network import LENIENCY, Network, able
 
 
 def evident(instance: Routing) -> str | None:
     """A task that nobody can serve, reach in time, or carry."""
-    network = network_of(instance)
+    network = instance.network
     servable = np.asarray(able(network).any(axis=0))
     reasons = []
     for node in np.flatnonzero(~servable | (instance.demand > network.capacity) | (network.open > network.close)):
@@ -45,7 +45,7 @@ def deeper(instance: Routing) -> str | None:
     with clock.paused():
         from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 
-    network = network_of(instance)
+    network = instance.network
     if len(instance.tasks) > 1000:
         return None
     quickest = shortest_path(csgraph_from_dense(network.leg, null_value=np.inf))

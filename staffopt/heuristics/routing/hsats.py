@@ -27,7 +27,7 @@ from staffopt.heuristics.routing.tabu import BEST, COST, ITERATION, Tabu, improv
 from staffopt.heuristics.routing.within_route import one_exchange, one_relocate, or_opt, two_opt
 from staffopt.instances.outcome import Outcome
 from staffopt.instances.routing import Routing
-from staffopt.instances.routing.network import Network, network_of
+from staffopt.instances.routing.network import Network
 from staffopt.instances.schema import Floats, Ints
 
 ROUNDS = 800  # the paper's N, which it does not give
@@ -76,7 +76,7 @@ class Stage(NamedTuple):
 
 def insertion(instance: Routing, run: Run, parameters: Insertion) -> Outcome:
     """Solomon insertion alone, with each route given the cheapest able technician."""
-    network = network_of(instance)
+    network = instance.network
     plan = empty_plan(network, spare_routes=1)
     _construct(network, plan, _criteria(parameters, 0.0, True), run)
     scored(network, plan, plan, 1.0, 0.0)
@@ -97,7 +97,7 @@ def hsats(instance: Routing, run: Run, parameters: Annealing) -> Outcome:
 
 def _hybrid(instance: Routing, run: Run, settings: LocalSearch, t0: float, cooling: float, tenure: int) -> Outcome:
     """Section 3.5. `overall` is the best solution under distance plus salaries."""
-    network = network_of(instance)
+    network = instance.network
     plan, local_best, best, overall = (empty_plan(network, settings.empty_routes + 1) for _ in range(4))
     tabu = new_tabu(tenure, epsilon=1e-10 * float(network.distance.max() + network.salary.max(initial=0)))
     status, changed_at, penalty = np.array([t0, 0, 0]), np.zeros(len(plan.kind), np.int64), unserved_penalty(network)

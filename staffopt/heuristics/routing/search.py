@@ -23,7 +23,7 @@ from staffopt.heuristics.routing.recreate import recreate
 from staffopt.heuristics.routing.ruin import REMOVED, TOUCHED, Change, hold, remove_skill, remove_strings
 from staffopt.instances.outcome import Outcome
 from staffopt.instances.routing import Routing
-from staffopt.instances.routing.network import Network, network_of
+from staffopt.instances.routing.network import Network
 from staffopt.instances.schema import Floats
 
 NEIGHBOURS = 100
@@ -56,7 +56,7 @@ def search(instance: Routing, run: Run) -> Outcome:
 
 
 def anneal_for(instance: Routing, run: Run, total: int) -> Outcome:
-    network, n = network_of(instance), len(instance.tasks)
+    network, n = instance.network, len(instance.tasks)
     if not n:
         return Outcome(instance.solution_of([]))
     plan, accepted, best = [empty_plan(network) for _ in range(3)]

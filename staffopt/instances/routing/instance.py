@@ -9,6 +9,7 @@ import numpy as np
 from staffopt.core.errors import InputError, counted, figure, notices
 from staffopt.instances import graphs
 from staffopt.instances.base import Instance, step_of
+from staffopt.instances.routing.network import LENIENCY, Network, narrowed, usable_arcs
 from staffopt.instances.schema import LATEST, Field, Floats, Ints, Kind, Layout, Schema
 from staffopt.instances.solution import Solution
 
@@ -104,6 +105,26 @@ class Routing(Instance):
     def travel_time(self) -> Floats:
         return self.distance if self._travel is None else self._rounded(self._travel[1])
 
+    @cached_property
+    def network(self) -> Network:
+        """The view that the methods share, and so must not change."""
+        binds = self.demand.sum() > self.capacity
+        return narrowed(
+            Network(
+                distance=self.distance.copy(),
+                leg=self.duration[:, None] + self.travel_time,
+                open=np.maximum(self.open - self.open[0], 0),
+                close=self.deadlines(LENIENCY),
+                demand=self.demand.copy() if binds else np.zeros_like(self.demand),
+                capacity=self.capacity * (1 + LENIENCY * 1e-9) if binds else np.inf,
+                needs=self.needs.copy(),
+                type_skills=self.type_skills.copy(),
+                salary=self.salary.astype(float),
+                head_count=np.minimum(self.head_count, len(self.tasks)),
+                free_hire=self.free_hire,
+            )
+        )
+
     def deadlines(self, leniency: float = 1.0) -> Floats:
         """The latest starts, counted from the depot's opening, with room for rounding errors in sums."""
         latest = self.close - self.open[0]
@@ -146,12 +167,10 @@ class Routing(Instance):
 
     def graph(self) -> "nx.Graph":
         """The arcs that the windows, the capacity and the skills leave possible."""
-        from staffopt.instances.routing.network import network_of, usable_arcs
-
         graph = graphs.nodes_only({"node": [DEPOT, *self.tasks]}, directed=True)
         graph.add_edges_from(
             (("node", i), ("node", j), {"distance": float(self.distance[i, j]), "time": float(self.travel_time[i, j])})
-            for i, j in np.argwhere(usable_arcs(network_of(self))).tolist()
+            for i, j in np.argwhere(usable_arcs(self.network)).tolist()
         )
         return graph
 

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.instances.routing.instance import Routing
 from staffopt.instances.schema import Flags, Floats, Ints
 
 LENIENCY = 0.5  # half the checker's, so that whatever a method accepts the checker accepts too
@@ -24,28 +23,12 @@ class Network(NamedTuple):
     free_hire: bool
 
 
-def network_of(instance: Routing) -> Network:
-    """Windows are narrowed to the times that some route can use. Nothing assumes the triangle inequality."""
-    leg = instance.duration[:, None] + instance.travel_time
-    opens, closes = np.maximum(instance.open - instance.open[0], 0), instance.deadlines(LENIENCY)
-    # No route lasts longer than this, however late the depot closes.
-    closes = np.minimum(closes, (opens.max() + leg.max(axis=1).sum()) * (1 + 1e-6))
-    earliest = earliest_starts(leg, opens, closes)
-    latest = -earliest_starts(leg.T, -closes, -opens)
-    binds = instance.demand.sum() > instance.capacity
-    return Network(
-        distance=instance.distance.copy(),
-        leg=leg,
-        open=earliest,
-        close=latest,
-        demand=instance.demand.copy() if binds else np.zeros_like(instance.demand),
-        capacity=instance.capacity * (1 + LENIENCY * 1e-9) if binds else np.inf,
-        needs=instance.needs.copy(),
-        type_skills=instance.type_skills.copy(),
-        salary=instance.salary.astype(float),
-        head_count=np.minimum(instance.head_count, len(instance.tasks)),
-        free_hire=instance.free_hire,
-    )
+def narrowed(network: Network) -> Network:
+    """With the windows cut to the times that some route can use. Nothing assumes the triangle inequality."""
+    leg, opens = network.leg, network.open
+    longest_day = (opens.max() + leg.max(axis=1).sum()) * (1 + 1e-6)  # however late the depot closes
+    closes = np.minimum(network.close, longest_day)
+    return network._replace(open=earliest_starts(leg, opens, closes), close=-earliest_starts(leg.T, -closes, -opens))
 
 
 def earliest_starts(leg: Floats, opens: Floats, closes: Floats) -> Floats:

@@ -6,14 +6,14 @@ from collections.abc import Sequence
 import pyomo.environ as pyo
 
 from staffopt.instances.routing import Route, Routing
-from staffopt.instances.routing.network import able, network_of
+from staffopt.instances.routing.network import able
 from staffopt.models.declare import family, given, index_set, new_model, objective, variable
 
 
 def master(instance: Routing, routes: Sequence[Route] | None = None) -> pyo.ConcreteModel:
     """Without routes it takes those that serve one task each, which is enough to show its form."""
     if routes is None:
-        routes = [(k, (i,)) for k, row in enumerate(able(network_of(instance))) for i in row.nonzero()[0].tolist() if i]
+        routes = [(k, (i,)) for k, row in enumerate(able(instance.network)) for i in row.nonzero()[0].tolist() if i]
     costs, through, of_type = [], defaultdict(list), defaultdict(list)
     for r, (k, nodes) in enumerate(routes):
         costs.append(float(instance.distance[[0, *nodes], [*nodes, 0]].sum() + instance.salary[k]))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from staffopt.instances.routing import Routing
-from staffopt.instances.routing.network import Network, able, network_of
+from staffopt.instances.routing.network import Network, able
 from staffopt.instances.schema import Flags
 from staffopt.models.limits import checkpoint
 
@@ -22,7 +22,7 @@ class Day(NamedTuple):
 
 
 def day_of(instance: Routing) -> Day:
-    network = network_of(instance)
+    network = instance.network
     horizon = network.close[0]
     opens = np.maximum(instance.open - instance.open[0], 0)
     instant = network.leg <= INSTANT * horizon
@@ -36,7 +36,7 @@ def technicians(instance: Routing) -> list[tuple[int, int]]:
 
     A type needs no more copies than it has tasks, nor more than a known solution's cost would pay for.
     """
-    network = network_of(instance)
+    network = instance.network
     copies = np.minimum(network.head_count, able(network)[:, 1:].sum(axis=1))
     if len(instance.tasks):
         cheapest_route = network.salary + network.distance[0, 1:].min() + network.distance[1:, 0].min()

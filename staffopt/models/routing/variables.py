@@ -3,7 +3,6 @@
 from itertools import pairwise
 
 from staffopt.instances.routing import Routing
-from staffopt.instances.routing.network import network_of
 from staffopt.instances.solution import Solution
 from staffopt.models.variables import Values
 
@@ -23,7 +22,7 @@ def decode(instance: Routing, values: Values) -> Solution:
 
 def encode(instance: Routing, solution: Solution) -> Values:
     """For the tight model."""
-    network = network_of(instance)
+    network = instance.network
     values: Values = {"x": {}, "w": {}, "carried": {}, "u": {}}
     for kind, nodes in instance.routes_in(solution).values():
         start = load = 0.0

@@ -7,7 +7,7 @@ import pyomo.environ as pyo
 
 from staffopt.instances.graphs import edge_values
 from staffopt.instances.routing import Routing
-from staffopt.instances.routing.network import able, network_of, usable_arcs
+from staffopt.instances.routing.network import able, usable_arcs
 from staffopt.models.declare import family, given, index_set, new_model, objective, variable
 from staffopt.models.limits import require_size
 from staffopt.models.routing import sizing
@@ -29,7 +29,7 @@ def paper(instance: Routing) -> pyo.ConcreteModel:
     s = given(m, instance.duration, "s_i", "service time")
     opens, closes = given(m, (day.open, day.close), "O_i, C_i", "earliest and latest start, from the depot's opening")
     f = given(m, instance.salary, "f_k", "salary of type k")
-    st = given(m, able(network_of(instance)).astype(int), "st_{ki}", "1 if type k has the skills for task i")
+    st = given(m, able(instance.network).astype(int), "st_{ki}", "1 if type k has the skills for task i")
     q = given(m, instance.demand, "q_i, Q", "demand of task i, and the capacity if there is one")
     big_m = given(m, max(day.close) + max(s) + max(map(max, t)), "M", "more than any two times differ")
     m.x = variable(m, m.ARCS * m.CREW, r"X_{ijkr} \in \{0, 1\}", "1 if (k, r) goes from i to j", domain=pyo.Binary)
@@ -114,7 +114,7 @@ def paper(instance: Routing) -> pyo.ConcreteModel:
 
 
 def tight(instance: Routing) -> pyo.ConcreteModel:
-    n, network, instant = len(instance.tasks), network_of(instance), sizing.day_of(instance).instant
+    n, network, instant = len(instance.tasks), instance.network, sizing.day_of(instance).instant
     allowed, usable = able(network), usable_arcs(network).astype(np.float32)
     require_size(((allowed @ usable) * allowed).sum() + usable.sum())
 

@@ -8,7 +8,6 @@ from staffopt.core.run import OutOfTime, Run
 from staffopt.heuristics.routing.search import anneal_for, search
 from staffopt.instances.outcome import Outcome
 from staffopt.instances.routing import Route, Routing
-from staffopt.instances.routing.network import network_of
 from staffopt.instances.solution import Solution
 from staffopt.models.routing.set_partitioning import master
 from staffopt.models.routing.variables import decode, encode
@@ -27,9 +26,7 @@ def exact(instance: Routing, run: Run) -> Outcome:
     if not n:
         return Outcome(instance.solution_of([]), complete=True)
     if n > 2000 or len(instance.technicians) * n * n > MOST_ARCS:
-        return Outcome(
-            bound=estimates.cheap_bound(network_of(instance)), solution=search(instance, run.part()).solution
-        )
+        return Outcome(bound=estimates.cheap_bound(instance.network), solution=search(instance, run.part()).solution)
     start = anneal_for(instance, run.part(0.15 if n <= 300 else 0.6), 20 * n * n).solution
     tree = Tree(instance, run, _routes(instance, start))
     next_recombination, has_searched_again = 1, False

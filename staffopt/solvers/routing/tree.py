@@ -10,7 +10,7 @@ import numpy as np
 
 from staffopt.core.run import OutOfTime, Run
 from staffopt.instances.routing import Route, Routing
-from staffopt.instances.routing.network import able, network_of, usable_arcs
+from staffopt.instances.routing.network import able, usable_arcs
 from staffopt.instances.routing.staffing import cheapest_crew
 from staffopt.instances.schema import Floats
 from staffopt.solvers.routing import branching, cuts, estimates, labels
@@ -29,7 +29,7 @@ class Tree:
 
     def __init__(self, instance: Routing, run: Run, start: Sequence[Route] | None) -> None:
         self._instance, self._run = instance, run
-        network = network_of(instance)
+        network = instance.network
         guess = estimates.cheap_bound(network) if start is None else route_costs(network, start).sum()
         guess = guess if 0 < guess < math.inf else estimates.cost_ceiling(network)
         self._scale = 2.0 ** round(math.log2(SCALED_COST / guess))  # a power of two changes no digit
