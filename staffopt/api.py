@@ -7,7 +7,6 @@ from typing import Any
 
 from staffopt.catalog import PROBLEMS, problem_of
 from staffopt.checkers.verdict import Verdict
-from staffopt.core import clock
 from staffopt.core.errors import InputError
 from staffopt.formats.reading import read, read_solution
 from staffopt.instances.base import Instance
@@ -95,7 +94,9 @@ def study(
     loaded = [read(source) for source in ([instances] if single else instances)]
     entrants = contenders(list(map(problem_of, loaded)), methods, parameters, commands)
     done = run_study(loaded, entrants, Budget(time_limit, iterations, seed), Path(output), runs, jobs, scheduler)
-    clock.load("report.study:write_report")(done)
+    from staffopt.report.study import write_report  # it needs Matplotlib and SciPy
+
+    write_report(done)
     return done
 
 
@@ -109,7 +110,7 @@ def build_model(instance: Any, method: str | None = None) -> Any:
     instance = read(instance)
     formulation = problem_of(instance).formulation(method)
     with refusals_named(instance, formulation.name):
-        return clock.load(formulation.target)(instance)
+        return formulation.load()(instance)
 
 
 def methods() -> dict[str, list[str]]:

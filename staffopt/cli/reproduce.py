@@ -17,14 +17,14 @@ def reproduce(
     as_json: options.Json = False,
 ) -> None:
     """Rerun a paper's experiments, and set its figures beside ours and the optimum."""
-    from staffopt.core import clock
     from staffopt.core.errors import InputError, unknown
     from staffopt.report import terminal
-    from staffopt.validation.reproduce import PAPERS, Effort
+    from staffopt.validation.reproduce import PAPERS
+    from staffopt.validation.reproduce.experiment import Effort
 
     if paper not in PAPERS:
         raise InputError(unknown("paper", paper, PAPERS))
-    sections = clock.load(f"validation.reproduce.{paper}:sections")(Effort(quick, runs, time_limit, data))
+    sections = PAPERS[paper](Effort(quick, runs, time_limit, data))
     if as_json:
         print_json({"paper": paper, "sections": [section._asdict() for section in sections]})
         return

@@ -1,11 +1,9 @@
 """A clock that stands still during imports and compilation, so that neither counts toward a method's time."""
 
-import importlib
 import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 
 class _Pauses(threading.local):
@@ -40,10 +38,3 @@ def paused() -> Iterator[None]:
         yield
     finally:
         resume()
-
-
-def load(target: str) -> Any:
-    """The object at 'module:name' inside this package, imported off the clock."""
-    module, _, name = target.partition(":")
-    with paused():
-        return getattr(importlib.import_module(f"staffopt.{module}"), name)

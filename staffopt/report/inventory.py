@@ -3,7 +3,7 @@
 from typing import Any
 
 from staffopt.catalog import PROBLEMS, problem_named
-from staffopt.core import clock, parameters
+from staffopt.core import parameters
 from staffopt.formats.reading import example_names
 from staffopt.instances.schema import Field
 from staffopt.report.terminal import say, show_table
@@ -27,10 +27,9 @@ def one_problem(name: str) -> dict[str, Any]:
         "tables": {table.name + "?" * (not table.required): _names(table.columns) for table in schema.tables},
         "solution": _names(schema.solution.columns),
         "methods": [
-            {"name": m.name, "summary": m.summary, "parameters": parameters.defaults(clock.load(m.target))}
-            for m in problem.methods
+            {"name": m.name, "summary": m.summary, "parameters": parameters.defaults(m.load())} for m in problem.methods
         ],
-        "generator": parameters.defaults(problem.load("generate")),
+        "generator": parameters.defaults(problem.generate),
     }
 
 

@@ -74,7 +74,7 @@ class Result:
 
 
 def run_checker(instance: Instance, solution: Solution) -> Verdict:
-    verdict: Verdict = problem_of(instance).load("check")(instance, solution)
+    verdict = problem_of(instance).checker()(instance, solution)
     if verdict.objective is not None and instance.step:
         on_grid = _grid_point(instance, round(verdict.objective / instance.step))
         if abs(on_grid - verdict.objective) <= 1e-6 * instance.step:  # 191.3, not 191.29999999999998

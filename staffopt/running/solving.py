@@ -5,11 +5,12 @@ import numbers
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from staffopt.catalog import Method, problem_named, problem_of
+from staffopt.catalog import problem_named, problem_of
+from staffopt.catalog.parts import Formulation, Method, Reasons
 from staffopt.core import clock, parameters
 from staffopt.core.errors import InputError, UnsuitableError, figure, listed, quoted
 from staffopt.core.parameters import whole_number
@@ -17,6 +18,9 @@ from staffopt.core.run import OutOfTime, Run, catching_interrupts, interrupted, 
 from staffopt.instances.base import Instance
 from staffopt.instances.outcome import Outcome
 from staffopt.running.result import Result, make_result, run_checker
+
+if TYPE_CHECKING:
+    from staffopt.solvers.milp import Driver
 
 TIME_LIMIT = 60.0
 Work = Callable[[Run], Outcome]
@@ -38,7 +42,7 @@ class Budget:
 
 
 def run_generator(problem: str, seed: int, given: Mapping[str, Any]) -> Instance:
-    generator = problem_named(problem).load("generate")
+    generator: Callable[..., Instance] = problem_named(problem).generate
     rng = np.random.default_rng(Budget(seed=seed).seed)
     return generator(rng, **parameters.bind(generator, given, f"the {problem} generator"))
 
@@ -47,26 +51,29 @@ def run_method(instance: Instance, name: str, budget: Budget, given: Mapping[str
     return run_work(instance, name, prepare(instance, problem_of(instance).method(name), given or {}), budget)
 
 
-def prepare(instance: Instance, method: Method, given: Mapping[str, Any], driver: str = "highs") -> Work:
+def prepare(instance: Instance, method: Method[Any], given: Mapping[str, Any], driver: "Driver | None" = None) -> Work:
     """Import a method and validate its parameters, before its clock starts."""
-    function = clock.load(method.target)
-    arguments = parameters.bind(function, given, method.name)
-    if method.kind != "model":
+    arguments = parameters.bind(method.load(), given, method.name)
+    if not isinstance(method, Formulation):
+        function = method.load()
         return lambda run: function(instance, run, **arguments)
-    build, solve_matrix = clock.load("solvers.milp:build"), clock.load("solvers.milp:solve")
-    decode, solver = problem_of(instance).load("decode"), clock.load(f"solvers.{driver}:solve")
-    return lambda run: solve_matrix(instance, build(function, instance, run), decode, run, driver=solver)
+    from staffopt.solvers import highs, milp
+
+    formulation, decode = method.load(), problem_of(instance).decoder()
+    return lambda run: milp.solve(
+        instance, milp.build(formulation, instance, run), decode, run, driver=driver or highs.solve
+    )
 
 
 def run_work(instance: Instance, name: str, work: Work, budget: Budget, explain: bool = True) -> Result:
     """Run within the budget, judge the outcome and, where there is no solution, say why."""
     problem = problem_of(instance)
-    explain = explain and problem.can_be_infeasible
+    reasons = problem.reasons() if explain and problem.reasons else None
     with catching_interrupts(), refusals_named(instance, name):
         run = Run(budget.time_limit, budget.iterations, budget.seed, label=name)
         if show := progress.get():
             show(name, None)
-        reason = problem.load("evident_reason")(instance) if explain else None
+        reason = reasons.evident(instance) if reasons else None
         try:
             if not reason:
                 run.checkpoint()
@@ -76,8 +83,8 @@ def run_work(instance: Instance, name: str, work: Work, budget: Budget, explain:
         result = make_result(instance, name, outcome, run.elapsed, budget.seed, run.trace)
         if interrupted.is_set():
             result.details["interrupted"] = True
-        if result.status == "infeasible" and explain:
-            return replace(result, reason=reason or _why_infeasible(instance, run))
+        if result.status == "infeasible" and reasons:
+            return replace(result, reason=reason or _why_infeasible(instance, reasons, run))
         if result.solution is None and result.reason is None:
             return replace(result, reason=_why_none(result, run, budget))
         return result
@@ -90,7 +97,7 @@ def refusals_named(instance: Instance, name: str) -> Iterator[None]:
         yield
     except UnsuitableError as error:
         heuristics = [method.name for method in problem_of(instance).methods if method.kind == "heuristic"]
-        other = "exact" if name != "exact" else heuristics[-1] if heuristics else "milp:paper"
+        other = next(choice for choice in ("exact", *heuristics[::-1], "milp:paper") if choice != name)
         raise UnsuitableError(f"{instance.source}: {name} cannot take it: {error}. Use --method {other}") from None
 
 
@@ -103,7 +110,7 @@ def run_live_model(instance: Instance, model: Any, budget: Budget) -> Result:
 
         def decode(instance: Instance, values: matrix.Values) -> Any:
             matrix.load_values(model, values)
-            return problem_of(instance).load("decode")(instance, values)
+            return problem_of(instance).decoder()(instance, values)
 
         outcome = milp.solve(instance, compiled, decode, run)
         if outcome.solution is not None:
@@ -118,15 +125,15 @@ def run_live_model(instance: Instance, model: Any, budget: Budget) -> Result:
     return run_work(instance, "model", work, budget, explain=False)
 
 
-def _why_infeasible(instance: Instance, run: Run) -> str:
+def _why_infeasible(instance: Instance, reasons: Reasons[Any], run: Run) -> str:
     """The problem's own reasons first; then the smallest set of the model's rules that conflict."""
-    problem = problem_of(instance)
-    if reason := problem.load("deeper_reason")(instance):
+    if reason := reasons.deeper(instance):
         return reason
+    with clock.paused():
+        from staffopt.solvers.conflict import smallest_conflict
+
     try:
-        conflict = clock.load("solvers.conflict:smallest_conflict")(
-            clock.load(problem.formulation().target), instance, run.part(traced=False)
-        )
+        conflict = smallest_conflict(problem_of(instance).formulation().load(), instance, run.part(traced=False))
     except (OutOfTime, UnsuitableError):
         conflict = None
     if not conflict:

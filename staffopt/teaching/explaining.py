@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from staffopt.catalog import Problem, problem_of
-from staffopt.core import clock
+from staffopt.catalog import problem_of
+from staffopt.catalog.parts import Problem
 from staffopt.core.errors import InputError, UnsuitableError, unknown
 from staffopt.core.run import OutOfTime, Run, catching_interrupts
 from staffopt.formats import files
@@ -26,16 +26,16 @@ from staffopt.solvers.matrix import Matrix
 def notes(problem: Problem, method: str | None = None) -> tuple[str, list[Note]]:
     """A formulation's name and mathematics, from building it on the problem's example."""
     if method == "exact" and problem.exact_model:
-        name, target = "the master problem of exact", problem.exact_model
+        name, load = "the master problem of exact", problem.exact_model
     else:  # a PuLP model has the same families as its Pyomo twin
         name = problem.formulation(method).name
-        target = problem.formulation(name.replace("pulp:", "milp:")).target
-    return name, clock.load(target)(read(f"example:{problem.name}")).notes
+        load = problem.formulation(name.replace("pulp:", "milp:")).load
+    return name, load()(read(f"example:{problem.name}")).notes
 
 
 def compare(instance: Instance, budget: Budget, method: str | None = None) -> list[dict[str, Any]]:
     problem = problem_of(instance)
-    models = [problem.formulation(method)] if method else [m for m in problem.methods if m.kind == "model"]
+    models = [problem.formulation(method)] if method else list(problem.formulations.values())
     with catching_interrupts():
         return [{"method": model.name} | _measured(instance, model.name, budget) for model in models]
 
@@ -57,7 +57,7 @@ def drop(instance: Instance, family: str, budget: Budget, method: str | None = N
         optimum, run = run_method(instance, "exact", budget), Run(budget.time_limit)
         try:
             matrix = _matrix(instance, name, run)
-            outcome = milp.solve(instance, matrix.only(set(matrix.families) - {family}), problem.load("decode"), run)
+            outcome = milp.solve(instance, matrix.only(set(matrix.families) - {family}), problem.decoder(), run)
         except OutOfTime:
             outcome = Outcome()
     facts |= {"reference": optimum.summary(), "model_objective": outcome.details.get("model_objective")}
@@ -78,7 +78,7 @@ def export(instance: Instance, path: Path, method: str | None = None) -> Matrix:
 
 
 def _matrix(instance: Instance, method: str, run: Run) -> Matrix:
-    return milp.build(clock.load(problem_of(instance).method(method).target), instance, run)
+    return milp.build(problem_of(instance).formulation(method).load(), instance, run)
 
 
 def _measured(instance: Instance, method: str, budget: Budget) -> dict[str, Any]:
@@ -88,7 +88,7 @@ def _measured(instance: Instance, method: str, budget: Budget) -> dict[str, Any]
 
     def work(run: Run) -> Outcome:
         built.append(_matrix(instance, method, run))
-        return milp.solve(instance, built[0], problem_of(instance).load("decode"), run)
+        return milp.solve(instance, built[0], problem_of(instance).decoder(), run)
 
     try:
         result = run_work(instance, method, work, budget, explain=False)

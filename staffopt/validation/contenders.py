@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from staffopt.catalog import Problem, problem_of
-from staffopt.core import clock, parameters
+from staffopt.catalog import problem_of
+from staffopt.catalog.parts import Problem
+from staffopt.core import parameters
 from staffopt.core.errors import InputError, UnsuitableError, unknown
 from staffopt.instances.base import Instance
 from staffopt.running.result import Result, failed
@@ -54,13 +55,13 @@ class Contender:
         return {key: value for key, value in self.given.items() if key in known}
 
     def defaults(self, problem: Problem) -> dict[str, Any]:
-        return {} if self.own else parameters.defaults(clock.load(problem.method(self.name).target))
+        return {} if self.own else parameters.defaults(problem.method(self.name).load())
 
     def settled(self, problem: Problem) -> dict[str, Any]:
         """Every parameter with the value that it will have, validated."""
         if self.own is not None:
             return self.parameters(problem)
-        function = clock.load(problem.method(self.name).target)
+        function = problem.method(self.name).load()
         return parameters.as_dict(parameters.bind(function, self.parameters(problem), self.name))
 
 

@@ -153,7 +153,9 @@ def _second_opinions(instance: Instance, budget: Budget) -> list[Result]:
     methods = [method for method in problem.methods if method.kind == "model" or method.name == "brute"]
     works = {method.name: prepare(instance, method, {}) for method in methods}
     if importlib.util.find_spec("pyscipopt"):
-        works["scip"] = prepare(instance, problem.formulation(), {}, driver="scip")
+        from staffopt.solvers import scip
+
+        works["scip"] = prepare(instance, problem.formulation(), {}, driver=scip.solve)
     opinions = []
     for name, work in works.items():
         with suppress(UnsuitableError):

@@ -6,7 +6,7 @@ from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
-from staffopt.catalog import Problem
+from staffopt.catalog.parts import Problem
 from staffopt.core.errors import InputError, UnsuitableError, notices
 from staffopt.core.run import Run, catching_interrupts, interrupted
 from staffopt.formats.reading import read
@@ -50,8 +50,8 @@ def hunt(problem: Problem, entrant: Contender, budget: Budget, tries: int) -> Hu
             size = int(run.rng.integers(2, min(LARGEST_SIZE, 2 + tried // TRIES_A_SIZE) + 1))
             if run.elapsed > budget.time_limit * tried / tries:  # a slow method must reach the larger sizes too
                 size = int(run.rng.integers(2, LARGEST_SIZE + 1))
-            shape = problem.load("tiny")(run.rng, size)
-            if catch := caught(problem.load("generate")(run.rng, shape), budget.seed + tried):
+            shape = problem.tiny(run.rng, size)
+            if catch := caught(problem.generate(run.rng, shape), budget.seed + tried):
                 break
             if run.expired:
                 break

@@ -9,7 +9,8 @@ from scipy import stats
 
 import staffopt
 from staffopt.validation import icra
-from staffopt.validation.reproduce import published, workforce
+from staffopt.validation.reproduce import workforce
+from staffopt.validation.reproduce.experiment import published
 from staffopt.validation.study import statistics
 
 

@@ -18,7 +18,10 @@ def uniform(instance: Rotation, run: Run) -> Outcome:
     for workers, posts, choice in parts:
         drawn = _draw_exactly(choice, run.part(0.9))
         if drawn is None:
-            drawn, exact = clock.load("heuristics.rotation.chain:draw_approximately")(choice, run), False
+            with clock.paused():
+                from staffopt.heuristics.rotation.chain import draw_approximately
+
+            drawn, exact = draw_approximately(choice, run), False
         post_of[workers] = posts[drawn]
     return Outcome(instance.solution_of(post_of), complete=True, details={"draw": "exact" if exact else "approximate"})
 
@@ -32,10 +35,13 @@ def _draw_exactly(choice: Choice, run: Run) -> Ints | None:
             return count.draw(0, choice.known.copy(), run.rng)
         if run.expired:
             break
-        # Loaded only now, so that small rosters never wait for Numba.
-        drawn = clock.load("heuristics.rotation.permanent:draw_by_permanent")(count, run, trials)
+        with clock.paused():  # only now, so that small rosters never wait for Numba
+            from staffopt.heuristics.rotation.permanent import draw_by_permanent
+            from staffopt.heuristics.rotation.picks import draw_by_picks
+
+        drawn = draw_by_permanent(count, run, trials)
         if drawn is None:
-            drawn = clock.load("heuristics.rotation.picks:draw_by_picks")(choice, run, trials // 4)
+            drawn = draw_by_picks(choice, run, trials // 4)
         if drawn is not None:
             return drawn
     return None

@@ -4,7 +4,6 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from staffopt.catalog import problem_of
 from staffopt.core.errors import InputError
 from staffopt.report.terminal import score
 from staffopt.running.result import Result
@@ -18,12 +17,13 @@ SUFFIXES = (".png", ".svg", ".pdf")
 def plot(result: Result, path: str | os.PathLike[str] | None = None) -> "Figure":
     """Draw a result's solution, and save it if a path is given."""
     from staffopt.report.plots import canvas
+    from staffopt.report.plots.drawers import DRAWERS
 
     instance = result.instance
     if result.solution is None:
         raise InputError(f"{instance.name}: there is no solution to draw: the status is {result.status}")
     with canvas.drawing() as figure:
-        problem_of(instance).load("draw")(figure, instance, result.solution)
+        DRAWERS[instance.problem](figure, instance, result.solution)
         conventions = "".join(f", {key} {value}" for key, value in instance.conventions.items())
         outcome = f"{result.status}, {score(instance, result.objective, result.secondary)}{conventions}"
         figure.suptitle(f"{canvas.short(instance.name, 50)}: {outcome} (method {canvas.short(result.method, 30)})")

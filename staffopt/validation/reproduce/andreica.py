@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from staffopt.running.solving import run_generator
-from staffopt.validation.reproduce import Effort, Section, attempt
+from staffopt.validation.reproduce.experiment import Effort, Section, attempt
 
 # The problem and method, the stated complexity, what is doubled, from where, its exponent, and what stays fixed
 EXPERIMENTS = (

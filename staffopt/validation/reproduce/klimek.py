@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from staffopt.formats.reading import read
 from staffopt.running.solving import run_generator
-from staffopt.validation.reproduce import Effort, Section, attempt
+from staffopt.validation.reproduce.experiment import Effort, Section, attempt
 
 METHODS = ("random-rank", "priority", "uniform")
 

@@ -7,7 +7,7 @@ from statistics import fmean, stdev
 from typing import Any
 
 from staffopt.running.solving import run_generator
-from staffopt.validation.reproduce import Effort, Section, attempt
+from staffopt.validation.reproduce.experiment import Effort, Section, attempt
 
 USUAL = {"n": 50, "q": 0.07, "cycles": 100, "ants": 30, "r": 0.998}
 # What each table varies, its values, and the published means of the new and the old algorithm

@@ -8,7 +8,7 @@ import numpy as np
 from staffopt.running.result import relative_gap
 from staffopt.running.solving import run_generator
 from staffopt.validation import icra
-from staffopt.validation.reproduce import Effort, Section, attempt, published
+from staffopt.validation.reproduce.experiment import Effort, Section, attempt, published
 from staffopt.validation.study.statistics import places
 
 METHODS = ("aco", "aco-quarter", "aco-half", "aco-restart")

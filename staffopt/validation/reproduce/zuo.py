@@ -10,7 +10,7 @@ from staffopt.core.errors import InputError
 from staffopt.formats.reading import read
 from staffopt.instances.base import Instance
 from staffopt.running.result import Result
-from staffopt.validation.reproduce import Effort, Section, attempt, published
+from staffopt.validation.reproduce.experiment import Effort, Section, attempt, published
 
 METHODS = ("ls", "ls-sa", "hsats")
 # Each table's key, its parameters, and the skills that it draws on C104
