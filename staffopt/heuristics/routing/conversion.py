@@ -42,10 +42,12 @@ def two_random_exchange(
 @kernel
 def renew_empty_routes(network: Network, plan: Plan, count: int, rng: np.random.Generator) -> None:
     """Send the technicians of empty routes home, and add so many empty routes of random types."""
-    for route in range(plan.top[0]):
+    for route in range(plan.used.routes):
         if plan.size[route] == 0:
             staff(plan, route, NOBODY)
-    for _ in range(count if len(network.salary) else 0):
+    if len(network.salary) == 0:
+        return
+    for _ in range(count):
         route, kind = unstaffed_route(plan), below(rng, len(network.salary))
         if route != NOBODY and is_available(network, plan, kind):
             staff(plan, route, kind)
@@ -54,7 +56,7 @@ def renew_empty_routes(network: Network, plan: Plan, count: int, rng: np.random.
 @step
 def skill_check(network: Network, plan: Plan) -> None:
     """Give each route the cheapest technician who has the skills that it really uses."""
-    for route in range(plan.top[0]):
+    for route in range(plan.used.routes):
         if plan.size[route]:
             staff(plan, route, cheapest_type(network, plan, plan.needs[route], plan.kind[route]))
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from staffopt.core.compiled import kernel, step
 from staffopt.core.parameters import Count, Fraction, NonNegative, Parameters, Size
+from staffopt.core.records import Record
 from staffopt.core.run import Run
 from staffopt.heuristics.routing.between_routes import two_exchange, two_opt_star, two_relocate, zero_exchange
 from staffopt.heuristics.routing.conversion import renew_empty_routes, skill_check, two_random_exchange
@@ -23,15 +24,14 @@ from staffopt.heuristics.routing.plan import (
     total_cost,
     unserved_penalty,
 )
-from staffopt.heuristics.routing.tabu import BEST, COST, ITERATION, Tabu, improves, new_tabu
+from staffopt.heuristics.routing.tabu import Tabu, improves, new_tabu
 from staffopt.heuristics.routing.within_route import one_exchange, one_relocate, or_opt, two_opt
 from staffopt.instances.outcome import Outcome
 from staffopt.instances.routing import Routing
 from staffopt.instances.routing.network import Network
-from staffopt.instances.schema import Floats, Ints
+from staffopt.instances.schema import Ints
 
 ROUNDS = 800  # the paper's N, which it does not give
-TEMPERATURE, LOCAL_COST, NOT_IMPROVED = range(3)  # the entries of Stage.status
 
 
 class Insertion(Parameters, frozen=True):
@@ -59,6 +59,12 @@ class Annealing(LocalSearch, frozen=True):
     alpha: Fraction = 0.999
 
 
+class Status(Record):
+    temperature: float
+    local_cost: float = np.inf
+    not_improved: int = 0
+
+
 class Stage(NamedTuple):
     """One run of section 3.3's path optimisation."""
 
@@ -66,7 +72,7 @@ class Stage(NamedTuple):
     local_best: Plan
     best: Plan
     tabu: Tabu
-    status: Floats
+    status: Status
     changed_at: Ints  # for each route, the pass of IPP that last changed it
     rand: float
     no_impr: int
@@ -100,16 +106,16 @@ def _hybrid(instance: Routing, run: Run, settings: LocalSearch, t0: float, cooli
     network = instance.network
     plan, local_best, best, overall = (empty_plan(network, settings.empty_routes + 1) for _ in range(4))
     tabu = new_tabu(tenure, epsilon=1e-10 * float(network.distance.max() + network.salary.max(initial=0)))
-    status, changed_at, penalty = np.array([t0, 0, 0]), np.zeros(len(plan.kind), np.int64), unserved_penalty(network)
+    status, changed_at, penalty = Status(temperature=t0), np.zeros(len(plan.kind), np.int64), unserved_penalty(network)
     stage = Stage(plan, local_best, best, tabu, status, changed_at, settings.rand, settings.no_impr, cooling, penalty)
     frozen_until = np.zeros(len(plan.kind))
     least, details = math.inf, {"iterations": 0}
 
     def optimise(criteria: Criteria, iterations: int, rand: float) -> None:
-        tabu.status[BEST] = status[LOCAL_COST] = math.inf
+        tabu.status.best = status.local_cost = math.inf
         for first, count in run.chunks(iterations):
             optimise_paths(network, stage._replace(rand=rand), criteria, first, count, run.rng)
-        if tabu.status[BEST] < math.inf:
+        if tabu.status.best < math.inf:
             scored(network, best, plan, 0.0, penalty)
 
     def keep_if_best() -> None:
@@ -131,12 +137,12 @@ def _hybrid(instance: Routing, run: Run, settings: LocalSearch, t0: float, cooli
         is_first = round_number == 1
         optimise(_criteria(settings, 0.0, is_first), settings.path_iterations if is_first else 1, settings.rand)
         if is_first:
-            status[TEMPERATURE] = t0
+            status.temperature = t0
         keep_if_best()
         # Step 3: conversion of personnel types, on length plus salaries.
-        changed = frozen_until <= tabu.status[ITERATION]
+        changed = frozen_until <= tabu.status.iteration
         two_random_exchange(network, plan, changed, settings.ph, settings.pl, run.rng)
-        frozen_until[changed] = tabu.status[ITERATION] + settings.tabu_length
+        frozen_until[changed] = tabu.status.iteration + settings.tabu_length
         renew_empty_routes(network, plan, settings.empty_routes, run.rng)
         optimise(_criteria(settings, 1.0, False), settings.conversion_iterations, settings.rand)
         keep_if_best()
@@ -186,20 +192,20 @@ def optimise_paths(
             skill_check(network, plan)
         cost = total_cost(network, plan, criteria.salary_weight, stage.penalty)
 
-        status[NOT_IMPROVED] += 1
-        if improves(tabu, cost - tabu.status[BEST]):
-            tabu.status[BEST], status[NOT_IMPROVED] = cost, 0
+        status.not_improved += 1
+        if improves(tabu, cost - tabu.status.best):
+            tabu.status.best, status.not_improved = cost, 0
             copy_plan(network, plan, stage.best)
-        if cost < status[LOCAL_COST] or rng.random() < np.exp((status[LOCAL_COST] - cost) / status[TEMPERATURE]):
-            status[LOCAL_COST] = cost
+        if cost < status.local_cost or rng.random() < np.exp((status.local_cost - cost) / status.temperature):
+            status.local_cost = cost
             copy_plan(network, plan, stage.local_best)
-        if status[NOT_IMPROVED] > stage.no_impr and tabu.status[BEST] < np.inf:
-            status[LOCAL_COST], status[NOT_IMPROVED] = tabu.status[BEST], 0
+        if status.not_improved > stage.no_impr and tabu.status.best < np.inf:
+            status.local_cost, status.not_improved = tabu.status.best, 0
             copy_plan(network, stage.best, stage.local_best)
-        if status[LOCAL_COST] < np.inf:
+        if status.local_cost < np.inf:
             copy_plan(network, stage.local_best, plan)
-        status[TEMPERATURE] *= stage.cooling
-        tabu.status[ITERATION] += 1
+        status.temperature *= stage.cooling
+        tabu.status.iteration += 1
 
 
 @step
@@ -208,7 +214,7 @@ def remove_random(network: Network, plan: Plan, rand: float, rng: np.random.Gene
     for task in range(1, len(network.open)):
         if plan.route[task] != NOBODY and rng.random() < rand:
             take_out(plan, task)
-    for route in range(plan.top[0]):
+    for route in range(plan.used.routes):
         refresh(network, plan, route)
 
 
@@ -216,13 +222,13 @@ def remove_random(network: Network, plan: Plan, rand: float, rng: np.random.Gene
 def ipp(network: Network, stage: Stage, salary_weight: float) -> None:
     """Improved post-processing (section 3.2), under the tabu rules. It passes over routes that have not changed."""
     plan, tabu, changed_at = stage.plan, stage.tabu, stage.changed_at
-    tabu.status[COST] = total_cost(network, plan, salary_weight, stage.penalty)
+    tabu.status.cost = total_cost(network, plan, salary_weight, stage.penalty)
     changed_at[:] = 0
     sweep, improved = 0, True
     while improved:
         sweep, improved = sweep + 1, False
-        for r in range(plan.top[0]):
-            for s in range(r, plan.top[0]):
+        for r in range(plan.used.routes):
+            for s in range(r, plan.used.routes):
                 staffed = plan.kind[r] != NOBODY and plan.kind[s] != NOBODY
                 while staffed and max(changed_at[r], changed_at[s]) >= sweep - 1:
                     change = (
@@ -232,12 +238,12 @@ def ipp(network: Network, stage: Stage, salary_weight: float) -> None:
                     )
                     if change == 0:
                         break
-                    tabu.status[COST] += change
+                    tabu.status.cost += change
                     changed_at[r], changed_at[s], improved = sweep, sweep, True
         for task in range(1, len(network.open)):
             change = zero_exchange(network, plan, tabu, task) if plan.route[task] == NOBODY else 0.0
             if change < 0:
-                tabu.status[COST] += change
+                tabu.status.cost += change
                 changed_at[plan.route[task]], improved = sweep, True
 
 

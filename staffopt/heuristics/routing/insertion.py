@@ -60,7 +60,7 @@ def insert_next(network: Network, plan: Plan, criteria: Criteria) -> bool:
 @step
 def best_position(network: Network, plan: Plan, criteria: Criteria, task: int) -> tuple[float, int]:
     least, place = np.inf, NOBODY
-    for route in range(plan.top[0]):
+    for route in range(plan.used.routes):
         kind = plan.kind[route]
         if kind == NOBODY or not covers(network, kind, network.needs[task]):
             continue
@@ -93,7 +93,7 @@ def can_open_route(network: Network, plan: Plan, task: int) -> bool:
 
 @step
 def offer_empty_route(network: Network, plan: Plan) -> None:
-    for route in range(plan.top[0]):
+    for route in range(plan.used.routes):
         if plan.kind[route] != NOBODY and plan.size[route] == 0:
             return
     route, best = unstaffed_route(plan), NOBODY

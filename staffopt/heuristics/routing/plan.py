@@ -8,12 +8,17 @@ from typing import NamedTuple
 import numpy as np
 
 from staffopt.core.compiled import inlined, step
+from staffopt.core.records import Record
 from staffopt.instances.routing import Routing
 from staffopt.instances.routing.network import Network
 from staffopt.instances.schema import Flags, Floats, Ints
 from staffopt.instances.solution import Solution
 
 NOBODY = -1  # the type of a route that is not staffed, and the route of a task that is not served
+
+
+class Extent(Record):
+    routes: int = 0  # those from this one on have never been staffed
 
 
 class Plan(NamedTuple):
@@ -33,8 +38,7 @@ class Plan(NamedTuple):
     in_time: Flags  # without the triangle inequality, even removing a task can make a route late
     # For each technician type
     staffed: Ints
-    # One number: routes from this one on have never been staffed
-    top: Ints
+    used: Extent
 
 
 def empty_plan(network: Network, spare_routes: int = 0) -> Plan:
@@ -45,11 +49,20 @@ def empty_plan(network: Network, spare_routes: int = 0) -> Plan:
     after[heads], before[heads + 1], route[nodes:] = heads + 1, heads, np.repeat(np.arange(routes), 2)
     site = np.append(np.arange(nodes), np.zeros(2 * routes, dtype=np.int64))
     return Plan(
-        *(site, after, before, route, network.open[site], network.close[site]),
-        *(np.full(routes, NOBODY), np.zeros(routes, np.int64), np.zeros(routes, np.int64)),
-        *(np.zeros(routes), np.zeros(routes), np.ones(routes, dtype=bool)),
+        site=site,
+        after=after,
+        before=before,
+        route=route,
+        ready=network.open[site],
+        latest=network.close[site],
+        kind=np.full(routes, NOBODY),
+        size=np.zeros(routes, np.int64),
+        needs=np.zeros(routes, np.int64),
+        length=np.zeros(routes),
+        load=np.zeros(routes),
+        in_time=np.ones(routes, dtype=bool),
         staffed=np.zeros(len(network.salary), np.int64),
-        top=np.zeros(1, np.int64),
+        used=Extent(),
     )
 
 
@@ -170,7 +183,7 @@ def staff(plan: Plan, route: int, kind: int) -> None:
         plan.staffed[plan.kind[route]] -= 1
     if kind != NOBODY:
         plan.staffed[kind] += 1
-        plan.top[0] = max(plan.top[0], route + 1)
+        plan.used.routes = max(plan.used.routes, route + 1)
     plan.kind[route] = kind
 
 
@@ -185,7 +198,7 @@ def unstaffed_route(plan: Plan) -> int:
 @step
 def total_cost(network: Network, plan: Plan, salary_weight: float, penalty: float) -> float:
     cost, served = 0.0, 0
-    for route in range(plan.top[0]):
+    for route in range(plan.used.routes):
         if not plan.in_time[route]:
             return np.inf
         if plan.size[route]:
@@ -211,5 +224,5 @@ def copy_route(network: Network, source: Plan, target: Plan, route: int) -> None
 def copy_plan(network: Network, source: Plan, target: Plan) -> None:
     for task in range(len(network.open)):
         target.route[task] = NOBODY
-    for route in range(max(source.top[0], target.top[0])):
+    for route in range(max(source.used.routes, target.used.routes)):
         copy_route(network, source, target, route)

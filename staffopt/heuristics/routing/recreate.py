@@ -16,7 +16,7 @@ from staffopt.heuristics.routing.plan import (
     staff,
     unstaffed_route,
 )
-from staffopt.heuristics.routing.ruin import REMOVED, Change, touch
+from staffopt.heuristics.routing.ruin import Change, touch
 from staffopt.instances.routing.network import Network
 
 BLINK = 0.02  # the chance of overlooking a best position
@@ -29,7 +29,7 @@ def recreate(
     """Insert the removed tasks, and return the added cost. It gives up once that exceeds the allowance."""
     sort_removed(network, change, rng)
     added = 0.0
-    for task in change.removed[: change.counts[REMOVED]]:
+    for task in change.removed[: change.filled.removed]:
         added += min(insert(network, plan, change, task, rng), penalty)
         if added > allowance:
             return np.inf
@@ -39,7 +39,7 @@ def recreate(
 @step
 def sort_removed(network: Network, change: Change, rng: np.random.Generator) -> None:
     rule, tasks, keys = rng.random(), change.removed, change.order
-    for count in range(change.counts[REMOVED]):
+    for count in range(change.filled.removed):
         task = tasks[count]
         if rule < 0.4:
             key = rng.random()
@@ -60,7 +60,7 @@ def sort_removed(network: Network, change: Change, rng: np.random.Generator) -> 
 def insert(network: Network, plan: Plan, change: Change, task: int, rng: np.random.Generator) -> float:
     needs, opens, closes = network.needs[task], network.open[task], network.close[task]
     least, place, hire, route = np.inf, NOBODY, NOBODY, NOBODY
-    for r in range(plan.top[0]):
+    for r in range(plan.used.routes):
         kind, extra = plan.kind[r], 0.0
         if kind == NOBODY or plan.load[r] + network.demand[task] > network.capacity:
             continue

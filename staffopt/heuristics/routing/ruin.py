@@ -5,11 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from staffopt.core.compiled import below, step
+from staffopt.core.records import Record
 from staffopt.heuristics.routing.plan import NOBODY, Plan, head, take_out
 from staffopt.instances.routing.network import Network
 from staffopt.instances.schema import Flags, Floats, Ints
 
-REMOVED, TOUCHED = range(2)  # the entries of Change.counts
+
+class Filled(Record):
+    removed: int = 0
+    touched: int = 0
 
 
 class Change(NamedTuple):
@@ -20,21 +24,21 @@ class Change(NamedTuple):
     order: Floats
     touched: Ints
     is_touched: Flags
-    counts: Ints
+    filled: Filled  # how much of `removed` and of `touched`
 
 
 @step
 def touch(change: Change, route: int) -> None:
     if not change.is_touched[route]:
         change.is_touched[route] = True
-        change.touched[change.counts[TOUCHED]] = route
-        change.counts[TOUCHED] += 1
+        change.touched[change.filled.touched] = route
+        change.filled.touched += 1
 
 
 @step
 def hold(change: Change, task: int) -> None:
-    change.removed[change.counts[REMOVED]] = task
-    change.counts[REMOVED] += 1
+    change.removed[change.filled.removed] = task
+    change.filled.removed += 1
 
 
 @step

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from staffopt.core.compiled import below, kernel, step
+from staffopt.core.records import Record
 from staffopt.core.run import Run
 from staffopt.heuristics.routing.plan import (
     NOBODY,
@@ -20,11 +21,10 @@ from staffopt.heuristics.routing.plan import (
     unserved_penalty,
 )
 from staffopt.heuristics.routing.recreate import recreate
-from staffopt.heuristics.routing.ruin import REMOVED, TOUCHED, Change, hold, remove_skill, remove_strings
+from staffopt.heuristics.routing.ruin import Change, Filled, hold, remove_skill, remove_strings
 from staffopt.instances.outcome import Outcome
 from staffopt.instances.routing import Routing
 from staffopt.instances.routing.network import Network
-from staffopt.instances.schema import Floats
 
 NEIGHBOURS = 100
 MEAN_REMOVED, LONGEST_STRING = 15.0, 10.0
@@ -33,7 +33,6 @@ HOT, WARM, COLD = 6.0, 3.0, 1.2  # temperatures, in units of a typical detour
 # The crew settles early and seldom changes afterwards. So the first part of a run goes to quick trials from hot
 # to warm, and only the best of them is cooled slowly. Large instances need all their time for one cooling.
 TRIALS, TRIAL_SHARE, MOST_TASKS_FOR_TRIALS = 10, 0.6, 200
-CURRENT, BEST, TRYING = range(3)  # the entries of Walk.costs
 
 
 class Settings(NamedTuple):
@@ -43,12 +42,18 @@ class Settings(NamedTuple):
     penalty: float  # for each unserved task
 
 
+class Status(Record):
+    current_cost: float
+    best_cost: float
+    is_in_trials: bool = True
+
+
 class Walk(NamedTuple):
     plan: Plan
     accepted: Plan
     best: Plan
     change: Change
-    costs: Floats
+    status: Status
 
 
 def search(instance: Routing, run: Run) -> Outcome:
@@ -63,24 +68,24 @@ def anneal_for(instance: Routing, run: Run, total: int) -> Outcome:
     routes = len(plan.kind)
     nearest = np.argsort(network.distance[:, 1:], axis=1, kind="stable")[:, :NEIGHBOURS] + 1
     change = Change(
-        nearest,
-        np.zeros(n, np.int64),
-        np.zeros(n),
-        np.zeros(routes, np.int64),
-        np.zeros(routes, dtype=bool),
-        np.zeros(2, np.int64),
+        nearest=nearest,
+        removed=np.zeros(n, np.int64),
+        order=np.zeros(n),
+        touched=np.zeros(routes, np.int64),
+        is_touched=np.zeros(routes, dtype=bool),
+        filled=Filled(),
     )
     penalty = unserved_penalty(network)
-    walk = Walk(plan, accepted, best, change, np.array([n * penalty, n * penalty, 1]))
+    walk = Walk(plan, accepted, best, change, Status(current_cost=n * penalty, best_cost=n * penalty))
     # Where salaries dwarf the distances, the walk must be hot enough to change the crew as well.
     unit = network.distance[np.arange(n + 1), nearest[:, min(2, n - 1)]].mean() / 2 or 1e-6 * penalty
     hottest = max(HOT * unit, 0.8 * np.min(network.salary, initial=penalty))
-    settings = Settings(unit, hottest, TRIAL_SHARE * (n <= MOST_TASKS_FOR_TRIALS), penalty)
+    settings = Settings(unit, hottest, TRIAL_SHARE if n <= MOST_TASKS_FOR_TRIALS else 0.0, penalty)
     done = 0
     for first, count in run.schedule(total):
         anneal(network, walk, settings, first, count, total, run.rng)
         done += count
-        run.record(walk.costs[BEST] if walk.costs[BEST] < penalty else None)
+        run.record(walk.status.best_cost if walk.status.best_cost < penalty else None)
     return Outcome(solution_of(instance, walk.best), details={"iterations": done})
 
 
@@ -88,24 +93,24 @@ def anneal_for(instance: Routing, run: Run, total: int) -> Outcome:
 def anneal(
     network: Network, walk: Walk, settings: Settings, first: int, count: int, total: int, rng: np.random.Generator
 ) -> None:
-    plan, change, costs = walk.plan, walk.change, walk.costs
+    plan, change, status = walk.plan, walk.change, walk.status
     for iteration in range(first, first + count):
-        if costs[TRYING] and iteration >= settings.trial_share * total:
-            costs[TRYING], costs[CURRENT] = 0, costs[BEST]
+        if status.is_in_trials and iteration >= settings.trial_share * total:
+            status.is_in_trials, status.current_cost = False, status.best_cost
             copy_plan(network, walk.best, plan)
             copy_plan(network, walk.best, walk.accepted)
         temperature = temperature_at(settings, iteration / total)
-        threshold = costs[CURRENT] - temperature * np.log(1 - rng.random())
+        threshold = status.current_cost - temperature * np.log(1 - rng.random())
         ruin(network, plan, change, rng)
         allowance = threshold - total_cost(network, plan, 1.0, 0.0)
         cost = np.inf
         if recreate(network, plan, change, allowance, settings.penalty, rng) < np.inf:
             cost = total_cost(network, plan, 1.0, settings.penalty)
         if cost <= threshold:
-            costs[CURRENT] = cost
+            status.current_cost = cost
             copy_change(network, change, plan, walk.accepted)
-            if cost < costs[BEST]:
-                costs[BEST] = cost
+            if cost < status.best_cost:
+                status.best_cost = cost
                 copy_plan(network, plan, walk.best)
         else:
             copy_change(network, change, walk.accepted, plan)
@@ -123,20 +128,21 @@ def temperature_at(settings: Settings, progress: float) -> float:
 
 @step
 def ruin(network: Network, plan: Plan, change: Change, rng: np.random.Generator) -> None:
-    for route in change.touched[: change.counts[TOUCHED]]:
+    for route in change.touched[: change.filled.touched]:
         change.is_touched[route] = False
-    change.counts[:] = 0
+    change.filled.removed = change.filled.touched = 0
     tasks, served, routes = len(network.open) - 1, 0, 0
-    for route in range(plan.top[0]):
+    for route in range(plan.used.routes):
         served, routes = served + plan.size[route], routes + (plan.size[route] > 0)
-    for task in range(1, tasks + 1 if served < tasks else 0):
-        if plan.route[task] == NOBODY:
-            hold(change, task)
+    if served < tasks:
+        for task in range(1, tasks + 1):
+            if plan.route[task] == NOBODY:
+                hold(change, task)
     seed = 1 + below(rng, tasks)
     if plan.route[seed] != NOBODY and rng.random() < SKILL_RUINS:
         remove_skill(network, plan, change, seed)
     remove_strings(network, plan, change, seed, MEAN_REMOVED, min(LONGEST_STRING, served / max(routes, 1)), rng)
-    for route in change.touched[: change.counts[TOUCHED]]:
+    for route in change.touched[: change.filled.touched]:
         refresh(network, plan, route)
         staff(
             plan,
@@ -147,7 +153,7 @@ def ruin(network: Network, plan: Plan, change: Change, rng: np.random.Generator)
 
 @step
 def copy_change(network: Network, change: Change, source: Plan, target: Plan) -> None:
-    for task in change.removed[: change.counts[REMOVED]]:
+    for task in change.removed[: change.filled.removed]:
         target.route[task] = NOBODY
-    for route in change.touched[: change.counts[TOUCHED]]:
+    for route in change.touched[: change.filled.touched]:
         copy_route(network, source, target, route)

@@ -5,40 +5,46 @@ from typing import NamedTuple
 import numpy as np
 
 from staffopt.core.compiled import step
-from staffopt.instances.schema import Floats, Ints
+from staffopt.core.records import Record
+from staffopt.instances.schema import Ints
 
 # The rows of Table 2. 1-relocate has no tabu object.
 OPT, OR_OPT, EXCHANGE, RELOCATE = range(4)
-# The entries of Tabu.status
-ITERATION, COST, BEST, EPSILON = range(4)
+
+
+class Status(Record):
+    epsilon: float  # the least gain that counts
+    iteration: int = 0
+    cost: float = np.inf  # of the plan in hand
+    best: float = np.inf
 
 
 class Tabu(NamedTuple):
     until: Ints  # a hash table from an object to the iteration at which it is free again
     tenure: int
-    status: Floats  # the iteration, the cost of the plan in hand, the best cost, and the least gain that counts
+    status: Status
 
 
 def new_tabu(tenure: int, epsilon: float) -> Tabu:
-    return Tabu(np.zeros(2**18, np.int64), tenure, np.array([0, np.inf, np.inf, epsilon]))
+    return Tabu(np.zeros(2**18, np.int64), tenure, Status(epsilon=epsilon))
 
 
 @step
 def improves(tabu: Tabu, change: float) -> bool:
-    return change < -tabu.status[EPSILON]
+    return change < -tabu.status.epsilon
 
 
 @step
 def is_free(tabu: Tabu, change: float, row: int, i: int, j: int, k: int) -> bool:
     """A move is allowed unless its object is tabu; by aspiration, always if it beats the best solution."""
-    if tabu.until[_slot(tabu, row, i, j, k)] <= tabu.status[ITERATION]:
+    if tabu.until[_slot(tabu, row, i, j, k)] <= tabu.status.iteration:
         return True
-    return improves(tabu, tabu.status[COST] + change - tabu.status[BEST])
+    return improves(tabu, tabu.status.cost + change - tabu.status.best)
 
 
 @step
 def forbid(tabu: Tabu, row: int, i: int, j: int, k: int) -> None:
-    tabu.until[_slot(tabu, row, i, j, k)] = int(tabu.status[ITERATION]) + tabu.tenure
+    tabu.until[_slot(tabu, row, i, j, k)] = tabu.status.iteration + tabu.tenure
 
 
 @step

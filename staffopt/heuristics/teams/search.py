@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from staffopt.core.compiled import below, inlined, kernel
+from staffopt.core.records import Record
 from staffopt.core.run import Run
 from staffopt.instances.outcome import Outcome
 from staffopt.instances.schema import Ints
@@ -16,6 +17,11 @@ MOVES = 100  # in one iteration
 FREE = -1
 
 
+class Count(Record):
+    now: int = 0
+    best: int = 0
+
+
 class Walk(NamedTuple):
     members: Ints  # of each triangle
     first: Ints  # person p's triangles are options[first[p]:first[p + 1]]
@@ -24,7 +30,7 @@ class Walk(NamedTuple):
     best_team_of: Ints
     free: Ints  # the people in no team come first
     place: Ints  # each person's position in `free`
-    counts: Ints  # of teams now, and at best
+    formed: Count
 
 
 def search(instance: Teams, run: Run) -> Outcome:
@@ -53,7 +59,7 @@ class Packer:
             best_team_of=np.full(len(people), FREE),
             free=np.arange(len(people)),
             place=np.arange(len(people)),
-            counts=np.zeros(2, np.int64),
+            formed=Count(),
         )
 
     @property
@@ -64,8 +70,8 @@ class Packer:
     def improve(self, run: Run, moves: int, enough: int) -> None:
         for first, count in run.schedule(moves):
             wander(self._walk, first, count, moves, enough, run.rng)
-            run.record(self._walk.counts[1])
-            if self._walk.counts[1] >= enough:
+            run.record(self._walk.formed.best)
+            if self._walk.formed.best >= enough:
                 return
 
 
@@ -74,11 +80,11 @@ def wander(walk: Walk, first: int, count: int, total: int, enough: int, rng: np.
     """Offer a free person one of their teams, which displaces the teams of its other two members."""
     chance = 0.0
     for move in range(first, first + count):
-        if walk.counts[1] >= enough:
+        if walk.formed.best >= enough:
             return
         if chance == 0 or move % 4096 == 0:
             chance = max(FIRST_CHANCE, 1 / len(walk.free)) * COOLING ** ((move - move % 4096) / total)
-        person = walk.free[below(rng, len(walk.free) - 3 * walk.counts[0])]
+        person = walk.free[below(rng, len(walk.free) - 3 * walk.formed.now)]
         team = walk.options[walk.first[person] + below(rng, walk.first[person + 1] - walk.first[person])]
         a, b, c = (
             walk.team_of[walk.members[team, 0]],
@@ -97,18 +103,18 @@ def wander(walk: Walk, first: int, count: int, total: int, enough: int, rng: np.
 def disband(walk: Walk, team: int) -> None:
     for index in range(3):
         walk.team_of[walk.members[team, index]] = FREE
-        move_to(walk, walk.members[team, index], len(walk.free) - 3 * walk.counts[0] + index)
-    walk.counts[0] -= 1
+        move_to(walk, walk.members[team, index], len(walk.free) - 3 * walk.formed.now + index)
+    walk.formed.now -= 1
 
 
 @inlined
 def form(walk: Walk, team: int) -> None:
     for index in range(3):
         walk.team_of[walk.members[team, index]] = team
-        move_to(walk, walk.members[team, index], len(walk.free) - 3 * walk.counts[0] - 1 - index)
-    walk.counts[0] += 1
-    if walk.counts[0] > walk.counts[1]:
-        walk.counts[1] = walk.counts[0]
+        move_to(walk, walk.members[team, index], len(walk.free) - 3 * walk.formed.now - 1 - index)
+    walk.formed.now += 1
+    if walk.formed.now > walk.formed.best:
+        walk.formed.best = walk.formed.now
         for person in range(len(walk.team_of)):
             walk.best_team_of[person] = walk.team_of[person]
 

@@ -71,14 +71,15 @@ def aco_restart(instance: Workforce, run: Run, parameters: Colony) -> Outcome:
 def _colony(instance: Workforce, run: Run, colony: Colony, removed_share: float) -> Outcome:
     pairs, workers = len(instance.pair_cost), len(instance.workers)
     graph = Graph(
-        *(
-            instance.pair_worker,
-            instance.pair_job,
-            instance.pair_cost,
-            instance.worker_hours,
-            instance.job_hours,
-        ),
-        *(instance.min_hours, instance.max_jobs, instance.max_workers, instance.hourly),
+        worker=instance.pair_worker,
+        job=instance.pair_job,
+        cost=instance.pair_cost,
+        worker_hours=instance.worker_hours,
+        job_hours=instance.job_hours,
+        min_hours=instance.min_hours,
+        max_jobs=instance.max_jobs,
+        max_workers=instance.max_workers,
+        hourly=instance.hourly,
         pheromone=np.full(pairs, colony.tau0),
         deposit=np.zeros(pairs),
         appeal=np.zeros(pairs),

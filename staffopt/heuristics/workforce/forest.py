@@ -9,11 +9,16 @@ from typing import NamedTuple
 import numpy as np
 
 from staffopt.core.compiled import inlined, kernel
+from staffopt.core.records import Record
 from staffopt.instances.schema import Flags, Floats, Ints
 from staffopt.instances.workforce import Workforce
 
-HIRED, STAMP = range(2)  # the entries of Forest.counts
 DUST = 1e-10
+
+
+class Counts(Record):
+    hired: int = 0
+    stamp: int = 0  # marks the nodes seen in the present walk
 
 
 class Forest(NamedTuple):
@@ -27,7 +32,7 @@ class Forest(NamedTuple):
     assigned: Flags
     held: Ints  # [node, place]: its assigned pairs
     degree: Ints
-    counts: Ints
+    counts: Counts
     hours: Floats  # of each pair, as last worked out
     # Scratch space for walking a tree
     left: Floats
@@ -51,11 +56,17 @@ def empty_forest(instance: Workforce) -> Forest:
     room[:workers] = most_jobs(instance)
     nodes = len(node_hours)
     return Forest(
-        *(ends, instance.pair_cost.copy(), instance.hourly, workers, node_hours, instance.min_hours, room),
+        ends=ends,
+        cost=instance.pair_cost.copy(),
+        hourly=instance.hourly,
+        workers=workers,
+        node_hours=node_hours,
+        min_hours=instance.min_hours,
+        room=room,
         assigned=np.zeros(pairs, dtype=bool),
         held=np.zeros((nodes, np.bincount(ends.ravel()).max(initial=0)), np.int64),
         degree=np.zeros(nodes, np.int64),
-        counts=np.zeros(2, np.int64),
+        counts=Counts(),
         hours=np.zeros(pairs),
         left=np.zeros(nodes),
         seen=np.zeros(nodes, np.int64),
@@ -78,13 +89,13 @@ def toggle(forest: Forest, pair: int) -> None:
                 if forest.held[node, place] == pair:
                     forest.held[node, place] = forest.held[node, forest.degree[node]]
     if forest.degree[forest.ends[pair, 0]] == forest.assigned[pair]:  # the worker's first pair, or their last
-        forest.counts[HIRED] += 1 if forest.assigned[pair] else -1
+        forest.counts.hired += 1 if forest.assigned[pair] else -1
 
 
 @inlined
 def share_hours(forest: Forest, root: int) -> tuple[float, float, int]:
     """One tree's cost, the hours that its jobs lack, and its jobs without anyone. A cycle costs infinity."""
-    stamp, size, index = forest.counts[STAMP], 1, 0
+    stamp, size, index = forest.counts.stamp, 1, 0
     if forest.seen[root] == stamp:
         return 0.0, 0.0, 0
     forest.queue[0], forest.seen[root], forest.parent_pair[root] = root, stamp, -1
@@ -116,7 +127,7 @@ def share_hours(forest: Forest, root: int) -> tuple[float, float, int]:
 
 @kernel
 def share_all_hours(forest: Forest) -> tuple[float, float]:
-    forest.counts[STAMP] += 1
+    forest.counts.stamp += 1
     cost = lacking = 0.0
     for job in range(forest.workers, len(forest.degree)):
         tree_cost, tree_lacking, _ = share_hours(forest, job)

@@ -5,11 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from staffopt.core.compiled import below, inlined, kernel
+from staffopt.core.records import Record
 from staffopt.core.run import Run
 from staffopt.heuristics.assignment import require_cells
 from staffopt.heuristics.workforce.forest import (
-    HIRED,
-    STAMP,
     Forest,
     empty_forest,
     share_all_hours,
@@ -25,8 +24,15 @@ HOT, COLD = 0.2, 0.015  # temperatures, as shares of the spread of a job's costs
 MOVES = 100  # in one iteration
 REVIEW = 500  # moves between adjustments of the price, unless the run is short
 LONGEST_MOVE = 64
-COST, LACKING, BEST, PRICE = range(4)  # the entries of Walk.status
+TRADE_TRIES = 8
 NONE = -1
+
+
+class Status(Record):
+    lacking: float  # hours
+    price: float  # of an hour that is lacking
+    cost: float = 0.0
+    best: float = np.inf
 
 
 class Walk(NamedTuple):
@@ -37,7 +43,7 @@ class Walk(NamedTuple):
     spread: float
     vacancy_cost: float  # of a job that nobody has
     move: Ints  # the pairs that it toggles
-    status: Floats
+    status: Status
     best_hours: Floats
 
 
@@ -47,18 +53,18 @@ def search(instance: Workforce, run: Run) -> Outcome:
     )
 
 
-def anneal_for(instance: Workforce, run: Run, total: int, tickets: Ints | None = None) -> Outcome:
-    """A pair is proposed in proportion to its tickets, of which each has one unless told otherwise."""
+def anneal_for(instance: Workforce, run: Run, total: int, weights: Ints | None = None) -> Outcome:
+    """A pair is proposed in proportion to its sampling weight, which is one unless given."""
     if not instance.job_hours.any():
         return Outcome(Solution(instance, worker=[], job=[], hours=[]))
     if not len(instance.pair_cost):
         return Outcome()
     forest = empty_forest(instance)
-    walk = _new_walk(instance, forest, np.repeat(np.arange(len(instance.pair_cost)), 1 if tickets is None else tickets))
+    walk = _new_walk(instance, forest, np.repeat(np.arange(len(instance.pair_cost)), 1 if weights is None else weights))
     for first, count in run.schedule(total):
         anneal(forest, walk, first, count, total, run.rng)
-        run.record(walk.status[BEST])
-    if walk.status[BEST] == np.inf:
+        run.record(walk.status.best)
+    if walk.status.best == np.inf:
         return Outcome()
     used = walk.best_hours > 0
     return Outcome(
@@ -84,7 +90,7 @@ def _new_walk(instance: Workforce, forest: Forest, draws: Ints) -> Walk:
         spread=spread,
         vacancy_cost=2 * float(whole.max()) + spread,
         move=np.zeros(LONGEST_MOVE, np.int64),
-        status=np.array([0, instance.job_hours.sum(), np.inf, spread / instance.job_hours.mean()]),
+        status=Status(lacking=instance.job_hours.sum(), price=spread / instance.job_hours.mean()),
         best_hours=np.zeros(len(whole)),
     )
 
@@ -96,16 +102,16 @@ def anneal(forest: Forest, walk: Walk, first: int, count: int, total: int, rng: 
         if iteration == first or iteration % review == 0:
             temperature = walk.spread * HOT * (COLD / HOT) ** ((iteration - iteration % review) / total)
         if iteration % review == 0:
-            status[COST], status[LACKING] = share_all_hours(forest)
-            status[PRICE] = min(
-                max(status[PRICE] * (1.02 if status[LACKING] else 0.98), 1e-9 * walk.spread), 1e9 * walk.spread
+            status.cost, status.lacking = share_all_hours(forest)
+            status.price = min(
+                max(status.price * (1.02 if status.lacking else 0.98), 1e-9 * walk.spread), 1e9 * walk.spread
             )
         length = propose(forest, walk, rng)
         moved = length > 0 and try_move(forest, walk, length, -temperature * np.log(1 - rng.random()))
-        if moved and status[LACKING] < 1e-7 and status[COST] < status[BEST] - 1e-9 * walk.spread:
-            status[COST], status[LACKING] = share_all_hours(forest)
-            if status[LACKING] == 0 and status[COST] < status[BEST]:
-                status[BEST] = status[COST]
+        if moved and status.lacking < 1e-7 and status.cost < status.best - 1e-9 * walk.spread:
+            status.cost, status.lacking = share_all_hours(forest)
+            if status.lacking == 0 and status.cost < status.best:
+                status.best = status.cost
                 for pair in range(len(forest.hours)):
                     walk.best_hours[pair] = forest.hours[pair] * forest.assigned[pair]
 
@@ -113,7 +119,7 @@ def anneal(forest: Forest, walk: Walk, first: int, count: int, total: int, rng: 
 @inlined
 def try_move(forest: Forest, walk: Walk, length: int, allowance: float) -> bool:
     move, status = walk.move, walk.status
-    if not forest.hourly and status[LACKING] < 1e-7:  # nothing but its cost can speak for the move
+    if not forest.hourly and status.lacking < 1e-7:  # nothing but its cost can speak for the move
         change = 0.0
         for index in range(length):
             change += -forest.cost[move[index]] if forest.assigned[move[index]] else forest.cost[move[index]]
@@ -122,17 +128,17 @@ def try_move(forest: Forest, walk: Walk, length: int, allowance: float) -> bool:
     cost, lacking, vacant = around(forest, move, length)
     for index in range(length):
         toggle(forest, move[index])
-    allowed = forest.counts[HIRED] <= walk.max_workers
+    allowed = forest.counts.hired <= walk.max_workers
     for index in range(length):
         allowed &= forest.degree[forest.ends[move[index], 0]] <= forest.room[forest.ends[move[index], 0]]
     if allowed:
         new_cost, new_lacking, new_vacant = around(forest, move, length)
         if (
-            new_cost - cost + status[PRICE] * (new_lacking - lacking) + walk.vacancy_cost * (new_vacant - vacant)
+            new_cost - cost + status.price * (new_lacking - lacking) + walk.vacancy_cost * (new_vacant - vacant)
             <= allowance
         ):
-            status[COST] += new_cost - cost
-            status[LACKING] += new_lacking - lacking
+            status.cost += new_cost - cost
+            status.lacking += new_lacking - lacking
             return True
     for index in range(length - 1, -1, -1):
         toggle(forest, move[index])
@@ -142,7 +148,7 @@ def try_move(forest: Forest, walk: Walk, length: int, allowance: float) -> bool:
 @inlined
 def around(forest: Forest, move: Ints, length: int) -> tuple[float, float, int]:
     """The sums over every tree that the move touches."""
-    forest.counts[STAMP] += 1
+    forest.counts.stamp += 1
     cost, lacking, vacant = 0.0, 0.0, 0
     for end in range(2 * length):
         tree = share_hours(forest, forest.ends[move[end // 2], end % 2])
@@ -189,7 +195,9 @@ def replace_worker(forest: Forest, walk: Walk, former: int, worker: int, rng: np
         old = forest.held[former, place]
         job = forest.ends[old, 1] - forest.workers
         move[length], move[length + 1], length = old, walk.pair_of[worker, job], length + 2
-        for _ in range(8 if move[length - 1] == NONE else 0):
+        for _ in range(TRADE_TRIES):
+            if move[length - 1] != NONE:
+                break
             new = any_pair(walk, worker, rng)
             traded = held_pair(forest, forest.ends[new, 1], rng)
             if (
@@ -203,7 +211,6 @@ def replace_worker(forest: Forest, walk: Walk, former: int, worker: int, rng: np
                     walk.pair_of[forest.ends[traded, 0], job],
                 )
                 length += 2
-                break
         if move[length - 1] == NONE:
             length -= 1
     return length

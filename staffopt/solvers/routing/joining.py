@@ -5,21 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from staffopt.core.compiled import inlined, kernel
+from staffopt.core.records import Record
 from staffopt.instances.schema import Floats, Ints
-from staffopt.solvers.routing.labels import (
-    COST,
-    CUTS,
-    KEPT_ID,
-    LOAD,
-    MEMORY,
-    NODE,
-    PARENT,
-    TIME,
-    Graph,
-    Labels,
-    carried,
-    penalty_of,
-)
+from staffopt.solvers.routing.labels import Graph, Label, Labels, carried, penalty_of
 
 BUCKETS = 32
 WORTHWHILE = 0.1  # a route must save this share of what the best one saves
@@ -31,19 +19,23 @@ class Halves(NamedTuple):
     cheapest_in_time: Ints  # [node, bucket]: the cheapest backward label that an arrival in this bucket might meet
 
 
+class Limit(Record):
+    cost: float  # to beat; it tightens as routes are found
+
+
 class Joins(NamedTuple):
     """The cheapest route found over each arc, without the cost of leaving the depot."""
 
     least: Floats
     pairs: Ints  # its forward and its backward label
-    limit: Floats  # one number: the cost to beat, which tightens as routes are found
+    limit: Limit
     ceiling: float  # what it was at first
     any_will_do: bool  # only whether each arc has a route below the ceiling is asked
 
 
 def new_joins(nodes: int, ceiling: float, any_will_do: bool) -> Joins:
     least, pairs = np.full((nodes, nodes), ceiling), np.empty((nodes, nodes, 2), np.int64)
-    return Joins(least, pairs, np.array([ceiling]), ceiling, any_will_do)
+    return Joins(least, pairs, Limit(cost=ceiling), ceiling, any_will_do)
 
 
 @kernel
@@ -54,42 +46,40 @@ def join(graph: Graph, halves: Halves, joins: Joins, first: int, end: int, middl
         index_by_time(graph, halves)
     for i in range(first, end):
         for j in range(len(graph.open)):
-            for place in range(forward.kept_count[i] - 1 if graph.arcs[i, j] else -1, -1, -1):
-                arrival = max(forward.kept_real[i, place, TIME] + graph.leg[i, j], graph.open[j])
-                remembered = forward.kept_whole[i, place, MEMORY] & graph.bit_of[i, j]
-                if (arrival <= middle and j != 0) or arrival > graph.close[j] or remembered:
+            if not graph.arcs[i, j]:
+                continue
+            for place in range(forward.kept_count[i] - 1, -1, -1):
+                label = forward.kept[i, place]
+                arrival = max(label.time + graph.leg[i, j], graph.open[j])
+                if (arrival <= middle and j != 0) or arrival > graph.close[j] or label.memory & graph.bit_of[i, j]:
                     continue
-                cost, partner = best_partner(
-                    graph, halves, i, place, j, arrival, min(joins.least[i, j], joins.limit[0])
-                )
+                to_beat = min(joins.least[i, j], joins.limit.cost)
+                cost, partner = best_partner(graph, halves, label, i, j, arrival, to_beat)
                 if partner >= 0:
-                    joins.least[i, j] = cost
-                    joins.pairs[i, j, 0], joins.pairs[i, j, 1] = forward.kept_whole[i, place, KEPT_ID], partner
+                    joins.least[i, j], joins.pairs[i, j, 0], joins.pairs[i, j, 1] = cost, label.number, partner
                     if joins.any_will_do:
                         break
-                    joins.limit[0] = min(joins.limit[0], joins.ceiling + WORTHWHILE * (cost - joins.ceiling))
+                    joins.limit.cost = min(joins.limit.cost, joins.ceiling + WORTHWHILE * (cost - joins.ceiling))
 
 
 @inlined
 def best_partner(
-    graph: Graph, halves: Halves, i: int, place: int, j: int, arrival: float, least: float
+    graph: Graph, halves: Halves, label: Label, i: int, j: int, arrival: float, least: float
 ) -> tuple[float, int]:
-    forward, real, whole = halves.forward, halves.backward.kept_real[j], halves.backward.kept_whole[j]
-    so_far, partner, memory = forward.kept_real[i, place, COST] + graph.cost[i, j], -1, -1
-    for other in range(halves.cheapest_in_time[j, bucket(graph, j, arrival)], -1, -1):
-        cost = so_far + real[other, COST]
+    kept, so_far, partner, memory = halves.backward.kept[j], label.cost + graph.cost[i, j], -1, -1
+    for place in range(halves.cheapest_in_time[j, bucket(graph, j, arrival)], -1, -1):
+        other = kept[place]
+        cost = so_far + other.cost
         if cost >= least:
             break
-        if arrival <= -real[other, TIME] and forward.kept_real[i, place, LOAD] + real[other, LOAD] <= graph.capacity:
+        if arrival <= -other.time and label.load + other.load <= graph.capacity:
             if memory < 0:
-                memory = carried(graph, forward.kept_whole[i, place, MEMORY], i, j)
-            if memory & whole[other, MEMORY] == 0:
+                memory = carried(graph, label.memory, i, j)
+            if memory & other.memory == 0:
                 for word in range(graph.words):
-                    cost += penalty_of(
-                        graph, word, forward.kept_whole[i, place, CUTS + word] & whole[other, CUTS + word]
-                    )
+                    cost += penalty_of(graph, word, label.cuts[word] & other.cuts[word])
                 if cost < least:
-                    least, partner = cost, whole[other, KEPT_ID]
+                    least, partner = cost, other.number
     return least, partner
 
 
@@ -98,7 +88,7 @@ def index_by_time(graph: Graph, halves: Halves) -> None:
     for node in range(len(graph.open)):
         filled = 0
         for place in range(halves.backward.kept_count[node] - 1, -1, -1):
-            while filled <= bucket(graph, node, -halves.backward.kept_real[node, place, TIME]):
+            while filled <= bucket(graph, node, -halves.backward.kept[node, place].time):
                 halves.cheapest_in_time[node, filled], filled = place, filled + 1
         for empty in range(filled, BUCKETS):
             halves.cheapest_in_time[node, empty] = -1
@@ -112,8 +102,8 @@ def bucket(graph: Graph, node: int, time: float) -> int:
 
 def path_to(labels: Labels, label: int) -> list[int]:
     """A label's tasks, from the last back to the first."""
-    tasks = []
+    tasks, nodes, parents = [], labels.links["node"], labels.links["parent"]
     while label:
-        tasks.append(labels.whole.item(label, NODE))
-        label = labels.whole.item(label, PARENT)
+        tasks.append(nodes.item(label))
+        label = parents.item(label)
     return tasks

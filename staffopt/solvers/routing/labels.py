@@ -4,18 +4,15 @@ An ng-route may return to a task, but not while it stays among tasks that rememb
 ng-route, so the cheapest one bounds them all. The backward half is the same search on mirrored time.
 """
 
-from typing import NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
 from staffopt.core.compiled import inlined, kernel, trailing_zeros
+from staffopt.core.records import Record
 from staffopt.instances.schema import Flags, Floats, Ints
 
-COST, TIME, LOAD = range(3)  # a label's real fields
-MEMORY, NODE, PARENT, CUTS = range(4)  # its whole fields; words of subset-row states follow from CUTS on
-WORDS = 4
-KEPT_ID, BARRED = NODE, PARENT  # a kept label holds, in their place, its own number and where it cannot go
-PENDING, USED, RECYCLED = range(3)  # the entries of Labels.counts
+WORDS = 4  # of 64 subset-row cuts each
 UNFINISHED, FINISHED, FULL = range(3)
 
 
@@ -40,27 +37,55 @@ class Graph(NamedTuple):
     exact: bool  # without it, a label is dominated on cost and time alone
 
 
+class Label(Record):
+    """A path from the depot. Its fields stand in the order in which dominance reads them."""
+
+    cost: float
+    time: float
+    memory: int
+    barred: int  # the neighbours that it cannot go to next
+    load: float
+    number: int  # its place in the pool
+    cuts: Annotated[Ints, WORDS]  # a bit for each cut whose tasks it has visited an odd number of times
+
+
+class Link(Record):
+    """How a label came about."""
+
+    node: int
+    parent: int
+    is_dominated: bool
+
+
+class Filled(Record):
+    pool: int = 0
+    heap: int = 0
+    recycled: int = 0
+
+
 class Labels(NamedTuple):
-    real: Floats
-    whole: Ints
-    dominated: Flags
+    pool: Any  # of Label
+    links: Any  # of Link, one for each in the pool
     heap: Ints  # the pending labels, earliest first
     recycled: Ints
-    counts: Ints
-    kept_real: Floats  # [node, place]: the undominated labels, dearest first
-    kept_whole: Ints
+    filled: Filled
+    kept: Any  # [node, place]: copies of the undominated labels, dearest first
     kept_count: Ints
     successors: Ints
     successor_count: Ints
 
 
 def new_labels(nodes: int, room: int) -> Labels:
-    at_node = max(room // nodes, 25)
     return Labels(
-        *(np.empty((room, 3)), np.empty((room, CUTS + WORDS), np.int64), np.empty(room, dtype=bool)),
-        *(np.empty(room, np.int64), np.empty(room, np.int64), np.zeros(3, np.int64)),
-        *(np.empty((nodes, at_node, 3)), np.empty((nodes, at_node, CUTS + WORDS), np.int64)),
-        *(np.zeros(nodes, np.int64), np.empty((nodes, nodes), np.int64), np.zeros(nodes, np.int64)),
+        pool=Label.array(room),
+        links=Link.array(room),
+        heap=np.empty(room, np.int64),
+        recycled=np.empty(room, np.int64),
+        filled=Filled(),
+        kept=Label.array(nodes, max(room // nodes, 25)),
+        kept_count=np.zeros(nodes, np.int64),
+        successors=np.empty((nodes, nodes), np.int64),
+        successor_count=np.zeros(nodes, np.int64),
     )
 
 
@@ -70,19 +95,19 @@ def grow(graph: Graph, labels: Labels, until: float, afresh: bool, most: int) ->
     if afresh:
         begin(graph, labels)
     for _ in range(most):
-        if labels.counts[PENDING] == 0:
+        if labels.filled.heap == 0:
             return FINISHED
-        label = pop(labels)
-        node = labels.whole[label, NODE]
-        if labels.dominated[label]:
+        label = labels.pool[pop(labels)]
+        node = labels.links[label.number].node
+        if labels.links[label.number].is_dominated:
             recycle(labels, label)
             continue
         for following in labels.successors[node, : labels.successor_count[node]]:
-            time = max(labels.real[label, TIME] + graph.leg[node, following], graph.open[following])
-            load = labels.real[label, LOAD] + graph.demand[following]
-            remembered = labels.whole[label, MEMORY] & graph.bit_of[node, following]
+            time = max(label.time + graph.leg[node, following], graph.open[following])
+            load = label.load + graph.demand[following]
+            remembered = label.memory & graph.bit_of[node, following]
             if time <= min(until, graph.close[following]) and load <= graph.capacity and not remembered:
-                if labels.kept_count[following] == labels.kept_real.shape[1] or labels.counts[USED] == len(labels.heap):
+                if labels.kept_count[following] == labels.kept.shape[1] or labels.filled.pool == len(labels.pool):
                     return FULL
                 extend(graph, labels, label, following, time, load)
     return UNFINISHED
@@ -96,35 +121,33 @@ def begin(graph: Graph, labels: Labels) -> None:
             if graph.arcs[i, j]:
                 labels.successors[i, count], count = j, count + 1
         labels.successor_count[i], labels.kept_count[i] = count, 0
-    labels.real[0, COST], labels.real[0, TIME], labels.real[0, LOAD] = 0.0, graph.open[0], 0.0
-    for field in range(CUTS + WORDS):
-        labels.whole[0, field] = 0
-    labels.counts[PENDING], labels.counts[USED], labels.counts[RECYCLED] = 0, 1, 0
-    keep(graph, labels, 0, 0)
+    labels.filled.heap, labels.filled.pool, labels.filled.recycled = 0, 1, 0
+    labels.pool[0].time = graph.open[0]  # its other fields stay zero
+    keep(graph, labels, labels.pool[0], 0)
 
 
 @inlined
-def extend(graph: Graph, labels: Labels, parent: int, node: int, time: float, load: float) -> None:
-    if labels.counts[RECYCLED]:
-        labels.counts[RECYCLED] -= 1
-        label = labels.recycled[labels.counts[RECYCLED]]
+def extend(graph: Graph, labels: Labels, parent: Label, node: int, time: float, load: float) -> None:
+    if labels.filled.recycled:
+        labels.filled.recycled -= 1
+        number = labels.recycled[labels.filled.recycled]
     else:
-        label = labels.counts[USED]
-        labels.counts[USED] += 1
-    origin = labels.whole[parent, NODE]
-    cost = labels.real[parent, COST] + graph.cost[origin, node]
+        number = labels.filled.pool
+        labels.filled.pool += 1
+    label, origin = labels.pool[number], labels.links[parent.number].node
+    cost = parent.cost + graph.cost[origin, node]
     for word in range(graph.words):  # every second visit to a cut's tasks pays its penalty
-        state = labels.whole[parent, CUTS + word] & graph.keeps_cut[node, word]
+        state = parent.cuts[word] & graph.keeps_cut[node, word]
         cost += penalty_of(graph, word, state & graph.in_cut[node, word])
-        labels.whole[label, CUTS + word] = state ^ graph.in_cut[node, word]
-    labels.real[label, COST], labels.real[label, TIME], labels.real[label, LOAD] = cost, time, load
-    labels.whole[label, MEMORY] = carried(graph, labels.whole[parent, MEMORY], origin, node)
-    labels.whole[label, NODE], labels.whole[label, PARENT] = node, parent
-    barred = barred_to(graph, node, time, labels.whole[label, MEMORY])
-    if is_dominated(graph, labels, label, barred):
+        label.cuts[word] = state ^ graph.in_cut[node, word]
+    label.number, label.cost, label.time, label.load = number, cost, time, load
+    label.memory = carried(graph, parent.memory, origin, node)
+    label.barred = barred_to(graph, node, time, label.memory)
+    if is_dominated(graph, labels, label, node):
         recycle(labels, label)
     else:
-        keep(graph, labels, label, barred)
+        labels.links[number].node, labels.links[number].parent = node, parent.number
+        keep(graph, labels, label, node)
 
 
 @inlined
@@ -158,35 +181,28 @@ def barred_to(graph: Graph, node: int, time: float, memory: int) -> int:
 
 
 @inlined
-def is_dominated(graph: Graph, labels: Labels, label: int, barred: int) -> bool:
+def is_dominated(graph: Graph, labels: Labels, label: Label, node: int) -> bool:
     """By a kept label that is as cheap, as early and as light, and can go wherever this one can."""
-    node, cost, time, load = (
-        labels.whole[label, NODE],
-        labels.real[label, COST],
-        labels.real[label, TIME],
-        labels.real[label, LOAD],
-    )
-    real, whole = labels.kept_real[node], labels.kept_whole[node]
+    kept, cost, time, allowed = labels.kept[node], label.cost, label.time, ~label.barred
     for place in range(labels.kept_count[node] - 1, -1, -1):
-        if real[place, COST] > cost:
+        other = kept[place]
+        if other.cost > cost:
             return False
-        ahead = (real[place, TIME] <= time) & (whole[place, MEMORY] & ~barred == 0)
-        if ahead and (
-            not graph.exact
-            or (
-                real[place, LOAD] <= load
-                and outweighs(graph, cost - real[place, COST], whole[place], labels.whole[label])
-            )
-        ):
+        if (other.time <= time) & (other.memory & allowed == 0) and outweighs(graph, other, label):
             return True
     return False
 
 
 @inlined
-def outweighs(graph: Graph, margin: float, better: Ints, worse: Ints) -> bool:
-    """Whether a lead in cost covers the cuts that the better label is one visit nearer to paying."""
+def outweighs(graph: Graph, better: Label, worse: Label) -> bool:
+    """Whether the cheaper label is as light, and its lead covers the cuts that it is one visit nearer to paying."""
+    if not graph.exact:
+        return True
+    if better.load > worse.load:
+        return False
+    margin = worse.cost - better.cost
     for word in range(graph.words):
-        nearer = better[CUTS + word] & ~worse[CUTS + word]
+        nearer = better.cuts[word] & ~worse.cuts[word]
         while nearer and margin >= 0:
             margin -= graph.penalty[64 * word + trailing_zeros(nearer)]
             nearer &= nearer - 1
@@ -194,65 +210,52 @@ def outweighs(graph: Graph, margin: float, better: Ints, worse: Ints) -> bool:
 
 
 @inlined
-def keep(graph: Graph, labels: Labels, label: int, barred: int) -> None:
+def keep(graph: Graph, labels: Labels, label: Label, node: int) -> None:
     """Drop the labels that this one dominates, and put it in its place by cost."""
-    new_real, new_whole = labels.real[label], labels.whole[label]
-    node, cost, time, load, memory = new_whole[NODE], new_real[COST], new_real[TIME], new_real[LOAD], new_whole[MEMORY]
-    real, whole, count = labels.kept_real[node], labels.kept_whole[node], 0
+    kept, cost, time, memory, count = labels.kept[node], label.cost, label.time, label.memory, 0
     for place in range(labels.kept_count[node]):
-        behind = (real[place, COST] >= cost) & (real[place, TIME] >= time) & (memory & ~whole[place, BARRED] == 0)
-        if behind and (
-            not graph.exact
-            or (real[place, LOAD] >= load and outweighs(graph, real[place, COST] - cost, new_whole, whole[place]))
-        ):
-            labels.dominated[whole[place, KEPT_ID]] = True
+        other = kept[place]
+        behind = (other.cost >= cost) & (other.time >= time) & (memory & ~other.barred == 0)
+        if behind and outweighs(graph, label, other):
+            labels.links[other.number].is_dominated = True
             continue
         if count < place:
-            copy_label(graph, real[place], whole[place], real[count], whole[count])
+            kept[count] = other
         count += 1
     labels.kept_count[node] = count + 1
-    while count > 0 and real[count - 1, COST] < cost:
-        copy_label(graph, real[count - 1], whole[count - 1], real[count], whole[count])
+    while count > 0 and kept[count - 1].cost < cost:
+        kept[count] = kept[count - 1]
         count -= 1
-    copy_label(graph, new_real, new_whole, real[count], whole[count])
-    whole[count, KEPT_ID], whole[count, BARRED] = label, barred
-    labels.dominated[label] = False
+    kept[count] = label
+    labels.links[label.number].is_dominated = False
     push(labels, label)
 
 
 @inlined
-def copy_label(graph: Graph, real: Floats, whole: Ints, to_real: Floats, to_whole: Ints) -> None:
-    to_real[COST], to_real[TIME], to_real[LOAD] = real[COST], real[TIME], real[LOAD]
-    to_whole[MEMORY], to_whole[NODE], to_whole[PARENT] = whole[MEMORY], whole[NODE], whole[PARENT]
-    for field in range(CUTS, CUTS + graph.words):
-        to_whole[field] = whole[field]
+def recycle(labels: Labels, label: Label) -> None:
+    labels.recycled[labels.filled.recycled] = label.number
+    labels.filled.recycled += 1
 
 
 @inlined
-def recycle(labels: Labels, label: int) -> None:
-    labels.recycled[labels.counts[RECYCLED]] = label
-    labels.counts[RECYCLED] += 1
+def precedes(labels: Labels, first: int, second: int) -> bool:
+    a, b = labels.pool[first], labels.pool[second]
+    return a.time < b.time or (a.time == b.time and a.cost < b.cost)
 
 
 @inlined
-def precedes(labels: Labels, a: int, b: int) -> bool:
-    time_a, time_b = labels.real[a, TIME], labels.real[b, TIME]
-    return time_a < time_b or (time_a == time_b and labels.real[a, COST] < labels.real[b, COST])
-
-
-@inlined
-def push(labels: Labels, label: int) -> None:
-    place = labels.counts[PENDING]
-    labels.counts[PENDING] += 1
-    while place > 0 and precedes(labels, label, labels.heap[(place - 1) // 2]):
+def push(labels: Labels, label: Label) -> None:
+    place = labels.filled.heap
+    labels.filled.heap += 1
+    while place > 0 and precedes(labels, label.number, labels.heap[(place - 1) // 2]):
         labels.heap[place], place = labels.heap[(place - 1) // 2], (place - 1) // 2
-    labels.heap[place] = label
+    labels.heap[place] = label.number
 
 
 @inlined
 def pop(labels: Labels) -> int:
-    labels.counts[PENDING] -= 1
-    heap, size, place = labels.heap, labels.counts[PENDING], 0
+    labels.filled.heap -= 1
+    heap, size, place = labels.heap, labels.filled.heap, 0
     top, last = heap[0], heap[size]
     while 2 * place + 1 < size:
         child = 2 * place + 1

@@ -54,8 +54,8 @@ class Pricer:
         quickest = (
             floyd_warshall(csgraph_from_dense(network.leg, null_value=np.inf)) if nodes <= 400 else 0 * network.leg
         )
-        self._forward = network.leg, quickest * (1 - 1e-9), network.open, network.close
-        self._backward = network.leg.T.copy(), self._forward[1].T.copy(), -network.close, -network.open
+        self._quickest = quickest * (1 - 1e-9)
+        self._mirrored_leg, self._mirrored_quickest = network.leg.T.copy(), self._quickest.T.copy()
         self._demand, self._capacity = network.demand, network.capacity
         shortest_legs = np.where(np.eye(nodes), np.inf, network.leg).min(axis=1)[1:]
         if network.capacity == np.inf and np.median(shortest_legs) * 5 * nodes < network.close[0]:
@@ -105,8 +105,19 @@ class Pricer:
             keeps_cut[prices.cuts[index].memory, bit // 64] |= np.uint64(1 << bit % 64)
         cost = network.distance - (prices.task[:, None] + prices.task) / 2
         return Graph(
-            *(cost, cost > 0, *self._forward, self._demand, self._capacity),
-            *(memory.neighbours, memory.count, memory.bit_of, in_cut.view(np.int64), keeps_cut.view(np.int64)),
+            cost=cost,
+            arcs=cost > 0,
+            leg=network.leg,
+            quickest=self._quickest,
+            open=network.open,
+            close=network.close,
+            demand=self._demand,
+            capacity=self._capacity,
+            neighbours=memory.neighbours,
+            neighbour_count=memory.count,
+            bit_of=memory.bit_of,
+            in_cut=in_cut.view(np.int64),
+            keeps_cut=keeps_cut.view(np.int64),
             penalty=prices.penalty[active],
             words=-(-len(active) // 64),
             exact=effort > Effort.GREEDY,
@@ -114,9 +125,13 @@ class Pricer:
 
     def _label(self, graph: Graph, until: float, since: float, most_kept: float) -> list[int]:
         """Label forwards until one time and backwards to another, and return how many labels each side kept."""
-        leg, quickest, opens, closes = self._backward
         mirror = graph._replace(
-            cost=graph.cost.T.copy(), arcs=graph.arcs.T.copy(), leg=leg, quickest=quickest, open=opens, close=closes
+            cost=graph.cost.T.copy(),
+            arcs=graph.arcs.T.copy(),
+            leg=self._mirrored_leg,
+            quickest=self._mirrored_quickest,
+            open=-graph.close,
+            close=-graph.open,
         )
         for side, pool, limit in zip(
             (graph, mirror), self._halves[:2], (until, 1e-9 * abs(since) - since), strict=True

@@ -56,7 +56,11 @@ def knapsacks_of(instance: Workforce, order: Ints) -> Knapsacks:
     capacity, jobs = units(instance.worker_hours * (1 + 1e-9)), most_jobs(instance)
     shape = int(np.diff(first).max()), int(jobs.max()) + 1, int(capacity.max()) + 1
     return Knapsacks(
-        *(first, instance.pair_job[order], instance.pair_cost[order], capacity, jobs),
+        first=first,
+        job=instance.pair_job[order],
+        cost=instance.pair_cost[order],
+        capacity=capacity,
+        most_jobs=jobs,
         whole=units(np.maximum(demand, least)),
         least=int(least / unit),
         largest=largest,
@@ -100,8 +104,9 @@ def pack_all(sacks: Knapsacks, worth: Floats, also_forced: bool) -> None:
                 add_item(sacks, worth, pair, count, jobs, units)
                 sacks.items[count], count = pair, count + 1
         sacks.profit[worker] = sacks.best[jobs, units]
-        for pair in range(sacks.first[worker], sacks.first[worker + 1] if also_forced else 0):
-            sacks.forced[pair] = forced_profit(sacks, worth, pair, jobs, units)
+        if also_forced:
+            for pair in range(sacks.first[worker], sacks.first[worker + 1]):
+                sacks.forced[pair] = forced_profit(sacks, worth, pair, jobs, units)
         for item in range(count - 1, -1, -1):
             size = sacks.chosen[sacks.items[item]] = sacks.taken[item, jobs, units]
             if size != NOT_CHOSEN:
@@ -132,9 +137,11 @@ def add_item(sacks: Knapsacks, worth: Floats, pair: int, item: int, jobs: int, u
 def forced_profit(sacks: Knapsacks, worth: Floats, pair: int, jobs: int, units: int) -> float:
     """The rest of the knapsack may hold the same job again, which can only overstate the profit."""
     job, most = sacks.job[pair], -np.inf
-    if jobs and sacks.whole[job] <= units:
+    if jobs == 0:
+        return most
+    if sacks.whole[job] <= units:
         most = gain_of(sacks, worth, pair, WHOLE) + sacks.best[jobs - 1, units - sacks.whole[job]]
-    for size in range(sacks.least, min(sacks.largest[job], units) + 1 if jobs else 0):
+    for size in range(sacks.least, min(sacks.largest[job], units) + 1):
         most = max(most, gain_of(sacks, worth, pair, size) + sacks.best[jobs - 1, units - size])
     return most
 
