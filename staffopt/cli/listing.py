@@ -17,5 +17,7 @@ def listing(
     contents = inventory.everything() if problem is None else inventory.one_problem(problem)
     if as_json:
         print_json(contents)
+    elif problem is None:
+        inventory.show_everything(contents)
     else:
-        inventory.show_everything(contents) if problem is None else inventory.show_problem(contents)
+        inventory.show_problem(contents)

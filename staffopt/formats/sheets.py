@@ -193,7 +193,9 @@ def _refuse_totals(sheet: Sheet, header: int) -> None:
                 return number(cell, mark)
         return 0.0
 
-    for index, cell in enumerate(last if label and len(body) > 2 else ()):
+    if label is None or len(body) <= 2:
+        return
+    for index, cell in enumerate(last):
         if value(cell) and math.isclose(
             value(cell), sum(value(row[index]) for row in body[1:] if index < len(row)), rel_tol=1e-3
         ):

@@ -95,8 +95,9 @@ def _by_position(numbered: list[tuple[int, str]], source: str, decimal: str | No
         rows.pop()
     for number, words in rows:
         if len(words) != len(COLUMNS):
-            alike = all(len(other) == len(words) for _, other in rows)
-            cause = "this is another format" if alike else "the row is cut short" if len(words) < 7 else "too many"
+            cause = "the row is cut short" if len(words) < len(COLUMNS) else "too many"
+            if all(len(other) == len(words) for _, other in rows):
+                cause = "this is another format"
             raise InputError(
                 f"{source}, line {number}: {len(words)} values, where a Solomon file has 7 "
                 f"(number, x, y, demand, ready time, due date, service time): {cause}"

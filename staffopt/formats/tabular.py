@@ -91,7 +91,9 @@ def document(found: Mapping[str, Sheet], source: str, schemas: Mapping[str, Sche
     for layout in layouts:
         if title := named(left, layout.name):
             result.tables[layout.name] = grids.read_any(left.pop(title), layout)
-    absent = [layout.name for layout in layouts if layout.name not in result.tables] + [SETTINGS] * (not settings)
+    absent = [layout.name for layout in layouts if layout.name not in result.tables]
+    if not settings:
+        absent.append(SETTINGS)
     for title, sheet in left.items():
         if nearest(title, absent, cutoff=0.7):  # ignoring a misspelt optional table would change the answer
             raise InputError(f"{sheet.source}: {unknown('table', title, absent)}")

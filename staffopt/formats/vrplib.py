@@ -13,8 +13,17 @@ from staffopt.instances.schema import LARGEST, Document, Origin, RawTable
 Rows = list[tuple[int, list[str]]]
 
 _KEYS = (
-    *("NAME", "COMMENT", "TYPE", "DIMENSION", "VEHICLES", "CAPACITY", "SERVICE_TIME"),
-    *("EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE"),
+    "NAME",
+    "COMMENT",
+    "TYPE",
+    "DIMENSION",
+    "VEHICLES",
+    "CAPACITY",
+    "SERVICE_TIME",
+    "EDGE_WEIGHT_TYPE",
+    "EDGE_WEIGHT_FORMAT",
+    "NODE_COORD_TYPE",
+    "DISPLAY_DATA_TYPE",
 )
 _NODE_SECTIONS = {
     "NODE_COORD_SECTION": ("x", "y"),
@@ -38,12 +47,15 @@ def read(text: str, source: str) -> Document:
     for key, allowed in (("TYPE", ("VRPTW", "CVRPTW", "CVRP")), ("EDGE_WEIGHT_TYPE", ("EUC_2D", "EXPLICIT"))):
         if keys.get(key, allowed[0]).upper() not in allowed:
             raise InputError(f"{source}: {unknown(key, keys[key], allowed)}")
-    required = ["DEMAND_SECTION"] * ("CAPACITY" in keys) + ["TIME_WINDOW_SECTION"] * (
-        "TW" in keys.get("TYPE", "").upper()
-    )
     explicit = keys.get("EDGE_WEIGHT_TYPE", "").upper() == "EXPLICIT"
-    for section in [*required, "EDGE_WEIGHT_SECTION" if explicit else "NODE_COORD_SECTION"]:
-        if section not in sections:
+    required = {
+        "DEMAND_SECTION": "CAPACITY" in keys,
+        "TIME_WINDOW_SECTION": "TW" in keys.get("TYPE", "").upper(),
+        "EDGE_WEIGHT_SECTION": explicit,
+        "NODE_COORD_SECTION": not explicit,
+    }
+    for section, is_required in required.items():
+        if is_required and section not in sections:
             raise InputError(f"{source}: the {section} is missing; is the file cut short?")
     for number, words in sections.get("DEPOT_SECTION", []):
         if not set(words) <= {"1", "-1"}:

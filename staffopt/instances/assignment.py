@@ -72,7 +72,7 @@ class Assignment(Instance):
     def size(self) -> str:
         sides = f"{counted(len(self.workers), 'worker')}, {counted(len(self.posts), 'post')}"
         wanted = f", {counted(self.count, 'pair')} to make" if "count" in self._settings else ""
-        return sides + wanted + ", maximising" * self.maximise
+        return sides + wanted + (", maximising" if self.maximise else "")
 
     def graph(self) -> "nx.Graph":
         sides = {"worker": self.workers, "post": self.posts}

@@ -12,7 +12,9 @@ SHOWN_ROWS = 12
 def text_of(value: Any) -> str:
     if isinstance(value, list):
         return ", ".join(map(text_of, value))
-    return "" if value is None else figure(value) if isinstance(value, float) else str(value)
+    if value is None:
+        return ""
+    return figure(value) if isinstance(value, float) else str(value)
 
 
 def html_table(rows: Sequence[Mapping[str, Any]], caption: str = "", most: int = SHOWN_ROWS) -> str:

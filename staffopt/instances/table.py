@@ -1,5 +1,6 @@
 """A validated table: typed columns that still know which line each row came from."""
 
+import math
 from collections.abc import Iterable, Sequence
 from typing import Any, SupportsInt
 
@@ -127,7 +128,8 @@ class Table:
         clock = np.array([cells.is_clock(cell) for cell in column], dtype=bool)
         if field.kind is not Kind.TIME or not clock.any():
             return
-        for row in np.flatnonzero(~clock & (np.abs(values) > 0))[:1]:
+        if (bare := ~clock & (np.abs(values) > 0)).any():
+            row = bare.argmax()
             cause = f"{values[row]:g} stands among clock times and could be hours or minutes; write it as HH:MM"
             raise self.error(row, field.name, cause)
         notices.warning(f"{self.origin.source}, {field.name}: clock times are read as minutes (08:30 is 510)")
@@ -153,9 +155,13 @@ def _clean_numbers(column: Any, field: Field) -> Floats | None:
 
 def plain(value: Any) -> Any:
     """A value as JSON holds it: whole numbers without a point, NaN as None, tuples as lists."""
-    if isinstance(value, float):
-        return None if value != value else int(value) if value.is_integer() else float(value)
-    return [plain(item) for item in value] or None if isinstance(value, tuple) else value
+    if isinstance(value, tuple):
+        return [plain(item) for item in value] or None
+    if not isinstance(value, float):
+        return value
+    if math.isnan(value):
+        return None
+    return int(value) if value.is_integer() else float(value)
 
 
 def plain_column(column: Any) -> list[Any]:

@@ -88,7 +88,8 @@ class Teams(Instance):
     def _members(self, table: Table) -> Ints:
         members = np.column_stack([table.indices(field.name, self.people, "person") for field in table.layout.columns])
         members = np.take_along_axis(members, np.argsort(self.group[members], axis=1), axis=1)
-        for row, place in np.argwhere(np.diff(self.group[members], axis=1) == 0)[:1]:
+        if len(clashes := np.argwhere(np.diff(self.group[members], axis=1) == 0)):
+            row, place = clashes[0]
             first, second = members[row, place : place + 2]
             both = f"{self.people[first]} and {self.people[second]}"
             raise table.error(row, "", f"{both} are both in group {self.groups[self.group[first]]}")

@@ -49,8 +49,8 @@ class Workforce(Instance):
         costs.require_unique("worker", "job")
         too_few = f"hours must be 0 or at least {FEWEST_HOURS}; use a smaller unit"
         for table in (workers, jobs):
-            for row in np.flatnonzero((table["hours"] > 0) & (table["hours"] < FEWEST_HOURS)):
-                raise table.error(row, "hours", too_few)
+            if (few := (table["hours"] > 0) & (table["hours"] < FEWEST_HOURS)).any():
+                raise table.error(few.argmax(), "hours", too_few)
         self.min_hours: float = self._settings["min_hours"]
         if 0 < self.min_hours < FEWEST_HOURS:
             raise InputError(f"{self.source}, min_hours: {too_few}")

@@ -5,7 +5,7 @@ from typing import Any
 from staffopt.catalog import PROBLEMS, problem_named
 from staffopt.core import parameters
 from staffopt.formats.reading import example_names
-from staffopt.instances.schema import Field
+from staffopt.instances.schema import Field, Layout
 from staffopt.report.terminal import say, show_table
 
 
@@ -24,7 +24,7 @@ def one_problem(name: str) -> dict[str, Any]:
         "name": name,
         "summary": problem.summary,
         "settings": _names(schema.settings),
-        "tables": {table.name + "?" * (not table.required): _names(table.columns) for table in schema.tables},
+        "tables": {_marked(table): _names(table.columns) for table in schema.tables},
         "solution": _names(schema.solution.columns),
         "methods": [
             {"name": m.name, "summary": m.summary, "parameters": parameters.defaults(m.load())} for m in problem.methods
@@ -56,7 +56,11 @@ def show_problem(contents: dict[str, Any]) -> None:
 
 
 def _names(fields: tuple[Field, ...]) -> list[str]:
-    return [field.name + "?" * (not field.required) for field in fields]
+    return [_marked(field) for field in fields]
+
+
+def _marked(part: Field | Layout) -> str:
+    return part.name if part.required else f"{part.name}?"
 
 
 def _pairs(defaults: dict[str, Any]) -> str:

@@ -44,7 +44,7 @@ def show_steps(result: Result) -> None:
         say(f"\n{count}. {step['action']}", "bold")
         # Distinct keys even for columns of the same name
         headings = [
-            f"{'v ' * (j in step['covered_columns'])}{name}" + "\u200b" * columns[:j].count(name)
+            (f"v {name}" if j in step["covered_columns"] else name) + "\u200b" * columns[:j].count(name)
             for j, name in enumerate(columns)
         ]
         show_table(

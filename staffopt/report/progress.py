@@ -43,7 +43,7 @@ class _Display(logging.Handler):
         while not self.done.wait(0.25):
             now = time.monotonic()
             if self._label and now - self._shown >= (QUIET_SECONDS if self._live else LOG_SECONDS):
-                self._write(f"{self._label}: {now - self._since:.0f} s{self._figures}" + "\n" * (not self._live))
+                self._write(f"{self._label}: {now - self._since:.0f} s{self._figures}" + ("" if self._live else "\n"))
                 if not self._live:
                     self._shown = now
 

@@ -95,7 +95,7 @@ def show_gaps(gaps: "Gaps") -> None:
 
 def headline(result: Result) -> str:
     """The status in one line."""
-    how = f"{result.method}, {result.seconds:.2f} s" + ", interrupted" * ("interrupted" in result.details)
+    how = f"{result.method}, {result.seconds:.2f} s" + (", interrupted" if "interrupted" in result.details else "")
     if origin := result.details.get("solution_from"):
         how += f"; solution from {origin}"
     if result.details.get("draw") == "approximate":

@@ -72,8 +72,8 @@ def _with_attendance(roster: Rotation, present: Sequence[str], absent: Sequence[
 
     def named(items: Sequence[str]) -> set[str]:
         names = {name.strip() for item in items for name in ([item] if item.strip() in known else item.split(","))}
-        for name in sorted(names - {*known, ""}):
-            raise InputError(f"{roster.source}: {unknown('worker', name, known)}")
+        if strangers := names - {*known, ""}:
+            raise InputError(f"{roster.source}: {unknown('worker', min(strangers), known)}")
         return names
 
     today = (named(present) if present else set(roster.workers)) - named(absent)

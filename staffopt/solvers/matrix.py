@@ -108,8 +108,8 @@ class Matrix:
             ("coefficient", self.coefficients.data, 1e9),
             ("bound", limits[~np.isinf(limits)], 1e15),
         ):
-            for number in numbers[~(np.abs(numbers) <= most)]:
-                raise UnsuitableError(f"the model has a {what} of {number:g}; it must be finite and within {most:g}")
+            if len(wild := numbers[~(np.abs(numbers) <= most)]):
+                raise UnsuitableError(f"the model has a {what} of {wild[0]:g}; it must be finite and within {most:g}")
 
 
 def compile_model(model: Any) -> Matrix:

@@ -118,7 +118,8 @@ def _names(labels: list[Label]) -> list[str]:
     seen: Counter[str] = Counter()
     names = []
     for stem, index in labels:
-        name = "_".join([stem, *map(str, index if isinstance(index, tuple) else [] if index is None else [index])])
+        parts = index if isinstance(index, tuple) else (index,)
+        name = "_".join([stem, *(str(part) for part in parts if part is not None)])
         names.append(f"{name}_upper" if seen[name] else name)
         seen[name] += 1
     return names

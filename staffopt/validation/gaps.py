@@ -102,8 +102,9 @@ def best_of(exact: Result, others: Sequence[Result]) -> Result:
     results = [exact, *others]
     solved = [result for result in results if result.objective is not None]
     best = min(solved, key=lambda result: (sign * (result.objective or 0), result.secondary or 0), default=exact)
-    for result in results if solved else ():
-        _hold_against(best, result)
+    if solved:
+        for result in results:
+            _hold_against(best, result)
     if exact.status in ("optimal", "infeasible"):
         return exact
     if proof := next((result for result in others if result.status in ("optimal", "infeasible")), None):

@@ -72,7 +72,8 @@ def hunt(problem: Problem, entrant: Contender, budget: Budget, tries: int) -> Hu
 
 
 def seed_of(entry: Entry) -> int:
-    return entry.result.seed or 0 if entry.result else 0
+    assert entry.result is not None
+    return entry.result.seed or 0
 
 
 def fault(entry: Entry) -> str | None:

@@ -27,7 +27,8 @@ def brute(instance: Routing, run: Run) -> Outcome:
                 for kind, skills in enumerate(instance.type_skills):
                     able = not any(instance.needs[node] & ~skills for node in nodes)
                     if able and used.count(kind) < instance.head_count[kind]:
-                        rest, routes = cheapest(unserved ^ tasks, tuple(sorted(used + (kind,) * (kind in limited))))
+                        now_used = tuple(sorted([*used, kind])) if kind in limited else used
+                        rest, routes = cheapest(unserved ^ tasks, now_used)
                         best = min(best, (length + instance.salary[kind] + rest, ((kind, nodes), *routes)))
         return best
 

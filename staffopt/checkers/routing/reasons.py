@@ -18,7 +18,7 @@ def evident(instance: Routing) -> str | None:
             cause = _out_of_reach(instance, network, node) if servable[node] else _lack_of_skills(instance, node)
             reasons.append(f"task {instance.tasks[int(node) - 1]} {cause}")
     if reasons:
-        return "; ".join(reasons[:4]) + f"; and {len(reasons) - 4} more tasks" * (len(reasons) > 4)
+        return "; ".join(reasons if len(reasons) <= 4 else [*reasons[:4], f"and {len(reasons) - 4} more tasks"])
     crew = int(network.head_count.sum())
     if crew and network.demand.sum() > crew * network.capacity:
         most = figure(crew * instance.capacity)

@@ -14,7 +14,8 @@ MOST_CELLS = 200_000_000
 
 def dp(instance: Ordered, run: Run) -> Outcome:
     n, origin = len(instance.time), instance.time.min(initial=np.inf)
-    for i in np.flatnonzero(instance.time % 1)[:1].tolist():
+    if (fractional := instance.time % 1 != 0).any():
+        i = int(fractional.argmax())
         raise UnsuitableError(f"it needs whole times, and {instance.employees[i]} prefers {figure(instance.time[i])}")
     te = instance.time - origin
     moments = int(te.max(initial=0)) + 1

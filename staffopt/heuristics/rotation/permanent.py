@@ -119,7 +119,9 @@ def try_tail(tail: Tail, trials: int, rng: np.random.Generator) -> int:
                 chance = 0.0
                 break
             tail.free[post] -= 1
-        for post in range(len(tail.free) if chance else 0):
+        if chance == 0:
+            continue
+        for post in range(len(tail.free)):
             chance *= tail.keep[post, tail.free[post]]
         if chance > 0 and rng.random() < chance:
             return state

@@ -49,7 +49,9 @@ def try_picks(picks: Picks, trials: int, rng: np.random.Generator) -> bool:
             if picks.taken[post] > picks.places[post]:
                 chance = 0.0
                 break
-        for post in range(len(picks.places) if chance else 0):
+        if chance == 0:
+            continue
+        for post in range(len(picks.places)):
             if picks.taken[post] < picks.places[post]:
                 chance *= (
                     0.0 if picks.must_fill[post] else picks.weight[post] ** (picks.places[post] - picks.taken[post])

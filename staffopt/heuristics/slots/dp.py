@@ -120,7 +120,9 @@ def sweep(line: Line, half: Half, first: int, end: int, queue: Ints, lead: Float
             excess = half.source[j] - candidate(line, half, p, j)
             elapsed, weight = line.time[j] - line.time[p], weight_of(line, p, j)
             slope = weight if half.arriving else elapsed
-            ahead = -np.inf if excess <= 0 else excess / slope if slope > 0 else np.inf
+            ahead = excess / slope if slope > 0 else np.inf
+            if excess <= 0:
+                ahead = -np.inf
             since = elapsed if half.arriving else weight_of(line, p + 1, j + 1)
             if ahead > -np.inf and (back - 1 == front or since + ahead > lead[back - 1]):
                 break

@@ -72,8 +72,9 @@ def _colony(instance: Teams, run: Run, colony: Colony, ant: Callable[[], Tour]) 
             run.record(len(best))
         if run.expired:
             break
-        for pheromone, used in trails if len(teams) else ():  # lines 67 to 69; dt reduces to ldg / ldb
-            pheromone[used] = colony.r * pheromone[used] + len(best) / len(teams)
+        if len(teams):
+            for pheromone, used in trails:  # lines 67 to 69; dt reduces to ldg / ldb
+                pheromone[used] = colony.r * pheromone[used] + len(best) / len(teams)
         details["iterations"] = cycle
     return Outcome(instance.solution_of(instance.triangles[best]), details=details)
 

@@ -46,7 +46,10 @@ class Routing(Instance):
                 "tasks",
                 (
                     Field("name", aliases=("task", "id")),
-                    *(X, Y, OPEN, CLOSE),
+                    X,
+                    Y,
+                    OPEN,
+                    CLOSE,
                     Field("duration", Kind.TIME, low=0, aliases=("service time",)),
                     SKILLS,
                     Field("demand", Kind.NUMBER, required=False, low=0),
@@ -65,7 +68,8 @@ class Routing(Instance):
             Layout(
                 "travel",
                 (
-                    *(Field("from"), Field("to")),
+                    Field("from"),
+                    Field("to"),
                     Field("distance", Kind.NUMBER, low=0),
                     Field("time", Kind.TIME, required=False, low=0),
                 ),
@@ -87,13 +91,14 @@ class Routing(Instance):
         self.open, self.close = self._with_depot("open"), self._with_depot("close")
         self.duration: Floats = np.append(0.0, tasks["duration"])
         self.demand: Floats = np.append(0.0, tasks.filled("demand", 0))
-        for node in np.flatnonzero(self.close < self.open):
+        if (reversed_window := self.close < self.open).any():
+            node = reversed_window.argmax()
             cause = f"it closes at {figure(self.close[node])}, before it opens at {figure(self.open[node])}"
             raise InputError(f"{self._place(node)}: {cause}")
         self._derive_skills()
         self._travel = self._travel_table() if "travel" in self._tables else None
-        for node in np.flatnonzero(np.isnan(self.x + self.y)) if self._travel is None else ():
-            raise InputError(f"{self._place(node)}: x and y are needed where there is no travel table")
+        if self._travel is None and (nowhere := np.isnan(self.x + self.y)).any():
+            raise InputError(f"{self._place(nowhere.argmax())}: x and y are needed where there is no travel table")
 
     @cached_property
     def distance(self) -> Floats:
@@ -222,7 +227,8 @@ class Routing(Instance):
         tables[0][ends], tables[1][ends] = travel["distance"], travel.filled("time", travel["distance"])
         tables[:, range(len(nodes)), range(len(nodes))] = 0
         missing = np.isnan(tables[0])
-        for i, j in np.argwhere(missing & missing.T)[:1]:
+        if len(unlinked := np.argwhere(missing & missing.T)):
+            i, j = unlinked[0]
             raise InputError(f"{travel.origin.source}: there is no row between {nodes[i]!r} and {nodes[j]!r}")
         if missing.any():
             notices.warning(f"{travel.origin.source}: a pair listed in one direction is taken as the same in both")

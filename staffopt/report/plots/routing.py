@@ -50,8 +50,11 @@ def _map(axes: Axes, instance: Routing, routes: Routes, colours: Mapping[int, An
     for number, (_, nodes) in routes.items():
         axes.plot(x[[0, *nodes, 0]], y[[0, *nodes, 0]], color=colours[number], linewidth=0.6, linestyle=":")
         axes.plot(x[nodes], y[nodes], color=colours[number], linewidth=1.2, marker="o", markersize=3.5)
-    for node, name in enumerate(instance.tasks if len(instance.tasks) <= MOST_NAMED else [], start=1):
-        axes.annotate(canvas.short(name, 12), (x[node], y[node]), xytext=(4, 3), textcoords="offset points", fontsize=8)
+    if len(instance.tasks) <= MOST_NAMED:
+        for node, name in enumerate(instance.tasks, start=1):
+            axes.annotate(
+                canvas.short(name, 12), (x[node], y[node]), xytext=(4, 3), textcoords="offset points", fontsize=8
+            )
     axes.plot(x[0], y[0], "ks", markersize=7)
     axes.set_aspect("equal", "datalim")
     axes.set(xlabel="x", ylabel="y")
@@ -71,7 +74,8 @@ def _timeline(axes: Axes, instance: Routing, routes: Routes, colours: Mapping[in
         heights = row + 0.26 + 0.1 * (np.arange(len(nodes)) % 3)
         axes.hlines(heights, instance.open[nodes], instance.close[nodes], color="0.3", linewidth=0.5)
         axes.plot([instance.open[nodes], instance.close[nodes]], [heights, heights], "|", color="0.3", markersize=2)
-        for node, at in zip(nodes, start, strict=False) if len(instance.tasks) <= MOST_NAMED else ():
-            axes.text(at, row - 0.2, canvas.short(instance.tasks[node - 1], 10), fontsize=7)
+        if len(instance.tasks) <= MOST_NAMED:
+            for node, at in zip(nodes, start, strict=False):
+                axes.text(at, row - 0.2, canvas.short(instance.tasks[node - 1], 10), fontsize=7)
     canvas.label_rows(axes, [f"{number}: {instance.technicians[kind]}" for number, (kind, _) in routes.items()])
     axes.set(xlabel="time", ylabel="route", xlim=(opening, opening + 1.04 * (end - opening)))

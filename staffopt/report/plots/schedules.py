@@ -24,5 +24,5 @@ def draw_times(figure: Figure, instance: Employees, solution: Solution, order: I
     axes.step(place, assigned[shown], where="mid", color=canvas.COLOURS[0], zorder=3, label="assigned")
     if len(order) <= 30:
         axes.set_xticks(place, [canvas.short(instance.employees[i], 12) for i in shown], rotation=45, ha="right")
-    axes.set(xlabel=label + f" (one in {stride} shown)" * (stride > 1), ylabel="time")
+    axes.set(xlabel=f"{label} (one in {stride} shown)" if stride > 1 else label, ylabel="time")
     figure.legend(loc="outside lower center", ncols=2)

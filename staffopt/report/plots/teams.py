@@ -32,8 +32,9 @@ def draw(figure: Figure, instance: Teams, solution: Solution) -> None:
     axes.hlines(range(len(solution)), 0, 2, color=canvas.COLOURS[0], linewidth=2 * thin, label="team")
     axes.plot(*points[in_team].T, "o", color=canvas.COLOURS[0], markersize=6 * thin)
     axes.plot(*points[~in_team].T, "o", color=canvas.COLOURS[3], markersize=max(6 * thin, 2), label="in no team")
-    for name, point in zip(instance.people, points, strict=True) if rows <= canvas.MOST_LABELS else ():
-        axes.annotate(canvas.short(name), point, xytext=(5, 2), textcoords="offset points", fontsize=7)
+    if rows <= canvas.MOST_LABELS:
+        for name, point in zip(instance.people, points, strict=True):
+            axes.annotate(canvas.short(name), point, xytext=(5, 2), textcoords="offset points", fontsize=7)
     axes.set_xticks(range(len(instance.groups)), [canvas.short(name) for name in instance.groups])
     axes.set(xlim=(-0.1, 2.3), ylim=(rows - 0.4, -0.8), yticks=[])
     axes.spines["left"].set_visible(False)

@@ -12,7 +12,7 @@ from staffopt.instances.routing.network import Network
 from staffopt.instances.schema import Flags, Floats
 from staffopt.solvers.routing.cuts import Cut, padded
 
-FRACTIONAL = 1e-5
+FRACTIONAL, FRACTIONAL_COUNT = 1e-5, 1e-3  # further from a whole number than the LP errs
 ARC_CANDIDATES = 8
 
 
@@ -62,13 +62,12 @@ def root_counts(network: Network, fewest_routes: Callable[[int], int], most_rout
 
 def split_on_count(node: Node, routes: Sequence[Route], values: Floats) -> list[Node]:
     totals = node.counts.weights[:, [kind for kind, _ in routes]] @ values
-    for row in np.flatnonzero(np.abs(totals - totals.round()) > 1e-3)[:1]:
-        low, high = node.counts.low.copy(), node.counts.high.copy()
-        low[row], high[row] = math.ceil(totals[row]), math.floor(totals[row])
-        return [
-            replace(node, counts=counts) for counts in (node.counts._replace(high=high), node.counts._replace(low=low))
-        ]
-    return []
+    fractional = np.abs(totals - totals.round()) > FRACTIONAL_COUNT
+    if not fractional.any():
+        return []
+    row, low, high = fractional.argmax(), node.counts.low.copy(), node.counts.high.copy()
+    low[row], high[row] = math.ceil(totals[row]), math.floor(totals[row])
+    return [replace(node, counts=node.counts._replace(high=high)), replace(node, counts=node.counts._replace(low=low))]
 
 
 def arc_splits(node: Node, routes: Sequence[Route], values: Floats) -> Iterator[list[Node]]:

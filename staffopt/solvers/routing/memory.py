@@ -45,8 +45,10 @@ class Memory:
 
 
 def _cycles(nodes: tuple[int, ...]) -> Iterator[tuple[int, list[int]]]:
+    if len(set(nodes)) == len(nodes):
+        return
     last: dict[int, int] = {}
-    for place, task in enumerate(nodes if len(set(nodes)) < len(nodes) else ()):
+    for place, task in enumerate(nodes):
         if task in last:
             yield task, list(nodes[last[task] + 1 : place])
         last[task] = place

@@ -80,7 +80,7 @@ class InFile(Function):
         if function not in defined:  # it may still be imported or assigned; running it will tell
             return cls(spec, files, False, (ANY,), function)
         named = [argument.arg for argument in (*defined[function].args, *defined[function].kwonlyargs)]
-        return cls(spec, files, False, (*named, *[ANY] * bool(defined[function].kwarg)), function)
+        return cls(spec, files, False, (*named, ANY) if defined[function].kwarg else tuple(named), function)
 
     def load(self, instance: Instance, budget: Budget, given: Mapping[str, Any], scratch: Path) -> Callable[[], Any]:
         """The file runs afresh each time, so that no run depends on the runs before it in the same process."""
@@ -151,14 +151,12 @@ def _with_neighbours(path: Path, seen: set[Path]) -> Iterator[tuple[str, bytes]]
     source = read_bytes(path)
     yield str(path), source
     for node in ast.walk(_parsed(source)):
-        names = (
-            [alias.name for alias in node.names]
-            if isinstance(node, ast.Import)
-            else [node.module]
-            if isinstance(node, ast.ImportFrom)
-            else []
-        )
-        for neighbour in (path.with_name(f"{name}.py") for name in names if name):
+        names: list[str] = []
+        if isinstance(node, ast.Import):
+            names = [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom) and node.module:
+            names = [node.module]
+        for neighbour in (path.with_name(f"{name}.py") for name in names):
             if neighbour not in seen and neighbour.is_file():
                 yield from _with_neighbours(neighbour, seen)
 

@@ -155,4 +155,7 @@ def _kill_family(pid: int) -> None:
         with suppress(psutil.Error):
             member.kill()
     with suppress(OSError, psutil.Error, IndexError):
-        os.killpg(pid, signal.SIGKILL) if hasattr(os, "killpg") else family[-1].kill()
+        if hasattr(os, "killpg"):
+            os.killpg(pid, signal.SIGKILL)
+        else:
+            family[-1].kill()

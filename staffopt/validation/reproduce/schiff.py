@@ -27,7 +27,8 @@ def sections(effort: Effort) -> Iterator[Section]:
     @cache
     def bounds(n: int, q: float) -> list[float]:
         """On the ants' instances and, where proofs are quick, on many more."""
-        count = max(2, runs * (1 if q > 0.1 else 5 if effort.quick else 20))
+        many = runs * (5 if effort.quick else 20)
+        count = max(2, runs if q > 0.1 else many)
         results = [effort.exact(run_generator("teams", seed, {"n": n, "q": q})) for seed in range(count)]
         return [n if result.bound is None else result.bound for result in results]
 
@@ -54,4 +55,4 @@ def sections(effort: Effort) -> Iterator[Section]:
             f"Means over {runs} instances; an unproved optimum counts at its bound. The expected optimum is over all "
             "instances solved, and the last column is in standard errors of a mean of ten."
         )
-        yield Section(f"Table {number}: teams by {varied}", rows, remark * (number == max(TABLES)))
+        yield Section(f"Table {number}: teams by {varied}", rows, remark if number == max(TABLES) else "")

@@ -49,7 +49,7 @@ def within_instances(study: Study) -> list[Row]:
     """ANOVA over all methods and Welch's t for each pair, on the valid runs. Each test is one family for Holm."""
     anovas, pairs = [], []
     for instance, gaps in study.gaps.items():
-        for measure in ["objective", *["secondary"] * (gaps.reference.secondary is not None)]:
+        for measure in ["objective"] if gaps.reference.secondary is None else ["objective", "secondary"]:
             samples = {method: study.values(instance, method, measure) for method in study.methods}
             where = {"instance": instance, "measure": measure}
             enough = {method: sample for method, sample in samples.items() if len(sample) > 1}
@@ -109,7 +109,7 @@ def _ranks(study: Study, measure: str) -> Floats:
         keys = []
         for method in study.methods:
             values, second = (study.values(instance, method, key) for key in (measure, "secondary"))
-            means = sign * fmean(values or [0]), fmean(second or [0]) * (measure == "objective")
+            means = sign * fmean(values or [0]), fmean(second) if second and measure == "objective" else 0
             keys.append((-len(values), *(float(f"{mean:.12g}") for mean in means)))
         rows.append([sorted(keys).index(key) for key in keys])
     return places(np.array(rows, dtype=float))
