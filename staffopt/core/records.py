@@ -1,7 +1,7 @@
 """Named fields that compiled code can change in place, which those of a named tuple cannot be."""
 
-from functools import cache
-from typing import Any, Self, dataclass_transform, get_type_hints
+import inspect
+from typing import Any, ClassVar, Self, dataclass_transform
 
 import numpy as np
 
@@ -13,6 +13,8 @@ class Record:
     A field is a float, an int or a bool, or an array that is declared as `Annotated[Ints, length]`.
     """
 
+    _layout: ClassVar[np.dtype]
+
     def __new__(cls, **values: Any) -> Self:
         record = cls.array(1).view(np.recarray)[0]
         for name in record.dtype.names:
@@ -22,13 +24,15 @@ class Record:
     @classmethod
     def array(cls, *shape: int) -> Any:
         """Records side by side in memory, all zero."""
-        return np.zeros(shape, _layout(cls))
+        return np.zeros(shape, cls._layout)
+
+    def __init_subclass__(cls) -> None:
+        cls._layout = _layout_of(cls)
 
 
-@cache
-def _layout(declared: type) -> np.dtype:
+def _layout_of(declared: type) -> np.dtype:
     fields = [
         (name, np.int64, kind.__metadata__) if hasattr(kind, "__metadata__") else (name, kind)
-        for name, kind in get_type_hints(declared, include_extras=True).items()
+        for name, kind in inspect.get_annotations(declared).items()
     ]
     return np.dtype(fields, align=True)

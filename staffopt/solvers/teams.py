@@ -16,6 +16,11 @@ from staffopt.models.teams.with_pyomo import packing
 from staffopt.solvers import highs, milp
 
 LARGE = 2000  # triangles, from which simplex is too slow for the root and the search deserves more time
+# Each share is of the time that is left.
+FIRST_SHARE, FIRST_MOVES = 0.2, 300  # for each triangle; this alone meets the bound on most small components
+RELAXATION_SHARE = 0.5
+LONG_SHARE, LONG_MOVES = 0.7, 25  # for each pair of triangles; on a large component HiGHS seldom finds a better packing
+DUST = 1e-4  # by which a solver's bound may fall short of the whole number that it stands for
 
 
 def exact(instance: Teams, run: Run) -> Outcome:
@@ -23,7 +28,7 @@ def exact(instance: Teams, run: Run) -> Outcome:
     packers = [Packer(part) for part in parts]
     bounds = [smallest_group(part) for part in parts]
     for packer, bound in zip(packers, bounds, strict=True):
-        packer.improve(run.part(0.2, traced=False), 300 * len(packer.triangles), bound)
+        packer.improve(run.part(FIRST_SHARE, traced=False), FIRST_MOVES * len(packer.triangles), bound)
     teams = [packer.teams for packer in packers]
     for index, packer in enumerate(packers):
         run.record(sum(map(len, teams)), sum(bounds))
@@ -47,14 +52,14 @@ def _components(instance: Teams) -> list[Ints]:
 
 def _prove(packer: Packer, bound: int, run: Run) -> tuple[Ints, int]:
     def tightened(claim: float | None) -> int:
-        return bound if claim is None else min(bound, math.floor(claim + 1e-4))
+        return bound if claim is None else min(bound, math.floor(claim + DUST))
 
     with suppress(OutOfTime, UnsuitableError):
         matrix = milp.build(packing, packer.triangles, run)
         is_large = len(packer.triangles) > LARGE
         if is_large:
-            bound = tightened(highs.relaxation_bound(matrix, run.part(0.5)))
-            packer.improve(run.part(0.7), 25 * len(packer.triangles) ** 2, bound)
+            bound = tightened(highs.relaxation_bound(matrix, run.part(RELAXATION_SHARE)))
+            packer.improve(run.part(LONG_SHARE), LONG_MOVES * len(packer.triangles) ** 2, bound)
         if len(packer.teams) < bound:
             start = matrix.vector({"x": dict.fromkeys(map(tuple, packer.teams.tolist()), 1.0)})
             answer = highs.solve(matrix, run, start, mip_lp_solver="ipm" if is_large else "choose")

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import staffopt
 from staffopt.core.run import Run
-from staffopt.solvers.routing import estimates, memory, pricing
+from staffopt.solvers.routing import estimates, memory, pricing, tuning
 from staffopt.solvers.routing.tree import Tree
 from staffopt.solvers.workforce import lagrangian
 from tests.support import reference_rows, routings, rows, workforces
@@ -75,7 +75,7 @@ def test_a_full_label_pool_gives_no_bound(monkeypatch):
     instance = staffopt.generate("routing", tasks=60, windows="wide", skills=0)
     allocate = pricing.Pricer._allocate
     monkeypatch.setattr(pricing.Pricer, "_allocate", lambda self, _: allocate(self, 70))
-    monkeypatch.setattr(pricing, "MOST_LABELS", 70)
+    monkeypatch.setattr(tuning, "MOST_LABELS", 70)
     tree = explored(instance, Run())
     assert tree.is_stuck
     assert tree.bound == pytest.approx(estimates.cheap_bound(instance.network))

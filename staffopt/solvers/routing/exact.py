@@ -13,45 +13,54 @@ from staffopt.models.routing.set_partitioning import master
 from staffopt.models.routing.variables import decode, encode
 from staffopt.models.routing.with_pyomo import tight
 from staffopt.solvers import highs, milp
-from staffopt.solvers.routing import estimates
+from staffopt.solvers.routing import estimates, tuning
 from staffopt.solvers.routing.tree import Tree
-
-PATIENCE = 10.0  # seconds without a proof, after which a longer search is worth its time
-MOST_ARCS = 30_000_000  # by type, in one node of the tree
-SMALL = 50  # tasks, up to which the arc model may finish what pricing cannot
 
 
 def exact(instance: Routing, run: Run) -> Outcome:
     n = len(instance.tasks)
     if not n:
         return Outcome(instance.solution_of([]), complete=True)
-    if n > 2000 or len(instance.technicians) * n * n > MOST_ARCS:
-        return Outcome(bound=estimates.cheap_bound(instance.network), solution=search(instance, run.part()).solution)
-    start = anneal_for(instance, run.part(0.15 if n <= 300 else 0.6), 20 * n * n).solution
-    tree = Tree(instance, run, _routes(instance, start))
-    next_recombination, has_searched_again = 1, False
-    while tree.has_work and not run.expired:
-        tree.explore()
-        if tree.has_work and tree.nodes >= next_recombination:
-            next_recombination = 3 * tree.nodes
-            _recombine(instance, tree, run.part(0.05, traced=False))
-        if tree.has_work and run.elapsed > PATIENCE and not has_searched_again:
-            has_searched_again = True
-            tree.offer(_routes(instance, anneal_for(instance, run.part(0.15), 100 * n * n).solution))
+    if n > tuning.MOST_TASKS or len(instance.technicians) * n * n > tuning.MOST_ARCS:
+        return _without_a_tree(instance, run)
+    share = tuning.FIRST_SHARE if n <= tuning.MANY_TASKS else tuning.FIRST_SHARE_WHEN_MANY
+    tree = Tree(instance, run, _search(instance, run.part(share), tuning.FIRST_ITERATIONS))
+    _branch_cut_and_price(instance, tree, run)
     if tree.is_stuck and not run.expired:
-        if n <= SMALL:
+        if n <= tuning.FEW_TASKS:
             return _finish_with_arcs(instance, tree, run)
         tree.offer(_routes(instance, search(instance, run.part()).solution))
     return Outcome(_solution(instance, tree), tree.bound, details={"nodes": tree.nodes})
 
 
+def _without_a_tree(instance: Routing, run: Run) -> Outcome:
+    bound = estimates.cheap_bound(instance.network)
+    return Outcome(search(instance, run.part()).solution, bound)
+
+
+def _search(instance: Routing, run: Run, iterations: int) -> list[Route] | None:
+    return _routes(instance, anneal_for(instance, run, iterations * len(instance.tasks) ** 2).solution)
+
+
+def _branch_cut_and_price(instance: Routing, tree: Tree, run: Run) -> None:
+    next_recombination, has_searched_again = 1, False
+    while tree.has_work and not run.expired:
+        tree.explore()
+        if tree.has_work and tree.nodes >= next_recombination:
+            next_recombination = tuning.RECOMBINE_GROWTH * tree.nodes
+            _recombine(instance, tree, run.part(tuning.RECOMBINE_SHARE, traced=False))
+        if tree.has_work and run.elapsed > tuning.PATIENCE and not has_searched_again:
+            has_searched_again = True
+            tree.offer(_search(instance, run.part(tuning.SECOND_SHARE), tuning.SECOND_ITERATIONS))
+
+
 def _recombine(instance: Routing, tree: Tree, run: Run) -> None:
     """The best solution that can be put together from the routes seen so far."""
-    routes = tree.promising_routes(most=2000)
+    routes = tree.promising_routes(tuning.RECOMBINED_ROUTES)
     with suppress(OutOfTime):
         matrix = milp.build(partial(master, routes=routes), instance, run)
         start = matrix.vector({"y": dict.fromkeys(range(len(tree.best)), 1.0)}) if tree.best else None
-        x = milp.solve_level(matrix, run, start, partial(highs.solve, mip_max_nodes=50)).x
+        x = milp.solve_level(matrix, run, start, partial(highs.solve, mip_max_nodes=tuning.RECOMBINE_NODES)).x
         if x is not None:
             tree.offer([routes[r] for r in matrix.values(x)["y"]])
 

@@ -5,15 +5,12 @@ from collections.abc import Callable
 import numpy as np
 
 from staffopt.core.run import Run
+from staffopt.solvers.routing import tuning
 from staffopt.solvers.routing.branching import Node
 from staffopt.solvers.routing.master import Master, MasterFailed
 from staffopt.solvers.routing.pricing import Effort, Pricer
 
 SCALED_COST = 2.0**14  # about what a solution costs once scaled; the LP's tolerances are absolute
-RADIUS = 0.2  # of the box, as a share of the mean cost of a task
-MOST_COLUMNS = 1500
-CHEAP_EFFORT = 5000  # labels, below which exact pricing may as well do all the work
-LAST_SHARE = 0.3  # of the time, in which a root without a bound yet turns to exact pricing
 
 
 def converge(master: Master, pricer: Pricer, node: Node, cutoff: float, run: Run, raised: Callable[[], None]) -> bool:
@@ -22,18 +19,18 @@ def converge(master: Master, pricer: Pricer, node: Node, cutoff: float, run: Run
     The master's own value is no bound while columns are missing. `node.bound` only ever takes a Lagrangian
     value from exact pricing that ran to its end, so it is valid whenever this is interrupted.
     """
-    radius = np.full(master.boxed, RADIUS * SCALED_COST / master.tasks)
-    radius[master.tasks :] *= 10
+    radius = np.full(master.boxed, tuning.RADIUS * SCALED_COST / master.tasks)
+    radius[master.tasks :] *= tuning.COUNT_RADIUS
     estimate, effort, is_first = -np.inf, Effort.GREEDY, not pricer.effort
     # For as long as the starting solution may turn out optimal, when the LP is at its most degenerate.
     central = is_first
     master.confine(node.centre, radius)
     while True:
         value = master.solve(central)
-        if len(master.routes) > MOST_COLUMNS + 5 * master.tasks:
+        if len(master.routes) > tuning.MOST_COLUMNS + 5 * master.tasks:
             master.keep_only((master.reduced_costs <= np.median(master.reduced_costs)) | (master.values > 0))
             master.solve()
-        if is_first and run.remaining < LAST_SHARE * (run.elapsed + run.remaining):
+        if is_first and run.remaining < tuning.LAST_SHARE * (run.elapsed + run.remaining):
             effort = Effort.EXACT
         routes, node.least_reduced_cost = pricer.price(master.prices(master.duals), node.arcs, effort)
         lagrangian = master.lagrangian(master.duals, node.least_reduced_cost)
@@ -46,8 +43,8 @@ def converge(master: Master, pricer: Pricer, node: Node, cutoff: float, run: Run
             node.centre, estimate = master.duals[: master.boxed], lagrangian
 
         if master.add(routes):
-            central &= value >= cutoff - 1e-3 and len(master.routes) < MOST_COLUMNS
-            if effort == Effort.EXACT and pricer.effort > CHEAP_EFFORT:
+            central &= value >= cutoff - 1e-3 and len(master.routes) < tuning.MOST_COLUMNS
+            if effort == Effort.EXACT and pricer.effort > tuning.CHEAP_EFFORT:
                 effort, estimate = Effort.FEW_ARCS, -np.inf
         elif master.slack > 1e-7 and not central and (value < cutoff or effort == Effort.EXACT):
             # The box is in the way.

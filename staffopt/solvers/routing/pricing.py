@@ -11,16 +11,12 @@ from staffopt.core.run import Run
 from staffopt.instances.routing import Route
 from staffopt.instances.routing.network import Network
 from staffopt.instances.schema import Flags, Floats
-from staffopt.solvers.routing import joining, labels
+from staffopt.solvers.routing import joining, labels, tuning
 from staffopt.solvers.routing.cuts import Cut
 from staffopt.solvers.routing.labels import Graph
 from staffopt.solvers.routing.memory import Memory
 
 NEGATIVE = -1e-6  # beyond the LP's own tolerance
-PROMISING_ARCS = 10
-ROUTES_A_TYPE = 40
-MOST_LABELS = 1_600_000
-MOST_KEPT_FOR_ARCS = 60_000
 BATCH = 5000  # labels between looks at the clock
 
 
@@ -51,9 +47,9 @@ class Pricer:
         self.effort = 0  # labels kept in the last exact pricing: a measure of time that is the same on every machine
         self._first_middle = np.median((network.open + network.close)[1:]) / 2
         self._middle = np.full(len(network.salary), self._first_middle)
-        quickest = (
-            floyd_warshall(csgraph_from_dense(network.leg, null_value=np.inf)) if nodes <= 400 else 0 * network.leg
-        )
+        quickest = np.zeros_like(network.leg)
+        if nodes <= tuning.MOST_NODES_FOR_PATHS:
+            quickest = floyd_warshall(csgraph_from_dense(network.leg, null_value=np.inf))
         self._quickest = quickest * (1 - 1e-9)
         self._mirrored_leg, self._mirrored_quickest = network.leg.T.copy(), self._quickest.T.copy()
         self._demand, self._capacity = network.demand, network.capacity
@@ -61,7 +57,7 @@ class Pricer:
         if network.capacity == np.inf and np.median(shortest_legs) * 5 * nodes < network.close[0]:
             # The day is too long to stop an ng-route from circling, so count its tasks.
             self._demand, self._capacity = np.minimum(np.arange(nodes), 1.0), nodes - 1.0
-        self._allocate(100_000)
+        self._allocate(tuning.FIRST_LABELS)
 
     def price(self, prices: Prices, arcs: Flags, effort: Effort) -> tuple[list[Route], float]:
         """Routes worth adding, and the least reduced cost found, or 0. Under EXACT no route costs less."""
@@ -76,11 +72,11 @@ class Pricer:
             reduced, pairs = joins.least.ravel() + prices.departure[kind], joins.pairs.reshape(-1, 2)
             lowest, work = min(lowest, reduced.min()), work + sum(sizes)
             negative = np.flatnonzero(reduced < NEGATIVE)
-            for arc in negative[np.argsort(reduced[negative], kind="stable")[:ROUTES_A_TYPE]]:
+            for arc in negative[np.argsort(reduced[negative], kind="stable")[: tuning.ROUTES_A_TYPE]]:
                 first, second = map(joining.path_to, self._halves[:2], pairs[arc].tolist())
                 routes.append((kind, (*first[::-1], *second)))
-            if effort == Effort.EXACT and max(sizes) > 1.3 * min(sizes) + 100:  # even out the two halves
-                self._middle[kind] += np.sign(sizes[1] - sizes[0]) * 0.04 * self._first_middle
+            if effort == Effort.EXACT and max(sizes) > tuning.IMBALANCE * min(sizes) + 100:  # even out the two halves
+                self._middle[kind] += np.sign(sizes[1] - sizes[0]) * tuning.MIDDLE_STEP * self._first_middle
         if effort == Effort.EXACT:
             self.effort = work
         return routes, lowest
@@ -91,7 +87,7 @@ class Pricer:
         for kind in np.flatnonzero(arcs[:, 0].any(axis=1)).tolist():
             graph, ceiling = template._replace(arcs=arcs[kind]), gap - prices.departure[kind]
             with suppress(TooManyLabels):
-                self._label(graph, np.inf, -np.inf, most_kept=MOST_KEPT_FOR_ARCS)
+                self._label(graph, np.inf, -np.inf, most_kept=tuning.MOST_KEPT_FOR_ARCS)
                 useful[kind] = self._join(graph, -np.inf, ceiling, any_will_do=True).least < ceiling
         return useful
 
@@ -143,7 +139,7 @@ class Pricer:
                     raise TooManyLabels
                 state = labels.grow(side, pool, limit, False, BATCH)
             if state == labels.FULL:
-                if len(pool.heap) >= MOST_LABELS:
+                if len(pool.heap) >= tuning.MOST_LABELS:
                     raise TooManyLabels
                 self._allocate(4 * len(pool.heap))
                 return self._label(graph, until, since, most_kept)
@@ -166,7 +162,7 @@ class Pricer:
 
 def _promising(arcs: Flags, cost: Floats) -> Flags:
     """Each task's few cheapest arcs in and out, and all those of the depot."""
-    cost, rank = np.where(arcs, cost, np.inf), min(PROMISING_ARCS, len(cost) - 1)
+    cost, rank = np.where(arcs, cost, np.inf), min(tuning.PROMISING_ARCS, len(cost) - 1)
     cheap = (cost <= np.partition(cost, rank, axis=1)[:, [rank]]) | (cost <= np.partition(cost, rank, axis=0)[rank])
     cheap[0, :] = cheap[:, 0] = True
     return arcs & cheap

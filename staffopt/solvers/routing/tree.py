@@ -13,15 +13,11 @@ from staffopt.instances.routing import Route, Routing
 from staffopt.instances.routing.network import able, usable_arcs
 from staffopt.instances.routing.staffing import cheapest_crew
 from staffopt.instances.schema import Floats
-from staffopt.solvers.routing import branching, cuts, estimates, labels
+from staffopt.solvers.routing import branching, cuts, estimates, labels, tuning
 from staffopt.solvers.routing.branching import Node
 from staffopt.solvers.routing.generation import SCALED_COST, converge
 from staffopt.solvers.routing.master import Master, MasterFailed, route_costs
 from staffopt.solvers.routing.pricing import Pricer, TooManyLabels
-
-CUTS_A_ROUND = 40
-CUT_EFFORT = 60_000  # labels in one pricing, beyond which branching is cheaper than more cuts
-INHERITED_COLUMNS = 600
 
 
 class Tree:
@@ -109,15 +105,15 @@ class Tree:
             if not any(branching.arc_splits(node, support, values)):
                 return self._close(node, support)
             gap = self._cutoff - master.lagrangian(master.duals, node.least_reduced_cost)
-            is_affordable = self._pricer.effort < CUT_EFFORT
-            if gap < 0.8 * gap_when_pruned and is_affordable:
+            is_affordable = self._pricer.effort < tuning.CUT_EFFORT
+            if gap < tuning.PRUNE_AGAIN * gap_when_pruned and is_affordable:
                 gap_when_pruned, node.arcs = gap, self._pricer.useful_arcs(master.prices(master.duals), node.arcs, gap)
-            stalls += node.bound - before <= 0.02 * gap
-            is_worthwhile = is_affordable and stalls < 2
+            stalls += node.bound - before <= tuning.STALL * gap
+            is_worthwhile = is_affordable and stalls < tuning.MOST_STALLS
             grown = is_worthwhile and memory.forbid_cycles(nodes for _, nodes in support)
             if children := branching.split_on_count(node, support, values):
                 return children
-            room = min(CUTS_A_ROUND, 64 * labels.WORDS - len(node.cuts))
+            room = min(tuning.CUTS_A_ROUND, 64 * labels.WORDS - len(node.cuts))
             new = cuts.separate(support, values, len(self._network.open), room) if is_worthwhile else []
             if not new and not grown:
                 return _strongest_arc_split(node, master, support, values)
@@ -134,7 +130,9 @@ class Tree:
 
     def _harvest(self, node: Node, master: Master) -> None:
         """Keep the columns and the cuts that matter, for the next round, the children and the primal heuristic."""
-        order = np.argsort(master.reduced_costs - master.values, kind="stable")[: INHERITED_COLUMNS + 2 * master.tasks]
+        order = np.argsort(master.reduced_costs - master.values, kind="stable")[
+            : tuning.INHERITED_COLUMNS + 2 * master.tasks
+        ]
         node.routes = [master.routes[column] for column in order]
         node.cuts = [cut for cut, dual in zip(master.cuts, master.duals[master.boxed :], strict=True) if dual < -1e-7]
         for route, reduced in zip(node.routes, master.reduced_costs[order], strict=True):

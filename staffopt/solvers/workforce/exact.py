@@ -9,52 +9,100 @@ from staffopt.core.errors import UnsuitableError
 from staffopt.core.run import Run
 from staffopt.heuristics.workforce.search import anneal_for
 from staffopt.instances.outcome import Outcome
-from staffopt.instances.schema import Floats, Ints
+from staffopt.instances.schema import Ints
 from staffopt.instances.solution import Solution
 from staffopt.instances.workforce import Workforce
 from staffopt.models.workforce.variables import decode, encode
 from staffopt.models.workforce.with_pyomo import tight
 from staffopt.solvers import milp
-from staffopt.solvers.workforce import knapsacks, lagrangian
+from staffopt.solvers.workforce import knapsacks
+from staffopt.solvers.workforce.lagrangian import Bound, lagrangian_bound
+
+# Each share is of the time that is left, and moves are counted for each qualified pair.
+FIRST_SHARE, FIRST_MOVES = 0.05, 300  # the bound needs only a rough cost to set its scale
+BOUND_SHARE = 0.4
+NARROW_SHARE, BROAD_SHARE = 0.4, 0.9  # where these bind, the instance is too large for the model to do better
+FEW_PAIRS = 2000  # below this the model finds the optimum soon, so a long search would only delay it
+NARROW_MOVES, BROAD_MOVES, MOVES_WHEN_LARGE = 200, 3000, 5000
+USED, HIRED = 1e-3, 0.05  # how much of a pair, and of a worker, the relaxation must take for it to count
 
 
 def exact(instance: Workforce, run: Run) -> Outcome:
-    pairs = len(instance.pair_cost)
-
-    def cost(solution: Solution | None) -> float:
-        verdict = None if solution is None else check(instance, solution)
-        return verdict.objective or 0.0 if verdict and verdict.feasible else np.inf
-
-    def is_proved() -> bool:
-        return best is not None and bound >= instance.cutoff(cost(best))
-
-    best, bound = anneal_for(instance, run.part(0.05), 300 * pairs).solution, 0.0
-    with_pair = np.zeros(pairs)
-    if not instance.hourly and pairs and knapsacks.fits(instance):
-        guess = cost(best) if best is not None else 2 * len(instance.jobs) * float(instance.pair_cost.mean())
-        bound, popularity, with_pair = lagrangian.lagrangian_bound(instance, run.part(0.4), guess)
-        stages = (0.4, 0.9), (200, 3000) if pairs < 2000 else (5000, 5000), _tickets(instance, popularity, with_pair)
-        for share, moves, tickets in zip(*stages, strict=True):
-            if not is_proved():
-                best = min(best, anneal_for(instance, run.part(share), moves * pairs, tickets).solution, key=cost)
-    if is_proved():
-        return Outcome(best, bound)
-    # No cheaper plan uses these pairs. The best plan keeps its own, so the model's bound is one for the instance.
-    hopeless = with_pair > instance.cutoff(cost(best)) if best is not None else np.zeros(pairs, dtype=bool)
-    unused = set(zip(instance.pair_worker[hopeless].tolist(), instance.pair_job[hopeless].tolist(), strict=True))
-    outcome = Outcome(best)
-    with suppress(UnsuitableError):
-        outcome = milp.improve(instance, tight, decode, encode, run, best, {("x", pair) for pair in unused})
-    outcome.solution = min(outcome.solution, best, key=cost)
-    outcome.bound = max(bound, outcome.bound or 0.0)
-    return outcome
+    proof = Proof(instance, run)
+    proof.search(FIRST_SHARE, FIRST_MOVES)
+    if not instance.hourly and len(instance.pair_cost) and knapsacks.fits(instance):
+        proof.search_near(proof.relax())
+    return proof.outcome if proof.is_complete else proof.finish_with_model()
 
 
-def _tickets(instance: Workforce, popularity: Floats, with_pair: Floats) -> tuple[Ints, Ints]:
-    """Two ways to favour the pairs that the relaxation uses or nearly does.
+class Proof:
+    """The best plan and the best bound so far."""
+
+    def __init__(self, instance: Workforce, run: Run) -> None:
+        self._instance, self._run = instance, run
+        self._best: Solution | None = None
+        self._cost, self._bound = np.inf, 0.0
+        self._bound_with_pair = np.zeros(len(instance.pair_cost))
+
+    @property
+    def is_complete(self) -> bool:
+        return self._best is not None and self._bound >= self._instance.cutoff(self._cost)
+
+    @property
+    def outcome(self) -> Outcome:
+        return Outcome(self._best, self._bound)
+
+    def search(self, share: float, moves: int, weights: Ints | None = None) -> None:
+        if not self.is_complete:
+            total = moves * len(self._instance.pair_cost)
+            self._offer(anneal_for(self._instance, self._run.part(share), total, weights).solution)
+
+    def relax(self) -> Bound:
+        instance = self._instance
+        guess = 2 * len(instance.jobs) * float(instance.pair_cost.mean())
+        relaxation = lagrangian_bound(
+            instance, self._run.part(BOUND_SHARE), guess if self._best is None else self._cost
+        )
+        self._bound, self._bound_with_pair = relaxation.value, relaxation.with_pair
+        return relaxation
+
+    def search_near(self, relaxation: Bound) -> None:
+        is_small = len(self._instance.pair_cost) < FEW_PAIRS
+        narrow, broad = _sampling_weights(self._instance, relaxation)
+        self.search(NARROW_SHARE, NARROW_MOVES if is_small else MOVES_WHEN_LARGE, narrow)
+        self.search(BROAD_SHARE, BROAD_MOVES if is_small else MOVES_WHEN_LARGE, broad)
+
+    def finish_with_model(self) -> Outcome:
+        """No cheaper plan uses a hopeless pair. The best plan keeps its own, so the model's bound is the instance's."""
+        instance, outcome = self._instance, Outcome()
+        hopeless = self._bound_with_pair > (np.inf if self._best is None else instance.cutoff(self._cost))
+        pairs = zip(instance.pair_worker[hopeless].tolist(), instance.pair_job[hopeless].tolist(), strict=True)
+        with suppress(UnsuitableError):
+            outcome = milp.improve(instance, tight, decode, encode, self._run, self._best, {("x", p) for p in pairs})
+        if self._cost_of(outcome.solution) > self._cost:
+            outcome.solution = self._best
+        outcome.bound = max(self._bound, outcome.bound or 0.0)
+        return outcome
+
+    def _offer(self, solution: Solution | None) -> None:
+        if (cost := self._cost_of(solution)) < self._cost:
+            self._best, self._cost = solution, cost
+
+    def _cost_of(self, solution: Solution | None) -> float:
+        if solution is None:
+            return np.inf
+        verdict = check(self._instance, solution)
+        return verdict.objective if verdict.feasible and verdict.objective is not None else np.inf
+
+
+def _sampling_weights(instance: Workforce, relaxation: Bound) -> tuple[Ints, Ints]:
+    """Two ways to favour the pairs that the relaxation uses or nearly does, tuned on the benchmark's instances.
 
     The narrow one keeps close to its hires. The broad one does better where many jobs must be split.
     """
-    used, rank = popularity > 1e-3, with_pair.argsort(kind="stable").argsort() / len(instance.jobs)
-    hired = np.bincount(instance.pair_worker, popularity)[instance.pair_worker] > 0.05
-    return 30 * used + 8 * (rank < 7) + (hired | (rank < 10)), 3 * used + 2 * (rank < 10) + (rank < 30)
+    used = relaxation.popularity > USED
+    hired = np.bincount(instance.pair_worker, relaxation.popularity)[instance.pair_worker] > HIRED
+    rank = relaxation.with_pair.argsort(kind="stable").argsort() / len(instance.jobs)  # 7: among the best 7 a job
+    narrow = 30 * used + 8 * (rank < 7) + (hired | (rank < 10))
+    broad = 3 * used + 2 * (rank < 10) + (rank < 30)
+    return narrow, broad
