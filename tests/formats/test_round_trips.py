@@ -11,11 +11,11 @@ import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from tests.instances.test_routing_files import SOLOMON, VRPLIB
 
 import staffopt
 from staffopt.catalog import PROBLEMS
 from staffopt.formats import criteria, tabular, workbooks
+from tests.formats.test_routing_files import SOLOMON, VRPLIB
 from tests.support import CALLS, TINY
 
 AWKWARD = [
