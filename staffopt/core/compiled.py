@@ -1,17 +1,13 @@
 """Numba decorators with a safe cache, whose compilation is announced and kept off the clock."""
 
-import functools
-import hashlib
-import os
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
 import numpy as np
 from numba.core import event
 
-from staffopt.core import clock
+from staffopt.core import cache, clock
 from staffopt.core.errors import notices
 from staffopt.core.run import on_compilation
 
@@ -63,24 +59,9 @@ def trailing_zeros(context: Any, bits: Any) -> Any:
 
 
 def _cached(function: Function, options: dict[str, Any]) -> Function:
-    shared_folder = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = _cache_folder(Path(function.__code__.co_filename).parent)
-    try:
-        return numba.njit(cache=True, no_cfunc_wrapper=True, **options)(function)
-    except RuntimeError:  # no folder is writable
-        return numba.njit(**options)(function)
-    finally:
-        numba.config.CACHE_DIR = shared_folder
-
-
-@functools.cache
-def _cache_folder(source_folder: Path) -> str:
-    """A folder named after the sources, as Numba's own cache misses edits to a callee in another file."""
-    digest = hashlib.sha256(repr(numba.config.BOUNDSCHECK).encode())
-    for source in [Path(__file__), *sorted(source_folder.glob("*.py"))]:
-        digest.update(source.read_bytes())
-    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    return os.path.join(os.environ.get("NUMBA_CACHE_DIR") or home, "staffopt", digest.hexdigest()[:16])
+    dispatcher = numba.njit(no_cfunc_wrapper=True, **options)(function)
+    cache.enable(dispatcher, function)
+    return dispatcher
 
 
 class _StopClock(event.Listener):
