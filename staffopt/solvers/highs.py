@@ -27,8 +27,6 @@ def checked(status: Any, action: str) -> None:
 
 
 def new_solver(**options: Any) -> Any:
-    # The thread count of an earlier solve sticks to the process until the scheduler is reset.
-    highspy.Highs.resetGlobalScheduler(True)
     solver = highspy.Highs()
     set_options(solver, output_flag=False, threads=1, **options)
     return solver
@@ -143,7 +141,12 @@ def _pass_model(solver: Any, program: Any) -> None:
 def run_solver(solver: Any, run: Run) -> Any:
     run.checkpoint()
     set_options(solver, time_limit=solver.getRunTime() + run.remaining)
-    solver.run()
+    # A thread count sticks until the scheduler is reset: the user's would fail our run, and ours their next.
+    highspy.Highs.resetGlobalScheduler(True)
+    try:
+        solver.run()
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)
     return solver.getModelStatus()
 
 

@@ -4,6 +4,7 @@ import math
 import os
 import signal
 
+import highspy
 import pulp
 import pyomo.environ as pyo
 import pytest
@@ -52,6 +53,16 @@ def test_a_coefficient_out_of_range_is_refused_and_no_row_is_dropped(coefficient
     m.wild = pyo.Constraint(expr=coefficient * m.x[0, 0] + m.x[0, 1] <= 5)
     with pytest.raises(staffopt.InputError):
         staffopt.solve(DESKS, model=m)
+
+
+def test_our_thread_setting_and_the_users_own_highs_leave_each_other_alone():
+    for _ in range(2):
+        theirs = highspy.Highs()
+        theirs.setOptionValue("output_flag", False)
+        theirs.setOptionValue("threads", 4)
+        theirs.addVar(0, 1)
+        assert theirs.run() == highspy.HighsStatus.kOk
+        assert staffopt.solve(DESKS, "pulp:paper").status == "optimal"
 
 
 def test_a_misspelt_option_is_not_ignored():
