@@ -9,7 +9,7 @@ import staffopt
 from benchmarks.measuring import apart, best_times, peak_megabytes, table, targets
 from staffopt.core.run import Run
 from staffopt.solvers import highs
-from staffopt.solvers.matrix import compile_model
+from staffopt.solvers.compiling import compile_model
 
 
 def ordered(_: Path) -> Iterator[str]:

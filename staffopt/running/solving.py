@@ -20,7 +20,7 @@ from staffopt.instances.outcome import Outcome
 from staffopt.running.result import Result, make_result, run_checker
 
 if TYPE_CHECKING:
-    from staffopt.solvers.milp import Driver
+    from staffopt.solvers.level import Driver
 
 TIME_LIMIT = 60.0
 Work = Callable[[Run], Outcome]

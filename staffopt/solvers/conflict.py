@@ -11,8 +11,8 @@ import numpy as np
 from staffopt.core.run import Run
 from staffopt.models import limits
 from staffopt.models.declare import Note
-from staffopt.solvers import milp
-from staffopt.solvers.matrix import compile_model
+from staffopt.solvers.compiling import compile_model
+from staffopt.solvers.level import solve_level
 
 
 def smallest_conflict(formulation: Callable[[Any], Any], instance: Any, run: Run) -> tuple[Note, ...] | None:
@@ -27,7 +27,7 @@ def smallest_conflict(formulation: Callable[[Any], Any], instance: Any, run: Run
     families = [note for note in model.notes if note.name in matrix.families and note.role == "essential"]
     for size in range(1, len(families) + 1):
         for chosen in combinations(families, size):
-            answer = milp.solve_level(feasibility.only({note.name for note in chosen}), run)
+            answer = solve_level(feasibility.only({note.name for note in chosen}), run)
             if answer.x is None:
                 return chosen if answer.bound is not None and math.isinf(answer.bound) else None
     return None

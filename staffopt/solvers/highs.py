@@ -48,15 +48,14 @@ def add_columns(solver: Any, costs: Floats, columns: sparse.csc_array, most: flo
     return solver.addCols(len(costs), costs, zeros, zeros + most, *entries)
 
 
-def solve(matrix: Matrix, run: Run, start: Floats | None = None, **options: Any) -> Answer:
+def solve(scaling: Scaling, run: Run, start: Floats | None = None, **options: Any) -> Answer:
     """Solve to a zero gap, or until the run ends. `start` must satisfy the matrix."""
-    scaling = Scaling.of(matrix)
-    is_mip = bool(matrix.integer.any())
+    is_mip = bool(scaling.scaled.integer.any())
     solver = new_solver(mip_rel_gap=0.0, mip_abs_gap=0.0, random_seed=run.seed % 2**31, **options)
-    _pass_model(solver, _linear_program(matrix, scaling.factor * matrix.cost))
+    _pass_model(solver, _linear_program(scaling.scaled))
     if start is not None and is_mip:
         solution = highspy.HighsSolution()
-        solution.col_value = start
+        solution.col_value = start / scaling.units
         checked(solver.setSolution(solution), "take the start")
     _watch(solver, run, scaling, is_mip)
 
@@ -67,16 +66,16 @@ def solve(matrix: Matrix, run: Run, start: Floats | None = None, **options: Any)
     info = solver.getInfo()
     nodes = max(0, info.mip_node_count)
     if status == Status.kInfeasible:
-        return Answer(None, matrix.sign * math.inf, nodes)
+        return Answer(None, scaling.bound(math.inf), nodes)
     if status != Status.kOptimal and status not in _STOPPED:
         raise UnsuitableError(f"HiGHS could not solve the model: {solver.modelStatusToString(status).lower()}")
 
     has_solution = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
-    x = np.array(solver.getSolution().col_value) if has_solution else None
+    x = np.array(solver.getSolution().col_value) * scaling.units if has_solution else None
     # For a pure LP, mip_dual_bound is a meaningless zero.
     bound = info.mip_dual_bound if is_mip else info.objective_function_value
     is_valid = math.isfinite(bound) and (is_mip or status == Status.kOptimal)
-    return Answer(x, scaling.bound(bound) if is_valid else None, nodes)
+    return Answer(x, scaling.bound(bound) if is_valid else None, nodes, status == Status.kOptimal)
 
 
 def relaxation_bound(matrix: Matrix, run: Run) -> float | None:
@@ -85,9 +84,9 @@ def relaxation_bound(matrix: Matrix, run: Run) -> float | None:
     The bound is recomputed from the dual values, so it holds however inexact they are.
     """
     scaling = Scaling.of(matrix)
-    cost = scaling.factor * matrix.cost
+    matrix = scaling.scaled
     solver = new_solver(solver="ipm", run_crossover="off")
-    _pass_model(solver, _linear_program(matrix.relaxed(), cost))
+    _pass_model(solver, _linear_program(matrix.relaxed()))
     _watch(solver, run, scaling, is_mip=False)
     run_solver(solver, run)
     duals = np.array(solver.getSolution().row_dual)
@@ -95,7 +94,7 @@ def relaxation_bound(matrix: Matrix, run: Run) -> float | None:
         return None
     side = np.where(duals > 0, matrix.row_low, matrix.row_high)
     duals[np.isinf(side)] = 0
-    reduced = cost - matrix.coefficients.T @ duals
+    reduced = matrix.cost - matrix.coefficients.T @ duals
     best = np.where(reduced > 0, matrix.column_low, matrix.column_high)
     bound = duals[duals != 0] @ side[duals != 0] + reduced[reduced != 0] @ best[reduced != 0]
     return scaling.bound(bound) if math.isfinite(bound) else None
@@ -103,7 +102,7 @@ def relaxation_bound(matrix: Matrix, run: Run) -> float | None:
 
 def model_text(matrix: Matrix, suffix: str, rows: list[str], columns: list[str]) -> bytes:
     """The model as an .lp or .mps file. PuLP's own MPS writer loses the sense and the constant."""
-    program = _linear_program(matrix, matrix.cost)
+    program = _linear_program(matrix)
     program.offset_ = matrix.offset
     program.sense_ = highspy.ObjSense.kMaximize if matrix.maximise else highspy.ObjSense.kMinimize
     program.row_names_, program.col_names_ = rows, columns
@@ -116,10 +115,10 @@ def model_text(matrix: Matrix, suffix: str, rows: list[str], columns: list[str])
         return path.read_bytes()
 
 
-def _linear_program(matrix: Matrix, cost: Floats) -> Any:
+def _linear_program(matrix: Matrix) -> Any:
     program = highspy.HighsLp()
     program.num_row_, program.num_col_ = matrix.coefficients.shape
-    program.col_cost_ = cost
+    program.col_cost_ = matrix.cost
     program.col_lower_, program.col_upper_ = matrix.column_low, matrix.column_high
     program.row_lower_, program.row_upper_ = matrix.row_low, matrix.row_high
     by_column = matrix.coefficients.tocsc()

@@ -7,18 +7,19 @@ import pyscipopt
 
 from staffopt.core.run import Run, interrupted
 from staffopt.instances.schema import Floats
-from staffopt.solvers.matrix import Answer, Matrix
+from staffopt.solvers.matrix import Answer
 from staffopt.solvers.scaling import Scaling
 
+SLACK = 1e-9  # relative: SCIP takes numbers this close for equal
 
-def solve(matrix: Matrix, run: Run, start: Floats | None = None) -> Answer:
+
+def solve(scaling: Scaling, run: Run, start: Floats | None = None) -> Answer:
     """Solve from nothing, whatever the start: an opinion must be independent."""
-    scaling = Scaling.of(matrix)
-    model = pyscipopt.Model()
+    matrix, model = scaling.scaled, pyscipopt.Model()
     model.hideOutput()
     columns = zip(matrix.cost, matrix.column_low, matrix.column_high, matrix.integer, strict=True)
     variables = [
-        model.addVar(obj=scaling.factor * cost, lb=_finite(low), ub=_finite(high), vtype="I" if whole else "C")
+        model.addVar(obj=cost, lb=_finite(low), ub=_finite(high), vtype="I" if whole else "C")
         for cost, low, high, whole in columns
     ]
     rows = matrix.coefficients
@@ -34,10 +35,11 @@ def solve(matrix: Matrix, run: Run, start: Floats | None = None) -> Answer:
     if status == "userinterrupt":  # SCIP catches Ctrl-C itself
         interrupted.set()
     if status == "infeasible":
-        return Answer(None, matrix.sign * math.inf)
-    x = np.array([model.getVal(variable) for variable in variables]) if model.getNSols() else None
+        return Answer(None, scaling.bound(math.inf))
+    x = np.array([model.getVal(variable) for variable in variables]) * scaling.units if model.getNSols() else None
     bound = model.getDualbound()
-    return Answer(x, None if model.isInfinity(abs(bound)) else scaling.bound(bound), model.getNNodes())
+    safe = None if model.isInfinity(abs(bound)) else scaling.bound(bound, SLACK)
+    return Answer(x, safe, model.getNNodes(), status == "optimal")
 
 
 def _finite(limit: float) -> float | None:

@@ -14,6 +14,7 @@ from staffopt.instances.schema import Ints
 from staffopt.instances.teams import Teams
 from staffopt.models.teams.with_pyomo import packing
 from staffopt.solvers import highs, milp
+from staffopt.solvers.scaling import Scaling
 
 LARGE = 2000  # triangles, from which simplex is too slow for the root and the search deserves more time
 # Each share is of the time that is left.
@@ -62,7 +63,7 @@ def _prove(packer: Packer, bound: int, run: Run) -> tuple[Ints, int]:
             packer.improve(run.part(LONG_SHARE), LONG_MOVES * len(packer.triangles) ** 2, bound)
         if len(packer.teams) < bound:
             start = matrix.vector({"x": dict.fromkeys(map(tuple, packer.teams.tolist()), 1.0)})
-            answer = highs.solve(matrix, run, start, mip_lp_solver="ipm" if is_large else "choose")
+            answer = highs.solve(Scaling.of(matrix), run, start, mip_lp_solver="ipm" if is_large else "choose")
             found = [] if answer.x is None else list(matrix.values(answer.x.round())["x"])
             return max(packer.teams, np.array(found, dtype=np.int64), key=len), tightened(answer.bound)
     return packer.teams, bound

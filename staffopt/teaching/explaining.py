@@ -20,6 +20,7 @@ from staffopt.models.variables import Label
 from staffopt.running.result import run_checker
 from staffopt.running.solving import Budget, refusals_named, run_method, run_work
 from staffopt.solvers import highs, milp
+from staffopt.solvers.level import solve_level
 from staffopt.solvers.matrix import Matrix
 
 
@@ -95,7 +96,7 @@ def _measured(instance: Instance, method: str, budget: Budget) -> dict[str, Any]
     except UnsuitableError as refusal:
         return facts | {"status": "refused", "reason": str(refusal)}
     for matrix in built:
-        bound = milp.solve_level(matrix.relaxed(), Run(budget.time_limit)).bound
+        bound = solve_level(matrix.relaxed(), Run(budget.time_limit)).bound
         facts = {
             "rows": len(matrix.rows),
             "columns": len(matrix.columns),

@@ -13,7 +13,8 @@ import staffopt
 from staffopt.core.run import Run, progress
 from staffopt.models.workforce.variables import decode, encode
 from staffopt.solvers import highs, milp
-from staffopt.solvers.matrix import compile_model
+from staffopt.solvers.compiling import compile_model
+from staffopt.solvers.level import solve_level
 from tests.support import DESKS, OFFICE, rows
 
 HARD = {"workers": 40, "jobs": 40, "load": 0.8, "structured": False}
@@ -76,7 +77,7 @@ def test_the_bound_keeps_the_constant_and_the_sense_and_a_large_constant_hides_n
     problem += 10 * x[0] + 6 * x[1] + 6 * x[2] + 1e9
     problem += 3 * x[0] + 2 * x[1] + 2 * x[2] <= 4
     matrix = compile_model(problem)
-    answer = highs.solve(matrix, Run())
+    answer = solve_level(matrix, Run())
     assert (answer.x.round().tolist(), answer.bound) == ([0, 1, 1], 1e9 + 12)
     assert highs.relaxation_bound(matrix, Run()) == pytest.approx(1e9 + 13, abs=1e-4)
 

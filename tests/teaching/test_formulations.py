@@ -7,7 +7,7 @@ from matplotlib.mathtext import MathTextParser
 import staffopt
 from staffopt.catalog import PROBLEMS
 from staffopt.running.solving import Budget
-from staffopt.solvers.matrix import compile_model
+from staffopt.solvers.compiling import compile_model
 from staffopt.teaching import explaining
 from tests.support import CALLS, OFFICE, rows
 

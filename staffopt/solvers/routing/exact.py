@@ -13,6 +13,7 @@ from staffopt.models.routing.set_partitioning import master
 from staffopt.models.routing.variables import decode, encode
 from staffopt.models.routing.with_pyomo import tight
 from staffopt.solvers import highs, milp
+from staffopt.solvers.level import solve_level
 from staffopt.solvers.routing import estimates, tuning
 from staffopt.solvers.routing.tree import Tree
 
@@ -60,7 +61,7 @@ def _recombine(instance: Routing, tree: Tree, run: Run) -> None:
     with suppress(OutOfTime):
         matrix = milp.build(partial(master, routes=routes), instance, run)
         start = matrix.vector({"y": dict.fromkeys(range(len(tree.best)), 1.0)}) if tree.best else None
-        x = milp.solve_level(matrix, run, start, partial(highs.solve, mip_max_nodes=tuning.RECOMBINE_NODES)).x
+        x = solve_level(matrix, run, start, partial(highs.solve, mip_max_nodes=tuning.RECOMBINE_NODES)).x
         if x is not None:
             tree.offer([routes[r] for r in matrix.values(x)["y"]])
 
