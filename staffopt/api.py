@@ -11,7 +11,7 @@ from staffopt.core.errors import InputError
 from staffopt.formats.reading import read, read_solution
 from staffopt.instances.base import Instance
 from staffopt.running.result import Result, run_checker
-from staffopt.running.solving import TIME_LIMIT, Budget, refusals_named, run_generator, run_live_model
+from staffopt.running.solving import TIME_LIMIT, Budget, run_generator
 from staffopt.validation.contenders import contenders
 from staffopt.validation.gaps import Gaps, measure
 from staffopt.validation.study.running import run_study
@@ -38,6 +38,8 @@ def solve(
         return contenders([problem_of(instance)], [method], parameters)[0].run(instance, budget)
     if method != "exact" or parameters:
         raise InputError("a live model is solved as it stands: give no method and no parameters with it")
+    from staffopt.running.live import run_live_model  # it needs HiGHS and SciPy
+
     return run_live_model(instance, model, budget)
 
 
@@ -107,10 +109,9 @@ def generate(problem: str, seed: int = 0, **parameters: Any) -> Instance:
 
 def build_model(instance: Any, method: str | None = None) -> Any:
     """The live Pyomo or PuLP model, to inspect or extend and then pass to `solve(instance, model=...)`."""
-    instance = read(instance)
-    formulation = problem_of(instance).formulation(method)
-    with refusals_named(instance, formulation.name):
-        return formulation.load()(instance)
+    from staffopt.running.live import built_model
+
+    return built_model(read(instance), method)
 
 
 def methods() -> dict[str, list[str]]:

@@ -17,7 +17,7 @@ from staffopt.core.parameters import whole_number
 from staffopt.core.run import OutOfTime, Run, catching_interrupts, interrupted, progress
 from staffopt.instances.base import Instance
 from staffopt.instances.outcome import Outcome
-from staffopt.running.result import Result, make_result, run_checker
+from staffopt.running.result import Result, make_result
 
 if TYPE_CHECKING:
     from staffopt.solvers.level import Driver
@@ -99,30 +99,6 @@ def refusals_named(instance: Instance, name: str) -> Iterator[None]:
         heuristics = [method.name for method in problem_of(instance).methods if method.kind == "heuristic"]
         other = next(choice for choice in ("exact", *heuristics[::-1], "milp:paper") if choice != name)
         raise UnsuitableError(f"{instance.source}: {name} cannot take it: {error}. Use --method {other}") from None
-
-
-def run_live_model(instance: Instance, model: Any, budget: Budget) -> Result:
-    with clock.paused():
-        from staffopt.solvers import matrix, milp
-
-    def work(run: Run) -> Outcome:
-        compiled = milp.build(lambda _: model, instance, run)
-
-        def decode(instance: Instance, values: matrix.Values) -> Any:
-            matrix.load_values(model, values)
-            return problem_of(instance).decoder()(instance, values)
-
-        outcome = milp.solve(instance, compiled, decode, run)
-        if outcome.solution is not None:
-            value = outcome.details["model_objective"]
-            checked = run_checker(instance, outcome.solution).objective
-            # A bound on an edited objective says nothing about the instance's.
-            if compiled.maximise != instance.maximise or not math.isclose(value, checked or 0, rel_tol=1e-6):
-                outcome.bound = None
-                run.trace.clear()
-        return outcome
-
-    return run_work(instance, "model", work, budget, explain=False)
 
 
 def _why_infeasible(instance: Instance, reasons: Reasons[Any], run: Run) -> str:

@@ -1,12 +1,10 @@
-"""The traps of HiGHS, Pyomo and PuLP, and the live models."""
+"""The traps of HiGHS, Pyomo and PuLP."""
 
-import math
 import os
 import signal
 
 import highspy
 import pulp
-import pyomo.environ as pyo
 import pytest
 
 import staffopt
@@ -18,42 +16,6 @@ from staffopt.solvers.level import solve_level
 from tests.support import DESKS, OFFICE, rows
 
 HARD = {"workers": 40, "jobs": 40, "load": 0.8, "structured": False}
-
-
-def test_a_constraint_added_in_pyomo_changes_the_answer_and_the_variables_are_filled():
-    m = staffopt.build_model(DESKS)
-    m.not_the_gate = pyo.Constraint(expr=m.x[0, 1] == 0)
-    result = staffopt.solve(DESKS, model=m)
-    assert (result.status, result.objective, pyo.value(m.total_cost)) == ("optimal", 10, 10)
-
-
-def test_a_constraint_added_in_pulp_changes_the_answer():
-    problem = staffopt.build_model(DESKS, "pulp:paper")
-    problem += problem.variablesDict()["x_0_1"] == 0
-    assert staffopt.solve(DESKS, model=problem).objective == pulp.value(problem.objective) == 10
-
-
-def test_a_fixed_variable_stays_in_the_solution():
-    m = staffopt.build_model(DESKS)
-    m.x[0, 0].fix(1)
-    assert staffopt.solve(DESKS, model=m).objective == 10
-    m.x[1, 0].fix(1)
-    assert staffopt.solve(DESKS, model=m).status == "infeasible"
-
-
-def test_an_edited_objective_proves_nothing_about_the_instance():
-    m = staffopt.build_model(DESKS)
-    m.total_cost.expr = -m.total_cost.expr
-    result = staffopt.solve(DESKS, model=m)
-    assert (result.status, result.objective, result.bound) == ("feasible", 13, None)
-
-
-@pytest.mark.parametrize("coefficient", [1e15, 1e-12, math.inf])
-def test_a_coefficient_out_of_range_is_refused_and_no_row_is_dropped(coefficient):
-    m = staffopt.build_model(DESKS)
-    m.wild = pyo.Constraint(expr=coefficient * m.x[0, 0] + m.x[0, 1] <= 5)
-    with pytest.raises(staffopt.InputError):
-        staffopt.solve(DESKS, model=m)
 
 
 def test_our_thread_setting_and_the_users_own_highs_leave_each_other_alone():

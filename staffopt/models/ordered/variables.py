@@ -7,7 +7,9 @@ import numpy as np
 from staffopt.instances.ordered import Ordered
 from staffopt.instances.schema import Floats
 from staffopt.instances.solution import Solution
-from staffopt.models.variables import Values
+from staffopt.models.variables import Assumption, Values
+
+ASSUMPTIONS = [Assumption("every time lies between the earliest and the latest preferred one", ("t", "late", "early"))]
 
 
 def rescaled(instance: Ordered) -> tuple[Floats, float]:

@@ -7,7 +7,7 @@ import pulp
 from staffopt.instances.ordered import Ordered
 from staffopt.models.declare_pulp import named, variables
 from staffopt.models.limits import require_size
-from staffopt.models.ordered.variables import rescaled
+from staffopt.models.ordered.variables import ASSUMPTIONS, rescaled
 
 
 def paper(instance: Ordered) -> pulp.LpProblem:
@@ -26,4 +26,5 @@ def paper(instance: Ordered) -> pulp.LpProblem:
         problem += t[i] - preferred[i] == late[i] - early[i], named("deviation", i)
     for ahead, i in pairwise(employees):
         problem += t[ahead] <= t[i], named("in_order", i)
+    problem.assumptions = ASSUMPTIONS
     return problem

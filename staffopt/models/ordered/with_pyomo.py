@@ -5,7 +5,7 @@ import pyomo.environ as pyo
 from staffopt.instances.ordered import Ordered
 from staffopt.models.declare import family, given, index_set, new_model, objective, variable
 from staffopt.models.limits import require_size
-from staffopt.models.ordered.variables import rescaled
+from staffopt.models.ordered.variables import ASSUMPTIONS, rescaled
 
 
 def paper(instance: Ordered) -> pyo.ConcreteModel:
@@ -35,4 +35,5 @@ def paper(instance: Ordered) -> pyo.ConcreteModel:
         """Nobody comes before the employee ahead of them."""
         return i == 0 or m.t[i - 1] <= m.t[i]
 
+    m.assumptions = ASSUMPTIONS
     return m

@@ -6,8 +6,9 @@ import numpy as np
 
 from staffopt.instances.routing import Routing
 from staffopt.instances.routing.network import Network, able
-from staffopt.instances.schema import Flags
+from staffopt.instances.schema import Flags, Ints
 from staffopt.models.limits import checkpoint
+from staffopt.models.variables import Assumption
 
 # A leg this much shorter than the day could hide within the solver's tolerance on a big-M row.
 INSTANT = 1e-4
@@ -31,13 +32,30 @@ def day_of(instance: Routing) -> Day:
     return Day(opens.tolist(), np.minimum(instance.close - instance.open[0], horizon).tolist(), instant)
 
 
+def assumptions(instance: Routing, crew: list[tuple[int, int]] | None = None) -> list[Assumption]:
+    found, network = [], instance.network
+    if network.close[0] < instance.close[0] - instance.open[0]:
+        found.append(
+            Assumption("nobody waits longer than the windows ask, so the day ends before the depot closes", ("w",))
+        )
+    if crew is not None and len(crew) < _useful_copies(network).sum():
+        found.append(
+            Assumption("a type has no more copies than a known solution's cost pays for, unlike milp:tight", ("x", "w"))
+        )
+    return found
+
+
+def _useful_copies(network: Network) -> Ints:
+    return np.minimum(network.head_count, able(network)[:, 1:].sum(axis=1))
+
+
 def technicians(instance: Routing) -> list[tuple[int, int]]:
     """(type, copy) for everyone whom an optimal solution could use. Too few would give a false optimum.
 
     A type needs no more copies than it has tasks, nor more than a known solution's cost would pay for.
     """
     network = instance.network
-    copies = np.minimum(network.head_count, able(network)[:, 1:].sum(axis=1))
+    copies = _useful_copies(network)
     if len(instance.tasks):
         cheapest_route = network.salary + network.distance[0, 1:].min() + network.distance[1:, 0].min()
         paid = cheapest_route > 0

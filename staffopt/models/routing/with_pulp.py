@@ -51,4 +51,5 @@ def paper(instance: Routing) -> pulp.LpProblem:
         if day.instant[i, j]:
             taken = pulp.lpSum(x[i, j, k, r] for k, r in crew)
             problem += u[i] + 1 - u[j] <= n * (1 - taken), named("no_subtours", i, j)
+    problem.assumptions = sizing.assumptions(instance, crew)
     return problem

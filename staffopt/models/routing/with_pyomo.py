@@ -110,6 +110,7 @@ def paper(instance: Routing) -> pyo.ConcreteModel:
         """Tasks at one spot with no service time form no cycle, which equation 6 would allow."""
         return not day.instant[i, j] or m.u[i] + 1 - m.u[j] <= n * (1 - sum(m.x[i, j, k, r] for k, r in m.CREW))
 
+    m.assumptions = sizing.assumptions(instance, crew)
     return m
 
 
@@ -203,4 +204,5 @@ def tight(instance: Routing) -> pyo.ConcreteModel:
         """Tasks at one spot with no service time form no cycle, which the timing would allow."""
         return not instant[i, j] or m.u[i] + 1 - m.u[j] <= n * (1 - used(i, j))
 
+    m.assumptions = sizing.assumptions(instance)
     return m

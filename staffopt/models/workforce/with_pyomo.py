@@ -8,6 +8,7 @@ from staffopt.instances.graphs import edge_values, neighbours
 from staffopt.instances.workforce import Workforce
 from staffopt.models.declare import family, given, index_set, new_model, objective, variable
 from staffopt.models.limits import require_size
+from staffopt.models.variables import Assumption
 
 
 def paper(instance: Workforce) -> pyo.ConcreteModel:
@@ -30,6 +31,7 @@ def paper(instance: Workforce) -> pyo.ConcreteModel:
 def tight(instance: Workforce) -> pyo.ConcreteModel:
     m = _common(instance)
     s, d, h_min = instance.worker_hours.tolist(), instance.job_hours.tolist(), instance.min_hours
+    m.assumptions = [Assumption("nobody spends more hours on a job than it can use, which milp:paper allows", ("z",))]
 
     @family(
         m,
