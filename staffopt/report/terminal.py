@@ -87,7 +87,8 @@ def show_gaps(gaps: "Gaps") -> None:
         if entry.error:
             say(f"{entry.method}: {entry.error}")
     if gaps.cross_check:
-        decided = [r.method for r in gaps.cross_check if r.status in ("optimal", "infeasible")]
+        proofs = [r for r in gaps.cross_check if r.status in ("optimal", "infeasible")]
+        decided = [r.method for r in proofs if r.status == gaps.reference.status]
         say(f"\ncross-check: no contradiction; confirmed by {', '.join(decided) or 'none'}", "bold")
         for result in gaps.cross_check:
             say(f"  {headline(result)}")

@@ -1,21 +1,19 @@
 """How far are these methods and solutions from the optimum?"""
 
-import importlib.util
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
-from staffopt.catalog import problem_of
-from staffopt.core.errors import ContradictionError, UnsuitableError, figure
+from staffopt.core.errors import ContradictionError, figure
 from staffopt.core.run import catching_interrupts
 from staffopt.instances import display
 from staffopt.instances.base import Instance
 from staffopt.instances.outcome import Outcome
 from staffopt.running.compiling_ahead import exact_compiled_meanwhile
 from staffopt.running.result import Result, make_result, meets, meets_secondary, relative_gap, sign_of
-from staffopt.running.solving import Budget, prepare, run_method, run_work
+from staffopt.running.solving import Budget, run_method
 from staffopt.validation.contenders import Contender
+from staffopt.validation.opinions import our_opinions, outside_opinions, set_aside
 
 
 @dataclass(frozen=True)
@@ -91,8 +89,12 @@ def measure(
         proof_budget = Budget(budget.time_limit, seed=budget.seed)
         exact = next((result for result in results if result.method == "exact" and not result.failure), None)
         exact = exact or run_method(instance, "exact", proof_budget)
-        opinions = _second_opinions(instance, proof_budget) if cross_check else []
-    reference = best_of(exact, [*results, *opinions])
+        ours = our_opinions(instance, proof_budget) if cross_check else []
+        outside = outside_opinions(instance, proof_budget) if cross_check else []
+    # An outside solver's solution is checked like any other. Its claims rest on its own tolerances, so they bind nobody.
+    found = [make_result(instance, opinion.method, Outcome(opinion.solution)) for opinion in outside]
+    reference = best_of(exact, [*results, *ours, *found])
+    opinions = [*ours, *(_unless_disproved(opinion, reference) for opinion in outside)]
     return Gaps(reference, tuple(entry_for(result, reference) for result in results), tuple(opinions))
 
 
@@ -116,6 +118,16 @@ def best_of(exact: Result, others: Sequence[Result]) -> Result:
     details = exact.details | {"solution_from": best.method}
     outcome = Outcome(best.solution, bound, exact.secondary_bound, details=details)
     return make_result(instance, exact.method, outcome, exact.seconds, exact.seed, exact.trace)
+
+
+def _unless_disproved(opinion: Result, reference: Result) -> Result:
+    if reference.objective is None:
+        return opinion
+    try:
+        _hold_against(reference, opinion)
+    except ContradictionError as error:
+        return set_aside(opinion.instance, opinion.method, error, opinion.seconds)
+    return opinion
 
 
 def entry_for(result: Result, reference: Result) -> Entry:
@@ -146,23 +158,3 @@ def _hold_against(best: Result, claim: Result) -> None:
     on_the_bound = claim.bound is not None and meets(best.instance, best.objective, claim.bound, who)
     if on_the_bound and best.secondary is not None and claim.secondary_bound is not None:
         meets_secondary(best.secondary, claim.secondary_bound, who)
-
-
-def _second_opinions(instance: Instance, budget: Budget) -> list[Result]:
-    """Every formulation, brute force where it fits, and SCIP where it is installed."""
-    problem = problem_of(instance)
-    methods = [method for method in problem.methods if method.kind == "model" or method.name == "brute"]
-    works = {method.name: prepare(instance, method, {}) for method in methods}
-    if importlib.util.find_spec("pyscipopt"):
-        from staffopt.solvers import scip
-
-        works["scip"] = prepare(instance, problem.formulation(), {}, driver=scip.solve)
-    opinions = []
-    for name, work in works.items():
-        with suppress(UnsuitableError):
-            # Each must reach a verdict of infeasibility by itself, not share one shortcut.
-            opinions.append(run_work(instance, name, work, budget, explain=False))
-    for opinion in opinions:
-        if opinion.violations:
-            raise ContradictionError(f"{opinion.method} contradicts the checker: {opinion.reason}")
-    return opinions
