@@ -17,9 +17,9 @@ def export(
     """Write an instance's model as .lp or .mps, for any other solver."""
     from staffopt.formats.reading import read
     from staffopt.report import terminal
-    from staffopt.teaching import explaining
+    from staffopt.teaching import exporting
 
-    matrix = explaining.export(read(source, **reading), output, method)
+    matrix = exporting.export(read(source, **reading), output, method)
     if as_json:
         print_json({"output": str(output), "rows": len(matrix.rows), "columns": len(matrix.columns)})
     else:

@@ -1,8 +1,5 @@
 """What `explain` and `export` find out about the formulations."""
 
-from collections import Counter
-from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,15 +8,13 @@ from staffopt.catalog import problem_of
 from staffopt.catalog.parts import Problem
 from staffopt.core.errors import InputError, UnsuitableError, unknown
 from staffopt.core.run import OutOfTime, Run, catching_interrupts
-from staffopt.formats import files
 from staffopt.formats.reading import read
 from staffopt.instances.base import Instance
 from staffopt.instances.outcome import Outcome
 from staffopt.models.declare import Note
-from staffopt.models.variables import Label
 from staffopt.running.result import run_checker
 from staffopt.running.solving import Budget, refusals_named, run_method, run_work
-from staffopt.solvers import highs, milp
+from staffopt.solvers import milp
 from staffopt.solvers.level import solve_level
 from staffopt.solvers.matrix import Matrix
 
@@ -67,17 +62,6 @@ def drop(instance: Instance, family: str, budget: Budget, method: str | None = N
     return facts | run_checker(instance, outcome.solution).to_dict() | {"solution": list(outcome.solution)}
 
 
-def export(instance: Instance, path: Path, method: str | None = None) -> Matrix:
-    files.require_writable(path, (".lp", ".mps"))
-    name = problem_of(instance).formulation(method).name
-    with refusals_named(instance, name):
-        matrix = _one_objective(_matrix(instance, name, Run()))
-        files.write_bytes(
-            path, highs.model_text(matrix, path.suffix.lower(), _names(matrix.rows), _names(matrix.columns))
-        )
-    return matrix
-
-
 def _matrix(instance: Instance, method: str, run: Run) -> Matrix:
     return milp.build(problem_of(instance).formulation(method).load(), instance, run)
 
@@ -104,23 +88,3 @@ def _measured(instance: Instance, method: str, budget: Budget) -> dict[str, Any]
         }
     found = {key: getattr(result, key) for key in ("status", "objective", "bound")}
     return facts | found | {"nodes": result.details.get("nodes"), "seconds": result.seconds}
-
-
-def _one_objective(matrix: Matrix) -> Matrix:
-    """One step of the first objective, a whole number, is made to outweigh all that the second can reach."""
-    if matrix.secondary is None:
-        return matrix
-    weight = np.floor(np.abs(matrix.secondary).sum()) + 1
-    return replace(matrix, cost=weight * matrix.cost + matrix.sign * matrix.secondary, secondary=None)
-
-
-def _names(labels: list[Label]) -> list[str]:
-    """family_1_2. The two sides of a ranged row share a label, so the second gets a mark."""
-    seen: Counter[str] = Counter()
-    names = []
-    for stem, index in labels:
-        parts = index if isinstance(index, tuple) else (index,)
-        name = "_".join([stem, *(str(part) for part in parts if part is not None)])
-        names.append(f"{name}_upper" if seen[name] else name)
-        seen[name] += 1
-    return names

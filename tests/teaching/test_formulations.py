@@ -1,6 +1,5 @@
 """`explain` and `export`: the printed mathematics belongs to the code, and every family earns its place."""
 
-import pyscipopt
 import pytest
 from matplotlib.mathtext import MathTextParser
 
@@ -96,19 +95,3 @@ def test_the_checker_shows_what_a_dropped_family_prevented(cli):
     assert "availability: Jo works 84 h, has 57" in cli("explain", "example:workforce", "--drop", "availability").out
     assert "did you mean 'demand'" in cli("explain", "workforce", "--drop", "demnd").err
     assert "Subtract 5 from the uncovered" in cli("explain", "example:assignment", "-m", "hungarian").out
-
-
-@pytest.mark.parametrize(("problem", "method"), MODELS)
-@pytest.mark.parametrize("name", ["model.lp", "model.mps"])
-def test_scip_reads_an_export_back_to_the_same_optimum(cli, problem, method, name):
-    instance = instances_of(problem)[0]
-    staffopt.write(instance, "instance.json")
-    assert cli("export", "instance.json", "-m", method, "-o", name).code == 0
-    scip, truth = pyscipopt.Model(), staffopt.solve(instance)
-    scip.hideOutput()
-    scip.readProblem(name)
-    assert any(row.name.startswith(families(problem, method)[0].name) for row in scip.getConss())
-    scip.optimize()
-    weight = 1 if truth.secondary is None else max(variable.getObj() for variable in scip.getVars())
-    assert scip.getObjectiveSense() == ("maximize" if instance.maximise else "minimize")
-    assert scip.getObjVal() == pytest.approx(weight * truth.objective - (truth.secondary or 0))
