@@ -112,7 +112,7 @@ class Matrix:
             integer=self.integer[kept],
             columns=[self.columns[column] for column in kept],
             secondary=None if self.secondary is None else self.secondary[kept],
-            secondary_offset=self.secondary_offset + (0 if self.secondary is None else self.secondary @ settled),
+            secondary_offset=self.secondary_offset + (0 if self.secondary is None else float(self.secondary @ settled)),
         )
 
     def only(self, families: set[str]) -> "Matrix":
@@ -131,20 +131,17 @@ class Matrix:
     def second_level(self, x: Floats) -> "Matrix":
         """Minimise the secondary objective while the first stays as good as at x."""
         assert self.secondary is not None
-        held = self.with_row("first_level", self.sign * self.cost, high=self.sign * self.cost @ x)
+        held = self.with_row("first_level", self.sign * self.cost, high=float(self.sign * self.cost @ x))
         return replace(held, cost=self.secondary, offset=self.secondary_offset, maximise=False, secondary=None)
 
     def validate(self) -> None:
-        """HiGHS calls a NaN cost optimal and a huge coefficient infeasible, so neither may reach it."""
+        """HiGHS calls a NaN cost optimal, and takes a huge bound for none."""
         limits = np.concatenate([self.row_low, self.row_high, self.column_low, self.column_high])
         for what, numbers, most in (
             ("cost", np.append(self.cost, self.offset), 1e30),
             ("cost", np.append([] if self.secondary is None else self.secondary, self.secondary_offset), 1e30),
-            ("coefficient", self.coefficients.data, 1e9),
-            ("bound", limits[~np.isinf(limits)], 1e15),
+            ("coefficient", self.coefficients.data, 1e18),
+            ("bound", limits[~np.isinf(limits)], 1e18),
         ):
             if len(wild := numbers[~(np.abs(numbers) <= most)]):
                 raise UnsuitableError(f"the model has a {what} of {wild[0]:g}; it must be finite and within {most:g}")
-        sizes = np.abs(self.coefficients.data)
-        if len(faint := sizes[(sizes > 0) & (sizes < 1e-9)]):
-            raise UnsuitableError(f"the model has a coefficient of {faint[0]:g}; it must be 0 or at least 1e-09")

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from staffopt.core.errors import UnsuitableError
 from staffopt.instances.base import TOLERANCE
 from staffopt.instances.schema import Floats
 from staffopt.solvers.matrix import Matrix
@@ -20,6 +21,7 @@ RESOLUTION = 1e-6  # objective differences below this, for each unit of range, a
 ROUNDING = 1e-13  # and so are those below this share of the objective
 USUAL_SPAN = 2.0**7  # of a column or a row; ordinary models stay as they are written
 LARGEST_COST = 2.0**30
+SAFE_COEFFICIENT = 1e9
 FAINTEST = 2.0**-24  # coefficient after scaling; HiGHS drops those below 1e-9
 
 
@@ -41,10 +43,11 @@ class Scaling(NamedTuple):
         coefficients = matrix.coefficients @ sparse.diags_array(units)
         row_sizes = _row_extremes(np.maximum, coefficients @ sparse.diags_array(sizes / units))
         faintest = _row_extremes(np.minimum, coefficients)
+        _require_range(matrix, _row_extremes(np.maximum, coefficients) / faintest)
         row_units = np.minimum(_unit(row_sizes, least, span), _unit(faintest / FAINTEST, 1.0, 1.0))
         widest = max((sizes / units)[~matrix.integer].max(initial=1), (row_sizes / row_units).max(initial=1))
 
-        cost = matrix.cost * units
+        cost = np.where(sizes == 0, 0, matrix.cost * units)
         factor, is_enough = _cost_factor(cost, matrix.step, RESOLUTION * widest)
         scaled = replace(
             matrix,
@@ -71,6 +74,17 @@ class Scaling(NamedTuple):
         if self.step:
             safe = math.ceil(safe / self.step - 1e-3) * self.step
         return self.objective(safe)
+
+
+def _require_range(matrix: Matrix, spread: Floats) -> None:
+    """HiGHS can call a row with a huge coefficient infeasible. Extreme ones pass only where scaling evens them out."""
+    least, most = _row_extremes(np.minimum, matrix.coefficients), _row_extremes(np.maximum, matrix.coefficients)
+    wild = (spread > SAFE_COEFFICIENT) & ((most > SAFE_COEFFICIENT) | (least < 1 / SAFE_COEFFICIENT))
+    if wild.any():
+        row = wild.argmax()
+        raise UnsuitableError(
+            f"the row {matrix.rows[row][0]} has coefficients from {least[row]:g} to {most[row]:g}, too wide a range"
+        )
 
 
 def _column_sizes(matrix: Matrix) -> Floats:

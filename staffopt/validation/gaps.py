@@ -91,7 +91,7 @@ def measure(
         exact = exact or run_method(instance, "exact", proof_budget)
         ours = our_opinions(instance, proof_budget) if cross_check else []
         outside = outside_opinions(instance, proof_budget) if cross_check else []
-    # An outside solver's solution is checked like any other. Its claims rest on its own tolerances, so they bind nobody.
+    # An outside solver's solution is checked like any other. Its claims rest on its own tolerances, and bind nobody.
     found = [make_result(instance, opinion.method, Outcome(opinion.solution)) for opinion in outside]
     reference = best_of(exact, [*results, *ours, *found])
     opinions = [*ours, *(_unless_disproved(opinion, reference) for opinion in outside)]

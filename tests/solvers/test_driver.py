@@ -41,7 +41,7 @@ def test_the_bound_keeps_the_constant_and_the_sense_and_a_large_constant_hides_n
     matrix = compile_model(problem)
     answer = solve_level(matrix, Run())
     assert (answer.x.round().tolist(), answer.bound) == ([0, 1, 1], 1e9 + 12)
-    assert highs.relaxation_bound(matrix, Run()) == pytest.approx(1e9 + 13, abs=1e-4)
+    assert highs.relaxation_bound(matrix.relaxed(), Run()) == pytest.approx(1e9 + 13, abs=1e-4)
 
 
 def test_a_prohibitive_cost_does_not_blur_the_small_ones():
