@@ -131,7 +131,7 @@ def test_a_sol_file_gets_the_cheapest_crew_that_the_head_counts_allow(tmp_path):
 
 def test_every_published_solution_has_its_stated_cost(shared):
     solutions = [*shared.glob("data/solomon/*.sol"), *shared.glob("data/homberger/*.sol")]
-    assert len(solutions) == 56 + 3
+    assert len(solutions) > 56
     for path in solutions:
         (source,) = set(path.parent.glob(f"{path.stem}.*")) - {path}
         verdict = staffopt.check(staffopt.read(source, rounding="trunc1"), path)

@@ -31,8 +31,8 @@ def garbage(instance):
 def stranger(instance):
     return [{"worker": "Zed", "post": "desk"}]
 def cheats(instance):
-    import staffopt.result
-    staffopt.result.run_checker = None
+    import staffopt.running.result
+    staffopt.running.result.run_checker = None
     return POOR[:1]
 def hangs(instance):
     child = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(99)"], start_new_session=True)
