@@ -9,6 +9,7 @@ import numpy as np
 
 from staffopt.core.errors import InputError, unknown
 from staffopt.instances.schema import Floats
+from staffopt.validation.ties import merged
 
 MOST_OBJECTS, MOST_CRITERIA = 20_000, 500
 # The shares of the pairs tied on both criteria that count toward mu and toward nu, as in the ICrAData program
@@ -27,6 +28,9 @@ SCALE = (
     (0.95, "positive consonance"),
     (1.00, "strong positive consonance"),
 )
+CONSONANCE_LIMITS = (0.25, 0.75)  # negative up to the first, and positive above the second
+WIDEST_DOUBT = 0.1  # about one step of the scale
+NO_INFORMATION, TOO_MANY_TIES = "no information", "too many ties"
 
 
 @dataclass(frozen=True)
@@ -35,16 +39,27 @@ class Agreement:
     variant: str
     mu: Floats
     nu: Floats
+    untied_mu: Floats  # among the pairs of objects that neither criterion ties; NaN where there are none
 
     @property
     def pi(self) -> Floats:
         return (1 - self.mu - self.nu).round(12) + 0.0
 
+    def verdict(self, a: int, b: int) -> str:
+        """The scale reads mu alone, as if the other pairs all disagreed. With ties, that can say the opposite."""
+        if np.isnan(self.untied_mu[a, b]):
+            return NO_INFORMATION
+        readings = np.round([self.mu[a, b], 1 - self.nu[a, b], self.untied_mu[a, b]], 12)
+        kinds = np.searchsorted(CONSONANCE_LIMITS, readings)
+        if np.ptp(kinds) and round(np.ptp(readings), 12) > WIDEST_DOUBT:
+            return TOO_MANY_TIES
+        return meaning(self.mu[a, b])
+
     def pairs(self) -> list[dict[str, Any]]:
         pi = self.pi
         return [
             {"criterion": self.criteria[a], "with": self.criteria[b], "mu": float(self.mu[a, b])}
-            | {"nu": float(self.nu[a, b]), "pi": float(pi[a, b]), "meaning": meaning(self.mu[a, b])}
+            | {"nu": float(self.nu[a, b]), "pi": float(pi[a, b]), "meaning": self.verdict(a, b)}
             for a, b in combinations(range(len(self.criteria)), 2)
         ]
 
@@ -62,17 +77,19 @@ def analyse(criteria: Sequence[str], values: Floats, variant: str = "mu-biased",
             f"{source}: it needs 2 to {MOST_OBJECTS:,} objects (rows) and 2 to {MOST_CRITERIA} criteria (columns), "
             f"and has {len(values):,} and {len(criteria):,}"
         )
+    values = np.column_stack([merged(column) for column in values.T])
     net, strict, tied = np.zeros((3, len(criteria), len(criteria)))
     for index, row in enumerate(values[:-1]):
         order = (values[index + 1 :] > row).astype(float) - (values[index + 1 :] < row)
         size = np.abs(order)
         net, strict, tied = net + order.T @ order, strict + size.T @ size, tied + (1 - size).T @ (1 - size)
     agree, disagree = (strict + net) / 2, (strict - net) / 2
+    untied_mu = np.divide(agree, strict, out=np.full_like(agree, np.nan), where=strict > 0)
     if variant == "weighted":
-        mu = np.where(strict > 0, agree / np.maximum(strict, 1), 0.5)
-        return Agreement(criteria, variant, mu, 1 - mu)
+        mu = np.nan_to_num(untied_mu, nan=0.5)
+        return Agreement(criteria, variant, mu, 1 - mu, untied_mu)
     pairs, (to_mu, to_nu) = len(values) * (len(values) - 1) / 2, TIE_SHARES[variant]
-    return Agreement(criteria, variant, (agree + to_mu * tied) / pairs, (disagree + to_nu * tied) / pairs)
+    return Agreement(criteria, variant, (agree + to_mu * tied) / pairs, (disagree + to_nu * tied) / pairs, untied_mu)
 
 
 def meaning(mu: float) -> str:
