@@ -1,4 +1,4 @@
-"""Tests of significance from SciPy, Holm's correction, ranks as in the workforce paper, and ICrA."""
+"""A study's tests of significance with Holm's correction, its ranks as in the workforce paper, and its ICrA."""
 
 import math
 import warnings
@@ -13,7 +13,12 @@ from scipy import stats
 from staffopt.instances.schema import Floats
 from staffopt.running.result import sign_of
 from staffopt.validation import icra
+from staffopt.validation.study.rank_tests import Tested, friedman, wilcoxon
 from staffopt.validation.study.tables import Row, Study
+from staffopt.validation.ties import merged
+
+LEVEL = 0.05  # a test that cannot reach this, whatever the methods do, has too few instances
+TOO_FEW = "too few instances"
 
 
 def holm(p_values: Sequence[float | None]) -> list[float | None]:
@@ -27,17 +32,16 @@ def holm(p_values: Sequence[float | None]) -> list[float | None]:
 
 
 def outcome(test: Callable[..., Any], *samples: Any, **options: Any) -> Row:
-    """A statistic and its p-value, both None where the samples are too small or do not vary."""
-    if min(map(len, samples), default=0) < 2 or len(samples) < 2 or np.ptp(np.concatenate(samples)) == 0:
+    """A t-test's or an ANOVA's statistic and p-value, both None where the samples are too small or none varies."""
+    if _obstacle(samples):
         return {"statistic": None, "p": None}
-    with warnings.catch_warnings(), np.errstate(all="ignore"):
-        warnings.simplefilter("ignore")
-        result = test(*samples, **options)
-    is_defined = math.isfinite(result.statistic) and math.isfinite(result.pvalue)
-    return {
-        "statistic": float(result.statistic) if is_defined else None,
-        "p": float(result.pvalue) if is_defined else None,
-    }
+    cleaned = [merged(sample) for sample in samples]
+    origin = min(np.concatenate(cleaned), key=abs)  # a large common part would round the means
+    with warnings.catch_warnings(action="ignore"):  # SciPy warns of any constant sample
+        result = test(*(sample - origin for sample in cleaned), **options)
+    if not math.isfinite(result.statistic):  # the variance was too small for a float
+        return {"statistic": None, "p": None}
+    return {"statistic": float(result.statistic), "p": float(result.pvalue)}
 
 
 def places(scores: Floats) -> Floats:
@@ -50,13 +54,13 @@ def within_instances(study: Study) -> list[Row]:
     anovas, pairs = [], []
     for instance, gaps in study.gaps.items():
         for measure in ["objective"] if gaps.reference.secondary is None else ["objective", "secondary"]:
-            samples = {method: study.values(instance, method, measure) for method in study.methods}
+            samples = {method: study.sample(instance, method, measure) for method in study.methods}
             where = {"instance": instance, "measure": measure}
             enough = {method: sample for method, sample in samples.items() if len(sample) > 1}
-            anovas.append(_row("ANOVA", where, enough, outcome(stats.f_oneway, *enough.values())))
+            anovas.append(_heading("ANOVA", where, enough) | _of_means(stats.f_oneway, *enough.values()))
             for a, b in combinations(samples, 2):
-                tested = outcome(stats.ttest_ind, samples[a], samples[b], equal_var=False)
-                pairs.append(_row("t", where, {a: samples[a], b: samples[b]}, tested))
+                tested = _of_means(stats.ttest_ind, samples[a], samples[b], equal_var=False)
+                pairs.append(_heading("t", where, {a: samples[a], b: samples[b]}) | tested)
     return _corrected(anovas) + _corrected(pairs) if len(study.methods) > 1 else []
 
 
@@ -64,15 +68,17 @@ def across_instances(study: Study) -> list[Row]:
     """Friedman on the ranks; Wilcoxon on each pair's mean gaps, where neither has a run without one."""
     rows, where = [], {"instance": "all", "measure": "rank"}
     if len(study.methods) > 2:
-        ranks = dict(zip(study.methods, _ranks(study, "objective").T, strict=True))
-        rows = _corrected([_row("Friedman", where, ranks, outcome(stats.friedmanchisquare, *ranks.values()))])
-    pairs = []
+        ranks = _ranks(study, "objective")
+        heading = _heading("Friedman", where, dict.fromkeys(study.methods, ranks))
+        rows = _of_ranks([heading], [friedman(ranks)])
+    headings, tests = [], []
     for both in combinations(study.methods, 2):
         whole = [name for name in study.gaps if all(len(study.values(name, m, "gap")) == study.runs for m in both)]
         a, b = ([fmean(study.values(name, method, "gap")) for name in whole] for method in both)
-        tested = outcome(stats.wilcoxon, a, b) if a != b else {"statistic": None, "p": None}
-        pairs.append(_row("Wilcoxon", where | {"measure": "mean gap"}, dict(zip(both, (a, b), strict=True)), tested))
-    return rows + _corrected(pairs)
+        noise = [max(study.noise(name, method, "gap") for method in both) for name in whole]
+        headings.append(_heading("Wilcoxon", where | {"measure": "mean gap"}, dict.fromkeys(both, whole)))
+        tests.append(wilcoxon(np.subtract(a, b), noise))
+    return rows + _of_ranks(headings, tests)
 
 
 def rank_table(study: Study) -> list[Row]:
@@ -90,34 +96,79 @@ def rank_table(study: Study) -> list[Row]:
 
 
 def agreements(study: Study) -> dict[str, icra.Agreement]:
-    """Methods as criteria and instances as objects. An instance without a valid run counts as a method's worst."""
+    """Methods as criteria, and as objects the instances that are not proved infeasible."""
+    names = [name for name, gaps in study.gaps.items() if gaps.reference.status != "infeasible"][: icra.MOST_OBJECTS]
     found = {}
     for measure in ("gap", "seconds_to_best", "iterations_to_best"):
-        means = np.array(
-            [[fmean(study.values(name, m, measure) or [math.inf]) for m in study.methods] for name in study.gaps]
-        )
+        means = np.column_stack([_means_or_worst(study, names, method, measure) for method in study.methods])
         if min(means.shape) > 1 and np.isfinite(means).any(axis=0).all():
-            found[measure] = icra.analyse(list(study.methods), means[: icra.MOST_OBJECTS])
+            found[measure] = icra.analyse(list(study.methods), means)
     return found
+
+
+def _means_or_worst(study: Study, names: Sequence[str], method: str, measure: str) -> Floats:
+    """An instance is a method's worst if it has no valid run there, or one without the measure, as in missing a 0."""
+    means = []
+    for name in names:
+        values, valid = study.values(name, method, measure), study.values(name, method, "objective")
+        means.append(fmean(values) if 0 < len(values) == len(valid) else math.inf)
+    return merged(means, [study.noise(name, method, measure) for name in names])
 
 
 def _ranks(study: Study, measure: str) -> Floats:
     """More valid runs come first, so that failing never helps; then the mean; then the secondary objective."""
     rows = []
     for instance, gaps in study.gaps.items():
-        sign = sign_of(gaps.reference.instance) if measure == "objective" else 1
-        keys = []
-        for method in study.methods:
-            values, second = (study.values(instance, method, key) for key in (measure, "secondary"))
-            means = sign * fmean(values or [0]), fmean(second) if second and measure == "objective" else 0
-            keys.append((-len(values), *(float(f"{mean:.12g}") for mean in means)))
+        levels = [[-len(study.values(instance, method, measure)) for method in study.methods]]
+        if measure == "objective":
+            levels.append((sign_of(gaps.reference.instance) * _means(study, instance, measure)).tolist())
+        levels.append(_means(study, instance, "secondary" if measure == "objective" else measure).tolist())
+        keys = list(zip(*levels, strict=True))
         rows.append([sorted(keys).index(key) for key in keys])
-    return places(np.array(rows, dtype=float))
+    return places(np.array(rows))
 
 
-def _row(test: str, where: Row, samples: dict[str, Any], tested: Row) -> Row:
+def _means(study: Study, instance: str, measure: str) -> Floats:
+    means = [fmean(study.values(instance, method, measure) or [math.inf]) for method in study.methods]
+    return merged(means, [study.noise(instance, method, measure) for method in study.methods])
+
+
+def _obstacle(samples: Sequence[Any]) -> str | None:
+    """Why means cannot be compared. With no spread but rounding noise, any difference would look certain."""
+    if len(samples) < 2 or min(map(len, samples)) < 2:
+        return "too few valid runs"
+    return None if any(np.ptp(merged(sample)) for sample in samples) else "no method's runs vary"
+
+
+def _heading(test: str, where: Row, samples: dict[str, Any]) -> Row:
     sizes = ", ".join(str(len(sample)) for sample in samples.values())
-    return {"test": test, **where, "methods": " vs ".join(samples), "sizes": sizes, **tested}
+    return {"test": test, **where, "methods": " vs ".join(samples), "sizes": sizes}
+
+
+def _of_means(test: Callable[..., Any], *samples: Any, **options: Any) -> Row:
+    """These tests take the runs to be normally distributed, so their p is never exact."""
+    tested = outcome(test, *samples, **options)
+    return tested | {"p_holm": None, "p_is": None if tested["p"] is None else "approximate", "note": _obstacle(samples)}
+
+
+def _of_ranks(headings: Sequence[Row], tests: Sequence[Tested]) -> list[Row]:
+    """The rows of one family of rank tests."""
+    least_corrected = holm([None if tested.p is None else tested.least_p or 0.0 for tested in tests])
+    rows = []
+    for heading, tested, least_holm in zip(headings, tests, least_corrected, strict=True):
+        kind = None if tested.p is None else "approximate" if tested.approximation else "exact"
+        remarks = {"p_holm": None, "p_is": kind, "note": _note(tested, least_holm)}
+        rows.append(heading | {"statistic": tested.statistic, "p": tested.p} | remarks)
+    return _corrected(rows)
+
+
+def _note(tested: Tested, least_holm: float | None) -> str | None:
+    if tested.p is None:
+        return f"{TOO_FEW}: none of those used tells the methods apart"
+    for name, least in (("p", tested.least_p), ("p after Holm's correction", least_holm)):
+        if least and least > LEVEL:
+            return f"{TOO_FEW} tell the methods apart: the least possible {name} is {least:.3g}"
+    return tested.approximation
 
 
 def _corrected(rows: list[Row]) -> list[Row]:

@@ -8,9 +8,10 @@ from statistics import fmean, stdev
 from typing import Any
 
 from staffopt.instances import display
-from staffopt.running.result import sign_of
+from staffopt.running.result import Result, sign_of
 from staffopt.running.solving import Budget
 from staffopt.validation.gaps import Entry, Gaps
+from staffopt.validation.ties import DUST, merged
 
 Row = dict[str, Any]
 # What can be measured of a valid run
@@ -46,6 +47,18 @@ class Study:
     def values(self, instance: str, method: str, measure: str) -> list[float]:
         return _values(self.cells[instance, method], measure)
 
+    def sample(self, instance: str, method: str, measure: str) -> list[float]:
+        """The same, with values that differ only by noise made equal."""
+        return merged(self.values(instance, method, measure), self._noises(instance, method, measure)).tolist()
+
+    def noise(self, instance: str, method: str, measure: str) -> float:
+        """How far rounding may have moved the mean of the values."""
+        return _mean(self._noises(instance, method, measure)) or 0.0
+
+    def _noises(self, instance: str, method: str, measure: str) -> list[float]:
+        reference = self.gaps[instance].reference
+        return [_noise(reference, measure, value) for value in self.values(instance, method, measure)]
+
     def references(self) -> list[Row]:
         keys = ("problem", "status", "objective", "secondary", "bound", "gap", "seconds")
         return [
@@ -76,7 +89,8 @@ class Study:
         rows = []
         for (instance, method), entries in self.cells.items():
             reference, objectives = self.gaps[instance].reference, _values(entries, "objective")
-            mean, deviation = _mean(objectives), stdev(objectives) if len(objectives) > 1 else None
+            mean = _mean(objectives)
+            deviation = stdev(self.sample(instance, method, "objective")) if len(objectives) > 1 else None
             spread = {
                 "best": min(objectives, key=lambda value: sign_of(reference.instance) * value, default=None),
                 "mean": mean,
@@ -127,6 +141,16 @@ def _quality(entries: Sequence[Entry], proved: Sequence[Entry]) -> Row:
     # Where a gap is undefined for some valid run, a mean of the others would flatter the method.
     means = {key: _mean(values) if len(values) == valid else None for key, values in gaps.items()}
     return {"share_optimal": _mean([entry.is_best for entry in proved])} | means
+
+
+def _noise(reference: Result, measure: str, value: float) -> float:
+    """An objective is as sure as the instance's tolerance, unless it is a multiple of a step. All else holds dust."""
+    if measure == "gap" and reference.objective:
+        size = abs(reference.objective)
+        return _noise(reference, "objective", size * (1 + value)) / size
+    if measure == "objective" and not reference.instance.step:
+        return reference.instance.tolerance(value)
+    return DUST * abs(value)
 
 
 def _values(entries: Iterable[Entry], measure: str) -> list[float]:
