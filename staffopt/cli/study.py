@@ -40,7 +40,7 @@ def study(
     try:
         done = run_study(instances, entrants, Budget(time_limit, iterations, seed), output, runs, jobs, scheduler)
     except KeyboardInterrupt:
-        notices.warning(f"every finished run is saved in {output}; the same command resumes")
+        notices.warning(f"the runs so far are saved in {output}; the same command resumes")
         raise
     write_report(done)
     if as_json:

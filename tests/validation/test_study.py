@@ -1,16 +1,22 @@
 """Studies give the same results wherever they run, and lose nothing when they are killed."""
 
+import shutil
 import signal
 import sqlite3
 import subprocess
 import sys
+import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 
 import pytest
 
 import staffopt
+from staffopt.instances.outcome import Outcome
+from staffopt.running.result import failed, make_result
+from staffopt.validation.study import runners, store
 from tests.support import DESKS, ROOT
 
 LUCKY = """
@@ -148,6 +154,84 @@ def test_a_study_of_format_1_opens_whole(tmp_path):
         database.executescript((ROOT / "tests/validation/study-format-1.sql").read_text())
     done = staffopt.study(DESKS, ["hungarian"], tmp_path, runs=2)
     assert (done.new_runs, [run["objective"] for run in done.by_run()]) == (0, [6, 6])
+
+
+def test_a_released_study_opens_whole_with_its_runs_still_in_the_write_ahead_log(tmp_path, monkeypatch):
+    monkeypatch.setattr("staffopt.report.study.write_report", lambda _: None)
+    (killed := tmp_path / "killed").mkdir()
+    with closing(sqlite3.connect(tmp_path / "study.sqlite")) as database:
+        database.execute("PRAGMA journal_mode = WAL")
+        database.executescript((ROOT / "tests/validation/study-format-1.sql").read_text())
+        for name in ("study.sqlite", "study.sqlite-wal"):
+            shutil.copy(tmp_path / name, killed)
+    # SQLite's dotfile layer has no shared memory, and so stands in for a network folder.
+    connect = sqlite3.connect
+    monkeypatch.setattr(sqlite3, "connect", lambda at, **how: connect(f"file:{at}?vfs=unix-dotfile", uri=True, **how))
+    done = staffopt.study(DESKS, ["hungarian"], killed, runs=2)
+    assert (done.new_runs, [run["objective"] for run in done.by_run()]) == (0, [6, 6])
+    assert [path.name for path in killed.iterdir()] == ["study.sqlite"]
+    assert (killed / "study.sqlite").read_bytes()[18:20] == b"\1\1"  # the header's mark of a rollback journal
+
+
+@pytest.mark.parametrize("released", [False, True])
+def test_studies_that_open_one_folder_at_once_all_get_in(tmp_path, released):
+    instance, gate = staffopt.read(DESKS), threading.Barrier(4)
+
+    def enter(folder, key):
+        gate.wait(30)
+        with store.opened(folder) as stored:
+            stored.add_instances({key: instance})
+
+    for folder in (tmp_path / str(trial) for trial in range(3)):
+        if released:
+            with store.opened(folder), closing(sqlite3.connect(folder / "study.sqlite")) as database:
+                database.execute("PRAGMA journal_mode = WAL")
+        with ThreadPoolExecutor(4) as pool:
+            list(pool.map(enter, [folder] * 4, "abcd"))
+        with closing(sqlite3.connect(folder / "study.sqlite")) as database:
+            assert database.execute("SELECT count(*) FROM instances").fetchone() == (4,)
+            assert database.execute("PRAGMA journal_mode").fetchone() == ("delete",)
+
+
+def test_a_study_that_waits_in_vain_says_what_to_do(tmp_path, monkeypatch):
+    monkeypatch.setattr(store, "PATIENCE", 0.05)
+    with store.held(tmp_path), pytest.raises(staffopt.InputError, match="locked; close the program"):
+        staffopt.study(DESKS, ["hungarian"], tmp_path)
+
+
+@pytest.mark.parametrize(("worse", "better"), [("crash", "brief"), ("brief", "long"), ("long", "proof")])
+def test_of_two_studies_answers_to_one_run_the_better_stays(tmp_path, worse, better):
+    instance = staffopt.read(DESKS)
+    runs = {
+        "crash": (90, failed(instance, "crash", "crash", "crashed")),
+        "brief": (1, make_result(instance, "brief", Outcome(bound=2))),
+        "long": (60, make_result(instance, "long", Outcome(bound=4))),
+        "proof": (1, make_result(instance, "proof", Outcome(complete=True))),
+    }
+    facts = {"instance": "desks", "role": "reference", "parameters": "{}", "seed": "0", "versions": "{}"}
+    with store.opened(tmp_path) as stored:
+        for key, names in {"rising": (worse, better), "falling": (better, worse)}.items():
+            stored.add_runs([store.row_of(key, facts | {"time_limit": runs[n][0]}, runs[n][1]) for n in names])
+        assert [row["method"] for row in stored.rows(["rising", "falling"]).values()] == [better, better]
+
+
+def test_runs_that_end_during_a_slow_commit_share_the_next_and_an_error_loses_none(monkeypatch):
+    handed_over, all_began = threading.Event(), threading.Event()
+
+    def run(job):
+        assert job == 0 or handed_over.wait(30)
+        if job == 5:
+            all_began.set()
+        return 1 / (4 - job), {}
+
+    monkeypatch.setattr(runners, "_run", run)
+    batches = runners.run_locally(range(6), 1)
+    assert [job for job, *_ in next(batches)] == [0]
+    handed_over.set()
+    assert all_began.wait(30)
+    assert [job for job, *_ in next(batches)] == [1, 2, 3]
+    with pytest.raises(ZeroDivisionError):
+        next(batches)
 
 
 @pytest.mark.parametrize(

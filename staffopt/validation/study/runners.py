@@ -1,10 +1,14 @@
-"""Where a study's runs take place: in local processes, or on a Dask cluster. Either way each can be killed."""
+"""Where a study's runs take place: in local processes, or on a Dask cluster. Either way each can be killed.
+
+Both hand over at once all the runs that have ended, so that saving keeps up with them however slow the disk is.
+"""
 
 import threading
-from collections.abc import Generator, Sequence
-from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from itertools import islice
+from queue import SimpleQueue
 from typing import Any
 
 from staffopt.core.errors import InputError
@@ -34,22 +38,31 @@ class Job:
 Finished = tuple[Job, Result, dict[str, str]]  # with the versions of the libraries that ran it
 
 
-def run_locally(jobs: Sequence[Job], processes: int) -> Generator[Finished, None, None]:
+def run_locally(jobs: Sequence[Job], processes: int) -> Generator[list[Finished], None, None]:
     """Each thread only waits on a sandbox of its own."""
     sandboxes = [Sandbox() for _ in range(min(processes, len(jobs)))]
     spare = list(sandboxes)
     pool = ThreadPoolExecutor(processes, initializer=lambda: setattr(_thread, "sandbox", spare.pop()))
     try:
         waiting = {pool.submit(_run, job): job for job in jobs}
-        for future in as_completed(waiting):
-            yield waiting.pop(future), *future.result()
+        ended: SimpleQueue[Future] = SimpleQueue()
+        for future in waiting:
+            future.add_done_callback(ended.put)
+
+        def collect(future: Future) -> Finished:
+            result, libraries = future.result()
+            return waiting.pop(future), result, libraries
+
+        while waiting:
+            futures = [ended.get() for _ in range(max(1, ended.qsize()))]
+            yield from _batch(futures, collect)
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
         for sandbox in sandboxes:
             sandbox.close()
 
 
-def run_on_cluster(jobs: Sequence[Job], address: str) -> Generator[Finished, None, None]:
+def run_on_cluster(jobs: Sequence[Job], address: str) -> Generator[list[Finished], None, None]:
     """A job carries its instance and the user's files with it. Dask repeats those of a worker that dies."""
     try:
         import distributed
@@ -70,20 +83,34 @@ def run_on_cluster(jobs: Sequence[Job], address: str) -> Generator[Finished, Non
                 waiting[future.key] = job
                 arriving.add(future)
 
-        send(IN_FLIGHT)
-        for future in arriving:
+        def collect(future: Any) -> Finished:
             job = waiting.pop(future.key)
             try:
                 result, libraries = future.result()
-                yield job, result, libraries
+                return job, result, libraries
             except distributed.KilledWorker:
                 message = "crashed: every worker that took it died"
-                yield job, failed(job.instance, job.entrant.name, "crash", message, seed=job.budget.seed), versions()
+                return job, failed(job.instance, job.entrant.name, "crash", message, seed=job.budget.seed), versions()
             except (OSError, CancelledError) as error:
                 raise InputError(
                     f"--scheduler {address}: the cluster was lost ({error}); the same command resumes"
                 ) from None
-            send(1)
+
+        send(IN_FLIGHT)
+        for futures in arriving.batches():
+            yield from _batch(futures, collect)
+            send(len(futures))
+
+
+def _batch(futures: Iterable[Any], collect: Callable[[Any], Finished]) -> Iterator[list[Finished]]:
+    """One list of their runs. If one raises, those before it are still handed over first."""
+    runs: list[Finished] = []
+    try:
+        for future in futures:
+            runs.append(collect(future))
+    finally:
+        if runs:
+            yield runs
 
 
 class _Sealed:

@@ -1,15 +1,18 @@
 """Plan a study, run what its folder does not hold yet, and gather the results."""
 
 import json
+import sqlite3
 from collections.abc import Sequence
 from contextlib import closing
 from pathlib import Path
+from typing import Any
 
 from staffopt.catalog import problem_of
 from staffopt.core.errors import InputError, counted, notices
 from staffopt.core.parameters import whole_number
 from staffopt.core.run import Point, progress
 from staffopt.instances.base import Instance
+from staffopt.running.result import Result
 from staffopt.running.solving import Budget
 from staffopt.validation.contenders import Contender
 from staffopt.validation.gaps import Gaps, best_of, entry_for
@@ -36,10 +39,8 @@ def run_study(
     distinct = _distinct(instances)
     plan = {key: _jobs(key, instance, entrants, budget, runs) for key, instance in distinct.items()}
     with store.opened(folder) as stored:
-        for key, instance in distinct.items():
-            stored.add_instance(key, instance)
-        # The methods first: a user waits for those, and learns early of a method that fails.
-        pending = [job for planned in plan.values() for job in (*planned[1:], planned[0]) if not _is_done(stored, job)]
+        stored.add_instances(distinct)
+        pending = [job for planned in plan.values() for job in _pending(stored, planned)]
         total = sum(map(len, plan.values()))
         if len(pending) < total:
             notices.info(f"{folder}: {total - len(pending):,} of {counted(total, 'run')} are done already")
@@ -47,7 +48,8 @@ def run_study(
             _run_all(stored, pending, jobs, scheduler)
         gaps, libraries = {}, set()
         for label, (key, planned) in zip(_labels(list(distinct.values())), plan.items(), strict=True):
-            rows = [(job, row) for job in planned if (row := stored.row(job.key))]
+            found = stored.rows(job.key for job in planned)
+            rows = [(job, found[job.key]) for job in planned]
             exact, *results = (store.result_of(row, distinct[key], job.entrant.name) for job, row in rows)
             reference = best_of(exact, results)
             gaps[label] = Gaps(reference, tuple(entry_for(result, reference) for result in results))
@@ -78,9 +80,14 @@ def _jobs(key: str, instance: Instance, entrants: Sequence[Contender], budget: B
     return jobs
 
 
-def _is_done(stored: store.Store, job: Job) -> bool:
+def _pending(stored: store.Store, planned: Sequence[Job]) -> list[Job]:
+    """The methods before the reference: a user waits for those, and learns early of a method that fails."""
+    found = stored.rows(job.key for job in planned)
+    return [job for job in (*planned[1:], planned[0]) if not _is_done(found.get(job.key), job)]
+
+
+def _is_done(row: sqlite3.Row | None, job: Job) -> bool:
     """A failed run is tried again, and so is an unproved reference that now has more time."""
-    row = stored.row(job.key)
     if row is None or row["failure"]:
         return False
     return row["status"] in ("optimal", "infeasible") or row["time_limit"] >= job.budget.time_limit
@@ -90,12 +97,18 @@ def _run_all(stored: store.Store, pending: Sequence[Job], processes: int, schedu
     finished = runners.run_on_cluster(pending, scheduler) if scheduler else runners.run_locally(pending, processes)
     show = progress.get() or (lambda *_: None)
     show(f"0 of {len(pending):,} runs", None)
+    done = 0
     with closing(finished):
-        for done, (job, result, versions) in enumerate(finished, start=1):
-            facts = vars(job.budget) | {"instance": job.instance_key, "role": job.role, "seed": str(job.budget.seed)}
-            facts |= {"parameters": json.dumps(job.parameters, default=repr), "versions": json.dumps(versions)}
-            stored.add(job.key, facts, result)
+        for batch in finished:
+            stored.add_runs([_row(*run) for run in batch])
+            done += len(batch)
             show(f"{done:,} of {len(pending):,} runs", Point(0, None, None))
+
+
+def _row(job: Job, result: Result, versions: dict[str, str]) -> dict[str, Any]:
+    facts = vars(job.budget) | {"instance": job.instance_key, "role": job.role, "seed": str(job.budget.seed)}
+    facts |= {"parameters": json.dumps(job.parameters, default=repr), "versions": json.dumps(versions)}
+    return store.row_of(job.key, facts, result)
 
 
 def _distinct(instances: Sequence[Instance]) -> dict[str, Instance]:

@@ -1,10 +1,11 @@
-"""A study's one SQLite file. Each run is committed as it ends, so that a kill loses none."""
+"""A study's one SQLite file, which several studies may share, also in a network folder."""
 
 import hashlib
 import json
 import platform
 import sqlite3
-from collections.abc import Iterator, Mapping
+import time
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from functools import cache
@@ -23,6 +24,8 @@ from staffopt.running.result import Result, make_result
 FILE_NAME = "study.sqlite"
 VERSION = 1
 APPLICATION = 0x53544146  # "STAF"
+PATIENCE = 60.0  # seconds to wait for another study to let go of the file
+KEYS_AT_ONCE = 500
 _SCHEMA = f"""
 BEGIN;
 CREATE TABLE instances (key TEXT PRIMARY KEY, name TEXT NOT NULL, problem TEXT NOT NULL, content TEXT NOT NULL);
@@ -35,6 +38,13 @@ CREATE TABLE runs (
 PRAGMA user_version = {VERSION};
 PRAGMA application_id = {APPLICATION};
 COMMIT;
+"""
+# Another study may have stored the same run meanwhile. Only a failure, or a run that proved less, gives way.
+_SUPERSEDES = """
+runs.failure IS NOT NULL OR (
+    excluded.failure IS NULL AND runs.status NOT IN ('optimal', 'infeasible')
+    AND (excluded.status IN ('optimal', 'infeasible') OR excluded.time_limit > runs.time_limit)
+)
 """
 
 
@@ -57,30 +67,45 @@ class Store:
     def __init__(self, connection: sqlite3.Connection) -> None:
         self._connection = connection
 
-    def add_instance(self, key: str, instance: Instance) -> None:
-        row = key, instance.name, instance.problem, json.dumps(instance.to_dict())
-        self._connection.execute("INSERT OR IGNORE INTO instances VALUES (?, ?, ?, ?)", row)
+    def add_instances(self, instances: Mapping[str, Instance]) -> None:
+        rows = [(key, each.name, each.problem, json.dumps(each.to_dict())) for key, each in instances.items()]
+        with self.transaction():
+            self._connection.executemany("INSERT OR IGNORE INTO instances VALUES (?, ?, ?, ?)", rows)
 
-    def add(self, key: str, facts: Mapping[str, Any], result: Result) -> None:
-        """`facts` are the columns that say what was run."""
-        plain = (
-            "method",
-            "status",
-            "objective",
-            "secondary",
-            "bound",
-            "secondary_bound",
-            "seconds",
-            "failure",
-            "reason",
+    def add_runs(self, rows: Sequence[Mapping[str, Any]]) -> None:
+        """In one commit, which waits for the disk and can take longer than a run."""
+        columns = list(rows[0])
+        statement = (
+            f"INSERT INTO runs ({', '.join(columns)}) VALUES (:{', :'.join(columns)}) ON CONFLICT (key) "
+            f"DO UPDATE SET {', '.join(f'{column} = excluded.{column}' for column in columns)} WHERE {_SUPERSEDES}"
         )
-        row = {"key": key, **facts, **{name: getattr(result, name) for name in plain}}
-        row["solution"] = None if result.solution is None else json.dumps(list(result.solution))
-        row["details"], row["trace"] = json.dumps(result.details), json.dumps(result.trace)
-        self._connection.execute(f"INSERT OR REPLACE INTO runs ({', '.join(row)}) VALUES (:{', :'.join(row)})", row)
+        with self.transaction():
+            self._connection.executemany(statement, rows)
 
-    def row(self, key: str) -> sqlite3.Row | None:
-        return self._connection.execute("SELECT * FROM runs WHERE key = ?", [key]).fetchone()
+    def rows(self, keys: Iterable[str]) -> dict[str, sqlite3.Row]:
+        """The stored runs among these. Many to a query, as each query takes a lock, perhaps over a network."""
+        wanted = list(keys)
+        found: dict[str, sqlite3.Row] = {}
+        for start in range(0, len(wanted), KEYS_AT_ONCE):
+            some = wanted[start : start + KEYS_AT_ONCE]
+            query = f"SELECT * FROM runs WHERE key IN ({', '.join('?' * len(some))})"
+            found |= {row["key"]: row for row in self._connection.execute(query, some)}
+        return found
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        """No other study writes meanwhile."""
+        with self._connection:
+            self._connection.execute("BEGIN IMMEDIATE")
+            yield
+
+
+def row_of(key: str, facts: Mapping[str, Any], result: Result) -> dict[str, Any]:
+    """`facts` are the columns that say what was run."""
+    plain = ("method", "status", "objective", "secondary", "bound", "secondary_bound", "seconds", "failure", "reason")
+    row = {"key": key, **facts, **{name: getattr(result, name) for name in plain}}
+    row["solution"] = None if result.solution is None else json.dumps(list(result.solution))
+    return row | {"details": json.dumps(result.details), "trace": json.dumps(result.trace)}
 
 
 def result_of(row: sqlite3.Row, instance: Instance, method: str) -> Result:
@@ -102,14 +127,44 @@ def opened(folder: Path) -> Iterator[Store]:
     except OSError as error:
         raise InputError(f"{folder}: cannot be made a folder: {cause_of(error)}") from None
     try:
-        with closing(sqlite3.connect(path, isolation_level=None, timeout=60)) as connection:
-            _require_ours(connection, path)
+        _prepare(path)
+        with closing(sqlite3.connect(path, isolation_level=None, timeout=PATIENCE)) as connection:
             connection.row_factory = sqlite3.Row
-            # A write-ahead log makes a commit cheap, and survives both a kill and a power cut.
-            connection.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL;")
             yield Store(connection)
     except sqlite3.Error as error:
-        raise InputError(f"{path}: {error}") from None
+        advice = "; close the program that holds it, and the same command resumes" if _is_busy(error) else ""
+        raise InputError(f"{path}: {error}{advice}") from None
+
+
+@contextmanager
+def held(folder: Path) -> Iterator[None]:
+    """Keeps other studies from writing to the folder. Unlike a lock on the folder itself, it holds across machines."""
+    with opened(folder) as stored, stored.transaction():
+        yield
+
+
+def _prepare(path: Path) -> None:
+    """Make the tables if there are none, and fold in any write-ahead log, which the first release kept.
+
+    Such a log needs shared memory, which a network folder lacks, unless the locking is exclusive. That mode also keeps
+    its lock from looking for the tables to making them. Two that wait in it would wait for each other, so they let go.
+    """
+    deadline = time.monotonic() + PATIENCE
+    while True:
+        try:
+            with closing(sqlite3.connect(path, isolation_level=None, timeout=0)) as connection:
+                connection.execute("PRAGMA locking_mode = EXCLUSIVE")
+                _require_ours(connection, path)
+                connection.execute("PRAGMA journal_mode = DELETE")
+            return
+        except sqlite3.Error as error:
+            if not _is_busy(error) or time.monotonic() > deadline:
+                raise
+        time.sleep(0.02)
+
+
+def _is_busy(error: sqlite3.Error) -> bool:
+    return getattr(error, "sqlite_errorname", "").startswith("SQLITE_BUSY")
 
 
 def _require_ours(connection: sqlite3.Connection, path: Path) -> None:
