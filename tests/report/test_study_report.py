@@ -5,10 +5,19 @@ import os
 import re
 import shutil
 import subprocess
+from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import staffopt
+from staffopt.formats import files
+from staffopt.report import study as report
+from staffopt.report.plots.triangle import triangle
+from staffopt.validation import icra
+from staffopt.validation.study import store
+from tests.support import reference_rows
+from tests.validation.studies import study_of
 
 SCRIPT = "<script>document.title='owned'</script>"
 
@@ -64,6 +73,45 @@ def test_no_cell_of_a_spreadsheet_is_a_formula(folder):
     }
     assert "'=1+1" in cells
     assert not any(cell.startswith("=") for cell in cells)
+
+
+def test_every_p_value_says_whether_it_is_exact_and_every_missing_one_says_why(folder):
+    tests = reference_rows(folder / "tests.csv")
+    assert {(row["test"], row["p_is"]) for row in tests if row["p"]} >= {("Friedman", "exact"), ("t", "approximate")}
+    assert all(row["p_is"] if row["p"] else row["note"] for row in tests)
+    assert "<td>exact</td>" in (folder / "report.html").read_text("utf-8")
+
+
+def test_too_few_instances_is_said_in_the_terminal_the_page_and_the_table(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr(report, "_embedded", lambda _: "")
+    study = replace(study_of({"a": [1], "b": [2]}, {"a": [1], "b": [3]}), folder=tmp_path)
+    monkeypatch.setattr("staffopt.validation.study.running.run_study", lambda *_: study)
+    assert "note: too few instances" in cli("study", "example:assignment", "-m", "hungarian", "-o", tmp_path).err
+    assert "<strong>Too few instances" in (tmp_path / "report.html").read_text("utf-8")
+    assert reference_rows(tmp_path / "tests.csv")[0]["note"].endswith("the least possible p is 0.5")
+    assert reference_rows(tmp_path / "icra.csv")[0]["meaning"] == "no information"
+
+
+def test_no_other_study_can_write_between_a_reports_files(tmp_path, monkeypatch, caplog):
+    written = []
+
+    def write(path, _):
+        with pytest.raises(staffopt.InputError, match="locked"), store.held(tmp_path):
+            pass
+        written.append(path.name)
+
+    monkeypatch.setattr(report, "_embedded", lambda _: "")
+    monkeypatch.setattr(report, "MOST_PICTURES", 1)
+    monkeypatch.setattr(store, "PATIENCE", 0)
+    monkeypatch.setattr(files, "write_bytes", write)
+    report.write_report(replace(study_of(*[{"a": [1], "b": [2]}] * 6), folder=tmp_path))
+    assert (len(written), caplog.text) == (9, "")
+
+
+def test_the_triangle_leaves_out_pairs_without_a_verdict_and_says_so():
+    (axes,) = triangle(icra.analyse(["flat", "up", "down"], np.array([[5, 1, 3], [5, 2, 2], [5, 3, 1]]))).axes
+    assert [line.get_xydata().tolist() for line in axes.lines] == [[[0, 1]]]
+    assert axes.get_title() == "Not drawn: 2 pairs with no information"
 
 
 def test_latex_is_escaped(folder):

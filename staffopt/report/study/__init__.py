@@ -8,12 +8,13 @@ from typing import Any
 import jinja2
 from matplotlib.figure import Figure
 
+from staffopt.core.errors import notices
 from staffopt.formats import csv_files, files
 from staffopt.report import latex, plots
 from staffopt.report.cells import heading, is_numeric, shown, used_columns
 from staffopt.report.plots import canvas, triangle
 from staffopt.report.study import figures
-from staffopt.validation.study import statistics
+from staffopt.validation.study import statistics, store
 from staffopt.validation.study.tables import Row, Study
 
 MOST_PICTURES = 6
@@ -28,27 +29,21 @@ CAPTIONS = {
 
 
 def write_report(study: Study) -> None:
-    agreements = statistics.agreements(study)
+    agreements, across = statistics.agreements(study), statistics.across_instances(study)
     tables = {
         "methods": study.by_method(),
         "references": study.references(),
         "instances": study.by_instance(),
         "ranks": statistics.rank_table(study),
-        "tests": statistics.across_instances(study) + statistics.within_instances(study),
+        "tests": across + statistics.within_instances(study),
         "icra": [{"measure": key} | pair for key, found in agreements.items() for pair in found.pairs()],
         "runs": study.by_run(),
     }
-    for name, rows in tables.items():
-        columns = list(dict.fromkeys(key for row in rows for key in row))
-        files.write_bytes(
-            study.folder / f"{name}.csv",
-            csv_files.to_bytes([columns, *([row.get(c) for c in columns] for row in rows)]),
-        )
-    files.write_text(
-        study.folder / "tables.tex",
-        "\n".join(latex.table(tables[name], text) for name, text in CAPTIONS.items() if tables[name]),
-    )
+    contents = {f"{name}.csv": _csv(rows) for name, rows in tables.items()}
+    typeset = [latex.table(tables[name], caption) for name, caption in CAPTIONS.items() if tables[name]]
+    contents["tables.tex"] = "\n".join(typeset).encode()
 
+    shortage = _shortage(across)
     solved = [(name, gaps.reference) for name, gaps in study.gaps.items() if gaps.reference.solution is not None]
     page = _template().render(
         study=study,
@@ -59,8 +54,27 @@ def write_report(study: Study) -> None:
         triangles={key: _embedded(triangle.triangle(found)) for key, found in agreements.items()},
         solutions={name: _embedded(plots.plot(result)) for name, result in solved[:MOST_PICTURES]},
         most_pictures=MOST_PICTURES,
+        shortage=shortage,
     )
-    files.write_text(study.folder / REPORT, page)
+    contents[REPORT] = page.encode()
+    with store.held(study.folder):  # so that two studies that end together leave the files of one, not a mixture
+        for name, content in contents.items():
+            files.write_bytes(study.folder / name, content)
+    if shortage:
+        notices.warning(f"{shortage}; see {study.folder / 'tests.csv'}")
+
+
+def _csv(rows: list[Row]) -> bytes:
+    columns = list(dict.fromkeys(key for row in rows for key in row))
+    return csv_files.to_bytes([columns, *([row.get(column) for column in columns] for row in rows)])
+
+
+def _shortage(across: list[Row]) -> str | None:
+    count = sum((row["note"] or "").startswith(statistics.TOO_FEW) for row in across)
+    if not count:
+        return None
+    which = "the test" if len(across) == 1 else f"{count} of the {len(across)} tests"
+    return f"{statistics.TOO_FEW} tell the methods apart for {which} across instances to reach p = {statistics.LEVEL}"
 
 
 def _failures(runs: list[Row]) -> list[Row]:
