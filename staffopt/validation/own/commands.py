@@ -1,5 +1,6 @@
 """A user's program in any language. It runs without a shell, reads a JSON instance and prints a solution."""
 
+import io
 import os
 import re
 import shlex
@@ -19,6 +20,11 @@ from staffopt.running.solving import Budget
 from staffopt.validation.own.method import Crash, OwnMethod
 from staffopt.validation.own.sandbox import how_it_ended
 
+# A word, or an option's value, that starts as only a Windows path does: C:\a, .\a, ..\a or \\host\a
+_WINDOWS_PATH = re.compile(r"""\s*"?([-/\w]+[=:]|-\w)?"?([A-Za-z]:|\.\.?|\\\\[\w.$-]+)\\[\w{]""")
+# On Windows, any word with a backslash that is neither in single quotes nor before a double quote
+_BACKSLASHED = re.compile(r"""\s*[^\s"']*("[^"]*)?\\[^"]""")
+
 
 @dataclass(frozen=True)
 class Command(OwnMethod):
@@ -27,7 +33,7 @@ class Command(OwnMethod):
     @classmethod
     def of(cls, line: str) -> "Command":
         try:
-            words = shlex.split(line)
+            words = split(line)
         except ValueError as error:
             raise InputError(f"--command {quoted(line)}: {str(error).lower()}") from None
         if not words:
@@ -59,6 +65,20 @@ class Command(OwnMethod):
             placed.get(word) or re.sub(r"\{(\w+)\}", lambda m: str(values.get(m[1], m[0])), word) for word in self.words
         ]
         return lambda: _output_of(words, path)
+
+
+def split(line: str, on_windows: bool = os.name == "nt") -> list[str]:
+    """The words as a POSIX shell reads them, except that a Windows path keeps its backslashes and apostrophes."""
+    stream = io.StringIO(line)
+    words: list[str] = []
+    lexer = shlex.shlex(stream, posix=True)
+    lexer.whitespace_split, lexer.commenters = True, ""
+    while True:
+        is_path = (_BACKSLASHED if on_windows else _WINDOWS_PATH).match(line, stream.tell())
+        lexer.escape, lexer.quotes = ("", '"') if is_path else ("\\", "'\"")
+        if (word := lexer.get_token()) is None:
+            return words
+        words.append(word)
 
 
 def _output_of(words: list[str], instance: Path) -> str:
