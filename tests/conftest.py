@@ -22,6 +22,24 @@ settings.register_profile("thorough", settings.get_profile("quick"), max_example
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 
 
+def _fail_a_needless_skip(report):
+    """CI looks for ../shared by itself and sets the variable, so that a wrong path here cannot hide tests."""
+    is_present = SHARED.is_dir() or os.environ.get("SHARED_IS_PRESENT")
+    if is_present and report.skipped and not hasattr(report, "wasxfail") and "shared" in report.longrepr[2]:
+        report.outcome, report.longrepr = "failed", f"../shared is present, so this must run. {report.longrepr[2]}"
+    return report
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    return _fail_a_needless_skip((yield))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report():
+    return _fail_a_needless_skip((yield))
+
+
 @pytest.fixture
 def shared():
     if not SHARED.is_dir():
