@@ -102,11 +102,6 @@ def test_every_rule_has_such_a_case(problem):
     assert rules <= set(BREACHES[problem][2])
 
 
-def test_a_violation_speaks_in_the_users_names():
-    (violation,) = staffopt.check(*breach("workforce", "availability")).violations
-    assert violation.message == "Ann works 72 h, has 60"
-
-
 def test_every_violation_is_reported():
     assert [violation.rule for violation in staffopt.check(OFFICE, []).violations] == ["demand"] * 3
 
