@@ -44,6 +44,7 @@ def test_the_five_variants_follow_their_definitions(objects):
     for variant, values in expected.items():
         found = icra.analyse(["x", "y"], np.array(objects, dtype=float), variant)
         assert (found.mu[0, 1], found.nu[0, 1]) == pytest.approx(values)
+        assert found.variant == variant
 
 
 def test_the_scale_is_closed_on_the_right():

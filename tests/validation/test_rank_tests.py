@@ -40,6 +40,13 @@ def test_beyond_500_differences_wilcoxon_says_that_it_approximates():
     z = (271 - 230) / math.sqrt(501)
     expected = (230 * 251, pytest.approx(math.erfc(z / math.sqrt(2))), None, "by the normal distribution")
     assert wilcoxon([0.3] * 271 + [-0.1 - 0.2] * 230) == expected
+    n, losses = 600, 400 * 401 / 2
+    z = (n * (n + 1) / 4 - losses) / math.sqrt(n * (n + 1) * (2 * n + 1) / 24)
+    assert wilcoxon([*range(-400, 0), *range(401, 601)]).p == pytest.approx(math.erfc(z / math.sqrt(2)))
+
+
+def test_an_even_score_has_a_p_value_of_one():
+    assert wilcoxon([1, -1]).p == friedman([[1, 2], [2, 1]]).p == 1
 
 
 @given(st.lists(st.integers(-4, 4), max_size=9), st.randoms(use_true_random=False))
@@ -100,7 +107,7 @@ def test_many_methods_stay_exact_when_most_of_them_tie():
 def test_where_counting_is_too_dear_friedman_says_how_it_approximates(monkeypatch):
     scores = [[1, 2, 3], [1, 3, 2], [1, 1, 2], [2, 1, 3]]
     exact = friedman(scores)
-    monkeypatch.setattr(rank_tests, "MOST_SUMS", 20)
+    monkeypatch.setattr(rank_tests, "MOST_SUMS", 100)
     monkeypatch.setattr(rank_tests, "MOST_SHUFFLED", 4)
     monkeypatch.setattr(rank_tests, "SHUFFLES", 9_999)
     shuffled = friedman(scores)
@@ -117,6 +124,7 @@ def test_where_counting_is_too_dear_friedman_says_how_it_approximates(monkeypatc
         ([1e12 + 1, 1e12, 1e-30, 0], 0, [1e12 + 1, 1e12, 1e-30, 0]),
         ([math.inf, 1, math.inf, -math.inf], 0, [math.inf, 1, math.inf, -math.inf]),
         ([1, 2, 5, 6, 9, 10.5], [1, 0, 0, 1, 1, 1], [1, 1, 5, 5, 9, 10.5]),
+        ([0, 5, 6], [0, 1, 0], [0, 5, 5]),
         ([], 0, []),
     ],
 )

@@ -92,6 +92,8 @@ def test_welch_and_anova_follow_their_closed_forms(offset):
 def test_a_large_common_part_does_not_round_the_means():
     tested = statistics.outcome(stats.ttest_ind, [1e12, 1e12, 1e12 + 1], [1e12 + 1] * 3, equal_var=False)
     assert tested["statistic"] == pytest.approx(-2, rel=1e-12)
+    tested = statistics.outcome(stats.ttest_ind, [-1e12, -1e12], [1e-5, 3e-5], equal_var=False)
+    assert tested["statistic"] == pytest.approx(-1e17)
 
 
 def test_the_secondary_objective_is_tested_too():
@@ -173,6 +175,11 @@ def test_too_few_instances_is_said_until_the_level_can_be_reached(instances, row
     study = study_of(*[gaps_of({"a": [1], "b": [2], "c": [3]})] * instances)
     expected = ending and f"too few instances tell the methods apart: the least {ending}"
     assert statistics.across_instances(study)[row]["note"] == expected
+
+
+def test_a_p_value_of_exactly_the_level_is_within_reach(monkeypatch):
+    monkeypatch.setattr(statistics, "LEVEL", 0.125)
+    assert statistics.across_instances(study_of(*[gaps_of({"a": [1], "b": [2]})] * 4))[0]["note"] is None
 
 
 def test_a_pair_that_was_not_tested_does_not_count_against_the_others():

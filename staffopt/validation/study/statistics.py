@@ -153,7 +153,7 @@ def _of_means(test: Callable[..., Any], *samples: Any, **options: Any) -> Row:
 
 def _of_ranks(headings: Sequence[Row], tests: Sequence[Tested]) -> list[Row]:
     """The rows of one family of rank tests."""
-    least_corrected = holm([None if tested.p is None else tested.least_p or 0.0 for tested in tests])
+    least_corrected = holm([tested.least_p or 0.0 for tested in tests])  # a 0 holds no other test back
     rows = []
     for heading, tested, least_holm in zip(headings, tests, least_corrected, strict=True):
         kind = None if tested.p is None else "approximate" if tested.approximation else "exact"
