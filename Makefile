@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint bench mutants
 
 demo: $(VENV)/.has-core
 	$(VENV)/bin/staffopt gap example:workforce --method aco --method aco-half
@@ -17,6 +17,12 @@ lint: $(VENV)/.has-lint
 
 bench: $(VENV)/.has-bench
 	$(VENV)/bin/python -m benchmarks
+
+# One module: make mutants ONLY=staffopt.validation.icra
+mutants: $(VENV)/.has-mutants
+	rm -rf mutants
+	$(VENV)/bin/mutmut run "$(ONLY)*"
+	$(VENV)/bin/mutmut results | grep -v "not checked" || true
 
 $(VENV)/bin/python:
 	$(PYTHON) -m venv $(VENV)
