@@ -41,7 +41,7 @@ def triangle(agreement: Agreement) -> Figure:
             names = [f"{canvas.short(pair['criterion'], 16)} – {canvas.short(pair['with'], 16)}" for pair in pairs]
             axes.legend(marks, names, loc="upper right", fontsize=8)
         if left_out:
-            causes = ", ".join(f"{counted(count, 'pair')} with {cause}" for cause, count in left_out.items())
+            causes = "\nand ".join(f"{counted(count, 'pair')} with {cause}" for cause, count in left_out.items())
             axes.set_title(f"Not drawn: {causes}", fontsize=9, pad=10)
         axes.set(xlabel="agreement μ", ylabel="disagreement ν", xlim=(0, 1), ylim=(0, 1), aspect="equal")
     return figure
