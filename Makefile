@@ -1,5 +1,6 @@
 PYTHON ?= python3
 VENV ?= .venv
+JOBS ?= 2
 
 .PHONY: demo test lint bench mutants
 
@@ -21,7 +22,7 @@ bench: $(VENV)/.has-bench
 # One module: make mutants ONLY=staffopt.validation.icra
 mutants: $(VENV)/.has-mutants
 	rm -rf mutants
-	$(VENV)/bin/mutmut run "$(ONLY)*"
+	$(VENV)/bin/mutmut run --max-children $(JOBS) "$(ONLY)*"
 	$(VENV)/bin/mutmut results | grep -v "not checked" || true
 
 $(VENV)/bin/python:
