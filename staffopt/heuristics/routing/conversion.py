@@ -1,9 +1,11 @@
-"""The conversion of personnel types (Zuo et al., section 3.4)."""
+"""The conversion of personnel types (Zuo et al., section 3.4).
+
+What comes only once a round is plain Python, as compiling it would take longer than it ever runs.
+"""
 
 import numpy as np
 
-from staffopt.core.compiled import below, kernel, step
-from staffopt.heuristics.routing.insertion import level
+from staffopt.core.compiled import step
 from staffopt.heuristics.routing.plan import (
     NOBODY,
     Plan,
@@ -20,26 +22,22 @@ from staffopt.instances.routing.network import Network
 from staffopt.instances.schema import Flags
 
 
-@kernel
 def two_random_exchange(
-    network: Network, plan: Plan, may_change: Flags, ph: float, pl: float, rng: np.random.Generator
-) -> None:
-    """2RE: offer each route another type. On return, `may_change` marks the routes that did change."""
-    types = len(network.salary)
-    for route in range(len(may_change)):
+    network: Network, plan: Plan, is_frozen: Flags, ph: float, pl: float, rng: np.random.Generator
+) -> Flags:
+    """2RE (section 3.4.1): offer each route another type. Returns which routes changed."""
+    before, levels = plan.kind.copy(), np.array([skills.bit_count() for skills in network.type_skills.tolist()])
+    for route in np.flatnonzero((plan.size > 0) & ~is_frozen & (len(levels) > 1)).tolist():
         current = plan.kind[route]
-        if may_change[route] and plan.size[route] and types > 1:
-            offered = (current + 1 + below(rng, types - 1)) % types
-            threshold = ph if level(network, offered) > level(network, current) else pl
-            if not rng.random() > threshold:
-                offered = same_level(network, current, rng)
-            if is_available(network, plan, offered):
-                staff(plan, route, offered)
-                remove_illegal_tasks(network, plan, route)
-        may_change[route] = plan.kind[route] != current
+        offered = (current + rng.integers(1, len(levels))) % len(levels)  # Step 1
+        if rng.random() <= (ph if levels[offered] > levels[current] else pl):  # Step 2 accepts a draw above Ph or Pl
+            offered = rng.choice(np.flatnonzero(levels == levels[current]))  # Step 3
+        if is_available(network, plan, offered):
+            staff(plan, route, offered)
+            remove_illegal_tasks(network, plan, route)  # Step 4
+    return plan.kind != before
 
 
-@kernel
 def renew_empty_routes(network: Network, plan: Plan, count: int, rng: np.random.Generator) -> None:
     """Send the technicians of empty routes home, and add so many empty routes of random types."""
     for route in range(plan.used.routes):
@@ -48,7 +46,7 @@ def renew_empty_routes(network: Network, plan: Plan, count: int, rng: np.random.
     if len(network.salary) == 0:
         return
     for _ in range(count):
-        route, kind = unstaffed_route(plan), below(rng, len(network.salary))
+        route, kind = unstaffed_route(plan), int(rng.integers(len(network.salary)))
         if route != NOBODY and is_available(network, plan, kind):
             staff(plan, route, kind)
 
@@ -61,18 +59,6 @@ def skill_check(network: Network, plan: Plan) -> None:
             staff(plan, route, cheapest_type(network, plan, plan.needs[route], plan.kind[route]))
 
 
-@step
-def same_level(network: Network, current: int, rng: np.random.Generator) -> int:
-    chosen, seen = current, 0
-    for kind in range(len(network.salary)):
-        if level(network, kind) == level(network, current):
-            seen += 1
-            if rng.random() * seen < 1:
-                chosen = kind
-    return chosen
-
-
-@step
 def remove_illegal_tasks(network: Network, plan: Plan, route: int) -> None:
     task = head(network, route)
     for _ in range(plan.size[route]):

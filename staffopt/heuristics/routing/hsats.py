@@ -1,41 +1,27 @@
-"""Zuo et al.'s hybrid of simulated annealing and tabu search (section 3), and its three baselines."""
+"""Zuo et al.'s hybrid of simulated annealing and tabu search (section 3.5), and its baselines (section 4.3.1)."""
 
 import math
-from typing import Annotated, NamedTuple
+from typing import Annotated
 
 import msgspec
 import numpy as np
 
-from staffopt.core.compiled import kernel, step
 from staffopt.core.parameters import Count, Fraction, NonNegative, Parameters, Size
-from staffopt.core.records import Record
 from staffopt.core.run import Run
-from staffopt.heuristics.routing.between_routes import two_exchange, two_opt_star, two_relocate, zero_exchange
-from staffopt.heuristics.routing.conversion import renew_empty_routes, skill_check, two_random_exchange
-from staffopt.heuristics.routing.insertion import Criteria, insert_next
-from staffopt.heuristics.routing.plan import (
-    NOBODY,
-    Plan,
-    copy_plan,
-    empty_plan,
-    refresh,
-    solution_of,
-    take_out,
-    total_cost,
-    unserved_penalty,
-)
-from staffopt.heuristics.routing.tabu import Tabu, improves, new_tabu
-from staffopt.heuristics.routing.within_route import one_exchange, one_relocate, or_opt, two_opt
+from staffopt.heuristics.routing.conversion import renew_empty_routes, two_random_exchange
+from staffopt.heuristics.routing.insertion import Criteria, insert_some
+from staffopt.heuristics.routing.path_optimisation import Stage, Status, counters, optimise_paths, scored_copy
+from staffopt.heuristics.routing.plan import Plan, empty_plan, solution_of, unserved_penalty
+from staffopt.heuristics.routing.tabu import new_tabu
 from staffopt.instances.outcome import Outcome
 from staffopt.instances.routing import Routing
 from staffopt.instances.routing.network import Network
-from staffopt.instances.schema import Ints
 
-ROUNDS = 800  # the paper's N, which it does not give
+ROUNDS = 100  # the paper's N, which it does not give
 
 
 class Insertion(Parameters, frozen=True):
-    """Solomon's weights. The paper does not give its own."""
+    """Solomon's weights. The paper takes its own from its reference 9, and does not print them."""
 
     alpha1: Fraction = 1.0
     mu: NonNegative = 1.0
@@ -47,10 +33,10 @@ class LocalSearch(Insertion, frozen=True):
     no_impr: Size = 10
     ph: Fraction = 0.3
     pl: Fraction = 0.1
-    tabu_length: Size = 20
-    # The paper gives none of these three. Many short conversions come closest to its Table 11.
-    path_iterations: Count = 1500
-    conversion_iterations: Count = 3
+    tabu_length: Size = 20  # only `hsats` has tabu rules; its baselines take the name and ignore it
+    # The paper gives none of these three. Both stages outlast no_impr, and a freeze outlasts a conversion.
+    path_iterations: Count = 15
+    conversion_iterations: Count = 15
     empty_routes: Annotated[int, msgspec.Meta(ge=0, le=100)] = 10
 
 
@@ -59,203 +45,120 @@ class Annealing(LocalSearch, frozen=True):
     alpha: Fraction = 0.999
 
 
-class Status(Record):
-    temperature: float
-    local_cost: float = np.inf
-    not_improved: int = 0
-
-
-class Stage(NamedTuple):
-    """One run of section 3.3's path optimisation."""
-
-    plan: Plan
-    local_best: Plan
-    best: Plan
-    tabu: Tabu
-    status: Status
-    changed_at: Ints  # for each route, the pass of IPP that last changed it
-    rand: float
-    no_impr: int
-    cooling: float
-    penalty: float
-
-
 def insertion(instance: Routing, run: Run, parameters: Insertion) -> Outcome:
     """Solomon insertion alone, with each route given the cheapest able technician."""
     network = instance.network
     plan = empty_plan(network, spare_routes=1)
-    _construct(network, plan, _criteria(parameters, 0.0, True), run)
-    scored(network, plan, plan, 1.0, 0.0)
+    _insert_unserved(network, plan, _criteria(parameters, salary_weight=0.0, most_skilled=True), run)
+    scored_copy(network, plan, plan, 1.0, 0.0)
     return Outcome(solution_of(instance, plan))
 
 
 def ls(instance: Routing, run: Run, parameters: LocalSearch) -> Outcome:
-    return _hybrid(instance, run, parameters, t0=0.0, cooling=1.0, tenure=0)
+    return ls_sa(instance, run, Annealing(**msgspec.structs.asdict(parameters), t0=0.0))
 
 
 def ls_sa(instance: Routing, run: Run, parameters: Annealing) -> Outcome:
-    return _hybrid(instance, run, parameters, parameters.t0, parameters.alpha, tenure=0)
+    return hsats(instance, run, msgspec.structs.replace(parameters, tabu_length=0))
 
 
 def hsats(instance: Routing, run: Run, parameters: Annealing) -> Outcome:
-    return _hybrid(instance, run, parameters, parameters.t0, parameters.alpha, parameters.tabu_length)
+    """The five steps of section 3.5."""
+    search = _Search(instance.network, parameters, run)
+    search.initialise()
+    while search.round < (ROUNDS if run.iterations is None else run.iterations) and not run.expired:
+        search.round += 1
+        search.optimise_paths()
+        search.convert_personnel_types()
+    return Outcome(solution_of(instance, search.best), details=search.details())
 
 
-def _hybrid(instance: Routing, run: Run, settings: LocalSearch, t0: float, cooling: float, tenure: int) -> Outcome:
-    """Section 3.5. `overall` is the best solution under distance plus salaries."""
-    network = instance.network
-    plan, local_best, best, overall = (empty_plan(network, settings.empty_routes + 1) for _ in range(4))
-    tabu = new_tabu(tenure, epsilon=1e-10 * float(network.distance.max() + network.salary.max(initial=0)))
-    status, changed_at, penalty = Status(temperature=t0), np.zeros(len(plan.kind), np.int64), unserved_penalty(network)
-    stage = Stage(plan, local_best, best, tabu, status, changed_at, settings.rand, settings.no_impr, cooling, penalty)
-    frozen_until = np.zeros(len(plan.kind))
-    least, details = math.inf, {"iterations": 0}
+class _Search:
+    """What lasts through a run: the best plan, and a temperature and a tabu list for each of the two objectives."""
 
-    def optimise(criteria: Criteria, iterations: int, rand: float) -> None:
-        tabu.status.best = status.local_cost = math.inf
-        for first, count in run.chunks(iterations):
-            optimise_paths(network, stage._replace(rand=rand), criteria, first, count, run.rng)
-        if tabu.status.best < math.inf:
-            scored(network, best, plan, 0.0, penalty)
+    def __init__(self, network: Network, settings: Annealing, run: Run) -> None:
+        self.network, self.settings, self.run = network, settings, run
+        self.plan, self.best, local_best, stage_best = (
+            empty_plan(network, settings.empty_routes + 1) for _ in range(4)
+        )
+        self.penalty = unserved_penalty(network)
+        least_gain = 1e-10 * float(network.distance.max() + network.salary.max(initial=0))
+        self.on_length = Stage(
+            plan=self.plan,
+            local_best=local_best,
+            best=stage_best,
+            tabu=new_tabu(settings.tabu_length, least_gain),
+            status=Status(temperature=settings.t0),
+            criteria=_criteria(settings, salary_weight=0.0, most_skilled=True),
+            changed_at=np.zeros(len(self.plan.kind), np.int64),
+            rand=settings.rand,
+            no_impr=settings.no_impr,
+            cooling=settings.alpha,
+            penalty=self.penalty,
+        )
+        self.on_cost = self.on_length._replace(
+            tabu=new_tabu(settings.tabu_length, least_gain),
+            status=Status(temperature=settings.t0),
+            criteria=_criteria(settings, salary_weight=1.0, most_skilled=False),
+        )
+        self.frozen_until = np.zeros(len(self.plan.kind), np.int64)  # for each route, an iteration of conversion
+        self.least_cost, self.round, self.round_of_best = math.inf, 0, 0
+        self.types_changed, self.types_frozen = 0, 0
 
-    def keep_if_best() -> None:
-        nonlocal least
-        if (cost := scored(network, plan, best, 1.0, penalty)) < least:
-            least = scored(network, best, overall, 1.0, penalty)
-            details["iterations_to_best"] = details["iterations"]
-            run.record(cost if cost < penalty else None)
+    def initialise(self) -> None:
+        """Step 1 (section 3.2): Solomon insertion and plain IPP, with the most skilled technicians."""
+        _insert_unserved(self.network, self.plan, self.on_length.criteria, self.run)
+        no_tabu = self.on_length.tabu._replace(tenure=0)
+        undisturbed = self.on_length._replace(rand=0.0, tabu=no_tabu, status=Status(temperature=0))
+        optimise_paths(self.network, undisturbed, 1, self.run)
+        self._keep_if_best()
 
-    # Step 1: Solomon insertion and IPP, with the most skilled technicians.
-    _construct(network, plan, _criteria(settings, 0.0, True), run)
-    optimise(_criteria(settings, 0.0, True), 1, rand=0.0)
-    keep_if_best()
-    for round_number in range(1, (ROUNDS if run.iterations is None else run.iterations) + 1):
-        if run.expired:
-            break
-        details["iterations"] = round_number
-        # Step 2: path optimisation, on length alone. After the first round the paths need only settle again.
-        is_first = round_number == 1
-        optimise(_criteria(settings, 0.0, is_first), settings.path_iterations if is_first else 1, settings.rand)
-        if is_first:
-            status.temperature = t0
-        keep_if_best()
-        # Step 3: conversion of personnel types, on length plus salaries.
-        changed = frozen_until <= tabu.status.iteration
-        two_random_exchange(network, plan, changed, settings.ph, settings.pl, run.rng)
-        frozen_until[changed] = tabu.status.iteration + settings.tabu_length
-        renew_empty_routes(network, plan, settings.empty_routes, run.rng)
-        optimise(_criteria(settings, 1.0, False), settings.conversion_iterations, settings.rand)
-        keep_if_best()
-        scored(network, overall, plan, 1.0, penalty)
-        renew_empty_routes(network, plan, 0, run.rng)
-    return Outcome(solution_of(instance, overall), details=details)
+    def optimise_paths(self) -> None:
+        """Step 2 (section 3.3), on length alone. Once the routes have been converted, they keep their types."""
+        stage = self.on_length._replace(criteria=self.on_length.criteria._replace(most_skilled=self.round == 1))
+        optimise_paths(self.network, stage, self.settings.path_iterations, self.run)
+        self._keep_if_best()
+
+    def convert_personnel_types(self) -> None:
+        """Step 3 (section 3.4): 2RE, and then Check, which is path optimisation on length plus salaries."""
+        self._exchange_types()
+        renew_empty_routes(self.network, self.plan, self.settings.empty_routes, self.run.rng)
+        _insert_unserved(self.network, self.plan, self.on_cost.criteria, self.run)
+        optimise_paths(self.network, self.on_cost, self.settings.conversion_iterations, self.run)
+        self._keep_if_best()
+        scored_copy(self.network, self.best, self.plan, 1.0, self.penalty)
+        renew_empty_routes(self.network, self.plan, 0, self.run.rng)
+
+    def details(self) -> dict[str, int]:
+        details = {"iterations": self.round, "iterations_to_best": self.round_of_best}
+        for name, stage in (("path", self.on_length), ("conversion", self.on_cost)):
+            details |= {f"{name}_{counter}": count for counter, count in counters(stage).items()}
+        return details | {"types_changed": self.types_changed, "types_frozen": self.types_frozen}
+
+    def _exchange_types(self) -> None:
+        """2RE. A route that it changes is left alone for as many iterations as a move stays tabu."""
+        tabu = self.on_cost.tabu
+        is_frozen = self.frozen_until > tabu.status.iteration
+        self.types_frozen += int((is_frozen & (self.plan.size > 0)).sum())
+        changed = two_random_exchange(
+            self.network, self.plan, is_frozen, self.settings.ph, self.settings.pl, self.run.rng
+        )
+        self.frozen_until[changed] = tabu.status.iteration + tabu.tenure
+        self.types_changed += int(changed.sum())
+
+    def _keep_if_best(self) -> None:
+        # Scored on a copy, as the skill check must not yet take the most skilled technicians from the plan in hand.
+        checked = self.on_cost.best
+        if (cost := scored_copy(self.network, self.plan, checked, 1.0, self.penalty)) < self.least_cost:
+            self.least_cost = scored_copy(self.network, checked, self.best, 1.0, self.penalty)
+            self.round_of_best = self.round
+            self.run.record(cost if cost < self.penalty else None)
 
 
 def _criteria(weights: Insertion, salary_weight: float, most_skilled: bool) -> Criteria:
     return Criteria(weights.alpha1, weights.mu, weights.lam, salary_weight, most_skilled)
 
 
-def _construct(network: Network, plan: Plan, criteria: Criteria, run: Run) -> None:
-    for _, count in run.chunks(len(network.open) - 1):
+def _insert_unserved(network: Network, plan: Plan, criteria: Criteria, run: Run) -> None:
+    for _, count in run.chunks(len(network.open) - 1 - int(plan.size.sum())):
         insert_some(network, plan, criteria, count)
-
-
-@kernel
-def insert_some(network: Network, plan: Plan, criteria: Criteria, most: int) -> None:
-    for _ in range(most):
-        if not insert_next(network, plan, criteria):
-            return
-
-
-@kernel
-def scored(network: Network, source: Plan, target: Plan, salary_weight: float, penalty: float) -> float:
-    """Copy a plan and return its cost. Where salaries count, the copy goes through the skill check."""
-    copy_plan(network, source, target)
-    if salary_weight:
-        skill_check(network, target)
-    return total_cost(network, target, salary_weight, penalty)
-
-
-@kernel
-def optimise_paths(
-    network: Network, stage: Stage, criteria: Criteria, first: int, count: int, rng: np.random.Generator
-) -> None:
-    """Steps 2 to 7 of section 3.3.2, for `count` iterations."""
-    plan, tabu, status = stage.plan, stage.tabu, stage.status
-    for iteration in range(first, first + count):
-        if iteration > 0:  # the first settles the plan as it was handed over
-            remove_random(network, plan, stage.rand, rng)
-        insert_some(network, plan, criteria, len(network.open))
-        ipp(network, stage, criteria.salary_weight)
-        insert_some(network, plan, criteria, len(network.open))
-        if criteria.salary_weight:
-            skill_check(network, plan)
-        cost = total_cost(network, plan, criteria.salary_weight, stage.penalty)
-
-        status.not_improved += 1
-        if improves(tabu, cost - tabu.status.best):
-            tabu.status.best, status.not_improved = cost, 0
-            copy_plan(network, plan, stage.best)
-        if cost < status.local_cost or rng.random() < np.exp((status.local_cost - cost) / status.temperature):
-            status.local_cost = cost
-            copy_plan(network, plan, stage.local_best)
-        if status.not_improved > stage.no_impr and tabu.status.best < np.inf:
-            status.local_cost, status.not_improved = tabu.status.best, 0
-            copy_plan(network, stage.best, stage.local_best)
-        if status.local_cost < np.inf:
-            copy_plan(network, stage.local_best, plan)
-        status.temperature *= stage.cooling
-        tabu.status.iteration += 1
-
-
-@step
-def remove_random(network: Network, plan: Plan, rand: float, rng: np.random.Generator) -> None:
-    """RR (section 3.3.1): each task leaves its route with probability `rand`."""
-    for task in range(1, len(network.open)):
-        if plan.route[task] != NOBODY and rng.random() < rand:
-            take_out(plan, task)
-    for route in range(plan.used.routes):
-        refresh(network, plan, route)
-
-
-@step
-def ipp(network: Network, stage: Stage, salary_weight: float) -> None:
-    """Improved post-processing (section 3.2), under the tabu rules. It passes over routes that have not changed."""
-    plan, tabu, changed_at = stage.plan, stage.tabu, stage.changed_at
-    tabu.status.cost = total_cost(network, plan, salary_weight, stage.penalty)
-    changed_at[:] = 0
-    sweep, improved = 0, True
-    while improved:
-        sweep, improved = sweep + 1, False
-        for r in range(plan.used.routes):
-            for s in range(r, plan.used.routes):
-                staffed = plan.kind[r] != NOBODY and plan.kind[s] != NOBODY
-                while staffed and max(changed_at[r], changed_at[s]) >= sweep - 1:
-                    change = (
-                        improve_route(network, plan, tabu, r)
-                        if r == s
-                        else improve_pair(network, plan, tabu, salary_weight, r, s)
-                    )
-                    if change == 0:
-                        break
-                    tabu.status.cost += change
-                    changed_at[r], changed_at[s], improved = sweep, sweep, True
-        for task in range(1, len(network.open)):
-            change = zero_exchange(network, plan, tabu, task) if plan.route[task] == NOBODY else 0.0
-            if change < 0:
-                tabu.status.cost += change
-                changed_at[plan.route[task]], improved = sweep, True
-
-
-@step
-def improve_pair(network: Network, plan: Plan, tabu: Tabu, salary_weight: float, r: int, s: int) -> float:
-    change = two_relocate(network, plan, tabu, salary_weight, r, s)
-    change = change or two_relocate(network, plan, tabu, salary_weight, s, r)
-    change = change or two_opt_star(network, plan, tabu, salary_weight, r, s)
-    return change or two_exchange(network, plan, tabu, r, s)
-
-
-@step
-def improve_route(network: Network, plan: Plan, tabu: Tabu, route: int) -> float:
-    change = one_relocate(network, plan, tabu, route) or or_opt(network, plan, tabu, route)
-    return change or two_opt(network, plan, tabu, route) or one_exchange(network, plan, tabu, route)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.core.compiled import step
+from staffopt.core.compiled import kernel, step
 from staffopt.heuristics.routing.plan import (
     NOBODY,
     Plan,
@@ -31,6 +31,13 @@ class Criteria(NamedTuple):
     lam: float
     salary_weight: float  # 0 while only the path length counts
     most_skilled: bool  # new routes get the most skilled type, and one empty route is always on offer
+
+
+@kernel
+def insert_some(network: Network, plan: Plan, criteria: Criteria, most: int) -> None:
+    for _ in range(most):
+        if not insert_next(network, plan, criteria):
+            return
 
 
 @step

@@ -17,6 +17,8 @@ class Status(Record):
     iteration: int = 0
     cost: float = np.inf  # of the plan in hand
     best: float = np.inf
+    refusals: int = 0
+    aspirations: int = 0
 
 
 class Tabu(NamedTuple):
@@ -39,7 +41,10 @@ def is_free(tabu: Tabu, change: float, row: int, i: int, j: int, k: int) -> bool
     """A move is allowed unless its object is tabu; by aspiration, always if it beats the best solution."""
     if tabu.until[_slot(tabu, row, i, j, k)] <= tabu.status.iteration:
         return True
-    return improves(tabu, tabu.status.cost + change - tabu.status.best)
+    aspires = improves(tabu, tabu.status.cost + change - tabu.status.best)
+    tabu.status.aspirations += aspires
+    tabu.status.refusals += not aspires
+    return aspires
 
 
 @step
