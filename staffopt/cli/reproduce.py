@@ -12,8 +12,11 @@ def reproduce(
     paper: Annotated[str, typer.Argument(metavar="PAPER", help="schiff, klimek, workforce, andreica or zuo.")],
     data: Annotated[Path | None, typer.Option(metavar="FOLDER", help="For zuo: Solomon's instances.")] = None,
     quick: Annotated[bool, typer.Option("--quick", help="Fewer and shorter runs: about a minute.")] = False,
-    runs: Annotated[int | None, typer.Option(metavar="N", min=1, help="Default: as many as the paper made.")] = None,
+    runs: Annotated[int | None, typer.Option(metavar="N", min=1, help="Default: the paper's, if it has any.")] = None,
     time_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help="For each optimum or bound.")] = None,
+    part: Annotated[
+        str | None, typer.Option(metavar="NAME", help="For zuo: only sweeps, tables or comparison.")
+    ] = None,
     as_json: options.Json = False,
 ) -> None:
     """Rerun a paper's experiments, and set its figures beside ours and the optimum."""
@@ -24,7 +27,9 @@ def reproduce(
 
     if paper not in PAPERS:
         raise InputError(unknown("paper", paper, PAPERS))
-    sections = PAPERS[paper](Effort(quick, runs, time_limit, data))
+    if part is not None and paper != "zuo":
+        raise InputError(f"--part is for zuo; {paper} runs as a whole")
+    sections = PAPERS[paper](Effort(quick, runs, time_limit, data, part))
     if as_json:
         print_json({"paper": paper, "sections": [section._asdict() for section in sections]})
         return

@@ -15,9 +15,10 @@ from staffopt.running.solving import Budget, run_method
 @dataclass(frozen=True)
 class Effort:
     quick: bool = False
-    runs: int | None = None  # None: as many as the paper made
+    runs: int | None = None  # None: as many as the paper made, if it made any
     time_limit: float | None = None  # of each exact run
     data: Path | None = None
+    part: str | None = None  # None: all of them
 
     def repeats(self, in_the_paper: int, when_quick: int) -> int:
         return self.runs or (when_quick if self.quick else in_the_paper)
