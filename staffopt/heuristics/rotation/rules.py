@@ -10,7 +10,7 @@ from staffopt.instances.schema import Floats, Ints
 
 
 def random_rank(instance: Rotation, run: Run) -> Outcome:
-    """Not exact, though the paper says so: a sum of ranks need not order rosters as their penalties do."""
+    """A heuristic, as the paper's abstract says: a sum of ranks need not order rosters as their penalties do."""
     workers, posts = len(instance.workers), int(instance.post_count.sum())
     size = max(workers, posts)
     require_cells(size * size)
@@ -32,7 +32,10 @@ def random_ranks(penalty: Floats, rng: np.random.Generator) -> Floats:
 
 
 def priority(instance: Rotation, run: Run) -> Outcome:
-    """The least qualified worker first, each to the open post with the fewest candidates left; ties at random."""
+    """The least qualified worker first, each to the open post with the fewest candidates left; ties at random.
+
+    The paper says only that the workers' random order heeds their numbers of qualifications. This order is our guess.
+    """
     qualified = penalty_matrix(instance, np.arange(len(instance.posts)), idle_cost=np.inf) < np.inf
     vacancies, candidates = instance.post_count.copy(), qualified.sum(axis=0)
     post_of = np.full(len(instance.workers), -1)

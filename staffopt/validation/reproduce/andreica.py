@@ -46,6 +46,8 @@ def sections(effort: Effort) -> Iterator[Section]:
                 "optimal": "yes" if agrees else "NO",
             }
         )
-    yield Section(
-        "Growth of the running time", rows, "The slope of log time against log size; a factor log N adds about 0.1."
+    remark = (
+        "The slope of log time against log size; a factor log N adds about 0.1. `exact` for ordered is ours, not the "
+        "paper's. Optimal means equal to `exact`, which for slots is `deque` itself, so only the rows of `dp` check it."
     )
+    yield Section("Growth of the running time", rows, remark)

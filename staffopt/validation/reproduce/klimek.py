@@ -1,4 +1,4 @@
-"""Klimek's worked example, and the claims that its method is exact and fair."""
+"""Klimek's worked example, and how near the heuristic comes to the aims of sections 3 and 5."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -48,9 +48,8 @@ def sections(effort: Effort) -> Iterator[Section]:
                 "share_commonest": max(shares, default=None),
             }
         )
-    yield Section(
-        f"{draws:,} draws on Table 3", rows, "The paper calls random-rank exact, and asks for comparable chances."
-    )
+    remark = "The paper calls random-rank a heuristic (abstract), and asks for comparable chances (section 5)."
+    yield Section(f"{draws:,} draws on Table 3", rows, remark)
 
     rows, draws = [], effort.repeats(1000, 150)
     for workers in (7, 15, 30, 45):
@@ -68,5 +67,6 @@ def sections(effort: Effort) -> Iterator[Section]:
     yield Section(
         "Draws that fill fewer posts than possible",
         rows,
-        f"{draws} random rosters a row, with about two qualifications a worker.",
+        f"{draws} random rosters a row, with about two qualifications a worker. In the paper's setting workers have "
+        "many (section 3).",
     )

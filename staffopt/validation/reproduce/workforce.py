@@ -38,7 +38,8 @@ def sections(effort: Effort) -> Iterator[Section]:
                 ours["seconds"][index, column] = fmean(result.seconds_to_best or 0 for result in valid)
         rows.append(row)
     remark = (
-        f"Mean gap, and the valid runs of {runs}. The instances are ours: the paper's are lost, and it gives no costs."
+        f"Mean gap, and the valid runs of {runs}. The instances are ours, as we could not find the paper's. "
+        "It reports no objective values."
     )
     yield Section("The ants against the optimum", rows, remark)
 
@@ -54,9 +55,12 @@ def sections(effort: Effort) -> Iterator[Section]:
         "our_seconds": ours["seconds"][solved].sum(axis=0).tolist(),
     }
     rows = [dict(zip(columns, values, strict=True)) for values in zip(*columns.values(), strict=True)]
-    yield Section(
-        "Tables 5 and 6", rows, f"Our seconds are summed over the {solved.sum()} instances that all four solved."
+    remark = (
+        "Tables 5 and 6 rest on means of 30 runs, while Table 3 holds minima (section 5.1), so they need not follow "
+        "from Tables 3 and 4. Our ranks and seconds rest on means too. The seconds are summed over the "
+        f"{solved.sum()} instances that all four solved."
     )
+    yield Section("Tables 5 and 6", rows, remark)
 
     for measure in MU:
         pairs = zip(
@@ -75,4 +79,5 @@ def sections(effort: Effort) -> Iterator[Section]:
             | {"paper_nu": nu, "recomputed_nu": again["nu"], "our_nu": own["nu"]}
             for again, own, mu, nu in pairs
         ]
-        yield Section(f"ICrA on {measure} to the best solution", rows, "Recomputed is from the paper's own table.")
+        remark = "Recomputed is from the paper's own table, and ours from our means."
+        yield Section(f"ICrA on {measure} to the best solution", rows, remark)
