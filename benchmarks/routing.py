@@ -1,5 +1,6 @@
 """Routing: HSATS against its paper, `search` against PyVRP, and `exact` against published optima."""
 
+import time
 from collections.abc import Iterator
 from pathlib import Path
 from statistics import mean
@@ -12,6 +13,7 @@ SKILLED = [f"{family}{series}0{number}" for series in (1, 2) for family in ("C",
 
 
 def hsats(data: Path) -> Iterator[str]:
+    staffopt.solve("example:routing", "hsats", iterations=1)  # compiles it
     rows = []
     for name, published, slack in (
         ("C101", 828.94, 0),
@@ -20,10 +22,12 @@ def hsats(data: Path) -> Iterator[str]:
         ("C104", 803.54, 0.005),
     ):
         instance = staffopt.read(data / f"solomon/{name}.txt", skills=0)
+        began = time.process_time()
         runs = [staffopt.solve(instance, "hsats", seed=seed) for seed in range(10)]
+        seconds = (time.process_time() - began) / len(runs)
         best = round(min(run.objective for run in runs), 2)
-        rows.append((name, published, best, mean(run.seconds for run in runs), best <= published * (1 + slack)))
-    yield table(["Instance", "Paper", "Best of 10", "Seconds a run"], [row[:4] for row in rows])
+        rows.append((name, published, best, seconds, best <= published * (1 + slack)))
+    yield table(["Instance", "Paper", "Best of 10", "CPU seconds a run"], [row[:4] for row in rows])
     slowest = max(row[3] for row in rows)
     yield targets(
         (
