@@ -20,7 +20,6 @@ TEAMS: Problem[teams.Teams] = Problem(
     tiny=teams.tiny,
     checker=lambda: checkers.teams.checker.check,
     decoder=lambda: models.teams.variables.decode,
-    objective="teams",
     methods=(
         Exact("exact", lambda: solvers.teams.exact, "set packing on each connected component, from `search`"),
         Formulation("milp:paper", lambda: models.teams.with_pyomo.paper, IN_PYOMO),
@@ -56,8 +55,6 @@ ROTATION: Problem[rotation.Rotation] = Problem(
     tiny=rotation.tiny,
     checker=lambda: checkers.rotation.checker.check,
     decoder=lambda: models.rotation.variables.decode,
-    objective="posts filled",
-    secondary="penalty",
     methods=(
         Exact("exact", lambda: solvers.rotation.exact, "a maximum flow, then SciPy's assignment solver"),
         Formulation("milp:paper", lambda: models.rotation.with_pyomo.paper, IN_PYOMO),
@@ -110,7 +107,6 @@ ORDERED: Problem[ordered.Ordered] = Problem(
     tiny=ordered.tiny,
     checker=lambda: checkers.ordered.checker.check,
     decoder=lambda: models.ordered.variables.decode,
-    objective="dissatisfaction",
     methods=(
         Exact("exact", lambda: solvers.ordered.exact, "a heap of slope changes, O(N log N)"),
         Formulation("milp:paper", lambda: models.ordered.with_pyomo.paper, IN_PYOMO),
@@ -130,7 +126,6 @@ SLOTS: Problem[slots.Slots] = Problem(
     checker=lambda: checkers.slots.checker.check,
     decoder=lambda: models.slots.variables.decode,
     reasons=lambda: checkers.slots.reasons,
-    objective="dissatisfaction",
     methods=(
         Exact("exact", lambda: heuristics.slots.dp.deque, "the same as deque"),
         Formulation("milp:paper", lambda: models.slots.with_pyomo.paper, IN_PYOMO),

@@ -74,8 +74,6 @@ class Problem(Generic[Its]):
     decoder: Lazy[Callable[[Its, Values], Solution]]  # from the variables of any of its formulations
     methods: tuple[Method[Its], ...]
     reasons: Lazy[Reasons[Its]] | None = None  # None where every instance has a solution
-    objective: str = "cost"
-    secondary: str | None = None
     exact_model: Lazy[Callable[[Its], Any]] | None = None  # the formulation behind `exact`, where it has its own
 
     @property

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,8 +16,20 @@ class Violation(NamedTuple):
     message: str
 
 
+@dataclass(frozen=True, kw_only=True)
+class DayPlan:
+    """What a solution with routes means for the day. All are None for any other."""
+
+    unserved: list[str] | None = field(default=None, repr=False)
+    timetable: list[dict[str, Any]] | None = field(default=None, repr=False)
+    routes: list[dict[str, Any]] | None = field(default=None, repr=False)
+
+    def day_plan(self) -> dict[str, Any]:
+        return {"unserved": self.unserved, "timetable": self.timetable, "routes": self.routes}
+
+
 @dataclass(frozen=True)
-class Verdict:
+class Verdict(DayPlan):
     """The objective is None where a broken rule leaves it undefined."""
 
     objective: float | None
@@ -34,6 +46,7 @@ class Verdict:
             "objective": self.objective,
             "secondary": self.secondary,
             "violations": [violation._asdict() for violation in self.violations],
+            **self.day_plan(),
         }
 
     def _repr_html_(self) -> str:

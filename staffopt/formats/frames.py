@@ -39,7 +39,8 @@ def _from_frame(frame: Any, layout: Layout, source: str) -> RawTable:
     matches = sheets.match_headings(header.rows[0], layout)
     if len(frame.columns):
         sheets.check_header(header, 0, matches, layout)
-    return RawTable({name: _cells(frame.iloc[:, index]) for index, name in matches.items()}, Origin(source))
+    cells = {name: _cells(frame.iloc[:, index]) for index, name in matches.items()}
+    return RawTable(cells, Origin(source), headings={name: frame.columns[index] for index, name in matches.items()})
 
 
 def _cells(column: Any) -> Any:

@@ -103,7 +103,7 @@ def _from_rows(instance: Instance, content: Any, source: str) -> Solution:
 
 def _document(source: Any, problem: str | None, dialect: Dialect, has_depot: bool) -> Document:
     if isinstance(source, Instance):
-        return mappings.document(source.to_dict(), source.source, SCHEMAS)
+        return mappings.document(source.as_written(), source.source, SCHEMAS)
     if frames.is_frame(source):
         if problem is None:
             raise InputError("a bare table needs problem=...; several tables go into a dict")

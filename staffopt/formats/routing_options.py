@@ -7,8 +7,10 @@ import numpy as np
 from staffopt.core.errors import InputError, unknown
 from staffopt.core.parameters import whole_number
 from staffopt.instances.routing.generator import draw_skills
-from staffopt.instances.routing.instance import DEPOT, MOST_SKILLS_FOR_HIRE, Routing
+from staffopt.instances.routing.instance import Routing
+from staffopt.instances.routing.skills import MOST_SKILLS_FOR_HIRE
 from staffopt.instances.routing.staffing import cheapest_crew
+from staffopt.instances.routing.tables import DEPOT
 from staffopt.instances.solution import Solution
 
 

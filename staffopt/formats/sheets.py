@@ -89,7 +89,8 @@ def read_table(sheet: Sheet, layout: Layout) -> RawTable:
     columns = {name: [sheet.cell(row, index) for row in body] for index, name in matches.items()}
     origin = Origin(sheet.source, sheet.unit, [sheet.numbers[row] for row in body])
     numeric = [field.name for field in layout.columns if field.kind in NUMERIC and field.name in columns]
-    return RawTable(columns, origin, decimal_mark(sheet, origin, [columns[name] for name in numeric]))
+    headings = {name: sheet.rows[header][index] for index, name in matches.items()}
+    return RawTable(columns, origin, decimal_mark(sheet, origin, [columns[name] for name in numeric]), headings)
 
 
 def find_labels(sheet: Sheet, corners: Container[str]) -> tuple[int, int, dict[int, Any]]:
@@ -155,6 +156,7 @@ def check_header(sheet: Sheet, header: int, matches: dict[int, str], layout: Lay
     absent = [field.name for field in layout.columns if field.name not in found]
     extra = [cell for index, cell in enumerate(sheet.rows[header]) if index not in matches and not is_blank(cell)]
     for heading in extra:
+        layout.refuse_unsupported(heading, sheet.at(header))
         # Ignoring a misspelt optional column would change the answer.
         if nearest(folded(heading), absent, cutoff=0.75):
             raise InputError(f"{sheet.at(header)}: {unknown('column', heading, absent)}")

@@ -60,7 +60,7 @@ def only_sheet(path: Path, dialect: Dialect, preferred: str = "", data: bytes | 
 def named(found: Mapping[str, Any], table: str) -> str | None:
     """The sheet that stands for a table, in any case, singular or plural."""
     spellings = (table, table.removesuffix("s"), table + "s")
-    return next((name for spelling in spellings for name in found if table and folded(name) == spelling), None)
+    return next((name for spelling in spellings for name in found if table and folded(name) == folded(spelling)), None)
 
 
 def document(found: Mapping[str, Sheet], source: str, schemas: Mapping[str, Schema], problem: str | None) -> Document:
@@ -95,6 +95,7 @@ def document(found: Mapping[str, Sheet], source: str, schemas: Mapping[str, Sche
     if not settings:
         absent.append(SETTINGS)
     for title, sheet in left.items():
+        schemas[result.problem].refuse_unsupported(title, sheet.source)
         if nearest(title, absent, cutoff=0.7):  # ignoring a misspelt optional table would change the answer
             raise InputError(f"{sheet.source}: {unknown('table', title, absent)}")
         notices.warning(f"{sheet.source}: ignored; it is no table of {result.problem}")

@@ -50,7 +50,7 @@ def require_solution_path(instance: Instance, path: Path) -> None:
 
 def _write_instance(instance: Instance, path: Path) -> None:
     require_instance_path(path)
-    content = instance.to_dict()
+    content = instance.as_written()
     if path.suffix.lower() == ".json" and not path.is_dir():
         files.write_text(path, json_files.dumps(content))
         return

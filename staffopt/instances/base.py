@@ -27,11 +27,17 @@ class Instance(ABC):
     problem: ClassVar[str]
     schema: ClassVar[Schema]
     maximise = False
+    objective_name = "cost"
+    secondary_name: str | None = None  # of an objective that only breaks the ties of the first
 
     def __init__(self, document: Document) -> None:
         self.source = document.source
         self._given_name = document.name
         self._settings = _validated_settings(self.schema, document)
+        given = document.settings | document.overrides
+        self._clock_settings = {
+            f.name for f in self.schema.settings if f.kind is Kind.TIME and cells.is_clock(given.get(f.name))
+        }
         self._tables = _validated_tables(self.schema, document)
         self._derive()
         for value in vars(self).values():
@@ -79,19 +85,24 @@ class Instance(ABC):
 
     def tolerance(self, value: float) -> float:
         """How far apart two objectives near `value` may be and still count as equal."""
-        relative = TOLERANCE * abs(value)
-        return max(min(relative, self.step / 2), 1e-14 * abs(value), 1e-6 * self.step) if self.step else relative
+        return tolerance_at(value, self.step)
 
     def cutoff(self, cost: float) -> float:
-        """When minimising, a bound this high shows that nothing is cheaper than `cost`."""
-        return cost - max(0.99 * self.step - TOLERANCE * abs(cost), self.tolerance(cost) / 2)
+        return cutoff_at(cost, self.step)
 
     def to_dict(self) -> dict[str, Any]:
-        """The instance as its JSON file holds it."""
+        """The instance as a JSON file holds it, with every time as a number."""
+        return self._content(as_written=False)
+
+    def as_written(self) -> dict[str, Any]:
+        """The same with clock times where the user wrote them."""
+        return self._content(as_written=True)
+
+    def _content(self, as_written: bool) -> dict[str, Any]:
         head = {"format": FORMAT, "problem": self.problem}
         name = {"name": self._given_name} if self._given_name else {}
-        tables = {key: table.rows() for key, table in self._tables.items()}
-        return head | name | self._nested_settings() | tables
+        tables = {key: table.rows(as_written) for key, table in self._tables.items()}
+        return head | name | self._nested_settings(as_written) | tables
 
     def __getitem__(self, key: str) -> Any:
         if key in self._tables:
@@ -121,11 +132,13 @@ class Instance(ABC):
         parts = [display.html_table(rows, key) for key, rows in tables.items() if rows]
         return display.html_block(f"{self.name}: {self.problem}, {self.size}", parts)
 
-    def _nested_settings(self) -> dict[str, Any]:
+    def _nested_settings(self, as_written: bool = False) -> dict[str, Any]:
         nested: dict[str, Any] = {}
         for key, value in self._settings.items():
             group, _, member = key.rpartition(".")
-            (nested.setdefault(group, {}) if group else nested)[member] = plain(value)
+            holder = nested.setdefault(group, {}) if group else nested
+            is_clock = as_written and key in self._clock_settings
+            holder[member] = cells.as_clock_times([value])[0] if is_clock else plain(value)
         return nested
 
     def _table(self, name: str) -> Table:
@@ -134,6 +147,16 @@ class Instance(ABC):
             return self._tables[name]
         layout = next(layout for layout in self.schema.tables if layout.name == name)
         return Table(layout, RawTable({}, Origin(self.source)))
+
+
+def tolerance_at(value: float, step: float) -> float:
+    relative = TOLERANCE * abs(value)
+    return max(min(relative, step / 2), 1e-14 * abs(value), 1e-6 * step) if step else relative
+
+
+def cutoff_at(cost: float, step: float) -> float:
+    """When minimising, a bound this high shows that nothing is cheaper than `cost`."""
+    return cost - max(0.99 * step - TOLERANCE * abs(cost), tolerance_at(cost, step) / 2)
 
 
 def step_of(*terms: Floats) -> float:
@@ -151,6 +174,7 @@ def _validated_settings(schema: Schema, document: Document) -> Mapping[str, Any]
     places = document.places | dict.fromkeys(document.overrides, f"{document.source}, --setting")
     for key in given:
         if key not in fields:
+            schema.refuse_unsupported(key, places.get(key, document.source))
             known = [*fields, *(layout.name for layout in schema.tables), *HEAD]
             raise InputError(f"{places.get(key, document.source)}: {unknown('key', key, known)}")
     settings = {}

@@ -6,6 +6,7 @@ import math
 import numbers
 import re
 import unicodedata
+from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -133,6 +134,26 @@ def join_list(items: list[Any]) -> str:
     if not items or (len(plain) <= LONGEST_NAME and plain[0] != "[" and split_names(plain) == items):
         return plain
     return json.dumps(items, ensure_ascii=False)
+
+
+def clock_text(minutes: float) -> str:
+    """510 as 08:30, to the nearest minute. Hours run on past 24."""
+    hours, rest = divmod(round(abs(minutes)), 60)
+    return f"{'-' if minutes < 0 else ''}{hours:02}:{rest:02}"
+
+
+def as_clock_times(values: Sequence[Any]) -> list[Any]:
+    """Minutes as clock times, if every one of them then reads back the same."""
+    texts: list[Any] = []
+    for value in values:
+        text = None
+        if value is not None:
+            seconds = f"{round(value % 1 * 60, 6):09.6f}".rstrip("0").rstrip(".")
+            text = clock_text(value // 1) + (f":{seconds}" if value % 1 else "")
+            if not _CLOCK.fullmatch(text) or _minutes(text) != value:
+                return list(values)
+        texts.append(text)
+    return texts
 
 
 def _split_numbers(cell: Any) -> list[Any]:

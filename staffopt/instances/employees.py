@@ -18,6 +18,8 @@ SCHEDULE = Layout("solution", (Field("employee", aliases=("name",)), TIME))
 
 
 class Employees(Instance):
+    objective_name = "dissatisfaction"
+
     def _derive(self) -> None:
         table = self._table("employees")
         self.employees = table.names()

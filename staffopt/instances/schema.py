@@ -1,5 +1,6 @@
 """What a problem's settings and tables are, and what they look like before validation."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
@@ -7,6 +8,8 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from staffopt.core.errors import InputError, quoted
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -58,6 +61,14 @@ class Layout:
     columns: tuple[Field, ...]
     required: bool = True
     grid: bool = False
+    unsupported: tuple[tuple[str, str], ...] = ()  # patterns of headings that ask for a rule, each with that rule
+
+    def refuse_unsupported(self, heading: object, place: str) -> None:
+        """Ignoring such a column would solve another problem than the user's."""
+        words = " ".join(re.findall(r"[a-z]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(heading)[:200]).lower()))
+        for pattern, rule in self.unsupported:
+            if re.search(pattern, words):
+                raise InputError(f"{place}: {quoted(heading)} asks for {rule}, which staffopt does not support")
 
 
 @dataclass(frozen=True)
@@ -65,6 +76,11 @@ class Schema:
     settings: tuple[Field, ...]
     tables: tuple[Layout, ...]
     solution: Layout
+
+    def refuse_unsupported(self, name: object, place: str) -> None:
+        """The same for the name of a table or a setting."""
+        for layout in self.tables:
+            layout.refuse_unsupported(name, place)
 
 
 @dataclass(frozen=True)
@@ -87,6 +103,7 @@ class RawTable:
     columns: dict[str, Any]
     origin: Origin
     decimal: str = "."
+    headings: dict[str, Any] = field(default_factory=dict)  # as a sheet had them, by column
 
 
 @dataclass

@@ -37,6 +37,7 @@ class Table:
             if key not in fields:
                 row = next((row for row, cell in enumerate(column) if cell is not None), None)
                 place = self.origin.source if row is None else self.origin.at(row)
+                layout.refuse_unsupported(key, place)
                 raise InputError(f"{place}: {unknown('key', key, fields)}")
         lengths = {len(column) for column in raw.columns.values()} or {0}
         if len(lengths) > 1:
@@ -44,6 +45,7 @@ class Table:
         self._length = lengths.pop()
         if self._length > MOST_ROWS:
             raise InputError(f"{self.origin.source}: {self._length:,} rows; the most is {MOST_ROWS:,}")
+        self.clock_columns: set[str] = set()  # those that the user wrote as clock times
         self._columns = {field.name: self._validated(field, raw) for field in layout.columns}
 
     def __len__(self) -> int:
@@ -71,21 +73,23 @@ class Table:
                 earlier = self.origin.at(first).removeprefix(f"{self.origin.source}, ")
                 raise self.error(row, "", f"{listed(map(quoted, key), 'with')} is already in {earlier}")
 
-    def indices(self, column: str, names: Iterable[str], what: str = "") -> Ints:
-        """Each row's position among `names`."""
+    def indices(self, column: str, names: Iterable[str], what: str = "", blank: int = 0) -> Ints:
+        """Each row's position among `names`, or `blank` where an optional cell is empty."""
         position = {name: index for index, name in enumerate(names)}
-        if all(name.endswith(".0") for name in self[column]):  # numbers that have been through floats
+        if all(name is None or name.endswith(".0") for name in self[column]):  # numbers that have been through floats
             position = {f"{name}.0": index for name, index in position.items()} | position
         try:
-            return np.array([position[name] for name in self[column]], dtype=np.int64)
+            return np.array([blank if name is None else position[name] for name in self[column]], dtype=np.int64)
         except KeyError as error:
             name = error.args[0]
             cause = unknown(what or column, name, position)
             raise self.error(self[column].index(name), column, cause) from None
 
-    def rows(self) -> list[dict[str, Any]]:
+    def rows(self, as_written: bool = False) -> list[dict[str, Any]]:
         """The rows as JSON holds them, without their blanks."""
         plain = {field.name: plain_column(self[field.name]) for field in self.layout.columns}
+        if as_written:
+            plain |= {name: cells.as_clock_times(plain[name]) for name in self.clock_columns}
         return [
             {key: value for key, value in zip(plain, row, strict=True) if value is not None}
             for row in zip(*plain.values(), strict=True)
@@ -132,6 +136,7 @@ class Table:
             row = bare.argmax()
             cause = f"{values[row]:g} stands among clock times and could be hours or minutes; write it as HH:MM"
             raise self.error(row, field.name, cause)
+        self.clock_columns.add(field.name)
         notices.warning(f"{self.origin.source}, {field.name}: clock times are read as minutes (08:30 is 510)")
 
 

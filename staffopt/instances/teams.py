@@ -28,6 +28,7 @@ class Teams(Instance):
 
     problem = "teams"
     maximise = True
+    objective_name = "teams"
     schema = Schema(
         settings=(),
         tables=(

@@ -9,7 +9,6 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from staffopt.catalog import problem_of
 from staffopt.checkers.verdict import Verdict
 from staffopt.core.errors import counted
 from staffopt.instances.base import Instance
@@ -113,7 +112,7 @@ def headline(result: Result) -> str:
 
 
 def _entry_row(entry: "Entry", reference: Result) -> dict[str, Any]:
-    problem = problem_of(reference.instance)
+    instance = reference.instance
     distance = "-"
     if entry.objective is not None and reference.objective is not None:
         distance = _gap(entry.gap, entry.objective, reference.objective)
@@ -124,18 +123,17 @@ def _entry_row(entry: "Entry", reference: Result) -> dict[str, Any]:
     timed = entry.result is not None and entry.result.seed is not None
     return {
         "method": entry.method,
-        problem.objective: "none" if entry.objective is None else entry.objective,
+        instance.objective_name: "none" if entry.objective is None else entry.objective,
         "gap": distance,
-        problem.secondary or "secondary": entry.secondary,
-        f"excess {problem.secondary}": entry.secondary_gap,
+        instance.secondary_name or "secondary": entry.secondary,
+        f"excess {instance.secondary_name}": entry.secondary_gap,
         "seconds": f"{entry.result.seconds:.2f}" if entry.result and timed else None,
     }
 
 
 def score(instance: Instance, objective: float | None, secondary: float | None) -> str:
-    problem = problem_of(instance)
-    second = "" if secondary is None else f", {problem.secondary} {number(secondary)}"
-    return f"{problem.objective} {number(objective)}{second}"
+    second = "" if secondary is None else f", {instance.secondary_name} {number(secondary)}"
+    return f"{instance.objective_name} {number(objective)}{second}"
 
 
 def _gap(fraction: float | None, objective: float, reference: float) -> str:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from staffopt.catalog import problem_of
-from staffopt.checkers.verdict import Verdict, Violation
+from staffopt.checkers.verdict import DayPlan, Verdict, Violation
 from staffopt.core.errors import ContradictionError, figure
 from staffopt.core.run import Point
 from staffopt.instances import display
@@ -18,7 +18,7 @@ Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
 
 @dataclass(frozen=True)
-class Result:
+class Result(DayPlan):
     """What one method found. Any solution here has passed the checker, and the objective is the checker's."""
 
     instance: Instance = field(repr=False)
@@ -63,13 +63,14 @@ class Result:
             "details": self.details,
             "trace": [point._asdict() for point in self.trace],
             "solution": None if self.solution is None else list(self.solution),
+            **self.day_plan(),
         }
 
     def _repr_html_(self) -> str:
         facts = self.summary() | {"seconds": round(self.seconds, 3), "reason": self.reason}
         tables = [display.html_table([{"": k, "value": v} for k, v in facts.items() if v is not None], "result")]
         if self.solution:
-            tables.append(display.html_table(self.solution, "solution"))
+            tables.append(display.html_table(self.timetable or self.solution, "solution"))
         return display.html_block(f"{self.instance.name}: {self.status}", tables)
 
 
@@ -126,6 +127,7 @@ def make_result(
         gap=None if bound is None else relative_gap(objective, bound),
         solution=outcome.solution,
         trace=(*_monotone(trace, sign), Point(seconds, objective, bound)),
+        **verdict.day_plan(),
     )
 
 

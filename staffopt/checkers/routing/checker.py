@@ -2,64 +2,103 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
-from itertools import pairwise
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from staffopt.checkers.routing import timetable
 from staffopt.checkers.verdict import Verdict, Violation
 from staffopt.core.errors import counted, figure, listed
 from staffopt.instances.routing import Routing
+from staffopt.instances.routing.instance import DUST
 from staffopt.instances.solution import Solution
 
 
 def check(instance: Routing, solution: Solution) -> Verdict:
     routes = instance.routes_in(solution)
-    violations = list(_coverage(instance, solution))
+    visits = np.bincount(solution.column("task") + 1, minlength=len(instance.open))
+    violations = [*_coverage(instance, visits), *_crews(instance, solution)]
+    unserved = np.flatnonzero(visits[1:] == 0) + 1
+    costs = [penalty for penalty in instance.penalty[unserved] if penalty < math.inf]
+    visit_rows, route_rows = [], []
     for number, (kind, nodes) in routes.items():
-        violations += _route(instance, f"route {number}", kind, nodes)
-    for kind, used in Counter(kind for kind, _ in routes.values()).items():
-        if used > instance.head_count[kind]:
-            crew = f"{counted(used, 'route')} go to {instance.technicians[kind]}"
-            violations.append(Violation("head_count", f"{crew}, the most is {instance.head_count[kind]}"))
-    salaries = [instance.salary[kind] for kind, _ in routes.values()]
-    arcs = [instance.distance[arc] for _, nodes in routes.values() for arc in pairwise([0, *nodes, 0])]
-    return Verdict(math.fsum(salaries + arcs), tuple(violations))
+        violations += breaches(instance, f"route {number}", kind, nodes)
+        day = timetable.planned(instance, kind, nodes)
+        costs += [instance.salary[kind], *(stop.distance for stop in day)]
+        visit_rows += timetable.visit_rows(instance, number, kind, day)
+        route_rows.append(timetable.route_row(instance, number, kind, day))
+    cost = math.fsum(costs)
+    return Verdict(
+        float(len(routes)) if instance.counts_routes else cost,
+        tuple(violations),
+        secondary=float(f"{cost:.15g}") if instance.counts_routes else None,
+        unserved=[instance.tasks[node - 1] for node in unserved.tolist()],
+        timetable=visit_rows,
+        routes=route_rows,
+    )
 
 
-def timetable(instance: Routing, nodes: list[int]) -> Iterator[tuple[int, float, float]]:
-    """Each stop, and then the depot, with its arrival and start, counted from the depot's opening."""
-    start = 0.0
-    for previous, node in pairwise([0, *nodes, 0]):
-        arrival = start + instance.duration[previous] + instance.travel_time[previous, node]
-        start = max(arrival, instance.open[node] - instance.open[0])
-        yield node, arrival, start
+def breaches(instance: Routing, route: str, kind: int, nodes: Sequence[int]) -> Iterator[Violation]:
+    """Of the rules that concern one route alone."""
+    for node in nodes:
+        yield from _qualification(instance, f"{instance.technicians[kind]} on {route}", kind, node)
+    yield from _times(instance, route, kind, nodes)
+    load, capacity = math.fsum(instance.demand[list(nodes)]), instance.types.capacity[kind]
+    if load > capacity * (1 + DUST):
+        yield Violation("capacity", f"{route} carries {figure(load)}, the capacity is {figure(capacity)}")
 
 
-def _coverage(instance: Routing, solution: Solution) -> Iterator[Violation]:
-    visits = np.bincount(solution.column("task"), minlength=len(instance.tasks))
-    for task in np.flatnonzero(visits != 1).tolist():
-        how = f"is visited {visits[task]} times" if visits[task] else "is not served"
-        yield Violation("served_once", f"task {instance.tasks[task]} {how}")
+def _coverage(instance: Routing, visits: np.ndarray) -> Iterator[Violation]:
+    for name, count, penalty in zip(instance.tasks, visits[1:], instance.penalty[1:], strict=True):
+        if count > 1:
+            yield Violation("served_once", f"task {name} is visited {count} times")
+        elif count == 0 and penalty == math.inf:
+            yield Violation("served_once", f"task {name} is not served")
+
+
+def _crews(instance: Routing, solution: Solution) -> Iterator[Violation]:
     crews: dict[int, dict[str, None]] = {}
     for row in solution:
         crews.setdefault(row["route"], {})[row["technician"]] = None
     for number, names in crews.items():
         if len(names) > 1:
             yield Violation("one_technician", f"route {number} has several technicians: {listed(names)}")
+    for kind, used in Counter(kind for kind, _ in instance.routes_in(solution).values()).items():
+        if used > instance.head_count[kind]:
+            crew = f"{counted(used, 'route')} go to {instance.technicians[kind]}"
+            yield Violation("head_count", f"{crew}, the most is {instance.head_count[kind]}")
 
 
-def _route(instance: Routing, route: str, kind: int, nodes: list[int]) -> Iterator[Violation]:
-    deadlines = instance.deadlines()
-    for node, _, start in timetable(instance, nodes):
-        if lacking := instance.skill_names(instance.needs[node] & ~instance.type_skills[kind]):
-            who = f"{instance.technicians[kind]} on {route}"
-            yield Violation("skills", f"task {instance.tasks[node - 1]} needs {listed(lacking)}, which {who} lacks")
-        if start > deadlines[node]:
-            times = f"at {figure(start + instance.open[0])}, it closes at {figure(instance.close[node])}"
-            if node:
-                yield Violation("window", f"{route} reaches task {instance.tasks[node - 1]} {times}")
-            else:
-                yield Violation("back_in_time", f"{route} is back at the depot {times}")
-    if (load := math.fsum(instance.demand[nodes])) > instance.capacity * (1 + 1e-9):
-        yield Violation("capacity", f"{route} carries {figure(load)}, the capacity is {figure(instance.capacity)}")
+def _qualification(instance: Routing, who: str, kind: int, node: int) -> Iterator[Violation]:
+    task, rules = f"task {instance.tasks[node - 1]}", instance.qualifications
+    skills = list(zip(instance.skills, rules.needed[node], rules.held[kind], strict=True))
+    if lacking := [skill for skill, needed, held in skills if needed and not held]:
+        yield Violation("skills", f"{task} needs {listed(lacking)}, which {who} lacks")
+    for skill, needed, held in skills:
+        if 0 < held < needed:
+            yield Violation("level", f"{task} needs {skill} at level {figure(needed)}; {who} has {figure(held)}")
+    if node in rules.named and kind not in rules.named[node]:
+        names = listed((instance.technicians[other] for other in rules.named[node]), "or")
+        yield Violation("named", f"{task} is for {names}, not for {who}")
+
+
+def _times(instance: Routing, route: str, kind: int, nodes: Sequence[int]) -> Iterator[Violation]:
+    day, who = timetable.stops(instance, kind, nodes), instance.types[kind]
+
+    def late(time: float, close: float) -> str:
+        arrives, closes = instance.moment(instance.dawn + time), instance.moment(close)
+        by = f" ({time + instance.dawn - close:.2g} late)" if arrives == closes else ""
+        return f"at {arrives}, it closes at {closes}{by}"
+
+    for stop in day[1:-1]:
+        if stop.start > instance.deadline(close := instance.close[stop.site]):
+            yield Violation("window", f"{route} reaches task {instance.tasks[stop.site - 1]} {late(stop.start, close)}")
+    if day[-1].arrival > instance.deadline(who.close):
+        is_depots = who.end == 0 and who.close == instance.close[0]
+        what = "is back at the depot" if is_depots else f"ends the shift of {instance.technicians[kind]}"
+        yield Violation("back_in_time", f"{route} {what} {late(day[-1].arrival, who.close)}")
+    if who.max_duration < math.inf:
+        duration = day[-1].arrival - day[0].end - timetable.useful_delay(instance, day)
+        if duration > instance.longest_days()[kind]:
+            longest = f"the longest day of {instance.technicians[kind]} is {figure(who.max_duration)}"
+            yield Violation("max_duration", f"{route} lasts {figure(duration)} however late it leaves; {longest}")

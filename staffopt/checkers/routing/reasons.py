@@ -1,43 +1,28 @@
 """Why no routes exist."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from staffopt.core import clock
 from staffopt.core.errors import counted, figure, listed
 from staffopt.instances.routing import Routing
-from staffopt.instances.routing.network import LENIENCY, Network, able
+from staffopt.instances.routing.instance import DUST
+from staffopt.instances.schema import Flags
+
+ADVICE = "a task with a penalty may be left out at that cost"
+MOST_GROUPS = 200
 
 
 def evident(instance: Routing) -> str | None:
-    """A task that nobody can serve, reach in time, or carry."""
-    network = instance.network
-    servable = np.asarray(able(network).any(axis=0))
-    reasons = []
-    for node in np.flatnonzero(~servable | (instance.demand > network.capacity) | (network.open > network.close)):
-        if node:
-            cause = _out_of_reach(instance, network, node) if servable[node] else _lack_of_skills(instance, node)
-            reasons.append(f"task {instance.tasks[int(node) - 1]} {cause}")
-    if reasons:
-        return "; ".join(reasons if len(reasons) <= 4 else [*reasons[:4], f"and {len(reasons) - 4} more tasks"])
-    crew = int(network.head_count.sum())
-    if crew and network.demand.sum() > crew * network.capacity:
-        most = figure(crew * instance.capacity)
-        return f"the demands add up to {figure(instance.demand.sum())}; {counted(crew, 'technician')} can carry {most}"
-    return None
-
-
-def _lack_of_skills(instance: Routing, node: np.integer) -> str:
-    skills = listed(instance.skill_names(instance.needs[node]))
-    return f"needs {skills}, which no technician has" if skills else "has no technician to serve it"
-
-
-def _out_of_reach(instance: Routing, network: Network, node: np.integer) -> str:
-    if instance.demand[node] > network.capacity:
-        return f"has a demand of {figure(instance.demand[node])}, the capacity is {figure(instance.capacity)}"
-    if network.open[node] > instance.deadlines(LENIENCY)[node]:
-        earliest = figure(network.open[node] + instance.open[0])
-        return f"closes at {figure(instance.close[node])}, and nobody can be there before {earliest}"
-    return f"leaves no time to be back by {figure(instance.close[0])}, when the depot closes"
+    """A task that nobody can serve, or more to do than those who could do it can manage."""
+    must = np.append(False, instance.penalty[1:] == np.inf)
+    stranded = np.flatnonzero(must & ~instance.fleet.able.any(axis=0))
+    reasons = [f"task {instance.tasks[node - 1]} {_obstacle(instance, node)}" for node in stranded[:4].tolist()]
+    if len(stranded) > 4:
+        reasons.append(f"and {len(stranded) - 4} more tasks")
+    overloads = (_overload(instance, kinds, tasks, must) for kinds, tasks in _groups(instance, must))
+    return "; ".join(reasons) or next(filter(None, overloads), None)
 
 
 def deeper(instance: Routing) -> str | None:
@@ -45,22 +30,85 @@ def deeper(instance: Routing) -> str | None:
     with clock.paused():
         from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 
-    network = instance.network
+    fleet, must = instance.fleet, np.append(False, instance.penalty[1:] == np.inf)
     if len(instance.tasks) > 1000:
         return None
-    quickest = shortest_path(csgraph_from_dense(network.leg, null_value=np.inf))
-    in_order = network.open[:, None] + quickest <= instance.deadlines()
-    apart = ~(in_order | in_order.T) | (network.demand[:, None] + network.demand > network.capacity)
-    for skill in [*(1 << bit for bit in range(len(instance.skills))), 0]:
-        candidates = [node for node in np.argsort(-apart.sum(axis=1)) if node and network.needs[node] & skill == skill]
+    earliest, latest = fleet.windows
+    quickest = shortest_path(csgraph_from_dense(fleet.leg[: fleet.nodes, : fleet.nodes], null_value=np.inf))
+    in_order = earliest[:, None] + quickest <= latest * (1 + DUST)
+    in_order &= np.maximum(quickest, earliest - latest[:, None]) <= fleet.types.max_duration.max(initial=0)
+    apart = ~(in_order | in_order.T) | (fleet.demand[:, None] + fleet.demand > fleet.types.capacity.max(initial=0))
+    for _, tasks in _groups(instance, must):
         group: list[int] = []
-        for node in candidates:
-            if apart[node, group].all():
+        for node in np.argsort(-apart.sum(axis=1)):
+            if tasks[node] and apart[node, group].all():
                 group.append(node)
-        crew = int(network.head_count[able(network)[:, group].any(axis=1)].sum())
+        crew = int(fleet.types["count"][fleet.able[:, group].any(axis=1)].sum())
         if len(group) > crew:
             names = listed(instance.tasks[node - 1] for node in sorted(group))
             return (
                 f"no two of the tasks {names} fit on one route, and only {counted(crew, 'technician')} can serve them"
             )
     return None
+
+
+def _obstacle(instance: Routing, node: int) -> str:
+    """The rules in turn, each among those whom the earlier ones left."""
+    rules, fleet, types = instance.qualifications, instance.fleet, instance.types
+    left = (types["count"] > 0) & (rules.held >= rules.needed[node]).all(axis=1)
+    if not left.any():
+        levels = zip(instance.skills, rules.needed[node], strict=True)
+        skills = listed(name if level == 1 else f"{name} at level {figure(level)}" for name, level in levels if level)
+        return f"needs {skills}, which no technician has" if skills else "has no technician to serve it"
+    if not (left := left & rules.may_serve[:, node]).any():
+        names = listed((instance.technicians[kind] for kind in rules.named[node]), "or")
+        return f"is for {names}, and nobody so named is on duty with the skills that it needs"
+    most = types.capacity[left].max()
+    if not (left := left & (fleet.demand[node] <= fleet.types.capacity)).any():
+        return f"has a demand of {figure(instance.demand[node])}, the capacity is {figure(most)}"
+    reaches = {kind: fleet.reach(kind) for kind in np.flatnonzero(left).tolist()}
+    if (soonest := min(reach.earliest[node] for reach in reaches.values())) > fleet.close[node]:
+        earliest = instance.moment(soonest + instance.dawn)
+        return f"closes at {instance.moment(instance.close[node])}, and nobody can be there before {earliest}"
+    if in_shift := [kind for kind, reach in reaches.items() if reach.earliest[node] <= reach.latest[node]]:
+        days = {kind: reaches[kind].time_out[node] + reaches[kind].time_back[node] for kind in in_shift}
+        kind = min(in_shift, key=lambda kind: days[kind] - types.max_duration[kind])
+        longest = f"the longest day of {instance.technicians[kind]} is {figure(types.max_duration[kind])}"
+        return f"takes {figure(days[kind])} with the way there and back, and {longest}"
+    last = max(types.close[kind] for kind, reach in reaches.items() if reach.earliest[node] <= fleet.close[node])
+    what = "the last shift that can reach it ends" if "shifts" in instance.extensions else "the depot closes"
+    return f"leaves no time to be back by {instance.moment(last)}, when {what}"
+
+
+def _groups(instance: Routing, must: Flags) -> Iterator[tuple[Flags, Flags]]:
+    """Sets of types, each with the tasks that nobody else can serve: the whole crew, and those who can do one task."""
+    able, scarce = instance.fleet.able, instance.head_count < len(instance.tasks)
+    if not scarce.any():  # enough of each type for a route a task
+        return
+    yield able[:, must].any(axis=1), must
+    for kinds in np.unique(able[:, must], axis=1).T[:MOST_GROUPS]:
+        yield kinds, must & ~able[~kinds].any(axis=0)
+
+
+def _overload(instance: Routing, kinds: Flags, tasks: Flags, must: Flags) -> str | None:
+    types, counts = instance.types[kinds], instance.head_count[kinds]
+    if not tasks.any():
+        return None
+    who, which = "the crew has", "the tasks"
+    if (tasks != must).any():
+        who = (
+            f"those who can serve them ({listed(instance.technicians[k] for k in np.flatnonzero(kinds).tolist())}) have"
+        )
+        which = f"the tasks {listed(instance.tasks[node - 1] for node in np.flatnonzero(tasks).tolist())}"
+    demand, room = instance.demand[tasks].sum(), counts @ types.capacity
+    if demand > room * (1 + DUST):
+        crew = counted(int(counts.sum()), "technician")
+        return f"the demands of {which} add up to {figure(demand)}; {crew} can carry {figure(room)}; {ADVICE}"
+
+    work, time = instance.duration[tasks].sum(), counts @ np.minimum(types.close - types.open, types.max_duration)
+    travel = np.where(np.eye(*instance.geography.travel_time.shape), np.inf, instance.geography.travel_time)
+    ways = travel[:, : len(tasks)][:, tasks].min(axis=0).sum()
+    if work + ways <= time * (1 + 2 * DUST) + 16 * counts.sum() * np.spacing(abs(instance.dawn)):
+        return None
+    besides = "" if work > time else f" and at least {ways:,.10g} of travel"
+    return f"{which} take {work:,.10g} minutes of work{besides}, and {who} {time:,.10g}; {ADVICE}"

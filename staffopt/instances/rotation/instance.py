@@ -33,6 +33,7 @@ class Rotation(Instance):
 
     problem = "rotation"
     maximise = True
+    objective_name, secondary_name = "posts filled", "penalty"
     schema = Schema(
         settings=(
             Field("horizon", Kind.WHOLE, required=False, low=0),

@@ -6,7 +6,8 @@ import msgspec
 import numpy as np
 
 from staffopt.core.parameters import NonNegative, Parameters
-from staffopt.instances.routing.instance import MOST_SKILLS_FOR_HIRE, MOST_TASKS, Routing
+from staffopt.instances.routing.instance import MOST_TASKS, Routing
+from staffopt.instances.routing.skills import MOST_SKILLS_FOR_HIRE
 
 SIDE, DURATION = 100, 10
 

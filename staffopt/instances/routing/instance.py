@@ -1,139 +1,149 @@
-"""Send technicians from a depot to every task, within its window, at the least distance plus salaries."""
+"""Send technicians to tasks, each within its window, at the least distance plus salaries plus penalties."""
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from staffopt.core.errors import InputError, counted, figure, notices
-from staffopt.instances import graphs
+from staffopt.core.errors import InputError, UnsuitableError, counted, figure, listed, notices
+from staffopt.instances import cells, graphs
 from staffopt.instances.base import Instance, step_of
-from staffopt.instances.routing.network import LENIENCY, Network, narrowed, usable_arcs
-from staffopt.instances.schema import LATEST, Field, Floats, Ints, Kind, Layout, Schema
+from staffopt.instances.routing.fleet import LENIENCY, Fleet, TechnicianType
+from staffopt.instances.routing.geography import Geography, adopt_degrees
+from staffopt.instances.routing.network import Network, network_of
+from staffopt.instances.routing.skills import Qualifications, as_masks
+from staffopt.instances.routing.tables import DEPOT, SCHEMA
+from staffopt.instances.schema import Document, Floats, Ints
 from staffopt.instances.solution import Solution
 
 if TYPE_CHECKING:
     import networkx as nx
 
 MOST_TASKS = 5000
-MOST_SKILLS = 62  # a set of skills is the bits of one integer
-MOST_SKILLS_FOR_HIRE = 12  # every subset is a type of technician
-DEPOT = "depot"
+DUST = 1e-9  # relative: what the checker forgives in a sum of times or loads
 
 Route = tuple[int, tuple[int, ...]]  # a technician type, and nodes in visiting order
-
-X = Field("x", Kind.NUMBER, required=False, low=-1e9, high=1e9, aliases=("xcoord",))
-Y = Field("y", Kind.NUMBER, required=False, low=-1e9, high=1e9, aliases=("ycoord",))
-OPEN = Field("open", Kind.TIME, low=-LATEST, high=LATEST, aliases=("ready time", "earliest", "tw start"))
-CLOSE = Field("close", Kind.TIME, low=-LATEST, high=LATEST, aliases=("due date", "latest", "tw end"))
-SKILLS = Field("skills", Kind.NAMES, required=False)
 
 
 class Routing(Instance):
     """Arrays over nodes have the depot at 0 and task t at t + 1. A set of skills is a bit mask."""
 
     problem = "routing"
-    schema = Schema(
-        settings=(
-            *(field.within(DEPOT) for field in (X, Y, OPEN, CLOSE)),
-            Field("rounding", Kind.CHOICE, required=False, choices=("exact", "trunc1", "round")),
-            Field("salary_per_skill", Kind.NUMBER, required=False, low=0),
-            Field("capacity", Kind.NUMBER, required=False, low=0),
-        ),
-        tables=(
-            Layout(
-                "tasks",
-                (
-                    Field("name", aliases=("task", "id")),
-                    X,
-                    Y,
-                    OPEN,
-                    CLOSE,
-                    Field("duration", Kind.TIME, low=0, aliases=("service time",)),
-                    SKILLS,
-                    Field("demand", Kind.NUMBER, required=False, low=0),
-                ),
-            ),
-            Layout(
-                "technicians",
-                (
-                    Field("name", aliases=("technician",)),
-                    SKILLS,
-                    Field("salary", Kind.NUMBER, low=0),
-                    Field("count", Kind.WHOLE, required=False, low=0),
-                ),
-                required=False,
-            ),
-            Layout(
-                "travel",
-                (
-                    Field("from"),
-                    Field("to"),
-                    Field("distance", Kind.NUMBER, low=0),
-                    Field("time", Kind.TIME, required=False, low=0),
-                ),
-                required=False,
-                grid=True,
-            ),
-        ),
-        solution=Layout("solution", (Field("route"), Field("technician"), Field("task"))),
-    )
+    schema = SCHEMA
+
+    def __init__(self, document: Document) -> None:
+        adopt_degrees(document)
+        super().__init__(document)
 
     def _derive(self) -> None:
-        tasks = self._table("tasks")
+        tasks, crew = self._table("tasks"), self._table("technicians")
         if len(tasks) > MOST_TASKS:
             raise InputError(f"{tasks.origin.source}: {len(tasks):,} tasks; the most is {MOST_TASKS:,}")
         self.tasks = tasks.names()
         self.rounding: str = self._settings.get("rounding", "exact")
         self.capacity: float = self._settings.get("capacity", np.inf)
+        self.counts_routes = self._settings.get("objective") == "routes"
+        if self.counts_routes:
+            self.objective_name, self.secondary_name = "routes", "cost"
         self.x, self.y = self._with_depot("x"), self._with_depot("y")
         self.open, self.close = self._with_depot("open"), self._with_depot("close")
         self.duration: Floats = np.append(0.0, tasks["duration"])
         self.demand: Floats = np.append(0.0, tasks.filled("demand", 0))
-        if (reversed_window := self.close < self.open).any():
-            node = reversed_window.argmax()
-            cause = f"it closes at {figure(self.close[node])}, before it opens at {figure(self.open[node])}"
-            raise InputError(f"{self._place(node)}: {cause}")
-        self._derive_skills()
-        self._travel = self._travel_table() if "travel" in self._tables else None
-        if self._travel is None and (nowhere := np.isnan(self.x + self.y)).any():
-            raise InputError(f"{self._place(nowhere.argmax())}: x and y are needed where there is no travel table")
+        self.penalty: Floats = np.append(np.inf, tasks.filled("penalty", np.inf))
 
-    @cached_property
+        self.free_hire = "technicians" not in self._tables
+        self.qualifications = Qualifications(
+            self.source, tasks, None if self.free_hire else crew, self._table("levels"), self._table("required_levels")
+        )
+        self.skills, self.technicians = self.qualifications.skills, self.qualifications.technicians
+        self.needs, self.type_skills = as_masks(self.qualifications.needed), as_masks(self.qualifications.held)
+        self.geography = Geography(
+            self.source, self._settings, tasks, self._table("places"), crew, self._tables.get("travel")
+        )
+        if (backwards := self.close < self.open).any():
+            node = backwards.argmax()
+            raise InputError(f"{self.geography.place_of(node)}: {_closes_first(self.open[node], self.close[node])}")
+        self.types = self._types()
+        self.salary: Floats = np.array(self.types.salary)
+        self.head_count: Ints = np.array(self.types["count"])
+        self.dawn = float(self.types.open.min(initial=self.open[0]))  # from which times are summed
+        self.has_clock_times = bool(
+            self._clock_settings or {"open", "close"} & (tasks.clock_columns | crew.clock_columns)
+        )
+        self._question_plain_hours()
+
+    @property
     def distance(self) -> Floats:
-        if self._travel is not None:
-            return self._rounded(self._travel[0])
-        return self._rounded(np.hypot(self.x[:, None] - self.x, self.y[:, None] - self.y))
+        return self.geography.distance[: len(self.open), : len(self.open)]
+
+    @property
+    def travel_time(self) -> Floats:
+        return self.geography.travel_time[: len(self.open), : len(self.open)]
+
+    def deadline(self, close: Any, leniency: float = 1.0) -> Any:
+        """A closing time counted from the dawn, with room for rounding errors in sums."""
+        latest = close - self.dawn
+        return latest + leniency * (DUST * np.abs(latest) + 4 * np.spacing(abs(self.dawn)))
+
+    def longest_days(self, leniency: float = 1.0) -> Floats:
+        """By type, with the same room. A day's length is a difference of times, and errs as they do."""
+        latest = np.minimum(self.types.close, self.open.max() + self.types.max_duration) - self.dawn
+        room = DUST * self.types.max_duration + 1e-13 * np.abs(latest) + 8 * np.spacing(abs(self.dawn))
+        return self.types.max_duration + leniency * room
 
     @cached_property
-    def travel_time(self) -> Floats:
-        return self.distance if self._travel is None else self._rounded(self._travel[1])
+    def fleet(self) -> Fleet:
+        """The view that our methods share, and so must not change."""
+        types, sites = self.types.copy(), len(self.geography.names)
+        types.open, types.close = types.open - self.dawn, self.deadline(types.close, LENIENCY)
+        types.max_duration = np.where(
+            types.max_duration < types.close - types.open, self.longest_days(LENIENCY), np.inf
+        )
+        types.capacity = np.where(types.capacity < self.demand.sum(), types.capacity * (1 + LENIENCY * DUST), np.inf)
+        types["count"] = np.minimum(types["count"], len(self.tasks))
+        return Fleet(
+            distance=self.geography.distance,
+            leg=np.pad(self.duration, (0, sites - len(self.open)))[:, None] + self.geography.travel_time,
+            open=np.maximum(self.open - self.dawn, 0),
+            close=self.deadline(self.close, LENIENCY),
+            demand=self.demand.copy() if (types.capacity < np.inf).any() else np.zeros_like(self.demand),
+            penalty=self.penalty.copy(),
+            types=types,
+            may_serve=self.qualifications.may_serve,
+            needs=self.needs.copy(),
+            type_skills=self.type_skills.copy(),
+            free_hire=self.free_hire,
+        )
 
     @cached_property
     def network(self) -> Network:
-        """The view that the methods share, and so must not change."""
-        binds = self.demand.sum() > self.capacity
-        return narrowed(
-            Network(
-                distance=self.distance.copy(),
-                leg=self.duration[:, None] + self.travel_time,
-                open=np.maximum(self.open - self.open[0], 0),
-                close=self.deadlines(LENIENCY),
-                demand=self.demand.copy() if binds else np.zeros_like(self.demand),
-                capacity=self.capacity * (1 + LENIENCY * 1e-9) if binds else np.inf,
-                needs=self.needs.copy(),
-                type_skills=self.type_skills.copy(),
-                salary=self.salary.astype(float),
-                head_count=np.minimum(self.head_count, len(self.tasks)),
-                free_hire=self.free_hire,
-            )
-        )
+        """The view of the paper's models and algorithms, which take nothing beyond the paper."""
+        if self.extensions:
+            raise UnsuitableError(f"it keeps to the paper, which has no {listed(self.extensions.values(), 'or')}")
+        return network_of(self.fleet)
 
-    def deadlines(self, leniency: float = 1.0) -> Floats:
-        """The latest starts, counted from the depot's opening, with room for rounding errors in sums."""
-        latest = self.close - self.open[0]
-        return latest + leniency * (1e-9 * np.abs(latest) + 4 * np.spacing(abs(self.open[0])))
+    @cached_property
+    def extensions(self) -> dict[str, str]:
+        """What it uses beyond the paper's problem, under the generator's name for each."""
+        types, qualifications = self.types, self.qualifications
+        by_skills_alone = (self.needs & ~self.type_skills[:, None]) == 0
+        unnamed = ~np.isin(np.arange(len(self.open)), list(qualifications.named))
+        found = (
+            ("homes", "places (start, end)", (types.start + types.end).any()),
+            ("shifts", "shifts (open, close)", ((types.open != self.open[0]) | (types.close != self.close[0])).any()),
+            ("max_duration", "longest day (max_duration)", (types.max_duration < np.inf).any()),
+            ("capacities", "capacity by technician", (types.capacity != self.capacity).any()),
+            ("penalties", "penalty for a task left out", (self.penalty < np.inf).any()),
+            ("named", "named technicians", bool(qualifications.named)),
+            ("levels", "skill levels", (qualifications.may_serve != by_skills_alone)[:, unnamed].any()),
+            ("fewest_routes", "objective=routes", self.counts_routes),
+        )
+        return {name: words for name, words, is_used in found if is_used}
+
+    def moment(self, time: float) -> str:
+        """A time in a sentence, as the user writes it."""
+        return cells.clock_text(time) if self.has_clock_times else figure(time)
 
     def solution_of(self, routes: Sequence[tuple[int, Sequence[int]]]) -> Solution:
         """A solution from (technician type, nodes in visiting order) pairs."""
@@ -160,7 +170,12 @@ class Routing(Instance):
 
     @cached_property
     def step(self) -> float:
-        return step_of(self.distance[0], self.salary) and step_of(self.distance, self.salary)
+        return 1.0 if self.counts_routes else self.cost_step
+
+    @cached_property
+    def cost_step(self) -> float:
+        amounts, distance = (self.salary, self.penalty[self.penalty < np.inf]), self.geography.distance
+        return step_of(distance[0], *amounts) and step_of(distance, *amounts)  # one row settles most instances
 
     @property
     def conventions(self) -> dict[str, str]:
@@ -171,11 +186,22 @@ class Routing(Instance):
         return f"{counted(len(self.tasks), 'task')}, {counted(len(self.technicians), 'technician type')}"
 
     def graph(self) -> "nx.Graph":
-        """The arcs that the windows, the capacity and the skills leave possible."""
-        graph = graphs.nodes_only({"node": [DEPOT, *self.tasks]}, directed=True)
+        """The arcs that the windows, the capacity and the skills leave possible. Places follow the tasks."""
+        geography, fleet = self.geography, self.fleet
+        arcs = np.zeros(geography.distance.shape, dtype=bool)
+        arcs[1 : fleet.nodes, 1 : fleet.nodes] = fleet.arcs[1:, 1:]
+        for start, end in set(zip(self.types.start, self.types.end, strict=True)):
+            served = fleet.able[(self.types.start == start) & (self.types.end == end)].any(axis=0)
+            arcs[start, : fleet.nodes] |= fleet.arcs[0] & served
+            arcs[: fleet.nodes, end] |= fleet.arcs[:, 0] & served
+        graph = graphs.nodes_only({"node": geography.names}, directed=True)
         graph.add_edges_from(
-            (("node", i), ("node", j), {"distance": float(self.distance[i, j]), "time": float(self.travel_time[i, j])})
-            for i, j in np.argwhere(usable_arcs(self.network)).tolist()
+            (
+                ("node", i),
+                ("node", j),
+                {"distance": geography.distance.item(i, j), "time": geography.travel_time.item(i, j)},
+            )
+            for i, j in np.argwhere(arcs).tolist()
         )
         return graph
 
@@ -185,59 +211,29 @@ class Routing(Instance):
     def _with_depot(self, column: str) -> Floats:
         return np.append(self._settings.get(f"{DEPOT}.{column}", np.nan), self._table("tasks")[column])
 
-    def _place(self, node: int | np.integer) -> str:
-        return self._table("tasks").origin.at(int(node) - 1) if node else f"{self.source}, {DEPOT}"
-
-    def _derive_skills(self) -> None:
-        wanted = [skills or () for skills in self._table("tasks")["skills"]]
-        self.skills = tuple(sorted({skill for skills in wanted for skill in skills}))
-        self.free_hire = "technicians" not in self._tables
-        most = MOST_SKILLS_FOR_HIRE if self.free_hire else MOST_SKILLS
-        if len(self.skills) > most:
-            advice = " when every set of them is for hire; add a technicians table" if self.free_hire else ""
-            raise InputError(f"{self.source}: the tasks need {len(self.skills)} skills; the most is {most}{advice}")
-        bits = {skill: 1 << bit for bit, skill in enumerate(self.skills)}
-
-        def masks(skill_sets: Sequence[Sequence[str] | None]) -> Ints:
-            return np.array([sum(bits.get(s, 0) for s in skills or ()) for skills in skill_sets], dtype=np.int64)
-
-        self.needs = masks([(), *wanted])
-        crew = self._table("technicians")
-        if self.free_hire:  # type k holds the skills of mask k + 1
-            self.type_skills: Ints = np.arange(1, 2 ** len(self.skills)) if self.skills else masks([()])
-            held = [self.skill_names(mask) for mask in self.type_skills]
-            self.technicians: Sequence[str] = tuple("+".join(names) or "any" for names in held)
-            if len(set(self.technicians)) < len(held):
-                raise InputError(f"{self.source}: a '+' in a skill's name gives two technician types the same name")
-            self.salary: Floats = self._settings.get("salary_per_skill", 100.0) * np.array([len(h) for h in held])
-            head_count = np.full(len(held), np.inf)
+    def _types(self) -> Any:
+        types, crew = TechnicianType.array(len(self.technicians)).view(np.recarray), self._table("technicians")
+        defaults = {"open": self.open[0], "close": self.close[0], "max_duration": np.inf, "capacity": self.capacity}
+        for column, default in (defaults | {"salary": 0, "count": 10**9}).items():
+            values = default if self.free_hire else crew.filled(column, default)
+            types[column] = np.minimum(values, 10**9) if column == "count" else values
+        if self.free_hire:
+            types.salary = self._settings.get("salary_per_skill", 100.0) * self.qualifications.held.sum(axis=1)
         else:
-            self.technicians, self.type_skills, self.salary = crew.names(), masks(crew["skills"]), crew["salary"]
-            head_count = crew.filled("count", np.inf)
-        self.head_count: Ints = np.minimum(head_count, 10**9).astype(np.int64)
+            types.start, types.end = self.geography.starts, self.geography.ends
+        if (backwards := types.close < types.open).any():
+            kind = backwards.argmax()
+            raise crew.error(kind, "", _closes_first(types.open[kind], types.close[kind]))
+        return types
 
-    def _travel_table(self) -> Floats:
-        """Distances and times. A pair that is listed in one direction only is the same in both."""
-        travel, nodes = self._table("travel"), [DEPOT, *self.tasks]
-        if DEPOT in self.tasks:
-            raise InputError(f"{self._place(nodes.index(DEPOT, 1))}: with a travel table no task may be named {DEPOT}")
-        travel.require_unique("from", "to")
-        tables = np.full((2, len(nodes), len(nodes)), np.nan)
-        ends = travel.indices("from", nodes, "task"), travel.indices("to", nodes, "task")
-        tables[0][ends], tables[1][ends] = travel["distance"], travel.filled("time", travel["distance"])
-        tables[:, range(len(nodes)), range(len(nodes))] = 0
-        missing = np.isnan(tables[0])
-        if len(unlinked := np.argwhere(missing & missing.T)):
-            i, j = unlinked[0]
-            raise InputError(f"{travel.origin.source}: there is no row between {nodes[i]!r} and {nodes[j]!r}")
-        if missing.any():
-            notices.warning(f"{travel.origin.source}: a pair listed in one direction is taken as the same in both")
-        return np.where(missing, tables.transpose(0, 2, 1), tables)
+    def _question_plain_hours(self) -> None:
+        """Beside clock times, a shift from 8 to 16, or a longest day of 8, is hardly meant in minutes."""
+        crew = self._table("technicians")
+        for column in sorted({"open", "close", "max_duration"} - crew.clock_columns):
+            if self.has_clock_times and (small := (crew[column] > 0) & (crew[column] <= 24)).any():
+                value = figure(crew[column][small.argmax()])
+                notices.warning(f"{crew.origin.at(int(small.argmax()), column)}: {value} is read as minutes, not hours")
 
-    def _rounded(self, values: Floats) -> Floats:
-        if self.rounding == "trunc1":
-            values = np.floor(values * 10 + 1e-9) / 10  # 2.3 * 10 is just under 23
-        elif self.rounding == "round":
-            values = np.floor(values + 0.5)
-        values.flags.writeable = False
-        return values
+
+def _closes_first(opens: float, closes: float) -> str:
+    return f"it closes at {figure(closes)}, before it opens at {figure(opens)}"
