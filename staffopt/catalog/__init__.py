@@ -158,7 +158,7 @@ ROUTING: Problem[routing.Routing] = Problem(
         Heuristic("ls-sa", lambda: heuristics.routing.hsats.ls_sa, "HSATS without tabu rules"),
         Heuristic("hsats", lambda: heuristics.routing.hsats.hsats, "the paper's hybrid of annealing and tabu search"),
         Heuristic(
-            "search", lambda: heuristics.routing.search.search, "our ruin and recreate, which knows about skills"
+            "search", lambda: heuristics.routing.search.driver.search, "our ruin and recreate, which knows about skills"
         ),
     ),
 )

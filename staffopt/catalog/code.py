@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     import staffopt.heuristics.rotation.rules
     import staffopt.heuristics.rotation.uniform
     import staffopt.heuristics.routing.hsats
-    import staffopt.heuristics.routing.search
+    import staffopt.heuristics.routing.search.driver
     import staffopt.heuristics.slots.dp
     import staffopt.heuristics.teams.aco
     import staffopt.heuristics.teams.search

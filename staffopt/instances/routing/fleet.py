@@ -121,6 +121,15 @@ class Fleet:
             arcs |= self._arcs_in_time(kind) & served & served[:, None]
         return arcs & (self.demand[:, None] + self.demand <= self.types.capacity.max(initial=0))
 
+    @cached_property
+    def least_leg(self) -> Floats:
+        """For each task, the least time from its start to the next stop."""
+        onward = np.where(self.arcs[1:, 1:], self.leg[1 : self.nodes, 1 : self.nodes], np.inf).min(
+            axis=1, initial=np.inf
+        )
+        home = self.leg[1 : self.nodes, np.unique(self.types.end)].min(axis=1, initial=np.inf)
+        return np.minimum(onward, np.where(self.arcs[1:, 0], home, np.inf))
+
     def _arcs_in_time(self, kind: int) -> Flags:
         reach, leg = self.reach(kind), self.seen_by(kind, self.leg)
         arcs = reach.earliest[:, None] + leg <= reach.latest

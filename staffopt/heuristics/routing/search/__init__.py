@@ -1,0 +1,1 @@
+"""Our search for routing: ruin and recreate under annealing. `driver` runs it, and `tuning` holds its numbers."""
