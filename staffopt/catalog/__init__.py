@@ -149,9 +149,7 @@ ROUTING: Problem[routing.Routing] = Problem(
         Exact("exact", lambda: solvers.routing.exact.exact, "branch, cut and price"),
         Formulation("milp:paper", lambda: models.routing.with_pyomo.paper, IN_PYOMO),
         Formulation("pulp:paper", lambda: models.routing.with_pulp.paper, IN_PULP),
-        Formulation(
-            "milp:tight", lambda: models.routing.with_pyomo.tight, "arcs by type, pruned, with a big-M for each"
-        ),
+        Formulation("milp:tight", lambda: models.routing.tight.tight, "arcs by type, pruned, with a big-M for each"),
         Exact("brute", lambda: checkers.routing.brute.brute, ENUMERATION),
         Heuristic("insertion", lambda: heuristics.routing.hsats.insertion, "Solomon's insertion heuristic"),
         Heuristic("ls", lambda: heuristics.routing.hsats.ls, "HSATS without annealing and without tabu rules"),

@@ -48,6 +48,7 @@ if TYPE_CHECKING:
     import staffopt.models.rotation.with_pulp
     import staffopt.models.rotation.with_pyomo
     import staffopt.models.routing.set_partitioning
+    import staffopt.models.routing.tight
     import staffopt.models.routing.variables
     import staffopt.models.routing.with_pulp
     import staffopt.models.routing.with_pyomo

@@ -149,20 +149,23 @@ def run_solver(solver: Any, run: Run) -> Any:
     return solver.getModelStatus()
 
 
-def _watch(solver: Any, run: Run, scaling: Scaling, is_mip: bool) -> None:
-    """Python handles Ctrl-C only inside these callbacks; they also trace the incumbent and the bound."""
+def stop_with(solver: Any, run: Run) -> None:
+    """Python handles Ctrl-C only inside a callback. One for each simplex step would slow a MIP, which has its own."""
 
     def stop_if_due(event: Any) -> None:
         if run.expired:
             event.interrupt()
 
+    is_mip = len(solver.getLp().integrality_) > 0
+    (solver.cbMipInterrupt if is_mip else solver.cbSimplexInterrupt).subscribe(stop_if_due)
+    solver.cbIpmInterrupt.subscribe(stop_if_due)
+
+
+def _watch(solver: Any, run: Run, scaling: Scaling, is_mip: bool) -> None:
     def trace(event: Any) -> None:
         found = event.data_out
         run.record(scaling.objective(found.mip_primal_bound), scaling.bound(found.mip_dual_bound))
-        stop_if_due(event)
 
+    stop_with(solver, run)
     if is_mip:
         solver.cbMipInterrupt.subscribe(trace)
-    else:
-        solver.cbSimplexInterrupt.subscribe(stop_if_due)
-    solver.cbIpmInterrupt.subscribe(stop_if_due)

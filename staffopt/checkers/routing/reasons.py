@@ -85,7 +85,7 @@ def _groups(instance: Routing, must: Flags) -> Iterator[tuple[Flags, Flags]]:
     able, scarce = instance.fleet.able, instance.head_count < len(instance.tasks)
     if not scarce.any():  # enough of each type for a route a task
         return
-    yield able[:, must].any(axis=1), must
+    yield np.asarray(able[:, must].any(axis=1)), must
     for kinds in np.unique(able[:, must], axis=1).T[:MOST_GROUPS]:
         yield kinds, must & ~able[~kinds].any(axis=0)
 

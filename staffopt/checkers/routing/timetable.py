@@ -19,7 +19,7 @@ class Stop(NamedTuple):
 
 
 def stops(instance: Routing, kind: int, nodes: Sequence[int], departure: float | None = None) -> list[Stop]:
-    """The departure, each task as early as possible, and the return. By default the route leaves when its shift opens."""
+    """The departure, each task as early as possible, and the return. By default it leaves as its shift opens."""
     who, geography = instance.types[kind], instance.geography
     leaves = float(who.open - instance.dawn if departure is None else departure)
     day = [Stop(int(who.start), leaves, leaves, leaves, 0.0)]

@@ -33,12 +33,12 @@ def day_of(instance: Routing) -> Day:
 
 
 def assumptions(instance: Routing, crew: list[tuple[int, int]] | None = None) -> list[Assumption]:
-    found, network = [], instance.network
-    if network.close[0] < instance.close[0] - instance.open[0]:
+    found, fleet = [], instance.fleet
+    if any(fleet.reach(kind).latest[0] < fleet.types.close[kind] for kind in fleet.shift_types):
         found.append(
             Assumption("nobody waits longer than the windows ask, so the day ends before the depot closes", ("w",))
         )
-    if crew is not None and len(crew) < _useful_copies(network).sum():
+    if crew is not None and len(crew) < _useful_copies(instance.network).sum():
         found.append(
             Assumption("a type has no more copies than a known solution's cost pays for, unlike milp:tight", ("x", "w"))
         )

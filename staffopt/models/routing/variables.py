@@ -2,6 +2,7 @@
 
 from itertools import pairwise
 
+from staffopt.checkers.routing.timetable import planned
 from staffopt.instances.routing import Routing
 from staffopt.instances.solution import Solution
 from staffopt.models.variables import Values
@@ -22,12 +23,14 @@ def decode(instance: Routing, values: Values) -> Solution:
 
 def encode(instance: Routing, solution: Solution) -> Values:
     """For the tight model."""
-    network = instance.network
-    values: Values = {"x": {}, "w": {}, "carried": {}, "u": {}}
-    for kind, nodes in instance.routes_in(solution).values():
-        start = load = 0.0
+    fleet, routes = instance.fleet, instance.routes_in(solution).values()
+    served = {node for _, nodes in routes for node in nodes}
+    values: Values = {"x": {}, "w": {}, "carried": {}, "due": {}, "u": {}}
+    values["left"] = {node: 1.0 for node in range(1, fleet.nodes) if node not in served}
+    for kind, nodes in routes:
+        day, load = planned(instance, kind, nodes), 0.0
         for place, (i, j) in enumerate(pairwise([0, *nodes, 0]), start=1):
-            start, load = max(start + network.leg[i, j], network.open[j]), load + network.demand[j]
-            values["x"][i, j, kind] = 1.0
-            values["w"][j], values["carried"][j], values["u"][j] = start, load, place
+            load += fleet.demand[j]
+            values["x"][i, j, kind], values["due"][j] = 1.0, day[-1].arrival
+            values["w"][j], values["carried"][j], values["u"][j] = day[place].start, load, place
     return values

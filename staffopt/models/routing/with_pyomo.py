@@ -1,13 +1,10 @@
-"""Routing in Pyomo: Zuo et al.'s equations 1 to 8 with their repairs, and a tighter model by type."""
-
-from collections import defaultdict
+"""Routing in Pyomo: Zuo et al.'s equations 1 to 8 with their repairs."""
 
 import numpy as np
 import pyomo.environ as pyo
 
-from staffopt.instances.graphs import edge_values
 from staffopt.instances.routing import Routing
-from staffopt.instances.routing.network import able, usable_arcs
+from staffopt.instances.routing.network import able
 from staffopt.models.declare import family, given, index_set, new_model, objective, variable
 from staffopt.models.limits import require_size
 from staffopt.models.routing import sizing
@@ -111,98 +108,4 @@ def paper(instance: Routing) -> pyo.ConcreteModel:
         return not day.instant[i, j] or m.u[i] + 1 - m.u[j] <= n * (1 - sum(m.x[i, j, k, r] for k, r in m.CREW))
 
     m.assumptions = sizing.assumptions(instance, crew)
-    return m
-
-
-def tight(instance: Routing) -> pyo.ConcreteModel:
-    n, network, instant = len(instance.tasks), instance.network, sizing.day_of(instance).instant
-    allowed, usable = able(network), usable_arcs(network).astype(np.float32)
-    require_size(((allowed @ usable) * allowed).sum() + usable.sum())
-
-    m = new_model("routing")
-    m.TASKS = index_set(m, range(1, n + 1), "N", "tasks; the depot is 0")
-    m.TYPES = index_set(m, range(len(allowed)), "K", "technician types")
-    d = given(m, edge_values(instance.graph(), "distance"), "d_{ij}", "distance")
-    m.ARCS = index_set(m, d, "E", "arcs (i, j) that the windows and the capacity leave possible", width=2)
-    types_on = {(i, j): np.flatnonzero(allowed[:, i] & allowed[:, j]).tolist() for i, j in d}
-    by_type = ((i, j, k) for (i, j), kinds in types_on.items() for k in kinds)
-    m.TYPED_ARCS = index_set(m, by_type, "E_k", "those between tasks that type k can serve", width=3)
-    leg = given(m, network.leg, r"\ell_{ij}", "service at i plus travel to j")
-    narrowed = np.minimum(network.open, network.close).clip(0, network.close[0]), network.close.clip(0)
-    a, b = given(m, np.array(narrowed), "a_i, b_i", "the window, narrowed by the travel from and to the depot")
-    f = given(m, instance.salary, "f_k", "salary of type k")
-    h = given(m, network.head_count, "h_k", "head count of type k")
-    q = given(m, network.demand, "q_i, Q", "demand of task i, and the capacity if there is one")
-    most = min(instance.capacity, sum(q))
-    m.x = variable(
-        m, m.TYPED_ARCS, r"x_{ijk} \in \{0, 1\}", "1 if someone of type k goes from i to j", domain=pyo.Binary
-    )
-    m.w = variable(m, m.TASKS, r"w_i \in [a_i, b_i]", "start of task i", bounds=lambda _, i: (a[i], b[i]))
-    m.carried = variable(
-        m, m.TASKS, r"L_i \in [q_i, Q]", "load after task i", bounds=lambda _, i: (min(q[i], most), most)
-    )
-    m.u = variable(m, m.TASKS, r"u_i \in [1, n]", "place of task i among tasks that take no time", bounds=(1, n))
-
-    leaving, entering = defaultdict(list), defaultdict(list)
-    for (i, j, k), x in m.x.items():
-        leaving[i, k].append(x)
-        entering[j, k].append(x)
-
-    def used(i: int, j: int) -> pyo.Expression:
-        return sum(m.x[i, j, k] for k in types_on[i, j])
-
-    @objective(
-        m,
-        pyo.minimize,
-        equation=1,
-        latex=r"\min \sum_{k \in K} (\sum_{(i,j) \in E_k} d_{ij} x_{ijk} + f_k \sum_{j \in N} x_{0jk})",
-    )
-    def total_cost(m: pyo.Model) -> pyo.Expression:
-        """Distance, plus a salary for each departure from the depot."""
-        return sum((d[i, j] + (0 if i else f[k])) * x for (i, j, k), x in m.x.items())
-
-    @family(m, m.TASKS, equation=2, latex=r"\sum_{k \in K} \sum_{j : (i,j) \in E_k} x_{ijk} = 1 \quad \forall i \in N")
-    def served_once(m: pyo.Model, i: int) -> pyo.Expression:
-        """Each task is served exactly once."""
-        return sum(x for k in m.TYPES for x in leaving[i, k]) == 1
-
-    @family(m, m.TYPES, equation=3, latex=r"\sum_{j \in N} x_{0jk} \le h_k \quad \forall k \in K")
-    def head_count(m: pyo.Model, k: int) -> pyo.Expression:
-        """No more of a type leave than there are."""
-        return sum(leaving[0, k]) <= h[k]
-
-    @family(
-        m, m.TASKS, m.TYPES, equation=4, latex=r"\sum_{j} x_{ijk} = \sum_{j} x_{jik} \quad \forall i \in N, k \in K"
-    )
-    def flow(m: pyo.Model, i: int, k: int) -> pyo.Expression:
-        """The type that arrives at a task also leaves it."""
-        return sum(leaving[i, k]) == sum(entering[i, k])
-
-    @family(
-        m,
-        m.ARCS,
-        equation=6,
-        latex=r"w_i + \ell_{ij} - w_j \le (b_i + \ell_{ij} - a_j)(1 - \sum_k x_{ijk}) \quad \forall (i,j) \in E",
-    )
-    def timing(m: pyo.Model, i: int, j: int) -> pyo.Expression:
-        """Service and travel take their time, with the least big-M for each arc. At the depot, w is a or b."""
-        big_m = (b[i] if i else 0) + leg[i][j] - (a[j] if j else b[0])
-        start, end = m.w[i] if i else 0, m.w[j] if j else b[0]
-        return big_m <= 0 or start + leg[i][j] - end <= max(big_m, 1e-6) * (1 - used(i, j))
-
-    @family(m, m.ARCS, latex=r"L_i + q_j - L_j \le Q (1 - \sum_k x_{ijk}) \quad \forall (i,j) \in E : i, j \in N")
-    def capacity(m: pyo.Model, i: int, j: int) -> pyo.Expression:
-        """Load adds up along a route."""
-        return (
-            network.capacity == np.inf or not (i and j) or m.carried[i] + q[j] - m.carried[j] <= most * (1 - used(i, j))
-        )
-
-    @family(
-        m, m.ARCS, latex=r"u_i + 1 - u_j \le n (1 - \sum_k x_{ijk}) \quad \forall (i,j) \in E : \ell_{ij} \approx 0"
-    )
-    def no_subtours(m: pyo.Model, i: int, j: int) -> pyo.Expression:
-        """Tasks at one spot with no service time form no cycle, which the timing would allow."""
-        return not instant[i, j] or m.u[i] + 1 - m.u[j] <= n * (1 - used(i, j))
-
-    m.assumptions = sizing.assumptions(instance)
     return m

@@ -1,19 +1,21 @@
 """The nodes of the tree, and how to split one: on counts of routes first, which salaries make strong, then on arcs."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from staffopt.instances.routing import Route
-from staffopt.instances.routing.network import Network
+from staffopt.instances.routing.fleet import Fleet
+from staffopt.instances.routing.limits import fewest_routes
 from staffopt.instances.schema import Flags, Floats
 from staffopt.solvers.routing.cuts import Cut, padded
+from staffopt.solvers.routing.estimates import skill_holders
 
 FRACTIONAL, FRACTIONAL_COUNT = 1e-5, 1e-3  # further from a whole number than the LP errs
-ARC_CANDIDATES = 8
+ARC_CANDIDATES, TYPE_CANDIDATES = 8, 4
 
 
 class Counts(NamedTuple):
@@ -22,6 +24,7 @@ class Counts(NamedTuple):
     weights: Floats
     low: Floats
     high: Floats
+    strong: int  # the first so many are worth branching on before anything else
 
     @property
     def most_routes(self) -> float:
@@ -32,11 +35,11 @@ class Counts(NamedTuple):
 class Node:
     bound: float
     counts: Counts
-    arcs: Flags  # [type, from, to]
+    arcs: Flags  # [type, from, to]; the last type stands for leaving a task out
     cuts: list[Cut]
     routes: list[Route]
     centre: Floats  # dual values of the tasks and counts, to start from
-    least_reduced_cost: float = 0.0  # at the last pricing
+    savings: float = 0.0  # the least that a solution's reduced costs added up to, at the last pricing
 
     def permits(self, routes: Sequence[Route]) -> Flags:
         paths, kinds = padded(routes), np.array([kind for kind, _ in routes], dtype=np.int64)
@@ -44,24 +47,23 @@ class Node:
         return np.asarray((self.arcs[kinds[:, None], tails, heads] | (tails + heads == 0)).all(axis=1))
 
 
-def root_counts(network: Network, fewest_routes: Callable[[int], int], most_routes: int) -> Counts:
-    """All routes; all the skills that they hold; the routes that hold each skill; and those of each type."""
-    types = len(network.salary)
-    skills = [1 << bit for bit in range(int(network.needs.max()).bit_length())]
-    holds = [(network.type_skills & skill) != 0 for skill in skills]
-    rows = [(np.ones(types), fewest_routes(0), most_routes)]
-    if types > 1:
-        rows.append((sum(holds, np.zeros(types)), 0, most_routes * len(skills)))
-        rows += [(held, fewest_routes(skill), most_routes) for skill, held in zip(skills, holds, strict=True)]
-    if types > 1 and (types < 32 or not network.free_hire):
-        rows += [
-            (np.arange(types) == kind, 0, min(count, most_routes)) for kind, count in enumerate(network.head_count)
-        ]
-    return Counts(*(np.array(column, dtype=float) for column in zip(*rows, strict=True)))
+def root_counts(fleet: Fleet, fewest: int, most: int) -> Counts:
+    """All routes; where salaries differ, all the skills that they hold and those that hold each; those of each type."""
+    types = len(fleet.types)
+    rows: list[tuple[Floats | Flags, int, int]] = [(np.ones(types), fewest, most)]
+    pays_for_skills = len(set(fleet.types.salary.tolist())) > 1
+    if pays_for_skills:
+        holders = skill_holders(fleet)
+        rows.append((sum(holders, np.zeros(types)), 0, most * len(holders)))
+        rows += [(held, fewest_routes(fleet, held), most) for held in holders]
+    if types > 1 and (types < 32 or not fleet.free_hire):
+        rows += [(np.arange(types) == kind, 0, min(count, most)) for kind, count in enumerate(fleet.types["count"])]
+    weights, low, high = (np.array(column, dtype=float) for column in zip(*rows, strict=True))
+    return Counts(np.pad(weights, ((0, 0), (0, 1))), np.minimum(low, high), high, len(rows) if pays_for_skills else 1)
 
 
 def split_on_count(node: Node, routes: Sequence[Route], values: Floats) -> list[Node]:
-    totals = node.counts.weights[:, [kind for kind, _ in routes]] @ values
+    totals = node.counts.weights[: node.counts.strong, [kind for kind, _ in routes]] @ values
     fractional = np.abs(totals - totals.round()) > FRACTIONAL_COUNT
     if not fractional.any():
         return []
@@ -83,3 +85,17 @@ def arc_splits(node: Node, routes: Sequence[Route], values: Floats) -> Iterator[
             without[:, i, j] = forced[:, i, :] = forced[:, :, j] = False
             forced[:, i, j] = node.arcs[:, i, j]
             yield [replace(node, arcs=without), replace(node, arcs=forced)]
+
+
+def type_splits(node: Node, routes: Sequence[Route], values: Floats) -> Iterator[list[Node]]:
+    """For each task that a type serves about half of: the node where it never does, and that where only it does."""
+    share = np.zeros(node.arcs.shape[:2])
+    np.add.at(share, (np.array([kind for kind, _ in routes])[:, None], padded(routes)), values[:, None])
+    share[:, 0] = 0
+    doubt = np.minimum(share, 1 - share)
+    for task in np.argsort(-doubt.max(axis=0), kind="stable")[:TYPE_CANDIDATES]:
+        kind = doubt[:, task].argmax()
+        if doubt[kind, task] > FRACTIONAL:
+            never, only, others = node.arcs.copy(), node.arcs.copy(), np.arange(len(share)) != kind
+            never[kind, task, :] = never[kind, :, task] = only[others, task, :] = only[others, :, task] = False
+            yield [replace(node, arcs=never), replace(node, arcs=only)]

@@ -1,53 +1,49 @@
 """Quick bounds and guesses that need no LP."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from staffopt.instances.routing import Route
-from staffopt.instances.routing.network import Network, usable_arcs
-from staffopt.instances.schema import Floats
+from staffopt.instances.routing.fleet import Fleet
+from staffopt.instances.routing.limits import fewest_routes
+from staffopt.instances.schema import Flags, Floats
+from staffopt.solvers.routing.costs import Costs
 
 
-def cheap_bound(network: Network) -> float:
-    """Every task is entered and left, the depot once for each route, and each skill is paid for. Always valid."""
-    distance = np.where(usable_arcs(network), network.distance, np.inf)
-    routes = fewest_routes(network, 0)
-    travel = max(side[1:].sum() + routes * side[0] for side in (distance.min(axis=0), distance.min(axis=1)))
-    salaries = routes * network.salary.min(initial=np.inf)
-    if network.free_hire:
-        skills = range(int(network.needs.max()).bit_length())
-        salaries = max(salaries, network.salary[0] * sum(fewest_routes(network, 1 << bit) for bit in skills))
-    return float(travel + salaries)
+def cheapest_ends(fleet: Fleet, costs: Costs) -> tuple[Floats, Floats]:
+    """By node, the least that any type pays for beginning a route there, and for ending one."""
+    out, back = (
+        np.where(fleet.able, side[:-1], np.inf).min(axis=0, initial=np.inf) for side in (costs.out, costs.back)
+    )
+    return np.where(fleet.arcs[0], out, np.inf), np.where(fleet.arcs[:, 0], back, np.inf)
 
 
-def fewest_routes(network: Network, skill: int) -> int:
-    """How many routes the tasks that need this skill take at least, by their load and by their time."""
-    tasks = np.flatnonzero(network.needs[1:] & skill == skill) + 1
-    work = np.where(usable_arcs(network), network.leg, network.close[0])[tasks].min(axis=1).sum()
-    by_load = network.demand[tasks].sum() / network.capacity if network.capacity else 0
-    by_time = work / network.close[0] if network.close[0] else 0
-    return max(min(1, len(tasks)), math.ceil(max(by_load, by_time) - 1e-6))
+def cheap_bound(fleet: Fleet, costs: Costs) -> float:
+    """Every task is left by some arc, or left out; and each route begins somewhere. Always valid."""
+    out, back = cheapest_ends(fleet, costs)
+    onward = np.where(fleet.arcs[1:, 1:], costs.between[1:, 1:], np.inf).min(axis=1)
+    leaving = np.minimum(np.minimum(onward, back[1:]), costs.out[costs.left_out, 1:]).sum()
+    routes = fewest_routes(fleet)
+    return float(leaving + (routes * out.min() if routes else 0))
 
 
-def most_routes(network: Network, upper: float) -> int:
+def skill_holders(fleet: Fleet) -> list[Flags]:
+    """For each skill, the types that hold it."""
+    return [fleet.type_skills >> bit & 1 == 1 for bit in range(int(fleet.needs.max()).bit_length())]
+
+
+def most_routes(fleet: Fleet, costs: Costs, upper: float) -> int:
     """How many routes a solution can have and still cost less than `upper`."""
-    cheapest = network.salary.min(initial=np.inf) + network.distance[0, 1:].min() + network.distance[1:, 0].min()
-    return int(min(len(network.open) - 1, network.head_count.sum(), upper / cheapest + 1e-6 if cheapest else np.inf))
+    cheapest = sum(side.min() for side in cheapest_ends(fleet, costs))
+    return int(min(fleet.nodes - 1, fleet.types["count"].sum(), upper / cheapest + 1e-6 if cheapest else np.inf))
 
 
-def cost_ceiling(network: Network) -> float:
-    """More than any solution costs."""
-    farthest = np.where(usable_arcs(network), network.distance, 0).max(axis=1)
-    return float(1.01 * (farthest[1:] + farthest[0] + network.salary.max(initial=0)).sum() + 1)
-
-
-def first_prices(network: Network, routes: Sequence[Route]) -> Floats:
+def first_prices(costs: Costs, routes: Sequence[Route]) -> Floats:
     """Dual values to start from: each task pays for its arcs, and an equal share of the rest of its route."""
-    prices = np.zeros(len(network.open))
+    prices = np.zeros(len(costs.between))
     for kind, nodes in routes:
-        arcs = network.distance[[0, *nodes], [*nodes, 0]]
-        inner = np.concatenate([[0], arcs[1:-1], [0]])
-        prices[list(nodes)] = (inner[:-1] + inner[1:]) / 2 + (arcs[0] + arcs[-1] + network.salary[kind]) / len(nodes)
-    return prices[1:]
+        arcs = costs.between[[0, *nodes], [*nodes, 0]]
+        ends = costs.out[kind, nodes[0]] + costs.back[kind, nodes[-1]]
+        prices[list(nodes)] = (arcs[:-1] + arcs[1:]) / 2 + ends / len(nodes)
+    return np.minimum(prices, costs.out[costs.left_out])[1:]

@@ -32,8 +32,8 @@ def converge(master: Master, pricer: Pricer, node: Node, cutoff: float, run: Run
             master.solve()
         if is_first and run.remaining < tuning.LAST_SHARE * (run.elapsed + run.remaining):
             effort = Effort.EXACT
-        routes, node.least_reduced_cost = pricer.price(master.prices(master.duals), node.arcs, effort)
-        lagrangian = master.lagrangian(master.duals, node.least_reduced_cost)
+        routes, node.savings = pricer.price(master.prices(master.duals), node.arcs, effort, node.counts.most_routes)
+        lagrangian = master.lagrangian(master.duals, node.savings)
         if effort == Effort.EXACT and lagrangian > node.bound:
             node.bound = lagrangian
             raised()

@@ -72,7 +72,8 @@ def best_partner(
         cost = so_far + other.cost
         if cost >= least:
             break
-        if arrival <= -other.time and label.load + other.load <= graph.capacity:
+        duration = max(label.duration + graph.leg[i, j] + other.duration, label.lead + other.lead)
+        if arrival <= -other.time and label.load + other.load <= graph.capacity and duration <= graph.max_duration:
             if memory < 0:
                 memory = carried(graph, label.memory, i, j)
             if memory & other.memory == 0:

@@ -27,6 +27,8 @@ class Graph(NamedTuple):
     close: Floats
     demand: Floats
     capacity: float
+    max_duration: float
+    time_home: Floats  # no way from a task to the end of the route takes less
     neighbours: Ints  # those that a task remembers; a label's memory has one bit for each
     neighbour_count: Ints
     bit_of: Ints  # [task, other]: the bit that stands for the other in the task's memory, or 0
@@ -45,6 +47,9 @@ class Label(Record):
     memory: int
     barred: int  # the neighbours that it cannot go to next
     load: float
+    # Starting its last task at time t, it has been out for max(duration, t + lead) at the least.
+    duration: float
+    lead: float  # minus the latest useful departure
     number: int  # its place in the pool
     cuts: Annotated[Ints, WORDS]  # a bit for each cut whose tasks it has visited an odd number of times
 
@@ -106,10 +111,13 @@ def grow(graph: Graph, labels: Labels, until: float, afresh: bool, most: int) ->
             time = max(label.time + graph.leg[node, following], graph.open[following])
             load = label.load + graph.demand[following]
             remembered = label.memory & graph.bit_of[node, following]
-            if time <= min(until, graph.close[following]) and load <= graph.capacity and not remembered:
+            if time > min(until, graph.close[following]) or load > graph.capacity or remembered:
+                continue
+            duration = max(label.duration + graph.leg[node, following], label.lead + graph.open[following])
+            if duration + graph.time_home[following] <= graph.max_duration:
                 if labels.kept_count[following] == labels.kept.shape[1] or labels.filled.pool == len(labels.pool):
                     return FULL
-                extend(graph, labels, label, following, time, load)
+                extend(graph, labels, label, following, time, load, duration)
     return UNFINISHED
 
 
@@ -122,12 +130,14 @@ def begin(graph: Graph, labels: Labels) -> None:
                 labels.successors[i, count], count = j, count + 1
         labels.successor_count[i], labels.kept_count[i] = count, 0
     labels.filled.heap, labels.filled.pool, labels.filled.recycled = 0, 1, 0
-    labels.pool[0].time = graph.open[0]  # its other fields stay zero
-    keep(graph, labels, labels.pool[0], 0)
+    first = labels.pool[0]  # its other fields stay zero
+    # Whoever leaves this late cannot overrun. Leaving later gains nothing, so labels do not compete on that.
+    first.time, first.lead = graph.open[0], -max(graph.open[0], graph.close[0] - graph.max_duration)
+    keep(graph, labels, first, 0)
 
 
 @inlined
-def extend(graph: Graph, labels: Labels, parent: Label, node: int, time: float, load: float) -> None:
+def extend(graph: Graph, labels: Labels, parent: Label, node: int, time: float, load: float, duration: float) -> None:
     if labels.filled.recycled:
         labels.filled.recycled -= 1
         number = labels.recycled[labels.filled.recycled]
@@ -141,6 +151,10 @@ def extend(graph: Graph, labels: Labels, parent: Label, node: int, time: float, 
         cost += penalty_of(graph, word, state & graph.in_cut[node, word])
         label.cuts[word] = state ^ graph.in_cut[node, word]
     label.number, label.cost, label.time, label.load = number, cost, time, load
+    label.duration, label.lead = (
+        duration,
+        max(parent.lead, parent.duration + graph.leg[origin, node] - graph.close[node]),
+    )
     label.memory = carried(graph, parent.memory, origin, node)
     label.barred = barred_to(graph, node, time, label.memory)
     if is_dominated(graph, labels, label, node):
@@ -195,10 +209,12 @@ def is_dominated(graph: Graph, labels: Labels, label: Label, node: int) -> bool:
 
 @inlined
 def outweighs(graph: Graph, better: Label, worse: Label) -> bool:
-    """Whether the cheaper label is as light, and its lead covers the cuts that it is one visit nearer to paying."""
+    """Whether the cheaper label is as light, has as much of its day left, and covers the cuts it is nearer to."""
     if not graph.exact:
         return True
     if better.load > worse.load:
+        return False
+    if graph.max_duration < np.inf and (better.duration > worse.duration or better.lead > worse.lead):
         return False
     margin = worse.cost - better.cost
     for word in range(graph.words):

@@ -1,6 +1,7 @@
 """The set-partitioning master LP on HiGHS. Its rows are the tasks, then counts of routes, then cuts."""
 
 from collections.abc import Sequence
+from itertools import compress
 
 import highspy
 import numpy as np
@@ -8,13 +9,13 @@ from scipy import sparse
 
 from staffopt.core.run import OutOfTime, Run
 from staffopt.instances.routing import Route
-from staffopt.instances.routing.network import Network
 from staffopt.instances.schema import Floats
 from staffopt.solvers import highs
 from staffopt.solvers.routing import cuts as subset_rows
 from staffopt.solvers.routing.branching import Counts
+from staffopt.solvers.routing.costs import Costs
 from staffopt.solvers.routing.cuts import Cut
-from staffopt.solvers.routing.pricing import Prices
+from staffopt.solvers.routing.graphs import Prices
 
 
 class MasterFailed(Exception):
@@ -24,11 +25,9 @@ class MasterFailed(Exception):
 class Master:
     """Slack columns on both sides of each task and count row keep it feasible, and its dual values in a box."""
 
-    def __init__(
-        self, network: Network, counts: Counts, cuts: Sequence[Cut], routes: Sequence[Route], run: Run
-    ) -> None:
-        self._network, self._counts, self._run = network, counts, run
-        self.tasks = len(network.open) - 1
+    def __init__(self, costs: Costs, counts: Counts, cuts: Sequence[Cut], routes: Sequence[Route], run: Run) -> None:
+        self._costs, self._counts, self._run = costs, counts, run
+        self.tasks = len(costs.between) - 1
         self.boxed = self.tasks + len(counts.low)  # the rows that have slack columns
         self.cuts, self.routes = list(cuts), list[Route]()
         self._known: set[Route] = set()
@@ -48,7 +47,7 @@ class Master:
             paths, kinds = subset_rows.padded(new), [kind for kind, _ in new]
             visits = subset_rows.visit_counts(paths, self.tasks + 1)[:, 1:]
             entries = np.hstack([visits, self._counts.weights.T[kinds], subset_rows.coefficients(self.cuts, paths)])
-            self._add_columns(route_costs(self._network, new), entries)
+            self._add_columns(self._costs.of(new), entries)
             self.routes += new
             self._known.update(new)
         return len(new)
@@ -97,17 +96,30 @@ class Master:
         return float(value)
 
     def prices(self, duals: Floats) -> Prices:
-        departure = self._network.salary - duals[self.tasks : self.boxed] @ self._counts.weights
+        departure = -duals[self.tasks : self.boxed] @ self._counts.weights
         return Prices(np.append(0.0, duals[: self.tasks]), departure, self.cuts, -duals[self.boxed :])
 
-    def lagrangian(self, duals: Floats, least_reduced_cost: float) -> float:
-        """A bound from any dual values at all, given that no route has a lower reduced cost under them."""
-        return float(duals @ np.where(duals > 0, self._low, self._high) + self._counts.most_routes * least_reduced_cost)
+    def lagrangian(self, duals: Floats, savings: float) -> float:
+        """A bound from any dual values at all, given that no solution's reduced costs add up to less than `savings`."""
+        return float(duals @ np.where(duals > 0, self._low, self._high) + savings)
+
+    def whole_solution(self, start: Sequence[Route] | None, most_nodes: int) -> list[Route] | None:
+        """The best that HiGHS puts together from the columns. The master is no LP afterwards."""
+        slacks, count = np.arange(2 * self.boxed, dtype=np.int32), len(self.routes)
+        columns = (2 * self.boxed + np.arange(count)).astype(np.int32)
+        self._solver.changeColsBounds(len(slacks), slacks, np.zeros(len(slacks)), np.zeros(len(slacks)))
+        self._solver.changeColsBounds(count, columns, np.zeros(count), np.ones(count))
+        self._solver.changeColsIntegrality(count, columns, np.ones(count, np.uint8))
+        highs.set_options(self._solver, presolve="on", solver="choose", mip_max_nodes=most_nodes, mip_rel_gap=0.0)
+        if start is not None:
+            known, solution = set(start), highspy.HighsSolution()
+            solution.col_value = [0.0] * len(slacks) + [float(route in known) for route in self.routes]
+            self._solver.setSolution(solution)
+        highs.stop_with(self._solver, self._run)
+        highs.run_solver(self._solver, self._run)
+        if self._solver.getInfo().primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
+            return None
+        return list(compress(self.routes, np.array(self._solver.getSolution().col_value)[columns] > 0.5))
 
     def _add_columns(self, costs: Floats, entries: Floats, most: float = np.inf) -> None:
         highs.checked(highs.add_columns(self._solver, costs, sparse.csr_array(entries).T, most), "add columns")
-
-
-def route_costs(network: Network, routes: Sequence[Route]) -> Floats:
-    paths = subset_rows.padded(routes)
-    return network.distance[paths[:, :-1], paths[:, 1:]].sum(axis=1) + network.salary[[kind for kind, _ in routes]]

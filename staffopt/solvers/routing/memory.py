@@ -4,23 +4,23 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from staffopt.instances.routing.network import Network, usable_arcs
+from staffopt.instances.routing.fleet import Fleet
 
 FIRST_SIZE, MOST = 7, 62  # a memory is the bits of one positive integer
 
 
 class Memory:
-    def __init__(self, network: Network) -> None:
-        nodes = len(network.open)
+    def __init__(self, fleet: Fleet) -> None:
+        nodes = fleet.nodes
         self.neighbours = np.zeros((nodes, MOST), np.int64)
         self.count = np.zeros(nodes, np.int64)
         self.bit_of = np.zeros((nodes, nodes), np.int64)
         # Only a task that can come both before and after another can be on a cycle through it.
-        arcs = usable_arcs(network)
-        apart = np.where(arcs & arcs.T, network.distance + network.distance.T, np.inf)
-        apart[(network.leg + network.leg.T == 0) & arcs] = -1  # a cycle that takes no time would never end
+        arcs, distance, leg = fleet.arcs, fleet.distance[:nodes, :nodes], fleet.leg[:nodes, :nodes]
+        apart = np.where(arcs & arcs.T, distance + distance.T, np.inf)
+        apart[(leg + leg.T == 0) & arcs] = -1  # a cycle that takes no time would never end
         for task in range(1, nodes):
-            size = max(FIRST_SIZE, (apart[task] < 0).sum())
+            size = max(FIRST_SIZE, (apart[task, 1:] < 0).sum())
             for other in np.argsort(apart[task, 1:], kind="stable")[:size] + 1:
                 if apart[task, other] < np.inf:
                     self._remember(task, other)

@@ -7,6 +7,7 @@ A share is of the time that is left, and a search's iterations are counted for e
 MOST_TASKS, MOST_ARCS = 2000, 30_000_000  # beyond these one node of the tree, with arcs by type, takes too much memory
 FIRST_ITERATIONS, FIRST_SHARE = 20, 0.15  # enough for a good cutoff; the tree finds most of the rest
 MANY_TASKS, FIRST_SHARE_WHEN_MANY = 300, 0.6  # no proof is in reach, so the solution matters most
+COUNTING_SHARE = 0.5  # for the number of routes, where that comes first; the rest is for the cost
 PATIENCE = 10.0  # seconds without a proof, after which a longer search is worth its time
 SECOND_ITERATIONS, SECOND_SHARE = 100, 0.15
 RECOMBINE_GROWTH, RECOMBINE_SHARE = 3, 0.05  # each time the tree has grown threefold, so that it costs little in all

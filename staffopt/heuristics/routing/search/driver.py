@@ -52,7 +52,9 @@ class Searcher:
             if status.best_cost < np.inf:
                 penalties = self._fleet.penalty[self._fleet.penalty < np.inf].sum()
                 run.record(
-                    np.count_nonzero(self._walk.best_sizes) if self._counts_routes else status.best_cost + penalties
+                    int(np.count_nonzero(self._walk.best_sizes))
+                    if self._counts_routes
+                    else status.best_cost + penalties
                 )
         return self._best() if status.best_cost < np.inf else None
 
