@@ -41,7 +41,7 @@ READING = {
         int | None, Option(metavar="N", help="Routing: keep the first N tasks.", rich_help_panel=_READING)
     ],
     "rounding": Annotated[
-        str | None, Option(metavar="RULE", help="Routing: exact, trunc1 or round.", rich_help_panel=_READING)
+        str | None, Option(metavar="RULE", help="Routing: exact, trunc1, round or round3.", rich_help_panel=_READING)
     ],
     "skills": Annotated[
         int | None,
@@ -53,6 +53,12 @@ READING = {
     ],
     "skill_seed": Annotated[
         int | None, Option(metavar="N", help="Routing: the seed of that draw.", rich_help_panel=_READING)
+    ],
+    "technicians": Annotated[
+        str | None,
+        Option(
+            metavar="FILE", help="Routing: the crew of a Kovacs file, or of a table of tasks.", rich_help_panel=_READING
+        ),
     ],
     "problem": Annotated[str | None, Option(metavar="NAME", help="What a bare table is.", rich_help_panel=_READING)],
     "encoding": Encoding,

@@ -6,15 +6,17 @@ from pathlib import Path
 from typing import Any
 
 from staffopt.catalog import SCHEMAS, problem_named
-from staffopt.core.errors import InputError, unknown
+from staffopt.core.errors import InputError, notices, unknown
 from staffopt.formats import (
     csv_files,
     files,
     frames,
     json_files,
+    kovacs,
     orlib,
     routing_options,
     sheets,
+    sol_files,
     solomon,
     tabular,
     text,
@@ -25,6 +27,7 @@ from staffopt.formats.tabular import Dialect
 from staffopt.instances import mappings
 from staffopt.instances.base import Instance
 from staffopt.instances.routing import Routing
+from staffopt.instances.routing.tables import TECHNICIANS
 from staffopt.instances.schema import Document
 from staffopt.instances.solution import Solution
 
@@ -46,6 +49,7 @@ def read(
     first: int | None = None,
     skills: int | None = None,
     skill_seed: int | None = None,
+    technicians: Any = None,
 ) -> Instance:
     """Read an instance from a path, 'example:NAME', a dict shaped like the JSON file, or a DataFrame.
 
@@ -53,10 +57,14 @@ def read(
     """
     problem = problem and problem_named(problem.strip().lower()).name
     overrides = dict(settings or {}) | ({} if rounding is None else {"rounding": rounding})
-    if isinstance(source, Instance) and not overrides:
+    if isinstance(source, Instance) and not overrides and technicians is None:
         instance = source
     else:
-        document = _document(source, problem, Dialect(encoding, decimal), has_depot="depot.open" in overrides)
+        dialect, has_depot = Dialect(encoding, decimal), "depot.open" in overrides
+        if technicians is None:
+            document = _document(source, problem, dialect, has_depot)
+        else:
+            document = _with_crew(source, technicians, problem, dialect, has_depot)
         document.overrides = overrides
         instance = problem_named(document.problem).instance_type(document)
     if problem not in (None, instance.problem):
@@ -84,9 +92,8 @@ def read_solution(instance: Instance, source: Any, encoding: str | None = None, 
 def solution_from_text(instance: Instance, content: str, source: str, decimal: str | None = None) -> Solution:
     if _is_json(content, source):
         return _from_rows(instance, json_files.parse(content, source), source)
-    if vrplib.recognises_solution(content):
-        routes = vrplib.read_routes(content, source)
-        return routing_options.from_numbered_routes(_with_routes(instance, "a .sol file is"), routes, source)
+    if sol_files.recognises(content):
+        return sol_files.read(_with_routes(instance, "a .sol file is"), content, source)
     return Solution.from_table(
         instance, sheets.read_table(csv_files.read(content, source, decimal), instance.schema.solution)
     )
@@ -121,12 +128,47 @@ def _document(source: Any, problem: str | None, dialect: Dialect, has_depot: boo
     return _from_text(text.decode(data, label, dialect.encoding).text, label, problem, dialect, has_depot)
 
 
+def _with_crew(source: Any, crew: Any, problem: str | None, dialect: Dialect, has_depot: bool) -> Document:
+    """Tasks from one source, and technicians from another: a Kovacs crew file, or a table."""
+    tasks_text, crew_text = _text_in(source, dialect), _text_in(crew, dialect)
+    if kovacs.recognises(tasks_text) != kovacs.recognises_crew(crew_text):
+        raise InputError(f"{source}, {crew}: only one of them is a Kovacs file; --technicians needs both or neither")
+    if kovacs.recognises(tasks_text):
+        return kovacs.read(tasks_text, str(source), crew_text, str(crew))
+    document = _document(source, problem or ("routing" if has_depot else None), dialect, has_depot)
+    if document.problem != "routing":
+        raise InputError(f"{document.source}: --technicians is for routing, and this instance is {document.problem}")
+    if "technicians" in document.tables:
+        notices.warning(f"{document.source}: --technicians takes the place of its own technicians")
+    if not isinstance(crew, str | os.PathLike):
+        document.tables["technicians"] = frames.table(crew, TECHNICIANS, "technicians")
+    elif _is_json(crew_text, str(crew)):
+        document.tables["technicians"] = frames.table(json_files.parse(crew_text, str(crew)), TECHNICIANS, str(crew))
+    else:
+        document.tables["technicians"] = sheets.read_table(
+            tabular.only_sheet(Path(crew), dialect, "technicians"), TECHNICIANS
+        )
+    return document
+
+
+def _text_in(source: Any, dialect: Dialect) -> str:
+    """Empty for anything but a text file."""
+    if not isinstance(source, str | os.PathLike) or os.path.isdir(source) or str(source).startswith("example:"):
+        return ""
+    data = files.read_bytes(Path(source))
+    return "" if workbooks.recognises(data, str(source)) else text.decode(data, str(source), dialect.encoding).text
+
+
 def _from_text(content: str, label: str, problem: str | None, dialect: Dialect, has_depot: bool) -> Document:
     """The content decides the format, whatever the file is called."""
     if not content.strip():
         raise InputError(f"{label}: the file is empty")
     if _is_json(content, label):
         return mappings.document(json_files.parse(content, label), label, SCHEMAS, problem)
+    if kovacs.recognises(content):
+        raise InputError(f"{label}: these are the tasks of a Kovacs instance; give its crew file with --technicians")
+    if kovacs.recognises_crew(content):
+        raise InputError(f"{label}: this is the crew of a Kovacs instance; give it with --technicians, after the tasks")
     if vrplib.recognises(content):
         return vrplib.read(content, label)
     if problem in (None, "assignment") and orlib.recognises(content):

@@ -22,6 +22,7 @@ CUSTOMERS = Layout(
     ),
 )
 COLUMNS = [field.name for field in CUSTOMERS.columns]
+NO_CAPACITY = "the file carries no capacity; --setting capacity=N gives it one"
 _NUMBER = re.compile(r"[+-]?\d[\d.,]*([eE][+-]?\d+)?|[+-]?\.\d+", re.A)
 
 
@@ -46,7 +47,9 @@ def read(text: str, source: str, decimal: str | None = None) -> Document:
         table = _by_position(numbered, source, decimal)
         first_line = (table.origin.numbers or [0])[0]
     name, vehicles, capacity = _preamble([entry for entry in numbered if entry[0] < first_line], source)
-    _number_from_zero(table)
+    number_from_zero(table)
+    if capacity is None:
+        notices.warning(f"{source}: {NO_CAPACITY}")
     return benchmark(source, name, table, vehicles, capacity)
 
 
@@ -65,8 +68,6 @@ def benchmark(source: str, name: str | None, nodes: RawTable, vehicles: Any, cap
     if vehicles is not None:
         fleet = {"name": ["any"], "salary": [0], "count": [vehicles]}
         document.tables["technicians"] = RawTable(fleet, Origin(f"{source}, number of vehicles"), nodes.decimal)
-    if capacity is None:
-        notices.warning(f"{source}: the file carries no capacity; --setting capacity=N gives it one")
     return document
 
 
@@ -151,7 +152,7 @@ def _preamble(numbered: list[tuple[int, str]], source: str) -> tuple[str | None,
     return name, facts.get("number"), facts.get("capacity")
 
 
-def _number_from_zero(table: RawTable) -> None:
+def number_from_zero(table: RawTable) -> None:
     """Solution files count customers from 1, whether a copy calls its depot 0 or 1."""
     numbers = []
     for row, cell in enumerate(table.columns["name"]):

@@ -1,16 +1,15 @@
-"""VRPLIB instances and CVRPLIB solutions."""
+"""VRPLIB instances, with the sections that PyVRP adds for depots, vehicles and prizes."""
 
 import re
-from collections.abc import Iterable
 from typing import Any
 
-from staffopt.core.errors import InputError, notices, quoted, unknown
-from staffopt.formats.solomon import benchmark
+from staffopt.core.errors import InputError, notices, unknown
+from staffopt.formats import vrplib_vehicles
+from staffopt.formats.solomon import NO_CAPACITY, benchmark
 from staffopt.formats.text import lines
+from staffopt.formats.vrplib_vehicles import Rows
 from staffopt.instances import cells
 from staffopt.instances.schema import LARGEST, Document, Origin, RawTable
-
-Rows = list[tuple[int, list[str]]]
 
 _KEYS = (
     "NAME",
@@ -20,6 +19,8 @@ _KEYS = (
     "VEHICLES",
     "CAPACITY",
     "SERVICE_TIME",
+    "VEHICLES_MAX_DURATION",
+    "VEHICLES_FIXED_COST",
     "EDGE_WEIGHT_TYPE",
     "EDGE_WEIGHT_FORMAT",
     "NODE_COORD_TYPE",
@@ -30,9 +31,10 @@ _NODE_SECTIONS = {
     "DEMAND_SECTION": ("demand",),
     "TIME_WINDOW_SECTION": ("open", "close"),
     "SERVICE_TIME_SECTION": ("duration",),
+    "PRIZE_SECTION": ("penalty",),
 }
-_SECTIONS = (*_NODE_SECTIONS, "EDGE_WEIGHT_SECTION", "DEPOT_SECTION", "DISPLAY_DATA_SECTION")
-_ROUTE = re.compile(r"\s*route\s*#?\s*\d+\s*:(.*)", re.I)
+_TYPES = ("VRPTW", "CVRPTW", "CVRP", "SDVRPTW", "SDVRP", "MDVRPTW", "MDVRP", "PCVRPTW", "PCVRP", "HFVRPTW", "HFVRP")
+_SECTIONS = (*_NODE_SECTIONS, *vrplib_vehicles.SECTIONS, "EDGE_WEIGHT_SECTION", "DEPOT_SECTION", "DISPLAY_DATA_SECTION")
 
 
 def recognises(text: str) -> bool:
@@ -44,58 +46,54 @@ def read(text: str, source: str) -> Document:
     if not re.fullmatch(r"[1-9]\d{0,8}", keys.get("DIMENSION", "")):
         raise InputError(f"{source}: DIMENSION must give the number of nodes")
     size = int(keys["DIMENSION"])
-    for key, allowed in (("TYPE", ("VRPTW", "CVRPTW", "CVRP")), ("EDGE_WEIGHT_TYPE", ("EUC_2D", "EXPLICIT"))):
+    for key, allowed in (("TYPE", _TYPES), ("EDGE_WEIGHT_TYPE", ("EUC_2D", "EXPLICIT"))):
         if keys.get(key, allowed[0]).upper() not in allowed:
             raise InputError(f"{source}: {unknown(key, keys[key], allowed)}")
+    variant = keys.get("TYPE", "").upper()
     explicit = keys.get("EDGE_WEIGHT_TYPE", "").upper() == "EXPLICIT"
     required = {
-        "DEMAND_SECTION": "CAPACITY" in keys,
-        "TIME_WINDOW_SECTION": "TW" in keys.get("TYPE", "").upper(),
+        "DEMAND_SECTION": "CAPACITY" in keys or "CAPACITY_SECTION" in sections,
+        "VEHICLES_ALLOWED_CLIENTS_SECTION": variant.startswith("SD"),
+        "PRIZE_SECTION": variant.startswith("PC"),
+        "TIME_WINDOW_SECTION": "TW" in variant,
         "EDGE_WEIGHT_SECTION": explicit,
         "NODE_COORD_SECTION": not explicit,
     }
     for section, is_required in required.items():
         if is_required and section not in sections:
             raise InputError(f"{source}: the {section} is missing; is the file cut short?")
-    for number, words in sections.get("DEPOT_SECTION", []):
-        if not set(words) <= {"1", "-1"}:
-            raise InputError(f"{source}, line {number}: only one depot, at node 1, is supported")
+    depots = _depots(sections.get("DEPOT_SECTION", []), size, source)
 
     columns: dict[str, Any] = {}
     for section, names in _NODE_SECTIONS.items():
         if section in sections:
             columns |= _node_columns(sections[section], section, names, size, source)
-    travel = _travel(sections["EDGE_WEIGHT_SECTION"], keys, size, source) if explicit else None
     defaults = {"open": 0, "close": LARGEST, "duration": keys.get("SERVICE_TIME", 0)}
     columns = {key: [value] * size for key, value in defaults.items()} | columns
-    columns["name"] = [str(node) for node in range(size)]  # as solution files count them
-    nodes = RawTable(columns, Origin(source, "node", range(1, size + 1)))
+    names = ["depot", *(f"depot {node + 1}" for node in range(1, depots)), *map(str, range(depots, size))]
+    columns["name"] = names  # tasks go by the numbers that solution files give them
+    if 0 in columns.get("penalty", [])[depots:]:
+        notices.warning(f"{source}: a customer with a prize of 0 must be served, as in PyVRP")
+    if "penalty" in columns:
+        columns["penalty"] = [prize or None for prize in columns["penalty"]]
+    travel = _travel(sections["EDGE_WEIGHT_SECTION"], keys, names, source) if explicit else None
+    kept = [0, *range(depots, size)]
+    nodes = RawTable(
+        {key: [column[node] for node in kept] for key, column in columns.items()},
+        Origin(source, "node", [node + 1 for node in kept]),
+    )
     document = benchmark(source, keys.get("NAME"), nodes, keys.get("VEHICLES"), keys.get("CAPACITY"))
+    if "CAPACITY" not in keys and "CAPACITY_SECTION" not in sections:
+        notices.warning(f"{source}: {NO_CAPACITY}")
+    if depots > 1:
+        places = {key: columns[key][1:depots] for key in ("name", "x", "y") if key in columns}
+        document.tables["places"] = RawTable(places, Origin(source, "node", range(2, depots + 1)))
+    vrplib_vehicles.add_crew(document, keys, sections, columns, depots)
     if travel:
         document.tables["travel"] = travel
     else:
         notices.info(f"{source}: published costs may round each arc; see --rounding")
     return document
-
-
-def recognises_solution(text: str) -> bool:
-    return any(_ROUTE.match(line) for line in lines(text[:5000])[:30])
-
-
-def read_routes(text: str, source: str) -> list[tuple[int, list[str]]]:
-    """Each route's line number and customers. The stated cost is ignored: the checker works it out."""
-    routes = []
-    for number, line in enumerate(lines(text), start=1):
-        if match := _ROUTE.match(line):
-            routes.append((number, match[1].split()))
-        elif re.match(r"\s*(route\b|\d)", line, re.I):
-            raise InputError(f"{source}, line {number}: expected 'Route #1: 5 3 7', found {quoted(line.strip())}")
-    return routes
-
-
-def solution_text(routes: Iterable[Iterable[int]], cost: float) -> str:
-    listed = (f"Route #{number}: {' '.join(map(str, nodes))}\n" for number, nodes in enumerate(routes, start=1))
-    return "".join(listed) + f"Cost {cost:.12g}\n"
 
 
 def _split(text: str, source: str) -> tuple[dict[str, str], dict[str, Rows]]:
@@ -120,6 +118,15 @@ def _split(text: str, source: str) -> tuple[dict[str, str], dict[str, Rows]]:
     return keys, sections
 
 
+def _depots(rows: Rows, size: int, source: str) -> int:
+    """How many there are."""
+    listed = [(number, word) for number, words in rows for word in words if word != "-1"]
+    for node, (number, word) in enumerate(listed, start=1):
+        if word != str(node) or node > size:
+            raise InputError(f"{source}, line {number}: the depots must be the first nodes, in order")
+    return max(1, len(listed))
+
+
 def _node_columns(rows: Rows, section: str, names: tuple[str, ...], size: int, source: str) -> dict[str, list[float]]:
     for node, (number, words) in enumerate(rows, start=1):
         if words[0] != str(node) or len(words) != len(names) + 1:
@@ -132,7 +139,8 @@ def _node_columns(rows: Rows, section: str, names: tuple[str, ...], size: int, s
     }
 
 
-def _travel(rows: Rows, keys: dict[str, str], size: int, source: str) -> RawTable:
+def _travel(rows: Rows, keys: dict[str, str], names: list[str], source: str) -> RawTable:
+    size = len(names)
     shape = keys.get("EDGE_WEIGHT_FORMAT", "").upper()
     counts = {"FULL_MATRIX": size * size, "LOWER_ROW": size * (size - 1) // 2}
     if shape not in counts:
@@ -140,7 +148,6 @@ def _travel(rows: Rows, keys: dict[str, str], size: int, source: str) -> RawTabl
     weights = [(number, word) for number, words in rows for word in words]
     if len(weights) != counts[shape]:
         raise InputError(f"{source}: the EDGE_WEIGHT_SECTION has {len(weights):,} values, and needs {counts[shape]:,}")
-    names = ["depot", *map(str, range(1, size))]
     arcs = [(names[i], names[j]) for i in range(size) for j in range(size if shape == "FULL_MATRIX" else i)]
     columns = {"from": [i for i, _ in arcs], "to": [j for _, j in arcs], "distance": [word for _, word in weights]}
     return RawTable(columns, Origin(source, "line", [number for number, _ in weights]))

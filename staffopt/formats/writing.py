@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from staffopt.core.errors import InputError
-from staffopt.formats import csv_files, files, json_files, tabular, vrplib, workbooks
+from staffopt.formats import csv_files, files, json_files, sol_files, tabular, workbooks
 from staffopt.instances.base import Instance
 from staffopt.instances.routing import Routing
 from staffopt.instances.schema import HEAD
@@ -28,6 +28,7 @@ class Solved(Protocol):
     def solution(self) -> Solution | None: ...
     def summary(self) -> dict[str, Any]: ...
     def to_dict(self) -> dict[str, Any]: ...
+    def day_plan(self) -> dict[str, Any]: ...
 
 
 def write(content: Instance | Solved, path: str | os.PathLike[str]) -> None:
@@ -94,14 +95,21 @@ def _write_solution(result: Solved, path: Path) -> None:
         case ".json":
             files.write_text(path, json_files.dumps(result.to_dict()))
         case ".sol":
-            routes = (nodes for _, nodes in Routing.routes_in(result.solution).values())
-            files.write_text(path, vrplib.solution_text(routes, result.objective))
+            assert isinstance(result.instance, Routing)
+            cost = result.summary()["secondary" if result.instance.counts_routes else "objective"]
+            files.write_text(path, sol_files.text_of(result.instance, result.solution, cost))
         case ".xlsx":
-            files.write_bytes(
-                path, workbooks.to_bytes({layout.name: rows, "result": [("key", "value"), *result.summary().items()]})
-            )
+            summary = [("key", "value"), *result.summary().items()]
+            files.write_bytes(path, workbooks.to_bytes({layout.name: rows, **_day_plan(result), "result": summary}))
         case _:
             files.write_bytes(path, csv_files.to_bytes(rows))
+
+
+def _day_plan(result: Solved) -> dict[str, list[list[Any]]]:
+    plan = result.day_plan()
+    tables = {"timetable": plan["timetable"], "routes": plan["routes"]}
+    tables["unserved"] = [{"task": name} for name in plan["unserved"] or ()]
+    return {title: [list(rows[0]), *(list(row.values()) for row in rows)] for title, rows in tables.items() if rows}
 
 
 def _is_folder(path: Path) -> bool:
