@@ -9,8 +9,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from staffopt.checkers.verdict import Verdict
-from staffopt.core.errors import counted
+from staffopt.checkers.verdict import DayPlan, Verdict
+from staffopt.core.errors import counted, listed
 from staffopt.instances.base import Instance
 from staffopt.report import progress
 from staffopt.report.cells import Rows, heading, number, percent, shown, used_columns
@@ -60,15 +60,31 @@ def show_heading(instance: Instance) -> None:
 def show_result(result: Result, most: int | None = SHOWN_ROWS) -> None:
     show_heading(result.instance)
     say(headline(result), _COLOURS[result.status])
-    if result.solution:
+    if result.timetable is not None:
+        show_day_plan(result, most)
+    elif result.solution:
         say("")
         show_table(result.solution, most)
+
+
+def show_day_plan(plan: DayPlan, most: int | None = SHOWN_ROWS) -> None:
+    for rows in (plan.timetable, plan.routes):
+        if rows:
+            say("")
+            show_table([{key: _to_hundredths(value) for key, value in row.items()} for row in rows], most)
+    if plan.unserved:
+        say(f"\nleft out: {listed(plan.unserved, most=most or len(plan.unserved))}", "bold")
+
+
+def _to_hundredths(value: Any) -> Any:
+    return f"{value:.2f}" if isinstance(value, float) and abs(value) >= 0.1 else value
 
 
 def show_verdict(instance: Instance, verdict: Verdict) -> None:
     show_heading(instance)
     if verdict.feasible:
         say(f"valid: {score(instance, verdict.objective, verdict.secondary)}", _COLOURS["optimal"])
+        show_day_plan(verdict)
         return
     say(f"invalid: {counted(len(verdict.violations), 'violation')}", _COLOURS["infeasible"])
     for violation in verdict.violations:
