@@ -70,6 +70,7 @@ class Problem(Generic[Its]):
     summary: str
     generate: Callable[[np.random.Generator, Any], Its]
     tiny: Callable[[np.random.Generator, int], Parameters]  # the generator's parameters for about this size
+    like: Callable[[Any, Its], Parameters] | None = None  # the same, with just the options that an instance uses
     checker: Lazy[Callable[[Its, Solution], Verdict]]
     decoder: Lazy[Callable[[Its, Values], Solution]]  # from the variables of any of its formulations
     methods: tuple[Method[Its], ...]

@@ -10,6 +10,7 @@ from staffopt.cli.frame import command, print_json
 def hunt(
     problem: options.ProblemName,
     output: options.Output,
+    like: Annotated[str | None, typer.Option(metavar="INSTANCE", help="Draw just what this instance uses.")] = None,
     methods: options.Methods = None,
     commands: options.Commands = None,
     tries: Annotated[int, typer.Option(metavar="N", min=1, help="The most instances to try.")] = 3000,
@@ -25,6 +26,7 @@ def hunt(
     from staffopt.catalog import problem_named
     from staffopt.core.errors import InputError
     from staffopt.formats import writing
+    from staffopt.formats.reading import read
     from staffopt.report import terminal
     from staffopt.running.solving import Budget
     from staffopt.validation import hunting
@@ -34,7 +36,13 @@ def hunt(
     if len(entrants) != 1:
         raise InputError("hunt takes one --method or one --command")
     writing.require_instance_path(output)
-    found = hunting.hunt(problem_named(problem), entrants[0], Budget(time_limit, iterations, seed), tries)
+    found = hunting.hunt(
+        problem_named(problem),
+        entrants[0],
+        Budget(time_limit, iterations, seed),
+        tries,
+        None if like is None else read(like),
+    )
     facts = {"found": found.catch is not None, "tried": found.tried}
     if found.catch is None:
         if as_json:

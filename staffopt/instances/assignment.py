@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
+import msgspec
 import numpy as np
 
 from staffopt.core import clock
@@ -109,4 +110,15 @@ def tiny(rng: np.random.Generator, size: int) -> Shape:
         max_cost=int(rng.choice([2, 50])),
         sense="max" if rng.random() < 0.5 else "min",
         count=int(rng.integers(1, size + 1)) if rng.random() < 0.4 else None,
+    )
+
+
+def like(shape: Shape, instance: Assignment) -> Shape:
+    """A tiny shape that uses just what the instance does."""
+    return msgspec.structs.replace(
+        shape,
+        posts=shape.workers if len(instance.workers) == len(instance.posts) else shape.posts,
+        density=shape.density if len(instance.pair_cost) < len(instance.workers) * len(instance.posts) else 1.0,
+        sense="max" if instance.maximise else "min",
+        count=shape.count if "count" in instance else None,
     )

@@ -138,3 +138,8 @@ def tiny(rng: np.random.Generator, size: int) -> Shape:
         min_hours=int(rng.choice([10, 25])),
         hourly=bool(rng.random() < 0.3),
     )
+
+
+def like(shape: Shape, instance: Workforce) -> Shape:
+    """A tiny shape that uses just what the instance does."""
+    return msgspec.structs.replace(shape, hourly=instance.hourly)

@@ -27,8 +27,10 @@ class Hunt:
     catch: Gaps | None
 
 
-def hunt(problem: Problem, entrant: Contender, budget: Budget, tries: int) -> Hunt:
+def hunt(problem: Problem, entrant: Contender, budget: Budget, tries: int, like: Instance | None = None) -> Hunt:
     """The time limit is for the whole hunt, of which shrinking gets what the search leaves."""
+    if like is not None and like.problem != problem.name:
+        raise InputError(f"{like.source}: --like needs an instance of {problem.name}, and this one is {like.problem}")
     run = Run(budget.time_limit, seed=budget.seed)
     each = replace(budget, time_limit=min(budget.time_limit, 5.0))
     with closing(Sandbox()) as sandbox, catching_interrupts(), _quiet():
@@ -51,6 +53,8 @@ def hunt(problem: Problem, entrant: Contender, budget: Budget, tries: int) -> Hu
             if run.elapsed > budget.time_limit * tried / tries:  # a slow method must reach the larger sizes too
                 size = int(run.rng.integers(2, LARGEST_SIZE + 1))
             shape = problem.tiny(run.rng, size)
+            if like is not None and problem.like:
+                shape = problem.like(shape, like)
             if catch := caught(problem.generate(run.rng, shape), budget.seed + tried):
                 break
             if run.expired:
