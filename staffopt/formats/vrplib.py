@@ -65,9 +65,9 @@ def read(text: str, source: str) -> Document:
     depots = _depots(sections.get("DEPOT_SECTION", []), size, source)
 
     columns: dict[str, Any] = {}
-    for section, names in _NODE_SECTIONS.items():
+    for section, fields in _NODE_SECTIONS.items():
         if section in sections:
-            columns |= _node_columns(sections[section], section, names, size, source)
+            columns |= _node_columns(sections[section], section, fields, size, source)
     defaults = {"open": 0, "close": LARGEST, "duration": keys.get("SERVICE_TIME", 0)}
     columns = {key: [value] * size for key, value in defaults.items()} | columns
     names = ["depot", *(f"depot {node + 1}" for node in range(1, depots)), *map(str, range(depots, size))]
@@ -86,7 +86,7 @@ def read(text: str, source: str) -> Document:
     if "CAPACITY" not in keys and "CAPACITY_SECTION" not in sections:
         notices.warning(f"{source}: {NO_CAPACITY}")
     if depots > 1:
-        places = {key: columns[key][1:depots] for key in ("name", "x", "y") if key in columns}
+        places: dict[str, Any] = {key: columns[key][1:depots] for key in ("name", "x", "y") if key in columns}
         document.tables["places"] = RawTable(places, Origin(source, "node", range(2, depots + 1)))
     vrplib_vehicles.add_crew(document, keys, sections, columns, depots)
     if travel:

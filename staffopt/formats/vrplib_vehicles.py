@@ -15,7 +15,7 @@ Rows = list[tuple[int, list[str]]]  # each with its line number
 ALLOWED, DEPOTS = "VEHICLES_ALLOWED_CLIENTS_SECTION", "VEHICLES_DEPOT_SECTION"
 # A column of the technicians table, with the key that gives it for all vehicles and the section that gives it for each
 _AMOUNTS = {
-    "capacity": (None, "CAPACITY_SECTION"),
+    "capacity": ("", "CAPACITY_SECTION"),
     "salary": ("VEHICLES_FIXED_COST", "VEHICLES_FIXED_COST_SECTION"),
     "max_duration": ("VEHICLES_MAX_DURATION", "VEHICLES_MAX_DURATION_SECTION"),
 }
@@ -50,7 +50,9 @@ def add_crew(
         )
         vehicles[tuple(row.items()), clients].append(index + 1)
 
-    rows = [dict(facts) | {"name": _named(numbers), "count": len(numbers)} for (facts, _), numbers in vehicles.items()]
+    rows: list[dict[str, Any]] = [
+        dict(facts) | {"name": _named(numbers), "count": len(numbers)} for (facts, _), numbers in vehicles.items()
+    ]
     origin = Origin(source, "vehicle", [numbers[0] for numbers in vehicles.values()])
     document.tables["technicians"] = RawTable({key: [row[key] for row in rows] for key in rows[0]}, origin)
     if ALLOWED in given:
@@ -62,7 +64,7 @@ def add_crew(
 
 def vehicle_types(names: Sequence[str]) -> list[int] | None:
     """For types that are named as here, the type of vehicle 1, of vehicle 2 and so on."""
-    kind_of = {}
+    kind_of: dict[int, int] = {}
     for kind, name in enumerate(names):
         if not (match := _NAME.fullmatch(name)):
             return None

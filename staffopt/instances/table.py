@@ -47,6 +47,9 @@ class Table:
             raise InputError(f"{self.origin.source}: {self._length:,} rows; the most is {MOST_ROWS:,}")
         self.clock_columns: set[str] = set()  # those that the user wrote as clock times
         self._columns = {field.name: self._validated(field, raw) for field in layout.columns}
+        if self.clock_columns:
+            columns = listed(name for name in self._columns if name in self.clock_columns)
+            notices.warning(f"{self.origin.source}, {columns}: clock times are read as minutes (08:30 is 510)")
 
     def __len__(self) -> int:
         return self._length
@@ -137,7 +140,6 @@ class Table:
             cause = f"{values[row]:g} stands among clock times and could be hours or minutes; write it as HH:MM"
             raise self.error(row, field.name, cause)
         self.clock_columns.add(field.name)
-        notices.warning(f"{self.origin.source}, {field.name}: clock times are read as minutes (08:30 is 510)")
 
 
 def _clean_numbers(column: Any, field: Field) -> Floats | None:

@@ -34,7 +34,7 @@ def add_crew(
         if "shifts" in features and not is_generalist:
             row |= {"open": int(rng.integers(day // 3)), "close": day - int(rng.integers(day // 3))}
         if "max_duration" in features:
-            row["max_duration"] = int(rng.integers(1.6 * side, 0.8 * day))
+            row["max_duration"] = int(rng.uniform(1.6 * side, 0.8 * day))
         if "capacities" in features:
             row["capacity"] = int(rng.integers(30, 90))
         if "levels" in features:

@@ -55,13 +55,13 @@ def generate(rng: np.random.Generator, parameters: Shape) -> Routing:
         "skills": draw_skills(rng, n, parameters.skills),
         "demand": [None] * n if parameters.capacity is None else rng.integers(1, 31, n),
     }
-    content: dict[str, Any] = dict(
-        depot={"x": SIDE / 2, "y": SIDE / 2, "open": 0, "close": horizon},
-        rounding=parameters.rounding,
-        salary_per_skill=parameters.salary_per_skill,
-        capacity=parameters.capacity,
-        tasks=tasks,
-    )
+    content: dict[str, Any] = {
+        "depot": {"x": SIDE / 2, "y": SIDE / 2, "open": 0, "close": horizon},
+        "rounding": parameters.rounding,
+        "salary_per_skill": parameters.salary_per_skill,
+        "capacity": parameters.capacity,
+        "tasks": tasks,
+    }
     if parameters.penalties:
         tasks["penalty"] = [int(rng.integers(10, 200)) if rng.random() < 0.6 else None for _ in range(n)]
     if parameters.fewest_routes:

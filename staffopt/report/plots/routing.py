@@ -113,7 +113,7 @@ def _one_day(axes: Axes, instance: Routing, row: int, day: Day) -> None:
     services = list(zip(start[1:-1], instance.duration[nodes], strict=True))
     axes.broken_barh(services, (row - 0.14, 0.28), facecolor=day.colour, edgecolor="0.1", linewidth=0.7)
     # Windows and names overlap, so they take turns at several heights.
-    heights = row + 0.21 + 0.07 * (np.arange(len(nodes)) % 3)
+    heights = row + 0.19 + 0.045 * (np.arange(len(nodes)) % 6)
     axes.hlines(heights, instance.open[nodes], instance.close[nodes], color="0.3", linewidth=0.5)
     axes.plot([instance.open[nodes], instance.close[nodes]], [heights, heights], "|", color="0.3", markersize=2)
     if len(instance.tasks) <= MOST_NAMED:
