@@ -23,37 +23,45 @@ def pyvrp(instance: Routing, seconds: float) -> float | None:
     import pyvrp as vrp
     from pyvrp.stop import MaxRuntime
 
-    def whole(values: np.ndarray) -> list[int]:
-        return np.round(values * SCALE).astype(int).tolist()
+    def whole(value: float) -> int:
+        return round(value * SCALE)
 
-    opens, closes, service = whole(instance.open), whole(instance.close), whole(instance.duration)
-    limited, n = instance.capacity < np.inf, len(instance.tasks)
+    geography, n, limited = instance.geography, len(instance.tasks), bool((instance.types.capacity < np.inf).any())
+    depots = [0, *range(n + 1, len(geography.names))]
     clients = [
         vrp.Client(
             i,
-            delivery=[int(instance.demand[i])] * limited,
-            service_duration=service[i],
-            tw_early=opens[i],
-            tw_late=closes[i],
+            delivery=[int(instance.demand[i])] if limited else [],
+            service_duration=whole(instance.duration[i]),
+            tw_early=whole(instance.open[i]),
+            tw_late=whole(instance.close[i]),
+            prize=whole(np.nan_to_num(instance.penalty[i], posinf=0)),
+            required=instance.penalty[i] == np.inf,
         )
         for i in range(1, n + 1)
     ]
     fleet = [
         vrp.VehicleType(
-            min(int(count), n // 4 + 1),
-            [int(instance.capacity)] if limited else [],
-            fixed_cost=salary,
-            tw_early=opens[0],
-            tw_late=closes[0],
+            min(int(who["count"]), n // 4 + 1),
+            [int(who.capacity)] if limited else [],
+            start_depot=depots.index(who.start),
+            end_depot=depots.index(who.end),
+            fixed_cost=whole(who.salary),
+            tw_early=whole(who.open),
+            tw_late=whole(who.close),
+            shift_duration=whole(min(who.max_duration, who.close - who.open)),
             profile=kind,
         )
-        for kind, (count, salary) in enumerate(zip(instance.head_count, whole(instance.salary), strict=True))
+        for kind, who in enumerate(instance.types)
     ]
-    barred = [((instance.needs & ~skills) != 0) & ~np.eye(n + 1, dtype=bool) for skills in instance.type_skills]
-    distances = [np.round((instance.distance + 10_000 * into) * SCALE).astype(int) for into in barred]
-    times = np.ceil(instance.travel_time * SCALE - 1e-6).astype(int)
-    places = [vrp.Location(x, y) for x, y in zip(instance.x, instance.y, strict=True)]
-    data = vrp.ProblemData(places, clients, [vrp.Depot(0, opens[0], closes[0])], fleet, distances, [times] * len(fleet))
+    barred = np.pad(~instance.qualifications.may_serve, ((0, 0), (0, len(depots) - 1)))
+    apart = ~np.eye(len(geography.names), dtype=bool)
+    distances = [np.round((geography.distance + 10_000 * (into & apart)) * SCALE).astype(int) for into in barred]
+    times = np.ceil(geography.travel_time * SCALE - 1e-6).astype(int)
+    places = [vrp.Location(x, y) for x, y in zip(geography.x, geography.y, strict=True)]
+    data = vrp.ProblemData(
+        places, clients, [vrp.Depot(site) for site in depots], fleet, distances, [times] * len(fleet)
+    )
     best = vrp.solve(data, MaxRuntime(seconds), seed=0, collect_stats=False).best
     routes = [(route.vehicle_type(), [stop.idx + 1 for stop in route if stop.is_client()]) for route in best.routes()]
     return score(instance, instance.solution_of(routes))

@@ -60,7 +60,7 @@ def enable(dispatcher: Any, function: Callable[..., Any]) -> None:
 def _folder(source_folder: Path) -> str:
     """A folder named after the sources, as Numba's own cache misses edits to a callee in another file."""
     digest = hashlib.sha256(repr(numba.config.BOUNDSCHECK).encode())
-    for source in [Path(__file__), Path(__file__).with_name("compiled.py"), *sorted(source_folder.glob("*.py"))]:
+    for source in [*sorted(Path(__file__).parent.glob("*.py")), *sorted(source_folder.glob("*.py"))]:
         digest.update(source.read_bytes())
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     return os.path.join(os.environ.get("NUMBA_CACHE_DIR") or home, "staffopt", digest.hexdigest()[:16])

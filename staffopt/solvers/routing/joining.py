@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.core.compiled import inlined, kernel
+from staffopt.core.compiled import kernel, step
 from staffopt.core.records import Record
+from staffopt.core.references import by_reference
 from staffopt.instances.schema import Floats, Ints
 from staffopt.solvers.routing.labels import Graph, Label, Labels, carried, penalty_of
 
@@ -41,6 +42,7 @@ def new_joins(nodes: int, ceiling: float, any_will_do: bool) -> Joins:
 @kernel
 def join(graph: Graph, halves: Halves, joins: Joins, first: int, end: int, middle: float) -> None:
     """Join the forward labels at these nodes, over each arc that ends after the middle of the day."""
+    graph, halves = by_reference(graph), by_reference(halves)
     forward = halves.forward
     if first == 0:
         index_by_time(graph, halves)
@@ -62,7 +64,7 @@ def join(graph: Graph, halves: Halves, joins: Joins, first: int, end: int, middl
                     joins.limit.cost = min(joins.limit.cost, joins.ceiling + WORTHWHILE * (cost - joins.ceiling))
 
 
-@inlined
+@step
 def best_partner(
     graph: Graph, halves: Halves, label: Label, i: int, j: int, arrival: float, least: float
 ) -> tuple[float, int]:
@@ -84,7 +86,7 @@ def best_partner(
     return least, partner
 
 
-@inlined
+@step
 def index_by_time(graph: Graph, halves: Halves) -> None:
     for node in range(len(graph.open)):
         filled = 0
@@ -95,7 +97,7 @@ def index_by_time(graph: Graph, halves: Halves) -> None:
             halves.cheapest_in_time[node, empty] = -1
 
 
-@inlined
+@step
 def bucket(graph: Graph, node: int, time: float) -> int:
     width = graph.close[node] - graph.open[node]
     return max(0, min(BUCKETS - 1, int((time - graph.open[node]) / width * BUCKETS))) if width > 0 else 0

@@ -8,8 +8,9 @@ from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
-from staffopt.core.compiled import inlined, kernel, trailing_zeros
+from staffopt.core.compiled import kernel, step, trailing_zeros
 from staffopt.core.records import Record
+from staffopt.core.references import by_reference
 from staffopt.instances.schema import Flags, Floats, Ints
 
 WORDS = 4  # of 64 subset-row cuts each
@@ -97,6 +98,7 @@ def new_labels(nodes: int, room: int) -> Labels:
 @kernel
 def grow(graph: Graph, labels: Labels, until: float, afresh: bool, most: int) -> int:
     """Take up to `most` labels in order of time, and extend each to the tasks that it can start by `until`."""
+    graph, labels = by_reference(graph), by_reference(labels)
     if afresh:
         begin(graph, labels)
     for _ in range(most):
@@ -121,7 +123,7 @@ def grow(graph: Graph, labels: Labels, until: float, afresh: bool, most: int) ->
     return UNFINISHED
 
 
-@inlined
+@step
 def begin(graph: Graph, labels: Labels) -> None:
     for i in range(len(graph.open)):
         count = 0
@@ -136,7 +138,7 @@ def begin(graph: Graph, labels: Labels) -> None:
     keep(graph, labels, first, 0)
 
 
-@inlined
+@step
 def extend(graph: Graph, labels: Labels, parent: Label, node: int, time: float, load: float, duration: float) -> None:
     if labels.filled.recycled:
         labels.filled.recycled -= 1
@@ -164,7 +166,7 @@ def extend(graph: Graph, labels: Labels, parent: Label, node: int, time: float, 
         keep(graph, labels, label, node)
 
 
-@inlined
+@step
 def carried(graph: Graph, memory: int, origin: int, node: int) -> int:
     """What is still remembered after going from the origin to the node."""
     result = graph.bit_of[node, origin]
@@ -174,7 +176,7 @@ def carried(graph: Graph, memory: int, origin: int, node: int) -> int:
     return result
 
 
-@inlined
+@step
 def penalty_of(graph: Graph, word: int, cuts: int) -> float:
     total = 0.0
     while cuts:
@@ -183,7 +185,7 @@ def penalty_of(graph: Graph, word: int, cuts: int) -> float:
     return total
 
 
-@inlined
+@step
 def barred_to(graph: Graph, node: int, time: float, memory: int) -> int:
     """The neighbours that a label cannot go to next, because it remembers them or is too late for them."""
     if not graph.exact:
@@ -194,7 +196,7 @@ def barred_to(graph: Graph, node: int, time: float, memory: int) -> int:
     return memory
 
 
-@inlined
+@step
 def is_dominated(graph: Graph, labels: Labels, label: Label, node: int) -> bool:
     """By a kept label that is as cheap, as early and as light, and can go wherever this one can."""
     kept, cost, time, allowed = labels.kept[node], label.cost, label.time, ~label.barred
@@ -207,7 +209,7 @@ def is_dominated(graph: Graph, labels: Labels, label: Label, node: int) -> bool:
     return False
 
 
-@inlined
+@step
 def outweighs(graph: Graph, better: Label, worse: Label) -> bool:
     """Whether the cheaper label is as light, has as much of its day left, and covers the cuts it is nearer to."""
     if not graph.exact:
@@ -225,7 +227,7 @@ def outweighs(graph: Graph, better: Label, worse: Label) -> bool:
     return margin >= 0
 
 
-@inlined
+@step
 def keep(graph: Graph, labels: Labels, label: Label, node: int) -> None:
     """Drop the labels that this one dominates, and put it in its place by cost."""
     kept, cost, time, memory, count = labels.kept[node], label.cost, label.time, label.memory, 0
@@ -247,19 +249,19 @@ def keep(graph: Graph, labels: Labels, label: Label, node: int) -> None:
     push(labels, label)
 
 
-@inlined
+@step
 def recycle(labels: Labels, label: Label) -> None:
     labels.recycled[labels.filled.recycled] = label.number
     labels.filled.recycled += 1
 
 
-@inlined
+@step
 def precedes(labels: Labels, first: int, second: int) -> bool:
     a, b = labels.pool[first], labels.pool[second]
     return a.time < b.time or (a.time == b.time and a.cost < b.cost)
 
 
-@inlined
+@step
 def push(labels: Labels, label: Label) -> None:
     place = labels.filled.heap
     labels.filled.heap += 1
@@ -268,7 +270,7 @@ def push(labels: Labels, label: Label) -> None:
     labels.heap[place] = label.number
 
 
-@inlined
+@step
 def pop(labels: Labels) -> int:
     labels.filled.heap -= 1
     heap, size, place = labels.heap, labels.filled.heap, 0

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.core.compiled import below, inlined, kernel, step
+from staffopt.core.compiled import below, kernel, step
 from staffopt.core.records import Record
+from staffopt.core.references import by_reference
 from staffopt.heuristics.routing.search.recreate import insert, sort_removed
 from staffopt.heuristics.routing.search.ruin import ruin
 from staffopt.heuristics.routing.search.tables import Tables
@@ -48,6 +49,7 @@ class Walk(NamedTuple):
 def anneal(
     tables: Tables, plan: Plan, walk: Walk, tuning: Tuning, first: int, count: int, total: int, rng: np.random.Generator
 ) -> None:
+    tables, plan, walk = by_reference(tables), by_reference(plan), by_reference(walk)
     status = walk.status
     for iteration in range(first, first + count):
         progress = iteration / total
@@ -69,7 +71,7 @@ def anneal(
         commit(plan)
 
 
-@inlined
+@step
 def temperature(status: Status, tuning: Tuning, progress: float) -> float:
     if progress < status.squeeze_end:
         return tuning.warm * status.unit
@@ -80,7 +82,7 @@ def temperature(status: Status, tuning: Tuning, progress: float) -> float:
     return start * (tuning.cold * status.unit / start) ** ((progress - status.trial_end) / (1 - status.trial_end))
 
 
-@inlined
+@step
 def ruin_and_recreate(
     tables: Tables, plan: Plan, walk: Walk, tuning: Tuning, threshold: float, rng: np.random.Generator
 ) -> bool:
@@ -103,7 +105,7 @@ def ruin_and_recreate(
     return True
 
 
-@inlined
+@step
 def offer_unserved(tables: Tables, plan: Plan, walk: Walk, seed: int, near: int) -> None:
     """All that must be served, and of the others those near the seed."""
     status = walk.status
@@ -120,7 +122,7 @@ def offer_unserved(tables: Tables, plan: Plan, walk: Walk, seed: int, near: int)
                 take_out(plan, task)
 
 
-@inlined
+@step
 def totals(plan: Plan) -> tuple[float, int]:
     cost, musts = 0.0, 0
     for route in range(plan.filled.tours):
@@ -128,7 +130,7 @@ def totals(plan: Plan) -> tuple[float, int]:
     return cost, musts
 
 
-@inlined
+@step
 def accept(tables: Tables, plan: Plan, walk: Walk, threshold: float) -> bool:
     status, (cost, musts), absences = walk.status, totals(plan), 0
     missing = status.musts - musts
@@ -145,7 +147,7 @@ def accept(tables: Tables, plan: Plan, walk: Walk, threshold: float) -> bool:
     return is_accepted
 
 
-@inlined
+@step
 def give_up_a_route(plan: Plan, walk: Walk) -> None:
     """The one with the fewest tasks."""
     route = NOBODY
@@ -161,7 +163,7 @@ def give_up_a_route(plan: Plan, walk: Walk) -> None:
     status.most_routes = plan.filled.staffed
 
 
-@inlined
+@step
 def keep_as_best(plan: Plan, walk: Walk) -> None:
     walk.status.best_cost, count = walk.status.cost, 0
     for route in range(len(walk.best_sizes)):
