@@ -48,7 +48,7 @@ class Node:
 
 
 def root_counts(fleet: Fleet, fewest: int, most: int) -> Counts:
-    """All routes; where salaries differ, all the skills that they hold and those that hold each; those of each type."""
+    """All routes; tasks left out; where salaries differ, the skills held, in all and each; the routes of each type."""
     types = len(fleet.types)
     rows: list[tuple[Floats | Flags, int, int]] = [(np.ones(types), fewest, most)]
     pays_for_skills = len(set(fleet.types.salary.tolist())) > 1
@@ -58,8 +58,13 @@ def root_counts(fleet: Fleet, fewest: int, most: int) -> Counts:
         rows += [(held, fewest_routes(fleet, held), most) for held in holders]
     if types > 1 and (types < 32 or not fleet.free_hire):
         rows += [(np.arange(types) == kind, 0, min(count, most)) for kind, count in enumerate(fleet.types["count"])]
+    rows = [(np.append(weights, 0), low, high) for weights, low, high in rows]
+    strong = len(rows) if pays_for_skills else 1
+    if optional := int((fleet.penalty < np.inf).sum()):  # a penalty is as lumpy as a salary
+        rows.insert(1, (np.arange(types + 1) == types, 0, optional))
+        strong += 1
     weights, low, high = (np.array(column, dtype=float) for column in zip(*rows, strict=True))
-    return Counts(np.pad(weights, ((0, 0), (0, 1))), np.minimum(low, high), high, len(rows) if pays_for_skills else 1)
+    return Counts(weights, np.minimum(low, high), high, strong)
 
 
 def split_on_count(node: Node, routes: Sequence[Route], values: Floats) -> list[Node]:

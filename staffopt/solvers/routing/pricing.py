@@ -77,7 +77,7 @@ class Pricer:
 
     def _left_out(self, prices: Prices, arcs: Flags) -> Floats:
         """By node, the reduced cost of leaving it out."""
-        return np.where(arcs[-1, 0] & arcs[-1, :, 0], self._costs.out[-1] - prices.task, np.inf)
+        return np.where(arcs[-1, 0] & arcs[-1, :, 0], self._costs.out[-1] + prices.departure[-1] - prices.task, np.inf)
 
     def _savings(self, lowest: Floats, most_routes: float) -> float:
         """With every route as cheap as its type's cheapest, and as many of the best types as there are."""
