@@ -10,7 +10,7 @@ from staffopt.report.latex import escape
 SECTIONS = ("Sets", "Parameters", "Variables", "Objective", "Constraints")
 _SIGNS = {
     "sum": "Σ", "in": "∈", "le": "≤", "ge": "≥", "forall": "for all", "quad": "  ", "approx": "≈",
-    "ell": "ℓ", "lfloor": "⌊", "rfloor": "⌋", "min": "min", "max": "max",
+    "ell": "ℓ", "Rightarrow": "⇒", "lfloor": "⌊", "rfloor": "⌋", "min": "min", "max": "max",
 }  # fmt: skip
 
 

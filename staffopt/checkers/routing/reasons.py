@@ -31,12 +31,14 @@ def deeper(instance: Routing) -> str | None:
         from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 
     fleet, must = instance.fleet, np.append(False, instance.penalty[1:] == np.inf)
-    if len(instance.tasks) > 1000:
+    if len(instance.tasks) > 1000 or not len(fleet.types):
         return None
     earliest, latest = fleet.windows
     quickest = shortest_path(csgraph_from_dense(fleet.leg[: fleet.nodes, : fleet.nodes], null_value=np.inf))
     in_order = earliest[:, None] + quickest <= latest * (1 + DUST)
-    in_order &= np.maximum(quickest, earliest - latest[:, None]) <= fleet.types.max_duration.max(initial=0)
+    out, back = np.min([(reach.time_out, reach.time_back) for reach in fleet.reaches], axis=0)
+    day = out[:, None] + np.maximum(quickest, earliest - latest[:, None]) + back
+    in_order &= day <= fleet.types.max_duration.max() * (1 + DUST)
     apart = ~(in_order | in_order.T) | (fleet.demand[:, None] + fleet.demand > fleet.types.capacity.max(initial=0))
     for _, tasks in _groups(instance, must):
         group: list[int] = []

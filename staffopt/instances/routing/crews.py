@@ -1,4 +1,4 @@
-"""A random crew for a drawn routing instance. Each task keeps somebody who could serve it alone."""
+"""A random crew for a drawn routing instance. The first row is an agency, dear but without limit, that can serve any task."""
 
 import math
 from collections.abc import Container
@@ -10,7 +10,6 @@ from staffopt.instances.drawing import labels
 from staffopt.instances.routing.geography import EARTH_RADIUS
 
 FEATURES = ("homes", "shifts", "max_duration", "capacities", "levels", "named")
-GENERALISTS = 3  # one in so many has every skill, and the depot's whole day
 MOST_LEVEL = 3
 
 
@@ -19,28 +18,28 @@ def add_crew(
 ) -> None:
     tasks, day = content["tasks"], content["depot"]["close"]
     skills = sorted({skill for needed in tasks["skills"] for skill in needed})
-    names, per_skill = labels("T", range(count)), content.pop("salary_per_skill")
+    names, per_skill = ["agency", *labels("T", range(count - 1))], content.pop("salary_per_skill")
     crew, levels = [], []
     for number, name in enumerate(names):
-        is_generalist = number % GENERALISTS == 0
-        held = [skill for skill in skills if is_generalist or rng.random() < 0.6]
+        is_agency = number == 0
+        held = [skill for skill in skills if is_agency or rng.random() < 0.6]
         row = {"name": name, "skills": held, "salary": per_skill * max(len(held), 1), "count": 1}
-        if "homes" in features and not is_generalist:
+        if is_agency:
+            row |= {"salary": per_skill * (len(held) + 1), "count": None}
+        if "homes" in features and not is_agency:
             row |= {
                 "x": int(rng.integers(side)),
                 "y": int(rng.integers(side)),
                 "end": "depot" if rng.random() < 0.3 else None,
             }
-        if "shifts" in features and not is_generalist:
+        if "shifts" in features and not is_agency:
             row |= {"open": int(rng.integers(day // 3)), "close": day - int(rng.integers(day // 3))}
         if "max_duration" in features:
             row["max_duration"] = int(rng.uniform(1.6 * side, 0.8 * day))
         if "capacities" in features:
             row["capacity"] = int(rng.integers(30, 90))
         if "levels" in features:
-            levels += [
-                (name, skill, MOST_LEVEL if is_generalist else int(rng.integers(1, MOST_LEVEL))) for skill in held
-            ]
+            levels += [(name, skill, MOST_LEVEL if is_agency else int(rng.integers(1, MOST_LEVEL))) for skill in held]
         crew.append(row)
     content["technicians"] = crew
     if "capacities" in features and content["capacity"] is None:
@@ -50,8 +49,7 @@ def add_crew(
         content |= {"levels": levels, "required_levels": [(*need, int(rng.integers(MOST_LEVEL)) + 1) for need in needs]}
     if "named" in features:
         tasks["technicians"] = [
-            [str(rng.choice(names[::GENERALISTS])), str(rng.choice(names))] if rng.random() < 0.4 else None
-            for _ in tasks["name"]
+            [names[0], str(rng.choice(names))] if rng.random() < 0.4 else None for _ in tasks["name"]
         ]
 
 

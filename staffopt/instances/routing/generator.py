@@ -21,21 +21,21 @@ class Shape(Parameters, frozen=True):
     salary_per_skill: NonNegative = 100.0
     capacity: Annotated[float, msgspec.Meta(ge=30, le=1e9)] | None = None  # demands are 1 to 30
     rounding: Literal["exact", "trunc1", "round", "round3"] = "exact"
-    # A real crew. Each of the first six gives the instance a table of technicians, one person a row.
+    # A real crew. Each of the first six gives the instance a table of technicians.
     homes: bool = False
     shifts: bool = False
     max_duration: bool = False
     capacities: bool = False
     levels: bool = False
     named: bool = False
-    technicians: Annotated[int, msgspec.Meta(ge=1, le=1000)] | None = None  # one for every two tasks
+    technicians: Annotated[int, msgspec.Meta(ge=1, le=1000)] | None = None  # rows; one for two tasks
     penalties: bool = False
     degrees: bool = False
     fewest_routes: bool = False
 
 
 def generate(rng: np.random.Generator, parameters: Shape) -> Routing:
-    """Every task can be served on a route of its own, so the instance is feasible unless its crew is too small."""
+    """Every task can be served on a route of its own, so the instance is feasible."""
     n = parameters.tasks
     centres = rng.uniform(10, SIDE - 10, (max(2, n // 10), 2))
     clustered = rng.random(n) < {"clustered": 1, "random": 0, "mixed": 0.5}[parameters.layout]
