@@ -44,9 +44,22 @@ BREACHES = {
         },
     ),
     "routing": (
-        CALLS,
+        CALLS
+        | {
+            "technicians": [
+                *CALLS["technicians"],
+                {"name": "trainee", "skills": ["gas"]},
+                {"name": "brief", "skills": ["power"], "max_duration": 24},
+            ],
+            "tasks": [*CALLS["tasks"][:2], CALLS["tasks"][2] | {"technicians": ["senior", "junior"]}],
+            "levels": [("senior", "gas", 2)],
+            "required_levels": [("boiler", "gas", 2)],
+        },
         "route technician task",
         {
+            "level": [(1, "trainee", "boiler"), (2, "senior", "fuse"), (2, "senior", "tap")],
+            "named": [(1, "senior", "boiler"), (1, "senior", "fuse"), (2, "trainee", "tap")],
+            "max_duration": [(1, "senior", "boiler"), (1, "senior", "tap"), (2, "brief", "fuse")],
             "served_once": [(1, "senior", "boiler"), (1, "senior", "fuse")],
             "one_technician": [(1, "senior", "boiler"), (1, "junior", "fuse"), (2, "senior", "tap")],
             "skills": [(1, "junior", "boiler"), (1, "junior", "fuse"), (2, "senior", "tap")],

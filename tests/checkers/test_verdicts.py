@@ -76,9 +76,33 @@ def test_a_breach_is_scored_and_said_in_the_users_names(problem, rule):
     assert verdict.violations[0].message == message
 
 
+@pytest.mark.parametrize(
+    ("ann", "more", "message"),
+    [
+        ({"max_duration": 14}, {}, "route 1 lasts 15 however late it leaves; the longest day of Ann is 14"),
+        ({"close": 59}, {}, "route 1 ends the shift of Ann at 60, it closes at 59"),
+        ({"open": "00:56"}, {}, "route 1 reaches task leak at 01:01, it closes at 01:00"),
+        ({"open": 55.01, "close": "05:00"}, {}, "route 1 reaches task leak at 01:00, it closes at 01:00 (0.01 late)"),
+        ({"capacity": 1.5}, {"capacity": 9}, "route 1 carries 2, the capacity is 1.5"),
+        (
+            {"skills": "gas"},
+            {"required_levels": [("leak", "gas", 2)]},
+            "task leak needs gas at level 2; Ann on route 1 has 1",
+        ),
+    ],
+)
+def test_a_crews_rule_says_who_broke_it_and_by_how_much(ann, more, message):
+    leak = {"name": "leak", "x": 3, "y": 4, "open": 50, "close": 60, "duration": 5, "demand": 2}
+    day = {"problem": "routing", "depot": {"x": 0, "y": 0, "open": 0, "close": 300}, "tasks": [leak]}
+    verdict = staffopt.check(day | {"technicians": [{"name": "Ann"} | ann]} | more, [(1, "Ann", "leak")])
+    assert [violation.message for violation in verdict.violations] == [message]
+
+
 def test_a_verdict_as_json_and_in_a_notebook():
     valid, invalid = (staffopt.check(DESKS, [("Ann", "gate"), ("Bo", "desk")][:count]) for count in (2, 1))
-    assert valid.to_dict() == {"feasible": True, "objective": 6, "secondary": None, "violations": []}
+    assert valid.to_dict() == {"feasible": True, "objective": 6, "secondary": None, "violations": []} | dict.fromkeys(
+        ["unserved", "timetable", "routes"]
+    )
     assert invalid.to_dict()["violations"] == [{"rule": "pair_count", "message": SAID["assignment"]["pair_count"][1]}]
     assert ">valid, objective 6<" in valid._repr_html_()
     assert all(words in invalid._repr_html_() for words in (">invalid<", "pair_count"))

@@ -10,8 +10,10 @@ from hypothesis import strategies as st
 import staffopt
 from staffopt.core.run import Run
 from staffopt.solvers.routing import estimates, memory, pricing, tuning
+from staffopt.solvers.routing.costs import Costs
 from staffopt.solvers.routing.tree import Tree
 from staffopt.solvers.workforce import lagrangian
+from tests.crews import FEATURES, crew_instance
 from tests.support import reference_rows, routings, rows, workforces
 
 
@@ -29,10 +31,14 @@ class Countdown(Run):
 
 
 def explored(instance, run):
-    tree = Tree(instance, run, None)
+    tree = Tree(instance.fleet, Costs.of_money(instance.fleet, instance.cost_step), run, None)
     while tree.has_work and not run.expired:
         tree.explore()
     return tree
+
+
+def cheap_bound(instance):
+    return estimates.cheap_bound(instance.fleet, Costs.of_money(instance.fleet, 0))
 
 
 def assert_valid(tree, run, optimum):
@@ -47,7 +53,7 @@ def test_the_routing_bound_answers_to_brute_force(content, looks):
     if not instance.tasks or (truth.reason or "").startswith("task"):
         return
     optimum = math.inf if truth.solution is None else truth.objective
-    assert estimates.cheap_bound(instance.network) <= optimum + 1e-9
+    assert cheap_bound(instance) <= optimum + 1e-9
     assert_valid(explored(instance, run := Countdown(looks)), run, optimum)
     tree = explored(instance, Run())
     assert tree.bound == pytest.approx(optimum)
@@ -71,6 +77,22 @@ def test_cuts_branching_and_growing_memories_keep_the_optimum(seed, monkeypatch)
     assert staffopt.check(instance, instance.solution_of(tree.best)).objective == pytest.approx(optimum)
 
 
+@pytest.mark.parametrize("features", [*FEATURES[:-1], " ".join(FEATURES[:-1]), "homes shifts max_duration"])
+def test_the_bound_for_a_crew_answers_to_brute_force(features, monkeypatch):
+    monkeypatch.setattr(memory, "FIRST_SIZE", 1)
+    for seed in range(settings().max_examples):
+        instance = crew_instance(seed, features, tasks=7)
+        truth = staffopt.solve(instance, "brute")
+        if (truth.reason or "").startswith("task "):
+            continue
+        optimum = math.inf if truth.solution is None else truth.objective
+        assert_valid(explored(instance, run := Countdown(5 * seed)), run, optimum)
+        tree = explored(instance, run := Run())
+        assert_valid(tree, run, optimum)
+        assert tree.bound == pytest.approx(optimum), seed
+        assert tree.best is None or staffopt.check(instance, instance.solution_of(tree.best)).feasible
+
+
 def test_a_full_label_pool_gives_no_bound(monkeypatch):
     instance = staffopt.generate("routing", tasks=60, windows="wide", skills=0)
     allocate = pricing.Pricer._allocate
@@ -78,7 +100,7 @@ def test_a_full_label_pool_gives_no_bound(monkeypatch):
     monkeypatch.setattr(tuning, "MOST_LABELS", 70)
     tree = explored(instance, Run())
     assert tree.is_stuck
-    assert tree.bound == pytest.approx(estimates.cheap_bound(instance.network))
+    assert tree.bound == pytest.approx(cheap_bound(instance))
 
 
 def test_exact_proves_the_published_optima_at_25_tasks(shared):

@@ -36,7 +36,7 @@ def test_every_exact_method_answers_to_brute_force(problem):
                     assert result.solution is None, (seed, name)
                     continue
                 assert_no_false_claim(result, truth.objective)
-                if result.status == "optimal":
+                if result.status == "optimal" and truth.secondary is not None:
                     assert result.secondary == pytest.approx(truth.secondary, rel=1e-8, abs=0), (seed, name)
     assert sum(proved) >= 0.9 * len(proved) >= 2 * settings().max_examples
 

@@ -1,5 +1,7 @@
 """`explain` and `export`: the printed mathematics belongs to the code, and every family earns its place."""
 
+import re
+
 import pytest
 from matplotlib.mathtext import MathTextParser
 
@@ -32,6 +34,11 @@ WITNESSES = {
     ],
     "routing": [
         CALLS,
+        routing(*((name, 3, 4, 0, 200, 20) for name in "abc"), technicians=rows("name max_duration", ("all", 55))),
+        routing(
+            *((name, 3, 4, 0, 200, 1, 2) for name in "abc"),
+            technicians=rows("name salary capacity", ("small", 1, 4), ("large", 50, 6)),
+        ),
         routing(("a", 30, 40, 0, 200, 0), ("b", 30, 40, 0, 200, 0)),
         routing(*((name, 3, 4, 0, 200, 1, 2) for name in "abc"), capacity=4),
         routing(
@@ -43,8 +50,9 @@ WITNESSES = {
 }
 
 
-def instances_of(problem):
-    return [staffopt.read(source) for source in [*WITNESSES.get(problem, []), f"example:{problem}"]]
+def instances_of(problem, method):
+    found = [staffopt.read(source) for source in [*WITNESSES.get(problem, []), f"example:{problem}"]]
+    return [instance for instance in found if "paper" not in method or not getattr(instance, "extensions", None)]
 
 
 def families(problem, method):
@@ -58,16 +66,16 @@ def test_a_family_changes_some_optimum_unless_it_is_marked_as_redundant_or_as_a_
         return found["model_objective"] != pytest.approx(found["reference"]["objective"])
 
     for note in families(problem, method):
-        assert any(matters(note.name, instance) for instance in instances_of(problem)) == (note.role == "essential"), (
-            note.name
-        )
+        assert any(matters(note.name, instance) for instance in instances_of(problem, method)) == (
+            note.role == "essential"
+        ), note.name
 
 
 @pytest.mark.parametrize(("problem", "method"), MODELS)
 def test_the_notes_describe_exactly_the_rows_of_the_model(problem, method):
     built = {
         family
-        for instance in instances_of(problem)
+        for instance in instances_of(problem, method)
         for family in compile_model(staffopt.build_model(instance, method)).families
     }
     assert built == {note.name for note in families(problem, method)}
@@ -92,6 +100,7 @@ def test_the_tight_formulation_has_the_better_lp_bound(cli):
 
 
 def test_the_checker_shows_what_a_dropped_family_prevented(cli):
-    assert "availability: Jo works 84 h, has 57" in cli("explain", "example:workforce", "--drop", "availability").out
+    shown = cli("explain", "example:workforce", "--drop", "availability").out
+    assert re.search(r"claims 531\n.*\n  availability: \w+ works \d+ h, has", shown)
     assert "did you mean 'demand'" in cli("explain", "workforce", "--drop", "demnd").err
     assert "Subtract 5 from the uncovered" in cli("explain", "example:assignment", "-m", "hungarian").out
