@@ -59,7 +59,7 @@ def as_latex(title: str, notes: Sequence[Note]) -> str:
 
 
 def plain(latex: str) -> str:
-    text = re.sub(r"\\([a-z]+)", lambda command: _SIGNS[command[1]], latex)
+    text = re.sub(r"\\([a-zA-Z]+)", lambda command: _SIGNS[command[1]], latex)
     text = re.sub(r"_\{(\w+)\}", r"_\1", text)
     return re.sub(r"_\{(.*?)\}", r"[\1]", text).replace(r"\{", "{").replace(r"\}", "}")
 

@@ -65,7 +65,15 @@ CUST NO.\tXCOORD.\tYCOORD.\tDEMAND\tREADY TIME\tDUE DATE\tSERVICE TIME\tcost\td1
 2\t3\t4\t9\t0\t50\t1\t100\t1\t1\t0\t0
 3\t6\t8\t9\t0\t50\t1\t100\t1\t1\t1\t1
 """
-CREW = "Technicians\nNumber of Technicians: 2\ndomains: 2\nproficiency level: 2\n\nID\tdomain1\tdomain2\n1\t1\t2\n2\t2\t1\n"
+CREW = """Technicians
+Number of Technicians: 2
+domains: 2
+proficiency level: 2
+
+ID\tdomain1\tdomain2
+1\t1\t2
+2\t2\t1
+"""
 
 
 def saved(name, text):

@@ -1,4 +1,4 @@
-"""A random crew for a drawn routing instance. The first row is an agency, dear but without limit, that can serve any task."""
+"""A random crew for a routing instance. Its first row is an agency, dear but without limit, that can serve any task."""
 
 import math
 from collections.abc import Container
