@@ -73,6 +73,12 @@ class Run:
             stage.trace, stage._label = [], ""
         return stage
 
+    def at_most(self, seconds: float) -> "Run":
+        """A stage that ends so soon, if this run does not."""
+        stage = self.part()
+        stage._deadline = min(stage._deadline, clock.now() + seconds)
+        return stage
+
     def record(self, objective: float | None = None, bound: float | None = None) -> None:
         """Note a new incumbent, a new bound or both; what is left out stays as it was."""
         last = self.trace[-1] if self.trace else Point(0.0, None, None)

@@ -59,22 +59,24 @@ def root_counts(fleet: Fleet, fewest: int, most: int) -> Counts:
     if types > 1 and (types < 32 or not fleet.free_hire):
         rows += [(np.arange(types) == kind, 0, min(count, most)) for kind, count in enumerate(fleet.types["count"])]
     rows = [(np.append(weights, 0), low, high) for weights, low, high in rows]
-    strong = len(rows) if pays_for_skills else 1
+    strong = len(rows) if pays_for_skills else int(fleet.types.salary.any())
     if optional := int((fleet.penalty < np.inf).sum()):  # a penalty is as lumpy as a salary
         rows.insert(1, (np.arange(types + 1) == types, 0, optional))
-        strong += 1
+        strong = max(strong, 1) + 1
     weights, low, high = (np.array(column, dtype=float) for column in zip(*rows, strict=True))
     return Counts(weights, np.minimum(low, high), high, strong)
 
 
-def split_on_count(node: Node, routes: Sequence[Route], values: Floats) -> list[Node]:
-    totals = node.counts.weights[: node.counts.strong, [kind for kind, _ in routes]] @ values
-    fractional = np.abs(totals - totals.round()) > FRACTIONAL_COUNT
-    if not fractional.any():
-        return []
-    row, low, high = fractional.argmax(), node.counts.low.copy(), node.counts.high.copy()
-    low[row], high[row] = math.ceil(totals[row]), math.floor(totals[row])
-    return [replace(node, counts=node.counts._replace(high=high)), replace(node, counts=node.counts._replace(low=low))]
+def count_splits(node: Node, routes: Sequence[Route], values: Floats, rows: int) -> Iterator[list[Node]]:
+    """For each of the first rows whose count is fractional: the node with fewer, and the node with more."""
+    totals = node.counts.weights[:rows, [kind for kind, _ in routes]] @ values
+    for row in np.flatnonzero(np.abs(totals - totals.round()) > FRACTIONAL_COUNT):
+        low, high = node.counts.low.copy(), node.counts.high.copy()
+        low[row], high[row] = math.ceil(totals[row]), math.floor(totals[row])
+        yield [
+            replace(node, counts=node.counts._replace(high=high)),
+            replace(node, counts=node.counts._replace(low=low)),
+        ]
 
 
 def arc_splits(node: Node, routes: Sequence[Route], values: Floats) -> Iterator[list[Node]]:

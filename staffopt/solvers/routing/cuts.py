@@ -1,26 +1,29 @@
 """Subset-row cuts on three tasks (Jepsen et al., 2008), with limited memory (Pecin et al., 2017).
 
 At most one route of a solution can visit two of any three tasks. A cut forgets a first visit once the route
-leaves its memory, which weakens it only for routes outside the present solution, and keeps pricing fast.
+takes an arc outside its memory, which weakens it only for routes outside the present solution, and keeps
+pricing fast.
 """
 
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import combinations, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.core.compiled import kernel
+from staffopt.core.compiled import kernel, trailing_zeros
 from staffopt.instances.routing import Route
-from staffopt.instances.schema import Flags, Floats, Ints
+from staffopt.instances.schema import Floats, Ints
 
+WORDS = 4  # of 64 cuts each, in a label
+MOST_CUTS, MOST_CANDIDATES = 64 * WORDS, 10_000
 LEAST_VIOLATION = 0.03
-CUTS_A_TASK = 3  # in one round
+CUTS_A_TASK = 4  # in one round
 
 
 class Cut(NamedTuple):
     tasks: tuple[int, ...]
-    memory: Flags
+    memory: frozenset[tuple[int, int]]  # arcs, each in both directions
 
 
 def padded(routes: Sequence[Route]) -> Ints:
@@ -38,53 +41,82 @@ def visit_counts(paths: Ints, nodes: int) -> Floats:
     return visits
 
 
-def coefficients(cuts: Sequence[Cut], paths: Ints) -> Floats:
-    result = np.zeros((len(paths), len(cuts)))
-    if cuts:
-        count_pairs(np.array([cut.tasks for cut in cuts]), np.array([cut.memory for cut in cuts]), paths, result)
+class CutBits(NamedTuple):
+    """Cut c is bit c % 64 of word c // 64."""
+
+    counts: Ints  # [task, word]: the cuts that count a visit to the task
+    remembers: Ints  # [from, to, word]: those whose count survives the arc
+
+
+def bits_of(cuts: Sequence[Cut], nodes: int) -> CutBits:
+    words = -(-len(cuts) // 64)
+    counts, remembers = np.zeros((nodes, words), np.uint64), np.zeros((nodes, nodes, words), np.uint64)
+    for number, cut in enumerate(cuts):
+        word, bit = number // 64, np.uint64(1 << number % 64)
+        counts[cut.tasks, word] |= bit
+        remembers[*zip(*cut.memory, strict=True), word] |= bit
+    return CutBits(counts.view(np.int64), remembers.view(np.int64))
+
+
+def coefficients(bits: CutBits, count: int, paths: Ints) -> Floats:
+    """[route, cut]: how often the route pays."""
+    result = np.zeros((len(paths), count))
+    if count:
+        count_pairs(bits, paths, result)
     return result
 
 
-def separate(routes: Sequence[Route], values: Floats, nodes: int, most: int) -> list[Cut]:
-    """The most violated cuts, spread over the tasks, each with just the memory that its violation needs."""
+def separate(routes: Sequence[Route], values: Floats, known: Sequence[Cut], nodes: int, most: int) -> list[Cut]:
+    """The known cuts, with the most violated others spread over the tasks, each with the memory that it needs."""
     visited = np.minimum(visit_counts(padded(routes), nodes), 1)
-    together = visited.T @ (visited * values[:, None])
-    found = []
-    for i, j in np.argwhere(np.triu((together > 1e-6) & (together < 1 - 1e-6), 1)).tolist():
-        all_three = (values * visited[:, i] * visited[:, j]) @ visited
-        excess = together[i, j] + together[i] + together[j] - 2 * all_three - 1
-        found += [
-            (-round(excess[k], 6), tuple(sorted((i, j, k)))) for k in np.flatnonzero(excess > LEAST_VIOLATION).tolist()
-        ]
-    cuts: list[Cut] = []
-    uses = np.zeros(nodes)
-    for _, tasks in sorted(set(found)):
-        if len(cuts) < most and uses[list(tasks)].max() < CUTS_A_TASK:
+    cuts, uses, added = {cut.tasks: cut for cut in known}, np.zeros(nodes), 0
+    for tasks in _violated_triples(visited, values):
+        if added == most:
+            break
+        if uses[list(tasks)].max() < CUTS_A_TASK and (tasks in cuts or len(cuts) < MOST_CUTS):
+            twice = np.flatnonzero(visited[:, tasks].sum(axis=1) > 1)
+            memory = _memory(tasks, [routes[route][1] for route in twice])
+            cuts[tasks] = Cut(tasks, memory | cuts[tasks].memory if tasks in cuts else memory)
             uses[list(tasks)] += 1
-            cuts.append(Cut(tasks, _memory(tasks, routes, nodes)))
-    return cuts
+            added += 1
+    return list(cuts.values())
 
 
-def _memory(tasks: tuple[int, ...], routes: Sequence[Route], nodes: int) -> Flags:
-    memory = np.zeros(nodes, dtype=bool)
-    memory[list(tasks)] = True
-    for _, path in routes:
+def _violated_triples(visited: Floats, values: Floats) -> list[tuple[int, ...]]:
+    together = visited.T @ (visited * values[:, None])
+    triples, excesses = [np.zeros((0, 3), np.int64)], [np.zeros(0)]
+    for i in range(1, len(together)):
+        # Unless each two of the three share a route, the cut follows from the rows of the tasks.
+        near = i + 1 + np.flatnonzero(together[i, i + 1 :] > 1e-6)
+        through = visited[:, i] > 0
+        others = visited[through][:, near]
+        all_three = others.T @ (others * values[through, None])
+        excess = together[i, near, None] + together[i, near] + together[np.ix_(near, near)] - 2 * all_three - 1
+        j, k = np.nonzero(np.triu(excess > LEAST_VIOLATION, 1))
+        triples.append(np.column_stack([np.full(len(j), i), near[j], near[k]]))
+        excesses.append(excess[j, k])
+    order = np.argsort(-np.concatenate(excesses).round(6), kind="stable")[:MOST_CANDIDATES]
+    return list(map(tuple, np.vstack(triples)[order].tolist()))
+
+
+def _memory(tasks: tuple[int, ...], paths: Sequence[tuple[int, ...]]) -> frozenset[tuple[int, int]]:
+    arcs = set(combinations(tasks, 2))
+    for path in paths:
         places = [place for place, task in enumerate(path) if task in tasks]
-        if len(places) > 1:
-            _, first, last = min((b - a, a, b) for a, b in pairwise(places))
-            memory[list(path[first:last])] = True
-    return memory
+        _, first, last = min((b - a, a, b) for a, b in pairwise(places))
+        arcs.update(pairwise(path[first : last + 1]))
+    return frozenset(arcs | {(j, i) for i, j in arcs})
 
 
 @kernel
-def count_pairs(tasks: Ints, memory: Flags, paths: Ints, result: Floats) -> None:
+def count_pairs(bits: CutBits, paths: Ints, result: Floats) -> None:
     for row in range(len(paths)):
-        for cut in range(len(tasks)):
-            is_odd = False
-            for node in paths[row, 1:]:
-                if node == 0:
-                    break
-                is_odd &= memory[cut, node]
-                if node == tasks[cut, 0] or node == tasks[cut, 1] or node == tasks[cut, 2]:
-                    result[row, cut] += is_odd
-                    is_odd = not is_odd
+        for word in range(bits.counts.shape[1]):
+            odd = 0
+            for place in range(1, paths.shape[1]):
+                odd &= bits.remembers[paths[row, place - 1], paths[row, place], word]
+                paid = odd & bits.counts[paths[row, place], word]
+                odd ^= bits.counts[paths[row, place], word]
+                while paid:
+                    result[row, 64 * word + trailing_zeros(paid)] += 1
+                    paid &= paid - 1

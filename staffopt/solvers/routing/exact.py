@@ -1,6 +1,7 @@
 """Routing to a proof: branch, cut and price, fed with solutions from `search` and from its own columns."""
 
 import math
+from collections.abc import Iterable
 from contextlib import suppress
 
 from staffopt.core import clock
@@ -11,8 +12,10 @@ from staffopt.heuristics.routing.search.tuning import ITERATIONS
 from staffopt.instances.outcome import Outcome
 from staffopt.instances.routing import Route, Routing
 from staffopt.instances.solution import Solution
-from staffopt.solvers.routing import estimates, tuning
+from staffopt.solvers.routing import tuning
 from staffopt.solvers.routing.costs import Costs
+from staffopt.solvers.routing.relaxations.ladder import Ladder
+from staffopt.solvers.routing.schedule import Schedule, first_iterations
 from staffopt.solvers.routing.tree import Tree
 
 
@@ -22,20 +25,26 @@ def exact(instance: Routing, run: Run) -> Outcome:
         return Outcome(instance.solution_of([]), complete=True)
     searcher, money = Searcher(instance), Costs.of_money(fleet, instance.cost_step)
     costs = Costs.of_routes(fleet) if instance.counts_routes else money
+    ladder = Ladder(fleet, costs, is_money=not instance.counts_routes)
+    bound = _highest(ladder.quick_bounds(run), run)
+    if bound == math.inf:
+        return Outcome(bound=bound)
     if n > tuning.MOST_TASKS or len(instance.technicians) * n * n > tuning.MOST_ARCS:
-        bound = estimates.cheap_bound(fleet, costs)
         return Outcome(_solution(instance, searcher.improve(run.part(), ITERATIONS * n * n)), bound)
 
-    share = tuning.FIRST_SHARE if n <= tuning.MANY_TASKS else tuning.FIRST_SHARE_WHEN_MANY
-    start = searcher.improve(run.part(share), tuning.FIRST_ITERATIONS * n * n)
-    tree = _explored(instance, searcher, costs, run.part(tuning.COUNTING_SHARE if instance.counts_routes else 1), start)
+    start = searcher.improve(run.part(), first_iterations(fleet))
+    stage = run.part(tuning.COUNTING_SHARE if instance.counts_routes else 1)
+    most = n if start is None else ladder.most_routes(float(costs.of(costs.completed(start)).sum()), stage)
+    tree = _explored(instance, Tree(fleet, costs, stage, start, range(most + 1)), bound, searcher, ladder, stage)
     outcome, is_stuck = (
         Outcome(_solution(instance, tree.best), tree.bound, details={"nodes": tree.nodes}),
         tree.is_stuck,
     )
     if instance.counts_routes and tree.best is not None:
         routes = range(math.ceil(tree.bound - 1e-6), len(tree.best) + 1)
-        second = _explored(instance, searcher, money, run.part(traced=False), tree.best, routes)
+        stage, ladder = run.part(traced=False), Ladder(fleet, money, is_money=True)
+        bound = _highest(ladder.quick_bounds(stage), stage)
+        second = _explored(instance, Tree(fleet, money, stage, tree.best, routes), bound, searcher, ladder, stage)
         outcome.solution, outcome.secondary_bound = _solution(instance, second.best), second.bound
         outcome.details["nodes"] += second.nodes
         is_stuck |= second.is_stuck
@@ -44,26 +53,19 @@ def exact(instance: Routing, run: Run) -> Outcome:
     return outcome
 
 
-def _explored(
-    instance: Routing,
-    searcher: Searcher,
-    costs: Costs,
-    run: Run,
-    start: list[Route] | None,
-    routes: range | None = None,
-) -> Tree:
-    tree, pairs = Tree(instance.fleet, costs, run, start, routes), len(instance.tasks) ** 2
-    next_recombination, has_searched_again = 1, False
-    while tree.has_work and not run.expired:
-        tree.explore()
-        if tree.has_work and tree.nodes >= next_recombination:
-            next_recombination = tuning.RECOMBINE_GROWTH * tree.nodes
-            tree.recombine(run.part(tuning.RECOMBINE_SHARE, traced=False))
-        if tree.has_work and run.elapsed > tuning.PATIENCE and not has_searched_again:
-            has_searched_again = True
-            tree.offer(searcher.improve(run.part(tuning.SECOND_SHARE), tuning.SECOND_ITERATIONS * pairs, tree.best))
-    if tree.is_stuck and len(instance.tasks) > tuning.FEW_TASKS and not run.expired:
-        tree.offer(searcher.improve(run.part(), ITERATIONS * pairs, tree.best))
+def _highest(bounds: Iterable[float], run: Run) -> float:
+    highest = 0.0
+    for bound in bounds:
+        run.record(bound=(highest := max(highest, bound)))
+    return highest
+
+
+def _explored(instance: Routing, tree: Tree, bound: float, searcher: Searcher, ladder: Ladder, run: Run) -> Tree:
+    tree.raise_floor(bound)
+    schedule = Schedule(instance.fleet, tree, searcher, ladder, run)
+    schedule.work()
+    if len(instance.tasks) > tuning.FEW_TASKS:
+        schedule.work_without_the_tree()
     return tree
 
 

@@ -1,60 +1,98 @@
 """Column generation at one node, with the dual values held in a box around the best seen so far."""
 
 from collections.abc import Callable
+from itertools import cycle
 
 import numpy as np
 
 from staffopt.core.run import Run
+from staffopt.instances.routing import Route
+from staffopt.instances.schema import Floats
 from staffopt.solvers.routing import tuning
 from staffopt.solvers.routing.branching import Node
 from staffopt.solvers.routing.master import Master, MasterFailed
 from staffopt.solvers.routing.pricing import Effort, Pricer
+from staffopt.solvers.routing.smooth import SmoothMaster
 
 SCALED_COST = 2.0**14  # about what a solution costs once scaled; the LP's tolerances are absolute
 
 
-def converge(master: Master, pricer: Pricer, node: Node, cutoff: float, run: Run, raised: Callable[[], None]) -> bool:
-    """Solve the node's LP and return True, or stop once its bound reaches the cutoff.
+class Generation:
+    """A master's own value is no bound while columns are missing.
 
-    The master's own value is no bound while columns are missing. `node.bound` only ever takes a Lagrangian
-    value from exact pricing that ran to its end, so it is valid whenever this is interrupted.
+    `node.bound` only ever takes a Lagrangian value from exact pricing that ran to its end, so it is valid whenever
+    this is interrupted. `between_rounds` gives the bound at which the node is done.
     """
-    radius = np.full(master.boxed, tuning.RADIUS * SCALED_COST / master.tasks)
-    radius[master.tasks :] *= tuning.COUNT_RADIUS
-    estimate, effort, is_first = -np.inf, Effort.GREEDY, not pricer.effort
-    # For as long as the starting solution may turn out optimal, when the LP is at its most degenerate.
-    central = is_first
-    master.confine(node.centre, radius)
-    while True:
-        value = master.solve(central)
-        if len(master.routes) > tuning.MOST_COLUMNS + 5 * master.tasks:
-            master.keep_only((master.reduced_costs <= np.median(master.reduced_costs)) | (master.values > 0))
-            master.solve()
-        if is_first and run.remaining < tuning.LAST_SHARE * (run.elapsed + run.remaining):
-            effort = Effort.EXACT
-        routes, node.savings = pricer.price(master.prices(master.duals), node.arcs, effort, node.counts.most_routes)
-        lagrangian = master.lagrangian(master.duals, node.savings)
-        if effort == Effort.EXACT and lagrangian > node.bound:
-            node.bound = lagrangian
-            raised()
-            if node.bound >= cutoff:
-                return False
-        if lagrangian > estimate:  # under heuristic pricing it is only good for choosing the centre
-            node.centre, estimate = master.duals[: master.boxed], lagrangian
 
-        if master.add(routes):
-            central &= value >= cutoff - 1e-3 and len(master.routes) < tuning.MOST_COLUMNS
-            if effort == Effort.EXACT and pricer.effort > tuning.CHEAP_EFFORT:
-                effort, estimate = Effort.FEW_ARCS, -np.inf
-        elif master.slack > 1e-7 and not central and (value < cutoff or effort == Effort.EXACT):
-            # The box is in the way.
-            radius *= 2
-            if radius[0] > 1e12:
-                raise MasterFailed
-        elif effort < Effort.EXACT:
-            effort, estimate = Effort(effort + 1), -np.inf
-        elif central:
-            central = False
-        else:
-            return True
-        master.confine(node.centre, radius)
+    def __init__(
+        self, master: Master, pricer: Pricer, node: Node, run: Run, between_rounds: Callable[[], float]
+    ) -> None:
+        self._master, self._pricer, self._node, self._run = master, pricer, node, run
+        self._between_rounds = between_rounds
+
+    def warm_up(self, smooth: SmoothMaster) -> None:
+        """Bring the node's dual values and columns near to the LP's, raising its bound on the way."""
+        node, efforts, is_rough = self._node, cycle(tuning.WARM_UP_EFFORTS), True
+        smooth.add(node.routes)
+        for round_number in range(tuning.WARM_UP_ROUNDS + tuning.WARM_UP_ROUNDS_A_TASK * self._master.tasks):
+            if node.bound >= (cutoff := self._between_rounds()):
+                break
+            smooth.step()
+            effort = Effort.EXACT if self._is_exact_cheap else Effort(next(efforts))
+            routes, lagrangian = self._price(smooth.duals, Effort.GREEDY if is_rough else effort)
+            smooth.add(routes)
+            is_near = -node.savings <= max(tuning.WARM * (cutoff - lagrangian), tuning.WARM_AT_LEAST * cutoff)
+            if not is_rough and effort == Effort.EXACT and is_near and smooth.violation < tuning.WARM_VIOLATION:
+                break
+            is_rough &= round_number < tuning.ROUGH_ROUNDS and not is_near
+        order = np.argsort(smooth.reduced_costs - smooth.values, kind="stable")
+        node.centre = smooth.duals
+        self._master.add(
+            [smooth.routes[column] for column in order[: tuning.INHERITED_COLUMNS + 2 * self._master.tasks]]
+        )
+
+    def converge(self) -> bool:
+        """Solve the LP nearly and return True, or stop once the node is done."""
+        master, node = self._master, self._node
+        radius = np.full(master.boxed, tuning.RADIUS * SCALED_COST / master.tasks)
+        radius[master.tasks :] *= tuning.COUNT_RADIUS
+        effort = Effort.EXACT if self._is_exact_cheap else Effort.GREEDY
+        estimate = -np.inf  # under heuristic pricing it is only good for choosing the centre
+        while node.bound < (cutoff := self._between_rounds()):
+            master.confine(node.centre, radius)
+            value = master.solve()
+            routes, lagrangian = self._price(master.duals, effort)
+            if lagrangian > estimate:
+                node.centre, estimate = master.duals[: master.boxed], lagrangian
+            is_free = master.slack < 1e-7  # the box is not in the way
+            is_settled = is_free and value - lagrangian <= tuning.SETTLED * (cutoff - lagrangian)
+            if is_settled and effort == Effort.EXACT:
+                return node.bound < cutoff
+            if len(master.routes) > tuning.MOST_COLUMNS + tuning.COLUMNS_A_TASK * master.tasks and routes:
+                master.drop_dearer_half()
+            if master.add(routes) and not is_settled:
+                if effort == Effort.EXACT and not self._is_exact_cheap:
+                    effort, estimate = Effort.FEW_ARCS, -np.inf
+            elif not is_free and (value < cutoff or effort == Effort.EXACT):
+                radius *= 2
+                if radius[0] > 1e12:
+                    raise MasterFailed
+            elif effort < Effort.EXACT:
+                effort, estimate = Effort(effort + 1), -np.inf
+            elif len(master.routes) == len(master.values):
+                return node.bound < cutoff
+        return False
+
+    @property
+    def _is_exact_cheap(self) -> bool:
+        return 0 < self._pricer.effort < tuning.CHEAP_EFFORT + tuning.CHEAP_EFFORT_A_TASK * self._master.tasks
+
+    def _price(self, duals: Floats, effort: Effort) -> tuple[list[Route], float]:
+        master, node = self._master, self._node
+        routes, node.savings = self._pricer.price(
+            master.prices(duals), node.arcs, effort, node.counts.most_routes, self._run
+        )
+        lagrangian = master.lagrangian(duals, node.savings)
+        if effort == Effort.EXACT:
+            node.bound = max(node.bound, lagrangian)
+        return routes, lagrangian

@@ -28,7 +28,7 @@ class Joins(NamedTuple):
     """The cheapest route found over each arc, without the cost of leaving the depot."""
 
     least: Floats
-    pairs: Ints  # its forward and its backward label
+    pairs: Ints  # the places of its forward and its backward label among those kept
     limit: Limit
     ceiling: float  # what it was at first
     any_will_do: bool  # only whether each arc has a route below the ceiling is asked
@@ -43,22 +43,24 @@ def new_joins(nodes: int, ceiling: float, any_will_do: bool) -> Joins:
 def join(graph: Graph, halves: Halves, joins: Joins, first: int, end: int, middle: float) -> None:
     """Join the forward labels at these nodes, over each arc that ends after the middle of the day."""
     graph, halves = by_reference(graph), by_reference(halves)
-    forward = halves.forward
+    forward, backward = halves.forward, halves.backward
     if first == 0:
         index_by_time(graph, halves)
     for i in range(first, end):
         for j in range(len(graph.open)):
-            if not graph.arcs[i, j]:
+            if not graph.arcs[i, j] or backward.count[j] == 0:
                 continue
-            for place in range(forward.kept_count[i] - 1, -1, -1):
+            for place in range(forward.count[i] - 1, -1, -1):
                 label = forward.kept[i, place]
+                to_beat = min(joins.least[i, j], joins.limit.cost)
+                if label.cost + graph.cost[i, j] + backward.kept[j, backward.count[j] - 1].cost >= to_beat:
+                    break
                 arrival = max(label.time + graph.leg[i, j], graph.open[j])
                 if (arrival <= middle and j != 0) or arrival > graph.close[j] or label.memory & graph.bit_of[i, j]:
                     continue
-                to_beat = min(joins.least[i, j], joins.limit.cost)
                 cost, partner = best_partner(graph, halves, label, i, j, arrival, to_beat)
                 if partner >= 0:
-                    joins.least[i, j], joins.pairs[i, j, 0], joins.pairs[i, j, 1] = cost, label.number, partner
+                    joins.least[i, j], joins.pairs[i, j, 0], joins.pairs[i, j, 1] = cost, place, partner
                     if joins.any_will_do:
                         break
                     joins.limit.cost = min(joins.limit.cost, joins.ceiling + WORTHWHILE * (cost - joins.ceiling))
@@ -80,9 +82,9 @@ def best_partner(
                 memory = carried(graph, label.memory, i, j)
             if memory & other.memory == 0:
                 for word in range(graph.words):
-                    cost += penalty_of(graph, word, label.cuts[word] & other.cuts[word])
+                    cost += penalty_of(graph, word, label.cuts[word] & graph.keeps_cut[i, j, word] & other.cuts[word])
                 if cost < least:
-                    least, partner = cost, other.number
+                    least, partner = cost, place
     return least, partner
 
 
@@ -90,7 +92,7 @@ def best_partner(
 def index_by_time(graph: Graph, halves: Halves) -> None:
     for node in range(len(graph.open)):
         filled = 0
-        for place in range(halves.backward.kept_count[node] - 1, -1, -1):
+        for place in range(halves.backward.count[node] - 1, -1, -1):
             while filled <= bucket(graph, node, -halves.backward.kept[node, place].time):
                 halves.cheapest_in_time[node, filled], filled = place, filled + 1
         for empty in range(filled, BUCKETS):
@@ -103,10 +105,23 @@ def bucket(graph: Graph, node: int, time: float) -> int:
     return max(0, min(BUCKETS - 1, int((time - graph.open[node]) / width * BUCKETS))) if width > 0 else 0
 
 
-def path_to(labels: Labels, label: int) -> list[int]:
+def routes_over(halves: Halves, joins: Joins, arcs: Ints) -> list[tuple[int, ...]]:
+    """The cheapest route found over each of these arcs, which are numbered row by row."""
+    tails, heads = np.divmod(arcs, len(joins.least))
+    sides = []
+    for side, (labels, nodes) in enumerate(zip(halves[:2], (tails, heads), strict=True)):
+        parents, first = labels.made["parent"], labels.kept["parent"][nodes, joins.pairs[tails, heads, side]]
+        sides.append(
+            [_path(parents, node, parent) for node, parent in zip(nodes.tolist(), first.tolist(), strict=True)]
+        )
+    return [(*reversed(before), *after) for before, after in zip(*sides, strict=True)]
+
+
+def _path(parents: Ints, node: int, parent: int) -> list[int]:
     """A label's tasks, from the last back to the first."""
-    tasks, nodes, parents = [], labels.links["node"], labels.links["parent"]
-    while label:
-        tasks.append(nodes.item(label))
-        label = parents.item(label)
+    tasks = []
+    while node:
+        tasks.append(node)
+        place, node = divmod(parent, len(parents))
+        parent = parents.item(node, place)
     return tasks

@@ -2,6 +2,9 @@
 
 An ng-route may return to a task, but not while it stays among tasks that remember it. Every true route is an
 ng-route, so the cheapest one bounds them all. The backward half is the same search on mirrored time.
+
+The task with the earliest pending arrival takes, from its predecessors, all that arrive before any label yet to be
+made could. So each task gets its labels in order of time, and none that it has kept is ever dominated later.
 """
 
 from typing import Annotated, Any, NamedTuple
@@ -12,8 +15,8 @@ from staffopt.core.compiled import kernel, step, trailing_zeros
 from staffopt.core.records import Record
 from staffopt.core.references import by_reference
 from staffopt.instances.schema import Flags, Floats, Ints
+from staffopt.solvers.routing.cuts import WORDS
 
-WORDS = 4  # of 64 subset-row cuts each
 UNFINISHED, FINISHED, FULL = range(3)
 
 
@@ -34,10 +37,11 @@ class Graph(NamedTuple):
     neighbour_count: Ints
     bit_of: Ints  # [task, other]: the bit that stands for the other in the task's memory, or 0
     in_cut: Ints  # [task, word]: the subset-row cuts that count the task
-    keeps_cut: Ints  # and those whose count survives a visit to it
+    keeps_cut: Ints  # [from, to, word]: those whose count survives the arc, in either direction
     penalty: Floats  # of each cut
     words: int
     exact: bool  # without it, a label is dominated on cost and time alone
+    has_resources: bool  # load or duration count in dominance
 
 
 class Label(Record):
@@ -46,124 +50,143 @@ class Label(Record):
     cost: float
     time: float
     memory: int
-    barred: int  # the neighbours that it cannot go to next
     load: float
     # Starting its last task at time t, it has been out for max(duration, t + lead) at the least.
     duration: float
     lead: float  # minus the latest useful departure
-    number: int  # its place in the pool
+    parent: int  # its parent's place times the number of nodes, plus its parent's node
     cuts: Annotated[Ints, WORDS]  # a bit for each cut whose tasks it has visited an odd number of times
 
 
-class Link(Record):
-    """How a label came about."""
+class Inbound(Record):
+    """An arc into a task."""
 
-    node: int
-    parent: int
-    is_dominated: bool
+    tail: int
+    taken: int  # how many of the tail's labels have been extended over it
+    cost: float
+    leg: float
 
 
-class Filled(Record):
-    pool: int = 0
-    heap: int = 0
-    recycled: int = 0
+class Queue(Record):
+    """One node's labels and pending arrivals."""
+
+    arcs: int
+    shortest_leg: float
+    limit: float  # the latest start that is wanted
+    too_dear: float  # a label that costs this much is dominated, whatever else it holds
 
 
 class Labels(NamedTuple):
-    pool: Any  # of Label
-    links: Any  # of Link, one for each in the pool
-    heap: Ints  # the pending labels, earliest first
-    recycled: Ints
-    filled: Filled
-    kept: Any  # [node, place]: copies of the undominated labels, dearest first
-    kept_count: Ints
-    successors: Ints
-    successor_count: Ints
+    made: Any  # [node, place]: of Label, earliest first
+    kept: Any  # the same labels, dearest first
+    count: Ints
+    due: Floats  # by node, the earliest pending arrival
+    queues: Any
+    inbound: Any  # [node, place]
 
 
 def new_labels(nodes: int, room: int) -> Labels:
     return Labels(
-        pool=Label.array(room),
-        links=Link.array(room),
-        heap=np.empty(room, np.int64),
-        recycled=np.empty(room, np.int64),
-        filled=Filled(),
+        made=Label.array(nodes, max(room // nodes, 25)),
         kept=Label.array(nodes, max(room // nodes, 25)),
-        kept_count=np.zeros(nodes, np.int64),
-        successors=np.empty((nodes, nodes), np.int64),
-        successor_count=np.zeros(nodes, np.int64),
+        count=np.zeros(nodes, np.int64),
+        due=np.zeros(nodes),
+        queues=Queue.array(nodes),
+        inbound=Inbound.array(nodes, nodes),
     )
 
 
 @kernel
 def grow(graph: Graph, labels: Labels, until: float, afresh: bool, most: int) -> int:
-    """Take up to `most` labels in order of time, and extend each to the tasks that it can start by `until`."""
+    """Make about `most` more labels, of those that start their last task by `until`."""
     graph, labels = by_reference(graph), by_reference(labels)
     if afresh:
-        begin(graph, labels)
-    for _ in range(most):
-        if labels.filled.heap == 0:
+        begin(graph, labels, until)
+    while most > 0:
+        node, now = 0, np.inf
+        for other in range(1, len(labels.due)):
+            if labels.due[other] < now:
+                node, now = other, labels.due[other]
+        if node == 0:
             return FINISHED
-        label = labels.pool[pop(labels)]
-        node = labels.links[label.number].node
-        if labels.links[label.number].is_dominated:
-            recycle(labels, label)
-            continue
-        for following in labels.successors[node, : labels.successor_count[node]]:
-            time = max(label.time + graph.leg[node, following], graph.open[following])
-            load = label.load + graph.demand[following]
-            remembered = label.memory & graph.bit_of[node, following]
-            if time > min(until, graph.close[following]) or load > graph.capacity or remembered:
-                continue
-            duration = max(label.duration + graph.leg[node, following], label.lead + graph.open[following])
-            if duration + graph.time_home[following] <= graph.max_duration:
-                if labels.kept_count[following] == labels.kept.shape[1] or labels.filled.pool == len(labels.pool):
-                    return FULL
-                extend(graph, labels, label, following, time, load, duration)
+        end = gather(graph, labels, node)
+        if end == labels.made.shape[1]:
+            return FULL
+        most -= 1 + end - labels.count[node]
+        if end > labels.count[node]:
+            keep(graph, labels, node, end)
     return UNFINISHED
 
 
 @step
-def begin(graph: Graph, labels: Labels) -> None:
+def begin(graph: Graph, labels: Labels, until: float) -> None:
+    for node in range(len(graph.open)):
+        queue = labels.queues[node]
+        queue.arcs, queue.shortest_leg, queue.too_dear = 0, np.inf, np.inf
+        queue.limit, labels.count[node], labels.due[node] = min(until, graph.close[node]), 0, np.inf
     for i in range(len(graph.open)):
-        count = 0
         for j in range(1, len(graph.open)):
-            if graph.arcs[i, j]:
-                labels.successors[i, count], count = j, count + 1
-        labels.successor_count[i], labels.kept_count[i] = count, 0
-    labels.filled.heap, labels.filled.pool, labels.filled.recycled = 0, 1, 0
-    first = labels.pool[0]  # its other fields stay zero
+            queue = labels.queues[j]
+            if graph.arcs[i, j] and graph.open[i] + graph.leg[i, j] <= queue.limit:
+                arc = labels.inbound[j, queue.arcs]
+                arc.tail, arc.taken, arc.cost, arc.leg = i, 0, graph.cost[i, j], graph.leg[i, j]
+                queue.arcs += 1
+                queue.shortest_leg = min(queue.shortest_leg, arc.leg if i else np.inf)
+    first = labels.made[0, 0]  # its other fields stay zero
     # Whoever leaves this late cannot overrun. Leaving later gains nothing, so labels do not compete on that.
     first.time, first.lead = graph.open[0], -max(graph.open[0], graph.close[0] - graph.max_duration)
-    keep(graph, labels, first, 0)
+    keep(graph, labels, 0, 1)
 
 
 @step
-def extend(graph: Graph, labels: Labels, parent: Label, node: int, time: float, load: float, duration: float) -> None:
-    if labels.filled.recycled:
-        labels.filled.recycled -= 1
-        number = labels.recycled[labels.filled.recycled]
-    else:
-        number = labels.filled.pool
-        labels.filled.pool += 1
-    label, origin = labels.pool[number], labels.links[parent.number].node
-    cost = parent.cost + graph.cost[origin, node]
+def gather(graph: Graph, labels: Labels, node: int) -> int:
+    """Put the undominated arrivals after the node's labels, and return where they end."""
+    queue, made, now = labels.queues[node], labels.made[node], labels.due[node]
+    horizon, due, end = min(now + queue.shortest_leg, queue.limit), np.inf, labels.count[node]
+    late, too_dear = too_late_for(graph, node, now), queue.too_dear
+    for arc in labels.inbound[node, : queue.arcs]:
+        parents, taken, count, barred = (
+            labels.made[arc.tail],
+            arc.taken,
+            labels.count[arc.tail],
+            graph.bit_of[arc.tail, node],
+        )
+        while taken < count:
+            parent = parents[taken]
+            if parent.time + arc.leg > horizon:
+                due = min(due, parent.time + arc.leg)
+                break
+            taken += 1
+            if parent.cost + arc.cost >= too_dear or parent.memory & barred:
+                continue
+            label = made[end]
+            if extend(graph, parent, arc, node, label) and not is_dominated(graph, labels, label, node, late):
+                label.parent = (taken - 1) * len(graph.open) + arc.tail
+                end = admit(graph, made, labels.count[node], end, late)
+                if end == len(made):
+                    return end
+        arc.taken = taken
+    labels.due[node] = due if due <= queue.limit else np.inf
+    return end
+
+
+@step
+def extend(graph: Graph, parent: Label, arc: Inbound, node: int, label: Label) -> bool:
+    """False if the load or the day's length forbids it."""
+    label.load = parent.load + graph.demand[node]
+    label.duration = max(parent.duration + arc.leg, parent.lead + graph.open[node])
+    if label.load > graph.capacity or label.duration + graph.time_home[node] > graph.max_duration:
+        return False
+    label.lead = max(parent.lead, parent.duration + arc.leg - graph.close[node])
+    label.time = max(parent.time + arc.leg, graph.open[node])
+    label.memory = carried(graph, parent.memory, arc.tail, node)
+    cost = parent.cost + arc.cost
     for word in range(graph.words):  # every second visit to a cut's tasks pays its penalty
-        state = parent.cuts[word] & graph.keeps_cut[node, word]
+        state = parent.cuts[word] & graph.keeps_cut[node, arc.tail, word]
         cost += penalty_of(graph, word, state & graph.in_cut[node, word])
         label.cuts[word] = state ^ graph.in_cut[node, word]
-    label.number, label.cost, label.time, label.load = number, cost, time, load
-    label.duration, label.lead = (
-        duration,
-        max(parent.lead, parent.duration + graph.leg[origin, node] - graph.close[node]),
-    )
-    label.memory = carried(graph, parent.memory, origin, node)
-    label.barred = barred_to(graph, node, time, label.memory)
-    if is_dominated(graph, labels, label, node):
-        recycle(labels, label)
-    else:
-        labels.links[number].node, labels.links[number].parent = node, parent.number
-        keep(graph, labels, label, node)
+    label.cost = cost
+    return True
 
 
 @step
@@ -186,27 +209,50 @@ def penalty_of(graph: Graph, word: int, cuts: int) -> float:
 
 
 @step
-def barred_to(graph: Graph, node: int, time: float, memory: int) -> int:
-    """The neighbours that a label cannot go to next, because it remembers them or is too late for them."""
+def too_late_for(graph: Graph, node: int, time: float) -> int:
+    """The neighbours that no label from this time on can reach, so that remembering them costs nothing."""
     if not graph.exact:
         return -1
+    late = 0
     for bit in range(graph.neighbour_count[node]):
         other = graph.neighbours[node, bit]
-        memory |= (time + graph.quickest[node, other] > graph.close[other]) << bit
-    return memory
+        late |= (time + graph.quickest[node, other] > graph.close[other]) << bit
+    return late
 
 
 @step
-def is_dominated(graph: Graph, labels: Labels, label: Label, node: int) -> bool:
-    """By a kept label that is as cheap, as early and as light, and can go wherever this one can."""
-    kept, cost, time, allowed = labels.kept[node], label.cost, label.time, ~label.barred
-    for place in range(labels.kept_count[node] - 1, -1, -1):
+def is_dominated(graph: Graph, labels: Labels, label: Label, node: int, late: int) -> bool:
+    """By a kept label, all of which are as early."""
+    kept, cost, allowed = labels.kept[node], label.cost, ~(label.memory | late)
+    for place in range(labels.count[node] - 1, -1, -1):
         other = kept[place]
         if other.cost > cost:
             return False
-        if (other.time <= time) & (other.memory & allowed == 0) and outweighs(graph, other, label):
+        if other.memory & allowed == 0 and outweighs(graph, other, label):
             return True
     return False
+
+
+@step
+def admit(graph: Graph, made: Any, first: int, end: int, late: int) -> int:
+    """Hold the label at `end` against the arrivals before it, and return where those that stay end."""
+    label, place, last = made[end], first, end
+    while place < last:
+        other = made[place]
+        if other.cost <= label.cost:
+            if (
+                other.time <= label.time
+                and other.memory & ~(label.memory | late) == 0
+                and outweighs(graph, other, label)
+            ):
+                return last
+        elif label.time <= other.time and label.memory & ~(other.memory | late) == 0 and outweighs(graph, label, other):
+            last -= 1
+            made[place] = made[last]
+            continue
+        place += 1
+    made[last] = label
+    return last + 1
 
 
 @step
@@ -214,9 +260,10 @@ def outweighs(graph: Graph, better: Label, worse: Label) -> bool:
     """Whether the cheaper label is as light, has as much of its day left, and covers the cuts it is nearer to."""
     if not graph.exact:
         return True
-    if better.load > worse.load:
-        return False
-    if graph.max_duration < np.inf and (better.duration > worse.duration or better.lead > worse.lead):
+    if graph.has_resources and (
+        better.load > worse.load
+        or (graph.max_duration < np.inf and (better.duration > worse.duration or better.lead > worse.lead))
+    ):
         return False
     margin = worse.cost - better.cost
     for word in range(graph.words):
@@ -228,58 +275,29 @@ def outweighs(graph: Graph, better: Label, worse: Label) -> bool:
 
 
 @step
-def keep(graph: Graph, labels: Labels, label: Label, node: int) -> None:
-    """Drop the labels that this one dominates, and put it in its place by cost."""
-    kept, cost, time, memory, count = labels.kept[node], label.cost, label.time, label.memory, 0
-    for place in range(labels.kept_count[node]):
-        other = kept[place]
-        behind = (other.cost >= cost) & (other.time >= time) & (memory & ~other.barred == 0)
-        if behind and outweighs(graph, label, other):
-            labels.links[other.number].is_dominated = True
-            continue
-        if count < place:
-            kept[count] = other
-        count += 1
-    labels.kept_count[node] = count + 1
-    while count > 0 and kept[count - 1].cost < cost:
-        kept[count] = kept[count - 1]
-        count -= 1
-    kept[count] = label
-    labels.links[label.number].is_dominated = False
-    push(labels, label)
-
-
-@step
-def recycle(labels: Labels, label: Label) -> None:
-    labels.recycled[labels.filled.recycled] = label.number
-    labels.filled.recycled += 1
-
-
-@step
-def precedes(labels: Labels, first: int, second: int) -> bool:
-    a, b = labels.pool[first], labels.pool[second]
-    return a.time < b.time or (a.time == b.time and a.cost < b.cost)
-
-
-@step
-def push(labels: Labels, label: Label) -> None:
-    place = labels.filled.heap
-    labels.filled.heap += 1
-    while place > 0 and precedes(labels, label.number, labels.heap[(place - 1) // 2]):
-        labels.heap[place], place = labels.heap[(place - 1) // 2], (place - 1) // 2
-    labels.heap[place] = label.number
-
-
-@step
-def pop(labels: Labels) -> int:
-    labels.filled.heap -= 1
-    heap, size, place = labels.heap, labels.filled.heap, 0
-    top, last = heap[0], heap[size]
-    while 2 * place + 1 < size:
-        child = 2 * place + 1
-        child += child + 1 < size and precedes(labels, heap[child + 1], heap[child])
-        if not precedes(labels, heap[child], last):
-            break
-        heap[place], place = heap[child], child
-    heap[place] = last
-    return top
+def keep(graph: Graph, labels: Labels, node: int, end: int) -> None:
+    """Sort the arrivals by cost into `kept` and by time into `made`, and tell the node's successors."""
+    made, kept, queue, first = labels.made[node], labels.kept[node], labels.queues[node], labels.count[node]
+    for new in range(first, end):
+        label, place = made[new], new
+        while place > 0 and kept[place - 1].cost < label.cost:
+            kept[place] = kept[place - 1]
+            place -= 1
+        kept[place] = label
+        earlier = new
+        while earlier > first and made[earlier - 1].time > kept[place].time:
+            made[earlier] = made[earlier - 1]
+            earlier -= 1
+        made[earlier] = label = kept[place]
+        if not graph.exact:
+            queue.too_dear = min(queue.too_dear, label.cost)
+        elif label.memory == 0 and not graph.has_resources:
+            at_worst = label.cost
+            for word in range(graph.words):
+                at_worst += penalty_of(graph, word, label.cuts[word])
+            queue.too_dear = min(queue.too_dear, at_worst)
+    labels.count[node] = end
+    for other in range(1, len(graph.open)):
+        arrival = max(made[first].time + graph.leg[node, other], graph.open[other])
+        if graph.arcs[node, other] and arrival <= labels.queues[other].limit:
+            labels.due[other] = min(labels.due[other], arrival)

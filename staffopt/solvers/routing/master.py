@@ -30,10 +30,11 @@ class Master:
         self.tasks = len(costs.between) - 1
         self.boxed = self.tasks + len(counts.low)  # the rows that have slack columns
         self.cuts, self.routes = list(cuts), list[Route]()
+        self._bits = subset_rows.bits_of(cuts, self.tasks + 1)
         self._known: set[Route] = set()
         self._low = np.concatenate([np.ones(self.tasks), counts.low, np.full(len(cuts), -np.inf)])
         self._high = np.concatenate([np.ones(self.tasks), counts.high, np.ones(len(cuts))])
-        self._solver = highs.new_solver(presolve="off", run_crossover="off")
+        self._solver = highs.new_solver(presolve="off")
         highs.checked(highs.add_empty_rows(self._solver, self._low, self._high), "add rows")
         slacks = np.eye(self.boxed, len(self._low))
         self._add_columns(np.zeros(self.boxed), slacks)
@@ -46,18 +47,19 @@ class Master:
         if new:
             paths, kinds = subset_rows.padded(new), [kind for kind, _ in new]
             visits = subset_rows.visit_counts(paths, self.tasks + 1)[:, 1:]
-            entries = np.hstack([visits, self._counts.weights.T[kinds], subset_rows.coefficients(self.cuts, paths)])
+            entries = np.hstack(
+                [visits, self._counts.weights.T[kinds], subset_rows.coefficients(self._bits, len(self.cuts), paths)]
+            )
             self._add_columns(self._costs.of(new), entries)
             self.routes += new
             self._known.update(new)
         return len(new)
 
-    def keep_only(self, wanted: Sequence[bool] | np.ndarray) -> None:
-        dropped = np.flatnonzero(~np.array(wanted, dtype=bool))
-        highs.checked(
-            self._solver.deleteCols(len(dropped), (2 * self.boxed + dropped).astype(np.int32)), "drop columns"
-        )
-        self.routes = [route for route, keep in zip(self.routes, wanted, strict=True) if keep]
+    def drop_dearer_half(self) -> None:
+        is_kept = (self.reduced_costs <= np.median(self.reduced_costs)) | (self.values > 1e-6)
+        dropped = (2 * self.boxed + np.flatnonzero(~is_kept)).astype(np.int32)
+        highs.checked(self._solver.deleteCols(len(dropped), dropped), "drop columns")
+        self.routes = list(compress(self.routes, is_kept))
         self._known = set(self.routes)
 
     def confine(self, centre: Floats, radius: Floats) -> None:
@@ -66,12 +68,11 @@ class Master:
             self._solver.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs), "set costs"
         )
 
-    def solve(self, central: bool = False) -> float:
-        """With `central`, an interior point: where the LP is degenerate, its dual values are far better guesses."""
-        highs.set_options(self._solver, solver="ipx" if central else "simplex", simplex_strategy=highs.PRIMAL)
+    def solve(self) -> float:
+        highs.set_options(self._solver, simplex_strategy=highs.PRIMAL)  # new columns leave the basis feasible
         if highs.run_solver(self._solver, self._run) != highspy.HighsModelStatus.kOptimal:
             self._solver.clearSolver()  # a bad basis is the usual cause
-            highs.set_options(self._solver, solver="simplex", simplex_strategy=highs.DUAL)
+            highs.set_options(self._solver, simplex_strategy=highs.DUAL)
             if highs.run_solver(self._solver, self._run) != highspy.HighsModelStatus.kOptimal:
                 raise OutOfTime if self._run.expired else MasterFailed
         solution = self._solver.getSolution()
@@ -82,22 +83,26 @@ class Master:
         self.duals[self.boxed :] = np.minimum(self.duals[self.boxed :], 0)
         return float(self._solver.getObjectiveValue())
 
-    def value_without(self, unwanted: np.ndarray) -> float:
-        """The LP's value if these columns were gone. It estimates a branch, and is no bound."""
-        columns = (2 * self.boxed + np.flatnonzero(unwanted)).astype(np.int32)
-        zeros = np.zeros(len(columns))
-        highs.checked(self._solver.changeColsBounds(len(columns), columns, zeros, zeros), "fix columns")
-        highs.set_options(self._solver, simplex_strategy=highs.DUAL)
+    def value_with(self, wanted: np.ndarray, counts: Counts) -> float:
+        """The LP's value with only these columns, under these counts. It estimates a branch, and is no bound."""
+        columns = (2 * self.boxed + np.flatnonzero(~wanted)).astype(np.int32)
         basis = self._solver.getBasis()
+        self._limit(columns, 0.0, counts)
+        highs.set_options(self._solver, simplex_strategy=highs.DUAL)
         highs.run_solver(self._solver, self._run)
         value = self._solver.getObjectiveValue()
-        highs.checked(self._solver.changeColsBounds(len(columns), columns, zeros, zeros + np.inf), "free columns")
+        self._limit(columns, np.inf, self._counts)
         self._solver.setBasis(basis)
         return float(value)
 
+    def _limit(self, columns: np.ndarray, most: float, counts: Counts) -> None:
+        zeros = np.zeros(len(columns))
+        highs.checked(self._solver.changeColsBounds(len(columns), columns, zeros, zeros + most), "limit columns")
+        self._solver.changeRowBounds(self.tasks, counts.low[0], counts.high[0])
+
     def prices(self, duals: Floats) -> Prices:
         departure = -duals[self.tasks : self.boxed] @ self._counts.weights
-        return Prices(np.append(0.0, duals[: self.tasks]), departure, self.cuts, -duals[self.boxed :])
+        return Prices(np.append(0.0, duals[: self.tasks]), departure, self._bits, -duals[self.boxed :])
 
     def lagrangian(self, duals: Floats, savings: float) -> float:
         """A bound from any dual values at all, given that no solution's reduced costs add up to less than `savings`."""
@@ -110,7 +115,7 @@ class Master:
         self._solver.changeColsBounds(len(slacks), slacks, np.zeros(len(slacks)), np.zeros(len(slacks)))
         self._solver.changeColsBounds(count, columns, np.zeros(count), np.ones(count))
         self._solver.changeColsIntegrality(count, columns, np.ones(count, np.uint8))
-        highs.set_options(self._solver, presolve="on", solver="choose", mip_max_nodes=most_nodes, mip_rel_gap=0.0)
+        highs.set_options(self._solver, presolve="on", mip_max_nodes=most_nodes, mip_rel_gap=0.0)
         if start is not None:
             known, solution = set(start), highspy.HighsSolution()
             solution.col_value = [0.0] * len(slacks) + [float(route in known) for route in self.routes]

@@ -2,7 +2,7 @@
 
 import heapq
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cached_property
 from itertools import chain, compress, count
@@ -15,12 +15,13 @@ from staffopt.instances.routing import Route
 from staffopt.instances.routing.fleet import Fleet
 from staffopt.instances.routing.limits import fewest_routes
 from staffopt.instances.schema import Floats
-from staffopt.solvers.routing import branching, cuts, estimates, labels, tuning
+from staffopt.solvers.routing import branching, cuts, estimates, tuning
 from staffopt.solvers.routing.branching import Node
 from staffopt.solvers.routing.costs import Costs
-from staffopt.solvers.routing.generation import SCALED_COST, converge
+from staffopt.solvers.routing.generation import SCALED_COST, Generation
 from staffopt.solvers.routing.master import Master, MasterFailed
 from staffopt.solvers.routing.pricing import Pricer, TooManyLabels
+from staffopt.solvers.routing.smooth import SmoothMaster
 
 
 class Tree:
@@ -31,6 +32,7 @@ class Tree:
     ) -> None:
         """With `routes`, it is about the solutions that have so many."""
         self._fleet, self._run = fleet, run
+        self._demand, self._capacity = fleet.demand.tolist(), fleet.types.capacity.tolist()
         guess = estimates.cheap_bound(fleet, costs) if start is None else costs.of(costs.completed(start)).sum()
         guess = guess if 0 < guess < math.inf else costs.ceiling
         self._scale = 2.0 ** round(math.log2(SCALED_COST / guess))  # a power of two changes no digit
@@ -44,6 +46,10 @@ class Tree:
         self._open: list[tuple[float, int, Node]] = []
         self._stuck: list[Node] = []
         self._active: Node | None = None
+        self._floor = 0.0  # a bound from elsewhere
+        self.lp_routes: list[tuple[Route, float]] = []  # the last LP's solution
+        self.lps = 0  # solved so far
+        self.meanwhile: Callable[[], None] = lambda: None  # called between any two rounds of pricing
         self.offer(start)
         root = self._root()
         self._root_counts = root.counts
@@ -51,27 +57,40 @@ class Tree:
 
     @cached_property
     def _pricer(self) -> Pricer:
-        return Pricer(self._fleet, self._costs, self._run)
+        room = self._fleet.types.capacity[[kind for kind, _ in self.best or ()]].sum()
+        return Pricer(self._fleet, self._costs, weighs=self._fleet.demand.sum() >= tuning.HEAVY * room)
+
+    def _is_light(self, route: Route) -> bool:
+        kind, nodes = route
+        return kind == self._costs.left_out or sum(map(self._demand.__getitem__, nodes)) <= self._capacity[kind]
 
     @property
     def bound(self) -> float:
         """Infinite once the instance is proved infeasible."""
         waiting = [*(node for *_, node in self._open[:1]), *self._stuck, *filter(None, [self._active])]
-        bounds = [node.bound for node in waiting if node.bound < self._cutoff]
+        bounds = [bound for node in waiting if (bound := max(node.bound, self._floor)) < self._cutoff]
         return min(bounds, default=math.inf if self.best is None else self._upper) / self._scale
 
     @property
     def has_work(self) -> bool:
-        return bool(self._open) and self._open[0][0] < self._cutoff
+        return bool(self._open) and max(self._open[0][0], self._floor) < self._cutoff
 
     @property
     def is_stuck(self) -> bool:
-        return any(node.bound < self._cutoff for node in self._stuck)
+        return any(max(node.bound, self._floor) < self._cutoff for node in self._stuck)
 
     @property
     def _cutoff(self) -> float:
         """A node with this bound holds nothing better than the best solution."""
         return self._upper if self.best is None else cutoff_at(self._upper, self._costs.step)
+
+    @property
+    def cost(self) -> float:
+        return math.inf if self.best is None else self._upper / self._scale
+
+    def raise_floor(self, bound: float) -> None:
+        self._floor = max(self._floor, bound * self._scale)
+        self._report()
 
     def offer(self, routes: Sequence[Route] | None) -> None:
         if routes is None or len(self._costs.driven(routes)) not in self._allowed_routes:
@@ -106,42 +125,65 @@ class Tree:
 
     def _process(self, node: Node) -> list[Node]:
         """Tighten the node's LP by arcs, memories and cuts for as long as that pays, and then branch."""
-        gap_when_pruned, stalls, memory = math.inf, 0, self._pricer.memory
+        gap_when_pruned, stalls, pricer = math.inf, 0, self._pricer
         while True:
-            before = node.bound
-            routes = [r for r in compress(node.routes, node.permits(node.routes)) if memory.allows(r[1])]
-            master = Master(self._costs, node.counts, node.cuts, routes, self._run)
-            if not converge(master, self._pricer, node, self._cutoff, self._run, self._report):
+            before, master = node.bound, self._master(node)
+            generation = Generation(master, pricer, node, self._run, self._between_rounds)
+            if not pricer.effort and self.best is not None and master.tasks >= tuning.WARM_UP_TASKS:
+                generation.warm_up(SmoothMaster(self._costs, node.counts, node.centre, SCALED_COST / master.tasks))
+            if not generation.converge():
                 return []
             support, values = list(compress(master.routes, master.values > 1e-7)), master.values[master.values > 1e-7]
             self._harvest(node, master)
+            if not all(map(self._is_light, support)):
+                pricer.weighs = True
+                continue
             if not any(branching.arc_splits(node, support, values)):
-                return self._close(node, support, values)
+                self._take_whole(support, values)
+                continue
+            self.lp_routes, self.lps = list(zip(support, values.tolist(), strict=True)), self.lps + 1
+            if node.bound >= self._between_rounds():
+                return []
             gap = self._cutoff - master.lagrangian(master.duals, node.savings)
-            is_affordable = self._pricer.effort < tuning.CUT_EFFORT
-            if gap < tuning.PRUNE_AGAIN * gap_when_pruned and is_affordable:
-                gap_when_pruned, node.arcs = gap, self._pricer.useful_arcs(master.prices(master.duals), node.arcs, gap)
+            if gap < tuning.PRUNE_AGAIN * gap_when_pruned and pricer.effort < tuning.MOST_KEPT_FOR_ARCS:
+                gap_when_pruned, node.arcs = (
+                    gap,
+                    pricer.useful_arcs(master.prices(master.duals), node.arcs, gap, self._run),
+                )
             stalls += node.bound - before <= tuning.STALL * gap
-            is_worthwhile = is_affordable and stalls < tuning.MOST_STALLS
-            grown = is_worthwhile and memory.forbid_cycles(nodes for _, nodes in support)
-            if children := branching.split_on_count(node, support, values):
+            is_worthwhile = pricer.effort < tuning.CUT_EFFORT and stalls < tuning.MOST_STALLS
+            grown = is_worthwhile and pricer.memory.forbid_cycles(nodes for _, nodes in support)
+            if children := next(branching.count_splits(node, support, values, node.counts.strong), None):
                 return children
-            room = min(tuning.CUTS_A_ROUND, 64 * labels.WORDS - len(node.cuts))
-            new = cuts.separate(support, values, self._fleet.nodes, room) if is_worthwhile else []
-            if not new and not grown:
+            known = node.cuts
+            if is_worthwhile:
+                node.cuts = cuts.separate(support, values, known, self._fleet.nodes, tuning.CUTS_A_ROUND)
+            if node.cuts == known and not grown:
                 return _strongest_split(node, master, support, values)
-            node.cuts = node.cuts + new
 
-    def _close(self, node: Node, support: list[Route], values: Floats) -> list[Node]:
+    def _master(self, node: Node) -> Master:
+        routes = [
+            route for route in compress(node.routes, node.permits(node.routes)) if self._pricer.memory.allows(route[1])
+        ]
+        routes = list(filter(self._is_light, routes)) if self._pricer.weighs else routes
+        return Master(self._costs, node.counts, node.cuts, routes, self._run)
+
+    def _between_rounds(self) -> float:
+        """The bound at which the node in hand is done."""
+        self._report()
+        self.meanwhile()
+        return self._cutoff if self._floor < self._cutoff else -math.inf
+
+    def _take_whole(self, support: list[Route], values: Floats) -> None:
         """Whole arcs fix the routes. Their types are then a transportation problem, whose optimum is whole."""
         chosen: list[Route] | None = support
+        upper = self._upper
         if values.min() < 1 - branching.FRACTIONAL:
             chosen = Master(self._costs, self._root_counts, [], support, self._run).whole_solution(None, 10_000)
         if chosen and sorted(node for _, nodes in chosen for node in nodes) == list(range(1, self._fleet.nodes)):
             self.offer(chosen)
-        if node.bound < self._cutoff:  # the LP's answer was too inexact to close the node
+        if self._upper == upper:  # the LP's answer was too inexact to close the node
             raise MasterFailed
-        return []
 
     def _harvest(self, node: Node, master: Master) -> None:
         """Keep the columns and the cuts that matter, for the next round, the children and the primal heuristic."""
@@ -151,7 +193,7 @@ class Tree:
         node.routes = [master.routes[column] for column in order]
         node.cuts = [cut for cut, dual in zip(master.cuts, master.duals[master.boxed :], strict=True) if dual < -1e-7]
         for route, reduced in zip(node.routes, master.reduced_costs[order], strict=True):
-            if len(set(route[1])) == len(route[1]):
+            if len(set(route[1])) == len(route[1]) and self._is_light(route):
                 self._found[route] = min(self._found.get(route, math.inf), node.bound + reduced)
 
     def _root(self) -> Node:
@@ -178,9 +220,12 @@ def _strongest_split(node: Node, master: Master, support: list[Route], values: F
     value = master.solve()
 
     def promise(children: list[Node]) -> float:
-        rises = (master.value_without(~child.permits(master.routes)) - value for child in children)
+        rises = (master.value_with(child.permits(master.routes), child.counts) - value for child in children)
         return math.prod(max(rise, 1e-6) for rise in rises)
 
-    return max(
-        chain(branching.arc_splits(node, support, values), branching.type_splits(node, support, values)), key=promise
+    splits = (
+        branching.count_splits(node, support, values, 1),
+        branching.arc_splits(node, support, values),
+        branching.type_splits(node, support, values),
     )
+    return max(chain(*splits), key=promise)

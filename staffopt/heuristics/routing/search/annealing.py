@@ -12,11 +12,13 @@ from staffopt.core.compiled import below, kernel, step
 from staffopt.core.records import Record
 from staffopt.core.references import by_reference
 from staffopt.heuristics.routing.search.recreate import insert, sort_removed
-from staffopt.heuristics.routing.search.ruin import ruin
+from staffopt.heuristics.routing.search.ruin import repair, ruin
 from staffopt.heuristics.routing.search.tables import Tables
 from staffopt.heuristics.routing.search.tours import NOBODY, Plan, commit, relabel, staff, take_out, undo
 from staffopt.heuristics.routing.search.tuning import Tuning
 from staffopt.instances.schema import Floats, Ints
+
+NOT_BEGUN = -1
 
 
 class Status(Record):
@@ -28,21 +30,27 @@ class Status(Record):
     # The run is in three parts, which end at these shares of it: fewer routes, trials, and one slow cooling.
     squeeze_end: float
     trial_end: float
-    part: int = 0
+    part: int = NOT_BEGUN
     cost: float = np.inf  # of the plan in hand, less all penalties
     missing: int
     absences: int = 0  # of the missing tasks together
     best_cost: float = np.inf
-    wants_best: bool = False  # the walk is to go on from the best plan
+
+
+class Saved(NamedTuple):
+    """A plan in brief. It may leave out tasks that must be served."""
+
+    tasks: Ints  # route after route
+    sizes: Ints
+    kinds: Ints
 
 
 class Walk(NamedTuple):
     status: Status
     absences: Ints  # by task
     keys: Floats  # scratch space for sorting
-    best_tasks: Ints  # route after route
-    best_sizes: Ints
-    best_kinds: Ints
+    start: Saved
+    best: Saved
 
 
 @kernel
@@ -54,20 +62,21 @@ def anneal(
     for iteration in range(first, first + count):
         progress = iteration / total
         part = int(progress >= status.squeeze_end) + int(progress >= status.trial_end)
-        if (part != status.part or status.wants_best) and status.best_cost < np.inf:
-            resume_from_best(tables, plan, walk)
-        status.part, status.wants_best = part, False
+        if status.part == NOT_BEGUN:
+            resume_from(tables, plan, status, walk.start)
+        elif part != status.part and status.best_cost < np.inf:
+            resume_from(tables, plan, status, walk.best)
+        status.part = part
         if part == 0 and status.missing == 0 and plan.filled.staffed > status.fewest_routes:
             give_up_a_route(plan, walk)
         threshold = np.inf
         if status.missing == 0:
             threshold = status.cost - temperature(status, tuning, progress) * np.log(1 - rng.random())
         is_whole = ruin_and_recreate(tables, plan, walk, tuning, threshold, rng)
-        if is_whole and accept(tables, plan, walk, threshold):
-            if status.missing == 0 and status.cost < status.best_cost - 1e-9 * status.unit:
-                keep_as_best(plan, walk)
-        else:
+        if not (is_whole and accept(tables, plan, walk, threshold)):
             undo(tables, plan)
+        if status.missing == 0 and status.cost < status.best_cost - 1e-9 * status.unit:
+            keep_as_best(plan, walk)
         commit(plan)
 
 
@@ -166,23 +175,24 @@ def give_up_a_route(plan: Plan, walk: Walk) -> None:
 @step
 def keep_as_best(plan: Plan, walk: Walk) -> None:
     walk.status.best_cost, count = walk.status.cost, 0
-    for route in range(len(walk.best_sizes)):
-        walk.best_sizes[route], walk.best_kinds[route] = plan.tours[route].size, plan.tours[route].kind
+    for route in range(len(walk.best.sizes)):
+        walk.best.sizes[route], walk.best.kinds[route] = plan.tours[route].size, plan.tours[route].kind
         for place in range(1, plan.tours[route].size + 1):
-            walk.best_tasks[count], count = plan.stops[route, place].site, count + 1
+            walk.best.tasks[count], count = plan.stops[route, place].site, count + 1
 
 
 @step
-def resume_from_best(tables: Tables, plan: Plan, walk: Walk) -> None:
+def resume_from(tables: Tables, plan: Plan, status: Status, saved: Saved) -> None:
     plan.route_of[:], count = NOBODY, 0
-    for route in range(len(walk.best_sizes)):
+    for route in range(len(saved.sizes)):
         tour = plan.tours[route]
-        tour.size, tour.cost, tour.musts = walk.best_sizes[route], 0.0, 0
-        staff(plan, route, walk.best_kinds[route] if tour.size else NOBODY)
+        tour.size, tour.cost, tour.musts = saved.sizes[route], 0.0, 0
+        staff(plan, route, saved.kinds[route] if tour.size else NOBODY)
         for place in range(1, tour.size + 1):
-            task, count = walk.best_tasks[count], count + 1
+            task, count = saved.tasks[count], count + 1
             plan.stops[route, place].site, plan.route_of[task] = task, route
-        if tour.size:
-            relabel(tables, plan, route)
-    walk.status.cost = walk.status.best_cost = totals(plan)[0]
-    walk.status.missing, walk.status.most_routes = 0, len(walk.best_sizes)
+        while tour.size and not relabel(tables, plan, route):
+            repair(tables, plan, route)
+    commit(plan)
+    status.cost, musts = totals(plan)
+    status.missing, status.most_routes = status.musts - musts, len(saved.sizes)

@@ -6,13 +6,14 @@ import numpy as np
 
 from staffopt.core.run import Run
 from staffopt.heuristics.routing.search import tuning
-from staffopt.heuristics.routing.search.annealing import Status, Walk, anneal
+from staffopt.heuristics.routing.search.annealing import Saved, Status, Walk, anneal
 from staffopt.heuristics.routing.search.tables import Tables, tables_of
 from staffopt.heuristics.routing.search.tours import empty_plan
 from staffopt.instances.outcome import Outcome
 from staffopt.instances.routing import Route, Routing
 from staffopt.instances.routing.fleet import Fleet
 from staffopt.instances.routing.limits import cost_ceiling, fewest_routes, most_tasks_on_a_route
+from staffopt.instances.schema import Floats
 
 
 def search(instance: Routing, run: Run) -> Outcome:
@@ -25,77 +26,84 @@ def search(instance: Routing, run: Run) -> Outcome:
 
 
 class Searcher:
-    """Can be taken up again, and then goes on from its best plan or from one that it is given."""
+    """An instance's tables, for any number of runs."""
 
     def __init__(self, instance: Routing) -> None:
         self._fleet, self._counts_routes = instance.fleet, instance.counts_routes
         self._routes = min(len(instance.tasks), int(instance.fleet.types["count"].sum()))
+        self._musts = int((self._fleet.penalty[1:] == np.inf).sum())
         self.iterations = 0
         if self._routes:
-            self._route_price = cost_ceiling(self._fleet) if self._counts_routes else 0.0
-            self._tables, self._kinds = tables_of(self._fleet, self._route_price)
+            self._tables, self._kinds = tables_of(self._fleet, cost_ceiling(self._fleet) if self._counts_routes else 0)
             self._plan = empty_plan(self._tables, self._routes, most_tasks_on_a_route(self._fleet))
-            self._tuning = tuning.Tuning()
-            self._walk = self._new_walk()
+            self._unit, self._fewest_routes = _typical_detour(self._fleet, self._tables), fewest_routes(self._fleet)
 
-    def improve(self, run: Run, total: int, start: Sequence[Route] | None = None) -> list[Route] | None:
-        """The best routes so far, or None if no plan has served all that must be served."""
+    def improve(
+        self, run: Run, total: int, start: Sequence[Route] = (), heat: float | None = None
+    ) -> list[Route] | None:
+        """The best routes of one run, or None if none served all that must be served.
+
+        The start may leave tasks out and break rules, but holds no task twice and keeps the head counts. With `heat`,
+        the run is one cooling from that temperature.
+        """
         if not self._routes:
-            return None if (self._fleet.penalty[1:] == np.inf).any() else []
-        status = self._walk.status
-        if start is not None:
-            self._take(start)
-        status.part, status.wants_best = 0, True
+            return None if self._musts else []
+        numbers = tuning.Tuning()
+        walk = Walk(
+            status=self._status(numbers, heat),
+            absences=np.zeros(self._fleet.nodes, np.int64),
+            keys=np.zeros(self._fleet.nodes),
+            start=self._saved(start),
+            best=self._saved(()),
+        )
+        penalties = self._fleet.penalty[self._fleet.penalty < np.inf].sum()
         for first, count in run.schedule(total):
-            anneal(self._tables, self._plan, self._walk, self._tuning, first, count, total, run.rng)
+            anneal(self._tables, self._plan, walk, numbers, first, count, total, run.rng)
             self.iterations += count
-            if status.best_cost < np.inf:
-                penalties = self._fleet.penalty[self._fleet.penalty < np.inf].sum()
-                run.record(
-                    int(np.count_nonzero(self._walk.best_sizes))
-                    if self._counts_routes
-                    else status.best_cost + penalties
-                )
-        return self._best() if status.best_cost < np.inf else None
+            if walk.status.best_cost < np.inf:
+                routes = int(np.count_nonzero(walk.best.sizes))
+                run.record(routes if self._counts_routes else walk.status.best_cost + penalties)
+        return self._routes_in(walk.best) if walk.status.best_cost < np.inf else None
 
-    def _new_walk(self) -> Walk:
-        fleet, nodes = self._fleet, self._fleet.nodes
-        unit, musts = _typical_detour(fleet, self._tables), int((fleet.penalty[1:] == np.inf).sum())
-        squeeze_end = tuning.SQUEEZE_SHARE if self._counts_routes else 0.0
-        trial_share = self._tuning.trial_share if nodes - 1 <= tuning.MOST_TASKS_FOR_TRIALS else 0.0
-        status = Status(
-            musts=musts,
-            missing=musts,
-            unit=unit,
-            # Where salaries dwarf the distances, the walk must be hot enough to change the crew as well.
-            hottest=max(self._tuning.hot * unit, 0.8 * fleet.types.salary.min()),
+    def improve_near(self, run: Run, total: int, start: Sequence[Route], favour: Floats) -> list[Route] | None:
+        """First with each arc shorter by so many typical detours as `favour` says, and then with the true distances."""
+        true, nodes = self._tables, self._fleet.nodes
+        distance = true.distance.copy()
+        distance[:nodes, 1:nodes] += self._unit * (favour.max() - favour[:, 1:])  # so that none is negative
+        self._tables = true._replace(distance=distance, distance_to=distance.T.copy())
+        try:
+            found = self.improve(run.part(traced=False), 2 * total // 3, start, heat=0.6 * favour.max())
+        finally:
+            self._tables = true
+        return self.improve(run, total // 3, found or start, heat=tuning.Tuning.cold)
+
+    def _status(self, numbers: tuning.Tuning, heat: float | None) -> Status:
+        squeeze_end = tuning.SQUEEZE_SHARE if self._counts_routes and heat is None else 0.0
+        is_small = self._fleet.nodes - 1 <= tuning.MOST_TASKS_FOR_TRIALS
+        has_trials = is_small and heat is None and self._fleet.types.salary.any()
+        # Where salaries dwarf the distances, the walk must be hot enough to change the crew as well.
+        hottest = max(numbers.hot * self._unit, 0.8 * self._fleet.types.salary.min())
+        return Status(
+            musts=self._musts,
+            missing=self._musts,
+            unit=self._unit,
+            hottest=hottest if heat is None else max(heat, numbers.cold) * self._unit,
             most_routes=self._routes,
-            fewest_routes=max(1, fewest_routes(fleet)),
+            fewest_routes=max(1, self._fewest_routes),
             squeeze_end=squeeze_end,
-            trial_end=squeeze_end + trial_share * (1 - squeeze_end),
-        )
-        return Walk(
-            status=status,
-            absences=np.zeros(nodes, np.int64),
-            keys=np.zeros(nodes),
-            best_tasks=np.zeros(nodes, np.int64),
-            best_sizes=np.zeros(self._routes, np.int64),
-            best_kinds=np.zeros(self._routes, np.int64),
+            trial_end=squeeze_end + (numbers.trial_share * (1 - squeeze_end) if has_trials else 0.0),
         )
 
-    def _take(self, routes: Sequence[Route]) -> None:
-        walk, tasks = self._walk, [task for _, nodes in routes for task in nodes]
-        walk.best_tasks[: len(tasks)] = tasks
-        walk.best_sizes[:] = 0
-        walk.best_sizes[: len(routes)] = [len(nodes) for _, nodes in routes]
-        walk.best_kinds[: len(routes)] = np.argsort(self._kinds)[[kind for kind, _ in routes]]
-        if walk.status.best_cost == np.inf:
-            walk.status.best_cost = cost_ceiling(self._fleet)  # until the walk works it out
+    def _saved(self, routes: Sequence[Route]) -> Saved:
+        saved = Saved(*(np.zeros(size, np.int64) for size in (self._fleet.nodes, self._routes, self._routes)))
+        paths = [nodes[: self._plan.stops.shape[1] - 2] for _, nodes in routes]
+        tasks = [task for nodes in paths for task in nodes]
+        saved.tasks[: len(tasks)], saved.sizes[: len(routes)] = tasks, list(map(len, paths))
+        saved.kinds[: len(routes)] = np.argsort(self._kinds)[[kind for kind, _ in routes]]
+        return saved
 
-    def _best(self) -> list[Route]:
-        walk = self._walk
-        paths = np.split(walk.best_tasks, np.cumsum(walk.best_sizes))
-        routes = zip(walk.best_kinds, paths, strict=False)
+    def _routes_in(self, saved: Saved) -> list[Route]:
+        routes = zip(saved.kinds, np.split(saved.tasks, np.cumsum(saved.sizes)), strict=False)
         return [(int(self._kinds[kind]), tuple(path.tolist())) for kind, path in routes if len(path)]
 
 

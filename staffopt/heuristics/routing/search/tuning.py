@@ -4,7 +4,7 @@ from staffopt.core.records import Record
 
 ITERATIONS = 1500  # for each pair of tasks, unless the time limit comes first
 NEIGHBOURS = 100
-# The crew settles early and seldom changes afterwards. So the first part of a run goes to quick trials from hot
+# A paid crew settles early and seldom changes afterwards. So the first part of a run goes to quick trials from hot
 # to warm, and only the best of them is cooled slowly. Large instances need all their time for one cooling.
 MOST_TASKS_FOR_TRIALS = 200
 SQUEEZE_SHARE = 0.4  # of a run under objective=routes, in which it tries to do with one route less
@@ -18,7 +18,7 @@ class Tuning(Record):
     trials: int = 10
     trial_share: float = 0.6
     # Ruin
-    mean_removed: float = 12.0
+    mean_removed: float = 9.0
     longest_string: float = 10.0
     # The shares of ruins that begin with a larger change
     skill_ruins: float = 0.2

@@ -1,0 +1,113 @@
+"""Who gets the next stretch of time: the tree, `search`, or the ladder of cheap bounds.
+
+Each works in rounds that grow, and no round is planned by the time limit. So a longer run does what a shorter one did,
+and then more. Until PATIENCE has passed only counts decide, so that a quick proof is repeatable.
+"""
+
+from collections.abc import Iterator
+from itertools import count
+
+import numpy as np
+
+from staffopt.core.run import Run
+from staffopt.heuristics.routing.search.driver import Searcher
+from staffopt.instances.routing import Route
+from staffopt.instances.routing.fleet import Fleet
+from staffopt.solvers.routing import tuning
+from staffopt.solvers.routing.relaxations.ladder import Ladder
+from staffopt.solvers.routing.tree import Tree
+
+
+def first_iterations(fleet: Fleet) -> int:
+    tasks = fleet.nodes - 1
+    return tasks * min(tuning.FIRST_ITERATIONS * tasks, tuning.MOST_ITERATIONS_A_TASK)
+
+
+class Schedule:
+    def __init__(self, fleet: Fleet, tree: Tree, searcher: Searcher, ladder: Ladder, run: Run) -> None:
+        self._fleet, self._tree, self._searcher, self._run = fleet, tree, searcher, run
+        self._slow_bounds = ladder.slow_bounds(run)
+        self._searches = self._search_rounds()
+        self._began = run.elapsed
+        self._search_seconds = self._ladder_seconds = 0.0
+        self._search_share = tuning.SHARE_WHEN_AHEAD
+        self._mark = run.elapsed, tree.bound  # at the end of the last search
+        self._next_guided, self._next_recombination = 1, 2
+
+    def work(self) -> None:
+        tree = self._tree
+        tree.meanwhile = self._meanwhile
+        while tree.has_work and not self._run.expired:
+            tree.explore()
+
+    def work_without_the_tree(self) -> None:
+        while self._tree.is_stuck and not self._run.expired:
+            if not self._climb():
+                next(self._searches)
+
+    def _meanwhile(self) -> None:
+        tree, elapsed = self._tree, self._run.elapsed
+        if tree.lps >= self._next_guided:
+            self._next_guided = tree.lps + 1 + tree.lps // tuning.GUIDED_PATIENCE
+            self._search_from_the_lp(int(tuning.GUIDED_ITERATIONS * first_iterations(self._fleet)))
+        if tree.lps >= self._next_recombination:
+            self._next_recombination = tuning.RECOMBINE_GROWTH * tree.lps
+            tree.recombine(self._run.at_most(max(1.0, tuning.RECOMBINE_SHARE * elapsed)))
+        if elapsed < tuning.PATIENCE:
+            return
+        if not tree.lps:
+            self._climb()
+        if self._search_seconds < self._search_share * (elapsed - self._began):
+            self._search()
+
+    def _climb(self) -> bool:
+        """One round of the ladder, if it is due and has any left."""
+        began = self._run.elapsed
+        if self._ladder_seconds > tuning.LADDER_SHARE * began or (bound := next(self._slow_bounds, None)) is None:
+            return False
+        self._tree.raise_floor(bound)
+        self._ladder_seconds += self._run.elapsed - began
+        return True
+
+    def _search(self) -> None:
+        """Whichever of solution and bound has lately closed the gap faster is taken to be further behind."""
+        tree, began = self._tree, self._run.elapsed
+        cost, (marked, bound) = tree.cost, self._mark
+        next(self._searches)
+        seconds = self._run.elapsed - began
+        is_behind = tree.best is None or (cost - tree.cost) * (began - marked) > (tree.bound - bound) * seconds
+        self._search_share = tuning.SHARE_WHEN_BEHIND if is_behind else tuning.SHARE_WHEN_AHEAD
+        self._search_seconds += seconds
+        self._mark = self._run.elapsed, tree.bound
+
+    def _search_rounds(self) -> Iterator[None]:
+        """From the best plan, and then several times from the LP's routes if there are any."""
+        for round_number in count():
+            total = int(first_iterations(self._fleet) * tuning.SEARCH_GROWTH**round_number)
+            self._tree.offer(self._searcher.improve(self._run.part(), total, self._tree.best or ()))
+            yield
+            if self._tree.lp_routes:
+                for _ in range(tuning.GUIDED_A_ROUND):
+                    self._search_from_the_lp(total // 2)
+                    yield
+
+    def _search_from_the_lp(self, total: int) -> None:
+        flow = np.zeros_like(self._fleet.arcs, float)
+        for (kind, nodes), value in self._tree.lp_routes:
+            if kind < len(self._fleet.types):
+                np.add.at(flow, ([0, *nodes[:-1]], nodes), value)
+        favour = self._run.rng.choice(tuning.FAVOURS) * np.sqrt(np.minimum(flow, 1))
+        self._tree.offer(self._searcher.improve_near(self._run.part(), total, self._rounded_lp(), favour))
+
+    def _rounded_lp(self) -> list[Route]:
+        """The LP's routes, the most used first, each without the tasks that are taken already."""
+        routes, served, left = list[Route](), set[int](), np.append(self._fleet.types["count"], 0)
+        noise = self._run.rng.uniform(0.7, 1, len(self._tree.lp_routes))
+        for index in np.argsort(-noise * [value for _, value in self._tree.lp_routes]):
+            kind, nodes = self._tree.lp_routes[index][0]
+            rest = tuple(node for node in dict.fromkeys(nodes) if node not in served)
+            if left[kind] and len(rest) > tuning.KEPT_OF_A_ROUTE * len(nodes):
+                routes.append((kind, rest))
+                served.update(rest)
+                left[kind] -= 1
+        return routes
