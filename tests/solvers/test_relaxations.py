@@ -1,0 +1,149 @@
+"""Each relaxation of routing answers to brute force, on instances so small that its thresholds must be lowered."""
+
+from collections import Counter
+from itertools import permutations
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+import staffopt
+from staffopt.core.run import Run
+from staffopt.solvers.routing import cuts, memory, schedule, tuning
+from staffopt.solvers.routing.costs import Costs
+from staffopt.solvers.routing.generation import Generation
+from staffopt.solvers.routing.relaxations import capacity_cuts
+from staffopt.solvers.routing.relaxations.arcs import arcs_of
+from staffopt.solvers.routing.relaxations.assignment import assignment_bound
+from staffopt.solvers.routing.relaxations.ladder import Ladder
+from staffopt.solvers.routing.relaxations.radial import radial_bound
+from staffopt.solvers.routing.tree import Tree
+from tests.crews import FEATURES, crew_instance
+from tests.support import routings
+
+CREWS = [*FEATURES[:-1], " ".join(FEATURES[:-1])]
+
+
+def loaded(seed, tasks=8):
+    """Wide windows and little room, so that capacity decides."""
+    shape = {"windows": "wide", "skills": seed % 3, "capacity": 45 + 10 * (seed % 4), "salary_per_skill": 5 + seed % 2}
+    return staffopt.generate("routing", seed, tasks=tasks, layout="random", **shape)
+
+
+def money(instance):
+    return Costs.of_money(instance.fleet, instance.cost_step)
+
+
+def assert_ladder_is_valid(instance):
+    """Return its best quick bound and its best slow one, as shares of the optimum."""
+    truth = staffopt.solve(instance, "brute")
+    if truth.solution is None or not instance.tasks:
+        return None
+    ladder, run = Ladder(instance.fleet, money(instance), is_money=True), Run()
+    quick, slow = max(ladder.quick_bounds(run)), max(ladder.slow_bounds(run), default=0)
+    assert max(quick, slow) <= truth.objective
+    assert ladder.most_routes(truth.objective, run) >= len(instance.routes_in(truth.solution))
+    return truth.objective and (quick / truth.objective, slow / truth.objective)
+
+
+@settings(max_examples=3 * settings().max_examples)
+@given(routings(most=7))
+def test_the_ladder_answers_to_brute_force(content):
+    assert_ladder_is_valid(staffopt.read(content))
+
+
+@pytest.mark.parametrize("features", CREWS)
+def test_the_ladder_for_a_crew_answers_to_brute_force(features, monkeypatch):
+    monkeypatch.setattr(capacity_cuts, "FIRST_ARCS", 1)
+    shares = [assert_ladder_is_valid(crew_instance(seed, features, 7)) for seed in range(settings().max_examples)]
+    assert max(max(pair) for pair in shares if pair) > 0.8
+
+
+def test_capacity_cuts_raise_the_bound_and_keep_it_valid(monkeypatch):
+    monkeypatch.setattr(capacity_cuts, "FIRST_ARCS", 1)
+    monkeypatch.setattr(capacity_cuts, "MOST_IDLE_ROUNDS", 2)
+    quick, slow = np.mean([assert_ladder_is_valid(loaded(seed)) for seed in range(12)], axis=0)
+    assert slow > quick + 0.03
+
+
+def on_a_line(demand):
+    day = {"open": 0, "close": 100}
+    tasks = [{"name": f"t{x}", "x": x, "y": 0, "duration": 0, "demand": demand} | day for x in (10, 11, 12, 13)]
+    content = {
+        "problem": "routing",
+        "depot": {"x": 0, "y": 0} | day,
+        "capacity": 10,
+        "salary_per_skill": 0,
+        "tasks": tasks,
+    }
+    instance = staffopt.read(content)
+    return arcs_of(instance.fleet, money(instance))
+
+
+def test_the_radial_bound_is_exact_where_each_task_fills_a_vehicle():
+    assert radial_bound(on_a_line(10)) == pytest.approx(2 * (10 + 11 + 12 + 13))
+
+
+def test_the_assignment_bound_allows_a_cycle():
+    # One route out to 10, 11 and back, and the cycle between 12 and 13.
+    assert assignment_bound(on_a_line(1)) == pytest.approx(22 + 2)
+
+
+def counted(monkeypatch, calls, owner, name):
+    original = getattr(owner, name)
+    monkeypatch.setattr(owner, name, lambda *arguments: calls.update([name]) or original(*arguments))
+
+
+def worst_start(instance):
+    """A poor solution, since a good one would hide a bound that is too high."""
+    found = staffopt.solve(instance, "search", iterations=1).solution
+    return found and [(kind, tuple(nodes)) for kind, nodes in instance.routes_in(found).values()]
+
+
+@pytest.mark.parametrize("features", ["", *CREWS])
+def test_the_warm_up_and_unweighed_labels_keep_the_optimum(features, monkeypatch):
+    for name, value in {"WARM_UP_TASKS": 1, "ROUGH_ROUNDS": 2, "SMOOTH_COLUMNS_A_TASK": 2, "HEAVY": 2}.items():
+        monkeypatch.setattr(tuning, name, value)
+    monkeypatch.setattr(memory, "FIRST_SIZE", 1)
+    counted(monkeypatch, calls := Counter(), Generation, "warm_up")
+    for seed in range(12):
+        instance = crew_instance(seed, features, 7) if features else loaded(seed)
+        if (start := worst_start(instance)) is None:
+            continue
+        optimum, tree = (
+            staffopt.solve(instance, "brute").objective,
+            Tree(instance.fleet, money(instance), run := Run(), start),
+        )
+        while tree.has_work:
+            tree.explore()
+        assert max(point.bound or 0 for point in run.trace) <= optimum + 1e-9
+        assert tree.bound == pytest.approx(optimum)
+        assert staffopt.check(instance, instance.solution_of(tree.best)).objective == pytest.approx(optimum)
+    assert calls["warm_up"]
+
+
+def test_an_impatient_schedule_keeps_the_optimum(monkeypatch):
+    for name, value in {"PATIENCE": 0, "FIRST_ITERATIONS": 1, "LADDER_SHARE": 1, "WARM_UP_TASKS": 1}.items():
+        monkeypatch.setattr(tuning, name, value)
+    calls = Counter()
+    for name in ("_climb", "_search", "_search_from_the_lp"):
+        counted(monkeypatch, calls, schedule.Schedule, name)
+    for seed in range(24):
+        instance = loaded(seed, 9) if seed % 2 else crew_instance(seed, " ".join(FEATURES[: 1 + seed % 8]), 8)
+        truth, result = staffopt.solve(instance, "brute"), staffopt.solve(instance)
+        assert (result.status, result.objective) == (truth.status, pytest.approx(truth.objective))
+    assert len(calls) == 3
+
+
+def test_a_cut_with_a_memory_of_arcs_is_the_full_cut_or_weaker():
+    triangle = [(0, (1, 4, 2)), (0, (2, 3)), (0, (3, 5, 1))]
+    found = cuts.separate(triangle, np.full(3, 0.5), [], 6, 10)
+    number = [cut.tasks for cut in found].index((1, 2, 3))
+
+    def paid(routes):
+        return cuts.coefficients(cuts.bits_of(found, 6), len(found), cuts.padded(routes))[:, number]
+
+    every = [(0, nodes) for size in range(1, 6) for nodes in permutations(range(1, 6), size)]
+    assert (paid(every) <= [len({1, 2, 3} & set(nodes)) // 2 for _, nodes in every]).all()
+    assert paid(triangle).tolist() == [1, 1, 1]
+    assert paid([(0, (1, 5, 4, 2))]).tolist() == [0]
