@@ -54,7 +54,8 @@ def bits_of(cuts: Sequence[Cut], nodes: int) -> CutBits:
     for number, cut in enumerate(cuts):
         word, bit = number // 64, np.uint64(1 << number % 64)
         counts[cut.tasks, word] |= bit
-        remembers[*zip(*cut.memory, strict=True), word] |= bit
+        tails, heads = zip(*cut.memory, strict=True)
+        remembers[tails, heads, word] |= bit
     return CutBits(counts.view(np.int64), remembers.view(np.int64))
 
 
@@ -74,7 +75,7 @@ def separate(routes: Sequence[Route], values: Floats, known: Sequence[Cut], node
         if added == most:
             break
         if uses[list(tasks)].max() < CUTS_A_TASK and (tasks in cuts or len(cuts) < MOST_CUTS):
-            twice = np.flatnonzero(visited[:, tasks].sum(axis=1) > 1)
+            twice = np.flatnonzero(visited[:, tasks].sum(axis=1) > 1).tolist()
             memory = _memory(tasks, [routes[route][1] for route in twice])
             cuts[tasks] = Cut(tasks, memory | cuts[tasks].memory if tasks in cuts else memory)
             uses[list(tasks)] += 1

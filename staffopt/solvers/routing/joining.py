@@ -48,12 +48,12 @@ def join(graph: Graph, halves: Halves, joins: Joins, first: int, end: int, middl
         index_by_time(graph, halves)
     for i in range(first, end):
         for j in range(len(graph.open)):
-            if not graph.arcs[i, j] or backward.count[j] == 0:
+            if not graph.arcs[i, j] or backward.sizes[j] == 0:
                 continue
-            for place in range(forward.count[i] - 1, -1, -1):
+            for place in range(forward.sizes[i] - 1, -1, -1):
                 label = forward.kept[i, place]
                 to_beat = min(joins.least[i, j], joins.limit.cost)
-                if label.cost + graph.cost[i, j] + backward.kept[j, backward.count[j] - 1].cost >= to_beat:
+                if label.cost + graph.cost[i, j] + backward.kept[j, backward.sizes[j] - 1].cost >= to_beat:
                     break
                 arrival = max(label.time + graph.leg[i, j], graph.open[j])
                 if (arrival <= middle and j != 0) or arrival > graph.close[j] or label.memory & graph.bit_of[i, j]:
@@ -92,7 +92,7 @@ def best_partner(
 def index_by_time(graph: Graph, halves: Halves) -> None:
     for node in range(len(graph.open)):
         filled = 0
-        for place in range(halves.backward.count[node] - 1, -1, -1):
+        for place in range(halves.backward.sizes[node] - 1, -1, -1):
             while filled <= bucket(graph, node, -halves.backward.kept[node, place].time):
                 halves.cheapest_in_time[node, filled], filled = place, filled + 1
         for empty in range(filled, BUCKETS):

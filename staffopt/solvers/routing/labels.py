@@ -79,7 +79,7 @@ class Queue(Record):
 class Labels(NamedTuple):
     made: Any  # [node, place]: of Label, earliest first
     kept: Any  # the same labels, dearest first
-    count: Ints
+    sizes: Ints
     due: Floats  # by node, the earliest pending arrival
     queues: Any
     inbound: Any  # [node, place]
@@ -89,7 +89,7 @@ def new_labels(nodes: int, room: int) -> Labels:
     return Labels(
         made=Label.array(nodes, max(room // nodes, 25)),
         kept=Label.array(nodes, max(room // nodes, 25)),
-        count=np.zeros(nodes, np.int64),
+        sizes=np.zeros(nodes, np.int64),
         due=np.zeros(nodes),
         queues=Queue.array(nodes),
         inbound=Inbound.array(nodes, nodes),
@@ -112,8 +112,8 @@ def grow(graph: Graph, labels: Labels, until: float, afresh: bool, most: int) ->
         end = gather(graph, labels, node)
         if end == labels.made.shape[1]:
             return FULL
-        most -= 1 + end - labels.count[node]
-        if end > labels.count[node]:
+        most -= 1 + end - labels.sizes[node]
+        if end > labels.sizes[node]:
             keep(graph, labels, node, end)
     return UNFINISHED
 
@@ -123,7 +123,7 @@ def begin(graph: Graph, labels: Labels, until: float) -> None:
     for node in range(len(graph.open)):
         queue = labels.queues[node]
         queue.arcs, queue.shortest_leg, queue.too_dear = 0, np.inf, np.inf
-        queue.limit, labels.count[node], labels.due[node] = min(until, graph.close[node]), 0, np.inf
+        queue.limit, labels.sizes[node], labels.due[node] = min(until, graph.close[node]), 0, np.inf
     for i in range(len(graph.open)):
         for j in range(1, len(graph.open)):
             queue = labels.queues[j]
@@ -142,13 +142,13 @@ def begin(graph: Graph, labels: Labels, until: float) -> None:
 def gather(graph: Graph, labels: Labels, node: int) -> int:
     """Put the undominated arrivals after the node's labels, and return where they end."""
     queue, made, now = labels.queues[node], labels.made[node], labels.due[node]
-    horizon, due, end = min(now + queue.shortest_leg, queue.limit), np.inf, labels.count[node]
+    horizon, due, end = min(now + queue.shortest_leg, queue.limit), np.inf, labels.sizes[node]
     late, too_dear = too_late_for(graph, node, now), queue.too_dear
     for arc in labels.inbound[node, : queue.arcs]:
         parents, taken, count, barred = (
             labels.made[arc.tail],
             arc.taken,
-            labels.count[arc.tail],
+            labels.sizes[arc.tail],
             graph.bit_of[arc.tail, node],
         )
         while taken < count:
@@ -162,7 +162,7 @@ def gather(graph: Graph, labels: Labels, node: int) -> int:
             label = made[end]
             if extend(graph, parent, arc, node, label) and not is_dominated(graph, labels, label, node, late):
                 label.parent = (taken - 1) * len(graph.open) + arc.tail
-                end = admit(graph, made, labels.count[node], end, late)
+                end = admit(graph, made, labels.sizes[node], end, late)
                 if end == len(made):
                     return end
         arc.taken = taken
@@ -224,7 +224,7 @@ def too_late_for(graph: Graph, node: int, time: float) -> int:
 def is_dominated(graph: Graph, labels: Labels, label: Label, node: int, late: int) -> bool:
     """By a kept label, all of which are as early."""
     kept, cost, allowed = labels.kept[node], label.cost, ~(label.memory | late)
-    for place in range(labels.count[node] - 1, -1, -1):
+    for place in range(labels.sizes[node] - 1, -1, -1):
         other = kept[place]
         if other.cost > cost:
             return False
@@ -277,7 +277,7 @@ def outweighs(graph: Graph, better: Label, worse: Label) -> bool:
 @step
 def keep(graph: Graph, labels: Labels, node: int, end: int) -> None:
     """Sort the arrivals by cost into `kept` and by time into `made`, and tell the node's successors."""
-    made, kept, queue, first = labels.made[node], labels.kept[node], labels.queues[node], labels.count[node]
+    made, kept, queue, first = labels.made[node], labels.kept[node], labels.queues[node], labels.sizes[node]
     for new in range(first, end):
         label, place = made[new], new
         while place > 0 and kept[place - 1].cost < label.cost:
@@ -296,7 +296,7 @@ def keep(graph: Graph, labels: Labels, node: int, end: int) -> None:
             for word in range(graph.words):
                 at_worst += penalty_of(graph, word, label.cuts[word])
             queue.too_dear = min(queue.too_dear, at_worst)
-    labels.count[node] = end
+    labels.sizes[node] = end
     for other in range(1, len(graph.open)):
         arrival = max(made[first].time + graph.leg[node, other], graph.open[other])
         if graph.arcs[node, other] and arrival <= labels.queues[other].limit:

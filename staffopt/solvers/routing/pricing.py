@@ -100,7 +100,7 @@ class Pricer:
             state = labels.grow(side, pool, limit, True, BATCH)
             while state == labels.UNFINISHED:
                 run.checkpoint()
-                if pool.count.sum() > most_kept:
+                if pool.sizes.sum() > most_kept:
                     raise TooManyLabels
                 state = labels.grow(side, pool, limit, False, BATCH)
             if state == labels.FULL:
@@ -108,12 +108,12 @@ class Pricer:
                     raise TooManyLabels
                 self._allocate(4 * pool.made.size)
                 return self._label(run, graph, mirror, until, since, most_kept)
-        return [int(pool.count.sum()) for pool in self._halves[:2]]
+        return [int(pool.sizes.sum()) for pool in self._halves[:2]]
 
     def _join(self, run: Run, graph: Graph, middle: float, ceiling: float, any_will_do: bool) -> joining.Joins:
         nodes = len(graph.open)
         joins = joining.new_joins(nodes, ceiling, any_will_do)
-        stride = max(1, nodes * BATCH // max(int(self._halves.forward.count.sum()), 1))
+        stride = max(1, nodes * BATCH // max(int(self._halves.forward.sizes.sum()), 1))
         for first in range(0, nodes, stride):
             run.checkpoint()
             joining.join(graph, self._halves, joins, first, min(first + stride, nodes), middle)
