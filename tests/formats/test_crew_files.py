@@ -146,3 +146,10 @@ def test_a_kovacs_instance_has_its_known_optimum(shared):
     folder, name = shared / "data/kovacs", "C201_5x4_noTeam.txt"
     result = staffopt.solve(staffopt.read(folder / "tasks" / name, technicians=folder / f"complete/technicians_{name}"))
     assert (result.status, round(result.objective, 2), result.unserved) == ("optimal", 1157.56, [])
+
+
+def test_a_misspelt_skill_does_not_hide_behind_a_penalty(cli):
+    cli("convert", "example:crew", "-o", "crew")
+    assert "nobody" not in cli("solve", "crew", "--method", "brute").err
+    saved("crew/tasks.csv", Path("crew/tasks.csv").read_text("utf-8-sig").replace(",30,,1,40", ",30,Gas,1,40"))
+    assert "line 7: nobody is qualified for 'meter' (Gas)" in cli("solve", "crew", "--method", "brute").err

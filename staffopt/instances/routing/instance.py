@@ -72,6 +72,7 @@ class Routing(Instance):
             self._clock_settings or {"open", "close"} & (tasks.clock_columns | crew.clock_columns)
         )
         self._question_plain_hours()
+        self._question_tasks_for_nobody()
 
     @property
     def distance(self) -> Floats:
@@ -233,6 +234,17 @@ class Routing(Instance):
             if self.has_clock_times and (small := (crew[column] > 0) & (crew[column] <= 24)).any():
                 value = figure(crew[column][small.argmax()])
                 notices.warning(f"{crew.origin.at(int(small.argmax()), column)}: {value} is read as minutes, not hours")
+
+    def _question_tasks_for_nobody(self) -> None:
+        """With a penalty, a misspelt skill would only show as a dearer plan."""
+        if self.free_hire or not (optional := self.penalty < np.inf).any():
+            return
+        if len(nodes := np.flatnonzero(optional & ~self.qualifications.may_serve.any(axis=0))):
+            place, needs = self._table("tasks").origin.at(int(nodes[0]) - 1), self.skill_names(self.needs[nodes[0]])
+            notices.warning(
+                f"{place}: nobody is qualified for {self.tasks[nodes[0] - 1]!r} ({', '.join(needs)}), so it is always "
+                f"left out; tasks like it: {len(nodes)} of {len(self.tasks)}"
+            )
 
 
 def _closes_first(opens: float, closes: float) -> str:
