@@ -10,8 +10,14 @@ PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
 BENCHMARKS = {
     "hsats": "routing:hsats",
     "skilled": "routing:skilled",
-    "solomon": "routing:solomon",
+    "solomon-25": "bounds:solomon_25",
+    "solomon": "bounds:solomon",
+    "tasks-200": "bounds:two_hundred",
+    "tasks-1000": "bounds:thousand",
+    "plain": "routing:plain",
     "homberger": "routing:homberger",
+    "site-dependent": "crews:site_dependent",
+    "kovacs": "crews:kovacs",
     "workforce-20": "workforce:small",
     "workforce-200": "workforce:large",
     "teams": "teams:teams",
@@ -28,7 +34,7 @@ BENCHMARKS = {
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"of {', '.join(BENCHMARKS)}; default: all")
-    parser.add_argument("--data", type=Path, default=Path("../shared/data"), help="holds solomon/ and homberger/")
+    parser.add_argument("--data", type=Path, default=Path("../shared/data"), help="see docs/benchmarks.md")
     parser.add_argument("--write", action="store_true", help="replace their tables in docs/benchmarks.md")
     arguments = parser.parse_args()
     for name in set(arguments.names) - set(BENCHMARKS):
