@@ -109,6 +109,14 @@ def test_the_published_fewest_routes(shared, name, method, routes, cost):
     assert cost is None or (result.status, round(result.secondary, 2)) == ("optimal", cost)
 
 
+def test_search_reaches_the_best_known_cost_with_the_fewest_routes(shared):
+    instance = staffopt.read(shared / "data/solomon/R105.txt", settings={"objective": "routes"})
+    result = staffopt.solve(instance, "search", iterations=600_000)
+    routes = [point.objective for point in result.trace]
+    assert routes == sorted(routes, reverse=True)
+    assert (result.objective, round(result.secondary, 2), result.details["iterations"]) == (14, 1377.11, 600_000)
+
+
 @pytest.mark.parametrize("feature", FEATURES)
 def test_the_generator_draws_a_feature_and_the_papers_methods_refuse_it_by_name(feature):
     instance = staffopt.generate("routing", 1, tasks=8, **{feature: True})

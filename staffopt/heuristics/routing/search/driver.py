@@ -18,8 +18,9 @@ from staffopt.instances.schema import Floats
 
 def search(instance: Routing, run: Run) -> Outcome:
     total = tuning.ITERATIONS * len(instance.tasks) ** 2 if run.iterations is None else run.iterations
+    restarts = instance.counts_routes and len(instance.tasks) <= tuning.MOST_TASKS_FOR_TRIALS
     searcher = Searcher(instance)
-    routes = searcher.improve(run, total)
+    routes = searcher.best_of(run, total, tuning.TENTHS_FOR_FEWEST_ROUTES if restarts else (1,))
     return Outcome(
         None if routes is None else instance.solution_of(routes), details={"iterations": searcher.iterations}
     )
@@ -32,11 +33,25 @@ class Searcher:
         self._fleet, self._counts_routes = instance.fleet, instance.counts_routes
         self._routes = min(len(instance.tasks), int(instance.fleet.types["count"].sum()))
         self._musts = int((self._fleet.penalty[1:] == np.inf).sum())
-        self.iterations = 0
+        self.iterations, self._last_cost = 0, np.inf
         if self._routes:
             self._tables, self._kinds = tables_of(self._fleet, cost_ceiling(self._fleet) if self._counts_routes else 0)
             self._plan = empty_plan(self._tables, self._routes, most_tasks_on_a_route(self._fleet))
             self._unit, self._fewest_routes = _typical_detour(self._fleet, self._tables), fewest_routes(self._fleet)
+
+    def best_of(self, run: Run, total: int, parts: Sequence[int]) -> list[Route] | None:
+        """Of runs from nothing, which share the iterations and the time in these proportions."""
+        best, least = None, np.inf
+        for number, part in enumerate(parts):
+            iterations = -(-total * part // sum(parts[number:]))
+            stage = run.part(part / sum(parts[number:]), traced=best is None)
+            stage.iterations = run.iterations and iterations
+            routes, total = self.improve(stage, iterations), total - iterations
+            if best is None or self._last_cost < least:
+                best, least = routes, self._last_cost
+            if self._counts_routes and best is not None:
+                run.record(len(best))
+        return best
 
     def improve(
         self, run: Run, total: int, start: Sequence[Route] = (), heat: float | None = None
@@ -63,6 +78,7 @@ class Searcher:
             if walk.status.best_cost < np.inf:
                 routes = int(np.count_nonzero(walk.best.sizes))
                 run.record(routes if self._counts_routes else walk.status.best_cost + penalties)
+        self._last_cost = walk.status.best_cost
         return self._routes_in(walk.best) if walk.status.best_cost < np.inf else None
 
     def improve_near(self, run: Run, total: int, start: Sequence[Route], favour: Floats) -> list[Route] | None:

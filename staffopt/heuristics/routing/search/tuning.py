@@ -8,6 +8,9 @@ NEIGHBOURS = 100
 # to warm, and only the best of them is cooled slowly. Large instances need all their time for one cooling.
 MOST_TASKS_FOR_TRIALS = 200
 SQUEEZE_SHARE = 0.4  # of a run under objective=routes, in which it tries to do with one route less
+# With the fewest routes there is little room to move, so a walk stays near where its squeeze ended. Small instances
+# therefore get fresh starts, with these tenths of the budget. The long one is for routes that are hard to do without.
+TENTHS_FOR_FEWEST_ROUTES = (5, 1, 1, 1, 1, 1)
 
 
 class Tuning(Record):
