@@ -132,6 +132,8 @@ def test_an_impatient_schedule_keeps_the_optimum(monkeypatch):
         instance = loaded(seed, 9) if seed % 2 else crew_instance(seed, " ".join(FEATURES[: 1 + seed % 8]), 8)
         truth, result = staffopt.solve(instance, "brute"), staffopt.solve(instance)
         assert (result.status, result.objective) == (truth.status, pytest.approx(truth.objective))
+        costs = [round(point.objective, 6) for point in result.trace if point.objective is not None]
+        assert costs == sorted(costs, reverse=True)
     assert len(calls) == 3
 
 

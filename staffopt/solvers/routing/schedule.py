@@ -84,7 +84,7 @@ class Schedule:
         """From the best plan, and then several times from the LP's routes if there are any."""
         for round_number in count():
             total = int(first_iterations(self._fleet) * tuning.SEARCH_GROWTH**round_number)
-            self._tree.offer(self._searcher.improve(self._run.part(), total, self._tree.best or ()))
+            self._tree.offer(self._searcher.improve(self._run.part(traced=False), total, self._tree.best or ()))
             yield
             if self._tree.lp_routes:
                 for _ in range(tuning.GUIDED_A_ROUND):
@@ -97,7 +97,7 @@ class Schedule:
             if kind < len(self._fleet.types):
                 np.add.at(flow, ([0, *nodes[:-1]], nodes), value)
         favour = self._run.rng.choice(tuning.FAVOURS) * np.sqrt(np.minimum(flow, 1))
-        self._tree.offer(self._searcher.improve_near(self._run.part(), total, self._rounded_lp(), favour))
+        self._tree.offer(self._searcher.improve_near(self._run.part(traced=False), total, self._rounded_lp(), favour))
 
     def _rounded_lp(self) -> list[Route]:
         """The LP's routes, the most used first, each without the tasks that are taken already."""
