@@ -1,7 +1,7 @@
 """Who gets the next stretch of time: the tree, `search`, or the ladder of cheap bounds.
 
-Each works in rounds that grow, and no round is planned by the time limit. So a longer run does what a shorter one did,
-and then more. Until PATIENCE has passed only counts decide, so that a quick proof is repeatable.
+Each works in rounds that grow, and no round is planned by the time limit. Until PATIENCE has passed only counts decide,
+so that a quick proof is repeatable. After that the clock does, and two runs may differ.
 """
 
 from collections.abc import Iterator
