@@ -35,6 +35,7 @@ class Verdict(DayPlan):
     objective: float | None
     violations: tuple[Violation, ...]
     secondary: float | None = None
+    notes: list[str] = field(default_factory=list, repr=False)
 
     @property
     def feasible(self) -> bool:
@@ -46,12 +47,15 @@ class Verdict(DayPlan):
             "objective": self.objective,
             "secondary": self.secondary,
             "violations": [violation._asdict() for violation in self.violations],
+            "notes": self.notes,
             **self.day_plan(),
         }
 
     def _repr_html_(self) -> str:
         title = f"valid, objective {display.text_of(self.objective)}" if self.feasible else "invalid"
-        return display.html_block(title, [display.html_table(self.to_dict()["violations"])])
+        return display.html_block(
+            title, [display.html_table(self.to_dict()["violations"]), *display.html_notes(self.notes)]
+        )
 
 
 def repeats(indices: Ints, names: Sequence[str]) -> Iterator[tuple[str, int]]:

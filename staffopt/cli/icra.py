@@ -5,6 +5,7 @@ import typer
 
 from staffopt.cli import options
 from staffopt.cli.frame import command, print_json
+from staffopt.core.notes import noting
 
 
 @command
@@ -18,6 +19,7 @@ def icra(
     plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the triangle: .png, .svg or .pdf.")] = None,
     encoding: options.Encoding = None,
     decimal: options.DecimalMark = None,
+    strict: options.Strict = False,
     as_json: options.Json = False,
 ) -> None:
     """InterCriteria Analysis: how far each two columns of a table agree on the order of its rows."""
@@ -25,7 +27,8 @@ def icra(
     from staffopt.report import terminal
     from staffopt.validation.icra import analyse
 
-    names, values = criteria.read(tabular.only_sheet(table, tabular.Dialect(encoding, decimal)))
+    with noting():
+        names, values = criteria.read(tabular.only_sheet(table, tabular.Dialect(encoding, decimal)))
     agreement = analyse(names, values, variant, str(table))
     if plot:
         from staffopt.report.plots import canvas, triangle

@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from staffopt.core.errors import InputError
+from staffopt.core.notes import note
 
 Source = Annotated[str, Argument(metavar="INSTANCE", help="A file, a folder of CSV files, or example:NAME.")]
 ProblemName = Annotated[str, Argument(metavar="PROBLEM", help="A problem that `staffopt list` shows.")]
@@ -32,6 +33,9 @@ Encoding = Annotated[
     str | None, Option(metavar="NAME", help="The files' encoding, such as cp1250.", rich_help_panel=_READING)
 ]
 DecimalMark = Annotated[str | None, Option(metavar="MARK", help="Their decimal mark: . or ,", rich_help_panel=_READING)]
+Strict = Annotated[
+    bool, Option("--strict", help="Make an error of each guess, and each thing ignored.", rich_help_panel=_READING)
+]
 READING = {
     "setting": Annotated[
         list[str] | None,
@@ -71,4 +75,9 @@ def assignments(items: list[str] | None, option: str = "--set") -> dict[str, str
     for name, equals, value in pairs:
         if not (name.strip() and equals):
             raise InputError(f"{option} {name}{equals}{value}: expected NAME=VALUE")
-    return {name.strip(): value.strip() for name, _, value in pairs}
+    found: dict[str, str] = {}
+    for name, value in ((name.strip(), value.strip()) for name, _, value in pairs):
+        if name in found:
+            note(f"{option} {name} is given again, so {name}={found[name]} has no effect")
+        found[name] = value
+    return found

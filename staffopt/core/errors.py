@@ -5,7 +5,7 @@ import logging
 from collections.abc import Iterable
 from itertools import islice
 
-# Guesses and remarks that must not pass in silence; the command line prints them on standard error.
+# The command line prints these on standard error, and lists the warnings under `notes`. For a guess, see `notes.py`.
 notices = logging.getLogger("staffopt")
 
 

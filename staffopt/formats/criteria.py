@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from staffopt.core.errors import InputError, notices, quoted
+from staffopt.core.errors import InputError, quoted
+from staffopt.core.notes import note
 from staffopt.formats import sheets
 from staffopt.formats.sheets import Sheet
 from staffopt.instances import cells
@@ -20,15 +21,13 @@ def read(sheet: Sheet) -> tuple[list[str], Floats]:
     if sheets.folded(corner or "") not in _LABEL_HEADINGS and corner is not across.get(side + 1):
         numeric = [_is_number(sheet.cell(row, side)) for row in body]
         if sum(numeric) * 2 > len(numeric):
-            notices.warning(
-                f"{sheet.source}: {quoted(corner)} is read as a criterion; head it 'name' if it names the rows"
-            )
+            note(f"{sheet.source}: {quoted(corner)} is read as a criterion; head it 'name' if it names the rows")
             across = {side: corner} | across
     names = [str(label).strip() for label in across.values()]
     if len(set(names)) < len(names):
         raise InputError(f"{sheet.at(header)}: two criteria have the same name")
     if all(map(_is_number, names)):
-        notices.warning(f"{sheet.at(header)}: these numbers are read as the names of the criteria")
+        note(f"{sheet.at(header)}: these numbers are read as the names of the criteria")
     if not names:
         raise InputError(f"{sheet.at(header)}: it names no criterion")
     columns = {name: [sheet.cell(row, index) for row in body] for name, index in zip(names, across, strict=True)}

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
-from staffopt.core.errors import InputError, notices
+from staffopt.core.errors import InputError
+from staffopt.core.notes import note
 from staffopt.formats import sheets
 from staffopt.formats.sheets import Sheet
 from staffopt.instances import cells
@@ -41,7 +42,7 @@ def read_grid(sheet: Sheet, layout: Layout) -> RawTable:
             reading += " (with numbers in the grid, x would mean not allowed)"
     else:
         reading += f", and a number is the {value}"
-    notices.warning(f"{sheet.source}: read as a grid with {down} down and {along} across; {reading}")
+    note(f"{sheet.source}: read as a grid with {down} down and {along} across; {reading}")
 
     kept = [entry for entry in found if _word(entry[-1]) in allowed]
     origin = Origin(sheet.source, sheet.unit, [sheet.numbers[row] for row, *_ in kept])

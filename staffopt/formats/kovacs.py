@@ -2,7 +2,8 @@
 
 import re
 
-from staffopt.core.errors import InputError, notices, quoted
+from staffopt.core.errors import InputError, quoted
+from staffopt.core.notes import note
 from staffopt.formats import solomon
 from staffopt.formats.text import lines
 from staffopt.instances import cells
@@ -43,9 +44,7 @@ def read(text: str, source: str, crew_text: str, crew_source: str) -> Document:
     document.tables["required_levels"] = _levels(
         "task", nodes.columns["name"][1:], needed[1:], document.tables["tasks"].origin
     )
-    notices.warning(
-        f"{source}: demand, capacity and cost are not used; leaving a task out costs 200 + (its levels)^1.5"
-    )
+    note(f"{source}: demand, capacity and cost are not used; leaving a task out costs 200 + (its levels)^1.5")
     return document
 
 

@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from staffopt.catalog import SCHEMAS, problem_named
-from staffopt.core.errors import InputError, notices, unknown
+from staffopt.core.errors import InputError, unknown
+from staffopt.core.notes import note, noting, strictly
 from staffopt.formats import (
     csv_files,
     files,
@@ -50,6 +51,7 @@ def read(
     skills: int | None = None,
     skill_seed: int | None = None,
     technicians: Any = None,
+    strict: bool = False,
 ) -> Instance:
     """Read an instance from a path, 'example:NAME', a dict shaped like the JSON file, or a DataFrame.
 
@@ -57,25 +59,37 @@ def read(
     """
     problem = problem and problem_named(problem.strip().lower()).name
     overrides = dict(settings or {}) | ({} if rounding is None else {"rounding": rounding})
-    if isinstance(source, Instance) and not overrides and technicians is None:
-        instance = source
-    else:
-        dialect, has_depot = Dialect(encoding, decimal), "depot.open" in overrides
-        if technicians is None:
-            document = _document(source, problem, dialect, has_depot)
+    with strictly(strict), noting() as notes:
+        if isinstance(source, Instance) and not overrides and technicians is None:
+            instance = source
         else:
-            document = _with_crew(source, technicians, problem, dialect, has_depot)
-        document.overrides = overrides
-        instance = problem_named(document.problem).instance_type(document)
-    if problem not in (None, instance.problem):
-        raise InputError(f"{instance.source}: it holds a {instance.problem} instance, but --problem says {problem}")
-    if (first, skills, skill_seed) == (None, None, None):
-        return instance
-    return routing_options.adapted(_with_routes(instance, "--first and --skills are"), first, skills, skill_seed)
+            dialect, has_depot = Dialect(encoding, decimal), "depot.open" in overrides
+            if technicians is None:
+                document = _document(source, problem, dialect, has_depot)
+            else:
+                document = _with_crew(source, technicians, problem, dialect, has_depot)
+            document.overrides = overrides
+            instance = problem_named(document.problem).instance_type(document)
+        if problem not in (None, instance.problem):
+            raise InputError(f"{instance.source}: it holds a {instance.problem} instance, but --problem says {problem}")
+        if (first, skills, skill_seed) != (None, None, None):
+            routing = _with_routes(instance, "--first and --skills are")
+            instance = routing_options.adapted(routing, first, skills, skill_seed)
+        earlier = source.notes if isinstance(source, Instance) else ()
+        for doubt in (*(earlier if strict else ()), *(() if instance is source else instance.doubts())):
+            note(doubt)
+    return instance if instance is source else instance.with_notes([*earlier, *notes])
 
 
 def read_solution(instance: Instance, source: Any, encoding: str | None = None, decimal: str | None = None) -> Solution:
     """A solution from a path, from rows, from a DataFrame, or from anything with a `solution`."""
+    with noting() as notes:
+        solution = _solution(instance, source, encoding, decimal)
+    solution.notes = tuple(notes)
+    return solution
+
+
+def _solution(instance: Instance, source: Any, encoding: str | None, decimal: str | None) -> Solution:
     source = getattr(source, "solution", source)
     if source is None:
         raise InputError("there is no solution to judge: the method found none")
@@ -139,7 +153,7 @@ def _with_crew(source: Any, crew: Any, problem: str | None, dialect: Dialect, ha
     if document.problem != "routing":
         raise InputError(f"{document.source}: --technicians is for routing, and this instance is {document.problem}")
     if "technicians" in document.tables:
-        notices.warning(f"{document.source}: --technicians takes the place of its own technicians")
+        note(f"{document.source}: --technicians takes the place of its own technicians")
     if not isinstance(crew, str | os.PathLike):
         document.tables["technicians"] = frames.table(crew, TECHNICIANS, "technicians")
     elif _is_json(crew_text, str(crew)):

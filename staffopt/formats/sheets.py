@@ -7,7 +7,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from staffopt.core.errors import InputError, listed, nearest, notices, quoted, unknown
+from staffopt.core.errors import InputError, listed, nearest, quoted, unknown
+from staffopt.core.notes import note
 from staffopt.instances.cells import CellError, is_blank, number
 from staffopt.instances.schema import NUMERIC, Layout, Origin, RawTable
 
@@ -115,7 +116,7 @@ def find_labels(sheet: Sheet, corners: Container[str]) -> tuple[int, int, dict[i
         index for index, text in headings.items() if folded(text).removesuffix("s") in _REMARKS and index != side
     }
     for index in remarks:
-        notices.warning(f"{sheet.source}: ignoring the column {quoted(headings[index])}")
+        note(f"{sheet.source}: ignoring the column {quoted(headings[index])}")
     for row in range(header + 1, len(sheet.rows)):
         for index, cell in enumerate(sheet.rows[row]):
             if index != side and index not in headings and not is_blank(cell):
@@ -144,7 +145,7 @@ def decimal_mark(sheet: Sheet, origin: Origin, columns: Iterable[Sequence[Any]])
         if mark != customary:
             raise InputError(f"{place} could have a decimal mark or a thousands mark; pass --decimal . or ,")
         if mark == ",":
-            notices.warning(f"{place} is read with a decimal comma. --decimal overrides this")
+            note(f"{place} is read with a decimal comma. --decimal overrides this")
     return customary if doubtful else "."
 
 
@@ -165,7 +166,7 @@ def check_header(sheet: Sheet, header: int, matches: dict[int, str], layout: Lay
             others = f"; there is {listed(map(quoted, extra))}" if extra else ""
             raise InputError(f"{sheet.at(header)}: the column {field.name!r} is missing{others}")
     if extra:
-        notices.warning(f"{sheet.source}: ignoring the column {listed(map(quoted, extra))}")
+        note(f"{sheet.source}: ignoring the column {listed(map(quoted, extra))}")
 
 
 def _body(sheet: Sheet, header: int, may_repeat: bool) -> list[int]:

@@ -3,7 +3,8 @@
 import re
 from typing import Any
 
-from staffopt.core.errors import InputError, notices, quoted
+from staffopt.core.errors import InputError, quoted
+from staffopt.core.notes import note
 from staffopt.formats import csv_files, sheets
 from staffopt.formats.text import lines
 from staffopt.instances import cells
@@ -49,7 +50,7 @@ def read(text: str, source: str, decimal: str | None = None) -> Document:
     name, vehicles, capacity = _preamble([entry for entry in numbered if entry[0] < first_line], source)
     number_from_zero(table)
     if capacity is None:
-        notices.warning(f"{source}: {NO_CAPACITY}")
+        note(f"{source}: {NO_CAPACITY}")
     return benchmark(source, name, table, vehicles, capacity)
 
 
@@ -146,7 +147,7 @@ def _preamble(numbered: list[tuple[int, str]], source: str) -> tuple[str | None,
         elif len(words) == 2 and values and index <= 1 and words[0][0].isdigit():
             # Some copies count customers here and others vehicles, so only the capacity is certain.
             facts["capacity"] = words[1]
-            notices.warning(f"{source}, line {number}: {words[1]} is read as the capacity, with no limit on vehicles")
+            note(f"{source}, line {number}: {words[1]} is read as the capacity, with no limit on vehicles")
         elif index == 0 and len(words) == 1 and words[0].lower() not in ("vehicle", "customer", "sep"):
             name = words[0][:100]
     return name, facts.get("number"), facts.get("capacity")

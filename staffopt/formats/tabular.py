@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from staffopt.core.errors import InputError, listed, nearest, notices, quoted, unknown
+from staffopt.core.errors import InputError, listed, nearest, quoted, unknown
+from staffopt.core.notes import note
 from staffopt.formats import csv_files, files, grids, setting_sheets, text, workbooks
 from staffopt.formats.sheets import Sheet, folded
 from staffopt.instances import cells, mappings
@@ -53,7 +54,7 @@ def only_sheet(path: Path, dialect: Dialect, preferred: str = "", data: bytes | 
     if name is None:
         raise InputError(f"{path}: it holds no table")
     if len(found) > 1 and not named(found, preferred):
-        notices.warning(f"{path}: reading the first table, {name!r}")
+        note(f"{path}: reading the first table, {name!r}")
     return found[name]
 
 
@@ -98,7 +99,7 @@ def document(found: Mapping[str, Sheet], source: str, schemas: Mapping[str, Sche
         schemas[result.problem].refuse_unsupported(title, sheet.source)
         if nearest(title, absent, cutoff=0.7):  # ignoring a misspelt optional table would change the answer
             raise InputError(f"{sheet.source}: {unknown('table', title, absent)}")
-        notices.warning(f"{sheet.source}: ignored; it is no table of {result.problem}")
+        note(f"{sheet.source}: ignored; it is no table of {result.problem}")
     return result
 
 

@@ -7,7 +7,8 @@ from collections import Counter
 from itertools import pairwise
 from typing import NamedTuple
 
-from staffopt.core.errors import InputError, notices
+from staffopt.core.errors import InputError
+from staffopt.core.notes import note
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32-le"),
@@ -88,7 +89,7 @@ def _guess(data: bytes, source: str) -> str:
         if match and _decodes(data, match.encoding) and len(sample.decode(match.encoding, "ignore")) < len(sample):
             best = match.encoding
     example = next(iter(sample.decode(best, "replace").split()), "")[:40]
-    notices.warning(f"{source}: not UTF-8; guessed {best}, which gives {example!r}. --encoding overrides this")
+    note(f"{source}: not UTF-8; guessed {best}, which gives {example!r}. --encoding overrides this")
     return best
 
 

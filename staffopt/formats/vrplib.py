@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 from staffopt.core.errors import InputError, notices, unknown
+from staffopt.core.notes import note
 from staffopt.formats import vrplib_vehicles
 from staffopt.formats.solomon import NO_CAPACITY, benchmark
 from staffopt.formats.text import lines
@@ -73,7 +74,7 @@ def read(text: str, source: str) -> Document:
     names = ["depot", *(f"depot {node + 1}" for node in range(1, depots)), *map(str, range(depots, size))]
     columns["name"] = names  # tasks go by the numbers that solution files give them
     if 0 in columns.get("penalty", [])[depots:]:
-        notices.warning(f"{source}: a customer with a prize of 0 must be served, as in PyVRP")
+        note(f"{source}: a customer with a prize of 0 must be served, as in PyVRP")
     if "penalty" in columns:
         columns["penalty"] = [prize or None for prize in columns["penalty"]]
     travel = _travel(sections["EDGE_WEIGHT_SECTION"], keys, names, source) if explicit else None
@@ -84,7 +85,7 @@ def read(text: str, source: str) -> Document:
     )
     document = benchmark(source, keys.get("NAME"), nodes, keys.get("VEHICLES"), keys.get("CAPACITY"))
     if "CAPACITY" not in keys and "CAPACITY_SECTION" not in sections:
-        notices.warning(f"{source}: {NO_CAPACITY}")
+        note(f"{source}: {NO_CAPACITY}")
     if depots > 1:
         places: dict[str, Any] = {key: columns[key][1:depots] for key in ("name", "x", "y") if key in columns}
         document.tables["places"] = RawTable(places, Origin(source, "node", range(2, depots + 1)))

@@ -1,7 +1,8 @@
 """What the instances of every problem have in common."""
 
+import copy
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
@@ -29,6 +30,7 @@ class Instance(ABC):
     maximise = False
     objective_name = "cost"
     secondary_name: str | None = None  # of an objective that only breaks the ties of the first
+    notes: tuple[str, ...] = ()  # what was guessed or ignored in reading it
 
     def __init__(self, document: Document) -> None:
         self.source = document.source
@@ -68,6 +70,15 @@ class Instance(ABC):
     @abstractmethod
     def size(self) -> str:
         """The size in words."""
+
+    def doubts(self) -> Iterator[str]:
+        """What is valid, but has no effect or is easily meant otherwise. Reading makes a note of each."""
+        yield from ()
+
+    def with_notes(self, notes: Iterable[str]) -> Self:
+        twin = copy.copy(self)
+        vars(twin)["notes"] = tuple(dict.fromkeys(notes))
+        return twin
 
     @property
     def name(self) -> str:
@@ -130,6 +141,7 @@ class Instance(ABC):
         settings = [{"setting": key, "value": plain(value)} for key, value in self._settings.items()]
         tables = {"settings": settings} | {key: table.rows() for key, table in self._tables.items()}
         parts = [display.html_table(rows, key) for key, rows in tables.items() if rows]
+        parts += display.html_notes(self.notes)
         return display.html_block(f"{self.name}: {self.problem}, {self.size}", parts)
 
     def _nested_settings(self, as_written: bool = False) -> dict[str, Any]:

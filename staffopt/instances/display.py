@@ -30,6 +30,10 @@ def html_table(rows: Sequence[Mapping[str, Any]], caption: str = "", most: int =
     return f"<table><caption>{escape(caption)}</caption><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
 
 
+def html_notes(notes: Sequence[str]) -> list[str]:
+    return [html_table([{"": note} for note in notes], "notes", most=len(notes))] if notes else []
+
+
 def html_block(title: str, tables: Sequence[str]) -> str:
     # The classes keep MathJax from reading a name with dollar signs as mathematics.
     parts = "".join(f"<div>{table}</div>" for table in tables)

@@ -16,6 +16,8 @@ from staffopt.instances.table import Table, plain_column
 class Solution(Sequence[dict[str, Any]]):
     """A sequence of rows, each a dict, as the `solution` key of the JSON output holds them."""
 
+    notes: tuple[str, ...] = ()  # what was guessed or ignored in reading it
+
     def __init__(self, instance: Instance, **columns: ArrayLike) -> None:
         self._instance = instance
         self._columns = {}

@@ -49,7 +49,7 @@ class Table:
         self._columns = {field.name: self._validated(field, raw) for field in layout.columns}
         if self.clock_columns:
             columns = listed(name for name in self._columns if name in self.clock_columns)
-            notices.warning(f"{self.origin.source}, {columns}: clock times are read as minutes (08:30 is 510)")
+            notices.info(f"{self.origin.source}, {columns}: clock times are read as minutes (08:30 is 510)")
 
     def __len__(self) -> int:
         return self._length

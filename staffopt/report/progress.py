@@ -21,6 +21,7 @@ class _Display(logging.Handler):
         self._stream = sys.stderr
         self._live = self._stream.isatty()
         self._said: set[str] = set()
+        self.notes: list[str] = []
         self._label, self._figures = "", ""
         self._since = self._shown = time.monotonic()
         self.done = threading.Event()
@@ -28,6 +29,7 @@ class _Display(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         if (message := record.getMessage()) not in self._said:
             self._said.add(message)
+            self.notes += [message] * (record.levelno >= logging.WARNING)
             self._write(f"note: {message}\n")
 
     def update(self, label: str, point: Point | None) -> None:
@@ -59,7 +61,8 @@ def clear() -> None:
 
 
 @contextmanager
-def showing_progress() -> Iterator[None]:
+def showing_progress() -> Iterator[list[str]]:
+    """Yields the warnings so far."""
     display = _Display()
     level = notices.level
     notices.addHandler(display)
@@ -67,7 +70,7 @@ def showing_progress() -> Iterator[None]:
     token = progress.set(display.update)
     threading.Thread(target=display.tick, daemon=True).start()
     try:
-        yield
+        yield display.notes
     finally:
         clear()
         display.done.set()

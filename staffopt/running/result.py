@@ -37,6 +37,12 @@ class Result(DayPlan):
     violations: tuple[Violation, ...] = field(default=(), repr=False)  # of a solution that was rejected
     details: dict[str, Any] = field(default_factory=dict, repr=False)
     trace: tuple[Point, ...] = field(default=(), repr=False)
+    caveats: tuple[str, ...] = field(default=(), repr=False)  # notes of the run itself
+
+    @property
+    def notes(self) -> list[str]:
+        """Each guess, and each thing ignored."""
+        return [*self.instance.notes, *getattr(self.solution, "notes", ()), *self.caveats]
 
     @property
     def problem(self) -> str:
@@ -58,6 +64,7 @@ class Result(DayPlan):
         """The JSON document that `solve --json` prints."""
         return self.summary() | {
             "instance": self.instance.name,
+            "notes": self.notes,
             "reason": self.reason,
             "seconds_to_best": self.seconds_to_best,
             "details": self.details,
@@ -71,11 +78,13 @@ class Result(DayPlan):
         tables = [display.html_table([{"": k, "value": v} for k, v in facts.items() if v is not None], "result")]
         if self.solution:
             tables.append(display.html_table(self.timetable or self.solution, "solution"))
-        return display.html_block(f"{self.instance.name}: {self.status}", tables)
+        return display.html_block(f"{self.instance.name}: {self.status}", tables + display.html_notes(self.notes))
 
 
 def run_checker(instance: Instance, solution: Solution) -> Verdict:
     verdict = problem_of(instance).checker()(instance, solution)
+    if notes := [*instance.notes, *solution.notes]:
+        verdict = replace(verdict, notes=notes)
     if verdict.objective is not None and instance.step:
         on_grid = _grid_point(instance, round(verdict.objective / instance.step))
         if abs(on_grid - verdict.objective) <= 1e-6 * instance.step:  # 191.3, not 191.29999999999998

@@ -100,9 +100,13 @@ def test_a_crews_rule_says_who_broke_it_and_by_how_much(ann, more, message):
 
 def test_a_verdict_as_json_and_in_a_notebook():
     valid, invalid = (staffopt.check(DESKS, [("Ann", "gate"), ("Bo", "desk")][:count]) for count in (2, 1))
-    assert valid.to_dict() == {"feasible": True, "objective": 6, "secondary": None, "violations": []} | dict.fromkeys(
-        ["unserved", "timetable", "routes"]
-    )
+    assert valid.to_dict() == {
+        "feasible": True,
+        "objective": 6,
+        "secondary": None,
+        "violations": [],
+        "notes": [],
+    } | dict.fromkeys(["unserved", "timetable", "routes"])
     assert invalid.to_dict()["violations"] == [{"rule": "pair_count", "message": SAID["assignment"]["pair_count"][1]}]
     assert ">valid, objective 6<" in valid._repr_html_()
     assert all(words in invalid._repr_html_() for words in (">invalid<", "pair_count"))

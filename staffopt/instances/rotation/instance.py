@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from staffopt.core import clock
-from staffopt.core.errors import InputError, counted, nearest, notices
+from staffopt.core.errors import InputError, counted, nearest
+from staffopt.core.notes import note
 from staffopt.instances import graphs
 from staffopt.instances.assignment import POST, WORKER
 from staffopt.instances.base import Instance
@@ -66,7 +67,7 @@ class Rotation(Instance):
         self.everyone = tuple(dict.fromkeys([*self.workers, *qualified]))  # those who are away come last
         for name in sorted(set(self.workers) - set(qualified))[:20]:
             hint = f"; did you mean {match!r}?" if (match := nearest(name, qualified)) else ""
-            notices.warning(f"{self.source}: {name!r} is in today but qualified for nothing{hint}")
+            note(f"{self.source}: {name!r} is in today but qualified for nothing{hint}")
         position = {name: index for index, name in enumerate(self.workers)}
         worker = np.array([position.get(name, -1) for name in qualifications["worker"]], dtype=np.int64)
         self.pair_worker: Ints = worker[worker >= 0]
@@ -122,7 +123,7 @@ class Rotation(Instance):
             for name in sorted(set(history[column]) - set(known))[:200]:
                 if match := nearest(name, known, cutoff=0.85):
                     place = history.origin.at(history[column].index(name), column)
-                    notices.warning(f"{place}: {name!r} is not in the roster; did you mean {match!r}?")
+                    note(f"{place}: {name!r} is not in the roster; did you mean {match!r}?")
         shifts: dict[str, dict[str, str]] = {}
         for shift, worker, post in zip(history["shift"], history["worker"], history["post"], strict=True):
             shifts.setdefault(shift, {})[worker] = post
@@ -140,7 +141,7 @@ class Rotation(Instance):
                 if has_penalty.any()
                 else "the history takes the place of the given coefficients"
             )
-            notices.warning(f"{self.source}: {winner}")
+            note(f"{self.source}: {winner}")
         given = table.filled("penalty" if has_penalty.any() else "coefficient", 0)[rows].tolist()
         fractions = {value: penalties.as_fraction(value) for value in set(given)}
         values = [fractions[value] for value in given]

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from staffopt.core.errors import InputError, figure, notices, quoted
+from staffopt.core.errors import InputError, figure, quoted
+from staffopt.core.notes import note
 from staffopt.instances.routing.tables import DEGREES, DEPOT
 from staffopt.instances.schema import Document, Floats, Ints
 from staffopt.instances.table import Table
@@ -34,7 +35,7 @@ def adopt_degrees(document: Document) -> None:
                     found.append(word)
     if found and not (document.settings | document.overrides).get("coordinates"):
         document.settings["coordinates"] = "degrees"
-        notices.warning(f"{document.source}: {found[-1]!r} is read in degrees, so distances are in kilometres")
+        note(f"{document.source}: {found[-1]!r} is read in degrees, so distances are in kilometres")
 
 
 class Geography:
@@ -141,7 +142,7 @@ class Geography:
         elif not self.in_degrees:
             raise InputError(f"{self._source}, speed: it is for coordinates in degrees; on a plane, time is distance")
         elif has_times:
-            notices.warning(f"{self._source}, speed: it has no effect, as the travel table gives every time")
+            note(f"{self._source}, speed: it has no effect, as the travel table gives every time")
 
     def _travel_table(self, travel: Table) -> Floats:
         """Distances and times. A pair that is listed in one direction only is the same in both."""
@@ -163,7 +164,7 @@ class Geography:
             a, b = (self.names[site] for site in unlinked[0])
             raise InputError(f"{travel.origin.source}: there is no row between {a!r} and {b!r}")
         if missing.any():
-            notices.warning(f"{travel.origin.source}: a pair listed in one direction is taken as the same in both")
+            note(f"{travel.origin.source}: a pair listed in one direction is taken as the same in both")
         tables = np.where(missing, tables.transpose(0, 2, 1), tables)
         tables[0] = np.nan_to_num(tables[0])
         return tables

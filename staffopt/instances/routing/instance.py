@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from staffopt.core.errors import InputError, UnsuitableError, counted, figure, listed, notices
+from staffopt.core.errors import InputError, UnsuitableError, counted, figure, listed
+from staffopt.core.notes import note
 from staffopt.instances import cells, graphs
 from staffopt.instances.base import Instance, step_of
 from staffopt.instances.routing.fleet import LENIENCY, Fleet, TechnicianType
@@ -233,7 +234,7 @@ class Routing(Instance):
         for column in sorted({"open", "close", "max_duration"} - crew.clock_columns):
             if self.has_clock_times and (small := (crew[column] > 0) & (crew[column] <= 24)).any():
                 value = figure(crew[column][small.argmax()])
-                notices.warning(f"{crew.origin.at(int(small.argmax()), column)}: {value} is read as minutes, not hours")
+                note(f"{crew.origin.at(int(small.argmax()), column)}: {value} is read as minutes, not hours")
 
     def _question_tasks_for_nobody(self) -> None:
         """With a penalty, a misspelt skill would only show as a dearer plan."""
@@ -241,7 +242,7 @@ class Routing(Instance):
             return
         if len(nodes := np.flatnonzero(optional & ~self.qualifications.may_serve.any(axis=0))):
             place, needs = self._table("tasks").origin.at(int(nodes[0]) - 1), self.skill_names(self.needs[nodes[0]])
-            notices.warning(
+            note(
                 f"{place}: nobody is qualified for {self.tasks[nodes[0] - 1]!r} ({', '.join(needs)}), so it is always "
                 f"left out; tasks like it: {len(nodes)} of {len(self.tasks)}"
             )

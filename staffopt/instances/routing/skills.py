@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from staffopt.core.errors import InputError, notices, unknown
+from staffopt.core.errors import InputError, unknown
+from staffopt.core.notes import note
 from staffopt.instances.schema import Flags, Floats, Ints
 from staffopt.instances.table import Table
 
@@ -84,6 +85,6 @@ def _levels_by_row(owners: Table, levels: Table, column: str) -> list[dict[str, 
     )
     for row, (owner, skill, level) in enumerate(given):
         if skill in rows[owner] and not level:
-            notices.warning(f"{levels.origin.at(row)}: level 0 takes back {skill!r}, which is listed under skills")
+            note(f"{levels.origin.at(row)}: level 0 takes back {skill!r}, which is listed under skills")
         rows[owner][skill] = level
     return rows
