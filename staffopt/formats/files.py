@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from staffopt.core.errors import InputError, listed
+from staffopt.core.errors import InputError, listed, notices
 
 LARGEST_FILE = 256 * 2**20
 
@@ -64,6 +64,12 @@ def require_writable(path: Path, suffixes: tuple[str, ...], otherwise: str = "")
     if path.is_dir() or not path.parent.is_dir() or not os.access(path.parent, os.W_OK):
         cause = "it is a folder" if path.is_dir() else f"{path.parent} is not a writable folder"
         raise InputError(f"{path}: cannot be written: {cause}")
+
+
+def still_there(path: Path | None) -> None:
+    """For a command with nothing to write, whose earlier output could pass for this one's."""
+    if path is not None and path.exists():
+        notices.warning(f"{path}: there is nothing to write, so the old file is still there, unchanged")
 
 
 def cause_of(error: Exception) -> str:
