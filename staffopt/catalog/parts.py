@@ -29,6 +29,7 @@ class Algorithm(Generic[Its]):
     load: Lazy[Callable[Concatenate[Its, Run, ...], Outcome]]
     summary: str
     shows_steps: bool = False  # it takes steps=True, and `explain` prints them
+    takes_start: bool = False  # of a heuristic: it begins from `run.start`
     kind: ClassVar[str]
 
 

@@ -1,4 +1,4 @@
-"""What every method gets beside its instance: a budget, random numbers and a trace."""
+"""What every method gets beside its instance: a budget, random numbers, a trace and perhaps a start."""
 
 import math
 import signal
@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from copy import copy
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -38,8 +38,14 @@ class Run:
     """One method's budget, random numbers and trace."""
 
     def __init__(
-        self, time_limit: float = math.inf, iterations: int | None = None, seed: int = 0, label: str = ""
+        self,
+        time_limit: float = math.inf,
+        iterations: int | None = None,
+        seed: int = 0,
+        label: str = "",
+        start: Any = None,
     ) -> None:
+        self.start = start  # a Solution that has passed the checker, for a method that can begin from one
         self.iterations = iterations
         self.seed = seed
         self.rng = np.random.default_rng(seed)

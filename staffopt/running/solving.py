@@ -17,7 +17,7 @@ from staffopt.core.parameters import whole_number
 from staffopt.core.run import OutOfTime, Run, catching_interrupts, interrupted, progress
 from staffopt.instances.base import Instance
 from staffopt.instances.outcome import Outcome
-from staffopt.running.result import Result, make_result
+from staffopt.running.result import Result, make_result, sign_of
 
 if TYPE_CHECKING:
     from staffopt.solvers.level import Driver
@@ -47,8 +47,11 @@ def run_generator(problem: str, seed: int, given: Mapping[str, Any]) -> Instance
     return generator(rng, **parameters.bind(generator, given, f"the {problem} generator"))
 
 
-def run_method(instance: Instance, name: str, budget: Budget, given: Mapping[str, Any] | None = None) -> Result:
-    return run_work(instance, name, prepare(instance, problem_of(instance).method(name), given or {}), budget)
+def run_method(
+    instance: Instance, name: str, budget: Budget, given: Mapping[str, Any] | None = None, start: Result | None = None
+) -> Result:
+    work = prepare(instance, problem_of(instance).method(name), given or {})
+    return run_work(instance, name, work, budget, start=start)
 
 
 def prepare(instance: Instance, method: Method[Any], given: Mapping[str, Any], driver: "Driver | None" = None) -> Work:
@@ -65,12 +68,14 @@ def prepare(instance: Instance, method: Method[Any], given: Mapping[str, Any], d
     )
 
 
-def run_work(instance: Instance, name: str, work: Work, budget: Budget, explain: bool = True) -> Result:
+def run_work(
+    instance: Instance, name: str, work: Work, budget: Budget, explain: bool = True, start: Result | None = None
+) -> Result:
     """Run within the budget, judge the outcome and, where there is no solution, say why."""
     problem = problem_of(instance)
     reasons = problem.reasons() if explain and problem.reasons else None
     with catching_interrupts(), refusals_named(instance, name):
-        run = Run(budget.time_limit, budget.iterations, budget.seed, label=name)
+        run = Run(budget.time_limit, budget.iterations, budget.seed, name, start and start.solution)
         if show := progress.get():
             show(name, None)
         reason = reasons.evident(instance) if reasons else None
@@ -80,7 +85,7 @@ def run_work(instance: Instance, name: str, work: Work, budget: Budget, explain:
             outcome = Outcome(complete=True) if reason else work(run)
         except OutOfTime:
             outcome = Outcome()
-        result = make_result(instance, name, outcome, run.elapsed, budget.seed, run.trace)
+        result = no_worse_than(start, make_result(instance, name, outcome, run.elapsed, budget.seed, run.trace))
         if interrupted.is_set():
             result.details["interrupted"] = True
         if result.status == "infeasible" and reasons:
@@ -88,6 +93,25 @@ def run_work(instance: Instance, name: str, work: Work, budget: Budget, explain:
         if result.solution is None and result.reason is None:
             return replace(result, reason=_why_none(result, run, budget))
         return result
+
+
+def merit(result: Result) -> tuple[float, float]:
+    """Lower is better, on both levels, and any solution is better than none."""
+    if result.objective is None:
+        return math.inf, math.inf
+    return sign_of(result.instance) * result.objective, result.secondary or 0
+
+
+def no_worse_than(start: Result | None, result: Result) -> Result:
+    """The start stands where the method found nothing as good, and is then held against the method's claims."""
+    if start is None or merit(result) <= merit(start):
+        return result
+    details = result.details | {"solution_from": start.method}
+    outcome = Outcome(start.solution, result.bound, result.secondary_bound, details=details)
+    if result.status == "infeasible":
+        outcome.bound = sign_of(result.instance) * math.inf
+    kept = make_result(result.instance, result.method, outcome, result.seconds, result.seed, result.trace)
+    return replace(kept, caveats=result.caveats)
 
 
 @contextmanager

@@ -30,13 +30,22 @@ def exact(instance: Teams, run: Run) -> Outcome:
     bounds = [smallest_group(part) for part in parts]
     for packer, bound in zip(packers, bounds, strict=True):
         packer.improve(run.part(FIRST_SHARE, traced=False), FIRST_MOVES * len(packer.triangles), bound)
-    teams = [packer.teams for packer in packers]
+    given = _teams_of_the_start(instance, run)
+    teams = [max(p.teams, given[np.isin(given[:, 0], p.triangles[:, 0])], key=len) for p in packers]
     for index, packer in enumerate(packers):
         run.record(sum(map(len, teams)), sum(bounds))
         if len(teams[index]) < bounds[index]:
-            teams[index], bounds[index] = _prove(packer, bounds[index], run.part(traced=False))
+            teams[index], bounds[index] = _prove(packer, teams[index], bounds[index], run.part(traced=False))
     solution = instance.solution_of(np.vstack([np.zeros((0, 3), np.int64), *teams]))
     return Outcome(solution, sum(bounds), details={"components": len(parts)})
+
+
+def _teams_of_the_start(instance: Teams, run: Run) -> Ints:
+    """With their members in the order of the groups, as triangles have them."""
+    if run.start is None:
+        return np.zeros((0, 3), np.int64)
+    members = np.column_stack([run.start.column(member) for member in "abc"])
+    return np.take_along_axis(members, instance.group[members].argsort(axis=1), axis=1)
 
 
 def _components(instance: Teams) -> list[Ints]:
@@ -51,7 +60,7 @@ def _components(instance: Teams) -> list[Ints]:
     return sorted(np.split(triangles[order], np.flatnonzero(np.diff(component[order])) + 1), key=len)
 
 
-def _prove(packer: Packer, bound: int, run: Run) -> tuple[Ints, int]:
+def _prove(packer: Packer, teams: Ints, bound: int, run: Run) -> tuple[Ints, int]:
     def tightened(claim: float | None) -> int:
         return bound if claim is None else min(bound, math.floor(claim + DUST))
 
@@ -61,9 +70,10 @@ def _prove(packer: Packer, bound: int, run: Run) -> tuple[Ints, int]:
         if is_large:
             bound = tightened(highs.relaxation_bound(matrix, run.part(RELAXATION_SHARE)))
             packer.improve(run.part(LONG_SHARE), LONG_MOVES * len(packer.triangles) ** 2, bound)
-        if len(packer.teams) < bound:
-            start = matrix.vector({"x": dict.fromkeys(map(tuple, packer.teams.tolist()), 1.0)})
+            teams = max(packer.teams, teams, key=len)
+        if len(teams) < bound:
+            start = matrix.vector({"x": dict.fromkeys(map(tuple, teams.tolist()), 1.0)})
             answer = highs.solve(Scaling.of(matrix), run, start, mip_lp_solver="ipm" if is_large else "choose")
             found = [] if answer.x is None else list(matrix.values(answer.x.round())["x"])
-            return max(packer.teams, np.array(found, dtype=np.int64), key=len), tightened(answer.bound)
-    return packer.teams, bound
+            return max(teams, np.array(found, dtype=np.int64), key=len), tightened(answer.bound)
+    return teams, bound
