@@ -1,6 +1,6 @@
 """How a model states its mathematics beside its code. `explain` and the manual print these notes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, TypeVar
 
@@ -29,9 +29,16 @@ def new_model(name: str) -> pyo.ConcreteModel:
     return m
 
 
-def index_set(m: pyo.ConcreteModel, members: Any, latex: str, sentence: str, width: int = 1) -> pyo.Set:
+def index_set(m: pyo.ConcreteModel, members: Any, latex: str, sentence: str, *names: Sequence[str]) -> pyo.Set:
     m.notes.append(Note("Sets", latex, sentence))
-    return pyo.Set(initialize=list(members), dimen=width, doc=sentence)
+    return named_set(members, *names, doc=sentence)
+
+
+def named_set(members: Any, *names: Sequence[str], doc: str | None = None) -> pyo.Set:
+    """A member has one number for each list of names. An empty list leaves its number as it is."""
+    made = pyo.Set(initialize=list(members), dimen=len(names), doc=doc)
+    made.names = names
+    return made
 
 
 def given(m: pyo.ConcreteModel, data: Data, latex: str, sentence: str, is_set: bool = False) -> Any:
@@ -79,6 +86,15 @@ def family(
         m.add_component(rule.__name__, pyo.Constraint(*indices, rule=row, doc=_sentence(rule)))
 
     return declare
+
+
+def index_names(m: pyo.ConcreteModel) -> dict[str, list[Sequence[str]]]:
+    """For each family of variables or rows, and each place of its index, the names that the numbers stand for."""
+    return {
+        family.local_name: [names for part in family.index_set().subsets() for names in part.names]
+        for family in m.component_objects((pyo.Var, pyo.Constraint))
+        if family.is_indexed()
+    }
 
 
 def _nothing(m: pyo.ConcreteModel) -> pyo.Var:

@@ -14,11 +14,12 @@ def paper(instance: Assignment) -> pyo.ConcreteModel:
     posts_of, workers_of = neighbours(graph, "worker"), neighbours(graph, "post")
 
     m = new_model("assignment")
-    m.WORKERS = index_set(m, posts_of, "I", "workers")
-    m.POSTS = index_set(m, workers_of, "J", "posts")
+    m.WORKERS = index_set(m, posts_of, "I", "workers", instance.workers)
+    m.POSTS = index_set(m, workers_of, "J", "posts", instance.posts)
     c = given(m, edge_values(graph, "cost"), "c_{ij}", "cost, or efficiency, of worker i at post j")
     k = given(m, instance.count, "k", "pairs to make")
-    m.PAIRS = index_set(m, c, "E", "allowed pairs (i, j), in place of the q of equations 5 and 6", width=2)
+    names = instance.workers, instance.posts
+    m.PAIRS = index_set(m, c, "E", "allowed pairs (i, j), in place of the q of equations 5 and 6", *names)
     m.x = variable(m, m.PAIRS, r"x_{ij} \in \{0, 1\}", "1 if worker i takes post j", domain=pyo.Binary)
 
     sense, word = (pyo.maximize, r"\max") if instance.maximise else (pyo.minimize, r"\min")

@@ -20,6 +20,11 @@ def rescaled(instance: Ordered) -> tuple[Floats, float]:
     return times / unit, unit
 
 
+def farthest(times: Floats) -> float:
+    """More than anyone is ever late or early. A certificate needs every variable bounded."""
+    return 2 * float(times.max(initial=0))
+
+
 def decode(instance: Ordered, values: Values) -> Solution:
     """At a vertex every time is someone's preferred one; snapping to it undoes the shift without rounding."""
     times, unit = rescaled(instance)
@@ -30,3 +35,12 @@ def decode(instance: Ordered, values: Values) -> Solution:
     nearest = np.searchsorted((moments[1:] + moments[:-1]) / 2, found)
     on_moment = np.abs(moments[nearest] - found) <= 1e-6 + 1e-14 * moments[-1]
     return instance.solution_of(np.where(on_moment, instance.time[holder[nearest]], instance.time.min() + unit * found))
+
+
+def encode(instance: Ordered, solution: Solution) -> Values:
+    preferred, unit = rescaled(instance)
+    employees = solution.column("employee")
+    given = (solution.column("time") - instance.time.min(initial=np.inf)) / unit
+    late = given - preferred[employees]
+    amounts = {"t": given, "late": late.clip(min=0), "early": (-late).clip(min=0)}
+    return {name: dict(zip(employees.tolist(), amount.tolist(), strict=True)) for name, amount in amounts.items()}

@@ -7,7 +7,7 @@ import pulp
 from staffopt.instances.ordered import Ordered
 from staffopt.models.declare_pulp import named, variables
 from staffopt.models.limits import require_size
-from staffopt.models.ordered.variables import ASSUMPTIONS, rescaled
+from staffopt.models.ordered.variables import ASSUMPTIONS, farthest, rescaled
 
 
 def paper(instance: Ordered) -> pulp.LpProblem:
@@ -18,8 +18,8 @@ def paper(instance: Ordered) -> pulp.LpProblem:
 
     problem = pulp.LpProblem("ordered", pulp.LpMinimize)
     t = variables(problem, "t", employees, lowBound=0, upBound=max(preferred, default=0))
-    late = variables(problem, "late", employees, lowBound=0)
-    early = variables(problem, "early", employees, lowBound=0)
+    late = variables(problem, "late", employees, lowBound=0, upBound=farthest(times))
+    early = variables(problem, "early", employees, lowBound=0, upBound=farthest(times))
 
     problem += pulp.lpSum(weight[i] * (late[i] + early[i]) for i in employees)
     for i in employees:

@@ -5,7 +5,7 @@ import pyomo.environ as pyo
 from staffopt.instances.ordered import Ordered
 from staffopt.models.declare import family, given, index_set, new_model, objective, variable
 from staffopt.models.limits import require_size
-from staffopt.models.ordered.variables import ASSUMPTIONS, rescaled
+from staffopt.models.ordered.variables import ASSUMPTIONS, farthest, rescaled
 
 
 def paper(instance: Ordered) -> pyo.ConcreteModel:
@@ -13,12 +13,12 @@ def paper(instance: Ordered) -> pyo.ConcreteModel:
     times, unit = rescaled(instance)
 
     m = new_model("ordered")
-    m.EMPLOYEES = index_set(m, range(len(times)), "I", "employees 1 to N, in the required order")
+    m.EMPLOYEES = index_set(m, range(len(times)), "I", "employees 1 to N, in the required order", instance.employees)
     te = given(m, times, "te_i", "preferred time of employee i, counted from the earliest")
     w = given(m, instance.weight * unit, "w_i", "dissatisfaction for each unit of time away from it")
     m.t = variable(m, m.EMPLOYEES, r"t_i \ge 0", "time given to employee i", bounds=(0, max(te, default=0)))
-    m.late = variable(m, m.EMPLOYEES, r"p_i \ge 0", "how much later than preferred", domain=pyo.NonNegativeReals)
-    m.early = variable(m, m.EMPLOYEES, r"q_i \ge 0", "how much earlier", domain=pyo.NonNegativeReals)
+    m.late = variable(m, m.EMPLOYEES, r"p_i \ge 0", "how much later than preferred", bounds=(0, farthest(times)))
+    m.early = variable(m, m.EMPLOYEES, r"q_i \ge 0", "how much earlier", bounds=(0, farthest(times)))
 
     @objective(m, pyo.minimize, equation="§2", latex=r"\min \sum_{i \in I} w_i (p_i + q_i)")
     def dissatisfaction(m: pyo.Model) -> pyo.Expression:

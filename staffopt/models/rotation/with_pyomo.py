@@ -13,15 +13,18 @@ def paper(instance: Rotation) -> pyo.ConcreteModel:
     graph = instance.graph()
     types_of, workers_of = neighbours(graph, "worker"), neighbours(graph, "post")
 
+    worker, post = instance.workers, instance.posts
+    seat = [f"place {s + 1}" for s in range(instance.places.max(initial=0))]
+
     m = new_model("rotation")
-    m.WORKERS = index_set(m, types_of, "I", "workers who are in today")
-    m.TYPES = index_set(m, workers_of, "K", "types of post")
+    m.WORKERS = index_set(m, types_of, "I", "workers who are in today", worker)
+    m.TYPES = index_set(m, workers_of, "K", "types of post", post)
     n = given(m, instance.places, "n_k", "posts of type k")
     c = given(m, edge_values(graph, "penalty"), "c_{ij}", "penalty, from equations 14 and 15 and steps 1 to 5")
     posts = ((k, s) for k in m.TYPES for s in range(n[k]))
-    m.POSTS = index_set(m, posts, "J", "posts, numbered type by type; J_k are those of type k (12)", width=2)
+    m.POSTS = index_set(m, posts, "J", "posts, numbered type by type; J_k are those of type k (12)", post, seat)
     pairs = ((i, k, s) for i, k in c for s in range(n[k]))
-    m.PAIRS = index_set(m, pairs, "E", "qualified pairs (i, j), alike for all posts of a type (13)", width=3)
+    m.PAIRS = index_set(m, pairs, "E", "qualified pairs (i, j), alike for all posts of a type (13)", worker, post, seat)
     m.x = variable(m, m.PAIRS, r"x_{ij} \in \{0, 1\}", "1 if worker i takes post j", domain=pyo.Binary)
 
     @objective(m, pyo.maximize, equation=8, latex=r"\max \sum_{(i,j) \in E} x_{ij}")

@@ -8,6 +8,7 @@ import pyomo.environ as pyo
 
 from staffopt.instances.routing import Route, Routing
 from staffopt.models.declare import family, given, index_set, new_model, objective, variable
+from staffopt.models.routing.variables import node_names
 
 
 def master(instance: Routing, routes: Sequence[Route] | None = None) -> pyo.ConcreteModel:
@@ -22,11 +23,14 @@ def master(instance: Routing, routes: Sequence[Route] | None = None) -> pyo.Conc
         for i in nodes:
             through[i].append(r)
 
-    m = new_model("routing")
-    m.TASKS = index_set(m, range(1, len(instance.tasks) + 1), "N", "tasks")
-    m.TYPES = index_set(m, range(len(instance.technicians)), "K", "technician types")
-    m.ROUTES = index_set(m, range(len(routes)), "R", "routes that keep every rule of their type; pricing finds them")
-    m.OPTIONAL = index_set(m, (i for i in m.TASKS if instance.penalty[i] < math.inf), "O", "tasks that may be left out")
+    m, node = new_model("routing"), node_names(instance)
+    m.TASKS = index_set(m, range(1, len(instance.tasks) + 1), "N", "tasks", node)
+    m.TYPES = index_set(m, range(len(instance.technicians)), "K", "technician types", instance.technicians)
+    m.ROUTES = index_set(
+        m, range(len(routes)), "R", "routes that keep every rule of their type; pricing finds them", ()
+    )
+    optional = (i for i in m.TASKS if instance.penalty[i] < math.inf)
+    m.OPTIONAL = index_set(m, optional, "O", "tasks that may be left out", node)
     given(m, through, "R_i, R_k", "those through task i, and those of type k", is_set=True)
     c = given(m, costs, "c_r", "length of route r plus its technician's salary")
     h = given(m, instance.head_count, "h_k", "head count of type k")

@@ -9,21 +9,24 @@ from staffopt.instances.routing import Routing
 from staffopt.models.declare import family, given, index_set, new_model, objective, variable
 from staffopt.models.limits import checkpoint, require_size
 from staffopt.models.routing import sizing
+from staffopt.models.routing.variables import node_names
 
 LEAST_BIG_M = 1e-8  # as a share of the day; a smaller coefficient would be lost
 
 
 def tight(instance: Routing) -> pyo.ConcreteModel:
     n, fleet, types = len(instance.tasks), instance.fleet, instance.fleet.types
-    types_on = _types_on_arcs(instance)
+    types_on, node, kind = _types_on_arcs(instance), node_names(instance), instance.technicians
 
     m = new_model("routing")
-    m.TASKS = index_set(m, range(1, n + 1), "N", "tasks; 0 is a type's start or its end")
-    m.TYPES = index_set(m, range(len(types)), "K", "technician types")
-    m.ARCS = index_set(m, types_on, "E", "arcs (i, j) that the windows and the capacity leave possible", width=2)
+    m.TASKS = index_set(m, range(1, n + 1), "N", "tasks; 0 is a type's start or its end", node)
+    m.TYPES = index_set(m, range(len(types)), "K", "technician types", kind)
+    m.ARCS = index_set(m, types_on, "E", "arcs (i, j) that the windows and the capacity leave possible", node, node)
     by_type = ((i, j, k) for (i, j), kinds in types_on.items() for k in kinds)
-    m.TYPED_ARCS = index_set(m, by_type, "E_k", "those that type k has the skills, the time and the room for", width=3)
-    m.OPTIONAL = index_set(m, np.flatnonzero(fleet.penalty < np.inf).tolist(), "O", "tasks that may be left out")
+    m.TYPED_ARCS = index_set(
+        m, by_type, "E_k", "those that type k has the skills, the time and the room for", node, node, kind
+    )
+    m.OPTIONAL = index_set(m, np.flatnonzero(fleet.penalty < np.inf).tolist(), "O", "tasks that may be left out", node)
     d = given(m, fleet.distance, "d_{ij}", "distance, with 0 standing for the places of the type that drives")
     leg = given(m, fleet.leg, r"\ell_{ij}", "service at i plus travel to j, likewise")
     a, b = given(m, np.array(fleet.windows), "a_i, b_i", "the window, narrowed by the travel at both ends of the day")
@@ -33,7 +36,8 @@ def tight(instance: Routing) -> pyo.ConcreteModel:
     f = given(m, types.salary, "f_k", "its salary")
     h = given(m, types["count"], "h_k", "its head count")
     q = given(m, fleet.demand, "q_i", "demand of task i")
-    room = given(m, np.minimum(types.capacity, sum(q)), "Q_k, Q", "capacity of type k, and the largest of them")
+    everything = sum(q) * (1 + 1e-9)  # a rounded sum can fall short of the true one
+    room = given(m, np.minimum(types.capacity, everything), "Q_k, Q", "capacity of type k, and the largest of them")
     p = given(m, fleet.penalty, "p_i", "penalty for leaving task i out")
     start, end, most, day = types.start.tolist(), types.end.tolist(), max(room, default=0), b[0]
 

@@ -8,6 +8,7 @@ from staffopt.instances.routing.network import able
 from staffopt.models.declare import family, given, index_set, new_model, objective, variable
 from staffopt.models.limits import require_size
 from staffopt.models.routing import sizing
+from staffopt.models.routing.variables import node_names
 
 
 def paper(instance: Routing) -> pyo.ConcreteModel:
@@ -16,11 +17,14 @@ def paper(instance: Routing) -> pyo.ConcreteModel:
     crew, day = sizing.technicians(instance), sizing.day_of(instance)
     require_size(2 * n * n * len(crew))
 
+    node, kind = node_names(instance), instance.technicians
+    copy = [f"copy {r + 1}" for r in range(n)]
+
     m = new_model("routing")
-    m.TASKS = index_set(m, range(1, n + 1), "N", "tasks")
-    m.NODES = index_set(m, range(n + 1), "V", "the tasks, and the depot 0")
-    m.ARCS = index_set(m, ((i, j) for i in m.NODES for j in m.NODES if i != j), "E", "arcs (i, j)", width=2)
-    m.CREW = index_set(m, crew, "R", "technicians (k, r): copy r of type k", width=2)
+    m.TASKS = index_set(m, range(1, n + 1), "N", "tasks", node)
+    m.NODES = index_set(m, range(n + 1), "V", "the tasks, and the depot 0", node)
+    m.ARCS = index_set(m, ((i, j) for i in m.NODES for j in m.NODES if i != j), "E", "arcs (i, j)", node, node)
+    m.CREW = index_set(m, crew, "R", "technicians (k, r): copy r of type k", kind, copy)
     d = given(m, instance.distance, "d_{ij}", "distance")
     t = given(m, instance.travel_time, "t_{ij}", "travel time")
     s = given(m, instance.duration, "s_i", "service time")

@@ -13,3 +13,9 @@ def decode(instance: Slots, values: Values) -> Solution:
         attends[instance.moment_of.tolist().index(moment)] = moment
     employees = sorted(attends)
     return Solution(instance, employee=employees, time=instance.moments[[attends[i] for i in employees]])
+
+
+def encode(instance: Slots, solution: Solution) -> Values:
+    moments = instance.moments.searchsorted(solution.column("time")).tolist()
+    pairs = zip(solution.column("employee").tolist(), moments, strict=True)
+    return {"x": dict.fromkeys(pairs, 1.0), "y": dict.fromkeys(moments, 1.0)}

@@ -1,6 +1,7 @@
 """Teams in Pyomo: set packing over the triangles. Schiff states the problem (section 2) but no MILP."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 
 import pyomo.environ as pyo
 
@@ -11,10 +12,10 @@ from staffopt.models.limits import require_size
 
 
 def paper(instance: Teams) -> pyo.ConcreteModel:
-    return packing(instance.triangles)
+    return packing(instance.triangles, instance.people)
 
 
-def packing(possible: Ints) -> pyo.ConcreteModel:
+def packing(possible: Ints, names: Sequence[str] = ()) -> pyo.ConcreteModel:
     require_size(len(possible))
     triangles = [tuple(team) for team in possible.tolist()]
     containing = defaultdict(list)
@@ -23,8 +24,8 @@ def packing(possible: Ints) -> pyo.ConcreteModel:
             containing[person].append(team)
 
     m = new_model("teams")
-    m.PEOPLE = index_set(m, sorted(containing), "P", "people, in three groups")
-    m.TEAMS = index_set(m, triangles, "T", "possible teams: triangles of the graph, or listed triples", width=3)
+    m.PEOPLE = index_set(m, sorted(containing), "P", "people, in three groups", names)
+    m.TEAMS = index_set(m, triangles, "T", "possible teams: triangles of the graph, or listed triples", *[names] * 3)
     teams_of = given(m, containing, "T_p", "those that person p is in", is_set=True)
     m.x = variable(m, m.TEAMS, r"x_t \in \{0, 1\}", "1 if team t is formed", domain=pyo.Binary)
 

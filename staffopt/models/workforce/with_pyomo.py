@@ -6,7 +6,7 @@ import pyomo.environ as pyo
 
 from staffopt.instances.graphs import edge_values, neighbours
 from staffopt.instances.workforce import Workforce
-from staffopt.models.declare import family, given, index_set, new_model, objective, variable
+from staffopt.models.declare import family, given, index_set, named_set, new_model, objective, variable
 from staffopt.models.limits import require_size
 from staffopt.models.variables import Assumption
 
@@ -67,8 +67,8 @@ def _common(instance: Workforce) -> pyo.ConcreteModel:
     graph = instance.graph()
 
     m = new_model("workforce")
-    m.WORKERS = index_set(m, range(len(instance.workers)), "I", "workers")
-    m.JOBS = index_set(m, range(len(instance.jobs)), "J", "jobs")
+    m.WORKERS = index_set(m, range(len(instance.workers)), "I", "workers", instance.workers)
+    m.JOBS = index_set(m, range(len(instance.jobs)), "J", "jobs", instance.jobs)
     m.jobs_of = given(m, neighbours(graph, "worker"), "A_i", "jobs that worker i is qualified for", is_set=True)
     workers_of = given(m, neighbours(graph, "job"), "Q_j", "workers qualified for job j", is_set=True)
     c = given(m, edge_values(graph, "cost"), "c_{ij}", "cost of worker i on job j, in all or for each hour")
@@ -78,7 +78,7 @@ def _common(instance: Workforce) -> pyo.ConcreteModel:
     given(m, instance.max_jobs, r"j_{\max}", "most jobs for one worker")
     t = given(m, instance.max_workers, "t", "most workers to hire")
 
-    m.PAIRS = pyo.Set(initialize=list(c), dimen=2)
+    m.PAIRS = named_set(c, instance.workers, instance.jobs)
     m.x = variable(m, m.PAIRS, r"x_{ij} \in \{0, 1\}", "1 if worker i is assigned to job j", domain=pyo.Binary)
     m.y = variable(m, m.WORKERS, r"y_i \in \{0, 1\}", "1 if worker i is hired", domain=pyo.Binary)
     m.z = variable(m, m.PAIRS, r"z_{ij} \ge 0", "hours of worker i on job j", domain=pyo.NonNegativeReals)
