@@ -20,6 +20,7 @@ from staffopt.cli import (
     solve,
     study,
 )
+from staffopt.cli.frame import Command
 
 app = typer.Typer(
     help="Exact baselines for staff planning: proven optima, valid bounds and heuristic gaps.",
@@ -44,8 +45,8 @@ for entry in (
     export.export,
     reproduce.reproduce,
 ):
-    app.command()(entry)
-app.command("list")(listing.listing)
+    app.command(cls=Command)(entry)
+app.command("list", cls=Command)(listing.listing)
 
 
 def _print_version(asked: bool) -> None:

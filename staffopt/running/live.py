@@ -64,7 +64,7 @@ def run_live_model(instance: Instance, model: Any, budget: Budget) -> Result:
     caveat = f"{name} assumes that {', and that '.join(assumed)}; after your edit that may cut off solutions"
     notices.warning(caveat)
     reason = result.reason and f"{result.reason}; {caveat}"
-    return replace(result, reason=reason, details=result.details | {"assumption": caveat})
+    return replace(result, reason=reason, details=result.details | {"assumption": caveat}, caveats=(caveat,))
 
 
 def _formulation_of(instance: Instance, model: Any) -> str:
