@@ -20,6 +20,7 @@ TEAMS: Problem[teams.Teams] = Problem(
     tiny=teams.tiny,
     checker=lambda: checkers.teams.checker.check,
     decoder=lambda: models.teams.variables.decode,
+    encoder=lambda: models.teams.variables.encode,
     methods=(
         Exact("exact", lambda: solvers.teams.exact, "set packing on each connected component, from `search`"),
         Formulation("milp:paper", lambda: models.teams.with_pyomo.paper, IN_PYOMO),
@@ -39,6 +40,7 @@ ASSIGNMENT: Problem[assignment.Assignment] = Problem(
     like=assignment.like,
     checker=lambda: checkers.assignment.checker.check,
     decoder=lambda: models.assignment.variables.decode,
+    encoder=lambda: models.assignment.variables.encode,
     reasons=lambda: checkers.assignment.reasons,
     methods=(
         Exact("exact", lambda: solvers.assignment.exact, "SciPy's shortest augmenting paths"),
@@ -56,6 +58,7 @@ ROTATION: Problem[rotation.Rotation] = Problem(
     tiny=rotation.tiny,
     checker=lambda: checkers.rotation.checker.check,
     decoder=lambda: models.rotation.variables.decode,
+    encoder=lambda: models.rotation.variables.encode,
     methods=(
         Exact("exact", lambda: solvers.rotation.exact, "a maximum flow, then SciPy's assignment solver"),
         Formulation("milp:paper", lambda: models.rotation.with_pyomo.paper, IN_PYOMO),
@@ -85,6 +88,7 @@ WORKFORCE: Problem[workforce.Workforce] = Problem(
     like=workforce.like,
     checker=lambda: checkers.workforce.checker.check,
     decoder=lambda: models.workforce.variables.decode,
+    encoder=lambda: models.workforce.variables.encode,
     reasons=lambda: checkers.workforce.reasons,
     methods=(
         Exact("exact", lambda: solvers.workforce.exact.exact, "`search`, a Lagrangian bound, then the tight model"),
@@ -109,6 +113,7 @@ ORDERED: Problem[ordered.Ordered] = Problem(
     tiny=ordered.tiny,
     checker=lambda: checkers.ordered.checker.check,
     decoder=lambda: models.ordered.variables.decode,
+    encoder=lambda: models.ordered.variables.encode,
     methods=(
         Exact("exact", lambda: solvers.ordered.exact, "a heap of slope changes, O(N log N)"),
         Formulation("milp:paper", lambda: models.ordered.with_pyomo.paper, IN_PYOMO),
@@ -127,6 +132,7 @@ SLOTS: Problem[slots.Slots] = Problem(
     tiny=slots.tiny,
     checker=lambda: checkers.slots.checker.check,
     decoder=lambda: models.slots.variables.decode,
+    encoder=lambda: models.slots.variables.encode,
     reasons=lambda: checkers.slots.reasons,
     methods=(
         Exact("exact", lambda: heuristics.slots.dp.deque, "the same as deque"),
@@ -146,6 +152,8 @@ ROUTING: Problem[routing.Routing] = Problem(
     like=routing.like,
     checker=lambda: checkers.routing.checker.check,
     decoder=lambda: models.routing.variables.decode,
+    encoder=lambda: models.routing.variables.encode,
+    undecodable=lambda: models.routing.variables.subtours,
     reasons=lambda: checkers.routing.reasons,
     exact_model=lambda: models.routing.set_partitioning.master,
     methods=(

@@ -1,12 +1,12 @@
 """What a problem consists of. Its parts must all take its own type of instance, which mypy checks."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any, ClassVar, Concatenate, Generic, Protocol, TypeVar
 
 import numpy as np
 
-from staffopt.checkers.verdict import Verdict
+from staffopt.checkers.verdict import Verdict, Violation
 from staffopt.core.errors import InputError, unknown
 from staffopt.core.parameters import Parameters
 from staffopt.core.run import Run
@@ -74,6 +74,9 @@ class Problem(Generic[Its]):
     like: Callable[[Any, Its], Parameters] | None = None  # the same, with just the options that an instance uses
     checker: Lazy[Callable[[Its, Solution], Verdict]]
     decoder: Lazy[Callable[[Its, Values], Solution]]  # from the variables of any of its formulations
+    encoder: Lazy[Callable[[Its, Solution], Values]]  # and back, as far as the solution settles them
+    # What variables can describe and a solution cannot, once a family of rows is dropped
+    undecodable: Lazy[Callable[[Its, Values], Iterable[Violation]]] | None = None
     methods: tuple[Method[Its], ...]
     reasons: Lazy[Reasons[Its]] | None = None  # None where every instance has a solution
     exact_model: Lazy[Callable[[Its], Any]] | None = None  # the formulation behind `exact`, where it has its own

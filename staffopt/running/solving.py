@@ -62,10 +62,13 @@ def prepare(instance: Instance, method: Method[Any], given: Mapping[str, Any], d
         return lambda run: function(instance, run, **arguments)
     from staffopt.solvers import highs, milp
 
-    formulation, decode = method.load(), problem_of(instance).decoder()
-    return lambda run: milp.solve(
-        instance, milp.build(formulation, instance, run), decode, run, driver=driver or highs.solve
-    )
+    formulation, decode, encode = method.load(), problem_of(instance).decoder(), problem_of(instance).encoder()
+
+    def work(run: Run) -> Outcome:
+        start = None if run.start is None else encode(instance, run.start)
+        return milp.solve(instance, milp.build(formulation, instance, run), decode, run, start, driver or highs.solve)
+
+    return work
 
 
 def run_work(
