@@ -15,6 +15,7 @@ from staffopt.formats import (
     json_files,
     kovacs,
     orlib,
+    route_lists,
     routing_options,
     sheets,
     sol_files,
@@ -119,6 +120,8 @@ def _from_rows(instance: Instance, content: Any, source: str) -> Solution:
         if content.get("solution") is None:
             raise InputError(f"{source}: expected a 'solution' key that holds the rows")
         content = content["solution"]
+    if isinstance(instance, Routing) and route_lists.recognises(instance, content):
+        return route_lists.read(instance, content, source)
     return Solution.from_table(instance, frames.table(content, layout, source))
 
 

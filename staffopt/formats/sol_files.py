@@ -23,7 +23,7 @@ def recognises(text: str) -> bool:
 def read(instance: Routing, text: str, source: str) -> Solution:
     """The stated cost is ignored: the checker works it out."""
     node_of = {word: node for node, word in enumerate(_numbers(instance), start=1)}
-    vehicles, routes = _vehicles(instance), dict[int, list[int]]()
+    listed = []
     for line, content in enumerate(lines(text), start=1):
         place, match = f"{source}, line {line}", _ROUTE.match(content)
         if match is None and re.match(r"\s*(route\b|\d)", content, re.I):
@@ -33,10 +33,18 @@ def read(instance: Routing, text: str, source: str) -> Solution:
         if strangers := [word for word in words if word not in node_of]:
             span = " to ".join([*node_of][:1] + [*node_of][-1:])
             raise InputError(f"{place}: {unknown('customer', strangers[0], [span])}")
-        number = len(routes) + 1 if vehicles is None else int(match[1])
+        listed.append((int(match[1]), place, [node_of[word] for word in words]))
+    return with_crew(instance, listed, source)
+
+
+def with_crew(instance: Routing, listed: Sequence[tuple[int, str, list[int]]], source: str) -> Solution:
+    """From routes that name no technician, each with its number, its place in the source and its nodes."""
+    vehicles, routes = _vehicles(instance), dict[int, list[int]]()
+    for stated, place, nodes in (route for route in listed if route[2]):
+        number = len(routes) + 1 if vehicles is None else stated
         if vehicles is not None and (number in routes or not 1 <= number <= len(vehicles)):
             raise InputError(f"{place}: Route #k is vehicle k here, so each k from 1 to {len(vehicles)} may stand once")
-        routes[number] = [node_of[word] for word in words]
+        routes[number] = nodes
     if routes and not len(instance.technicians):
         raise InputError(f"{source}: the instance has no technician to give these routes to")
     kinds = cheapest_crew(instance, list(routes.values())) if vehicles is None else [vehicles[k - 1] for k in routes]
