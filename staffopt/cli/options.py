@@ -12,7 +12,12 @@ Source = Annotated[str, Argument(metavar="INSTANCE", help="A file, a folder of C
 ProblemName = Annotated[str, Argument(metavar="PROBLEM", help="A problem that `staffopt list` shows.")]
 Methods = Annotated[
     list[str] | None,
-    Option("--method", "-m", metavar="M", help="A method's name, or file.py:function. Repeat it for several."),
+    Option(
+        "--method",
+        "-m",
+        metavar="M",
+        help="A name or file.py:function, perhaps as 'label=hsats(t0=5)'. Repeat it for several.",
+    ),
 ]
 Commands = Annotated[
     list[str] | None,
@@ -78,6 +83,7 @@ def assignments(items: list[str] | None, option: str = "--set") -> dict[str, str
     found: dict[str, str] = {}
     for name, value in ((name.strip(), value.strip()) for name, _, value in pairs):
         if name in found:
-            note(f"{option} {name} is given again, so {name}={found[name]} has no effect")
+            advice = "; to compare two settings, write --method 'M(NAME=VALUE)' for each" * (option == "--set")
+            note(f"{option} {name} is given again, so {name}={found[name]} has no effect{advice}")
         found[name] = value
     return found

@@ -13,6 +13,7 @@ from staffopt.instances import display
 from staffopt.instances.base import TOLERANCE, Instance
 from staffopt.instances.outcome import Outcome
 from staffopt.instances.solution import Solution
+from staffopt.running.seals import sealed
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
@@ -64,6 +65,7 @@ class Result(DayPlan):
         """The JSON document that `solve --json` prints."""
         return self.summary() | {
             "instance": self.instance.name,
+            **sealed(self),
             "notes": self.notes,
             "reason": self.reason,
             "seconds_to_best": self.seconds_to_best,

@@ -11,6 +11,7 @@ from staffopt.core.run import Point
 from staffopt.formats.reading import read_solution
 from staffopt.instances.outcome import Outcome
 from staffopt.running.result import Result, failed, make_result, meets, meets_secondary, relative_gap, rounded_bound
+from staffopt.running.seals import sealed
 from tests.support import DESKS, rows
 from tests.validation.studies import choice_of, roster_of
 
@@ -65,7 +66,7 @@ def test_a_huge_objective_does_not_hide_a_difference_of_one():
 def test_a_result_holds_what_the_method_and_the_checker_said():
     outcome = Outcome(POOR, 4, details={"nodes": 3})
     result = make_result(INSTANCE, "mine", outcome, 2.5, 7, [Point(1.5, 10, None)])
-    assert result.to_dict() == (
+    assert result.to_dict() == sealed(result) | (
         {"problem": "assignment", "instance": "instance", "method": "mine", "status": "feasible", "reason": None}
         | {"objective": 10, "secondary": None, "bound": 4, "gap": 1.5, "seconds": 2.5, "seed": 7}
         | {"seconds_to_best": 1.5, "details": {"nodes": 3}, "solution": list(POOR)}
