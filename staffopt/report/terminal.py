@@ -37,7 +37,7 @@ def show_table(rows: Rows, most: int | None = None) -> None:
     columns = used_columns(visible := rows[:most])
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for key in columns:
-        numeric = all(_is_number(row.get(key)) for row in visible)
+        numeric = all(is_number(row.get(key)) for row in visible)
         table.add_column(Text(key), justify="right" if numeric else "left", overflow="fold")
     for row in visible:
         table.add_row(*(Text(number(row.get(key))) for key in columns))
@@ -52,9 +52,13 @@ def show_rows(rows: Rows) -> None:
     show_table([{heading(key): shown(key, row.get(key)) for key in columns} for row in rows])
 
 
-def show_heading(instance: Instance) -> None:
+def title_of(instance: Instance) -> str:
     conventions = "".join(f", {key} {value}" for key, value in instance.conventions.items())
-    say(f"{instance.name}: {instance.problem}, {instance.size}{conventions}", "bold")
+    return f"{instance.name}: {instance.problem}, {instance.size}{conventions}"
+
+
+def show_heading(instance: Instance) -> None:
+    say(title_of(instance), "bold")
 
 
 def show_result(result: Result, most: int | None = SHOWN_ROWS) -> None:
@@ -156,7 +160,7 @@ def _gap(fraction: float | None, objective: float, reference: float) -> str:
     return f"{number(abs(objective - reference))} (absolute)" if fraction is None else percent(fraction)
 
 
-def _is_number(cell: Any) -> bool:
+def is_number(cell: Any) -> bool:
     return not isinstance(cell, str) or re.fullmatch(r"|none|x|[-+.\de%]+( to .*%)?", cell) is not None
 
 
