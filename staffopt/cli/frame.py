@@ -62,6 +62,7 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
                     if reads:
                         reading = {name: arguments.pop(name) for name in options.READING}
                         reading["settings"] = options.assignments(reading.pop("setting"), "--setting")
+                        reading["rename"] = options.assignments(reading["rename"], "--rename")
                         arguments["reading"] = reading
                 function(**arguments)
         except InputError as error:

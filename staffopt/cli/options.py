@@ -50,7 +50,8 @@ READING = {
         int | None, Option(metavar="N", help="Routing: keep the first N tasks.", rich_help_panel=_READING)
     ],
     "rounding": Annotated[
-        str | None, Option(metavar="RULE", help="Routing: exact, trunc1, round or round3.", rich_help_panel=_READING)
+        str | None,
+        Option(metavar="RULE", help="Routing: exact, trunc1, round, round3 and the like.", rich_help_panel=_READING),
     ],
     "skills": Annotated[
         int | None,
@@ -70,6 +71,16 @@ READING = {
         ),
     ],
     "problem": Annotated[str | None, Option(metavar="NAME", help="What a bare table is.", rich_help_panel=_READING)],
+    "assume": Annotated[
+        list[str] | None,
+        Option(metavar="READING", help="Choose a reading that a message offers.", rich_help_panel=_READING),
+    ],
+    "rename": Annotated[
+        list[str] | None,
+        Option(
+            metavar="OLD=NEW", help="Read a heading or a sheet as NEW; OLD= leaves it out.", rich_help_panel=_READING
+        ),
+    ],
     "encoding": Encoding,
     "decimal": DecimalMark,
 }

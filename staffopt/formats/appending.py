@@ -18,7 +18,7 @@ def add_rows(path: Path, layout: Layout, rows: Rows, encoding: str | None = None
         by_stem = {file.stem: file for file in tabular.table_files(path)}
         name = tabular.named(by_stem, layout.name)
         _add_to_csv(by_stem[name] if name else path / f"{layout.name}.csv", layout, rows, encoding)
-    elif workbooks.recognises(data := files.read_bytes(path), str(path)):
+    elif workbooks.recognises(data := files.read_bytes(path)):
         _add_to_workbook(path, data, layout, rows)
     else:
         old = text.decode(data, str(path), encoding)

@@ -13,6 +13,7 @@ from staffopt.formats.sheets import Sheet
 DELIMITERS = ",;\t|"
 # A spreadsheet would run such a cell as a formula. An apostrophe in front keeps it text.
 _FORMULA = re.compile(r"'*[=+\-@]")
+_PLAIN_VALUE = re.compile(r"[-+.\deE]+|x|inf")  # spaces part only a bare matrix
 
 
 def read(text: str, source: str, decimal: str | None = None) -> Sheet:
@@ -66,4 +67,6 @@ def _delimiter(text: str) -> str:
         # Decimal commas split the rows of a semicolon file evenly too, but never its header.
         return max(((widths.count(w), -widths.index(w), w) for w in set(widths) if w > 1), default=(0, 0, 0))
 
-    return max(DELIMITERS, key=merit)
+    rows = [line.split() for line in text[:100_000].splitlines()[:200] if line.strip()]
+    is_matrix = len(set(map(len, rows))) == 1 and all(_PLAIN_VALUE.fullmatch(word) for row in rows for word in row)
+    return " " if is_matrix and len(rows[0]) > 1 and "\t" not in text else max(DELIMITERS, key=merit)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from staffopt.formats import grids, sheets
+from staffopt.formats import choices, grids, headings
 from staffopt.formats.sheets import Sheet
 from staffopt.instances import mappings
 from staffopt.instances.schema import Layout, Origin, RawTable
@@ -19,28 +19,27 @@ def table(content: Any, layout: Layout, source: str) -> RawTable:
 
 def _from_frame(frame: Any, layout: Layout, source: str) -> RawTable:
     has_labels = any(frame.index.names) or frame.index.dtype.kind not in "iu"
-    headings = list(frame.columns)
-    is_grid = layout.grid and len(sheets.match_headings([*frame.index.names, *headings], layout)) < 2 and len(headings)
+    names = list(frame.columns)
+    is_grid = layout.grid and len(headings.matched([*frame.index.names, *names], layout)) < 2 and len(names)
     if is_grid:
         labels_down = has_labels or not isinstance(next(iter(frame.iloc[:, 0]), None), str)
-        columns = [_cells(frame.iloc[:, index]) for index in range(len(headings))]
+        columns = [_cells(frame.iloc[:, index]) for index in range(len(names))]
         if labels_down:
-            headings, columns = [frame.index.name, *headings], [list(frame.index), *columns]
-        rows = [headings, *zip(*columns, strict=True)]
+            names, columns = [frame.index.name or layout.columns[0].name, *names], [list(frame.index), *columns]
+        rows = [names, *zip(*columns, strict=True)]
         return grids.read_grid(Sheet.of(source, enumerate(rows)), layout)
-    if has_labels and not set(frame.index.names) & set(headings):
-        unnamed = (
-            not any(frame.index.names)
-            and layout.columns[0].name not in sheets.match_headings(headings, layout).values()
-        )
+    if has_labels and not set(frame.index.names) & set(names):
+        unnamed = not any(frame.index.names) and layout.columns[0].name not in headings.matched(names, layout).values()
         if unnamed or any(frame.index.names):
             frame = frame.reset_index(names=layout.columns[0].name if unnamed else None)
-    header = Sheet(source, [list(frame.columns)], [0])
-    matches = sheets.match_headings(header.rows[0], layout)
-    if len(frame.columns):
-        sheets.check_header(header, 0, matches, layout)
+    top = list(frame.columns)
+    matches = headings.matched(top, layout)
+    if top:
+        headings.account_for(top, matches, layout, source, source)
     cells = {name: _cells(frame.iloc[:, index]) for index, name in matches.items()}
-    return RawTable(cells, Origin(source), headings={name: frame.columns[index] for index, name in matches.items()})
+    return RawTable(
+        cells, Origin(source), headings={name: choices.renamed(top[index]) for index, name in matches.items()}
+    )
 
 
 def _cells(column: Any) -> Any:

@@ -1,16 +1,31 @@
 """A table kept as a grid: the first column's names down, the second's across, and values in the cells."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
-from staffopt.core.errors import InputError
+from staffopt.core.errors import InputError, listed, notices, quoted
 from staffopt.core.notes import note
-from staffopt.formats import sheets
+from staffopt.formats import choices, headings, labels, sheets, units
+from staffopt.formats.labels import CROSSES, NO, YES, Labels, word
 from staffopt.formats.sheets import Sheet
 from staffopt.instances import cells
-from staffopt.instances.schema import Layout, Origin, RawTable
+from staffopt.instances.schema import Field, Kind, Layout, Origin, RawTable
 
-_CROSSES, _NO, _YES = {"x", "×"}, {"-", "–", "—", "no", "n", "false"}, {"yes", "y", "true", "✓", "✔"}
+_HIGHEST_LEVEL = 10
+_LEVEL_WORDS = {"level", "skill", "competence", "competency", "proficiency", "rating"}
+
+
+class Entry(NamedTuple):
+    row: int
+    down: Any
+    across: Any
+    cell: Any
+
+
+class Reading(NamedTuple):
+    allowed: set[str]  # the cells that make a pair
+    value: str | None  # the column that they fill
+    in_words: str
 
 
 def read_any(sheet: Sheet, layout: Layout) -> RawTable:
@@ -21,48 +36,129 @@ def read_any(sheet: Sheet, layout: Layout) -> RawTable:
 
 
 def read_grid(sheet: Sheet, layout: Layout) -> RawTable:
-    header, side, across = sheets.find_labels(sheet, {layout.columns[0].name, *layout.columns[0].aliases})
-    down, along, *values = (field.name for field in layout.columns)
-    corner = " ".join(str(cell) for row in sheet.rows[: header + 1] for cell in row[: side + 1]).casefold()
-    value = next((name for name in values[1:] if name in corner and not layout.columns[2].required), values[0])
-    if not across:
-        raise InputError(f"{sheet.at(header)}: it has no names across the top")
-    found = list(_cells(sheet, header, side, across))
-    marks = {_word(cell) for *_, cell in found}
-    numbers = marks - _CROSSES - _NO - _YES - {""}
-    allowed, reading = marks - _CROSSES - _NO - {""}, "a blank or x is not allowed"
-    ticks = not layout.columns[2].required and (
-        not numbers or (numbers <= {"0", "1"} and "1" in marks and not marks & _CROSSES and value not in corner)
+    down, along, *values = layout.columns
+    known = {spelling for field in layout.columns for spelling in _spellings(field)} | _LEVEL_WORDS
+    found = labels.of_grid(sheet, {down.name, *down.aliases}, known | {layout.name})
+    if not found.across:
+        raise InputError(f"{sheet.at(found.header)}: it has no names across the top")
+    entries = list(_entries(sheet, found))
+    _refuse_a_list(sheet, found, layout)
+    corner = [each.removesuffix("s") for each in headings.words_of(found.corner)]
+    named = next((field for each in corner for field in (down, along) if each in _spellings(field)), None)
+    if named is along and _is_transposed(sheet.source, down.name, along.name):
+        down, along = along, down
+
+    marks = {word(entry.cell) for entry in entries}
+    reading = _reading(sheet.source, marks, values, found.corner)
+    said = f"{sheet.source}: read as a grid with {down.name} down and {along.name} across; {reading.in_words}"
+    is_plain = named is down and marks == reading.allowed and (len(values) == 1 or reading.value in corner)
+    (notices.info if choices.is_assumed("grid") or is_plain else note)(said)
+
+    kept = [entry for entry in entries if word(entry.cell) in reading.allowed]
+    _mention_the_unpaired(sheet.source, found, kept, down.name, along.name, layout)
+    origin = Origin(sheet.source, sheet.unit, [sheet.numbers[entry.row] for entry in kept])
+    columns = {down.name: [entry.down for entry in kept], along.name: [entry.across for entry in kept]}
+    filled = list(dict.fromkeys([*(field.name for field in values if field.required), *filter(None, [reading.value])]))
+    columns |= {name: [entry.cell if reading.value else 1 for entry in kept] for name in filled}
+    decimal = sheets.decimal_mark(sheet, origin, [columns[name] for name in filled])
+    # A grid of times stands for the distances too, which are then in no unit.
+    stated = {reading.value: found.corner} if reading.value and _unit_in(found.corner) else {}
+    copies = {name: reading.value for name in filled if reading.value not in (name, None)}
+    return RawTable(columns, origin, decimal, stated, sheet.title(found.header), copies)
+
+
+def _spellings(field: Field) -> set[str]:
+    return {name.removesuffix("s") for name in (field.name, *field.aliases)}
+
+
+def _unit_in(corner: str) -> units.Unit | None:
+    return units.named(units.rate(headings.parsed(corner).aside)[0], "length") or (
+        units.named("hour") if units.rate(headings.parsed(corner).aside)[1] in ("h", "hr", "hour") else None
     )
-    if ticks:
-        crosses_tick = not allowed or not (marks & _YES or "1" in marks)
-        allowed = (marks & (_YES | {"1"})) | (_CROSSES if crosses_tick else set())
-        reading = f"{' or '.join(sorted(allowed & marks)) or 'a mark'} means qualified"
-        if marks & _CROSSES and crosses_tick:
-            reading += " (with numbers in the grid, x would mean not allowed)"
-    else:
-        reading += f", and a number is the {value}"
-    note(f"{sheet.source}: read as a grid with {down} down and {along} across; {reading}")
-
-    kept = [entry for entry in found if _word(entry[-1]) in allowed]
-    origin = Origin(sheet.source, sheet.unit, [sheet.numbers[row] for row, *_ in kept])
-    columns = {down: [entry[1] for entry in kept], along: [entry[2] for entry in kept]}
-    if not ticks:
-        columns[value] = [entry[3] for entry in kept]
-    return RawTable(columns, origin, sheets.decimal_mark(sheet, origin, [columns.get(value, [])]))
 
 
-def _cells(sheet: Sheet, header: int, side: int, across: dict[int, Any]) -> Iterator[tuple[int, Any, Any, Any]]:
-    for row in range(header + 1, len(sheet.rows)):
-        name = sheet.cell(row, side)
+def _is_transposed(source: str, down: str, along: str) -> bool:
+    readings = {"grid": f"{down} down and {along} across", "transposed": f"{along} down and {down} across"}
+    return choices.chosen(source, f"the corner says {along}", readings, guess="grid") == "transposed"
+
+
+def _entries(sheet: Sheet, found: Labels) -> Iterator[Entry]:
+    for row, name in found.down.items():
         if cells.is_blank(name):
             raise InputError(f"{sheet.at(row)}: the row has no name")
-        is_last = row == len(sheet.rows) - 1 > header + 1
-        if sheet.delimiter and is_last and len(sheet.rows[row]) <= max(across) < min(map(len, sheet.rows[header:row])):
-            raise InputError(f"{sheet.at(row)}: the last row is shorter than the others; is the file cut short?")
-        for column, label in across.items():
-            yield row, name, label, sheet.cell(row, column)
+        is_last = row == len(sheet.rows) - 1 > found.header + 1
+        if sheet.delimiter and is_last:
+            width = min(map(len, sheet.rows[found.header : row]))
+            if len(sheet.rows[row]) <= max(found.across) < width:
+                raise InputError(f"{sheet.at(row)}: the last row is shorter than the others; is the file cut short?")
+        for column, label in found.across.items():
+            yield Entry(row, name, label, sheet.cell(row, column))
 
 
-def _word(cell: Any) -> str:
-    return "" if cell is None else str(cell).strip().casefold().removesuffix(".0")
+def _refuse_a_list(sheet: Sheet, found: Labels, layout: Layout) -> None:
+    """One whose headings we do not know, or that has none, would pass for a narrow grid."""
+    columns = [[sheet.cell(row, column) for row in found.down] for column in found.across]
+    wanted = listed(field.name for field in layout.columns if field.required)
+    expected = f"a list needs the headings {wanted}, and a grid has only numbers and marks below its names"
+    for label, column in zip(found.across.values(), columns, strict=True):
+        if column and all(isinstance(cell, str) and not labels.is_value(cell) for cell in column):
+            advice = choices.how_to_rename(label, layout.columns[1].name)
+            raise InputError(f"{sheet.at(found.header)}: {quoted(label)} has words below it: {expected}{advice}")
+    is_headed = (
+        len(columns) == 2 and layout.columns[2].name in headings.matched([*found.across.values()], layout).values()
+    )
+    pairs = [(word(a), word(b)) for a, b in zip(*columns[:2], strict=True)] if len(columns) == 3 else []
+    is_bare = found.header in found.down and len(set(pairs)) == len(pairs) > 3
+    if is_headed or (is_bare and all(a.isdigit() and b.isdigit() for a, b in pairs) and len(dict(pairs)) < len(pairs)):
+        choices.chosen(sheet.at(found.header), f"it may be a list or a grid: {expected}", {"grid": "it is a grid"})
+
+
+def _reading(source: str, marks: set[str], values: list[Field], corner: str) -> Reading:
+    words = {each.removesuffix("s") for each in headings.words_of(corner)}
+    unit = _unit_in(corner)
+    stated = next((field for field in reversed(values) if field.name in words), None)
+    if stated is None and unit and unit.dimension == "time":
+        stated = next((field for field in values if field.kind is Kind.TIME), None)
+    value = (stated or values[0]).name
+    numbers = marks - CROSSES - NO - YES - {""}
+    are_qualifications = not values[0].required
+    if are_qualifications or value == "level":
+        is_binary = numbers <= {"0", "1"} and "1" in marks and not marks & CROSSES and not stated and are_qualifications
+        if not numbers or is_binary:
+            return _ticks(marks)
+    if are_qualifications and not stated and _are_levels(source, marks, numbers, not words.isdisjoint(_LEVEL_WORDS)):
+        return Reading(marks - CROSSES - NO - {"", "0"}, None, "a level above 0 means qualified, at no penalty")
+    barred = listed(["a blank", *sorted(marks & NO), "x"], "or")
+    return Reading(marks - CROSSES - NO - {""}, value, f"{barred} is not allowed, and a number is the {value}")
+
+
+def _ticks(marks: set[str]) -> Reading:
+    ticks = marks & (YES | {"1"})
+    allowed = ticks or marks & CROSSES
+    said = f"{' or '.join(sorted(allowed)) or 'a mark'} means qualified"
+    return Reading(allowed, None, said + " (with numbers in the grid, x would mean not allowed)" * (allowed != ticks))
+
+
+def _are_levels(source: str, marks: set[str], numbers: set[str], is_stated: bool) -> bool:
+    """As a penalty, a level of 0 would be the best choice, and an expert's the worst."""
+    if not all(number.isdecimal() and len(number) < 10 for number in numbers):
+        return False
+    is_small, has_zero = max(map(int, numbers)) <= _HIGHEST_LEVEL, "0" in numbers
+    if not (is_stated or is_small or marks == numbers):
+        return False
+    guess = "levels" if is_stated else None if has_zero and not marks & CROSSES else "penalties"
+    readings = {"levels": "0 is not qualified, and any more is", "penalties": "0 is the best, and any more is worse"}
+    return choices.chosen(source, "the numbers may be skill levels or penalties", readings, guess) == "levels"
+
+
+def _mention_the_unpaired(source: str, found: Labels, kept: list[Entry], down: str, along: str, layout: Layout) -> None:
+    """A table of pairs has no room for them."""
+    names = []
+    for what, given, used in (
+        (down, found.down.values(), {entry.down for entry in kept}),
+        (along, found.across.values(), {entry.across for entry in kept}),
+    ):
+        names += [f"{what} {quoted(name)}" for name in given if name not in used]
+    if names:
+        fate = ", and will stay unmatched" if layout.required else ""
+        note(f"{source}: without any pair{fate}: {listed(names, most=50)}")

@@ -34,7 +34,7 @@ def read(text: str, source: str, crew_text: str, crew_source: str) -> Document:
     solomon.number_from_zero(nodes)
     del nodes.columns["demand"]
     needed = [_levels_needed(words[_FIRST_LEVEL:], levels, f"{source}, line {number}") for number, words in rows]
-    nodes.columns["penalty"] = [200 + sum(row) ** 1.5 for row in needed]
+    nodes.columns["penalty"] = [None, *(200 + sum(row) ** 1.5 for row in needed[1:])]
     document = solomon.benchmark(source, None, nodes, vehicles=None, capacity=None)
     names = [words[0] for _, words in crew]
     crew_origin = Origin(crew_source, "line", [number for number, _ in crew])

@@ -1,7 +1,8 @@
 """Instances and solutions from whatever the user has: files, folders, examples or Python objects."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -9,17 +10,21 @@ from staffopt.catalog import SCHEMAS, problem_named
 from staffopt.core.errors import InputError, unknown
 from staffopt.core.notes import note, noting, strictly
 from staffopt.formats import (
+    choices,
     csv_files,
     files,
+    foreign,
     frames,
     json_files,
     kovacs,
+    measures,
     orlib,
     route_lists,
     routing_options,
     sheets,
     sol_files,
     solomon,
+    stated_costs,
     tabular,
     text,
     vrplib,
@@ -30,10 +35,11 @@ from staffopt.instances import mappings
 from staffopt.instances.base import Instance
 from staffopt.instances.routing import Routing
 from staffopt.instances.routing.tables import TECHNICIANS
-from staffopt.instances.schema import Document
+from staffopt.instances.schema import Document, RawTable
 from staffopt.instances.solution import Solution
 
 EXAMPLES = Path(__file__).parents[1] / "instances" / "examples"
+_BESIDE_A_SOLUTION = ("timetable", "routes", "unserved", "result")  # the sheets that we write
 
 
 def example_names() -> list[str]:
@@ -52,6 +58,8 @@ def read(
     skills: int | None = None,
     skill_seed: int | None = None,
     technicians: Any = None,
+    assume: str | Iterable[str] | None = None,
+    rename: Mapping[str, str | None] | None = None,
     strict: bool = False,
 ) -> Instance:
     """Read an instance from a path, 'example:NAME', a dict shaped like the JSON file, or a DataFrame.
@@ -61,16 +69,15 @@ def read(
     problem = problem and problem_named(problem.strip().lower()).name
     overrides = dict(settings or {}) | ({} if rounding is None else {"rounding": rounding})
     with strictly(strict), noting() as notes:
-        if isinstance(source, Instance) and not overrides and technicians is None:
-            instance = source
-        else:
-            dialect, has_depot = Dialect(encoding, decimal), "depot.open" in overrides
-            if technicians is None:
-                document = _document(source, problem, dialect, has_depot)
-            else:
-                document = _with_crew(source, technicians, problem, dialect, has_depot)
-            document.overrides = overrides
-            instance = problem_named(document.problem).instance_type(document)
+        if rounding is not None and "rounding" in (settings or {}):
+            note("--setting rounding has no effect beside --rounding")
+        with choices.choosing(assume, rename) as unused:
+            is_ready = isinstance(source, Instance) and not overrides and technicians is None
+            instance = (
+                source if is_ready else _instance(source, problem, overrides, Dialect(encoding, decimal), technicians)
+            )
+        for option in unused:
+            note(f"{instance.source}: {option} has no effect")
         if problem not in (None, instance.problem):
             raise InputError(f"{instance.source}: it holds a {instance.problem} instance, but --problem says {problem}")
         if (first, skills, skill_seed) != (None, None, None):
@@ -90,28 +97,52 @@ def read_solution(instance: Instance, source: Any, encoding: str | None = None, 
     return solution
 
 
+def solution_from_text(instance: Instance, content: str, source: str, decimal: str | None = None) -> Solution:
+    return _from_solution_text(instance, content, source, decimal)[0]
+
+
+def _instance(source: Any, problem: str | None, overrides: dict[str, Any], dialect: Dialect, crew: Any) -> Instance:
+    has_depot = "depot.open" in overrides
+    if crew is None:
+        document = _document(source, problem, dialect, has_depot)
+    else:
+        document = _with_crew(source, crew, problem, dialect, has_depot)
+    document.overrides, kind = overrides, problem_named(document.problem).instance_type
+    kind.prepare(document)
+    measures.harmonise(document, kind.schema)
+    return kind(document)
+
+
 def _solution(instance: Instance, source: Any, encoding: str | None, decimal: str | None) -> Solution:
     source = getattr(source, "solution", source)
     if source is None:
         raise InputError("there is no solution to judge: the method found none")
     if not isinstance(source, str | os.PathLike):
         return _from_rows(instance, source, "solution")
-    path, dialect, layout = Path(source), Dialect(encoding, decimal), instance.schema.solution
-    if workbooks.recognises(data := files.read_bytes(path), str(source)):
-        return Solution.from_table(
-            instance, sheets.read_table(tabular.only_sheet(path, dialect, layout.name, data), layout)
-        )
-    return solution_from_text(instance, text.decode(data, str(source), encoding).text, str(source), decimal)
+    path, label, layout = Path(source), str(source), instance.schema.solution
+    if workbooks.recognises(data := files.read_bytes(path)):
+        sheet = tabular.only_sheet(path, Dialect(encoding, decimal), layout.name, data, _BESIDE_A_SOLUTION)
+        solution, stated = _from_table(instance, sheets.read_table(sheet, layout)), None
+    else:
+        solution, stated = _from_solution_text(instance, text.decode(data, label, encoding).text, label, decimal)
+    stated_costs.compare(instance, solution, label, stated)
+    return solution
 
 
-def solution_from_text(instance: Instance, content: str, source: str, decimal: str | None = None) -> Solution:
+def _from_solution_text(
+    instance: Instance, content: str, source: str, decimal: str | None
+) -> tuple[Solution, Decimal | None]:
+    """With the cost that it states."""
     if _is_json(content, source):
-        return _from_rows(instance, json_files.parse(content, source), source)
+        parsed = json_files.parse(content, source)
+        key = "secondary" if instance.secondary_name == "cost" else "objective"
+        stated = parsed.get(key) if isinstance(parsed, dict) else None
+        is_number = type(stated) in (int, float) and abs(stated or 0) < 1e300
+        return _from_rows(instance, parsed, source), Decimal(repr(stated)) if is_number else None
     if sol_files.recognises(content):
-        return sol_files.read(_with_routes(instance, "a .sol file is"), content, source)
-    return Solution.from_table(
-        instance, sheets.read_table(csv_files.read(content, source, decimal), instance.schema.solution)
-    )
+        return sol_files.read(_with_routes(instance, "a .sol file is"), content, source), sol_files.stated_cost(content)
+    table = sheets.read_table(csv_files.read(content, source, decimal), instance.schema.solution)
+    return _from_table(instance, table), None
 
 
 def _from_rows(instance: Instance, content: Any, source: str) -> Solution:
@@ -122,7 +153,11 @@ def _from_rows(instance: Instance, content: Any, source: str) -> Solution:
         content = content["solution"]
     if isinstance(instance, Routing) and route_lists.recognises(instance, content):
         return route_lists.read(instance, content, source)
-    return Solution.from_table(instance, frames.table(content, layout, source))
+    return _from_table(instance, frames.table(content, layout, source))
+
+
+def _from_table(instance: Instance, table: RawTable) -> Solution:
+    return Solution.from_table(instance, measures.harmonised(table, instance.schema.solution))
 
 
 def _document(source: Any, problem: str | None, dialect: Dialect, has_depot: bool) -> Document:
@@ -140,7 +175,7 @@ def _document(source: Any, problem: str | None, dialect: Dialect, has_depot: boo
             raise InputError(unknown("example", name, example_names()))
         path = EXAMPLES / f"{name}.json"
     data = None if os.path.isdir(path) else files.read_bytes(path)
-    if data is None or workbooks.recognises(data, label):
+    if data is None or workbooks.recognises(data):
         return tabular.document(tabular.sheets_in(path, dialect, data), label, SCHEMAS, problem)
     return _from_text(text.decode(data, label, dialect.encoding).text, label, problem, dialect, has_depot)
 
@@ -173,7 +208,7 @@ def _text_in(source: Any, dialect: Dialect) -> str:
     if not isinstance(source, str | os.PathLike) or os.path.isdir(source) or str(source).startswith("example:"):
         return ""
     data = files.read_bytes(Path(source))
-    return "" if workbooks.recognises(data, str(source)) else text.decode(data, str(source), dialect.encoding).text
+    return "" if workbooks.recognises(data) else text.decode(data, str(source), dialect.encoding).text
 
 
 def _from_text(content: str, label: str, problem: str | None, dialect: Dialect, has_depot: bool) -> Document:
@@ -188,9 +223,10 @@ def _from_text(content: str, label: str, problem: str | None, dialect: Dialect, 
         raise InputError(f"{label}: this is the crew of a Kovacs instance; give it with --technicians, after the tasks")
     if vrplib.recognises(content):
         return vrplib.read(content, label)
-    if problem in (None, "assignment") and orlib.recognises(content):
+    if problem in (None, "routing"):
+        foreign.refuse_layout(content, label)
+    if orlib.recognises(content) and (problem in (None, "assignment") or orlib.is_tsptw(content)):
         return orlib.read(content, label)
-    # A table of tasks looks much like a Solomon file, but has no depot in its first row.
     if (problem == "routing" and not has_depot) or (problem is None and solomon.recognises(content)):
         return solomon.read(content, label, dialect.decimal)
     return tabular.document({"table": csv_files.read(content, label, dialect.decimal)}, label, SCHEMAS, problem)

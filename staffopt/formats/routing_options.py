@@ -3,6 +3,7 @@
 import numpy as np
 
 from staffopt.core.errors import InputError, listed
+from staffopt.core.notes import note
 from staffopt.core.parameters import whole_number
 from staffopt.instances.routing.generator import draw_skills
 from staffopt.instances.routing.instance import Routing
@@ -16,6 +17,8 @@ def adapted(
     content, changes = instance.as_written(), []
     if skill_seed is not None and skills is None:
         raise InputError("--skill-seed needs --skills")
+    if skill_seed is not None and skills in (0, 1):
+        note(f"--skill-seed has no effect with --skills {skills}")
     if first is not None:
         content["tasks"] = content["tasks"][: whole_number(first, "--first", most=len(instance.tasks))]
         gone = set(instance.tasks[first:])

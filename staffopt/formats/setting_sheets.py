@@ -1,29 +1,40 @@
 """The sheet of settings: names with their values beside them, or beneath them."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
-from staffopt.core.errors import InputError
-from staffopt.formats import sheets
-from staffopt.formats.sheets import Sheet, folded
+from staffopt.core.errors import InputError, quoted
+from staffopt.core.notes import note
+from staffopt.formats import choices, headings, sheets, units
+from staffopt.formats.sheets import Sheet
 from staffopt.instances import cells
 from staffopt.instances.schema import HEAD, Field, Layout, Origin
 
-LAYOUT = Layout("settings", (Field("setting", aliases=("key", "name", "parameter")), Field("value")))
+LAYOUT = Layout(
+    "settings", (Field("setting", aliases=("key", "name", "parameter")), Field("value"), Field("unit", required=False))
+)
 Entry = tuple[int, Any, list[Any]]  # a row, a name, and one value or the items of a list
 
 
-def read(sheet: Sheet, keys: list[str], prefix: str) -> Iterator[tuple[str, Any, str]]:
-    """Each setting's key, value and place. Numbers come with decimal points, whatever the sheet has."""
+class Setting(NamedTuple):
+    key: str
+    value: Any
+    place: str
+    heading: str
+
+
+def read(sheet: Sheet, keys: list[str], prefix: str) -> Iterator[Setting]:
+    """Numbers come with decimal points, whatever the sheet has."""
     sheet.require_sound()
-    known = {folded(key.removeprefix(prefix)): key for key in keys if key.startswith(prefix)}
+    known = {headings.folded(key.removeprefix(prefix)): key for key in keys if key.startswith(prefix)}
     entries = [
-        (row, known.get(folded(name), f"{prefix}{name}"), [value for value in values if not cells.is_blank(value)])
-        for row, name, values in _entries(sheet, known)
+        (row, _key(name, known) or f"{prefix}{name}", name, [value for value in values if not cells.is_blank(value)])
+        for row, written, values in _entries(sheet, known)
+        if (name := choices.renamed(written)) != "" or written == ""
     ]
     words = [
         (row, w)
-        for row, key, values in entries
+        for row, key, _, values in entries
         if key not in HEAD
         for v in values
         if isinstance(v, str)
@@ -31,24 +42,45 @@ def read(sheet: Sheet, keys: list[str], prefix: str) -> Iterator[tuple[str, Any,
     ]
     origin = Origin(sheet.source, sheet.unit, [sheet.numbers[row] for row, _ in words])
     has_commas = sheets.decimal_mark(sheet, origin, [[word for _, word in words]]) == ","
-    for row, key, values in entries:
-        if key.removeprefix(prefix).strip() in ("", "None"):
+    for row, key, name, values in entries:
+        if cells.is_blank(name):
             raise InputError(f"{sheet.at(row)}: the setting has no name")
         if has_commas and key not in HEAD:
             values = [cells.with_decimal_point(value) if isinstance(value, str) else value for value in values]
-        yield key, values[0] if len(values) == 1 else values or None, sheet.at(row)
+        if len(values) == 2 and isinstance(values[1], str) and units.named(values[1]):
+            name = f"{name} ({values.pop()})"
+        yield Setting(key, values[0] if len(values) == 1 else values or None, sheet.at(row), str(name))
+
+
+def _key(name: Any, known: dict[str, str]) -> str | None:
+    return known.get(headings.folded(name)) or known.get("".join(headings.parsed(str(name)).words))
 
 
 def _entries(sheet: Sheet, known: dict[str, str]) -> list[Entry]:
     header, matches = sheets.find_header(sheet, LAYOUT)
     filled = [[cell for cell in row if not cells.is_blank(cell)] for row in sheet.rows]
-    if sorted(matches.values()) == ["setting", "value"] and all(len(row) < 2 for row in filled[:header]):
-        name, value = sorted(matches, key=matches.__getitem__)
-        beyond = min(matches) + len(filled[header])  # a list may run on past the header
-        body = enumerate(sheet.rows[header + 1 :], start=header + 1)
-        return [(row, sheet.cell(row, name), [sheet.cell(row, value), *line[beyond:]]) for row, line in body]
-    first = next((row for row, line in enumerate(filled) if len(line) > 1), 0)  # after any title
-    if first == len(filled) - 2 and sum(folded(cell) in known for cell in filled[first]) > 1:
-        names = enumerate(sheet.rows[first])
-        return [(first + 1, name, [sheet.cell(first + 1, index)]) for index, name in names if not cells.is_blank(name)]
+    if sorted(set(matches.values()) - {"unit"}) == ["setting", "value"] and all(
+        len(row) < 2 for row in filled[:header]
+    ):
+        return list(_under_a_header(sheet, header, matches))
+    first = next((row for row, line in enumerate(filled) if len(line) > 1), 0)
+    sheet.note_titles(first)
+    if first == len(filled) - 2 and sum(_key(cell, known) is not None for cell in filled[first]) > 1:
+        pairs = ((sheet.cell(first, k), sheet.cell(first + 1, k)) for k in range(max(map(len, sheet.rows[first:]))))
+        return [(first + 1, name, [value]) for name, value in pairs if not all(map(cells.is_blank, (name, value)))]
     return [(row, filled[row][0], filled[row][1:]) for row in range(first, len(filled))]
+
+
+def _under_a_header(sheet: Sheet, header: int, matches: dict[int, str]) -> Iterator[Entry]:
+    top, column = sheet.rows[header], {name: index for index, name in matches.items()}
+    headings.account_for(top, matches, LAYOUT, sheet.at(header), sheet.source)
+    sheet.note_titles(header)
+    beyond = max(index for index, cell in enumerate(top) if not cells.is_blank(cell)) + 1  # a list may run on
+    for row, line in enumerate(sheet.rows[header + 1 :], start=header + 1):
+        name = sheet.cell(row, column["setting"])
+        if "unit" in column and not cells.is_blank(unit := sheet.cell(row, column["unit"])):
+            name = f"{name} ({unit})"
+        for index, cell in enumerate(line[:beyond]):
+            if cells.is_blank(top[index]) and not cells.is_blank(cell):
+                note(f"{sheet.at(row)}: ignoring {quoted(cell)}, which stands under no heading")
+        yield row, name, [sheet.cell(row, column["value"]), *line[beyond:]]

@@ -1,12 +1,14 @@
-"""CVRPLIB's solution files, which number the customers and name no technicians."""
+"""CVRPLIB's and SINTEF's solution files, which number the customers and name no technicians."""
 
 import re
 from collections.abc import Sequence
+from decimal import Decimal
 
 import numpy as np
 
 from staffopt.core import clock
 from staffopt.core.errors import InputError, quoted, unknown
+from staffopt.core.notes import note
 from staffopt.formats.text import lines
 from staffopt.formats.vrplib_vehicles import vehicle_types
 from staffopt.instances.routing import Routing
@@ -14,6 +16,10 @@ from staffopt.instances.schema import Ints
 from staffopt.instances.solution import Solution
 
 _ROUTE = re.compile(r"\s*route\s*#?\s*(\d{1,9})\s*:(.*)", re.I | re.A)
+_COST = re.compile(
+    r"(?:total )?(?:cost|distance|objective)\s*[:=]?\s*(\d{1,30}(?:\.\d{1,30})?(?:e[-+]\d\d)?)", re.I | re.A
+)
+_CREDITS = re.compile(r"(authors?|date|reference)\s*:|solution\W*$", re.I)
 
 
 def recognises(text: str) -> bool:
@@ -21,20 +27,36 @@ def recognises(text: str) -> bool:
 
 
 def read(instance: Routing, text: str, source: str) -> Solution:
-    """The stated cost is ignored: the checker works it out."""
     node_of = {word: node for node, word in enumerate(_numbers(instance), start=1)}
     listed = []
     for line, content in enumerate(lines(text), start=1):
         place, match = f"{source}, line {line}", _ROUTE.match(content)
-        if match is None and re.match(r"\s*(route\b|\d)", content, re.I):
-            raise InputError(f"{place}: expected 'Route #1: 5 3 7', found {quoted(content.strip())}")
-        if match is None or not (words := match[2].split()):
+        if match is None:
+            _account_for(instance, content.strip(), place)
             continue
+        words = [word.lstrip("0") or "0" for word in match[2].split()]  # SINTEF's may be padded
+        if words[:1] == words[-1:] == ["0"]:
+            words = words[1:-1]
         if strangers := [word for word in words if word not in node_of]:
             span = " to ".join([*node_of][:1] + [*node_of][-1:])
             raise InputError(f"{place}: {unknown('customer', strangers[0], [span])}")
         listed.append((int(match[1]), place, [node_of[word] for word in words]))
     return with_crew(instance, listed, source)
+
+
+def stated_cost(text: str) -> Decimal | None:
+    return next((Decimal(match[1]) for line in lines(text) if (match := _COST.fullmatch(line.strip()))), None)
+
+
+def _account_for(instance: Routing, line: str, place: str) -> None:
+    """A line that is no route."""
+    if re.match(r"route\b|\d", line, re.I):
+        raise InputError(f"{place}: expected 'Route #1: 5 3 7', found {quoted(line)}")
+    if name := re.fullmatch(r"instance(?: name)?\s*:\s*(\S+)", line, re.I):
+        if name[1].casefold() not in f"{instance.name} {instance.source}".casefold():
+            note(f"{place}: it is a solution of {name[1]!r}, and the instance is {instance.name!r}")
+    elif line and not (_COST.fullmatch(line) or _CREDITS.match(line)):
+        note(f"{place}: ignoring {quoted(line)}")
 
 
 def with_crew(instance: Routing, listed: Sequence[tuple[int, str, list[int]]], source: str) -> Solution:

@@ -1,29 +1,30 @@
 """Solomon's VRPTW files, in the shapes in which copies of them circulate."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
 from staffopt.core.errors import InputError, quoted
 from staffopt.core.notes import note
-from staffopt.formats import csv_files, sheets
+from staffopt.formats import choices, csv_files, headings, sheets, units
 from staffopt.formats.text import lines
 from staffopt.instances import cells
-from staffopt.instances.schema import Document, Field, Kind, Layout, Origin, RawTable
+from staffopt.instances.routing.tables import DEPOT, TASKS
+from staffopt.instances.schema import Document, Field, Kind, Origin, RawTable
 
-CUSTOMERS = Layout(
-    "customers",
-    (
-        Field("name", aliases=("cust no", "customer", "customer no", "customer id", "cust", "id", "no", "node")),
-        Field("x", Kind.NUMBER, aliases=("xcoord", "x coordinate")),
-        Field("y", Kind.NUMBER, aliases=("ycoord", "y coordinate")),
-        Field("demand", Kind.NUMBER),
-        Field("open", Kind.TIME, aliases=("ready time", "ready", "tw start", "earliest", "start", "start time")),
-        Field("close", Kind.TIME, aliases=("due date", "due time", "due", "tw end", "latest", "end", "end time")),
-        Field("duration", Kind.TIME, aliases=("service time", "service", "service duration")),
-    ),
+COLUMNS = ["name", "x", "y", "demand", "open", "close", "duration"]
+_ALIASES = {"open": ("start", "start time"), "close": ("end", "end time")}
+CUSTOMERS = replace(
+    TASKS, columns=tuple(replace(f, aliases=(*f.aliases, *_ALIASES.get(f.name, ()))) for f in TASKS.columns)
 )
-COLUMNS = [field.name for field in CUSTOMERS.columns]
-NO_CAPACITY = "the file carries no capacity; --setting capacity=N gives it one"
+ASK_FOR_THE_DEPOT = (
+    "a table of tasks needs its depot: pass --problem routing, and depot.x, depot.y, depot.open and depot.close, "
+    "each as --setting NAME=VALUE"
+)
+_HEADER_WORDS = re.compile(
+    r"cust(omers?)?|no|nr|number|id|name|node|[xy]?(co?ord(inate)?)?|demand|ready|due|date|time|service|open|close"
+    r"|start|end|earliest|latest|duration|tw|vehicles?|sep"
+)
 _NUMBER = re.compile(r"[+-]?\d[\d.,]*([eE][+-]?\d+)?|[+-]?\.\d+", re.A)
 
 
@@ -42,34 +43,74 @@ def read(text: str, source: str, decimal: str | None = None) -> Document:
     head = _first_rows(text, source)
     header, matches = sheets.find_header(head, CUSTOMERS)
     if len(matches) >= 3:  # a delimited table: its columns may come in any order
-        table = sheets.read_table(csv_files.read(text, source, decimal), CUSTOMERS)
-        first_line = head.numbers[header]
+        first_line, sheet = head.numbers[header], csv_files.read(text, source, decimal)
+        above = sum(number < first_line for number in sheet.numbers)
+        table = sheets.read_table(replace(sheet, rows=sheet.rows[above:], numbers=sheet.numbers[above:]), CUSTOMERS)
+        table.title = sheet.title(above)
+        depot_first(table)
     else:
         table = _by_position(numbered, source, decimal)
         first_line = (table.origin.numbers or [0])[0]
+        number_from_zero(table)
     name, vehicles, capacity = _preamble([entry for entry in numbered if entry[0] < first_line], source)
-    number_from_zero(table)
-    if capacity is None:
-        note(f"{source}: {NO_CAPACITY}")
+    if vehicles is None and capacity is None and len(matches) < 3:
+        vehicles = _vehicles_of_a_tour(numbered, table)
     return benchmark(source, name, table, vehicles, capacity)
 
 
 def benchmark(source: str, name: str | None, nodes: RawTable, vehicles: Any, capacity: Any) -> Document:
     """A plain VRPTW instance from a table whose first row is the depot."""
     document = Document(source, "routing", name=name, decimal=nodes.decimal)
-    for column in ("x", "y", "open", "close"):
-        if column in nodes.columns:
-            document.settings[f"depot.{column}"] = nodes.columns[column][0]
-            document.places[f"depot.{column}"] = nodes.origin.at(0)
+    for column, values in nodes.columns.items():
+        if column in ("x", "y", "open", "close"):
+            key = f"depot.{column}"
+            document.settings[key], document.places[key] = values[0], nodes.origin.at(0)
+            document.headings[key] = nodes.headings.get(column, column)
+        elif column != "name" and not _is_nothing(values[0]):
+            note(f"{nodes.origin.at(0)}: the depot's {column} of {quoted(values[0])} is ignored")
     document.settings |= {"rounding": "exact", "capacity": capacity}
     origin = Origin(source, nodes.origin.unit, nodes.origin.numbers and nodes.origin.numbers[1:])
-    document.tables["tasks"] = RawTable(
-        {key: column[1:] for key, column in nodes.columns.items()}, origin, nodes.decimal
-    )
+    tasks = {key: column[1:] for key, column in nodes.columns.items()}
+    document.tables["tasks"] = replace(nodes, columns=tasks, origin=origin)
     if vehicles is not None:
         fleet = {"name": ["any"], "salary": [0], "count": [vehicles]}
         document.tables["technicians"] = RawTable(fleet, Origin(f"{source}, number of vehicles"), nodes.decimal)
     return document
+
+
+def depot_first(table: RawTable) -> None:
+    """A table of tasks looks much like a Solomon file, so its first row must show that it is the depot."""
+    columns, names = table.columns, [str(cell).strip().casefold().removesuffix(".0") for cell in table.columns["name"]]
+    if names.count(DEPOT) == 1:
+        order = sorted(range(len(names)), key=lambda row: names[row] != DEPOT)
+        table.columns = {key: [column[row] for row in order] for key, column in columns.items()}
+        table.origin = replace(table.origin, numbers=[(table.origin.numbers or ())[row] for row in order])
+        return
+    if not names or not re.fullmatch("0*[01]", names[0]):
+        raise InputError(f"{table.origin.source}: no row is the depot, and {ASK_FOR_THE_DEPOT}")
+    work = [columns[key] for key in ("duration", "demand", "skills", "penalty", "technicians") if key in columns]
+    is_idle = all(_is_nothing(column[0]) for column in work)
+    if int(names[0]) or not is_idle:
+        stands_out = is_idle and not all(_is_nothing(cell) for column in work for cell in column)
+        doubt = "the first row may be a task" + f", and {ASK_FOR_THE_DEPOT}" * (not stands_out)
+        guess = "depot" if stands_out else None
+        choices.chosen(table.origin.at(0), doubt, {"depot": "the first row is the depot"}, guess)
+    number_from_zero(table, is_depot_known=True)
+
+
+def _is_nothing(cell: Any) -> bool:
+    return cells.is_blank(cell) or re.fullmatch(r"[-+0.,:\s]+", str(units.split(cell)[0])) is not None
+
+
+def _vehicles_of_a_tour(numbered: list[tuple[int, str]], table: RawTable) -> str | None:
+    """Dumas's TSPTW files are Solomon's with no fleet and no demands."""
+    if not all(map(_is_nothing, table.columns["demand"])):
+        return None
+    is_dumas = numbered[0][1].lstrip().startswith("!!") or _words(numbered[-1][1])[0] == "999"
+    readings = {"one-vehicle": "a TSPTW file, as in Dumas's layout", "many-vehicles": "as many as are needed"}
+    guess = "one-vehicle" if is_dumas else "many-vehicles"
+    chosen = choices.chosen(table.origin.source, "it gives no fleet and no demands", readings, guess)
+    return "1" if chosen == "one-vehicle" else None
 
 
 def _first_rows(text: str, source: str) -> sheets.Sheet:
@@ -88,13 +129,15 @@ def _count_numbers(words: list[str]) -> int:
 
 def _by_position(numbered: list[tuple[int, str]], source: str, decimal: str | None) -> RawTable:
     rows = [(number, _words(line)) for number, line in numbered]
-    first = next((index for index, (_, words) in enumerate(rows) if _count_numbers(words) >= 3), None)
+    first = next((k for k, (_, words) in enumerate(rows) if _count_numbers(words) >= 3 and words[0] != "!!"), None)
     if first is None:
         raise InputError(f"{source}: found no rows of customers, as a Solomon file has")
-    order = _column_order(" ".join(line for _, line in numbered[max(0, first - 1) : first]))
+    order = _column_order(" ".join(line for _, line in numbered[max(0, first - 1) : first]), source)
     rows = [(number, words) for number, words in rows[first:] if words != ["EOF"]]
-    if rows[-1][1][0] == "999" and len(rows) < 999:  # the end marker of the oldest copies
-        rows.pop()
+    if rows[-1][1][0] == "999" and 1 < len(rows) < 999:  # the end marker of the oldest copies
+        number, (_, *rest) = rows.pop()
+        if not all(map(_is_nothing, rest)):
+            note(f"{source}, line {number}: 999 is read as the end of the file, and its values are ignored")
     for number, words in rows:
         if len(words) != len(COLUMNS):
             cause = "the row is cut short" if len(words) < len(COLUMNS) else "too many"
@@ -111,7 +154,7 @@ def _by_position(numbered: list[tuple[int, str]], source: str, decimal: str | No
     )
 
 
-def _column_order(header: str) -> list[str]:
+def _column_order(header: str, source: str) -> list[str]:
     """Solomon's order, unless the line above the rows names all the columns in another."""
     stems = (
         r"cust|\bid\b|\bno\b|name|node",
@@ -124,7 +167,9 @@ def _column_order(header: str) -> list[str]:
     )
     found = [re.search(stem, header, re.I) for stem in stems]
     starts = [match.start() for match in found if match]
-    return [name for _, name in sorted(zip(starts, COLUMNS, strict=True))] if len(starts) == 7 else COLUMNS
+    if 2 < len(starts) < 7 or len(set(starts)) < len(starts):
+        note(f"{source}: its header does not name all seven columns, so they are read in Solomon's order")
+    return [name for _, name in sorted(zip(starts, COLUMNS, strict=True))] if len(set(starts)) == 7 else COLUMNS
 
 
 def _preamble(numbered: list[tuple[int, str]], source: str) -> tuple[str | None, str | None, str | None]:
@@ -135,14 +180,18 @@ def _preamble(numbered: list[tuple[int, str]], source: str) -> tuple[str | None,
         words = _words(re.sub("[:=]", " ", line))
         named = [word for word in re.findall("number|capacity", line.lower()) if "cust" not in line.lower()]
         values = [word for word in words if _NUMBER.fullmatch(word)]
+        others = [word for word in headings.words_of(line) if not (_HEADER_WORDS.fullmatch(word) or word == "capacity")]
         if named and not values:
             labels = named
+            _mention(others, line, f"{source}, line {number}")
         elif labels or named:
             keys, labels = named or labels, []
             if len(values) != len(keys) or (not named and len(words) != len(keys)):
                 raise InputError(
                     f"{source}, line {number}: expected the {' and '.join(keys)}, found {quoted(line.strip())}"
                 )
+            if facts.keys() & keys:
+                raise InputError(f"{source}, line {number}: the {' and '.join(keys)} stands twice")
             facts |= dict(zip(keys, values, strict=True))
         elif len(words) == 2 and values and index <= 1 and words[0][0].isdigit():
             # Some copies count customers here and others vehicles, so only the capacity is certain.
@@ -150,10 +199,22 @@ def _preamble(numbered: list[tuple[int, str]], source: str) -> tuple[str | None,
             note(f"{source}, line {number}: {words[1]} is read as the capacity, with no limit on vehicles")
         elif index == 0 and len(words) == 1 and words[0].lower() not in ("vehicle", "customer", "sep"):
             name = words[0][:100]
+        elif not (index == 0 and line.lstrip().startswith("!!")):
+            _mention(others, line, f"{source}, line {number}")
+    if labels:
+        raise InputError(f"{source}, line {numbered[-1][0]}: expected the {' and '.join(labels)} below its heading")
     return name, facts.get("number"), facts.get("capacity")
 
 
-def number_from_zero(table: RawTable) -> None:
+def _mention(strange: list[str], line: str, place: str) -> None:
+    """The words that a Solomon file does not have."""
+    if timed := [word for word in strange if "time" in line.lower() and units.is_other_time(word)]:
+        raise InputError(f"{place}: it says {timed[0]!r}; for times with a unit, save the table as CSV")
+    if strange:
+        note(f"{place}: ignoring {quoted(' '.join(strange))}")
+
+
+def number_from_zero(table: RawTable, is_depot_known: bool = False) -> None:
     """Solution files count customers from 1, whether a copy calls its depot 0 or 1."""
     numbers = []
     for row, cell in enumerate(table.columns["name"]):
@@ -163,7 +224,7 @@ def number_from_zero(table: RawTable) -> None:
             raise InputError(f"{table.origin.at(row, 'customer number')}: {error}") from None
     if not numbers:
         raise InputError(f"{table.origin.source}: it has no rows")
-    if numbers[0] != 0 and (numbers[0] != 1 or re.search("[1-9]", str(table.columns["demand"][0]))):
+    if not is_depot_known and numbers[0] != 0 and (numbers[0] != 1 or not _is_nothing(table.columns["demand"][0])):
         raise InputError(f"{table.origin.at(0)}: the first row must be the depot, numbered 0 or 1 and without demand")
     for row, number in enumerate(numbers):
         if number != numbers[0] + row:

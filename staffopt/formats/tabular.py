@@ -1,19 +1,21 @@
 """An instance as sheets: the pages of a workbook, the files of a folder, or one table by itself."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from staffopt.core.errors import InputError, listed, nearest, quoted, unknown
 from staffopt.core.notes import note
-from staffopt.formats import csv_files, files, grids, setting_sheets, text, workbooks
-from staffopt.formats.sheets import Sheet, folded
+from staffopt.formats import choices, csv_files, files, grids, headings, setting_sheets, sheets, text, workbooks
+from staffopt.formats.headings import folded
+from staffopt.formats.sheets import Sheet
 from staffopt.instances import cells, mappings
-from staffopt.instances.schema import HEAD, Document, Schema
+from staffopt.instances.schema import HEAD, Document, Layout, Schema
 
 SETTINGS = "settings"
 TABLE_SUFFIXES = (".csv", ".tsv")
+_OTHER_SUFFIXES = (".xlsx", ".xls", ".ods", ".txt", ".json")
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,7 @@ def sheets_in(path: Path, dialect: Dialect, data: bytes | None = None) -> dict[s
     if path.is_dir():
         return {name: sheet for file in table_files(path) for name, sheet in sheets_in(file, dialect).items()}
     data = files.read_bytes(path) if data is None else data
-    if workbooks.recognises(data, str(path)):
+    if workbooks.recognises(data):
         return workbooks.read(data, str(path), dialect.decimal)
     return {path.stem: csv_files.read(text.decode(data, str(path), dialect.encoding).text, str(path), dialect.decimal)}
 
@@ -48,13 +50,16 @@ def table_files(folder: Path) -> list[Path]:
     return [file for file in found if file.is_file()]
 
 
-def only_sheet(path: Path, dialect: Dialect, preferred: str = "", data: bytes | None = None) -> Sheet:
+def only_sheet(
+    path: Path, dialect: Dialect, preferred: str = "", data: bytes | None = None, derived: Container[str] = ()
+) -> Sheet:
+    """`derived` are sheets that we write beside it, and that add nothing to it."""
     found = {name: sheet for name, sheet in sheets_in(path, dialect, data).items() if sheet.rows}
     name = named(found, preferred) or next(iter(found), None)
     if name is None:
         raise InputError(f"{path}: it holds no table")
-    if len(found) > 1 and not named(found, preferred):
-        note(f"{path}: reading the first table, {name!r}")
+    if others := [title for title in found if title != name and title not in derived]:
+        note(f"{path}: reading the table {name!r}, and ignoring {listed(map(quoted, others))}")
     return found[name]
 
 
@@ -65,23 +70,24 @@ def named(found: Mapping[str, Any], table: str) -> str | None:
 
 
 def document(found: Mapping[str, Sheet], source: str, schemas: Mapping[str, Schema], problem: str | None) -> Document:
-    left = {name: sheet for name, sheet in found.items() if sheet.rows}
+    left = {title: sheet for name, sheet in found.items() if sheet.rows and (title := choices.renamed(name))}
     if not left:
         raise InputError(f"{source}: it holds no table")
     keys = [*HEAD, *(field.name for schema in schemas.values() for field in schema.settings)]
     settings: dict[str, Any] = {}
-    places = {}
+    places, written = {}, {}
     for name, prefix in (
         (SETTINGS, ""),
         *((group, f"{group}.") for group in {key.split(".")[0] for key in keys if "." in key}),
     ):
         if (title := named(left, name)) and len(found) > 1:
-            for key, value, place in setting_sheets.read(left.pop(title), keys, prefix):
+            for key, value, place, heading in setting_sheets.read(left.pop(title), keys, prefix):
                 if key in settings:
                     raise InputError(f"{place}: {key} is set twice")
-                settings[key], places[key] = value, place
+                settings[key], places[key], written[key] = value, place, heading
     result = mappings.headed(settings, source, schemas, problem)
     result.settings, result.places = {key: value for key, value in settings.items() if key not in HEAD}, places
+    result.headings = written
 
     layouts = schemas[result.problem].tables
     needed = [layout.name for layout in layouts if layout.required]
@@ -92,15 +98,30 @@ def document(found: Mapping[str, Sheet], source: str, schemas: Mapping[str, Sche
     for layout in layouts:
         if title := named(left, layout.name):
             result.tables[layout.name] = grids.read_any(left.pop(title), layout)
-    absent = [layout.name for layout in layouts if layout.name not in result.tables]
-    if not settings:
-        absent.append(SETTINGS)
+    absent = [layout for layout in layouts if layout.name not in result.tables]
+    names = [layout.name for layout in absent] + [SETTINGS] * (not settings)
     for title, sheet in left.items():
         schemas[result.problem].refuse_unsupported(title, sheet.source)
-        if nearest(title, absent, cutoff=0.7):  # ignoring a misspelt optional table would change the answer
-            raise InputError(f"{sheet.source}: {unknown('table', title, absent)}")
+        # Ignoring an optional table under another name would change the answer.
+        if near := nearest(title, names, cutoff=0.7):
+            raise InputError(f"{sheet.source}: {unknown('table', title, [near])}{choices.how_to_rename(title, near)}")
+        likeness, like = max(((_likeness(title, sheet, layout), layout.name) for layout in absent), default=((), ""))
+        if any(likeness):
+            raise InputError(f"{sheet.source}: it may be the table {like!r}{choices.how_to_rename(title, like)}")
         note(f"{sheet.source}: ignored; it is no table of {result.problem}")
+    for file in sorted(Path(source).glob("*")) if Path(source).is_dir() else ():
+        if file.suffix.lower() in _OTHER_SUFFIXES and (near := nearest(file.stem, names, cutoff=0.85)):
+            raise InputError(f"{file}: the tables of a folder are CSV files; save it as {near}.csv, or move it away")
     return result
+
+
+def _likeness(title: str, sheet: Sheet, layout: Layout) -> tuple[bool, int]:
+    """Whether its name speaks of the table, and how many of its headings do, if they have all that is required."""
+    words = {word.removesuffix("s") for word in headings.words_of(title)}
+    columns = set(sheets.find_header(sheet, layout)[1].values())
+    is_whole = len(columns) > 1 and all(field.name in columns for field in layout.columns if field.required)
+    is_named = not words.isdisjoint({layout.name.removesuffix("s"), *layout.subjects})
+    return is_named and len(sheet.rows) > 1, len(columns) * is_whole
 
 
 def as_sheets(content: Mapping[str, Any], schema: Schema) -> dict[str, list[list[Any]]]:

@@ -43,7 +43,10 @@ class Decoded(NamedTuple):
 
 def decode(data: bytes, source: str, encoding: str | None = None) -> Decoded:
     """A byte-order mark decides; then the user's choice; then UTF-8; then a guess, which is announced."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), encoding) or _unmarked(data)
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if marked and encoding and not encoding.lower().startswith("utf"):
+        note(f"{source}: --encoding has no effect, as the file is marked as {marked}")
+    encoding = marked or encoding or _unmarked(data)
     try:
         text = data.decode(encoding or "utf-8")
     except LookupError:

@@ -1,13 +1,15 @@
 """VRPLIB instances, with the sections that PyVRP adds for depots, vehicles and prizes."""
 
 import re
+from collections.abc import Iterable
 from typing import Any
 
-from staffopt.core.errors import InputError, notices, unknown
+from staffopt.core.errors import InputError, listed, notices, quoted, unknown
 from staffopt.core.notes import note
-from staffopt.formats import vrplib_vehicles
-from staffopt.formats.solomon import NO_CAPACITY, benchmark
+from staffopt.formats import foreign, vrplib_distances, vrplib_vehicles
+from staffopt.formats.solomon import benchmark
 from staffopt.formats.text import lines
+from staffopt.formats.vrplib_distances import COORDINATES, MATRIX
 from staffopt.formats.vrplib_vehicles import Rows
 from staffopt.instances import cells
 from staffopt.instances.schema import LARGEST, Document, Origin, RawTable
@@ -24,75 +26,75 @@ _KEYS = (
     "VEHICLES_FIXED_COST",
     "EDGE_WEIGHT_TYPE",
     "EDGE_WEIGHT_FORMAT",
+    "SCALE",
     "NODE_COORD_TYPE",
     "DISPLAY_DATA_TYPE",
 )
 _NODE_SECTIONS = {
-    "NODE_COORD_SECTION": ("x", "y"),
+    COORDINATES: ("x", "y"),
     "DEMAND_SECTION": ("demand",),
     "TIME_WINDOW_SECTION": ("open", "close"),
     "SERVICE_TIME_SECTION": ("duration",),
     "PRIZE_SECTION": ("penalty",),
 }
-_TYPES = ("VRPTW", "CVRPTW", "CVRP", "SDVRPTW", "SDVRP", "MDVRPTW", "MDVRP", "PCVRPTW", "PCVRP", "HFVRPTW", "HFVRP")
-_SECTIONS = (*_NODE_SECTIONS, *vrplib_vehicles.SECTIONS, "EDGE_WEIGHT_SECTION", "DEPOT_SECTION", "DISPLAY_DATA_SECTION")
+_TOURS = ("TSP", "ATSP", "TSPTW", "ATSPTW")  # for one vehicle
+_FLEETS = ("CVRP", "VRP", "ACVRP", "SDVRP", "MDVRP", "PCVRP", "HFVRP")
+_CHOICES = {
+    "TYPE": (*(kind + windows for kind in _FLEETS for windows in ("TW", "")), *_TOURS),
+    "EDGE_WEIGHT_TYPE": vrplib_distances.TYPES,
+    "NODE_COORD_TYPE": ("TWOD_COORDS", "NO_COORDS"),
+    "DISPLAY_DATA_TYPE": ("COORD_DISPLAY", "TWOD_DISPLAY", "NO_DISPLAY"),
+}
+_DISPLAY = "DISPLAY_DATA_SECTION"
+_SECTIONS = (*_NODE_SECTIONS, *vrplib_vehicles.SECTIONS, MATRIX, "DEPOT_SECTION", _DISPLAY)
 
 
 def recognises(text: str) -> bool:
-    return re.search(r"(?im)^[ \t]*(NODE_COORD|EDGE_WEIGHT)_SECTION", text[:20_000].replace("\r", "\n")) is not None
+    pattern = r"(?im)^[ \t]*((NODE_COORD|EDGE_WEIGHT)_SECTION|(DIMENSION|TYPE)[ \t]*:)"
+    return re.search(pattern, text[:20_000].replace("\r", "\n")) is not None
 
 
 def read(text: str, source: str) -> Document:
     keys, sections = _split(text, source)
     if not re.fullmatch(r"[1-9]\d{0,8}", keys.get("DIMENSION", "")):
         raise InputError(f"{source}: DIMENSION must give the number of nodes")
-    size = int(keys["DIMENSION"])
-    for key, allowed in (("TYPE", _TYPES), ("EDGE_WEIGHT_TYPE", ("EUC_2D", "EXPLICIT"))):
-        if keys.get(key, allowed[0]).upper() not in allowed:
-            raise InputError(f"{source}: {unknown(key, keys[key], allowed)}")
-    variant = keys.get("TYPE", "").upper()
-    explicit = keys.get("EDGE_WEIGHT_TYPE", "").upper() == "EXPLICIT"
-    required = {
-        "DEMAND_SECTION": "CAPACITY" in keys or "CAPACITY_SECTION" in sections,
-        "VEHICLES_ALLOWED_CLIENTS_SECTION": variant.startswith("SD"),
-        "PRIZE_SECTION": variant.startswith("PC"),
-        "TIME_WINDOW_SECTION": "TW" in variant,
-        "EDGE_WEIGHT_SECTION": explicit,
-        "NODE_COORD_SECTION": not explicit,
-    }
-    for section, is_required in required.items():
-        if is_required and section not in sections:
-            raise InputError(f"{source}: the {section} is missing; is the file cut short?")
-    depots = _depots(sections.get("DEPOT_SECTION", []), size, source)
-
+    size, variant = int(keys["DIMENSION"]), keys.get("TYPE", "").upper()
+    is_explicit = vrplib_distances.are_explicit(keys, sections, source)
+    _require_sections(keys, sections, is_explicit, source)
+    _mention_the_unused(keys, sections, source)
+    if is_explicit and size * (size - 1) // 2 > sum(len(words) for _, words in sections[MATRIX]):
+        raise InputError(f"{source}: the {MATRIX} has too few values for {size:,} nodes; is the file cut short?")
     columns: dict[str, Any] = {}
     for section, fields in _NODE_SECTIONS.items():
         if section in sections:
             columns |= _node_columns(sections[section], section, fields, size, source)
-    defaults = {"open": 0, "close": LARGEST, "duration": keys.get("SERVICE_TIME", 0)}
-    columns = {key: [value] * size for key, value in defaults.items()} | columns
-    names = ["depot", *(f"depot {node + 1}" for node in range(1, depots)), *map(str, range(depots, size))]
-    columns["name"] = names  # tasks go by the numbers that solution files give them
-    if 0 in columns.get("penalty", [])[depots:]:
-        note(f"{source}: a customer with a prize of 0 must be served, as in PyVRP")
+    is_evident = variant in _TOURS or [node for node, load in enumerate(columns.get("demand", ())) if not load] == [0]
+    depots = _depots(sections.get("DEPOT_SECTION", []), size, source, must_say=not is_evident)
+    tasks = sorted(set(range(size)) - set(depots))
+    durations = [0 if node in depots else keys.get("SERVICE_TIME", 0) for node in range(size)]
+    columns = {"open": [0] * size, "close": [LARGEST] * size, "duration": durations, **columns}
+    columns["name"] = _names(depots, tasks, source)
     if "penalty" in columns:
+        if any(columns["penalty"][node] == 0 for node in tasks):
+            note(f"{source}: a customer with a prize of 0 must be served, as in PyVRP")
         columns["penalty"] = [prize or None for prize in columns["penalty"]]
-    travel = _travel(sections["EDGE_WEIGHT_SECTION"], keys, names, source) if explicit else None
-    kept = [0, *range(depots, size)]
-    nodes = RawTable(
-        {key: [column[node] for node in kept] for key, column in columns.items()},
-        Origin(source, "node", [node + 1 for node in kept]),
-    )
-    document = benchmark(source, keys.get("NAME"), nodes, keys.get("VEHICLES"), keys.get("CAPACITY"))
-    if "CAPACITY" not in keys and "CAPACITY_SECTION" not in sections:
-        note(f"{source}: {NO_CAPACITY}")
-    if depots > 1:
-        places: dict[str, Any] = {key: columns[key][1:depots] for key in ("name", "x", "y") if key in columns}
-        document.tables["places"] = RawTable(places, Origin(source, "node", range(2, depots + 1)))
-    vrplib_vehicles.add_crew(document, keys, sections, columns, depots)
-    if travel:
-        document.tables["travel"] = travel
-    else:
+
+    def table(nodes: list[int], names: Iterable[str]) -> RawTable:
+        picked = {key: [columns[key][node] for node in nodes] for key in names if key in columns}
+        return RawTable(picked, Origin(source, "node", [node + 1 for node in nodes]))
+
+    vehicles = keys.get("VEHICLES", 1 if variant in _TOURS else None)
+    document = benchmark(source, keys.get("NAME"), table([depots[0], *tasks], columns), vehicles, keys.get("CAPACITY"))
+    document.settings["rounding"] = vrplib_distances.rounding(keys, is_explicit, source)
+    if depots[1:]:
+        document.tables["places"] = table(depots[1:], ("name", "x", "y"))
+        for key, values in table(depots[1:], ("demand", "duration", "penalty")).columns.items():
+            if any(values):
+                note(f"{source}: a depot's {key} is ignored")
+    vrplib_vehicles.add_crew(document, keys, sections, columns, depots, tasks)
+    if is_explicit:
+        document.tables["travel"] = vrplib_distances.travel(sections[MATRIX], keys, columns["name"], source)
+    elif keys.get("EDGE_WEIGHT_TYPE", "EUC_2D").upper() == "EUC_2D" and "SCALE" not in keys:
         notices.info(f"{source}: published costs may round each arc; see --rounding")
     return document
 
@@ -101,31 +103,82 @@ def _split(text: str, source: str) -> tuple[dict[str, str], dict[str, Rows]]:
     keys: dict[str, str] = {}
     sections: dict[str, Rows] = {}
     rows: Rows | None = None
-    for number, line in enumerate(lines(text), start=1):
+    numbered = enumerate(lines(text), start=1)
+    for number, line in numbered:
         head, colon, value = (part.strip() for part in line.partition(":"))
-        word = head.upper()
+        word, place = head.upper(), f"{source}, line {number}"
         if word == "EOF":
             break
         if word in sections or (word in keys and word != "COMMENT"):
-            raise InputError(f"{source}, line {number}: {word} stands twice")
+            raise InputError(f"{place}: {word} stands twice")
         if word in _SECTIONS:
-            rows = sections[word] = []
+            rows = sections[word] = [(number, value.split())] if value else []
         elif word in _KEYS and colon:
             keys[word], rows = value, None
+            if word in _CHOICES and value.upper() not in _CHOICES[word]:
+                raise InputError(f"{place}: {_unknown(word, value, _CHOICES[word])}")
         elif rows is not None and head and not colon and not word.endswith("SECTION"):
             rows.append((number, head.split()))
-        elif head and not head.startswith("#"):  # an unknown key may carry a rule that would be lost
-            raise InputError(f"{source}, line {number}: {unknown('key', head, [*_KEYS, *_SECTIONS])}")
+        elif head.startswith("#"):
+            note(f"{place}: ignoring the comment {quoted(line.strip())}")
+        elif line.strip():  # an unknown key may carry a rule that would be lost
+            raise InputError(f"{place}: {_unknown('key', head, [*_KEYS, *_SECTIONS])}")
+    if beyond := next((number for number, line in numbered if line.strip()), None):
+        note(f"{source}, line {beyond}: ignoring all that follows EOF")
     return keys, sections
 
 
-def _depots(rows: Rows, size: int, source: str) -> int:
-    """How many there are."""
-    listed = [(number, word) for number, words in rows for word in words if word != "-1"]
-    for node, (number, word) in enumerate(listed, start=1):
-        if word != str(node) or node > size:
-            raise InputError(f"{source}, line {number}: the depots must be the first nodes, in order")
-    return max(1, len(listed))
+def _unknown(what: str, word: str, known: Iterable[str]) -> str:
+    variant = foreign.in_vrplib(word)
+    return f"unknown {what} {quoted(word)}; {variant}" if variant else unknown(what, word, known)
+
+
+def _require_sections(keys: dict[str, str], sections: dict[str, Rows], is_explicit: bool, source: str) -> None:
+    variant = keys.get("TYPE", "").upper()
+    required = {
+        "DEMAND_SECTION": "CAPACITY" in keys or "CAPACITY_SECTION" in sections,
+        vrplib_vehicles.ALLOWED: variant.startswith("SD"),
+        "PRIZE_SECTION": variant.startswith("PC"),
+        "TIME_WINDOW_SECTION": "TW" in variant,
+        MATRIX if is_explicit else COORDINATES: True,
+    }
+    for section, is_required in required.items():
+        if is_required and section not in sections:
+            split = " SD is read as site-dependent; split deliveries are not supported" * (
+                section == vrplib_vehicles.ALLOWED
+            )
+            raise InputError(f"{source}: the {section} is missing; is the file cut short?{split}")
+
+
+def _mention_the_unused(keys: dict[str, str], sections: dict[str, Rows], source: str) -> None:
+    for key in keys:
+        if f"{key}_SECTION" in sections and key != "CAPACITY":  # the instance says that of any format
+            note(f"{source}: {key} has no effect beside a {key}_SECTION")
+    if _DISPLAY in sections:
+        note(f"{source}: the {_DISPLAY} is ignored")
+
+
+def _depots(rows: Rows, size: int, source: str, must_say: bool) -> list[int]:
+    """Counted from 0."""
+    depots: list[int] = []
+    for number, word in ((number, word) for number, words in rows for word in words if word != "-1"):
+        if not re.fullmatch("[1-9][0-9]{0,8}", word) or int(word) > size or int(word) - 1 in depots:
+            raise InputError(f"{source}, line {number}: expected a depot among the nodes 1 to {size}, each once")
+        depots.append(int(word) - 1)
+    if must_say and not depots:
+        note(f"{source}: it names no depot, so node 1 is taken")
+    return depots or [0]
+
+
+def _names(depots: list[int], tasks: list[int], source: str) -> list[str]:
+    """Tasks go by the numbers that solution files give them."""
+    are_first = max(depots) < len(depots)
+    if not are_first:
+        nodes = listed(str(node + 1) for node in depots)
+        notices.info(f"{source}: the customers are numbered from 1 in the file's order, leaving out node {nodes}")
+    names = {node: str(number) for number, node in enumerate(tasks, start=len(depots) if are_first else 1)}
+    names |= {node: f"depot {node + 1}" for node in depots} | {depots[0]: "depot"}
+    return [names[node] for node in range(len(names))]
 
 
 def _node_columns(rows: Rows, section: str, names: tuple[str, ...], size: int, source: str) -> dict[str, list[float]]:
@@ -138,17 +191,3 @@ def _node_columns(rows: Rows, section: str, names: tuple[str, ...], size: int, s
         name: [cells.number_at(words[index], f"{source}, line {number}, {name}") for number, words in rows]
         for index, name in enumerate(names, start=1)
     }
-
-
-def _travel(rows: Rows, keys: dict[str, str], names: list[str], source: str) -> RawTable:
-    size = len(names)
-    shape = keys.get("EDGE_WEIGHT_FORMAT", "").upper()
-    counts = {"FULL_MATRIX": size * size, "LOWER_ROW": size * (size - 1) // 2}
-    if shape not in counts:
-        raise InputError(f"{source}: {unknown('EDGE_WEIGHT_FORMAT', shape, counts)}")
-    weights = [(number, word) for number, words in rows for word in words]
-    if len(weights) != counts[shape]:
-        raise InputError(f"{source}: the EDGE_WEIGHT_SECTION has {len(weights):,} values, and needs {counts[shape]:,}")
-    arcs = [(names[i], names[j]) for i in range(size) for j in range(size if shape == "FULL_MATRIX" else i)]
-    columns = {"from": [i for i, _ in arcs], "to": [j for _, j in arcs], "distance": [word for _, word in weights]}
-    return RawTable(columns, Origin(source, "line", [number for number, _ in weights]))

@@ -6,7 +6,8 @@ from collections.abc import Mapping, Sequence
 from itertools import groupby
 from typing import Any
 
-from staffopt.core.errors import InputError, quoted
+from staffopt.core.errors import InputError, listed, quoted
+from staffopt.core.notes import note
 from staffopt.instances import cells
 from staffopt.instances.schema import Document, Origin, RawTable
 
@@ -24,13 +25,18 @@ _NAME = re.compile(r"vehicles?((?: [1-9]\d{0,5}(?:-[1-9]\d{0,5})?)+)")
 
 
 def add_crew(
-    document: Document, keys: Mapping[str, str], sections: Mapping[str, Rows], nodes: Mapping[str, Any], depots: int
+    document: Document,
+    keys: Mapping[str, str],
+    sections: Mapping[str, Rows],
+    nodes: Mapping[str, Any],
+    depots: list[int],
+    tasks: list[int],
 ) -> None:
     source, given = document.source, {name: sections[name] for name in SECTIONS if name in sections}
     common = {
         column: cells.number_at(keys[key], f"{source}, {key}") for column, (key, _) in _AMOUNTS.items() if key in keys
     }
-    if depots > 1 and DEPOTS not in given:
+    if len(depots) > 1 and DEPOTS not in given:
         raise InputError(f"{source}: with several depots it needs a {DEPOTS}; is the file cut short?")
     if not given:
         if common:
@@ -43,13 +49,13 @@ def add_crew(
         lines = {name: (f"{source}, line {rows[index][0]}", rows[index][1][1:]) for name, rows in given.items()}
         row = common | {column: _amount(*lines[name]) for column, (_, name) in _AMOUNTS.items() if name in lines}
         if DEPOTS in lines:
-            (home,) = _nodes(*lines[DEPOTS], range(1, depots + 1), "depot", most=1)
+            (home,) = _nodes(*lines[DEPOTS], set(depots), "depot", most=1)
             row |= {"start": nodes["name"][home], "open": nodes["open"][home], "close": nodes["close"][home]}
-        clients = (
-            _nodes(*lines[ALLOWED], range(depots + 1, len(nodes["name"]) + 1), "client") if ALLOWED in lines else None
-        )
+        clients = _nodes(*lines[ALLOWED], set(tasks), "client") if ALLOWED in lines else None
         vehicles[tuple(row.items()), clients].append(index + 1)
 
+    if idle := {nodes["name"][node] for node in depots[1:]} - {dict(facts).get("start") for facts, _ in vehicles}:
+        note(f"{source}: no vehicle starts at {listed(sorted(idle))}")
     rows: list[dict[str, Any]] = [
         dict(facts) | {"name": _named(numbers), "count": len(numbers)} for (facts, _), numbers in vehicles.items()
     ]
@@ -57,9 +63,7 @@ def add_crew(
     document.tables["technicians"] = RawTable({key: [row[key] for row in rows] for key in rows[0]}, origin)
     if ALLOWED in given:
         clients_of = {row["name"]: clients for row, (_, clients) in zip(rows, vehicles, strict=True)}
-        document.tables["tasks"].columns["technicians"] = [
-            _allowed(clients_of, node, source) for node in range(depots, len(nodes["name"]))
-        ]
+        document.tables["tasks"].columns["technicians"] = [_allowed(clients_of, node, source) for node in tasks]
 
 
 def vehicle_types(names: Sequence[str]) -> list[int] | None:
@@ -74,9 +78,12 @@ def vehicle_types(names: Sequence[str]) -> list[int] | None:
 
 
 def _named(numbers: list[int]) -> str:
+    return f"vehicle{'s' * (len(numbers) > 1)} {_spans(numbers)}"
+
+
+def _spans(numbers: list[int]) -> str:
     runs = [[number for _, number in run] for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])]
-    spans = " ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
-    return f"vehicles {spans}" if len(numbers) > 1 else f"vehicle {spans}"
+    return " ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 
 def _require_every_vehicle(given: Mapping[str, Rows], keys: Mapping[str, str], source: str) -> None:
@@ -95,14 +102,14 @@ def _amount(place: str, words: list[str]) -> float:
     return cells.number_at(words[0], place)
 
 
-def _nodes(place: str, words: list[str], known: range, what: str, most: int | None = None) -> frozenset[int]:
+def _nodes(place: str, words: list[str], known: set[int], what: str, most: int | None = None) -> frozenset[int]:
     """Counted from 0."""
     if most is not None and len(words) != most:
         raise InputError(f"{place}: expected the vehicle's number and its {what}")
     for word in words:
-        if not (word.isascii() and word.isdigit() and len(word) < 10 and int(word) in known):
+        if not (word.isascii() and word.isdigit() and len(word) < 10 and int(word) - 1 in known):
             raise InputError(
-                f"{place}: {quoted(word)} is no {what}; those are the nodes {known.start} to {known.stop - 1}"
+                f"{place}: {quoted(word)} is no {what}; those are the nodes {_spans(sorted(n + 1 for n in known))}"
             )
     return frozenset(int(word) - 1 for word in words)
 

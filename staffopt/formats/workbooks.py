@@ -1,51 +1,46 @@
-"""Excel workbooks to sheets and back."""
+"""Workbooks to sheets, and sheets to .xlsx."""
 
 import io
 import re
-import warnings
 import zipfile
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from staffopt.core.errors import InputError
+from staffopt.formats import ods_pages, xls_pages, xlsx_pages
+from staffopt.formats.pages import MOST_ROWS
 from staffopt.formats.sheets import Sheet
 
 LARGEST_UNPACKED = 256 * 2**20
-MOST_ROWS, MOST_CELLS = 2**20, 20_000_000  # Excel's own limit on rows
-# A formula whose result no spreadsheet program has stored. It would read as a blank.
-_UNCOMPUTED = re.compile(rb"(?:</(?:\w+:)?f>|<(?:\w+:)?f\b[^<>]*/>)\s*(?:<(?:\w+:)?v\s*/>|<v></v>)?\s*</(?:\w+:)?c>")
+_ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_READERS = {".xlsx": xlsx_pages.read, ".xls": xls_pages.read, ".ods": ods_pages.read}
 
 
-def recognises(data: bytes, source: str) -> bool:
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{source}: an old .xls workbook, or one with a password; save it as a plain .xlsx")
-    return data.startswith(b"PK\x03\x04")
+def recognises(data: bytes) -> bool:
+    return data.startswith((_ZIP, _COMPOUND))
+
+
+def kind_of(data: bytes, source: str) -> str:
+    """The ending that its name should have."""
+    if data.startswith(_COMPOUND):
+        if "EncryptedPackage".encode("utf-16-le") in data:
+            raise InputError(f"{source}: the workbook has a password; save it without one")
+        return ".xls"
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if (size := sum(entry.file_size for entry in archive.infolist())) > LARGEST_UNPACKED:
+            raise InputError(f"{source}: it unpacks to {size >> 20:,} MB; the most is {LARGEST_UNPACKED >> 20} MB")
+        if "xl/workbook.bin" in archive.namelist():
+            raise InputError(f"{source}: a binary .xlsb workbook is not supported; save it as .xlsx")
+        return ".ods" if "content.xml" in archive.namelist() else ".xlsx"
 
 
 def read(data: bytes, source: str, decimal: str | None = None) -> dict[str, Sheet]:
-    import openpyxl
-
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if (size := sum(entry.file_size for entry in archive.infolist())) > LARGEST_UNPACKED:
-                raise InputError(f"{source}: it unpacks to {size >> 20:,} MB; the most is {LARGEST_UNPACKED >> 20} MB")
-            doubtful = any(_may_hold_uncomputed(archive, name) for name in archive.namelist() if "worksheets/" in name)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
-            values = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            formulas = openpyxl.load_workbook(io.BytesIO(data), read_only=True) if doubtful else None
-            sheets = {}
-            for page in values.worksheets:
-                place = f"{source}, sheet {page.title}"
-                sheets[page.title] = Sheet.of(place, _rows(page, place), decimal=decimal)
-                sheets[page.title].flaw = formulas and _uncomputed(page, formulas[page.title], place)
-            return sheets
-    except (InputError, MemoryError):
+        return {title: page.as_sheet(decimal) for title, page in _READERS[kind_of(data, source)](data, source)}
+    except (InputError, MemoryError, ImportError):
         raise
-    except Exception as error:  # a damaged file fails in any of the layers beneath openpyxl
-        raise InputError(
-            f"{source}: not a readable .xlsx workbook: {str(error)[:200] or type(error).__name__}"
-        ) from None
+    except Exception as error:  # a damaged file fails in any of the layers beneath the libraries
+        raise InputError(f"{source}: not a readable workbook: {str(error)[:200] or type(error).__name__}") from None
 
 
 def to_bytes(sheets: Mapping[str, Iterable[Sequence[Any]]]) -> bytes:
@@ -77,43 +72,3 @@ def to_bytes(sheets: Mapping[str, Iterable[Sequence[Any]]]) -> bytes:
 def as_stored(value: Any) -> str:
     """Excel reads _x0041_ as the letter A, unless its underscore is escaped."""
     return re.sub(r"_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", str(value))
-
-
-def _rows(page: Any, place: str) -> Iterator[tuple[int, list[Any]]]:
-    page.reset_dimensions()  # some programs state them wrongly
-    count = 0
-    for number, row in enumerate(page.iter_rows(), start=1):
-        count += len(row)
-        if number > MOST_ROWS or count > MOST_CELLS or (len(row) > 10_000 and count > MOST_CELLS // 20):
-            raise InputError(f"{place}, row {number}: the sheet has too many cells; clear those far from the table")
-        if row:
-            yield number, [_value(cell) for cell in row]
-
-
-def _value(cell: Any) -> Any:
-    value = cell.value
-    if isinstance(value, str) and "_x00" in value:
-        return value.replace("_x000D_\n", "\n").replace("_x005F_", "_")
-    if type(value) is int and cell.has_style and re.fullmatch("00+", cell.number_format):
-        return str(value).zfill(len(cell.number_format))  # the 007 that the user sees
-    return value
-
-
-def _may_hold_uncomputed(archive: zipfile.ZipFile, name: str) -> bool:
-    """A quick look at the XML, in overlapping pieces, which spares most workbooks a second reading."""
-    with archive.open(name) as part:
-        piece = b""
-        while more := part.read(2**18):
-            piece = piece[-4096:] + more
-            if _UNCOMPUTED.search(piece):
-                return True
-    return False
-
-
-def _uncomputed(values: Any, formulas: Any, place: str) -> str | None:
-    formulas.reset_dimensions()
-    for computed, written in zip(values.iter_rows(), formulas.iter_rows(), strict=False):
-        for result, formula in zip(computed, written, strict=False):
-            if formula.data_type == "f" and result.value is None and result.data_type == "n":
-                return f"{place}, cell {formula.coordinate}: its formula has no result yet; open and save the workbook"
-    return None

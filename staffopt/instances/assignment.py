@@ -31,7 +31,7 @@ class Assignment(Instance):
             Field("sense", Kind.CHOICE, required=False, choices=("min", "max")),
             Field("count", Kind.WHOLE, required=False, low=0),
         ),
-        tables=(Layout("costs", (WORKER, POST, Field("cost", Kind.NUMBER)), grid=True),),
+        tables=(Layout("costs", (WORKER, POST, Field("cost", Kind.NUMBER, aliases=("price",))), grid=True),),
         solution=Layout("solution", (WORKER, POST)),
     )
 

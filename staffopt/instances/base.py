@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 
-from staffopt.core.errors import InputError, unknown
+from staffopt.core.errors import InputError, listed, quoted, unknown
 from staffopt.instances import cells, display, mappings
-from staffopt.instances.schema import FORMAT, HEAD, Document, Floats, Kind, Origin, RawTable, Schema
+from staffopt.instances.schema import FORMAT, HEAD, Document, Floats, Ints, Kind, Origin, RawTable, Schema
 from staffopt.instances.table import Table, plain
 
 if TYPE_CHECKING:
@@ -33,6 +33,7 @@ class Instance(ABC):
     notes: tuple[str, ...] = ()  # what was guessed or ignored in reading it
 
     def __init__(self, document: Document) -> None:
+        self.prepare(document)
         self.source = document.source
         self._given_name = document.name
         self._settings = _validated_settings(self.schema, document)
@@ -54,6 +55,10 @@ class Instance(ABC):
             mappings.document({"problem": cls.problem, **content}, source or cls.problem, {cls.problem: cls.schema})
         )
 
+    @staticmethod  # noqa: B027
+    def prepare(document: Document) -> None:
+        """Turn what only stands for a setting into that setting. A second call changes nothing."""
+
     @abstractmethod
     def _derive(self) -> None:
         """Check what spans several cells, and set the arrays that the methods use."""
@@ -74,6 +79,10 @@ class Instance(ABC):
     def doubts(self) -> Iterator[str]:
         """What is valid, but has no effect or is easily meant otherwise. Reading makes a note of each."""
         yield from ()
+
+    def _unpaired(self, what: str, names: Sequence[str], paired: Ints) -> Iterator[str]:
+        if len(alone := np.setdiff1d(np.arange(len(names)), paired)):
+            yield f"{self.source}: {what} with a row but no pair: {listed((quoted(names[i]) for i in alone), most=50)}"
 
     def with_notes(self, notes: Iterable[str]) -> Self:
         twin = copy.copy(self)

@@ -12,7 +12,9 @@ from staffopt.instances.schema import LATEST, Field, Floats, Kind, Layout
 from staffopt.instances.solution import Solution
 from staffopt.instances.table import Numbered
 
-TIME = Field("time", Kind.TIME, low=-LATEST, high=LATEST, aliases=("preferred time",))
+TIME = Field(
+    "time", Kind.TIME, low=-LATEST, high=LATEST, aliases=("preferred time", "preferred start", "preferred start time")
+)
 COLUMNS = (Field("name", aliases=("employee",)), TIME, Field("weight", Kind.NUMBER, low=0))
 SCHEDULE = Layout("solution", (Field("employee", aliases=("name",)), TIME))
 

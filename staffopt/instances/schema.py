@@ -33,6 +33,17 @@ class Kind(Enum):
     HOURS = auto()  # a number, or a clock time as hours
 
 
+class Measure(Enum):
+    """Amounts of one measure are added or compared, and so need one unit."""
+
+    MINUTES = auto()
+    HOURS = auto()
+    LENGTH = auto()
+    SPEED = auto()
+    MONEY = auto()
+    LOAD = auto()
+
+
 NUMERIC = (Kind.NUMBER, Kind.WHOLE, Kind.TIME, Kind.HOURS)
 
 
@@ -47,6 +58,7 @@ class Field:
     high: float = LARGEST
     choices: tuple[str, ...] = ()
     aliases: tuple[str, ...] = ()  # other headings that a spreadsheet may use
+    measure: Measure | None = None
 
     def within(self, group: str) -> "Field":
         """The setting that JSON nests as {group: {name: value}}."""
@@ -62,13 +74,19 @@ class Layout:
     required: bool = True
     grid: bool = False
     unsupported: tuple[tuple[str, str], ...] = ()  # patterns of headings that ask for a rule, each with that rule
+    subjects: tuple[str, ...] = ()  # other words for what a row is, as in a heading or the name of a sheet
+
+    def field(self, name: str) -> Field:
+        return next(column for column in self.columns if column.name == name)
+
+    def unsupported_rule(self, heading: object) -> str | None:
+        words = " ".join(re.findall(r"[a-z]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(heading)[:200]).lower()))
+        return next((rule for pattern, rule in self.unsupported if re.search(pattern, words)), None)
 
     def refuse_unsupported(self, heading: object, place: str) -> None:
         """Ignoring such a column would solve another problem than the user's."""
-        words = " ".join(re.findall(r"[a-z]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(heading)[:200]).lower()))
-        for pattern, rule in self.unsupported:
-            if re.search(pattern, words):
-                raise InputError(f"{place}: {quoted(heading)} asks for {rule}, which staffopt does not support")
+        if rule := self.unsupported_rule(heading):
+            raise InputError(f"{place}: {quoted(heading)} asks for {rule}, which staffopt does not support")
 
 
 @dataclass(frozen=True)
@@ -104,6 +122,9 @@ class RawTable:
     origin: Origin
     decimal: str = "."
     headings: dict[str, Any] = field(default_factory=dict)  # as a sheet had them, by column
+    title: str = ""  # what stood above them
+    copies: dict[str, str] = field(default_factory=dict)  # columns that only repeat another
+    is_symmetric: bool = False  # its format says that a pair stands for both directions
 
 
 @dataclass
@@ -118,3 +139,4 @@ class Document:
     decimal: str = "."
     overrides: dict[str, Any] = field(default_factory=dict)  # settings given as options
     places: dict[str, str] = field(default_factory=dict)  # where a setting stands, if better known
+    headings: dict[str, Any] = field(default_factory=dict)  # the settings' names as a sheet had them

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from staffopt.core.errors import listed, quoted
+from staffopt.core.notes import note
 from staffopt.instances import display
 from staffopt.instances.base import Instance
 from staffopt.instances.schema import Kind, RawTable
@@ -30,7 +32,8 @@ class Solution(Sequence[dict[str, Any]]):
     @classmethod
     def from_table(cls, instance: Instance, raw: RawTable) -> "Solution":
         wanted = [field.name for field in instance.schema.solution.columns]
-        if raw.columns.keys() >= set(wanted):  # anything beside them, such as a claimed cost, is ignored
+        if raw.columns.keys() > set(wanted):
+            note(f"{raw.origin.source}: ignoring the key {listed(quoted(k) for k in raw.columns if k not in wanted)}")
             raw = replace(raw, columns={name: raw.columns[name] for name in wanted})
         table = Table(instance.schema.solution, raw)
         columns: dict[str, ArrayLike] = {}

@@ -31,7 +31,7 @@ class Table:
 
     def __init__(self, layout: Layout, raw: RawTable) -> None:
         self.layout = layout
-        self.origin = raw.origin
+        self.origin, self.is_symmetric = raw.origin, raw.is_symmetric
         fields = {field.name: field for field in layout.columns}
         for key, column in raw.columns.items():
             if key not in fields:

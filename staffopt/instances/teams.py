@@ -1,6 +1,6 @@
 """Three-way teams: form as many as possible, each with one compatible person from each of three groups."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -53,6 +53,9 @@ class Teams(Instance):
         self._listed = self._members(self._table("triples" if self.has_triples else "pairs"))
         sides = [self._listed[:, side] for side in ([0, 1], [0, 2], [1, 2])[: 3 if self.has_triples else 1]]
         self.pairs: Ints = np.unique(np.vstack(sides), axis=0)
+
+    def doubts(self) -> Iterator[str]:
+        return self._unpaired("people", self.people, self.pairs)
 
     @cached_property
     def triangles(self) -> Ints:

@@ -1,6 +1,6 @@
 """Workforce planning: hire some of the workers and share the jobs' hours among them, at least cost."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Annotated
 
@@ -12,7 +12,7 @@ from staffopt.core.parameters import Count, Parameters, Size
 from staffopt.instances import graphs
 from staffopt.instances.base import Instance, step_of
 from staffopt.instances.drawing import labels, require_rows
-from staffopt.instances.schema import Field, Floats, Ints, Kind, Layout, Schema
+from staffopt.instances.schema import Field, Floats, Ints, Kind, Layout, Measure, Schema
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -22,7 +22,10 @@ FEWEST_HOURS, MOST_HOURS = 1e-3, 1e6
 
 WORKER = Field("worker", aliases=("employee", "person"))
 JOB = Field("job", aliases=("task",))
-HOURS = Field("hours", Kind.HOURS, low=0, high=MOST_HOURS)
+HOURS = Field(
+    "hours", Kind.HOURS, low=0, high=MOST_HOURS, measure=Measure.HOURS,
+    aliases=("available hours", "hours available", "max hours", "work hours", "working hours", "time", "duration"),
+)  # fmt: skip
 
 
 class Workforce(Instance):
@@ -31,17 +34,21 @@ class Workforce(Instance):
     problem = "workforce"
     schema = Schema(
         settings=(
-            Field("min_hours", Kind.HOURS, low=0, high=MOST_HOURS),
+            Field("min_hours", Kind.HOURS, low=0, high=MOST_HOURS, measure=Measure.HOURS),
             Field("max_jobs", Kind.WHOLE, low=0),
             Field("max_workers", Kind.WHOLE, low=0),
             Field("cost_per", Kind.CHOICE, required=False, choices=("assignment", "hour")),
         ),
         tables=(
-            Layout("workers", (Field("name", aliases=("worker",)), HOURS)),
-            Layout("jobs", (Field("name", aliases=("job",)), HOURS)),
-            Layout("costs", (WORKER, JOB, Field("cost", Kind.NUMBER, low=0)), grid=True),
+            Layout("workers", (Field("name", aliases=("worker", *WORKER.aliases)), HOURS)),
+            Layout("jobs", (Field("name", aliases=("job", *JOB.aliases)), HOURS)),
+            Layout(
+                "costs",
+                (WORKER, JOB, Field("cost", Kind.NUMBER, low=0, aliases=("price", "hourly rate", "rate per hour"))),
+                grid=True,
+            ),
         ),
-        solution=Layout("solution", (WORKER, JOB, Field("hours", Kind.HOURS))),
+        solution=Layout("solution", (WORKER, JOB, Field("hours", Kind.HOURS, measure=Measure.HOURS))),
     )
 
     def _derive(self) -> None:
@@ -63,6 +70,9 @@ class Workforce(Instance):
         self.pair_worker: Ints = costs.indices("worker", self.workers)
         self.pair_job: Ints = costs.indices("job", self.jobs)
         self.pair_cost: Floats = costs["cost"]
+
+    def doubts(self) -> Iterator[str]:
+        return self._unpaired("workers", self.workers, self.pair_worker)
 
     @cached_property
     def step(self) -> float:

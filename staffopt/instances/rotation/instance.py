@@ -1,7 +1,7 @@
 """A roster: today's posts and workers, their qualifications, and the shifts so far."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from staffopt.core import clock
-from staffopt.core.errors import InputError, counted, nearest
+from staffopt.core.errors import InputError, counted, listed, nearest, quoted
 from staffopt.core.notes import note
 from staffopt.instances import graphs
 from staffopt.instances.assignment import POST, WORKER
@@ -41,7 +41,13 @@ class Rotation(Instance):
             Field("weights", Kind.NUMBERS, required=False, low=0),
         ),
         tables=(
-            Layout("posts", (Field("name", aliases=("post",)), Field("count", Kind.WHOLE, low=0, high=10**6))),
+            Layout(
+                "posts",
+                (
+                    Field("name", aliases=("post",)),
+                    Field("count", Kind.WHOLE, low=0, high=10**6, aliases=("places", "headcount", "workers", "people")),
+                ),
+            ),
             Layout(
                 "qualifications",
                 (
@@ -52,7 +58,12 @@ class Rotation(Instance):
                 grid=True,
             ),
             HISTORY,
-            Layout("workers", (Field("name", aliases=("worker",)),), required=False),
+            Layout(
+                "workers",
+                (Field("name", aliases=("worker", "employee", "person")),),
+                required=False,
+                subjects=("staff", "employee", "people", "attendance"),
+            ),
         ),
         solution=Layout("solution", (WORKER, POST)),
     )
@@ -65,9 +76,6 @@ class Rotation(Instance):
         qualified = tuple(dict.fromkeys(qualifications["worker"]))
         self.workers = self._table("workers").names() if "workers" in self._tables else qualified
         self.everyone = tuple(dict.fromkeys([*self.workers, *qualified]))  # those who are away come last
-        for name in sorted(set(self.workers) - set(qualified))[:20]:
-            hint = f"; did you mean {match!r}?" if (match := nearest(name, qualified)) else ""
-            note(f"{self.source}: {name!r} is in today but qualified for nothing{hint}")
         position = {name: index for index, name in enumerate(self.workers)}
         worker = np.array([position.get(name, -1) for name in qualifications["worker"]], dtype=np.int64)
         self.pair_worker: Ints = worker[worker >= 0]
@@ -75,6 +83,23 @@ class Rotation(Instance):
         self.history = self._shifts()
         self.exact_penalties = self._penalties(np.flatnonzero(worker >= 0))
         self.pair_penalty: Floats = np.array(self.exact_penalties, dtype=float)
+
+    def doubts(self) -> Iterator[str]:
+        qualifications = self._table("qualifications")
+        qualified = set(qualifications["worker"])
+        for name in sorted(set(self.workers) - qualified)[:20]:
+            hint = f"; did you mean {match!r}?" if (match := nearest(name, sorted(qualified))) else ""
+            yield f"{self.source}: {name!r} is in today but qualified for nothing{hint}"
+        if away := self.everyone[len(self.workers) :]:
+            names = listed(map(quoted, away), most=50)
+            yield f"{self.source}: qualified, but with no row in workers, and so taken to be away: {names}"
+        has_penalties, weights = not np.isnan(qualifications["penalty"]).all(), self._settings.get("weights", ())
+        for key in sorted({"horizon", "weights"} & self._settings.keys()):
+            if has_penalties or "history" not in self._tables:
+                cause = "the penalties are given" if has_penalties else "there is no history"
+                yield f"{self.source}, {key}: it has no effect, as {cause}"
+        if len(weights) > self._settings.get("horizon", HORIZON):
+            yield f"{self.source}, weights: those for shifts beyond the horizon have no effect"
 
     @cached_property
     def places(self) -> Ints:

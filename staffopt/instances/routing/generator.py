@@ -20,7 +20,7 @@ class Shape(Parameters, frozen=True):
     skills: Annotated[int, msgspec.Meta(ge=0, le=MOST_SKILLS_FOR_HIRE)] = 3
     salary_per_skill: NonNegative = 100.0
     capacity: Annotated[float, msgspec.Meta(ge=30, le=1e9)] | None = None  # demands are 1 to 30
-    rounding: Literal["exact", "trunc1", "round", "round3"] = "exact"
+    rounding: str = "exact"
     # A real crew. Each of the first six gives the instance a table of technicians.
     homes: bool = False
     shifts: bool = False

@@ -31,7 +31,8 @@ def adopt_degrees(document: Document) -> None:
             for raw in document.tables.values():
                 if word in raw.columns and axis not in raw.columns:
                     raw.columns[axis], raw.headings[axis] = raw.columns.pop(word), word
-                if re.match(rf"\W*{word}s?\b", str(raw.headings.get(axis)).lower()):
+                heading = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(raw.headings.get(axis))).lower()
+                if re.search(rf"(?<![a-z])({word}s?|deg|degrees)(?![a-z])|°", heading):
                     found.append(word)
     if found and not (document.settings | document.overrides).get("coordinates"):
         document.settings["coordinates"] = "degrees"
@@ -99,13 +100,15 @@ class Geography:
         return 2 * EARTH_RADIUS * np.arcsin(np.sqrt(haversine.clip(0, 1)))
 
     def _rounded(self, values: Floats) -> Floats:
-        match self._settings.get("rounding"):
-            case "trunc1":
-                values = np.floor(values * 10 + 1e-9) / 10  # 2.3 * 10 is just under 23
+        rule = self._settings.get("rounding", "exact")
+        scale = 10 ** int(rule[-1]) if rule[-1].isdigit() else 1
+        match rule.rstrip("0123456789"):
+            case "trunc":
+                values = np.floor(values * scale + 1e-9) / scale  # 2.3 * 10 is just under 23
             case "round":
-                values = np.floor(values + 0.5)
-            case "round3":
-                values = np.floor(values * 1000 + 0.5 + 1e-9) / 1000
+                values = np.floor(values * scale + 0.5 + 1e-9 * (scale > 1)) / scale
+            case "ceil":
+                values = np.abs(np.ceil(values * scale - 1e-9)) / scale  # not -0
         values.flags.writeable = False
         return values
 
@@ -155,6 +158,10 @@ class Geography:
         what = "task" if len(self.names) == self._nodes else "task or place"
         ends = travel.indices("from", self.names, what), travel.indices("to", self.names, what)
         tables[0][ends], tables[1][ends] = travel["distance"], travel["time"]
+        if len(looped := np.flatnonzero((ends[0] == ends[1]) & (travel["distance"] + travel.filled("time", 0) > 0))):
+            note(f"{travel.origin.at(looped[0])}: the way from a site to itself is not 0, and is ignored")
+        if 0 < (untimed := np.isnan(travel["time"]) & (ends[0] != ends[1])).sum() < (ends[0] != ends[1]).sum():
+            note(f"{travel.origin.at(int(untimed.argmax()), 'time')}: a blank time is worked out from the distance")
         np.fill_diagonal(tables[0], 0)
         np.fill_diagonal(tables[1], 0)
         # No route goes from one place straight to another.
@@ -163,7 +170,7 @@ class Geography:
         if len(unlinked := np.argwhere(missing & missing.T)):
             a, b = (self.names[site] for site in unlinked[0])
             raise InputError(f"{travel.origin.source}: there is no row between {a!r} and {b!r}")
-        if missing.any():
+        if missing.any() and not travel.is_symmetric:
             note(f"{travel.origin.source}: a pair listed in one direction is taken as the same in both")
         tables = np.where(missing, tables.transpose(0, 2, 1), tables)
         tables[0] = np.nan_to_num(tables[0])

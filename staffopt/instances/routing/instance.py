@@ -1,21 +1,21 @@
 """Send technicians to tasks, each within its window, at the least distance plus salaries plus penalties."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from staffopt.core.errors import InputError, UnsuitableError, counted, figure, listed
-from staffopt.core.notes import note
 from staffopt.instances import cells, graphs
 from staffopt.instances.base import Instance, step_of
+from staffopt.instances.routing import doubts
 from staffopt.instances.routing.fleet import LENIENCY, Fleet, TechnicianType
 from staffopt.instances.routing.geography import Geography, adopt_degrees
 from staffopt.instances.routing.network import Network, network_of
 from staffopt.instances.routing.skills import Qualifications, as_masks
 from staffopt.instances.routing.tables import DEPOT, SCHEMA
-from staffopt.instances.schema import Document, Floats, Ints
+from staffopt.instances.schema import Floats, Ints
 from staffopt.instances.solution import Solution
 
 if TYPE_CHECKING:
@@ -33,9 +33,7 @@ class Routing(Instance):
     problem = "routing"
     schema = SCHEMA
 
-    def __init__(self, document: Document) -> None:
-        adopt_degrees(document)
-        super().__init__(document)
+    prepare = staticmethod(adopt_degrees)
 
     def _derive(self) -> None:
         tasks, crew = self._table("tasks"), self._table("technicians")
@@ -72,8 +70,9 @@ class Routing(Instance):
         self.has_clock_times = bool(
             self._clock_settings or {"open", "close"} & (tasks.clock_columns | crew.clock_columns)
         )
-        self._question_plain_hours()
-        self._question_tasks_for_nobody()
+
+    def doubts(self) -> Iterator[str]:
+        return doubts.about(self, self._table("tasks"), self._table("technicians"))
 
     @property
     def distance(self) -> Floats:
@@ -227,25 +226,6 @@ class Routing(Instance):
             kind = backwards.argmax()
             raise crew.error(kind, "", _closes_first(types.open[kind], types.close[kind]))
         return types
-
-    def _question_plain_hours(self) -> None:
-        """Beside clock times, a shift from 8 to 16, or a longest day of 8, is hardly meant in minutes."""
-        crew = self._table("technicians")
-        for column in sorted({"open", "close", "max_duration"} - crew.clock_columns):
-            if self.has_clock_times and (small := (crew[column] > 0) & (crew[column] <= 24)).any():
-                value = figure(crew[column][small.argmax()])
-                note(f"{crew.origin.at(int(small.argmax()), column)}: {value} is read as minutes, not hours")
-
-    def _question_tasks_for_nobody(self) -> None:
-        """With a penalty, a misspelt skill would only show as a dearer plan."""
-        if self.free_hire or not (optional := self.penalty < np.inf).any():
-            return
-        if len(nodes := np.flatnonzero(optional & ~self.qualifications.may_serve.any(axis=0))):
-            place, needs = self._table("tasks").origin.at(int(nodes[0]) - 1), self.skill_names(self.needs[nodes[0]])
-            note(
-                f"{place}: nobody is qualified for {self.tasks[nodes[0] - 1]!r} ({', '.join(needs)}), so it is always "
-                f"left out; tasks like it: {len(nodes)} of {len(self.tasks)}"
-            )
 
 
 def _closes_first(opens: float, closes: float) -> str:

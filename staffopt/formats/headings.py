@@ -1,0 +1,166 @@
+"""Headings as people write them: which column each stands for, and what to say of those that are left over."""
+
+import re
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from staffopt.core.errors import InputError, listed, nearest, quoted, unknown
+from staffopt.core.notes import note
+from staffopt.formats import choices, units
+from staffopt.instances.cells import is_blank
+from staffopt.instances.schema import NUMERIC, Field, Kind, Layout
+
+REMARKS = ("note", "remark", "comment", "description")
+
+_FILLERS = {"the", "of", "required", "req", "needed", "need", "needs", "estimated", "est", "expected", "planned"}
+_LABELS = {"name", "id", "no", "nr", "number"}
+_HARMLESS = re.compile(r"|s|optional|required|approx\w*|est\w*|h?h:mm(:ss)?|24 ?h|clock|time|units?|pcs|number")
+# Left out, a column under such a heading would take a rule with it.
+_RULE = re.compile(
+    r"^(max|min|maximum|minimum|must|only|not|no later|cannot)\b|\b(limit|deadline|overtime|precedence|predecessors?"
+    r"|successors?|depends|forbidden|excluded?|incompatible|conflicts?|mandatory|(un)?availab\w+|(un)?qualified"
+    r"|(dis)?allowed|eligible|skills?|levels?|capacity|windows?|hourly|per (hour|km|mile))\b"
+    r"|^(after|before|absent|present|active|optional|fixed|locked|pick ?up|delivery|release( time)?|days? off|rate)$"
+)
+
+
+class Heading(NamedTuple):
+    words: tuple[str, ...]
+    aside: str  # what stands in brackets, or a unit at either end
+
+
+def folded(heading: Any) -> str:
+    """A heading without its case, spaces, punctuation, or anything in brackets."""
+    return "".join(_in_brackets(str(heading)).words)
+
+
+def words_of(text: Any) -> tuple[str, ...]:
+    return tuple(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(text)[:200]).casefold()))
+
+
+@lru_cache(maxsize=4096)
+def parsed(text: str) -> Heading:
+    """'Duration (h)', 'duration_h' and 'DurationInHours' all have the word duration, and hours aside."""
+    if (heading := _in_brackets(text)).aside:
+        return heading
+    plain = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", text[:200]).casefold().strip()
+    if plain.startswith("hourly "):
+        return Heading(words_of(plain)[1:], "per hour")
+    for cut in re.finditer(r"^|[\s,:]+|(?=[^\w\s])", plain):
+        amount, per = units.rate(aside := plain[cut.end() :])
+        is_unit = units.named(amount) and amount not in ("day", "week", "second")  # 'longest day' states none
+        if is_unit or (per and not amount and cut.start()):
+            return Heading(words_of(plain[: cut.start()]), aside)
+    sign = re.match(r"[^\w\s]+", plain)
+    return Heading(words_of(plain), sign[0] if sign and units.named(sign[0]) else "")
+
+
+def is_harmless(aside: str) -> bool:
+    return _HARMLESS.fullmatch(aside.strip(" .")) is not None
+
+
+def matched(row: Sequence[Any], layout: Layout) -> dict[int, str]:
+    """Which of a row's cells are headings of which columns. Of several for one column, the closest are kept."""
+    fits = {
+        index: fit
+        for index, cell in enumerate(row)
+        if isinstance(cell, str) and (fit := _fit(choices.renamed(cell), layout))
+    }
+    best: dict[str, int] = {}
+    for name, distance in fits.values():
+        best[name] = min(distance, best.get(name, distance))
+    return {index: name for index, (name, distance) in fits.items() if distance == best[name]}
+
+
+def account_for(row: Sequence[Any], matches: Mapping[int, str], layout: Layout, place: str, source: str) -> None:
+    """Refuse a header that lacks a column or that has one too important to ignore; note any other left over."""
+    found = list(matches.values())
+    for index, name in matches.items():
+        if found.count(name) > 1:
+            raise InputError(f"{place}: two columns stand for {name!r}{choices.how_to_rename(row[index], None)}")
+        aside = _in_brackets(choices.renamed(row[index])).aside
+        if layout.field(name).kind not in NUMERIC and not is_harmless(aside):
+            _refuse_a_rule(row[index], aside, place, meaning=name)
+            note(f"{source}: {quoted(row[index])} is read as {name}, and {quoted(aside)} is ignored")
+    absent = [field for field in layout.columns if field.name not in found]
+    extra = [cell for index, cell in enumerate(row) if index not in matches and not is_blank(choices.renamed(cell))]
+    for heading in extra:
+        _refuse_if_it_matters(heading, absent, layout, place)
+    for field in absent:
+        if field.required:
+            others = f"; there is {listed(map(quoted, extra))}" if extra else ""
+            advice = f"; --rename 'HEADING={field.name}' chooses one" if extra and choices.are_offered() else ""
+            raise InputError(f"{place}: the column {field.name!r} is missing{others}{advice}")
+    if extra:
+        note(f"{source}: ignoring the column {listed(map(quoted, extra), most=50)}")
+
+
+def is_remark(heading: Any) -> bool:
+    return folded(heading).removesuffix("s") in REMARKS
+
+
+def _in_brackets(text: str) -> Heading:
+    match = re.fullmatch(r"(.*\S)\s*[(\[]([^)\]]*)[)\]]\W*", text[:200], re.S)
+    return Heading(words_of(match[1]), " ".join(match[2].casefold().split())) if match else Heading(words_of(text), "")
+
+
+@lru_cache(maxsize=100)
+def _spellings(layout: Layout) -> dict[str, tuple[str, int]]:
+    """Each with its column, and how far it is from the proper name. Aliases of a name rank in their order."""
+    spellings = {
+        folded(alias): (field.name, 1 + rank * (field.kind is Kind.NAME))
+        for field in layout.columns
+        for rank, alias in enumerate((field.name + "s", field.name.removesuffix("s"), *field.aliases))
+    }
+    return spellings | {folded(field.name): (field.name, 0) for field in layout.columns}
+
+
+def _fit(text: str, layout: Layout) -> tuple[str, int] | None:
+    spellings, heading = _spellings(layout), parsed(text)
+    if fit := spellings.get(folded(text)):
+        return fit
+    if layout.unsupported_rule(text):
+        return None
+    subjects = {layout.name.removesuffix("s"), *layout.subjects}
+    words = [word for word in heading.words or words_of(units.rate(heading.aside)[0]) if word not in _FILLERS]
+    ends = (k for k in (0, len(words) - 1) if words and words[k] in subjects)
+    without_subject = next((words[:k] + words[k + 1 :] for k in ends), words)
+    attempts = (words, without_subject, [word for word in words if word not in _LABELS])
+    for distance, attempt in enumerate(attempts, start=1):
+        if fit := spellings.get("".join(attempt)):
+            is_numeric = layout.field(fit[0]).kind in NUMERIC
+            if (is_numeric or heading == _in_brackets(text)) and not (is_numeric and distance == 3):
+                return fit[0], 100 * distance + fit[1] + ("name" not in words)
+    return None
+
+
+def _refuse_if_it_matters(heading: Any, absent: Sequence[Field], layout: Layout, place: str) -> None:
+    text = str(choices.renamed(heading))
+    if rule := layout.unsupported_rule(text):
+        advice = choices.how_to_rename(heading, None)
+        raise InputError(f"{place}: {quoted(heading)} asks for {rule}, which staffopt does not support{advice}")
+    names = [field.name for field in absent]
+    if near := nearest(folded(text), names, cutoff=0.75):
+        raise InputError(f"{place}: {unknown('column', heading, [near])}{choices.how_to_rename(heading, near)}")
+    if is_remark(text) or not choices.are_offered():
+        return
+    words = {word.removesuffix("s") for word in words_of(text)}
+    unit = units.named(units.rate(parsed(text).aside)[0])
+    for field in absent:
+        is_named = any(
+            {word.removesuffix("s") for word in words_of(name)} <= words for name in (field.name, *field.aliases)
+        )
+        is_timed = field.kind is Kind.TIME and field.low == 0 and unit is not None and unit.dimension == "time"
+        if (is_named and field.kind is not Kind.NAME) or is_timed:
+            advice = choices.how_to_rename(heading, field.name)
+            raise InputError(f"{place}: {quoted(heading)} may stand for {field.name!r}{advice}")
+    _refuse_a_rule(heading, text, place)
+
+
+def _refuse_a_rule(heading: Any, text: str, place: str, meaning: str | None = None) -> None:
+    if choices.are_offered() and _RULE.search(" ".join(words_of(text))):
+        raise InputError(
+            f"{place}: {quoted(heading)} seems to carry a rule that this table does not have"
+            + choices.how_to_rename(heading, meaning)
+        )

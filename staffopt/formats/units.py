@@ -1,0 +1,128 @@
+"""The units that people write in a heading or beside a number."""
+
+import re
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+
+class Unit(NamedTuple):
+    name: str
+    dimension: str  # each currency is one of its own, as we know no exchange rates
+    size: Fraction = Fraction(1)
+
+    @property
+    def is_money(self) -> bool:
+        return self.dimension == "money" or self.dimension in _CURRENCIES
+
+
+class Measured(float):
+    """A number that its cell's format shows with a unit."""
+
+    unit: str
+
+
+_MILE = Fraction("1.609344")
+_SIZES: dict[str, dict[str, Any]] = {
+    "time": {
+        "milliseconds millisecond ms msec": Fraction(1, 60_000),
+        "seconds second s sec secs sek": Fraction(1, 60),
+        "minutes minute m min mins mn minuten minutos": 1,
+        "hours hour h hr hrs std stunden godz heures horas": 60,
+        "days day d": 1440,
+        "weeks week wk wks": 7 * 1440,
+    },
+    "length": {
+        "km kms kilometres kilometers kilometre kilometer": 1,
+        "metres meters metre meter m": Fraction(1, 1000),
+        "miles mile mi": _MILE,
+        "feet ft": _MILE / 5280,
+    },
+    "speed": {"km/h kmh kph kmph km/hr": 1, "mph mi/h": _MILE, "m/s": Fraction(18, 5), "km/min": 60},
+    "mass": {
+        "kg kgs kilograms kilos": 1,
+        "grams g": Fraction(1, 1000),
+        "tonnes tonne t": 1000,
+        "lb lbs": "0.45359237",
+    },
+    "volume": {"litres liters litre liter l": 1, "m3 m³ cbm": 1000},
+    "angle": {"degrees degree deg °": 1},
+    "money": {"cents cent ct pence": Fraction(1, 100), "thousands thousand k 000 000s 1000s": 1000, "millions": 10**6},
+}
+_CURRENCIES = {
+    "€": "eur euro euros",
+    "$": "usd us$ dollar dollars cad aud",
+    "£": "gbp",
+    "¥": "jpy cny rmb yen yuan",
+    "₹": "inr rs",
+    "₽": "rub",
+    "zł": "pln zl",
+    "лв": "bgn",
+    "lei": "ron",
+    "CHF": "",
+    "kr": "sek nok dkk",
+    "Kč": "czk",
+    "R$": "brl",
+}
+_UNITS = [
+    (words.split(), Unit(words.split()[0], dimension, Fraction(size)))
+    for dimension, sizes in _SIZES.items()
+    for words, size in sizes.items()
+] + [([sign.casefold(), *words.split()], Unit(sign, sign)) for sign, words in _CURRENCIES.items()]
+
+_NUMBER = r"\d[\d.,'’\u00a0\u202f ]*\d|\d|[.,]\d+"
+_AMOUNT = re.compile(rf"([-+−]?)\s*([^\d\s.,+−-]{{1,4}})?\.?\s*([-+−]?)({_NUMBER})\s*([^\d\s.,:][^\d:]{{0,19}}|m3)?")
+_HOURS_AND_MINUTES = re.compile(r"(\d{1,4})\s*(?:h|hrs?|hours?)\s*([0-5]?\d)\s*(?:m|mins?|minutes?)?", re.I)
+
+
+@lru_cache(maxsize=1000)
+def named(text: str, dimension: str = "") -> Unit | None:
+    """`dimension` settles whether m is minutes or metres."""
+    word = re.sub(r"^in |[.'’]", "", " ".join(text.casefold().split())).replace(" per ", "/").replace("/hour", "/h")
+    found = [unit for words, unit in _UNITS if word in words]
+    if found:
+        fitting = (unit for unit in found if unit.dimension == dimension or (dimension == "money" and unit.is_money))
+        return next(fitting, found[0])
+    for cut in range(1, min(len(word), 12)):  # k€, EUR thousands
+        parts = [named(part, "money") for part in (word[:cut], word[cut:]) if part.strip() in _MONEY_WORDS]
+        if (
+            len(parts) == 2
+            and parts[0]
+            and parts[1]
+            and (parts[0].dimension == "money") != (parts[1].dimension == "money")
+        ):
+            currency = next(part.dimension for part in parts if part and part.dimension != "money")
+            return Unit(text, currency, parts[0].size * parts[1].size)
+    return None
+
+
+_MONEY_WORDS = {word for words, unit in _UNITS if unit.is_money for word in words}
+
+
+def is_other_time(text: str) -> bool:
+    """Than minutes."""
+    return (unit := named(text)) is not None and unit.dimension == "time" and unit.size != 1
+
+
+def rate(text: str) -> tuple[str, str]:
+    """'€ per hour' as ('€', 'hour'). The second is empty where it is no rate."""
+    if named(text):
+        return text, ""
+    amount, *per = re.split(r"\s*(?:/|\bper\b)\s*", text.replace("hourly", "per hour"), maxsplit=1)
+    return amount, "".join(per)
+
+
+def split(cell: Any) -> tuple[Any, str]:
+    """A cell's number, still as it was written, and its unit. Any other cell is returned whole."""
+    if isinstance(cell, Measured):
+        return float(cell), cell.unit
+    if not isinstance(cell, str) or len(text := cell.strip()) > 60:
+        return cell, ""
+    if match := _HOURS_AND_MINUTES.fullmatch(text):
+        return 60 * int(match[1]) + int(match[2]), "minutes"
+    if match := _AMOUNT.fullmatch(text):
+        sign, before, inner_sign, digits, after = match.groups("")
+        unit = f"{after}{before}".strip()
+        if (found := named(unit, "money" if before else "")) and (found.is_money or not before):
+            return f"{sign}{inner_sign}{digits}", unit
+    return cell, ""
