@@ -2,18 +2,22 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from staffopt.catalog import PROBLEMS, problem_of
 from staffopt.checkers.verdict import Verdict
 from staffopt.core.errors import InputError
+from staffopt.core.notes import noting
 from staffopt.formats.reading import read, read_solution
 from staffopt.instances.base import Instance
 from staffopt.running.result import Result, run_checker
-from staffopt.running.solving import TIME_LIMIT, Budget, run_generator
+from staffopt.running.solving import TIME_LIMIT, Budget, checked_start, run_generator
 from staffopt.validation.contenders import contenders
 from staffopt.validation.gaps import Gaps, measure
+from staffopt.validation.saved import Saved
+from staffopt.validation.study.planning import plan_study
 from staffopt.validation.study.running import run_study
 from staffopt.validation.study.tables import Study
 
@@ -26,18 +30,25 @@ def solve(
     iterations: int | None = None,
     seed: int = 0,
     model: Any = None,
+    start: Any = None,
     **parameters: Any,
 ) -> Result:
     """Solve with one method: a name, 'file.py:function' or a callable. Further keywords are its parameters.
+
+    `start` is a valid solution to begin from, in any form that `check` takes.
 
     With `model`, a live model from `build_model` is solved in place of a method. The status and the bound
     then speak of that model, with whatever was added to it.
     """
     instance, budget = read(instance), Budget(time_limit, iterations, seed)
     if model is None:
-        return contenders([problem_of(instance)], [method], parameters)[0].run(instance, budget)
-    if method != "exact" or parameters:
-        raise InputError("a live model is solved as it stands: give no method and no parameters with it")
+        (entrant,) = contenders([problem_of(instance)], [method], parameters)
+        if start is None:
+            return entrant.run(instance, budget)
+        given = checked_start(instance, _name_of(start, "the start"), read_solution(instance, start))
+        return entrant.run(instance, budget, start=given)
+    if method != "exact" or parameters or start is not None:
+        raise InputError("a live model is solved as it stands: give no method, no start and no parameters with it")
     from staffopt.running.live import run_live_model  # it needs HiGHS and SciPy
 
     return run_live_model(instance, model, budget)
@@ -56,46 +67,67 @@ def gap(
     commands: Iterable[str] = (),
     solutions: Iterable[Any] = (),
     cross_check: bool = False,
+    reference: Any = None,
     time_limit: float = TIME_LIMIT,
+    proof_time_limit: float | None = None,
     iterations: int | None = None,
     seed: int = 0,
     **parameters: Any,
 ) -> Gaps:
     """Judge methods and solutions against the optimum, or against a bound where none is proved in time.
 
+    `reference` is a Result, or the JSON file of one, which takes the place of a new proof.
     Further keywords are parameters, each given to the methods that have it.
     """
     instance = read(instance)
     entrants = contenders([problem_of(instance)], methods, parameters, commands)
     given = [
-        (
-            str(source) if isinstance(source, str | os.PathLike) else f"solution {number}",
-            read_solution(instance, source),
-        )
+        (_name_of(source, f"solution {number}"), read_solution(instance, source))
         for number, source in enumerate([solutions] if isinstance(solutions, str | os.PathLike) else solutions, start=1)
     ]
-    return measure(instance, entrants, given, Budget(time_limit, iterations, seed), cross_check)
+    with noting() as notes:
+        saved = [Saved.of(source).result_for(instance) for source in _each(reference)]
+    gaps = measure(
+        instance, entrants, given, Budget(time_limit, iterations, seed, proof_time_limit), cross_check, saved
+    )
+    return replace(gaps, caveats=(*notes, *gaps.caveats))
 
 
 def study(
     instances: Any,
-    methods: Any,
-    output: str | os.PathLike[str],
+    methods: Any = (),
+    output: str | os.PathLike[str] | None = None,
     *,
     commands: Iterable[str] = (),
+    solutions: Any = None,
+    values: Any = None,
+    reference: Any = None,
+    group: str | None = None,
     runs: int = 10,
     jobs: int = 1,
     scheduler: str | None = None,
     time_limit: float = TIME_LIMIT,
+    proof_time_limit: float | None = None,
     iterations: int | None = None,
     seed: int = 0,
     **parameters: Any,
 ) -> Study:
-    """Run every method on every instance under `runs` seeds, and write the report. The same call resumes."""
+    """Run every method on every instance under `runs` seeds, and write the report. The same call resumes.
+
+    `solutions` is a folder, or a dict of them by label. `values` is a table: a path, rows or a DataFrame.
+    `reference` is a Result, its JSON file, a folder of those or of a study, or a list of any of these.
+    """
+    if output is None:
+        raise InputError("a study needs a folder for its results: pass output=...")
     single = isinstance(instances, str | os.PathLike | Instance | Mapping)
     loaded = [read(source) for source in ([instances] if single else instances)]
     entrants = contenders(list(map(problem_of, loaded)), methods, parameters, commands)
-    done = run_study(loaded, entrants, Budget(time_limit, iterations, seed), Path(output), runs, jobs, scheduler)
+    budget = Budget(time_limit, iterations, seed, proof_time_limit)
+    folders = solutions if isinstance(solutions, Mapping) else _each(solutions)
+    plan = plan_study(
+        loaded, entrants, budget, runs, _each(reference), folders, [] if values is None else [values], group
+    )
+    done = run_study(plan, Path(output), jobs, scheduler)
     from staffopt.report.study import write_report  # it needs Matplotlib and SciPy
 
     write_report(done)
@@ -117,3 +149,11 @@ def build_model(instance: Any, method: str | None = None) -> Any:
 def methods() -> dict[str, list[str]]:
     """The names of each problem's methods."""
     return {name: [method.name for method in problem.methods] for name, problem in PROBLEMS.items()}
+
+
+def _name_of(source: Any, otherwise: str) -> str:
+    return str(source) if isinstance(source, str | os.PathLike) else otherwise
+
+
+def _each(given: Any) -> list[Any]:
+    return [] if given is None else list(given) if isinstance(given, list | tuple) else [given]

@@ -6,6 +6,10 @@ import typer
 from staffopt.cli import options
 from staffopt.cli.frame import command, print_json
 
+ProofTimeLimit = Annotated[
+    float | None, typer.Option(metavar="SECONDS", help="The time limit for a proof. Default: --time-limit.")
+]
+
 
 @command
 def gap(
@@ -20,7 +24,12 @@ def gap(
         bool,
         typer.Option("--cross-check", help="Have Pyomo, PuLP, brute force and SCIP confirm the optimum."),
     ] = False,
+    references: Annotated[
+        list[Path] | None,
+        typer.Option("--reference", metavar="RESULT", help="What `solve -o FILE.json` saved, in place of a new proof."),
+    ] = None,
     time_limit: options.TimeLimit = 60.0,
+    proof_time_limit: ProofTimeLimit = None,
     iterations: options.Iterations = None,
     seed: options.Seed = 0,
     parameters: options.Set = None,
@@ -33,13 +42,17 @@ def gap(
     from staffopt.running.solving import Budget
     from staffopt.validation.contenders import contenders
     from staffopt.validation.gaps import measure
+    from staffopt.validation.saved import Saved
 
     instance = read(source, **reading)
     entrants = contenders([problem_of(instance)], methods or [], options.assignments(parameters), commands or [])
     given = [
         (str(path), read_solution(instance, path, reading["encoding"], reading["decimal"])) for path in solutions or ()
     ]
-    gaps = measure(instance, entrants, given, Budget(time_limit, iterations, seed), cross_check)
+    saved = [Saved.of(path).result_for(instance) for path in references or ()]
+    gaps = measure(
+        instance, entrants, given, Budget(time_limit, iterations, seed, proof_time_limit), cross_check, saved
+    )
     if as_json:
         print_json(gaps.to_dict())
     else:

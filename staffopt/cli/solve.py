@@ -12,6 +12,7 @@ def solve(
     source: options.Source,
     reading: dict[str, Any],
     method: Annotated[str, typer.Option("--method", "-m", metavar="M", help="A name, or file.py:function.")] = "exact",
+    start: Annotated[Path | None, typer.Option(metavar="SOLUTION", help="Begin from this valid solution.")] = None,
     time_limit: options.TimeLimit = 60.0,
     iterations: options.Iterations = None,
     seed: options.Seed = 0,
@@ -23,10 +24,11 @@ def solve(
     """Solve an instance. Ctrl-C stops early, and keeps the best solution and bound."""
     from staffopt.catalog import problem_of
     from staffopt.formats import files, writing
-    from staffopt.formats.reading import read
+    from staffopt.formats.reading import read, read_solution
     from staffopt.report import plots, terminal
-    from staffopt.running.solving import Budget
+    from staffopt.running.solving import Budget, checked_start
     from staffopt.validation.contenders import contenders
+    from staffopt.validation.gaps import warn_of_invalid_steps
 
     instance = read(source, **reading)
     if output:
@@ -34,11 +36,18 @@ def solve(
     if plot:
         files.require_writable(plot, plots.SUFFIXES)
     (entrant,) = contenders([problem_of(instance)], method, options.assignments(parameters))
-    result = entrant.run(instance, Budget(time_limit, iterations, seed))
-    if output and result.solution is not None:
-        writing.write(result, output)
-    if plot and result.solution is not None:
-        plots.plot(result, plot)
+    given = None
+    if start is not None:
+        given = checked_start(
+            instance, str(start), read_solution(instance, start, reading["encoding"], reading["decimal"])
+        )
+    result = entrant.run(instance, Budget(time_limit, iterations, seed), start=given)
+    warn_of_invalid_steps([result])
+    for path, save in ((output, writing.write), (plot, plots.plot)):
+        if result.solution is None:
+            files.still_there(path)
+        elif path:
+            save(result, path)
     if as_json:
         print_json(result.to_dict())
     else:

@@ -5,6 +5,7 @@ import typer
 
 from staffopt.cli import options
 from staffopt.cli.frame import command, print_json
+from staffopt.cli.gap import ProofTimeLimit
 
 
 @command
@@ -14,31 +15,59 @@ def study(
     output: Annotated[Path, typer.Option("--output", "-o", metavar="FOLDER", help="For the results and the report.")],
     methods: options.Methods = None,
     commands: options.Commands = None,
+    solutions: Annotated[
+        list[str] | None,
+        typer.Option(metavar="LABEL=FOLDER", help="Solutions to judge, named as R101.sol or R101_1.sol. Repeatable."),
+    ] = None,
+    values: Annotated[
+        list[Path] | None, typer.Option(metavar="TABLE", help="Bare objective values to audit, such as a paper's.")
+    ] = None,
+    references: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "--reference",
+            metavar="RESULT|FOLDER",
+            help="Saved results, or a study, in place of new proofs. Repeatable.",
+        ),
+    ] = None,
+    group: Annotated[
+        str | None, typer.Option(metavar="REGEX", help="Give means by this part of the names, such as '^[A-Z]+\\d'.")
+    ] = None,
     runs: Annotated[int, typer.Option(metavar="N", help="Seeds for each method on each instance.")] = 10,
     jobs: Annotated[int, typer.Option(metavar="N", help="Local processes.")] = 1,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
     time_limit: options.TimeLimit = 60.0,
+    proof_time_limit: ProofTimeLimit = None,
     iterations: options.Iterations = None,
     seed: options.Seed = 0,
     parameters: options.Set = None,
     as_json: options.Json = False,
 ) -> None:
-    """Run methods on instances under many seeds, and write a report. The same command resumes."""
+    """Run methods under many seeds, judge saved solutions and values, and write a report. The same command resumes."""
     from staffopt.catalog import problem_of
     from staffopt.core.errors import notices
     from staffopt.formats.reading import read
-    from staffopt.report import terminal
-    from staffopt.report.study import REPORT, write_report
+    from staffopt.formats.tabular import Dialect
+    from staffopt.report.study import write_report
+    from staffopt.report.study.summary import show_study
     from staffopt.running.solving import Budget
     from staffopt.validation.contenders import contenders
+    from staffopt.validation.study.planning import plan_study
     from staffopt.validation.study.running import run_study
 
     instances = [read(source, **reading) for source in sources]
     entrants = contenders(
         list(map(problem_of, instances)), methods or [], options.assignments(parameters), commands or []
     )
+    budget, dialect = (
+        Budget(time_limit, iterations, seed, proof_time_limit),
+        Dialect(reading["encoding"], reading["decimal"]),
+    )
+    plan = plan_study(
+        instances, entrants, budget, runs, references or (), solutions or (), values or (), group, dialect
+    )
     try:
-        done = run_study(instances, entrants, Budget(time_limit, iterations, seed), output, runs, jobs, scheduler)
+        done = run_study(plan, output, jobs, scheduler)
     except KeyboardInterrupt:
         notices.warning(f"the runs so far are saved in {output}; the same command resumes")
         raise
@@ -46,5 +75,4 @@ def study(
     if as_json:
         print_json(done.to_dict())
     else:
-        terminal.show_rows(done.by_method())
-        terminal.say(f"\nreport: {output / REPORT}")
+        show_study(done)

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from staffopt.core.errors import figure
+from staffopt.validation.specs import assignments
 
 Rows = Sequence[Mapping[str, Any]]
 
@@ -26,6 +27,8 @@ def heading(column: str) -> str:
 def shown(column: str, value: Any) -> str:
     """A value in the form that its column's name calls for."""
     words = set(column.split("_"))
+    if isinstance(value, Mapping):
+        return assignments(value) or "-"
     if not isinstance(value, float):
         return "-" if value is None else str(value)
     if "share" in words:
@@ -40,8 +43,8 @@ def shown(column: str, value: Any) -> str:
 def used_columns(rows: Rows) -> list[str]:
     """Those in which any cell has a value."""
     columns = dict.fromkeys(key for row in rows for key in row)
-    return [key for key in columns if any(row.get(key) not in (None, "") for row in rows)]
+    return [key for key in columns if any(row.get(key) not in (None, "", {}) for row in rows)]
 
 
 def is_numeric(rows: Rows, column: str) -> bool:
-    return not any(isinstance(row.get(column), str) for row in rows)
+    return not any(isinstance(row.get(column), str | Mapping) for row in rows)

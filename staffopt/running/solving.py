@@ -17,6 +17,7 @@ from staffopt.core.parameters import whole_number
 from staffopt.core.run import OutOfTime, Run, catching_interrupts, interrupted, progress
 from staffopt.instances.base import Instance
 from staffopt.instances.outcome import Outcome
+from staffopt.instances.solution import Solution
 from staffopt.running.result import Result, make_result, sign_of
 
 if TYPE_CHECKING:
@@ -31,14 +32,30 @@ class Budget:
     time_limit: float = TIME_LIMIT
     iterations: int | None = None
     seed: int = 0
+    proof_time_limit: float | None = None  # of the reference that the run is held against; None: the same
 
     def __post_init__(self) -> None:
-        if not isinstance(self.time_limit, numbers.Real) or not self.time_limit >= 0:
-            raise InputError(f"the time limit must be 0 seconds or more, not {quoted(self.time_limit)}")
-        object.__setattr__(self, "time_limit", float(self.time_limit))
+        object.__setattr__(self, "time_limit", _seconds(self.time_limit, "the time limit"))
+        if self.proof_time_limit is not None:
+            object.__setattr__(self, "proof_time_limit", _seconds(self.proof_time_limit, "the proof's time limit"))
         object.__setattr__(self, "seed", whole_number(self.seed, "the seed", most=math.inf))
         if self.iterations is not None:
             object.__setattr__(self, "iterations", whole_number(self.iterations, "iterations"))
+
+    @property
+    def of_a_run(self) -> dict[str, Any]:
+        return {"time_limit": self.time_limit, "iterations": self.iterations, "seed": self.seed}
+
+    @property
+    def for_the_proof(self) -> "Budget":
+        """A proof is not cut short by a count of iterations."""
+        return Budget(self.time_limit if self.proof_time_limit is None else self.proof_time_limit, seed=self.seed)
+
+
+def _seconds(limit: Any, what: str) -> float:
+    if not isinstance(limit, numbers.Real) or not float(limit) >= 0:
+        raise InputError(f"{what} must be 0 seconds or more, not {quoted(limit)}")
+    return float(limit)
 
 
 def run_generator(problem: str, seed: int, given: Mapping[str, Any]) -> Instance:
@@ -96,6 +113,13 @@ def run_work(
         if result.solution is None and result.reason is None:
             return replace(result, reason=_why_none(result, run, budget))
         return result
+
+
+def checked_start(instance: Instance, name: str, solution: Solution) -> Result:
+    start = make_result(instance, name, Outcome(solution))
+    if start.failure:
+        raise InputError(f"{name}: it cannot be a start: {start.reason}")
+    return start
 
 
 def merit(result: Result) -> tuple[float, float]:

@@ -1,19 +1,23 @@
 """How far are these methods and solutions from the optimum?"""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from typing import Any
 
-from staffopt.core.errors import ContradictionError, figure
+from staffopt.catalog import problem_of
+from staffopt.core.errors import ContradictionError, counted, figure, notices
 from staffopt.core.run import catching_interrupts
 from staffopt.instances import display
 from staffopt.instances.base import Instance
 from staffopt.instances.outcome import Outcome
 from staffopt.running.compiling_ahead import exact_compiled_meanwhile
 from staffopt.running.result import Result, make_result, meets, meets_secondary, relative_gap, sign_of
-from staffopt.running.solving import Budget, run_method
+from staffopt.running.solving import Budget, merit, run_method
 from staffopt.validation.contenders import Contender
 from staffopt.validation.opinions import our_opinions, outside_opinions, set_aside
+from staffopt.validation.specs import assignments
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,23 @@ class Entry:
     difference: float | None = None  # absolute, for where the fraction is undefined
     error: str | None = None
     result: Result | None = field(default=None, repr=False)
+    parameters: Mapping[str, Any] = field(default_factory=dict)  # those that the user gave the method
+
+    @property
+    def named_parameters(self) -> dict[str, Any]:
+        """The key that a row has only where the method was given any."""
+        return {"parameters": dict(self.parameters)} if self.parameters else {}
+
+    @property
+    def unsaid_parameters(self) -> str | None:
+        """Those that its name does not show."""
+        unsaid = {key: value for key, value in self.parameters.items() if f"{key}=" not in self.method.replace(" ", "")}
+        return assignments(unsaid) or None
+
+    @property
+    def seconds(self) -> float | None:
+        """A solution from a file was made by no run of ours, and so has neither a seed nor a time."""
+        return None if self.result is None or self.result.seed is None else self.result.seconds
 
     @property
     def is_best(self) -> bool:
@@ -39,7 +60,9 @@ class Entry:
         return self.difference <= self.result.instance.tolerance(self.objective) and not self.secondary_gap
 
     def to_dict(self) -> dict[str, Any]:
-        facts = {key: value for key, value in vars(self).items() if key != "result"}
+        facts = {
+            key: value for key, value in vars(self).items() if key not in ("result", "parameters")
+        } | self.named_parameters
         if self.result is not None:
             facts |= {
                 key: getattr(self.result, key) for key in ("status", "seconds", "seconds_to_best", "failure", "details")
@@ -55,6 +78,13 @@ class Gaps:
     reference: Result
     entries: tuple[Entry, ...]
     cross_check: tuple[Result, ...] = ()
+    caveats: tuple[str, ...] = ()
+
+    @property
+    def notes(self) -> list[str]:
+        """Each guess, and each thing ignored."""
+        results = [self.reference, *(entry.result for entry in self.entries if entry.result)]
+        return list(dict.fromkeys([*(note for result in results for note in result.notes), *self.caveats]))
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON document that `gap --json` prints."""
@@ -62,6 +92,7 @@ class Gaps:
             "reference": self.reference.to_dict(),
             "entries": [entry.to_dict() for entry in self.entries],
             "cross_check": [result.summary() for result in self.cross_check],
+            "notes": self.notes,
         }
 
     def _repr_html_(self) -> str:
@@ -72,7 +103,7 @@ class Gaps:
             for entry in self.entries
         ]
         title = f"{reference.instance.name}: {reference.status} {display.text_of(reference.objective)}"
-        return display.html_block(title, [display.html_table(rows, most=100)])
+        return display.html_block(title, [display.html_table(rows, most=100), *display.html_notes(self.notes)])
 
 
 def measure(
@@ -81,30 +112,65 @@ def measure(
     solutions: Sequence[tuple[str, Any]],
     budget: Budget,
     cross_check: bool = False,
+    saved: Sequence[Result] = (),
 ) -> Gaps:
+    """`exact` runs last, from the best solution so far, unless a saved result or an entrant has done its work."""
+    proofs = [result for result in saved if has_a_claim(result)]
     with catching_interrupts():
-        with exact_compiled_meanwhile(instance.problem):
+        with nullcontext() if proofs else exact_compiled_meanwhile(instance.problem):
             results = [entrant.run(instance, budget) for entrant in entrants]
+        proofs += [r for entrant, r in zip(entrants, results, strict=True) if entrant.is_exact and not r.failure]
         results += [make_result(instance, label, Outcome(solution)) for label, solution in solutions]
-        proof_budget = Budget(budget.time_limit, seed=budget.seed)
-        exact = next((result for result in results if result.method == "exact" and not result.failure), None)
-        exact = exact or run_method(instance, "exact", proof_budget)
-        ours = our_opinions(instance, proof_budget) if cross_check else []
-        outside = outside_opinions(instance, proof_budget) if cross_check else []
+        known = [*saved, *results]
+        if needs_a_proof(proofs, known, budget):
+            proofs.insert(0, run_method(instance, "exact", budget.for_the_proof, start=best_start(known)))
+        ours = our_opinions(instance, budget.for_the_proof) if cross_check else []
+        outside = outside_opinions(instance, budget.for_the_proof) if cross_check else []
     # An outside solver's solution is checked like any other. Its claims rest on its own tolerances, and bind nobody.
     found = [make_result(instance, opinion.method, Outcome(opinion.solution)) for opinion in outside]
-    reference = best_of(exact, [*results, *ours, *found])
+    reference = best_of(proofs[0], [*known, *ours, *found])
     opinions = [*ours, *(_unless_disproved(opinion, reference) for opinion in outside)]
-    return Gaps(reference, tuple(entry_for(result, reference) for result in results), tuple(opinions))
+    stated = {entrant.name: entrant.stated(problem_of(instance)) for entrant in entrants}
+    entries = tuple(entry_for(result, reference, stated.get(result.method)) for result in results)
+    return Gaps(reference, entries, tuple(opinions), tuple(warn_of_invalid_steps(results)))
+
+
+def warn_of_invalid_steps(results: Sequence[Result]) -> list[str]:
+    """A method that answers as it goes is judged by its last valid solution, which must not hide the others."""
+    counts: Counter[str] = Counter()
+    for result in results:
+        counts[result.method] += result.details.get("invalid_solutions", 0)
+    caveats = [
+        f"{method}: passed over {counted(n, 'invalid solution')} that it gave" for method, n in (+counts).items()
+    ]
+    for caveat in caveats:
+        notices.warning(caveat)
+    return caveats
+
+
+def has_a_claim(result: Result) -> bool:
+    return result.bound is not None or result.status == "infeasible"
+
+
+def needs_a_proof(proofs: Sequence[Result], known: Sequence[Result], budget: Budget) -> bool:
+    """Earlier work that ended without a proof is taken up again only if the proof is given more time than it had."""
+    if not proofs:
+        return True
+    if best_of(proofs[0], known).status in ("optimal", "infeasible"):
+        return False
+    return (budget.proof_time_limit or 0) > max(proof.seconds for proof in proofs)
+
+
+def best_start(results: Sequence[Result]) -> Result | None:
+    return min((result for result in results if result.solution is not None), key=merit, default=None)
 
 
 def best_of(exact: Result, others: Sequence[Result]) -> Result:
     """The best solution with the best bound, once every solution has been held against every bound."""
     instance, sign = exact.instance, sign_of(exact.instance)
     results = [exact, *others]
-    solved = [result for result in results if result.objective is not None]
-    best = min(solved, key=lambda result: (sign * (result.objective or 0), result.secondary or 0), default=exact)
-    if solved:
+    best = min(results, key=merit)
+    if best.objective is not None:
         for result in results:
             _hold_against(best, result)
     if exact.status in ("optimal", "infeasible"):
@@ -115,7 +181,7 @@ def best_of(exact: Result, others: Sequence[Result]) -> Result:
     bound = max(bounds, key=lambda value: sign * value, default=None)
     if best is exact and bound == exact.bound:
         return exact
-    details = exact.details | {"solution_from": best.method}
+    details = exact.details | ({} if best is exact else {"solution_from": best.method})
     outcome = Outcome(best.solution, bound, exact.secondary_bound, details=details)
     return make_result(instance, exact.method, outcome, exact.seconds, exact.seed, exact.trace)
 
@@ -130,9 +196,9 @@ def _unless_disproved(opinion: Result, reference: Result) -> Result:
     return opinion
 
 
-def entry_for(result: Result, reference: Result) -> Entry:
+def entry_for(result: Result, reference: Result, parameters: Mapping[str, Any] | None = None) -> Entry:
     if result.objective is None or reference.objective is None:
-        return Entry(result.method, False, error=result.reason, result=result)
+        return Entry(result.method, False, error=result.reason, result=result, parameters=parameters or {})
     secondary_gap = None
     if result.secondary is not None and reference.secondary is not None and result.objective == reference.objective:
         same = relative_gap(result.secondary, reference.secondary) == 0
@@ -146,7 +212,9 @@ def entry_for(result: Result, reference: Result) -> Entry:
         gap_at_most=None if reference.bound is None else relative_gap(result.objective, reference.bound),
         secondary_gap=secondary_gap,
         difference=abs(result.objective - reference.objective),
+        error=result.reason,
         result=result,
+        parameters=parameters or {},
     )
 
 

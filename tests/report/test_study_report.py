@@ -13,6 +13,7 @@ import pytest
 import staffopt
 from staffopt.formats import files
 from staffopt.report import study as report
+from staffopt.report.plots import canvas
 from staffopt.report.plots.triangle import triangle
 from staffopt.validation import icra
 from staffopt.validation.study import store
@@ -38,6 +39,12 @@ def folder(tmp_path_factory):
     }
     staffopt.study(instances, methods, folder, runs=2)
     return folder
+
+
+@pytest.fixture
+def no_pictures(monkeypatch):
+    monkeypatch.setattr(canvas, "rendered", lambda *_: b"")
+    return monkeypatch
 
 
 def test_chromium_shows_every_picture_offline_and_runs_no_name(folder, tmp_path):
@@ -82,17 +89,16 @@ def test_every_p_value_says_whether_it_is_exact_and_every_missing_one_says_why(f
     assert "<td>exact</td>" in (folder / "report.html").read_text("utf-8")
 
 
-def test_too_few_instances_is_said_in_the_terminal_the_page_and_the_table(cli, tmp_path, monkeypatch):
-    monkeypatch.setattr(report, "_embedded", lambda _: "")
+def test_too_few_instances_is_said_in_the_terminal_the_page_and_the_table(cli, tmp_path, no_pictures):
     study = replace(study_of({"a": [1], "b": [2]}, {"a": [1], "b": [3]}), folder=tmp_path)
-    monkeypatch.setattr("staffopt.validation.study.running.run_study", lambda *_: study)
+    no_pictures.setattr("staffopt.validation.study.running.run_study", lambda *_: study)
     assert "note: too few instances" in cli("study", "example:assignment", "-m", "hungarian", "-o", tmp_path).err
     assert "<strong>Too few instances" in (tmp_path / "report.html").read_text("utf-8")
     assert reference_rows(tmp_path / "tests.csv")[0]["note"].endswith("the least possible p is 0.5")
     assert reference_rows(tmp_path / "icra.csv")[0]["meaning"] == "no information"
 
 
-def test_no_other_study_can_write_between_a_reports_files(tmp_path, monkeypatch, caplog):
+def test_no_other_study_can_write_between_a_reports_files(tmp_path, monkeypatch, caplog, no_pictures):
     written = []
 
     def write(path, _):
@@ -100,12 +106,11 @@ def test_no_other_study_can_write_between_a_reports_files(tmp_path, monkeypatch,
             pass
         written.append(path.name)
 
-    monkeypatch.setattr(report, "_embedded", lambda _: "")
     monkeypatch.setattr(report, "MOST_PICTURES", 1)
     monkeypatch.setattr(store, "PATIENCE", 0)
     monkeypatch.setattr(files, "write_bytes", write)
     report.write_report(replace(study_of(*[{"a": [1], "b": [2]}] * 6), folder=tmp_path))
-    assert (len(written), caplog.text) == (9, "")
+    assert (sorted(written)[:2], len(written), caplog.text) == (["claims.csv", "comparison.csv"], 18, "")
 
 
 def test_the_triangle_leaves_out_pairs_without_a_verdict_and_says_so():

@@ -24,7 +24,7 @@ def measure(monkeypatch):
     """`gaps.measure`, where `exact`, the entrants and the second opinions give these answers."""
 
     def answering(answer, *expected):
-        def stand_in(*arguments):
+        def stand_in(*arguments, start=None):
             assert arguments == (INSTANCE, *expected)
             return answer
 
@@ -36,7 +36,10 @@ def measure(monkeypatch):
         monkeypatch.setattr(gaps, "our_opinions", answering(ours, whole))
         monkeypatch.setattr(gaps, "outside_opinions", answering(outside, whole))
         monkeypatch.setattr(gaps, "exact_compiled_meanwhile", {"assignment": nullcontext()}.get)
-        entrants = [SimpleNamespace(run=answering(result, BUDGET)) for result in results]
+        entrants = [
+            SimpleNamespace(run=answering(r, BUDGET), name=r.method, is_exact=r.method == "exact", stated=lambda _: {})
+            for r in results
+        ]
         return gaps.measure(INSTANCE, entrants, solutions, BUDGET, **options)
 
     return run
@@ -139,7 +142,7 @@ def test_the_document_has_an_entry_for_each_method_and_solution(measure):
     found = measure(exact, [judged(POOR, name="poor")], [("bad.csv", INVALID)], ours=[exact], outside=[exact])
     document = found.to_dict()
     poor, bad = document.pop("entries")
-    assert document == {"reference": exact.to_dict(), "cross_check": []}
+    assert document == {"reference": exact.to_dict(), "cross_check": [], "notes": []}
     assert poor == (
         {"method": "poor", "feasible": True, "objective": 10, "secondary": None, "gap": 4 / 6, "gap_at_most": 4 / 6}
         | {"secondary_gap": None, "difference": 4, "error": None, "status": "feasible", "seconds": 0}

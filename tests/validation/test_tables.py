@@ -74,6 +74,8 @@ def test_the_document_holds_every_table():
         "methods": study.by_method(),
         "instances": study.by_instance(),
         "runs": study.by_run(),
+        "claims": [],
+        "notes": [],
     }
     valid, crashed = document["runs"][3:5]
     assert valid == (

@@ -1,6 +1,7 @@
 """Pictures of solutions, one module a problem."""
 
 import os
+import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -16,7 +17,7 @@ SUFFIXES = (".png", ".svg", ".pdf")
 
 def plot(result: Result, path: str | os.PathLike[str] | None = None) -> "Figure":
     """Draw a result's solution, and save it if a path is given."""
-    from staffopt.report.plots import canvas
+    from staffopt.report.plots import canvas, labels
     from staffopt.report.plots.drawers import DRAWERS
 
     instance = result.instance
@@ -26,7 +27,8 @@ def plot(result: Result, path: str | os.PathLike[str] | None = None) -> "Figure"
         DRAWERS[instance.problem](figure, instance, result.solution)
         conventions = "".join(f", {key} {value}" for key, value in instance.conventions.items())
         outcome = f"{result.status}, {score(instance, result.objective, result.secondary)}{conventions}"
-        figure.suptitle(f"{canvas.short(instance.name, 50)}: {outcome} (method {canvas.short(result.method, 30)})")
-        if path is not None:
-            canvas.save(figure, Path(path))
+        title = f"{labels.short(instance.name, 70)}: {outcome} (method {labels.short(result.method, 40)})"
+        figure.suptitle(textwrap.fill(title, int(11 * figure.get_figwidth())))
+    if path is not None:
+        canvas.save(figure, Path(path))
     return figure

@@ -1,7 +1,6 @@
 """The look that all pictures share. No global Matplotlib state is touched."""
 
 import io
-import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -9,15 +8,16 @@ from typing import Any
 
 import matplotlib as mpl
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
 from staffopt.formats import files
-from staffopt.report.plots import SUFFIXES
+from staffopt.report.plots import SUFFIXES, labels
 
 # Okabe and Ito's colours, which readers with colour blindness can tell apart
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#4D4D4D")
 FAINT = "#DDDDDD"
-MOST_LABELS = 60
+MOST_LABELS, LONGEST_LABEL = 120, 36  # on an axis
 
 _STYLE: dict[Any, Any] = {
     "text.parse_math": False,  # a name with dollar signs is no formula
@@ -26,7 +26,9 @@ _STYLE: dict[Any, Any] = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "legend.frameon": False,
+    "figure.dpi": 130,
     "savefig.dpi": 130,
+    "pdf.fonttype": 42,  # publishers refuse the default, Type 3
 }
 
 
@@ -39,13 +41,13 @@ class _Picture(Figure):
 @contextmanager
 def drawing(width: float = 9, height: float = 5) -> Iterator[Figure]:
     with mpl.rc_context(_STYLE):
-        yield _Picture((width, height), layout="constrained")
+        yield (figure := _Picture((width, height), layout="constrained"))
+        labels.finish(figure)
 
 
 def rendered(figure: Figure, kind: str) -> bytes:
     buffer = io.BytesIO()
-    with mpl.rc_context(_STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph")
+    with mpl.rc_context(_STYLE):
         figure.savefig(buffer, format=kind)
     return buffer.getvalue()
 
@@ -63,20 +65,33 @@ def colour(index: int, among: int = 0) -> Any:
     )
 
 
-def short(name: str, most: int = 20) -> str:
-    name = " ".join(name.split())
-    return name if len(name) <= most else name[: most - 1] + "…"
-
-
 def label_rows(axes: Axes, names: Sequence[str]) -> None:
-    """Names down the side, the first on top, unless there are too many to read."""
-    shown = names if len(names) <= MOST_LABELS else []
-    axes.set_yticks(range(len(shown)), [short(name) for name in shown], fontsize=9 if len(names) < 30 else 7)
+    """Names down the side, the first on top."""
+    _label(axes.yaxis, names)
     axes.set_ylim(max(len(names), 1) - 0.4, -0.6)
 
 
+def label_columns(axes: Axes, names: Sequence[str]) -> None:
+    """Names along the bottom, from 0. Slanted ones need more room between them than upright ones."""
+    slanted = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"}
+    _label(axes.xaxis, names, **(slanted if len(names) <= 20 else {"rotation": 90}))
+
+
+def _label(axis: Axis, names: Sequence[str], **style: Any) -> None:
+    """Beyond what can be read, every so many are named."""
+    places = range(0, len(names), max(1, -(-len(names) // MOST_LABELS)))
+    tags = labels.tags(axis.get_figure(root=True), [names[place] for place in places], LONGEST_LABEL)  # type: ignore[arg-type]
+    axis.set_ticks(places, tags, fontsize=9 if len(names) < 30 else 7, **style)
+
+
 def height_for(rows: int) -> float:
-    return min(11.0, max(3.5, 1.5 + 0.24 * rows))
+    """Enough for a label on each row."""
+    return max(3.5, 1.5 + min(0.24 * rows, max(9.5, 0.135 * min(rows, MOST_LABELS))))
+
+
+def room_for(names: Sequence[str]) -> float:
+    """The inches that these take beside an axis."""
+    return 0.065 * min(LONGEST_LABEL, max((len(name) for name in names[:MOST_LABELS]), default=0))
 
 
 def pale_blues() -> Any:

@@ -12,7 +12,12 @@ from staffopt.report.plots import canvas
 
 def draw_grid(figure: Figure, instance: Assignment | Rotation, solution: Solution, values: Floats, label: str) -> None:
     workers, posts = instance.workers, instance.posts
-    figure.set_size_inches(min(12, 4.5 + 0.4 * len(posts)), canvas.height_for(len(workers)) + 0.7)
+    across = min(0.4 * len(posts), max(8, 0.135 * min(len(posts), canvas.MOST_LABELS)))
+    width, height = (
+        4 + across + canvas.room_for(workers),
+        canvas.height_for(len(workers)) + 0.4 + canvas.room_for(posts),
+    )
+    figure.set_size_inches(width, height)
     axes = figure.subplots()
     chosen = solution.column("post"), solution.column("worker")
     side = min(22, 330 / max(len(workers), len(posts), 1))
@@ -29,6 +34,5 @@ def draw_grid(figure: Figure, instance: Assignment | Rotation, solution: Solutio
         for i, j, value in zip(instance.pair_worker, instance.pair_post, values, strict=True):
             axes.text(j, i, f"{value:.3g}", ha="center", va="center", fontsize=7)
     canvas.label_rows(axes, workers)
-    shown = posts if len(posts) <= canvas.MOST_LABELS else []
-    axes.set_xticks(range(len(shown)), [canvas.short(name, 14) for name in shown], rotation=45, ha="right")
+    canvas.label_columns(axes, posts)
     axes.set(xlabel="post", ylabel="worker")

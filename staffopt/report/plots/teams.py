@@ -6,9 +6,9 @@ from matplotlib.figure import Figure
 
 from staffopt.instances.solution import Solution
 from staffopt.instances.teams import Teams
-from staffopt.report.plots import canvas
+from staffopt.report.plots import canvas, labels
 
-MOST_LINES = 3000
+MOST_LINES, MOST_ROWS_NAMED = 3000, 60
 
 
 def draw(figure: Figure, instance: Teams, solution: Solution) -> None:
@@ -20,7 +20,7 @@ def draw(figure: Figure, instance: Teams, solution: Solution) -> None:
         left_out = ~in_team & (instance.group == group)
         row[left_out] = len(solution) + np.arange(left_out.sum())
     rows = row.max(initial=0) + 1
-    figure.set_size_inches(8, canvas.height_for(rows) + 0.5)
+    figure.set_size_inches(8, max(canvas.height_for(rows), 1.5 + 0.2 * min(rows, MOST_ROWS_NAMED)) + 0.5)
     axes = figure.subplots()
     points = np.column_stack([instance.group, row])
     between_columns = np.vstack([instance.pairs_between(0, 1), instance.pairs_between(1, 2)])
@@ -32,10 +32,10 @@ def draw(figure: Figure, instance: Teams, solution: Solution) -> None:
     axes.hlines(range(len(solution)), 0, 2, color=canvas.COLOURS[0], linewidth=2 * thin, label="team")
     axes.plot(*points[in_team].T, "o", color=canvas.COLOURS[0], markersize=6 * thin)
     axes.plot(*points[~in_team].T, "o", color=canvas.COLOURS[3], markersize=max(6 * thin, 2), label="in no team")
-    if rows <= canvas.MOST_LABELS:
-        for name, point in zip(instance.people, points, strict=True):
-            axes.annotate(canvas.short(name), point, xytext=(5, 2), textcoords="offset points", fontsize=7)
-    axes.set_xticks(range(len(instance.groups)), [canvas.short(name) for name in instance.groups])
-    axes.set(xlim=(-0.1, 2.3), ylim=(rows - 0.4, -0.8), yticks=[])
+    if rows <= MOST_ROWS_NAMED:
+        for tag, point in zip(labels.tags(figure, instance.people, 30), points, strict=True):
+            labels.pin(axes, point, tag)
+    axes.set_xticks(range(len(instance.groups)), labels.tags(figure, instance.groups, 24))
+    axes.set(xlim=(-0.1, 2.3 + canvas.room_for(instance.people) / 4), ylim=(rows - 0.4, -0.8), yticks=[])
     axes.spines["left"].set_visible(False)
     figure.legend(loc="outside lower center", ncols=3)

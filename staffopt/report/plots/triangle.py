@@ -5,7 +5,7 @@ from collections import Counter
 from matplotlib.figure import Figure
 
 from staffopt.core.errors import counted
-from staffopt.report.plots import canvas
+from staffopt.report.plots import canvas, labels
 from staffopt.validation.icra import CONSONANCE_LIMITS, NO_INFORMATION, TOO_MANY_TIES, Agreement
 
 MOST_NAMED = 10
@@ -38,7 +38,9 @@ def triangle(agreement: Agreement) -> Figure:
                 )[0]
                 for index, pair in enumerate(pairs)
             ]
-            names = [f"{canvas.short(pair['criterion'], 16)} – {canvas.short(pair['with'], 16)}" for pair in pairs]
+            criteria = [pair[side] for pair in pairs for side in ("criterion", "with")]
+            tags = dict(zip(criteria, labels.tags(figure, criteria, 14), strict=True))
+            names = [f"{tags[pair['criterion']]} – {tags[pair['with']]}" for pair in pairs]
             axes.legend(marks, names, loc="upper right", fontsize=8)
         if left_out:
             causes = "\nand ".join(f"{counted(count, 'pair')} with {cause}" for cause, count in left_out.items())

@@ -5,12 +5,15 @@ from matplotlib.figure import Figure
 
 from staffopt.instances.solution import Solution
 from staffopt.instances.workforce import Workforce
-from staffopt.report.plots import canvas
+from staffopt.report.plots import canvas, labels
+
+MOST_NAMED = 150  # stints
 
 
 def draw(figure: Figure, instance: Workforce, solution: Solution) -> None:
     hired, rows = np.unique(solution.column("worker"), return_inverse=True)
-    figure.set_size_inches(9, canvas.height_for(len(hired)) + 0.5)
+    workers = [instance.workers[i] for i in hired]
+    figure.set_size_inches(8.5 + canvas.room_for(workers), canvas.height_for(len(hired)) + 0.5)
     axes = figure.subplots()
     axes.barh(range(len(hired)), instance.worker_hours[hired], color=canvas.FAINT, label="hours left")
     jobs, hours, worked = solution.column("job"), solution.column("hours"), np.zeros(len(hired))
@@ -20,15 +23,14 @@ def draw(figure: Figure, instance: Workforce, solution: Solution) -> None:
     shared = np.bincount(jobs, minlength=len(instance.jobs))[jobs] > 1
     for part, colour, label in ((~shared, 5, "a whole job"), (shared, 1, "a share of a job")):
         if part.any():
-            bars = axes.barh(
+            axes.barh(
                 rows[part], hours[part], left=starts[part], color=canvas.COLOURS[colour], edgecolor="white", label=label
             )
-            if len(hired) <= 30:
-                names = [
-                    f"{canvas.short(instance.jobs[j], 12)} {h:.4g}"
-                    for j, h in zip(jobs[part], hours[part], strict=True)
-                ]
-                axes.bar_label(bars, names, label_type="center", fontsize=7)
-    canvas.label_rows(axes, [instance.workers[i] for i in hired])
+    if len(jobs) <= MOST_NAMED:
+        tags = labels.tags(figure, [instance.jobs[job] for job in jobs], 14)
+        for stint in np.argsort(-hours):  # those that fit their bars come first
+            middle = starts[stint] + hours[stint] / 2, rows[stint]
+            labels.pin(axes, middle, f"{tags[stint]}: {hours[stint]:.4g}", room=hours[stint])
+    canvas.label_rows(axes, workers)
     axes.set(xlabel="hours", ylabel="hired worker")
     figure.legend(loc="outside lower center", ncols=3)

@@ -1,9 +1,10 @@
-"""A study's files: one self-contained HTML page, CSV tables and LaTeX tables."""
+"""A study's files: one self-contained HTML page, its tables in CSV and LaTeX, and its figures as PDF."""
 
 import base64
-from collections import Counter
+import re
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import jinja2
 from matplotlib.figure import Figure
@@ -13,19 +14,28 @@ from staffopt.formats import csv_files, files
 from staffopt.report import latex, plots
 from staffopt.report.cells import heading, is_numeric, shown, used_columns
 from staffopt.report.plots import canvas, triangle
-from staffopt.report.study import figures
+from staffopt.report.study import comparison, convergence, figures, findings, typesetting
 from staffopt.validation.study import statistics, store
 from staffopt.validation.study.tables import Row, Study
 
 MOST_PICTURES = 6
 REPORT = "report.html"
+WIDTH, PADDING = 140, 2  # of a table on the page, in characters
 CAPTIONS = {
     "methods": "Each method over all instances",
     "references": "The reference for each instance",
     "instances": "Each method on each instance",
+    "claims": "Unchecked values against the reference",
     "ranks": "Places taken, and sums of ranks",
     "tests": "Tests of significance, with Holm's correction",
 }
+_OUR_FIGURES = re.compile(r"figure-(gaps|profiles|convergence|icra-\w+|solution-\d)\.pdf")
+
+
+class Picture(NamedTuple):
+    file: str
+    pdf: bytes
+    embedded: str
 
 
 def write_report(study: Study) -> None:
@@ -34,39 +44,75 @@ def write_report(study: Study) -> None:
         "methods": study.by_method(),
         "references": study.references(),
         "instances": study.by_instance(),
+        "claims": claim_rows(study),
         "ranks": statistics.rank_table(study),
         "tests": across + statistics.within_instances(study),
         "icra": [{"measure": key} | pair for key, found in agreements.items() for pair in found.pairs()],
         "runs": study.by_run(),
     }
+    compared = comparison.comparison(study)
     contents = {f"{name}.csv": _csv(rows) for name, rows in tables.items()}
-    typeset = [latex.table(tables[name], caption) for name, caption in CAPTIONS.items() if tables[name]]
+    contents["comparison.csv"] = csv_files.to_bytes(compared.rows())
+    contents["comparison.tex"] = typesetting.typeset(compared).encode()
+    typeset = [latex.table(tables[name], caption, name) for name, caption in CAPTIONS.items() if tables[name]]
     contents["tables.tex"] = "\n".join(typeset).encode()
 
+    solved = [name for name, gaps in study.gaps.items() if gaps.reference.solution is not None]
+    shown_instances = solved[:: -(-len(solved) // MOST_PICTURES) or 1]  # spread out, as neighbours tend to be alike
+    drawn = {f"icra-{key}": triangle.triangle(found) for key, found in agreements.items()}
+    drawn |= {f"solution-{n}": plots.plot(study.gaps[name].reference) for n, name in enumerate(shown_instances, 1)}
+    if any(entry.feasible for method in study.methods for entry in study.entries(method)):
+        drawn |= {"gaps": figures.distributions(study), "profiles": figures.profiles(study)}
+        if any(study.values(name, method, "seconds_to_best") for name in shown_instances for method in study.methods):
+            drawn["convergence"] = convergence.convergence(study, shown_instances)
+    pictures = {name: _picture(name, figure) for name, figure in drawn.items()}
+    contents |= {picture.file: picture.pdf for picture in pictures.values()}
+
     shortage = _shortage(across)
-    solved = [(name, gaps.reference) for name, gaps in study.gaps.items() if gaps.reference.solution is not None]
     page = _template().render(
         study=study,
-        tables=tables | {"failures": _failures(tables["runs"])},
-        distributions=_embedded(figures.distributions(study)),
-        profiles=_embedded(figures.profiles(study)),
-        convergence=_embedded(figures.convergence(study, MOST_PICTURES)),
-        triangles={key: _embedded(triangle.triangle(found)) for key, found in agreements.items()},
-        solutions={name: _embedded(plots.plot(result)) for name, result in solved[:MOST_PICTURES]},
-        most_pictures=MOST_PICTURES,
+        findings=findings.findings(study, across),
+        compared=compared,
+        parts=list(compared.parts(WIDTH, PADDING)),
+        marks=comparison.MARKS,
+        tables=tables | {"failures": study.failures()},
+        pictures=pictures,
+        agreements=agreements,
+        shown_instances=shown_instances,
         shortage=shortage,
     )
     contents[REPORT] = page.encode()
-    with store.held(study.folder):  # so that two studies that end together leave the files of one, not a mixture
-        for name, content in contents.items():
-            files.write_bytes(study.folder / name, content)
+    _write(study.folder, contents)
     if shortage:
         notices.warning(f"{shortage}; see {study.folder / 'tests.csv'}")
 
 
+def claim_rows(study: Study) -> list[Row]:
+    keys = ("instance", "method", "objective", "gap", "gap_at_most")
+    return [
+        {key: getattr(claim, key) for key in keys}
+        | {"bound": study.gaps[claim.instance].reference.bound}
+        | {"verdict": "impossible" if claim.impossible else "unchecked"}
+        for claim in study.claims
+    ]
+
+
+def _write(folder: Path, contents: Mapping[str, bytes]) -> None:
+    """Two studies that end together leave the files of one, and no figure of an earlier report stays among them."""
+    with store.held(folder):
+        for name, content in contents.items():
+            files.write_bytes(folder / name, content)
+        for file in folder.iterdir():
+            if _OUR_FIGURES.fullmatch(file.name) and file.name not in contents:
+                file.unlink()
+
+
 def _csv(rows: list[Row]) -> bytes:
+    def cell(column: str, value: Any) -> Any:
+        return (shown(column, value) if value else None) if isinstance(value, Mapping) else value
+
     columns = list(dict.fromkeys(key for row in rows for key in row))
-    return csv_files.to_bytes([columns, *([row.get(column) for column in columns] for row in rows)])
+    return csv_files.to_bytes([columns, *([cell(column, row.get(column)) for column in columns] for row in rows)])
 
 
 def _shortage(across: list[Row]) -> str | None:
@@ -77,24 +123,9 @@ def _shortage(across: list[Row]) -> str | None:
     return f"{statistics.TOO_FEW} tell the methods apart for {which} across instances to reach p = {statistics.LEVEL}"
 
 
-def _failures(runs: list[Row]) -> list[Row]:
-    without = [run for run in runs if not run["feasible"]]
-    counts = Counter((run["method"], run["failure"] or "no solution") for run in without)
-    first = {(run["method"], run["failure"] or "no solution"): run for run in reversed(without)}
-    return [
-        {
-            "method": key[0],
-            "kind": key[1],
-            "runs": count,
-            "first_on": first[key]["instance"],
-            "message": first[key]["error"],
-        }
-        for key, count in counts.items()
-    ]
-
-
-def _embedded(figure: Figure) -> str:
-    return "data:image/png;base64," + base64.b64encode(canvas.rendered(figure, "png")).decode()
+def _picture(name: str, figure: Figure) -> Picture:
+    embedded = "data:image/png;base64," + base64.b64encode(canvas.rendered(figure, "png")).decode()
+    return Picture(f"figure-{name}.pdf", canvas.rendered(figure, "pdf"), embedded)
 
 
 def _template() -> jinja2.Template:

@@ -1,13 +1,14 @@
 """The figures that compare a study's methods."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import PercentFormatter
+from matplotlib.ticker import LogLocator, PercentFormatter
 
-from staffopt.core.run import Point
-from staffopt.report.plots import canvas
+from staffopt.report.plots import canvas, labels
 from staffopt.validation.study.tables import Study
 
 SHORTEST = 1e-4  # seconds, where logarithmic axes begin
@@ -28,79 +29,53 @@ def distributions(study: Study) -> Figure:
         for row, sample in enumerate(samples):
             jitter = np.random.default_rng(0).uniform(-0.22, 0.22, len(sample))
             axes.plot(sample, row + jitter, ".", color=canvas.colour(row, len(samples)), alpha=0.6)
-        total = study.runs * len(study.gaps)
-        labels = [
-            f"{canvas.short(m, 36)}\n{len(s)} of {total} runs" for m, s in zip(study.methods, samples, strict=True)
-        ]
-        axes.set_yticks(range(len(labels)), labels)
-        axes.set(xlabel="gap to the best known solution", ylim=(len(labels) - 0.4, -0.6))
+        named = zip(labels.tags(figure, list(study.methods), 40), study.methods, samples, strict=True)
+        ticks = [f"{tag}\n{len(sample)} of {len(study.entries(method))} runs" for tag, method, sample in named]
+        axes.set_yticks(range(len(ticks)), ticks)
+        axes.set(xlabel="gap to the best known solution", ylim=(len(ticks) - 0.4, -0.6))
         axes.xaxis.set_major_formatter(PercentFormatter(1))
     return figure
 
 
 def profiles(study: Study) -> Figure:
-    with canvas.drawing(10, 4) as figure:
-        by_gap, by_time = figure.subplots(1, 2, sharey=True)
-        runs = [[entry for name in study.gaps for entry in study.cells[name, method]] for method in study.methods]
+    """The second panel is left out where no method was run, as solutions from files have no time."""
+    runs = [study.entries(method) for method in study.methods]
+    durations = [entry.seconds for entries in runs for entry in entries if entry.seconds is not None]
+    with canvas.drawing(10 if durations else 7, 4) as figure:
+        by_gap, *timed = figure.subplots(1, 1 + bool(durations), sharey=True, squeeze=False)[0]
         gaps = [[entry.gap for entry in entries if entry.gap is not None] for entries in runs]
-        times = [
-            [max(e.result.seconds_to_best or 0, SHORTEST) for e in entries if e.result and e.is_best]
-            for entries in runs
-        ]
-        longest = max(entry.result.seconds for entries in runs for entry in entries if entry.result)
-        _cumulative(by_gap, gaps, 0, max((gap for sample in gaps for gap in sample), default=0) or 0.01, len(runs[0]))
-        _cumulative(by_time, times, SHORTEST, max(longest, 10 * SHORTEST), len(runs[0]))
+        widest = max((gap for sample in gaps for gap in sample), default=0) or 0.01
+        for index, entries in enumerate(runs):
+            colour = canvas.colour(index, len(runs))
+            _cumulative(by_gap, gaps[index], 0, widest, len(entries), colour)
+            if entries[0].seconds is not None:
+                times = [max(e.result.seconds_to_best or 0, SHORTEST) for e in entries if e.result and e.is_best]
+                _cumulative(timed[0], times, SHORTEST, max(*durations, 10 * SHORTEST), len(entries), colour)
         by_gap.set(xlabel="gap", ylabel="share of all runs", ylim=(-0.02, 1.02), title="within a gap of the best known")
-        by_time.set(xlabel="seconds", xscale="log", title="at the best known, within a time")
         for axis in (by_gap.xaxis, by_gap.yaxis):
             axis.set_major_formatter(PercentFormatter(1))
-        by_time.xaxis.set_major_formatter("{x:g}")
-        by_time.xaxis.set_minor_formatter("")
-        _legend(figure, study)
+        for by_time in timed:
+            by_time.set_title("at the best known, within a time")
+            seconds_axis(by_time)
+        legend(figure, study)
     return figure
 
 
-def convergence(study: Study, most: int) -> Figure:
-    names = list(study.gaps)[:most]
-    columns = min(3, len(names))
-    rows = -(-len(names) // columns)
-    with canvas.drawing(max(7, 3.6 * columns), 0.6 + 2.9 * rows) as figure:
-        for place, name in enumerate(names, start=1):
-            axes, reference = figure.add_subplot(rows, columns, place), study.gaps[name].reference
-            end = max(
-                2 * SHORTEST, reference.seconds, *(e.result.seconds for e in study.gaps[name].entries if e.result)
-            )
-            for index, method in enumerate(study.methods):
-                valid = [entry.result for entry in study.cells[name, method] if entry.feasible and entry.result]
-                if valid:
-                    median = sorted(valid, key=lambda result: result.objective or 0)[len(valid) // 2]
-                    _steps(axes, median.trace, "objective", color=canvas.colour(index, len(study.methods)), marker=".")
-            _steps(axes, (*reference.trace, Point(end, None, reference.bound)), "bound", color="black", linestyle="--")
-            axes.set(
-                title=canvas.short(name, 36),
-                xlabel="seconds",
-                ylabel="objective",
-                xlim=(SHORTEST / 2, 2 * end),
-                xscale="log",
-            )
-            axes.xaxis.set_major_formatter("{x:g}")
-            axes.xaxis.set_minor_formatter("")
-        _legend(figure, study, Line2D([], [], color="black", linestyle="--", label="bound"))
-    return figure
+def _cumulative(axes: Axes, sample: list[float], start: float, end: float, total: int, colour: Any) -> None:
+    shares = np.append(np.arange(len(sample) + 1), len(sample)) / total
+    axes.step([start, *sorted(sample), 1.1 * end], shares, where="post", color=colour)
 
 
-def _cumulative(axes: Axes, samples: list[list[float]], start: float, end: float, total: int) -> None:
-    for index, sample in enumerate(samples):
-        shares = np.append(np.arange(len(sample) + 1), len(sample)) / total
-        axes.step([start, *sorted(sample), 1.1 * end], shares, where="post", color=canvas.colour(index, len(samples)))
+def seconds_axis(axes: Axes) -> None:
+    axes.set(xlabel="seconds", xscale="log")
+    low, high = axes.get_xlim()
+    axes.xaxis.set_major_locator(LogLocator(subs=(1, 3) if high < 100 * low else (1,)))
+    axes.xaxis.set_major_formatter("{x:g}")
+    axes.xaxis.set_minor_formatter("")
 
 
-def _steps(axes: Axes, trace: tuple[Point, ...], field: str, **style: object) -> None:
-    points = [(max(point.seconds, SHORTEST), value) for point in trace if (value := getattr(point, field)) is not None]
-    axes.step([at for at, _ in points], [value for _, value in points], where="post", linewidth=1.2, **style)  # type: ignore[arg-type]
-
-
-def _legend(figure: Figure, study: Study, *more: Line2D) -> None:
+def legend(figure: Figure, study: Study, *more: Line2D) -> None:
     lines = [Line2D([], [], color=canvas.colour(i, len(study.methods))) for i in range(len(study.methods))]
-    labels = [canvas.short(method, 30) for method in study.methods] + [str(line.get_label()) for line in more]
-    figure.legend([*lines, *more], labels, loc="outside lower center", ncols=min(4, len(labels)))
+    names = labels.tags(figure, list(study.methods), 40) + [str(line.get_label()) for line in more]
+    fitting = int(figure.get_figwidth() / (0.7 + 0.08 * max(map(len, names))))
+    figure.legend([*lines, *more], names, loc="outside lower center", ncols=max(1, min(fitting, len(names))))

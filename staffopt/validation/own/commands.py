@@ -1,25 +1,30 @@
 """A user's program in any language. It runs without a shell, reads a JSON instance and prints a solution."""
 
 import io
+import json
 import os
 import re
 import shlex
 import shutil
 import subprocess
-import tempfile
-from collections.abc import Callable, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Generator, Mapping
+from contextlib import closing, suppress
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
+from tempfile import TemporaryFile
 from typing import Any
 
 from staffopt.core.errors import InputError, quoted
 from staffopt.formats import files, json_files
 from staffopt.instances.base import Instance
+from staffopt.instances.solution import Solution
 from staffopt.running.solving import Budget
-from staffopt.validation.own.method import Crash, OwnMethod
-from staffopt.validation.own.sandbox import how_it_ended
+from staffopt.validation.own.answers import Stream
+from staffopt.validation.own.method import START, Crash, OwnMethod
+from staffopt.validation.own.sandbox import how_it_ended, kill_descendants
 
+POLLING_SECONDS = 0.01
 # A word, or an option's value, that starts as only a Windows path does: C:\a, .\a, ..\a or \\host\a
 _WINDOWS_PATH = re.compile(r"""\s*"?([-/\w]+[=:]|-\w)?"?([A-Za-z]:|\.\.?|\\\\[\w.$-]+)\\[\w{]""")
 # On Windows, any word with a backslash that is neither in single quotes nor before a double quote
@@ -54,17 +59,21 @@ class Command(OwnMethod):
         path, placed = scratch / "instance.json", self.place_files(scratch)
         path.write_text(json_files.dumps(instance.to_dict()), "utf-8")
         values = {
+            "name": instance.name,
             **given,
             "instance": path,
             "seed": budget.seed,
             "time_limit": f"{budget.time_limit:g}",
             "iterations": budget.iterations or 0,
         }
+        if isinstance(given.get(START), Solution):
+            values[START] = start = scratch / "start.json"
+            start.write_text(json_files.dumps({"solution": list(given[START])}), "utf-8")
         # Filled in after splitting, so that no value can become a second argument.
         words = [
             placed.get(word) or re.sub(r"\{(\w+)\}", lambda m: str(values.get(m[1], m[0])), word) for word in self.words
         ]
-        return lambda: _output_of(words, path)
+        return lambda: _answer_of(words, path)
 
 
 def split(line: str, on_windows: bool = os.name == "nt") -> list[str]:
@@ -81,22 +90,63 @@ def split(line: str, on_windows: bool = os.name == "nt") -> list[str]:
         words.append(word)
 
 
-def _output_of(words: list[str], instance: Path) -> str:
-    with instance.open("rb") as given, tempfile.TemporaryFile() as out, tempfile.TemporaryFile() as err:
+def _answer_of(words: list[str], instance: Path) -> str | Stream:
+    """All that it prints; or, if its first line is a whole JSON document, its lines as they come."""
+    pieces, printed = _output_of(words, instance), bytearray()
+    for piece in pieces:
+        printed += piece
+        if b"\n" in piece and b"\n" in printed.lstrip():
+            break
+    first, newline, _ = _text(printed).lstrip().partition("\n")
+    if newline and _is_document(first):
+        return _lines(printed, pieces)
+    return _text(printed + b"".join(pieces))
+
+
+def _is_document(line: str) -> bool:
+    try:
+        return isinstance(json.loads(line), list | dict)
+    except (ValueError, RecursionError):
+        return False
+
+
+def _lines(printed: bytearray, pieces: Generator[bytes, None, None]) -> Stream:
+    with closing(pieces):
+        for piece in chain([b""], pieces, [b"\n"]):
+            printed += piece
+            whole, _, printed = printed.rpartition(b"\n")
+            if lines := [line for line in _text(whole).split("\n") if line.strip()]:
+                yield lines
+
+
+def _text(printed: bytearray) -> str:
+    return printed.decode("utf-8-sig", errors="replace")
+
+
+def _output_of(words: list[str], instance: Path) -> Generator[bytes, None, None]:
+    """In pieces, as it is printed. It goes through a file: a pipe would stay open as long as any child held it."""
+    printed = instance.with_name("output")
+    printed.unlink(missing_ok=True)
+    with instance.open("rb") as given, printed.open("wb") as out, printed.open("rb") as reader, TemporaryFile() as err:
         try:
-            process = subprocess.Popen(words, stdin=given, stdout=out, stderr=err)
+            environment = {"PYTHONUNBUFFERED": "1", **os.environ}
+            process = subprocess.Popen(words, stdin=given, stdout=out, stderr=err, env=environment)
         except OSError as error:
             raise Crash(f"{words[0]} cannot be run: {files.cause_of(error)}") from None
-        while process.returncode is None:
-            with suppress(subprocess.TimeoutExpired):
-                process.wait(0.05)
-            if max(os.fstat(stream.fileno()).st_size for stream in (out, err)) > files.LARGEST_FILE:
+        try:
+            while process.returncode is None:
+                with suppress(subprocess.TimeoutExpired):
+                    process.wait(POLLING_SECONDS)
+                if max(os.fstat(stream.fileno()).st_size for stream in (out, err)) > files.LARGEST_FILE:
+                    raise Crash(f"it printed more than {files.LARGEST_FILE >> 20} MB")
+                if piece := reader.read():
+                    yield piece
+        finally:
+            if process.poll() is None:
+                kill_descendants(process.pid)
                 process.kill()
                 process.wait()
-                raise Crash(f"it printed more than {files.LARGEST_FILE >> 20} MB")
         if process.returncode:
             err.seek(max(0, err.seek(0, os.SEEK_END) - 300))
             last_words = err.read().decode(errors="replace").strip().rpartition("\n")[2]
             raise Crash(": ".join(filter(None, [f"it {how_it_ended(process.returncode)}", last_words])))
-        out.seek(0)
-        return out.read().decode("utf-8-sig", errors="replace")

@@ -13,6 +13,7 @@ import types
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +24,9 @@ from staffopt.core.errors import InputError, unknown
 from staffopt.formats.files import read_bytes
 from staffopt.instances.base import Instance
 from staffopt.running.solving import Budget
+from staffopt.validation.own.answers import Stream
 from staffopt.validation.own.method import Crash, OwnMethod
+from staffopt.validation.specs import Verbatim
 
 ANY = "**"  # stands for every parameter
 
@@ -106,7 +109,9 @@ def _bound(
     """The function gets the instance, and whichever of the budget and the parameters it names."""
     parameters = inspect.signature(function).parameters
     takes_any = any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values())
-    offered = vars(budget) | {"rng": np.random.default_rng(budget.seed)} | {key: _typed(v) for key, v in given.items()}
+    offered = (
+        budget.of_a_run | {"rng": np.random.default_rng(budget.seed)} | {key: typed(v) for key, v in given.items()}
+    )
     keywords = {key: value for key, value in offered.items() if (key in parameters or takes_any) and value is not None}
     if "iterations" in parameters and parameters["iterations"].default is inspect.Parameter.empty:
         keywords.setdefault("iterations", None)
@@ -115,9 +120,34 @@ def _bound(
         _seed_globals(budget.seed)
         with _as_crash():
             answer = function(instance, **keywords)
-            return list(answer) if isinstance(answer, Iterator) else answer
+            if not isinstance(answer, Iterator):
+                return answer
+            items = _with_what_it_returns(answer)
+            first = list(islice(items, 1))
+            return [*first, *items] if all(map(_is_row, first)) else _stream(chain(first, items))
 
     return call
+
+
+def _with_what_it_returns(items: Iterator[Any]) -> Iterator[Any]:
+    if (returned := (yield from items)) is not None:  # type: ignore[func-returns-value]
+        yield returned
+
+
+def _is_row(item: Any) -> bool:
+    """A function may yield one solution row by row, or route by route. A whole solution holds lists or rows."""
+    if isinstance(item, Mapping):
+        return "solution" not in item and any(map(np.isscalar, item.values()))
+    return isinstance(item, tuple | list | np.ndarray) and len(item) > 0 and all(map(np.isscalar, item))
+
+
+def _stream(solutions: Iterator[Any]) -> Stream:
+    while True:
+        with _as_crash():
+            answers = list(islice(solutions, 1))
+        if not answers:
+            return
+        yield answers
 
 
 def _seed_globals(seed: int) -> None:
@@ -125,10 +155,10 @@ def _seed_globals(seed: int) -> None:
     np.random.seed(seed % 2**32)
 
 
-def _typed(value: Any) -> Any:
+def typed(value: Any) -> Any:
     """--set gives text, of which numbers and true or false are meant as such."""
     with suppress(ValueError):
-        return json.loads(value) if isinstance(value, str) else value
+        return json.loads(value) if isinstance(value, str) and not isinstance(value, Verbatim) else value
     return value
 
 

@@ -4,33 +4,30 @@ import hashlib
 import os
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Generator, Mapping
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-from staffopt.core.errors import InputError, figure
-from staffopt.core.run import interrupted, progress
-from staffopt.formats.reading import read_solution, solution_from_text
+from staffopt.catalog import problem_of
+from staffopt.core import clock
+from staffopt.core.errors import figure
+from staffopt.core.run import Point, interrupted, progress
+from staffopt.formats.reading import read_solution
 from staffopt.instances.base import Instance
 from staffopt.instances.outcome import Outcome
 from staffopt.running.result import Result, failed, make_result
 from staffopt.running.solving import Budget
-from staffopt.validation.own.sandbox import Died, Hung, Sandbox
+from staffopt.validation.own.answers import Attempt, Step, attempt_of, followed, with_grace
+from staffopt.validation.own.sandbox import Allow, Died, Hung, Sandbox
 
 LOADING_SECONDS = 15.0  # for a Python file's imports, which are not on its clock
+START = "start"  # the parameter that holds a solution to begin from
 
 
 class Crash(Exception):
     """The user's code failed; the message says how."""
-
-
-class Attempt(NamedTuple):
-    rows: list[dict[str, Any]] | None
-    seconds: float
-    failure: str | None = None
-    message: str = ""
 
 
 @dataclass(frozen=True)
@@ -41,7 +38,7 @@ class OwnMethod(ABC):
 
     @abstractmethod
     def load(self, instance: Instance, budget: Budget, given: Mapping[str, Any], scratch: Path) -> Callable[[], Any]:
-        """In the sandbox: get ready, and return the call that is timed."""
+        """In the sandbox: get ready, and return the call that is timed. That gives an answer, or a Stream."""
 
     @abstractmethod
     def accepts(self, parameter: str) -> bool: ...
@@ -54,9 +51,9 @@ class OwnMethod(ABC):
         """The solution is checked here, out of reach of the code that made it."""
         if show := progress.get():
             show(self.name, None)
-        started = time.monotonic()
+        started, heard = time.monotonic(), _Heard(self.name)
         try:
-            attempt: Attempt = sandbox.call(partial(_attempt, self, instance, budget, given))
+            attempt: Attempt = sandbox.call(partial(_attempt, self, instance, budget, given), heard.hear)
         except Hung:
             cause = "interrupted" if interrupted.is_set() else f"killed: no answer within {figure(budget.time_limit)} s"
             attempt = Attempt(None, time.monotonic() - started, "timeout", cause)
@@ -64,6 +61,8 @@ class OwnMethod(ABC):
             attempt = Attempt(None, time.monotonic() - started, "crash", f"crashed: its process {death}")
         except Exception as error:
             attempt = Attempt(None, 0.0, "crash", f"could not be sent to its own process: {error}")
+        if heard.last_valid is not None:
+            return heard.result(instance, attempt, budget)
         if attempt.failure:
             return failed(instance, self.name, attempt.failure, attempt.message, attempt.seconds, budget.seed)
         solution = None if attempt.rows is None else read_solution(instance, attempt.rows)
@@ -83,29 +82,50 @@ class OwnMethod(ABC):
         return {name: str(folder / os.path.basename(name)) for name in self.files}
 
 
+@dataclass
+class _Heard:
+    """What has come so far from a method that answers as it goes."""
+
+    name: str
+    trace: list[Point] = field(default_factory=list)
+    last_valid: Step | None = None
+    invalid: int = 0
+
+    def hear(self, step: Step) -> None:
+        if step.rows is None:
+            self.invalid += 1
+            return
+        self.last_valid = step
+        self.trace.append(Point(step.seconds, step.objective, None))
+        if show := progress.get():
+            show(self.name, self.trace[-1])
+
+    def result(self, instance: Instance, ending: Attempt, budget: Budget) -> Result:
+        """The last valid solution stands, however the run ended."""
+        assert self.last_valid is not None
+        seconds = max(self.last_valid.seconds, min(ending.seconds, budget.time_limit))
+        details = {"invalid_solutions": self.invalid, "interrupted": interrupted.is_set()}
+        outcome = Outcome(
+            read_solution(instance, self.last_valid.rows), details={k: v for k, v in details.items() if v}
+        )
+        result = make_result(instance, self.name, outcome, seconds, budget.seed, self.trace)
+        crash = f"{ending.message}; its last valid solution stands" if ending.failure == "crash" else None
+        return replace(result, reason=crash)
+
+
 def _attempt(
-    method: OwnMethod,
-    instance: Instance,
-    budget: Budget,
-    given: Mapping[str, Any],
-    scratch: str,
-    allow: Callable[[float], None],
+    method: OwnMethod, instance: Instance, budget: Budget, given: Mapping[str, Any], scratch: str, allow: Allow
 ) -> Attempt:
     allow(max(budget.time_limit, LOADING_SECONDS))
-    started = time.perf_counter()
+    started = clock.now()
     try:
         call = method.load(instance, budget, given, Path(scratch))
-        allow(1.1 * budget.time_limit + 1)  # a method that watches the clock needs a moment to answer
-        started = time.perf_counter()
+        problem_of(instance).checker()  # imported before the clock starts
+        allow(with_grace(budget.time_limit))
+        started = clock.now()
         answer = call()
+        if isinstance(answer, Generator):
+            return followed(instance, answer, started, budget.time_limit, allow)
     except Crash as crash:
-        return Attempt(None, time.perf_counter() - started, "crash", f"crashed: {str(crash)[:500]}")
-    seconds = time.perf_counter() - started
-    allow(60.0)
-    try:
-        answer = getattr(answer, "solution", answer)
-        if isinstance(answer, str):
-            return Attempt(list(solution_from_text(instance, answer, "its output")), seconds)
-        return Attempt(None if answer is None else list(read_solution(instance, answer)), seconds)
-    except InputError as error:
-        return Attempt(None, seconds, "garbage", f"not a solution: {error}")
+        return Attempt(None, clock.now() - started, "crash", f"crashed: {str(crash)[:500]}")
+    return attempt_of(instance, answer, clock.now() - started, allow)

@@ -17,7 +17,7 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from typing import IO, Any
+from typing import IO, Any, Protocol
 
 import cloudpickle
 import psutil
@@ -25,9 +25,15 @@ import psutil
 from staffopt.core.run import interrupted
 
 STARTING_SECONDS = 120.0
-# A task gets a scratch folder, and a function with which to say how many more seconds it may take.
-Task = Callable[[str, Callable[[float], None]], Any]
 _BOOT = f"import json, sys; sys.path[:] = json.loads(sys.argv[1]); import {__name__} as s; s.serve(sys.argv[2])"
+
+
+class Allow(Protocol):
+    def __call__(self, seconds: float, news: Any = None, /) -> None:
+        """A task says how many more seconds it may take, and perhaps what it has found so far."""
+
+
+Task = Callable[[str, Allow], Any]  # it also gets a scratch folder
 
 
 class Hung(Exception):
@@ -44,15 +50,15 @@ class Sandbox:
         self._lock = threading.Lock()
         self._closed = False
 
-    def call(self, task: Task) -> Any:
-        """The task's value; its exception is raised here."""
+    def call(self, task: Task, hear: Callable[[Any], None] = lambda _: None) -> Any:
+        """The task's value; its exception is raised here. `hear` gets its news, even if it never ends."""
         payload = cloudpickle.dumps(task)
         process, replies = self._started()
         assert process.stdin
         with suppress(OSError, ValueError):  # it has died, which the replies will show
             _send(process.stdin, payload)
         deadline = time.monotonic() + STARTING_SECONDS
-        while time.monotonic() < deadline and not interrupted.is_set():
+        while (time.monotonic() < deadline or not replies.empty()) and not interrupted.is_set():
             try:
                 kind, value = replies.get(timeout=0.05)
             except queue.Empty:
@@ -60,7 +66,10 @@ class Sandbox:
                     continue
                 kind, value = "ended", None
             if kind == "allow":
-                deadline = time.monotonic() + value
+                seconds, news = value
+                deadline = time.monotonic() + seconds
+                if news is not None:
+                    hear(news)
             elif kind == "value":
                 return value
             elif kind == "error":
@@ -123,11 +132,14 @@ def serve(scratch: str) -> None:
         shutil.rmtree(scratch, ignore_errors=True)
         _kill_family(os.getpid())
 
+    def allow(seconds: float, news: Any = None) -> None:
+        _send(replies, ("allow", (seconds, news)))
+
     threading.Thread(target=_listen, args=(tasks, inbox.put, orphaned), daemon=True).start()
     while True:
         payload = inbox.get()
         try:
-            reply = "value", pickle.loads(payload)(scratch, lambda seconds: _send(replies, ("allow", seconds)))
+            reply = "value", pickle.loads(payload)(scratch, allow)
         except Exception as error:
             reply = "error", error
         sys.stdout.flush()
@@ -146,16 +158,18 @@ def _listen(stream: IO[bytes], deliver: Callable[[Any], None], ended: Callable[[
     ended()
 
 
+def kill_descendants(pid: int) -> None:
+    with suppress(psutil.Error):
+        for member in psutil.Process(pid).children(recursive=True):
+            with suppress(psutil.Error):
+                member.kill()
+
+
 def _kill_family(pid: int) -> None:
     """By descent, for those that left the process group; by group, for those whose parent has gone."""
-    family = []
-    with suppress(psutil.Error):
-        family = [*psutil.Process(pid).children(recursive=True), psutil.Process(pid)]
-    for member in family[:-1]:
-        with suppress(psutil.Error):
-            member.kill()
-    with suppress(OSError, psutil.Error, IndexError):
+    kill_descendants(pid)
+    with suppress(OSError, psutil.Error):
         if hasattr(os, "killpg"):
             os.killpg(pid, signal.SIGKILL)
         else:
-            family[-1].kill()
+            psutil.Process(pid).kill()

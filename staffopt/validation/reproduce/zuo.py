@@ -9,6 +9,7 @@ from typing import Any
 from staffopt.core.errors import InputError, unknown
 from staffopt.formats.reading import read
 from staffopt.running.result import Result
+from staffopt.validation.claims import audited
 from staffopt.validation.reproduce import zuo_comparison
 from staffopt.validation.reproduce.experiment import Effort, Section, attempt, published
 from staffopt.validation.reproduce.zuo_comparison import METHODS, QUICK_ROUNDS
@@ -22,6 +23,7 @@ SWEEPS = {
     7: ("conversion", ("ph", "pl"), 3),
 }
 QUICK_INSTANCES = ("C101", "R101")
+DECIMALS = 2  # of the figures in the paper
 
 
 def sections(effort: Effort) -> Iterator[Section]:
@@ -77,11 +79,10 @@ def tables(effort: Effort) -> Iterator[Section]:
     trials, rows = Trials(effort, names), []
     for name in names:
         proof = trials.exact(name, 0)
-        bound = proof.bound or 0
         for method, figures in zip(METHODS, published("zuo/table_10")[name], strict=True):
-            flag = "below the bound" if figures[0] < bound - 0.01 else ""
+            flag = "below the bound" if audited(name, method, figures[0], DECIMALS, proof).impossible else ""
             row = {"instance": name, "method": method} | _compared(figures, trials.costs(name, 0, method))
-            rows.append(row | {"exact": proof.objective, "bound": bound, "paper_is": flag})
+            rows.append(row | {"exact": proof.objective, "bound": proof.bound or 0, "paper_is": flag})
     remark = "With unrounded distances, no solution of the instance so named can be shorter than the bound."
     yield Section("Table 10: path length without skills", rows, remark)
 

@@ -33,6 +33,7 @@ class Job:
     budget: Budget
     parameters: dict[str, Any]
     role: str = "run"
+    start: Result | None = None
 
 
 Finished = tuple[Job, Result, dict[str, str]]  # with the versions of the libraries that ran it
@@ -117,10 +118,10 @@ class _Sealed:
     """Keeps Dask from taking a job apart in search of futures."""
 
     def __init__(self, job: Job) -> None:
-        self.instance, self.entrant, self.budget = job.instance, job.entrant, job.budget
+        self.instance, self.entrant, self.budget, self.start = job.instance, job.entrant, job.budget, job.start
 
 
 def _run(job: Job | _Sealed) -> tuple[Result, dict[str, str]]:
     if not hasattr(_thread, "sandbox"):  # on a Dask worker; it ends itself when the worker does
         _thread.sandbox = Sandbox()
-    return job.entrant.run_apart(job.instance, job.budget, _thread.sandbox), versions()
+    return job.entrant.run_apart(job.instance, job.budget, _thread.sandbox, job.start), versions()

@@ -1,89 +1,121 @@
-"""Plan a study, run what its folder does not hold yet, and gather the results."""
+"""Run what a study's folder does not hold yet, the methods and then the proofs, and gather the results."""
 
 import json
 import sqlite3
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from staffopt.catalog import problem_of
-from staffopt.core.errors import InputError, counted, notices
+from staffopt.core.errors import counted, listed, notices
 from staffopt.core.parameters import whole_number
 from staffopt.core.run import Point, progress
-from staffopt.instances.base import Instance
 from staffopt.running.result import Result
-from staffopt.running.solving import Budget
+from staffopt.running.seals import digest, release
+from staffopt.validation import claims
 from staffopt.validation.contenders import Contender
-from staffopt.validation.gaps import Gaps, best_of, entry_for
+from staffopt.validation.gaps import (
+    Gaps,
+    best_of,
+    best_start,
+    entry_for,
+    has_a_claim,
+    needs_a_proof,
+    warn_of_invalid_steps,
+)
 from staffopt.validation.study import runners, store
+from staffopt.validation.study.planning import Plan
 from staffopt.validation.study.runners import Job
 from staffopt.validation.study.tables import Study
 
-MOST_RUNS = 1_000_000
+Rows = Mapping[str, sqlite3.Row]
 
 
-def run_study(
-    instances: Sequence[Instance],
-    entrants: Sequence[Contender],
-    budget: Budget,
-    folder: Path,
-    runs: int,
-    jobs: int = 1,
-    scheduler: str | None = None,
-) -> Study:
-    if not instances or not entrants:
-        raise InputError("a study needs at least one instance, and at least one --method or --command")
-    runs = whole_number(runs, "--runs", 1, max(1, MOST_RUNS // len(instances) // len(entrants)))
-    jobs = whole_number(jobs, "--jobs", 1, 1024)
-    distinct = _distinct(instances)
-    plan = {key: _jobs(key, instance, entrants, budget, runs) for key, instance in distinct.items()}
+def run_study(plan: Plan, folder: Path, processes: int = 1, scheduler: str | None = None) -> Study:
+    """The methods come first: a user learns early of one that fails, and each proof begins from their best."""
+    processes = whole_number(processes, "--jobs", 1, 1024)
+    jobs = {label: _jobs(plan, label) for label in plan.instances}
+    runs = {job.key: job for planned in jobs.values() for job in planned}  # two labels may stand for one run
     with store.opened(folder) as stored:
-        stored.add_instances(distinct)
-        pending = [job for planned in plan.values() for job in _pending(stored, planned)]
-        total = sum(map(len, plan.values()))
-        if len(pending) < total:
-            notices.info(f"{folder}: {total - len(pending):,} of {counted(total, 'run')} are done already")
-        if pending:
-            _run_all(stored, pending, jobs, scheduler)
-        gaps, libraries = {}, set()
-        for label, (key, planned) in zip(_labels(list(distinct.values())), plan.items(), strict=True):
-            found = stored.rows(job.key for job in planned)
-            rows = [(job, found[job.key]) for job in planned]
-            exact, *results = (store.result_of(row, distinct[key], job.entrant.name) for job, row in rows)
-            reference = best_of(exact, results)
-            gaps[label] = Gaps(reference, tuple(entry_for(result, reference) for result in results))
-            libraries |= {row["versions"] for _, row in rows}
-    settings = {job.entrant.name: job.parameters for planned in plan.values() for job in planned[1:]}
-    return Study(folder, gaps, settings, budget, runs, [json.loads(text) for text in sorted(libraries)], len(pending))
+        stored.add_instances({plan.keys[label]: instance for label, instance in plan.instances.items()})
+        _retire_other_releases(stored, list(runs.values()))
+        rows = stored.rows(runs)
+        pending = [job for job in runs.values() if not _is_done(rows.get(job.key), job)]
+        if len(pending) < len(runs):
+            notices.info(f"{folder}: {len(runs) - len(pending):,} of {counted(len(runs), 'run')} are done already")
+        _run_all(stored, pending, "runs", processes, scheduler)
+        rows = stored.rows(runs)
+        results = {label: _results(plan, label, planned, rows) for label, planned in jobs.items()}
+
+        proofs = {label: _proof_job(plan, label) for label in plan.instances}
+        rows |= stored.rows(job.key for job in proofs.values())
+        wanted = [_wanted(job, rows, plan, plan.references[label], results[label]) for label, job in proofs.items()]
+        _run_all(stored, unproved := [job for job in wanted if job], "proofs", processes, scheduler)
+        rows |= stored.rows(job.key for job in unproved)
+
+    gaps = {}
+    for label, job in proofs.items():
+        known = [*_stored(job, rows), *plan.references[label]]
+        first = next(filter(has_a_claim, known), known[0])
+        reference = best_of(first, [*known, *results[label]])
+        stated = {entrant.name: entrant.stated(problem_of(job.instance)) for entrant in plan.entrants}
+        gaps[label] = Gaps(reference, tuple(entry_for(r, reference, stated.get(r.method)) for r in results[label]))
+    settings = {job.entrant.name: job.parameters for planned in jobs.values() for job in planned}
+    caveats = _releases([*runs.values(), *proofs.values()], rows)
+    for caveat in caveats:
+        notices.warning(caveat)
+    caveats += warn_of_invalid_steps([result for each in results.values() for result in each])
+    return Study(
+        folder,
+        gaps,
+        settings | {method: {} for method in plan.solutions},
+        plan.budget,
+        plan.runs,
+        [json.loads(text) for text in sorted({row["versions"] for row in rows.values()})],
+        len(pending) + len(unproved),
+        claims=_claims(plan, gaps),
+        groups=plan.groups,
+        origins={entrant.name: entrant.method for entrant in plan.entrants},
+        notes=[*plan.notes, *caveats],
+    )
 
 
-def _jobs(key: str, instance: Instance, entrants: Sequence[Contender], budget: Budget, runs: int) -> list[Job]:
-    """The reference, and then each method under each seed."""
-    jobs = [
-        Job(
-            store.digest(key, "reference"),
-            key,
-            instance,
-            Contender("exact", {}),
-            Budget(budget.time_limit),
-            {},
-            "reference",
-        )
-    ]
-    for entrant in entrants:
+def _jobs(plan: Plan, label: str) -> list[Job]:
+    """Each method under each seed. A label is no part of a run's key, so a new one repeats nothing."""
+    key, instance, jobs = plan.keys[label], plan.instances[label], []
+    for entrant in plan.entrants:
         settled = entrant.settled(problem_of(instance))
-        identity = store.digest(key, entrant.own.identity if entrant.own else entrant.name, settled)
-        for seed in range(budget.seed, budget.seed + runs):
-            each = Budget(budget.time_limit, budget.iterations, seed)
-            jobs.append(Job(store.digest(identity, vars(each)), key, instance, entrant, each, settled))
+        identity = digest(key, entrant.own.identity if entrant.own else entrant.method, settled)
+        for seed in range(plan.budget.seed, plan.budget.seed + plan.runs):
+            each = replace(plan.budget, seed=seed, proof_time_limit=None)
+            jobs.append(Job(digest(identity, each.of_a_run), key, instance, entrant, each, settled))
     return jobs
 
 
-def _pending(stored: store.Store, planned: Sequence[Job]) -> list[Job]:
-    """The methods before the reference: a user waits for those, and learns early of a method that fails."""
-    found = stored.rows(job.key for job in planned)
-    return [job for job in (*planned[1:], planned[0]) if not _is_done(found.get(job.key), job)]
+def _proof_job(plan: Plan, label: str) -> Job:
+    key, budget = plan.keys[label], replace(plan.budget.for_the_proof, seed=0)
+    return Job(
+        store.reference_key(key), key, plan.instances[label], Contender("exact", "exact"), budget, {}, "reference"
+    )
+
+
+def _wanted(job: Job, rows: Rows, plan: Plan, saved: Sequence[Result], results: Sequence[Result]) -> Job | None:
+    """The proof with the best start, unless the folder or a saved result already holds what it could give."""
+    own, sealed = _stored(job, rows), [result for result in saved if has_a_claim(result)]
+    if _is_done(rows.get(job.key), job) or not needs_a_proof(sealed, [*own, *saved, *results], plan.budget):
+        return None
+    return replace(job, start=best_start([*own, *saved, *results]))
+
+
+def _stored(job: Job, rows: Rows) -> list[Result]:
+    return [store.result_of(rows[job.key], job.instance, job.entrant.name)] if job.key in rows else []
+
+
+def _results(plan: Plan, label: str, jobs: Sequence[Job], rows: Rows) -> list[Result]:
+    ran = [result for job in jobs for result in _stored(job, rows)]
+    return ran + [result for by_instance in plan.solutions.values() for result in by_instance[label]]
 
 
 def _is_done(row: sqlite3.Row | None, job: Job) -> bool:
@@ -93,38 +125,60 @@ def _is_done(row: sqlite3.Row | None, job: Job) -> bool:
     return row["status"] in ("optimal", "infeasible") or row["time_limit"] >= job.budget.time_limit
 
 
-def _run_all(stored: store.Store, pending: Sequence[Job], processes: int, scheduler: str | None) -> None:
+def _retire_other_releases(stored: store.Store, jobs: Sequence[Job]) -> None:
+    """Where one of our methods would have runs from two releases, those of the other are made again."""
+    for name, its in _ours_by_method(jobs).items():
+        rows = stored.rows(job.key for job in its)
+        made_by = {job.key: store.release_of(rows[job.key]) for job in its if _is_done(rows.get(job.key), job)}
+        if len({made_by.get(job.key, release()) for job in its}) > 1:
+            stored.retire(older := [key for key, maker in made_by.items() if maker != release()])
+            notices.warning(
+                f"{name}: another release of staffopt made {counted(len(older), 'run')} of it. So as not to mix two "
+                "releases, this one repeats them; the database keeps both"
+            )
+
+
+def _releases(jobs: Sequence[Job], rows: Rows) -> list[str]:
+    """What is left of other releases: a method that needed no new run, a proof, or the work of a cluster."""
+    stale = [job for job in jobs if job.key in rows and store.release_of(rows[job.key]) != release()]
+    parts = [f"{counted(len(its), 'run')} of {name}" for name, its in _ours_by_method(stale).items()]
+    if proofs := sum(job.role == "reference" for job in stale):
+        parts.append(counted(proofs, "reference"))
+    return [f"another release of staffopt made {listed(parts)}"] if parts else []
+
+
+def _ours_by_method(jobs: Iterable[Job]) -> dict[str, list[Job]]:
+    by_method: dict[str, list[Job]] = {}
+    for job in jobs:
+        if job.entrant.own is None and job.role == "run":
+            by_method.setdefault(job.entrant.name, []).append(job)
+    return by_method
+
+
+def _claims(plan: Plan, gaps: Mapping[str, Gaps]) -> list[claims.Claim]:
+    methods = {value.method for value in plan.values}
+    decimals = {name: claims.decimals_of(v.objective for v in plan.values if v.method == name) for name in methods}
+    return [
+        claims.audited(label, method, float(objective), decimals[method], gaps[label].reference)
+        for label, method, objective, _ in plan.values
+    ]
+
+
+def _run_all(stored: store.Store, pending: Sequence[Job], what: str, processes: int, scheduler: str | None) -> None:
+    if not pending:
+        return
     finished = runners.run_on_cluster(pending, scheduler) if scheduler else runners.run_locally(pending, processes)
     show = progress.get() or (lambda *_: None)
-    show(f"0 of {len(pending):,} runs", None)
+    show(f"0 of {len(pending):,} {what}", None)
     done = 0
     with closing(finished):
         for batch in finished:
             stored.add_runs([_row(*run) for run in batch])
             done += len(batch)
-            show(f"{done:,} of {len(pending):,} runs", Point(0, None, None))
+            show(f"{done:,} of {len(pending):,} {what}", Point(0, None, None))
 
 
 def _row(job: Job, result: Result, versions: dict[str, str]) -> dict[str, Any]:
-    facts = vars(job.budget) | {"instance": job.instance_key, "role": job.role, "seed": str(job.budget.seed)}
+    facts = job.budget.of_a_run | {"instance": job.instance_key, "role": job.role, "seed": str(job.budget.seed)}
     facts |= {"parameters": json.dumps(job.parameters, default=repr), "versions": json.dumps(versions)}
     return store.row_of(job.key, facts, result)
-
-
-def _distinct(instances: Sequence[Instance]) -> dict[str, Instance]:
-    distinct: dict[str, Instance] = {}
-    for instance in instances:
-        if (first := distinct.setdefault(store.instance_key(instance), instance)) is not instance:
-            notices.warning(f"{instance.source} has the same content as {first.source}, and counts once")
-    return distinct
-
-
-def _labels(instances: Sequence[Instance]) -> list[str]:
-    labels: dict[str, None] = {}
-    for instance in instances:
-        label, number = instance.name, 1
-        while label in labels:
-            number += 1
-            label = f"{instance.name} ({number})"
-        labels[label] = None
-    return list(labels)

@@ -73,7 +73,7 @@ def across_instances(study: Study) -> list[Row]:
         rows = _of_ranks([heading], [friedman(ranks)])
     headings, tests = [], []
     for both in combinations(study.methods, 2):
-        whole = [name for name in study.gaps if all(len(study.values(name, m, "gap")) == study.runs for m in both)]
+        whole = [name for name in study.gaps if all(_share(study, name, method, "gap") == 1 for method in both)]
         a, b = ([fmean(study.values(name, method, "gap")) for name in whole] for method in both)
         noise = [max(study.noise(name, method, "gap") for method in both) for name in whole]
         headings.append(_heading("Wilcoxon", where | {"measure": "mean gap"}, dict.fromkeys(both, whole)))
@@ -84,7 +84,7 @@ def across_instances(study: Study) -> list[Row]:
 def rank_table(study: Study) -> list[Row]:
     """How often each method comes first, second and so on, and the sum of its ranks."""
     rows = []
-    for measure in ("objective", "seconds_to_best", "iterations_to_best"):
+    for measure in ("objective", "seconds_to_best", "iterations_to_best") if study.methods else ():
         if (
             all(any(study.values(name, method, measure) for name in study.gaps) for method in study.methods)
             or measure == "objective"
@@ -99,7 +99,7 @@ def agreements(study: Study) -> dict[str, icra.Agreement]:
     """Methods as criteria, and as objects the instances that are not proved infeasible."""
     names = [name for name, gaps in study.gaps.items() if gaps.reference.status != "infeasible"][: icra.MOST_OBJECTS]
     found = {}
-    for measure in ("gap", "seconds_to_best", "iterations_to_best"):
+    for measure in ("gap", "seconds_to_best", "iterations_to_best") if study.methods else ():
         means = np.column_stack([_means_or_worst(study, names, method, measure) for method in study.methods])
         if min(means.shape) > 1 and np.isfinite(means).any(axis=0).all():
             found[measure] = icra.analyse(list(study.methods), means)
@@ -116,16 +116,21 @@ def _means_or_worst(study: Study, names: Sequence[str], method: str, measure: st
 
 
 def _ranks(study: Study, measure: str) -> Floats:
-    """More valid runs come first, so that failing never helps; then the mean; then the secondary objective."""
+    """A larger share of valid runs comes first, so that failing never helps; then the mean; then the secondary."""
     rows = []
     for instance, gaps in study.gaps.items():
-        levels = [[-len(study.values(instance, method, measure)) for method in study.methods]]
+        levels = [[-_share(study, instance, method, measure) for method in study.methods]]
         if measure == "objective":
             levels.append((sign_of(gaps.reference.instance) * _means(study, instance, measure)).tolist())
         levels.append(_means(study, instance, "secondary" if measure == "objective" else measure).tolist())
         keys = list(zip(*levels, strict=True))
         rows.append([sorted(keys).index(key) for key in keys])
     return places(np.array(rows))
+
+
+def _share(study: Study, instance: str, method: str, measure: str) -> float:
+    """Of the runs that have the measure. Folders of solutions differ in their number of runs."""
+    return len(study.values(instance, method, measure)) / max(1, len(study.cells[instance, method]))
 
 
 def _means(study: Study, instance: str, measure: str) -> Floats:

@@ -1,6 +1,5 @@
 """A study's one SQLite file, which several studies may share, also in a network folder."""
 
-import hashlib
 import json
 import platform
 import sqlite3
@@ -20,6 +19,7 @@ from staffopt.formats.reading import read_solution
 from staffopt.instances.base import Instance
 from staffopt.instances.outcome import Outcome
 from staffopt.running.result import Result, make_result
+from staffopt.running.seals import digest, release
 
 FILE_NAME = "study.sqlite"
 VERSION = 1
@@ -48,19 +48,25 @@ runs.failure IS NOT NULL OR (
 """
 
 
-def digest(*parts: Any) -> str:
-    return hashlib.sha256(json.dumps(parts, sort_keys=True, default=repr).encode()).hexdigest()
-
-
 def instance_key(instance: Instance) -> str:
     """By content: neither its name nor its file matters."""
     return digest({key: value for key, value in instance.to_dict().items() if key != "name"})
 
 
+def reference_key(instance_key: str) -> str:
+    return digest(instance_key, "reference")
+
+
+def release_of(row: sqlite3.Row) -> str | None:
+    """The first releases kept only their version, which was the same for all."""
+    return json.loads(row["versions"]).get("release")
+
+
 @cache
 def versions() -> dict[str, str]:
     packages = ("staffopt", "highspy", "numba", "numpy", "pulp", "pyomo", "scipy")
-    return {"python": platform.python_version()} | {name: metadata.version(name) for name in packages}
+    libraries = {name: metadata.version(name) for name in packages}
+    return {"python": platform.python_version(), **libraries, "release": release()}
 
 
 class Store:
@@ -81,6 +87,12 @@ class Store:
         )
         with self.transaction():
             self._connection.executemany(statement, rows)
+
+    def retire(self, keys: Sequence[str]) -> None:
+        """These runs stay in the file, under keys that no study asks for."""
+        statement = "UPDATE runs SET role = 'retired', key = key || '-' || lower(hex(randomblob(8))) WHERE key = ?"
+        with self.transaction():
+            self._connection.executemany(statement, [(key,) for key in keys])
 
     def rows(self, keys: Iterable[str]) -> dict[str, sqlite3.Row]:
         """The stored runs among these. Many to a query, as each query takes a lock, perhaps over a network."""

@@ -10,6 +10,7 @@ from typing import Any
 from staffopt.instances import display
 from staffopt.running.result import Result, sign_of
 from staffopt.running.solving import Budget
+from staffopt.validation.claims import Claim
 from staffopt.validation.gaps import Entry, Gaps
 from staffopt.validation.ties import DUST, merged
 
@@ -20,7 +21,9 @@ MEASURES: dict[str, Callable[[Entry], float | None]] = {
     "secondary": lambda entry: entry.secondary,
     "gap": lambda entry: entry.gap,
     "gap_at_most": lambda entry: entry.gap_at_most,
-    "seconds_to_best": lambda entry: entry.result.seconds_to_best if entry.result else None,
+    "seconds_to_best": lambda entry: (
+        entry.result.seconds_to_best if entry.result and entry.seconds is not None else None
+    ),
     "iterations_to_best": lambda entry: entry.result.details.get("iterations_to_best") if entry.result else None,
 }
 
@@ -34,15 +37,24 @@ class Study:
     runs: int
     versions: Sequence[Mapping[str, str]] = field(repr=False)
     new_runs: int
+    claims: Sequence[Claim] = field(default=(), repr=False)
+    groups: Mapping[str, str] = field(default_factory=dict, repr=False)  # by instance
+    origins: Mapping[str, str] = field(default_factory=dict, repr=False)  # what each label that was run stands for
+    notes: Sequence[str] = field(default=(), repr=False)
 
     @cached_property
     def cells(self) -> dict[tuple[str, str], list[Entry]]:
-        """The runs of each method on each instance."""
-        cells: dict[tuple[str, str], list[Entry]] = {}
+        """The runs of each method on each instance. A folder of solutions can have any number, or none."""
+        cells: dict[tuple[str, str], list[Entry]] = {
+            (name, method): [] for name in self.gaps for method in self.methods
+        }
         for instance, gaps in self.gaps.items():
             for entry in gaps.entries:
-                cells.setdefault((instance, entry.method), []).append(entry)
+                cells[instance, entry.method].append(entry)
         return cells
+
+    def entries(self, method: str) -> list[Entry]:
+        return [entry for instance in self.gaps for entry in self.cells[instance, method]]
 
     def values(self, instance: str, method: str, measure: str) -> list[float]:
         return _values(self.cells[instance, method], measure)
@@ -76,18 +88,24 @@ class Study:
             for entry in entries:
                 assert entry.result
                 facts = {key: getattr(entry.result, key) for key in ("seed", "status", "seconds", "failure")}
+                facts["seconds"] = entry.seconds
+                file = {key: value for key, value in entry.result.details.items() if key == "file"}
                 measured = {key: measure(entry) for key, measure in MEASURES.items()}
                 rows.append(
                     {"instance": instance, "method": method, "feasible": entry.feasible}
                     | facts
                     | measured
                     | {"error": entry.error}
+                    | entry.named_parameters
+                    | file
                 )
         return rows
 
     def by_instance(self) -> list[Row]:
         rows = []
         for (instance, method), entries in self.cells.items():
+            if not entries:
+                continue
             reference, objectives = self.gaps[instance].reference, _values(entries, "objective")
             mean = _mean(objectives)
             deviation = stdev(self.sample(instance, method, "objective")) if len(objectives) > 1 else None
@@ -100,30 +118,54 @@ class Study:
             }
             proved = entries if reference.status == "optimal" else []
             rows.append(
-                {"instance": instance, "method": method} | _counts(entries) | spread | _quality(entries, proved)
+                {"instance": instance, "method": method}
+                | _counts(entries)
+                | spread
+                | _quality(entries, proved)
+                | entries[0].named_parameters
             )
         return rows
 
     def by_method(self) -> list[Row]:
         rows = []
         for method in self.methods:
-            entries = [entry for instance in self.gaps for entry in self.cells[instance, method]]
+            entries = self.entries(method)
             proved = [
                 e
                 for name, gaps in self.gaps.items()
                 if gaps.reference.status == "optimal"
                 for e in self.cells[name, method]
             ]
-            rows.append({"method": method} | _counts(entries) | _quality(entries, proved))
+            rows.append({"method": method} | _counts(entries) | _quality(entries, proved) | entries[0].named_parameters)
         return rows
+
+    def failures(self) -> list[Row]:
+        """The runs without a valid solution, by method and kind, each with its first message."""
+        rows: dict[tuple[str, str], Row] = {}
+        for run in self.by_run():
+            if not run["feasible"]:
+                method, kind = run["method"], run["failure"] or "no solution"
+                first = {
+                    "method": method,
+                    "kind": kind,
+                    "runs": 0,
+                    "first_on": run["instance"],
+                    "message": run["error"],
+                }
+                rows.setdefault((method, kind), first)["runs"] += 1
+        return list(rows.values())
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON document that `study --json` prints."""
         tables = {"references": self.references(), "methods": self.by_method(), "instances": self.by_instance()}
-        return {"folder": str(self.folder), "new_runs": self.new_runs, **tables, "runs": self.by_run()}
+        tables |= {"runs": self.by_run(), "claims": [claim.to_dict() for claim in self.claims]}
+        return {"folder": str(self.folder), "new_runs": self.new_runs, **tables, "notes": list(self.notes)}
 
     def _repr_html_(self) -> str:
-        return display.html_block(f"study in {self.folder}", [display.html_table(self.by_method(), most=100)])
+        tables = [
+            display.html_table(rows, most=100) for rows in (self.by_method(), list(map(vars, self.claims))) if rows
+        ]
+        return display.html_block(f"study in {self.folder}", tables + display.html_notes(self.notes))
 
 
 def _counts(entries: Sequence[Entry]) -> Row:

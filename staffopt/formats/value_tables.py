@@ -1,0 +1,79 @@
+"""A table of objective values: a list of instance, method and objective, or instances down and methods across."""
+
+import os
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from decimal import Decimal
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from staffopt.core.errors import InputError, quoted
+from staffopt.formats import frames, sheets, tabular
+from staffopt.formats.sheets import Sheet
+from staffopt.formats.tabular import Dialect
+from staffopt.instances import cells
+from staffopt.instances.schema import Field, Kind, Layout, Origin, RawTable
+from staffopt.instances.table import Table
+
+LAYOUT = Layout(
+    "values",
+    (
+        Field("instance", aliases=("problem", "name")),
+        Field("method", aliases=("algorithm", "heuristic")),
+        Field("objective", Kind.NUMBER, required=False, low=-1e300, high=1e300, aliases=("value", "cost", "distance")),
+    ),
+    grid=True,
+)
+_NO_VALUE = re.compile(r"\s*([-–—]+|n/?a)\s*", re.I)
+
+
+class Value(NamedTuple):
+    instance: str
+    method: str
+    objective: Decimal  # with the decimals that it was printed with
+    place: str
+
+
+def read(source: Any, dialect: Dialect) -> list[Value]:
+    """From a path, rows or a DataFrame. A blank, a dash or n/a is no value."""
+    if isinstance(source, str | os.PathLike):
+        raw = _from_sheet(tabular.only_sheet(Path(source), dialect, LAYOUT.name))
+    else:
+        raw = frames.table(source, LAYOUT, LAYOUT.name)
+    if "objective" not in raw.columns:
+        raise InputError(f"{raw.origin.source}: the column 'objective' is missing")
+    printed = [None if _NO_VALUE.fullmatch(str(cell)) else cell for cell in raw.columns["objective"]]
+    table = Table(LAYOUT, replace(raw, columns=raw.columns | {"objective": printed}))
+    rows = zip(table["instance"], table["method"], table["objective"].tolist(), printed, strict=True)
+    return [
+        Value(instance, method, _as_printed(value, cell, raw.decimal), raw.origin.at(row))
+        for row, (instance, method, value, cell) in enumerate(rows)
+        if not cells.is_blank(cell)
+    ]
+
+
+def _from_sheet(sheet: Sheet) -> RawTable:
+    sheet.require_sound()
+    if "method" in sheets.find_header(sheet, LAYOUT)[1].values():
+        return sheets.read_table(sheet, LAYOUT)
+    found = list(_grid_cells(sheet))
+    origin = Origin(sheet.source, sheet.unit, [number for number, *_ in found])
+    columns = {field.name: [cell[index] for cell in found] for index, field in enumerate(LAYOUT.columns, start=1)}
+    return RawTable(columns, origin, sheets.decimal_mark(sheet, origin, [columns["objective"]]))
+
+
+def _grid_cells(sheet: Sheet) -> Iterator[tuple[int, Any, Any, Any]]:
+    header, side, across = sheets.find_labels(sheet, {"instance", "instances", *LAYOUT.columns[0].aliases})
+    names = [str(name).strip() for name in across.values()]
+    if twice := [name for name in names if names.count(name) > 1]:
+        raise InputError(f"{sheet.at(header)}: two columns are called {quoted(twice[0])}")
+    for row in range(header + 1, len(sheet.rows)):
+        for column, method in across.items():
+            yield sheet.numbers[row], sheet.cell(row, side), method, sheet.cell(row, column)
+
+
+def _as_printed(value: float, cell: Any, mark: str) -> Decimal:
+    """Text keeps its zeros: 827.00 says more than 827."""
+    digits = re.search(rf"\{mark}(\d+)\s*$", cell) if isinstance(cell, str) else None
+    return Decimal(f"{value:.{len(digits[1])}f}" if digits else f"{value:.15g}")

@@ -1,0 +1,169 @@
+"""Names in a picture: cut only while they stay distinct, else numbered with a key, and never overprinted."""
+
+import math
+import textwrap
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib import font_manager
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.transforms import Bbox
+
+KEY_ROWS, KEY_WIDTH, KEY_SIZE = 50, 48, 7.5  # lines a column, characters a line, and points
+RINGS = (3, 9, 17, 27, 39, 53)  # how far from its point a label may stand, in points
+DIRECTIONS = ((1, 1), (0, 1), (-1, 1), (1, 0), (-1, 0), (1, -1), (0, -1), (-1, -1))
+
+
+class Pin(NamedTuple):
+    axes: Axes
+    point: tuple[float, float]
+    text: str
+    size: float
+    room: float  # the width of the bar that it names, in the data's units; 0 for a point
+
+
+@dataclass
+class Labels:
+    """What a picture still has to write, once its layout is known."""
+
+    key: dict[str, str] = field(default_factory=dict)  # each name's number
+    pins: list[Pin] = field(default_factory=list)
+
+
+def tags(figure: Figure, names: Sequence[str], most: int) -> list[str]:
+    """What to print for each name, in at most so many characters. Different names get different tags."""
+    plain = {name: legible(name) for name in names}
+    for head in (most // 2, most - 1, 0):
+        cut = {name: _cut(text, most, head) for name, text in plain.items()}
+        # A small part of a name may tell it from the others, but no longer says what it is.
+        if len(set(cut.values())) == len(cut) and max(map(len, plain.values()), default=0) <= 1.5 * most:
+            return [cut[name] for name in names]
+    key = _of(figure).key
+    return [key.setdefault(name, f"#{len(key) + 1}") for name in names]
+
+
+def short(name: str, most: int) -> str:
+    """For a name that stands alone."""
+    return _cut(legible(name), most, most // 2)
+
+
+def legible(name: str) -> str:
+    """On one line, and with the code of each letter that the font lacks, as all those would be the same empty box."""
+    return "".join(char if ord(char) in _letters() else f"<{ord(char):04X}>" for char in " ".join(name.split()))
+
+
+def pin(axes: Axes, point: Sequence[Any], text: str, size: float = 7, room: float = 0) -> None:
+    """Write it beside the point, or inside a bar that is centred there, wherever there is space."""
+    _of(axes.get_figure(root=True)).pins.append(Pin(axes, (float(point[0]), float(point[1])), text, size, room))
+
+
+def finish(figure: Figure) -> None:
+    """Add the key, settle the layout, and place the labels."""
+    waiting = _of(figure)
+    renderer = FigureCanvasAgg(figure).get_renderer()
+    if waiting.key:
+        _add_key(figure, waiting.key, renderer)
+    if (engine := figure.get_layout_engine()) is not None:
+        engine.execute(figure)
+    figure.set_layout_engine("none")
+    homeless = 0
+    for axes in dict.fromkeys(each.axes for each in waiting.pins):
+        axes.apply_aspect()
+        homeless += _place(axes, [each for each in waiting.pins if each.axes is axes], renderer)
+    if homeless:
+        figure.text(0.005, 0.005, f"No room for {homeless} of {len(waiting.pins)} names", fontsize=7, color="0.4")
+
+
+def _of(figure: Any) -> Labels:
+    return vars(figure).setdefault("_labels", Labels())
+
+
+@cache
+def _letters() -> frozenset[int]:
+    return frozenset(font_manager.get_font(font_manager.findfont(font_manager.FontProperties())).get_charmap())
+
+
+def _cut(text: str, most: int, head: int) -> str:
+    return text if len(text) <= most else f"{text[:head].rstrip()}…{text[len(text) - (most - 1 - head) :].lstrip()}"
+
+
+def _add_key(figure: Figure, key: dict[str, str], renderer: Any) -> None:
+    """At the right, where the figure grows to hold it."""
+    entries = ["\n".join(textwrap.wrap(f"{number} {short(name, 400)}", KEY_WIDTH)) for name, number in key.items()]
+    width, height = figure.get_size_inches()
+    rows = max(10, min(KEY_ROWS, int((height - 1) * 72 / (1.5 * KEY_SIZE))))
+    legend = figure.legend(
+        [Line2D([], [], linestyle="none")] * len(entries),
+        entries,
+        loc="outside right center",
+        ncols=math.ceil(sum(entry.count("\n") + 1 for entry in entries) / rows),
+        fontsize=KEY_SIZE,
+        handlelength=0,
+        handletextpad=0,
+        labelspacing=0.35,
+    )
+    extent = legend.get_window_extent(renderer)
+    figure.set_size_inches(width + extent.width / figure.dpi, max(height, extent.height / figure.dpi + 1))
+
+
+def _place(axes: Axes, pins: Sequence[Pin], renderer: Any) -> int:
+    """Each takes the nearest free spot, and from further away gets a line. Returns how many found none."""
+    scale, frame = axes.figure.dpi / 72, axes.get_window_extent(renderer).padded(2)
+    points = axes.transData.transform([each.point for each in pins])
+    taken = [np.concatenate([at - 2 * scale, at + 2 * scale]) for at, p in zip(points, pins, strict=True) if not p.room]
+    homeless = 0
+    for at, each in zip(points, pins, strict=True):
+        font = font_manager.FontProperties(size=each.size)
+        half = (
+            np.array([renderer.get_text_width_height_descent(each.text, font, False)[0], 1.1 * each.size * scale]) / 2
+        )
+        inside = axes.transData.transform([each.point[0] + each.room / 2, each.point[1]])[0] - at[0] >= half[0] + 1
+        others = np.array(taken).reshape(-1, 4)
+        for ring, offset in _spots(half, scale, inside):
+            low, high = at + offset - half - 1, at + offset + half + 1
+            if _within(frame, low, high) and not ((low < others[:, 2:]) & (high > others[:, :2])).all(axis=1).any():
+                taken.append(np.concatenate([low, high]))
+                _write(each, offset / scale, with_line=ring > RINGS[0])
+                break
+        else:
+            homeless += 1
+    return homeless
+
+
+def _spots(half: Any, scale: float, inside: bool) -> Iterator[tuple[float, Any]]:
+    if inside:
+        yield 0, np.zeros(2)
+    for ring in RINGS:
+        for direction in map(np.array, DIRECTIONS):
+            yield ring, direction * (half + (ring + 0.1) * scale / (1 if ring == RINGS[0] else np.hypot(*direction)))
+
+
+def _within(frame: Bbox, low: Any, high: Any) -> bool:
+    return frame.contains(*low) and frame.contains(*high)
+
+
+def _write(each: Pin, offset: Any, with_line: bool) -> None:
+    line = {"arrowstyle": "-", "color": "0.45", "linewidth": 0.4, "shrinkA": 0, "shrinkB": 1} if with_line else None
+    each.axes.annotate(
+        each.text,
+        each.point,
+        xytext=tuple(offset),
+        textcoords="offset points",
+        ha="center",
+        va="center",
+        fontsize=each.size,
+        arrowprops=line,
+        bbox={
+            "boxstyle": "square,pad=0",
+            "facecolor": "none" if each.room else "white",
+            "linewidth": 0,
+            "alpha": 0 if each.room else 0.7,
+        },
+        zorder=5,
+    )

@@ -1,0 +1,116 @@
+"""Results that `solve` saved, read back. Their solutions are checked again, and only a sealed bound is believed."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from staffopt.core.errors import ContradictionError, InputError, figure, listed, notices
+from staffopt.core.notes import note
+from staffopt.formats import files, json_files, text
+from staffopt.formats.reading import read_solution
+from staffopt.instances.base import Instance
+from staffopt.instances.outcome import Outcome
+from staffopt.running import seals
+from staffopt.running.result import Result, make_result, sign_of
+
+
+class NoResult(InputError):
+    """The file is something else."""
+
+
+@dataclass(frozen=True)
+class Saved:
+    source: str
+    document: Mapping[str, Any]
+
+    @classmethod
+    def of(cls, given: Any) -> "Saved":
+        """From a path, a Result or its document; or from the document of `gap`, which holds one."""
+        source, document = "the reference", given.to_dict() if hasattr(given, "to_dict") else given
+        if isinstance(given, str | os.PathLike):
+            source, data = str(given), files.read_bytes(Path(given))
+            content = "" if data.startswith(b"PK") else text.decode(data, source, None).text
+            document = json_files.parse(content, source) if content.lstrip().startswith("{") else None
+        if isinstance(document, Mapping):
+            document = document.get("reference", document)
+        if not (isinstance(document, Mapping) and {"status", "solution"} <= document.keys()):
+            raise NoResult(f"{source}: this is no saved result; `solve -o FILE.json` writes one")
+        return cls(source, document)
+
+    @property
+    def fingerprint(self) -> Any:
+        return self.document.get("fingerprint")
+
+    def result_for(self, instance: Instance) -> Result:
+        self._require_of(instance)
+        found = make_result(instance, self.source, Outcome(self._solution(instance)))
+        if found.failure:
+            raise InputError(f"{self.source}: it is no reference for {instance.name}: {found.reason}")
+        if doubt := self._doubt(found):
+            note(f"{self.source}: {doubt}, so only its solution is used")
+            return found
+        if (seal := self.document.get("seal")) is None:
+            return found
+        outcome = Outcome(
+            found.solution, self._bound(instance), seal["secondary_bound"], details={"saved_in": self.source}
+        )
+        method, seconds = str(self.document.get("method")), self.document.get("seconds", 0)
+        try:
+            result = make_result(instance, method, outcome, float(seconds) if _is_number(seconds) else 0.0)
+        except ContradictionError as error:
+            raise ContradictionError(f"{self.source}: {error}") from None
+        if result.status != self.document["status"]:
+            note(f"{self.source}: it says {self.document['status']}, but what it holds is {result.status}")
+        if seal["release"] != seals.release():
+            notices.warning("a saved bound was proved by another release of staffopt, and is used as it stands")
+        return result if result.solution is not None else replace(result, reason=f"as saved in {self.source}")
+
+    def _require_of(self, instance: Instance) -> None:
+        """Files of the first releases have no fingerprint, but do name the problem and its conventions."""
+        facts = {"problem": instance.problem, **instance.conventions}
+        differences = [
+            f"its {key} is {self.document[key]}, not {ours}"
+            for key, ours in facts.items()
+            if self.document.get(key, ours) != ours
+        ]
+        if differences or self.fingerprint not in (None, seals.fingerprint(instance)):
+            cause = listed(differences) or "the data, a setting or a reading option differs"
+            raise InputError(f"{self.source}: it is a result for another instance than {instance.name}: {cause}")
+
+    def _solution(self, instance: Instance) -> Any:
+        try:
+            return None if self.document["solution"] is None else read_solution(instance, dict(self.document))
+        except InputError as error:
+            raise InputError(f"{self.source}: it is no reference for {instance.name}: {error}") from None
+
+    def _doubt(self, found: Result) -> str | None:
+        """Why its bound is not believed."""
+        stated: list[Any] = [self.document.get(key) for key in ("seal", "bound", "objective")]
+        seal, bound, objective = stated
+        if seal is None and bound is None and self.document["status"] not in ("optimal", "infeasible"):
+            return None
+        if self.fingerprint is None:
+            return "it has no fingerprint that ties its bound to this instance"
+        if seal is None and self.document.get("method") == seals.LIVE_MODEL:
+            return "its bound is that of a live model, which may have been edited"
+        if not seals.is_intact(seal, self.fingerprint) or not _follows(bound, seal["bound"], sign_of(found.instance)):
+            return "its bound has been changed since it was saved"
+        if found.objective is not None and not (
+            _is_number(objective) and abs(objective - found.objective) <= found.instance.tolerance(found.objective)
+        ):
+            return f"it states the objective {objective}, and the checker finds {figure(found.objective)}"
+        return None
+
+    def _bound(self, instance: Instance) -> float | None:
+        return sign_of(instance) * float("inf") if self.document["seal"]["infeasible"] else self.document.get("bound")
+
+
+def _follows(stated: Any, sealed: float | None, sign: int) -> bool:
+    """A weaker bound than the sealed one is still a bound."""
+    return stated is None or (_is_number(stated) and sealed is not None and sign * stated <= sign * sealed)
+
+
+def _is_number(value: Any) -> bool:
+    return type(value) in (int, float) and abs(value) < 1e300
