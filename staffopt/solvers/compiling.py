@@ -25,7 +25,7 @@ def library_of(model: Any) -> str:
         library = kind.__module__.partition(".")[0]
         if (library, kind.__name__) in (("pulp", "LpProblem"), ("pyomo", "Model")):
             return library
-    raise InputError(f"expected a Pyomo or PuLP model from build_model, found {type(model).__name__}")
+    raise InputError(f"expected a Pyomo or PuLP model, found {type(model).__name__}")
 
 
 def _reader(model: Any) -> ModuleType:

@@ -20,6 +20,10 @@ PRIMAL, DUAL = 4, 1  # simplex strategies
 _STOPPED = (Status.kTimeLimit, Status.kInterrupt, Status.kSolutionLimit)
 
 
+class UnboundedError(UnsuitableError):
+    """The objective has no limit, if the model has a solution at all."""
+
+
 def checked(status: Any, action: str) -> None:
     """HiGHS reports a refused option or a dropped coefficient only in its return code."""
     if status != highspy.HighsStatus.kOk:
@@ -29,6 +33,13 @@ def checked(status: Any, action: str) -> None:
 def new_solver(**options: Any) -> Any:
     solver = highspy.Highs()
     set_options(solver, output_flag=False, threads=1, **options)
+    return solver
+
+
+def loaded(matrix: Matrix, **options: Any) -> Any:
+    """A solver that holds the matrix, to be minimised."""
+    solver = new_solver(**options)
+    _pass_model(solver, _linear_program(matrix))
     return solver
 
 
@@ -51,8 +62,7 @@ def add_columns(solver: Any, costs: Floats, columns: sparse.csc_array, most: flo
 def solve(scaling: Scaling, run: Run, start: Floats | None = None, **options: Any) -> Answer:
     """Solve to a zero gap, or until the run ends. `start` must satisfy the matrix."""
     is_mip = bool(scaling.scaled.integer.any())
-    solver = new_solver(mip_rel_gap=0.0, mip_abs_gap=0.0, random_seed=run.seed % 2**31, **options)
-    _pass_model(solver, _linear_program(scaling.scaled))
+    solver = loaded(scaling.scaled, mip_rel_gap=0.0, mip_abs_gap=0.0, random_seed=run.seed % 2**31, **options)
     if start is not None and is_mip:
         solution = highspy.HighsSolution()
         solution.col_value = start / scaling.units
@@ -68,7 +78,8 @@ def solve(scaling: Scaling, run: Run, start: Floats | None = None, **options: An
     if status == Status.kInfeasible:
         return Answer(None, scaling.bound(math.inf), nodes)
     if status != Status.kOptimal and status not in _STOPPED:
-        raise UnsuitableError(f"HiGHS could not solve the model: {solver.modelStatusToString(status).lower()}")
+        error = UnboundedError if status in (Status.kUnbounded, Status.kUnboundedOrInfeasible) else UnsuitableError
+        raise error(f"HiGHS could not solve the model: {solver.modelStatusToString(status).lower()}")
 
     has_solution = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
     x = np.array(solver.getSolution().col_value) * scaling.units if has_solution else None
@@ -85,8 +96,7 @@ def relaxation_bound(matrix: Matrix, run: Run) -> float | None:
     """
     scaling = Scaling.of(matrix)
     matrix = scaling.scaled
-    solver = new_solver(solver="ipm", run_crossover="off")
-    _pass_model(solver, _linear_program(matrix.relaxed()))
+    solver = loaded(matrix.relaxed(), solver="ipm", run_crossover="off")
     _watch(solver, run, scaling, is_mip=False)
     run_solver(solver, run)
     duals = np.array(solver.getSolution().row_dual)

@@ -30,6 +30,7 @@ class Scaling(NamedTuple):
 
     scaled: Matrix
     units: Floats
+    row_units: Floats
     factor: float
     offset: float
     doubt: float  # taken off every scaled bound, where the numbers span too wide a range to be told apart
@@ -61,7 +62,7 @@ class Scaling(NamedTuple):
             column_high=matrix.column_high / units,
         )
         doubt = 0.0 if is_enough else RESOLUTION * widest
-        return cls(scaled, units, matrix.sign * factor, matrix.offset, doubt, matrix.step * factor)
+        return cls(scaled, units, row_units, matrix.sign * factor, matrix.offset, doubt, matrix.step * factor)
 
     def objective(self, scaled: float) -> float:
         return scaled / self.factor + self.offset
