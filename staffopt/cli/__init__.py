@@ -6,6 +6,7 @@ import typer
 
 from staffopt import __version__
 from staffopt.cli import (
+    certify,
     check,
     convert,
     explain,
@@ -19,6 +20,7 @@ from staffopt.cli import (
     rotate,
     solve,
     study,
+    verify,
 )
 from staffopt.cli.frame import Command
 
@@ -37,6 +39,8 @@ for entry in (
     gap.gap,
     study.study,
     hunt.hunt,
+    certify.certify,
+    verify.verify,
     generate.generate,
     convert.convert,
     rotate.rotate,

@@ -1,0 +1,262 @@
+"""The rules of a VIPR 1.0 certificate (Cheung, Gleixner and Steffy, 2017), in exact rational arithmetic.
+
+A certificate states a mixed-integer program, a claim about its optimum, solutions, and derivations. Each derived row
+holds for every solution that keeps the row's assumptions. The last has no assumptions, and implies the claim.
+"""
+
+import math
+import re
+from collections import defaultdict
+from fractions import Fraction
+from typing import NamedTuple
+
+from staffopt.core.errors import quoted
+from staffopt.core.run import Run
+
+LONGEST_WORD = 2000  # characters of a number or a name
+LARGEST_DENOMINATOR = 20_000  # bits, in any sum along the way
+MOST_HELD = 5_000_000  # rows, coefficients and assumptions in memory at once
+
+Vector = dict[int, Fraction]  # by variable or by row; what is missing is zero
+SENSES = {b"G": 1, b"E": 0, b"L": -1}
+_NUMBER = re.compile(rb"([+-]?\d+)(?:/(0*[1-9]\d*)|\.(\d+))?")
+
+
+class Rejected(Exception):
+    """The file does not prove its claim, or not within the limits."""
+
+
+class Row(NamedTuple):
+    terms: Vector
+    sense: int  # the sum of the terms is at least the side (1), equal to it (0), or at most (-1)
+    side: Fraction
+    assumptions: frozenset[int] = frozenset()
+
+    def allows(self, total: Fraction) -> bool:
+        return self.sense * (total - self.side) >= 0 if self.sense else total == self.side
+
+    def implies(self, other: "Row") -> bool:
+        if not self.terms and not self.allows(Fraction(0)):
+            return True  # an absurdity implies anything
+        return self.terms == other.terms and self.sense in (0, other.sense) and other.allows(self.side)
+
+
+ABSURDITY = Row({}, 1, Fraction(1))
+
+
+class Proved(NamedTuple):
+    is_infeasible: bool
+    bound: Fraction | None  # no solution is better
+    solution: Vector | None  # the best of those given
+
+
+class Words:
+    """The file, a word at a time. Counts in it are never trusted: memory is spent only on what has been read."""
+
+    def __init__(self, text: bytes, run: Run) -> None:
+        self._text, self._run = text, run
+        self._position = re.compile(rb"(?:\xef\xbb\xbf)?(?:\s*+%[^\r\n]*+)*+").match(text).end()  # type: ignore[union-attr]
+        self.comments = text[: self._position]
+        self._words = re.compile(rb"\S+").finditer(text, self._position)
+        self._count = 0
+
+    def require(self, holds: object, otherwise: str) -> None:
+        if not holds:
+            line = 1 + max(self._text.count(ending, 0, self._position) for ending in (b"\n", b"\r"))
+            raise Rejected(f"line {line:,}: {otherwise}")
+
+    def watch_the_clock(self) -> None:
+        self._count += 1
+        if self._count % 256 == 0:
+            self.require(not self._run.expired, "stopped at the time limit, which --time-limit sets")
+
+    def word(self) -> bytes:
+        self.watch_the_clock()
+        found = next(self._words, None)
+        self.require(found, "the file ends too soon")
+        assert found
+        self._position = found.start()
+        self.require(found.end() - found.start() <= LONGEST_WORD, "a number or a name is too long")
+        return found[0]
+
+    def expect(self, holds: object, what: str, word: bytes) -> None:
+        if not holds:
+            hint = "; a certificate is plain ASCII text" if not word.isascii() or b"\0" in word else ""
+            self.require(False, f"expected {what}, found {quoted(word.decode('latin-1'))}{hint}")
+
+    def one_of(self, *choices: bytes) -> bytes:
+        if (word := self.word()) not in choices:
+            self.expect(False, b" or ".join(choices).decode(), word)
+        return word
+
+    def whole(self, below: int = 10**18, word: bytes | None = None) -> int:
+        word = word or self.word()
+        if not (word.isdigit() and int(word) < below):
+            self.expect(False, f"a whole number below {below:,}", word)
+        return int(word)
+
+    def number(self, word: bytes | None = None) -> Fraction:
+        parts = _NUMBER.fullmatch(word := word or self.word())
+        self.expect(parts, "a fraction or a decimal", word)
+        assert parts
+        whole, denominator, decimals = parts.groups(b"")
+        return Fraction(int(whole + decimals), int(denominator) if denominator else 10 ** len(decimals))
+
+    def vector(self, below: int, word: bytes | None = None) -> Vector:
+        count = self.whole(min(below, MOST_HELD) + 1, word)
+        entries = {self.whole(below): self.number() for _ in range(count)}
+        self.require(len(entries) == count, "an index stands twice")
+        return {index: value for index, value in entries.items() if value}
+
+    def end(self) -> None:
+        self.require(next(self._words, None) is None, "there is more after the last derivation")
+
+
+class Certificate:
+    """Making one reads the program. The caller sees that it is the right one, and `check` then reads the proof."""
+
+    def __init__(self, words: Words) -> None:
+        self._words, self._held = words, 0
+        self._rows: dict[int, Row] = {}
+        words.one_of(b"VER")
+        words.one_of(b"1.0")
+        words.one_of(b"VAR")
+        self.variables = [words.word().decode("latin-1") for _ in range(words.whole(MOST_HELD))]
+        words.one_of(b"INT")
+        self.integers = {words.whole(len(self.variables)) for _ in range(words.whole(len(self.variables) + 1))}
+        words.one_of(b"OBJ")
+        self.maximise = words.one_of(b"min", b"max") == b"max"
+        self.objective = words.vector(len(self.variables))
+        words.one_of(b"CON")
+        count = words.whole()
+        bounds = words.whole(count + 1)
+        self.constraints: dict[str, Row] = {}
+        for index in range(count):
+            name, row = self._row()
+            words.require(name not in self.constraints, f"two constraints are called {quoted(name)}")
+            words.require(index >= bounds or len(row.terms) <= 1, f"{quoted(name)} is counted as a bound, and is none")
+            self.constraints[name] = self._hold(index, row)
+
+    def check(self) -> Proved:
+        words, sign = self._words, -1 if self.maximise else 1
+        words.one_of(b"RTP")
+        is_infeasible = words.one_of(b"infeas", b"range") == b"infeas"
+        ends = [None, None] if is_infeasible else [self._end_of_range(b"-inf"), self._end_of_range(b"inf")]
+        bound, reached = ends[::sign]
+
+        words.one_of(b"SOL")
+        solutions = (self._solution() for _ in range(words.whole()))
+        best = min(solutions, key=lambda x: sign * self._total(self.objective, x), default=None)
+        if reached is not None:
+            is_reached = best is not None and sign * self._total(self.objective, best) <= sign * reached
+            words.require(is_reached, "no solution is as good as the claim says")
+
+        words.one_of(b"DER")
+        last = self._derivations(words.whole())
+        words.end()
+        if is_infeasible or bound is not None:
+            claim = ABSURDITY if bound is None else Row(self.objective, sign, bound)
+            words.require(last and last.implies(claim), "the last derivation does not imply the claim")
+            words.require(last and not last.assumptions, "the last derivation still rests on an assumption")
+        return Proved(is_infeasible, bound, best)
+
+    def _end_of_range(self, none: bytes) -> Fraction | None:
+        if (word := self._words.word()) == none:
+            return None
+        self._words.require(abs(value := self._words.number(word)) < 10**300, "the claim is out of range")
+        return value
+
+    def _row(self) -> tuple[str, Row]:
+        words = self._words
+        name, sense, side, word = words.word(), words.one_of(*SENSES), words.number(), words.word()
+        terms = self.objective if word == b"OBJ" else words.vector(len(self.variables), word)
+        return name.decode("latin-1"), Row(terms, SENSES[sense], side)
+
+    def _solution(self) -> Vector:
+        self._words.word()  # its name
+        x = self._words.vector(len(self.variables))
+        is_whole = all(value.denominator == 1 for index, value in x.items() if index in self.integers)
+        self._words.require(is_whole, "the solution gives an integer variable a fraction")
+        for name, row in self.constraints.items():
+            self._words.require(row.allows(self._total(row.terms, x)), f"the solution breaks {quoted(name)}")
+        return x
+
+    def _derivations(self, count: int) -> Row | None:
+        """Each ends with the last row that may use it, or -1. After that row it is forgotten."""
+        words, row, expiring = self._words, None, defaultdict(list)
+        for index in range(len(self.constraints), len(self.constraints) + count):
+            name, row = self._row()
+            words.one_of(b"{")
+            rule = words.one_of(b"asm", b"lin", b"rnd", b"uns")
+            if rule == b"asm":
+                premises = [row._replace(assumptions=frozenset([index]))]
+            elif rule == b"uns":
+                premises = self._cases(index)
+            else:
+                combined = self._combination(words.vector(index))
+                premises = [self._rounded(combined) if rule == b"rnd" else combined]
+            words.require(all(p.implies(row) for p in premises), f"{quoted(name)} does not follow from its reason")
+            row = self._hold(index, row._replace(assumptions=frozenset().union(*(p.assumptions for p in premises))))
+            words.one_of(b"}")
+            if (word := words.word()) != b"-1":
+                expiring[max(index, words.whole(word=word))].append(index)
+            for old in expiring.pop(index, ()):
+                self._held -= self._size(self._rows.pop(old))
+        return row
+
+    def _combination(self, multipliers: Vector) -> Row:
+        terms: Vector = {}
+        side, directions, assumptions = Fraction(0), set(), set[int]()
+        for index, multiplier in multipliers.items():
+            row = self._earlier(index)
+            for variable, coefficient in row.terms.items():
+                terms[variable] = self._sum(terms.get(variable, 0), multiplier, coefficient)
+            side = self._sum(side, multiplier, row.side)
+            directions.add(row.sense if multiplier > 0 else -row.sense)
+            assumptions |= row.assumptions
+        self._words.require(not directions >= {1, -1}, "a combination adds inequalities of opposite directions")
+        return Row({j: value for j, value in terms.items() if value}, sum(directions), side, frozenset(assumptions))
+
+    def _rounded(self, row: Row) -> Row:
+        self._words.require(row.sense and self._is_whole(row.terms), "only an inequality in whole numbers is rounded")
+        return row._replace(side=Fraction(math.ceil(row.side) if row.sense > 0 else math.floor(row.side)))
+
+    def _cases(self, index: int) -> list[Row]:
+        """Two rows, each freed of one assumption, where every solution keeps one of those two."""
+        first, if_first, second, if_second = (self._words.whole(index) for _ in range(4))
+        below, above = sorted(map(self._earlier, (if_first, if_second)), key=lambda row: row.sense)
+        is_split = (below.sense, above.sense) == (-1, 1) and below.terms == above.terms and self._is_whole(below.terms)
+        leaves_no_gap = below.side.denominator == 1 and above.side == below.side + 1
+        self._words.require(is_split and leaves_no_gap, "the two cases do not cover every solution")
+        cases = ((self._earlier(first), if_first), (self._earlier(second), if_second))
+        return [row._replace(assumptions=row.assumptions - {assumed}) for row, assumed in cases]
+
+    def _is_whole(self, terms: Vector) -> bool:
+        return all(variable in self.integers and value.denominator == 1 for variable, value in terms.items())
+
+    def _total(self, terms: Vector, x: Vector) -> Fraction:
+        total = Fraction(0)
+        for variable, coefficient in terms.items():
+            total = self._sum(total, coefficient, x.get(variable, 0))
+        return total
+
+    def _sum(self, total: Fraction | int, factor: Fraction, other: Fraction | int) -> Fraction:
+        self._words.watch_the_clock()
+        result = Fraction(total) if not other else total + factor * other
+        if result.denominator.bit_length() > LARGEST_DENOMINATOR:
+            self._words.require(False, "a sum has too many digits")
+        return result
+
+    def _earlier(self, index: int) -> Row:
+        if index not in self._rows:
+            self._words.require(False, f"row {index} is used after what it gave as its last use")
+        return self._rows[index]
+
+    def _hold(self, index: int, row: Row) -> Row:
+        self._held += self._size(row)
+        self._words.require(self._held <= MOST_HELD, "it asks for too much to be held in memory")
+        self._rows[index] = row
+        return row
+
+    def _size(self, row: Row) -> int:
+        return 4 + len(row.assumptions) + (0 if row.terms is self.objective else len(row.terms))

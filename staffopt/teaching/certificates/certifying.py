@@ -1,0 +1,110 @@
+"""Prove an instance's optimum, and write the proof as a VIPR 1.0 certificate."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from staffopt.catalog import problem_of
+from staffopt.core.errors import UnsuitableError, figure, notices
+from staffopt.core.run import OutOfTime, Run, catching_interrupts
+from staffopt.formats import files
+from staffopt.instances.base import Instance
+from staffopt.running.solving import Budget, run_method
+from staffopt.solvers.branch_and_bound import Tree
+from staffopt.teaching.certificates.derivations import LETTERS, Derivations, pairs
+from staffopt.teaching.certificates.solutions import ExactIncumbent
+from staffopt.teaching.certificates.statement import HEADING, Claim, Statement, Vector
+
+# Shares of the time that is left. The rest is for writing, which takes about half as long as the search.
+START_SHARE, SEARCH_SHARE = 0.3, 0.65
+MOST_NODES = 500_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Certification(Claim):
+    method: str
+    output: str
+    nodes: int
+    bytes: int
+    seconds: float
+    notes: list[str]
+
+
+def certify(instance: Instance, path: Path, budget: Budget, method: str | None = None) -> Certification:
+    files.require_writable(path, (".vipr",))
+    formulation = problem_of(instance).formulation(method)
+    formulation.load()  # importing is not on the clock
+    try:
+        with catching_interrupts():
+            return _certified(instance, path, Run(budget.time_limit, seed=budget.seed), formulation.name)
+    except (OutOfTime, UnsuitableError) as error:
+        files.still_there(path)
+        cause = str(error) or f"the model was not built within {figure(budget.time_limit)} s"
+        raise UnsuitableError(f"{instance.source}: no certificate for {formulation.name}: {cause}") from None
+
+
+def _certified(instance: Instance, path: Path, run: Run, method: str) -> Certification:
+    statement = Statement(instance, method, run)
+    derivations, best = Derivations(statement), ExactIncumbent(statement)
+    with suppress(UnsuitableError):
+        start = run_method(instance, "exact", Budget(START_SHARE * run.remaining, seed=run.seed)).solution
+        if start is not None:
+            best.consider(start)
+    most_nodes = _most_nodes(statement, derivations.denominator)
+    tree = Tree(derivations.bounded_matrix(), best).grow(run.part(SEARCH_SHARE), most_nodes, _first(statement, best))
+    least = derivations.prove(tree.root, best.target, best.step)
+    bound = None if least is None else statement.sign * least
+
+    text = "\n".join([*_program(statement), *_claim(statement, bound, best.x), *derivations.lines(), ""])
+    if len(text) > files.LARGEST_FILE:
+        raise UnsuitableError(f"it would be larger than {files.LARGEST_FILE >> 20} MB; set a shorter time limit")
+    files.write_text(path, text)
+
+    claim, caveats = statement.claim(bound is None, bound, best.x), []
+    if best.target is not None and (best.x is None or statement.sign * statement.value_at(best.x) > best.target):
+        caveats.append("the best solution passes the checker, but not in exact arithmetic, so it is not in the file")
+    if len(tree.nodes) + 2 > most_nodes and claim.status not in ("optimal", "infeasible"):
+        caveats.append(f"stopped at {len(tree.nodes):,} nodes, to keep the file within the size that verify takes")
+    for caveat in caveats:
+        notices.warning(caveat)
+    facts: dict[str, Any] = {"method": method, "output": str(path), "nodes": len(tree.nodes), "bytes": len(text)}
+    return Certification(**vars(claim), **facts, seconds=run.elapsed, notes=[*instance.notes, *caveats])
+
+
+def _most_nodes(statement: Statement, denominator: int) -> int:
+    """Half the nodes are leaves, and a leaf has about one multiplier for each variable."""
+    leaf = 200 + len(statement.variables) * (30 + 2 * len(str(denominator)))
+    return min(MOST_NODES, int(1.5 * files.LARGEST_FILE / leaf))
+
+
+def _first(statement: Statement, best: ExactIncumbent) -> tuple[int, int] | None:
+    """With two objectives, the root parts the solutions whose first one is better from the rest."""
+    if not statement.weight or best.level is None:
+        return None
+    column, most = len(statement.variables) - 1, best.level - (statement.sign > 0)
+    matrix = statement.matrix
+    return (column, most) if matrix.column_low[column] <= most < matrix.column_high[column] else None
+
+
+def _program(statement: Statement) -> Iterator[str]:
+    yield f"{HEADING} {statement.method}"
+    yield "VER 1.0"
+    yield f"VAR {len(statement.variables)}"
+    yield from statement.variables
+    yield f"INT {len(statement.integers)}"
+    yield " ".join(map(str, sorted(statement.integers)))
+    yield f"OBJ {'max' if statement.sign < 0 else 'min'}"
+    yield pairs(statement.objective)
+    yield f"CON {len(statement.constraints)} {sum(row.row is None for row in statement.constraints)}"
+    for row in statement.constraints:
+        yield f"{row.name} {LETTERS[row.sense]} {row.side} {pairs(row.terms)}"
+
+
+def _claim(statement: Statement, bound: Fraction | None, x: Vector | None) -> Iterator[str]:
+    reached = ("inf" if statement.sign > 0 else "-inf") if x is None else statement.value_at(x)
+    low, high = (bound, reached)[:: statement.sign]
+    yield "RTP infeas" if bound is None else f"RTP range {low} {high}"
+    yield "SOL 0" if x is None else f"SOL 1\nbest {pairs(x)}"
