@@ -1,3 +1,4 @@
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -12,15 +13,24 @@ def export(
     reading: dict[str, Any],
     output: options.Output,
     method: Annotated[str | None, typer.Option("--method", "-m", metavar="M", help="Default: the tightest.")] = None,
+    key: Annotated[
+        Path | None, typer.Option(metavar="FILE.csv", help="Also write which names the model's indices stand for.")
+    ] = None,
     as_json: options.Json = False,
 ) -> None:
     """Write an instance's model as .lp or .mps, for any other solver."""
+    from staffopt.formats import files
     from staffopt.formats.reading import read
     from staffopt.report import terminal
     from staffopt.teaching import exporting
 
-    matrix = exporting.export(read(source, **reading), output, method)
+    if key:
+        files.require_distinct(key, source)
+    matrix = exporting.export(read(source, **reading), output, method, key)
     if as_json:
-        print_json({"output": str(output), "rows": len(matrix.rows), "columns": len(matrix.columns)})
+        sizes = {"rows": len(matrix.rows), "columns": len(matrix.columns)}
+        print_json({"output": str(output), "key": key and str(key)} | sizes)
     else:
         terminal.say(f"wrote {output}: {len(matrix.rows):,} rows, {len(matrix.columns):,} columns")
+        if key:
+            terminal.say(f"wrote {key}: the names behind their indices")

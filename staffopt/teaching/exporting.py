@@ -1,7 +1,6 @@
 """A model as a file that CBC, GLPK and SCIP all read alike, with a warning where the format cannot say it."""
 
 import re
-from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,25 +10,29 @@ from scipy import sparse
 from staffopt.catalog import problem_of
 from staffopt.core.errors import notices
 from staffopt.core.run import Run
-from staffopt.formats import files
+from staffopt.formats import csv_files, files
 from staffopt.instances.base import Instance
-from staffopt.models.variables import Label
 from staffopt.running.solving import refusals_named
 from staffopt.solvers import highs, milp
 from staffopt.solvers.matrix import Matrix
+from staffopt.teaching.names import Key, identifiers, key_of, members
 
 # HiGHS writes the short forms. CBC takes those for variables, and so solves the relaxation.
 LP_SECTIONS = {b"bin": b"binary", b"gen": b"general"}
 SAFE_SIZES = 1e-3, 1e5  # of costs and coefficients, for a solver's default tolerances
 
 
-def export(instance: Instance, path: Path, method: str | None = None) -> Matrix:
+def export(instance: Instance, path: Path, method: str | None = None, key: Path | None = None) -> Matrix:
     files.require_writable(path, (".lp", ".mps"))
+    if key:
+        files.require_writable(key, (".csv",))
     formulation, suffix = problem_of(instance).formulation(method), path.suffix.lower()
     with refusals_named(instance, formulation.name):
         matrix = _without_blanks(_one_objective(milp.build(formulation.load(), instance, Run())))
-        text = highs.model_text(matrix, suffix, _names(matrix.rows), _names(matrix.columns))
+        text = highs.model_text(matrix, suffix, identifiers(matrix.rows), identifiers(matrix.columns))
     files.write_bytes(path, _portable_lp(text) if suffix == ".lp" else _portable_mps(text))
+    if key:
+        files.write_bytes(key, csv_files.to_bytes(_key_table(matrix, key_of(instance, formulation.name))))
     if suffix == ".mps" and matrix.maximise:
         notices.warning(
             f"{path}: MPS has no standard way to say 'maximise'. SCIP and HiGHS read the OBJSENSE section; "
@@ -43,6 +46,18 @@ def export(instance: Instance, path: Path, method: str | None = None) -> Matrix:
             "a solver's default tolerances may give a wrong optimum"
         )
     return matrix
+
+
+def _key_table(matrix: Matrix, key: Key) -> list[list[str]]:
+    """A line for each variable and row of the file, with the names that its indices stand for."""
+    lines = [
+        [name, kind, label[0], *members(label, key)]
+        for kind, labels in (("variable", matrix.columns), ("constraint", matrix.rows))
+        for name, label in zip(identifiers(labels), labels, strict=True)
+    ]
+    width = max(map(len, lines))
+    header = ["name", "kind", "family", *(f"index {place}" for place in range(1, width - 2))]
+    return [header, *(line + [""] * (width - len(line)) for line in lines)]
 
 
 def _portable_lp(text: bytes) -> bytes:
@@ -82,15 +97,3 @@ def _one_objective(matrix: Matrix) -> Matrix:
         return matrix
     weight = np.floor(np.abs(matrix.secondary).sum()) + 1
     return replace(matrix, cost=weight * matrix.cost + matrix.sign * matrix.secondary, secondary=None)
-
-
-def _names(labels: list[Label]) -> list[str]:
-    """family_1_2. The two sides of a ranged row share a label, so the second gets a mark."""
-    seen: Counter[str] = Counter()
-    names = []
-    for stem, index in labels:
-        parts = index if isinstance(index, tuple) else (index,)
-        name = "_".join([stem, *(str(part) for part in parts if part is not None)])
-        names.append(f"{name}_upper" if seen[name] else name)
-        seen[name] += 1
-    return names
