@@ -1,60 +1,156 @@
-"""The terminal side of `explain` on an instance."""
+"""What `explain` says of an instance, and `gap` and `hunt` of a user's own model."""
 
-from typing import Any
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any
 
+from staffopt.core.errors import counted, listed
 from staffopt.report.cells import number
-from staffopt.report.terminal import headline, say, show_rows, show_table
+from staffopt.report.documents import Block, Line, Table, show, table
+from staffopt.report.terminal import SHOWN_ROWS, headline
 from staffopt.running.result import Result
 
+if TYPE_CHECKING:
+    from staffopt.teaching.judging import Judgement
+
 SHOWN_VIOLATIONS = 15
+SHOWN_A_FAMILY = 30
+SHOWN_NODES = 31
+BLANK = Line("")
+_COLOURS = {"agrees": "bold green", "undecided": "bold yellow"}
 
 
-def show_comparison(rows: list[dict[str, Any]]) -> None:
-    show_rows([{key: value for key, value in row.items() if key != "reason"} for row in rows])
-    for row in rows:
-        if "reason" in row:
-            say(row["reason"])
+def comparison(rows: list[dict[str, Any]]) -> Iterator[Block]:
+    yield from table([{key: value for key, value in row.items() if key != "reason"} for row in rows], by_name=True)
+    yield from (Line(row["reason"]) for row in rows if "reason" in row)
 
 
-def show_drop(found: dict[str, Any]) -> None:
+def judgements(found: "Sequence[Judgement]") -> Iterator[Block]:
+    columns = ("model", "rows", "columns", "lp_bound", "objective", "verdict")
+    rows = [found[0].ours | {"model": f"ours, {found[0].ours['model']}"}, *(each.to_dict() for each in found)]
+    yield BLANK
+    yield from table([{key: row.get(key) for key in columns} for row in rows])
+    for each in found:
+        yield Line(f"{each.model}: {each.verdict}: {each.reason}", _COLOURS.get(each.verdict, "bold red"))
+        if each.verdict == "too loose" and each.variables:
+            values = (f"{name} = {number(value)}" for name, value in each.variables.items())
+            yield Line(f"  its solution: {listed(values, most=20)}")
+
+
+def show_judgements(found: "Sequence[Judgement]") -> None:
+    if found:
+        show(judgements(found))
+
+
+def dropped(found: dict[str, Any]) -> Iterator[Block]:
     reference, claimed, violations = found["reference"], found["model_objective"], found["violations"]
-    say(f"{found['method']} without {found['dropped']}: {found['sentence']}")
-    say(f"with it: {reference['status']} {number(reference['objective'])}")
+    it = "it" if len(found["families"]) == 1 else "them"
+    yield Line(f"{found['method']} without {found['dropped']}: {found['sentence']}")
+    yield Line(f"with {it}: {reference['status']} {number(reference['objective'])}")
     if found["solution"] is None:
-        say("without it: no solution found")
+        yield Line(f"without {it}: no solution found")
         return
-    say(f"without it: the model claims {number(claimed)}")
+    yield Line(f"without {it}: the model claims {number(claimed)}")
     if violations:
-        say("the checker rejects that solution:", "bold red")
-        for violation in violations[:SHOWN_VIOLATIONS]:
-            say(f"  {violation['rule']}: {violation['message']}")
+        yield Line("the checker rejects that solution:", "bold red")
+        yield from (Line(f"  {each['rule']}: {each['message']}") for each in violations[:SHOWN_VIOLATIONS])
         if len(violations) > SHOWN_VIOLATIONS:
-            say(f"  and {len(violations) - SHOWN_VIOLATIONS} more")
+            yield Line(f"  and {len(violations) - SHOWN_VIOLATIONS} more")
     elif number(claimed) != number(found["objective"]):
-        say(f"the solution is valid, but the checker scores it {number(found['objective'])}", "bold red")
+        yield Line(f"the solution is valid, but the checker scores it {number(found['objective'])}", "bold red")
     else:
-        why = "other instances need it" if found["role"] == "essential" else f"the family is marked as {found['role']}"
-        say(f"the checker accepts that solution: {why}")
+        why = f"other instances need {it}" if found["role"] == "essential" else f"marked as {found['role']}"
+        yield Line(f"the checker accepts that solution: {why}")
+    if found["solution"]:
+        yield BLANK
+        yield from table(found["timetable"] or found["solution"], SHOWN_ROWS, by_name=bool(found["timetable"]))
 
 
-def show_steps(result: Result) -> None:
-    """Lines through rows and columns show as > and v. A forbidden pair is x."""
+def relaxation(found: dict[str, Any]) -> Iterator[Block]:
+    yield BLANK
+    if found["status"] != "optimal":
+        why = "has no solution" if found["status"] == "infeasible" else "is unbounded, or was not solved in time"
+        yield Line(f"{found['method']}: the LP relaxation {why}", "bold red")
+        return
+    fractional = counted(sum(variable["fractional"] for variable in found["variables"]), "fractional variable")
+    yield Line(f"{found['method']}: LP bound {number(found['lp_bound'])}, with {fractional}", "bold")
+    for members in _by_family(found["variables"]):
+        yield BLANK
+        rows = [
+            {"variable": each["name"], "value": each["value"], "reduced_cost": each["reduced_cost"] or None}
+            | {"note": "fractional" if each["fractional"] else None}
+            for each in sorted(members, key=lambda each: not each["fractional"])
+        ]
+        yield from table(rows, SHOWN_A_FAMILY)
+    yield BLANK
+    if found["prices"]:
+        yield Line("Dual prices: how much the LP bound changes for each unit that a row's side rises", "bold")
+    else:
+        yield Line("Every dual price is zero")
+    for members in _by_family(found["prices"]):
+        yield BLANK
+        rows = [
+            {"constraint": each["name"], "side": f"{each['sense']} {number(each['side'])}", "price": each["price"]}
+            for each in sorted(members, key=lambda each: -abs(each["price"]))
+        ]
+        yield from table(rows, SHOWN_A_FAMILY)
+
+
+def trees(found: Sequence[dict[str, Any]], picture: str) -> Iterator[Block]:
+    rows = []
+    for tree in found:
+        fates = Counter(node["fate"] for node in tree["nodes"])
+        rows.append(
+            {key: tree[key] for key in ("method", "lp_bound", "status", "objective", "bound")}
+            | {"nodes": len(tree["nodes"]), "depth": tree["depth"]}
+            | {fate: fates[fate] for fate in ("pruned", "infeasible", "open")}
+        )
+    yield BLANK
+    yield from table(rows, by_name=True)
+    for tree in found:
+        if 1 < len(tree["nodes"]) <= SHOWN_NODES:
+            yield from (BLANK, Line(tree["method"], "bold"))
+            yield from table([{"node": index} | node for index, node in enumerate(tree["nodes"])])
+    yield Line(f"wrote {picture}")
+
+
+def steps(result: Result) -> Iterator[Block]:
+    yield from _rounds(result.details["rounds"]) if "rounds" in result.details else _matrices(result)
+    yield Line(headline(result))
+
+
+def _rounds(rounds: list[dict[str, Any]]) -> Iterator[Block]:
+    if not rounds:
+        yield Line("It ended before any round of column generation.")
+        return
+    yield BLANK
+    yield Line("Each round solves the master LP over the routes so far, and prices new routes at its dual values.")
+    numbered = [{"round": count} | row for count, row in enumerate(rounds, start=1)]
+    half = SHOWN_ROWS // 2
+    yield from table(numbered if len(rounds) <= SHOWN_ROWS else numbered[:half] + numbered[-half:], by_name=True)
+    if len(rounds) > SHOWN_ROWS:
+        yield Line(f"rounds {half + 1} to {len(rounds) - half:,} are left out; --json has them all", "dim")
+
+
+def _matrices(result: Result) -> Iterator[Block]:
+    """The Hungarian method's. Lines through rows and columns show as > and v. A forbidden pair is x."""
     rows, columns = result.details.get("rows", []), result.details.get("columns", [])
     for count, step in enumerate(result.details.get("steps", []), start=1):
-        say(f"\n{count}. {step['action']}", "bold")
-        # Distinct keys even for columns of the same name
-        headings = [
-            (f"v {name}" if j in step["covered_columns"] else name) + "\u200b" * columns[:j].count(name)
-            for j, name in enumerate(columns)
-        ]
-        show_table(
+        yield from (BLANK, Line(f"{count}. {step['action']}", "bold"))
+        yield Table(
+            [" ", *(f"v {name}" if j in step["covered_columns"] else name for j, name in enumerate(columns))],
             [
-                {" ": f"{'>' if i in step['covered_rows'] else ' '} {name}"}
-                | {heading: "x" if cell is None else cell for heading, cell in zip(headings, cells, strict=True)}
+                [f"{'>' if i in step['covered_rows'] else ' '} {name}", *(number(cell) or "x" for cell in cells)]
                 for i, (name, cells) in enumerate(zip(rows, step["matrix"], strict=True))
-            ]
+            ],
         )
-    if result.solution is not None:
-        say("\nNow each row can have a zero in a column of its own:", "bold")
-        show_table(result.solution)
-    say(headline(result))
+    if result.solution is not None and "steps" in result.details:
+        yield from (BLANK, Line("Now each row can have a zero in a column of its own:", "bold"))
+        yield from table(result.solution)
+
+
+def _by_family(entries: list[dict[str, Any]]) -> list[list[dict[str, Any]]]:
+    families = defaultdict(list)
+    for entry in entries:
+        families[entry["family"]].append(entry)
+    return list(families.values())

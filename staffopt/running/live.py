@@ -13,6 +13,7 @@ from staffopt.instances.outcome import Outcome
 from staffopt.instances.solution import Solution
 from staffopt.models.variables import Label, Values
 from staffopt.running.result import Result, run_checker
+from staffopt.running.seals import LIVE_MODEL
 from staffopt.running.solving import Budget, refusals_named, run_work
 from staffopt.solvers import milp
 from staffopt.solvers.compiling import compile_model, library_of, load_values
@@ -58,7 +59,7 @@ def run_live_model(instance: Instance, model: Any, budget: Budget) -> Result:
             outcome.secondary_bound = None
         return outcome
 
-    result = run_work(instance, "model", work, budget, explain=False)
+    result = run_work(instance, LIVE_MODEL, work, budget, explain=False)
     if not assumed:
         return result
     caveat = f"{name} assumes that {', and that '.join(assumed)}; after your edit that may cut off solutions"

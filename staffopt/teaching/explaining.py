@@ -1,31 +1,37 @@
-"""What `explain` and `export` find out about the formulations."""
+"""What `explain` finds out about the formulations."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
-
-import numpy as np
 
 from staffopt.catalog import problem_of
 from staffopt.catalog.parts import Problem
+from staffopt.checkers.verdict import Violation
 from staffopt.core.errors import InputError, UnsuitableError, unknown
 from staffopt.core.run import OutOfTime, Run, catching_interrupts
 from staffopt.formats.reading import read
 from staffopt.instances.base import Instance
 from staffopt.instances.outcome import Outcome
+from staffopt.instances.solution import Solution
 from staffopt.models.declare import Note
+from staffopt.models.variables import Values
 from staffopt.running.result import run_checker
 from staffopt.running.solving import Budget, refusals_named, run_method, run_work
 from staffopt.solvers import milp
-from staffopt.solvers.level import solve_level
 from staffopt.solvers.matrix import Matrix
+from staffopt.teaching.judging import size_and_lp_bound
+from staffopt.teaching.names import in_pyomo
+
+UNKNOWN = {"rows": None, "columns": None, "lp_bound": None}
 
 
 def notes(problem: Problem, method: str | None = None) -> tuple[str, list[Note]]:
     """A formulation's name and mathematics, from building it on the problem's example."""
     if method == "exact" and problem.exact_model:
         name, load = "the master problem of exact", problem.exact_model
-    else:  # a PuLP model has the same families as its Pyomo twin
+    else:
         name = problem.formulation(method).name
-        load = problem.formulation(name.replace("pulp:", "milp:")).load
+        load = problem.formulation(in_pyomo(name)).load
     return name, load()(read(f"example:{problem.name}")).notes
 
 
@@ -36,55 +42,75 @@ def compare(instance: Instance, budget: Budget, method: str | None = None) -> li
         return [{"method": model.name} | _measured(instance, model.name, budget) for model in models]
 
 
-def drop(instance: Instance, family: str, budget: Budget, method: str | None = None) -> dict[str, Any]:
-    """Solve without one family of constraints, and have the checker look at the answer."""
-    problem = problem_of(instance)
+def outline(instance: Instance, budget: Budget, method: str | None = None) -> dict[str, Any]:
+    """A formulation's size and LP bound, as far as it can take the instance within the time."""
+    name, run = problem_of(instance).formulation(method).name, Run(budget.time_limit)
+    try:
+        return {"model": name} | size_and_lp_bound(matrix_of(instance, name, run), run)
+    except (OutOfTime, UnsuitableError):
+        return {"model": name} | UNKNOWN
+
+
+def families(problem: Problem, method: str | None, names: Sequence[str]) -> list[Note]:
     name, described = notes(problem, problem.formulation(method).name)
-    families = {note.name: note for note in described if note.section == "Constraints"}
-    if family not in families:
-        raise InputError(f"{name}: {unknown('constraint', family, families)}")
+    known = {note.name: note for note in described if note.section == "Constraints"}
+    for family in names:
+        if family not in known:
+            raise InputError(f"{name}: {unknown('constraint', family, known)}")
+    return [known[family] for family in dict.fromkeys(names)]
+
+
+def drop(instance: Instance, names: Sequence[str], budget: Budget, method: str | None = None) -> dict[str, Any]:
+    """Solve without some families of constraints, and have the checker look at the answer."""
+    problem = problem_of(instance)
+    name, dropped = problem.formulation(method).name, families(problem, method, names)
+    roles = [note.role for note in dropped]
     facts: dict[str, Any] = {
         "method": name,
-        "dropped": family,
-        "sentence": families[family].sentence,
-        "role": families[family].role,
+        "dropped": ", ".join(note.name for note in dropped),
+        "sentence": " ".join(note.sentence for note in dropped),
+        "role": "essential" if "essential" in roles else " and ".join(dict.fromkeys(roles)),
+        "families": [{"name": note.name, "sentence": note.sentence, "role": note.role} for note in dropped],
     }
+    unreadable: list[Violation] = []
+
+    def decode(instance: Instance, values: Values) -> Solution:
+        unreadable.extend(problem.undecodable()(instance, values) if problem.undecodable else ())
+        return problem.decoder()(instance, values)
+
     with catching_interrupts(), refusals_named(instance, name):
         optimum, run = run_method(instance, "exact", budget), Run(budget.time_limit)
         try:
-            matrix = _matrix(instance, name, run)
-            outcome = milp.solve(instance, matrix.only(set(matrix.families) - {family}), problem.decoder(), run)
+            matrix = matrix_of(instance, name, run, names)
+            outcome = milp.solve(instance, matrix, decode, run)
         except OutOfTime:
             outcome = Outcome()
     facts |= {"reference": optimum.summary(), "model_objective": outcome.details.get("model_objective")}
     if outcome.solution is None:
         return facts | {"feasible": False, "objective": None, "secondary": None, "violations": [], "solution": None}
-    return facts | run_checker(instance, outcome.solution).to_dict() | {"solution": list(outcome.solution)}
+    verdict = run_checker(instance, outcome.solution)
+    if unreadable:  # a rule that the model still keeps then only seems broken, for what the solution leaves out
+        real = (violation for violation in verdict.violations if violation.rule not in matrix.families)
+        verdict = replace(verdict, violations=(*unreadable, *real))
+    return facts | verdict.to_dict() | {"solution": list(outcome.solution)}
 
 
-def _matrix(instance: Instance, method: str, run: Run) -> Matrix:
-    return milp.build(problem_of(instance).formulation(method).load(), instance, run)
+def matrix_of(instance: Instance, method: str, run: Run, dropped: Sequence[str] = ()) -> Matrix:
+    matrix = milp.build(problem_of(instance).formulation(method).load(), instance, run)
+    return matrix.only(set(matrix.families) - set(dropped)) if dropped else matrix
 
 
 def _measured(instance: Instance, method: str, budget: Budget) -> dict[str, Any]:
-    facts: dict[str, Any] = {"rows": None, "columns": None, "lp_bound": None}
-
     built: list[Matrix] = []
 
     def work(run: Run) -> Outcome:
-        built.append(_matrix(instance, method, run))
+        built.append(matrix_of(instance, method, run))
         return milp.solve(instance, built[0], problem_of(instance).decoder(), run)
 
     try:
         result = run_work(instance, method, work, budget, explain=False)
     except UnsuitableError as refusal:
-        return facts | {"status": "refused", "reason": str(refusal)}
-    for matrix in built:
-        bound = solve_level(matrix.relaxed(), Run(budget.time_limit)).bound
-        facts = {
-            "rows": len(matrix.rows),
-            "columns": len(matrix.columns),
-            "lp_bound": bound if bound is not None and np.isfinite(bound) else None,
-        }
+        return UNKNOWN | {"status": "refused", "reason": str(refusal)}
+    facts = size_and_lp_bound(built[0], Run(budget.time_limit)) if built else UNKNOWN
     found = {key: getattr(result, key) for key in ("status", "objective", "bound")}
     return facts | found | {"nodes": result.details.get("nodes"), "seconds": result.seconds}

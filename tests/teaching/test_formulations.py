@@ -62,7 +62,7 @@ def families(problem, method):
 @pytest.mark.parametrize(("problem", "method"), PYOMO_MODELS)
 def test_a_family_changes_some_optimum_unless_it_is_marked_as_redundant_or_as_a_strengthening(problem, method):
     def matters(family, instance):
-        found = explaining.drop(instance, family, Budget(), method)
+        found = explaining.drop(instance, [family], Budget(), method)
         return found["model_objective"] != pytest.approx(found["reference"]["objective"])
 
     for note in families(problem, method):

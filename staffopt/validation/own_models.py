@@ -1,0 +1,133 @@
+"""A user's own formulation: a function from an instance to a Pyomo or PuLP model. It is built in a sandbox."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import closing, suppress
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from staffopt.core import clock
+from staffopt.core.errors import InputError, figure
+from staffopt.core.run import Run, catching_interrupts, interrupted, progress
+from staffopt.instances.base import Instance
+from staffopt.models.variables import Label
+from staffopt.running.result import Result
+from staffopt.running.solving import Budget
+from staffopt.validation.own.functions import Function, InFile, InMemory
+from staffopt.validation.own.method import LOADING_SECONDS, Crash
+from staffopt.validation.own.sandbox import Died, Hung, Sandbox
+
+if TYPE_CHECKING:  # these need HiGHS and SciPy, which a gap without models does not wait for
+    from staffopt.solvers.matrix import Matrix
+    from staffopt.teaching.judging import Judgement
+
+
+class Unbuilt(Exception):
+    """Its arguments are the kind of failure, as for a method, and what happened."""
+
+
+@dataclass(frozen=True)
+class OwnModel:
+    name: str
+    function: Function
+
+    def matrix(self, instance: Instance, budget: Budget, sandbox: Sandbox) -> "Matrix":
+        try:
+            matrix: Matrix = sandbox.call(partial(_built, self.function, instance, budget))
+        except Hung:
+            cause = "interrupted" if interrupted.is_set() else f"killed: no model within {figure(budget.time_limit)} s"
+            raise Unbuilt("timeout", cause) from None
+        except Died as death:
+            raise Unbuilt("crash", f"crashed: its process {death}") from None
+        return matrix
+
+    def judged(self, reference: Result, budget: Budget, sandbox: Sandbox) -> "Judgement":
+        with clock.paused():
+            from staffopt.teaching.judging import Judgement, judged
+
+        try:
+            matrix = self.matrix(reference.instance, budget, sandbox)
+        except Unbuilt as unbuilt:
+            failure, reason = unbuilt.args
+            return Judgement(self.name, "undecided", reason, failure=failure)
+        return judged(self.name, matrix, reference, Run(budget.time_limit, seed=budget.seed))
+
+
+def own_models(models: Any) -> list[OwnModel]:
+    """`models` holds 'file.py:function' or callables; as a dict, its keys name them."""
+    models = [models] if isinstance(models, str) or callable(models) else models
+    found = []
+    for label, model in models.items() if isinstance(models, Mapping) else [(None, model) for model in models]:
+        if callable(model) and not hasattr(model, "component"):  # a Pyomo model is callable too
+            function: Function = InMemory.of(model)
+        elif isinstance(model, str) and (model.endswith(".py") or ".py:" in model):
+            function = InFile.of(model)
+        else:
+            given = repr(model) if isinstance(model, str) else type(model).__name__
+            raise InputError(
+                f"a model is 'file.py:function', or a function that builds one from an instance, not {given}"
+            )
+        found.append(OwnModel(label or function.name, function))
+    return found
+
+
+def judge(
+    models: Sequence[OwnModel], reference: Result, budget: Budget, method: str | None = None
+) -> "tuple[Judgement, ...]":
+    """Each against the reference, and beside our own formulation."""
+    found = []
+    with catching_interrupts(), closing(Sandbox()) as sandbox:
+        for model in models:
+            if show := progress.get():
+                show(model.name, None)
+            found.append(model.judged(reference, budget, sandbox))
+        return beside_ours(found, reference, budget, method)
+
+
+def matrices(models: Sequence[OwnModel], instance: Instance, budget: Budget) -> "Iterator[tuple[str, Matrix]]":
+    """Of those that can be built. `judge` says what is wrong with the others."""
+    with closing(Sandbox()) as sandbox:
+        for model in models:
+            with suppress(Unbuilt):
+                yield model.name, model.matrix(instance, budget, sandbox)
+
+
+def beside_ours(
+    judgements: "Sequence[Judgement]", reference: Result, budget: Budget, method: str | None = None
+) -> "tuple[Judgement, ...]":
+    if not judgements:
+        return ()
+    from staffopt.teaching.explaining import outline
+
+    ours = outline(reference.instance, budget, method) | {"objective": reference.objective}
+    return tuple(replace(judgement, ours=ours) for judgement in judgements)
+
+
+def _built(
+    function: Function, instance: Instance, budget: Budget, scratch: str, allow: Callable[[float], None]
+) -> "Matrix":
+    from staffopt.models import limits
+    from staffopt.solvers.compiling import compile_model
+
+    allow(max(budget.time_limit, LOADING_SECONDS))
+    try:
+        with limits.timed_by(Run()):  # for its quiet: Pyomo would log what the message already says
+            call = function.load(instance, budget, {}, Path(scratch))
+            allow(budget.time_limit + 2)
+            model = call()
+            allow(budget.time_limit + LOADING_SECONDS)
+            matrix = compile_model(model)
+    except Crash as crash:
+        raise Unbuilt("crash", f"crashed: {' '.join(str(crash).split())}") from None
+    except Exception as error:  # what the user built can break Pyomo's own code in any way
+        raise Unbuilt("garbage", str(error)) from None
+    rows, columns = ([_plain(label) for label in labels] for labels in (matrix.rows, matrix.columns))
+    return replace(matrix, rows=rows, columns=columns, fixed={})
+
+
+def _plain(label: Label) -> Label:
+    """An index may be an object of the user's own, which cannot leave their process."""
+    stem, index = label
+    parts = index if isinstance(index, tuple) else (index,)
+    return stem, None if index is None else tuple(part if type(part) is int else str(part) for part in parts)
