@@ -9,6 +9,7 @@ from staffopt.report.cells import number
 from staffopt.report.documents import Block, Line, Table, show, table
 from staffopt.report.terminal import SHOWN_ROWS, headline
 from staffopt.running.result import Result
+from staffopt.validation.own_models import comparison_rows
 
 if TYPE_CHECKING:
     from staffopt.teaching.judging import Judgement
@@ -26,10 +27,8 @@ def comparison(rows: list[dict[str, Any]]) -> Iterator[Block]:
 
 
 def judgements(found: "Sequence[Judgement]") -> Iterator[Block]:
-    columns = ("model", "rows", "columns", "lp_bound", "objective", "verdict")
-    rows = [found[0].ours | {"model": f"ours, {found[0].ours['model']}"}, *(each.to_dict() for each in found)]
     yield BLANK
-    yield from table([{key: row.get(key) for key in columns} for row in rows])
+    yield from table(comparison_rows(found))
     for each in found:
         yield Line(f"{each.model}: {each.verdict}: {each.reason}", _COLOURS.get(each.verdict, "bold red"))
         if each.verdict == "too loose" and each.variables:

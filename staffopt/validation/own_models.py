@@ -104,6 +104,13 @@ def beside_ours(
     return tuple(replace(judgement, ours=ours) for judgement in judgements)
 
 
+def comparison_rows(judgements: "Sequence[Judgement]") -> list[dict[str, Any]]:
+    """Ours, and then each of theirs."""
+    ours = judgements[0].ours | {"model": f"ours, {judgements[0].ours['model']}"}
+    columns = ("model", "rows", "columns", "lp_bound", "objective", "verdict")
+    return [{key: row.get(key) for key in columns} for row in (ours, *(each.to_dict() for each in judgements))]
+
+
 def _built(
     function: Function, instance: Instance, budget: Budget, scratch: str, allow: Callable[[float], None]
 ) -> "Matrix":
