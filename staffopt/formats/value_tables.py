@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from staffopt.core.errors import InputError, quoted
-from staffopt.formats import frames, sheets, tabular
+from staffopt.formats import frames, labels, sheets, tabular
 from staffopt.formats.sheets import Sheet
 from staffopt.formats.tabular import Dialect
 from staffopt.instances import cells
@@ -64,7 +64,8 @@ def _from_sheet(sheet: Sheet) -> RawTable:
 
 
 def _grid_cells(sheet: Sheet) -> Iterator[tuple[int, Any, Any, Any]]:
-    header, side, across = sheets.find_labels(sheet, {"instance", "instances", *LAYOUT.columns[0].aliases})
+    header, side, across = labels.find(sheet, {"instance", "instances", *LAYOUT.columns[0].aliases})
+    across = labels.named_columns(sheet, header, side, across)
     names = [str(name).strip() for name in across.values()]
     if twice := [name for name in names if names.count(name) > 1]:
         raise InputError(f"{sheet.at(header)}: two columns are called {quoted(twice[0])}")
