@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from staffopt.catalog import PROBLEMS, problem_of
 from staffopt.checkers.verdict import Verdict
@@ -16,10 +16,15 @@ from staffopt.running.result import Result, run_checker
 from staffopt.running.solving import TIME_LIMIT, Budget, checked_start, run_generator
 from staffopt.validation.contenders import contenders
 from staffopt.validation.gaps import Gaps, measure
+from staffopt.validation.own_models import own_models
 from staffopt.validation.saved import Saved
 from staffopt.validation.study.planning import plan_study
 from staffopt.validation.study.running import run_study
 from staffopt.validation.study.tables import Study
+
+if TYPE_CHECKING:
+    from staffopt.teaching.certificates.certifying import Certification
+    from staffopt.teaching.certificates.verifying import Verification
 
 
 def solve(
@@ -66,6 +71,7 @@ def gap(
     *,
     commands: Iterable[str] = (),
     solutions: Iterable[Any] = (),
+    models: Any = (),
     cross_check: bool = False,
     reference: Any = None,
     time_limit: float = TIME_LIMIT,
@@ -87,9 +93,8 @@ def gap(
     ]
     with noting() as notes:
         saved = [Saved.of(source).result_for(instance) for source in _each(reference)]
-    gaps = measure(
-        instance, entrants, given, Budget(time_limit, iterations, seed, proof_time_limit), cross_check, saved
-    )
+    budget = Budget(time_limit, iterations, seed, proof_time_limit)
+    gaps = measure(instance, entrants, given, budget, cross_check, saved, own_models(models))
     return replace(gaps, caveats=(*notes, *gaps.caveats))
 
 
@@ -144,6 +149,27 @@ def build_model(instance: Any, method: str | None = None) -> Any:
     from staffopt.running.live import built_model
 
     return built_model(read(instance), method)
+
+
+def certify(
+    instance: Any,
+    path: str | os.PathLike[str],
+    method: str | None = None,
+    *,
+    time_limit: float = TIME_LIMIT,
+    seed: int = 0,
+) -> "Certification":
+    """Write a proof of the optimum of a formulation, by default the tightest, as a .vipr file."""
+    from staffopt.teaching.certificates import certifying
+
+    return certifying.certify(read(instance), Path(path), Budget(time_limit, seed=seed), method)
+
+
+def verify(instance: Any, path: str | os.PathLike[str], *, time_limit: float = 600.0) -> "Verification":
+    """Check a certificate against its instance, in exact arithmetic and without a solver."""
+    from staffopt.teaching.certificates import verifying
+
+    return verifying.verify(read(instance), Path(path), Budget(time_limit).time_limit)
 
 
 def methods() -> dict[str, list[str]]:

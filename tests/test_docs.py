@@ -88,7 +88,7 @@ def test_the_documented_functions_and_attributes_are_the_public_ones():
         assert all(hasattr(instance, attribute) for attribute in re.findall(r"`(\w+)`", row)), problem
 
 
-@pytest.mark.parametrize("name", ["tight-formulation", "measure-your-gap"])
+@pytest.mark.parametrize("name", sorted(path.stem for path in ROOT.glob("docs/notebooks/*.ipynb")))
 def test_a_notebook_is_kept_without_output_and_runs(name, tmp_path):
     notebook = nbformat.read(ROOT / f"docs/notebooks/{name}.ipynb", as_version=4)
     assert not any(cell.get("outputs") for cell in notebook.cells)

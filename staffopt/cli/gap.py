@@ -20,6 +20,10 @@ def gap(
     solutions: Annotated[
         list[Path] | None, typer.Option("--solution", metavar="FILE", help="A solution to judge. Repeatable.")
     ] = None,
+    models: Annotated[
+        list[str] | None,
+        typer.Option("--model", metavar="FILE.py:FUNCTION", help="Your own formulation, to judge. Repeatable."),
+    ] = None,
     cross_check: Annotated[
         bool,
         typer.Option("--cross-check", help="Have Pyomo, PuLP, brute force and SCIP confirm the optimum."),
@@ -38,10 +42,11 @@ def gap(
     """Measure methods and solutions against the optimum, or against a bound."""
     from staffopt.catalog import problem_of
     from staffopt.formats.reading import read, read_solution
-    from staffopt.report import terminal
+    from staffopt.report import lessons, terminal
     from staffopt.running.solving import Budget
     from staffopt.validation.contenders import contenders
     from staffopt.validation.gaps import measure
+    from staffopt.validation.own_models import own_models
     from staffopt.validation.saved import Saved
 
     instance = read(source, **reading)
@@ -50,10 +55,10 @@ def gap(
         (str(path), read_solution(instance, path, reading["encoding"], reading["decimal"])) for path in solutions or ()
     ]
     saved = [Saved.of(path).result_for(instance) for path in references or ()]
-    gaps = measure(
-        instance, entrants, given, Budget(time_limit, iterations, seed, proof_time_limit), cross_check, saved
-    )
+    budget = Budget(time_limit, iterations, seed, proof_time_limit)
+    gaps = measure(instance, entrants, given, budget, cross_check, saved, own_models(models or []))
     if as_json:
         print_json(gaps.to_dict())
     else:
         terminal.show_gaps(gaps)
+        lessons.show_judgements(gaps.models)

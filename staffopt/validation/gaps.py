@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from staffopt.catalog import problem_of
 from staffopt.core.errors import ContradictionError, counted, figure, notices
@@ -17,7 +17,11 @@ from staffopt.running.result import Result, make_result, meets, meets_secondary,
 from staffopt.running.solving import Budget, merit, run_method
 from staffopt.validation.contenders import Contender
 from staffopt.validation.opinions import our_opinions, outside_opinions, set_aside
+from staffopt.validation.own_models import OwnModel, comparison_rows, judge
 from staffopt.validation.specs import assignments
+
+if TYPE_CHECKING:
+    from staffopt.teaching.judging import Judgement
 
 
 @dataclass(frozen=True)
@@ -79,6 +83,7 @@ class Gaps:
     entries: tuple[Entry, ...]
     cross_check: tuple[Result, ...] = ()
     caveats: tuple[str, ...] = ()
+    models: "tuple[Judgement, ...]" = ()
 
     @property
     def notes(self) -> list[str]:
@@ -92,6 +97,7 @@ class Gaps:
             "reference": self.reference.to_dict(),
             "entries": [entry.to_dict() for entry in self.entries],
             "cross_check": [result.summary() for result in self.cross_check],
+            "models": [each.to_dict() for each in self.models],
             "notes": self.notes,
         }
 
@@ -103,7 +109,10 @@ class Gaps:
             for entry in self.entries
         ]
         title = f"{reference.instance.name}: {reference.status} {display.text_of(reference.objective)}"
-        return display.html_block(title, [display.html_table(rows, most=100), *display.html_notes(self.notes)])
+        tables = [
+            display.html_table(each, most=100) for each in (rows, self.models and comparison_rows(self.models)) if each
+        ]
+        return display.html_block(title, tables + display.html_notes(self.notes))
 
 
 def measure(
@@ -113,6 +122,7 @@ def measure(
     budget: Budget,
     cross_check: bool = False,
     saved: Sequence[Result] = (),
+    models: Sequence[OwnModel] = (),
 ) -> Gaps:
     """`exact` runs last, from the best solution so far, unless a saved result or an entrant has done its work."""
     proofs = [result for result in saved if has_a_claim(result)]
@@ -132,7 +142,8 @@ def measure(
     opinions = [*ours, *(_unless_disproved(opinion, reference) for opinion in outside)]
     stated = {entrant.name: entrant.stated(problem_of(instance)) for entrant in entrants}
     entries = tuple(entry_for(result, reference, stated.get(result.method)) for result in results)
-    return Gaps(reference, entries, tuple(opinions), tuple(warn_of_invalid_steps(results)))
+    caveats = tuple(warn_of_invalid_steps(results))
+    return Gaps(reference, entries, tuple(opinions), caveats, judge(models, reference, budget))
 
 
 def warn_of_invalid_steps(results: Sequence[Result]) -> list[str]:
