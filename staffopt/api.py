@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from staffopt.catalog import PROBLEMS, problem_of
+from staffopt.catalog import PROBLEMS, problem_named, problem_of
 from staffopt.checkers.verdict import Verdict
 from staffopt.core.errors import InputError
 from staffopt.core.notes import noting
@@ -14,6 +14,7 @@ from staffopt.formats.reading import read, read_solution
 from staffopt.instances.base import Instance
 from staffopt.running.result import Result, run_checker
 from staffopt.running.solving import TIME_LIMIT, Budget, checked_start, run_generator
+from staffopt.validation import hunting
 from staffopt.validation.contenders import contenders
 from staffopt.validation.gaps import Gaps, measure
 from staffopt.validation.own_models import own_models
@@ -137,6 +138,26 @@ def study(
 
     write_report(done)
     return done
+
+
+def hunt(
+    problem: str,
+    method: Any = None,
+    *,
+    model: Any = None,
+    like: Any = None,
+    tries: int = 3000,
+    time_limit: float = TIME_LIMIT,
+    iterations: int | None = None,
+    seed: int = 0,
+    **parameters: Any,
+) -> Gaps | None:
+    """The gap on a small instance that shows a method, or a function that builds a model, to be wrong. Else None."""
+    methods, models = ([] if given is None else [given] for given in (method, model))
+    quarry = hunting.quarry(problem_named(problem), methods, (), models, parameters)
+    budget, pattern = Budget(time_limit, iterations, seed), None if like is None else read(like)
+    catch = hunting.hunt(problem_named(problem), quarry, budget, tries, pattern).catch
+    return None if catch is None else catch.gaps
 
 
 def generate(problem: str, seed: int = 0, **parameters: Any) -> Instance:

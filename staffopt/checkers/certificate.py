@@ -18,6 +18,7 @@ LARGEST_DENOMINATOR = 20_000  # bits, in any sum along the way
 MOST_HELD = 5_000_000  # rows, coefficients and assumptions in memory at once
 
 Vector = dict[int, Fraction]  # by variable or by row; what is missing is zero
+ZERO = Fraction(0)
 SENSES = {b"G": 1, b"E": 0, b"L": -1}
 _NUMBER = re.compile(rb"([+-]?\d+)(?:/(0*[1-9]\d*)|\.(\d+))?")
 
@@ -36,7 +37,7 @@ class Row(NamedTuple):
         return self.sense * (total - self.side) >= 0 if self.sense else total == self.side
 
     def implies(self, other: "Row") -> bool:
-        if not self.terms and not self.allows(Fraction(0)):
+        if not self.terms and not self.allows(ZERO):
             return True  # an absurdity implies anything
         return self.terms == other.terms and self.sense in (0, other.sense) and other.allows(self.side)
 
@@ -206,13 +207,13 @@ class Certificate:
 
     def _combination(self, multipliers: Vector) -> Row:
         terms: Vector = {}
-        side, directions, assumptions = Fraction(0), set(), set[int]()
+        side, directions, assumptions = ZERO, set(), set[int]()
         for index, multiplier in multipliers.items():
             row = self._earlier(index)
             for variable, coefficient in row.terms.items():
-                terms[variable] = self._sum(terms.get(variable, 0), multiplier, coefficient)
+                terms[variable] = self._sum(terms.get(variable, ZERO), multiplier, coefficient)
             side = self._sum(side, multiplier, row.side)
-            directions.add(row.sense if multiplier > 0 else -row.sense)
+            directions.add(row.sense if multiplier.numerator > 0 else -row.sense)
             assumptions |= row.assumptions
         self._words.require(not directions >= {1, -1}, "a combination adds inequalities of opposite directions")
         return Row({j: value for j, value in terms.items() if value}, sum(directions), side, frozenset(assumptions))
@@ -235,14 +236,14 @@ class Certificate:
         return all(variable in self.integers and value.denominator == 1 for variable, value in terms.items())
 
     def _total(self, terms: Vector, x: Vector) -> Fraction:
-        total = Fraction(0)
+        total = ZERO
         for variable, coefficient in terms.items():
-            total = self._sum(total, coefficient, x.get(variable, 0))
+            total = self._sum(total, coefficient, x.get(variable, ZERO))
         return total
 
-    def _sum(self, total: Fraction | int, factor: Fraction, other: Fraction | int) -> Fraction:
+    def _sum(self, total: Fraction, factor: Fraction, other: Fraction) -> Fraction:
         self._words.watch_the_clock()
-        result = Fraction(total) if not other else total + factor * other
+        result = total + factor * other if other else total
         if result.denominator.bit_length() > LARGEST_DENOMINATOR:
             self._words.require(False, "a sum has too many digits")
         return result

@@ -13,58 +13,59 @@ def hunt(
     like: Annotated[str | None, typer.Option(metavar="INSTANCE", help="Draw just what this instance uses.")] = None,
     methods: options.Methods = None,
     commands: options.Commands = None,
+    models: Annotated[
+        list[str] | None, typer.Option("--model", metavar="FILE.py:FUNCTION", help="Your own formulation.")
+    ] = None,
     tries: Annotated[int, typer.Option(metavar="N", min=1, help="The most instances to try.")] = 3000,
     time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="For the whole hunt.")] = 60.0,
     iterations: options.Iterations = None,
     seed: options.Seed = 0,
     parameters: options.Set = None,
     as_json: options.Json = False,
+    strict: options.Strict = False,
 ) -> None:
-    """Find a small instance on which a method is invalid or not optimal, and save it with its optimum."""
+    """Find a small instance on which a method or a model is wrong, and save it with its optimum."""
     import shlex
 
     from staffopt.catalog import problem_named
-    from staffopt.core.errors import InputError
-    from staffopt.formats import writing
+    from staffopt.formats import files, writing
     from staffopt.formats.reading import read
-    from staffopt.report import terminal
+    from staffopt.report import lessons, terminal
     from staffopt.running.solving import Budget
     from staffopt.validation import hunting
-    from staffopt.validation.contenders import contenders
 
-    entrants = contenders([problem_named(problem)], methods or [], options.assignments(parameters), commands or [])
-    if len(entrants) != 1:
-        raise InputError("hunt takes one --method or one --command")
+    given = {"--method": methods or [], "--command": commands or [], "--model": models or []}
+    quarry = hunting.quarry(problem_named(problem), *given.values(), parameters=options.assignments(parameters))
     writing.require_instance_path(output)
-    found = hunting.hunt(
-        problem_named(problem),
-        entrants[0],
-        Budget(time_limit, iterations, seed),
-        tries,
-        None if like is None else read(like),
-    )
-    facts = {"found": found.catch is not None, "tried": found.tried}
-    if found.catch is None:
+    if like is not None:
+        files.require_distinct(output, like)
+    budget = Budget(time_limit, iterations, seed)
+    tried, catch = hunting.hunt(problem_named(problem), quarry, budget, tries, None if like is None else read(like))
+    facts = {"found": catch is not None, "tried": tried}
+    if catch is None:
+        files.still_there(output)
         if as_json:
             print_json(facts)
         else:
-            terminal.say(f"no fault on {found.tried:,} instances, which proves nothing of others")
+            terminal.say(f"no fault on {tried:,} instances, which proves nothing of others")
         return
-    (entry,), solution = found.catch.entries, output.with_name(f"{output.stem}.solution.json")
-    writing.write(found.catch.reference.instance, output)
-    writing.write(found.catch.reference, solution)
-    its_seed = hunting.seed_of(entry)
+    reference, beside = catch.gaps.reference, output.with_name(f"{output.stem}.solution.json")
+    writing.write(reference.instance, output)
+    if reference.solution is None:
+        files.still_there(beside)
+    else:
+        writing.write(reference, beside)
+    solution = None if reference.solution is None else str(beside)
     if as_json:
-        print_json(
-            facts
-            | {"fault": hunting.fault(entry), "seed": its_seed, "instance": str(output), "solution": str(solution)}
-            | found.catch.to_dict()
-        )
+        saved = {"fault": catch.fault, "seed": catch.seed, "instance": str(output), "solution": solution}
+        print_json(facts | saved | catch.gaps.to_dict())
         return
-    terminal.show_gaps(found.catch)
-    terminal.say(f"\n{hunting.fault(entry)}: saved {output}, and its optimum in {solution}")
-    again = ["staffopt", "gap", str(output), "--command" if commands else "--method", entry.method]
-    again += ["--seed", str(its_seed), *(word for item in parameters or () for word in ("--set", item))]
+    terminal.show_gaps(catch.gaps)
+    lessons.show_judgements(catch.gaps.models)
+    terminal.say(f"\n{catch.fault}: saved {output}" + (f", and its optimum in {solution}" if solution else ""))
+    option, text = next((option, texts[0]) for option, texts in given.items() if texts)
+    again = ["staffopt", "gap", str(output), option, text, "--seed", str(catch.seed)]
+    again += [word for item in parameters or () for word in ("--set", item)]
     if iterations is not None:
         again += ["--iterations", str(iterations)]
     terminal.say(f"to see it again: {shlex.join(again)}")

@@ -1,6 +1,6 @@
 """A user's own formulation: a function from an instance to a Pyomo or PuLP model. It is built in a sandbox."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from functools import partial
@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from staffopt.core import clock
-from staffopt.core.errors import InputError, figure
+from staffopt.core.errors import InputError, figure, quoted, unknown
 from staffopt.core.run import Run, catching_interrupts, interrupted, progress
 from staffopt.instances.base import Instance
 from staffopt.models.variables import Label
@@ -16,7 +16,8 @@ from staffopt.running.result import Result
 from staffopt.running.solving import Budget
 from staffopt.validation.own.functions import Function, InFile, InMemory
 from staffopt.validation.own.method import LOADING_SECONDS, Crash
-from staffopt.validation.own.sandbox import Died, Hung, Sandbox
+from staffopt.validation.own.sandbox import Allow, Died, Hung, Sandbox
+from staffopt.validation.specs import method_spec
 
 if TYPE_CHECKING:  # these need HiGHS and SciPy, which a gap without models does not wait for
     from staffopt.solvers.matrix import Matrix
@@ -31,10 +32,11 @@ class Unbuilt(Exception):
 class OwnModel:
     name: str
     function: Function
+    parameters: Mapping[str, Any]
 
     def matrix(self, instance: Instance, budget: Budget, sandbox: Sandbox) -> "Matrix":
         try:
-            matrix: Matrix = sandbox.call(partial(_built, self.function, instance, budget))
+            matrix: Matrix = sandbox.call(partial(_built, self, instance, budget))
         except Hung:
             cause = "interrupted" if interrupted.is_set() else f"killed: no model within {figure(budget.time_limit)} s"
             raise Unbuilt("timeout", cause) from None
@@ -55,21 +57,25 @@ class OwnModel:
 
 
 def own_models(models: Any) -> list[OwnModel]:
-    """`models` holds 'file.py:function' or callables; as a dict, its keys name them."""
+    """`models` holds callables, or text as `--model` takes it; as a dict, its keys are labels."""
     models = [models] if isinstance(models, str) or callable(models) else models
-    found = []
-    for label, model in models.items() if isinstance(models, Mapping) else [(None, model) for model in models]:
-        if callable(model) and not hasattr(model, "component"):  # a Pyomo model is callable too
-            function: Function = InMemory.of(model)
-        elif isinstance(model, str) and (model.endswith(".py") or ".py:" in model):
-            function = InFile.of(model)
-        else:
-            given = repr(model) if isinstance(model, str) else type(model).__name__
-            raise InputError(
-                f"a model is 'file.py:function', or a function that builds one from an instance, not {given}"
-            )
-        found.append(OwnModel(label or function.name, function))
-    return found
+    labelled = models.items() if isinstance(models, Mapping) else [(None, model) for model in models]
+    return [_own_model(label, model) for label, model in labelled]
+
+
+def _own_model(label: str | None, model: Any) -> OwnModel:
+    if callable(model) and not hasattr(model, "component"):  # a Pyomo model is callable too
+        function: Function = InMemory.of(model)
+        return OwnModel(label or function.name, function, {})
+    spec = method_spec(model) if isinstance(model, str) else None
+    if spec is None or not (spec.method.endswith(".py") or ".py:" in spec.method):
+        given = quoted(model) if spec else type(model).__name__
+        raise InputError(f"a model is 'file.py:function', or a function that builds one from an instance, not {given}")
+    function = InFile.of(spec.method)
+    for parameter in spec.parameters:
+        if not function.accepts(parameter):
+            raise InputError(f"{spec.method}: {unknown('parameter', parameter, function.arguments[1:])}")
+    return OwnModel(label or spec.label or model.strip(), function, spec.parameters)
 
 
 def judge(
@@ -111,16 +117,14 @@ def comparison_rows(judgements: "Sequence[Judgement]") -> list[dict[str, Any]]:
     return [{key: row.get(key) for key in columns} for row in (ours, *(each.to_dict() for each in judgements))]
 
 
-def _built(
-    function: Function, instance: Instance, budget: Budget, scratch: str, allow: Callable[[float], None]
-) -> "Matrix":
+def _built(own: OwnModel, instance: Instance, budget: Budget, scratch: str, allow: Allow) -> "Matrix":
     from staffopt.models import limits
     from staffopt.solvers.compiling import compile_model
 
     allow(max(budget.time_limit, LOADING_SECONDS))
     try:
         with limits.timed_by(Run()):  # for its quiet: Pyomo would log what the message already says
-            call = function.load(instance, budget, {}, Path(scratch))
+            call = own.function.load(instance, budget, own.parameters, Path(scratch))
             allow(budget.time_limit + 2)
             model = call()
             allow(budget.time_limit + LOADING_SECONDS)
