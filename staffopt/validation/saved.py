@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from staffopt.core.errors import ContradictionError, InputError, figure, listed, notices
+from staffopt.core.errors import ContradictionError, InputError, figure, listed
 from staffopt.core.notes import note
 from staffopt.formats import files, json_files, text
 from staffopt.formats.reading import read_solution
@@ -64,7 +64,7 @@ class Saved:
         if result.status != self.document["status"]:
             note(f"{self.source}: it says {self.document['status']}, but what it holds is {result.status}")
         if seal["release"] != seals.release():
-            notices.warning("a saved bound was proved by another release of staffopt, and is used as it stands")
+            note("a saved bound was proved by another release of staffopt, and is used as it stands")
         return result if result.solution is not None else replace(result, reason=f"as saved in {self.source}")
 
     def _require_of(self, instance: Instance) -> None:

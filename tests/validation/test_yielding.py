@@ -100,6 +100,14 @@ def test_at_the_time_limit_an_endless_or_a_stuck_one_keeps_what_it_had(run, paus
     assert (result.objective, result.failure, result.reason, result.seconds) == (10, None, None, 0.5)
 
 
+def test_one_that_is_killed_after_an_invalid_solution_is_told_what_was_wrong(run):
+    def stuck(instance, invalid=INVALID):
+        yield invalid
+        time.sleep(999)
+
+    assert run(stuck, time_limit=0.3).failure == "invalid"
+
+
 def test_a_routing_heuristic_yields_plain_lists(run):
     result = run(lambda _: iter([[[1], [2], [3]], [["boiler", "fuse"], ["tap"]]]), instance=CALLS)
     assert curve(result) == [10 + 50 + 20 + 20 + 2 + 50, 20 + 50 + 2 + 20]

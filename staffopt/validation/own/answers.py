@@ -27,11 +27,10 @@ class Attempt(NamedTuple):
 
 
 class Step(NamedTuple):
-    """One answer of a stream. An invalid one has no rows."""
+    """One answer of a stream, with its objective if it is valid."""
 
-    seconds: float
-    rows: list[dict[str, Any]] | None = None
-    objective: float | None = None
+    attempt: Attempt
+    objective: float | None
 
 
 def with_grace(time_limit: float) -> float:
@@ -41,33 +40,25 @@ def with_grace(time_limit: float) -> float:
 
 def attempt_of(instance: Instance, answer: Any, seconds: float, allow: Allow) -> Attempt:
     allow(READING_SECONDS)
-    try:
-        solution = _solution(instance, answer)
-    except InputError as error:
-        return Attempt(None, seconds, "garbage", f"not a solution: {error}")
-    return Attempt(None if solution is None else list(solution), seconds)
+    return _read(instance, answer, seconds)[0]
 
 
 def followed(instance: Instance, stream: Stream, started: float, time_limit: float, allow: Allow) -> Attempt:
-    """Report each answer at once, as the process may be killed next. A late one counts only if it is the first valid.
-
-    Without any valid answer, the attempt is the last, so that the user learns what is wrong with it.
-    """
-    has_valid, last, seen = False, None, None
+    """Report each answer at once, as the process may be killed next. A late one counts only as the first valid."""
+    has_valid, seen = False, None
     with closing(stream):
         for answers in stream:
-            seconds, last = clock.now() - started, answers[-1]
-            if has_valid and seconds > time_limit:
-                return Attempt(None, time_limit)
-            if seen != (seen := _snapshot(answers)):
+            is_late = (seconds := clock.now() - started) > time_limit
+            if not (is_late and has_valid) and seen != (seen := _snapshot(answers)):
+                allow(READING_SECONDS)
                 for step in _steps(instance, answers, seconds):
-                    has_valid |= step.rows is not None
-                    allow((time_limit if has_valid else with_grace(time_limit)) - seconds, step)
-            if seconds > time_limit:
+                    has_valid |= step.objective is not None
+                    allow(READING_SECONDS, step)
+                if not is_late:
+                    allow((time_limit if has_valid else with_grace(time_limit)) - (clock.now() - started))
+            if is_late:
                 break
-        else:
-            seconds = min(clock.now() - started, time_limit)
-    return Attempt(None, seconds) if has_valid else attempt_of(instance, last, seconds, allow)
+    return Attempt(None, clock.now() - started)
 
 
 def _snapshot(answers: Sequence[Any]) -> object:
@@ -80,22 +71,23 @@ def _snapshot(answers: Sequence[Any]) -> object:
 
 def _steps(instance: Instance, answers: Sequence[Any], seconds: float) -> list[Step]:
     steps, valid = [], 0
-    for answer in reversed(answers):
-        try:
-            solution = _solution(instance, answer)
-        except InputError:
-            steps.append(Step(seconds))
-            continue
-        if solution is not None:
-            verdict = run_checker(instance, solution)
-            steps.append(Step(seconds, list(solution), verdict.objective) if verdict.feasible else Step(seconds))
-            if (valid := valid + verdict.feasible) == MOST_AT_ONCE:
-                break
+    for answer in (answer for answer in reversed(answers) if answer is not None):
+        attempt, solution = _read(instance, answer, seconds)
+        verdict = None if solution is None else run_checker(instance, solution)
+        steps.append(Step(attempt, verdict.objective if verdict and verdict.feasible else None))
+        if (valid := valid + (steps[-1].objective is not None)) == MOST_AT_ONCE:
+            break
     return steps[::-1]
 
 
-def _solution(instance: Instance, answer: Any) -> Solution | None:
-    answer = getattr(answer, "solution", answer)
-    if isinstance(answer, str):
-        return solution_from_text(instance, answer, "its output")
-    return None if answer is None else read_solution(instance, answer)
+def _read(instance: Instance, answer: Any, seconds: float) -> tuple[Attempt, Solution | None]:
+    if (answer := getattr(answer, "solution", answer)) is None:
+        return Attempt(None, seconds), None
+    try:
+        if isinstance(answer, str):
+            solution = solution_from_text(instance, answer, "its output")
+        else:
+            solution = read_solution(instance, answer)
+    except InputError as error:
+        return Attempt(None, seconds, "garbage", f"not a solution: {error}"), None
+    return Attempt(list(solution), seconds), solution

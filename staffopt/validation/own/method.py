@@ -61,13 +61,15 @@ class OwnMethod(ABC):
             attempt = Attempt(None, time.monotonic() - started, "crash", f"crashed: its process {death}")
         except Exception as error:
             attempt = Attempt(None, 0.0, "crash", f"could not be sent to its own process: {error}")
-        if heard.last_valid is not None:
-            return heard.result(instance, attempt, budget)
+        attempt = heard.standing(attempt, budget.time_limit)
         if attempt.failure:
             return failed(instance, self.name, attempt.failure, attempt.message, attempt.seconds, budget.seed)
         solution = None if attempt.rows is None else read_solution(instance, attempt.rows)
-        result = make_result(instance, self.name, Outcome(solution), attempt.seconds, budget.seed)
-        return replace(result, reason="returned no solution") if solution is None else result
+        outcome = Outcome(solution, details=heard.details)
+        result = make_result(instance, self.name, outcome, attempt.seconds, budget.seed, heard.trace)
+        return replace(
+            result, reason="returned no solution" if solution is None else result.reason or attempt.message or None
+        )
 
     def place_files(self, scratch: Path) -> dict[str, str]:
         """Where each file is now: at home, or on another machine in the scratch folder."""
@@ -88,29 +90,32 @@ class _Heard:
 
     name: str
     trace: list[Point] = field(default_factory=list)
-    last_valid: Step | None = None
+    last: Attempt | None = None  # the last valid one, once there is any
     invalid: int = 0
 
     def hear(self, step: Step) -> None:
-        if step.rows is None:
+        if step.objective is None:
             self.invalid += 1
+            self.last = self.last if self.trace else step.attempt
             return
-        self.last_valid = step
-        self.trace.append(Point(step.seconds, step.objective, None))
+        self.last = step.attempt
+        self.trace.append(Point(step.attempt.seconds, step.objective, None))
         if show := progress.get():
             show(self.name, self.trace[-1])
 
-    def result(self, instance: Instance, ending: Attempt, budget: Budget) -> Result:
-        """The last valid solution stands, however the run ended."""
-        assert self.last_valid is not None
-        seconds = max(self.last_valid.seconds, min(ending.seconds, budget.time_limit))
-        details = {"invalid_solutions": self.invalid, "interrupted": interrupted.is_set()}
-        outcome = Outcome(
-            read_solution(instance, self.last_valid.rows), details={k: v for k, v in details.items() if v}
-        )
-        result = make_result(instance, self.name, outcome, seconds, budget.seed, self.trace)
-        crash = f"{ending.message}; its last valid solution stands" if ending.failure == "crash" else None
-        return replace(result, reason=crash)
+    def standing(self, ending: Attempt, time_limit: float) -> Attempt:
+        """A valid solution stands however the run ended. An invalid one says more than that time ran out."""
+        if self.last is None or (ending.failure == "crash" and not self.trace):
+            return ending
+        seconds = max(self.last.seconds, min(ending.seconds, time_limit))
+        if ending.failure == "crash":
+            return Attempt(self.last.rows, seconds, message=f"{ending.message}; its last valid solution stands")
+        return self.last._replace(seconds=seconds)
+
+    @property
+    def details(self) -> dict[str, Any]:
+        facts = {"invalid_solutions": self.invalid, "interrupted": interrupted.is_set()}
+        return {key: value for key, value in facts.items() if value and self.trace}
 
 
 def _attempt(
