@@ -1,11 +1,13 @@
 """LaTeX in which users' text stays text."""
 
 import re
+import textwrap
 import unicodedata
 
 from staffopt.report.cells import Rows, heading, is_numeric, shown, used_columns
 
-ROWS_A_PAGE = 55
+LINES_A_PAGE = 55
+LONGEST_CELL, LONGEST_HEADING = 26, 9  # characters on one line
 _ESCAPES = str.maketrans(
     {char: f"\\{char}" for char in "&%$#_{}"}
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
@@ -30,21 +32,49 @@ def _for_pdflatex(match: re.Match[str]) -> str:
     return rf"{{\ifdefined\Umathchar {letter}\else {code}\fi}}" if letter.isprintable() else code
 
 
+def stacked(text: str, width: int, anchor: str = "t", side: str = "l") -> str:
+    """A cell of as many lines as it needs at so many characters each."""
+    lines = [escape(line) for line in textwrap.wrap(text, width)]
+    if len(lines) < 2:
+        return "".join(lines)
+    return rf"\begin{{tabular}}[{anchor}]{{@{{}}{side}@{{}}}}" + r"\\".join(lines) + r"\end{tabular}"
+
+
+def label_of(name: str) -> str:
+    return "tab:" + (re.sub("[^A-Za-z0-9]+", "-", name).strip("-") or "study")
+
+
 def table(rows: Rows, caption: str, label: str) -> str:
-    """It needs no package, and so a long one is several."""
+    """It needs no package, and so a long one is several. A wide one reaches into both margins."""
     columns = used_columns(rows)
     alignment = "".join("r" if is_numeric(rows, column) else "l" for column in columns)
-    header = " & ".join(rf"\shortstack{{{_word_by_word(heading(column))}}}" for column in columns) + r" \\"
-    body = [" & ".join(escape(shown(column, row.get(column))) for column in columns) + r" \\" for row in rows]
+    header = " & ".join(
+        stacked(heading(c), LONGEST_HEADING, "b", side) for c, side in zip(columns, alignment, strict=True)
+    )
     lines = []
-    for first in range(0, len(body), ROWS_A_PAGE):
-        lines += [r"\clearpage"] * bool(first)  # LaTeX can hold only so many tables back
-        lines += [r"\begin{table}", r"\centering\scriptsize\setlength{\tabcolsep}{3pt}"]
-        lines += [rf"\caption{{{escape(caption)}" + (", continued}" if first else rf"}}\label{{tab:{label}}}")]
-        lines += [rf"\begin{{tabular}}{{{alignment}}}", r"\hline", header, r"\hline"]
-        lines += [*body[first : first + ROWS_A_PAGE], r"\hline", r"\end{tabular}", r"\end{table}"]
+    for number, page in enumerate(_pages([[shown(column, row.get(column)) for column in columns] for row in rows])):
+        lines += [r"\clearpage"] * bool(number)  # LaTeX can hold only so many tables back
+        lines += [r"\begin{table}", r"\scriptsize\setlength{\tabcolsep}{2.5pt}"]
+        lines += [rf"\caption{{{escape(caption)}" + (", continued}" if number else rf"}}\label{{{label}}}")]
+        lines += [
+            rf"\smallskip\makebox[\linewidth]{{\begin{{tabular}}{{{alignment}}}",
+            r"\hline",
+            header + r" \\",
+            r"\hline",
+        ]
+        lines += [" & ".join(stacked(cell, LONGEST_CELL) for cell in row) + r" \\" for row in page]
+        lines += [r"\hline", r"\end{tabular}}", r"\end{table}"]
     return "\n".join([*lines, ""])
 
 
-def _word_by_word(text: str) -> str:
-    return r"\\".join(rf"\strut {escape(word)}" for word in text.split())
+def _pages(rows: list[list[str]]) -> list[list[list[str]]]:
+    pages: list[list[list[str]]] = []
+    room = 0
+    for row in rows:
+        height = max(len(textwrap.wrap(cell, LONGEST_CELL)) for cell in row)
+        if height > room:
+            pages.append([])
+            room = LINES_A_PAGE
+        pages[-1].append(row)
+        room -= height
+    return pages

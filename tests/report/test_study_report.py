@@ -35,7 +35,7 @@ def folder(tmp_path_factory):
         "uniform": "uniform",
         SCRIPT: lambda _: [],
         "=1+1": lambda _: 1 / 0,
-        "a_b%": lambda _: [],
+        "a_b%" + "_and_a_very_long_name" * 5: lambda _: [],
     }
     staffopt.study(instances, methods, folder, runs=2)
     return folder
@@ -47,15 +47,17 @@ def no_pictures(monkeypatch):
     return monkeypatch
 
 
-def test_chromium_shows_every_picture_offline_and_runs_no_name(folder, tmp_path):
+def test_chromium_shows_every_picture_and_whole_tables_offline_and_runs_no_name(folder, tmp_path):
     browser = shutil.which("chromium") or shutil.which("chromium-browser") or pytest.skip("needs Chromium on the PATH")
     page = (folder / "report.html").read_text("utf-8")
     assert not re.search(r"""(src|href)=["'](?!data:|#)""", page)
     # Without the page's own policy against scripts, so that escaping alone is on trial
     count = "[...document.images].filter(image => !image.naturalWidth).length"
-    probe = f"<script>onload = () => document.body.dataset.broken = {count}</script>"
+    cut = "[...document.querySelectorAll('table')].filter(t => t.getBoundingClientRect().right > 1300 - 15).length"
+    opened = "document.querySelectorAll('details').forEach(each => each.open = true)"
+    probe = f"<script>onload = () => {{ {opened}; document.body.dataset.broken = [{count}, {cut}] }}</script>"
     (tmp_path / "probe.html").write_text(re.sub(r"<meta http-equiv[^>]*>", probe, page), "utf-8")
-    flags = "headless disable-gpu disable-quic no-first-run dump-dom"
+    flags = "headless disable-gpu disable-quic no-first-run dump-dom window-size=1300,900"
     flags += " disable-background-networking disable-component-update disable-sync"
     flags += " no-sandbox" * (hasattr(os, "geteuid") and os.geteuid() == 0)
     command = [
@@ -65,10 +67,23 @@ def test_chromium_shows_every_picture_offline_and_runs_no_name(folder, tmp_path)
         (tmp_path / "probe.html").as_uri(),
     ]
     dom = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=120, check=True).stdout
-    assert 'data-broken="0"' in dom
+    assert 'data-broken="0,0"' in dom
     assert (dom.count("<img"), dom.count("<script")) == (6, 1)
     assert "<td>&lt;script&gt;document.title='owned'&lt;/script&gt;</td>" in dom
     assert "ZeroDivisionError" in dom
+
+
+def test_each_picture_is_also_a_pdf_file(folder):
+    named = re.findall(r"figure-[\w-]+\.pdf", (folder / "report.html").read_text("utf-8"))
+    assert (len(named), sorted(named)) == (6, sorted(path.name for path in folder.glob("*.pdf")))
+    assert all((folder / name).read_bytes().startswith(b"%PDF") for name in named)
+
+
+def test_a_figure_of_an_earlier_report_goes_and_the_users_own_stays(tmp_path, no_pictures):
+    for name in ("figure-solution-6.pdf", "figure-mine.pdf"):
+        (tmp_path / name).touch()
+    report.write_report(replace(study_of({"a": [None], "b": [1]}), folder=tmp_path))
+    assert [(tmp_path / f"figure-{name}.pdf").exists() for name in ("solution-6", "mine")] == [False, True]
 
 
 def test_no_cell_of_a_spreadsheet_is_a_formula(folder):

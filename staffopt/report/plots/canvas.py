@@ -91,7 +91,7 @@ def height_for(rows: int) -> float:
 
 def room_for(names: Sequence[str]) -> float:
     """The inches that these take beside an axis."""
-    return 0.065 * min(LONGEST_LABEL, max((len(name) for name in names[:MOST_LABELS]), default=0))
+    return 0.065 * max((len(name) for name in names[:MOST_LABELS] if len(name) <= LONGEST_LABEL), default=3)
 
 
 def pale_blues() -> Any:

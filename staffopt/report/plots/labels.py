@@ -1,23 +1,28 @@
-"""Names in a picture: cut only while they stay distinct, else numbered with a key, and never overprinted."""
+"""Names in a picture: each in full or as a number with a key, and none printed over another."""
 
 import math
 import textwrap
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
-from matplotlib import font_manager
+from matplotlib import font_manager, rcParams
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 from matplotlib.transforms import Bbox
 
-KEY_ROWS, KEY_WIDTH, KEY_SIZE = 50, 48, 7.5  # lines a column, characters a line, and points
+KEY_ROWS, KEY_WIDTH, KEY_SIZE = 50, 64, 7.5  # lines a column, characters a line, and points
+MARGIN = 0.14  # inches at the left, in which to say that names are missing
 RINGS = (3, 9, 17, 27, 39, 53)  # how far from its point a label may stand, in points
-DIRECTIONS = ((1, 1), (0, 1), (-1, 1), (1, 0), (-1, 0), (1, -1), (0, -1), (-1, -1))
+ABOVE = ((0, 1), (1, 1), (-1, 1))
+AROUND = ((1, 1), (0, 1), (-1, 1), (1, 0), (-1, 0), (1, -1), (0, -1), (-1, -1))
+_BACKING = {"boxstyle": "square,pad=0", "facecolor": "white", "linewidth": 0, "alpha": 0.7}
 
 
 class Pin(NamedTuple):
@@ -26,6 +31,7 @@ class Pin(NamedTuple):
     text: str
     size: float
     room: float  # the width of the bar that it names, in the data's units; 0 for a point
+    directions: Sequence[tuple[int, int]]
 
 
 @dataclass
@@ -37,30 +43,37 @@ class Labels:
 
 
 def tags(figure: Figure, names: Sequence[str], most: int) -> list[str]:
-    """What to print for each name, in at most so many characters. Different names get different tags."""
+    """What to print for each: the name in full if it has at most so many characters, or else its number in the key."""
     plain = {name: legible(name) for name in names}
-    for head in (most // 2, most - 1, 0):
-        cut = {name: _cut(text, most, head) for name, text in plain.items()}
-        # A small part of a name may tell it from the others, but no longer says what it is.
-        if len(set(cut.values())) == len(cut) and max(map(len, plain.values()), default=0) <= 1.5 * most:
-            return [cut[name] for name in names]
-    key = _of(figure).key
-    return [key.setdefault(name, f"#{len(key) + 1}") for name in names]
+    uses, key = Counter(plain.values()), _of(figure).key
+    fitting = {name: text for name, text in plain.items() if len(text) <= most and uses[text] == 1}
+    return [fitting.get(name) or key.setdefault(name, f"#{len(key) + 1}") for name in names]
 
 
 def short(name: str, most: int) -> str:
-    """For a name that stands alone."""
-    return _cut(legible(name), most, most // 2)
+    """For a name that stands alone. Its end is kept, where a number or a version tends to be."""
+    text = legible(name)
+    return text if len(text) <= most else f"{text[: most // 2]}…{text[1 - most // 2 :]}"
 
 
 def legible(name: str) -> str:
     """On one line, and with the code of each letter that the font lacks, as all those would be the same empty box."""
-    return "".join(char if ord(char) in _letters() else f"<{ord(char):04X}>" for char in " ".join(name.split()))
+    letters = _letters(tuple(rcParams["font.family"]))
+    return "".join(char if ord(char) in letters else f"<{ord(char):04X}>" for char in " ".join(name.split()))
 
 
-def pin(axes: Axes, point: Sequence[Any], text: str, size: float = 7, room: float = 0) -> None:
+def pin(
+    axes: Axes,
+    point: Sequence[Any],
+    text: str,
+    size: float = 7,
+    room: float = 0,
+    directions: Sequence[tuple[int, int]] = AROUND,
+) -> None:
     """Write it beside the point, or inside a bar that is centred there, wherever there is space."""
-    _of(axes.get_figure(root=True)).pins.append(Pin(axes, (float(point[0]), float(point[1])), text, size, room))
+    _of(axes.get_figure(root=True)).pins.append(
+        Pin(axes, (float(point[0]), float(point[1])), text, size, room, directions)
+    )
 
 
 def finish(figure: Figure) -> None:
@@ -69,15 +82,18 @@ def finish(figure: Figure) -> None:
     renderer = FigureCanvasAgg(figure).get_renderer()
     if waiting.key:
         _add_key(figure, waiting.key, renderer)
-    if (engine := figure.get_layout_engine()) is not None:
-        engine.execute(figure)
+    margin = MARGIN / figure.get_figwidth() if waiting.pins else 0
+    layout = ConstrainedLayoutEngine(rect=(margin, 0, 1 - margin, 1))
+    for _ in range(1 + bool(waiting.key)):  # beside a key, one pass leaves axes of a fixed shape too wide
+        layout.execute(figure)
     figure.set_layout_engine("none")
     homeless = 0
     for axes in dict.fromkeys(each.axes for each in waiting.pins):
         axes.apply_aspect()
         homeless += _place(axes, [each for each in waiting.pins if each.axes is axes], renderer)
     if homeless:
-        figure.text(0.005, 0.005, f"No room for {homeless} of {len(waiting.pins)} names", fontsize=7, color="0.4")
+        apology = f"No room for {homeless} of {len(waiting.pins)} names"
+        figure.text(margin / 2, 0.02, apology, rotation=90, ha="center", fontsize=7, color="0.4")
 
 
 def _of(figure: Any) -> Labels:
@@ -85,12 +101,9 @@ def _of(figure: Any) -> Labels:
 
 
 @cache
-def _letters() -> frozenset[int]:
-    return frozenset(font_manager.get_font(font_manager.findfont(font_manager.FontProperties())).get_charmap())
-
-
-def _cut(text: str, most: int, head: int) -> str:
-    return text if len(text) <= most else f"{text[:head].rstrip()}…{text[len(text) - (most - 1 - head) :].lstrip()}"
+def _letters(families: tuple[str, ...]) -> frozenset[int]:
+    fonts = (font_manager.findfont(font_manager.FontProperties(family=[family])) for family in families)
+    return frozenset(code for font in fonts for code in font_manager.get_font(font).get_charmap())
 
 
 def _add_key(figure: Figure, key: dict[str, str], renderer: Any) -> None:
@@ -125,22 +138,22 @@ def _place(axes: Axes, pins: Sequence[Pin], renderer: Any) -> int:
         )
         inside = axes.transData.transform([each.point[0] + each.room / 2, each.point[1]])[0] - at[0] >= half[0] + 1
         others = np.array(taken).reshape(-1, 4)
-        for ring, offset in _spots(half, scale, inside):
+        for ring, offset in _spots(half, scale, inside, each.directions):
             low, high = at + offset - half - 1, at + offset + half + 1
             if _within(frame, low, high) and not ((low < others[:, 2:]) & (high > others[:, :2])).all(axis=1).any():
                 taken.append(np.concatenate([low, high]))
-                _write(each, offset / scale, with_line=ring > RINGS[0])
+                _write(each, offset / scale, with_line=ring > (0 if each.room else RINGS[0]))
                 break
         else:
             homeless += 1
     return homeless
 
 
-def _spots(half: Any, scale: float, inside: bool) -> Iterator[tuple[float, Any]]:
+def _spots(half: Any, scale: float, inside: bool, directions: Sequence[tuple[int, int]]) -> Iterator[tuple[float, Any]]:
     if inside:
         yield 0, np.zeros(2)
     for ring in RINGS:
-        for direction in map(np.array, DIRECTIONS):
+        for direction in map(np.array, directions):
             yield ring, direction * (half + (ring + 0.1) * scale / (1 if ring == RINGS[0] else np.hypot(*direction)))
 
 
@@ -159,11 +172,6 @@ def _write(each: Pin, offset: Any, with_line: bool) -> None:
         va="center",
         fontsize=each.size,
         arrowprops=line,
-        bbox={
-            "boxstyle": "square,pad=0",
-            "facecolor": "none" if each.room else "white",
-            "linewidth": 0,
-            "alpha": 0 if each.room else 0.7,
-        },
+        bbox=None if each.room else _BACKING,
         zorder=5,
     )

@@ -74,7 +74,7 @@ def _tags(figure: Figure, instance: Routing, days: Sequence[Day]) -> dict[int, s
     """By site, the same on the map and in the day. The more tasks there are, the less room each name has."""
     tasks, names = len(instance.tasks), instance.geography.names
     tags: dict[int, str] = {}
-    for sites, most in ((range(1, tasks + 1), 18 if tasks <= FEW_TASKS else 5), (_places(days), 18)):
+    for sites, most in ((range(1, tasks + 1), min(20, max(4, 200 // (tasks or 1)))), (_places(days), 20)):
         if len(sites) <= MOST_NAMED:
             tags |= zip(sites, labels.tags(figure, [names[site] for site in sites], most), strict=True)
     return tags
@@ -136,7 +136,7 @@ def _one_day(axes: Axes, instance: Routing, row: int, day: Day, tags: Mapping[in
     axes.plot([instance.open[nodes], instance.close[nodes]], [heights, heights], "|", color="0.3", markersize=2)
     for node, (begins, lasts) in zip(nodes, services, strict=True):
         if node in tags and (len(instance.tasks) <= FEW_TASKS or not _has_map(instance)):
-            labels.pin(axes, (begins + lasts / 2, row - 0.14), tags[node])
+            labels.pin(axes, (begins + lasts / 2, row - 0.14), tags[node], directions=labels.ABOVE)
 
 
 def _has_map(instance: Routing) -> bool:

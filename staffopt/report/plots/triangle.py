@@ -8,7 +8,7 @@ from staffopt.core.errors import counted
 from staffopt.report.plots import canvas, labels
 from staffopt.validation.icra import CONSONANCE_LIMITS, NO_INFORMATION, TOO_MANY_TIES, Agreement
 
-MOST_NAMED = 10
+MOST_IN_A_LEGEND, MOST_NUMBERED = 10, 45
 MARKERS = "osD^v"
 
 
@@ -24,8 +24,11 @@ def triangle(agreement: Agreement) -> Figure:
         axes.vlines(CONSONANCE_LIMITS, 0, [1 - mu for mu in CONSONANCE_LIMITS], color="0.6", linestyle=":", linewidth=1)
         for at, words in ((0.125, "negative\nconsonance"), (0.5, "dissonance"), (0.84, "positive")):
             axes.text(at, 0.02, words, ha="center", color="0.45", fontsize=8)
-        if len(pairs) > MOST_NAMED:
+        if len(pairs) > MOST_IN_A_LEGEND:
             axes.plot([pair["mu"] for pair in pairs], [pair["nu"] for pair in pairs], ".", color=canvas.COLOURS[0])
+            names = [f"{pair['criterion']} – {pair['with']}" for pair in pairs] if len(pairs) <= MOST_NUMBERED else []
+            for pair, number in zip(pairs, labels.tags(figure, names, most=0), strict=False):
+                labels.pin(axes, (pair["mu"], pair["nu"]), number)
         elif pairs:
             marks = [
                 axes.plot(

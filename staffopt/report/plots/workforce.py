@@ -27,7 +27,7 @@ def draw(figure: Figure, instance: Workforce, solution: Solution) -> None:
                 rows[part], hours[part], left=starts[part], color=canvas.COLOURS[colour], edgecolor="white", label=label
             )
     if len(jobs) <= MOST_NAMED:
-        tags = labels.tags(figure, [instance.jobs[job] for job in jobs], 14)
+        tags = labels.tags(figure, [instance.jobs[job] for job in jobs], 16)
         for stint in np.argsort(-hours):  # those that fit their bars come first
             middle = starts[stint] + hours[stint] / 2, rows[stint]
             labels.pin(axes, middle, f"{tags[stint]}: {hours[stint]:.4g}", room=hours[stint])

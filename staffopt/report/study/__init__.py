@@ -20,7 +20,7 @@ from staffopt.validation.study.tables import Row, Study
 
 MOST_PICTURES = 6
 REPORT = "report.html"
-WIDTH, PADDING = 140, 2  # of a table on the page, in characters
+WIDTH, PADDING = 146, 2  # of a table on the page, in characters
 CAPTIONS = {
     "methods": "Each method over all instances",
     "references": "The reference for each instance",
@@ -50,15 +50,17 @@ def write_report(study: Study) -> None:
         "icra": [{"measure": key} | pair for key, found in agreements.items() for pair in found.pairs()],
         "runs": study.by_run(),
     }
-    compared = comparison.comparison(study)
+    compared, label = comparison.comparison(study), latex.label_of(study.folder.resolve().name)
     contents = {f"{name}.csv": _csv(rows) for name, rows in tables.items()}
     contents["comparison.csv"] = csv_files.to_bytes(compared.rows())
-    contents["comparison.tex"] = typesetting.typeset(compared).encode()
-    typeset = [latex.table(tables[name], caption, name) for name, caption in CAPTIONS.items() if tables[name]]
+    contents["comparison.tex"] = typesetting.typeset(compared, label).encode()
+    typeset = [
+        latex.table(tables[name], caption, f"{label}-{name}") for name, caption in CAPTIONS.items() if tables[name]
+    ]
     contents["tables.tex"] = "\n".join(typeset).encode()
 
     solved = [name for name, gaps in study.gaps.items() if gaps.reference.solution is not None]
-    shown_instances = solved[:: -(-len(solved) // MOST_PICTURES) or 1]  # spread out, as neighbours tend to be alike
+    shown_instances = _spread(solved, MOST_PICTURES)
     drawn = {f"icra-{key}": triangle.triangle(found) for key, found in agreements.items()}
     drawn |= {f"solution-{n}": plots.plot(study.gaps[name].reference) for n, name in enumerate(shown_instances, 1)}
     if any(entry.feasible for method in study.methods for entry in study.entries(method)):
@@ -95,6 +97,11 @@ def claim_rows(study: Study) -> list[Row]:
         | {"verdict": "impossible" if claim.impossible else "unchecked"}
         for claim in study.claims
     ]
+
+
+def _spread(names: list[str], most: int) -> list[str]:
+    """Evenly, as neighbours tend to be alike."""
+    return names if len(names) <= most else [names[index * len(names) // most] for index in range(most)]
 
 
 def _write(folder: Path, contents: Mapping[str, bytes]) -> None:

@@ -14,7 +14,7 @@ from staffopt.validation.specs import assignments
 from staffopt.validation.study.tables import Study
 
 MARKS = {"proved": "*", "impossible": "‡"}
-LONGEST_NAME = 28  # characters on one line
+LONGEST_NAME, LONGEST_HEADING = 28, 7  # characters on one line
 NO_VALUE = "–"
 Values = dict[str, float | None]  # by instance
 
@@ -40,7 +40,7 @@ class Column(NamedTuple):
 
     @property
     def width(self) -> int:
-        return max(*map(len, self.heading.split()), *(len(cell.text) + bool(self.mark) for cell in self.cells))
+        return max(min(len(self.heading), LONGEST_HEADING), *(len(cell.text) + bool(self.mark) for cell in self.cells))
 
 
 class Block(NamedTuple):

@@ -40,7 +40,11 @@ def _of_methods(study: Study, across: Sequence[Row]) -> Iterator[str]:
     means = {method: fmean(fmean(study.values(name, method, "gap")) for name in common) for method in methods}
     first, *others = sorted(methods, key=means.__getitem__)
     leaders = [method for method in methods if percent(means[method]) == percent(means[first])]
-    where = f"On the {counted(len(common), 'instance')} solved by all, the" if len(common) < len(study.gaps) else "The"
+    where = (
+        f"Over the {counted(len(common), 'instance')} solved by all, the"
+        if len(common) < len(study.gaps)
+        else "Over the instances, the"
+    )
     rest = [f"{method} has {percent(means[method])}" for method in others if method not in leaders]
     if others:
         lead = f"{where} lowest mean gap to the best known is {percent(means[first])}, that of {listed(leaders)}"

@@ -1,0 +1,105 @@
+"""In every picture each name can be found, in full or through the key, and no text is printed over another."""
+
+import re
+from itertools import combinations
+
+import numpy as np
+import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.text import Text
+
+import staffopt
+from staffopt.report.plots import canvas, labels
+from staffopt.report.plots.triangle import triangle
+from staffopt.report.study import convergence, figures
+from staffopt.validation import icra
+from tests.validation.studies import study_of
+
+ALIKE = "Terminal 2 baggage belt {}"
+LONG = "Terminal 2 baggage belt {} on the north side of the hall"
+
+
+def renamed(problem, pattern, **shape):
+    content, names = staffopt.generate(problem, 1, **shape).to_dict(), {}
+    for rows in (rows for rows in content.values() if isinstance(rows, list) and rows and isinstance(rows[0], dict)):
+        for row in rows:
+            texts = {key: cell for key, cell in row.items() if isinstance(cell, str) and key != "group"}
+            row |= {key: names.setdefault(cell, pattern.format(len(names))) for key, cell in texts.items()}
+    return staffopt.read(content)
+
+
+def written(figure):
+    """Each text as it is drawn. That none lies over another, or off the page, is asserted on the way."""
+    drawn, real = [], Text.draw
+
+    def draw(text, renderer):
+        if text.get_visible() and text.get_text():
+            drawn.append(text)
+        real(text, renderer)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Text, "draw", draw)
+        (surface := FigureCanvasAgg(figure)).draw()
+    # The box around slanted text is much larger than the text.
+    boxes = {
+        t: Text.get_window_extent(t, surface.get_renderer()).padded(-1) for t in drawn if not t.get_rotation() % 90
+    }
+    assert [(a, b) for a, b in combinations(boxes, 2) if boxes[a].overlaps(boxes[b])] == []
+    assert [text for text, box in boxes.items() if not all(figure.bbox.contains(*c) for c in box.corners())] == []
+    return [" ".join(text.get_text().split()) for text in drawn]
+
+
+def is_found(name, texts):
+    keyed = [match[1] for text in texts if (match := re.fullmatch(rf"(#\d+) {re.escape(name)}", text))]
+    tag = re.escape(keyed[0] if keyed else name)
+    return any(re.match(rf"{tag}(: [\d.]+| \d+ of \d+ runs)?$", text) for text in texts)
+
+
+@pytest.mark.parametrize(
+    ("problem", "pattern", "shape", "method"),
+    [
+        ("assignment", ALIKE, {"workers": 7, "posts": 7}, "exact"),
+        ("rotation", LONG, {"workers": 8, "post_types": 4}, "exact"),
+        ("workforce", ALIKE, {"workers": 4, "jobs": 8}, "milp:tight"),
+        ("teams", LONG, {"n": 4, "q": 0.8}, "brute"),
+        ("ordered", ALIKE, {"employees": 40}, "milp:paper"),
+        ("routing", ALIKE, {"tasks": 25, "layout": "clustered"}, None),
+    ],
+)
+def test_each_name_of_a_solution_can_be_found(problem, pattern, shape, method):
+    instance = renamed(problem, pattern, **shape)
+    start = None if method else [[task] for task in instance.tasks]
+    result = staffopt.solve(instance, method or "brute", start=start, time_limit=60 if method else 0)
+    texts = written(staffopt.plot(result))
+    names = {cell for row in result.solution for cell in row.values() if str(cell).startswith("Terminal")}
+    assert len(names) >= 6
+    assert [name for name in names if not is_found(name, texts)] == []
+
+
+def test_each_method_can_be_found_in_the_figures_of_a_study():
+    methods = [ALIKE.format(1), ALIKE.format(2), LONG.format(3), LONG.format(4)]
+    study = study_of({method: [1 + index, 90] for index, method in enumerate(methods)})
+    for figure in (figures.distributions(study), figures.profiles(study), convergence.convergence(study, ["i0"])):
+        texts = written(figure)
+        assert [method for method in methods if not is_found(method, texts)] == []
+
+
+def test_many_pairs_in_the_triangle_are_numbered():
+    agreement = icra.analyse(list("abcdef"), np.random.default_rng(0).random((9, 6)))
+    texts = written(triangle(agreement))
+    assert all(is_found(f"{a} – {b}", texts) for a, b in combinations("abcdef", 2))
+
+
+def test_names_that_would_look_the_same_do_not():
+    with canvas.drawing() as figure:
+        figure.subplots()
+        assert labels.tags(figure, ["張", "李", "a b", "a  b", "張"], 9) == ["<5F35>", "<674E>", "#1", "#2", "<5F35>"]
+
+
+def test_names_without_room_are_counted_in_the_picture():
+    with canvas.drawing(3, 3) as figure:
+        axes = figure.subplots()
+        for number in range(60):
+            labels.pin(axes, (0.5, 0.5), f"name {number}")
+    texts = written(figure)
+    assert f"No room for {60 - sum(text.startswith('name') for text in texts)} of 60 names" in texts
