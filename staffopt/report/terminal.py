@@ -118,6 +118,8 @@ def headline(result: Result) -> str:
     how = f"{result.method}, {result.seconds:.2f} s" + (", interrupted" if "interrupted" in result.details else "")
     if origin := result.details.get("solution_from"):
         how += f"; solution from {origin}"
+    if saved := result.details.get("saved_in"):
+        how += f"; saved in {saved}"
     if result.details.get("draw") == "approximate":
         how += "; the draw is only approximately uniform"
     bound = "" if result.bound is None else f"bound {number(result.bound)}"
@@ -140,14 +142,14 @@ def _entry_row(entry: "Entry", reference: Result) -> dict[str, Any]:
             distance = f"at least {distance}"
         elif reference.bound != reference.objective:
             distance += f" to {_gap(entry.gap_at_most, entry.objective, reference.bound)}"
-    timed = entry.result is not None and entry.result.seed is not None
     return {
         "method": entry.method,
+        "parameters": entry.unsaid_parameters,
         instance.objective_name: "none" if entry.objective is None else entry.objective,
         "gap": distance,
         instance.secondary_name or "secondary": entry.secondary,
         f"excess {instance.secondary_name}": entry.secondary_gap,
-        "seconds": f"{entry.result.seconds:.2f}" if entry.result and timed else None,
+        "seconds": None if entry.seconds is None else f"{entry.seconds:.2f}",
     }
 
 
