@@ -26,7 +26,12 @@ def read_bytes(path: Path) -> bytes:
 
 def write_bytes(path: Path, data: bytes) -> None:
     """Replace the file in one step, keeping its permissions and any link to it."""
-    with replacing(path) as draft, draft.open("xb") as file:
+    with replacing(path) as draft:
+        fill(draft, data)
+
+
+def fill(draft: Path, data: bytes) -> None:
+    with draft.open("xb") as file:
         file.write(data)
         file.flush()
         os.fsync(file.fileno())
@@ -77,7 +82,9 @@ def cause_of(error: Exception) -> str:
 
 
 def require_distinct(output: Path, source: str) -> None:
-    if output.exists() and os.path.exists(source) and output.samefile(source):
+    parts = [Path(source), *Path(source).glob("*.[cCtT][sS][vV]")] if os.path.exists(source) else []
+    is_a_part = output.exists() and any(part.exists() and output.samefile(part) for part in parts)
+    if is_a_part:
         raise InputError(f"{output}: writing here would destroy the instance; choose another name")
 
 

@@ -1,6 +1,6 @@
 """An instance as sheets: the pages of a workbook, the files of a folder, or one table by itself."""
 
-from collections.abc import Container, Mapping
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -69,6 +69,11 @@ def named(found: Mapping[str, Any], table: str) -> str | None:
     return next((name for spelling in spellings for name in found if table and folded(name) == folded(spelling)), None)
 
 
+def groups_of(schemas: Iterable[Schema]) -> set[str]:
+    """Settings such as depot.x may have a sheet of their own."""
+    return {field.name.split(".")[0] for schema in schemas for field in schema.settings if "." in field.name}
+
+
 def document(found: Mapping[str, Sheet], source: str, schemas: Mapping[str, Schema], problem: str | None) -> Document:
     left = {title: sheet for name, sheet in found.items() if sheet.rows and (title := choices.renamed(name))}
     if not left:
@@ -76,10 +81,7 @@ def document(found: Mapping[str, Sheet], source: str, schemas: Mapping[str, Sche
     keys = [*HEAD, *(field.name for schema in schemas.values() for field in schema.settings)]
     settings: dict[str, Any] = {}
     places, written = {}, {}
-    for name, prefix in (
-        (SETTINGS, ""),
-        *((group, f"{group}.") for group in {key.split(".")[0] for key in keys if "." in key}),
-    ):
+    for name, prefix in ((SETTINGS, ""), *((group, f"{group}.") for group in groups_of(schemas.values()))):
         if (title := named(left, name)) and len(found) > 1:
             for key, value, place, heading in setting_sheets.read(left.pop(title), keys, prefix):
                 if key in settings:
@@ -98,21 +100,25 @@ def document(found: Mapping[str, Sheet], source: str, schemas: Mapping[str, Sche
     for layout in layouts:
         if title := named(left, layout.name):
             result.tables[layout.name] = grids.read_any(left.pop(title), layout)
-    absent = [layout for layout in layouts if layout.name not in result.tables]
-    names = [layout.name for layout in absent] + [SETTINGS] * (not settings)
+    absent = [layout.name for layout in layouts if layout.name not in result.tables] + [SETTINGS] * (not settings)
     for title, sheet in left.items():
-        schemas[result.problem].refuse_unsupported(title, sheet.source)
-        # Ignoring an optional table under another name would change the answer.
-        if near := nearest(title, names, cutoff=0.7):
-            raise InputError(f"{sheet.source}: {unknown('table', title, [near])}{choices.how_to_rename(title, near)}")
-        likeness, like = max(((_likeness(title, sheet, layout), layout.name) for layout in absent), default=((), ""))
-        if any(likeness):
-            raise InputError(f"{sheet.source}: it may be the table {like!r}{choices.how_to_rename(title, like)}")
+        _refuse_if_it_matters(title, sheet, schemas[result.problem], absent)
         note(f"{sheet.source}: ignored; it is no table of {result.problem}")
     for file in sorted(Path(source).glob("*")) if Path(source).is_dir() else ():
-        if file.suffix.lower() in _OTHER_SUFFIXES and (near := nearest(file.stem, names, cutoff=0.85)):
+        if file.suffix.lower() in _OTHER_SUFFIXES and (near := nearest(file.stem, absent, cutoff=0.85)):
             raise InputError(f"{file}: the tables of a folder are CSV files; save it as {near}.csv, or move it away")
     return result
+
+
+def _refuse_if_it_matters(title: str, sheet: Sheet, schema: Schema, absent: list[str]) -> None:
+    """Ignoring an optional table under another name would change the answer."""
+    likeness, is_there, like = max((_likeness(title, sheet, t), t.name not in absent, t.name) for t in schema.tables)
+    if not likeness[0] or is_there:
+        schema.refuse_unsupported(title, sheet.source)
+    if near := nearest(title, absent, cutoff=0.7):
+        raise InputError(f"{sheet.source}: {unknown('table', title, [near])}{choices.how_to_rename(title, near)}")
+    if any(likeness) and not is_there:
+        raise InputError(f"{sheet.source}: it may be the table {like!r}{choices.how_to_rename(title, like)}")
 
 
 def _likeness(title: str, sheet: Sheet, layout: Layout) -> tuple[bool, int]:

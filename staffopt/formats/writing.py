@@ -5,8 +5,9 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, Protocol
 
+from staffopt.catalog import SCHEMAS
 from staffopt.core.errors import InputError
-from staffopt.formats import csv_files, files, json_files, sol_files, tabular, workbooks
+from staffopt.formats import backups, csv_files, files, json_files, sol_files, tabular, workbooks
 from staffopt.instances.base import Instance
 from staffopt.instances.routing import Routing
 from staffopt.instances.schema import HEAD
@@ -26,6 +27,8 @@ class Solved(Protocol):
     def objective(self) -> float | None: ...
     @property
     def solution(self) -> Solution | None: ...
+    @property
+    def notes(self) -> list[str]: ...
     def summary(self) -> dict[str, Any]: ...
     def to_dict(self) -> dict[str, Any]: ...
     def day_plan(self) -> dict[str, Any]: ...
@@ -52,57 +55,66 @@ def require_solution_path(instance: Instance, path: Path) -> None:
 def _write_instance(instance: Instance, path: Path) -> None:
     require_instance_path(path)
     content = instance.as_written()
-    if path.suffix.lower() == ".json" and not path.is_dir():
-        files.write_text(path, json_files.dumps(content))
-        return
-    sheets = tabular.as_sheets(content, instance.schema)
+    is_a_record = bool(content.get("history") or content.get("withdrawn"))  # never to be marked as expendable
     if _is_folder(path):
-        _write_folder(sheets, instance, path)
+        _write_folder(tabular.as_sheets(content, instance.schema), instance, path, is_a_record)
+        return
+    if path.suffix.lower() == ".json":
+        data = json_files.dumps(content).encode()
     elif path.suffix.lower() == ".xlsx":
-        files.write_bytes(path, workbooks.to_bytes(sheets))
+        data = workbooks.to_bytes(tabular.as_sheets(content, instance.schema))
+        data = data if is_a_record else backups.stamped(data)
     elif len(content.keys() - set(HEAD)) == 1:
-        files.write_bytes(path, csv_files.to_bytes(list(sheets.values())[-1]))
+        data = csv_files.to_bytes(list(tabular.as_sheets(content, instance.schema).values())[-1])
     else:
         raise InputError(f"{path}: one CSV file would lose settings or tables; leave out the ending to write a folder")
+    backups.write(path, data, is_solution=False)
 
 
-def _write_folder(sheets: dict[str, list[list[Any]]], instance: Instance, path: Path) -> None:
-    """A new folder appears whole. In one that exists, only our own files are replaced."""
+def _write_folder(sheets: dict[str, list[list[Any]]], instance: Instance, path: Path, is_a_record: bool) -> None:
+    """A new folder appears whole. In one that exists, only the files of an instance are replaced."""
     contents = {f"{name}.csv": csv_files.to_bytes(rows) for name, rows in sheets.items()}
+    contents[backups.MANIFEST] = backups.manifest({} if is_a_record else contents)
     if not path.is_dir():
         with files.replacing(path) as draft:
             draft.mkdir()
             for name, data in contents.items():
                 (draft / name).write_bytes(data)
         return
-    for file in tabular.table_files(path):
-        if file.name not in contents and any(
-            tabular.named({file.stem: file}, table.name) for table in instance.schema.tables
-        ):
-            raise InputError(f"{file}: it would be read as part of the instance; remove it, or choose another folder")
-    with ExitStack() as drafts:  # none takes its place until all are written
-        for name, data in contents.items():
-            drafts.enter_context(files.replacing(path / name)).write_bytes(data)
+    found = {file.stem: file for file in tabular.table_files(path)}
+    schemas = SCHEMAS.values() if tabular.named(found, tabular.SETTINGS) else [instance.schema]
+    tables = {tabular.SETTINGS, *(table.name for s in schemas for table in s.tables), *tabular.groups_of(schemas)}
+    old = [file for stem, file in found.items() if any(tabular.named({stem: file}, table) for table in tables)]
+    if not backups.are_expendable(old, contents):
+        backups.keep(path, old)
+    with ExitStack() as drafts:
+        for name, data in contents.items():  # none takes its place until all are written
+            files.fill(drafts.enter_context(files.replacing(path / name)), data)
+    for file in old:
+        if not any(file.samefile(path / name) for name in contents):
+            file.unlink()
 
 
 def _write_solution(result: Solved, path: Path) -> None:
     require_solution_path(result.instance, path)
     if result.solution is None or result.objective is None:
-        raise InputError(f"{path}: there is no solution to write: the status is {result.status}")
+        old = "; the old file is still there" * path.exists()
+        raise InputError(f"{path}: there is no solution to write: the status is {result.status}{old}")
     layout = result.instance.schema.solution
     rows = ([field.name for field in layout.columns], *(list(row.values()) for row in result.solution))
     match path.suffix.lower():
         case ".json":
-            files.write_text(path, json_files.dumps(result.to_dict()))
+            data = json_files.dumps(result.to_dict()).encode()
         case ".sol":
             assert isinstance(result.instance, Routing)
             cost = result.summary()["secondary" if result.instance.counts_routes else "objective"]
-            files.write_text(path, sol_files.text_of(result.instance, result.solution, cost))
+            data = sol_files.text_of(result.instance, result.solution, cost).encode()
         case ".xlsx":
-            summary = [("key", "value"), *result.summary().items()]
-            files.write_bytes(path, workbooks.to_bytes({layout.name: rows, **_day_plan(result), "result": summary}))
+            summary = [("key", "value"), *result.summary().items(), *(("note", note) for note in result.notes)]
+            data = backups.stamped(workbooks.to_bytes({layout.name: rows, **_day_plan(result), "result": summary}))
         case _:
-            files.write_bytes(path, csv_files.to_bytes(rows))
+            data = csv_files.to_bytes(rows)
+    backups.write(path, data, is_solution=True)
 
 
 def _day_plan(result: Solved) -> dict[str, list[list[Any]]]:

@@ -1,0 +1,96 @@
+"""Nothing that a person may have edited is lost, and nothing else leaves a copy behind."""
+
+import os
+import shutil
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+import staffopt
+from tests.support import ROOT
+
+
+def listing():
+    return sorted(os.listdir())
+
+
+@pytest.mark.parametrize("name", ["roster.xlsx", "roster.json", "roster"])
+def test_each_history_is_kept_under_a_name_of_its_own(cli, name):
+    cli("convert", "example:roster", "-o", name)
+    for number, shift in enumerate(["Mon", "Tue"], start=1):
+        cli("rotate", name, "--shift", shift)
+        ran, backup = (
+            cli("convert", "example:roster", "-o", name, "--strict"),
+            name.replace("roster", f"roster.backup-{number}"),
+        )
+        assert (ran.code, backup in ran.err, staffopt.read(name).history) == (0, True, {})
+        assert list(staffopt.read(backup).history) == [shift]
+    assert len(listing()) == 3
+
+
+@pytest.mark.parametrize("name", ["copy.xlsx", "copy.json", "copy"])
+def test_a_history_is_kept_even_where_we_wrote_it(cli, name):
+    for _ in range(2):
+        cli("generate", "rotation", "--set", "shifts=2", "-o", name)
+    assert listing() == [name]
+    cli("convert", "example:roster", "-o", name)
+    assert len(staffopt.read(name.replace("copy", "copy.backup-1")).history) == 2
+
+
+@pytest.mark.parametrize("name", ["drawn.xlsx", "drawn.json", "drawn"])
+def test_a_script_overwrites_its_own_output(cli, name):
+    for problem in ("workforce", "assignment", "ordered"):
+        assert cli("generate", problem, "-o", name).code == 0
+        assert staffopt.read(name, strict=True).problem == problem
+    assert listing() == [name]
+
+
+@pytest.mark.parametrize("name", ["plan.xlsx", "plan.json", "plan.csv"])
+def test_a_solution_replaces_a_solution_but_keeps_an_instance(cli, name):
+    assert cli("generate", "ordered", "-o", name).code == 0
+    is_ours_and_stamped = name.endswith("xlsx")
+    for method in ("brute", "hungarian"):
+        assert cli("solve", "example:assignment", "-m", method, "-o", name).code == 0
+    assert len(listing()) == (1 if is_ours_and_stamped else 2)
+
+
+def test_an_edited_workbook_or_folder_is_kept(cli):
+    for name in ("plan.xlsx", "plan"):
+        cli("convert", "example:workforce", "-o", name)
+    book = openpyxl.load_workbook("plan.xlsx")
+    book["workers"]["B2"] = 1234
+    book.save("plan.xlsx")
+    Path("plan/workers.csv").write_text(edited := Path("plan/workers.csv").read_text() + "Zed,5\n")
+    Path("plan/holidays.csv").write_text("mine")
+    for name in ("plan.xlsx", "plan"):
+        assert "moved aside" in cli("convert", "example:ordered", "-o", name, "--json").json["notes"][0]
+    assert staffopt.read("plan.backup-1.xlsx").worker_hours[0] == 1234
+    assert (Path("plan.backup-1/workers.csv").read_text(), Path("plan/holidays.csv").read_text()) == (edited, "mine")
+
+
+def test_a_released_workbook_that_is_what_we_would_write_leaves_no_copy(cli):
+    shutil.copy(ROOT / "tests/formats/format-1/ordered/instance.xlsx", "old.xlsx")
+    cli("convert", "old.xlsx", "-o", "old.xlsx")
+    assert listing() == ["old.xlsx"]
+
+
+def test_without_a_copy_nothing_is_replaced(cli, monkeypatch):
+    def full_disk(*_):
+        raise OSError(28, "No space left on device")
+
+    Path("mine.xlsx").write_text("precious")
+    monkeypatch.setattr(shutil, "copy2", full_disk)
+    assert cli("convert", "example:roster", "-o", "mine.xlsx").code == 2
+    assert (Path("mine.xlsx").read_text(), listing()) == ("precious", ["mine.xlsx"])
+
+
+def test_a_solution_never_replaces_a_table_of_its_folder(cli):
+    cli("convert", "example:assignment", "-o", "plan")
+    assert "would destroy the instance" in cli("solve", "plan", "-o", "plan/costs.csv").err
+
+
+def test_with_nothing_to_write_the_old_output_is_mentioned(cli):
+    cli("solve", "example:assignment", "-o", "plan.csv")
+    ran = cli("solve", "example:assignment", "--setting", "count=99", "-o", "plan.csv", "--json")
+    assert (ran.code, "the old file is still there" in ran.json["notes"][0]) == (1, True)
