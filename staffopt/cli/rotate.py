@@ -1,10 +1,14 @@
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from staffopt.cli import options
 from staffopt.cli.frame import command, print_json
+from staffopt.core.errors import InputError, listed
+
+if TYPE_CHECKING:
+    from staffopt.running.rotating import Draw, Undone
 
 
 @command
@@ -18,16 +22,42 @@ def rotate(
     ] = None,
     absent: Annotated[list[str] | None, typer.Option(metavar="NAMES", help="Who is away today.")] = None,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Draw, but leave the history as it is.")] = False,
+    undo: Annotated[bool, typer.Option("--undo", help="Take the last shift back. A record of it stays.")] = False,
+    redraw: Annotated[bool, typer.Option("--redraw", help="Take the last shift back, and draw it again.")] = False,
+    output: Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="Save the draw.")] = None,
+    plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw a picture: .png, .svg or .pdf.")] = None,
     as_json: options.Json = False,
 ) -> None:
     """Draw today's roster, optimal and fair, and add it to the history."""
-    from staffopt.report import terminal
+    from staffopt.formats import files, writing
+    from staffopt.report import plots
     from staffopt.running import rotating
 
-    draw = rotating.rotate(roster, reading, shift, seed, present or (), absent or (), record=not dry_run)
+    if undo:
+        given = {"--redraw": redraw, "--seed": seed is not None, "--present": present, "--absent": absent}
+        if idle := [option for option, value in (given | {"-o": output, "--plot": plot}).items() if value]:
+            raise InputError(f"--undo draws nothing, so it does not go with {listed(idle, 'or')}")
+        _show_undone(rotating.undo(roster, reading, shift, record=not dry_run), roster, as_json)
+        return
+    if output:
+        files.require_writable(output, writing.SUFFIXES)
+        files.require_distinct(output, str(roster))
+    if plot:
+        files.require_writable(plot, plots.SUFFIXES)
+    draw = rotating.rotate(roster, reading, shift, seed, present or (), absent or (), not dry_run, redraw)
+    if not as_json:
+        _show_draw(draw, roster)  # first, as it is in the history whatever becomes of the files
+    if output:
+        writing.write(draw.result, output)
+    if plot:
+        plots.plot(draw.result, plot)
     if as_json:
         print_json(draw.to_dict())
-        return
+
+
+def _show_draw(draw: "Draw", roster: Path) -> None:
+    from staffopt.report import terminal
+
     terminal.show_result(draw.result, most=None)
     terminal.say("")
     for post in draw.unfilled:
@@ -35,4 +65,16 @@ def rotate(
     if draw.idle:
         terminal.say(f"without a post: {', '.join(draw.idle)}")
     outcome = f"added to {roster}" if draw.recorded else "not recorded"
-    terminal.say(f"shift {draw.shift}, seed {draw.result.seed}: {outcome}")
+    again = f", redraw {draw.redraws}" if draw.redraws else ""
+    terminal.say(f"shift {draw.shift}{again}, seed {draw.result.seed}: {outcome}")
+
+
+def _show_undone(undone: "Undone", roster: Path, as_json: bool) -> None:
+    from staffopt.report import terminal
+
+    if as_json:
+        print_json(undone._asdict())
+        return
+    terminal.show_table(undone.undone)
+    outcome = "moved" if undone.recorded else "would be moved"
+    terminal.say(f"\nshift {undone.shift}: {outcome} from the history of {roster} to its table withdrawn")

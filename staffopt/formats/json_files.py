@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from typing import Any
 
 from staffopt.core.errors import InputError, quoted
@@ -28,22 +28,25 @@ def parse(text: str, source: str) -> Any:
         raise InputError(f"{source}: it holds a number with thousands of digits") from None
 
 
-def with_rows_added(text: str, table: str, rows: Sequence[Mapping[str, Any]]) -> str:
-    """A valid document with more rows in one table, and every other character as it was."""
+def with_rows(text: str, table: str, added: Sequence[Mapping[str, Any]], removed: Container[int] = ()) -> str:
+    """A valid document with other rows in one table, and every other character as it was. Rows count from 1."""
     newline = "\r\n" if "\r\n" in text else "\n"
-    added = ",".join(f"{newline}    {compact(row)}" for row in rows)
+    rows = [f"{newline}    {compact(row)}" for row in added]
     decoder, end = json.JSONDecoder(), text.index("{") + 1
     while text[start := _past_separators(text, end)] != "}":
         key, end = decoder.raw_decode(text, start)
         value, end = decoder.raw_decode(text, start := _past_separators(text, end))
         if key == table and isinstance(value, dict) and value:
             raise InputError(f"the {table} is held as columns; write it as a list of rows")
-        if key == table and value:
-            last = len(text[: end - 1].rstrip())
-            return f"{text[:last]},{added}{text[last:]}"
         if key == table:
-            return f"{text[:start]}[{added}{newline}  ]{text[end:]}"
-    return f"{text[:end]},{newline}  {compact(table)}: [{added}{newline}  ]{text[end:]}"
+            kept, last = [], start + 1
+            for number in range(1, len(value or ()) + 1):
+                first = _past_separators(text, last)
+                space, last = text[last:first].rpartition(",")[2], decoder.raw_decode(text, first)[1]
+                kept += [space + text[first:last]] * (number not in removed)
+            closing = (text[last : end - 1] if value else f"{newline}  ") * bool(kept or rows)
+            return f"{text[:start]}[{','.join(kept + rows)}{closing}]{text[end:]}"
+    return f"{text[:end]},{newline}  {compact(table)}: [{','.join(rows)}{newline}  ]{text[end:]}"
 
 
 def compact(value: Any) -> str:

@@ -3,6 +3,7 @@ import os
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 import staffopt
@@ -68,3 +69,73 @@ def test_draws_at_the_same_moment_are_all_kept(roster):
     with ThreadPoolExecutor(4) as pool:
         list(pool.map(lambda shift: rotate(roster, {}, shift), "abcd"))
     assert sorted(staffopt.read(roster).history) == list("abcd")
+
+
+@pytest.mark.parametrize("name", ["roster.json", "roster.xlsx", "roster"])
+def test_a_draw_that_is_taken_back_counts_for_nothing_but_stays_on_record(cli, name):
+    cli("convert", "example:roster", "-o", name)
+    cli("rotate", name, "--shift", "Mon", "--seed", 1)
+    monday = staffopt.read(name)["history"]
+    unbiased = cli("rotate", name, "--shift", "Tue", "--seed", 3, "--dry-run", "--json").json["solution"]
+    first = cli("rotate", name, "--shift", "Tue", "--seed", 2, "--json").json
+    second = cli("rotate", name, "--redraw", "--seed", 3, "--json").json
+    assert (second["shift"], second["redraws"], second["solution"]) == ("Tue", 1, unbiased)
+    assert staffopt.read(name)["history"] == monday + [{"shift": "Tue", **r, "seed": 3, "redraws": 1} for r in unbiased]
+
+    assert cli("rotate", name, "--undo", "--json").json["undone"] == unbiased
+    assert staffopt.read(name)["history"] == monday
+    assert cli("rotate", name, "--shift", "Tue", "--seed", 4, "--json").json["redraws"] == 2
+    withdrawn = [(row["seed"], row["worker"], row["post"]) for row in staffopt.read(name, strict=True)["withdrawn"]]
+    assert withdrawn == [(d["seed"], r["worker"], r["post"]) for d in (first, second) for r in d["solution"]]
+    assert os.listdir() == [name]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("--undo --shift Mon", "only the last shift, 'Tue'"),
+        ("--redraw --shift Wed", "only the last shift, 'Tue'"),
+        ("--undo --redraw", "does not go with --redraw"),
+        ("--shift Wed -o roster.json", "would destroy the instance"),
+        ("--shift Wed --plot nowhere/day.png", "cannot be written"),
+        ("--undo --dry-run", ""),
+        ("--redraw --dry-run", ""),
+    ],
+)
+def test_a_refusal_or_a_dry_run_leaves_the_history_alone(cli, roster, options, message):
+    assert "there is none" in cli("rotate", roster, "--undo").err
+    for shift in ("Mon", "Tue"):
+        cli("rotate", roster, "--shift", shift)
+    before, ran = roster.read_bytes(), cli("rotate", roster, *options.split())
+    assert (ran.code, message in ran.err, roster.read_bytes()) == (2 * bool(message), True, before)
+
+
+def test_the_draw_may_be_saved_and_plotted(cli, roster):
+    drawn = cli("rotate", roster, "-o", "day.csv", "--plot", "day.svg", "--json").json
+    assert Path("day.csv").read_text().split()[1:] == [f"{row['worker']},{row['post']}" for row in drawn["solution"]]
+    assert "scanner" in Path("day.svg").read_text()
+
+
+def test_remarks_beside_a_withdrawn_shift_are_not_lost(cli):
+    cli("convert", "example:roster", "-o", "roster")
+    Path("roster/history.csv").write_text(old := 'shift,worker,post,remark\nMon,Ann,gate,\nTue,Bo,desk,"came\nlate"\n')
+    cli("rotate", "roster", "--undo")
+    assert Path("roster/history.csv").read_text() == "shift,worker,post,remark\nMon,Ann,gate,\n"
+    assert Path("roster.backup-1/history.csv").read_text() == old
+
+
+def test_rows_go_into_a_formatted_excel_table(cli):
+    cli("convert", "example:roster", "-o", "roster.xlsx")
+    book = openpyxl.load_workbook("roster.xlsx")
+    book["history"].delete_cols(4, 2)
+    for row in range(2, 40):
+        book["history"].cell(row, 2).font = openpyxl.styles.Font(italic=True)
+    book["history"].add_table(openpyxl.worksheet.table.Table(displayName="Shifts", ref="A1:C2"))
+    book.save("roster.xlsx")
+    for options in (["--shift", "Mon"], ["--shift", "Tue"], ["--redraw"]):
+        assert cli("rotate", "roster.xlsx", *options).code == 0
+    history = openpyxl.load_workbook("roster.xlsx")["history"]
+    table = history.tables["Shifts"]
+    assert [cell.value for cell in history["A"][1:14]] == ["Mon"] * 6 + ["Tue"] * 6 + [None]
+    assert (table.ref, table.autoFilter.ref, history["B2"].font.italic) == ("A1:E13", "A1:E13", True)
+    assert table.column_names == [cell.value for cell in history[1]] == ["shift", "worker", "post", "seed", "redraws"]

@@ -2,9 +2,10 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -24,9 +25,15 @@ if TYPE_CHECKING:
 HORIZON = 30
 HISTORY = Layout(
     "history",
-    (Field("shift", aliases=("date",)), WORKER, POST, Field("seed", Kind.WHOLE, required=False, low=0, high=LATEST)),
+    (
+        Field("shift", aliases=("date",)),
+        WORKER,
+        POST,
+        *(Field(name, Kind.WHOLE, required=False, low=0, high=LATEST) for name in ("seed", "redraws")),
+    ),
     required=False,
 )
+WITHDRAWN = replace(HISTORY, name="withdrawn")  # draws that were taken back, and count for nothing
 
 
 class Rotation(Instance):
@@ -58,6 +65,7 @@ class Rotation(Instance):
                 grid=True,
             ),
             HISTORY,
+            WITHDRAWN,
             Layout(
                 "workers",
                 (Field("name", aliases=("worker", "employee", "person")),),
@@ -118,6 +126,17 @@ class Rotation(Instance):
         capacity = np.concatenate([np.ones(workers + len(self.pair_post)), self.places]).astype(np.int32)
         network = csr_array((capacity, (tails.astype(np.int32), heads.astype(np.int32))), shape=(sink + 1, sink + 1))
         return int(csgraph.maximum_flow(network, source, sink).flow_value)
+
+    def rows_of(self, shift: str) -> dict[int, dict[str, Any]]:
+        """A shift's rows of the history, by their numbers in the file."""
+        history = self._table("history")
+        numbers = history.origin.numbers or range(1, len(history) + 1)
+        return {number: row for number, row in zip(numbers, history.rows(), strict=True) if row["shift"] == shift}
+
+    def withdrawn_draws(self, shift: str) -> int:
+        """How often a shift has been taken back. The history's own count stands if that record is lost."""
+        withdrawn = (row.get("redraws", 0) + 1 for row in self.get("withdrawn", ()) if row["shift"] == shift)
+        return max([0, *withdrawn, *(row.get("redraws", 0) for row in self.rows_of(shift).values())])
 
     def solution_of(self, post_of: Ints) -> Solution:
         """A solution from each worker's type of post, where anything out of range means none."""
