@@ -10,6 +10,7 @@ from staffopt.instances import cells
 from staffopt.instances.schema import Document, Origin, RawTable
 
 _FIRST_LEVEL = len(solomon.COLUMNS) + 1  # after an unused cost
+_FACTS = re.compile(r"(?i)(capacity|customer|number|domains|level)[^:]*:")
 Rows = list[tuple[int, list[str]]]
 
 
@@ -23,10 +24,10 @@ def recognises_crew(text: str) -> bool:
 
 def read(text: str, source: str, crew_text: str, crew_source: str) -> Document:
     """Levels are read by position, as the headings have typos. The crew file says how many make a domain."""
-    crew_facts, crew = _table(crew_text)
+    crew_facts, crew = _table(crew_text, crew_source)
     domains, levels = (_fact(crew_facts, word, crew_source) for word in ("domains", "level"))
     _require_shape(crew, _fact(crew_facts, "number", crew_source), 1 + domains, crew_source)
-    facts, rows = _table(text)
+    facts, rows = _table(text, source)
     _require_shape(rows, _fact(facts, "customer", source), _FIRST_LEVEL + domains * levels, source)
 
     origin = Origin(source, "line", [number for number, _ in rows])
@@ -44,11 +45,14 @@ def read(text: str, source: str, crew_text: str, crew_source: str) -> Document:
     document.tables["required_levels"] = _levels(
         "task", nodes.columns["name"][1:], needed[1:], document.tables["tasks"].origin
     )
-    note(f"{source}: demand, capacity and cost are not used; leaving a task out costs 200 + (its levels)^1.5")
+    note(
+        f"{source}: columns go by position, and demand, capacity and cost are not used; "
+        "leaving a task out costs 200 + (its levels)^1.5"
+    )
     return document
 
 
-def _table(text: str) -> tuple[dict[str, str], Rows]:
+def _table(text: str, source: str) -> tuple[dict[str, str], Rows]:
     """The facts above the headings, and the rows below them."""
     facts, rows, is_past_headings = {}, Rows(), False
     for number, line in enumerate(lines(text), start=1):
@@ -57,9 +61,11 @@ def _table(text: str) -> tuple[dict[str, str], Rows]:
             rows.append((number, words))
         elif recognises(line) or recognises_crew(line):
             is_past_headings = True
-        elif ":" in line:
+        elif ":" in line and _FACTS.search(line):
             key, _, value = line.partition(":")
             facts[key.lower()] = value.strip(' \t,;"')
+        elif words and line.strip(' \t,;"').lower() != "technicians":
+            note(f"{source}, line {number}: ignoring {quoted(line.strip())}")
     return facts, rows
 
 

@@ -41,6 +41,9 @@ def read(instance: Routing, text: str, source: str) -> Solution:
             span = " to ".join([*node_of][:1] + [*node_of][-1:])
             raise InputError(f"{place}: {unknown('customer', strangers[0], [span])}")
         listed.append((int(match[1]), place, [node_of[word] for word in words]))
+    numbers = [number for number, *_ in listed]
+    if _vehicles(instance) is None and numbers not in ([*range(first, first + len(numbers))] for first in (0, 1)):
+        note(f"{source}: its routes are not numbered in order, and are numbered afresh")
     return with_crew(instance, listed, source)
 
 
@@ -107,14 +110,14 @@ def _vehicles(instance: Routing) -> list[int] | None:
 
 def cheapest_crew(instance: Routing, routes: Sequence[Sequence[int]]) -> Ints:
     """A type for each route, within skills and head counts if that is possible at all."""
-    with clock.paused():
-        from scipy.optimize import linear_sum_assignment
-
     needs = np.array([np.bitwise_or.reduce(instance.needs[list(nodes)]) for nodes in routes], dtype=np.int64)
     breach = (instance.salary.max(initial=0) + 1) * (len(routes) + 1)
     cost = instance.salary + breach * ((needs[:, None] & ~instance.type_skills) != 0)
     if not routes or (instance.head_count >= len(routes)).all():
         return cost.argmin(axis=1) if routes else needs
+    with clock.paused():
+        from scipy.optimize import linear_sum_assignment
+
     people = np.repeat(np.arange(len(instance.salary)), np.minimum(instance.head_count, len(routes)))
     overbooked = np.where(np.eye(len(routes)), cost.min(axis=1) + breach / 2, np.inf)
     chosen = linear_sum_assignment(np.hstack([cost[:, people], overbooked]))[1]

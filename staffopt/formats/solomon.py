@@ -186,6 +186,7 @@ def _preamble(numbered: list[tuple[int, str]], source: str) -> tuple[str | None,
             _mention(others, line, f"{source}, line {number}")
         elif labels or named:
             keys, labels = named or labels, []
+            _mention([word for word in others if not word.isdigit()], line, f"{source}, line {number}")
             if len(values) != len(keys) or (not named and len(words) != len(keys)):
                 raise InputError(
                     f"{source}, line {number}: expected the {' and '.join(keys)}, found {quoted(line.strip())}"
@@ -199,7 +200,10 @@ def _preamble(numbered: list[tuple[int, str]], source: str) -> tuple[str | None,
             note(f"{source}, line {number}: {words[1]} is read as the capacity, with no limit on vehicles")
         elif index == 0 and len(words) == 1 and words[0].lower() not in ("vehicle", "customer", "sep"):
             name = words[0][:100]
-        elif not (index == 0 and line.lstrip().startswith("!!")):
+        elif index == 0 and words[:1] == ["!!"] and words[1:]:  # Dumas's title
+            name = words[1][:100]
+            _mention(words[2:], line, f"{source}, line {number}")
+        else:
             _mention(others, line, f"{source}, line {number}")
     if labels:
         raise InputError(f"{source}, line {numbered[-1][0]}: expected the {' and '.join(labels)} below its heading")

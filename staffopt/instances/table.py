@@ -7,8 +7,11 @@ from typing import Any, SupportsInt
 import numpy as np
 
 from staffopt.core.errors import InputError, listed, notices, quoted, unknown
+from staffopt.core.notes import note
 from staffopt.instances import cells
 from staffopt.instances.schema import MOST_ROWS, NUMERIC, Field, Floats, Ints, Kind, Layout, RawTable
+
+_SPREADSHEET_ERRORS = frozenset(["#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!"])
 
 
 class Numbered(Sequence[str]):
@@ -109,7 +112,11 @@ class Table:
                 return np.broadcast_to(np.nan, self._length)
             return (None,) * self._length
         if field.kind not in NUMERIC:
-            return tuple(self._parsed(field, column, raw.decimal))
+            names = tuple(self._parsed(field, column, raw.decimal))
+            if not _SPREADSHEET_ERRORS.isdisjoint(names):
+                row = next(row for row, name in enumerate(names) if name in _SPREADSHEET_ERRORS)
+                note(f"{self.origin.at(row, field.name)}: {names[row]!r} is read as a name, but looks like an error")
+            return names
         values = _clean_numbers(column, field)
         if values is None:
             values = np.array(self._parsed(field, column, raw.decimal), dtype=float)

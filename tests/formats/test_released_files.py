@@ -1,4 +1,4 @@
-"""The files in format-1 were saved by the first release. Never regenerate them: every release must open them whole."""
+"""The files in format-1 were saved by earlier releases. Never regenerate them: every release must open them whole."""
 
 import json
 import shutil
@@ -16,10 +16,10 @@ def parsed(path):
     return json.loads(path.read_text("utf-8"))
 
 
-@pytest.mark.parametrize("problem", PROBLEMS)
+@pytest.mark.parametrize("problem", [*PROBLEMS, "crew"])
 @pytest.mark.parametrize("name", ["instance.json", "instance.xlsx", "instance"])
 def test_an_instance_opens_whole(problem, name):
-    assert staffopt.read(SAVED / problem / name).to_dict() == parsed(SAVED / problem / "instance.json")
+    assert staffopt.read(SAVED / problem / name).as_written() == parsed(SAVED / problem / "instance.json")
 
 
 @pytest.mark.parametrize("path", sorted(SAVED.glob("*/solution.*")), ids=lambda path: path.parent.name + path.suffix)
@@ -34,3 +34,5 @@ def test_a_history_opens_whole_and_goes_on(cli, name):
     before = parsed(SAVED / "history/roster.json")["history"]
     assert cli("rotate", name, "--shift", "next").code == 0
     assert [row for row in staffopt.read(name)["history"] if row["shift"] != "next"] == before
+    assert cli("rotate", name, "--undo").code == 0
+    assert staffopt.read(name)["history"] == before
