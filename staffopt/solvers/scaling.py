@@ -106,7 +106,8 @@ def _column_sizes(matrix: Matrix) -> Floats:
     terms = sides + np.bincount(row, np.abs(value) * np.nan_to_num(sizes, posinf=0)[column], len(sides))
     offsets = np.zeros(len(sizes))
     np.maximum.at(offsets, column, terms[row] / np.abs(value))
-    return np.where(np.isfinite(sizes), sizes, offsets)
+    # A size of zero says that the variable is fixed there, and its cost is then left out.
+    return np.where(np.isfinite(sizes), sizes, np.where(offsets > 0, offsets, 1.0))
 
 
 def _row_extremes(extreme: np.ufunc, coefficients: sparse.csr_array) -> Floats:
