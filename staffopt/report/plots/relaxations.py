@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from staffopt import catalog
 from staffopt.instances.base import Instance
 from staffopt.instances.routing import Routing
 from staffopt.report.cells import number
-from staffopt.report.plots import canvas
+from staffopt.report.plots import canvas, labels
 
 MOST_BARS = 30
 WHOLE, FRACTIONAL = canvas.COLOURS[0], canvas.COLOURS[3]
@@ -20,11 +21,11 @@ WHOLE, FRACTIONAL = canvas.COLOURS[0], canvas.COLOURS[3]
 Entries = Sequence[dict[str, Any]]
 
 
-def plot_relaxations(instance: Instance, relaxations: Entries, path: Path) -> None:
+def plot_relaxations(instance: Instance, relaxations: Entries, path: Path) -> Figure:
     with canvas.drawing(13, 6.5 * len(relaxations)) as figure:
         for part, found in zip(figure.subfigures(len(relaxations), squeeze=False)[:, 0], relaxations, strict=True):
             outcome = found["status"] if found["lp_bound"] is None else f"LP bound {number(found['lp_bound'])}"
-            part.suptitle(f"{canvas.short(instance.name, 50)}, {canvas.short(found['method'], 60)}: {outcome}")
+            part.suptitle(f"{labels.short(instance.name, 50)}, {labels.short(found['method'], 60)}: {outcome}")
             left, right = part.subplots(1, 2, width_ratios=(3, 2))
             chosen = [each for each in found["variables"] if each["family"] == "x"]
             draw = DRAWERS.get(instance.problem) if found["is_ours"] and chosen else None
@@ -34,7 +35,8 @@ def plot_relaxations(instance: Instance, relaxations: Entries, path: Path) -> No
             # First come those that make up the bound. A row with a side of zero only hands prices on.
             prices = sorted(found["prices"], key=lambda each: (not each["side"], -abs(each["price"])))
             _bars(right, prices, "price", "dual prices")
-        canvas.save(figure, path)
+    canvas.save(figure, path)
+    return figure
 
 
 def _bars(axes: Axes, entries: Entries, key: str, title: str) -> None:
@@ -42,11 +44,15 @@ def _bars(axes: Axes, entries: Entries, key: str, title: str) -> None:
     colours = [FRACTIONAL if each.get("fractional") else WHOLE for each in shown]
     bars = axes.barh(range(len(shown)), [each[key] for each in shown], color=colours)
     axes.bar_label(bars, [f"{each[key]:.4g}" for each in shown], padding=2, fontsize=7)
-    axes.set_yticks(range(len(shown)), [canvas.short(each["name"], 44) for each in shown], fontsize=8)
+    axes.set_yticks(range(len(shown)), _tags(axes, [each["name"] for each in shown], 44), fontsize=8)
     axes.use_sticky_edges = False
     axes.margins(x=0.12)
     axes.set_ylim(max(len(shown), 8) - 0.4, -0.6)
     axes.set_title(f"{title}: the first {len(shown)} of {len(entries):,}" if len(entries) > len(shown) else title)
+
+
+def _tags(axes: Any, names: Sequence[str], most: int) -> list[str]:
+    return labels.tags(axes.get_figure(root=True), names, most)
 
 
 def _by_pair(entries: Entries) -> dict[tuple[int, int], float]:
@@ -59,7 +65,7 @@ def _by_pair(entries: Entries) -> dict[tuple[int, int], float]:
 
 def _grid(axes: Axes, _: Instance, entries: Entries) -> bool:
     rows, columns = (dict(sorted({(e["index"][side], e["names"][side]) for e in entries})) for side in (0, 1))
-    if max(len(rows), len(columns)) > canvas.MOST_LABELS:
+    if max(len(rows), len(columns)) > MOST_BARS:
         return False
     grid, places = np.full((len(rows), len(columns)), np.nan), (list(rows), list(columns))
     for (i, j), value in _by_pair(entries).items():
@@ -67,11 +73,11 @@ def _grid(axes: Axes, _: Instance, entries: Entries) -> bool:
         grid[cell] = value
         style: dict[str, Any] = {} if abs(value - 1) < 1e-6 else {"color": "#A33500", "weight": "bold"}
         axes.text(
-            *cell[::-1], f"{value:.2g}", ha="center", va="center", fontsize=8 if len(columns) < 25 else 5, **style
+            *cell[::-1], f"{value:.2g}", ha="center", va="center", fontsize=8 if len(columns) < 18 else 5, **style
         )
     axes.imshow(grid, cmap=canvas.pale_blues(), vmin=0, vmax=1, aspect="auto", interpolation="nearest")
     canvas.label_rows(axes, list(rows.values()))
-    axes.set_xticks(range(len(columns)), [canvas.short(name, 14) for name in columns.values()], rotation=45, ha="right")
+    canvas.label_columns(axes, list(columns.values()))
     axes.set_title("x; red are fractional")
     return True
 
@@ -100,17 +106,14 @@ def _arcs(axes: Axes, instance: Routing, entries: Entries) -> bool:
         way = points[j] - points[i]
         if is_small and not is_whole and np.hypot(*way) > 0.08 * np.ptp(points, axis=0).max():
             middle = points[i] + 0.45 * way + bend / 2 * np.array([way[1], -way[0]])
-            box = {"facecolor": "white", "edgecolor": "none", "pad": 0.4, "alpha": 0.8}
-            axes.text(
-                middle[0], middle[1], f"{value:.2g}", color=colour, fontsize=7, ha="center", va="center", bbox=box
-            )
+            labels.pin(axes, middle, f"{value:.2g}")
     tasks = np.arange(1, len(instance.tasks) + 1)
     places = sorted({site for arc in arcs for site in arc} - set(tasks.tolist()))
     axes.plot(*points[tasks].T, "o", color="0.25", markersize=4)
     axes.plot(*points[places].T, "ks", markersize=7)
-    for site in [*tasks, *places] if is_small else ():
-        name = canvas.short(geography.names[site], 14)
-        axes.annotate(name, points[site], xytext=(5, 5), textcoords="offset points", fontsize=8)
+    named = [*tasks, *places] if is_small else []
+    for site, tag in zip(named, _tags(axes, [geography.names[site] for site in named], 20), strict=True):
+        labels.pin(axes, points[site], tag, size=9)
     axes.margins(0.08)
     axes.set_aspect(1 / max(np.cos(np.radians(geography.y.mean())), 0.05) if geography.in_degrees else 1, "datalim")
     axes.set_title("arcs, summed over the technicians; red are fractional")
