@@ -79,5 +79,9 @@ def how_to_rename(name: Any, meaning: str | None) -> str:
     return f"; --rename {quoted(f'{name}={meaning}')} uses it, and {leave}" if meaning else f"; {leave}"
 
 
+def misspelt(what: str, name: Any, meaning: str) -> str:
+    return f"unknown {what} {quoted(name)}; did you mean {meaning!r}?{how_to_rename(name, meaning).removeprefix(';')}"
+
+
 def _plain(name: Any) -> str:
     return " ".join(str(name).split()).casefold()

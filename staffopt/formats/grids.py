@@ -64,7 +64,7 @@ def read_grid(sheet: Sheet, layout: Layout) -> RawTable:
     # A grid of times stands for the distances too, which are then in no unit.
     stated = {reading.value: found.corner} if reading.value and _unit_in(found.corner) else {}
     copies = {name: reading.value for name in filled if reading.value not in (name, None)}
-    return RawTable(columns, origin, decimal, stated, sheet.title(found.header), copies)
+    return RawTable(columns, origin, decimal, stated, found.corner or sheet.title(found.header), copies)
 
 
 def _spellings(field: Field) -> set[str]:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from staffopt.core.errors import InputError, listed, nearest, quoted, unknown
+from staffopt.core.errors import InputError, listed, nearest, quoted
 from staffopt.core.notes import note
 from staffopt.formats import choices, units
 from staffopt.instances.cells import is_blank
@@ -15,6 +15,7 @@ REMARKS = ("note", "remark", "comment", "description")
 
 _FILLERS = {"the", "of", "required", "req", "needed", "need", "needs", "estimated", "est", "expected", "planned"}
 _LABELS = {"name", "id", "no", "nr", "number"}
+_CLOCK = re.compile(r"\s*\d\d?:\d\d")
 _HARMLESS = re.compile(r"|s|optional|required|approx\w*|est\w*|h?h:mm(:ss)?|24 ?h|clock|time|units?|pcs|number")
 # Left out, a column under such a heading would take a rule with it.
 _RULE = re.compile(
@@ -73,8 +74,18 @@ def matched(row: Sequence[Any], layout: Layout) -> dict[int, str]:
     return {index: name for index, (name, distance) in fits.items() if distance == best[name]}
 
 
-def account_for(row: Sequence[Any], matches: Mapping[int, str], layout: Layout, place: str, source: str) -> None:
-    """Refuse a header that lacks a column or that has one too important to ignore; note any other left over."""
+def account_for(
+    row: Sequence[Any],
+    matches: Mapping[int, str],
+    layout: Layout,
+    place: str,
+    source: str,
+    below: Sequence[Sequence[Any]] = (),
+) -> None:
+    """Refuse a header that lacks a column or that has one too important to ignore; note any other left over.
+
+    `below` are some of the rows beneath it.
+    """
     found = list(matches.values())
     for index, name in matches.items():
         if found.count(name) > 1:
@@ -84,14 +95,16 @@ def account_for(row: Sequence[Any], matches: Mapping[int, str], layout: Layout, 
             _refuse_a_rule(row[index], aside, place, meaning=name)
             note(f"{source}: {quoted(row[index])} is read as {name}, and {quoted(aside)} is ignored")
     absent = [field for field in layout.columns if field.name not in found]
-    extra = [cell for index, cell in enumerate(row) if index not in matches and not is_blank(choices.renamed(cell))]
-    for heading in extra:
-        _refuse_if_it_matters(heading, absent, layout, place)
+    others = {k: cell for k, cell in enumerate(row) if k not in matches and not is_blank(choices.renamed(cell))}
+    for index, heading in others.items():
+        has_clock_times = any(_CLOCK.match(str(line[index])) for line in below if index < len(line))
+        _refuse_if_it_matters(heading, has_clock_times, absent, layout, place)
+    extra = list(others.values())
     for field in absent:
         if field.required:
-            others = f"; there is {listed(map(quoted, extra))}" if extra else ""
+            given = f"; there is {listed(map(quoted, extra))}" if extra else ""
             advice = f"; --rename 'HEADING={field.name}' chooses one" if extra and choices.are_offered() else ""
-            raise InputError(f"{place}: the column {field.name!r} is missing{others}{advice}")
+            raise InputError(f"{place}: the column {field.name!r} is missing{given}{advice}")
     if extra:
         note(f"{source}: ignoring the column {listed(map(quoted, extra), most=50)}")
 
@@ -123,10 +136,11 @@ def _fit(text: str, layout: Layout) -> tuple[str, int] | None:
     if layout.unsupported_rule(text):
         return None
     subjects = {layout.name.removesuffix("s"), *layout.subjects}
-    words = [word for word in heading.words or words_of(units.rate(heading.aside)[0]) if word not in _FILLERS]
+    unit = list(words_of(getattr(units.named(units.rate(heading.aside)[0], "time"), "name", "")))  # as in 'Drive (s)'
+    words = [word for word in heading.words if word not in _FILLERS] or unit
     ends = (k for k in (0, len(words) - 1) if words and words[k] in subjects)
     without_subject = next((words[:k] + words[k + 1 :] for k in ends), words)
-    attempts = (words, without_subject, [word for word in words if word not in _LABELS])
+    attempts = (words, without_subject or unit, [word for word in words if word not in _LABELS])
     for distance, attempt in enumerate(attempts, start=1):
         if fit := spellings.get("".join(attempt)):
             is_numeric = layout.field(fit[0]).kind in NUMERIC
@@ -135,14 +149,16 @@ def _fit(text: str, layout: Layout) -> tuple[str, int] | None:
     return None
 
 
-def _refuse_if_it_matters(heading: Any, absent: Sequence[Field], layout: Layout, place: str) -> None:
+def _refuse_if_it_matters(
+    heading: Any, has_clock_times: bool, absent: Sequence[Field], layout: Layout, place: str
+) -> None:
     text = str(choices.renamed(heading))
     if rule := layout.unsupported_rule(text):
         advice = choices.how_to_rename(heading, None)
         raise InputError(f"{place}: {quoted(heading)} asks for {rule}, which staffopt does not support{advice}")
     names = [field.name for field in absent]
     if near := nearest(folded(text), names, cutoff=0.75):
-        raise InputError(f"{place}: {unknown('column', heading, [near])}{choices.how_to_rename(heading, near)}")
+        raise InputError(f"{place}: {choices.misspelt('column', heading, near)}")
     if is_remark(text) or not choices.are_offered():
         return
     words = {word.removesuffix("s") for word in words_of(text)}
@@ -151,7 +167,8 @@ def _refuse_if_it_matters(heading: Any, absent: Sequence[Field], layout: Layout,
         is_named = any(
             {word.removesuffix("s") for word in words_of(name)} <= words for name in (field.name, *field.aliases)
         )
-        is_timed = field.kind is Kind.TIME and field.low == 0 and unit is not None and unit.dimension == "time"
+        is_a_length = (unit is not None and unit.dimension == "time") or (bool(words) and words <= {layout.name})
+        is_timed = field.kind is Kind.TIME and (has_clock_times or (field.low == 0 and is_a_length))
         if (is_named and field.kind is not Kind.NAME) or is_timed:
             advice = choices.how_to_rename(heading, field.name)
             raise InputError(f"{place}: {quoted(heading)} may stand for {field.name!r}{advice}")

@@ -14,8 +14,9 @@ CROSSES = {"x", "×", "✗"}
 NO = {"-", "--", "–", "—", "no", "n", "false", "inf", "+inf", "infinity", "∞", "n/a", "na", "nan"}
 YES = {"yes", "y", "true", "✓", "✔"}
 
+_NUMBERING = {"", "id", "no", "nr", "number", "index", "unnamed0"}
 # Words of a corner cell that is a heading, and so neither a name nor a value
-_CORNER_WORDS = {"name", "id", "no", "nr", "number", "index", "unnamed", "staff", "matrix", "w", "i", "time"}
+_CORNER_WORDS = {*_NUMBERING, "name", "unnamed", "staff", "matrix", "w", "i", "time"}
 _SHAPES = {
     "names": "the first row and column are names",
     "row-names": "only the first column is names",
@@ -76,14 +77,18 @@ def find(sheet: Sheet, corners: Container[str]) -> tuple[int, int, dict[int, Any
 
 
 def named_columns(sheet: Sheet, header: int, side: int, across: dict[int, Any]) -> dict[int, Any]:
-    """Without remarks, and those that the user leaves out. A value under no heading is refused."""
+    """Without remarks, row numbers and those that the user leaves out. A value under no heading is refused."""
     for row in range(header + 1, len(sheet.rows)):
         for index, cell in enumerate(sheet.rows[row]):
             if index != side and index not in across and not is_blank(cell):
                 raise InputError(f"{sheet.at(row)}: {quoted(cell)} stands in a column without a name")
-    for text in filter(headings.is_remark, across.values()):
-        note(f"{sheet.source}: ignoring the column {quoted(text)}")
-    return {index: text for index, text in across.items() if text != "" and not headings.is_remark(text)}
+    numbering = {index for index, text in across.items() if index < side and headings.folded(text) in _NUMBERING}
+    ignored = {
+        index for index, text in across.items() if text != "" and (index in numbering or headings.is_remark(text))
+    }
+    for index in sorted(ignored):
+        note(f"{sheet.source}: ignoring the column {quoted(across[index])}")
+    return {index: text for index, text in across.items() if text != "" and index not in ignored}
 
 
 def of_grid(sheet: Sheet, sides: Container[str], corner_words: set[str]) -> Labels:

@@ -77,7 +77,9 @@ def read_table(sheet: Sheet, layout: Layout) -> RawTable:
     if not matches:
         wanted = listed(field.name for field in layout.columns if field.required)
         raise InputError(f"{sheet.source}: found no header row with the columns {wanted}")
-    headings.account_for(sheet.rows[header], matches, layout, sheet.at(header), sheet.source)
+    headings.account_for(
+        sheet.rows[header], matches, layout, sheet.at(header), sheet.source, sheet.rows[header + 1 :][:100]
+    )
     sheet.note_titles(header)
     numeric = {index: name for index, name in matches.items() if layout.field(name).kind in NUMERIC}
     body = _body(sheet, header, may_repeat=any(layout.field(name).required for name in numeric.values()))

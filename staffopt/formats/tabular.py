@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from staffopt.core.errors import InputError, listed, nearest, quoted, unknown
+from staffopt.core.errors import InputError, listed, nearest, quoted
 from staffopt.core.notes import note
 from staffopt.formats import choices, csv_files, files, grids, headings, setting_sheets, sheets, text, workbooks
 from staffopt.formats.headings import folded
@@ -116,7 +116,7 @@ def _refuse_if_it_matters(title: str, sheet: Sheet, schema: Schema, absent: list
     if not likeness[0] or is_there:
         schema.refuse_unsupported(title, sheet.source)
     if near := nearest(title, absent, cutoff=0.7):
-        raise InputError(f"{sheet.source}: {unknown('table', title, [near])}{choices.how_to_rename(title, near)}")
+        raise InputError(f"{sheet.source}: {choices.misspelt('table', title, near)}")
     if any(likeness) and not is_there:
         raise InputError(f"{sheet.source}: it may be the table {like!r}{choices.how_to_rename(title, like)}")
 

@@ -78,7 +78,11 @@ _HOURS_AND_MINUTES = re.compile(r"(\d{1,4})\s*(?:h|hrs?|hours?)\s*([0-5]?\d)\s*(
 @lru_cache(maxsize=1000)
 def named(text: str, dimension: str = "") -> Unit | None:
     """`dimension` settles whether m is minutes or metres."""
-    word = re.sub(r"^in |[.'’]", "", " ".join(text.casefold().split())).replace(" per ", "/").replace("/hour", "/h")
+    word = (
+        re.sub(r"^(in |decimal )+|[.'’]", "", " ".join(text.casefold().split()))
+        .replace(" per ", "/")
+        .replace("/hour", "/h")
+    )
     found = [unit for words, unit in _UNITS if word in words]
     if found:
         fitting = (unit for unit in found if unit.dimension == dimension or (dimension == "money" and unit.is_money))

@@ -1,5 +1,6 @@
 """Assignment: pair workers with posts, one to one, at the best total cost."""
 
+import re
 from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal
@@ -8,18 +9,19 @@ import msgspec
 import numpy as np
 
 from staffopt.core import clock
-from staffopt.core.errors import counted
+from staffopt.core.errors import InputError, counted
 from staffopt.core.parameters import Count, Fraction, Parameters, Size
-from staffopt.instances import graphs
+from staffopt.instances import cells, graphs
 from staffopt.instances.base import Instance, step_of
 from staffopt.instances.drawing import labels, random_pairs
-from staffopt.instances.schema import Field, Floats, Ints, Kind, Layout, Schema
+from staffopt.instances.schema import Document, Field, Floats, Ints, Kind, Layout, Schema
 
 if TYPE_CHECKING:
     import networkx as nx
 
 WORKER = Field("worker", aliases=("employee", "person", "name"))
 POST = Field("post", aliases=("job", "position", "task"))
+_GAINS = ("profit", "benefit", "score", "revenue", "utility", "gain", "preference", "suitability")
 
 
 class Assignment(Instance):
@@ -31,9 +33,20 @@ class Assignment(Instance):
             Field("sense", Kind.CHOICE, required=False, choices=("min", "max")),
             Field("count", Kind.WHOLE, required=False, low=0),
         ),
-        tables=(Layout("costs", (WORKER, POST, Field("cost", Kind.NUMBER, aliases=("price",))), grid=True),),
+        tables=(Layout("costs", (WORKER, POST, Field("cost", Kind.NUMBER, aliases=("price", *_GAINS))), grid=True),),
         solution=Layout("solution", (WORKER, POST)),
     )
+
+    @staticmethod
+    def prepare(document: Document) -> None:
+        costs = document.tables.get("costs")
+        said = f"{costs.headings.get('cost', '')} {costs.title}" if costs else ""
+        gain = re.search(rf"\b({'|'.join(_GAINS)})s?\b", said, re.I)
+        if gain and cells.is_blank((document.settings | document.overrides).get("sense")):
+            raise InputError(
+                f"{document.source}: it speaks of {gain[0]!r}, of which more may be better; "
+                "choose with --setting sense=max or --setting sense=min"
+            )
 
     def _derive(self) -> None:
         costs = self._table("costs")

@@ -57,7 +57,7 @@ class Instance(ABC):
 
     @staticmethod  # noqa: B027
     def prepare(document: Document) -> None:
-        """Turn what only stands for a setting into that setting. A second call changes nothing."""
+        """Honour or refuse what stands for a setting, such as a heading. A second call changes nothing."""
 
     @abstractmethod
     def _derive(self) -> None:

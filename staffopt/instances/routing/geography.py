@@ -120,7 +120,8 @@ class Geography:
         for column in ("start", "end"):
             for row, name in enumerate(crew[column]):
                 if name not in named and re.fullmatch(r"\d+:\d\d.*", name or ""):
-                    raise crew.error(row, column, f"{quoted(name)} is no place; a shift's times are open and close")
+                    advice = "a shift's times are open and close, as with --rename start=open --rename end=close"
+                    raise crew.error(row, column, f"{quoted(name)} is no place; {advice}")
         start, end = (crew.indices(column, named, "place", blank=-1) for column in ("start", "end"))
         if (twice := start[self._homes] >= 0).any():
             raise crew.error(self._homes[twice.argmax()], "start", "give a start, or x and y, but not both")

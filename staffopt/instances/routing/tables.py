@@ -19,6 +19,7 @@ def _amount(name: str, measure: Measure | None, *aliases: str, kind: Kind = Kind
 
 def _coordinate(axis: str) -> Field:
     aliases = (*(axis + word for word in ("coord", "cord", "coordinate", "pos")), f"coord {axis}", *DEGREES[axis])
+    aliases += tuple(f"start {word}" for word in (axis, *DEGREES[axis]))
     return Field(axis, Kind.NUMBER, required=False, low=-1e9, high=1e9, aliases=aliases, measure=Measure.LENGTH)
 
 
@@ -52,7 +53,17 @@ SKILLS = Field(
     "skills",
     Kind.NAMES,
     required=False,
-    aliases=("skill set", "qualifications", "qualification", "competences", "trade"),
+    aliases=(
+        "skill set",
+        "qualifications",
+        "qualification",
+        "competences",
+        "competency",
+        "certification",
+        "trade",
+        "needs",
+        "requires",
+    ),
 )
 LEVEL = Field("level", Kind.NUMBER, low=0, aliases=("skill level", "proficiency"))
 CAPACITY = _amount("capacity", Measure.LOAD, "max load")
@@ -81,7 +92,7 @@ TASKS = Layout(
         replace(DURATION, required=True),
         SKILLS,
         _amount("demand", Measure.LOAD, "load", "quantity", "qty"),
-        _amount("penalty", Measure.MONEY, "prize", "outsourcing cost"),
+        _amount("penalty", Measure.MONEY, "prize", "outsourcing cost", "penalty cost"),
         Field("technicians", Kind.NAMES, required=False, aliases=("allowed technicians", "assigned to")),
     ),
     unsupported=(WINDOWS, PAIRS),
@@ -115,7 +126,7 @@ TRAVEL = Layout(
         Field("from", aliases=("origin",)),
         Field("to", aliases=("destination",)),
         replace(_amount("distance", Measure.LENGTH, "dist", "km", "miles"), required=True),
-        _amount("time", Measure.MINUTES, "duration", "minutes", "mins", "seconds", "hours", kind=Kind.TIME),
+        _amount("time", Measure.MINUTES, "duration", "eta", "minutes", "mins", "seconds", "hours", kind=Kind.TIME),
     ),
     required=False,
     grid=True,
