@@ -46,3 +46,10 @@ def test_the_reason(content, reason):
     result = staffopt.solve(content)
     assert result.status == "infeasible"
     assert reason in result.reason
+
+
+def test_brute_force_lets_three_jobs_of_100_minutes_fill_five_hours():
+    costs = [(worker, job, cost) for worker, cost in (("Ann", 1), ("Bo", 5)) for job in "abc"]
+    tables = {"workers": [("Ann", 5), ("Bo", 99)], "jobs": [(job, "1:40") for job in "abc"], "costs": costs}
+    instance = {"problem": "workforce", "min_hours": 0, "max_jobs": 9, "max_workers": 2} | tables
+    assert staffopt.solve(instance, "brute").objective == 3

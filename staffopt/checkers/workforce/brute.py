@@ -10,8 +10,11 @@ from staffopt.checkers.enumeration import require_few
 from staffopt.checkers.hall import as_integers
 from staffopt.core.run import Run
 from staffopt.instances.outcome import Outcome
+from staffopt.instances.schema import Floats
 from staffopt.instances.solution import Solution
 from staffopt.instances.workforce import Workforce
+
+_DUST = 1e-12  # relative
 
 
 def brute(instance: Workforce, run: Run) -> Outcome:
@@ -21,7 +24,7 @@ def brute(instance: Workforce, run: Run) -> Outcome:
     for i in range(len(instance.workers)):
         own = [pair for pair in range(len(worker)) if worker[pair] == i]
         sizes = range(min(instance.max_jobs, len(own)) + 1)
-        fitting = (n for n in sizes if n * instance.min_hours <= instance.worker_hours[i] * (1 + 1e-12))
+        fitting = (n for n in sizes if n * instance.min_hours <= instance.worker_hours[i] * (1 + _DUST))
         selections.append([chosen for n in fitting for chosen in combinations(own, n)])
 
     best, least = None, math.inf
@@ -43,9 +46,16 @@ def _cheapest_hours(instance: Workforce, pairs: list[int]) -> list[float] | None
     """Each pair gets the least stint, and a flow brings the rest of each job's hours."""
     workers, jobs = instance.pair_worker[pairs], instance.pair_job[pairs]
     offered = np.bincount(jobs, instance.worker_hours[workers], len(instance.jobs))
-    if (offered < instance.job_hours * (1 - 1e-12)).any():
+    if (offered < instance.job_hours * (1 - _DUST)).any():
         return None
-    (least, *hours), scale = as_integers([instance.min_hours, *instance.worker_hours, *instance.job_hours])
+    # As floats, three jobs of 1:40 take a little more than 5 hours.
+    flows = (_flow(instance, pairs, instance.worker_hours * room) for room in (1, 1 + _DUST))
+    return next((hours for hours in flows if hours is not None), None)
+
+
+def _flow(instance: Workforce, pairs: list[int], available: Floats) -> list[float] | None:
+    workers, jobs = instance.pair_worker[pairs], instance.pair_job[pairs]
+    (least, *hours), scale = as_integers([instance.min_hours, *available, *instance.job_hours])
     spare, needed = hours[: len(instance.workers)], hours[len(instance.workers) :]
     network = nx.DiGraph()
     for i, j, cost in zip(workers, jobs, as_integers(instance.pair_cost[pairs])[0], strict=True):
