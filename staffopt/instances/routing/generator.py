@@ -69,6 +69,8 @@ def generate(rng: np.random.Generator, parameters: Shape) -> Routing:
     if parameters.technicians or any(getattr(parameters, name) for name in crews.FEATURES):
         features = {name for name in crews.FEATURES if getattr(parameters, name)}
         crews.add_crew(content, rng, parameters.technicians or max(2, (n + 1) // 2), features, SIDE)
+    elif not parameters.skills:
+        del content["salary_per_skill"]
     if parameters.degrees:
         crews.put_on_the_globe(content)
     return Routing.of(**content)
