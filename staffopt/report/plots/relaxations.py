@@ -30,7 +30,10 @@ def plot_relaxations(instance: Instance, relaxations: Entries, path: Path) -> Fi
             chosen = [each for each in found["variables"] if each["family"] == "x"]
             draw = DRAWERS.get(instance.problem) if found["is_ours"] and chosen else None
             if not (draw and draw(left, instance, chosen)):
-                ranked = sorted(found["variables"], key=lambda each: not each["fractional"])
+                # Hours or times would dwarf the fractions, so only families that have some are shown.
+                families = {each["family"] for each in found["variables"] if each["fractional"]}
+                shown = [each for each in found["variables"] if each["family"] in families or not families]
+                ranked = sorted(shown, key=lambda each: not each["fractional"])
                 _bars(left, ranked, "value", "values; red are fractional")
             # First come those that make up the bound. A row with a side of zero only hands prices on.
             prices = sorted(found["prices"], key=lambda each: (not each["side"], -abs(each["price"])))
@@ -106,7 +109,8 @@ def _arcs(axes: Axes, instance: Routing, entries: Entries) -> bool:
         way = points[j] - points[i]
         if is_small and not is_whole and np.hypot(*way) > 0.08 * np.ptp(points, axis=0).max():
             middle = points[i] + 0.45 * way + bend / 2 * np.array([way[1], -way[0]])
-            labels.pin(axes, middle, f"{value:.2g}")
+            backing = {"facecolor": "white", "edgecolor": "none", "pad": 0.4, "alpha": 0.85}
+            axes.annotate(f"{value:.2g}", middle, color=colour, fontsize=7, ha="center", va="center", bbox=backing)
     tasks = np.arange(1, len(instance.tasks) + 1)
     places = sorted({site for arc in arcs for site in arc} - set(tasks.tolist()))
     axes.plot(*points[tasks].T, "o", color="0.25", markersize=4)
