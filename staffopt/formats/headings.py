@@ -1,6 +1,7 @@
 """Headings as people write them: which column each stands for, and what to say of those that are left over."""
 
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -114,7 +115,7 @@ def is_remark(heading: Any) -> bool:
 
 
 def _in_brackets(text: str) -> Heading:
-    match = re.fullmatch(r"(.*\S)\s*[(\[]([^)\]]*)[)\]]\W*", text[:200], re.S)
+    match = re.fullmatch(r"(.*\S)\s*[(\[]([^)\]]*)[)\]]\W*", unicodedata.normalize("NFKC", text[:200]), re.S)
     return Heading(words_of(match[1]), " ".join(match[2].casefold().split())) if match else Heading(words_of(text), "")
 
 

@@ -112,37 +112,47 @@ def of_grid(sheet: Sheet, sides: Container[str], corner_words: set[str]) -> Labe
 
 
 def _shape(place: str, corner: Any, top: Sequence[Any], side: Sequence[Any]) -> str:
-    top_is_data, side_is_data = (all(map(is_value, line)) and any(map(is_number, line)) for line in (top, side))
-    both = top_is_data and (side_is_data or not side)
+    """Where the corner is no heading. A slip in one cell of a bare matrix must not turn its edges into names."""
 
-    def choice(other: str, guess: str | None) -> str:
-        doubt = "numbers stand where a grid has its names"
-        return choices.chosen(place, doubt, {key: _SHAPES[key] for key in ("names", other)}, guess)
+    def choice(other: str, guess: str | None, usual: str = "names") -> str:
+        readings = {key: _SHAPES[key] for key in (usual, other)}
+        return choices.chosen(place, "numbers stand where a grid has its names", readings, guess)
 
+    top_is_data, side_is_data = _is_data(top), _is_data(side)
+    both_count = _counts(top) and _counts(side)
     if is_blank(corner):
-        if not both or (_counts(top) and _counts(side)):
+        if both_count or not (top_is_data and side_is_data):
             return "names"
-        return choice("no-names", "names" if _could_be_names(top) and _could_be_names(side) else "no-names")
-    if is_value(corner) and all(map(is_value, (*top, *side))):
-        counts_from_corner = _counts([corner, *top]) and word(corner) == "0"  # as pandas heads its columns
-        if _counts(top) and _counts(side) and len(top) > 1:
-            return choice("no-names", None)
-        if counts_from_corner and len(side) > len(top):
-            return choices.chosen(place, "the first row counts", {k: _SHAPES[k] for k in ("column-names", "no-names")})
-        return choice("no-names", "no-names")
-    if top_is_data and not side_is_data:
+        if not (_are_distinct(top) and _are_distinct(side)):
+            return choice("no-names", "no-names")
+        return choice("no-names", "names" if _rises(top) and _rises(side) else None)
+    if is_value(corner) and all(_is_data([corner, *line]) or all(map(is_value, line)) for line in (top, side)):
+        if _counts([corner, *top]) and word(corner) == "0" and len(side) > len(top):  # as pandas heads its columns
+            return choice("no-names", None, usual="column-names")
+        return choice("no-names", None if both_count and len(top) > 1 else "no-names")
+    if top_is_data and side_is_data:
+        return "names" if both_count else choice("no-names", "names" if _rises(top) and _rises(side) else None)
+    if top_is_data:
         return choice("row-names", "names" if _counts(top) else None)
-    if side_is_data and not top_is_data:
-        return choice("column-names", "names" if _counts(side) else None)
-    return "names"
+    return choice("column-names", "names" if _counts(side) else None) if side_is_data else "names"
+
+
+def _is_data(line: Sequence[Any]) -> bool:
+    return 2 * sum(map(is_value, line)) > len(line) and any(map(is_number, line))
 
 
 def _counts(line: Sequence[Any]) -> bool:
     return any([word(cell) for cell in line] == [str(first + k) for k in range(len(line))] for first in (0, 1))
 
 
-def _could_be_names(line: Sequence[Any]) -> bool:
+def _are_distinct(line: Sequence[Any]) -> bool:
     return len(set(map(word, line))) == len(line) and all(map(is_number, line))
+
+
+def _rises(line: Sequence[Any]) -> bool:
+    """As staff numbers do."""
+    words = [word(cell) for cell in line]
+    return all(each.isdecimal() for each in words) and words == sorted(words, key=lambda each: (len(each), each))
 
 
 def _without_totals(sheet: Sheet, labels: Labels) -> Labels:

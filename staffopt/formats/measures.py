@@ -127,13 +127,21 @@ def _with_units(amounts: _Amounts) -> _Amounts:
             if column.measure in (*_FIXED, Measure.LENGTH):
                 raise InputError(said + choices.how_to_rename(heading, column.name))
             note(f"{said}, and is ignored")
-    if not isinstance(amounts.cells, np.ndarray) or amounts.cells.dtype.kind in "OU":
-        for row, cell in enumerate(amounts.cells):
-            if type(cell) is units.Measured or (isinstance(cell, str) and _HAS_A_UNIT.search(cell)):
-                number, text = units.split(cell)
-                if text and (unit := unit_of(text, _at(amounts, row))):
-                    amounts.own[row] = number, unit
+    for row, cell in enumerate(amounts.cells) if _may_have_units(amounts.cells) else ():
+        number, text = units.split(cell)
+        if text and (unit := unit_of(text, _at(amounts, row))):
+            amounts.own[row] = number, unit
     return amounts
+
+
+def _may_have_units(column: Any) -> bool:
+    """A quick look, which spares most columns a visit to each cell."""
+    if isinstance(column, np.ndarray) and column.dtype.kind not in "OU":
+        return False
+    kinds = set(map(type, column))
+    if kinds <= {int, float, type(None)}:
+        return False
+    return units.Measured in kinds or _HAS_A_UNIT.search("".join(c for c in column if isinstance(c, str))) is not None
 
 
 def _honour_rate(amounts: _Amounts, document: Document, schema: Schema) -> None:

@@ -89,13 +89,22 @@ def depot_first(table: RawTable) -> None:
     if not names or not re.fullmatch("0*[01]", names[0]):
         raise InputError(f"{table.origin.source}: no row is the depot, and {ASK_FOR_THE_DEPOT}")
     work = [columns[key] for key in ("duration", "demand", "skills", "penalty", "technicians") if key in columns]
-    is_idle = all(_is_nothing(column[0]) for column in work)
-    if int(names[0]) or not is_idle:
-        stands_out = is_idle and not all(_is_nothing(cell) for column in work for cell in column)
+    could_be = all(_is_nothing(column[0]) for column in work) and _closes_last(columns["close"], table.decimal)
+    if int(names[0]) or not could_be:
+        stands_out = could_be and not all(_is_nothing(cell) for column in work for cell in column)
         doubt = "the first row may be a task" + f", and {ASK_FOR_THE_DEPOT}" * (not stands_out)
         guess = "depot" if stands_out else None
         choices.chosen(table.origin.at(0), doubt, {"depot": "the first row is the depot"}, guess)
     number_from_zero(table, is_depot_known=True)
+
+
+def _closes_last(closes: list[Any], decimal: str) -> bool:
+    """Or at least no earlier than most, as some benchmarks leave a few windows wide open."""
+    try:
+        first, *others = (cells.parse(cell, TASKS.field("close"), decimal) for cell in closes)
+    except cells.CellError:
+        return True  # validation has the better message
+    return 2 * sum(close > first for close in others) <= len(others)
 
 
 def _is_nothing(cell: Any) -> bool:

@@ -94,7 +94,10 @@ def document(found: Mapping[str, Sheet], source: str, schemas: Mapping[str, Sche
     layouts = schemas[result.problem].tables
     needed = [layout.name for layout in layouts if layout.required]
     if len(left) == 1 == len(needed):
-        left = {needed[0]: next(iter(left.values()))}
+        (only,) = left.values()
+        if len(found) > 1 and not named(left, needed[0]):
+            note(f"{only.source}: read as the table {needed[0]!r}, since there is no other")
+        left = {needed[0]: only}
     elif len(found) == 1:
         raise InputError(f"{source}: {result.problem} needs the tables {listed(needed)}; use a workbook or a folder")
     for layout in layouts:
@@ -103,6 +106,10 @@ def document(found: Mapping[str, Sheet], source: str, schemas: Mapping[str, Sche
     absent = [layout.name for layout in layouts if layout.name not in result.tables] + [SETTINGS] * (not settings)
     for title, sheet in left.items():
         _refuse_if_it_matters(title, sheet, schemas[result.problem], absent)
+    if left and (missing := [name for name in needed if name in absent]):
+        advice = f"there is {listed(map(quoted, left))}; --rename 'SHEET={missing[0]}' chooses one"
+        raise InputError(f"{source}: the table {missing[0]!r} is missing; {advice}")
+    for sheet in left.values():
         note(f"{sheet.source}: ignored; it is no table of {result.problem}")
     for file in sorted(Path(source).glob("*")) if Path(source).is_dir() else ():
         if file.suffix.lower() in _OTHER_SUFFIXES and (near := nearest(file.stem, absent, cutoff=0.85)):

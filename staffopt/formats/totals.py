@@ -36,7 +36,7 @@ def among(
     left_out = set()
     for index in sorted(suspects):
         others = np.ma.masked_invalid(np.delete(values, sorted(named | maybe | {index}), axis=0))
-        is_long = np.count_nonzero(np.nan_to_num(values[index])) >= _BEYOND_CHANCE
+        is_long = int(np.count_nonzero(np.nan_to_num(values[index]))) >= _BEYOND_CHANCE
         if index in named | maybe:
             fits = len(others) > 1 and _summarises(values[index], others, in_grid)
             is_evident = (in_grid or fits) if index in named else fits and (is_long or bool(named))

@@ -1,7 +1,7 @@
 """Assignment: pair workers with posts, one to one, at the best total cost."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
@@ -57,6 +57,10 @@ class Assignment(Instance):
         self.pair_worker: Ints = costs.indices("worker", self.workers)
         self.pair_post: Ints = costs.indices("post", self.posts)
         self.pair_cost: Floats = costs["cost"]
+
+    def doubts(self) -> Iterator[str]:
+        for names in (self.workers, self.posts):
+            yield from self._lookalikes(names)
 
     @cached_property
     def most_pairs(self) -> int:

@@ -1,6 +1,7 @@
 """What the instances of every problem have in common."""
 
 import copy
+import unicodedata
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
@@ -83,6 +84,14 @@ class Instance(ABC):
     def _unpaired(self, what: str, names: Sequence[str], paired: Ints) -> Iterator[str]:
         if len(alone := np.setdiff1d(np.arange(len(names)), paired)):
             yield f"{self.source}: {what} with a row but no pair: {listed((quoted(names[i]) for i in alone), most=50)}"
+
+    def _lookalikes(self, names: Iterable[str]) -> Iterator[str]:
+        """Where no table lists the names, a slip of the hand makes one more person."""
+        first: dict[str, str] = {}
+        for name in names:
+            key = " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
+            if (other := first.setdefault(key, name)) != name:
+                yield f"{self.source}: {quoted(other)} and {quoted(name)} look alike, but count as two"
 
     def with_notes(self, notes: Iterable[str]) -> Self:
         twin = copy.copy(self)

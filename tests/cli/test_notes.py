@@ -3,6 +3,7 @@
 import logging
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 import staffopt
@@ -43,6 +44,17 @@ def test_notes_reach_python_whatever_the_logger_does():
 def test_a_solutions_notes_count_too(cli):
     assert "'colour'" in cli("check", "plain.csv", "extra.csv", "--problem", "assignment", "--json").json["notes"][0]
     assert cli("check", "plain.csv", "extra.csv", "--problem", "assignment", "--strict").code == 2
+
+
+def test_a_repeated_option_is_not_passed_over(cli):
+    twice = ["solve", "plain.csv", "--problem", "assignment", "-m", "hungarian", "--method", "brute", "--json"]
+    assert cli(*twice).json["notes"] == ["--method takes one value and is given several; only the last has any effect"]
+    assert cli(*twice, "--strict").code == 2
+
+
+def test_a_saved_workbook_keeps_the_notes(cli):
+    cli("solve", "extra.csv", "--problem", "assignment", "-o", "plan.xlsx")
+    assert "colour" in list(openpyxl.load_workbook("plan.xlsx")["result"].values)[-1][1]
 
 
 def test_a_repeated_setting_is_not_passed_over(cli):

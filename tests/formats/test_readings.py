@@ -81,6 +81,9 @@ def test_a_table_of_costs(text, options, value):
         ("Ann,2,9\nBo,8,3\n", "--assume names .* or --assume row-names"),
         ("saw,kiln\n2,9\n8,3\n", "--assume names .* or --assume column-names"),
         ("0,1,2\n1,2,9\n2,8,3\n", "--assume names .* or --assume no-names"),
+        ("#DIV/0!,9,7\n8,3,9\n7,8,4\n", "--assume names .* or --assume no-names"),
+        (",9,7\n8,3,9\n7,8,4\n", "--assume names .* or --assume no-names"),
+        ("2,9,7?\n8,3,9\n7,8,4\n", "line 1, cost: expected a finite number"),
         ("1,1,5\n1,2,3\n2,1,4\n2,2,9\n", "may be a list or a grid"),
         (",saw,kiln,Row total\nAnn,2,9,11\nBo,8,3,11\n", "'Row total' is a column of totals"),
         (",Avg.,saw,kiln\nAnn,5.5,2,9\nBo,5.5,8,3\n", "'Avg.' is a column of totals or means"),
@@ -110,6 +113,7 @@ def test_two_readings_are_both_named(text, message):
         ("worker,post,cost (approximately net)\nAnn,saw,2\n", "no unit that staffopt knows"),
         (",saw,kiln,yhteensä\nAnn,2,9,11\nBo,8,4,12\n", "'yhteensä' may be a column of totals"),
         (",saw,kiln\nAnn,2,3\nBo,8,1\nMax,8,3\n", "'Max' may be a row of totals"),
+        ("worker,post,cost\nBo,saw,2\nBO,kiln,3\n", "'Bo' and 'BO' look alike"),
         ("post,Ann,Bo\nsaw,2,9\nkiln,8,3\n", "--assume transposed"),
         ("worker,post,cost\n#REF!,saw,2\n", "'#REF!'"),
     ],
@@ -244,6 +248,7 @@ def test_a_cross_in_a_grid_of_levels_is_a_skill():
     [
         "id,x,y,open,close,duration,demand\n1,5,0,0,90,5,0\n2,6,0,0,90,5,1\n",
         "id,x,y,open,close,duration\n1,5,0,0,90,0\n2,6,0,0,90,0\n",
+        "id,x,y,open,close,duration\n1,5,0,0,20,0\n2,6,0,0,90,5\n",
         "name,x,y,open,close,duration\nA,5,0,0,90,5\n",
     ],
 )

@@ -1,6 +1,8 @@
 """What a workbook shows beyond its values, in each of the three formats."""
 
 import datetime
+import io
+import random
 import re
 import zipfile
 from xml.sax.saxutils import escape
@@ -8,8 +10,10 @@ from xml.sax.saxutils import escape
 import openpyxl
 import pytest
 import xlwt
+from hypothesis import settings
 
 import staffopt
+from tests.formats.test_round_trips import damaged
 
 ERROR, FORMULA = "#N/A", "=1+1"
 
@@ -170,6 +174,24 @@ def test_what_only_the_formatting_says(tmp_path):
         "hidden, but read all the same: column B",
         "struck out, but read all the same: row 2",
     ]
+
+
+@pytest.mark.parametrize("kind", ["xls", "ods"])
+def test_a_damaged_file_ends_in_an_instance_or_in_our_error(tmp_path, kind):
+    SAVERS[kind](path := tmp_path / "book", [["worker", "saw"], ["Ann", 4], ["Bo", 2.5]], merged=(1, 1, 2, 1))
+    rng, refused, whole = random.Random(0), 0, path.read_bytes()
+    for _ in range(4 * settings().max_examples):
+        if kind == "xls":
+            path.write_bytes(damaged(whole, rng))
+        else:
+            with zipfile.ZipFile(io.BytesIO(whole)) as old, zipfile.ZipFile(path, "w") as new:
+                for name in old.namelist():
+                    new.writestr(name, damaged(old.read(name), rng) if name == "content.xml" else old.read(name))
+        try:
+            staffopt.read(path, problem="assignment")
+        except staffopt.InputError:
+            refused += 1
+    assert refused
 
 
 def test_a_small_file_cannot_ask_for_a_billion_cells(tmp_path):

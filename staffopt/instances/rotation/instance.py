@@ -95,6 +95,7 @@ class Rotation(Instance):
     def doubts(self) -> Iterator[str]:
         qualifications = self._table("qualifications")
         qualified = set(qualifications["worker"])
+        yield from self._lookalikes(self.everyone)
         for name in sorted(set(self.workers) - qualified)[:20]:
             hint = f"; did you mean {match!r}?" if (match := nearest(name, sorted(qualified))) else ""
             yield f"{self.source}: {name!r} is in today but qualified for nothing{hint}"

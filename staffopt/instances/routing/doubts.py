@@ -35,11 +35,11 @@ def _idle_settings(instance: "Routing", crew: Table) -> Iterator[str]:
 
 
 def _about_the_crew(instance: "Routing", tasks: Table, crew: Table) -> Iterator[str]:
-    # A row that is named after its skills is evidently a type, and no person.
+    # An agency, or a row that is named after its skills, is evidently a type, and no person.
     unlimited = [
         row
         for row in np.flatnonzero(np.isnan(crew["count"])).tolist()
-        if crew["name"][row] not in ("any", "+".join(crew["skills"][row] or ()))
+        if crew["name"][row] not in ("any", "agency", "+".join(crew["skills"][row] or ()))
     ]
     if unlimited and len(tasks) > 1:
         names = listed(quoted(crew["name"][row]) for row in unlimited)

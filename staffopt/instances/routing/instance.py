@@ -72,7 +72,8 @@ class Routing(Instance):
         )
 
     def doubts(self) -> Iterator[str]:
-        return doubts.about(self, self._table("tasks"), self._table("technicians"))
+        yield from self._lookalikes(self.skills)
+        yield from doubts.about(self, self._table("tasks"), self._table("technicians"))
 
     @property
     def distance(self) -> Floats:
