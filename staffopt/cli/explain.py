@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from staffopt.teaching.inside import Model
     from staffopt.validation.own_models import OwnModel
 
+MOST_NODES = 1000
 Lesson = tuple[dict[str, Any], "list[Block]"]  # as JSON, and as print
 
 
@@ -41,7 +42,7 @@ def explain(
     tree: Annotated[
         Path | None, typer.Option(metavar="PICTURE", help="Draw the branch-and-bound trees: .png, .svg or .pdf.")
     ] = None,
-    nodes: Annotated[int, typer.Option(metavar="N", min=1, help="The most nodes of a tree.")] = 1000,
+    nodes: Annotated[int, typer.Option(metavar="N", min=1, help="The most nodes of a tree.")] = MOST_NODES,
     style: Annotated[str, typer.Option("--format", metavar="F", help="text, markdown or latex.")] = "text",
     time_limit: options.TimeLimit = 60.0,
     as_json: options.Json = False,
@@ -49,6 +50,7 @@ def explain(
     """Print a problem's formulation; or on an instance, compare formulations and look inside a solve."""
     from staffopt.catalog import PROBLEMS, problem_of
     from staffopt.core.errors import InputError, nearest, unknown
+    from staffopt.core.notes import note
     from staffopt.core.run import catching_interrupts
     from staffopt.formats import files
     from staffopt.formats.reading import read
@@ -66,6 +68,8 @@ def explain(
         files.require_writable(picture, plots.SUFFIXES)
     if plot and plot == tree:
         raise InputError(f"{plot}: --plot and --tree each need a file of their own")
+    if nodes != MOST_NODES and not tree:
+        note("--nodes has no effect without --tree")
     instance = read(f"example:{subject}" if subject in PROBLEMS else subject, **reading)
     problem, budget, own = problem_of(instance), Budget(time_limit), own_models(models or [])
     dropped = [family.strip() for families in drop or () for family in families.split(",")]
@@ -75,7 +79,7 @@ def explain(
     if subject in PROBLEMS and is_plain and (not shows_steps or problem.exact_model):
         name, notes = explaining.notes(problem, method)
         if as_json:
-            print_json({"problem": subject, "method": name, "notes": [vars(note) for note in notes]})
+            print_json({"problem": subject, "method": name, "notes": [vars(each) for each in notes]})
         else:
             terminal.say(styles[style](f"{subject}, {name}", notes))
         return

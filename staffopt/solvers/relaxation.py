@@ -44,12 +44,12 @@ class Relaxation:
         if basis is not None:
             self._solver.setBasis(basis)
         status = highs.run_solver(self._solver, run)
-        if status == highs.Status.kTimeLimit:
-            raise OutOfTime
-        if status == highs.Status.kOptimal:
+        if status in (highs.Status.kOptimal, highs.Status.kTimeLimit):  # any prices give a bound
             solution, scaling = self._solver.getSolution(), self._scaling
+            if len(solution.row_dual) != len(scaling.row_units):
+                raise OutOfTime
             prices = self._usable(np.array(solution.row_dual) / scaling.row_units / abs(scaling.factor))
-            x = np.array(solution.col_value) * scaling.units
+            x = np.array(solution.col_value) * scaling.units if status == highs.Status.kOptimal else None
             return Relaxed(self._bound(prices), prices, x, self._solver.getBasis())
         if (ray := self._ray(status == highs.Status.kInfeasible)) is not None:
             return Relaxed(math.inf, ray)

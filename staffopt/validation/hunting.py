@@ -155,6 +155,6 @@ def _rounder(cell: Any) -> list[float]:
         return []
     return [
         value
-        for value in dict.fromkeys([0, 1, int(cell / 10) * 10, int(cell / 2), int(cell)])
+        for value in dict.fromkeys([0, 1, int(cell / 10) * 10, int(cell / 2), int(cell * 0.8), int(cell)])
         if abs(value) < abs(cell)
     ]

@@ -40,6 +40,8 @@ class Derivations:
     def __init__(self, statement: Statement) -> None:
         self._statement, self._lines = statement, list[str]()
         self._last_use: dict[int, int] = {}
+        self._target: Fraction | None = None
+        self._step = Fraction(0)
         numbers = (n for row in statement.constraints for n in (row.side, *row.terms.values()))
         self.denominator = math.lcm(*{n.denominator for n in (*numbers, *statement.objective.values())})
         self._cost = {j: statement.sign * self._whole(cost) for j, cost in statement.objective.items()}
@@ -90,7 +92,7 @@ class Derivations:
                 stack.pop()
         index, bound = results.pop()
         if bound is None and target is not None:
-            self._combine("lin", self._on_objective(target), {index: Fraction(self._statement.sign)})
+            self._combine("lin", self._on_objective(target), {index: Fraction(1)})
             return target
         if bound is not None and step and bound % step:
             sign, terms = self._statement.sign, {j: cost / step for j, cost in self._statement.objective.items()}
