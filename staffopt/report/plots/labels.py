@@ -22,6 +22,7 @@ MARGIN = 0.14  # inches at the left, in which to say that names are missing
 RINGS = (3, 9, 17, 27, 39, 53)  # how far from its point a label may stand, in points
 ABOVE = ((0, 1), (1, 1), (-1, 1))
 AROUND = ((1, 1), (0, 1), (-1, 1), (1, 0), (-1, 0), (1, -1), (0, -1), (-1, -1))
+MOST_BACKED = 40  # among more labels, white boxes would hide the lines, and are slow to draw
 _BACKING = {"boxstyle": "square,pad=0", "facecolor": "white", "linewidth": 0, "alpha": 0.7}
 
 
@@ -142,7 +143,12 @@ def _place(axes: Axes, pins: Sequence[Pin], renderer: Any) -> int:
             low, high = at + offset - half - 1, at + offset + half + 1
             if _within(frame, low, high) and not ((low < others[:, 2:]) & (high > others[:, :2])).all(axis=1).any():
                 taken.append(np.concatenate([low, high]))
-                _write(each, offset / scale, with_line=ring > (0 if each.room else RINGS[0]))
+                _write(
+                    each,
+                    offset / scale,
+                    with_line=ring > (0 if each.room else RINGS[0]),
+                    has_backing=not each.room and len(pins) <= MOST_BACKED,
+                )
                 break
         else:
             homeless += 1
@@ -161,7 +167,7 @@ def _within(frame: Bbox, low: Any, high: Any) -> bool:
     return frame.contains(*low) and frame.contains(*high)
 
 
-def _write(each: Pin, offset: Any, with_line: bool) -> None:
+def _write(each: Pin, offset: Any, with_line: bool, has_backing: bool) -> None:
     line = {"arrowstyle": "-", "color": "0.45", "linewidth": 0.4, "shrinkA": 0, "shrinkB": 1} if with_line else None
     each.axes.annotate(
         each.text,
@@ -172,6 +178,6 @@ def _write(each: Pin, offset: Any, with_line: bool) -> None:
         va="center",
         fontsize=each.size,
         arrowprops=line,
-        bbox=None if each.room else _BACKING,
+        bbox=_BACKING if has_backing else None,
         zorder=5,
     )

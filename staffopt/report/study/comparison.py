@@ -40,7 +40,8 @@ class Column(NamedTuple):
 
     @property
     def width(self) -> int:
-        return max(min(len(self.heading), LONGEST_HEADING), *(len(cell.text) + bool(self.mark) for cell in self.cells))
+        heading = max(min(len(self.heading), LONGEST_HEADING), *map(len, self.heading.split()))
+        return max(heading, *(len(cell.text) + bool(self.mark) for cell in self.cells))
 
 
 class Block(NamedTuple):
@@ -137,7 +138,8 @@ class _Maker:
             columns = [self._objectives(self._objective, self._of(best, "objective"))]
         columns += [*self._of_solutions(best), self._column("gap %", mean(lambda entry: entry.gap, 100), 2)]
         if _has_any(seconds := mean(lambda entry: entry.seconds)):
-            columns.append(self._column("time s", seconds, 1 if max(v or 0 for v in seconds.values()) >= 20 else 2))
+            longest = max(value or 0 for value in seconds.values())
+            columns.append(self._column("time s", seconds, 1 + (longest < 20) + (longest < 0.1)))
         if not all(entry.feasible for entry in self._study.entries(method)):
             shares = {name: _mean([entry.feasible for entry in entries], 100) for name, entries in runs.items()}
             columns.append(self._column("valid %", shares, 0))

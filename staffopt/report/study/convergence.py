@@ -21,7 +21,7 @@ OPTIMUM, BOUND = {"color": "black", "linewidth": 1}, {"color": "black", "linewid
 
 
 def convergence(study: Study, names: Sequence[str]) -> Figure:
-    columns = min(3, len(names))
+    columns = 2 if len(names) == 4 else min(3, len(names))
     rows = -(-len(names) // columns)
     with canvas.drawing(max(7, 3.6 * columns), 0.7 + 2.9 * rows) as figure:
         for place, (name, title) in enumerate(zip(names, labels.tags(figure, names, 36), strict=True), start=1):

@@ -3,7 +3,7 @@
 from staffopt.core.errors import counted
 from staffopt.report import terminal
 from staffopt.report.study import REPORT, claim_rows, findings
-from staffopt.validation.study.tables import Study
+from staffopt.validation.study.tables import Row, Study
 
 MOST_CLAIMS = 20
 
@@ -12,8 +12,7 @@ def show_study(study: Study) -> None:
     terminal.say(findings.of_proofs(study), "bold")
     if study.methods:
         terminal.say("")
-        unsaid = ({"parameters": study.entries(method)[0].unsaid_parameters} for method in study.methods)
-        terminal.show_rows([row | parameters for row, parameters in zip(study.by_method(), unsaid, strict=True)])
+        terminal.show_rows([_with_unsaid_parameters(study, row) for row in study.by_method()])
     for row in study.failures():
         runs = f"{counted(row['runs'], 'run')} without a valid solution"
         terminal.say(f"{row['method']}: {runs}, first on {row['first_on']}: {row['message']}")
@@ -22,3 +21,9 @@ def show_study(study: Study) -> None:
         terminal.show_rows(sorted(claim_rows(study), key=lambda row: row["verdict"] != "impossible")[:MOST_CLAIMS])
         terminal.say(sentence + " claims.csv has them all." * (len(study.claims) > MOST_CLAIMS), "bold")
     terminal.say(f"\nreport: {study.folder / REPORT}")
+
+
+def _with_unsaid_parameters(study: Study, row: Row) -> Row:
+    """Beside the method's name, which may show them already."""
+    head = {"method": row["method"], "parameters": study.entries(row["method"])[0].unsaid_parameters}
+    return head | row | head

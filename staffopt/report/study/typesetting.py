@@ -20,15 +20,16 @@ def typeset(table: Comparison, label: str) -> str:
     lines = [PREAMBLE, r"\begingroup", *_SETTINGS]
     for number, blocks in enumerate(parts, start=1):
         title = "Results by instance" + (f", part {number} of {len(parts)}" if len(parts) > 1 else "")
+        legend = escape(" ".join(table.legend)) if number == 1 else rf"It reads as Table~\ref{{{label}}} does."
         key = label if number == 1 else f"{label}-{number}"
-        caption = rf"\caption[{title}]{{{escape(' '.join([f'{title}.', *table.legend]))}}}\label{{{key}}} \\"
-        lines += _part(table.lines, blocks, caption)
+        lines += _part(table.lines, blocks, rf"\caption[{title}]{{{title}. {legend}}}\label{{{key}}} \\")
     return "\n".join([*lines, r"\endgroup", ""])
 
 
 def _part(lines: Sequence[Line], blocks: Sequence[Block], caption: str) -> Iterator[str]:
     columns, head = [column for block in blocks for column in block.columns], list(_head(blocks))
-    yield rf"\begin{{longtable}}{{l{'r' * len(columns)}}}"
+    alignment = "".join(r"r@{\hspace{10pt}}" if column.mark else "r" for column in columns)  # with room for the mark
+    yield rf"\begin{{longtable}}{{l{alignment}}}"
     yield from (caption, *head, r"\endfirsthead", r"\caption[]{Continued.} \\", *head, r"\endhead")
     yield from (r"\bottomrule", r"\endfoot")
     for index, line in enumerate(lines):
