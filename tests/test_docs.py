@@ -3,6 +3,9 @@
 import os
 import re
 import shlex
+import shutil
+import subprocess
+from glob import glob
 from pathlib import Path
 
 import nbformat
@@ -31,7 +34,7 @@ def transcript(cli, old):
     """Each command with its output. Where the page ends one in '...', it is cut to the same length."""
     new = ""
     for command, shown in re.findall(r"^\$ staffopt (.*)\n((?:(?!\$ ).*\n)*)", old, re.M):
-        ran = cli(*shlex.split(command))
+        ran = cli(*(each for word in shlex.split(command) for each in sorted(glob(word)) or [word]))
         assert ran.code == ("infeasible:" in ran.out), ran.err
         notes = [line for line in ran.err.splitlines() if line.startswith("note:") and "compiling" not in line]
         lines = [*notes, *(line.rstrip() for line in ran.out.splitlines())]
@@ -52,6 +55,12 @@ def test_a_page_shows_what_the_code_does(cli, page):
             Path(file).write_text(body, "utf-8")
         elif language == "python":
             exec(body, {})
+        elif body.startswith("pdflatex") and shutil.which("pdflatex"):
+            for line in body.splitlines():
+                log = subprocess.check_output(
+                    shlex.split(line), stdin=subprocess.DEVNULL, errors="replace", timeout=300
+                )
+            assert not re.search("undefined|Overfull", log)
         elif language == "console":
             return f"```console\n{transcript(cli, body)}```"
         return block[0]
