@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+import msgspec
 import numpy as np
 
 from staffopt.core.parameters import Size
@@ -69,3 +70,8 @@ def generate(rng: np.random.Generator, parameters: Shape) -> Slots:
 
 def tiny(rng: np.random.Generator, size: int) -> Shape:
     return Shape(employees=size, max_time=20, activities=int(rng.integers(1, max(size, 1) + 1)), max_employer_cost=10)
+
+
+def like(shape: Shape, instance: Slots) -> Shape:
+    """A tiny shape that uses just what the instance does."""
+    return shape if instance.moment_cost.any() else msgspec.structs.replace(shape, max_employer_cost=0)

@@ -43,3 +43,11 @@ def generate(rng: np.random.Generator, parameters: Shape) -> Rotation:
 def tiny(rng: np.random.Generator, size: int) -> Shape:
     types = int(rng.integers(size // 2, size + 1)) or 1
     return Shape(workers=size, post_types=types, density=float(rng.uniform(0.2, 0.8)), penalised=0.6)
+
+
+def like(shape: Shape, instance: Rotation) -> Shape:
+    """A tiny shape that uses just what the instance does."""
+    one_a_type = shape.post_types if (instance.post_count <= 1).all() else shape.posts
+    return msgspec.structs.replace(
+        shape, posts=one_a_type, penalised=shape.penalised * instance.pair_penalty.any().item()
+    )
