@@ -52,7 +52,10 @@ def read_grid(sheet: Sheet, layout: Layout) -> RawTable:
     reading = _reading(sheet.source, marks, values, found.corner)
     said = f"{sheet.source}: read as a grid with {down.name} down and {along.name} across; {reading.in_words}"
     is_plain = named is down and marks == reading.allowed and (len(values) == 1 or reading.value in corner)
-    (notices.info if choices.is_assumed("grid") or is_plain else note)(said)
+    if choices.is_assumed("grid") or is_plain:
+        notices.info(said)
+    else:
+        note(said + ". --assume grid confirms this" * choices.are_offered())
 
     kept = [entry for entry in entries if word(entry.cell) in reading.allowed]
     _mention_the_unpaired(sheet.source, found, kept, down.name, along.name, layout)
