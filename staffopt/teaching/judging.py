@@ -8,13 +8,14 @@ import numpy as np
 
 from staffopt.core.errors import UnsuitableError, figure
 from staffopt.core.run import Run
+from staffopt.instances.base import tolerance_at
 from staffopt.running.result import Result, sign_of
 from staffopt.solvers.highs import UnboundedError
 from staffopt.solvers.level import solve_level
 from staffopt.solvers.matrix import Answer, Matrix
 from staffopt.teaching.names import spelt_out
 
-AGREEMENT = 1e-6  # relative; a student's big-M can cost a solver some digits
+DUST = 1e-9  # around an optimum of zero, where a relative tolerance is none
 
 Ruling = Literal["agrees", "too loose", "too tight", "undecided"]
 
@@ -63,11 +64,11 @@ def judged(name: str, matrix: Matrix, reference: Result, run: Run) -> Judgement:
 def _compared(name: str, matrix: Matrix, reference: Result, run: Run) -> Judgement:
     instance, sign = reference.instance, sign_of(reference.instance)
     facts, answer = size_and_lp_bound(matrix, run.part(0.5)), _solved(matrix, run)
-    value = None if answer.x is None else matrix.value_at(answer.x)
-    proved = sign * math.inf if reference.status == "infeasible" else reference.bound
-    mine = _Range(sign, answer.bound, answer.bound if answer.bound == -sign * math.inf and answer.is_optimal else value)
-    verdict, reason = _ruling(instance.objective_name, mine, _Range(sign, proved, reference.objective), instance.step)
-    x = answer.x
+    x, bound = answer.x, answer.bound
+    value = None if x is None else matrix.value_at(x)
+    its = _Range(sign, bound, bound if answer.is_optimal and x is None else value)
+    true = _Range(sign, sign * math.inf if reference.status == "infeasible" else reference.bound, reference.objective)
+    verdict, reason = _ruling(instance.objective_name, its, true, instance.step)
     if verdict == "agrees" and x is not None and reference.secondary is not None:
         if matrix.secondary is None:
             reason += f"; it has no second objective, so the {instance.secondary_name} is not compared"
@@ -76,59 +77,40 @@ def _compared(name: str, matrix: Matrix, reference: Result, run: Run) -> Judgeme
             answer = _solved(second, run, x)
             x = x if answer.x is None else answer.x
             facts["secondary"] = second.value_at(x)
-            ranges = (
-                _Range(1, answer.bound, facts["secondary"]),
-                _Range(1, reference.secondary_bound, reference.secondary),
-            )
-            verdict, reason = _ruling(instance.secondary_name or "", *ranges, step=0)
+            its = _Range(1, answer.bound, facts["secondary"])
+            true = _Range(1, reference.secondary_bound, reference.secondary)
+            verdict, reason = _ruling(instance.secondary_name or "", its, true, step=0)
     used = {} if x is None else {spelt_out(matrix.columns[j], {}): float(f"{x[j]:.12g}") for j in np.flatnonzero(x)}
-    return Judgement(name, verdict, reason, value, bound=_finite(mine.bound), variables=used, **facts)
+    return Judgement(name, verdict, reason, value, bound=_finite(bound), variables=used, **facts)
 
 
-@dataclass(frozen=True)
 class _Range:
-    """Where an optimum lies: no solution beats the bound, and one reaches the value. Either may be unknown."""
+    """Where an optimum lies, as a minimum: no solution beats the bound, and one reaches the value."""
 
-    sign: int
-    bound: float | None
-    value: float | None
-
-    @property
-    def low(self) -> float:
-        return -math.inf if self.bound is None else self.sign * self.bound
-
-    @property
-    def high(self) -> float:
-        return math.inf if self.value is None else self.sign * self.value
+    def __init__(self, sign: int, bound: float | None, value: float | None) -> None:
+        self.low = -math.inf if bound is None else sign * bound
+        self.high = math.inf if value is None else sign * value
+        self.bound, self.value = figure(sign * self.low), figure(sign * self.high)
 
 
-def _ruling(what: str, mine: _Range, true: _Range, step: float) -> tuple[Ruling, str]:
-    size = max((abs(value) for value in (mine.value, true.value) if value and math.isfinite(value)), default=0)
-    slack = max(min(AGREEMENT * size, step / 2 or math.inf), 1e-12 * size, 0 if true.value else 1e-9)
-    best = f"the optimum is {figure(true.value)}" if true.value is not None and true.low == true.high else None
-    if mine.high < true.low - slack:
-        found = (
-            "its objective has no limit"
-            if math.isinf(mine.high)
-            else f"it reaches {what} {figure(mine.sign * mine.high)}"
-        )
-        truth = (
-            "no valid solution exists"
-            if math.isinf(true.low)
-            else f"nothing valid beats {figure(true.sign * true.low)}"
-        )
-        return "too loose", f"{found}, but {best or truth}"
-    if mine.low > true.high + slack:
-        found = (
-            "it has no solution" if math.isinf(mine.low) else f"it cannot beat {what} {figure(mine.sign * mine.low)}"
-        )
-        return "too tight", f"{found}, but {best or f'a valid solution reaches {figure(true.sign * true.high)}'}"
-    if mine.low == true.low == math.inf:
+def _ruling(what: str, its: _Range, true: _Range, step: float) -> tuple[Ruling, str]:
+    size = max((abs(value) for value in (its.high, true.high) if math.isfinite(value)), default=0)
+    slack = tolerance_at(size, step) if true.high else DUST
+    optimum = f"the optimum is {true.value}" if math.isfinite(true.high) and true.low == true.high else None
+    if its.high < true.low - slack:
+        found = "its objective has no limit" if math.isinf(its.high) else f"it reaches {what} {its.value}"
+        truth = "no valid solution exists" if math.isinf(true.low) else f"nothing valid beats {true.bound}"
+        return "too loose", f"{found}, but {optimum or truth}"
+    if its.low > true.high + slack:
+        found = "it has no solution" if math.isinf(its.low) else f"it cannot beat {what} {its.bound}"
+        return "too tight", f"{found}, but {optimum or f'a valid solution reaches {true.value}'}"
+    if its.low == true.low == math.inf:
         return "agrees", "it has no solution, and neither has the instance"
-    if mine.high - mine.low <= slack and true.high - true.low <= slack:
+    is_solved = its.low == math.inf or its.high - its.low <= slack
+    if is_solved and true.high - true.low <= slack:
         return "agrees", "it has the same optimum, on this instance"
-    whose = "the instance's" if mine.high - mine.low <= slack or mine.low == math.inf else "its"
-    return "undecided", f"{whose} optimum was not proved within the time limit"
+    whose = "the instance's" if is_solved else "its"
+    return "undecided", f"{whose} optimum was not proved, for lack of time or of precision"
 
 
 def _solved(matrix: Matrix, run: Run, start: Any = None) -> Answer:
