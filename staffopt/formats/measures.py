@@ -130,6 +130,8 @@ def _with_units(amounts: _Amounts) -> _Amounts:
     for row, cell in enumerate(amounts.cells) if _may_have_units(amounts.cells) else ():
         number, text = units.split(cell)
         if text and (unit := unit_of(text, _at(amounts, row))):
+            if unit.is_money and unit.size == 1 and amounts.unit and amounts.unit.is_money:
+                unit = unit._replace(size=amounts.unit.size)  # $5 under 'thousands'
             amounts.own[row] = number, unit
     return amounts
 

@@ -66,6 +66,7 @@ def said(instance, words):
         ("worker,post,cost\nAnn,saw,inf\nAnn,kiln,9\nBo,saw,8\n", {}, 17),
         (',saw,kiln\nAnn,$2.50,"$1,009.00"\nBo,$8,-$3\n', {}, -0.5),
         ("Employee name;Job;Cost (€)\nAnn;saw;2,50 €\nBo;kiln;1.003,00 €\n", {}, 1005.5),
+        ("worker,post,cost (thousands)\nAnn,saw,$5\nBo,kiln,2\n", {}, 7),
         ("No,Worker,saw,kiln\n1,Ann,2,9\n2,Bo,8,3\n", {}, 5),
         ("profit,saw,kiln\nAnn,2,9\nBo,8,3\n", {"settings": {"sense": "max"}}, 17),
         ("who,where,cost\nAnn,saw,2\n", {"rename": {"who": "worker", "where": "post"}}, 2),
