@@ -15,7 +15,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
-from matplotlib.transforms import Bbox
+from matplotlib.transforms import Bbox, offset_copy
 
 KEY_ROWS, KEY_WIDTH, KEY_SIZE = 50, 64, 7.5  # lines a column, characters a line, and points
 MARGIN = 0.14  # inches at the left, in which to say that names are missing
@@ -168,16 +168,11 @@ def _within(frame: Bbox, low: Any, high: Any) -> bool:
 
 
 def _write(each: Pin, offset: Any, with_line: bool, has_backing: bool) -> None:
-    line = {"arrowstyle": "-", "color": "0.45", "linewidth": 0.4, "shrinkA": 0, "shrinkB": 1} if with_line else None
-    each.axes.annotate(
-        each.text,
-        each.point,
-        xytext=tuple(offset),
-        textcoords="offset points",
-        ha="center",
-        va="center",
-        fontsize=each.size,
-        arrowprops=line,
-        bbox=_BACKING if has_backing else None,
-        zorder=5,
-    )
+    style: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": each.size, "zorder": 5}
+    style["bbox"] = _BACKING if has_backing else None
+    if with_line:
+        line = {"arrowstyle": "-", "color": "0.45", "linewidth": 0.4, "shrinkA": 0, "shrinkB": 1}
+        each.axes.annotate(each.text, each.point, tuple(offset), textcoords="offset points", arrowprops=line, **style)
+    else:  # plain text is drawn much faster than an annotation
+        beside = offset_copy(each.axes.transData, each.axes.get_figure(root=True), offset[0], offset[1], "points")
+        each.axes.text(*each.point, each.text, transform=beside, **style)

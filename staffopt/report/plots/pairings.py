@@ -25,7 +25,10 @@ def draw_grid(figure: Figure, instance: Assignment | Rotation, solution: Solutio
         grid = np.full((len(workers), len(posts)), np.nan)
         grid[instance.pair_worker, instance.pair_post] = values
         shades = canvas.pale_blues()
-        image = axes.imshow(grid, cmap=shades, aspect="auto", interpolation="nearest")
+        low, high = (values.min(), values.max()) if len(values) else (0, 0)
+        image = axes.imshow(
+            grid, shades, vmin=low, vmax=high if high > low else low + 1, aspect="auto", interpolation="nearest"
+        )
         figure.colorbar(image, label=f"{label} (white: not allowed; ring: chosen)")
     axes.plot(
         *chosen, "o", markersize=max(side, 2), markerfacecolor="none", color=canvas.COLOURS[3], markeredgewidth=1.6

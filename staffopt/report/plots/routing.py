@@ -133,7 +133,7 @@ def _one_day(axes: Axes, instance: Routing, row: int, day: Day, tags: Mapping[in
     # Windows overlap, so they take turns at several heights.
     heights = row + 0.19 + 0.045 * (np.arange(len(nodes)) % 6)
     axes.hlines(heights, instance.open[nodes], instance.close[nodes], color="0.3", linewidth=0.5)
-    axes.plot([instance.open[nodes], instance.close[nodes]], [heights, heights], "|", color="0.3", markersize=2)
+    axes.plot([*instance.open[nodes], *instance.close[nodes]], [*heights, *heights], "|", color="0.3", markersize=2)
     for node, (begins, lasts) in zip(nodes, services, strict=True):
         if node in tags and (len(instance.tasks) <= FEW_TASKS or not _has_map(instance)):
             labels.pin(axes, (begins + lasts / 2, row - 0.14), tags[node], directions=labels.ABOVE)
