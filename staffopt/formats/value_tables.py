@@ -56,7 +56,7 @@ def read(source: Any, dialect: Dialect) -> list[Value]:
 def _from_sheet(sheet: Sheet) -> RawTable:
     sheet.require_sound()
     if "method" in sheets.find_header(sheet, LAYOUT)[1].values():
-        return sheets.read_table(sheet, LAYOUT)
+        return sheets.read_table(sheet, replace(LAYOUT, grid=False))
     found = list(_grid_cells(sheet))
     origin = Origin(sheet.source, sheet.unit, [number for number, *_ in found])
     columns = {field.name: [cell[index] for cell in found] for index, field in enumerate(LAYOUT.columns, start=1)}
