@@ -23,7 +23,7 @@ BLOCK = re.compile(r"<!-- explain (\S+) (\S+) -->\n.*?<!-- end -->|```(\w+)(?: f
 def without_timings(text):
     """Times, and the nodes that HiGHS takes, differ from machine to machine."""
     lines, varying = [], 0
-    for line in re.sub(r"[\d.]+ s\)", "s)", text).splitlines():
+    for line in re.sub(r"[\d.]+ s(?=[);])", "s", text).splitlines():
         words = line.split()
         varying = 0 if not words else (1 + ("nodes" in words)) if "seconds" in words else varying
         lines.append(words[:-varying] if varying and re.fullmatch(r"[\d.e-]+", words[-1]) else words)

@@ -1,11 +1,14 @@
 """A start reaches the method, stands where it finds nothing better, and is held against its claims."""
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import staffopt
 from staffopt.instances.outcome import Outcome
 from staffopt.running.solving import Budget, run_work
 from tests.running.test_result import BEST, INSTANCE, INVALID, POOR, judged
+from tests.support import TINY
 
 
 def from_start(start, outcome, time_limit=9):
@@ -34,3 +37,13 @@ def test_a_worse_start_gives_way_and_without_time_it_stands_unproved():
 def test_a_start_that_beats_the_methods_claim_is_a_contradiction(claim):
     with pytest.raises(staffopt.ContradictionError):
         from_start(BEST, claim)
+
+
+@pytest.mark.parametrize("problem", ["teams", "workforce", "routing"])
+@settings(max_examples=10)
+@given(data=st.data())
+def test_exact_proves_the_same_optimum_from_a_start(problem, data):
+    truth = staffopt.solve(instance := data.draw(TINY[problem]), "brute")
+    if truth.solution is not None:
+        result = staffopt.solve(instance, start=truth)
+        assert (result.status, result.objective) == ("optimal", pytest.approx(truth.objective))
