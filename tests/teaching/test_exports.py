@@ -65,7 +65,7 @@ def test_another_solver_reads_an_export_to_the_same_optimum(cli, case, solver):
     for method in PROBLEMS[instance.problem].formulations:
         for name in ("model.lp", "model.mps"):
             ran = cli("export", "instance.json", "-m", method, "-o", name)
-            assert (ran.code, "note" in ran.err) == (0, instance.maximise and name == "model.mps"), ran.err
+            assert (ran.code, f"note: {name}" in ran.err) == (0, instance.maximise and name == "model.mps"), ran.err
             if solver is scip or "note" not in ran.err:
                 assert solver(name) == pytest.approx(expected), (method, name)
 
