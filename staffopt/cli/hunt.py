@@ -34,8 +34,8 @@ def hunt(
     from staffopt.running.solving import Budget
     from staffopt.validation import hunting
 
-    given = {"--method": methods or [], "--command": commands or [], "--model": models or []}
-    quarry = hunting.quarry(problem_named(problem), *given.values(), parameters=options.assignments(parameters))
+    shared = options.assignments(parameters)
+    quarry = hunting.quarry(problem_named(problem), methods or [], commands or [], models or [], shared)
     writing.require_instance_path(output)
     if like is not None:
         files.require_distinct(output, like)
@@ -63,6 +63,7 @@ def hunt(
     terminal.show_gaps(catch.gaps)
     lessons.show_judgements(catch.gaps.models)
     terminal.say(f"\n{catch.fault}: saved {output}" + (f", and its optimum in {solution}" if solution else ""))
+    given = {"--method": methods, "--command": commands, "--model": models}
     option, text = next((option, texts[0]) for option, texts in given.items() if texts)
     again = ["staffopt", "gap", str(output), option, text, "--seed", str(catch.seed)]
     again += [word for item in parameters or () for word in ("--set", item)]

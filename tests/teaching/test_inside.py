@@ -5,6 +5,7 @@ import json
 import re
 import shutil
 import subprocess
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -14,6 +15,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 import staffopt
 from staffopt.catalog import PROBLEMS, problem_of
+from staffopt.report import documents, lessons
 from staffopt.report.plots.relaxations import plot_relaxations
 from staffopt.report.plots.trees import plot_trees
 from staffopt.running.solving import Budget
@@ -152,3 +154,11 @@ def test_long_names_stay_apart_in_both_pictures(tmp_path):
     tree = inside.tree(model_of(instance, "milp:paper"), Budget(), 9)
     texts = written(plot_trees(instance, [tree], tmp_path / "t.svg"))
     assert f"#1 {tree['nodes'][1]['branch'].removesuffix(' <= 0')}" in texts
+
+
+def test_of_many_rounds_of_column_generation_the_first_and_the_last_are_shown(capsys):
+    rounds = [{"lp_value": 1000.0 - count, "bound": None, "pricing": "heuristic"} for count in range(100)]
+    documents.show(lessons.steps(replace(staffopt.solve(DESKS), details={"rounds": rounds})), "markdown")
+    shown = capsys.readouterr().out
+    assert "| 1 | 1000 | heuristic |" in shown
+    assert "| 100 | 901 | heuristic |\n\nrounds 31 to 70 are left out" in shown

@@ -96,6 +96,7 @@ def _arcs(axes: Axes, instance: Routing, entries: Entries) -> bool:
         for i, j, kind, *_ in [each["index"]]
     ]
     arcs, is_small = _by_pair(between_sites), len(instance.tasks) <= MOST_BARS
+    span = np.ptp(points, axis=0).max()
     for (i, j), value in arcs.items():
         is_whole = abs(value - 1) < 1e-6
         colour, bend = WHOLE if is_whole else FRACTIONAL, 0.12 * ((j, i) in arcs)
@@ -107,10 +108,9 @@ def _arcs(axes: Axes, instance: Routing, entries: Entries) -> bool:
         }
         axes.annotate("", points[j], points[i], arrowprops=arrow)
         way = points[j] - points[i]
-        if is_small and not is_whole and np.hypot(*way) > 0.08 * np.ptp(points, axis=0).max():
+        if is_small and not is_whole and np.hypot(*way) > 0.08 * span:
             middle = points[i] + 0.45 * way + bend / 2 * np.array([way[1], -way[0]])
-            backing = {"facecolor": "white", "edgecolor": "none", "pad": 0.4, "alpha": 0.85}
-            axes.annotate(f"{value:.2g}", middle, color=colour, fontsize=7, ha="center", va="center", bbox=backing)
+            labels.pin(axes, middle, f"{value:.2g}", size=8, room=span)  # on the arc, unless that spot is taken
     tasks = np.arange(1, len(instance.tasks) + 1)
     places = sorted({site for arc in arcs for site in arc} - set(tasks.tolist()))
     axes.plot(*points[tasks].T, "o", color="0.25", markersize=4)

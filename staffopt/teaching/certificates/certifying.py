@@ -9,7 +9,7 @@ from typing import Any
 
 from staffopt.catalog import problem_of
 from staffopt.core.errors import UnsuitableError, figure, notices
-from staffopt.core.run import OutOfTime, Run, catching_interrupts
+from staffopt.core.run import OutOfTime, Run, catching_interrupts, progress
 from staffopt.formats import files
 from staffopt.instances.base import Instance
 from staffopt.running.solving import Budget, run_method
@@ -53,6 +53,8 @@ def _certified(instance: Instance, path: Path, run: Run, method: str) -> Certifi
         start = run_method(instance, "exact", Budget(START_SHARE * run.remaining, seed=run.seed)).solution
         if start is not None:
             best.consider(start)
+    if show := progress.get():
+        show("certify", None)
     most_nodes = _most_nodes(statement, derivations.denominator)
     tree = Tree(derivations.bounded_matrix(), best).grow(run.part(SEARCH_SHARE), most_nodes, _first(statement, best))
     least = derivations.prove(tree.root, best.target, best.step)
