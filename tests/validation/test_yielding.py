@@ -1,6 +1,7 @@
 """Methods that answer as they go: a curve, and the last valid solution whatever happens next."""
 
 import json
+import subprocess
 import sys
 import time
 from contextlib import closing
@@ -132,3 +133,10 @@ def test_a_command_gets_the_name_and_a_function_or_a_command_the_start(run, cli)
     for given in ({"command": "cat {start}"}, {"method": lambda instance, start: start}):
         result = run(**given, start=start)
         assert (result.objective, result.details) == (10, {})
+
+
+def test_a_routing_instance_arrives_whole_from_a_process_that_has_imported_little(tmp_path):
+    (tmp_path / "calls.json").write_text(json.dumps(CALLS))
+    (tmp_path / "mine.py").write_text("def solve(instance):\n    yield [[1, 2], [3]]")
+    command = [sys.executable, "-m", "staffopt", "solve", "calls.json", "-m", "mine.py:solve", "--json"]
+    assert json.loads(subprocess.run(command, cwd=tmp_path, capture_output=True).stdout)["objective"] == 92

@@ -20,6 +20,7 @@ from contextlib import suppress
 from typing import IO, Any, Protocol
 
 import cloudpickle
+import numpy.rec  # noqa: F401 (until it is imported, cloudpickle sends a broken copy of the class of a crew's records)
 import psutil
 
 from staffopt.core.run import interrupted
