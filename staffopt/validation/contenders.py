@@ -11,6 +11,7 @@ from staffopt.catalog.parts import Heuristic, Problem
 from staffopt.core import parameters
 from staffopt.core.errors import InputError, UnsuitableError, quoted, unknown
 from staffopt.core.notes import note
+from staffopt.core.run import catching_interrupts
 from staffopt.instances.base import Instance
 from staffopt.running.result import Result, failed
 from staffopt.running.solving import Budget, no_worse_than, run_method
@@ -45,7 +46,7 @@ class Contender:
             return replace(run_method(instance, self.method, budget, given, start), method=self.name)
         if start is not None and self.own.accepts(START):
             given[START] = start.solution
-        with closing(Sandbox()) as spare:  # it starts no process unless it is used
+        with catching_interrupts(), closing(Sandbox()) as spare:  # it starts no process unless it is used
             result = replace(self.own.run(instance, budget, given, sandbox or spare), method=self.name)
         return result if result.failure else no_worse_than(start, result)
 

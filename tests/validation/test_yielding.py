@@ -1,6 +1,7 @@
 """Methods that answer as they go: a curve, and the last valid solution whatever happens next."""
 
 import json
+import signal
 import subprocess
 import sys
 import time
@@ -11,6 +12,7 @@ import pytest
 
 import staffopt
 from staffopt.catalog import problem_of
+from staffopt.core.run import progress
 from staffopt.running.solving import Budget, checked_start
 from staffopt.validation.contenders import contenders
 from staffopt.validation.own.sandbox import Sandbox
@@ -107,6 +109,19 @@ def test_one_that_is_killed_after_an_invalid_solution_is_told_what_was_wrong(run
         time.sleep(999)
 
     assert run(stuck, time_limit=0.3).failure == "invalid"
+
+
+def test_ctrl_c_keeps_the_last_solution(run):
+    def waits(instance, poor=POOR):
+        yield poor
+        time.sleep(999)
+
+    token = progress.set(lambda _, point: point and signal.raise_signal(signal.SIGINT))
+    try:
+        result = run(waits)
+    finally:
+        progress.reset(token)
+    assert (result.objective, result.details) == (10, {"interrupted": True})
 
 
 def test_a_routing_heuristic_yields_plain_lists(run):
