@@ -43,6 +43,7 @@ class Proof:
         self._best: Solution | None = None
         self._cost, self._bound = np.inf, 0.0
         self._bound_with_pair = np.zeros(len(instance.pair_cost))
+        self._offer(run.start)
 
     @property
     def is_complete(self) -> bool:
