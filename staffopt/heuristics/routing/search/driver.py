@@ -20,10 +20,18 @@ def search(instance: Routing, run: Run) -> Outcome:
     total = tuning.ITERATIONS * len(instance.tasks) ** 2 if run.iterations is None else run.iterations
     restarts = instance.counts_routes and len(instance.tasks) <= tuning.MOST_TASKS_FOR_TRIALS
     searcher = Searcher(instance)
-    routes = searcher.best_of(run, total, tuning.TENTHS_FOR_FEWEST_ROUTES if restarts else (1,))
+    routes = searcher.best_of(
+        run, total, tuning.TENTHS_FOR_FEWEST_ROUTES if restarts else (1,), start_of(instance, run) or ()
+    )
     return Outcome(
         None if routes is None else instance.solution_of(routes), details={"iterations": searcher.iterations}
     )
+
+
+def start_of(instance: Routing, run: Run) -> list[Route] | None:
+    if run.start is None:
+        return None
+    return [(kind, tuple(nodes)) for kind, nodes in instance.routes_in(run.start).values()]
 
 
 class Searcher:
@@ -33,22 +41,23 @@ class Searcher:
         self._fleet, self._counts_routes = instance.fleet, instance.counts_routes
         self._routes = min(len(instance.tasks), int(instance.fleet.types["count"].sum()))
         self._musts = int((self._fleet.penalty[1:] == np.inf).sum())
-        self.iterations, self._last_cost = 0, np.inf
+        self.iterations = 0
         if self._routes:
             self._tables, self._kinds = tables_of(self._fleet, cost_ceiling(self._fleet) if self._counts_routes else 0)
             self._plan = empty_plan(self._tables, self._routes, most_tasks_on_a_route(self._fleet))
             self._unit, self._fewest_routes = _typical_detour(self._fleet, self._tables), fewest_routes(self._fleet)
 
-    def best_of(self, run: Run, total: int, parts: Sequence[int]) -> list[Route] | None:
-        """Of runs from nothing, which share the iterations and the time in these proportions."""
+    def best_of(self, run: Run, total: int, parts: Sequence[int], start: Sequence[Route]) -> list[Route] | None:
+        """Of runs that share the iterations and the time in these proportions. All but the first begin from nothing."""
         best, least = None, np.inf
         for number, part in enumerate(parts):
             iterations = -(-total * part // sum(parts[number:]))
             stage = run.part(part / sum(parts[number:]), traced=best is None)
             stage.iterations = run.iterations and iterations
-            routes, total = self.improve(stage, iterations), total - iterations
-            if best is None or self._last_cost < least:
-                best, least = routes, self._last_cost
+            routes, cost = self._walk(stage, iterations, () if number else start, None)
+            total -= iterations
+            if cost < least:
+                best, least = routes, cost
             if self._counts_routes and best is not None:
                 run.record(len(best))
         return best
@@ -61,8 +70,13 @@ class Searcher:
         The start may leave tasks out and break rules, but holds no task twice and keeps the head counts. With `heat`,
         the run is one cooling from that temperature.
         """
+        return self._walk(run, total, start, heat)[0]
+
+    def _walk(
+        self, run: Run, total: int, start: Sequence[Route], heat: float | None
+    ) -> tuple[list[Route] | None, float]:
         if not self._routes:
-            return None if self._musts else []
+            return (None, np.inf) if self._musts else ([], 0.0)
         numbers = tuning.Tuning()
         walk = Walk(
             status=self._status(numbers, heat),
@@ -78,8 +92,7 @@ class Searcher:
             if walk.status.best_cost < np.inf:
                 routes = int(np.count_nonzero(walk.best.sizes))
                 run.record(routes if self._counts_routes else walk.status.best_cost + penalties)
-        self._last_cost = walk.status.best_cost
-        return self._routes_in(walk.best) if walk.status.best_cost < np.inf else None
+        return self._routes_in(walk.best) if walk.status.best_cost < np.inf else None, walk.status.best_cost
 
     def improve_near(self, run: Run, total: int, start: Sequence[Route], favour: Floats) -> list[Route] | None:
         """First with each arc shorter by so many typical detours as `favour` says, and then with the true distances."""
