@@ -159,7 +159,7 @@ ROUTING: Problem[routing.Routing] = Problem(
     reasons=lambda: checkers.routing.reasons,
     exact_model=lambda: models.routing.set_partitioning.master,
     methods=(
-        Exact("exact", lambda: solvers.routing.exact.exact, "branch, cut and price"),
+        Exact("exact", lambda: solvers.routing.exact.exact, "branch, cut and price", shows_steps=True),
         Formulation("milp:paper", lambda: models.routing.with_pyomo.paper, IN_PYOMO),
         Formulation("pulp:paper", lambda: models.routing.with_pulp.paper, IN_PULP),
         Formulation("milp:tight", lambda: models.routing.tight.tight, "arcs by type, pruned, with a big-M for each"),
@@ -169,7 +169,10 @@ ROUTING: Problem[routing.Routing] = Problem(
         Heuristic("ls-sa", lambda: heuristics.routing.hsats.ls_sa, "HSATS without tabu rules"),
         Heuristic("hsats", lambda: heuristics.routing.hsats.hsats, "the paper's hybrid of annealing and tabu search"),
         Heuristic(
-            "search", lambda: heuristics.routing.search.driver.search, "our ruin and recreate, which knows about skills"
+            "search",
+            lambda: heuristics.routing.search.driver.search,
+            "our ruin and recreate, which knows about skills",
+            takes_start=True,
         ),
     ),
 )

@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 
 import staffopt
 from staffopt.core.run import Run
-from staffopt.solvers.routing import estimates, memory, pricing, tuning
+from staffopt.solvers.routing import estimates, memory, tuning
 from staffopt.solvers.routing.costs import Costs
-from staffopt.solvers.routing.tree import Tree
 from staffopt.solvers.workforce import lagrangian
 from tests.crews import FEATURES, crew_instance
+from tests.solvers.trees import assert_valid, explored
 from tests.support import reference_rows, routings, rows, workforces
 
 
@@ -30,19 +30,8 @@ class Countdown(Run):
         return 1e6 if self.looks > 0 else 0.0
 
 
-def explored(instance, run):
-    tree = Tree(instance.fleet, Costs.of_money(instance.fleet, instance.cost_step), run, None)
-    while tree.has_work and not run.expired:
-        tree.explore()
-    return tree
-
-
 def cheap_bound(instance):
     return estimates.cheap_bound(instance.fleet, Costs.of_money(instance.fleet, 0))
-
-
-def assert_valid(tree, run, optimum):
-    assert max([tree.bound, *(point.bound or 0 for point in run.trace)]) <= optimum * (1 + 1e-9) + 1e-12
 
 
 @settings(max_examples=3 * settings().max_examples)
@@ -95,8 +84,7 @@ def test_the_bound_for_a_crew_answers_to_brute_force(features, monkeypatch):
 
 def test_a_full_label_pool_gives_no_bound(monkeypatch):
     instance = staffopt.generate("routing", tasks=60, windows="wide", skills=0)
-    allocate = pricing.Pricer._allocate
-    monkeypatch.setattr(pricing.Pricer, "_allocate", lambda self, _: allocate(self, 70))
+    monkeypatch.setattr(tuning, "FIRST_LABELS", 70)
     monkeypatch.setattr(tuning, "MOST_LABELS", 70)
     tree = explored(instance, Run())
     assert tree.is_stuck

@@ -9,29 +9,19 @@ from hypothesis import given, settings
 
 import staffopt
 from staffopt.core.run import Run
+from staffopt.running.solving import Budget, run_method
 from staffopt.solvers.routing import cuts, memory, schedule, tuning
-from staffopt.solvers.routing.costs import Costs
+from staffopt.solvers.routing.counts import Counts
 from staffopt.solvers.routing.generation import Generation
+from staffopt.solvers.routing.pool import Pool
 from staffopt.solvers.routing.relaxations import capacity_cuts
 from staffopt.solvers.routing.relaxations.arcs import arcs_of
 from staffopt.solvers.routing.relaxations.assignment import assignment_bound
 from staffopt.solvers.routing.relaxations.ladder import Ladder
 from staffopt.solvers.routing.relaxations.radial import radial_bound
-from staffopt.solvers.routing.tree import Tree
 from tests.crews import FEATURES, crew_instance
+from tests.solvers.trees import CREWS, assert_valid, counted, explored, loaded, money, worst_start
 from tests.support import routings
-
-CREWS = [*FEATURES[:-1], " ".join(FEATURES[:-1])]
-
-
-def loaded(seed, tasks=8):
-    """Wide windows and little room, so that capacity decides."""
-    shape = {"windows": "wide", "skills": seed % 3, "capacity": 45 + 10 * (seed % 4), "salary_per_skill": 5 + seed % 2}
-    return staffopt.generate("routing", seed, tasks=tasks, layout="random", **shape)
-
-
-def money(instance):
-    return Costs.of_money(instance.fleet, instance.cost_step)
 
 
 def assert_ladder_is_valid(instance):
@@ -89,17 +79,6 @@ def test_the_assignment_bound_allows_a_cycle():
     assert assignment_bound(on_a_line(1)) == pytest.approx(22 + 2)
 
 
-def counted(monkeypatch, calls, owner, name):
-    original = getattr(owner, name)
-    monkeypatch.setattr(owner, name, lambda *arguments: calls.update([name]) or original(*arguments))
-
-
-def worst_start(instance):
-    """A poor solution, since a good one would hide a bound that is too high."""
-    found = staffopt.solve(instance, "search", iterations=1).solution
-    return found and [(kind, tuple(nodes)) for kind, nodes in instance.routes_in(found).values()]
-
-
 @pytest.mark.parametrize("features", ["", *CREWS])
 def test_the_warm_up_and_unweighed_labels_keep_the_optimum(features, monkeypatch):
     for name, value in {"WARM_UP_TASKS": 1, "ROUGH_ROUNDS": 2, "SMOOTH_COLUMNS_A_TASK": 2, "HEAVY": 2}.items():
@@ -110,16 +89,38 @@ def test_the_warm_up_and_unweighed_labels_keep_the_optimum(features, monkeypatch
         instance = crew_instance(seed, features, 7) if features else loaded(seed)
         if (start := worst_start(instance)) is None:
             continue
-        optimum, tree = (
-            staffopt.solve(instance, "brute").objective,
-            Tree(instance.fleet, money(instance), run := Run(), start),
-        )
-        while tree.has_work:
-            tree.explore()
-        assert max(point.bound or 0 for point in run.trace) <= optimum + 1e-9
+        optimum, tree = staffopt.solve(instance, "brute").objective, explored(instance, run := Run(), start)
+        assert_valid(tree, run, optimum)
         assert tree.bound == pytest.approx(optimum)
         assert staffopt.check(instance, instance.solution_of(tree.best)).objective == pytest.approx(optimum)
     assert calls["warm_up"]
+
+
+@pytest.mark.parametrize("listing", [True, False])
+def test_capacity_cuts_and_listed_routes_keep_the_optimum(listing, monkeypatch):
+    for name, value in {"LIST_BELOW": 9 * listing, "NARROW_BELOW": 99, "LEAST_LACK": 0.01, "HEAVY": 0}.items():
+        monkeypatch.setattr(tuning, name, value)
+    monkeypatch.setattr(memory, "FIRST_SIZE", 1)
+    counted(monkeypatch, calls := Counter(), Pool, "only")
+    counted(monkeypatch, calls, Counts, "with_sets", counts=lambda _, sets, low: len(sets))
+    for seed in range(40):
+        instance = loaded(seed) if seed % 2 else crew_instance(seed, CREWS[seed // 2 % len(CREWS)], 7)
+        if (start := worst_start(instance)) is not None:
+            optimum, tree = staffopt.solve(instance, "brute").objective, explored(instance, run := Run(), start)
+            assert_valid(tree, run, optimum)
+            assert tree.bound == tree.cost == pytest.approx(optimum)
+    assert calls["with_sets"] >= 3
+    assert (calls["only"] >= 3) == listing
+
+
+def test_exact_and_search_begin_from_a_start(monkeypatch):
+    monkeypatch.setattr(tuning, "FIRST_ITERATIONS", 0.01)
+    instance = staffopt.generate("routing", 3, tasks=25, skills=2)
+    start = staffopt.solve(instance, "search", iterations=3000)
+    alone, begun = (run_method(instance, "search", Budget(iterations=1), start=given) for given in (None, start))
+    assert begun.trace[0].objective < 0.95 * alone.objective
+    proof = run_method(instance, "exact", Budget(), start=start)
+    assert [point.objective for point in proof.trace if point.objective][1] <= start.objective + 1e-9
 
 
 def test_an_impatient_schedule_keeps_the_optimum(monkeypatch):

@@ -14,6 +14,8 @@ from staffopt.instances.routing.limits import cost_ceiling
 from staffopt.instances.schema import Floats
 from staffopt.solvers.routing.cuts import padded
 
+SCALED_COST = 2.0**14  # about what a solution costs once scaled; the LP's tolerances are absolute
+
 
 @dataclass(frozen=True)
 class Costs:

@@ -23,7 +23,7 @@ CUTS_A_TASK = 4  # in one round
 
 class Cut(NamedTuple):
     tasks: tuple[int, ...]
-    memory: frozenset[tuple[int, int]]  # arcs, each in both directions
+    memory: frozenset[tuple[int, int]] | None  # arcs, each in both directions; None for all
 
 
 def padded(routes: Sequence[Route]) -> Ints:
@@ -54,7 +54,7 @@ def bits_of(cuts: Sequence[Cut], nodes: int) -> CutBits:
     for number, cut in enumerate(cuts):
         word, bit = number // 64, np.uint64(1 << number % 64)
         counts[cut.tasks, word] |= bit
-        tails, heads = zip(*cut.memory, strict=True)
+        tails, heads = (slice(None), slice(None)) if cut.memory is None else zip(*cut.memory, strict=True)
         remembers[tails, heads, word] |= bit
     return CutBits(counts.view(np.int64), remembers.view(np.int64))
 
@@ -67,7 +67,9 @@ def coefficients(bits: CutBits, count: int, paths: Ints) -> Floats:
     return result
 
 
-def separate(routes: Sequence[Route], values: Floats, known: Sequence[Cut], nodes: int, most: int) -> list[Cut]:
+def separate(
+    routes: Sequence[Route], values: Floats, known: Sequence[Cut], nodes: int, most: int, forgets: bool = True
+) -> list[Cut]:
     """The known cuts, with the most violated others spread over the tasks, each with the memory that it needs."""
     visited = np.minimum(visit_counts(padded(routes), nodes), 1)
     cuts, uses, added = {cut.tasks: cut for cut in known}, np.zeros(nodes), 0
@@ -75,9 +77,12 @@ def separate(routes: Sequence[Route], values: Floats, known: Sequence[Cut], node
         if added == most:
             break
         if uses[list(tasks)].max() < CUTS_A_TASK and (tasks in cuts or len(cuts) < MOST_CUTS):
-            twice = np.flatnonzero(visited[:, tasks].sum(axis=1) > 1).tolist()
-            memory = _memory(tasks, [routes[route][1] for route in twice])
-            cuts[tasks] = Cut(tasks, memory | cuts[tasks].memory if tasks in cuts else memory)
+            memory = None
+            if forgets:
+                twice = np.flatnonzero(visited[:, tasks].sum(axis=1) > 1).tolist()
+                memory = _memory(tasks, [routes[route][1] for route in twice])
+                memory |= (tasks in cuts and cuts[tasks].memory) or frozenset()
+            cuts[tasks] = Cut(tasks, memory)
             uses[list(tasks)] += 1
             added += 1
     return list(cuts.values())

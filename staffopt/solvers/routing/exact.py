@@ -5,80 +5,59 @@ from contextlib import suppress
 
 from staffopt.core import clock
 from staffopt.core.errors import UnsuitableError
+from staffopt.core.parameters import Parameters
 from staffopt.core.run import Run
-from staffopt.heuristics.routing.search.driver import Searcher
+from staffopt.heuristics.routing.search.driver import Searcher, start_of
 from staffopt.heuristics.routing.search.tuning import ITERATIONS
 from staffopt.instances.outcome import Outcome
 from staffopt.instances.routing import Route, Routing
 from staffopt.instances.solution import Solution
 from staffopt.solvers.routing import tuning
-from staffopt.solvers.routing.costs import Costs
-from staffopt.solvers.routing.relaxations.ladder import Ladder
-from staffopt.solvers.routing.schedule import Schedule, first_iterations
+from staffopt.solvers.routing.goal import Goal
+from staffopt.solvers.routing.rounds import Round
+from staffopt.solvers.routing.schedule import first_iterations
 from staffopt.solvers.routing.tree import Tree
 
 
-def exact(instance: Routing, run: Run) -> Outcome:
-    if not instance.tasks:
-        return Outcome(instance.solution_of([]), complete=True)
-    searcher, goal = Searcher(instance), Goal(instance, is_money=not instance.counts_routes)
+class Options(Parameters, frozen=True):
+    steps: bool = False  # put each round of column generation into the result's details
+
+
+def exact(instance: Routing, run: Run, parameters: Options) -> Outcome:
+    rounds: list[Round] | None = [] if parameters.steps else None
+    outcome = _prove(instance, run, rounds) if instance.tasks else Outcome(instance.solution_of([]), complete=True)
+    if rounds is not None:
+        outcome.details["rounds"] = [entry.in_names(instance) for entry in rounds]
+    return outcome
+
+
+def _prove(instance: Routing, run: Run, rounds: list[Round] | None) -> Outcome:
+    searcher, goal = Searcher(instance), Goal(instance, not instance.counts_routes, rounds)
     if goal.bound_quickly(run) == math.inf:
         return Outcome(bound=math.inf)
+    given = start_of(instance, run)
     if _is_too_large_for_a_tree(instance):
-        routes = searcher.improve(run.part(), ITERATIONS * len(instance.tasks) ** 2)
+        routes = searcher.improve(run.part(), ITERATIONS * len(instance.tasks) ** 2, given or ())
         return Outcome(_solution(instance, routes), goal.bound)
 
-    start = searcher.improve(run.part(), first_iterations(instance.fleet))
+    found = searcher.improve(run.part(), first_iterations(instance.fleet))
+    start = min((routes for routes in (given, found) if routes is not None), key=goal.cost_of, default=None)
     stage = run.part(tuning.COUNTING_SHARE if instance.counts_routes else 1)
     trees = [goal.explored(searcher, start, goal.route_counts(start, stage), stage)]
-    if instance.counts_routes and trees[0].best is not None:
-        trees.append(_cheapest_with_so_many_routes(instance, searcher, trees[0], run.part(traced=False)))
+    if instance.counts_routes and (fewest := trees[0].best) is not None:
+        money, stage = Goal(instance, True, rounds), run.part(traced=False)
+        money.bound_quickly(stage)
+        route_counts = range(math.ceil(trees[0].bound - 1e-6), len(fewest) + 1)
+        trees.append(money.explored(searcher, fewest, route_counts, stage))
     outcome = _outcome(instance, trees)
     if any(tree.is_stuck for tree in trees) and len(instance.tasks) <= tuning.FEW_TASKS and not run.expired:
         return _finish_with_arcs(instance, outcome, run)
     return outcome
 
 
-class Goal:
-    """One thing to minimise: money, or the number of routes."""
-
-    def __init__(self, instance: Routing, is_money: bool) -> None:
-        self._fleet, self._tasks, self.bound = instance.fleet, len(instance.tasks), 0.0
-        self._costs = Costs.of_money(self._fleet, instance.cost_step) if is_money else Costs.of_routes(self._fleet)
-        self._ladder = Ladder(self._fleet, self._costs, is_money)
-
-    def bound_quickly(self, run: Run) -> float:
-        for bound in self._ladder.quick_bounds(run):
-            self.bound = max(self.bound, bound)
-            run.record(bound=self.bound)
-        return self.bound
-
-    def route_counts(self, start: list[Route] | None, run: Run) -> range:
-        """Those that a solution as good as the start can have."""
-        if start is None:
-            return range(self._tasks + 1)
-        return range(self._ladder.most_routes(float(self._costs.of(self._costs.completed(start)).sum()), run) + 1)
-
-    def explored(self, searcher: Searcher, start: list[Route] | None, route_counts: range, run: Run) -> Tree:
-        tree = Tree(self._fleet, self._costs, run, start, route_counts)
-        tree.raise_floor(self.bound)
-        schedule = Schedule(self._fleet, tree, searcher, self._ladder, run)
-        schedule.work()
-        if self._tasks > tuning.FEW_TASKS:
-            schedule.work_without_the_tree()
-        return tree
-
-
 def _is_too_large_for_a_tree(instance: Routing) -> bool:
     tasks = len(instance.tasks)
     return tasks > tuning.MOST_TASKS or len(instance.technicians) * tasks**2 > tuning.MOST_ARCS
-
-
-def _cheapest_with_so_many_routes(instance: Routing, searcher: Searcher, counted: Tree, run: Run) -> Tree:
-    goal = Goal(instance, is_money=True)
-    goal.bound_quickly(run)
-    route_counts = range(math.ceil(counted.bound - 1e-6), len(counted.best or ()) + 1)
-    return goal.explored(searcher, counted.best, route_counts, run)
 
 
 def _outcome(instance: Routing, trees: list[Tree]) -> Outcome:

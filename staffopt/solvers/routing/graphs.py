@@ -13,15 +13,23 @@ from staffopt.instances.schema import Flags, Floats
 from staffopt.solvers.routing import tuning
 from staffopt.solvers.routing.costs import Costs
 from staffopt.solvers.routing.cuts import CutBits
-from staffopt.solvers.routing.labels import Graph
+from staffopt.solvers.routing.labels import Half
 from staffopt.solvers.routing.memory import Memory
+from staffopt.solvers.routing.paths import Graph
 
 
 class Prices(NamedTuple):
     task: Floats  # by node
     departure: Floats  # by type: minus the dual values of the counts that it is in
+    arc: Floats  # the same for the sets that it enters
     cuts: CutBits
     penalty: Floats
+
+
+class BothGraphs(NamedTuple):
+    forward: Graph
+    mirror: Graph
+    halves: tuple[Half, Half]  # every route is a path within the one, an arc, and a path within the other
 
 
 class BothWays:
@@ -44,6 +52,9 @@ class Graphs:
         if nodes <= tuning.MOST_NODES_FOR_PATHS:
             quickest = floyd_warshall(csgraph_from_dense(leg, null_value=np.inf))
         self._leg, self._quickest = BothWays(leg), BothWays(quickest * (1 - 1e-9))
+        self._noon = np.median(np.add(*fleet.windows)[1:]) / 2
+        self._middle = np.ones(len(fleet.types))  # as a multiple of noon, or of half the capacity
+        self.meets_by_load = False
         # Where the day is too long to stop an ng-route from circling, its load or its number of tasks must.
         self._is_endless = np.median(fleet.least_leg) * 5 * nodes < fleet.windows[1][0]
 
@@ -55,19 +66,19 @@ class Graphs:
             return np.minimum(np.arange(len(demand)), 1.0), len(demand) - 1.0
         return demand, np.inf
 
-    def set_prices(self, prices: Prices, is_exact: bool, weighs: bool) -> None:
+    def set_prices(self, prices: Prices, weighs: bool) -> None:
         """Half of a task's dual value goes on the way in and half on the way out, so both directions look alike."""
         is_active = np.pad(prices.penalty > 0, (0, -len(prices.penalty) % 64))
         self._in_cut = prices.cuts.counts & np.packbits(is_active, bitorder="little").view("<i8")
         self._keeps_cut = prices.cuts.remembers
-        self._half, self._penalty, self._is_exact = prices.task / 2, prices.penalty, is_exact
-        self._weighs = weighs
-        self._cost = BothWays(self._costs.between - self._half[:, None] - self._half)
+        self._half, self._penalty, self._weighs = prices.task / 2, prices.penalty, weighs
+        self._first_arc = prices.arc[0]
+        self._cost = BothWays(self._costs.between + prices.arc - self._half[:, None] - self._half)
 
-    def of(self, kind: int, arcs: Flags, favoured: Flags | None = None) -> tuple[Graph, Graph]:
+    def of(self, kind: int, arcs: Flags, favoured: Flags | None = None, leeway: float = np.inf) -> BothGraphs:
         """Valid until the next call. With `favoured`, it keeps only those arcs and the most promising others."""
         fleet, memory, reach, who = self._fleet, self._memory, self._fleet.reach(kind), self._fleet.types[kind]
-        self._cost.set_ends(self._costs.out[kind] - self._half, self._costs.back[kind] - self._half)
+        self._cost.set_ends(self._costs.out[kind] + self._first_arc - self._half, self._costs.back[kind] - self._half)
         self._leg.set_ends(fleet.leg[who.start, : fleet.nodes], fleet.leg[: fleet.nodes, who.end])
         if favoured is not None:
             arcs = arcs & (favoured | _promising(arcs, self._cost.forward))
@@ -90,10 +101,10 @@ class Graphs:
             keeps_cut=self._keeps_cut,
             penalty=self._penalty,
             words=-(-len(self._penalty) // 64),
-            exact=self._is_exact,
             has_resources=bool(min(capacity, who.max_duration) < np.inf),
+            leeway=leeway,
         )
-        return graph, graph._replace(
+        mirror = graph._replace(
             cost=self._cost.backward,
             arcs=arcs.T.copy(),
             leg=self._leg.backward,
@@ -102,6 +113,20 @@ class Graphs:
             close=-graph.open,
             time_home=reach.time_out,
         )
+        return BothGraphs(graph, mirror, self._halves(kind, capacity))
+
+    def _halves(self, kind: int, capacity: float) -> tuple[Half, Half]:
+        """They overlap a little, as the two sides round their sums differently."""
+        if self.meets_by_load and capacity < np.inf:
+            load = capacity / 2 * self._middle[kind]
+            return Half(np.inf, load, True), Half(np.inf, capacity * (1 + 1e-9) - load, False)
+        time = self._noon * self._middle[kind]
+        return Half(time, np.inf, True), Half(1e-9 * abs(time) - time, np.inf, False)
+
+    def balance(self, kind: int, forward: int, backward: int) -> None:
+        """Move the type's middle, given how many labels each half has kept."""
+        if max(forward, backward) > tuning.IMBALANCE * min(forward, backward) + 100:
+            self._middle[kind] += np.sign(backward - forward) * tuning.MIDDLE_STEP
 
 
 def _promising(arcs: Flags, cost: Floats) -> Flags:

@@ -4,20 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.core.compiled import kernel, step
+from staffopt.core.compiled import kernel
 from staffopt.core.records import Record
 from staffopt.core.references import by_reference
 from staffopt.instances.schema import Floats, Ints
-from staffopt.solvers.routing.labels import Graph, Label, Labels, carried, penalty_of
+from staffopt.solvers.routing.completions import Completions, completion
+from staffopt.solvers.routing.labels import Half, Labels
+from staffopt.solvers.routing.paths import Graph
 
-BUCKETS = 32
 WORTHWHILE = 0.1  # a route must save this share of what the best one saves
-
-
-class Halves(NamedTuple):
-    forward: Labels
-    backward: Labels
-    cheapest_in_time: Ints  # [node, bucket]: the cheapest backward label that an arrival in this bucket might meet
 
 
 class Limit(Record):
@@ -25,92 +20,56 @@ class Limit(Record):
 
 
 class Joins(NamedTuple):
-    """The cheapest route found over each arc, without the cost of leaving the depot."""
+    """The cheapest route found in each slot. An arc has several slots, and shares them if there are too few."""
 
-    least: Floats
-    pairs: Ints  # the places of its forward and its backward label among those kept
+    least: Floats  # without the cost of leaving the depot
+    pairs: Ints  # [slot, side]: the node of that side's label, and its place among those kept
+    slots_an_arc: int
     limit: Limit
     ceiling: float  # what it was at first
-    any_will_do: bool  # only whether each arc has a route below the ceiling is asked
+    any_will_do: bool  # only whether each slot has a route below the ceiling is asked
 
 
-def new_joins(nodes: int, ceiling: float, any_will_do: bool) -> Joins:
-    least, pairs = np.full((nodes, nodes), ceiling), np.empty((nodes, nodes, 2), np.int64)
-    return Joins(least, pairs, Limit(cost=ceiling), ceiling, any_will_do)
+def new_joins(slots: int, slots_an_arc: int, ceiling: float, any_will_do: bool) -> Joins:
+    least, pairs = np.full(slots, ceiling), np.empty((slots, 2, 2), np.int64)
+    return Joins(least, pairs, slots_an_arc, Limit(cost=ceiling), ceiling, any_will_do)
 
 
 @kernel
-def join(graph: Graph, halves: Halves, joins: Joins, first: int, end: int, middle: float) -> None:
-    """Join the forward labels at these nodes, over each arc that ends after the middle of the day."""
-    graph, halves = by_reference(graph), by_reference(halves)
-    forward, backward = halves.forward, halves.backward
-    if first == 0:
-        index_by_time(graph, halves)
+def join(
+    graph: Graph, forward: Completions, backward: Completions, joins: Joins, first: int, end: int, half: Half
+) -> None:
+    """Join the forward labels at these nodes, over each arc that leaves their half."""
+    graph, backward, nodes = by_reference(graph), by_reference(backward), len(graph.open)
     for i in range(first, end):
-        for j in range(len(graph.open)):
+        for j in range(nodes):
             if not graph.arcs[i, j] or backward.sizes[j] == 0:
                 continue
+            onward = graph.cost[i, j] + backward.kept[j, backward.sizes[j] - 1].cost
             for place in range(forward.sizes[i] - 1, -1, -1):
                 label = forward.kept[i, place]
-                to_beat = min(joins.least[i, j], joins.limit.cost)
-                if label.cost + graph.cost[i, j] + backward.kept[j, backward.sizes[j] - 1].cost >= to_beat:
+                if label.cost + onward >= joins.limit.cost:
                     break
                 arrival = max(label.time + graph.leg[i, j], graph.open[j])
-                if (arrival <= middle and j != 0) or arrival > graph.close[j] or label.memory & graph.bit_of[i, j]:
+                is_within = arrival <= half.time and label.load <= half.load - graph.demand[j]
+                if (is_within and j != 0) or arrival > graph.close[j] or label.memory & graph.bit_of[i, j]:
                     continue
-                cost, partner = best_partner(graph, halves, label, i, j, arrival, to_beat)
+                slot = ((i * nodes + j) * joins.slots_an_arc + place % joins.slots_an_arc) % len(joins.least)
+                to_beat = min(joins.least[slot], joins.limit.cost)
+                cost, partner = completion(graph, backward, label, i, j, to_beat, joins.any_will_do)
                 if partner >= 0:
-                    joins.least[i, j], joins.pairs[i, j, 0], joins.pairs[i, j, 1] = cost, place, partner
+                    joins.least[slot], pair = cost, joins.pairs[slot]
+                    pair[0, 0], pair[0, 1], pair[1, 0], pair[1, 1] = i, place, j, partner
                     if joins.any_will_do:
                         break
                     joins.limit.cost = min(joins.limit.cost, joins.ceiling + WORTHWHILE * (cost - joins.ceiling))
 
 
-@step
-def best_partner(
-    graph: Graph, halves: Halves, label: Label, i: int, j: int, arrival: float, least: float
-) -> tuple[float, int]:
-    kept, so_far, partner, memory = halves.backward.kept[j], label.cost + graph.cost[i, j], -1, -1
-    for place in range(halves.cheapest_in_time[j, bucket(graph, j, arrival)], -1, -1):
-        other = kept[place]
-        cost = so_far + other.cost
-        if cost >= least:
-            break
-        duration = max(label.duration + graph.leg[i, j] + other.duration, label.lead + other.lead)
-        if arrival <= -other.time and label.load + other.load <= graph.capacity and duration <= graph.max_duration:
-            if memory < 0:
-                memory = carried(graph, label.memory, i, j)
-            if memory & other.memory == 0:
-                for word in range(graph.words):
-                    cost += penalty_of(graph, word, label.cuts[word] & graph.keeps_cut[i, j, word] & other.cuts[word])
-                if cost < least:
-                    least, partner = cost, place
-    return least, partner
-
-
-@step
-def index_by_time(graph: Graph, halves: Halves) -> None:
-    for node in range(len(graph.open)):
-        filled = 0
-        for place in range(halves.backward.sizes[node] - 1, -1, -1):
-            while filled <= bucket(graph, node, -halves.backward.kept[node, place].time):
-                halves.cheapest_in_time[node, filled], filled = place, filled + 1
-        for empty in range(filled, BUCKETS):
-            halves.cheapest_in_time[node, empty] = -1
-
-
-@step
-def bucket(graph: Graph, node: int, time: float) -> int:
-    width = graph.close[node] - graph.open[node]
-    return max(0, min(BUCKETS - 1, int((time - graph.open[node]) / width * BUCKETS))) if width > 0 else 0
-
-
-def routes_over(halves: Halves, joins: Joins, arcs: Ints) -> list[tuple[int, ...]]:
-    """The cheapest route found over each of these arcs, which are numbered row by row."""
-    tails, heads = np.divmod(arcs, len(joins.least))
+def routes_in(halves: tuple[Labels, Labels], joins: Joins, slots: Ints) -> list[tuple[int, ...]]:
     sides = []
-    for side, (labels, nodes) in enumerate(zip(halves[:2], (tails, heads), strict=True)):
-        parents, first = labels.made["parent"], labels.kept["parent"][nodes, joins.pairs[tails, heads, side]]
+    for side, labels in enumerate(halves):
+        nodes, places = joins.pairs[slots, side].T
+        parents, first = labels.made["parent"], labels.kept["parent"][nodes, places]
         sides.append(
             [_path(parents, node, parent) for node, parent in zip(nodes.tolist(), first.tolist(), strict=True)]
         )

@@ -3,76 +3,33 @@
 An ng-route may return to a task, but not while it stays among tasks that remember it. Every true route is an
 ng-route, so the cheapest one bounds them all. The backward half is the same search on mirrored time.
 
-The task with the earliest pending arrival takes, from its predecessors, all that arrive before any label yet to be
-made could. So each task gets its labels in order of time, and none that it has kept is ever dominated later.
+In each sweep a task takes, from its predecessors, all that arrive before any label yet to be made could. So each
+task gets its labels in order of time, and none that it has kept is ever dominated later.
 """
 
-from typing import Annotated, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from staffopt.core.compiled import kernel, step, trailing_zeros
+from staffopt.core.compiled import inlined, kernel, step
 from staffopt.core.records import Record
 from staffopt.core.references import by_reference
-from staffopt.instances.schema import Flags, Floats, Ints
-from staffopt.solvers.routing.cuts import WORDS
+from staffopt.instances.schema import Floats, Ints
+from staffopt.solvers.routing import digest
+from staffopt.solvers.routing.completions import BUCKETS, Completions, completion
+from staffopt.solvers.routing.paths import Arc, Graph, Label, depart, extend, outweighs, too_late_for
 
 UNFINISHED, FINISHED, FULL = range(3)
-
-
-class Graph(NamedTuple):
-    """One technician type's pricing problem in one direction."""
-
-    cost: Floats  # reduced cost of each arc
-    arcs: Flags
-    leg: Floats
-    quickest: Floats  # no path between two nodes takes less time
-    open: Floats
-    close: Floats
-    demand: Floats
-    capacity: float
-    max_duration: float
-    time_home: Floats  # no way from a task to the end of the route takes less
-    neighbours: Ints  # those that a task remembers; a label's memory has one bit for each
-    neighbour_count: Ints
-    bit_of: Ints  # [task, other]: the bit that stands for the other in the task's memory, or 0
-    in_cut: Ints  # [task, word]: the subset-row cuts that count the task
-    keeps_cut: Ints  # [from, to, word]: those whose count survives the arc, in either direction
-    penalty: Floats  # of each cut
-    words: int
-    exact: bool  # without it, a label is dominated on cost and time alone
-    has_resources: bool  # load or duration count in dominance
-
-
-class Label(Record):
-    """A path from the depot. Its fields stand in the order in which dominance reads them."""
-
-    cost: float
-    time: float
-    memory: int
-    load: float
-    # Starting its last task at time t, it has been out for max(duration, t + lead) at the least.
-    duration: float
-    lead: float  # minus the latest useful departure
-    parent: int  # its parent's place times the number of nodes, plus its parent's node
-    cuts: Annotated[Ints, WORDS]  # a bit for each cut whose tasks it has visited an odd number of times
-
-
-class Inbound(Record):
-    """An arc into a task."""
-
-    tail: int
-    taken: int  # how many of the tail's labels have been extended over it
-    cost: float
-    leg: float
 
 
 class Queue(Record):
     """One node's labels and pending arrivals."""
 
-    arcs: int
+    arcs_in: int
+    arcs_out: int
     shortest_leg: float
     limit: float  # the latest start that is wanted
+    cheapest: float
     too_dear: float  # a label that costs this much is dominated, whatever else it holds
 
 
@@ -82,7 +39,29 @@ class Labels(NamedTuple):
     sizes: Ints
     due: Floats  # by node, the earliest pending arrival
     queues: Any
-    inbound: Any  # [node, place]
+    inbound: Any  # [node, place]: of Arc
+    outbound: Any  # [node, place]: the head of an arc, and the arc's place there
+    digests: Floats
+    cheapest_in_time: Ints
+
+    @property
+    def as_completions(self) -> Completions:
+        return Completions(self.kept, self.sizes, self.cheapest_in_time)
+
+
+class Half(NamedTuple):
+    """The labels of one side that are made whatever they cost. One of the two limits is infinite."""
+
+    time: float  # of the arrival at the last task
+    load: float
+    counts_last: bool  # whether the last task's demand counts in that load
+
+
+class Wanted(NamedTuple):
+    half: Half
+    goes_on: bool  # beyond the half, with the labels that lead to a route below `cost`
+    cost: float
+    ends: Completions
 
 
 def new_labels(nodes: int, room: int) -> Labels:
@@ -92,29 +71,34 @@ def new_labels(nodes: int, room: int) -> Labels:
         sizes=np.zeros(nodes, np.int64),
         due=np.zeros(nodes),
         queues=Queue.array(nodes),
-        inbound=Inbound.array(nodes, nodes),
+        inbound=Arc.array(nodes, nodes),
+        outbound=np.zeros((nodes, nodes, 2), np.int32),
+        digests=digest.new_digests(nodes),
+        cheapest_in_time=np.zeros((nodes, BUCKETS), np.int64),
     )
 
 
 @kernel
-def grow(graph: Graph, labels: Labels, until: float, afresh: bool, most: int) -> int:
-    """Make about `most` more labels, of those that start their last task by `until`."""
-    graph, labels = by_reference(graph), by_reference(labels)
+def grow(graph: Graph, labels: Labels, wanted: Wanted, afresh: bool, most: int) -> int:
+    """Make about `most` more labels."""
+    graph, labels, wanted = by_reference(graph), by_reference(labels), by_reference(wanted)
     if afresh:
-        begin(graph, labels, until)
+        begin(graph, labels, np.inf if wanted.goes_on else wanted.half.time)
     while most > 0:
-        node, now = 0, np.inf
-        for other in range(1, len(labels.due)):
-            if labels.due[other] < now:
-                node, now = other, labels.due[other]
-        if node == 0:
+        now = np.inf
+        for due in labels.due:
+            now = min(now, due)
+        if now == np.inf:
             return FINISHED
-        end = gather(graph, labels, node)
-        if end == labels.made.shape[1]:
-            return FULL
-        most -= 1 + end - labels.sizes[node]
-        if end > labels.sizes[node]:
-            keep(graph, labels, node, end)
+        for node in range(1, len(labels.due)):
+            horizon = min(now + labels.queues[node].shortest_leg, labels.queues[node].limit)
+            if labels.due[node] <= horizon:
+                end = gather(graph, labels, wanted, node, horizon)
+                if end == labels.made.shape[1]:
+                    return FULL
+                most -= 1 + end - labels.sizes[node]
+                if end > labels.sizes[node]:
+                    keep(graph, labels, node, end)
     return UNFINISHED
 
 
@@ -122,113 +106,71 @@ def grow(graph: Graph, labels: Labels, until: float, afresh: bool, most: int) ->
 def begin(graph: Graph, labels: Labels, until: float) -> None:
     for node in range(len(graph.open)):
         queue = labels.queues[node]
-        queue.arcs, queue.shortest_leg, queue.too_dear = 0, np.inf, np.inf
+        queue.arcs_in, queue.arcs_out, queue.shortest_leg, queue.too_dear = 0, 0, np.inf, np.inf
         queue.limit, labels.sizes[node], labels.due[node] = min(until, graph.close[node]), 0, np.inf
+        digest.clear(graph, labels.digests[node], node)
     for i in range(len(graph.open)):
+        origin = labels.queues[i]
         for j in range(1, len(graph.open)):
             queue = labels.queues[j]
-            if graph.arcs[i, j] and graph.open[i] + graph.leg[i, j] <= queue.limit:
-                arc = labels.inbound[j, queue.arcs]
-                arc.tail, arc.taken, arc.cost, arc.leg = i, 0, graph.cost[i, j], graph.leg[i, j]
-                queue.arcs += 1
+            if graph.arcs[i, j] and max(graph.open[i] + graph.leg[i, j], graph.open[j]) <= queue.limit:
+                arc, link = labels.inbound[j, queue.arcs_in], labels.outbound[i, origin.arcs_out]
+                arc.due, arc.tail, arc.taken, arc.cost, arc.leg = np.inf, i, 0, graph.cost[i, j], graph.leg[i, j]
+                link[0], link[1] = j, queue.arcs_in
+                queue.arcs_in, origin.arcs_out = queue.arcs_in + 1, origin.arcs_out + 1
                 queue.shortest_leg = min(queue.shortest_leg, arc.leg if i else np.inf)
-    first = labels.made[0, 0]  # its other fields stay zero
-    # Whoever leaves this late cannot overrun. Leaving later gains nothing, so labels do not compete on that.
-    first.time, first.lead = graph.open[0], -max(graph.open[0], graph.close[0] - graph.max_duration)
+    depart(graph, labels.made[0, 0])
     keep(graph, labels, 0, 1)
 
 
 @step
-def gather(graph: Graph, labels: Labels, node: int) -> int:
-    """Put the undominated arrivals after the node's labels, and return where they end."""
-    queue, made, now = labels.queues[node], labels.made[node], labels.due[node]
-    horizon, due, end = min(now + queue.shortest_leg, queue.limit), np.inf, labels.sizes[node]
-    late, too_dear = too_late_for(graph, node, now), queue.too_dear
-    for arc in labels.inbound[node, : queue.arcs]:
-        parents, taken, count, barred = (
-            labels.made[arc.tail],
-            arc.taken,
-            labels.sizes[arc.tail],
-            graph.bit_of[arc.tail, node],
-        )
-        while taken < count:
-            parent = parents[taken]
-            if parent.time + arc.leg > horizon:
-                due = min(due, parent.time + arc.leg)
-                break
-            taken += 1
-            if parent.cost + arc.cost >= too_dear or parent.memory & barred:
-                continue
-            label = made[end]
-            if extend(graph, parent, arc, node, label) and not is_dominated(graph, labels, label, node, late):
-                label.parent = (taken - 1) * len(graph.open) + arc.tail
-                end = admit(graph, made, labels.sizes[node], end, late)
-                if end == len(made):
-                    return end
-        arc.taken = taken
+def gather(graph: Graph, labels: Labels, wanted: Wanted, node: int, horizon: float) -> int:
+    """Put the undominated arrivals up to the horizon after the node's labels, and return where they end."""
+    queue, made, due, end = labels.queues[node], labels.made[node], np.inf, labels.sizes[node]
+    late, too_dear = too_late_for(graph, node, labels.due[node]), queue.too_dear
+    table, is_settled = labels.digests[node], digest.is_complete(graph, node) or graph.leeway == 0
+    heaviest = wanted.half.load - wanted.half.counts_last * graph.demand[node]
+    for arc in labels.inbound[node, : queue.arcs_in]:
+        if arc.due <= horizon:
+            parents, count, barred = labels.made[arc.tail], labels.sizes[arc.tail], graph.bit_of[arc.tail, node]
+            place = count if labels.queues[arc.tail].cheapest + arc.cost >= too_dear else arc.taken
+            while place < count and parents[place].time + arc.leg <= horizon:
+                parent, label, place = parents[place], made[end], place + 1
+                if parent.cost + arc.cost >= too_dear or parent.memory & barred:
+                    continue
+                is_within = parent.load <= heaviest and parent.time + arc.leg <= wanted.half.time
+                if (
+                    (is_within or wanted.goes_on)
+                    and extend(graph, parent, arc, node, label)
+                    and not digest.surely_dominates(graph, table, node, label, late)
+                    and (is_settled or not is_dominated(graph, labels, label, node, late))
+                    and (
+                        is_within
+                        or completion(graph, wanted.ends, parent, arc.tail, node, wanted.cost, wanted.goes_on)[1] >= 0
+                    )
+                ):
+                    label.parent = (place - 1) * len(graph.open) + arc.tail
+                    end = admit(graph, made, labels.sizes[node], end, late)
+                    if end == len(made):
+                        return end
+            arc.taken, arc.due = place, parents[place].time + arc.leg if place < count else np.inf
+        due = min(due, arc.due)
     labels.due[node] = due if due <= queue.limit else np.inf
     return end
 
 
 @step
-def extend(graph: Graph, parent: Label, arc: Inbound, node: int, label: Label) -> bool:
-    """False if the load or the day's length forbids it."""
-    label.load = parent.load + graph.demand[node]
-    label.duration = max(parent.duration + arc.leg, parent.lead + graph.open[node])
-    if label.load > graph.capacity or label.duration + graph.time_home[node] > graph.max_duration:
-        return False
-    label.lead = max(parent.lead, parent.duration + arc.leg - graph.close[node])
-    label.time = max(parent.time + arc.leg, graph.open[node])
-    label.memory = carried(graph, parent.memory, arc.tail, node)
-    cost = parent.cost + arc.cost
-    for word in range(graph.words):  # every second visit to a cut's tasks pays its penalty
-        state = parent.cuts[word] & graph.keeps_cut[node, arc.tail, word]
-        cost += penalty_of(graph, word, state & graph.in_cut[node, word])
-        label.cuts[word] = state ^ graph.in_cut[node, word]
-    label.cost = cost
-    return True
-
-
-@step
-def carried(graph: Graph, memory: int, origin: int, node: int) -> int:
-    """What is still remembered after going from the origin to the node."""
-    result = graph.bit_of[node, origin]
-    while memory:
-        result |= graph.bit_of[node, graph.neighbours[origin, trailing_zeros(memory)]]
-        memory &= memory - 1
-    return result
-
-
-@step
-def penalty_of(graph: Graph, word: int, cuts: int) -> float:
-    total = 0.0
-    while cuts:
-        total += graph.penalty[64 * word + trailing_zeros(cuts)]
-        cuts &= cuts - 1
-    return total
-
-
-@step
-def too_late_for(graph: Graph, node: int, time: float) -> int:
-    """The neighbours that no label from this time on can reach, so that remembering them costs nothing."""
-    if not graph.exact:
-        return -1
-    late = 0
-    for bit in range(graph.neighbour_count[node]):
-        other = graph.neighbours[node, bit]
-        late |= (time + graph.quickest[node, other] > graph.close[other]) << bit
-    return late
-
-
-@step
 def is_dominated(graph: Graph, labels: Labels, label: Label, node: int, late: int) -> bool:
     """By a kept label, all of which are as early."""
-    kept, cost, allowed = labels.kept[node], label.cost, ~(label.memory | late)
+    kept, cost, at_worst, allowed = labels.kept[node], label.cost, label.at_worst, ~(label.memory | late)
+    load = label.load if graph.has_resources else np.inf
     for place in range(labels.sizes[node] - 1, -1, -1):
         other = kept[place]
         if other.cost > cost:
             return False
-        if other.memory & allowed == 0 and outweighs(graph, other, label):
+        # Nearly all fail one of these, and a single branch on them is predicted far better than three.
+        might = (other.memory & allowed == 0) & (other.at_worst <= at_worst) & (other.load <= load)
+        if might and outweighs(graph, other, label):
             return True
     return False
 
@@ -238,40 +180,22 @@ def admit(graph: Graph, made: Any, first: int, end: int, late: int) -> int:
     """Hold the label at `end` against the arrivals before it, and return where those that stay end."""
     label, place, last = made[end], first, end
     while place < last:
-        other = made[place]
-        if other.cost <= label.cost:
-            if (
-                other.time <= label.time
-                and other.memory & ~(label.memory | late) == 0
-                and outweighs(graph, other, label)
-            ):
-                return last
-        elif label.time <= other.time and label.memory & ~(other.memory | late) == 0 and outweighs(graph, label, other):
+        if dominates(graph, made[place], label, late):
+            return last
+        if dominates(graph, label, made[place], late):
             last -= 1
             made[place] = made[last]
-            continue
-        place += 1
+        else:
+            place += 1
     made[last] = label
     return last + 1
 
 
-@step
-def outweighs(graph: Graph, better: Label, worse: Label) -> bool:
-    """Whether the cheaper label is as light, has as much of its day left, and covers the cuts it is nearer to."""
-    if not graph.exact:
-        return True
-    if graph.has_resources and (
-        better.load > worse.load
-        or (graph.max_duration < np.inf and (better.duration > worse.duration or better.lead > worse.lead))
-    ):
-        return False
-    margin = worse.cost - better.cost
-    for word in range(graph.words):
-        nearer = better.cuts[word] & ~worse.cuts[word]
-        while nearer and margin >= 0:
-            margin -= graph.penalty[64 * word + trailing_zeros(nearer)]
-            nearer &= nearer - 1
-    return margin >= 0
+@inlined
+def dominates(graph: Graph, better: Label, worse: Label, late: int) -> bool:
+    is_ahead = (better.cost <= worse.cost) & (better.time <= worse.time)
+    might = is_ahead & (better.memory & ~(worse.memory | late) == 0) & (better.at_worst <= worse.at_worst)
+    return is_ahead & (better.cost + graph.leeway <= worse.cost) or (might and outweighs(graph, better, worse))
 
 
 @step
@@ -289,15 +213,14 @@ def keep(graph: Graph, labels: Labels, node: int, end: int) -> None:
             made[earlier] = made[earlier - 1]
             earlier -= 1
         made[earlier] = label = kept[place]
-        if not graph.exact:
-            queue.too_dear = min(queue.too_dear, label.cost)
-        elif label.memory == 0 and not graph.has_resources:
-            at_worst = label.cost
-            for word in range(graph.words):
-                at_worst += penalty_of(graph, word, label.cuts[word])
-            queue.too_dear = min(queue.too_dear, at_worst)
-    labels.sizes[node] = end
-    for other in range(1, len(graph.open)):
-        arrival = max(made[first].time + graph.leg[node, other], graph.open[other])
-        if graph.arcs[node, other] and arrival <= labels.queues[other].limit:
-            labels.due[other] = min(labels.due[other], arrival)
+        queue.too_dear = min(queue.too_dear, label.cost + graph.leeway)
+        digest.enter(graph, labels.digests[node], node, label)
+        if label.memory == 0 and not graph.has_resources:
+            queue.too_dear = min(queue.too_dear, label.at_worst)
+    labels.sizes[node], queue.cheapest = end, kept[end - 1].cost
+    for link in range(queue.arcs_out):
+        head = labels.outbound[node, link, 0]
+        arc = labels.inbound[head, labels.outbound[node, link, 1]]
+        arc.due = min(arc.due, max(made[first].time + arc.leg, graph.open[head]))
+        if arc.due <= labels.queues[head].limit:
+            labels.due[head] = min(labels.due[head], arc.due)

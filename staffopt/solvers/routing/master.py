@@ -12,8 +12,8 @@ from staffopt.instances.routing import Route
 from staffopt.instances.schema import Floats
 from staffopt.solvers import highs
 from staffopt.solvers.routing import cuts as subset_rows
-from staffopt.solvers.routing.branching import Counts
 from staffopt.solvers.routing.costs import Costs
+from staffopt.solvers.routing.counts import Counts
 from staffopt.solvers.routing.cuts import Cut
 from staffopt.solvers.routing.graphs import Prices
 
@@ -45,12 +45,12 @@ class Master:
         """Add those that are new, and say how many were."""
         new = [route for route in dict.fromkeys(routes) if route not in self._known]
         if new:
-            paths, kinds = subset_rows.padded(new), [kind for kind, _ in new]
+            paths = subset_rows.padded(new)
             visits = subset_rows.visit_counts(paths, self.tasks + 1)[:, 1:]
-            entries = np.hstack(
-                [visits, self._counts.weights.T[kinds], subset_rows.coefficients(self._bits, len(self.cuts), paths)]
+            columns = np.hstack(
+                [visits, self._counts.of(new), subset_rows.coefficients(self._bits, len(self.cuts), paths)]
             )
-            self._add_columns(self._costs.of(new), entries)
+            self._add_columns(self._costs.of(new), columns)
             self.routes += new
             self._known.update(new)
         return len(new)
@@ -101,8 +101,8 @@ class Master:
         self._solver.changeRowBounds(self.tasks, counts.low[0], counts.high[0])
 
     def prices(self, duals: Floats) -> Prices:
-        departure = -duals[self.tasks : self.boxed] @ self._counts.weights
-        return Prices(np.append(0.0, duals[: self.tasks]), departure, self._bits, -duals[self.boxed :])
+        departure, arc = self._counts.prices(duals[self.tasks : self.boxed])
+        return Prices(np.append(0.0, duals[: self.tasks]), departure, arc, self._bits, -duals[self.boxed :])
 
     def lagrangian(self, duals: Floats, savings: float) -> float:
         """A bound from any dual values at all, given that no solution's reduced costs add up to less than `savings`."""

@@ -1,91 +1,164 @@
-"""Find routes of negative reduced cost, one technician type at a time, or prove that there are none."""
+"""Find routes of negative reduced cost at a node of the tree, or prove that there are none."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.core.run import Run
 from staffopt.instances.routing import Route
 from staffopt.instances.routing.fleet import Fleet
 from staffopt.instances.schema import Flags, Floats
-from staffopt.solvers.routing import joining, labels, tuning
-from staffopt.solvers.routing.costs import Costs
+from staffopt.solvers.routing import enumeration, tuning
+from staffopt.solvers.routing.branching import Node
+from staffopt.solvers.routing.costs import SCALED_COST, Costs
 from staffopt.solvers.routing.cuts import padded
 from staffopt.solvers.routing.graphs import Graphs, Prices
-from staffopt.solvers.routing.labels import Graph
+from staffopt.solvers.routing.labeller import NEGATIVE, Labeller, TooManyLabels
 from staffopt.solvers.routing.memory import Memory
-
-NEGATIVE = -1e-6  # beyond the LP's own tolerance
-BATCH = 5000  # labels between looks at the clock
+from staffopt.solvers.routing.pool import Pool
 
 
 class Effort(IntEnum):
-    """Only EXACT proves anything."""
+    """Only EXACT proves anything. The others use few arcs, and drop labels that are dearer than an earlier one."""
 
-    GREEDY = 0  # dominance on cost and time alone
-    FEW_ARCS = 1
+    GREEDY = 0
+    CAREFUL = 1
     EXACT = 2
 
 
-class TooManyLabels(Exception):
-    """The pool is full, so the labelling is incomplete and gives no bound."""
+class Priced(NamedTuple):
+    routes: list[Route]  # worth adding, the best first
+    how: str
+    lowest: float  # the least reduced cost among them, or 0
+    savings: float  # under EXACT, no solution's reduced costs add up to less
 
 
 class Pricer:
-    def __init__(self, fleet: Fleet, costs: Costs, weighs: bool) -> None:
+    def __init__(self, fleet: Fleet, costs: Costs, pause: Callable[[], None], weighs: bool) -> None:
         self._fleet, self._costs = fleet, costs
         self.memory = Memory(fleet)
-        self._graphs = Graphs(fleet, costs, self.memory)
+        self._graphs, self._labeller = Graphs(fleet, costs, self.memory), Labeller(fleet.nodes, pause)
         self.weighs = weighs  # without it, routes may be overloaded: a relaxation with far fewer labels
-        self._routes_a_type = max(
-            tuning.ROUTES_A_TYPE, int(tuning.ROUTES_A_TASK * fleet.nodes / max(len(fleet.types), 1))
-        )
+        self._most_routes = max(tuning.ROUTES_A_TYPE, int(tuning.ROUTES_A_TASK * fleet.nodes))
         self.effort = 0  # labels kept in the last exact pricing: a measure of time that is the same on every machine
         self._used = np.zeros((fleet.nodes, fleet.nodes), dtype=bool)  # by the routes of exact pricing
-        self._first_middle = np.median(np.add(*fleet.windows)[1:]) / 2
-        self._middle = np.full(len(fleet.types), self._first_middle)
-        self._allocate(tuning.FIRST_LABELS)
+        self._demand, self._capacity = fleet.demand.tolist(), [*fleet.types.capacity.tolist(), np.inf]
+        self._knows_where_to_meet = False
+        self._rests = np.zeros((len(fleet.types), 2), np.int64)  # heuristic rounds to sit out: now, and the next time
 
-    def price(
-        self, prices: Prices, arcs: Flags, effort: Effort, most_routes: float, run: Run
-    ) -> tuple[list[Route], float]:
-        """Routes worth adding, and savings: under EXACT, no solution's reduced costs add up to less than those."""
-        left_out = self._left_out(prices, arcs)
-        routes: list[Route] = [(self._costs.left_out, (node,)) for node in np.flatnonzero(left_out < NEGATIVE).tolist()]
-        lowest, work = np.zeros(len(self._fleet.types)), 0
-        self._graphs.set_prices(prices, effort > Effort.GREEDY, self.weighs)
-        for kind in np.flatnonzero(arcs[:-1, 0].any(axis=1)).tolist():
-            graph, mirror = self._graphs.of(kind, arcs[kind], self._used if effort == Effort.FEW_ARCS else None)
-            sizes = self._label(run, graph, mirror, self._middle[kind], self._middle[kind], np.inf)
-            joins = self._join(run, graph, self._middle[kind], -prices.departure[kind], any_will_do=False)
-            reduced = joins.least.ravel() + prices.departure[kind]
-            lowest[kind], work = min(0, reduced.min()), work + sum(sizes)
-            negative = np.flatnonzero(reduced < NEGATIVE)
-            best = negative[np.argsort(reduced[negative], kind="stable")[: self._routes_a_type]]
-            routes += [(kind, nodes) for nodes in joining.routes_over(self._halves, joins, best)]
-            if effort == Effort.EXACT and max(sizes) > tuning.IMBALANCE * min(sizes) + 100:  # even out the two halves
-                self._middle[kind] += np.sign(sizes[1] - sizes[0]) * tuning.MIDDLE_STEP * self._first_middle
+    def is_light(self, route: Route) -> bool:
+        return sum(map(self._demand.__getitem__, route[1])) <= self._capacity[route[0]]
+
+    def is_true(self, route: Route) -> bool:
+        return len(set(route[1])) == len(route[1]) and self.is_light(route)
+
+    def allows(self, route: Route) -> bool:
+        """Whether labelling could still come up with it."""
+        return self.memory.allows(route[1]) and (not self.weighs or self.is_light(route))
+
+    def price(self, prices: Prices, node: Node, effort: Effort) -> Priced:
+        if node.pool is None:
+            routes, lowest = self._by_labels(prices, node.arcs, effort)
+        else:
+            routes, lowest = self._by_inspection(prices, node.arcs, node.pool)
+        left_out = self._left_out(prices, node.arcs).clip(max=0)
+        routes += [
+            (self._costs.left_out, (task,))
+            for task in np.argsort(left_out, kind="stable")[: (left_out < NEGATIVE).sum()].tolist()
+        ]
+        savings = self._savings(lowest, node.counts.most_routes) + left_out.sum()
+        by_kind = np.append(lowest, left_out.min())
+        how = "listed routes" if node.pool is not None else "exact" if effort == Effort.EXACT else "heuristic"
+        return Priced(sorted(routes, key=lambda route: by_kind[route[0]]), how, by_kind.min(), savings)
+
+    def narrow(self, prices: Prices, node: Node, gap: float) -> None:
+        """Keep the routes or arcs that can have a reduced cost below the gap. A type too dear to label keeps all."""
+        useful = node.arcs.copy()
+        useful[-1, 0] = useful[-1, :, 0] = self._left_out(prices, node.arcs) < gap
+        if node.pool is not None:
+            node.pool = node.pool.only(node.pool.reduced_costs(prices, node.arcs, gap) < gap)
+        else:
+            self._graphs.set_prices(prices, self.weighs)
+            for kind in _kinds_with(node.arcs):
+                with suppress(TooManyLabels):
+                    graphs = self._graphs.of(kind, node.arcs[kind])
+                    useful[kind] = self._labeller.useful_arcs(graphs, gap - prices.departure[kind])
+        node.arcs = useful
+
+    def listed(self, prices: Prices, arcs: Flags, gap: float) -> Pool | None:
+        """The routes whose reduced cost is below the gap, or None if there are too many."""
+        self._graphs.set_prices(prices, self.weighs)
+        parts: list[Pool] = []
+        for kind in _kinds_with(arcs):
+            cost, capacity = self._costs.between.copy(), float(self._fleet.types.capacity[kind])
+            cost[0], cost[:, 0] = self._costs.out[kind], self._costs.back[kind]
+            problem = enumeration.Problem(cost, self._fleet.demand, capacity, gap - prices.departure[kind])
+            if (room := tuning.MOST_PATHS - sum(map(len, parts))) < 2:
+                return None
+            try:
+                paths, costs = self._labeller.every_route(self._graphs.of(kind, arcs[kind]), problem, room)
+            except TooManyLabels:
+                return None
+            parts.append(Pool(np.full(len(costs), kind), paths, costs))
+        return Pool.of(parts)
+
+    def _by_labels(self, prices: Prices, arcs: Flags, effort: Effort) -> tuple[list[Route], Floats]:
+        """With the least reduced cost of each type."""
+        routes, lowest, work, kinds = list[Route](), np.zeros(len(self._fleet.types)), 0, _kinds_with(arcs)
+        self._graphs.set_prices(prices, self.weighs)
+        most = max(tuning.ROUTES_A_TYPE, self._most_routes // max(len(kinds), 1))
+        if effort == Effort.EXACT and self.weighs and not self._knows_where_to_meet and kinds:
+            self._choose_where_to_meet(prices, arcs, max(kinds, key=lambda kind: arcs[kind].sum()))
+        for kind in kinds:
+            if effort != Effort.EXACT and self._rests[kind, 0]:
+                self._rests[kind, 0] -= 1
+                continue
+            if effort == Effort.EXACT:
+                graphs = self._graphs.of(kind, arcs[kind])
+            else:
+                leeway = tuning.LEEWAYS[effort] * SCALED_COST / self._fleet.nodes
+                graphs = self._graphs.of(kind, arcs[kind], self._used, leeway)
+            lowest[kind], found = self._labeller.cheapest(graphs, -prices.departure[kind], most)
+            routes, work = routes + [(kind, nodes) for nodes in found], work + sum(self._labeller.sizes)
+            if effort == Effort.EXACT:
+                self._graphs.balance(kind, *self._labeller.sizes)
+            rest = 0 if found or len(kinds) == 1 else min(self._rests[kind, 1] + 1, tuning.LONGEST_REST)
+            self._rests[kind] = rest
         if effort == Effort.EXACT:
             paths = padded(routes)
             self.effort, self._used[paths[:, :-1], paths[:, 1:]] = work, True
-        return routes, self._savings(lowest, most_routes) + left_out.clip(max=0).sum()
+        return routes, lowest
 
-    def useful_arcs(self, prices: Prices, arcs: Flags, gap: float, run: Run) -> Flags:
-        """The arcs on some route whose reduced cost is below the gap. A type too costly to label keeps all."""
-        useful = arcs.copy()
-        useful[-1, 0] = useful[-1, :, 0] = self._left_out(prices, arcs) < gap
-        self._graphs.set_prices(prices, True, self.weighs)
-        for kind in np.flatnonzero(arcs[:-1, 0].any(axis=1)).tolist():
-            (graph, mirror), ceiling = self._graphs.of(kind, arcs[kind]), gap - prices.departure[kind]
-            with suppress(TooManyLabels):
-                self._label(run, graph, mirror, np.inf, -np.inf, most_kept=tuning.MOST_KEPT_FOR_ARCS)
-                useful[kind] = self._join(run, graph, -np.inf, ceiling, any_will_do=True).least < ceiling
-        return useful
+    def _choose_where_to_meet(self, prices: Prices, arcs: Flags, kind: int) -> None:
+        """In the middle of the day or at half the load: whichever first makes do with a growing number of labels."""
+        self._knows_where_to_meet, self._labeller.most_kept = True, tuning.FIRST_TRIAL_A_TASK * self._fleet.nodes
+        try:
+            while self._fleet.types.capacity[kind] < np.inf and self._labeller.most_kept < tuning.MOST_LABELS:
+                sizes = {}
+                for self._graphs.meets_by_load in (False, True):
+                    with suppress(TooManyLabels):
+                        self._labeller.cheapest(self._graphs.of(kind, arcs[kind]), -prices.departure[kind], 0)
+                        sizes[self._graphs.meets_by_load] = sum(self._labeller.sizes)
+                if sizes:
+                    self._graphs.meets_by_load = min(sizes, key=sizes.__getitem__)
+                    return
+                self._labeller.most_kept *= 3
+        finally:
+            self._labeller.most_kept = np.inf
+
+    def _by_inspection(self, prices: Prices, arcs: Flags, pool: Pool) -> tuple[list[Route], Floats]:
+        reduced, lowest = pool.reduced_costs(prices, arcs, 0.0), np.zeros(len(self._fleet.types))
+        negative = np.flatnonzero(reduced < 0)
+        np.minimum.at(lowest, pool.kinds[negative], reduced[negative])
+        best = negative[np.argsort(reduced[negative], kind="stable")[: self._most_routes]]
+        return pool.routes(best[reduced[best] < NEGATIVE]), lowest
 
     def _left_out(self, prices: Prices, arcs: Flags) -> Floats:
         """By node, the reduced cost of leaving it out."""
-        return np.where(arcs[-1, 0] & arcs[-1, :, 0], self._costs.out[-1] + prices.departure[-1] - prices.task, np.inf)
+        reduced = self._costs.out[-1] + prices.departure[-1] + prices.arc[0] - prices.task
+        return np.where(arcs[-1, 0] & arcs[-1, :, 0], reduced, np.inf)
 
     def _savings(self, lowest: Floats, most_routes: float) -> float:
         """With every route as cheap as its type's cheapest, and as many of the best types as there are."""
@@ -93,33 +166,7 @@ class Pricer:
         taken = np.diff(np.minimum(np.cumsum(self._fleet.types["count"][order]), most_routes), prepend=0)
         return float(taken @ lowest[order])
 
-    def _label(self, run: Run, graph: Graph, mirror: Graph, until: float, since: float, most_kept: float) -> list[int]:
-        """Label forwards until one time and backwards to another, and return how many labels each side kept."""
-        limits = until, 1e-9 * abs(since) - since
-        for side, pool, limit in zip((graph, mirror), self._halves[:2], limits, strict=True):
-            state = labels.grow(side, pool, limit, True, BATCH)
-            while state == labels.UNFINISHED:
-                run.checkpoint()
-                if pool.sizes.sum() > most_kept:
-                    raise TooManyLabels
-                state = labels.grow(side, pool, limit, False, BATCH)
-            if state == labels.FULL:
-                if pool.made.size >= tuning.MOST_LABELS:
-                    raise TooManyLabels
-                self._allocate(4 * pool.made.size)
-                return self._label(run, graph, mirror, until, since, most_kept)
-        return [int(pool.sizes.sum()) for pool in self._halves[:2]]
 
-    def _join(self, run: Run, graph: Graph, middle: float, ceiling: float, any_will_do: bool) -> joining.Joins:
-        nodes = len(graph.open)
-        joins = joining.new_joins(nodes, ceiling, any_will_do)
-        stride = max(1, nodes * BATCH // max(int(self._halves.forward.sizes.sum()), 1))
-        for first in range(0, nodes, stride):
-            run.checkpoint()
-            joining.join(graph, self._halves, joins, first, min(first + stride, nodes), middle)
-        return joins
-
-    def _allocate(self, room: int) -> None:
-        nodes = self._fleet.nodes
-        index = np.zeros((nodes, joining.BUCKETS), np.int64)
-        self._halves = joining.Halves(labels.new_labels(nodes, room), labels.new_labels(nodes, room), index)
+def _kinds_with(arcs: Flags) -> list[int]:
+    """The technician types that can still leave their start."""
+    return np.flatnonzero(arcs[:-1, 0].any(axis=1)).tolist()

@@ -55,7 +55,7 @@ class Schedule:
             tree.recombine(self._run.at_most(max(1.0, tuning.RECOMBINE_SHARE * elapsed)))
         if elapsed < tuning.PATIENCE:
             return
-        if not tree.lps:
+        if tree.is_on_the_floor:
             self._climb()
         if self._search_seconds < self._search_share * (elapsed - self._began):
             self._search()

@@ -14,8 +14,8 @@ from scipy import optimize, sparse
 from staffopt.instances.routing import Route
 from staffopt.instances.schema import Floats
 from staffopt.solvers.routing import tuning
-from staffopt.solvers.routing.branching import Counts
 from staffopt.solvers.routing.costs import Costs
+from staffopt.solvers.routing.counts import Counts
 
 
 class SmoothMaster:
@@ -25,7 +25,7 @@ class SmoothMaster:
         self._costs, self._counts, self._unit = costs, counts, unit
         self._tasks = tasks = len(costs.between) - 1
         self._sides = np.concatenate([np.ones(tasks), counts.low, -counts.high])
-        self._point = np.append(centre[:tasks] / unit, np.zeros(2 * len(counts.low)))
+        self._point = np.concatenate([centre[:tasks], centre[tasks:].clip(min=0), -centre[tasks:].clip(max=0)]) / unit
         self._limits = optimize.Bounds(np.where(np.arange(len(self._sides)) < tasks, -np.inf, 0), np.inf)
         self._rows = sparse.csr_array((0, len(self._sides)))
         self._cost, self.values, self.routes = np.zeros(0), np.zeros(0), list[Route]()
@@ -52,7 +52,7 @@ class SmoothMaster:
             self._drop_dearer_third()
         starts, nodes = np.cumsum([0, *(len(path) for _, path in new)]), np.fromiter(chain(*(p for _, p in new)), int)
         visits = sparse.csr_array((np.ones(len(nodes)), nodes - 1, starts), (len(new), self._tasks))
-        weights = self._counts.weights.T[[kind for kind, _ in new]]
+        weights = self._counts.of(new)
         self._rows = sparse.vstack(
             [self._rows, sparse.hstack([visits, sparse.csr_array(np.hstack([weights, -weights]))])], "csr"
         )

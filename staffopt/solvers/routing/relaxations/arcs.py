@@ -10,6 +10,7 @@ from staffopt.instances.routing.limits import fewest_routes
 from staffopt.instances.schema import Floats
 from staffopt.solvers.routing import estimates
 from staffopt.solvers.routing.costs import Costs
+from staffopt.solvers.routing.overloads import load_shares
 
 
 class Arcs(NamedTuple):
@@ -23,8 +24,7 @@ def arcs_of(fleet: Fleet, costs: Costs) -> Arcs:
     cost = np.where(fleet.arcs, costs.between, np.inf)
     cost[0], cost[:, 0] = estimates.cheapest_ends(fleet, costs)
     np.fill_diagonal(cost, costs.out[costs.left_out])
-    capacity = fleet.types.capacity.max(initial=0) or np.inf
-    return Arcs(cost, 0.0, fewest_routes(fleet), np.where(fleet.penalty == np.inf, fleet.demand / capacity, 0))
+    return Arcs(cost, 0.0, fewest_routes(fleet), load_shares(fleet))
 
 
 def with_salaries_by_skill(fleet: Fleet, costs: Costs) -> Arcs:

@@ -10,15 +10,13 @@ from contextlib import suppress
 import numpy as np
 from scipy import sparse
 
-from staffopt.core.compiled import kernel
 from staffopt.core.run import OutOfTime, Run
-from staffopt.instances.schema import Flags, Floats, Ints
+from staffopt.instances.schema import Floats
 from staffopt.solvers import highs
+from staffopt.solvers.routing.overloads import overloaded_sets, routes_needed
 from staffopt.solvers.routing.relaxations.arcs import Arcs
 
 FIRST_ARCS, NEW_ARCS = 6, 2  # out of each task
-SEEDS = 150  # tasks from which a set is grown, in one round
-LEAST_VIOLATION = 0.05
 MOST_IDLE_ROUNDS = 3  # for a cut with no dual value
 
 
@@ -88,11 +86,8 @@ class Program:
         self._drop_idle_cuts()
         between = np.zeros((nodes, nodes))
         between[self._tails, self._heads] = self._flow
-        found = np.zeros((min(SEEDS, nodes - 1), nodes), dtype=bool)
-        must = np.diagonal(self._arcs.cost) == np.inf
-        grow_sets(between + between.T, self._arcs.demand, must, rng.permutation(nodes - 1) + 1, found, np.zeros(nodes))
-        sets = np.unique(found[found.any(axis=1)], axis=0)
-        most = sets.sum(axis=1) - np.maximum(np.ceil(sets @ self._arcs.demand - 1e-6), 1)
+        sets = overloaded_sets(between, self._arcs.demand, np.diagonal(self._arcs.cost) == np.inf, rng)
+        most = sets.sum(axis=1) - routes_needed(sets, self._arcs.demand)
         rows = sparse.csr_array(sets[:, self._tails] & sets[:, self._heads], dtype=float)
         self._solver.addRows(
             len(sets), most - np.inf, most, rows.nnz, rows.indptr[:-1], rows.indices + 2 * nodes, rows.data
@@ -108,31 +103,3 @@ class Program:
         dropped = 2 * len(self._arcs.cost) + np.flatnonzero(~kept)
         self._solver.deleteRows(len(dropped), dropped.astype(np.int32))
         self._sets, self._most, self._idle = self._sets[kept], self._most[kept], self._idle[kept]
-
-
-@kernel
-def grow_sets(between: Floats, demand: Floats, must: Flags, seeds: Ints, found: Flags, pull: Floats) -> None:
-    """From each seed, take in the task that is most tied to the set, and keep the set that breaks its cut most."""
-    row = 0
-    for seed in seeds:
-        members, best_size, best = found[row], 0, LEAST_VIOLATION
-        for _ in range(2):  # once to find the best size, and once more to stop there
-            members[:], pull[:] = False, 0.0
-            task, size, inside, load, has_must, limit = seed, 0, 0.0, 0.0, False, best_size or len(demand) // 2 + 1
-            while task and size < limit:
-                members[task], size, load, has_must = True, size + 1, load + demand[task], has_must or must[task]
-                inside += pull[task] + between[task, task] / 2
-                violation = inside - size + max(np.ceil(load - 1e-6), 1)
-                if has_must and violation > best + 1e-3:
-                    best, best_size = violation, size
-                newest, task, strongest = task, 0, 1e-6
-                for other in range(1, len(demand)):
-                    pull[other] += between[newest, other]
-                    if pull[other] > strongest and not members[other]:
-                        task, strongest = other, pull[other]
-            if best_size == 0:
-                members[:] = False
-                break
-        row += best_size > 0
-        if row == len(found):
-            return

@@ -1,0 +1,97 @@
+"""What follows a node's fractional LP: fewer arcs or routes, stronger rows, or a split."""
+
+import math
+from itertools import chain
+
+import numpy as np
+
+from staffopt.instances.routing.fleet import Fleet
+from staffopt.solvers.routing import branching, cuts, tuning
+from staffopt.solvers.routing.branching import Node, Support
+from staffopt.solvers.routing.costs import SCALED_COST
+from staffopt.solvers.routing.counts import entries
+from staffopt.solvers.routing.master import Master
+from staffopt.solvers.routing.overloads import load_shares, overloaded_sets, routes_needed
+from staffopt.solvers.routing.pricing import Pricer
+
+
+class Tightener:
+    def __init__(self, fleet: Fleet, pricer: Pricer, rng: np.random.Generator) -> None:
+        self._fleet, self._pricer, self._rng = fleet, pricer, rng
+
+    def successors(self, node: Node, master: Master, support: Support, cutoff: float, rise: float) -> list[Node]:
+        """The node itself while tightening it pays, and then its children. `rise` is what its last round gained."""
+        gap = cutoff - master.lagrangian(master.duals, node.savings)
+        node.stalls += rise <= tuning.STALL * gap
+        self._narrow(node, master, gap)
+        self._drop_idle_rows(node, master)
+        if self._list_routes(node, master, support, gap):
+            return [node]
+        is_worthwhile = node.stalls < tuning.MOST_STALLS and self._can_afford(node, tuning.CUT_EFFORT)
+        is_tighter = is_worthwhile and self._pricer.memory.forbid_cycles(nodes for _, nodes in support.routes)
+        if children := next(branching.count_splits(node, support, node.counts.strong), None):
+            return children
+        if is_worthwhile:
+            is_tighter |= self._add_capacity_cuts(node, support) | self._add_subset_rows(node, support)
+        return [node] if is_tighter else _strongest_split(node, master, support)
+
+    def _can_afford(self, node: Node, labels: int) -> bool:
+        return node.pool is not None or self._pricer.effort < labels
+
+    def _narrow(self, node: Node, master: Master, gap: float) -> None:
+        hopeful = tuning.NARROW_BELOW * SCALED_COST / master.tasks
+        is_due = node.pool is not None or gap < min(hopeful, tuning.NARROW_AGAIN * node.narrowed_at)
+        if is_due and self._can_afford(node, tuning.MOST_KEPT_FOR_ARCS):
+            node.narrowed_at = gap
+            self._pricer.narrow(master.prices(master.duals), node, gap)
+
+    def _drop_idle_rows(self, node: Node, master: Master) -> None:
+        node.cuts = [cut for cut, dual in zip(master.cuts, master.duals[master.boxed :], strict=True) if dual < -1e-7]
+        is_kept = np.abs(master.duals[: master.boxed]) > 1e-7
+        is_kept[: master.tasks + len(node.counts.weights)] = True
+        node.counts, node.centre = node.counts.only(is_kept[master.tasks :]), node.centre[is_kept]
+
+    def _list_routes(self, node: Node, master: Master, support: Support, gap: float) -> bool:
+        """The longer the routes, the more of them lie within a gap."""
+        hopeful = tuning.LIST_BELOW * SCALED_COST * support.values.sum() / master.tasks
+        is_due = node.pool is None and gap < min(hopeful, tuning.LIST_AGAIN * node.listed_at)
+        if not (is_due and self._can_afford(node, tuning.MOST_KEPT_FOR_ARCS)):
+            return False
+        node.pool, node.listed_at = self._pricer.listed(master.prices(master.duals), node.arcs, gap), gap
+        if node.pool is not None:
+            node.cuts, node.stalls = [cut._replace(memory=None) for cut in node.cuts], 0
+            node.routes = list(filter(self._pricer.is_true, node.routes))
+        return node.pool is not None
+
+    def _add_capacity_cuts(self, node: Node, support: Support) -> bool:
+        shares, must = load_shares(self._fleet), self._fleet.penalty == np.inf
+        flow = support.flow(self._fleet.nodes)
+        flow[0] = flow[:, 0] = 0
+        sets = overloaded_sets(flow, shares, must, self._rng)
+        needed = routes_needed(sets, shares)
+        lack = needed - support.values @ entries(sets, support.routes)
+        worst = np.argsort(-lack, kind="stable")[: min(tuning.CAPACITY_CUTS_A_ROUND, (lack > tuning.LEAST_LACK).sum())]
+        node.counts = node.counts.with_sets(sets[worst], needed[worst])
+        node.centre = np.pad(node.centre, (0, len(worst)))
+        return len(worst) > 0
+
+    def _add_subset_rows(self, node: Node, support: Support) -> bool:
+        known = node.cuts
+        node.cuts = cuts.separate(*support, known, self._fleet.nodes, tuning.CUTS_A_ROUND, forgets=node.pool is None)
+        return node.cuts != known
+
+
+def _strongest_split(node: Node, master: Master, support: Support) -> list[Node]:
+    """Strong branching: the split whose two sides both raise the restricted master most."""
+    value = master.solve()
+
+    def promise(children: list[Node]) -> float:
+        rises = (master.value_with(child.permits(master.routes), child.counts) - value for child in children)
+        return math.prod(max(rise, 1e-6) for rise in rises)
+
+    splits = (
+        branching.count_splits(node, support, 1),
+        branching.arc_splits(node, support),
+        branching.type_splits(node, support),
+    )
+    return max(chain(*splits), key=promise)
