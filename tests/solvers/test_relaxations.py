@@ -120,7 +120,7 @@ def test_exact_and_search_begin_from_a_start(monkeypatch):
     alone, begun = (run_method(instance, "search", Budget(iterations=1), start=given) for given in (None, start))
     assert begun.trace[0].objective < 0.95 * alone.objective
     proof = run_method(instance, "exact", Budget(), start=start)
-    assert [point.objective for point in proof.trace if point.objective][1] <= start.objective + 1e-9
+    assert next(point.objective for point in proof.trace if point.objective) == pytest.approx(start.objective)
 
 
 def test_an_impatient_schedule_keeps_the_optimum(monkeypatch):
