@@ -50,11 +50,8 @@ class Generation:
                 break
             is_rough &= round_number < tuning.ROUGH_ROUNDS and not is_near
             is_near &= smooth.violation < tuning.WARM_VIOLATION
-        order = np.argsort(smooth.reduced_costs - smooth.values, kind="stable")
         node.centre = smooth.duals
-        self._master.add(
-            [smooth.routes[column] for column in order[: tuning.INHERITED_COLUMNS + 2 * self._master.tasks]]
-        )
+        self._master.add(smooth.best_routes(tuning.INHERITED_COLUMNS + 2 * self._master.tasks))
 
     def converge(self) -> bool:
         """Solve the LP nearly and return True, or stop once the node is done."""

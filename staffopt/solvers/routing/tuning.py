@@ -49,9 +49,8 @@ WARM, WARM_AT_LEAST = 0.1, 3e-4  # it ends once missing columns could save only 
 WARM_VIOLATION = 0.02  # and the tasks are covered once, give or take this
 
 # The smooth master; costs are in units of a task's mean cost
-SMOOTH_STEP = 0.3  # how far a dual value moves in a round, for a task that nobody covers
+SMOOTH_REACH = 0.3  # how far a dual value moves in a round, for a task that nobody covers
 SMOOTH_STIFFNESS = 2.0  # the reduced cost that changes a route's value by one
-SMOOTH_ITERATIONS = 25
 SMOOTH_COLUMNS_A_TASK = 12
 
 # Pricing
