@@ -114,7 +114,7 @@ def test_capacity_cuts_and_listed_routes_keep_the_optimum(listing, monkeypatch):
 
 
 def test_exact_and_search_begin_from_a_start(monkeypatch):
-    monkeypatch.setattr(tuning, "FIRST_ITERATIONS", 0.01)
+    monkeypatch.setattr(tuning, "MOST_ITERATIONS_A_TASK", 1)
     instance = staffopt.generate("routing", 3, tasks=25, skills=2)
     start = staffopt.solve(instance, "search", iterations=3000)
     alone, begun = (run_method(instance, "search", Budget(iterations=1), start=given) for given in (None, start))
