@@ -103,7 +103,9 @@ WORKFORCE: Problem[workforce.Workforce] = Problem(
         ),
         Heuristic("aco-half", lambda: heuristics.workforce.aco.aco_half, "a failed ant replaces half of its hires"),
         Heuristic("aco-restart", lambda: heuristics.workforce.aco.aco_restart, "a failed ant starts again"),
-        Heuristic("search", lambda: heuristics.workforce.search.search, "our annealing over who does what"),
+        Heuristic(
+            "search", lambda: heuristics.workforce.search.search, "our annealing over who does what", takes_start=True
+        ),
     ),
 )
 

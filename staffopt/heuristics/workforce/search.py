@@ -21,6 +21,7 @@ from staffopt.instances.solution import Solution
 from staffopt.instances.workforce import Workforce
 
 HOT, COLD = 0.2, 0.015  # temperatures, as shares of the spread of a job's costs
+FROM_A_START = 0.02, 0.002
 MOVES = 100  # in one iteration
 REVIEW = 500  # moves between adjustments of the price, unless the run is short
 LONGEST_MOVE = 64
@@ -31,6 +32,9 @@ NONE = -1
 class Status(Record):
     lacking: float  # hours
     price: float  # of an hour that is lacking
+    least_price: float
+    hot: float = HOT
+    cold: float = COLD
     cost: float = 0.0
     best: float = np.inf
 
@@ -48,19 +52,34 @@ class Walk(NamedTuple):
 
 
 def search(instance: Workforce, run: Run) -> Outcome:
-    return anneal_for(
-        instance, run, MOVES * (100 * len(instance.pair_cost) if run.iterations is None else run.iterations)
-    )
+    total = MOVES * (100 * len(instance.pair_cost) if run.iterations is None else run.iterations)
+    return anneal_for(instance, run, total, start=None if run.start is None else pairs_of(instance, run.start))
 
 
-def anneal_for(instance: Workforce, run: Run, total: int, weights: Ints | None = None) -> Outcome:
-    """A pair is proposed in proportion to its sampling weight, which is one unless given."""
+def pairs_of(instance: Workforce, solution: Solution) -> Ints:
+    jobs = len(instance.jobs)
+    held = solution.column("worker") * jobs + solution.column("job")
+    return np.flatnonzero(np.isin(instance.pair_worker * jobs + instance.pair_job, held))
+
+
+def anneal_for(
+    instance: Workforce, run: Run, total: int, weights: Ints | None = None, start: Ints | None = None
+) -> Outcome:
+    """A pair is proposed in proportion to its sampling weight, which is one unless given.
+
+    The pairs of a start need not make a whole plan. The walk then stays cool, and lacking hours dear, so as not to
+    lose it.
+    """
     if not instance.job_hours.any():
         return Outcome(Solution(instance, worker=[], job=[], hours=[]))
     if not len(instance.pair_cost):
         return Outcome()
     forest = empty_forest(instance)
     walk = _new_walk(instance, forest, np.repeat(np.arange(len(instance.pair_cost)), 1 if weights is None else weights))
+    if start is not None:
+        walk.status.hot, walk.status.cold = FROM_A_START
+        walk.status.price = walk.status.least_price = walk.spread / 2
+        begin_with(forest, walk, start)
     for first, count in run.schedule(total):
         anneal(forest, walk, first, count, total, run.rng)
         run.record(walk.status.best)
@@ -90,9 +109,23 @@ def _new_walk(instance: Workforce, forest: Forest, draws: Ints) -> Walk:
         spread=spread,
         vacancy_cost=2 * float(whole.max()) + spread,
         move=np.zeros(LONGEST_MOVE, np.int64),
-        status=Status(lacking=instance.job_hours.sum(), price=spread / instance.job_hours.mean()),
+        status=Status(
+            lacking=instance.job_hours.sum(), price=spread / instance.job_hours.mean(), least_price=1e-9 * spread
+        ),
         best_hours=np.zeros(len(whole)),
     )
+
+
+@kernel
+def begin_with(forest: Forest, walk: Walk, pairs: Ints) -> None:
+    """Leave out any that would close a cycle, or break a limit."""
+    for pair in pairs:
+        worker = forest.ends[pair, 0]
+        toggle(forest, pair)
+        forest.counts.stamp += 1
+        is_allowed = forest.counts.hired <= walk.max_workers and forest.degree[worker] <= forest.room[worker]
+        if not is_allowed or share_hours(forest, worker)[0] == np.inf:
+            toggle(forest, pair)
 
 
 @kernel
@@ -100,12 +133,13 @@ def anneal(forest: Forest, walk: Walk, first: int, count: int, total: int, rng: 
     status, temperature, review = walk.status, 0.0, min(REVIEW, 1 + total // 1000)
     for iteration in range(first, first + count):
         if iteration == first or iteration % review == 0:
-            temperature = walk.spread * HOT * (COLD / HOT) ** ((iteration - iteration % review) / total)
+            temperature = (
+                walk.spread * status.hot * (status.cold / status.hot) ** ((iteration - iteration % review) / total)
+            )
         if iteration % review == 0:
             status.cost, status.lacking = share_all_hours(forest)
-            status.price = min(
-                max(status.price * (1.02 if status.lacking else 0.98), 1e-9 * walk.spread), 1e9 * walk.spread
-            )
+            status.price *= 1.02 if status.lacking else 0.98
+            status.price = min(max(status.price, status.least_price), 1e9 * walk.spread)
         length = propose(forest, walk, rng)
         moved = length > 0 and try_move(forest, walk, length, -temperature * np.log(1 - rng.random()))
         if moved and status.lacking < 1e-7 and status.cost < status.best - 1e-9 * walk.spread:
