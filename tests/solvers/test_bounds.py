@@ -1,4 +1,4 @@
-"""Our own bounds are valid wherever the work is stopped. A good start would hide a fault, so none is given."""
+"""Routing's bounds are valid wherever the work is stopped. A good start would hide a fault, so none is given."""
 
 import math
 
@@ -11,23 +11,9 @@ import staffopt
 from staffopt.core.run import Run
 from staffopt.solvers.routing import estimates, memory, tuning
 from staffopt.solvers.routing.costs import Costs
-from staffopt.solvers.workforce import lagrangian
 from tests.crews import FEATURES, crew_instance
-from tests.solvers.trees import assert_valid, explored
-from tests.support import reference_rows, routings, rows, workforces
-
-
-class Countdown(Run):
-    """Runs out after so many looks at the clock."""
-
-    def __init__(self, looks):
-        super().__init__()
-        self.looks = looks
-
-    @property
-    def remaining(self):
-        self.looks -= 1
-        return 1e6 if self.looks > 0 else 0.0
+from tests.solvers.trees import Countdown, assert_valid, explored
+from tests.support import reference_rows, routings, rows
 
 
 def cheap_bound(instance):
@@ -97,46 +83,3 @@ def test_exact_proves_the_published_optima_at_25_tasks(shared):
         tree = explored(instance, run := Run())
         assert_valid(tree, run, float(row["optimum"]))
         assert tree.bound == pytest.approx(float(row["optimum"])), row
-
-
-@settings(max_examples=3 * settings().max_examples)
-@given(workforces(), st.sampled_from([1, 1.5]))
-def test_the_workforce_bounds_answer_to_brute_force(content, guess):
-    instance = staffopt.read(content | {"cost_per": "assignment"})
-    truth = staffopt.solve(instance, "brute")
-    if truth.solution is None or not len(instance.pair_cost):
-        return
-    bound = lagrangian.lagrangian_bound(instance, Countdown(300), guess * truth.objective + 1)
-    assert bound.value <= truth.objective
-    pairs = zip(instance.pair_worker, instance.pair_job, strict=True)
-    used = set(zip(truth.solution.column("worker"), truth.solution.column("job"), strict=True))
-    assert all(b <= truth.objective + 1e-9 for b, pair in zip(bound.with_pair, pairs, strict=True) if pair in used)
-
-
-def test_the_workforce_bound_sees_that_two_long_parts_cannot_make_up_for_a_short_pair():
-    # Parts of 34, 22, 22 and 22 hours average half of a 48-hour job, but 22 and 22 leave it short.
-    hours, jobs = [34, 22, 22, 22, 48], ["A", "B"]
-    instance = staffopt.read(
-        {
-            "problem": "workforce",
-            "min_hours": 12,
-            "max_jobs": 1,
-            "max_workers": 5,
-            "workers": [{"name": f"W{i}", "hours": amount} for i, amount in enumerate(hours)],
-            "jobs": [{"name": job, "hours": 48} for job in jobs],
-            "costs": [{"worker": f"W{i}", "job": job, "cost": 100 if i == 4 else 1} for i in range(5) for job in jobs],
-        }
-    )
-    assert staffopt.solve(instance, "brute").objective == 102
-    assert 4.5 < lagrangian.lagrangian_bound(instance, Run(), 200).value <= 102
-
-
-@pytest.mark.parametrize("seed", range(6))
-def test_the_workforce_bound_answers_to_the_papers_model(seed):
-    content = staffopt.generate("workforce", seed, workers=8, jobs=8, load=0.93, structured=seed % 2 == 0).to_dict()
-    content["jobs"] = [job | {"hours": job["hours"] - 0.37 * (seed % 3 == 0)} for job in content["jobs"]]
-    instance = staffopt.read(content)
-    truth, result = staffopt.solve(instance, "pulp:paper"), staffopt.solve(instance)
-    assert (result.status, result.objective) == (truth.status, truth.objective)
-    if truth.solution is not None:
-        assert lagrangian.lagrangian_bound(instance, Countdown(600), 1.1 * truth.objective).value <= truth.objective

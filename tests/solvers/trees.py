@@ -1,11 +1,25 @@
-"""What the tests of routing's bounds share."""
+"""What the tests of our own bounds share."""
 
 import staffopt
+from staffopt.core.run import Run
 from staffopt.solvers.routing.costs import Costs
 from staffopt.solvers.routing.tree import Tree
 from tests.crews import FEATURES
 
 CREWS = [*FEATURES[:-1], " ".join(FEATURES[:-1])]
+
+
+class Countdown(Run):
+    """Runs out after so many looks at the clock."""
+
+    def __init__(self, looks):
+        super().__init__()
+        self.looks = looks
+
+    @property
+    def remaining(self):
+        self.looks -= 1
+        return 1e6 if self.looks > 0 else 0.0
 
 
 def loaded(seed, tasks=8):

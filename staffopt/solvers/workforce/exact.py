@@ -1,4 +1,4 @@
-"""Workforce planning to a proof: a search, a Lagrangian bound that guides further searches, then the tight model."""
+"""Workforce planning to a proof: a search, a Lagrangian bound that leads to better plans, then the tight model."""
 
 from contextlib import suppress
 
@@ -7,7 +7,7 @@ import numpy as np
 from staffopt.checkers.workforce.checker import check
 from staffopt.core.errors import UnsuitableError
 from staffopt.core.run import Run
-from staffopt.heuristics.workforce.search import anneal_for
+from staffopt.heuristics.workforce.search import anneal_for, pairs_of
 from staffopt.instances.outcome import Outcome
 from staffopt.instances.schema import Ints
 from staffopt.instances.solution import Solution
@@ -16,14 +16,16 @@ from staffopt.models.workforce.variables import decode, encode
 from staffopt.models.workforce.with_pyomo import tight
 from staffopt.solvers import milp
 from staffopt.solvers.workforce import knapsacks
+from staffopt.solvers.workforce.diving import dive
 from staffopt.solvers.workforce.lagrangian import Bound, lagrangian_bound
+from staffopt.solvers.workforce.master import Master
 
 # Each share is of the time that is left, and moves are counted for each qualified pair.
 FIRST_SHARE, FIRST_MOVES = 0.05, 300  # the bound needs only a rough cost to set its scale
-BOUND_SHARE = 0.4
+BOUND_SHARE, DIVE_SHARE, POLISH_SHARE = 0.4, 0.7, 0.3
 NARROW_SHARE, BROAD_SHARE = 0.4, 0.9  # where these bind, the instance is too large for the model to do better
 FEW_PAIRS = 2000  # below this the model finds the optimum soon, so a long search would only delay it
-NARROW_MOVES, BROAD_MOVES, MOVES_WHEN_LARGE = 200, 3000, 5000
+NARROW_MOVES, BROAD_MOVES, POLISH_MOVES, MOVES_WHEN_LARGE = 200, 3000, 500, 5000
 USED, HIRED = 1e-3, 0.05  # how much of a pair, and of a worker, the relaxation must take for it to count
 
 
@@ -31,7 +33,7 @@ def exact(instance: Workforce, run: Run) -> Outcome:
     proof = Proof(instance, run)
     proof.search(FIRST_SHARE, FIRST_MOVES)
     if not instance.hourly and len(instance.pair_cost) and knapsacks.fits(instance):
-        proof.search_near(proof.relax())
+        proof.relax_and_round()
     return proof.outcome if proof.is_complete else proof.finish_with_model()
 
 
@@ -53,25 +55,26 @@ class Proof:
     def outcome(self) -> Outcome:
         return Outcome(self._best, self._bound)
 
-    def search(self, share: float, moves: int, weights: Ints | None = None) -> None:
+    def search(self, share: float, moves: int, weights: Ints | None = None, start: Ints | None = None) -> None:
         if not self.is_complete:
             total = moves * len(self._instance.pair_cost)
-            self._offer(anneal_for(self._instance, self._run.part(share), total, weights).solution)
+            self._offer(anneal_for(self._instance, self._run.part(share), total, weights, start).solution)
 
-    def relax(self) -> Bound:
-        instance = self._instance
-        guess = 2 * len(instance.jobs) * float(instance.pair_cost.mean())
-        relaxation = lagrangian_bound(
-            instance, self._run.part(BOUND_SHARE), guess if self._best is None else self._cost
-        )
+    def relax_and_round(self) -> None:
+        instance, run = self._instance, self._run
+        upper = 2 * len(instance.jobs) * float(instance.pair_cost.mean()) if self._best is None else self._cost
+        master = Master(instance, upper)
+        relaxation = lagrangian_bound(instance, master, run.part(BOUND_SHARE), instance.cutoff(upper))
         self._bound, self._bound_with_pair = relaxation.value, relaxation.with_pair
-        return relaxation
-
-    def search_near(self, relaxation: Bound) -> None:
-        is_small = len(self._instance.pair_cost) < FEW_PAIRS
-        narrow, broad = _sampling_weights(self._instance, relaxation)
-        self.search(NARROW_SHARE, NARROW_MOVES if is_small else MOVES_WHEN_LARGE, narrow)
-        self.search(BROAD_SHARE, BROAD_MOVES if is_small else MOVES_WHEN_LARGE, broad)
+        narrow, broad = _sampling_weights(instance, relaxation)
+        if len(instance.pair_cost) < FEW_PAIRS:
+            self.search(NARROW_SHARE, NARROW_MOVES, narrow)
+            self.search(BROAD_SHARE, BROAD_MOVES, broad)
+        elif not self.is_complete:
+            self.search(POLISH_SHARE, POLISH_MOVES, narrow, dive(master, instance.max_workers, run.part(DIVE_SHARE)))
+            self.search(
+                BROAD_SHARE, MOVES_WHEN_LARGE, broad, None if self._best is None else pairs_of(instance, self._best)
+            )
 
     def finish_with_model(self) -> Outcome:
         """No cheaper plan uses a hopeless pair. The best plan keeps its own, so the model's bound is the instance's."""

@@ -90,19 +90,23 @@ def _cover(instance: Workforce, part_hours: Floats) -> Floats:
 
 def pack(sacks: Knapsacks, prices: Floats, also_forced: bool = False) -> None:
     """Fill in the results for prices by [row, job]."""
-    pack_all(sacks, np.einsum("rj,rjs->js", prices, sacks.cover), also_forced)
+    worth = np.einsum("rj,rjs->js", prices, sacks.cover)
+    sizes = np.arange(worth.shape[1] - 1)
+    is_part = (sacks.least <= sizes) & (sizes <= sacks.largest[:, None])
+    within = np.where(sizes >= sacks.whole[:, None], worth[:, WHOLE:], np.where(is_part, worth[:, :WHOLE], 0))
+    pack_all(sacks, worth, np.maximum.accumulate(within, axis=1), also_forced)
 
 
 @kernel
-def pack_all(sacks: Knapsacks, worth: Floats, also_forced: bool) -> None:
+def pack_all(sacks: Knapsacks, worth: Floats, within: Floats, also_forced: bool) -> None:
+    """`within` is the most that each job is worth in so many units."""
     for worker in range(len(sacks.capacity)):
-        jobs, units, count = sacks.most_jobs[worker], sacks.capacity[worker], 0
+        jobs, units = sacks.most_jobs[worker], sacks.capacity[worker]
+        count = shortlist(sacks, within, worker) if jobs else 0
         sacks.best[:] = 0.0
-        for pair in range(sacks.first[worker], sacks.first[worker + 1]):
-            sacks.chosen[pair] = NOT_CHOSEN
-            if gain_of(sacks, worth, pair, WHOLE) > 0:
-                add_item(sacks, worth, pair, count, jobs, units)
-                sacks.items[count], count = pair, count + 1
+        sacks.chosen[sacks.first[worker] : sacks.first[worker + 1]] = NOT_CHOSEN
+        for item in range(count):
+            add_item(sacks, worth, sacks.items[item], item, jobs, units)
         sacks.profit[worker] = sacks.best[jobs, units]
         if also_forced:
             for pair in range(sacks.first[worker], sacks.first[worker + 1]):
@@ -111,6 +115,37 @@ def pack_all(sacks: Knapsacks, worth: Floats, also_forced: bool) -> None:
             size = sacks.chosen[sacks.items[item]] = sacks.taken[item, jobs, units]
             if size != NOT_CHOSEN:
                 jobs, units = jobs - 1, units - (sacks.whole[sacks.job[sacks.items[item]]] if size == WHOLE else size)
+
+
+@step
+def shortlist(sacks: Knapsacks, within: Floats, worker: int) -> int:
+    """Put into `items` the pairs that are among the k best at some size, for a worker who takes at most k.
+
+    Any other could be swapped for one of those that the knapsack does not hold.
+    """
+    jobs, units, leaders, count, kept = sacks.most_jobs[worker], sacks.capacity[worker], sacks.best, 0, 0
+    leaders[:] = 0.0  # [rank, size]: the gains, best first
+    for pair in range(sacks.first[worker], sacks.first[worker + 1]):
+        worth, cost = within[sacks.job[pair]], sacks.cost[pair]
+        if worth[units] > cost and any_above(worth, cost, leaders[jobs - 1], units, False):
+            sacks.items[count], count = pair, count + 1
+            for rank in range(jobs - 1, -1, -1):
+                for size in range(units + 1):
+                    ahead = leaders[rank - 1, size] if rank else np.inf
+                    leaders[rank, size] = max(leaders[rank, size], min(ahead, worth[size] - cost))
+    for pair in sacks.items[:count]:
+        if any_above(within[sacks.job[pair]], sacks.cost[pair], leaders[jobs - 1], units, True):
+            sacks.items[kept], kept = pair, kept + 1
+    return kept
+
+
+@inlined
+def any_above(worth: Floats, cost: float, bar: Floats, units: int, or_level: bool) -> bool:
+    above = 0
+    for size in range(units + 1):  # with no early exit, it is vectorised
+        gain = worth[size] - cost
+        above += (gain > bar[size]) | (or_level & (gain == bar[size]) & (gain > 0))
+    return above > 0
 
 
 @step
