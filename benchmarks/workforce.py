@@ -1,6 +1,7 @@
-"""Workforce planning at the paper's size, and at ten times that."""
+"""Workforce planning at the paper's size, and at up to forty times that."""
 
 from collections.abc import Iterator
+from itertools import product
 from pathlib import Path
 from statistics import geometric_mean
 
@@ -66,3 +67,14 @@ def large(_: Path) -> Iterator[str]:
         ("`search` feasible within 1 s", f"{feasible} of {len(rows)}", feasible == len(rows)),
         ("`exact` certifies 2% within 60 s", f"{sum(gap <= 0.02 for gap in gaps)} of {len(gaps)}", max(gaps) <= 0.02),
     )
+
+
+def very_large(_: Path) -> Iterator[str]:
+    rows, gaps = [], []
+    for size, (seed, (load, structured)) in product((600, 800), enumerate(SHAPES)):
+        instance = staffopt.generate("workforce", seed, workers=size, jobs=size, load=load, structured=structured)
+        proof = staffopt.solve(instance)
+        rows.append((size, f"{load:.0%}, {KIND[structured]}", proof.objective, proof.bound, percent(proof.gap)))
+        gaps.append(1 if proof.gap is None else proof.gap)
+    yield table(["Workers and jobs", "Load", "`exact` 60 s", "Bound", "Certified gap"], rows)
+    yield targets(("`exact` certifies 2% within 60 s", f"{percent(max(gaps))} at most", max(gaps) <= 0.02))
