@@ -1,5 +1,6 @@
 """Before a file that a person may have edited is replaced, it is kept under a free name."""
 
+import errno
 import hashlib
 import io
 import json
@@ -15,13 +16,17 @@ from staffopt.core.errors import InputError, notices
 from staffopt.formats import files, json_files, sol_files, workbooks
 
 MANIFEST = ".staffopt"  # in a folder that we wrote: each file's digest
+_ATTRIBUTE = "user.staffopt"  # of a file that we wrote: its digest, for which plain text has no room
 _DATED = "docProps/core.xml"  # the only part of a workbook that differs from one writing to the next
 
 
 def write(path: Path, data: bytes, is_solution: bool) -> None:
     if path.is_file() and not _is_expendable(path, data, is_solution):
         keep(path)
-    files.write_bytes(path, data)
+    with files.replacing(path) as draft:
+        files.fill(draft, data)
+        with suppress(OSError, AttributeError):  # not every system has such attributes
+            os.setxattr(draft, _ATTRIBUTE, _entry("", data).encode())
 
 
 def keep(path: Path, members: Sequence[Path] | None = None) -> None:
@@ -74,24 +79,36 @@ def _is_expendable(path: Path, new: bytes, is_solution: bool) -> bool:
             return True
         if workbooks.recognises(old):
             workbooks.kind_of(old, str(path))  # within the limit of size
-            with zipfile.ZipFile(io.BytesIO(old)) as archive:
-                digest = _digest_of_parts(archive)
-                if digest == archive.comment:
-                    return True
-            with zipfile.ZipFile(io.BytesIO(new)) as archive:
-                return digest == _digest_of_parts(archive)
-        if path.suffix.lower() == ".json":
-            content = json.loads(old)
-            is_same_kind = ("solution" in content) == is_solution
-            return (
-                is_same_kind
-                and not (content.get("history") or content.get("withdrawn"))
-                and json_files.dumps(content).encode() == old
-            )
-        if path.suffix.lower() == ".sol":
-            return sol_files.recognises(old.decode())
-        return is_solution and old.decode("utf-8-sig").split("\n")[0] == new.decode("utf-8-sig").split("\n")[0]
+            return _is_our_workbook(old, new)
+        return _may_be_untouched(path, old) and _is_of_the_same_kind(path.suffix.lower(), old, new, is_solution)
     return False
+
+
+def _is_our_workbook(old: bytes, new: bytes) -> bool:
+    with zipfile.ZipFile(io.BytesIO(old)) as archive:
+        if (digest := _digest_of_parts(archive)) == archive.comment:
+            return True
+    with zipfile.ZipFile(io.BytesIO(new)) as archive:
+        return digest == _digest_of_parts(archive)
+
+
+def _may_be_untouched(path: Path, data: bytes) -> bool:
+    """Since we wrote it. Where the file system keeps no attributes, nothing tells."""
+    try:
+        return os.getxattr(path, _ATTRIBUTE) == _entry("", data).encode()
+    except (OSError, AttributeError) as error:
+        return getattr(error, "errno", errno.ENOTSUP) == errno.ENOTSUP
+
+
+def _is_of_the_same_kind(suffix: str, old: bytes, new: bytes, is_solution: bool) -> bool:
+    """And in our layout, and without a history."""
+    if suffix == ".json":
+        content = json.loads(old)
+        is_a_record = content.get("history") or content.get("withdrawn")
+        return ("solution" in content) == is_solution and not is_a_record and json_files.dumps(content).encode() == old
+    if suffix == ".sol":
+        return sol_files.recognises(old.decode())
+    return is_solution and old.decode("utf-8-sig").split("\n")[0] == new.decode("utf-8-sig").split("\n")[0]
 
 
 def _digest_of_parts(archive: zipfile.ZipFile) -> bytes:

@@ -94,3 +94,19 @@ def test_with_nothing_to_write_the_old_output_is_mentioned(cli):
     cli("solve", "example:assignment", "-o", "plan.csv")
     ran = cli("solve", "example:assignment", "--setting", "count=99", "-o", "plan.csv", "--json")
     assert (ran.code, "the old file is still there" in ran.json["notes"][0]) == (1, True)
+
+
+@pytest.mark.parametrize(("command", "name"), [("convert", "plan.json"), ("solve", "plan.json"), ("solve", "plan.csv")])
+@pytest.mark.parametrize("is_saved_anew", [False, True])
+def test_an_edit_that_keeps_our_layout_is_kept(cli, command, name, is_saved_anew):
+    cli(command, "example:assignment", "-o", name)
+    try:
+        os.setxattr(name, "user.probe", b"1")
+    except (OSError, AttributeError):
+        pytest.skip("this file system keeps no extended attributes")
+    edited = Path(name).read_bytes().replace(b"W1", b"Zed")
+    if is_saved_anew:
+        os.unlink(name)
+    Path(name).write_bytes(edited)
+    assert "moved aside" in cli(command, "example:assignment", "-o", name).err
+    assert Path(name.replace("plan", "plan.backup-1")).read_bytes() == edited
