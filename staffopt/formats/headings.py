@@ -10,7 +10,7 @@ from staffopt.core.errors import InputError, listed, nearest, quoted
 from staffopt.core.notes import note
 from staffopt.formats import choices, units
 from staffopt.instances.cells import is_blank
-from staffopt.instances.schema import NUMERIC, Field, Kind, Layout
+from staffopt.instances.schema import NUMERIC, Field, Kind, Layout, Measure
 
 REMARKS = ("note", "remark", "comment", "description")
 
@@ -24,6 +24,8 @@ _RULE = re.compile(
     r"|successors?|depends|forbidden|excluded?|incompatible|conflicts?|mandatory|(un)?availab\w+|(un)?qualified"
     r"|(dis)?allowed|eligible|skills?|levels?|capacity|windows?|hourly|per (hour|km|mile))\b"
     r"|^(after|before|absent|present|active|optional|fixed|locked|pick ?up|delivery|release( time)?|days? off|rate)$"
+    r"|^(sick|ill|away|off|(on )?(leave|holiday|vacation)|range( km| miles)?|speed( km h| mph)?)$"
+    r"|^(latest|earliest) (finish|end|completion)|^(finish|complete|done|end) (by|before)"
 )
 
 
@@ -98,8 +100,8 @@ def account_for(
     absent = [field for field in layout.columns if field.name not in found]
     others = {k: cell for k, cell in enumerate(row) if k not in matches and not is_blank(choices.renamed(cell))}
     for index, heading in others.items():
-        has_clock_times = any(_CLOCK.match(str(line[index])) for line in below if index < len(line))
-        _refuse_if_it_matters(heading, has_clock_times, absent, layout, place)
+        column = [str(line[index]) for line in below if index < len(line) and not is_blank(line[index])]
+        _refuse_if_it_matters(heading, column, absent, layout, place)
     extra = list(others.values())
     for field in absent:
         if field.required:
@@ -151,7 +153,7 @@ def _fit(text: str, layout: Layout) -> tuple[str, int] | None:
 
 
 def _refuse_if_it_matters(
-    heading: Any, has_clock_times: bool, absent: Sequence[Field], layout: Layout, place: str
+    heading: Any, column: Sequence[str], absent: Sequence[Field], layout: Layout, place: str
 ) -> None:
     text = str(choices.renamed(heading))
     if rule := layout.unsupported_rule(text):
@@ -164,16 +166,32 @@ def _refuse_if_it_matters(
         return
     words = {word.removesuffix("s") for word in words_of(text)}
     unit = units.named(units.rate(parsed(text).aside)[0])
+    dimension = unit.dimension if unit else None
+    _refuse_a_column_of_units(heading, words, column, layout, place)
+    has_clock_times = any(map(_CLOCK.match, column))
+    is_a_length = dimension == "time" or words == {layout.name}
     for field in absent:
         is_named = any(
             {word.removesuffix("s") for word in words_of(name)} <= words for name in (field.name, *field.aliases)
         )
-        is_a_length = (unit is not None and unit.dimension == "time") or (bool(words) and words <= {layout.name})
         is_timed = field.kind is Kind.TIME and (has_clock_times or (field.low == 0 and is_a_length))
-        if (is_named and field.kind is not Kind.NAME) or is_timed:
+        is_a_load = field.measure is Measure.LOAD and dimension in ("mass", "volume")
+        if (is_named and field.kind is not Kind.NAME) or is_timed or is_a_load or folded(text) in field.hints:
             advice = choices.how_to_rename(heading, field.name)
             raise InputError(f"{place}: {quoted(heading)} may stand for {field.name!r}{advice}")
     _refuse_a_rule(heading, text, place)
+
+
+def _refuse_a_column_of_units(heading: Any, words: set[str], column: Sequence[str], layout: Layout, place: str) -> None:
+    """Under 'Unit' there may as well be departments, and one currency throughout changes nothing."""
+    found = {units.named(cell) for cell in column}
+    if not (found and words & {"unit", "uom", "currency"} and any(field.kind in NUMERIC for field in layout.columns)):
+        return
+    if None not in found and (len(found) > 1 or not all(unit and unit.is_money and unit.size == 1 for unit in found)):
+        raise InputError(
+            f"{place}: {quoted(heading)} holds units; put them in the heading of their numbers, as in 'duration (h)', "
+            f"or beside each number{choices.how_to_rename(heading, None)}"
+        )
 
 
 def _refuse_a_rule(heading: Any, text: str, place: str, meaning: str | None = None) -> None:

@@ -150,8 +150,12 @@ def _honour_rate(amounts: _Amounts, document: Document, schema: Schema) -> None:
     """An amount for each hour or kilometre is another cost than one that is paid once."""
     if not amounts.per:
         return
-    per, heading = units.named(amounts.per), amounts.table.headings[amounts.field.name]
-    if per == _HOURS and amounts.field.name == "cost" and any(field.name == "cost_per" for field in schema.settings):
+    per, heading = units.named(amounts.per, "time"), amounts.table.headings[amounts.field.name]
+    may_be_hourly = amounts.field.name == "cost" and any(field.name == "cost_per" for field in schema.settings)
+    if may_be_hourly and per and per.dimension == "time":
+        if per != _HOURS:
+            advice = choices.how_to_rename(heading, "cost")
+            raise InputError(f"{amounts.place}: {quoted(heading)}: a cost is per hour, or paid once as 'cost'{advice}")
         stated = (document.settings | document.overrides).get("cost_per")
         if not cells.is_blank(stated) and str(stated).strip().lower() != "hour":
             raise InputError(f"{amounts.place}: {quoted(heading)} is per hour, but cost_per is {quoted(stated)}")

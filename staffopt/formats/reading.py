@@ -79,7 +79,7 @@ def read(
         for option in unused:
             note(f"{instance.source}: {option} has no effect")
         if problem not in (None, instance.problem):
-            raise InputError(f"{instance.source}: it holds a {instance.problem} instance, but --problem says {problem}")
+            raise InputError(f"{instance.source}: its problem is {instance.problem}, but --problem says {problem}")
         if (first, skills, skill_seed) != (None, None, None):
             routing = _with_routes(instance, "--first and --skills are")
             instance = routing_options.adapted(routing, first, skills, skill_seed)

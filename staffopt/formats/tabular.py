@@ -7,11 +7,11 @@ from typing import Any
 
 from staffopt.core.errors import InputError, listed, nearest, quoted
 from staffopt.core.notes import note
-from staffopt.formats import choices, csv_files, files, grids, headings, setting_sheets, sheets, text, workbooks
+from staffopt.formats import choices, csv_files, files, grids, headings, setting_sheets, sheets, text, units, workbooks
 from staffopt.formats.headings import folded
 from staffopt.formats.sheets import Sheet
 from staffopt.instances import cells, mappings
-from staffopt.instances.schema import HEAD, Document, Layout, Schema
+from staffopt.instances.schema import HEAD, Document, Kind, Layout, Measure, Schema
 
 SETTINGS = "settings"
 TABLE_SUFFIXES = (".csv", ".tsv")
@@ -102,6 +102,7 @@ def document(found: Mapping[str, Sheet], source: str, schemas: Mapping[str, Sche
         raise InputError(f"{source}: {result.problem} needs the tables {listed(needed)}; use a workbook or a folder")
     for layout in layouts:
         if title := named(left, layout.name):
+            _question_a_unit(title, left[title], layout)
             result.tables[layout.name] = grids.read_any(left.pop(title), layout)
     absent = [layout.name for layout in layouts if layout.name not in result.tables] + [SETTINGS] * (not settings)
     for title, sheet in left.items():
@@ -115,6 +116,18 @@ def document(found: Mapping[str, Sheet], source: str, schemas: Mapping[str, Sche
         if file.suffix.lower() in _OTHER_SUFFIXES and (near := nearest(file.stem, absent, cutoff=0.85)):
             raise InputError(f"{file}: the tables of a folder are CSV files; save it as {near}.csv, or move it away")
     return result
+
+
+def _question_a_unit(title: str, sheet: Sheet, layout: Layout) -> None:
+    """A table's name, such as 'travel (seconds)', does not say which of its columns are meant."""
+    unit = units.named(headings.parsed(title).aside)
+    usual = units.named("hours" if any(field.kind is Kind.HOURS for field in layout.columns) else "minutes")
+    if unit is None or unit == usual or (unit.size == 1 and unit.dimension != "time"):
+        return
+    said = f"{sheet.source}: a unit counts in a heading or a grid's corner, and not in the name {quoted(title)}"
+    if unit.dimension == "time" and any(field.measure in (Measure.MINUTES, Measure.HOURS) for field in layout.columns):
+        raise InputError(f"{said}; put it there, and call the table {layout.name!r}")
+    note(said)
 
 
 def _refuse_if_it_matters(title: str, sheet: Sheet, schema: Schema, absent: list[str]) -> None:

@@ -22,6 +22,10 @@ if TYPE_CHECKING:
 WORKER = Field("worker", aliases=("employee", "person", "name"))
 POST = Field("post", aliases=("job", "position", "task"))
 _GAINS = ("profit", "benefit", "score", "revenue", "utility", "gain", "preference", "suitability")
+_GAIN = re.compile(rf"\b({'|'.join(_GAINS)})s?\b", re.I)
+# Only by themselves, since a title may as well speak of the sales team
+_LONE_GAIN = re.compile(r"^\W*(ratings?|savings?|sales|earnings|productivity|efficiency|points)(?=\W*(\(.*)?$)", re.I)
+_MORE_IS_BETTER = re.compile(r"\bmaximi[sz]\w+|\b(higher|more|larger|bigger) (is|=) better", re.I)
 
 
 class Assignment(Instance):
@@ -39,9 +43,16 @@ class Assignment(Instance):
 
     @staticmethod
     def prepare(document: Document) -> None:
-        costs = document.tables.get("costs")
-        said = f"{costs.headings.get('cost', '')} {costs.title}" if costs else ""
-        gain = re.search(rf"\b({'|'.join(_GAINS)})s?\b", said, re.I)
+        if (costs := document.tables.get("costs")) is None:
+            return
+        heading = str(costs.headings.get("cost", ""))
+        said = f"{heading} {costs.title}"
+        is_a_cost = re.search(r"\b(cost|price)s?\b", said, re.I)  # then 'utility' in a title may be a room
+        gain = (
+            _MORE_IS_BETTER.search(said)
+            or _GAIN.search(heading if is_a_cost else said)
+            or _LONE_GAIN.match(said.strip())
+        )
         if gain and cells.is_blank((document.settings | document.overrides).get("sense")):
             raise InputError(
                 f"{document.source}: it speaks of {gain[0]!r}, of which more may be better; "

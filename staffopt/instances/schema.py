@@ -59,6 +59,7 @@ class Field:
     choices: tuple[str, ...] = ()
     aliases: tuple[str, ...] = ()  # other headings that a spreadsheet may use
     measure: Measure | None = None
+    hints: tuple[str, ...] = ()  # headings that only may mean it, so that the user has to say
 
     def within(self, group: str) -> "Field":
         """The setting that JSON nests as {group: {name: value}}."""

@@ -25,6 +25,7 @@ JOB = Field("job", aliases=("task",))
 HOURS = Field(
     "hours", Kind.HOURS, low=0, high=MOST_HOURS, measure=Measure.HOURS,
     aliases=("available hours", "hours available", "max hours", "work hours", "working hours", "time", "duration"),
+    hints=("capacity", "availability", "available", "effort", "workload"),
 )  # fmt: skip
 
 

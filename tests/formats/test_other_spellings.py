@@ -1,0 +1,102 @@
+"""Totals, rules and units under names that no list of words can foresee, and ordinary names that resemble them."""
+
+import pytest
+
+import staffopt
+from tests.formats.test_readings import TASK, folder, said, table
+
+pytestmark = pytest.mark.usefixtures("_in_an_empty_folder")
+
+STAFF = "name,time,weight\nAnn,1,2\nBo,5,3\nCy,9,1\n"
+WORKFORCE = {
+    "settings": "problem,workforce\nmin_hours,0\nmax_jobs,1\nmax_workers,1\n",
+    "tasks": None,
+    "workers": "name,hours\nAnn,8\n",
+    "jobs": "name,hours\nsaw,5\n",
+    "costs": "worker,job,cost\nAnn,saw,3\n",
+}
+
+
+@pytest.fixture
+def _in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def with_column(heading, cell):
+    return TASK.replace("duration", f"duration,{heading}").replace(",30", f",30,{cell}")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "worker,saw,kiln,Kokku\nAnn,1,5,6\nBo,4,7,11\nCy,2,9,11\n",
+        "worker,Kokku,saw,kiln\nAnn,6,1,5\nBo,11,4,7\nCy,11,2,9\n",
+        "worker,saw,kiln,Kokku,Snitt\nAnn,1,5,6,3\nBo,4,7,11,5.5\nCy,2,9,11,5.5\n",
+        "worker,saw,kiln,Capacity\nAnn,1,5,2\nBo,4,7,1\nCy,2,9,1\n",
+        "worker,saw,kiln,Supply\nAnn,1,5,2\nBo,4,7,1\nCy,2,9,1\nDemand,2,2,\n",
+        "worker,ID,saw,kiln\nAnn,1,1,5\nBo,2,4,7\nCy,3,2,9\n",
+        "worker,saw,kiln,Std. dev.\nAnn,1,5,2.8\nBo,4,7,2.1\nCy,2,9,4.9\n",
+        "worker,saw,kiln,Total cost (€)\nAnn,1,5,7\nBo,4,7,1\nCy,2,9,3\n",
+    ],
+)
+def test_a_margin_is_no_post(text):
+    with pytest.raises(staffopt.InputError, match="--assume totals"):
+        table(text)
+    instance = table(text, assume="totals")
+    assert (instance.workers, instance.posts) == (("Ann", "Bo", "Cy"), ("saw", "kiln"))
+
+
+def test_rounded_means_and_the_totals_of_a_list_are_noticed():
+    assert said(table("worker,a,b,c,Snitt\nAnn,1,5,1,2.33\nBo,4,7,2,4.33\nCy,2,9,3,4.67\n"), "'Snitt' may be")
+    assert said(table(STAFF + "Kokku,15,6\n", "ordered"), "'Kokku' may be")
+    with pytest.raises(staffopt.InputError, match="'Σ' is a row of totals"):
+        table(STAFF + "Σ,15,6\n", "ordered")
+
+
+@pytest.mark.parametrize(
+    ("text", "pairs"),
+    [
+        ("worker,saw,kiln\nAnn,1,2\nSuma Rao,5,3\nRussell Means,4,4\n", 6),
+        ("worker,Total Quality,kiln\nAnn,1,2\nBo,5,3\n", 4),
+        ("worker,saw,kiln,bench\nAnn,1,2,3\nBo,2,4,6\nCy,3,6,9\n", 9),
+        ("The utility room\nworker,post,cost\nAnn,saw,1\n", 1),
+        ("Sales team\nworker,saw,kiln\nAnn,1,2\n", 2),
+        ("worker,post,cost,unit,currency\nAnn,saw,1,Sales,EUR\n", 1),
+    ],
+)
+def test_an_ordinary_table_is_read_whole(text, pairs):
+    assert len(table(text).pair_cost) == pairs
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Maximise the sum\nworker,post,cost\nAnn,saw,1\n",
+        "worker,post,cost (higher is better)\nAnn,saw,1\n",
+        "Savings (€),saw,kiln\nAnn,1,2\n",
+    ],
+)
+def test_a_gain_needs_its_sense(text):
+    with pytest.raises(staffopt.InputError, match="sense=max"):
+        table(text)
+
+
+@pytest.mark.parametrize(
+    ("files", "message"),
+    [
+        ({"technicians": "name,From,To\nAnn,480,600\n"}, "'From' may stand for 'open'"),
+        ({"technicians": "name,Shift\nAnn,8-16\n"}, "may stand for 'open'"),
+        ({"technicians": "name,On leave\nAnn,yes\n"}, "seems to carry a rule"),
+        ({"technicians": "name,Range (km)\nAnn,40\n"}, "seems to carry a rule"),
+        ({"tasks": with_column("Finish by", 500)}, "seems to carry a rule"),
+        ({"tasks": with_column("Licence", "gas")}, "may stand for 'skills'"),
+        ({"tasks": with_column("Weight (kg)", 5)}, "may stand for 'demand'"),
+        ({"tasks": with_column("Unit", "h")}, "'Unit' holds units"),
+        ({"travel (seconds)": "from,depot,A\ndepot,0,600\nA,600,0\n"}, "not in the name 'travel \\(seconds\\)'"),
+        (WORKFORCE | {"costs": "worker,job,Cost (€/min)\nAnn,saw,3\n"}, "a cost is per hour"),
+        (WORKFORCE | {"workers": "name,Capacity\nAnn,8\n"}, "may stand for 'hours'"),
+    ],
+)
+def test_a_rule_or_a_unit_is_not_merely_noted(files, message):
+    with pytest.raises(staffopt.InputError, match=message):
+        folder(**files)
