@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from staffopt.formats import choices, grids, headings
+from staffopt.formats import choices, grids, headings, leftovers
 from staffopt.formats.sheets import Sheet
 from staffopt.instances import mappings
 from staffopt.instances.schema import Layout, Origin, RawTable
@@ -35,7 +35,7 @@ def _from_frame(frame: Any, layout: Layout, source: str) -> RawTable:
     top = list(frame.columns)
     matches = headings.matched(top, layout)
     if top:
-        headings.account_for(top, matches, layout, source, source)
+        leftovers.account_for(top, matches, layout, source, source)
     cells = {name: _cells(frame.iloc[:, index]) for index, name in matches.items()}
     return RawTable(
         cells, Origin(source), headings={name: choices.renamed(top[index]) for index, name in matches.items()}

@@ -5,6 +5,7 @@ import re
 from staffopt.core.errors import InputError, quoted
 from staffopt.core.notes import note
 from staffopt.formats import solomon
+from staffopt.formats.nodes import benchmark, number_from_zero
 from staffopt.formats.text import lines
 from staffopt.instances import cells
 from staffopt.instances.schema import Document, Origin, RawTable
@@ -32,11 +33,11 @@ def read(text: str, source: str, crew_text: str, crew_source: str) -> Document:
 
     origin = Origin(source, "line", [number for number, _ in rows])
     nodes = RawTable({name: [words[index] for _, words in rows] for index, name in enumerate(solomon.COLUMNS)}, origin)
-    solomon.number_from_zero(nodes)
+    number_from_zero(nodes)
     del nodes.columns["demand"]
     needed = [_levels_needed(words[_FIRST_LEVEL:], levels, f"{source}, line {number}") for number, words in rows]
     nodes.columns["penalty"] = [None, *(200 + sum(row) ** 1.5 for row in needed[1:])]
-    document = solomon.benchmark(source, None, nodes, vehicles=None, capacity=None)
+    document = benchmark(source, None, nodes, vehicles=None, capacity=None)
     names = [words[0] for _, words in crew]
     crew_origin = Origin(crew_source, "line", [number for number, _ in crew])
     document.tables["technicians"] = RawTable({"name": names, "count": [1] * len(names)}, crew_origin)

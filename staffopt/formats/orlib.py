@@ -4,7 +4,8 @@ import re
 
 from staffopt.core.errors import InputError, listed
 from staffopt.core.notes import note
-from staffopt.formats import choices, solomon
+from staffopt.formats import choices
+from staffopt.formats.nodes import benchmark
 from staffopt.formats.text import lines
 from staffopt.instances.schema import Document, Origin, RawTable
 
@@ -72,7 +73,7 @@ def _tsptw(n: int, words: Words, source: str) -> Document:
     names = ["depot", *map(str, range(1, n))]
     columns = {"name": names, "open": [w for _, w in windows[::2]], "close": [w for _, w in windows[1::2]]}
     nodes = RawTable(columns | {"duration": ["0"] * n}, Origin(source, "line", [number for number, _ in windows[::2]]))
-    document = solomon.benchmark(source, None, nodes, vehicles=1, capacity=None)
+    document = benchmark(source, None, nodes, vehicles=1, capacity=None)
     arcs = {"from": [name for name in names for _ in names], "to": names * n, "distance": [w for _, w in matrix]}
     document.tables["travel"] = RawTable(arcs, Origin(source, "line", [number for number, _ in matrix]))
     return document

@@ -7,7 +7,7 @@ from typing import Any
 
 from staffopt.core.errors import InputError, listed, quoted
 from staffopt.core.notes import note
-from staffopt.formats import choices, headings, totals, units
+from staffopt.formats import choices, headings, leftovers, totals, units
 from staffopt.instances.cells import is_blank
 from staffopt.instances.schema import NUMERIC, Layout, Origin, RawTable
 
@@ -77,7 +77,7 @@ def read_table(sheet: Sheet, layout: Layout) -> RawTable:
     if not matches:
         wanted = listed(field.name for field in layout.columns if field.required)
         raise InputError(f"{sheet.source}: found no header row with the columns {wanted}")
-    headings.account_for(
+    leftovers.account_for(
         sheet.rows[header], matches, layout, sheet.at(header), sheet.source, sheet.rows[header + 1 :][:100]
     )
     sheet.note_titles(header)

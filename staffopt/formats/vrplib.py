@@ -7,7 +7,7 @@ from typing import Any
 from staffopt.core.errors import InputError, listed, notices, quoted, unknown
 from staffopt.core.notes import note
 from staffopt.formats import foreign, vrplib_distances, vrplib_vehicles
-from staffopt.formats.solomon import benchmark
+from staffopt.formats.nodes import benchmark
 from staffopt.formats.text import lines
 from staffopt.formats.vrplib_distances import COORDINATES, MATRIX
 from staffopt.formats.vrplib_vehicles import Rows
