@@ -32,7 +32,7 @@ _DIMENSIONS: dict[Measure | None, tuple[str, ...]] = {
     Measure.LOAD: ("mass", "volume"),
 }
 _HAS_A_UNIT = re.compile(r"[^\d\s.,:eE+-]")
-_IN_A_TITLE = re.compile(r"\b(?:in|are|units?\W)\s*(hours|hrs|seconds|secs|days)\b", re.I)
+_IN_A_TITLE = re.compile(r"\b(?:in|are|units?\W)\s*(hours|hrs|seconds|secs|days)\b|\s[(\[](\w+)[)\]]", re.I)
 _LONGEST_DAY, _LONGEST_TASK = 24, 8  # plain numbers up to these could well be hours
 _TWO_DAYS = 2880  # minutes
 
@@ -171,7 +171,7 @@ def _settle_plain_times(times: list[_Amounts], source: str) -> None:
     """Times without a unit are minutes, unless the rest of the instance casts doubt on that."""
     has_clock = any(map(cells.is_clock, (cell for a in times if a.field.low < 0 for cell in a.cells)))
     others = [unit for amounts in times for unit in amounts.stated if unit.size != 1]
-    titled = [units.named(m[1]) for a in times if (m := _IN_A_TITLE.search(a.table.title)) and a.plain()]
+    titled = [unit for a in times if (unit := _time_in(a.table.title)) and a.plain()]
     if not (has_clock or others or titled):
         return
     unit, guess = next(filter(None, (*titled, *others)), _HOURS), None
@@ -188,6 +188,14 @@ def _settle_plain_times(times: list[_Amounts], source: str) -> None:
         if choices.chosen(source, f"the numbers in {names} have no unit", readings, guess) != "minutes":
             for amounts in doubted:
                 amounts.unit = unit
+
+
+def _time_in(title: str) -> Unit | None:
+    """A unit other than minutes: in a sentence, in brackets, or in a row of units above the headings."""
+    words = title.partition("\n")[0].split()
+    if not all(map(units.named, words)):
+        words = [spoken or bracketed for spoken, bracketed in _IN_A_TITLE.findall(title)]
+    return next((units.named(word) for word in words if units.is_other_time(word)), None)
 
 
 def _could_be_hours(amounts: _Amounts) -> bool:

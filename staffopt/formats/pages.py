@@ -54,7 +54,7 @@ class Page:
             self.merged, accumulate((s.bottom - s.top + 1) * s.right for s in self.merged), strict=True
         ):
             require_room(self.source, span.bottom, cells)
-        if filled := [str(span) for span in self.merged if self._fill(span)]:
+        if filled := self._unmerge():
             notes.append(f"a merged cell counts for each cell that it covers: {listed(filled)}")
         sheet = Sheet.of(
             self.source, sorted(self.rows.items()), decimal=decimal, uncomputed=self.uncomputed, notes=notes
@@ -74,6 +74,21 @@ class Page:
         for row in sheet.rows[:1]:  # the headings, as a rule
             notes += [f"its first row holds {cell}" for cell in row if isinstance(cell, ErrorCell)]
         return sheet
+
+    def _unmerge(self) -> list[str]:
+        """The spans that were filled. Of a header in two rows, the upper one keeps only its groups, as a title."""
+        top = min((number for number, row in self.rows.items() if not all(map(is_blank, row))), default=0)
+        first = self.rows.get(top, [])
+        starts = {span.left: span for span in self.merged if span.top == top}
+        spans = [starts.get(column) for column, cell in enumerate(first, start=1) if not is_blank(cell)]
+        tall = [span for span in spans if span and (span.bottom, span.right) == (top + 1, span.left)]
+        wide = [span for span in spans if span and span.bottom == top and isinstance(first[span.left - 1], str)]
+        if not (tall and wide and len(tall) + len(wide) == len(spans)):
+            tall, wide = [], []
+        filled = [str(span) for span in self.merged if span not in wide and self._fill(span) and span not in tall]
+        for span in tall:
+            first[span.left - 1] = None
+        return filled
 
     def _fill(self, span: Span) -> bool:
         first = self.rows.get(span.top, [])

@@ -93,8 +93,9 @@ def document(found: Mapping[str, Sheet], source: str, schemas: Mapping[str, Sche
 
     layouts = schemas[result.problem].tables
     needed = [layout.name for layout in layouts if layout.required]
+    lone_name = ""  # such as Profit, which says as much as a title
     if len(left) == 1 == len(needed):
-        (only,) = left.values()
+        ((lone_name, only),) = left.items()
         if len(found) > 1 and not named(left, needed[0]):
             note(f"{only.source}: read as the table {needed[0]!r}, since there is no other")
         left = {needed[0]: only}
@@ -103,7 +104,8 @@ def document(found: Mapping[str, Sheet], source: str, schemas: Mapping[str, Sche
     for layout in layouts:
         if title := named(left, layout.name):
             _question_a_unit(title, left[title], layout)
-            result.tables[layout.name] = grids.read_any(left.pop(title), layout)
+            table = result.tables[layout.name] = grids.read_any(left.pop(title), layout)
+            table.title = f"{table.title}\n{lone_name}".strip()
     absent = [layout.name for layout in layouts if layout.name not in result.tables] + [SETTINGS] * (not settings)
     for title, sheet in left.items():
         _refuse_if_it_matters(title, sheet, schemas[result.problem], absent)

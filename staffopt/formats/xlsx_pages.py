@@ -31,6 +31,7 @@ def read(data: bytes, source: str) -> Iterator[tuple[str, Page]]:
             _add_cells(page, sheet, is_any_struck=any(font.strike for font in book._fonts))
             _add_layout(page, xml)
             _question_formulas(page, xml, calculation)
+            _mention_comments(page, archive, sheet._worksheet_path)
             yield sheet.title, page
 
 
@@ -61,9 +62,9 @@ def _add_layout(page: Page, xml: bytes) -> None:
     for merged in _tags(xml, b"mergeCell"):
         left, top, right, bottom = range_boundaries(merged["ref"])
         page.merged.append(Span(top, left, bottom, right))
-    if b"hidden=" in xml:
+    if b"hidden=" in xml or b' ht="0' in xml:
         rows = enumerate(_tags(xml, b"row"), start=1)
-        page.hidden_rows = {int(row.get("r", number)) for number, row in rows if _is_set(row, "hidden")}
+        page.hidden_rows = {int(row.get("r", number)) for number, row in rows if _is_out_of_sight(row)}
         for column in (column for column in _tags(xml, b"col") if _is_set(column, "hidden")):
             page.hidden_columns.update(range(int(column["min"]), min(int(column["max"]), 2**14) + 1))
 
@@ -85,6 +86,13 @@ def _question_formulas(page: Page, xml: bytes, calculation: dict[str, str]) -> N
         page.notes.append("every formula gives 0, as it does where none has been computed")
 
 
+def _mention_comments(page: Page, archive: zipfile.ZipFile, part: str) -> None:
+    folder, _, name = part.rpartition("/")
+    links = f"{folder}/_rels/{name}.rels"
+    if links in archive.namelist() and b'/comments"' in archive.read(links):
+        page.notes.append("the comments on its cells are ignored")
+
+
 def _tags(xml: bytes, name: bytes) -> Iterator[dict[str, str]]:
     return (_attributes(match[1]) for match in re.finditer(_TAG % name, xml)) if name in xml else iter(())
 
@@ -95,3 +103,8 @@ def _attributes(text: bytes) -> dict[str, str]:
 
 def _is_set(attributes: dict[str, str], name: str) -> bool:
     return attributes.get(name) in ("1", "true")
+
+
+def _is_out_of_sight(row: dict[str, str]) -> bool:
+    """Hidden, or dragged to less than a point in height."""
+    return _is_set(row, "hidden") or row.get("ht", "").startswith("0")

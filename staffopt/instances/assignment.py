@@ -24,7 +24,9 @@ POST = Field("post", aliases=("job", "position", "task"))
 _GAINS = ("profit", "benefit", "score", "revenue", "utility", "gain", "preference", "suitability")
 _GAIN = re.compile(rf"\b({'|'.join(_GAINS)})s?\b", re.I)
 # Only by themselves, since a title may as well speak of the sales team
-_LONE_GAIN = re.compile(r"^\W*(ratings?|savings?|sales|earnings|productivity|efficiency|points)(?=\W*(\(.*)?$)", re.I)
+_LONE_GAIN = re.compile(
+    r"^\W*(ratings?|savings?|sales|earnings|productivity|efficiency|points)(?=\W*(\(.*)?$)", re.I | re.M
+)
 _MORE_IS_BETTER = re.compile(r"\bmaximi[sz]\w+|\b(higher|more|larger|bigger) (is|=) better", re.I)
 
 
@@ -47,7 +49,7 @@ class Assignment(Instance):
             return
         heading = str(costs.headings.get("cost", ""))
         said = f"{heading} {costs.title}"
-        is_a_cost = re.search(r"\b(cost|price)s?\b", said, re.I)  # then 'utility' in a title may be a room
+        is_a_cost = re.search(r"\b(cost|price)s?\b", heading, re.I)  # then 'utility' in a title may be a room
         gain = (
             _MORE_IS_BETTER.search(said)
             or _GAIN.search(heading if is_a_cost else said)

@@ -1,6 +1,8 @@
 """Totals, rules and units under names that no list of words can foresee, and ordinary names that resemble them."""
 
+import openpyxl
 import pytest
+from openpyxl.comments import Comment
 
 import staffopt
 from tests.formats.test_readings import TASK, folder, said, table
@@ -93,6 +95,8 @@ def test_a_gain_needs_its_sense(text):
         ({"tasks": with_column("Weight (kg)", 5)}, "may stand for 'demand'"),
         ({"tasks": with_column("Unit", "h")}, "'Unit' holds units"),
         ({"travel (seconds)": "from,depot,A\ndepot,0,600\nA,600,0\n"}, "not in the name 'travel \\(seconds\\)'"),
+        ({"tasks": "Today's calls (h)\n" + TASK}, "--assume hours"),
+        ({"tasks": ",km,km,,,hours\n" + TASK}, "--assume hours"),
         (WORKFORCE | {"costs": "worker,job,Cost (€/min)\nAnn,saw,3\n"}, "a cost is per hour"),
         (WORKFORCE | {"workers": "name,Capacity\nAnn,8\n"}, "may stand for 'hours'"),
     ],
@@ -100,3 +104,27 @@ def test_a_gain_needs_its_sense(text):
 def test_a_rule_or_a_unit_is_not_merely_noted(files, message):
     with pytest.raises(staffopt.InputError, match=message):
         folder(**files)
+
+
+def workbook(rows, change):
+    book = openpyxl.Workbook()
+    for row in rows:
+        book.active.append(row)
+    change(book.active)
+    book.save("costs.xlsx")
+    return staffopt.read("costs.xlsx", problem="assignment")
+
+
+def test_a_group_above_the_posts_is_a_title():
+    rows = [["Worker", "Posts"], [None, "saw", "kiln"], ["Ann", 1, 2], ["Bo", 4, 3]]
+    instance = workbook(rows, lambda sheet: [sheet.merge_cells(span) for span in ("A1:A2", "B1:C1")])
+    assert (instance.posts, instance.pair_cost.tolist()) == (("saw", "kiln"), [1, 2, 4, 3])
+    assert said(instance, "'Posts'")
+
+
+def test_what_a_sheet_says_beside_its_cells_is_accounted_for():
+    rows = [["worker", "saw"], ["Ann", 1], ["Bo", 4]]
+    assert said(workbook(rows, lambda sheet: setattr(sheet.row_dimensions[3], "height", 0.25)), "hidden")
+    assert said(workbook(rows, lambda sheet: setattr(sheet["B2"], "comment", Comment("not now", ""))), "comments")
+    with pytest.raises(staffopt.InputError, match="sense=max"):
+        workbook(rows, lambda sheet: setattr(sheet, "title", "Profit"))
