@@ -82,9 +82,9 @@ class Labeller:
             for side in plan[:passes]:
                 self._grow(*side)
         except NeedsRoom:
-            if self._forward.made.size >= tuning.MOST_LABELS:
+            if self._room >= tuning.MOST_LABELS:
                 raise TooManyLabels from None
-            self._allocate(4 * self._forward.made.size)
+            self._allocate(min(4 * self._room, tuning.MOST_LABELS))
             self._label(graphs, passes, ceiling)
 
     def _grow(self, graph: Graph, side: Labels, wanted: Wanted) -> None:
@@ -109,4 +109,5 @@ class Labeller:
         return joins.least
 
     def _allocate(self, room: int) -> None:
+        self._room = room
         self._forward, self._backward = labels.new_labels(self._nodes, room), labels.new_labels(self._nodes, room)
