@@ -28,7 +28,9 @@ TEAMS: Problem[teams.Teams] = Problem(
         Exact("brute", lambda: checkers.teams.brute.brute, ENUMERATION),
         Heuristic("aco", lambda: heuristics.teams.aco.aco, "Schiff's two-stage ants"),
         Heuristic("aco-3d", lambda: heuristics.teams.aco.aco_3d, "the older ants, with pheromone on triples"),
-        Heuristic("search", lambda: heuristics.teams.search.search, "our annealed walk over swaps of teams"),
+        Heuristic(
+            "search", lambda: heuristics.teams.search.search, "our annealed walk over swaps of teams", takes_start=True
+        ),
     ),
 )
 

@@ -8,7 +8,7 @@ from scipy.sparse import coo_array, csgraph
 
 from staffopt.core.errors import UnsuitableError
 from staffopt.core.run import OutOfTime, Run
-from staffopt.heuristics.teams.search import Packer, smallest_group
+from staffopt.heuristics.teams.search import Packer, smallest_group, teams_of_the_start
 from staffopt.instances.outcome import Outcome
 from staffopt.instances.schema import Ints
 from staffopt.instances.teams import Teams
@@ -25,27 +25,18 @@ DUST = 1e-4  # by which a solver's bound may fall short of the whole number that
 
 
 def exact(instance: Teams, run: Run) -> Outcome:
-    parts = _components(instance)
-    packers = [Packer(part) for part in parts]
+    parts, start = _components(instance), teams_of_the_start(instance, run)
+    packers = [Packer(part, start) for part in parts]
     bounds = [smallest_group(part) for part in parts]
     for packer, bound in zip(packers, bounds, strict=True):
         packer.improve(run.part(FIRST_SHARE, traced=False), FIRST_MOVES * len(packer.triangles), bound)
-    given = _teams_of_the_start(instance, run)
-    teams = [max(p.teams, given[np.isin(given[:, 0], p.triangles[:, 0])], key=len) for p in packers]
+    teams = [packer.teams for packer in packers]
     for index, packer in enumerate(packers):
         run.record(sum(map(len, teams)), sum(bounds))
         if len(teams[index]) < bounds[index]:
             teams[index], bounds[index] = _prove(packer, teams[index], bounds[index], run.part(traced=False))
     solution = instance.solution_of(np.vstack([np.zeros((0, 3), np.int64), *teams]))
     return Outcome(solution, sum(bounds), details={"components": len(parts)})
-
-
-def _teams_of_the_start(instance: Teams, run: Run) -> Ints:
-    """With their members in the order of the groups, as triangles have them."""
-    if run.start is None:
-        return np.zeros((0, 3), np.int64)
-    members = np.column_stack([run.start.column(member) for member in "abc"])
-    return np.take_along_axis(members, instance.group[members].argsort(axis=1), axis=1)
 
 
 def _components(instance: Teams) -> list[Ints]:
@@ -70,7 +61,7 @@ def _prove(packer: Packer, teams: Ints, bound: int, run: Run) -> tuple[Ints, int
         if is_large:
             bound = tightened(highs.relaxation_bound(matrix, run.part(RELAXATION_SHARE)))
             packer.improve(run.part(LONG_SHARE), LONG_MOVES * len(packer.triangles) ** 2, bound)
-            teams = max(packer.teams, teams, key=len)
+            teams = packer.teams
         if len(teams) < bound:
             start = matrix.vector({"x": dict.fromkeys(map(tuple, teams.tolist()), 1.0)})
             answer = highs.solve(Scaling.of(matrix), run, start, mip_lp_solver="ipm" if is_large else "choose")

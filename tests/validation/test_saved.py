@@ -176,3 +176,14 @@ def test_a_heuristic_that_cannot_use_a_start_says_so(caplog):
     best = staffopt.solve("example:rotation")
     assert staffopt.solve("example:rotation", "priority", start=best).secondary == best.secondary
     assert "priority does not begin from a solution" in caplog.text
+
+
+@pytest.mark.parametrize("method", ["search", "exact"])
+def test_teams_are_sought_from_the_start(method, caplog):
+    instance = staffopt.generate("teams", 1)
+    start = staffopt.solve(instance, "aco", iterations=1)
+    shuffled = [dict(zip("abc", list(row.values())[::-1], strict=True)) for row in start.solution][:0:-1]
+    idle = staffopt.solve(instance, method, start=shuffled, iterations=0)
+    assert (idle.objective >= len(shuffled) > 5, "solution_from" in idle.details) == (True, False)
+    assert staffopt.solve(instance, method, start=shuffled, iterations=200).objective > len(shuffled)
+    assert "does not begin" not in caplog.text

@@ -34,10 +34,18 @@ class Walk(NamedTuple):
 
 
 def search(instance: Teams, run: Run) -> Outcome:
-    packer = Packer(instance.triangles)
+    packer = Packer(instance.triangles, teams_of_the_start(instance, run))
     moves = MOVES * (len(instance.triangles) ** 2 if run.iterations is None else run.iterations)
     packer.improve(run, moves, smallest_group(instance.triangles))
     return Outcome(instance.solution_of(packer.teams))
+
+
+def teams_of_the_start(instance: Teams, run: Run) -> Ints:
+    """With their members in the order of the groups, as triangles have them, and sorted by the first."""
+    if run.start is None:
+        return np.zeros((0, 3), np.int64)
+    members = np.column_stack([run.start.column(member) for member in "abc"])
+    return np.unique(np.take_along_axis(members, instance.group[members].argsort(axis=1), axis=1), axis=0)
 
 
 def smallest_group(triangles: Ints) -> int:
@@ -46,20 +54,24 @@ def smallest_group(triangles: Ints) -> int:
 
 
 class Packer:
-    """A walk over a set of triangles, which can be taken up again."""
+    """A walk over a set of triangles, which can be taken up again. It begins from those that are teams of `start`."""
 
-    def __init__(self, triangles: Ints) -> None:
+    def __init__(self, triangles: Ints, start: Ints) -> None:
         self.triangles = triangles
         people, members = np.unique(triangles.ravel(), return_inverse=True)
+        formed = _rows_among(triangles, start)
+        team_of = np.full(len(people), FREE)
+        team_of[members.reshape(-1, 3)[formed]] = formed[:, None]
+        free = np.argsort(team_of != FREE, kind="stable")
         self._walk = Walk(
             members=members.reshape(-1, 3),
             first=np.append(0, np.cumsum(np.bincount(members))),
             options=np.argsort(members, kind="stable") // 3,
-            team_of=np.full(len(people), FREE),
-            best_team_of=np.full(len(people), FREE),
-            free=np.arange(len(people)),
-            place=np.arange(len(people)),
-            formed=Count(),
+            team_of=team_of,
+            best_team_of=team_of.copy(),
+            free=free,
+            place=np.argsort(free),
+            formed=Count(now=len(formed), best=len(formed)),
         )
 
     @property
@@ -73,6 +85,14 @@ class Packer:
             run.record(self._walk.formed.best)
             if self._walk.formed.best >= enough:
                 return
+
+
+def _rows_among(triangles: Ints, teams: Ints) -> Ints:
+    """The indices of the triangles that are teams, which come sorted by their first members."""
+    if not len(teams):
+        return np.zeros(0, np.int64)
+    candidates = teams[np.searchsorted(teams[:, 0], triangles[:, 0]).clip(max=len(teams) - 1)]
+    return np.flatnonzero((candidates == triangles).all(axis=1))
 
 
 @kernel
