@@ -20,7 +20,7 @@ def study(
         typer.Option(metavar="LABEL=FOLDER", help="Solutions to judge, named as R101.sol or R101_1.sol. Repeatable."),
     ] = None,
     values: Annotated[
-        list[Path] | None, typer.Option(metavar="TABLE", help="Bare objective values to audit, such as a paper's.")
+        list[Path] | None, typer.Option(metavar="TABLE", help="Bare values to audit, such as a paper's. Repeatable.")
     ] = None,
     references: Annotated[
         list[Path] | None,

@@ -12,6 +12,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import staffopt
+from staffopt.formats import value_tables
+from staffopt.formats.tabular import Dialect
 from staffopt.instances.outcome import Outcome
 from staffopt.running.result import make_result
 from staffopt.validation.claims import audited
@@ -104,6 +106,29 @@ def test_values_get_their_gaps_and_never_become_the_reference(study, table):
     assert ([row["objective"] for row in found["references"]], found["methods"]) == ([6, 12, 18], [])
     assert found["notes"][-1].endswith("no instance of this study: X")
     assert "1 is impossible: B on R1" in study("--values", "paper.csv").out
+
+
+def test_a_table_as_a_paper_prints_it_gives_only_its_objectives(study):
+    head = "Instance;BKS;Time-oriented;Doe NV;Gap (%);Doe, time (s);dev_%"
+    write({"paper.csv": f"{head}\nR1;18,0*;19 †;3;0,3%;<1;2\nR1;18*;-;3;0;2;2\n"})
+    found = study("--values", "paper.csv", "--json").json
+    claims = [(claim["method"], claim["objective"], claim["impossible"]) for claim in found["claims"]]
+    assert claims == [("BKS", 18, False), ("Time-oriented", 19, False), ("BKS", 18, False)]
+    notes = " ".join(found["notes"])
+    for said in ("'Doe NV', 'Gap (%)', 'Doe, time (s)' and 'dev_%'", "as in '18,0*'", "several values of BKS on R1"):
+        assert said in notes
+
+
+def test_the_number_of_routes_is_a_value_where_it_is_the_objective(tmp_path):
+    (table := tmp_path / "paper.csv").write_text("instance,NV,CPU,noise 5%\nR1,3,1,4\n")
+    assert [value[1:3] for value in value_tables.read(table, Dialect(), {"routes"})] == [("NV", 3), ("noise 5%", 4)]
+
+
+def test_of_two_files_with_one_stem_the_other_is_named(study):
+    write({"old/R1.csv": BEST, "old/R1.txt": POOR})
+    found = study("--solutions", "old", "--json").json
+    assert [run["objective"] for run in found["runs"]] == [18]
+    assert any("R1.txt: of files that differ only in their endings" in note for note in found["notes"])
 
 
 def test_values_come_from_python_too(study):

@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -115,19 +116,23 @@ def solutions(roll: Roll, method: str, folder: Path, dialect: Dialect) -> dict[s
     """Each instance's files, judged. One that cannot be read is a failed run, and stops nothing."""
     found: dict[str, list[Result]] = {label: [] for label in roll.instances}
     own = {os.path.realpath(instance.source) for instance in roll.instances.values()}
-    stems, ignored = set(), []
+    stems, ignored, doubles = set[str](), [], []
     for file in sorted((f for f in _files_in(folder) if os.path.realpath(f) not in own), key=_in_order_of_runs):
-        if file.suffix.lower() in SUFFIXES and file.stem not in stems and (label := roll.label_of_file(file)):
+        if file.suffix.lower() not in SUFFIXES or not (label := roll.label_of_file(file)):
+            ignored.append(file.name)
+        elif file.stem in stems:
+            doubles.append(file.name)
+        else:
             stems.add(file.stem)
             result = _judged(roll.instances[label], method, file, dialect)
             found[label].append(replace(result, details={"file": str(file)}))
-        else:
-            ignored.append(file.name)
     if not stems:
         example = Path(next(iter(roll.instances.values())).source).stem
         raise InputError(f"{folder}: no file in it is named after an instance, as {example}.sol or {example}_1.csv is")
     if ignored:
         note(f"{folder}: ignoring what is no solution of an instance of this study: {listed(ignored, most=5)}")
+    if doubles:
+        note(f"{folder}: ignoring {listed(doubles, most=5)}: of files that differ only in their endings, one is read")
     if missing := [label for label, results in found.items() if not results]:
         note(f"{folder}: it has no solution of {listed(missing, most=5)}")
     return found
@@ -156,13 +161,18 @@ def _files_in(folder: Path) -> list[Path]:
 def values(roll: Roll, tables: Sequence[Any], dialect: Dialect) -> list[Value]:
     """With each instance under its label."""
     found: list[Value] = []
+    objectives = {instance.objective_name for instance in roll.instances.values()}
     for table in tables:
         source = table if isinstance(table, str | os.PathLike) else "values"
-        labelled = [(value, roll.label_of(value.instance, value.place)) for value in value_tables.read(table, dialect)]
+        read = value_tables.read(table, dialect, objectives)
+        labelled = [(value, roll.label_of(value.instance, value.place)) for value in read]
         strangers = dict.fromkeys(value.instance for value, label in labelled if label is None)
         if not any(label for _, label in labelled):
             raise InputError(f"{source}: it has no value for {listed(roll.instances, 'or', 4)}")
         if strangers:
             note(f"{source}: ignoring what is no instance of this study: {listed(strangers, most=5)}")
         found += [value._replace(instance=label) for value, label in labelled if label]
+    counts = Counter(f"{value.method} on {value.instance}" for value in found)
+    if repeated := [pair for pair, count in counts.items() if count > 1]:
+        note(f"there are several values of {listed(repeated, most=5)}; each is audited, and the table has their mean")
     return found
