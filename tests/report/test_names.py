@@ -6,6 +6,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 import staffopt
@@ -103,3 +104,9 @@ def test_names_without_room_are_counted_in_the_picture():
             labels.pin(axes, (0.5, 0.5), f"name {number}")
     texts = written(figure)
     assert f"No room for {60 - sum(text.startswith('name') for text in texts)} of 60 names" in texts
+
+
+def test_a_name_that_looks_like_a_number_of_the_key_is_not_taken_for_one():
+    figure, names = Figure(), ["#1", "a long name", "another long name", "#3", "a third long name"]
+    tags = labels.tags(figure, names[:3], 5) + labels.tags(figure, names[3:], 5)
+    assert (tags[0], len(set(tags))) == ("#1", 5)

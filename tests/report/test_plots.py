@@ -28,3 +28,10 @@ def test_degenerate_solutions_can_be_drawn(problem, data):
     result = staffopt.solve(data.draw(TINY[problem]), "brute")
     if result.solution is not None:
         assert canvas.rendered(staffopt.plot(result), "svg").startswith(b"<?xml")
+
+
+def test_a_picture_is_drawn_once_for_each_file():
+    figure, draws = staffopt.plot(staffopt.solve("example:assignment")), []
+    figure.canvas.mpl_connect("draw_event", draws.append)
+    canvas.rendered(figure, "png")
+    assert len(draws) == 1

@@ -26,6 +26,8 @@ _STYLE: dict[Any, Any] = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "legend.frameon": False,
+    "figure.autolayout": False,  # the layout is settled once, before names are placed
+    "figure.constrained_layout.use": False,
     "figure.dpi": 130,
     "savefig.dpi": 130,
     "pdf.fonttype": 42,  # publishers refuse the default, Type 3

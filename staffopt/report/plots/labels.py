@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache
+from itertools import count
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ from matplotlib.transforms import Bbox, offset_copy
 KEY_ROWS, KEY_WIDTH, KEY_SIZE = 50, 64, 7.5  # lines a column, characters a line, and points
 MARGIN = 0.14  # inches at the left, in which to say that names are missing
 RINGS = (3, 9, 17, 27, 39, 53)  # how far from its point a label may stand, in points
+SPACE = np.array([-2, 0, 2, 0])  # points added to a label's box, so that "14" and "15" are not read as one number
 ABOVE = ((0, 1), (1, 1), (-1, 1))
 AROUND = ((1, 1), (0, 1), (-1, 1), (1, 0), (-1, 0), (1, -1), (0, -1), (-1, -1))
 MOST_BACKED = 40  # among more labels, white boxes would hide the lines, and are slow to draw
@@ -40,15 +42,20 @@ class Labels:
     """What a picture still has to write, once its layout is known."""
 
     key: dict[str, str] = field(default_factory=dict)  # each name's number
+    in_full: set[str] = field(default_factory=set)  # a name such as "#3" must not be taken for a number
     pins: list[Pin] = field(default_factory=list)
 
 
 def tags(figure: Figure, names: Sequence[str], most: int) -> list[str]:
     """What to print for each: the name in full if it has at most so many characters, or else its number in the key."""
     plain = {name: legible(name) for name in names}
-    uses, key = Counter(plain.values()), _of(figure).key
-    fitting = {name: text for name, text in plain.items() if len(text) <= most and uses[text] == 1}
-    return [fitting.get(name) or key.setdefault(name, f"#{len(key) + 1}") for name in names]
+    written = _of(figure)
+    uses = Counter([*plain.values(), *written.key.values()])
+    fitting = {name: text for name, text in plain.items() if text and len(text) <= most and uses[text] == 1}
+    written.in_full.update(fitting.values())
+    unused = (tag for n in count(len(written.key) + 1) if (tag := f"#{n}") not in written.in_full and not uses[tag])
+    written.key |= {name: next(unused) for name in plain if name not in fitting and name not in written.key}
+    return [fitting.get(name) or written.key[name] for name in names]
 
 
 def short(name: str, most: int) -> str:
@@ -87,7 +94,7 @@ def finish(figure: Figure) -> None:
     layout = ConstrainedLayoutEngine(rect=(margin, 0, 1 - margin, 1))
     for _ in range(1 + bool(waiting.key)):  # beside a key, one pass leaves axes of a fixed shape too wide
         layout.execute(figure)
-    figure.set_layout_engine("none")
+    figure.set_layout_engine(None)  # "none" would leave a stand-in, for whose sake each file is drawn twice
     homeless = 0
     for axes in dict.fromkeys(each.axes for each in waiting.pins):
         axes.apply_aspect()
@@ -142,7 +149,7 @@ def _place(axes: Axes, pins: Sequence[Pin], renderer: Any) -> int:
         for ring, offset in _spots(half, scale, inside, each.directions):
             low, high = at + offset - half - 1, at + offset + half + 1
             if _within(frame, low, high) and not ((low < others[:, 2:]) & (high > others[:, :2])).all(axis=1).any():
-                taken.append(np.concatenate([low, high]))
+                taken.append(np.concatenate([low, high]) + scale * SPACE)
                 _write(
                     each,
                     offset / scale,

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
@@ -109,8 +110,7 @@ def _map(axes: Axes, instance: Routing, days: Sequence[Day], left_out: np.ndarra
 def _timeline(
     axes: Axes, instance: Routing, days: Sequence[Day], tags: Mapping[int, str], crew: Mapping[int, str]
 ) -> None:
-    for row, day in enumerate(days):
-        _one_day(axes, instance, row, day, tags)
+    _days(axes, instance, days, tags)
     canvas.label_rows(axes, [f"{day.number}: {crew[day.kind]}" for day in days])
     first = instance.dawn + min((day.stops[0].end for day in days), default=0)
     span = max(instance.dawn + max((day.stops[-1].arrival for day in days), default=0) - first, 1e-9 * abs(first), 1e-9)
@@ -122,21 +122,31 @@ def _timeline(
         axes.set_axisbelow(True)
 
 
-def _one_day(axes: Axes, instance: Routing, row: int, day: Day, tags: Mapping[int, str]) -> None:
-    nodes = [stop.site for stop in day.stops[1:-1]]
-    arrival, start = instance.dawn + np.array([(stop.arrival, stop.start) for stop in day.stops]).T
-    axes.hlines(row, start[0], arrival[-1], color="0.5", linewidth=0.8, zorder=0.8)
-    axes.broken_barh(list(zip(arrival, start - arrival, strict=True)), (row - 0.08, 0.16), color=canvas.FAINT)
+def _days(axes: Axes, instance: Routing, days: Sequence[Day], tags: Mapping[int, str]) -> None:
+    """Each kind of mark is drawn for all days at once, which is much faster than a day at a time."""
+    stops = [(row, stop) for row, day in enumerate(days) for stop in day.stops]
+    waits = [_box(instance.dawn + stop.arrival, stop.start - stop.arrival, row, 0.08) for row, stop in stops]
+    axes.add_collection(PolyCollection(waits, color=canvas.FAINT))
+    ends = instance.dawn + np.array([(day.stops[0].start, day.stops[-1].arrival) for day in days]).reshape(-1, 2)
+    axes.hlines(range(len(days)), *ends.T, color="0.5", linewidth=0.8, zorder=0.8)
+    visits = [(row, turn, stop) for row, day in enumerate(days) for turn, stop in enumerate(day.stops[1:-1])]
+    services = [_box(instance.dawn + stop.start, instance.duration[stop.site], row, 0.14) for row, _, stop in visits]
     # A dark edge keeps tasks apart that follow without a gap, and shows those that take no time.
-    services = list(zip(start[1:-1], instance.duration[nodes], strict=True))
-    axes.broken_barh(services, (row - 0.14, 0.28), facecolor=day.colour, edgecolor="0.1", linewidth=0.7)
+    colours = [days[row].colour for row, *_ in visits]
+    axes.add_collection(PolyCollection(services, facecolor=colours, edgecolor="0.1", linewidth=0.7))
     # Windows overlap, so they take turns at several heights.
-    heights = row + 0.19 + 0.045 * (np.arange(len(nodes)) % 6)
+    heights, nodes = [row + 0.19 + 0.045 * (turn % 6) for row, turn, _ in visits], [stop.site for *_, stop in visits]
     axes.hlines(heights, instance.open[nodes], instance.close[nodes], color="0.3", linewidth=0.5)
-    axes.plot([*instance.open[nodes], *instance.close[nodes]], [*heights, *heights], "|", color="0.3", markersize=2)
-    for node, (begins, lasts) in zip(nodes, services, strict=True):
-        if node in tags and (len(instance.tasks) <= FEW_TASKS or not _has_map(instance)):
-            labels.pin(axes, (begins + lasts / 2, row - 0.14), tags[node], directions=labels.ABOVE)
+    axes.plot([*instance.open[nodes], *instance.close[nodes]], heights * 2, "|", color="0.3", markersize=2)
+    if len(instance.tasks) <= FEW_TASKS or not _has_map(instance):
+        for node, box in zip(nodes, services, strict=True):
+            if node in tags:
+                labels.pin(axes, np.mean(box[:2], axis=0), tags[node], directions=labels.ABOVE)
+
+
+def _box(left: float, width: float, row: int, half: float) -> list[tuple[float, float]]:
+    """Its corners, the upper two first."""
+    return [(left, row - half), (left + width, row - half), (left + width, row + half), (left, row + half)]
 
 
 def _has_map(instance: Routing) -> bool:
