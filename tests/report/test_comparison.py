@@ -71,6 +71,12 @@ def test_the_best_is_the_highest_when_maximising_and_the_second_objective_breaks
     assert [line[3], line[7], line[11]] == ["2", "2!", "1"]
 
 
+def test_the_legend_says_what_is_optimised():
+    assert comparison(STUDY).legend[0] == "Objective: cost, minimised."
+    two_levels = comparison(study_of({"a": [(2, 5)]}))
+    assert two_levels.legend[0] == "Objective: posts filled, maximised, and then the lowest penalty."
+
+
 def test_a_wide_table_comes_in_parts_that_hold_every_method_once():
     table = comparison(study_of({f"m{index}": [1000 + index] for index in range(9)}))
     parts = list(table.parts(80, 2))
@@ -83,11 +89,18 @@ def test_the_findings():
     assert findings.findings(study, statistics.across_instances(study)) == [
         "The optimum is proved for 2 of 3 instances; elsewhere the best known is within 25.00% of a bound.",
         "Over the instances, the lowest mean gap to the best known is 5.00%, that of b; a has 15.83%.",
-        "b equals the best known in 3 of 6 runs.",
+        "The best known is reached in 3 of 6 runs of b.",
         "Too few instances tell b from a for a test of significance.",
         "There is no valid solution in 1 of 6 runs of b.",
         "Of 1 unchecked value, 1 is impossible: old on i0.",
     ]
+
+
+def test_the_findings_name_the_method_that_is_best_in_both_objectives():
+    study = study_of({"careless": [(2, 5)], "careful": [(2, 3)]})
+    assert findings.findings(study, [])[2] == (
+        "Gaps are in the first objective; the best known in both is reached in 1 of 1 run of careful."
+    )
 
 
 def test_failing_on_the_hard_instance_wins_nothing():

@@ -101,7 +101,7 @@ def test_every_p_value_says_whether_it_is_exact_and_every_missing_one_says_why(f
     tests = reference_rows(folder / "tests.csv")
     assert {(row["test"], row["p_is"]) for row in tests if row["p"]} >= {("Friedman", "exact"), ("t", "approximate")}
     assert all(row["p_is"] if row["p"] else row["note"] for row in tests)
-    assert "<td>exact</td>" in (folder / "report.html").read_text("utf-8")
+    assert ">exact</td>" in (folder / "report.html").read_text("utf-8")
 
 
 def test_too_few_instances_is_said_in_the_terminal_the_page_and_the_table(cli, tmp_path, no_pictures):

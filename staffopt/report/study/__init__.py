@@ -19,6 +19,7 @@ from staffopt.validation.study import statistics, store
 from staffopt.validation.study.tables import Row, Study
 
 MOST_PICTURES = 6
+MOST_ROWS_DRAWN = 300  # of all solutions together: they are most of the time that a report takes
 REPORT = "report.html"
 WIDTH, PADDING = 146, 2  # of a table on the page, in characters
 CAPTIONS = {
@@ -60,13 +61,10 @@ def write_report(study: Study) -> None:
     contents["tables.tex"] = "\n".join(typeset).encode()
 
     solved = [name for name, gaps in study.gaps.items() if gaps.reference.solution is not None]
-    shown_instances = _spread(solved, MOST_PICTURES)
+    curves, plans = _spread(solved, MOST_PICTURES), _spread(solved, _plans_to_draw(study))
     drawn = {f"icra-{key}": triangle.triangle(found) for key, found in agreements.items()}
-    drawn |= {f"solution-{n}": plots.plot(study.gaps[name].reference) for n, name in enumerate(shown_instances, 1)}
-    if any(entry.feasible for method in study.methods for entry in study.entries(method)):
-        drawn |= {"gaps": figures.distributions(study), "profiles": figures.profiles(study)}
-        if any(study.values(name, method, "seconds_to_best") for name in shown_instances for method in study.methods):
-            drawn["convergence"] = convergence.convergence(study, shown_instances)
+    drawn |= {f"solution-{n}": plots.plot(study.gaps[name].reference) for n, name in enumerate(plans, 1)}
+    drawn |= _figures_of_runs(study, curves)
     pictures = {name: _picture(name, figure) for name, figure in drawn.items()}
     contents |= {picture.file: picture.pdf for picture in pictures.values()}
 
@@ -80,7 +78,8 @@ def write_report(study: Study) -> None:
         tables=tables | {"failures": study.failures()},
         pictures=pictures,
         agreements=agreements,
-        shown_instances=shown_instances,
+        curves=curves,
+        plans=plans,
         shortage=shortage,
     )
     contents[REPORT] = page.encode()
@@ -97,6 +96,20 @@ def claim_rows(study: Study) -> list[Row]:
         | {"verdict": "impossible" if claim.impossible else "unchecked"}
         for claim in study.claims
     ]
+
+
+def _figures_of_runs(study: Study, curves: list[str]) -> dict[str, Figure]:
+    if not any(entry.feasible for method in study.methods for entry in study.entries(method)):
+        return {}
+    drawn = {"gaps": figures.distributions(study), "profiles": figures.profiles(study)}
+    if any(study.values(name, method, "seconds_to_best") for name in curves for method in study.methods):
+        drawn["convergence"] = convergence.convergence(study, curves)
+    return drawn
+
+
+def _plans_to_draw(study: Study) -> int:
+    longest = max(len(gaps.reference.solution or ()) for gaps in study.gaps.values())
+    return min(MOST_PICTURES, max(2, MOST_ROWS_DRAWN // max(longest, 1)))
 
 
 def _spread(names: list[str], most: int) -> list[str]:

@@ -7,6 +7,7 @@ from statistics import fmean
 from typing import Any, Literal, NamedTuple
 
 from staffopt.core.errors import listed
+from staffopt.instances.base import Instance
 from staffopt.running.result import Result, sign_of
 from staffopt.validation.claims import Claim
 from staffopt.validation.gaps import Entry, best_start
@@ -220,8 +221,10 @@ def _lines(study: Study) -> Iterator[Line]:
 
 def _legend(study: Study, methods: int) -> Iterator[str]:
     references = [gaps.reference for gaps in study.gaps.values()]
+    if len(aims := {_aim(reference.instance) for reference in references}) == 1:
+        yield from aims
     yield f"{MARKS['proved']} Proved optimal. A gap is to the best known."
-    yield "Bold is the best in its row." if methods > 1 else "Bold equals the best known."
+    yield "Bold is the best in its row." if methods > 1 else "Bold reaches the best known."
     if any(len(entries) > 1 for entries in study.cells.values()):
         yield "Gap and time are means over the valid runs."
     if study.claims:
@@ -235,6 +238,11 @@ def _legend(study: Study, methods: int) -> Iterator[str]:
         entry = study.entries(label)[0]
         if entry.unsaid_parameters or not label.startswith(origin):
             yield f"{label} is {origin}{f' with {assignments(entry.parameters)}' * bool(entry.parameters)}."
+
+
+def _aim(instance: Instance) -> str:
+    then = f", and then the lowest {instance.secondary_name}" if instance.secondary_name else ""
+    return f"Objective: {instance.objective_name}, {'maximised' if instance.maximise else 'minimised'}{then}."
 
 
 def _has_any(values: Values) -> bool:

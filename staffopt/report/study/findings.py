@@ -27,18 +27,21 @@ def of_proofs(study: Study) -> str:
         return (
             f"{sentence}; elsewhere the best known is within {percent(max(filter(None, gaps), default=0))} of a bound."
         )
-    return sentence + (f"; {gaps.count(None)} have no certified gap." if gaps else ".")
+    return sentence + (f"; there is no certified gap for {gaps.count(None)}." if gaps else ".")
 
 
 def _of_methods(study: Study, across: Sequence[Row]) -> Iterator[str]:
     """Methods are compared only on instances where each has a gap, or skipping a hard one would pay."""
     methods = [method for method in study.methods if any(entry.gap is not None for entry in study.entries(method))]
     common = [name for name in study.gaps if all(study.values(name, method, "gap") for method in methods)]
-    if not methods or not common:
-        yield from ["There is no instance on which every method has a gap, so none is ranked."] * bool(methods)
+    if not methods:
+        return
+    if not common:
+        yield "There is no instance on which every method has a gap, so none is ranked."
         return
     means = {method: fmean(fmean(study.values(name, method, "gap")) for name in common) for method in methods}
-    first, *others = sorted(methods, key=means.__getitem__)
+    hits = {method: [entry.is_best for entry in study.entries(method)] for method in methods}
+    first, *others = sorted(methods, key=lambda method: (means[method], -fmean(hits[method])))
     leaders = [method for method in methods if percent(means[method]) == percent(means[first])]
     where = (
         f"Over the {counted(len(common), 'instance')} solved by all, the"
@@ -51,16 +54,22 @@ def _of_methods(study: Study, across: Sequence[Row]) -> Iterator[str]:
         yield lead + (f"; {listed(rest, most=MOST_NAMED)}." if rest else ".")
     else:
         yield f"{where} mean gap of {first} to the best known is {percent(means[first])}."
-    runs = study.entries(first)
-    yield f"{first} equals the best known in {sum(entry.is_best for entry in runs):,} of {counted(len(runs), 'run')}."
-    pairs = [f"{first} vs {other}" for other in others[:1]] + [f"{other} vs {first}" for other in others[:1]]
+    has_two_levels = any(gaps.reference.secondary is not None for gaps in study.gaps.values())
+    reached = "Gaps are in the first objective; the best known in both" if has_two_levels else "The best known"
+    yield f"{reached} is reached in {sum(hits[first]):,} of {counted(len(hits[first]), 'run')} of {first}."
+    if others:
+        yield from _of_significance(first, others[0], across)
+
+
+def _of_significance(first: str, second: str, across: Sequence[Row]) -> Iterator[str]:
+    pairs = (f"{first} vs {second}", f"{second} vs {first}")
     for test in (row for row in across if row["test"] == "Wilcoxon" and row["methods"] in pairs):
         if (test["note"] or "").startswith(TOO_FEW):
-            yield f"Too few instances tell {first} from {others[0]} for a test of significance."
+            yield f"Too few instances tell {first} from {second} for a test of significance."
         else:
             verdict = "significant" if test["p_holm"] <= LEVEL else "not significant"
             evidence = f"Wilcoxon's test with Holm's correction, p = {shown('p', test['p_holm'])}"
-            yield f"The difference between {first} and {others[0]} is {verdict} at {figure(LEVEL)} ({evidence})."
+            yield f"The difference between {first} and {second} is {verdict} at {figure(LEVEL)} ({evidence})."
 
 
 def _of_failures(study: Study) -> Iterator[str]:

@@ -9,8 +9,8 @@ from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
+import scipy  # its slow stats module is loaded on first use
 from numpy.typing import ArrayLike
-from scipy import stats
 
 from staffopt.instances.schema import Floats, Ints
 from staffopt.validation.ties import merged
@@ -36,10 +36,10 @@ def wilcoxon(differences: ArrayLike, noise: ArrayLike = 0.0) -> Tested:
     real = np.asarray(differences)[is_real]
     if not len(real):
         return Tested()
-    ranks = stats.rankdata(merged(np.abs(real), np.broadcast_to(noise, is_real.shape)[is_real]))
+    ranks = scipy.stats.rankdata(merged(np.abs(real), np.broadcast_to(noise, is_real.shape)[is_real]))
     statistic = float(min(ranks[real > 0].sum(), ranks[real < 0].sum()))
     if len(real) > MOST_SIGNS:
-        p = stats.wilcoxon(np.sign(real) * ranks, method="asymptotic").pvalue
+        p = scipy.stats.wilcoxon(np.sign(real) * ranks, method="asymptotic").pvalue
         return Tested(statistic, float(p), approximation="by the normal distribution")
     # Doubled, mean ranks are whole. Each joins the sum or not, at even odds.
     chance_of_sum = np.zeros(int(2 * statistic) + 1)
@@ -52,7 +52,7 @@ def wilcoxon(differences: ArrayLike, noise: ArrayLike = 0.0) -> Tested:
 
 def friedman(scores: ArrayLike) -> Tested:
     """`scores` has a row for each instance and a column for each method. Ties share their mean rank."""
-    ranks = stats.rankdata(scores, axis=1)
+    ranks = scipy.stats.rankdata(scores, axis=1)
     methods = ranks.shape[1]
     centred = (2 * ranks - (methods + 1)).astype(np.int64)  # whole numbers, so that equal statistics compare equal
     centred = centred[centred.any(axis=1)]
@@ -65,7 +65,7 @@ def friedman(scores: ArrayLike) -> Tested:
         p, least_p = (min(1.0, math.fsum(chances[spreads >= least])) for least in (observed, spreads.max()))
         return Tested(statistic, p, least_p)
     if len(centred) > MOST_SHUFFLED:
-        return Tested(statistic, float(stats.chi2.sf(statistic, methods - 1)), approximation="by chi-square")
+        return Tested(statistic, float(scipy.stats.chi2.sf(statistic, methods - 1)), approximation="by chi-square")
     rng = np.random.default_rng(0)
     sums = sum(rng.permuted(np.tile(row, (SHUFFLES, 1)), axis=1) for row in centred)
     p = (1 + int((_spread(sums) >= observed).sum())) / (1 + SHUFFLES)  # the order observed is one of them

@@ -8,7 +8,7 @@ from statistics import fmean
 from typing import Any
 
 import numpy as np
-from scipy import stats
+import scipy  # its slow stats module is loaded on first use
 
 from staffopt.instances.schema import Floats
 from staffopt.running.result import sign_of
@@ -46,7 +46,7 @@ def outcome(test: Callable[..., Any], *samples: Any, **options: Any) -> Row:
 
 def places(scores: Floats) -> Floats:
     """Each row's ranks, lowest score first; ties share the best rank."""
-    return stats.rankdata(scores, "min", axis=1)
+    return 1 + (scores[:, None, :] < scores[:, :, None]).sum(axis=2)
 
 
 def within_instances(study: Study) -> list[Row]:
@@ -57,9 +57,9 @@ def within_instances(study: Study) -> list[Row]:
             samples = {method: study.sample(instance, method, measure) for method in study.methods}
             where = {"instance": instance, "measure": measure}
             enough = {method: sample for method, sample in samples.items() if len(sample) > 1}
-            anovas.append(_heading("ANOVA", where, enough) | _of_means(stats.f_oneway, *enough.values()))
+            anovas.append(_heading("ANOVA", where, enough) | _of_means(scipy.stats.f_oneway, *enough.values()))
             for a, b in combinations(samples, 2):
-                tested = _of_means(stats.ttest_ind, samples[a], samples[b], equal_var=False)
+                tested = _of_means(scipy.stats.ttest_ind, samples[a], samples[b], equal_var=False)
                 pairs.append(_heading("t", where, {a: samples[a], b: samples[b]}) | tested)
     return _corrected(anovas) + _corrected(pairs) if len(study.methods) > 1 else []
 
