@@ -5,26 +5,20 @@ holds for every solution that keeps the row's assumptions. The last has no assum
 """
 
 import math
-import re
 from collections import defaultdict
 from fractions import Fraction
 from typing import NamedTuple
 
+from staffopt.checkers.certificate_words import Vector, Words
 from staffopt.core.errors import quoted
-from staffopt.core.run import Run
 
-LONGEST_WORD = 2000  # characters of a number or a name
 LARGEST_DENOMINATOR = 20_000  # bits, in any sum along the way
-MOST_HELD = 5_000_000  # rows, coefficients and assumptions in memory at once
+MOST_HELD = 5_000_000  # coefficients and assumptions in memory at once
+ROW_SIZE = 4  # a row itself counts for so many
+MOST_VARIABLES = 500_000  # the bounds of any more could not be held
 
-Vector = dict[int, Fraction]  # by variable or by row; what is missing is zero
 ZERO = Fraction(0)
 SENSES = {b"G": 1, b"E": 0, b"L": -1}
-_NUMBER = re.compile(rb"([+-]?\d+)(?:/(0*[1-9]\d*)|\.(\d+))?")
-
-
-class Rejected(Exception):
-    """The file does not prove its claim, or not within the limits."""
 
 
 class Row(NamedTuple):
@@ -51,68 +45,6 @@ class Proved(NamedTuple):
     solution: Vector | None  # the best of those given
 
 
-class Words:
-    """The file, a word at a time. Counts in it are never trusted: memory is spent only on what has been read."""
-
-    def __init__(self, text: bytes, run: Run) -> None:
-        self._text, self._run = text, run
-        self._position = re.compile(rb"(?:\xef\xbb\xbf)?(?:\s*+%[^\r\n]*+)*+").match(text).end()  # type: ignore[union-attr]
-        self.comments = text[: self._position]
-        self._words = re.compile(rb"\S+").finditer(text, self._position)
-        self._count = 0
-
-    def require(self, holds: object, otherwise: str) -> None:
-        if not holds:
-            line = 1 + max(self._text.count(ending, 0, self._position) for ending in (b"\n", b"\r"))
-            raise Rejected(f"line {line:,}: {otherwise}")
-
-    def watch_the_clock(self) -> None:
-        self._count += 1
-        if self._count % 256 == 0:
-            self.require(not self._run.expired, "stopped at the time limit, which --time-limit sets")
-
-    def word(self) -> bytes:
-        self.watch_the_clock()
-        found = next(self._words, None)
-        self.require(found, "the file ends too soon")
-        assert found
-        self._position = found.start()
-        self.require(found.end() - found.start() <= LONGEST_WORD, "a number or a name is too long")
-        return found[0]
-
-    def expect(self, holds: object, what: str, word: bytes) -> None:
-        if not holds:
-            hint = "; a certificate is plain ASCII text" if not word.isascii() or b"\0" in word else ""
-            self.require(False, f"expected {what}, found {quoted(word.decode('latin-1'))}{hint}")
-
-    def one_of(self, *choices: bytes) -> bytes:
-        if (word := self.word()) not in choices:
-            self.expect(False, b" or ".join(choices).decode(), word)
-        return word
-
-    def whole(self, below: int = 10**18, word: bytes | None = None) -> int:
-        word = word or self.word()
-        if not (word.isdigit() and int(word) < below):
-            self.expect(False, f"a whole number below {below:,}", word)
-        return int(word)
-
-    def number(self, word: bytes | None = None) -> Fraction:
-        parts = _NUMBER.fullmatch(word := word or self.word())
-        self.expect(parts, "a fraction or a decimal", word)
-        assert parts
-        whole, denominator, decimals = parts.groups(b"")
-        return Fraction(int(whole + decimals), int(denominator) if denominator else 10 ** len(decimals))
-
-    def vector(self, below: int, word: bytes | None = None) -> Vector:
-        count = self.whole(min(below, MOST_HELD) + 1, word)
-        entries = {self.whole(below): self.number() for _ in range(count)}
-        self.require(len(entries) == count, "an index stands twice")
-        return {index: value for index, value in entries.items() if value}
-
-    def end(self) -> None:
-        self.require(next(self._words, None) is None, "there is more after the last derivation")
-
-
 class Certificate:
     """Making one reads the program. The caller sees that it is the right one, and `check` then reads the proof."""
 
@@ -122,7 +54,7 @@ class Certificate:
         words.one_of(b"VER")
         words.one_of(b"1.0")
         words.one_of(b"VAR")
-        self.variables = [words.word().decode("latin-1") for _ in range(words.whole(MOST_HELD))]
+        self.variables = [words.name() for _ in range(words.whole(MOST_VARIABLES + 1))]
         words.one_of(b"INT")
         self.integers = {words.whole(len(self.variables)) for _ in range(words.whole(len(self.variables) + 1))}
         words.one_of(b"OBJ")
@@ -164,52 +96,62 @@ class Certificate:
     def _end_of_range(self, none: bytes) -> Fraction | None:
         if (word := self._words.word()) == none:
             return None
-        self._words.require(abs(value := self._words.number(word)) < 10**300, "the claim is out of range")
+        value = self._words.number(word)
+        self._words.require(abs(value) < 10**300, "the claim is out of range")
         return value
 
     def _row(self) -> tuple[str, Row]:
         words = self._words
-        name, sense, side, word = words.word(), words.one_of(*SENSES), words.number(), words.word()
+        name, sense, side, word = words.name(), words.one_of(*SENSES), words.number(), words.word()
         terms = self.objective if word == b"OBJ" else words.vector(len(self.variables), word)
-        return name.decode("latin-1"), Row(terms, SENSES[sense], side)
+        return name, Row(terms, SENSES[sense], side)
 
     def _solution(self) -> Vector:
-        self._words.word()  # its name
+        self._words.name()
         x = self._words.vector(len(self.variables))
         is_whole = all(value.denominator == 1 for index, value in x.items() if index in self.integers)
         self._words.require(is_whole, "the solution gives an integer variable a fraction")
         for name, row in self.constraints.items():
-            self._words.require(row.allows(self._total(row.terms, x)), f"the solution breaks {quoted(name)}")
+            if not row.allows(self._total(row.terms, x)):
+                self._words.reject(f"the solution breaks {quoted(name)}")
         return x
 
     def _derivations(self, count: int) -> Row | None:
-        """Each ends with the last row that may use it, or -1. After that row it is forgotten."""
-        words, row, expiring = self._words, None, defaultdict(list)
+        """Each ends with the last row that may use it, or -1. After that row it is forgotten. Gives the last."""
+        row, expiring = None, defaultdict(list)
         for index in range(len(self.constraints), len(self.constraints) + count):
-            name, row = self._row()
-            words.one_of(b"{")
-            rule = words.one_of(b"asm", b"lin", b"rnd", b"uns")
-            if rule == b"asm":
-                premises = [row._replace(assumptions=frozenset([index]))]
-            elif rule == b"uns":
-                premises = self._cases(index)
-            else:
-                combined = self._combination(words.vector(index))
-                premises = [self._rounded(combined) if rule == b"rnd" else combined]
-            words.require(all(p.implies(row) for p in premises), f"{quoted(name)} does not follow from its reason")
-            row = self._hold(index, row._replace(assumptions=frozenset().union(*(p.assumptions for p in premises))))
-            words.one_of(b"}")
-            if (word := words.word()) != b"-1":
-                expiring[max(index, words.whole(word=word))].append(index)
+            row = self._hold(index, self._derived(index))
+            if (word := self._words.word()) != b"-1":
+                expiring[max(index, self._words.whole(word=word))].append(index)
             for old in expiring.pop(index, ()):
                 self._held -= self._size(self._rows.pop(old))
         return row
 
-    def _combination(self, multipliers: Vector) -> Row:
+    def _derived(self, index: int) -> Row:
+        """A row and its reason. Each premise must imply the row, which then rests on all that they assume."""
+        words = self._words
+        name, row = self._row()
+        words.one_of(b"{")
+        match words.one_of(b"asm", b"lin", b"rnd", b"uns"):
+            case b"asm":
+                premises = [row._replace(assumptions=frozenset([index]))]
+            case b"lin":
+                premises = [self._combination(index)]
+            case b"rnd":
+                premises = [self._rounded(self._combination(index))]
+            case _:
+                premises = self._cases(index)
+        if not all(premise.implies(row) for premise in premises):
+            words.reject(f"{quoted(name)} does not follow from its reason")
+        words.one_of(b"}")
+        return row._replace(assumptions=frozenset().union(*(premise.assumptions for premise in premises)))
+
+    def _combination(self, index: int) -> Row:
+        """A weighted sum of earlier rows. A negative multiplier turns an inequality round."""
         terms: Vector = {}
         side, directions, assumptions = ZERO, set(), set[int]()
-        for index, multiplier in multipliers.items():
-            row = self._earlier(index)
+        for earlier, multiplier in self._words.vector(index).items():
+            row = self._earlier(earlier)
             for variable, coefficient in row.terms.items():
                 terms[variable] = self._sum(terms.get(variable, ZERO), multiplier, coefficient)
             side = self._sum(side, multiplier, row.side)
@@ -245,12 +187,12 @@ class Certificate:
         self._words.watch_the_clock()
         result = total + factor * other if other else total
         if result.denominator.bit_length() > LARGEST_DENOMINATOR:
-            self._words.require(False, "a sum has too many digits")
+            self._words.reject("a sum has too many digits")
         return result
 
     def _earlier(self, index: int) -> Row:
         if index not in self._rows:
-            self._words.require(False, f"row {index} is used after what it gave as its last use")
+            self._words.reject(f"row {index} is used after what it gave as its last use")
         return self._rows[index]
 
     def _hold(self, index: int, row: Row) -> Row:
@@ -260,4 +202,4 @@ class Certificate:
         return row
 
     def _size(self, row: Row) -> int:
-        return 4 + len(row.assumptions) + (0 if row.terms is self.objective else len(row.terms))
+        return ROW_SIZE + len(row.assumptions) + (0 if row.terms is self.objective else len(row.terms))

@@ -7,7 +7,8 @@ from itertools import product
 import pytest
 
 from staffopt.checkers import certificate
-from staffopt.checkers.certificate import Certificate, Rejected, Words
+from staffopt.checkers.certificate import Certificate
+from staffopt.checkers.certificate_words import Rejected, Words
 from staffopt.core.run import Run
 
 # Minimise x + y over whole x and y. The optimum is 2, and the LP's is 3/2. Rows 0 to 3; z is continuous.
@@ -127,6 +128,7 @@ UNSOUND = {
         for word in ("1/0", "2/-1", "nan", "inf", "1e999999999", "2,0", "1_0", "\u0662")
     },
     "a count without its things": (text(ROUNDED).replace("DER 1", f"DER {10**17}"), "ends too soon"),
+    "more variables than could be held": (text(ROUNDED).replace("VAR 3", "VAR 500001"), INDEX),
     "an endless number": (text(f"a G {'9' * 5000} OBJ {{ asm }} -1"), "too long"),
     "a claim beyond floating point": (bound(f"-{'9' * 400}", ROUNDED), "out of range"),
 }

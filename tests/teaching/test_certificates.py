@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 
 import staffopt
 from staffopt.catalog import problem_of
+from staffopt.checkers import certificate
 from staffopt.checkers.verdict import Verdict, Violation
 from staffopt.instances.outcome import Outcome
 from staffopt.running.result import make_result
@@ -169,6 +170,20 @@ def test_a_search_that_is_cut_short_proves_the_bound_that_it_reached(path, monke
     monkeypatch.setattr(certifying, "SEARCH_SHARE", 0)
     staffopt.certify("example:workforce", path)
     assert staffopt.verify("example:workforce", path).bound == 0
+
+
+def test_whatever_certify_writes_fits_in_the_memory_of_verify(tmp_path, monkeypatch):
+    outcomes = set()
+    for most in range(200, 800, 50):
+        for module in (certificate, certifying):
+            monkeypatch.setattr(module, "MOST_HELD", most)
+        try:
+            staffopt.certify(OFFICE, path := tmp_path / f"{most}.vipr")
+        except staffopt.InputError as refusal:
+            outcomes.add(("larger model than verify takes" in str(refusal), "refused"))
+        else:
+            outcomes.add((staffopt.verify(OFFICE, path).verified, "written"))
+    assert outcomes == {(True, "refused"), (True, "written")}
 
 
 def test_a_proof_of_the_first_level_alone_is_not_called_optimal(path):

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from staffopt.catalog import problem_of
+from staffopt.checkers.certificate import MOST_HELD, ROW_SIZE
 from staffopt.core.errors import UnsuitableError, figure, notices
 from staffopt.core.run import OutOfTime, Run, catching_interrupts, progress
 from staffopt.formats import files
@@ -21,6 +22,7 @@ from staffopt.teaching.certificates.statement import HEADING, Claim, Statement, 
 # Shares of the time that is left. The rest is for writing, which takes about half as long as the search.
 START_SHARE, SEARCH_SHARE = 0.3, 0.65
 MOST_NODES = 500_000
+MODEL_SHARE = 0.75  # of what verify holds in memory; the rest is for the derivations
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,6 +50,8 @@ def certify(instance: Instance, path: Path, budget: Budget, method: str | None =
 
 def _certified(instance: Instance, path: Path, run: Run, method: str) -> Certification:
     statement = Statement(instance, method, run)
+    if sum(ROW_SIZE + len(row.terms) for row in statement.constraints) > MODEL_SHARE * MOST_HELD:
+        raise UnsuitableError(f"its {len(statement.variables):,} variables make a larger model than verify takes")
     derivations, best = Derivations(statement), ExactIncumbent(statement)
     with suppress(UnsuitableError):
         start = run_method(instance, "exact", Budget(START_SHARE * run.remaining, seed=run.seed)).solution

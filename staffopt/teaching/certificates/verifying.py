@@ -8,7 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from staffopt.catalog import problem_of
-from staffopt.checkers.certificate import Certificate, Rejected, Vector, Words
+from staffopt.checkers.certificate import Certificate
+from staffopt.checkers.certificate_words import OUT_OF_TIME, Rejected, Vector, Words
 from staffopt.core.errors import UnsuitableError, figure, quoted
 from staffopt.core.run import OutOfTime, Run
 from staffopt.formats import files
@@ -55,7 +56,7 @@ def _statement(instance: Instance, comments: str, run: Run) -> Statement:
     except UnsuitableError as error:
         raise Rejected(f"{ANOTHER_MODEL}: its formulation cannot take the instance: {error}") from None
     except OutOfTime:
-        raise Rejected("stopped at the time limit, which --time-limit sets") from None
+        raise Rejected(OUT_OF_TIME) from None
 
 
 def _require_same_model(certificate: Certificate, statement: Statement) -> list[int]:
