@@ -15,7 +15,7 @@ import numpy as np
 
 from staffopt.core.run import OutOfTime, Run
 from staffopt.instances.base import cutoff_at
-from staffopt.instances.schema import Floats
+from staffopt.instances.schema import Floats, Ints
 from staffopt.solvers.matrix import Matrix
 from staffopt.solvers.relaxation import Relaxation, Relaxed
 
@@ -113,26 +113,27 @@ class Tree:
         low, high = self._box(node)
         x = low if node.lp.x is None else node.lp.x.clip(low, high)
         free = np.flatnonzero(self.matrix.integer & (low < high) & np.isfinite(x))
-        fractional = free[np.abs(x - x.round())[free] > WHOLE]
-        if not len(free):  # rounding errors keep it open, and its bound stands
+        if node.lp.is_unbounded or not len(free):  # no branching helps, so it stays open with its bound
             return ()
-        if not len(fractional):  # the same, until the variables that matter are fixed
-            order = np.lexsort((np.abs(self.matrix.cost * (x - low))[free], np.abs(x - x.round())[free]))
-            column = int(free[order[-1]])
+        distance = np.abs(x[free] - x[free].round())
+        fractional = free[distance > WHOLE]
+        if not len(fractional):  # rounding errors keep it open, until the variables that matter are fixed
+            paid = np.abs(self.matrix.cost[free] * (x[free] - np.nan_to_num(low[free], neginf=0)))
+            column = int(free[np.lexsort((paid, distance))[-1]])
             return self._split(node, column, int(min(math.floor(x[column]), high[column] - 1)), run)
-
-        def ranked() -> list[int]:
-            known = self._branchings > 0
-            rates = self._rises / np.maximum(self._branchings, 1)
-            rates = np.where(known, rates, rates[known].mean() if known.any() else 1)[:, fractional]
-            part = x[fractional] % 1
-            down, up = np.maximum(rates * [part, 1 - part], 1e-6 * rates.max() or 1)
-            return fractional[np.argsort(-down * up, kind="stable")].tolist()
-
-        untried = [column for column in ranked() if not self._branchings[:, column].any()][:TRIALS]
-        tried = {column: self._split(node, column, math.floor(x[column]), run) for column in untried}
-        best = ranked()[0]
+        untried = [column for column in self._ranked(fractional, x) if not self._branchings[:, column].any()]
+        tried = {column: self._split(node, column, math.floor(x[column]), run) for column in untried[:TRIALS]}
+        best = self._ranked(fractional, x)[0]
         return tried.get(best) or self._split(node, best, math.floor(x[best]), run)
+
+    def _ranked(self, columns: Ints, x: Floats) -> list[int]:
+        """By the product of the rises that earlier branchings suggest for the two children, the largest first."""
+        known = self._branchings > 0
+        rates = self._rises / np.maximum(self._branchings, 1)
+        rates = np.where(known, rates, rates[known].mean() if known.any() else 1)[:, columns]
+        part = x[columns] % 1
+        down, up = np.maximum(rates * [part, 1 - part], 1e-6 * rates.max() or 1)
+        return columns[np.argsort(-down * up, kind="stable")].tolist()
 
     def _split(self, node: Node, column: int, most: int, run: Run) -> tuple[Node, ...]:
         children = tuple(Node(node, Decision(column, is_up, most + is_up), node.lp) for is_up in (False, True))

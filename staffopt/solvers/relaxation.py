@@ -26,6 +26,7 @@ class Relaxed(NamedTuple):
     prices: Prices
     x: Floats | None = None
     basis: Any = None
+    is_unbounded: bool = False
 
 
 class Relaxation:
@@ -40,6 +41,8 @@ class Relaxation:
 
     def solve(self, low: Floats, high: Floats, run: Run, basis: Any = None) -> Relaxed:
         """Where HiGHS fails, the answer is the bound that needs no prices."""
+        if (low > high).any():
+            return Relaxed(math.inf, Prices())
         self._move_bounds(low, high)
         if basis is not None:
             self._solver.setBasis(basis)
@@ -51,6 +54,8 @@ class Relaxation:
             prices = self._usable(np.array(solution.row_dual) / scaling.row_units / abs(scaling.factor))
             x = np.array(solution.col_value) * scaling.units if status == highs.Status.kOptimal else None
             return Relaxed(self._bound(prices), prices, x, self._solver.getBasis())
+        if status == highs.Status.kUnbounded:
+            return Relaxed(-math.inf, Prices(), is_unbounded=True)
         if (ray := self._ray(status == highs.Status.kInfeasible)) is not None:
             return Relaxed(math.inf, ray)
         return self.evident(low, high)._replace(x=None if len(low) else low)

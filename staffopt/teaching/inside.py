@@ -14,7 +14,7 @@ from staffopt.instances.base import Instance
 from staffopt.running.solving import Budget
 from staffopt.solvers.branch_and_bound import WHOLE, Tree
 from staffopt.solvers.matrix import Matrix
-from staffopt.solvers.relaxation import Relaxation
+from staffopt.solvers.relaxation import Relaxation, Relaxed
 from staffopt.teaching.explaining import families, matrix_of
 from staffopt.teaching.names import Key, key_of, members, parts_of, spelt_out
 
@@ -59,15 +59,13 @@ def relaxation(model: Model, budget: Budget) -> dict[str, Any]:
         "variables": [],
         "prices": [],
     }
-    if (matrix.column_low > matrix.column_high).any():
-        return facts | {"status": "infeasible"}
     lp = Relaxation(matrix)
     try:
         found = lp.solve(matrix.column_low, matrix.column_high, Run(budget.time_limit))
     except OutOfTime:
         return facts | {"status": "unknown"}
     if found.x is None:
-        return facts | {"status": "infeasible" if found.bound == math.inf else "unknown"}
+        return facts | {"status": "infeasible" if found.bound == math.inf else _unsolved(found)}
 
     def described(label: Any) -> dict[str, Any]:
         names = {"name": spelt_out(label, model.key), "family": label[0]}
@@ -90,8 +88,6 @@ def relaxation(model: Model, budget: Budget) -> dict[str, Any]:
 def tree(model: Model, budget: Budget, most_nodes: int) -> dict[str, Any]:
     """Grown from no solution, as in a textbook. Nodes come in the order of their making, and a parent is an index."""
     matrix = model.matrix
-    if (matrix.column_low > matrix.column_high).any():
-        raise UnsuitableError(f"{model.name}: a variable's lower bound is above its upper one")
     grown = Tree(matrix).grow(Run(budget.time_limit), most_nodes)
 
     def value(least: float) -> float | None:
@@ -106,7 +102,7 @@ def tree(model: Model, budget: Budget, most_nodes: int) -> dict[str, Any]:
         parent = node.parent and number[node.parent]
         nodes.append({"parent": parent, "branch": branch, "bound": value(node.lp.bound), "fate": node.fate})
     fates, best = Counter(node.fate for node in grown.nodes), value(grown.incumbent.value)
-    status = ("unknown", "feasible") if fates["open"] else ("infeasible", "optimal")
+    status = (_unsolved(grown.root.lp), "feasible") if fates["open"] else ("infeasible", "optimal")
     return {
         "method": model.name,
         "status": status[best is not None],
@@ -119,6 +115,10 @@ def tree(model: Model, budget: Budget, most_nodes: int) -> dict[str, Any]:
             {"nodes": count, "bound": value(low), "objective": value(high)} for count, low, high in grown.history
         ],
     }
+
+
+def _unsolved(lp: Relaxed) -> str:
+    return "unbounded" if lp.is_unbounded else "unknown"
 
 
 def _without_dust(values: Any, scale: Any = None) -> Any:

@@ -42,11 +42,9 @@ class Judgement:
 
 
 def size_and_lp_bound(matrix: Matrix, run: Run) -> dict[str, Any]:
-    return {
-        "rows": len(matrix.rows),
-        "columns": len(matrix.columns),
-        "lp_bound": _finite(_solved(matrix.relaxed(), run).bound),
-    }
+    lp = _solved(matrix.relaxed(), run)
+    value = matrix.value_at(lp.x) if lp.is_optimal and lp.x is not None else _finite(lp.bound)
+    return {"rows": len(matrix.rows), "columns": len(matrix.columns), "lp_bound": value}
 
 
 def judged(name: str, matrix: Matrix, reference: Result, run: Run) -> Judgement:

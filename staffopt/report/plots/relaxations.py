@@ -26,6 +26,9 @@ def plot_relaxations(instance: Instance, relaxations: Entries, path: Path) -> Fi
         for part, found in zip(figure.subfigures(len(relaxations), squeeze=False)[:, 0], relaxations, strict=True):
             outcome = found["status"] if found["lp_bound"] is None else f"LP bound {number(found['lp_bound'])}"
             part.suptitle(f"{labels.short(instance.name, 50)}, {labels.short(found['method'], 60)}: {outcome}")
+            if found["lp_bound"] is None:
+                part.text(0.5, 0.5, "There are no values and no prices to draw.", ha="center")
+                continue
             left, right = part.subplots(1, 2, width_ratios=(3, 2))
             chosen = [each for each in found["variables"] if each["family"] == "x"]
             draw = DRAWERS.get(instance.problem) if found["is_ours"] and chosen else None

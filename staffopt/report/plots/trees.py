@@ -28,8 +28,9 @@ FATES = {  # each with its words, its marker and its colour
 
 
 def plot_trees(instance: Instance, trees: Sequence[dict[str, Any]], path: Path) -> Figure:
-    with canvas.drawing(max(9, 6.5 * len(trees)), 8.5) as figure:
-        upper, lower = figure.subfigures(2, height_ratios=(3, 1.2), squeeze=False)[:, 0]
+    has_grown = any(len(tree["nodes"]) > 1 for tree in trees)  # a root alone shows no progress
+    with canvas.drawing(max(9, 6.5 * len(trees)), 8.5 if has_grown else 4) as figure:
+        upper, *lower = figure.subfigures(2, height_ratios=(3, 1.2), squeeze=False)[:, 0] if has_grown else [figure]
         panels = upper.subplots(1, len(trees), squeeze=False)[0]
         names = labels.tags(figure, [tree["method"] for tree in trees], 50)
         for axes, tree, name in zip(panels, trees, names, strict=True):
@@ -38,7 +39,8 @@ def plot_trees(instance: Instance, trees: Sequence[dict[str, Any]], path: Path) 
                 _label_nodes(figure, axes, tree["nodes"])
         key = [Line2D([], [], marker=m, color=c, linestyle="none", label=words) for words, m, c in FATES.values()]
         upper.legend(handles=key, loc="outside lower center", ncols=len(key))
-        _draw_progress(lower.subplots(), instance, trees, names)
+        if has_grown:
+            _draw_progress(lower[0].subplots(), instance, trees, names)
         figure.suptitle(f"{labels.short(instance.name, 50)}: branch-and-bound without cuts, best bound first")
     canvas.save(figure, path)
     return figure
@@ -55,8 +57,8 @@ def _draw_tree(axes: Axes, tree: dict[str, Any], name: str) -> None:
         is_solution = fate == "solution"
         axes.plot(*chosen.T, marker, color=colour, markersize=13 if is_solution else size, zorder=2 + is_solution)
     outcome = f"optimum {number(tree['objective'])}" if tree["status"] == "optimal" else tree["status"]
-    if tree["status"] in ("feasible", "unknown"):
-        outcome = f"stopped at bound {number(tree['bound']) or 'none'}"
+    if tree["status"] in ("feasible", "unknown") and tree["bound"] is not None:
+        outcome = f"stopped at bound {number(tree['bound'])}"
     axes.set(title=f"{name}\n{counted(len(nodes), 'node')}, {outcome}", xticks=[])
     axes.set_xlim(-0.6 - 0.02 * places[:, 0].max(), 1.02 * places[:, 0].max() + 0.6)
     depth = max(tree["depth"], 2)
