@@ -1,15 +1,21 @@
-from typing import Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from staffopt.cli import options
 from staffopt.cli.frame import command, print_json
 
+if TYPE_CHECKING:
+    from staffopt.running.result import Result
+
 
 @command
 def hunt(
     problem: options.ProblemName,
-    output: options.Output,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE", help="Save the instance here, and not print it.")
+    ] = None,
     like: Annotated[str | None, typer.Option(metavar="INSTANCE", help="Draw just what this instance uses.")] = None,
     methods: options.Methods = None,
     commands: options.Commands = None,
@@ -25,6 +31,7 @@ def hunt(
     strict: options.Strict = False,
 ) -> None:
     """Find a small instance on which a method or a model is wrong, and save it with its optimum."""
+    import json
     import shlex
 
     from staffopt.catalog import problem_named
@@ -36,32 +43,34 @@ def hunt(
 
     shared = options.assignments(parameters)
     quarry = hunting.quarry(problem_named(problem), methods or [], commands or [], models or [], shared)
-    writing.require_instance_path(output)
-    if like is not None:
-        files.require_distinct(output, like)
+    if output:
+        writing.require_instance_path(output)
+        if like is not None:
+            files.require_distinct(output, like)
     budget = Budget(time_limit, iterations, seed)
     tried, catch = hunting.hunt(problem_named(problem), quarry, budget, tries, None if like is None else read(like))
     facts = {"found": catch is not None, "tried": tried}
     if catch is None:
-        files.still_there(output)
+        if output:
+            files.still_there(output)
         if as_json:
             print_json(facts)
         else:
             terminal.say(f"no fault on {tried:,} instances, which proves nothing of others")
         return
-    reference, beside = catch.gaps.reference, output.with_name(f"{output.stem}.solution.json")
-    writing.write(reference.instance, output)
-    if reference.solution is None:
-        files.still_there(beside)
-    else:
-        writing.write(reference, beside)
-    solution = None if reference.solution is None else str(beside)
+    content = catch.gaps.reference.instance.to_dict()
+    solution = output and _saved(catch.gaps.reference, output)
     if as_json:
-        saved = {"fault": catch.fault, "seed": catch.seed, "instance": str(output), "solution": solution}
-        print_json(facts | saved | catch.gaps.to_dict())
+        saved = {"instance": output and str(output), "solution": solution and str(solution), "content": content}
+        print_json(facts | {"fault": catch.fault, "seed": catch.seed} | saved | catch.gaps.to_dict())
         return
     terminal.show_gaps(catch.gaps)
     lessons.show_judgements(catch.gaps.models)
+    if not output:
+        terminal.say(
+            f"\n{catch.fault}: on this instance, which -o FILE saves\n{json.dumps(content, ensure_ascii=False)}"
+        )
+        return
     terminal.say(f"\n{catch.fault}: saved {output}" + (f", and its optimum in {solution}" if solution else ""))
     given = {"--method": methods, "--command": commands, "--model": models}
     option, text = next((option, texts[0]) for option, texts in given.items() if texts)
@@ -70,3 +79,16 @@ def hunt(
     if iterations is not None:
         again += ["--iterations", str(iterations)]
     terminal.say(f"to see it again: {shlex.join(again)}")
+
+
+def _saved(reference: "Result", output: Path) -> Path | None:
+    """Write the instance, and beside it the optimum if there is one. Gives the latter's path."""
+    from staffopt.formats import files, writing
+
+    beside = output.with_name(f"{output.stem}.solution.json")
+    writing.write(reference.instance, output)
+    if reference.solution is None:
+        files.still_there(beside)
+        return None
+    writing.write(reference, beside)
+    return beside

@@ -140,3 +140,13 @@ def test_hunt_catches_a_missing_constraint_and_a_small_big_m_on_a_tiny_instance(
     assert len(instance.workers) + len(instance.jobs) <= 4
     assert staffopt.check(instance, found["solution"]).objective == staffopt.solve(instance, "brute").objective
     assert found["models"][0]["objective"] != found["reference"]["objective"]
+
+
+def test_without_a_file_hunt_gives_the_instance_itself(student):
+    found = student("hunt", "workforce", "--model", "student.py:rows", "--tries", 1, "--json").json
+    assert (found["instance"], found["solution"]) == (None, None)
+    assert staffopt.solve(found["content"], "brute").objective == found["reference"]["objective"]
+
+
+def test_an_lp_bound_is_the_lps_own_value():
+    assert judged("m", one_variable(54, 99), staffopt.solve(DESKS), Run()).lp_bound == 54
