@@ -1,21 +1,13 @@
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 from staffopt.cli import options
 from staffopt.cli.frame import command, print_json
 
-if TYPE_CHECKING:
-    from staffopt.instances.base import Instance
-    from staffopt.report.documents import Block
-    from staffopt.running.solving import Budget
-    from staffopt.teaching.inside import Model
-    from staffopt.validation.own_models import OwnModel
-
 MOST_NODES = 1000
-Lesson = tuple[dict[str, Any], "list[Block]"]  # as JSON, and as print
 
 
 @command
@@ -54,8 +46,9 @@ def explain(
     from staffopt.core.run import catching_interrupts
     from staffopt.formats import files
     from staffopt.formats.reading import read
-    from staffopt.report import documents, formulations, lessons, plots, terminal
-    from staffopt.running.solving import Budget, run_method
+    from staffopt.report import documents, formulations, plots, terminal
+    from staffopt.report.explanation import Explanation
+    from staffopt.running.solving import Budget
     from staffopt.teaching import explaining
     from staffopt.validation.own_models import own_models
 
@@ -84,70 +77,21 @@ def explain(
             terminal.say(styles[style](f"{subject}, {name}", notes))
         return
 
-    parts: list[Lesson] = []
+    explanation = Explanation(instance, budget, method, dropped, own)
     with catching_interrupts():
         if method and shows_steps:
-            result = run_method(instance, method, budget, {"steps": True})
-            parts.append((result.to_dict(), [*lessons.steps(result)]))
+            explanation.add_steps(method)
         elif dropped and not looks_inside:
-            found = explaining.drop(instance, dropped, budget, method)
-            parts.append((found, [*lessons.dropped(found)]))
-        elif not looks_inside:
-            rows = explaining.compare(instance, budget, problem.formulation(method).name if own else method)
-            parts.append(({"formulations": rows}, [] if own else [*lessons.comparison(rows)]))
+            explanation.add_dropped()
+        elif not looks_inside and (as_json or not own):  # in print, ours stands in the table of the user's models
+            explanation.add_comparison()
         if own:
-            parts.append(_judgements(instance, own, budget, method))
+            explanation.add_judgements()
         if relaxation or plot:
-            chosen = _models(instance, [problem.formulation(method).name], dropped, own, budget)
-            parts.append(_relaxations(instance, chosen, budget, plot))
+            explanation.add_relaxations(plot)
         if tree:
-            names = [method] if method else [name for name in problem.formulations if name.startswith("milp:")]
-            parts.append(_trees(instance, _models(instance, names, dropped, own, budget), budget, nodes, tree))
+            explanation.add_trees(tree, nodes)
     if as_json:
-        print_json({"problem": problem.name} | {key: value for facts, _ in parts for key, value in facts.items()})
+        print_json(explanation.facts)
     else:
-        title = documents.Line(terminal.title_of(instance), "bold")
-        documents.show([title, *(block for _, blocks in parts for block in blocks)], style)
-
-
-def _judgements(instance: "Instance", own: "list[OwnModel]", budget: "Budget", method: str | None) -> Lesson:
-    from staffopt.report import lessons
-    from staffopt.running.solving import run_method
-    from staffopt.validation.own_models import judge
-
-    found = judge(own, run_method(instance, "exact", budget), budget, method)
-    return {"models": [each.to_dict() for each in found]}, [*lessons.judgements(found)]
-
-
-def _models(
-    instance: "Instance", methods: list[str], dropped: list[str], own: "list[OwnModel]", budget: "Budget"
-) -> "list[Model]":
-    from staffopt.teaching.inside import Model, our_models
-    from staffopt.validation.own_models import matrices
-
-    theirs = (Model(name, matrix, {}) for name, matrix in matrices(own, instance, budget))
-    return [*our_models(instance, methods, dropped, budget), *theirs]
-
-
-def _relaxations(instance: "Instance", models: "list[Model]", budget: "Budget", picture: Path | None) -> Lesson:
-    from staffopt.report import documents, lessons
-    from staffopt.teaching import inside
-
-    found = [inside.relaxation(model, budget) for model in models]
-    blocks = [block for each in found for block in lessons.relaxation(each)]
-    if picture:
-        from staffopt.report.plots.relaxations import plot_relaxations
-
-        plot_relaxations(instance, found, picture)
-        blocks.append(documents.Line(f"wrote {picture}"))
-    return {"relaxations": found}, blocks
-
-
-def _trees(instance: "Instance", models: "list[Model]", budget: "Budget", most_nodes: int, picture: Path) -> Lesson:
-    from staffopt.report import lessons
-    from staffopt.report.plots.trees import plot_trees
-    from staffopt.teaching import inside
-
-    found = [inside.tree(model, budget, most_nodes) for model in models]
-    plot_trees(instance, found, picture)
-    return {"trees": found}, [*lessons.trees(found, str(picture))]
+        documents.show(explanation.blocks, style)

@@ -9,6 +9,7 @@ from staffopt.report import latex, terminal
 from staffopt.report.cells import Rows, heading, number, shown, used_columns
 
 ROWS_A_PAGE = 40  # LaTeX breaks no table without a package
+LETTERS_A_LINE = 85  # of an article, in small print
 
 
 class Line(NamedTuple):
@@ -22,6 +23,7 @@ class Table(NamedTuple):
 
 
 Block = Line | Table
+BLANK = Line("")
 
 
 def table(rows: Rows, most: int | None = None, by_name: bool = False) -> Iterator[Block]:
@@ -64,7 +66,9 @@ def _latex(block: Block) -> str:
         return rf"\noindent\textbf{{{text}}}" if "bold" in block.style else rf"\noindent {text}"
     alignment = "".join("r" if is_numeric else "l" for is_numeric in _numeric_columns(block))
     header, *body = (" & ".join(map(latex.escape, line)) + r" \\" for line in (block.header, *block.rows))
-    opening = [r"\begin{center}\footnotesize", rf"\begin{{tabular}}{{{alignment}}}", r"\hline", header, r"\hline"]
+    width = sum(3 + max(map(len, column)) for column in zip(block.header, *block.rows, strict=True))
+    size = r"\footnotesize" if width <= LETTERS_A_LINE else r"\scriptsize\setlength{\tabcolsep}{2.5pt}"
+    opening = [rf"\begin{{center}}{size}", rf"\begin{{tabular}}{{{alignment}}}", r"\hline", header, r"\hline"]
     pages = (body[first : first + ROWS_A_PAGE] for first in range(0, len(body), ROWS_A_PAGE))
     return "\n".join(line for page in pages for line in (*opening, *page, r"\hline", r"\end{tabular}", r"\end{center}"))
 

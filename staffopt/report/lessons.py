@@ -6,9 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 from staffopt.core.errors import counted, listed
 from staffopt.report.cells import number
-from staffopt.report.documents import Block, Line, Table, show, table
-from staffopt.report.terminal import SHOWN_ROWS, headline
-from staffopt.running.result import Result
+from staffopt.report.documents import BLANK, Block, Line, show, table
+from staffopt.report.terminal import SHOWN_ROWS
 from staffopt.validation.own_models import comparison_rows
 
 if TYPE_CHECKING:
@@ -17,7 +16,7 @@ if TYPE_CHECKING:
 SHOWN_VIOLATIONS = 15
 SHOWN_A_FAMILY = 30
 SHOWN_NODES = 31
-BLANK = Line("")
+_UNSOLVED = {"infeasible": "has no solution", "unbounded": "is unbounded", "unknown": "was not solved in time"}
 _COLOURS = {"agrees": "bold green", "undecided": "bold yellow"}
 
 
@@ -44,10 +43,10 @@ def show_judgements(found: "Sequence[Judgement]") -> None:
 def dropped(found: dict[str, Any]) -> Iterator[Block]:
     reference, claimed, violations = found["reference"], found["model_objective"], found["violations"]
     it = "it" if len(found["families"]) == 1 else "them"
-    yield Line(f"{found['method']} without {found['dropped']}: {found['sentence']}")
-    yield Line(f"with {it}: {reference['status']} {number(reference['objective'])}")
+    yield from (Line(f"{found['method']} without {each['name']}: {each['sentence']}") for each in found["families"])
+    yield Line(f"with {it}: {reference['status']} {number(reference['objective'])}".rstrip())
     if found["solution"] is None:
-        yield Line(f"without {it}: no solution found")
+        yield Line(f"without {it}: {'still infeasible' if found['is_infeasible'] else 'no solution found in time'}")
         return
     yield Line(f"without {it}: the model claims {number(claimed)}")
     if violations:
@@ -68,8 +67,7 @@ def dropped(found: dict[str, Any]) -> Iterator[Block]:
 def relaxation(found: dict[str, Any]) -> Iterator[Block]:
     yield BLANK
     if found["status"] != "optimal":
-        why = "has no solution" if found["status"] == "infeasible" else "is unbounded, or was not solved in time"
-        yield Line(f"{found['method']}: the LP relaxation {why}", "bold red")
+        yield Line(f"{found['method']}: the LP relaxation {_UNSOLVED[found['status']]}", "bold red")
         return
     fractional = counted(sum(variable["fractional"] for variable in found["variables"]), "fractional variable")
     yield Line(f"{found['method']}: LP bound {number(found['lp_bound'])}, with {fractional}", "bold")
@@ -95,7 +93,7 @@ def relaxation(found: dict[str, Any]) -> Iterator[Block]:
         yield from table(rows, SHOWN_A_FAMILY)
 
 
-def trees(found: Sequence[dict[str, Any]], picture: str) -> Iterator[Block]:
+def trees(found: Sequence[dict[str, Any]]) -> Iterator[Block]:
     rows = []
     for tree in found:
         fates = Counter(node["fate"] for node in tree["nodes"])
@@ -105,47 +103,11 @@ def trees(found: Sequence[dict[str, Any]], picture: str) -> Iterator[Block]:
             | {fate: fates[fate] for fate in ("pruned", "infeasible", "open")}
         )
     yield BLANK
-    yield from table(rows, by_name=True)
+    yield from table(rows)
     for tree in found:
         if 1 < len(tree["nodes"]) <= SHOWN_NODES:
             yield from (BLANK, Line(tree["method"], "bold"))
             yield from table([{"node": index} | node for index, node in enumerate(tree["nodes"])])
-    yield Line(f"wrote {picture}")
-
-
-def steps(result: Result) -> Iterator[Block]:
-    yield from _rounds(result.details["rounds"]) if "rounds" in result.details else _matrices(result)
-    yield Line(headline(result))
-
-
-def _rounds(rounds: list[dict[str, Any]]) -> Iterator[Block]:
-    if not rounds:
-        yield Line("It ended before any round of column generation.")
-        return
-    yield BLANK
-    yield Line("Each round solves the master LP over the routes so far, and prices new routes at its dual values.")
-    numbered = [{"round": count} | row for count, row in enumerate(rounds, start=1)]
-    half = SHOWN_ROWS // 2
-    yield from table(numbered if len(rounds) <= SHOWN_ROWS else numbered[:half] + numbered[-half:], by_name=True)
-    if len(rounds) > SHOWN_ROWS:
-        yield Line(f"rounds {half + 1} to {len(rounds) - half:,} are left out; --json has them all", "dim")
-
-
-def _matrices(result: Result) -> Iterator[Block]:
-    """The Hungarian method's. Lines through rows and columns show as > and v. A forbidden pair is x."""
-    rows, columns = result.details.get("rows", []), result.details.get("columns", [])
-    for count, step in enumerate(result.details.get("steps", []), start=1):
-        yield from (BLANK, Line(f"{count}. {step['action']}", "bold"))
-        yield Table(
-            [" ", *(f"v {name}" if j in step["covered_columns"] else name for j, name in enumerate(columns))],
-            [
-                [f"{'>' if i in step['covered_rows'] else ' '} {name}", *(number(cell) or "x" for cell in cells)]
-                for i, (name, cells) in enumerate(zip(rows, step["matrix"], strict=True))
-            ],
-        )
-    if result.solution is not None and "steps" in result.details:
-        yield from (BLANK, Line("Now each row can have a zero in a column of its own:", "bold"))
-        yield from table(result.solution)
 
 
 def _by_family(entries: list[dict[str, Any]]) -> list[list[dict[str, Any]]]:

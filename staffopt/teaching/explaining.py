@@ -1,5 +1,6 @@
 """What `explain` finds out about the formulations."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -15,7 +16,7 @@ from staffopt.instances.outcome import Outcome
 from staffopt.instances.solution import Solution
 from staffopt.models.declare import Note
 from staffopt.models.variables import Values
-from staffopt.running.result import run_checker
+from staffopt.running.result import run_checker, sign_of
 from staffopt.running.solving import Budget, refusals_named, run_method, run_work
 from staffopt.solvers import milp
 from staffopt.solvers.matrix import Matrix
@@ -87,6 +88,7 @@ def drop(instance: Instance, names: Sequence[str], budget: Budget, method: str |
             outcome = Outcome()
     facts |= {"reference": optimum.summary(), "model_objective": outcome.details.get("model_objective")}
     if outcome.solution is None:
+        facts["is_infeasible"] = outcome.bound == sign_of(instance) * math.inf
         return facts | {"feasible": False, "objective": None, "secondary": None, "violations": [], "solution": None}
     verdict = run_checker(instance, outcome.solution)
     if unreadable:  # a rule that the model still keeps then only seems broken, for what the solution leaves out

@@ -8,6 +8,7 @@ import subprocess
 from dataclasses import replace
 from pathlib import Path
 
+import pyomo.environ as pyo
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -15,10 +16,11 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 import staffopt
 from staffopt.catalog import PROBLEMS, problem_of
-from staffopt.report import documents, lessons
+from staffopt.report import documents, steps
 from staffopt.report.plots.relaxations import plot_relaxations
 from staffopt.report.plots.trees import plot_trees
 from staffopt.running.solving import Budget
+from staffopt.solvers.compiling import compile_model
 from staffopt.teaching import inside
 from tests.report.test_names import LONG, is_found, renamed, written
 from tests.support import CALLS, DESKS, OFFICE, TINY, rows
@@ -156,9 +158,46 @@ def test_long_names_stay_apart_in_both_pictures(tmp_path):
     assert f"#1 {tree['nodes'][1]['branch'].removesuffix(' <= 0')}" in texts
 
 
-def test_of_many_rounds_of_column_generation_the_first_and_the_last_are_shown(capsys):
-    rounds = [{"lp_value": 1000.0 - count, "bound": None, "pricing": "heuristic"} for count in range(100)]
-    documents.show(lessons.steps(replace(staffopt.solve(DESKS), details={"rounds": rounds})), "markdown")
+@pytest.mark.parametrize("style", ["text", "markdown", "latex"])
+def test_the_rounds_of_column_generation_end_at_the_optimum_of_the_model(cli, style):
+    rounds = cli("explain", "example:routing", "-m", "exact", "--json").json["details"]["rounds"]
+    optimum = staffopt.solve("example:routing", "milp:tight").objective
+    assert [each["bound"] for each in rounds] == sorted(each["bound"] for each in rounds)
+    assert rounds[-1]["bound"] == pytest.approx(optimum)
+    assert all((each["route"] is None) == (each["added"] == 0) for each in rounds)
+    shown = cli("explain", "example:routing", "-m", "exact", "--format", style).out
+    assert len(re.findall(r"(?m)^[| ]*\d+ .*(?:heuristic|exact|listed routes)", shown)) == len(rounds)
+    assert "held in a box" in " ".join(shown.split())
+
+
+def test_of_many_rounds_a_short_stage_is_still_shown_and_a_long_route_is_cut(capsys):
+    route = "Ann: " + " > ".join(map(str, range(100, 140)))
+    same = {"node": 1, "cuts": 0, "best": 9.0, "columns": 5, "lp_value": 8.0, "bound": 7.0, "added": 1}
+    rounds = [same | {"pricing": "heuristic", "reduced_cost": -1.0, "route": route} for _ in range(500)]
+    rounds[332]["pricing"] = "exact"
+    documents.show(steps.steps(replace(staffopt.solve(DESKS), details={"rounds": rounds})), "markdown")
     shown = capsys.readouterr().out
-    assert "| 1 | 1000 | heuristic |" in shown
-    assert "| 100 | 901 | heuristic |\n\nrounds 31 to 70 are left out" in shown
+    counts = list(map(int, re.findall(r"(?m)^\| (\d+) \| 5 \|", shown)))
+    assert {1, 333, 500} < set(counts)
+    assert f"{len(counts)} of 500 rounds are shown" in shown
+    assert r"Ann: 100 \> 101 \> 102 \> 103 ... |" in shown
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(("low", "high", "status"), [(None, 5, "unbounded"), (9, 6, "infeasible")])
+def test_a_students_lp_without_an_optimum_is_named_and_grows_no_tree(tmp_path, low, high, status):
+    m = pyo.ConcreteModel()
+    m.v, m.b = pyo.Var(bounds=(low, high), domain=pyo.Integers), pyo.Var(range(9), domain=pyo.Binary)
+    m.some, m.value = pyo.Constraint(expr=sum(m.b.values()) + m.v <= 20), pyo.Objective(expr=m.v)
+    model = inside.Model("mine", compile_model(m), {})
+    relaxation, tree = inside.relaxation(model, Budget()), inside.tree(model, Budget(), 99)
+    assert (relaxation["status"], tree["status"], len(tree["nodes"])) == (status, status, 1)
+    for plot, found in ((plot_relaxations, relaxation), (plot_trees, tree)):
+        plot(staffopt.read(DESKS), [found], tmp_path / "p.svg")
+        assert status in (tmp_path / "p.svg").read_text()
+
+
+def test_a_dropped_family_that_leaves_no_solution_is_told_from_a_lack_of_time(cli):
+    arguments = ("explain", "example:slots", "--drop", "scheduled_once")
+    assert "without it: still infeasible" in cli(*arguments, "--setting", "activities=12").out
+    assert "without it: no solution found in time" in cli(*arguments, "--time-limit", 0).out
