@@ -1,6 +1,6 @@
 """Find a small instance on which a method or a model is wrong, and make it as small as possible."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -10,7 +10,6 @@ from staffopt.core.errors import InputError, UnsuitableError
 from staffopt.core.notes import muted
 from staffopt.core.parameters import whole_number
 from staffopt.core.run import Run, catching_interrupts, interrupted
-from staffopt.formats.reading import read
 from staffopt.instances.base import Instance
 from staffopt.running.result import Result
 from staffopt.running.solving import Budget, run_method
@@ -18,6 +17,7 @@ from staffopt.validation.contenders import Contender, contenders
 from staffopt.validation.gaps import Gaps, best_of, entry_for
 from staffopt.validation.own.sandbox import Sandbox
 from staffopt.validation.own_models import OwnModel, beside_ours, own_models
+from staffopt.validation.shrinking import shrink
 
 LARGEST_SIZE = 8
 TRIES_A_SIZE = 60  # before the next size joins in
@@ -63,9 +63,12 @@ def hunt(
     each = replace(budget, time_limit=min(budget.time_limit, 5.0))
     with closing(Sandbox()) as sandbox, catching_interrupts(), muted():
 
-        def caught(instance: Instance, seed: int) -> Catch | None:
+        def caught(instance: Instance, seed: int, needs_optimum: bool = False) -> Catch | None:
             try:
-                found = _trial(entrant, run_method(instance, "exact", each), replace(each, seed=seed), sandbox)
+                truth = run_method(instance, "exact", each)
+                if needs_optimum and truth.status != "optimal":
+                    return None
+                found = _trial(entrant, truth, replace(each, seed=seed), sandbox)
             except UnsuitableError:
                 return None
             return None if interrupted.is_set() else found
@@ -84,19 +87,19 @@ def hunt(
             if tried == last or search.expired:
                 break
         draws = 1 if isinstance(entrant, OwnModel) else SEEDS_A_CANDIDATE
-        while catch and not run.expired:
-            kind = catch.kind
-            candidates = (
-                caught(smaller, catch.seed + draw)
-                for smaller in _smaller(catch.gaps.reference.instance)
-                for draw in range(draws)
-                if not run.expired
-            )
-            simpler = next((other for other in candidates if other and other.kind == kind), None)
-            if simpler is None:
-                break
-            catch = simpler
+
+        def keeps_the_fault(smaller: Instance) -> bool:
+            nonlocal catch
+            assert catch
+            for draw in range(draws):
+                other = None if run.expired else caught(smaller, catch.seed + draw, catch.is_telling)
+                if other and other.kind == catch.kind:
+                    catch = other
+                    return True
+            return False
+
         if catch:
+            shrink(catch.gaps.reference.instance, keeps_the_fault, run)
             models = beside_ours(catch.gaps.models, catch.gaps.reference, each)
             catch = catch._replace(gaps=replace(catch.gaps, models=models))
     return Hunt(tried, catch)
@@ -119,42 +122,3 @@ def _trial(entrant: Contender | OwnModel, truth: Result, budget: Budget, sandbox
     return Catch(
         Gaps(truth, (entry,)), "not optimal" if entry.feasible else result.failure or "no solution", budget.seed
     )
-
-
-def _smaller(instance: Instance) -> Iterator[Instance]:
-    """Without one person or thing, or all those of one row; without one row; with one number nearer to zero."""
-    content = instance.to_dict()
-    tables = {
-        key: rows for key, rows in content.items() if isinstance(rows, list) and rows and isinstance(rows[0], dict)
-    }
-    by_row = [tuple(c for c in row.values() if isinstance(c, str)) for rows in tables.values() for row in rows]
-    groups = dict.fromkeys([*((name,) for names in by_row for name in names), *filter(None, by_row)])
-
-    def edits() -> Iterator[dict[str, Any]]:
-        for names in groups:
-            yield {
-                key: [row for row in rows if not any(c in names for c in row.values())] for key, rows in tables.items()
-            }
-        for key, rows in tables.items():
-            yield from ({key: rows[:index] + rows[index + 1 :]} for index in range(len(rows)))
-        for key, rows in tables.items():
-            for index, row in enumerate(rows):
-                for column, cell in row.items():
-                    for value in _rounder(cell):
-                        yield {key: [*rows[:index], row | {column: value}, *rows[index + 1 :]]}
-
-    for edit in edits():
-        try:
-            yield read(content | edit)
-        except InputError:
-            continue
-
-
-def _rounder(cell: Any) -> list[float]:
-    if not isinstance(cell, int | float):
-        return []
-    return [
-        value
-        for value in dict.fromkeys([0, 1, int(cell / 10) * 10, int(cell / 2), int(cell * 0.8), int(cell)])
-        if abs(value) < abs(cell)
-    ]
