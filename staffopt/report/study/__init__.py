@@ -10,6 +10,7 @@ import jinja2
 from matplotlib.figure import Figure
 
 from staffopt.core.errors import notices
+from staffopt.core.run import progress
 from staffopt.formats import csv_files, files
 from staffopt.report import latex, plots
 from staffopt.report.cells import heading, is_numeric, shown, used_columns
@@ -40,6 +41,8 @@ class Picture(NamedTuple):
 
 
 def write_report(study: Study) -> None:
+    if show := progress.get():
+        show("writing the report", None)
     agreements, across = statistics.agreements(study), statistics.across_instances(study)
     tables = {
         "methods": study.by_method(),
