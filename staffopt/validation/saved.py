@@ -65,7 +65,8 @@ class Saved:
             note(f"{self.source}: it says {self.document['status']}, but what it holds is {result.status}")
         if seal["release"] != seals.release():
             note("a saved bound was proved by another release of staffopt, and is used as it stands")
-        return result if result.solution is not None else replace(result, reason=f"as saved in {self.source}")
+        reason = str(self.document.get("reason") or "the file gives no reason")
+        return result if result.solution is not None else replace(result, reason=reason)
 
     def _require_of(self, instance: Instance) -> None:
         """Files of the first releases have no fingerprint, but do name the problem and its conventions."""

@@ -187,3 +187,10 @@ def test_teams_are_sought_from_the_start(method, caplog):
     assert (idle.objective >= len(shuffled) > 5, "solution_from" in idle.details) == (True, False)
     assert staffopt.solve(instance, method, start=shuffled, iterations=200).objective > len(shuffled)
     assert "does not begin" not in caplog.text
+
+
+def test_a_saved_infeasibility_keeps_its_reason():
+    pairs = [("Ann", "desk", 1), ("Bo", "desk", 1), ("Cy", "gate", 1), ("Cy", "yard", 1)]
+    instance = {"problem": "assignment", "count": 3, "costs": pairs}
+    reference = staffopt.gap(instance, reference=staffopt.solve(instance)).reference
+    assert ("saved_in" in reference.details, "Ann and Bo are allowed only at desk" in reference.reason) == (True, True)
