@@ -38,6 +38,20 @@ SAMPLERS = {
 }
 
 
+@pytest.fixture
+def _scales_found_once(monkeypatch):
+    """The descent draws no random number, and would take nearly all the time of each draw."""
+    descend, found = permanent._best_scales, {}
+
+    def best_scales(*arrays):
+        key = repr([array.tolist() for array in arrays])
+        if key not in found:
+            found[key] = descend(*arrays)
+        return found[key]
+
+    monkeypatch.setattr(permanent, "_best_scales", best_scales)
+
+
 def optimal_rosters(instance):
     rosters = sorted(all_rosters(instance, Run()))
     return {roster for *score, roster in rosters if tuple(score) == rosters[0][:2]}
@@ -113,6 +127,7 @@ def test_uniform_draws_the_six_optimal_rosters_of_table_3_equally_often():
     assert chisquare(list(drawn.values())).pvalue > 0.01
 
 
+@pytest.mark.usefixtures("_scales_found_once")
 @pytest.mark.parametrize("sampler", SAMPLERS)
 @pytest.mark.parametrize("seed", range(3))
 def test_each_sampler_is_uniform_where_posts_stay_empty(sampler, seed):
