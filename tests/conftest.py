@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import signal
@@ -20,6 +21,9 @@ settings.register_profile(
 )
 settings.register_profile("thorough", settings.get_profile("quick"), max_examples=400, derandomize=False)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
+
+# Numba and Pyomo make so many objects that the default threshold doubles the time spent looking for garbage.
+gc.set_threshold(50_000)
 
 
 def _fail_a_needless_skip(report):
