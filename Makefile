@@ -8,7 +8,7 @@ demo: $(VENV)/.has-core
 	$(VENV)/bin/staffopt gap example:workforce --method aco --method aco-half
 
 test: $(VENV)/.has-test
-	$(VENV)/bin/python -m pytest -n 2
+	$(VENV)/bin/python -m pytest -n 2 --dist worksteal
 
 lint: $(VENV)/.has-lint
 	$(VENV)/bin/ruff check .
