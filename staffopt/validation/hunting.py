@@ -99,7 +99,8 @@ def hunt(
             return False
 
         if catch:
-            shrink(catch.gaps.reference.instance, keeps_the_fault, run)
+            # Tasks that take no time give most models a subtour, which would hide the fault that was found.
+            shrink(catch.gaps.reference.instance, keeps_the_fault, run, to_zero=not isinstance(entrant, OwnModel))
             models = beside_ours(catch.gaps.models, catch.gaps.reference, each)
             catch = catch._replace(gaps=replace(catch.gaps, models=models))
     return Hunt(tried, catch)

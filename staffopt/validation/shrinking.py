@@ -12,12 +12,12 @@ from staffopt.instances.base import Instance
 Content = dict[str, Any]  # an instance as in its JSON file, or the part of one that an edit replaces
 
 
-def shrink(instance: Instance, keeps_the_fault: Callable[[Instance], bool], run: Run) -> Instance:
+def shrink(instance: Instance, keeps_the_fault: Callable[[Instance], bool], run: Run, to_zero: bool = True) -> Instance:
     """Take each edit that keeps the fault, in passes over them all, until a whole pass takes none."""
     content, tried = instance.to_dict(), set[str]()
     place, has_changed = 0, False
     while not run.expired:
-        edit = next(islice(_edits(content), place, None), None)
+        edit = next(islice(_edits(content, to_zero), place, None), None)
         if edit is None:
             if not has_changed:
                 break
@@ -40,7 +40,7 @@ def _untried(content: Content, tried: set[str]) -> Instance | None:
         return None
 
 
-def _edits(content: Content) -> Iterator[Content]:
+def _edits(content: Content, to_zero: bool) -> Iterator[Content]:
     """Without one person or thing, or all those of one row; without one row; with one number nearer to zero."""
     tables = {
         key: rows for key, rows in content.items() if isinstance(rows, list) and rows and isinstance(rows[0], dict)
@@ -58,16 +58,16 @@ def _edits(content: Content) -> Iterator[Content]:
     for key, rows in tables.items():
         yield from ({key: rows[:index] + rows[index + 1 :]} for index in range(len(rows)))
     for key, setting in settings.items():
-        yield from ({key: value} for value in _rounder(setting) if value)  # at zero, little is left to show
+        yield from ({key: value} for value in _rounder(setting, to_zero=False))  # at zero, little is left to show
     for key, rows in tables.items():
         for index, row in enumerate(rows):
             for column, cell in row.items():
-                for value in _rounder(cell):
+                for value in _rounder(cell, to_zero):
                     yield {key: [*rows[:index], row | {column: value}, *rows[index + 1 :]]}
 
 
-def _rounder(cell: Any) -> list[float]:
+def _rounder(cell: Any, to_zero: bool) -> list[float]:
     if not isinstance(cell, int | float):
         return []
     nearer = dict.fromkeys([0, 1, int(cell / 10) * 10, int(cell / 2), int(cell * 0.8), int(cell)])
-    return [value for value in nearer if abs(value) < abs(cell)]
+    return [value for value in nearer if abs(value) < abs(cell) and (value or to_zero)]

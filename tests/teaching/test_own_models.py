@@ -138,6 +138,7 @@ def test_hunt_catches_a_missing_constraint_and_a_small_big_m_on_a_tiny_instance(
     instance = staffopt.read("bug.json")
     assert found["fault"] == found["models"][0]["verdict"] == fault
     assert len(instance.workers) + len(instance.jobs) <= 4
+    assert instance.pair_cost.all()
     assert staffopt.check(instance, found["solution"]).objective == staffopt.solve(instance, "brute").objective
     assert found["models"][0]["objective"] != found["reference"]["objective"]
 
