@@ -1,7 +1,7 @@
 """Each relaxation of routing answers to brute force, on instances so small that its thresholds must be lowered."""
 
 from collections import Counter
-from itertools import permutations
+from itertools import compress, permutations
 
 import numpy as np
 import pytest
@@ -11,8 +11,10 @@ import staffopt
 from staffopt.core.run import Run
 from staffopt.running.solving import Budget, run_method
 from staffopt.solvers.routing import cuts, memory, schedule, tuning
-from staffopt.solvers.routing.counts import Counts
+from staffopt.solvers.routing.branching import Support
+from staffopt.solvers.routing.counts import Counts, entries
 from staffopt.solvers.routing.generation import Generation
+from staffopt.solvers.routing.overloads import load_shares, overloaded_sets, routes_needed
 from staffopt.solvers.routing.pool import Pool
 from staffopt.solvers.routing.relaxations import capacity_cuts
 from staffopt.solvers.routing.relaxations.arcs import arcs_of
@@ -98,19 +100,47 @@ def test_the_warm_up_and_unweighed_labels_keep_the_optimum(features, monkeypatch
 
 @pytest.mark.parametrize("listing", [True, False])
 def test_capacity_cuts_and_listed_routes_keep_the_optimum(listing, monkeypatch):
-    for name, value in {"LIST_BELOW": 9 * listing, "NARROW_BELOW": 99, "LEAST_LACK": 0.01, "HEAVY": 0}.items():
+    for name, value in {"LIST_BELOW": 9 * listing, "NARROW_BELOW": 99, "LEAST_LACK": 0.01, "HEAVY": 1e-9}.items():
         monkeypatch.setattr(tuning, name, value)
     monkeypatch.setattr(memory, "FIRST_SIZE", 1)
     counted(monkeypatch, calls := Counter(), Pool, "only")
-    counted(monkeypatch, calls, Counts, "with_sets", counts=lambda _, sets, low: len(sets))
+
+    def hold_for_the_optimum(_, sets, low):
+        routes = money(instance).completed(list(instance.routes_in(truth.solution).values()))
+        assert (entries(sets, routes).sum(axis=0) >= low).all()
+        return len(sets)
+
+    counted(monkeypatch, calls, Counts, "with_sets", counts=hold_for_the_optimum)
     for seed in range(40):
         instance = loaded(seed) if seed % 2 else crew_instance(seed, CREWS[seed // 2 % len(CREWS)], 7)
         if (start := worst_start(instance)) is not None:
-            optimum, tree = staffopt.solve(instance, "brute").objective, explored(instance, run := Run(), start)
-            assert_valid(tree, run, optimum)
-            assert tree.bound == tree.cost == pytest.approx(optimum)
+            truth = staffopt.solve(instance, "brute")
+            assert_valid(tree := explored(instance, run := Run(), start), run, truth.objective)
+            assert tree.bound == tree.cost == pytest.approx(truth.objective)
     assert calls["with_sets"] >= 3
     assert (calls["only"] >= 3) == listing
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_an_overloaded_set_needs_as_many_routes_as_its_cut_says(seed):
+    content = loaded(seed, 7).to_dict() | {"salary_per_skill": None, "objective": "routes", "capacity": 45}
+    content["tasks"] = [task | {"skills": []} for task in content["tasks"]]
+    shares, rng = load_shares(staffopt.read(content).fleet), np.random.default_rng(seed)
+    tours = [(0, tuple(rng.permutation(7) + 1)) for _ in range(12)]
+    found = 0
+    for tour in tours:
+        flow = np.pad(Support([tour], np.ones(1)).flow(8)[1:, 1:], (1, 0))
+        sets = overloaded_sets(flow, shares, shares > 0, rng)
+        found += len(sets)
+        for members, needed in zip(sets, routes_needed(sets, shares), strict=True):
+            alone = content | {"tasks": list(compress(content["tasks"], members[1:]))}
+            assert 1 < needed <= staffopt.solve(alone, "brute").objective
+    assert found
+
+
+def test_a_set_that_just_fills_its_vehicles_needs_no_more():
+    sets = np.tri(6, dtype=bool)
+    assert routes_needed(sets, np.full(6, 0.1) / 0.3).tolist() == [1, 1, 1, 2, 2, 2]
 
 
 def test_exact_and_search_begin_from_a_start(monkeypatch):
