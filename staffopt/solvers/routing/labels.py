@@ -120,7 +120,7 @@ def begin(graph: Graph, labels: Labels, until: float) -> None:
                 queue.arcs_in, origin.arcs_out = queue.arcs_in + 1, origin.arcs_out + 1
                 queue.shortest_leg = min(queue.shortest_leg, arc.leg if i else np.inf)
     depart(graph, labels.made[0, 0])
-    keep(graph, labels, 0, 1)
+    keep(graph, labels, labels.sizes[0], labels.sizes[0] + 1)  # for a literal 0 and 1 it would be compiled again
 
 
 @step
