@@ -13,6 +13,7 @@ from staffopt.solvers.routing import cuts, memory
 from staffopt.solvers.routing.branching import Node
 from staffopt.solvers.routing.counts import root_counts
 from staffopt.solvers.routing.graphs import Prices
+from staffopt.solvers.routing.meter import Meter
 from staffopt.solvers.routing.pricing import Effort, Pricer
 from tests.crews import crew_instance
 from tests.solvers.trees import money
@@ -63,7 +64,7 @@ class Draw:
         self.gap = np.quantile(list(self.reduced.values()), 0.15) + 1e-7
         arcs = np.array([*map(fleet.arcs_of, range(len(fleet.types))), np.zeros((nodes, nodes), dtype=bool)])
         self.node = Node(0.0, root_counts(fleet, 1, 1), arcs, self.cuts, [], np.zeros(0))
-        self.pricer = Pricer(fleet, self.costs, lambda: None, weighs=True)
+        self.pricer = Pricer(fleet, self.costs, Meter(), lambda: None, weighs=True)
         self.pricer._knows_where_to_meet, self.pricer._graphs.meets_by_load = True, number % 2
         self.pricer._graphs._middle[:] = rng.uniform(0.3, 1.7)
 

@@ -1,7 +1,7 @@
 """Each relaxation of routing answers to brute force, on instances so small that its thresholds must be lowered."""
 
 from collections import Counter
-from itertools import compress, permutations
+from itertools import compress, groupby, permutations
 
 import numpy as np
 import pytest
@@ -13,7 +13,9 @@ from staffopt.running.solving import Budget, run_method
 from staffopt.solvers.routing import cuts, memory, schedule, tuning
 from staffopt.solvers.routing.branching import Support
 from staffopt.solvers.routing.counts import Counts, entries
+from staffopt.solvers.routing.exact import Options, exact
 from staffopt.solvers.routing.generation import Generation
+from staffopt.solvers.routing.meter import Meter
 from staffopt.solvers.routing.overloads import load_shares, overloaded_sets, routes_needed
 from staffopt.solvers.routing.pool import Pool
 from staffopt.solvers.routing.relaxations import capacity_cuts
@@ -22,7 +24,7 @@ from staffopt.solvers.routing.relaxations.assignment import assignment_bound
 from staffopt.solvers.routing.relaxations.ladder import Ladder
 from staffopt.solvers.routing.relaxations.radial import radial_bound
 from tests.crews import FEATURES, crew_instance
-from tests.solvers.trees import CREWS, assert_valid, counted, explored, loaded, money, worst_start
+from tests.solvers.trees import CREWS, Countdown, assert_valid, counted, explored, loaded, money, worst_start
 from tests.support import routings
 
 
@@ -32,7 +34,7 @@ def assert_ladder_is_valid(instance):
     if truth.solution is None or not instance.tasks:
         return None
     ladder, run = Ladder(instance.fleet, money(instance), is_money=True), Run()
-    quick, slow = max(ladder.quick_bounds(run)), max(ladder.slow_bounds(run), default=0)
+    quick, slow = max(ladder.quick_bounds(run)), max(ladder.slow_bounds(run, Meter()), default=0)
     assert max(quick, slow) <= truth.objective
     assert ladder.most_routes(truth.objective, run) >= len(instance.routes_in(truth.solution))
     return truth.objective and (quick / truth.objective, slow / truth.objective)
@@ -151,6 +153,22 @@ def test_exact_and_search_begin_from_a_start(monkeypatch):
     assert begun.trace[0].objective < 0.95 * alone.objective
     proof = run_method(instance, "exact", Budget(), start=start)
     assert next(point.objective for point in proof.trace if point.objective) == pytest.approx(start.objective)
+
+
+def test_a_longer_run_repeats_a_shorter_one_and_goes_on(monkeypatch):
+    for name, value in {"PATIENCE": 0.02, "MOST_ITERATIONS_A_TASK": 2, "RECOMBINED_ROUTES": 5}.items():
+        monkeypatch.setattr(tuning, name, value)
+    instance = staffopt.generate("routing", 1, tasks=70, windows="wide", skills=2, layout="random")
+    runs = [Countdown(looks) for looks in (1500, 3000)]
+    for run in runs:
+        exact(instance, run, Options())
+    short, long = ([point[1:] for point in run.trace] for run in runs)
+    costs, bounds = ({point[side] for point in short} for side in (0, 1))
+    assert min(len(costs), len(bounds)) > 3
+    # The first search is traced as the clock slices it, and the last is cut short.
+    rises = [[bound for bound, _ in groupby(bound for _, bound in trace)] for trace in (short, long)]
+    assert rises[0][:-1] == rises[1][: len(rises[0]) - 1]
+    assert long[-1][0] <= short[-1][0]
 
 
 def test_an_impatient_schedule_keeps_the_optimum(monkeypatch):

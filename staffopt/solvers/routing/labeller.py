@@ -1,6 +1,7 @@
 """Run the kernels of labelling on one type's graph, with room for their labels and an eye on the clock."""
 
 from collections.abc import Callable
+from itertools import count
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from staffopt.instances.schema import Flags, Floats, Ints
 from staffopt.solvers.routing import completions, enumeration, joining, labels, tuning
 from staffopt.solvers.routing.graphs import BothGraphs
 from staffopt.solvers.routing.labels import Half, Labels, Wanted
+from staffopt.solvers.routing.meter import Meter
 from staffopt.solvers.routing.paths import Graph
 
 NEGATIVE = -1e-6  # beyond the LP's own tolerance
@@ -25,9 +27,9 @@ class NeedsRoom(Exception):
 class Labeller:
     """Costs here leave out that of departing, so each method takes the ceiling at which a route stops mattering."""
 
-    def __init__(self, nodes: int, pause: Callable[[], None]) -> None:
+    def __init__(self, nodes: int, meter: Meter, pause: Callable[[], None]) -> None:
         """`pause` is called between any two batches of work, and may raise."""
-        self._nodes, self._pause = nodes, pause
+        self._nodes, self._meter, self._pause = nodes, meter, pause
         self.most_kept = np.inf  # on one side
         self._allocate(tuning.FIRST_LABELS)
 
@@ -59,6 +61,7 @@ class Labeller:
         ends, listing = self._backward.as_completions, enumeration.new_listing(self._nodes, room)
         completions.index_by_time(graphs.forward, ends)
         while (state := enumeration.list_routes(graphs.forward, ends, problem, listing, BATCH)) != labels.FINISHED:
+            self._meter.add_paths(BATCH)
             self._pause()
             if state == labels.FULL or listing.progress.made - listing.progress.extended > tuning.WIDEST * room:
                 raise TooManyLabels
@@ -90,14 +93,18 @@ class Labeller:
     def _grow(self, graph: Graph, side: Labels, wanted: Wanted) -> None:
         if wanted.goes_on:
             completions.index_by_time(graph, wanted.ends)
-        state = labels.grow(graph, side, wanted, True, BATCH)
-        while state == labels.UNFINISHED:
+        before = np.zeros_like(side.sizes)
+        for batch in count():
+            state = labels.grow(graph, side, wanted, batch == 0, BATCH)
+            self._meter.add_labels(side.sizes - before, side.sizes, side.queues["arcs_out"], wanted.goes_on)
+            if state == labels.FULL:
+                raise NeedsRoom
+            if state == labels.FINISHED:
+                return
+            before = side.sizes.copy()
             self._pause()
             if side.sizes.sum() > (tuning.MOST_KEPT_FOR_ARCS if wanted.goes_on else self.most_kept):
                 raise TooManyLabels
-            state = labels.grow(graph, side, wanted, False, BATCH)
-        if state == labels.FULL:
-            raise NeedsRoom
 
     def _joined(self, graph: Graph, half: Half, joins: joining.Joins) -> Floats:
         starts, ends, nodes = self._forward.as_completions, self._backward.as_completions, self._nodes

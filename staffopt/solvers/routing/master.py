@@ -16,6 +16,7 @@ from staffopt.solvers.routing.costs import Costs
 from staffopt.solvers.routing.counts import Counts
 from staffopt.solvers.routing.cuts import Cut
 from staffopt.solvers.routing.graphs import Prices
+from staffopt.solvers.routing.meter import Meter
 
 
 class MasterFailed(Exception):
@@ -25,8 +26,16 @@ class MasterFailed(Exception):
 class Master:
     """Slack columns on both sides of each task and count row keep it feasible, and its dual values in a box."""
 
-    def __init__(self, costs: Costs, counts: Counts, cuts: Sequence[Cut], routes: Sequence[Route], run: Run) -> None:
-        self._costs, self._counts, self._run = costs, counts, run
+    def __init__(
+        self,
+        costs: Costs,
+        counts: Counts,
+        cuts: Sequence[Cut],
+        routes: Sequence[Route],
+        run: Run,
+        meter: Meter | None = None,
+    ) -> None:
+        self._costs, self._counts, self._run, self._meter = costs, counts, run, meter or Meter()
         self.tasks = len(costs.between) - 1
         self.boxed = self.tasks + len(counts.low)  # the rows that have slack columns
         self.cuts, self.routes = list(cuts), list[Route]()
@@ -69,11 +78,9 @@ class Master:
         )
 
     def solve(self) -> float:
-        highs.set_options(self._solver, simplex_strategy=highs.PRIMAL)  # new columns leave the basis feasible
-        if highs.run_solver(self._solver, self._run) != highspy.HighsModelStatus.kOptimal:
+        if not self._simplex(highs.PRIMAL):  # new columns leave the basis feasible
             self._solver.clearSolver()  # a bad basis is the usual cause
-            highs.set_options(self._solver, simplex_strategy=highs.DUAL)
-            if highs.run_solver(self._solver, self._run) != highspy.HighsModelStatus.kOptimal:
+            if not self._simplex(highs.DUAL):
                 raise OutOfTime if self._run.expired else MasterFailed
         solution = self._solver.getSolution()
         values = np.array(solution.col_value)
@@ -88,12 +95,18 @@ class Master:
         columns = (2 * self.boxed + np.flatnonzero(~wanted)).astype(np.int32)
         basis = self._solver.getBasis()
         self._limit(columns, 0.0, counts)
-        highs.set_options(self._solver, simplex_strategy=highs.DUAL)
-        highs.run_solver(self._solver, self._run)
+        self._simplex(highs.DUAL)
         value = self._solver.getObjectiveValue()
         self._limit(columns, np.inf, self._counts)
         self._solver.setBasis(basis)
         return float(value)
+
+    def _simplex(self, strategy: int) -> bool:
+        """Whether it reached an optimum."""
+        highs.set_options(self._solver, simplex_strategy=strategy)
+        status = highs.run_solver(self._solver, self._run)
+        self._meter.add_simplex(self._solver.getInfo().simplex_iteration_count, len(self._low), self._solver.getNumNz())
+        return bool(status == highspy.HighsModelStatus.kOptimal)
 
     def _limit(self, columns: np.ndarray, most: float, counts: Counts) -> None:
         zeros = np.zeros(len(columns))

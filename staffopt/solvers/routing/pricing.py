@@ -17,6 +17,7 @@ from staffopt.solvers.routing.cuts import padded
 from staffopt.solvers.routing.graphs import Graphs, Prices
 from staffopt.solvers.routing.labeller import NEGATIVE, Labeller, TooManyLabels
 from staffopt.solvers.routing.memory import Memory
+from staffopt.solvers.routing.meter import Meter
 from staffopt.solvers.routing.pool import Pool
 
 
@@ -36,10 +37,10 @@ class Priced(NamedTuple):
 
 
 class Pricer:
-    def __init__(self, fleet: Fleet, costs: Costs, pause: Callable[[], None], weighs: bool) -> None:
-        self._fleet, self._costs = fleet, costs
+    def __init__(self, fleet: Fleet, costs: Costs, meter: Meter, pause: Callable[[], None], weighs: bool) -> None:
+        self._fleet, self._costs, self._meter = fleet, costs, meter
         self.memory = Memory(fleet)
-        self._graphs, self._labeller = Graphs(fleet, costs, self.memory), Labeller(fleet.nodes, pause)
+        self._graphs, self._labeller = Graphs(fleet, costs, self.memory), Labeller(fleet.nodes, meter, pause)
         self.weighs = weighs  # without it, routes may be overloaded: a relaxation with far fewer labels
         self._most_routes = max(tuning.ROUTES_A_TYPE, int(tuning.ROUTES_A_TASK * fleet.nodes))
         self.effort = 0  # labels kept in the last exact pricing: a measure of time that is the same on every machine
@@ -59,6 +60,7 @@ class Pricer:
         return self.memory.allows(route[1]) and (not self.weighs or self.is_light(route))
 
     def price(self, prices: Prices, node: Node, effort: Effort) -> Priced:
+        self._meter.add_round(self._fleet.nodes)
         if node.pool is None:
             routes, lowest = self._by_labels(prices, node.arcs, effort)
         else:
@@ -150,6 +152,7 @@ class Pricer:
 
     def _by_inspection(self, prices: Prices, arcs: Flags, pool: Pool) -> tuple[list[Route], Floats]:
         reduced, lowest = pool.reduced_costs(prices, arcs, 0.0), np.zeros(len(self._fleet.types))
+        self._meter.add_inspection(len(pool))
         negative = np.flatnonzero(reduced < 0)
         np.minimum.at(lowest, pool.kinds[negative], reduced[negative])
         best = negative[np.argsort(reduced[negative], kind="stable")[: self._most_routes]]

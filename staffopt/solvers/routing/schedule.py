@@ -1,7 +1,7 @@
 """Who gets the next stretch of time: the tree, `search`, or the ladder of cheap bounds.
 
-Each works in rounds that grow, and no round is planned by the time limit. Until PATIENCE has passed only counts decide,
-so that a quick proof is repeatable. After that the clock does, and two runs may differ.
+Each works in rounds that grow. The meter decides whose turn it is, never the clock or the time limit. So a longer run
+repeats a shorter one, and then goes on.
 """
 
 from collections.abc import Iterator
@@ -26,12 +26,12 @@ def first_iterations(fleet: Fleet) -> int:
 class Schedule:
     def __init__(self, fleet: Fleet, tree: Tree, searcher: Searcher, ladder: Ladder, run: Run) -> None:
         self._fleet, self._tree, self._searcher, self._run = fleet, tree, searcher, run
-        self._slow_bounds = ladder.slow_bounds(run)
+        self._meter = tree.meter
+        self._slow_bounds = ladder.slow_bounds(run, self._meter)
         self._searches = self._search_rounds()
-        self._began = run.elapsed
         self._search_seconds = self._ladder_seconds = 0.0
         self._search_share = tuning.SHARE_WHEN_AHEAD
-        self._mark = run.elapsed, tree.bound  # at the end of the last search
+        self._mark = 0.0, tree.bound  # at the end of the last search
         self._next_guided, self._next_recombination = 1, 2
 
     def work(self) -> None:
@@ -46,45 +46,46 @@ class Schedule:
                 next(self._searches)
 
     def _meanwhile(self) -> None:
-        tree, elapsed = self._tree, self._run.elapsed
+        tree, elapsed = self._tree, self._meter.seconds
         if tree.lps >= self._next_guided:
             self._next_guided = tree.lps + 1 + tree.lps // tuning.GUIDED_PATIENCE
             self._search_from_the_lp(int(tuning.GUIDED_ITERATIONS * first_iterations(self._fleet)))
         if tree.lps >= self._next_recombination:
             self._next_recombination = tuning.RECOMBINE_GROWTH * tree.lps
-            tree.recombine(self._run.at_most(max(1.0, tuning.RECOMBINE_SHARE * elapsed)))
+            tree.recombine(self._run.at_most(max(1.0, tuning.RECOMBINE_SHARE * self._run.elapsed)))
         if elapsed < tuning.PATIENCE:
             return
-        if tree.is_on_the_floor:
-            self._climb()
-        if self._search_seconds < self._search_share * (elapsed - self._began):
+        while tree.is_on_the_floor and self._climb():
+            pass
+        if self._search_seconds < self._search_share * elapsed:
             self._search()
 
     def _climb(self) -> bool:
         """One round of the ladder, if it is due and has any left."""
-        began = self._run.elapsed
+        began = self._meter.seconds
         if self._ladder_seconds > tuning.LADDER_SHARE * began or (bound := next(self._slow_bounds, None)) is None:
             return False
         self._tree.raise_floor(bound)
-        self._ladder_seconds += self._run.elapsed - began
+        self._ladder_seconds += self._meter.seconds - began
         return True
 
     def _search(self) -> None:
         """Whichever of solution and bound has lately closed the gap faster is taken to be further behind."""
-        tree, began = self._tree, self._run.elapsed
+        tree, began = self._tree, self._meter.seconds
         cost, (marked, bound) = tree.cost, self._mark
         next(self._searches)
-        seconds = self._run.elapsed - began
-        is_behind = tree.best is None or (cost - tree.cost) * (began - marked) > (tree.bound - bound) * seconds
+        seconds = self._meter.seconds - began
+        is_faster = (cost - tree.cost) * (began - marked) > (tree.bound - bound) * seconds
+        is_behind = tree.best is None or (is_faster and tree.bound > tuning.WEAK_BOUND * tree.cost)
         self._search_share = tuning.SHARE_WHEN_BEHIND if is_behind else tuning.SHARE_WHEN_AHEAD
         self._search_seconds += seconds
-        self._mark = self._run.elapsed, tree.bound
+        self._mark = self._meter.seconds, tree.bound
 
     def _search_rounds(self) -> Iterator[None]:
         """From the best plan, and then several times from the LP's routes if there are any."""
         for round_number in count():
             total = int(first_iterations(self._fleet) * tuning.SEARCH_GROWTH**round_number)
-            self._tree.offer(self._searcher.improve(self._run.part(traced=False), total, self._tree.best or ()))
+            self._tree.offer(self._searcher.improve(self._stage(total), total, self._tree.best or ()))
             yield
             if self._tree.lp_routes:
                 for _ in range(tuning.GUIDED_A_ROUND):
@@ -97,7 +98,14 @@ class Schedule:
             if kind < len(self._fleet.types):
                 np.add.at(flow, ([0, *nodes[:-1]], nodes), value)
         favour = self._run.rng.choice(tuning.FAVOURS) * np.sqrt(np.minimum(flow, 1))
-        self._tree.offer(self._searcher.improve_near(self._run.part(traced=False), total, self._rounded_lp(), favour))
+        self._tree.offer(self._searcher.improve_near(self._stage(total), total, self._rounded_lp(), favour))
+
+    def _stage(self, iterations: int) -> Run:
+        """Charged for a search of that length, which under such a budget does not hurry to fit the time limit."""
+        self._meter.add_search(iterations, self._fleet.nodes / (len(self._tree.best or ()) or 10))
+        stage = self._run.part(traced=False)
+        stage.iterations = iterations
+        return stage
 
     def _rounded_lp(self) -> list[Route]:
         """The LP's routes, the most used first, each without the tasks that are taken already."""

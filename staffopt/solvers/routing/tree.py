@@ -20,6 +20,7 @@ from staffopt.solvers.routing.generation import Generation
 from staffopt.solvers.routing.incumbent import Incumbent
 from staffopt.solvers.routing.labeller import TooManyLabels
 from staffopt.solvers.routing.master import Master, MasterFailed
+from staffopt.solvers.routing.meter import Meter
 from staffopt.solvers.routing.pricing import Priced, Pricer
 from staffopt.solvers.routing.rounds import Round
 from staffopt.solvers.routing.smooth import SmoothMaster
@@ -33,7 +34,7 @@ class Tree:
         self, fleet: Fleet, costs: Costs, run: Run, start: Sequence[Route] | None, routes: range | None = None
     ) -> None:
         """With `routes`, it is about the solutions that have so many."""
-        self._fleet, self._run = fleet, run
+        self._fleet, self._run, self.meter = fleet, run, Meter()
         guess = estimates.cheap_bound(fleet, costs) if start is None else costs.of(costs.completed(start)).sum()
         guess = guess if 0 < guess < math.inf else costs.ceiling
         self._scale = 2.0 ** round(math.log2(SCALED_COST / guess))  # a power of two changes no digit
@@ -133,7 +134,7 @@ class Tree:
         """None if the node turns out to hold nothing better."""
         pricer = self._pricer
         routes = list(filter(pricer.allows, compress(node.routes, node.permits(node.routes))))
-        master = Master(self._costs, node.counts, node.cuts, routes, self._run)
+        master = Master(self._costs, node.counts, node.cuts, routes, self._run, self.meter)
         generation = Generation(master, pricer, node, self._between_rounds, self._note)
         if (
             node.is_far
@@ -151,7 +152,9 @@ class Tree:
     @cached_property
     def _pricer(self) -> Pricer:
         room = self._fleet.types.capacity[[kind for kind, _ in self.best or ()]].sum()
-        return Pricer(self._fleet, self._costs, self._pause, weighs=self._fleet.demand.sum() >= tuning.HEAVY * room)
+        return Pricer(
+            self._fleet, self._costs, self.meter, self._pause, weighs=self._fleet.demand.sum() >= tuning.HEAVY * room
+        )
 
     def _pause(self) -> None:
         self.meanwhile()

@@ -7,8 +7,9 @@ COUNTING_SHARE = 0.5  # of the time, for the number of routes where that comes f
 FEW_TASKS = 50  # up to which the arc model may finish what pricing cannot
 
 # The schedule
-PATIENCE = 4.0  # seconds without a proof, after which the clock shares out the time
+PATIENCE = 4.0  # seconds on the meter, after which `search` and the capacity cuts get their shares
 SHARE_WHEN_BEHIND, SHARE_WHEN_AHEAD = 0.4, 0.15  # of the time so far, for `search`
+WEAK_BOUND = 0.85  # below this share of the cost it is the bound that is behind, as `search` is never that far off
 SEARCH_GROWTH = 1.5  # from one of its rounds to the next
 GUIDED_A_ROUND = 4  # searches from the LP's routes, after each from the best plan
 LADDER_SHARE = 0.3  # for the capacity cuts, until column generation has overtaken them

@@ -100,8 +100,10 @@ class Searcher:
         distance = true.distance.copy()
         distance[:nodes, 1:nodes] += self._unit * (favour.max() - favour[:, 1:])  # so that none is negative
         self._tables = true._replace(distance=distance, distance_to=distance.T.copy())
+        biased = run.part(traced=False)
+        biased.iterations = run.iterations
         try:
-            found = self.improve(run.part(traced=False), 2 * total // 3, start, heat=0.6 * favour.max())
+            found = self.improve(biased, 2 * total // 3, start, heat=0.6 * favour.max())
         finally:
             self._tables = true
         return self.improve(run, total // 3, found or start, heat=tuning.Tuning.cold)

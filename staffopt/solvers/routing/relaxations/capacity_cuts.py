@@ -13,6 +13,7 @@ from scipy import sparse
 from staffopt.core.run import OutOfTime, Run
 from staffopt.instances.schema import Floats
 from staffopt.solvers import highs
+from staffopt.solvers.routing.meter import Meter
 from staffopt.solvers.routing.overloads import overloaded_sets, routes_needed
 from staffopt.solvers.routing.relaxations.arcs import Arcs
 
@@ -20,12 +21,12 @@ FIRST_ARCS, NEW_ARCS = 6, 2  # out of each task
 MOST_IDLE_ROUNDS = 3  # for a cut with no dual value
 
 
-def capacity_bounds(arcs: Arcs, upper: float, run: Run) -> Iterator[float]:
+def capacity_bounds(arcs: Arcs, upper: float, run: Run, meter: Meter) -> Iterator[float]:
     """One for each round, until no cut and no arc is left to add. `upper` only sets the scale."""
     unit = upper / len(arcs.cost) or 1.0
     program = Program(arcs._replace(cost=arcs.cost / unit))
     with suppress(OutOfTime):
-        while program.solve(run):
+        while program.solve(run, meter):
             reduced = program.reduced_costs()
             yield arcs.constant + unit * program.bound(reduced)
             if not program.add_cuts(run.rng) + program.add_arcs(reduced, NEW_ARCS, below=-1e-6):
@@ -48,9 +49,13 @@ class Program:
         highs.add_columns(self._solver, np.full(2 * nodes, 50.0), sparse.eye_array(2 * nodes, format="csc"))
         self.add_arcs(arcs.cost, FIRST_ARCS, below=np.inf)
 
-    def solve(self, run: Run) -> bool:
+    def solve(self, run: Run, meter: Meter) -> bool:
         is_solved = highs.run_solver(self._solver, run) == highs.Status.kOptimal
         solution, nodes = self._solver.getSolution(), len(self._arcs.cost)
+        meter.add_simplex(
+            self._solver.getInfo().simplex_iteration_count, self._solver.getNumRow(), self._solver.getNumNz()
+        )
+        meter.add_matrix(nodes)
         duals, self._flow = np.array(solution.row_dual), np.array(solution.col_value)[2 * nodes :]
         self._out, self._in, self._cut = duals[:nodes], duals[nodes : 2 * nodes], np.minimum(duals[2 * nodes :], 0)
         self._out[:1], self._in[:1] = np.maximum(self._out[:1], 0), 0

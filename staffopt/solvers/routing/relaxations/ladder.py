@@ -6,6 +6,7 @@ from staffopt.core.run import Run
 from staffopt.instances.routing.fleet import Fleet
 from staffopt.solvers.routing import estimates
 from staffopt.solvers.routing.costs import Costs
+from staffopt.solvers.routing.meter import Meter
 from staffopt.solvers.routing.relaxations.arcs import Arcs, arcs_of, with_salaries_by_skill
 from staffopt.solvers.routing.relaxations.assignment import assignment_bound
 from staffopt.solvers.routing.relaxations.capacity_cuts import capacity_bounds
@@ -45,6 +46,6 @@ class Ladder:
                 allowed = routes
         return refused - 1
 
-    def slow_bounds(self, run: Run) -> Iterator[float]:
+    def slow_bounds(self, run: Run, meter: Meter) -> Iterator[float]:
         bound, arcs = self._strongest
-        return (found - 1e3 * ROUNDING * abs(found) for found in capacity_bounds(arcs, bound, run))
+        return (found - 1e3 * ROUNDING * abs(found) for found in capacity_bounds(arcs, bound, run, meter))
