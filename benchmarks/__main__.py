@@ -6,6 +6,8 @@ import os
 import re
 from pathlib import Path
 
+from benchmarks.measuring import Figures
+
 PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
 BENCHMARKS = {
     "hsats": "routing:hsats",
@@ -45,10 +47,11 @@ def main() -> None:
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")  # before NumPy loads: one core for everyone
     for name in arguments.names or BENCHMARKS:
         module, function = BENCHMARKS[name].split(":")
-        text = "\n\n".join(getattr(importlib.import_module(f"benchmarks.{module}"), function)(arguments.data))
-        block = f"<!-- {name} -->\n{text}\n<!-- end -->"
-        print(block, flush=True)
+        parts = list(getattr(importlib.import_module(f"benchmarks.{module}"), function)(arguments.data))
+        print(name, *parts, sep="\n\n", end="\n\n", flush=True)
         if arguments.write:
+            text = "\n\n".join(part.for_the_manual() if isinstance(part, Figures) else part for part in parts)
+            block = f"<!-- {name} -->\n{text}\n<!-- end -->"
             old = re.search(f"<!-- {name} -->.*?<!-- end -->", page := PAGE.read_text("utf-8"), re.S)
             assert old, f"{PAGE} has no place for {name}"
             PAGE.write_text(page.replace(old[0], block), "utf-8")

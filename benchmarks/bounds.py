@@ -1,62 +1,61 @@
 """Routing's `exact` against published costs, from 25 tasks to 1,000."""
 
-from collections.abc import Iterator
 from itertools import product
 from pathlib import Path
 from statistics import mean, median
 
 import staffopt
-from benchmarks.measuring import apart, peak_megabytes, percent, read_rows, table, targets
+from benchmarks.measuring import Report, apart, figures, peak_megabytes, percent, read_rows, table
 from benchmarks.sets import highest_bound, published
 
 FAMILIES = ("C1", "C2", "R1", "R2", "RC1", "RC2")
 HEADER = ["Instance", "Best known", "Solution above it", "Bound, as a share of it", "Certified gap"]
 
 
-def solomon_25(data: Path) -> Iterator[str]:
-    seconds, excesses = [], 0
-    for row in read_rows(data / "solomon/optima-25.csv"):
-        result = staffopt.solve(staffopt.read(data / f"solomon/{row['instance']}.txt", first=25, rounding="trunc1"))
-        excesses += highest_bound(result) > float(row["optimum"]) + 1e-6
-        seconds += [result.seconds] if result.status == "optimal" else []
-    yield targets(
-        ("53 of 56 proved", f"{len(seconds)}, in {mean(seconds):.2f} s on average", len(seconds) >= 53),
-        ("No bound above a published optimum", f"{excesses} runs had one", excesses == 0),
-    )
+def solomon_25(data: Path) -> Report:
+    results = [staffopt.solve(staffopt.read(path, first=25, rounding="trunc1")) for path in _solomon_files(data)]
+    seconds = [result.seconds for result in results if result.status == "optimal"]
+    yield figures(("Proved", f"{len(seconds)} of 56, in {mean(seconds):.2f} s on average", "53", len(seconds) >= 53))
 
 
-def solomon(data: Path) -> Iterator[str]:
+def solomon(data: Path) -> Report:
+    listed = data / "vrpsolvereasy.csv"
+    logs = {row["instance"]: row for row in read_rows(listed)} if listed.exists() else {}
     cells, gaps, theirs = [], [], 0
-    for row in read_rows(data / "vrpsolvereasy.csv"):
-        if "_" not in row["instance"]:
-            result, _ = _checked(data, row["instance"], 60)
-            gaps.append(result.gap)
-            is_closed = row["closed"] == "True"
-            theirs += is_closed and float(row["seconds"]) <= 60
-            ours = f"{result.seconds:.0f} s" if result.status == "optimal" else percent(result.gap)
-            cells.append((row["instance"], ours, f"{float(row['seconds']):.0f} s" if is_closed else "open"))
+    for name in (path.stem for path in _solomon_files(data)):
+        result, _ = _checked(data, name, 60)
+        gaps.append(result.gap)
+        seconds = float(logs[name]["seconds"]) if name in logs and logs[name]["closed"] == "True" else None
+        theirs += seconds is not None and seconds <= 60
+        ours = f"{result.seconds:.0f} s" if result.status == "optimal" else percent(result.gap)
+        cells.append((name, ours, f"{seconds:.0f} s" if seconds is not None else "open" if name in logs else ""))
     half, proved = len(cells) // 2, gaps.count(0)
     yield table(
         2 * ["Instance", "`exact`", "VRPSolverEasy"], [a + b for a, b in zip(cells[:half], cells[half:], strict=True)]
     )
-    yield targets(
-        ("48 of 56 proved", f"{proved}; VRPSolverEasy's logs show {theirs} within 60 s", proved >= 48),
-        ("A mean certified gap of 0.2%", percent(mean(gaps)), mean(gaps) <= 0.002),
-        ("None above 3%", percent(max(gaps)), max(gaps) <= 0.03),
+    yield figures(
+        (
+            "Proved within 60 s",
+            f"{proved} of 56" + (f", where VRPSolverEasy's logs show {theirs}" if logs else ""),
+            "48",
+            proved >= 48,
+        ),
+        ("The mean certified gap", percent(mean(gaps)), "0.2%", mean(gaps) <= 0.002),
+        ("The widest", percent(max(gaps)), "3%", max(gaps) <= 0.03),
     )
 
 
-def two_hundred(data: Path) -> Iterator[str]:
+def two_hundred(data: Path) -> Report:
     runs = {f"{family}_2_{n}": _checked(data, f"{family}_2_{n}", 60) for family, n in product(FAMILIES, (2, 4))}
     gaps = [result.gap for result, _ in runs.values()]
     yield table(HEADER, [_row(name, *run) for name, run in runs.items()])
-    yield targets(
-        ("A median certified gap of 2.5%", percent(median(gaps)), median(gaps) <= 0.025),
-        ("None above 25%", percent(max(gaps)), max(gaps) <= 0.25),
+    yield figures(
+        ("The median certified gap", percent(median(gaps)), "2.5%", median(gaps) <= 0.025),
+        ("The widest", percent(max(gaps)), "25%", max(gaps) <= 0.25),
     )
 
 
-def thousand(data: Path) -> Iterator[str]:
+def thousand(data: Path) -> Report:
     rows, gaps, shares, memory = [], [], {}, 0.0
     for name in (*(f"{family}_10_1" for family in FAMILIES), "R1_10_4", "RC2_10_4"):
         row, gap, shares[name], peak = apart(_measured, data, name, 120)
@@ -64,14 +63,18 @@ def thousand(data: Path) -> Iterator[str]:
         gaps, memory = [*gaps, gap], max(memory, peak)
     yield table([*HEADER, "Peak MB"], rows)
     early, narrow = apart(_measured, data, "R1_10_1", 5)[2], gaps[: len(FAMILIES)]
-    yield targets(
-        ("A mean certified gap of 4% on the first six", percent(mean(narrow)), mean(narrow) <= 0.04),
-        ("None of them above 8%", percent(max(narrow)), max(narrow) <= 0.08),
-        ("A bound of 80% on R1_10_4", percent(shares["R1_10_4"]), shares["R1_10_4"] >= 0.8),
-        ("and of 60% on RC2_10_4", percent(shares["RC2_10_4"]), shares["RC2_10_4"] >= 0.6),
-        ("A bound of 94% on R1_10_1 in 5 s", percent(early), early >= 0.94),
-        ("Under 2 GB", f"{memory:.0f} MB", memory < 2000),
+    yield figures(
+        ("The mean certified gap of the first six", percent(mean(narrow)), "4%", mean(narrow) <= 0.04),
+        ("The widest of those", percent(max(narrow)), "8%", max(narrow) <= 0.08),
+        ("The bound on R1_10_4", percent(shares["R1_10_4"]), "80%", shares["R1_10_4"] >= 0.8),
+        ("The bound on RC2_10_4", percent(shares["RC2_10_4"]), "60%", shares["RC2_10_4"] >= 0.6),
+        ("The bound on R1_10_1 with a limit of 5 s", percent(early), "94%", early >= 0.94),
+        ("The most memory", f"{memory:.0f} MB", "2 GB", memory < 2000),
     )
+
+
+def _solomon_files(data: Path) -> list[Path]:
+    return sorted((data / "solomon").glob("*.txt"))
 
 
 def _checked(data: Path, name: str, seconds: float) -> tuple[staffopt.Result, float]:

@@ -2,12 +2,11 @@
 
 import tempfile
 import time
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import staffopt
-from benchmarks.measuring import table
+from benchmarks.measuring import Report, table
 from staffopt import Instance
 from staffopt.core.errors import figure
 
@@ -24,7 +23,7 @@ GENERATED: list[tuple[str, dict[str, Any]]] = [
 ]
 
 
-def certificates(data: Path) -> Iterator[str]:
+def certificates(data: Path) -> Report:
     examples = {f"`example:{name}`": staffopt.read(f"example:{name}") for name in staffopt.methods()}
     solomon = {
         f"{name}, {tasks} tasks": staffopt.read(data / "solomon" / f"{name}.txt", first=tasks, rounding="trunc1")
@@ -33,12 +32,6 @@ def certificates(data: Path) -> Iterator[str]:
     drawn = [staffopt.generate(problem, 0, **shape) for problem, shape in GENERATED]
     generated = {f"Generated {instance.problem}, {instance.size}": instance for instance in drawn}
     yield table(HEADER, [_row(*each) for each in (examples | solomon | generated).items()])
-
-
-def cases(data: Path) -> Iterator[str]:
-    """Reference cases that lie beside the data, and are not public."""
-    names = ["cases/workforce-1", "cases/teams-3", *(f"faults/numbers/hours-{number}" for number in (1, 2, 3))]
-    yield table(HEADER, [_row(name, staffopt.read(data.parent / f"{name}.json")) for name in names])
 
 
 def _row(name: str, instance: Instance) -> list[Any]:

@@ -1,17 +1,16 @@
 """Routing with real crews, on the site-dependent set and on Kovacs's."""
 
-from collections.abc import Iterator
 from itertools import product
 from pathlib import Path
 from statistics import mean
 
 import staffopt
 from benchmarks import peers
-from benchmarks.measuring import apart, percent, table, targets
+from benchmarks.measuring import Report, apart, figures, percent, table
 from benchmarks.sets import highest_bound, published
 
 
-def site_dependent(data: Path) -> Iterator[str]:
+def site_dependent(data: Path) -> Report:
     rows, ours, theirs, results = [], [], [], []
     for name in (f"PR{number:02}" for number in range(1, 11)):
         instance, best = published(data, name)
@@ -22,17 +21,18 @@ def site_dependent(data: Path) -> Iterator[str]:
         heuristics = percent(ours[-1]), percent(theirs[-1])
         rows.append((name, len(instance.tasks), f"{best:.3f}", *heuristics, *_certificate(result, 3)))
     yield table(["Instance", "Tasks", "Best known", "`search` 10 s", "PyVRP 10 s", *CERTIFICATE], rows)
-    yield targets(
+    yield figures(
         (
-            "`search` as near the best known as PyVRP",
-            f"{percent(mean(ours))} against {percent(mean(theirs))}",
+            "The mean excess of `search`",
+            f"{percent(mean(ours))} against PyVRP's {percent(mean(theirs))}",
+            "at most PyVRP's",
             mean(ours) <= mean(theirs),
         ),
         *_proofs(results, 2, 0.04),
     )
 
 
-def kovacs(data: Path) -> Iterator[str]:
+def kovacs(data: Path) -> Report:
     rows, results = [], []
     for crew, name in product(("complete", "reduced"), ("C101", "C201", "R101", "R201", "RC101", "RC201")):
         file = f"{name}_5x4_noTeam.txt"
@@ -40,7 +40,7 @@ def kovacs(data: Path) -> Iterator[str]:
         results.append(result := staffopt.solve(instance))
         rows.append((name, crew, len(instance.tasks) - len(result.solution.column("task")), *_certificate(result, 2)))
     yield table(["Instance, 5x4", "Crew", "Tasks left out", *CERTIFICATE], rows)
-    yield targets(*_proofs(results, 6, 0.01))
+    yield figures(*_proofs(results, 6, 0.01))
 
 
 CERTIFICATE = ["`exact`", "Bound", "Certified gap", "Seconds"]
@@ -51,9 +51,9 @@ def _certificate(result: staffopt.Result, digits: int) -> tuple[str, str, str, i
     return f"{result.objective:.{digits}f}", f"{result.bound:.{digits}f}", gap, round(result.seconds)
 
 
-def _proofs(results: list[staffopt.Result], least: int, mean_gap: float) -> list[tuple[str, str, bool]]:
+def _proofs(results: list[staffopt.Result], least: int, mean_gap: float) -> list[tuple[str, str, str, bool]]:
     proved, gap = sum(result.status == "optimal" for result in results), mean(result.gap for result in results)
     return [
-        (f"`exact` in 60 s proves {least}", f"{proved} of {len(results)}", proved >= least),
-        (f"A mean certified gap of {mean_gap:.0%}", percent(gap), gap <= mean_gap),
+        ("Proved by `exact` within 60 s", f"{proved} of {len(results)}", str(least), proved >= least),
+        ("The mean certified gap", percent(gap), f"{mean_gap:.0%}", gap <= mean_gap),
     ]

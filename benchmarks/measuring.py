@@ -1,12 +1,12 @@
-"""Tables, targets, timing, and fresh processes."""
+"""Tables, figures, timing, and fresh processes."""
 
 import csv
 import multiprocessing
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
@@ -19,11 +19,29 @@ def table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
 
-def targets(*claims: tuple[str, str, Any]) -> str:
-    """Each is (what was aimed at, what was measured, whether that meets it)."""
-    return table(
-        ["Target", "Measured", "Met"], [(aim, found, "yes" if met else "**no**") for aim, found, met in claims]
-    )
+class Figure(NamedTuple):
+    name: str
+    measured: str
+    target: str
+    is_met: Any
+
+
+class Figures(list[Figure]):
+    """What sums up a benchmark. Whoever runs it also sees our targets; the manual has only the figures."""
+
+    def for_the_manual(self) -> str:
+        return "\n".join(f"- {figure.name}: {figure.measured}." for figure in self)
+
+    def __str__(self) -> str:
+        rows = [(*figure[:3], "yes" if figure.is_met else "NO") for figure in self]
+        return table(["Figure", "Measured", "Target", "Met"], rows)
+
+
+Report = Iterator[str | Figures]
+
+
+def figures(*rows: tuple[str, str, str, Any]) -> Figures:
+    return Figures(Figure(*row) for row in rows)
 
 
 def percent(fraction: float | None) -> str:

@@ -13,10 +13,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import staffopt
-from benchmarks.measuring import best_times, table, targets
+from benchmarks.measuring import Report, best_times, figures, table
 
 
-def first_run(_: Path) -> Iterator[str]:
+def first_run(_: Path) -> Report:
     """With an empty cache: `exact` alone, and then `gap` with the paper's heuristic too."""
     rows = []
     for problem, methods in staffopt.methods().items():
@@ -31,10 +31,10 @@ def first_run(_: Path) -> Iterator[str]:
         rows.append((problem, seconds[0], f"`{papers[0]}`", seconds[1]))
     yield table(["Problem", "`solve`, seconds", "`gap` with", "Seconds"], rows)
     longest = max(max(row[1], row[3]) for row in rows)
-    yield targets(("The first run within 30 s", f"{longest:.0f} s at most", longest <= 30))
+    yield figures(("The longest", f"{longest:.0f} s", "30 s", longest <= 30))
 
 
-def study(_: Path) -> Iterator[str]:
+def study(_: Path) -> Report:
     instances, rows = [staffopt.generate("assignment", seed, workers=5, posts=5) for seed in range(10)], []
     for runs in (20, 200, 800):
         with tempfile.TemporaryDirectory() as folder:
@@ -43,13 +43,13 @@ def study(_: Path) -> Iterator[str]:
             harness = time.perf_counter() - start - sum(run["seconds"] for run in done.by_run())
         rows.append((10 * runs, harness, 100 * harness / runs))
     yield table(["Runs", "Seconds outside the methods, report included", "ms a run"], rows)
-    yield targets(
-        ("Under 20 ms a run over 2,000 runs", f"{rows[1][2]:.1f} ms", rows[1][2] < 20),
-        ("The cost of a run does not grow", f"{rows[2][2]:.1f} ms over 8,000", rows[2][2] <= 1.1 * rows[1][2]),
+    yield figures(
+        ("Each of 2,000 runs costs", f"{rows[1][2]:.1f} ms", "20 ms", rows[1][2] < 20),
+        ("Each of 8,000", f"{rows[2][2]:.1f} ms", "no more", rows[2][2] <= 1.1 * rows[1][2]),
     )
 
 
-def reading(_: Path) -> Iterator[str]:
+def reading(_: Path) -> Report:
     with tempfile.TemporaryDirectory() as name:
         folder, rows = Path(name), []
         for label, suffix in (("JSON", ".json"), ("CSV folder", ""), ("Workbook", ".xlsx")):
@@ -65,9 +65,9 @@ def reading(_: Path) -> Iterator[str]:
         ]
     yield table(["Refused under a 2 GB cap", "Seconds", "Exit code"], refusals)
     growth, slowest = max(max(row[2], row[4]) for row in rows), max(row[1] for row in refusals)
-    yield targets(
-        ("Ten times the rows in about ten times the time and memory", f"{growth:.1f} times at most", growth <= 13),
-        ("Each refusal within 2 s", f"{slowest:.1f} s at most", slowest <= 2 and all(row[2] == 2 for row in refusals)),
+    yield figures(
+        ("Ten times the rows take, in time or memory", f"{growth:.1f} times as much at most", "13", growth <= 13),
+        ("The slowest refusal", f"{slowest:.1f} s", "2 s", slowest <= 2 and all(row[2] == 2 for row in refusals)),
     )
 
 

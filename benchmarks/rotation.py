@@ -1,15 +1,14 @@
 """The uniform draw: its speed, and what it does for rotation."""
 
-from collections.abc import Iterator
 from itertools import pairwise, product
 from pathlib import Path
 from statistics import median
 
 import staffopt
-from benchmarks.measuring import table, targets
+from benchmarks.measuring import Report, figures, table
 
 
-def uniform(_: Path) -> Iterator[str]:
+def uniform(_: Path) -> Report:
     rows = []
     for types in (10, 45):
         shapes = product((0.08, 0.11, 0.15, 0.25, 0.5, 0.9), (0, 0.3), range(5))
@@ -24,17 +23,17 @@ def uniform(_: Path) -> Iterator[str]:
         )
     yield table(["Post types", "Rosters", "Exactly uniform", "Median seconds", "Longest"], rows)
     longest = max(row[-1] for row in rows)
-    yield targets(("45 workers in under a second", f"{longest:.2f} s at most", longest < 1))
+    yield figures(("The longest draw", f"{longest:.2f} s", "1 s", longest < 1))
 
 
-def shifts(_: Path) -> Iterator[str]:
+def shifts(_: Path) -> Report:
     repeats = {method: simulate(method) for method in ("uniform", "random-rank", "priority")}
     yield table(
         ["Method", "Same post as the shift before", "Same post as in the five before", "Posts unfilled"],
         [(f"`{m}`", *r) for m, r in repeats.items()],
     )
     ours, theirs = repeats["uniform"][0], repeats["priority"][0]
-    yield targets(("Fewer repeats than `priority` in 200 shifts", f"{ours} against {theirs}", ours < theirs))
+    yield figures(("Repeats under `uniform` and under `priority`", f"{ours} against {theirs}", "fewer", ours < theirs))
 
 
 def simulate(method: str, count: int = 200) -> tuple[int, int, int]:

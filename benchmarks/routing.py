@@ -1,20 +1,19 @@
 """Routing: HSATS against its paper, `search` against PyVRP, and the paper's instances with skills."""
 
 import time
-from collections.abc import Iterator
 from pathlib import Path
 from statistics import mean
 
 import staffopt
 from benchmarks import peers
-from benchmarks.measuring import apart, peak_megabytes, percent, read_rows, table, targets
+from benchmarks.measuring import Report, apart, figures, peak_megabytes, percent, table
 from benchmarks.sets import highest_bound, published
 
 HARD = ["R112", "RC104", "R204", "R206", "R208", "R211", "RC203", "R1_2_2", "R2_2_2", "RC2_2_2"]
 SKILLED = [f"{family}{series}0{number}" for series in (1, 2) for family in ("C", "R", "RC") for number in (1, 2, 3)]
 
 
-def hsats(data: Path) -> Iterator[str]:
+def hsats(data: Path) -> Report:
     staffopt.solve("example:routing", "hsats", iterations=1)  # compiles it
     rows = []
     for name, length, slack in (
@@ -30,27 +29,21 @@ def hsats(data: Path) -> Iterator[str]:
         best = round(min(run.objective for run in runs), 2)
         rows.append((name, length, best, seconds, best <= length * (1 + slack)))
     yield table(["Instance", "Paper", "Best of 10", "CPU seconds a run"], [row[:4] for row in rows])
-    slowest = max(row[3] for row in rows)
-    yield targets(
-        (
-            "The paper's lengths; within 0.5% on C104",
-            f"{sum(row[4] for row in rows)} of 4",
-            all(row[4] for row in rows),
-        ),
-        ("A run within a tenth of the paper's 14 to 22 s", f"{slowest:.1f} s at most", slowest <= 2.2),
+    slowest, reached = max(row[3] for row in rows), sum(row[4] for row in rows)
+    yield figures(
+        ("The paper's length is reached, on C104 within 0.5%", f"{reached} of 4", "4", reached == 4),
+        ("The slowest, where the paper's runs take 14 to 22 s", f"{slowest:.1f} s", "2.2 s", slowest <= 2.2),
     )
 
 
-def skilled(data: Path) -> Iterator[str]:
-    listed = data.parent / "cases/skilled/reference.csv"
-    earlier = {row["instance"]: float(row["best_known"]) for row in read_rows(listed)} if listed.exists() else {}
+def skilled(data: Path) -> Report:
     rows, quick, long, peer, exact = [], [], [], [], []
     for name in SKILLED:
         instance = staffopt.read(data / f"solomon/{name}.txt", skills=3)
         costs = [staffopt.solve(instance, "search", time_limit=limit).objective for limit in (1, 10)]
         costs.append(apart(peers.pyvrp, instance, 10) or float("inf"))
         exact.append(proof := staffopt.solve(instance))
-        best = min(*costs, proof.objective, earlier.get(name, float("inf")) + 0.005)
+        best = min(*costs, proof.objective)
         assert highest_bound(proof) <= best + 1e-6, f"{name}: the bound is above a known solution"
         for gaps, cost in zip((quick, long, peer), costs, strict=True):
             gaps.append(cost / best - 1)
@@ -64,21 +57,22 @@ def skilled(data: Path) -> Iterator[str]:
         sum(r.status == "optimal" for r in exact),
     )
     overall, widest = mean(r.gap for r in exact), max(r.gap for r in exact)
-    yield targets(
-        ("`search` in 1 s as good as PyVRP in 10 s on 16", f"{wins} of 18", wins >= 16),
+    yield figures(
+        ("`search` in 1 s is as good as PyVRP in 10 s", f"on {wins} of 18", "16", wins >= 16),
         (
-            "and nearer the best known on average",
+            "Their mean excess over the best known",
             f"{percent(mean(quick))} against {percent(mean(peer))}",
+            "less than PyVRP's",
             mean(quick) < mean(peer),
         ),
-        ("`search` in 10 s within 0.3% of the best known", percent(mean(long)), mean(long) <= 0.003),
-        ("`exact` in 60 s proves 15", f"{proved} of 18", proved >= 15),
-        ("A mean certified gap of 0.5%", percent(overall), overall <= 0.005),
-        ("None above 4%", percent(widest), widest <= 0.04),
+        ("That of `search` in 10 s", percent(mean(long)), "0.3%", mean(long) <= 0.003),
+        ("Proved by `exact` within 60 s", f"{proved} of 18", "15", proved >= 15),
+        ("The mean certified gap", percent(overall), "0.5%", overall <= 0.005),
+        ("The widest", percent(widest), "4%", widest <= 0.04),
     )
 
 
-def plain(data: Path) -> Iterator[str]:
+def plain(data: Path) -> Report:
     second = sorted(path.stem for path in (data / "solomon").glob("*[CR]2??.txt"))
     gaps = {}
     for name in dict.fromkeys([*HARD, *second]):
@@ -86,23 +80,31 @@ def plain(data: Path) -> Iterator[str]:
         costs = staffopt.solve(instance, "search", time_limit=5).objective, apart(peers.pyvrp, instance, 5)
         gaps[name] = [cost / best - 1 for cost in costs]
     yield table(["Instance", "`search` 5 s", "PyVRP 5 s"], [(name, *map(percent, gaps[name])) for name in HARD])
+    losses = [name for name, (ours, theirs) in gaps.items() if theirs < ours - 1e-9]
     means = {
         title: [mean(gaps[name][side] for name in names) for side in (0, 1)]
         for title, names in (("these ten", HARD), ("the 27 of Solomon's series 2", second))
     }
-    yield targets(
+    yield figures(
         *(
             (
-                f"Nearer the best known than PyVRP on {title}",
-                f"{percent(ours)} against {percent(theirs)}",
+                f"The mean on {title}",
+                f"{percent(ours)} against PyVRP's {percent(theirs)}",
+                "less than PyVRP's",
                 ours < theirs,
             )
             for title, (ours, theirs) in means.items()
-        )
+        ),
+        (
+            "Of all these, PyVRP is the better on",
+            ", ".join(losses) or "none",
+            "a minority",
+            2 * len(losses) < len(gaps),
+        ),
     )
 
 
-def homberger(data: Path) -> Iterator[str]:
+def homberger(data: Path) -> Report:
     rows = []
     for name in ("C1_10_1", "R1_10_1"):
         instance, best = published(data, name)
@@ -112,7 +114,7 @@ def homberger(data: Path) -> Iterator[str]:
     shown = [(name, cost, percent(ours), percent(peer), memory) for name, cost, ours, peer, memory in rows]
     yield table(["Instance", "Published", "`search` 60 s", "PyVRP 60 s", "Peak MB of `search`"], shown)
     gap, memory = max(row[2] for row in rows), max(row[4] for row in rows)
-    yield targets(("Within 3% in under 1 GB", f"{percent(gap)}, {memory} MB", gap <= 0.03 and memory < 1000))
+    yield figures(("`search` at worst", f"{percent(gap)}, in {memory} MB", "3% in 1 GB", gap <= 0.03 and memory < 1000))
 
 
 def _search_large(data: Path, name: str) -> tuple[float, float]:

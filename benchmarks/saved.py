@@ -4,16 +4,15 @@ import json
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
 from pathlib import Path
 
 import staffopt
-from benchmarks.measuring import best_times, table, targets
+from benchmarks.measuring import Report, best_times, figures, table
 
 PROOF_SECONDS = 1  # for making each reference beforehand, which is not timed; a longer proof is no slower to read
 
 
-def solomon(data: Path) -> Iterator[str]:
+def solomon(data: Path) -> Report:
     """The whole command in a new process, into a new folder each time."""
     files, studies = sorted((data / "solomon").glob("*.txt")), []
     with tempfile.TemporaryDirectory() as name:
@@ -32,4 +31,4 @@ def solomon(data: Path) -> Iterator[str]:
         (seconds,) = best_times(judge, repeats=3)
     valid, proofs = studies[0]["methods"][0]["valid"], studies[0]["new_runs"]
     yield table(["Valid solutions", "New proofs", "Seconds, report included"], [(valid, proofs, seconds)])
-    yield targets(("56 solutions within 20 s", f"{seconds:.1f} s", seconds < 20 and (valid, proofs) == (56, 0)))
+    yield figures(("The whole command", f"{seconds:.1f} s", "20 s", seconds < 20 and (valid, proofs) == (56, 0)))

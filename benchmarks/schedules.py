@@ -1,18 +1,18 @@
 """The two scheduling problems at scale, from arrays to a checked result."""
 
-from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
 import staffopt
-from benchmarks.measuring import apart, best_times, peak_megabytes, table, targets
+from benchmarks.measuring import Report, apart, best_times, figures, peak_megabytes, table
 from staffopt.core.run import Run
 from staffopt.solvers import highs
 from staffopt.solvers.compiling import compile_model
+from staffopt.solvers.scaling import Scaling
 
 
-def ordered(_: Path) -> Iterator[str]:
+def ordered(_: Path) -> Report:
     rng, n, rows = np.random.default_rng(0), 10**6, []
     noise, weight = n * rng.random(n), rng.integers(1, 10, n)
     for name, time in (
@@ -32,31 +32,33 @@ def ordered(_: Path) -> Iterator[str]:
     matrix = compile_model(staffopt.build_model(content))
     (ours,), (lp,) = (
         best_times(lambda: staffopt.solve(content)),
-        best_times(lambda: highs.solve(matrix, Run()), repeats=1),
+        best_times(lambda: highs.solve(Scaling.of(matrix), Run()), repeats=1),
     )
     ratio = max(row[-1] for row in rows)
-    yield targets(
-        ("A million within 5 times `argsort`", f"{ratio:.1f} times at most", ratio <= 5),
+    yield figures(
+        ("A million, against `argsort`", f"{ratio:.1f} times as long at most", "5", ratio <= 5),
         (
-            "100,000 at 100 times the speed of the LP",
-            f"{1000 * ours:.0f} ms against {lp:.1f} s in HiGHS alone",
+            "100,000",
+            f"{1000 * ours:.0f} ms, against {lp:.1f} s for the LP in HiGHS alone",
+            "100 times faster",
             lp >= 100 * ours,
         ),
     )
 
 
-def slots(_: Path) -> Iterator[str]:
+def slots(_: Path) -> Report:
     contents = [_slots(n) for n in (10**4, 10**5, 10**6)]
     seconds = best_times(*(lambda content=content: staffopt.solve(content) for content in contents), repeats=3)
     yield table(["Employees, 100 activities", "Seconds"], zip(("10,000", "100,000", "1,000,000"), seconds, strict=True))
     growth, (added, whole) = max(seconds[1] / seconds[0], seconds[2] / seconds[1]), apart(_memory)
-    yield targets(
+    yield figures(
         (
-            "100,000 in under 200 MB",
-            f"{added:.0f} MB above the interpreter with its libraries; {whole:.0f} MB in all",
+            "Memory for 100,000",
+            f"{added:.0f} MB above the interpreter with its libraries, and {whole:.0f} MB in all",
+            "200 MB",
             added < 200,
         ),
-        ("Ten times the employees in 13 times as long", f"{growth:.1f} times at most", growth <= 13),
+        ("Ten times the employees take", f"{growth:.1f} times as long at most", "13", growth <= 13),
     )
 
 

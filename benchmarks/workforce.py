@@ -1,19 +1,18 @@
 """Workforce planning at the paper's size, and at up to forty times that."""
 
-from collections.abc import Iterator
 from itertools import product
 from pathlib import Path
 from statistics import geometric_mean
 
 import staffopt
 from benchmarks import peers
-from benchmarks.measuring import apart, percent, table, targets
+from benchmarks.measuring import Report, apart, figures, percent, table
 
 SHAPES = [(0.85, True), (0.85, False), (0.97, True), (0.97, False)]
 KIND = {True: "structured", False: "unstructured"}
 
 
-def small(_: Path) -> Iterator[str]:
+def small(_: Path) -> Report:
     rows, speedups, loaded = [], [], []
     for load, structured in SHAPES:
         runs = {"exact": [], "milp:tight": [], "milp:paper": []}
@@ -31,17 +30,14 @@ def small(_: Path) -> Iterator[str]:
         ]
         rows.append((f"{load:.0%}, {KIND[structured]}", *cells))
     yield table(["Load (4 instances each)", "`exact`", "`milp:tight`", "`milp:paper`"], rows)
-    yield targets(
-        (
-            "`exact` 10 times faster than `milp:paper`",
-            f"{geometric_mean(speedups):.0f} times",
-            geometric_mean(speedups) >= 10,
-        ),
-        ("It proves instances with over 96% load", f"{sum(loaded)} of {len(loaded)}", all(loaded)),
+    speedup = geometric_mean(speedups)
+    yield figures(
+        ("`exact` against `milp:paper`", f"{speedup:.0f} times faster", "10", speedup >= 10),
+        ("Proved with over 96% load", f"{sum(loaded)} of {len(loaded)}", "all", all(loaded)),
     )
 
 
-def large(_: Path) -> Iterator[str]:
+def large(_: Path) -> Report:
     rows, gaps = [], []
     for seed, (load, structured) in enumerate(SHAPES):
         instance = staffopt.generate("workforce", seed, workers=200, jobs=200, load=load, structured=structured)
@@ -63,13 +59,13 @@ def large(_: Path) -> Iterator[str]:
         gaps.append(1 if proof.gap is None else proof.gap)
     yield table(["Load", "HiGHS 20 s", "CP-SAT 20 s", "`search` 1 s", "`exact` 60 s", "Bound", "Certified gap"], rows)
     feasible = sum(row[3] is not None for row in rows)
-    yield targets(
-        ("`search` feasible within 1 s", f"{feasible} of {len(rows)}", feasible == len(rows)),
-        ("`exact` certifies 2% within 60 s", f"{sum(gap <= 0.02 for gap in gaps)} of {len(gaps)}", max(gaps) <= 0.02),
+    yield figures(
+        ("`search` finds a plan within 1 s", f"on {feasible} of {len(rows)}", "all", feasible == len(rows)),
+        ("The widest certified gap", percent(max(gaps)), "2%", max(gaps) <= 0.02),
     )
 
 
-def very_large(_: Path) -> Iterator[str]:
+def very_large(_: Path) -> Report:
     rows, gaps = [], []
     for size, (seed, (load, structured)) in product((600, 800), enumerate(SHAPES)):
         instance = staffopt.generate("workforce", seed, workers=size, jobs=size, load=load, structured=structured)
@@ -77,4 +73,4 @@ def very_large(_: Path) -> Iterator[str]:
         rows.append((size, f"{load:.0%}, {KIND[structured]}", proof.objective, proof.bound, percent(proof.gap)))
         gaps.append(1 if proof.gap is None else proof.gap)
     yield table(["Workers and jobs", "Load", "`exact` 60 s", "Bound", "Certified gap"], rows)
-    yield targets(("`exact` certifies 2% within 60 s", f"{percent(max(gaps))} at most", max(gaps) <= 0.02))
+    yield figures(("The widest certified gap", percent(max(gaps)), "2%", max(gaps) <= 0.02))
