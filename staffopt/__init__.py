@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from staffopt.report.plots import plot
     from staffopt.running.result import Result
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "ContradictionError", "InputError", "Instance", "Result",
     "build_model", "certify", "check", "gap", "generate", "hunt", "methods", "plot", "read", "solve", "study",
