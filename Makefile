@@ -5,7 +5,7 @@ JOBS ?= 2
 .PHONY: demo test lint bench mutants
 
 demo: $(VENV)/.has-core
-	$(VENV)/bin/staffopt gap example:workforce --method aco --method aco-half
+	$(VENV)/bin/staffopt gap example:workforce --method aco --method search
 
 test: $(VENV)/.has-test
 	$(VENV)/bin/python -m pytest -n 2 --dist worksteal
