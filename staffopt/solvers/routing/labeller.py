@@ -50,10 +50,8 @@ class Labeller:
     def useful_arcs(self, graphs: BothGraphs, ceiling: float) -> Flags:
         """Those on some route below the ceiling."""
         self._label(graphs, passes=3, ceiling=ceiling)
-        least = self._joined(
-            graphs.forward, Half(-np.inf, np.inf, True), joining.new_joins(self._nodes**2, 1, ceiling, True)
-        )
-        return least.reshape(self._nodes, self._nodes) < ceiling
+        joins, no_half = joining.new_joins(self._nodes**2, 1, ceiling, True), Half(-np.inf, np.inf, True)
+        return self._joined(graphs.forward, no_half, joins).reshape(self._nodes, self._nodes) < ceiling
 
     def every_route(self, graphs: BothGraphs, problem: enumeration.Problem, room: int) -> tuple[Ints, Floats]:
         """The paths and the true costs of those below the problem's ceiling, if `room` paths suffice to find them."""
@@ -68,7 +66,7 @@ class Labeller:
         return enumeration.routes_in(listing)
 
     def _label(self, graphs: BothGraphs, passes: int, ceiling: float | None) -> None:
-        """From both ends to the middle of the day.
+        """From both ends, each side through its half.
 
         With a ceiling, the backward side goes on to the start along the routes that cost less. A third pass then takes
         the forward side along those to the end.

@@ -47,7 +47,7 @@ class Pricer:
         self._used = np.zeros((fleet.nodes, fleet.nodes), dtype=bool)  # by the routes of exact pricing
         self._demand, self._capacity = fleet.demand.tolist(), [*fleet.types.capacity.tolist(), np.inf]
         self._knows_where_to_meet = False
-        self._rests = np.zeros((len(fleet.types), 2), np.int64)  # heuristic rounds to sit out: now, and the next time
+        self._rest, self._last_rest = np.zeros((2, len(fleet.types)), np.int64)  # heuristic rounds to sit out, by type
 
     def is_light(self, route: Route) -> bool:
         return sum(map(self._demand.__getitem__, route[1])) <= self._capacity[route[0]]
@@ -66,10 +66,8 @@ class Pricer:
         else:
             routes, lowest = self._by_inspection(prices, node.arcs, node.pool)
         left_out = self._left_out(prices, node.arcs).clip(max=0)
-        routes += [
-            (self._costs.left_out, (task,))
-            for task in np.argsort(left_out, kind="stable")[: (left_out < NEGATIVE).sum()].tolist()
-        ]
+        worth_leaving = np.argsort(left_out, kind="stable")[: (left_out < NEGATIVE).sum()]
+        routes += [(self._costs.left_out, (task,)) for task in worth_leaving.tolist()]
         savings = self._savings(lowest, node.counts.most_routes) + left_out.sum()
         by_kind = np.append(lowest, left_out.min())
         how = "listed routes" if node.pool is not None else "exact" if effort == Effort.EXACT else "heuristic"
@@ -114,8 +112,8 @@ class Pricer:
         if effort == Effort.EXACT and self.weighs and not self._knows_where_to_meet and kinds:
             self._choose_where_to_meet(prices, arcs, max(kinds, key=lambda kind: arcs[kind].sum()))
         for kind in kinds:
-            if effort != Effort.EXACT and self._rests[kind, 0]:
-                self._rests[kind, 0] -= 1
+            if effort != Effort.EXACT and self._rest[kind]:
+                self._rest[kind] -= 1
                 continue
             if effort == Effort.EXACT:
                 graphs = self._graphs.of(kind, arcs[kind])
@@ -126,8 +124,8 @@ class Pricer:
             routes, work = routes + [(kind, nodes) for nodes in found], work + sum(self._labeller.sizes)
             if effort == Effort.EXACT:
                 self._graphs.balance(kind, *self._labeller.sizes)
-            rest = 0 if found or len(kinds) == 1 else min(self._rests[kind, 1] + 1, tuning.LONGEST_REST)
-            self._rests[kind] = rest
+            is_idle = not found and len(kinds) > 1
+            self._last_rest[kind] = self._rest[kind] = is_idle * min(self._last_rest[kind] + 1, tuning.LONGEST_REST)
         if effort == Effort.EXACT:
             paths = padded(routes)
             self.effort, self._used[paths[:, :-1], paths[:, 1:]] = work, True
@@ -139,10 +137,11 @@ class Pricer:
         try:
             while self._fleet.types.capacity[kind] < np.inf and self._labeller.most_kept < tuning.MOST_LABELS:
                 sizes = {}
-                for self._graphs.meets_by_load in (False, True):
+                for by_load in (False, True):
+                    self._graphs.meets_by_load = by_load
                     with suppress(TooManyLabels):
                         self._labeller.cheapest(self._graphs.of(kind, arcs[kind]), -prices.departure[kind], 0)
-                        sizes[self._graphs.meets_by_load] = sum(self._labeller.sizes)
+                        sizes[by_load] = sum(self._labeller.sizes)
                 if sizes:
                     self._graphs.meets_by_load = min(sizes, key=sizes.__getitem__)
                     return

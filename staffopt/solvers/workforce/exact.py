@@ -72,9 +72,8 @@ class Proof:
             self.search(BROAD_SHARE, BROAD_MOVES, broad)
         elif not self.is_complete:
             self.search(POLISH_SHARE, POLISH_MOVES, narrow, dive(master, instance.max_workers, run.part(DIVE_SHARE)))
-            self.search(
-                BROAD_SHARE, MOVES_WHEN_LARGE, broad, None if self._best is None else pairs_of(instance, self._best)
-            )
+            best = None if self._best is None else pairs_of(instance, self._best)
+            self.search(BROAD_SHARE, MOVES_WHEN_LARGE, broad, best)
 
     def finish_with_model(self) -> Outcome:
         """No cheaper plan uses a hopeless pair. The best plan keeps its own, so the model's bound is the instance's."""
