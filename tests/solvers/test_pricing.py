@@ -63,7 +63,8 @@ class Draw:
         self.reduced = {route: self._reduced(*route) for route in routes}
         self.gap = np.quantile(list(self.reduced.values()), 0.15) + 1e-7
         arcs = np.array([*map(fleet.arcs_of, range(len(fleet.types))), np.zeros((nodes, nodes), dtype=bool)])
-        self.node = Node(0.0, root_counts(fleet, 1, 1), arcs, self.cuts, [], np.zeros(0))
+        counts = root_counts(fleet, 1, 1, np.full(len(fleet.types), np.inf))
+        self.node = Node(0.0, counts, arcs, memory.Memory.first(fleet), self.cuts, [], np.zeros(0))
         self.pricer = Pricer(fleet, self.costs, Meter(), lambda: None, weighs=True)
         self.pricer._knows_where_to_meet, self.pricer._graphs.meets_by_load = True, number % 2
         self.pricer._graphs._middle[:] = rng.uniform(0.3, 1.7)
@@ -112,7 +113,7 @@ def test_the_list_holds_each_set_of_tasks_whose_best_orders_are_within_the_gap(c
     for number in range(6):
         draw, orders = Draw(case, number), defaultdict(list)
         draw.pricer.weighs = number < 4
-        pool = draw.pricer.listed(draw.prices, draw.node.arcs, draw.gap)
+        pool = draw.pricer.listed(draw.prices, draw.node, draw.gap)
         routes = pool.routes(np.arange(len(pool)))
         assert all(draw.reduced[route] < draw.gap for route in routes)
         assert pool.cost == pytest.approx(draw.costs.of(routes))
@@ -128,7 +129,7 @@ def test_the_list_holds_each_set_of_tasks_whose_best_orders_are_within_the_gap(c
 @pytest.mark.parametrize("case", CASES[::3], ids=str)
 def test_a_pool_prices_its_routes_with_cuts_that_never_forget(case):
     draw = Draw(case, 2, forgets=False)
-    pool = draw.pricer.listed(draw.prices, draw.node.arcs, np.inf)
+    pool = draw.pricer.listed(draw.prices, draw.node, np.inf)
     routes = pool.routes(np.arange(len(pool)))
     draw.node.arcs[:, 1, 2] = draw.node.arcs[:, 3, 0] = False
     expected = np.where(draw.node.permits(routes), [draw.reduced[route] for route in routes], np.inf)

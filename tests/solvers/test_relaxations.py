@@ -14,7 +14,6 @@ from staffopt.solvers.routing import cuts, memory, schedule, tuning
 from staffopt.solvers.routing.branching import Support
 from staffopt.solvers.routing.counts import Counts, entries
 from staffopt.solvers.routing.exact import Options, exact
-from staffopt.solvers.routing.generation import Generation
 from staffopt.solvers.routing.meter import Meter
 from staffopt.solvers.routing.overloads import load_shares, overloaded_sets, routes_needed
 from staffopt.solvers.routing.pool import Pool
@@ -81,23 +80,6 @@ def test_the_radial_bound_is_exact_where_each_task_fills_a_vehicle():
 def test_the_assignment_bound_allows_a_cycle():
     # One route out to 10, 11 and back, and the cycle between 12 and 13.
     assert assignment_bound(on_a_line(1)) == pytest.approx(22 + 2)
-
-
-@pytest.mark.parametrize("features", ["", *CREWS])
-def test_the_warm_up_and_unweighed_labels_keep_the_optimum(features, monkeypatch):
-    for name, value in {"WARM_UP_TASKS": 1, "ROUGH_ROUNDS": 2, "SMOOTH_COLUMNS_A_TASK": 2, "HEAVY": 2}.items():
-        monkeypatch.setattr(tuning, name, value)
-    monkeypatch.setattr(memory, "FIRST_SIZE", 1)
-    counted(monkeypatch, calls := Counter(), Generation, "warm_up")
-    for seed in range(12):
-        instance = crew_instance(seed, features, 7) if features else loaded(seed)
-        if (start := worst_start(instance)) is None:
-            continue
-        optimum, tree = staffopt.solve(instance, "brute").objective, explored(instance, run := Run(), start)
-        assert_valid(tree, run, optimum)
-        assert tree.bound == pytest.approx(optimum)
-        assert staffopt.check(instance, instance.solution_of(tree.best)).objective == pytest.approx(optimum)
-    assert calls["warm_up"]
 
 
 @pytest.mark.parametrize("listing", [True, False])

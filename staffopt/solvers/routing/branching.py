@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -11,9 +12,11 @@ from staffopt.instances.routing import Route
 from staffopt.instances.schema import Flags, Floats
 from staffopt.solvers.routing.counts import Counts
 from staffopt.solvers.routing.cuts import Cut, padded
+from staffopt.solvers.routing.memory import Memory
 from staffopt.solvers.routing.pool import Pool
 
 FRACTIONAL, FRACTIONAL_COUNT = 1e-5, 1e-3  # further from a whole number than the LP errs
+CLEARLY_FRACTIONAL = 0.1  # and than a loosely solved one does
 ARC_CANDIDATES, TYPE_CANDIDATES = 8, 4
 
 
@@ -22,6 +25,10 @@ class Support(NamedTuple):
 
     routes: list[Route]
     values: Floats
+
+    @classmethod
+    def of(cls, routes: Sequence[Route], values: Floats, least: float = 1e-7) -> "Support":
+        return cls(list(compress(routes, values > least)), values[values > least])
 
     def flow(self, nodes: int) -> Floats:
         paths, flow = padded(self.routes), np.zeros((nodes, nodes))
@@ -34,13 +41,14 @@ class Node:
     bound: float
     counts: Counts
     arcs: Flags  # [type, from, to]; the last type stands for leaving a task out
+    memory: Memory
     cuts: list[Cut]
     routes: list[Route]
-    centre: Floats  # dual values of the tasks and counts, to start from
+    centre: Floats  # dual values of its rows, to start from
     is_far: bool = False  # its LP's dual values may be far from those
     pool: Pool | None = None  # all the routes that matter, once they are listed
     number: int = 0  # from when work on it begins
-    savings: float = 0.0  # the least that a solution's reduced costs added up to, at the last pricing
+    estimate: float = -math.inf  # of its LP's value, before the last round of cuts
     stalls: int = 0  # rounds of cuts that gained little
     narrowed_at: float = math.inf  # the gap when its arcs were last pruned
     listed_at: float = math.inf  # and when its routes were last too many to list
@@ -49,6 +57,8 @@ class Node:
         fresh = replace(self, number=0, stalls=0, narrowed_at=math.inf)
         fresh.arcs, fresh.counts = self.arcs if arcs is None else arcs, counts or self.counts
         fresh.is_far = counts is not None  # the dual value of a count may jump by a whole salary
+        if counts is not None and not (possible := counts.possible_types).all():
+            fresh.arcs = fresh.arcs & np.append(possible, True)[:, None, None]
         return fresh
 
     def permits(self, routes: Sequence[Route]) -> Flags:
@@ -57,10 +67,11 @@ class Node:
         return np.asarray((self.arcs[kinds[:, None], tails, heads] | (tails + heads == 0)).all(axis=1))
 
 
-def count_splits(node: Node, support: Support, rows: int) -> Iterator[list[Node]]:
+def count_splits(node: Node, support: Support, rows: int, least: float = FRACTIONAL_COUNT) -> Iterator[list[Node]]:
     """For each of the first rows whose count is fractional: the node with fewer, and the node with more."""
     totals = node.counts.weights[:rows, [kind for kind, _ in support.routes]] @ support.values
-    for row in np.flatnonzero(np.abs(totals - totals.round()) > FRACTIONAL_COUNT):
+    totals = totals.clip(node.counts.low[:rows], node.counts.high[:rows])  # a loose solution may break a row
+    for row in np.flatnonzero(np.abs(totals - totals.round()) > least):
         low, high = node.counts.low.copy(), node.counts.high.copy()
         low[row], high[row] = math.ceil(totals[row]), math.floor(totals[row])
         yield [

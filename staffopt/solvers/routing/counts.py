@@ -11,7 +11,7 @@ import numpy as np
 from staffopt.instances.routing import Route
 from staffopt.instances.routing.fleet import Fleet
 from staffopt.instances.routing.limits import fewest_routes
-from staffopt.instances.schema import Flags, Floats
+from staffopt.instances.schema import Flags, Floats, Ints
 from staffopt.solvers.routing.cuts import padded
 from staffopt.solvers.routing.estimates import skill_holders
 
@@ -26,8 +26,33 @@ class Counts(NamedTuple):
     strong: int  # the first so many are worth branching on before anything else
 
     @property
-    def most_routes(self) -> float:
-        return float(self.high[0])
+    def possible_types(self) -> Flags:
+        """Those of which one route would break no row, and leave room to reach every row's lower end."""
+        weights, low, high = self._by_type()
+        possible = (weights <= high[:, None]).all(axis=0)
+        for size, room in zip(weights, high, strict=True):
+            if size.all() and possible.any():
+                at_best = weights + (weights / size)[:, possible].max(axis=1)[:, None] * (room - size)
+                possible &= (at_best >= low[:, None] - 1e-9).all(axis=0)
+        return np.asarray(possible)
+
+    def savings(self, lowest: Floats, people: Ints) -> float:
+        """The least sum of reduced costs. Routes, each at its type's lowest, fill a row as they would a knapsack."""
+        weights, _, high = self._by_type()
+        most = np.minimum(
+            people, (high[:, None] // np.maximum(weights, 1)).min(axis=0, where=weights > 0, initial=np.inf)
+        )
+        sums, counts_all = [], weights.all(axis=1)
+        for size, room in zip(weights[counts_all], high[counts_all], strict=True):
+            order = np.argsort(lowest / size)
+            taken = np.diff(np.minimum(np.cumsum((most * size)[order]), room), prepend=0)
+            sums.append(float(taken @ (lowest / size)[order]))
+        return max(sums)
+
+    def _by_type(self) -> tuple[Floats, Floats, Floats]:
+        """The rows that count only routes which someone drives."""
+        rows = np.flatnonzero(self.weights[:, -1] == 0)
+        return self.weights[rows, :-1], self.low[rows], self.high[rows]
 
     def of(self, routes: Sequence[Route]) -> Floats:
         """[route, row]"""
@@ -56,8 +81,12 @@ def entries(sets: Flags, routes: Sequence[Route]) -> Floats:
     return (inside[:, 1:] & ~inside[:, :-1]).sum(axis=1, dtype=float)
 
 
-def root_counts(fleet: Fleet, fewest: int, most: int) -> Counts:
-    """All routes; tasks left out; where salaries differ, the skills held, in all and each; the routes of each type."""
+def root_counts(fleet: Fleet, fewest: int, most: int, affordable: Floats) -> Counts:
+    """All routes; tasks left out; where salaries differ, the skills held, in all and each; the routes of each type.
+
+    A mix of types shares the money that would buy the `affordable` routes of any one, and so weighs no more than the
+    heaviest of those. Low upper ends matter: a Lagrangian bound loses the least reduced cost that many times.
+    """
     types = len(fleet.types)
     rows: list[tuple[Floats | Flags, int, int]] = [(np.ones(types), fewest, most)]
     pays_for_skills = len(set(fleet.types.salary.tolist())) > 1
@@ -67,7 +96,10 @@ def root_counts(fleet: Fleet, fewest: int, most: int) -> Counts:
         rows += [(held, fewest_routes(fleet, held), most) for held in holders]
     if types > 1 and (types < 32 or not fleet.free_hire):
         rows += [(np.arange(types) == kind, 0, min(count, most)) for kind, count in enumerate(fleet.types["count"])]
-    rows = [(np.append(weights, 0), low, high) for weights, low, high in rows]
+    rows = [
+        (np.append(weights, 0), low, int(min(high, (weights[weights > 0] * affordable[weights > 0]).max(initial=0))))
+        for weights, low, high in rows
+    ]
     strong = len(rows) if pays_for_skills else int(fleet.types.salary.any())
     if optional := int((fleet.penalty < np.inf).sum()):  # a penalty is as lumpy as a salary
         rows.insert(1, (np.arange(types + 1) == types, 0, optional))

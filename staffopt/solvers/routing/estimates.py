@@ -20,12 +20,23 @@ def cheapest_ends(fleet: Fleet, costs: Costs) -> tuple[Floats, Floats]:
 
 
 def cheap_bound(fleet: Fleet, costs: Costs) -> float:
-    """Every task is left by some arc, or left out; and each route begins somewhere. Always valid."""
-    out, back = cheapest_ends(fleet, costs)
-    onward = np.where(fleet.arcs[1:, 1:], costs.between[1:, 1:], np.inf).min(axis=1)
-    leaving = np.minimum(np.minimum(onward, back[1:]), costs.out[costs.left_out, 1:]).sum()
+    """What follows the departures, and the cheapest of those for each route that must exist. Always valid."""
     routes = fewest_routes(fleet)
-    return float(leaving + (routes * out.min() if routes else 0))
+    return float(_after_departures(fleet, costs) + (routes * cheapest_ends(fleet, costs)[0].min() if routes else 0))
+
+
+def _after_departures(fleet: Fleet, costs: Costs) -> float:
+    """Every task is left by some arc, or left out."""
+    onward = np.where(fleet.arcs[1:, 1:], costs.between[1:, 1:], np.inf).min(axis=1)
+    served = np.minimum(onward, cheapest_ends(fleet, costs)[1][1:])
+    return float(np.minimum(served, costs.out[costs.left_out, 1:]).sum())
+
+
+def affordable_routes(fleet: Fleet, costs: Costs, upper: float) -> Floats:
+    """By type, how many routes a solution within `upper` could pay for if it had no others. It need not be whole."""
+    cheapest = np.where(fleet.able, costs.out[:-1], np.inf)[:, 1:].min(axis=1)
+    spare = max(upper - _after_departures(fleet, costs), 0) + 1e-9 * upper
+    return np.divide(spare, cheapest, out=np.full(len(cheapest), np.inf), where=cheapest > 0)
 
 
 def skill_holders(fleet: Fleet) -> list[Flags]:
@@ -34,9 +45,9 @@ def skill_holders(fleet: Fleet) -> list[Flags]:
 
 
 def most_routes(fleet: Fleet, costs: Costs, upper: float) -> int:
-    """How many routes a solution can have and still cost less than `upper`."""
-    cheapest = sum(side.min() for side in cheapest_ends(fleet, costs))
-    return int(min(fleet.nodes - 1, fleet.types["count"].sum(), upper / cheapest + 1e-6 if cheapest else np.inf))
+    """How many routes a solution within `upper` can have."""
+    affordable = affordable_routes(fleet, costs, upper).max(initial=0)
+    return int(min(fleet.nodes - 1, fleet.types["count"].sum(), affordable))
 
 
 def first_prices(costs: Costs, routes: Sequence[Route]) -> Floats:

@@ -1,17 +1,24 @@
 """Column generation at one node, with the dual values held in a box around the best seen so far."""
 
 from collections.abc import Callable
-from itertools import cycle
+from typing import NamedTuple
 
 import numpy as np
 
 from staffopt.instances.schema import Floats
 from staffopt.solvers.routing import tuning
-from staffopt.solvers.routing.branching import Node
+from staffopt.solvers.routing.branching import Node, Support, arc_splits
 from staffopt.solvers.routing.costs import SCALED_COST
 from staffopt.solvers.routing.master import Master, MasterFailed
 from staffopt.solvers.routing.pricing import Effort, Priced, Pricer
-from staffopt.solvers.routing.smooth import SmoothMaster
+from staffopt.solvers.routing.rows import Rows
+
+
+class Proof(NamedTuple):
+    """Dual values that were priced exactly, and the Lagrangian bound that they gave."""
+
+    duals: Floats
+    bound: float
 
 
 class Generation:
@@ -23,55 +30,38 @@ class Generation:
 
     def __init__(
         self,
-        master: Master,
         pricer: Pricer,
         node: Node,
         between_rounds: Callable[[], float],
         note: Callable[[Node, float | None, int, Priced], None],
     ) -> None:
-        self._master, self._pricer, self._node = master, pricer, node
-        self._between_rounds, self._note = between_rounds, note
+        self.rows, self.pricer, self.node = Rows(node.counts, node.cuts), pricer, node
+        self.between_rounds, self._note = between_rounds, note
+        self.proof: Proof | None = None  # the latest
 
-    def warm_up(self, smooth: SmoothMaster) -> None:
-        """Bring the node's dual values and columns near to the LP's, raising its bound on the way."""
-        node, efforts, is_rough = self._node, cycle(tuning.WARM_UP_EFFORTS), not self._pricer.effort
-        effort, is_near = Effort.GREEDY, False
-        for round_number in range(tuning.WARM_UP_ROUNDS + tuning.WARM_UP_ROUNDS_A_TASK * self._master.tasks):
-            if node.bound >= (cutoff := self._between_rounds()):
-                break
-            smooth.step()
-            is_due = (is_near and effort == Effort.CAREFUL) or round_number % tuning.WARM_UP_EXACT == 0
-            effort = Effort.EXACT if self.is_exact_cheap or (is_due and round_number) else Effort(next(efforts))
-            priced, lagrangian = self._price(smooth.duals, Effort.GREEDY if is_rough else effort)
-            self._note(node, None, len(smooth.routes), priced)
-            smooth.add(priced.routes)
-            is_near = -node.savings <= max(tuning.WARM * (cutoff - lagrangian), tuning.WARM_AT_LEAST * cutoff)
-            if not is_rough and effort == Effort.EXACT and is_near and smooth.violation < tuning.WARM_VIOLATION:
-                break
-            is_rough &= round_number < tuning.ROUGH_ROUNDS and not is_near
-            is_near &= smooth.violation < tuning.WARM_VIOLATION
-        node.centre = smooth.duals
-        self._master.add(smooth.best_routes(tuning.INHERITED_COLUMNS + 2 * self._master.tasks))
+    def solves_loosely(self, master: Master) -> bool:
+        """Whether the columns of a warm-up alone give a solution on which to cut or split."""
+        master.confine(self.node.centre, self._first_radius())
+        master.solve()
+        is_covered = master.slack < tuning.LOOSE_VIOLATION * self.rows.tasks
+        return is_covered and any(arc_splits(self.node, Support.of(master.routes, master.values)))
 
-    def converge(self) -> bool:
+    def converge(self, master: Master) -> bool:
         """Solve the LP nearly and return True, or stop once the node is done."""
-        master, node = self._master, self._node
-        radius = np.full(master.boxed, tuning.RADIUS * SCALED_COST / master.tasks)
-        radius[master.tasks :] *= tuning.COUNT_RADIUS
+        node, radius = self.node, self._first_radius()
         effort = Effort.EXACT if self.is_exact_cheap else Effort.GREEDY
         estimate = -np.inf  # under heuristic pricing it is only good for choosing the centre
-        while node.bound < (cutoff := self._between_rounds()):
+        while node.bound < (cutoff := self.between_rounds()):
             master.confine(node.centre, radius)
             value = master.solve()
-            priced, lagrangian = self._price(master.duals, effort)
-            self._note(node, value, len(master.routes), priced)
+            priced, lagrangian = self.price(master.duals, effort, value, len(master.routes))
             if lagrangian > estimate:
-                node.centre, estimate = master.duals[: master.boxed], lagrangian
+                node.centre, estimate = master.duals, lagrangian
             is_free = master.slack < 1e-7  # the box is not in the way
             is_settled = is_free and value - lagrangian <= tuning.SETTLED * (cutoff - lagrangian)
             if is_settled and effort == Effort.EXACT:
                 return node.bound < cutoff
-            if len(master.routes) > tuning.MOST_COLUMNS + tuning.COLUMNS_A_TASK * master.tasks and priced.routes:
+            if len(master.routes) > tuning.MOST_COLUMNS + tuning.COLUMNS_A_TASK * self.rows.tasks and priced.routes:
                 master.drop_dearer_half()
             is_new = master.add(priced.routes)
             if lagrangian >= cutoff and effort < Effort.EXACT:  # only the proof is missing
@@ -91,14 +81,20 @@ class Generation:
 
     @property
     def is_exact_cheap(self) -> bool:
-        rows = tuning.CHEAP_EFFORT_A_TASK * self._master.tasks + tuning.CHEAP_EFFORT_A_CUT * len(self._master.cuts)
-        return self._node.pool is not None or 0 < self._pricer.effort < tuning.CHEAP_EFFORT + rows
+        rows = tuning.CHEAP_EFFORT_A_TASK * self.rows.tasks + tuning.CHEAP_EFFORT_A_CUT * len(self.rows.cuts)
+        types = tuning.CHEAP_EFFORT_A_TYPE * (len(self.node.arcs) - 1)
+        return self.node.pool is not None or 0 < self.pricer.effort < tuning.CHEAP_EFFORT + rows + types
 
-    def _price(self, duals: Floats, effort: Effort) -> tuple[Priced, float]:
-        master, node = self._master, self._node
-        priced = self._pricer.price(master.prices(duals), node, effort)
-        node.savings = priced.savings
-        lagrangian = master.lagrangian(duals, node.savings)
+    def price(self, duals: Floats, effort: Effort, value: float | None, columns: int) -> tuple[Priced, float]:
+        """With the Lagrangian value. The master's value and size are only for the record."""
+        priced = self.pricer.price(self.rows.prices(duals), self.node, effort)
+        lagrangian = self.rows.worth(duals) + priced.savings
         if effort == Effort.EXACT:
-            node.bound = max(node.bound, lagrangian)
+            self.proof, self.node.bound = Proof(duals, lagrangian), max(self.node.bound, lagrangian)
+        self._note(self.node, value, columns, priced)
         return priced, lagrangian
+
+    def _first_radius(self) -> Floats:
+        radius = np.full(self.rows.first_cut, tuning.RADIUS * SCALED_COST / self.rows.tasks)
+        radius[self.rows.tasks :] *= tuning.COUNT_RADIUS
+        return radius

@@ -44,8 +44,8 @@ class BothWays:
 
 
 class Graphs:
-    def __init__(self, fleet: Fleet, costs: Costs, memory: Memory) -> None:
-        self._fleet, self._costs, self._memory = fleet, costs, memory
+    def __init__(self, fleet: Fleet, costs: Costs) -> None:
+        self._fleet, self._costs = fleet, costs
         nodes = fleet.nodes
         leg = fleet.leg[:nodes, :nodes]
         quickest = np.zeros_like(leg)
@@ -66,18 +66,19 @@ class Graphs:
             return np.minimum(np.arange(len(demand)), 1.0), len(demand) - 1.0
         return demand, np.inf
 
-    def set_prices(self, prices: Prices, weighs: bool) -> None:
+    def set_prices(self, prices: Prices, memory: Memory, weighs: bool) -> None:
         """Half of a task's dual value goes on the way in and half on the way out, so both directions look alike."""
         is_active = np.pad(prices.penalty > 0, (0, -len(prices.penalty) % 64))
         self._in_cut = prices.cuts.counts & np.packbits(is_active, bitorder="little").view("<i8")
         self._keeps_cut = prices.cuts.remembers
         self._half, self._penalty, self._weighs = prices.task / 2, prices.penalty, weighs
-        self._first_arc = prices.arc[0]
+        self._first_arc, self._memory = prices.arc[0], memory
         self._cost = BothWays(self._costs.between + prices.arc - self._half[:, None] - self._half)
 
     def of(self, kind: int, arcs: Flags, favoured: Flags | None = None, leeway: float = np.inf) -> BothGraphs:
         """Valid until the next call. With `favoured`, it keeps only those arcs and the most promising others."""
-        fleet, memory, reach, who = self._fleet, self._memory, self._fleet.reach(kind), self._fleet.types[kind]
+        fleet, reach, who = self._fleet, self._fleet.reach(kind), self._fleet.types[kind]
+        neighbours, neighbour_count, bit_of = self._memory.tables(kind)
         self._cost.set_ends(self._costs.out[kind] + self._first_arc - self._half, self._costs.back[kind] - self._half)
         self._leg.set_ends(fleet.leg[who.start, : fleet.nodes], fleet.leg[: fleet.nodes, who.end])
         if favoured is not None:
@@ -94,9 +95,9 @@ class Graphs:
             capacity=capacity,
             max_duration=float(who.max_duration),
             time_home=reach.time_back,
-            neighbours=memory.neighbours,
-            neighbour_count=memory.count,
-            bit_of=memory.bit_of,
+            neighbours=neighbours,
+            neighbour_count=neighbour_count,
+            bit_of=bit_of,
             in_cut=self._in_cut,
             keeps_cut=self._keeps_cut,
             penalty=self._penalty,

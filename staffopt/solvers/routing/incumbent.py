@@ -11,6 +11,7 @@ from staffopt.solvers.routing import tuning
 from staffopt.solvers.routing.costs import Costs
 from staffopt.solvers.routing.counts import Counts
 from staffopt.solvers.routing.master import Master
+from staffopt.solvers.routing.rows import Rows
 
 
 class Incumbent:
@@ -44,7 +45,7 @@ class Incumbent:
     def recombined(self, counts: Counts, run: Run) -> list[Route] | None:
         """The best that HiGHS makes of the routes that could be part of a better solution."""
         hopeful = sorted((route for route in self._seen if self._seen[route] < self.cost), key=self._seen.__getitem__)
-        master = Master(self._costs, counts, [], [*self.columns, *hopeful[: tuning.RECOMBINED_ROUTES]], run)
+        master = Master(self._costs, Rows(counts), [*self.columns, *hopeful[: tuning.RECOMBINED_ROUTES]], run)
         with suppress(OutOfTime):
             return master.whole_solution(self.columns or None, tuning.RECOMBINE_NODES)
         return None

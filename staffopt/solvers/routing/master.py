@@ -1,6 +1,6 @@
-"""The set-partitioning master LP on HiGHS. Its rows are the tasks, then counts of routes, then cuts."""
+"""The set-partitioning master LP on HiGHS."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import compress
 
 import highspy
@@ -11,12 +11,10 @@ from staffopt.core.run import OutOfTime, Run
 from staffopt.instances.routing import Route
 from staffopt.instances.schema import Floats
 from staffopt.solvers import highs
-from staffopt.solvers.routing import cuts as subset_rows
 from staffopt.solvers.routing.costs import Costs
 from staffopt.solvers.routing.counts import Counts
-from staffopt.solvers.routing.cuts import Cut
-from staffopt.solvers.routing.graphs import Prices
 from staffopt.solvers.routing.meter import Meter
+from staffopt.solvers.routing.rows import Rows
 
 
 class MasterFailed(Exception):
@@ -26,53 +24,35 @@ class MasterFailed(Exception):
 class Master:
     """Slack columns on both sides of each task and count row keep it feasible, and its dual values in a box."""
 
-    def __init__(
-        self,
-        costs: Costs,
-        counts: Counts,
-        cuts: Sequence[Cut],
-        routes: Sequence[Route],
-        run: Run,
-        meter: Meter | None = None,
-    ) -> None:
-        self._costs, self._counts, self._run, self._meter = costs, counts, run, meter or Meter()
-        self.tasks = len(costs.between) - 1
-        self.boxed = self.tasks + len(counts.low)  # the rows that have slack columns
-        self.cuts, self.routes = list(cuts), list[Route]()
-        self._bits = subset_rows.bits_of(cuts, self.tasks + 1)
+    def __init__(self, costs: Costs, rows: Rows, routes: Iterable[Route], run: Run, meter: Meter | None = None) -> None:
+        self._costs, self._rows, self._run, self._meter = costs, rows, run, meter or Meter()
+        self._boxed = rows.first_cut  # the rows that have slack columns
+        self.routes: list[Route] = []
         self._known: set[Route] = set()
-        self._low = np.concatenate([np.ones(self.tasks), counts.low, np.full(len(cuts), -np.inf)])
-        self._high = np.concatenate([np.ones(self.tasks), counts.high, np.ones(len(cuts))])
         self._solver = highs.new_solver(presolve="off")
-        highs.checked(highs.add_empty_rows(self._solver, self._low, self._high), "add rows")
-        slacks = np.eye(self.boxed, len(self._low))
-        self._add_columns(np.zeros(self.boxed), slacks)
-        self._add_columns(np.zeros(self.boxed), -slacks, most=1.0)  # unlimited, they could make the LP unbounded
+        highs.checked(highs.add_empty_rows(self._solver, rows.low, rows.high), "add rows")
+        slacks = sparse.eye_array(self._boxed, len(rows.low), format="csr")
+        self._add_columns(np.zeros(self._boxed), slacks)
+        self._add_columns(np.zeros(self._boxed), -slacks, most=1.0)  # unlimited, they could make the LP unbounded
         self.add(routes)
 
-    def add(self, routes: Sequence[Route]) -> int:
+    def add(self, routes: Iterable[Route]) -> int:
         """Add those that are new, and say how many were."""
-        new = [route for route in dict.fromkeys(routes) if route not in self._known]
-        if new:
-            paths = subset_rows.padded(new)
-            visits = subset_rows.visit_counts(paths, self.tasks + 1)[:, 1:]
-            columns = np.hstack(
-                [visits, self._counts.of(new), subset_rows.coefficients(self._bits, len(self.cuts), paths)]
-            )
-            self._add_columns(self._costs.of(new), columns)
+        if new := [route for route in dict.fromkeys(routes) if route not in self._known]:
+            self._add_columns(self._costs.of(new), self._rows.entries(new))
             self.routes += new
             self._known.update(new)
         return len(new)
 
     def drop_dearer_half(self) -> None:
         is_kept = (self.reduced_costs <= np.median(self.reduced_costs)) | (self.values > 1e-6)
-        dropped = (2 * self.boxed + np.flatnonzero(~is_kept)).astype(np.int32)
+        dropped = (2 * self._boxed + np.flatnonzero(~is_kept)).astype(np.int32)
         highs.checked(self._solver.deleteCols(len(dropped), dropped), "drop columns")
         self.routes = list(compress(self.routes, is_kept))
         self._known = set(self.routes)
 
     def confine(self, centre: Floats, radius: Floats) -> None:
-        costs = np.concatenate([centre + radius, radius - centre])
+        costs = np.concatenate([radius + centre[: self._boxed], radius - centre[: self._boxed]])
         highs.checked(
             self._solver.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs), "set costs"
         )
@@ -84,20 +64,20 @@ class Master:
                 raise OutOfTime if self._run.expired else MasterFailed
         solution = self._solver.getSolution()
         values = np.array(solution.col_value)
-        self.slack, self.values = values[: 2 * self.boxed].sum(), values[2 * self.boxed :]
-        self.reduced_costs = np.array(solution.col_dual)[2 * self.boxed :]
+        self.slack, self.values = values[: 2 * self._boxed].sum(), values[2 * self._boxed :]
+        self.reduced_costs = np.array(solution.col_dual)[2 * self._boxed :]
         self.duals = np.array(solution.row_dual)
-        self.duals[self.boxed :] = np.minimum(self.duals[self.boxed :], 0)
+        self.duals[self._boxed :] = np.minimum(self.duals[self._boxed :], 0)
         return float(self._solver.getObjectiveValue())
 
     def value_with(self, wanted: np.ndarray, counts: Counts) -> float:
         """The LP's value with only these columns, under these counts. It estimates a branch, and is no bound."""
-        columns = (2 * self.boxed + np.flatnonzero(~wanted)).astype(np.int32)
+        columns = (2 * self._boxed + np.flatnonzero(~wanted)).astype(np.int32)
         basis = self._solver.getBasis()
         self._limit(columns, 0.0, counts)
         self._simplex(highs.DUAL)
         value = self._solver.getObjectiveValue()
-        self._limit(columns, np.inf, self._counts)
+        self._limit(columns, np.inf, self._rows.counts)
         self._solver.setBasis(basis)
         return float(value)
 
@@ -105,26 +85,19 @@ class Master:
         """Whether it reached an optimum."""
         highs.set_options(self._solver, simplex_strategy=strategy)
         status = highs.run_solver(self._solver, self._run)
-        self._meter.add_simplex(self._solver.getInfo().simplex_iteration_count, len(self._low), self._solver.getNumNz())
+        iterations = self._solver.getInfo().simplex_iteration_count
+        self._meter.add_simplex(iterations, len(self._rows.low), self._solver.getNumNz())
         return bool(status == highspy.HighsModelStatus.kOptimal)
 
     def _limit(self, columns: np.ndarray, most: float, counts: Counts) -> None:
         zeros = np.zeros(len(columns))
         highs.checked(self._solver.changeColsBounds(len(columns), columns, zeros, zeros + most), "limit columns")
-        self._solver.changeRowBounds(self.tasks, counts.low[0], counts.high[0])
-
-    def prices(self, duals: Floats) -> Prices:
-        departure, arc = self._counts.prices(duals[self.tasks : self.boxed])
-        return Prices(np.append(0.0, duals[: self.tasks]), departure, arc, self._bits, -duals[self.boxed :])
-
-    def lagrangian(self, duals: Floats, savings: float) -> float:
-        """A bound from any dual values at all, given that no solution's reduced costs add up to less than `savings`."""
-        return float(duals @ np.where(duals > 0, self._low, self._high) + savings)
+        self._solver.changeRowBounds(self._rows.tasks, counts.low[0], counts.high[0])
 
     def whole_solution(self, start: Sequence[Route] | None, most_nodes: int) -> list[Route] | None:
         """The best that HiGHS puts together from the columns. The master is no LP afterwards."""
-        slacks, count = np.arange(2 * self.boxed, dtype=np.int32), len(self.routes)
-        columns = (2 * self.boxed + np.arange(count)).astype(np.int32)
+        slacks, count = np.arange(2 * self._boxed, dtype=np.int32), len(self.routes)
+        columns = (2 * self._boxed + np.arange(count)).astype(np.int32)
         self._solver.changeColsBounds(len(slacks), slacks, np.zeros(len(slacks)), np.zeros(len(slacks)))
         self._solver.changeColsBounds(count, columns, np.zeros(count), np.ones(count))
         self._solver.changeColsIntegrality(count, columns, np.ones(count, np.uint8))
@@ -139,5 +112,5 @@ class Master:
             return None
         return list(compress(self.routes, np.array(self._solver.getSolution().col_value)[columns] > 0.5))
 
-    def _add_columns(self, costs: Floats, entries: Floats, most: float = np.inf) -> None:
-        highs.checked(highs.add_columns(self._solver, costs, sparse.csr_array(entries).T, most), "add columns")
+    def _add_columns(self, costs: Floats, entries: sparse.csr_array, most: float = np.inf) -> None:
+        highs.checked(highs.add_columns(self._solver, costs, entries.T, most), "add columns")

@@ -1,47 +1,70 @@
 """Which tasks remember which: the neighbourhoods of the ng-routes. They grow where routes keep circling."""
 
 from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from staffopt.instances.routing import Route
 from staffopt.instances.routing.fleet import Fleet
+from staffopt.instances.schema import Flags, Ints
 
 FIRST_SIZE, MOST = 7, 62  # a memory is the bits of one positive integer
 
 
-class Memory:
-    def __init__(self, fleet: Fleet) -> None:
-        nodes = fleet.nodes
-        self.neighbours = np.zeros((nodes, MOST), np.int64)
-        self.count = np.zeros(nodes, np.int64)
-        self.bit_of = np.zeros((nodes, nodes), np.int64)
+class Memory(NamedTuple):
+    """Each node of the tree has its own, since what one crew's LP needs only slows the labelling of another's.
+
+    Types that can serve the same tasks form a group. Only those tasks can lie on its cycles, so it remembers no others.
+    """
+
+    group_of: Ints  # by type
+    served: Flags  # [group, node]
+    neighbours: NDArray[np.int16]  # [group, task, bit]: the task remembered there, or 0
+
+    @classmethod
+    def first(cls, fleet: Fleet) -> "Memory":
+        served, group_of = np.unique(fleet.able, axis=0, return_inverse=True)
+        nodes, neighbours = fleet.nodes, np.zeros((len(served), fleet.nodes, MOST), np.int16)
+        distance, leg = fleet.distance[:nodes, :nodes], fleet.leg[:nodes, :nodes]
+        # A cycle that takes no time would never end, so all its tasks are remembered.
+        apart = np.where(leg + leg.T == 0, -1, distance + distance.T)
         # Only a task that can come both before and after another can be on a cycle through it.
-        arcs, distance, leg = fleet.arcs, fleet.distance[:nodes, :nodes], fleet.leg[:nodes, :nodes]
-        apart = np.where(arcs & arcs.T, distance + distance.T, np.inf)
-        apart[(leg + leg.T == 0) & arcs] = -1  # a cycle that takes no time would never end
-        for task in range(1, nodes):
-            size = max(FIRST_SIZE, (apart[task, 1:] < 0).sum())
-            for other in np.argsort(apart[task, 1:], kind="stable")[:size] + 1:
-                if apart[task, other] < np.inf:
-                    self._remember(task, other)
+        apart[~(fleet.arcs & fleet.arcs.T)] = apart[0] = apart[:, 0] = np.inf
+        nearest = np.argsort(apart, axis=1, kind="stable")
+        for table, able in zip(neighbours, served, strict=True):
+            for task in np.flatnonzero(able):
+                others = nearest[task, able[nearest[task]] & (apart[task, nearest[task]] < np.inf)]
+                others = others[: min(max(FIRST_SIZE, (apart[task, others] < 0).sum()), MOST)]
+                table[task, : len(others)] = others
+        return cls(group_of.ravel(), served, neighbours)
 
-    def forbid_cycles(self, routes: Iterable[tuple[int, ...]]) -> bool:
-        """Have the tasks on each route's shortest cycles remember its start. True if anything changed."""
-        before = self.count.sum()
-        for nodes in routes:
+    def tables(self, kind: int) -> tuple[Ints, Ints, Ints]:
+        """For labelling: each task's neighbours, how many it has, and the bit that stands for each."""
+        neighbours = self.neighbours[self.group_of[kind]].astype(np.int64)
+        tasks, bits = np.nonzero(neighbours)
+        bit_of = np.zeros((len(neighbours), len(neighbours)), np.int64)
+        bit_of[tasks, neighbours[tasks, bits]] = 1 << bits
+        return neighbours, np.bincount(tasks, minlength=len(neighbours)), bit_of
+
+    def without_cycles(self, routes: Iterable[Route]) -> "Memory":
+        """One in which the tasks on each route's shortest cycles remember its start, or this one if they do already."""
+        neighbours = self.neighbours.copy()
+        for _, nodes in routes:
             for task, between in sorted(_cycles(nodes), key=lambda cycle: len(cycle[1]))[:2]:
-                for other in between:
-                    self._remember(other, task)
-        return bool(self.count.sum() > before)
+                for group in np.flatnonzero(self.served[:, [task, *between]].all(axis=1)):
+                    for other in between:
+                        if task not in (row := neighbours[group, other]) and not row[-1]:
+                            row[row.argmin()] = task
+        return self if np.array_equal(neighbours, self.neighbours) else self._replace(neighbours=neighbours)
 
-    def allows(self, nodes: tuple[int, ...]) -> bool:
-        return not any(self.bit_of[between, task].all() for task, between in _cycles(nodes))
-
-    def _remember(self, task: int, other: int) -> None:
-        if not self.bit_of[task, other] and self.count[task] < MOST:
-            self.neighbours[task, self.count[task]] = other
-            self.bit_of[task, other] = 1 << self.count[task]
-            self.count[task] += 1
+    def allows(self, route: Route) -> bool:
+        kind, nodes = route
+        return not any(
+            (self.neighbours[self.group_of[kind], between] == task).any(axis=1).all()
+            for task, between in _cycles(nodes)
+        )
 
 
 def _cycles(nodes: tuple[int, ...]) -> Iterator[tuple[int, list[int]]]:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from enum import IntEnum
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,6 @@ from staffopt.solvers.routing.costs import SCALED_COST, Costs
 from staffopt.solvers.routing.cuts import padded
 from staffopt.solvers.routing.graphs import Graphs, Prices
 from staffopt.solvers.routing.labeller import NEGATIVE, Labeller, TooManyLabels
-from staffopt.solvers.routing.memory import Memory
 from staffopt.solvers.routing.meter import Meter
 from staffopt.solvers.routing.pool import Pool
 
@@ -39,8 +39,7 @@ class Priced(NamedTuple):
 class Pricer:
     def __init__(self, fleet: Fleet, costs: Costs, meter: Meter, pause: Callable[[], None], weighs: bool) -> None:
         self._fleet, self._costs, self._meter = fleet, costs, meter
-        self.memory = Memory(fleet)
-        self._graphs, self._labeller = Graphs(fleet, costs, self.memory), Labeller(fleet.nodes, meter, pause)
+        self._graphs, self._labeller = Graphs(fleet, costs), Labeller(fleet.nodes, meter, pause)
         self.weighs = weighs  # without it, routes may be overloaded: a relaxation with far fewer labels
         self._most_routes = max(tuning.ROUTES_A_TYPE, int(tuning.ROUTES_A_TASK * fleet.nodes))
         self.effort = 0  # labels kept in the last exact pricing: a measure of time that is the same on every machine
@@ -55,20 +54,21 @@ class Pricer:
     def is_true(self, route: Route) -> bool:
         return len(set(route[1])) == len(route[1]) and self.is_light(route)
 
-    def allows(self, route: Route) -> bool:
-        """Whether labelling could still come up with it."""
-        return self.memory.allows(route[1]) and (not self.weighs or self.is_light(route))
+    def allowed(self, node: Node) -> list[Route]:
+        """Those of the node's routes that labelling could still come up with."""
+        routes = filter(node.memory.allows, compress(node.routes, node.permits(node.routes)))
+        return [route for route in routes if not self.weighs or self.is_light(route)]
 
     def price(self, prices: Prices, node: Node, effort: Effort) -> Priced:
         self._meter.add_round(self._fleet.nodes)
         if node.pool is None:
-            routes, lowest = self._by_labels(prices, node.arcs, effort)
+            routes, lowest = self._by_labels(prices, node, effort)
         else:
             routes, lowest = self._by_inspection(prices, node.arcs, node.pool)
         left_out = self._left_out(prices, node.arcs).clip(max=0)
         worth_leaving = np.argsort(left_out, kind="stable")[: (left_out < NEGATIVE).sum()]
         routes += [(self._costs.left_out, (task,)) for task in worth_leaving.tolist()]
-        savings = self._savings(lowest, node.counts.most_routes) + left_out.sum()
+        savings = node.counts.savings(lowest, self._fleet.types["count"]) + left_out.sum()
         by_kind = np.append(lowest, left_out.min())
         how = "listed routes" if node.pool is not None else "exact" if effort == Effort.EXACT else "heuristic"
         return Priced(sorted(routes, key=lambda route: by_kind[route[0]]), how, by_kind.min(), savings)
@@ -80,17 +80,17 @@ class Pricer:
         if node.pool is not None:
             node.pool = node.pool.only(node.pool.reduced_costs(prices, node.arcs, gap) < gap)
         else:
-            self._graphs.set_prices(prices, self.weighs)
+            self._graphs.set_prices(prices, node.memory, self.weighs)
             for kind in _kinds_with(node.arcs):
                 with suppress(TooManyLabels):
                     graphs = self._graphs.of(kind, node.arcs[kind])
                     useful[kind] = self._labeller.useful_arcs(graphs, gap - prices.departure[kind])
         node.arcs = useful
 
-    def listed(self, prices: Prices, arcs: Flags, gap: float) -> Pool | None:
+    def listed(self, prices: Prices, node: Node, gap: float) -> Pool | None:
         """The routes whose reduced cost is below the gap, or None if there are too many."""
-        self._graphs.set_prices(prices, self.weighs)
-        parts: list[Pool] = []
+        self._graphs.set_prices(prices, node.memory, self.weighs)
+        arcs, parts = node.arcs, list[Pool]()
         for kind in _kinds_with(arcs):
             cost, capacity = self._costs.between.copy(), float(self._fleet.types.capacity[kind])
             cost[0], cost[:, 0] = self._costs.out[kind], self._costs.back[kind]
@@ -104,10 +104,11 @@ class Pricer:
             parts.append(Pool(np.full(len(costs), kind), paths, costs))
         return Pool.of(parts)
 
-    def _by_labels(self, prices: Prices, arcs: Flags, effort: Effort) -> tuple[list[Route], Floats]:
+    def _by_labels(self, prices: Prices, node: Node, effort: Effort) -> tuple[list[Route], Floats]:
         """With the least reduced cost of each type."""
+        arcs = node.arcs
         routes, lowest, work, kinds = list[Route](), np.zeros(len(self._fleet.types)), 0, _kinds_with(arcs)
-        self._graphs.set_prices(prices, self.weighs)
+        self._graphs.set_prices(prices, node.memory, self.weighs)
         most = max(tuning.ROUTES_A_TYPE, self._most_routes // max(len(kinds), 1))
         if effort == Effort.EXACT and self.weighs and not self._knows_where_to_meet and kinds:
             self._choose_where_to_meet(prices, arcs, max(kinds, key=lambda kind: arcs[kind].sum()))
@@ -161,12 +162,6 @@ class Pricer:
         """By node, the reduced cost of leaving it out."""
         reduced = self._costs.out[-1] + prices.departure[-1] + prices.arc[0] - prices.task
         return np.where(arcs[-1, 0] & arcs[-1, :, 0], reduced, np.inf)
-
-    def _savings(self, lowest: Floats, most_routes: float) -> float:
-        """With every route as cheap as its type's cheapest, and as many of the best types as there are."""
-        order = np.argsort(lowest)
-        taken = np.diff(np.minimum(np.cumsum(self._fleet.types["count"][order]), most_routes), prepend=0)
-        return float(taken @ lowest[order])
 
 
 def _kinds_with(arcs: Flags) -> list[int]:

@@ -1,7 +1,7 @@
-"""The smooth master of routing, with which a node's first dual values are found."""
+"""The smooth master of routing, which nears a node's dual values in far fewer rounds than simplex."""
 
 from collections.abc import Sequence
-from itertools import chain, compress
+from itertools import compress
 
 import numpy as np
 from scipy import sparse
@@ -9,46 +9,51 @@ from scipy import sparse
 from staffopt.instances.routing import Route
 from staffopt.instances.schema import Floats
 from staffopt.solvers.routing import tuning
-from staffopt.solvers.routing.costs import Costs
-from staffopt.solvers.routing.counts import Counts
+from staffopt.solvers.routing.costs import SCALED_COST, Costs
+from staffopt.solvers.routing.rows import Rows
 from staffopt.solvers.smooth import SmoothProgram
 
 
 class SmoothMaster:
-    """Its unit is a task's mean cost. A count has two rows, one for each end."""
+    """Its unit is a task's mean cost. Its rows all say "at least", so a count has one for each end."""
 
-    def __init__(self, costs: Costs, counts: Counts, centre: Floats, unit: float) -> None:
-        self._costs, self._counts, self._unit = costs, counts, unit
-        self._tasks = tasks = len(costs.between) - 1
-        duals = np.concatenate([centre[:tasks], centre[tasks:].clip(min=0), -centre[tasks:].clip(max=0)]) / unit
-        self._program = SmoothProgram(np.concatenate([np.ones(tasks), counts.low, -counts.high]), tasks, duals)
+    def __init__(self, costs: Costs, rows: Rows, routes: Sequence[Route], centre: Floats) -> None:
+        self._costs, self._rows, self._unit = costs, rows, SCALED_COST / rows.tasks
+        source = np.append(np.arange(rows.first_cut), np.arange(rows.tasks, len(centre)))
+        is_low = np.arange(len(source)) < rows.first_cut
+        counts_routes = (rows.tasks <= source) & (source < rows.tasks + len(rows.counts.weights))
+        factor = np.where(is_low, 1.0, -1.0) * np.where(counts_routes, tuning.SMOOTH_COUNT_WEIGHT, 1)
+        self._from_rows = sparse.csr_array((factor, (source, np.arange(len(source)))))
+        duals = centre[source] / factor / self._unit
+        duals[rows.tasks :] = duals[rows.tasks :].clip(min=0)
+        self._program = SmoothProgram(factor * np.where(is_low, rows.low[source], rows.high[source]), rows.tasks, duals)
         self.routes: list[Route] = []
+        self.add(routes)
 
     @property
     def duals(self) -> Floats:
-        at_least, at_most = self._program.duals[self._tasks :].reshape(2, -1)
-        return self._unit * np.append(self._program.duals[: self._tasks], at_least - at_most)
+        return self._unit * (self._from_rows @ self._program.duals)
+
+    @property
+    def values(self) -> Floats:
+        return self._program.values
+
+    @property
+    def reduced_costs(self) -> Floats:
+        return self._unit * self._program.reduced_costs
 
     @property
     def violation(self) -> float:
         """By how much a task is not covered exactly once, on average."""
-        return float(np.abs(self._program.surplus[: self._tasks]).mean())
-
-    def best_routes(self, most: int) -> list[Route]:
-        order = np.argsort(self._unit * self._program.reduced_costs - self._program.values, kind="stable")
-        return [self.routes[column] for column in order[:most]]
+        return float(np.abs(self._program.surplus[: self._rows.tasks]).mean())
 
     def add(self, routes: Sequence[Route]) -> None:
         known = set(self.routes)
         if not (new := [route for route in dict.fromkeys(routes) if route not in known]):
             return
-        if len(self.routes) > tuning.SMOOTH_COLUMNS_A_TASK * self._tasks:
+        if len(self.routes) > tuning.SMOOTH_COLUMNS_A_TASK * self._rows.tasks:
             self.routes = list(compress(self.routes, self._program.drop_dearer_third()))
-        starts, nodes = np.cumsum([0, *(len(path) for _, path in new)]), np.fromiter(chain(*(p for _, p in new)), int)
-        visits = sparse.csr_array((np.ones(len(nodes)), nodes - 1, starts), (len(new), self._tasks))
-        counted = self._counts.of(new)
-        columns = sparse.hstack([visits, sparse.csr_array(np.hstack([counted, -counted]))], "csr")
-        self._program.add(self._costs.of(new) / self._unit, columns)
+        self._program.add(self._costs.of(new) / self._unit, self._rows.entries(new) @ self._from_rows)
         self.routes += new
 
     def step(self) -> None:

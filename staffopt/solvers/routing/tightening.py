@@ -1,7 +1,7 @@
 """What follows a node's fractional LP: fewer arcs or routes, stronger rows, or a split."""
 
 import math
-from itertools import chain
+from itertools import chain, compress
 
 import numpy as np
 
@@ -10,54 +10,60 @@ from staffopt.solvers.routing import branching, cuts, tuning
 from staffopt.solvers.routing.branching import Node, Support
 from staffopt.solvers.routing.costs import SCALED_COST
 from staffopt.solvers.routing.counts import entries
+from staffopt.solvers.routing.generation import Proof
 from staffopt.solvers.routing.master import Master
 from staffopt.solvers.routing.overloads import load_shares, overloaded_sets, routes_needed
 from staffopt.solvers.routing.pricing import Pricer
+from staffopt.solvers.routing.rows import Rows
 
 
 class Tightener:
-    def __init__(self, fleet: Fleet, pricer: Pricer, rng: np.random.Generator) -> None:
-        self._fleet, self._pricer, self._rng = fleet, pricer, rng
+    def __init__(self, fleet: Fleet, rows: Rows, proof: Proof, pricer: Pricer, rng: np.random.Generator) -> None:
+        self._fleet, self._rows, self._proof, self._pricer, self._rng = fleet, rows, proof, pricer, rng
 
-    def successors(self, node: Node, master: Master, support: Support, cutoff: float, rise: float) -> list[Node]:
-        """The node itself while tightening it pays, and then its children. `rise` is what its last round gained."""
-        gap = cutoff - master.lagrangian(master.duals, node.savings)
-        node.stalls += rise <= tuning.STALL * gap
-        self._narrow(node, master, gap)
-        self._drop_idle_rows(node, master)
-        if self._list_routes(node, master, support, gap):
+    def successors(self, node: Node, master: Master, support: Support, cutoff: float, least: float) -> list[Node]:
+        """The node itself while tightening it pays, and then its children. A count within `least` of whole is whole."""
+        gap, estimate = cutoff - self._proof.bound, self._rows.worth(self._proof.duals)
+        node.stalls += estimate - node.estimate <= tuning.STALL * gap
+        node.estimate = estimate
+        self._narrow(node, gap)
+        self._drop_idle_rows(node)
+        if self._list_routes(node, support, gap):
             return [node]
-        is_worthwhile = node.stalls < tuning.MOST_STALLS and self._can_afford(node, tuning.CUT_EFFORT)
-        is_tighter = is_worthwhile and self._pricer.memory.forbid_cycles(nodes for _, nodes in support.routes)
-        if children := next(branching.count_splits(node, support, node.counts.strong), None):
+        if children := split_on_a_count(node, support, least):
             return children
-        if is_worthwhile:
-            is_tighter |= self._add_capacity_cuts(node, support) | self._add_subset_rows(node, support)
-        return [node] if is_tighter else _strongest_split(node, master, support)
+        if node.stalls < tuning.MOST_STALLS and self._can_afford(node, tuning.CUT_EFFORT):
+            before, node.memory = node.memory, node.memory.without_cycles(support.routes)
+            if (
+                self._add_capacity_cuts(node, support) | self._add_subset_rows(node, support)
+                or node.memory is not before
+            ):
+                return [node]
+        return _strongest_split(node, master, support)
 
     def _can_afford(self, node: Node, labels: int) -> bool:
         return node.pool is not None or self._pricer.effort < labels
 
-    def _narrow(self, node: Node, master: Master, gap: float) -> None:
-        hopeful = tuning.NARROW_BELOW * SCALED_COST / master.tasks
+    def _narrow(self, node: Node, gap: float) -> None:
+        hopeful = tuning.NARROW_BELOW * SCALED_COST / self._rows.tasks
         is_due = node.pool is not None or gap < min(hopeful, tuning.NARROW_AGAIN * node.narrowed_at)
         if is_due and self._can_afford(node, tuning.MOST_KEPT_FOR_ARCS):
             node.narrowed_at = gap
-            self._pricer.narrow(master.prices(master.duals), node, gap)
+            self._pricer.narrow(self._rows.prices(self._proof.duals), node, gap)
 
-    def _drop_idle_rows(self, node: Node, master: Master) -> None:
-        node.cuts = [cut for cut, dual in zip(master.cuts, master.duals[master.boxed :], strict=True) if dual < -1e-7]
-        is_kept = np.abs(master.duals[: master.boxed]) > 1e-7
-        is_kept[: master.tasks + len(node.counts.weights)] = True
-        node.counts, node.centre = node.counts.only(is_kept[master.tasks :]), node.centre[is_kept]
+    def _drop_idle_rows(self, node: Node) -> None:
+        rows, is_kept = self._rows, np.abs(self._proof.duals) > 1e-7
+        is_kept[: rows.tasks + len(node.counts.weights)] = True
+        node.cuts = list(compress(rows.cuts, is_kept[rows.first_cut :]))
+        node.counts, node.centre = node.counts.only(is_kept[rows.tasks : rows.first_cut]), node.centre[is_kept]
 
-    def _list_routes(self, node: Node, master: Master, support: Support, gap: float) -> bool:
+    def _list_routes(self, node: Node, support: Support, gap: float) -> bool:
         """The longer the routes, the more of them lie within a gap."""
-        hopeful = tuning.LIST_BELOW * SCALED_COST * support.values.sum() / master.tasks
+        hopeful = tuning.LIST_BELOW * SCALED_COST * support.values.sum() / self._rows.tasks
         is_due = node.pool is None and gap < min(hopeful, tuning.LIST_AGAIN * node.listed_at)
         if not (is_due and self._can_afford(node, tuning.MOST_KEPT_FOR_ARCS)):
             return False
-        node.pool, node.listed_at = self._pricer.listed(master.prices(master.duals), node.arcs, gap), gap
+        node.pool, node.listed_at = self._pricer.listed(self._rows.prices(self._proof.duals), node, gap), gap
         if node.pool is not None:
             node.cuts, node.stalls = [cut._replace(memory=None) for cut in node.cuts], 0
             node.routes = list(filter(self._pricer.is_true, node.routes))
@@ -72,13 +78,22 @@ class Tightener:
         lack = needed - support.values @ entries(sets, support.routes)
         worst = np.argsort(-lack, kind="stable")[: min(tuning.CAPACITY_CUTS_A_ROUND, (lack > tuning.LEAST_LACK).sum())]
         node.counts = node.counts.with_sets(sets[worst], needed[worst])
-        node.centre = np.pad(node.centre, (0, len(worst)))
+        node.centre = np.insert(node.centre, len(node.centre) - len(node.cuts), np.zeros(len(worst)))
         return len(worst) > 0
 
     def _add_subset_rows(self, node: Node, support: Support) -> bool:
         known = node.cuts
         node.cuts = cuts.separate(*support, known, self._fleet.nodes, tuning.CUTS_A_ROUND, forgets=node.pool is None)
+        node.centre = np.pad(node.centre, (0, len(node.cuts) - len(known)))
         return node.cuts != known
+
+
+def split_on_a_count(node: Node, support: Support, least: float) -> list[Node]:
+    """The children, if a strong count is fractional. They bar the cycles on which half a technician goes far."""
+    children = next(branching.count_splits(node, support, node.counts.strong, least), [])
+    if children:
+        children[0].memory = children[1].memory = node.memory.without_cycles(support.routes)
+    return children
 
 
 def _strongest_split(node: Node, master: Master, support: Support) -> list[Node]:

@@ -1,10 +1,10 @@
-"""Best-first branch, cut and price. A node goes back among the open ones after each LP."""
+"""Best-first branch, cut and price. A node goes back among the open ones after each LP, or once it is ahead."""
 
 import heapq
 import math
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from itertools import compress, count
+from itertools import count
 
 import numpy as np
 
@@ -20,11 +20,14 @@ from staffopt.solvers.routing.generation import Generation
 from staffopt.solvers.routing.incumbent import Incumbent
 from staffopt.solvers.routing.labeller import TooManyLabels
 from staffopt.solvers.routing.master import Master, MasterFailed
+from staffopt.solvers.routing.memory import Memory
 from staffopt.solvers.routing.meter import Meter
 from staffopt.solvers.routing.pricing import Priced, Pricer
 from staffopt.solvers.routing.rounds import Round
+from staffopt.solvers.routing.rows import Rows
 from staffopt.solvers.routing.smooth import SmoothMaster
-from staffopt.solvers.routing.tightening import Tightener
+from staffopt.solvers.routing.tightening import Tightener, split_on_a_count
+from staffopt.solvers.routing.warm_up import WarmUp
 
 
 class Tree:
@@ -45,6 +48,7 @@ class Tree:
         self._order = count()
         self._open: list[tuple[float, int, Node]] = []
         self._stuck: list[Node] = []
+        self._paused: dict[int, WarmUp] = {}  # by the number of an open node
         self._active: Node | None = None
         self._floor = 0.0  # a bound from elsewhere
         self.lp_routes: list[tuple[Route, float]] = []  # the last LP's solution
@@ -113,41 +117,69 @@ class Tree:
         self._report()
 
     def _successors(self, node: Node) -> list[Node]:
-        before, master = node.bound, self._solved_master(node)
-        if master is None:
+        if (warm_up := self._paused.pop(node.number, None) or self._warm_up(node)) is None:
+            return self._by_simplex(self._generation(node), is_loose=False)
+        for _ in warm_up.pauses:
+            if self._is_ahead(node):
+                self._paused[node.number] = warm_up
+                return [node]
+        if node.bound >= self._between_rounds():
             return []
-        support = Support(list(compress(master.routes, master.values > 1e-7)), master.values[master.values > 1e-7])
-        self._harvest(node, master)
-        if not all(map(self._pricer.is_light, support.routes)):
-            self._pricer.weighs = True
+        smooth, is_loose = warm_up.smooth, warm_up.is_loose and warm_up.generation.proof is not None
+        node.centre = smooth.duals
+        self._harvest(node, smooth)
+        support = Support.of(smooth.routes, smooth.values, tuning.LOOSE_VALUE)
+        if is_loose and (children := split_on_a_count(node, support, branching.CLEARLY_FRACTIONAL)):
+            self._publish(support)
+            return children
+        return self._by_simplex(warm_up.generation, is_loose)
+
+    def _generation(self, node: Node) -> Generation:
+        return Generation(self._pricer, node, self._between_rounds, self._note)
+
+    def _warm_up(self, node: Node) -> WarmUp | None:
+        """None where simplex is the quicker from the start."""
+        tasks, is_far = self._fleet.nodes - 1, node.is_far and not node.cuts
+        node.is_far = False
+        if self.best is None or tasks < tuning.WARM_UP_TASKS or node.pool is not None:
+            return None
+        # With loads in the labels, the many cuts that a smooth master prices make pricing far too dear.
+        is_loose = tasks >= tuning.LONG_ROUTE * len(self.best) and not self._pricer.weighs
+        generation = self._generation(node)
+        if is_far + is_loose + (not generation.is_exact_cheap) < 2:  # any two of these make it pay
+            return None
+        smooth = SmoothMaster(self._costs, generation.rows, self._pricer.allowed(node), node.centre)
+        return WarmUp(generation, smooth, is_loose)
+
+    def _is_ahead(self, node: Node) -> bool:
+        """Of another node, by enough to turn to that."""
+        rival = self._open[0][0] if self._open else math.inf
+        return node.bound - rival > tuning.LEAD * max(self._incumbent.cutoff - rival, 0)
+
+    def _by_simplex(self, generation: Generation, is_loose: bool) -> list[Node]:
+        node, pricer = generation.node, self._pricer
+        master = Master(self._costs, generation.rows, pricer.allowed(node), self._run, self.meter)
+        if not (is_loose := is_loose and generation.solves_loosely(master)):
+            if not generation.converge(master):
+                return []
+            self._harvest(node, master)
+        support = Support.of(master.routes, master.values)
+        if not all(map(pricer.is_light, support.routes)):
+            pricer.weighs = True
             return [node]
         if not any(branching.arc_splits(node, support)):
             self._take_whole(support)
             return [node]
-        self.lp_routes, self.lps = list(zip(support.routes, support.values.tolist(), strict=True)), self.lps + 1
+        self._publish(support)
         if node.bound >= self._between_rounds():
             return []
-        tightener = Tightener(self._fleet, self._pricer, self._run.rng)
-        return tightener.successors(node, master, support, self._incumbent.cutoff, node.bound - before)
+        assert generation.proof is not None
+        tightener = Tightener(self._fleet, generation.rows, generation.proof, pricer, self._run.rng)
+        least = branching.CLEARLY_FRACTIONAL if is_loose else branching.FRACTIONAL_COUNT
+        return tightener.successors(node, master, support, self._incumbent.cutoff, least)
 
-    def _solved_master(self, node: Node) -> Master | None:
-        """None if the node turns out to hold nothing better."""
-        pricer = self._pricer
-        routes = list(filter(pricer.allows, compress(node.routes, node.permits(node.routes))))
-        master = Master(self._costs, node.counts, node.cuts, routes, self._run, self.meter)
-        generation = Generation(master, pricer, node, self._between_rounds, self._note)
-        if (
-            node.is_far
-            and not node.cuts
-            and not generation.is_exact_cheap
-            and self.best is not None
-            and master.tasks >= tuning.WARM_UP_TASKS
-        ):
-            smooth = SmoothMaster(self._costs, node.counts, node.centre, SCALED_COST / master.tasks)
-            smooth.add(routes)
-            generation.warm_up(smooth)
-        node.is_far = False
-        return master if generation.converge() else None
+    def _publish(self, support: Support) -> None:
+        self.lp_routes, self.lps = list(zip(support.routes, support.values.tolist(), strict=True)), self.lps + 1
 
     @cached_property
     def _pricer(self) -> Pricer:
@@ -189,15 +221,16 @@ class Tree:
         """Whole arcs fix the routes. Their types are then a transportation problem, whose optimum is whole."""
         chosen: list[Route] | None = support.routes
         if support.values.min() < 1 - branching.FRACTIONAL:
-            chosen = Master(self._costs, self._root_counts, [], support.routes, self._run).whole_solution(None, 10_000)
+            master = Master(self._costs, Rows(self._root_counts), support.routes, self._run)
+            chosen = master.whole_solution(None, 10_000)
         served = sorted(node for _, nodes in chosen or () for node in nodes)
         if served != list(range(1, self._fleet.nodes)) or not self.offer(chosen):
             raise MasterFailed  # the LP's answer was too inexact to close the node
 
-    def _harvest(self, node: Node, master: Master) -> None:
+    def _harvest(self, node: Node, master: Master | SmoothMaster) -> None:
         """Keep the columns that matter, for the next LP and for recombination."""
         order = np.argsort(master.reduced_costs - master.values, kind="stable")
-        order = order[: tuning.INHERITED_COLUMNS + 2 * master.tasks]
+        order = order[: tuning.INHERITED_COLUMNS + 2 * (self._fleet.nodes - 1)]
         node.routes = [master.routes[column] for column in order]
         rated = zip(node.routes, node.bound + master.reduced_costs[order], strict=True)
         self._incumbent.remember((route, least) for route, least in rated if self._pricer.is_true(route))
@@ -209,9 +242,12 @@ class Tree:
             arcs[kind] = fleet.arcs_of(kind) & (costs.between < upper)
         arcs[-1, 0] = arcs[-1, :, 0] = costs.out[-1] <= upper
         most = min(estimates.most_routes(fleet, costs, upper), routes[-1])
-        counts = root_counts(fleet, max(fewest_routes(fleet), routes[0]), most)
+        affordable = estimates.affordable_routes(fleet, costs, upper)
+        counts = root_counts(fleet, max(fewest_routes(fleet), routes[0]), most, affordable)
         centre = np.append(estimates.first_prices(costs, start), np.zeros(len(counts.low)))
-        return Node(estimates.cheap_bound(fleet, costs), counts, arcs, [], start, centre, is_far=True)
+        return Node(
+            estimates.cheap_bound(fleet, costs), counts, arcs, Memory.first(fleet), [], start, centre, is_far=True
+        )
 
     def _is_open(self, node: Node) -> bool:
         return max(node.bound, self._floor) < self._incumbent.cutoff

@@ -37,7 +37,7 @@ RADIUS = 0.05  # of the box around the dual values, as a share of the mean cost 
 COUNT_RADIUS = 10  # times that, for a count of routes, whose dual value is about what a route costs
 MOST_COLUMNS, COLUMNS_A_TASK = 700, 6  # beyond which the dearer half is dropped
 # Labels, below which exact pricing takes no longer than an LP, and may as well do all the work
-CHEAP_EFFORT, CHEAP_EFFORT_A_TASK, CHEAP_EFFORT_A_CUT = 5000, 40, 150
+CHEAP_EFFORT, CHEAP_EFFORT_A_TASK, CHEAP_EFFORT_A_CUT, CHEAP_EFFORT_A_TYPE = 3500, 40, 150, 1500
 SETTLED = 0.05  # an LP is solved once the columns that it lacks could save only this share of the gap
 
 # The warm-up before the first LP
@@ -48,10 +48,18 @@ WARM_UP_EFFORTS = (0, 0, 1, 1)  # in turn, where exact pricing is dear
 WARM_UP_EXACT = 8  # rounds from one exact pricing to the next
 WARM, WARM_AT_LEAST = 0.1, 3e-4  # it ends once missing columns could save only this share of the gap, or of the cost
 WARM_VIOLATION = 0.02  # and the tasks are covered once, give or take this
+LEAD = 0.05  # of the gap: a node that is so far ahead of another waits
+
+# The loose warm-up, after which no LP is solved to its end
+LONG_ROUTE = 15  # tasks, from which simplex needs hundreds of rounds
+LOOSE, LOOSE_VIOLATION = 0.2, 0.05  # in place of WARM and WARM_VIOLATION
+LOOSE_VALUE = 1e-3  # below which a route does not count as used
+EAGER_EFFORT = 400_000  # labels, below which exact pricing follows whenever it might raise the bound
 
 # The smooth master; costs are in units of a task's mean cost
 SMOOTH_REACH = 0.3  # how far a dual value moves in a round, for a task that nobody covers
 SMOOTH_STIFFNESS = 2.0  # the reduced cost that changes a route's value by one
+SMOOTH_COUNT_WEIGHT = 3  # on the rows that count routes, whose dual values have much further to go
 SMOOTH_COLUMNS_A_TASK = 12
 
 # Pricing

@@ -1,0 +1,63 @@
+"""Warm-ups, loose or not, keep the optimum. They are made to act on instances that brute force can solve."""
+
+from collections import Counter
+
+import pytest
+
+import staffopt
+from staffopt.core.run import Run
+from staffopt.solvers.routing import memory, tree, tuning
+from staffopt.solvers.routing.generation import Generation
+from staffopt.solvers.routing.warm_up import WarmUp
+from tests.crews import crew_instance
+from tests.solvers.trees import CREWS, Countdown, assert_valid, counted, explored, loaded, worst_start
+
+SMALL = {"WARM_UP_TASKS": 1, "ROUGH_ROUNDS": 2, "SMOOTH_COLUMNS_A_TASK": 2, "HEAVY": 2}
+LOOSE = {"LONG_ROUTE": 1, "CHEAP_EFFORT": -1e9, "LOOSE_VIOLATION": 0.3, "LOOSE": 0.5, "LEAD": 0, "LIST_BELOW": 0}
+
+
+def lower(monkeypatch, thresholds):
+    for name, value in thresholds.items():
+        monkeypatch.setattr(tuning, name, value)
+    monkeypatch.setattr(memory, "FIRST_SIZE", 1)
+
+
+def assert_keeps_the_optimum(instance, looks):
+    if (start := worst_start(instance)) is None:
+        return
+    optimum = staffopt.solve(instance, "brute").objective
+    assert_valid(explored(instance, run := Countdown(looks), start), run, optimum)
+    assert_valid(done := explored(instance, run := Run(), start), run, optimum)
+    assert done.bound == pytest.approx(optimum)
+    assert staffopt.check(instance, instance.solution_of(done.best)).objective == pytest.approx(optimum)
+
+
+@pytest.mark.parametrize("features", ["", *CREWS])
+@pytest.mark.parametrize("thresholds", [SMALL, SMALL | LOOSE], ids=["close", "loose"])
+def test_the_warm_up_and_unweighed_labels_keep_the_optimum(features, thresholds, monkeypatch):
+    lower(monkeypatch, thresholds)
+    counted(monkeypatch, calls := Counter(), WarmUp, "_rounds")
+    for seed in range(8):
+        assert_keeps_the_optimum(crew_instance(seed, features, 7) if features else loaded(seed), 20 * seed)
+    assert calls["_rounds"]
+
+
+def test_nodes_that_wait_or_are_split_or_cut_early_keep_the_optimum(monkeypatch):
+    lower(monkeypatch, SMALL | LOOSE)
+    calls = Counter()
+
+    def count_successes(owner, name):
+        original = getattr(owner, name)
+
+        def wrapped(*given):
+            calls[name] += bool(answer := original(*given))
+            return answer
+
+        monkeypatch.setattr(owner, name, wrapped)
+
+    for owner, name in ((tree.Tree, "_is_ahead"), (tree, "split_on_a_count"), (Generation, "solves_loosely")):
+        count_successes(owner, name)
+    for seed in range(12):
+        shape = {"tasks": 9, "windows": "wide", "skills": 3, "capacity": 500, "salary_per_skill": 10 + 5 * seed}
+        assert_keeps_the_optimum(staffopt.generate("routing", seed, layout="random", **shape), 30 * seed)
+    assert min(calls.values()) >= 3, calls
