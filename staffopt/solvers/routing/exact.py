@@ -17,12 +17,14 @@ from staffopt.solvers.routing.goal import Goal
 from staffopt.solvers.routing.rounds import Round
 from staffopt.solvers.routing.schedule import first_iterations
 from staffopt.solvers.routing.tree import Tree
+from staffopt.solvers.threads import on_one_thread
 
 
 class Options(Parameters, frozen=True):
     steps: bool = False  # put each round of column generation into the result's details
 
 
+@on_one_thread()
 def exact(instance: Routing, run: Run, parameters: Options) -> Outcome:
     rounds: list[Round] | None = [] if parameters.steps else None
     outcome = _prove(instance, run, rounds) if instance.tasks else Outcome(instance.solution_of([]), complete=True)

@@ -15,6 +15,7 @@ from staffopt.instances.workforce import Workforce
 from staffopt.models.workforce.variables import decode, encode
 from staffopt.models.workforce.with_pyomo import tight
 from staffopt.solvers import milp
+from staffopt.solvers.threads import on_one_thread
 from staffopt.solvers.workforce import knapsacks
 from staffopt.solvers.workforce.diving import dive
 from staffopt.solvers.workforce.lagrangian import Bound, lagrangian_bound
@@ -29,6 +30,7 @@ NARROW_MOVES, BROAD_MOVES, POLISH_MOVES, MOVES_WHEN_LARGE = 200, 3000, 500, 5000
 USED, HIRED = 1e-3, 0.05  # how much of a pair, and of a worker, the relaxation must take for it to count
 
 
+@on_one_thread()
 def exact(instance: Workforce, run: Run) -> Outcome:
     proof = Proof(instance, run)
     proof.search(FIRST_SHARE, FIRST_MOVES)
