@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from staffopt.core.compiled import kernel, step
+from staffopt.core.references import by_reference
 from staffopt.heuristics.routing.plan import (
     NOBODY,
     Plan,
@@ -35,6 +36,11 @@ class Criteria(NamedTuple):
 
 @kernel
 def insert_some(network: Network, plan: Plan, criteria: Criteria, most: int) -> None:
+    insert_up_to(by_reference(network), by_reference(plan), by_reference(criteria), most)
+
+
+@step
+def insert_up_to(network: Network, plan: Plan, criteria: Criteria, most: int) -> None:
     for _ in range(most):
         if not insert_next(network, plan, criteria):
             return

@@ -6,9 +6,10 @@ import numpy as np
 
 from staffopt.core.compiled import kernel, step
 from staffopt.core.records import Record
+from staffopt.core.references import by_reference
 from staffopt.core.run import Run
 from staffopt.heuristics.routing.conversion import skill_check
-from staffopt.heuristics.routing.insertion import Criteria, insert_some
+from staffopt.heuristics.routing.insertion import Criteria, insert_up_to
 from staffopt.heuristics.routing.ipp import ipp
 from staffopt.heuristics.routing.plan import NOBODY, Plan, copy_plan, refresh, take_out, total_cost
 from staffopt.heuristics.routing.tabu import Tabu, improves
@@ -71,6 +72,7 @@ def counters(stage: Stage) -> dict[str, int]:
 @kernel
 def iterate(network: Network, stage: Stage, count: int, rng: np.random.Generator) -> None:
     """Steps 2 to 6, so many times."""
+    network, stage = by_reference(network), by_reference(stage)
     plan, tabu, status, criteria = stage.plan, stage.tabu, stage.status, stage.criteria
     for _ in range(count):
         # Step 2
@@ -78,14 +80,14 @@ def iterate(network: Network, stage: Stage, count: int, rng: np.random.Generator
         status.tasks_removed += remove_random(network, plan, stage.rand, rng)
         if criteria.salary_weight:  # Step 2 of section 3.4.2
             skill_check(network, plan)
-        insert_some(network, plan, criteria, len(network.open))
+        insert_up_to(network, plan, criteria, len(network.open))
         tabu.status.cost = score(network, plan, criteria.salary_weight, stage.penalty)
         # Step 3, to which Step 4 returns after each new best
         is_best = True
         while is_best:
             status.searches += 1
             ipp(network, plan, tabu, stage.changed_at, criteria.salary_weight)
-            insert_some(network, plan, criteria, len(network.open))  # IPP may have made room for an unserved task
+            insert_up_to(network, plan, criteria, len(network.open))  # IPP may have made room for an unserved task
             tabu.status.cost = score(network, plan, criteria.salary_weight, stage.penalty)
             is_best = keep_if_best(network, stage, tabu.status.cost)
         anneal(network, stage, tabu.status.cost, rng)
@@ -142,6 +144,7 @@ def return_to_best(network: Network, stage: Stage) -> None:
 
 @kernel
 def scored_copy(network: Network, source: Plan, target: Plan, salary_weight: float, penalty: float) -> float:
+    network, source, target = by_reference(network), by_reference(source), by_reference(target)
     copy_plan(network, source, target)
     return score(network, target, salary_weight, penalty)
 
