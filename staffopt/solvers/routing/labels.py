@@ -84,6 +84,7 @@ def grow(graph: Graph, labels: Labels, wanted: Wanted, afresh: bool, most: int) 
     graph, labels, wanted = by_reference(graph), by_reference(labels), by_reference(wanted)
     if afresh:
         begin(graph, labels, np.inf if wanted.goes_on else wanted.half.time)
+        keep(graph, labels, labels.sizes[0], labels.sizes[0] + 1)  # from a step, or for literals, it compiles again
     while most > 0:
         now = np.inf
         for due in labels.due:
@@ -120,7 +121,6 @@ def begin(graph: Graph, labels: Labels, until: float) -> None:
                 queue.arcs_in, origin.arcs_out = queue.arcs_in + 1, origin.arcs_out + 1
                 queue.shortest_leg = min(queue.shortest_leg, arc.leg if i else np.inf)
     depart(graph, labels.made[0, 0])
-    keep(graph, labels, labels.sizes[0], labels.sizes[0] + 1)  # for a literal 0 and 1 it would be compiled again
 
 
 @step
