@@ -48,7 +48,7 @@ def solve(
     """
     instance, budget = read(instance), Budget(time_limit, iterations, seed)
     if model is None:
-        (entrant,) = contenders([problem_of(instance)], [method], parameters)
+        (entrant,) = contenders([problem_of(instance)], [method], parameters, iterations=iterations)
         if start is None:
             return entrant.run(instance, budget)
         given = checked_start(instance, _name_of(start, "the start"), read_solution(instance, start))
@@ -87,7 +87,7 @@ def gap(
     Further keywords are parameters, each given to the methods that have it.
     """
     instance = read(instance)
-    entrants = contenders([problem_of(instance)], methods, parameters, commands)
+    entrants = contenders([problem_of(instance)], methods, parameters, commands, iterations)
     given = [
         (_name_of(source, f"solution {number}"), read_solution(instance, source))
         for number, source in enumerate([solutions] if isinstance(solutions, str | os.PathLike) else solutions, start=1)
@@ -127,7 +127,7 @@ def study(
         raise InputError("a study needs a folder for its results: pass output=...")
     single = isinstance(instances, str | os.PathLike | Instance | Mapping)
     loaded = [read(source) for source in ([instances] if single else instances)]
-    entrants = contenders(list(map(problem_of, loaded)), methods, parameters, commands)
+    entrants = contenders(list(map(problem_of, loaded)), methods, parameters, commands, iterations)
     budget = Budget(time_limit, iterations, seed, proof_time_limit)
     folders = solutions if isinstance(solutions, Mapping) else _each(solutions)
     plan = plan_study(
@@ -154,7 +154,7 @@ def hunt(
 ) -> Gaps | None:
     """The gap on a small instance that shows a method, or a function that builds a model, to be wrong. Else None."""
     methods, models = ([] if given is None else [given] for given in (method, model))
-    quarry = hunting.quarry(problem_named(problem), methods, (), models, parameters)
+    quarry = hunting.quarry(problem_named(problem), methods, (), models, parameters, iterations)
     budget, pattern = Budget(time_limit, iterations, seed), None if like is None else read(like)
     catch = hunting.hunt(problem_named(problem), quarry, budget, tries, pattern).catch
     return None if catch is None else catch.gaps

@@ -74,11 +74,13 @@ ROTATION: Problem[rotation.Rotation] = Problem(
             "random-rank",
             lambda: heuristics.rotation.rules.random_rank,
             "Klimek's random ranks, by the Hungarian method",
+            is_one_pass=True,
         ),
         Heuristic(
             "priority",
             lambda: heuristics.rotation.rules.priority,
             "the priority rule that the paper sets out to replace",
+            is_one_pass=True,
         ),
     ),
 )
@@ -168,7 +170,9 @@ ROUTING: Problem[routing.Routing] = Problem(
         Formulation("pulp:paper", lambda: models.routing.with_pulp.paper, IN_PULP),
         Formulation("milp:tight", lambda: models.routing.tight.tight, "arcs by type, pruned, with a big-M for each"),
         Exact("brute", lambda: checkers.routing.brute.brute, ENUMERATION),
-        Heuristic("insertion", lambda: heuristics.routing.hsats.insertion, "Solomon's insertion heuristic"),
+        Heuristic(
+            "insertion", lambda: heuristics.routing.hsats.insertion, "Solomon's insertion heuristic", is_one_pass=True
+        ),
         Heuristic("ls", lambda: heuristics.routing.hsats.ls, "HSATS without annealing and without tabu rules"),
         Heuristic("ls-sa", lambda: heuristics.routing.hsats.ls_sa, "HSATS without tabu rules"),
         Heuristic("hsats", lambda: heuristics.routing.hsats.hsats, "the paper's hybrid of annealing and tabu search"),

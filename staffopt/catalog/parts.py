@@ -30,6 +30,7 @@ class Algorithm(Generic[Its]):
     summary: str
     shows_steps: bool = False  # it takes steps=True, and `explain` prints them
     takes_start: bool = False  # of a heuristic: it begins from `run.start`
+    is_one_pass: bool = False  # of a heuristic: it has no iterations to count
     kind: ClassVar[str]
 
 

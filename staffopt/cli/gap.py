@@ -50,7 +50,9 @@ def gap(
     from staffopt.validation.saved import Saved
 
     instance = read(source, **reading)
-    entrants = contenders([problem_of(instance)], methods or [], options.assignments(parameters), commands or [])
+    entrants = contenders(
+        [problem_of(instance)], methods or [], options.assignments(parameters), commands or [], iterations
+    )
     given = [
         (str(path), read_solution(instance, path, reading["encoding"], reading["decimal"])) for path in solutions or ()
     ]

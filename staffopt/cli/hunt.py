@@ -42,7 +42,7 @@ def hunt(
     from staffopt.validation import hunting
 
     shared = options.assignments(parameters)
-    quarry = hunting.quarry(problem_named(problem), methods or [], commands or [], models or [], shared)
+    quarry = hunting.quarry(problem_named(problem), methods or [], commands or [], models or [], shared, iterations)
     if output:
         writing.require_instance_path(output)
         if like is not None:

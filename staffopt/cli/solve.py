@@ -35,7 +35,7 @@ def solve(
         writing.require_solution_path(instance, output)
     if plot:
         files.require_writable(plot, plots.SUFFIXES)
-    (entrant,) = contenders([problem_of(instance)], method, options.assignments(parameters))
+    (entrant,) = contenders([problem_of(instance)], method, options.assignments(parameters), iterations=iterations)
     given = None
     if start is not None:
         given = checked_start(

@@ -57,7 +57,7 @@ def study(
 
     instances = [read(source, **reading) for source in sources]
     entrants = contenders(
-        list(map(problem_of, instances)), methods or [], options.assignments(parameters), commands or []
+        list(map(problem_of, instances)), methods or [], options.assignments(parameters), commands or [], iterations
     )
     budget, dialect = (
         Budget(time_limit, iterations, seed, proof_time_limit),

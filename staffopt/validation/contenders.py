@@ -86,6 +86,11 @@ class Contender:
         values = {key: typed(value) for key, value in given.items()} if self.own or not given else self.settled(problem)
         return specs.as_json({key: values[key] for key in given})
 
+    def counts_iterations(self, problem: Problem) -> bool:
+        if self.own is not None:
+            return self.own.accepts("iterations")
+        return isinstance(method := problem.method(self.method), Heuristic) and not method.is_one_pass
+
     def _ignores_a_start(self, problem: Problem) -> bool:
         """An exact algorithm has no need of one."""
         if self.own is not None:
@@ -94,7 +99,11 @@ class Contender:
 
 
 def contenders(
-    problems: Sequence[Problem], methods: Any, shared: Mapping[str, Any], commands: Iterable[str] = ()
+    problems: Sequence[Problem],
+    methods: Any,
+    shared: Mapping[str, Any],
+    commands: Iterable[str] = (),
+    iterations: int | None = None,
 ) -> list[Contender]:
     """`methods` holds callables, or text as `--method` takes it; as a dict, its keys are labels."""
     methods = [methods] if isinstance(methods, str) or callable(methods) else methods
@@ -114,6 +123,8 @@ def contenders(
             raise InputError(unknown("parameter", key, sorted(known)))
         if all(key in entrant.inline for entrant in takers):
             note(f"--set {key} has no effect: every method that takes it has a value of its own")
+    if iterations is not None and not any(one.counts_iterations(problem) for problem in problems for one in entrants):
+        note("--iterations has no effect, as no method here counts iterations; --time-limit stops any method")
     return entrants
 
 

@@ -44,10 +44,16 @@ class Hunt(NamedTuple):
 
 
 def quarry(
-    problem: Problem, methods: Any, commands: Sequence[str], models: Any, parameters: Mapping[str, Any]
+    problem: Problem,
+    methods: Any,
+    commands: Sequence[str],
+    models: Any,
+    parameters: Mapping[str, Any],
+    iterations: int | None,
 ) -> Contender | OwnModel:
     """The one thing to hunt."""
-    found: list[Contender | OwnModel] = [*contenders([problem], methods, parameters, commands), *own_models(models)]
+    entrants = contenders([problem], methods, parameters, commands, iterations)
+    found: list[Contender | OwnModel] = [*entrants, *own_models(models)]
     if len(found) != 1:
         raise InputError("hunt takes one --method, one --command or one --model")
     return found[0]

@@ -61,3 +61,17 @@ def test_a_repeated_setting_is_not_passed_over(cli):
     twice = ["solve", "plain.csv", "--problem", "assignment", "--setting", "count=0", "--setting", "count=1", "--json"]
     assert cli(*twice).json["notes"] == ["--setting count is given again, so count=0 has no effect"]
     assert cli(*twice, "--strict").code == 2
+
+
+@pytest.mark.parametrize(
+    ("methods", "is_noted"), [("", True), ("-m brute", True), ("-m aco", False), ("-m exact -m search", False)]
+)
+def test_iterations_that_no_method_counts_are_not_passed_over(cli, methods, is_noted):
+    gap = ["gap", "example:teams", *methods.split(), "--iterations", "1", "--json"]
+    assert ["--iterations has no effect" in note for note in cli(*gap).json["notes"]] == [True] * is_noted
+    assert cli(*gap, "--strict").code == 2 * is_noted
+
+
+def test_a_heuristic_of_one_pass_counts_no_iterations(cli):
+    solve = ["solve", "example:rotation", "--method", "priority", "--iterations", "5", "--json"]
+    assert "--iterations has no effect" in cli(*solve).json["notes"][0]
