@@ -1,6 +1,7 @@
 """Warm-ups, loose or not, keep the optimum. They are made to act on instances that brute force can solve."""
 
 from collections import Counter
+from itertools import count
 
 import pytest
 
@@ -8,6 +9,8 @@ import staffopt
 from staffopt.core.run import Run
 from staffopt.solvers.routing import memory, tree, tuning
 from staffopt.solvers.routing.generation import Generation
+from staffopt.solvers.routing.labeller import TooManyLabels
+from staffopt.solvers.routing.pricing import Effort, Pricer
 from staffopt.solvers.routing.warm_up import WarmUp
 from tests.crews import crew_instance
 from tests.solvers.trees import CREWS, Countdown, assert_valid, counted, explored, loaded, worst_start
@@ -61,3 +64,20 @@ def test_nodes_that_wait_or_are_split_or_cut_early_keep_the_optimum(monkeypatch)
         shape = {"tasks": 9, "windows": "wide", "skills": 3, "capacity": 500, "salary_per_skill": 10 + 5 * seed}
         assert_keeps_the_optimum(staffopt.generate("routing", seed, layout="random", **shape), 30 * seed)
     assert min(calls.values()) >= 3, calls
+
+
+@pytest.mark.parametrize(("failures", "is_stuck"), [(tuning.WARM_UP_FAILURES, False), (10**6, True)])
+def test_a_warm_up_outlasts_a_few_pricings_with_too_many_labels(failures, is_stuck, monkeypatch):
+    lower(monkeypatch, SMALL)
+    tries, price = count(), Pricer.price
+
+    def failing_at_first(pricer, prices, node, effort):
+        if effort == Effort.EXACT and next(tries) < failures:
+            raise TooManyLabels
+        return price(pricer, prices, node, effort)
+
+    instance = loaded(1)
+    start, optimum = worst_start(instance), staffopt.solve(instance, "brute").objective
+    monkeypatch.setattr(Pricer, "price", failing_at_first)
+    done = explored(instance, Run(), start)
+    assert (done.is_stuck, done.bound < optimum - 1e-6) == (is_stuck, is_stuck)

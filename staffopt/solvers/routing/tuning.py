@@ -46,6 +46,7 @@ WARM_UP_ROUNDS, WARM_UP_ROUNDS_A_TASK = 50, 1  # at most
 ROUGH_ROUNDS = 15  # of greedy pricing alone, while the dual values are so wild that labels abound
 WARM_UP_EFFORTS = (0, 0, 1, 1)  # in turn, where exact pricing is dear
 WARM_UP_EXACT = 8  # rounds from one exact pricing to the next
+WARM_UP_FAILURES = 3  # pricings that may run out of room for labels before the node is given up
 WARM, WARM_AT_LEAST = 0.1, 3e-4  # it ends once missing columns could save only this share of the gap, or of the cost
 WARM_VIOLATION = 0.02  # and the tasks are covered once, give or take this
 LEAD = 0.05  # of the gap: a node that is so far ahead of another waits

@@ -5,6 +5,7 @@ from itertools import cycle
 
 from staffopt.solvers.routing import tuning
 from staffopt.solvers.routing.generation import Generation
+from staffopt.solvers.routing.labeller import TooManyLabels
 from staffopt.solvers.routing.pricing import Effort
 from staffopt.solvers.routing.smooth import SmoothMaster
 
@@ -23,7 +24,7 @@ class WarmUp:
     def _rounds(self) -> Iterator[None]:
         generation, smooth, node = self.generation, self.smooth, self.generation.node
         efforts, is_wild = cycle(tuning.WARM_UP_EFFORTS), not generation.pricer.effort
-        is_exact_due = False
+        is_exact_due, failures = False, 0
         for number in range(tuning.WARM_UP_ROUNDS + tuning.WARM_UP_ROUNDS_A_TASK * generation.rows.tasks):
             if node.bound >= (cutoff := generation.between_rounds()):
                 return
@@ -35,7 +36,13 @@ class WarmUp:
                 effort = Effort.EXACT
             else:
                 effort = Effort.CAREFUL if is_eager and number > 1 else Effort(next(efforts))
-            priced, lagrangian = generation.price(smooth.duals, effort, None, len(smooth.routes))
+            try:
+                priced, lagrangian = generation.price(smooth.duals, effort, None, len(smooth.routes))
+            except TooManyLabels:  # calmer dual values need far fewer
+                if (failures := failures + 1) > tuning.WARM_UP_FAILURES:
+                    raise
+                is_exact_due = False
+                continue
             smooth.add(priced.routes)
             is_near = -priced.savings <= max(tuning.WARM * (cutoff - lagrangian), tuning.WARM_AT_LEAST * cutoff)
             is_covered = smooth.violation < tuning.WARM_VIOLATION
