@@ -117,8 +117,10 @@ class Tree:
         self._report()
 
     def _successors(self, node: Node) -> list[Node]:
-        if (warm_up := self._paused.pop(node.number, None) or self._warm_up(node)) is None:
-            return self._by_simplex(self._generation(node), is_loose=False)
+        if (warm_up := self._paused.pop(node.number, None)) is None:
+            generation = Generation(self._pricer, node, self._between_rounds, self._note)
+            if (warm_up := self._warm_up(generation)) is None:
+                return self._by_simplex(generation, is_loose=False)
         for _ in warm_up.pauses:
             if self._is_ahead(node):
                 self._paused[node.number] = warm_up
@@ -134,18 +136,15 @@ class Tree:
             return children
         return self._by_simplex(warm_up.generation, is_loose)
 
-    def _generation(self, node: Node) -> Generation:
-        return Generation(self._pricer, node, self._between_rounds, self._note)
-
-    def _warm_up(self, node: Node) -> WarmUp | None:
+    def _warm_up(self, generation: Generation) -> WarmUp | None:
         """None where simplex is the quicker from the start."""
+        node = generation.node
         tasks, is_far = self._fleet.nodes - 1, node.is_far and not node.cuts
         node.is_far = False
         if self.best is None or tasks < tuning.WARM_UP_TASKS or node.pool is not None:
             return None
         # With loads in the labels, the many cuts that a smooth master prices make pricing far too dear.
         is_loose = tasks >= tuning.LONG_ROUTE * len(self.best) and not self._pricer.weighs
-        generation = self._generation(node)
         if is_far + is_loose + (not generation.is_exact_cheap) < 2:  # any two of these make it pay
             return None
         smooth = SmoothMaster(self._costs, generation.rows, self._pricer.allowed(node), node.centre)
