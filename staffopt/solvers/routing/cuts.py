@@ -34,13 +34,6 @@ def padded(routes: Sequence[Route]) -> Ints:
     return paths
 
 
-def visit_counts(paths: Ints, nodes: int) -> Floats:
-    cells = (paths + nodes * np.arange(len(paths))[:, None]).ravel()
-    visits = np.bincount(cells, minlength=len(paths) * nodes).reshape(-1, nodes).astype(float)
-    visits[:, 0] = 0
-    return visits
-
-
 class CutBits(NamedTuple):
     """Cut c is bit c % 64 of word c // 64."""
 
@@ -71,7 +64,9 @@ def separate(
     routes: Sequence[Route], values: Floats, known: Sequence[Cut], nodes: int, most: int, forgets: bool = True
 ) -> list[Cut]:
     """The known cuts, with the most violated others spread over the tasks, each with the memory that it needs."""
-    visited = np.minimum(visit_counts(padded(routes), nodes), 1)
+    visited = np.zeros((len(routes), nodes))
+    np.put_along_axis(visited, padded(routes), 1, axis=1)
+    visited[:, 0] = 0
     cuts, uses, added = {cut.tasks: cut for cut in known}, np.zeros(nodes), 0
     for tasks in _violated_triples(visited, values):
         if added == most:
