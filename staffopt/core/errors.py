@@ -2,15 +2,51 @@
 
 import difflib
 import logging
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import islice
+from typing import NamedTuple
 
 # The command line prints these on standard error, and lists the warnings under `notes`. For a guess, see `notes.py`.
 notices = logging.getLogger("staffopt")
 
 
+class Obstacle(NamedTuple):
+    """One cause of an error, with the options that get past it, if there are any."""
+
+    message: str
+    fixes: Sequence[str] = ()  # unquoted, as in "--rename Van reg="
+
+
 class InputError(ValueError):
     """Bad input. The message names the file, the place and the cause."""
+
+    def __init__(self, *args: object, fixes: Sequence[str] = ()) -> None:
+        super().__init__(*args)
+        self.obstacles = [Obstacle(super().__str__(), tuple(fixes))]
+
+
+class ObstacleError(InputError):
+    """All that stands in the way of reading something."""
+
+    def __init__(self, obstacles: Iterable[Obstacle], heading: str = "") -> None:
+        found = list(obstacles)
+        super().__init__(found, heading)
+        self.obstacles = found
+        self.heading = heading
+        self.advice: list[str] = []  # options that were tried, and get past them all
+        self.keywords = ""  # the same options as arguments of `read`
+
+    def __str__(self) -> str:
+        if not self.keywords:
+            return self.causes()
+        return f"{self.causes()}\nIt can be read with these arguments added:\n  {self.keywords}"
+
+    def causes(self) -> str:
+        messages = [each.message for each in self.obstacles]
+        if len(messages) == 1 and not self.heading:
+            return messages[0]
+        heading = self.heading or f"{len(messages)} things stand in the way"
+        return "\n  ".join([f"{heading}:", *messages])
 
 
 class UnsuitableError(InputError):

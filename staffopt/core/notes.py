@@ -1,34 +1,131 @@
-"""Each guess, and each thing ignored: said at once, kept for the result, and refused by a strict reader."""
+"""What a reader ignored, guessed or merely remarks on.
 
-from collections.abc import Iterator
+Each note is logged at once and kept for the result. A strict reader refuses any guess,
+and anything that it ignored without being asked to.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import Literal
 
-from staffopt.core.errors import InputError, notices
+from staffopt.core.errors import InputError, Obstacle, ObstacleError, notices
 
-_collectors: ContextVar[tuple[list[str], ...]] = ContextVar("collectors", default=())
+NoteKind = Literal["ignored", "left out", "guessed", "remark"]
+
+
+class Note(str):
+    """A message that knows its kind. To a user's script it is a plain string.
+
+    The kind "left out" is for what the user asked to have ignored.
+    """
+
+    kind: NoteKind = "guessed"
+    subject = ""  # what was ignored, in the words of the verdict
+    fixes: Sequence[str] = ()  # the options that would make the note needless
+
+
+_collectors: ContextVar[tuple[list[Note], ...]] = ContextVar("collectors", default=())
+_obstacles: ContextVar[list[Obstacle] | None] = ContextVar("obstacles", default=None)
 _is_strict: ContextVar[bool] = ContextVar("is_strict", default=False)
 _is_muted: ContextVar[bool] = ContextVar("is_muted", default=False)
+_is_quiet: ContextVar[bool] = ContextVar("is_quiet", default=False)
 
 
-def note(message: str) -> None:
-    if _is_muted.get():
-        return
-    with noting():
-        for collected in _collectors.get():
-            if message not in collected:
-                collected.append(message)
-        notices.warning(message)
+def note(message: str, *fixes: str) -> None:
+    """Report a guess or a doubt. `fixes` confirm it, as "--assume grid" does."""
+    if not isinstance(message, Note):  # a note that is repeated keeps its kind
+        message = _made(message, "guessed", fixes=fixes)
+    _record(message)
+
+
+def ignore(place: str, what: str, why: str = "", fixes: Sequence[str] = ()) -> None:
+    """Report a column, sheet, row, file or setting that is not used.
+
+    The verdict names it. `what` completes the sentence "ignoring ...".
+    """
+    message = f"{place}: ignoring {what}"
+    if why:
+        message += f"; {why}"
+    _record(_made(message, "ignored", f"{place}: {what}", fixes))
+
+
+def leave_out(place: str, what: str) -> None:
+    """Report what the user asked to have ignored. Only the verdict names it."""
+    message = f"{place}: leaving out {what}, as asked"
+    _record(_made(message, "left out", f"{place}: {what}"))
+
+
+def remark(message: str) -> None:
+    """Report something that cannot change the answer. Only `inspect` shows it."""
+    _record(_made(message, "remark"))
+
+
+def warnings_among(notes: Iterable[str]) -> list[str]:
+    """Return the guesses, and the notes on what was ignored without being asked."""
+    return [each for each in notes if kind_of(each) in ("ignored", "guessed")]
+
+
+def ignored_among(notes: Iterable[str]) -> list[str]:
+    """Return the place and the name of each thing that was ignored or left out."""
+    subjects = (each.subject for each in notes if isinstance(each, Note))
+    return list(dict.fromkeys(filter(None, subjects)))
+
+
+def kind_of(message: str) -> NoteKind:
+    return message.kind if isinstance(message, Note) else "guessed"
 
 
 @contextmanager
-def noting() -> Iterator[list[str]]:
-    """The notes made in the block. Strictness waits for the outermost block to end, and so can name them all."""
-    collected: list[str] = []
+def noting(everything: list[Note] | None = None) -> Iterator[list[str]]:
+    """Collect the block's warnings, which are complete when it ends.
+
+    Notes of every kind are added to `everything`. A strict reader waits for the
+    outermost block to end, so that its error can name all the warnings.
+    """
+    collected = [] if everything is None else everything
+    warnings: list[str] = []
     with _holding(_collectors, (*_collectors.get(), collected)):
-        yield collected
-    if collected and _is_strict.get() and not _collectors.get():
-        raise InputError("--strict allows no guess and nothing ignored:" + "".join(f"\n  {n}" for n in collected))
+        yield warnings
+    warnings += warnings_among(collected)
+    if warnings and _is_strict.get() and not _collectors.get():
+        refused = [Obstacle(each, each.fixes) for each in collected if each in warnings]
+        raise ObstacleError(refused, "--strict allows no guess and nothing ignored")
+
+
+def obstacle(message: str, *fixes: str) -> None:
+    """Report an error, and go on if the caller gathers them. Otherwise raise it.
+
+    `fixes` are the options that get past it, unquoted, as in "--setting speed=30".
+    """
+    found = Obstacle(message, fixes)
+    gathered = _obstacles.get()
+    if gathered is None:
+        raise ObstacleError([found])
+    gathered.append(found)
+
+
+@contextmanager
+def gathering() -> Iterator[None]:
+    """Gather the block's errors. The outermost such block raises them all as one.
+
+    An error that is raised in an inner block ends that block only.
+    """
+    outer = _obstacles.get()
+    gathered = [] if outer is None else outer
+    with _holding(_obstacles, gathered):
+        try:
+            yield
+        except InputError as error:
+            gathered += [each for each in error.obstacles if each not in gathered]
+    if outer is None and gathered:
+        raise ObstacleError(gathered)
+
+
+def stop_at_obstacles() -> None:
+    """Raise the errors gathered so far, before a step that needs sound input."""
+    if gathered := _obstacles.get():
+        raise ObstacleError(gathered)
 
 
 @contextmanager
@@ -39,9 +136,37 @@ def strictly(is_strict: bool = True) -> Iterator[None]:
 
 @contextmanager
 def muted() -> Iterator[None]:
-    """For work on instances that are ours and not the user's."""
-    with _holding(_is_muted, True):
+    """Drop the block's notes, for work on instances that are not the user's."""
+    with _holding(_is_muted, True), _holding(_obstacles, None):
         yield
+
+
+@contextmanager
+def on_trial() -> Iterator[None]:
+    """Keep the block's notes from the log, and from any collector outside it."""
+    with _holding(_is_quiet, True), _holding(_collectors, ()):
+        yield
+
+
+def _made(message: str, kind: NoteKind, subject: str = "", fixes: Sequence[str] = ()) -> Note:
+    made = Note(message)
+    made.kind = kind
+    made.subject = subject
+    made.fixes = tuple(fixes)
+    return made
+
+
+def _record(made: Note) -> None:
+    if _is_muted.get():
+        return
+    with noting():
+        for collected in _collectors.get():
+            if made not in collected:
+                collected.append(made)
+        if _is_quiet.get():
+            return
+        log = notices.warning if warnings_among([made]) else notices.info
+        log(str(made), extra={"note": made})
 
 
 @contextmanager

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from staffopt.formats import choices, grids, headings, leftovers
+from staffopt.formats import grids, headings, leftovers
 from staffopt.formats.sheets import Sheet
 from staffopt.instances import mappings
 from staffopt.instances.schema import Layout, Origin, RawTable
@@ -32,14 +32,9 @@ def _from_frame(frame: Any, layout: Layout, source: str) -> RawTable:
         unnamed = not any(frame.index.names) and layout.columns[0].name not in headings.matched(names, layout).values()
         if unnamed or any(frame.index.names):
             frame = frame.reset_index(names=layout.columns[0].name if unnamed else None)
-    top = list(frame.columns)
-    matches = headings.matched(top, layout)
-    if top:
-        leftovers.account_for(top, matches, layout, source, source)
-    cells = {name: _cells(frame.iloc[:, index]) for index, name in matches.items()}
-    return RawTable(
-        cells, Origin(source), headings={name: choices.renamed(top[index]) for index, name in matches.items()}
-    )
+    columns = [_cells(frame.iloc[:, index]) for index in range(frame.shape[1])]
+    empty = RawTable({}, Origin(source), header=source if columns else "")
+    return leftovers.sorted_out(empty, layout, list(frame.columns), columns)
 
 
 def _cells(column: Any) -> Any:

@@ -1,15 +1,16 @@
 """What to say of the headings that stand for no column: a note, or an error where they seem to matter."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from staffopt.core.errors import InputError, listed, nearest, quoted
-from staffopt.core.notes import note
+from staffopt.core.notes import ignore, note, obstacle
 from staffopt.formats import choices, units
-from staffopt.formats.headings import folded, in_brackets, is_harmless, is_remark, parsed, words_of
+from staffopt.formats.headings import folded, in_brackets, is_harmless, is_remark, matched, parsed, words_of
 from staffopt.instances.cells import is_blank
-from staffopt.instances.schema import NUMERIC, Field, Kind, Layout, Measure
+from staffopt.instances.schema import NUMERIC, Field, Kind, Layout, Measure, RawTable
 
 _CLOCK = re.compile(r"\s*\d\d?:\d\d")
 # Left out, a column under such a heading would take a rule with it.
@@ -23,39 +24,45 @@ _RULE = re.compile(
 )
 
 
-def account_for(
-    row: Sequence[Any],
-    matches: Mapping[int, str],
-    layout: Layout,
-    place: str,
-    source: str,
-    below: Sequence[Sequence[Any]] = (),
-) -> None:
-    """Refuse a header that lacks a column or that has one too important to ignore; note any other left over.
+def sorted_out(table: RawTable, layout: Layout, top: Sequence[Any], columns: Sequence[Any]) -> RawTable:
+    """Fill a table with the columns under the headings `top`, matched or not."""
+    matches = matched(top, layout)
+    for index, (written, cells) in enumerate(zip(top, columns, strict=True)):
+        heading = choices.renamed(written)
+        name = matches.get(index)
+        if name in table.columns:
+            obstacle(f"{table.header}: two columns stand for {name!r}{choices.how_to_rename(written, None)}")
+        elif name:
+            table.columns[name] = cells
+            table.headings[name] = heading
+        elif not is_blank(heading):
+            table.unmatched.setdefault(str(heading), cells)
+    return table
 
-    `below` are some of the rows beneath it.
-    """
-    found = list(matches.values())
-    for index, name in matches.items():
-        if found.count(name) > 1:
-            raise InputError(f"{place}: two columns stand for {name!r}{choices.how_to_rename(row[index], None)}")
-        aside = in_brackets(choices.renamed(row[index])).aside
+
+def settled(table: RawTable, layout: Layout) -> RawTable:
+    """Account for the columns of a table that stands by itself, such as a solution."""
+    account_for(table, layout)
+    for field in layout.columns:
+        if table.header and field.required and field.name not in table.columns:
+            raise InputError(table.missing(field.name))
+    return replace(table, unmatched={})
+
+
+def account_for(table: RawTable, layout: Layout) -> None:
+    """Report the columns that nothing has claimed, and refuse those that carry a rule."""
+    source = table.origin.source
+    for name, heading in table.headings.items():
+        aside = in_brackets(str(heading)).aside
         if layout.field(name).kind not in NUMERIC and not is_harmless(aside):
-            _refuse_a_rule(row[index], aside, place, meaning=name)
-            note(f"{source}: {quoted(row[index])} is read as {name}, and {quoted(aside)} is ignored")
-    absent = [field for field in layout.columns if field.name not in found]
-    others = {k: cell for k, cell in enumerate(row) if k not in matches and not is_blank(choices.renamed(cell))}
-    for index, heading in others.items():
-        column = [str(line[index]) for line in below if index < len(line) and not is_blank(line[index])]
-        _refuse_if_it_matters(heading, column, absent, layout, place)
-    extra = list(others.values())
-    for field in absent:
-        if field.required:
-            given = f"; there is {listed(map(quoted, extra))}" if extra else ""
-            advice = f"; --rename 'HEADING={field.name}' chooses one" if extra and choices.are_offered() else ""
-            raise InputError(f"{place}: the column {field.name!r} is missing{given}{advice}")
-    if extra:
-        note(f"{source}: ignoring the column {listed(map(quoted, extra), most=50)}")
+            _refuse_a_rule(heading, aside, table.header, meaning=name)
+            note(f"{source}: {quoted(heading)} is read as {name}, and {quoted(aside)} is ignored")
+    absent = [field for field in layout.columns if field.name not in table.columns]
+    for heading, cells in table.unmatched.items():
+        column = [str(cell) for cell in cells[:100] if not is_blank(cell)]
+        _refuse_if_it_matters(heading, column, absent, layout, table.header)
+    if table.unmatched:
+        ignore(source, f"the column {listed(map(quoted, table.unmatched), most=50)}")
 
 
 def _refuse_if_it_matters(

@@ -17,6 +17,7 @@ from staffopt.formats import (
     frames,
     json_files,
     kovacs,
+    leftovers,
     measures,
     orlib,
     route_lists,
@@ -109,6 +110,9 @@ def _instance(source: Any, problem: str | None, overrides: dict[str, Any], diale
         document = _with_crew(source, crew, problem, dialect, has_depot)
     document.overrides, kind = overrides, problem_named(document.problem).instance_type
     kind.prepare(document)
+    for layout in kind.schema.tables:
+        if layout.name in document.tables:
+            leftovers.account_for(document.tables[layout.name], layout)
     measures.harmonise(document, kind.schema)
     return kind(document)
 
@@ -157,7 +161,8 @@ def _from_rows(instance: Instance, content: Any, source: str) -> Solution:
 
 
 def _from_table(instance: Instance, table: RawTable) -> Solution:
-    return Solution.from_table(instance, measures.harmonised(table, instance.schema.solution))
+    layout = instance.schema.solution
+    return Solution.from_table(instance, measures.harmonised(leftovers.settled(table, layout), layout))
 
 
 def _document(source: Any, problem: str | None, dialect: Dialect, has_depot: bool) -> Document:

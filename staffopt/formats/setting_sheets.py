@@ -8,7 +8,7 @@ from staffopt.core.notes import note
 from staffopt.formats import choices, headings, leftovers, sheets, units
 from staffopt.formats.sheets import Sheet
 from staffopt.instances import cells
-from staffopt.instances.schema import HEAD, Field, Layout, Origin
+from staffopt.instances.schema import HEAD, Field, Layout, Origin, RawTable
 
 LAYOUT = Layout(
     "settings", (Field("setting", aliases=("key", "name", "parameter")), Field("value"), Field("unit", required=False))
@@ -73,7 +73,8 @@ def _entries(sheet: Sheet, known: dict[str, str]) -> list[Entry]:
 
 def _under_a_header(sheet: Sheet, header: int, matches: dict[int, str]) -> Iterator[Entry]:
     top, column = sheet.rows[header], {name: index for index, name in matches.items()}
-    leftovers.account_for(top, matches, LAYOUT, sheet.at(header), sheet.source)
+    table = RawTable({}, Origin(sheet.source), header=sheet.at(header))
+    leftovers.account_for(leftovers.sorted_out(table, LAYOUT, top, [()] * len(top)), LAYOUT)
     sheet.note_titles(header)
     beyond = max(index for index, cell in enumerate(top) if not cells.is_blank(cell)) + 1  # a list may run on
     for row, line in enumerate(sheet.rows[header + 1 :], start=header + 1):

@@ -71,26 +71,24 @@ def find_header(sheet: Sheet, layout: Layout) -> tuple[int, dict[int, str]]:
 
 
 def read_table(sheet: Sheet, layout: Layout) -> RawTable:
-    """A table with one record a row."""
+    """Read a table with one record a row. The caller accounts for unmatched columns."""
     sheet.require_sound()
     header, matches = find_header(sheet, layout)
     if not matches:
         wanted = listed(field.name for field in layout.columns if field.required)
         raise InputError(f"{sheet.source}: found no header row with the columns {wanted}")
-    leftovers.account_for(
-        sheet.rows[header], matches, layout, sheet.at(header), sheet.source, sheet.rows[header + 1 :][:100]
-    )
     sheet.note_titles(header)
     numeric = {index: name for index, name in matches.items() if layout.field(name).kind in NUMERIC}
     body = _body(sheet, header, may_repeat=any(layout.field(name).required for name in numeric.values()))
     body = without_totals(sheet, body, min(matches.keys() - numeric.keys(), default=0), list(numeric))
     if layout.grid and layout.required:
         body = _without_forbidden_pairs(sheet, body, list(numeric))
-    columns = {name: [sheet.cell(row, index) for row in body] for index, name in matches.items()}
+    top = sheet.rows[header]
+    columns = [[sheet.cell(row, index) for row in body] for index in range(len(top))]
     origin = Origin(sheet.source, sheet.unit, [sheet.numbers[row] for row in body])
-    decimal = decimal_mark(sheet, origin, [columns[name] for name in numeric.values()])
-    written = {name: choices.renamed(sheet.rows[header][index]) for index, name in matches.items()}
-    return RawTable(columns, origin, decimal, written, sheet.title(header))
+    decimal = decimal_mark(sheet, origin, [columns[index] for index in numeric])
+    table = RawTable({}, origin, decimal, title=sheet.title(header), from_sheet=True, header=sheet.at(header))
+    return leftovers.sorted_out(table, layout, top, columns)
 
 
 def without_totals(sheet: Sheet, rows: Sequence[int], side: int, columns: Sequence[int]) -> list[int]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from staffopt.core.errors import InputError, quoted
 from staffopt.core.notes import note
-from staffopt.formats import choices, csv_files, headings, sheets, units
+from staffopt.formats import choices, csv_files, headings, leftovers, sheets, units
 from staffopt.formats.nodes import benchmark, depot_first, is_nothing, number_from_zero
 from staffopt.formats.text import lines
 from staffopt.instances.routing.tables import TASKS
@@ -41,6 +41,7 @@ def read(text: str, source: str, decimal: str | None = None) -> Document:
         first_line, sheet = head.numbers[header], csv_files.read(text, source, decimal)
         above = sum(number < first_line for number in sheet.numbers)
         table = sheets.read_table(replace(sheet, rows=sheet.rows[above:], numbers=sheet.numbers[above:]), CUSTOMERS)
+        table = leftovers.settled(table, CUSTOMERS)
         table.title = sheet.title(above)
         depot_first(table)
     else:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from staffopt.core.errors import InputError, listed, quoted
 from staffopt.core.notes import note
-from staffopt.formats import frames, labels, sheets, tabular
+from staffopt.formats import frames, labels, leftovers, sheets, tabular
 from staffopt.formats.sheets import Sheet
 from staffopt.formats.tabular import Dialect
 from staffopt.instances import cells
@@ -52,7 +52,7 @@ def read(source: Any, dialect: Dialect, objectives: Container[str]) -> list[Valu
     if isinstance(source, str | os.PathLike):
         raw = _from_sheet(tabular.only_sheet(Path(source), dialect, LAYOUT.name), objectives)
     else:
-        raw = frames.table(source, LAYOUT, LAYOUT.name)
+        raw = leftovers.settled(frames.table(source, LAYOUT, LAYOUT.name), LAYOUT)
     if "objective" not in raw.columns:
         raise InputError(f"{raw.origin.source}: the column 'objective' is missing")
     printed = _numbers(raw)
@@ -80,7 +80,7 @@ def _unmarked(cell: Any) -> Any:
 def _from_sheet(sheet: Sheet, objectives: Container[str]) -> RawTable:
     sheet.require_sound()
     if "method" in sheets.find_header(sheet, LAYOUT)[1].values():
-        return sheets.read_table(sheet, replace(LAYOUT, grid=False))
+        return leftovers.settled(sheets.read_table(sheet, replace(LAYOUT, grid=False)), LAYOUT)
     found = list(_grid_cells(sheet, objectives))
     origin = Origin(sheet.source, sheet.unit, [number for number, *_ in found])
     columns = {field.name: [cell[index] for cell in found] for index, field in enumerate(LAYOUT.columns, start=1)}

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from staffopt.core.errors import InputError, quoted
+from staffopt.core.errors import InputError, listed, quoted
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -126,6 +126,27 @@ class RawTable:
     title: str = ""  # what stood above them
     copies: dict[str, str] = field(default_factory=dict)  # columns that only repeat another
     is_symmetric: bool = False  # its format says that a pair stands for both directions
+    from_sheet: bool = False  # it is a list under a header, in a sheet or a CSV file
+    header: str = ""  # where its headings stand, for messages
+    unmatched: dict[str, Any] = field(default_factory=dict)  # cells, by heading
+    claimed: dict[str, str] = field(default_factory=dict)  # meanings, by heading
+    units: dict[str, str] = field(default_factory=dict)  # as they are read, by column
+
+    def claim(self, heading: str, meaning: str) -> Any:
+        """Take the cells of an unmatched column, which then does not count as ignored.
+
+        `meaning` completes the sentence "it is read as ...", for `inspect`.
+        """
+        self.claimed[heading] = meaning
+        return self.unmatched.pop(heading)
+
+    def missing(self, column: str) -> str:
+        """Word the error for a column that is required and absent."""
+        message = f"{self.header or self.origin.source}: the column {column!r} is missing"
+        if self.unmatched:
+            others = listed(map(quoted, self.unmatched))
+            message += f"; there is {others}"
+        return message
 
 
 @dataclass
@@ -141,3 +162,4 @@ class Document:
     overrides: dict[str, Any] = field(default_factory=dict)  # settings given as options
     places: dict[str, str] = field(default_factory=dict)  # where a setting stands, if better known
     headings: dict[str, Any] = field(default_factory=dict)  # the settings' names as a sheet had them
+    units: dict[str, str] = field(default_factory=dict)  # as they are read, by setting

@@ -6,8 +6,8 @@ from typing import Any, SupportsInt
 
 import numpy as np
 
-from staffopt.core.errors import InputError, listed, notices, quoted, unknown
-from staffopt.core.notes import note
+from staffopt.core.errors import InputError, listed, quoted, unknown
+from staffopt.core.notes import note, remark
 from staffopt.instances import cells
 from staffopt.instances.schema import MOST_ROWS, NUMERIC, Field, Floats, Ints, Kind, Layout, RawTable
 
@@ -52,7 +52,7 @@ class Table:
         self._columns = {field.name: self._validated(field, raw) for field in layout.columns}
         if self.clock_columns:
             columns = listed(name for name in self._columns if name in self.clock_columns)
-            notices.info(f"{self.origin.source}, {columns}: clock times are read as minutes (08:30 is 510)")
+            remark(f"{self.origin.source}, {columns}: clock times are read as minutes (08:30 is 510)")
 
     def __len__(self) -> int:
         return self._length
@@ -106,8 +106,8 @@ class Table:
         if isinstance(column, Numbered):
             return column
         if column is None:
-            if field.required and self._length:
-                raise InputError(f"{self.origin.source}: the column {field.name!r} is missing")
+            if field.required and (self._length or raw.header):
+                raise InputError(raw.missing(field.name))
             if field.kind in NUMERIC:
                 return np.broadcast_to(np.nan, self._length)
             return (None,) * self._length
