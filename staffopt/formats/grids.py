@@ -3,12 +3,15 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from staffopt.core.errors import InputError, listed, notices, quoted
 from staffopt.core.notes import note
 from staffopt.formats import choices, headings, labels, sheets, units
-from staffopt.formats.labels import CROSSES, NO, YES, Labels, word
+from staffopt.formats.labels import YES, Labels, word
 from staffopt.formats.sheets import Sheet
 from staffopt.instances import cells
+from staffopt.instances.cells import CROSSES, DASHES, NO
 from staffopt.instances.schema import Field, Kind, Layout, Origin, RawTable
 
 _HIGHEST_LEVEL = 10
@@ -48,6 +51,8 @@ def read_grid(sheet: Sheet, layout: Layout) -> RawTable:
     if named is along and _is_transposed(sheet.source, down.name, along.name):
         down, along = along, down
 
+    if values[0].may_forbid:
+        entries = _roads(sheet.source, entries)
     marks = {word(entry.cell) for entry in entries}
     reading = _reading(sheet.source, marks, values, found.corner)
     said = f"{sheet.source}: read as a grid with {down.name} down and {along.name} across; {reading.in_words}"
@@ -98,6 +103,22 @@ def _entries(sheet: Sheet, found: Labels) -> Iterator[Entry]:
             yield Entry(row, name, label, sheet.cell(row, column))
 
 
+def _roads(source: str, entries: list[Entry]) -> list[Entry]:
+    """Blank out the marks that forbid no road: on the diagonal, or as an unused half."""
+    row_of = {word(entry.down): entry.row for entry in entries}
+    sides = np.sign([row_of.get(word(entry.across), np.inf) - entry.row for entry in entries])
+    unused = {0}
+    for side in (-1, 1):
+        half = [word(entry.cell) for entry, its_side in zip(entries, sides, strict=True) if its_side == side]
+        if len(half) > 2 and DASHES.issuperset(half):
+            note(f"{source}: the dashes that fill one half of the grid are read as blanks, not as forbidden roads")
+            unused.add(side)
+    return [
+        entry._replace(cell=None) if side in unused and cells.forbids(entry.cell) else entry
+        for entry, side in zip(entries, sides, strict=True)
+    ]
+
+
 def _refuse_a_list(sheet: Sheet, found: Labels, layout: Layout) -> None:
     """One whose headings we do not know, or that has none, would pass for a narrow grid."""
     columns = [[sheet.cell(row, column) for row in found.down] for column in found.across]
@@ -131,6 +152,9 @@ def _reading(source: str, marks: set[str], values: list[Field], corner: str) -> 
             return _ticks(marks)
     if are_qualifications and not stated and _are_levels(source, marks, numbers, not words.isdisjoint(_LEVEL_WORDS)):
         return Reading(marks - CROSSES - NO - {"", "0"}, None, "a level above 0 means qualified, at no penalty")
+    if values[0].may_forbid:
+        forbidden = listed(sorted(marks & NO | {"x"}), "or")
+        return Reading(marks - {""}, value, f"{forbidden} is a forbidden road, and a number is the {value}")
     barred = listed(["a blank", *sorted(marks & NO), "x"], "or")
     return Reading(marks - CROSSES - NO - {""}, value, f"{barred} is not allowed, and a number is the {value}")
 

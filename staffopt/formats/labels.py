@@ -8,10 +8,8 @@ from staffopt.core.notes import note
 from staffopt.formats import choices, headings, totals, units
 from staffopt.formats.sheets import TITLE_ROWS, Sheet
 from staffopt.instances import cells
-from staffopt.instances.cells import is_blank
+from staffopt.instances.cells import CROSSES, NO, is_blank
 
-CROSSES = {"x", "×", "✗"}
-NO = {"-", "--", "–", "—", "no", "n", "false", "inf", "+inf", "infinity", "∞", "n/a", "na", "nan"}
 YES = {"yes", "y", "true", "✓", "✔"}
 
 _NUMBERING = {"", "id", "no", "nr", "number", "index", "unnamed0"}

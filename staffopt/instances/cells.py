@@ -14,6 +14,9 @@ from staffopt.core.errors import InputError, figure, quoted, unknown
 from staffopt.instances.schema import LATEST, Field, Kind
 
 LONGEST_NAME = 1000
+CROSSES = {"x", "×", "✗"}
+DASHES = {"-", "--", "–", "—"}
+NO = DASHES | {"no", "n", "false", "inf", "+inf", "infinity", "∞", "n/a", "na", "nan"}
 
 _CLOCK = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?\s*(?:([ap])\.?m\.?)?", re.I | re.A)
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.A)
@@ -35,8 +38,16 @@ def is_clock(cell: Any) -> bool:
     return isinstance(cell, datetime.time | datetime.timedelta)
 
 
+def forbids(cell: Any) -> bool:
+    """Tell whether the cell holds a mark that means "not allowed" among numbers."""
+    mark = str(cell).strip().casefold()
+    return mark in CROSSES or mark in NO
+
+
 def parse(cell: Any, field: Field, decimal: str = ".") -> Any:
     """The value of a cell that is not blank."""
+    if field.may_forbid and forbids(cell):
+        return math.inf
     match field.kind:
         case Kind.NAME:
             return name(cell)
@@ -146,8 +157,8 @@ def as_clock_times(values: Sequence[Any]) -> list[Any]:
     """Minutes as clock times, if every one of them then reads back the same."""
     texts: list[Any] = []
     for value in values:
-        text = None
-        if value is not None:
+        text = value
+        if isinstance(value, int | float):
             seconds = f"{round(value % 1 * 60, 6):09.6f}".rstrip("0").rstrip(".")
             text = clock_text(value // 1) + (f":{seconds}" if value % 1 else "")
             if not _CLOCK.fullmatch(text) or _minutes(text) != value:

@@ -60,6 +60,7 @@ class Field:
     aliases: tuple[str, ...] = ()  # other headings that a spreadsheet may use
     measure: Measure | None = None
     hints: tuple[str, ...] = ()  # headings that only may mean it, so that the user has to say
+    may_forbid: bool = False  # a mark such as x may stand for an infinite amount
 
     def within(self, group: str) -> "Field":
         """The setting that JSON nests as {group: {name: value}}."""

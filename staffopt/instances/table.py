@@ -142,7 +142,7 @@ class Table:
         clock = np.array([cells.is_clock(cell) for cell in column], dtype=bool)
         if field.kind is not Kind.TIME or not clock.any():
             return
-        if (bare := ~clock & (np.abs(values) > 0)).any():
+        if (bare := ~clock & (np.abs(values) > 0) & np.isfinite(values)).any():
             row = bare.argmax()
             cause = f"{values[row]:g} stands among clock times and could be hours or minutes; write it as HH:MM"
             raise self.error(row, field.name, cause)
@@ -179,4 +179,6 @@ def plain(value: Any) -> Any:
 
 
 def plain_column(column: Any) -> list[Any]:
-    return [plain(value) for value in (column.tolist() if isinstance(column, np.ndarray) else column)]
+    """Return a column as JSON holds it. JSON has no infinity, so that is written x."""
+    values = column.tolist() if isinstance(column, np.ndarray) else column
+    return ["x" if value == math.inf else plain(value) for value in values]

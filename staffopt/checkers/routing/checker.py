@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -42,6 +43,7 @@ def breaches(instance: Routing, route: str, kind: int, nodes: Sequence[int]) -> 
     """Of the rules that concern one route alone."""
     for node in nodes:
         yield from _qualification(instance, f"{instance.technicians[kind]} on {route}", kind, node)
+    yield from _forbidden_roads(instance, route, kind, nodes)
     yield from _times(instance, route, kind, nodes)
     load, capacity = math.fsum(instance.demand[list(nodes)]), instance.types.capacity[kind]
     if load > capacity * (1 + DUST):
@@ -80,6 +82,15 @@ def _qualification(instance: Routing, who: str, kind: int, node: int) -> Iterato
     if node in rules.named and kind not in rules.named[node]:
         names = listed((instance.technicians[other] for other in rules.named[node]), "or")
         yield Violation("named", f"{task} is for {names}, not for {who}")
+
+
+def _forbidden_roads(instance: Routing, route: str, kind: int, nodes: Sequence[int]) -> Iterator[Violation]:
+    geography = instance.geography
+    sites = [instance.types.start[kind], *nodes, instance.types.end[kind]]
+    for origin, destination in pairwise(sites):
+        if math.isinf(geography.travel_time[origin, destination]):
+            road = f"from {geography.names[origin]} to {geography.names[destination]}"
+            yield Violation("forbidden_road", f"{route} takes the road {road}, which is forbidden")
 
 
 def _times(instance: Routing, route: str, kind: int, nodes: Sequence[int]) -> Iterator[Violation]:

@@ -69,7 +69,10 @@ def _obstacle(instance: Routing, node: int) -> str:
     if not (left := left & (fleet.demand[node] <= fleet.types.capacity)).any():
         return f"has a demand of {figure(instance.demand[node])}, the capacity is {figure(most)}"
     reaches = {kind: fleet.reach(kind) for kind in np.flatnonzero(left).tolist()}
-    if (soonest := min(reach.earliest[node] for reach in reaches.values())) > fleet.close[node]:
+    soonest = min(reach.earliest[node] for reach in reaches.values())
+    if soonest == np.inf:
+        return "cannot be reached in time without a forbidden road"
+    if soonest > fleet.close[node]:
         earliest = instance.moment(soonest + instance.dawn)
         return f"closes at {instance.moment(instance.close[node])}, and nobody can be there before {earliest}"
     if in_shift := [kind for kind, reach in reaches.items() if reach.earliest[node] <= reach.latest[node]]:
@@ -77,6 +80,8 @@ def _obstacle(instance: Routing, node: int) -> str:
         kind = min(in_shift, key=lambda kind: days[kind] - types.max_duration[kind])
         longest = f"the longest day of {instance.technicians[kind]} is {figure(types.max_duration[kind])}"
         return f"takes {figure(days[kind])} with the way there and back, and {longest}"
+    if all(reach.latest[node] == -np.inf for reach in reaches.values()):
+        return "has no way back in time without a forbidden road"
     last = max(types.close[kind] for kind, reach in reaches.items() if reach.earliest[node] <= fleet.close[node])
     what = "the last shift that can reach it ends" if "shifts" in instance.extensions else "the depot closes"
     return f"leaves no time to be back by {instance.moment(last)}, when {what}"

@@ -1,5 +1,6 @@
 """When a route's technician leaves, arrives and returns."""
 
+import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -24,11 +25,15 @@ def stops(instance: Routing, kind: int, nodes: Sequence[int], departure: float |
     leaves = float(who.open - instance.dawn if departure is None else departure)
     day = [Stop(int(who.start), leaves, leaves, leaves, 0.0)]
     for site in [*nodes, int(who.end)]:
-        arrival = start = end = day[-1].end + geography.travel_time.item(day[-1].site, site)
+        time = geography.travel_time.item(day[-1].site, site)
+        distance = geography.distance.item(day[-1].site, site)
+        if math.isinf(time):  # The checker names a forbidden road, and judges the rest without it.
+            time = distance = 0.0
+        arrival = start = end = day[-1].end + time
         if len(day) <= len(nodes):
             start = max(arrival, instance.open.item(site) - instance.dawn)
             end = start + instance.duration.item(site)
-        day.append(Stop(site, arrival, start, end, geography.distance.item(day[-1].site, site)))
+        day.append(Stop(site, arrival, start, end, distance))
     return day
 
 

@@ -46,7 +46,7 @@ class Fleet:
     """Nodes are the tasks, from 1, and 0 for either end of a route. Sites go on after the tasks with further places."""
 
     distance: Floats  # between sites
-    leg: Floats  # the service at i plus the travel from i to j
+    leg: Floats  # the service at i plus the travel from i to j; infinite on a forbidden road
     open: Floats  # by node
     close: Floats
     demand: Floats
@@ -142,7 +142,8 @@ class Fleet:
     def _reach(self, kind: int) -> Reach:
         leg, opens, closes = self.seen_by(kind, self.leg), self.open.copy(), self.close.copy()
         opens[0], closes[0] = self.types.open[kind], self.types.close[kind]
-        longest_day = (opens.max() + leg.max(axis=1).sum()) * (1 + 1e-6)  # however late the shift ends
+        longest_legs = leg.max(axis=1, where=np.isfinite(leg), initial=0)
+        longest_day = (opens.max() + longest_legs.sum()) * (1 + 1e-6)  # however late the shift ends
         closes = np.minimum(closes, longest_day)
         always, zeros = np.full(self.nodes, np.inf), np.zeros(self.nodes)
         is_limited = self.types.max_duration[kind] < np.inf

@@ -64,7 +64,8 @@ class Geography:
         self._travel = None if travel is None else self._travel_table(travel)
         if travel is None:
             self._require_coordinates()
-        self._require_speed(has_times=travel is not None and not np.isnan(travel["time"]).any())
+        has_times = travel is not None and not (np.isnan(travel["time"]) & np.isfinite(travel["distance"])).any()
+        self._require_speed(has_times)
 
     def place_of(self, site: int | np.integer) -> str:
         """Where its row stands, for messages."""
@@ -83,6 +84,7 @@ class Geography:
 
     @cached_property
     def travel_time(self) -> Floats:
+        """A forbidden road takes infinitely long, so no route that uses it is in time."""
         if self._travel is None and not self.in_degrees:
             return self.distance
         estimate = self._unrounded_distance() * (60 / self._settings.get("speed", 60))
@@ -161,7 +163,8 @@ class Geography:
         tables[0][ends], tables[1][ends] = travel["distance"], travel["time"]
         if len(looped := np.flatnonzero((ends[0] == ends[1]) & (travel["distance"] + travel.filled("time", 0) > 0))):
             note(f"{travel.origin.at(looped[0])}: the way from a site to itself is not 0, and is ignored")
-        if 0 < (untimed := np.isnan(travel["time"]) & (ends[0] != ends[1])).sum() < (ends[0] != ends[1]).sum():
+        is_road = (ends[0] != ends[1]) & ~np.isinf(travel["distance"]) & ~np.isinf(travel["time"])
+        if 0 < (untimed := np.isnan(travel["time"]) & is_road).sum() < is_road.sum():
             note(f"{travel.origin.at(int(untimed.argmax()), 'time')}: a blank time is worked out from the distance")
         np.fill_diagonal(tables[0], 0)
         np.fill_diagonal(tables[1], 0)
@@ -174,5 +177,9 @@ class Geography:
         if missing.any() and not travel.is_symmetric:
             note(f"{travel.origin.source}: a pair listed in one direction is taken as the same in both")
         tables = np.where(missing, tables.transpose(0, 2, 1), tables)
-        tables[0] = np.nan_to_num(tables[0])
+        is_forbidden = np.isinf(tables).any(axis=0)
+        tables[1][is_forbidden] = np.inf
+        # The time alone rules the road out. A finite distance keeps sums of costs finite.
+        tables[0] = np.nan_to_num(tables[0], posinf=0)
+        tables[0][is_forbidden] = tables[0].max()
         return tables

@@ -132,8 +132,11 @@ TRAVEL = Layout(
     (
         Field("from", aliases=("origin",)),
         Field("to", aliases=("destination",)),
-        replace(_amount("distance", Measure.LENGTH, "dist", "km", "miles"), required=True),
-        _amount("time", Measure.MINUTES, "duration", "eta", "minutes", "mins", "seconds", "hours", kind=Kind.TIME),
+        replace(_amount("distance", Measure.LENGTH, "dist", "km", "miles"), required=True, may_forbid=True),
+        replace(
+            _amount("time", Measure.MINUTES, "duration", "eta", "minutes", "mins", "seconds", "hours", kind=Kind.TIME),
+            may_forbid=True,
+        ),
     ),
     required=False,
     grid=True,

@@ -6,7 +6,7 @@ import numpy as np
 
 from staffopt.instances.routing import Routing
 from staffopt.instances.routing.network import Network, able
-from staffopt.instances.schema import Flags, Ints
+from staffopt.instances.schema import Flags, Floats, Ints
 from staffopt.models.limits import checkpoint
 from staffopt.models.variables import Assumption
 
@@ -20,6 +20,7 @@ class Day(NamedTuple):
     open: list[float]
     close: list[float]
     instant: Flags  # the arcs between tasks on which time alone does not forbid a cycle
+    travel: Floats  # a forbidden road takes longer than the whole day
 
 
 def day_of(instance: Routing) -> Day:
@@ -29,7 +30,8 @@ def day_of(instance: Routing) -> Day:
     instant = network.leg <= INSTANT * horizon
     instant[0, :] = instant[:, 0] = False
     np.fill_diagonal(instant, False)
-    return Day(opens.tolist(), np.minimum(instance.close - instance.open[0], horizon).tolist(), instant)
+    travel = np.nan_to_num(instance.travel_time, posinf=2 * horizon + 1)
+    return Day(opens.tolist(), np.minimum(instance.close - instance.open[0], horizon).tolist(), instant, travel)
 
 
 def assumptions(instance: Routing, crew: list[tuple[int, int]] | None = None) -> list[Assumption]:

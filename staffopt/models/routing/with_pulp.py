@@ -18,8 +18,8 @@ def paper(instance: Routing) -> pulp.LpProblem:
     require_size(2 * n * n * len(crew))
     nodes, tasks = range(n + 1), range(1, n + 1)
     arcs = list(permutations(nodes, 2))
-    distance, travel, service = instance.distance.tolist(), instance.travel_time.tolist(), instance.duration.tolist()
-    big_m = max(day.close) + max(service) + float(instance.travel_time.max())
+    distance, travel, service = instance.distance.tolist(), day.travel.tolist(), instance.duration.tolist()
+    big_m = max(day.close) + max(service) + float(day.travel.max())
 
     problem = pulp.LpProblem("routing", pulp.LpMinimize)
     x = variables(problem, "x", ((i, j, k, r) for i, j in arcs for k, r in crew), cat="Binary")

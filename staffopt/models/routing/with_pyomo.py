@@ -26,7 +26,7 @@ def paper(instance: Routing) -> pyo.ConcreteModel:
     m.ARCS = index_set(m, ((i, j) for i in m.NODES for j in m.NODES if i != j), "E", "arcs (i, j)", node, node)
     m.CREW = index_set(m, crew, "R", "technicians (k, r): copy r of type k", kind, copy)
     d = given(m, instance.distance, "d_{ij}", "distance")
-    t = given(m, instance.travel_time, "t_{ij}", "travel time")
+    t = given(m, day.travel, "t_{ij}", "travel time")
     s = given(m, instance.duration, "s_i", "service time")
     opens, closes = given(m, (day.open, day.close), "O_i, C_i", "earliest and latest start, from the depot's opening")
     f = given(m, instance.salary, "f_k", "salary of type k")
