@@ -12,8 +12,8 @@ from staffopt.instances.routing.tables import DEPOT, TASKS
 from staffopt.instances.schema import Document, Field, Kind, Origin, RawTable
 
 ASK_FOR_THE_DEPOT = (
-    "a table of tasks needs its depot: pass --problem routing, and depot.x, depot.y, depot.open and depot.close, "
-    "each as --setting NAME=VALUE"
+    "a table of tasks needs its depot: pass --problem routing, and depot.x, depot.y and any depot.open and "
+    "depot.close, each as --setting NAME=VALUE"
 )
 
 
@@ -48,7 +48,7 @@ def depot_first(table: RawTable) -> None:
     if not names or not re.fullmatch("0*[01]", names[0]):
         raise InputError(f"{table.origin.source}: no row is the depot, and {ASK_FOR_THE_DEPOT}")
     work = [columns[key] for key in ("duration", "demand", "skills", "penalty", "technicians") if key in columns]
-    could_be = all(is_nothing(column[0]) for column in work) and _closes_last(columns["close"], table.decimal)
+    could_be = all(is_nothing(column[0]) for column in work) and _closes_last(columns.get("close"), table.decimal)
     if int(names[0]) or not could_be:
         stands_out = could_be and not all(is_nothing(cell) for column in work for cell in column)
         doubt = "the first row may be a task" + f", and {ASK_FOR_THE_DEPOT}" * (not stands_out)
@@ -57,8 +57,10 @@ def depot_first(table: RawTable) -> None:
     number_from_zero(table, is_depot_known=True)
 
 
-def _closes_last(closes: list[Any], decimal: str) -> bool:
+def _closes_last(closes: list[Any] | None, decimal: str) -> bool:
     """Or at least no earlier than most, as some benchmarks leave a few windows wide open."""
+    if not closes or any(map(cells.is_blank, closes)):
+        return True
     try:
         first, *others = (cells.parse(cell, TASKS.field("close"), decimal) for cell in closes)
     except cells.CellError:

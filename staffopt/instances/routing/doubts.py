@@ -7,6 +7,7 @@ import numpy as np
 
 from staffopt.core.errors import listed, quoted
 from staffopt.instances.routing.tables import DEPOT
+from staffopt.instances.schema import Flags
 from staffopt.instances.table import Table
 
 if TYPE_CHECKING:
@@ -18,10 +19,48 @@ def about(instance: "Routing", tasks: Table, crew: Table) -> Iterator[str]:
     if instance.demand.any() and np.isinf(instance.types.capacity).all():
         yield f"{instance.source}: it carries no capacity, so demands have no effect; --setting capacity=N gives it one"
     for row, name in enumerate(instance.tasks):
-        if name.casefold() == DEPOT:
+        if name.casefold() == DEPOT and instance.geography.has_depot:
             yield f"{tasks.origin.at(row)}: {name!r} is read as a task, as the settings give the depot"
+    yield from _out_of_reach(instance, tasks)
     if not instance.free_hire:
         yield from _about_the_crew(instance, tasks, crew)
+
+
+def _out_of_reach(instance: "Routing", tasks: Table) -> Iterator[str]:
+    """Name the tasks with a penalty that no route can serve, though someone is qualified.
+
+    A task without a penalty makes the instance infeasible, which has its own message.
+    """
+    suspects = (instance.penalty < np.inf) & instance.qualifications.may_serve.any(axis=0)
+    if suspects.any():
+        suspects &= ~_fits_a_route_alone(instance)
+    if suspects.any():  # only now is it worth searching for a quicker way round
+        suspects &= ~instance.fleet.able.any(axis=0)
+    nodes = np.flatnonzero(suspects)
+    if not len(nodes):
+        return
+    names = listed(quoted(instance.tasks[node - 1]) for node in nodes)
+    said = f"{tasks.origin.at(nodes[0] - 1)}: always left out, as nobody has the time or the capacity for it: {names}"
+    distance = instance.geography.distance[instance.types.start, nodes[0]].min()
+    said += f". The nearest start is {distance:,.6g}"
+    if instance.geography.in_degrees:
+        yield f"{said} km from {quoted(instance.tasks[nodes[0] - 1])}; x is the longitude, and y the latitude"
+    else:
+        yield f"{said} from {quoted(instance.tasks[nodes[0] - 1])}"
+
+
+def _fits_a_route_alone(instance: "Routing") -> Flags:
+    """Return, by node, whether someone can drive straight there, serve it and return."""
+    nodes = len(instance.open)
+    travel = instance.geography.travel_time
+    fits = np.zeros(nodes, dtype=bool)
+    for who, may_serve in zip(instance.types, instance.qualifications.may_serve, strict=True):
+        way_out = travel[who.start, :nodes]
+        rest = instance.duration + travel[:nodes, who.end]
+        start = np.maximum(who.open + way_out, instance.open)
+        in_time = (start <= instance.close) & (start + rest <= who.close) & (way_out + rest <= who.max_duration)
+        fits |= may_serve & in_time & (instance.demand <= who.capacity) & (who["count"] > 0)
+    return fits
 
 
 def _idle_settings(instance: "Routing", crew: Table) -> Iterator[str]:

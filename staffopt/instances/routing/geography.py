@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from staffopt.core.errors import InputError, figure, quoted
+from staffopt.core.errors import InputError, figure, listed, quoted
 from staffopt.core.notes import note
 from staffopt.instances.routing.tables import DEGREES, DEPOT
 from staffopt.instances.schema import Document, Floats, Ints
@@ -40,7 +40,11 @@ def adopt_degrees(document: Document) -> None:
 
 
 class Geography:
-    """Sites are the depot at 0, then the tasks, the places, and the homes that technicians' rows give."""
+    """Sites are the depot at 0, then the tasks, the places, and the technicians' homes.
+
+    Where there is no depot, no route touches site 0. Its distances are then those of the
+    nearest start or end, so that code which reads them still gets a lower bound.
+    """
 
     def __init__(
         self, source: str, settings: Mapping[str, Any], tasks: Table, places: Table, crew: Table, travel: Table | None
@@ -61,6 +65,10 @@ class Geography:
             for axis in "xy"
         )
         self.starts, self.ends = self._ends_of_routes(places, crew)
+        self._crew = crew
+        self.has_depot = self._is_depot_given(travel) or not len(crew) or 0 in self.starts or 0 in self.ends
+        self.sites = np.arange(0 if self.has_depot else 1, len(self.names))  # those that exist
+        self.has_coordinates = not np.isnan(self.x + self.y)[self.sites].any()
         self._travel = None if travel is None else self._travel_table(travel)
         if travel is None:
             self._require_coordinates()
@@ -80,7 +88,7 @@ class Geography:
 
     @cached_property
     def distance(self) -> Floats:
-        return self._rounded(self._unrounded_distance())
+        return self._rounded(self._with_site_zero(self._unrounded_distance()))
 
     @cached_property
     def travel_time(self) -> Floats:
@@ -89,7 +97,21 @@ class Geography:
             return self.distance
         estimate = self._unrounded_distance() * (60 / self._settings.get("speed", 60))
         given = estimate if self._travel is None else self._travel[1]
-        return self._rounded(np.where(np.isnan(given), estimate, given))
+        return self._rounded(self._with_site_zero(np.where(np.isnan(given), estimate, given)))
+
+    def _is_depot_given(self, travel: Table | None) -> bool:
+        if f"{DEPOT}.x" in self._settings or f"{DEPOT}.y" in self._settings:
+            return True
+        return travel is not None and (DEPOT in travel["from"] or DEPOT in travel["to"])
+
+    def _with_site_zero(self, matrix: Floats) -> Floats:
+        if self.has_depot:
+            return matrix
+        matrix = matrix.copy()
+        matrix[0] = matrix[np.unique(self.starts)].min(axis=0)
+        matrix[:, 0] = matrix[:, np.unique(self.ends)].min(axis=1)
+        matrix[0, 0] = 0
+        return matrix
 
     def _unrounded_distance(self) -> Floats:
         if self._travel is not None:
@@ -132,12 +154,21 @@ class Geography:
         return starts, np.where(end < 0, starts, sites[end])
 
     def _require_coordinates(self) -> None:
-        if (nowhere := np.isnan(self.x + self.y)).any():
-            raise InputError(f"{self.place_of(nowhere.argmax())}: x and y are needed where there is no travel table")
+        if not self.has_coordinates:
+            site = self.sites[np.isnan(self.x + self.y)[self.sites].argmax()]
+            advice = "" if site else self._how_to_give_a_depot()
+            raise InputError(f"{self.place_of(site)}: x and y are needed where there is no travel table{advice}")
         for values, name, most in ((self.x, "longitude", 360), (self.y, "latitude", 90)):
             if self.in_degrees and (wild := np.abs(values) > most).any():
                 site = wild.argmax()
                 raise InputError(f"{self.place_of(site)}: {figure(values[site])} is no {name}; x is the longitude")
+
+    def _how_to_give_a_depot(self) -> str:
+        advice = f"; pass --setting {DEPOT}.x=VALUE --setting {DEPOT}.y=VALUE, or give every technician a home"
+        users = np.flatnonzero((self.starts == 0) | (self.ends == 0))
+        if not len(users):
+            return advice
+        return f"{advice}. The routes of {listed(quoted(self._crew['name'][row]) for row in users)} start or end there"
 
     def _require_speed(self, has_times: bool) -> None:
         if "speed" not in self._settings:
@@ -171,6 +202,9 @@ class Geography:
         # No route goes from one place straight to another.
         is_task = (np.arange(len(self.names)) > 0) & (np.arange(len(self.names)) < self._nodes)
         missing = np.isnan(tables[0]) & (is_task | is_task[:, None])
+        if not self.has_depot:
+            missing[0] = False
+            missing[:, 0] = False
         if len(unlinked := np.argwhere(missing & missing.T)):
             a, b = (self.names[site] for site in unlinked[0])
             raise InputError(f"{travel.origin.source}: there is no row between {a!r} and {b!r}")

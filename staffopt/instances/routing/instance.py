@@ -12,6 +12,7 @@ from staffopt.instances.base import Instance, step_of
 from staffopt.instances.routing import doubts
 from staffopt.instances.routing.fleet import LENIENCY, Fleet, TechnicianType
 from staffopt.instances.routing.geography import Geography, adopt_degrees
+from staffopt.instances.routing.hours import DAY, Hours, hours_of
 from staffopt.instances.routing.network import Network, network_of
 from staffopt.instances.routing.skills import Qualifications, as_masks
 from staffopt.instances.routing.tables import DEPOT, SCHEMA
@@ -46,7 +47,6 @@ class Routing(Instance):
         if self.counts_routes:
             self.objective_name, self.secondary_name = "routes", "cost"
         self.x, self.y = self._with_depot("x"), self._with_depot("y")
-        self.open, self.close = self._with_depot("open"), self._with_depot("close")
         self.duration: Floats = np.append(0.0, tasks["duration"])
         self.demand: Floats = np.append(0.0, tasks.filled("demand", 0))
         self.penalty: Floats = np.append(np.inf, tasks.filled("penalty", np.inf))
@@ -60,16 +60,17 @@ class Routing(Instance):
         self.geography = Geography(
             self.source, self._settings, tasks, self._table("places"), crew, self._tables.get("travel")
         )
-        if (backwards := self.close < self.open).any():
-            node = backwards.argmax()
-            raise InputError(f"{self.geography.place_of(node)}: {_closes_first(self.open[node], self.close[node])}")
-        self.types = self._types()
+        self.has_clock_times = bool(
+            self._clock_settings or {"open", "close", "finish_by"} & (tasks.clock_columns | crew.clock_columns)
+        )
+        hours = hours_of(self._settings, tasks, crew, self.geography)
+        self.open = hours.open
+        self.close = hours.close
+        self._require_windows()
+        self.types = self._types(hours)
         self.salary: Floats = np.array(self.types.salary)
         self.head_count: Ints = np.array(self.types["count"])
         self.dawn = float(self.types.open.min(initial=self.open[0]))  # from which times are summed
-        self.has_clock_times = bool(
-            self._clock_settings or {"open", "close"} & (tasks.clock_columns | crew.clock_columns)
-        )
 
     def doubts(self) -> Iterator[str]:
         yield from self._lookalikes(self.skills)
@@ -205,6 +206,8 @@ class Routing(Instance):
             )
             for i, j in np.argwhere(arcs).tolist()
         )
+        if not geography.has_depot:
+            graph.remove_node(("node", 0))
         return graph
 
     def names_in(self, column: str) -> Sequence[str] | None:
@@ -213,7 +216,24 @@ class Routing(Instance):
     def _with_depot(self, column: str) -> Floats:
         return np.append(self._settings.get(f"{DEPOT}.{column}", np.nan), self._table("tasks")[column])
 
-    def _types(self) -> Any:
+    def _require_windows(self) -> None:
+        if not (backwards := self.close < self.open).any():
+            return
+        node = int(backwards.argmax())
+        cause = self._closes_first(self.open[node], self.close[node])
+        finish = self._with_depot("finish_by")[node]
+        if finish < self.open[node] + self.duration[node]:
+            work = f"it opens at {self.moment(self.open[node])} and takes {figure(self.duration[node])}"
+            cause = f"{work}, so it cannot finish by {self.moment(finish)}"
+        raise InputError(f"{self.geography.place_of(node)}: {cause}")
+
+    def _closes_first(self, opens: float, closes: float) -> str:
+        cause = f"it closes at {self.moment(closes)}, before it opens at {self.moment(opens)}"
+        if self.has_clock_times:
+            return f"{cause}; if that is on the next day, write {self.moment(closes + DAY)}"
+        return cause
+
+    def _types(self, hours: Hours) -> Any:
         types, crew = TechnicianType.array(len(self.technicians)).view(np.recarray), self._table("technicians")
         defaults = {"open": self.open[0], "close": self.close[0], "max_duration": np.inf, "capacity": self.capacity}
         for column, default in (defaults | {"salary": 0, "count": 10**9}).items():
@@ -223,11 +243,9 @@ class Routing(Instance):
             types.salary = self._settings.get("salary_per_skill", 100.0) * self.qualifications.held.sum(axis=1)
         else:
             types.start, types.end = self.geography.starts, self.geography.ends
+            types.open = hours.shift_open
+            types.close = hours.shift_close
         if (backwards := types.close < types.open).any():
             kind = backwards.argmax()
-            raise crew.error(kind, "", _closes_first(types.open[kind], types.close[kind]))
+            raise crew.error(kind, "", self._closes_first(types.open[kind], types.close[kind]))
         return types
-
-
-def _closes_first(opens: float, closes: float) -> str:
-    return f"it closes at {figure(closes)}, before it opens at {figure(opens)}"

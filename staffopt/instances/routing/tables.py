@@ -24,7 +24,7 @@ def _coordinate(axis: str) -> Field:
 
 
 def _moment(name: str, *aliases: str) -> Field:
-    return Field(name, Kind.TIME, low=-LATEST, high=LATEST, aliases=aliases, measure=Measure.MINUTES)
+    return Field(name, Kind.TIME, required=False, low=-LATEST, high=LATEST, aliases=aliases, measure=Measure.MINUTES)
 
 
 X, Y = _coordinate("x"), _coordinate("y")
@@ -36,6 +36,7 @@ CLOSE = _moment(
     "close", "due date", "due time", "due", "latest", "latest start", "latest time", "close time", "closing time",
     "tw end", "window end", "time window end", "window close", "window to", "not after",
 )  # fmt: skip
+FINISH_BY = _moment("finish_by", "latest finish", "latest end", "complete by")
 SHIFT_START = _moment(
     "open", "shift start", "earliest", "shift start time", "shift begin", "shift from", "start shift", "start time",
     "work start", "day start", "available from", "works from", "earliest departure", "earliest start",
@@ -61,6 +62,7 @@ SKILLS = Field(
         "competency",
         "certification",
         "trade",
+        "trades",
         "needs",
         "requires",
     ),
@@ -101,6 +103,7 @@ TASKS = Layout(
             aliases=("allowed technicians", "assigned to"),
             hints=("tech", "engineer"),
         ),
+        FINISH_BY,
     ),
     unsupported=(WINDOWS, PAIRS),
     subjects=("job", "customer", "client", "visit", "call"),
@@ -118,8 +121,8 @@ TECHNICIANS = Layout(
         Field("end", required=False, aliases=("end place", "end location", "end depot")),
         X,
         Y,
-        replace(SHIFT_START, required=False, hints=("from", "begin", "starts", "shift", "on", "in")),
-        replace(SHIFT_END, required=False, hints=("to", "until", "till", "finish", "ends", "out")),
+        replace(SHIFT_START, hints=("from", "begin", "starts", "shift", "on", "in")),
+        replace(SHIFT_END, hints=("to", "until", "till", "finish", "ends", "out")),
         _amount("max_duration", Measure.MINUTES, "longest day", "max hours", "max time", "max shift", kind=Kind.TIME),
         CAPACITY,
     ),

@@ -91,7 +91,7 @@ def _grid(axes: Axes, _: Instance, entries: Entries) -> bool:
 def _arcs(axes: Axes, instance: Routing, entries: Entries) -> bool:
     geography, types = instance.geography, instance.types
     points = np.column_stack([geography.x, geography.y])
-    if np.isnan(points).any():
+    if not geography.has_coordinates:
         return _grid(axes, instance, entries)
     between_sites = [
         {"index": (i or int(types.start[kind]), j or int(types.end[kind])), "value": each["value"]}
@@ -99,7 +99,7 @@ def _arcs(axes: Axes, instance: Routing, entries: Entries) -> bool:
         for i, j, kind, *_ in [each["index"]]
     ]
     arcs, is_small = _by_pair(between_sites), len(instance.tasks) <= MOST_BARS
-    span = np.ptp(points, axis=0).max()
+    span = np.ptp(points[geography.sites], axis=0).max()
     for (i, j), value in arcs.items():
         is_whole = abs(value - 1) < 1e-6
         colour, bend = WHOLE if is_whole else FRACTIONAL, 0.12 * ((j, i) in arcs)
@@ -122,7 +122,8 @@ def _arcs(axes: Axes, instance: Routing, entries: Entries) -> bool:
     for site, tag in zip(named, _tags(axes, [geography.names[site] for site in named], 20), strict=True):
         labels.pin(axes, points[site], tag, size=9)
     axes.margins(0.08)
-    axes.set_aspect(1 / max(np.cos(np.radians(geography.y.mean())), 0.05) if geography.in_degrees else 1, "datalim")
+    latitude = geography.y[geography.sites].mean()
+    axes.set_aspect(1 / max(np.cos(np.radians(latitude)), 0.05) if geography.in_degrees else 1, "datalim")
     axes.set_title("arcs, summed over the technicians; red are fractional")
     return True
 

@@ -16,6 +16,7 @@ from staffopt.checkers.routing.timetable import Stop, planned
 from staffopt.core.errors import listed
 from staffopt.instances import cells
 from staffopt.instances.routing import Routing
+from staffopt.instances.schema import Floats, Ints
 from staffopt.instances.solution import Solution
 from staffopt.report.plots import canvas, labels
 
@@ -45,7 +46,7 @@ def draw(figure: Figure, instance: Routing, solution: Solution) -> None:
         for place, (number, (kind, nodes)) in enumerate(routes.items())
     ]
     left_out = np.setdiff1d(np.arange(len(instance.tasks)), solution.column("task")) + 1
-    has_map = _has_map(instance)
+    has_map = instance.geography.has_coordinates
     figure.set_size_inches(13 if has_map else 9, max(5.5, canvas.height_for(len(routes))))
     panels = figure.subplots(1, 1 + has_map, squeeze=False)[0]
     tags = _tags(figure, instance, days)
@@ -75,14 +76,17 @@ def _tags(figure: Figure, instance: Routing, days: Sequence[Day]) -> dict[int, s
     """By site, the same on the map and in the day. The more tasks there are, the less room each name has."""
     tasks, names = len(instance.tasks), instance.geography.names
     tags: dict[int, str] = {}
-    for sites, most in ((range(1, tasks + 1), min(20, max(4, 200 // (tasks or 1)))), (_places(days), 20)):
+    for sites, most in ((range(1, tasks + 1), min(20, max(4, 200 // (tasks or 1)))), (_places(instance, days), 20)):
         if len(sites) <= MOST_NAMED:
             tags |= zip(sites, labels.tags(figure, [names[site] for site in sites], most), strict=True)
     return tags
 
 
-def _places(days: Sequence[Day]) -> list[int]:
-    return sorted({0, *(day.stops[end].site for day in days for end in (0, -1))})
+def _places(instance: Routing, days: Sequence[Day]) -> list[int]:
+    places = {day.stops[end].site for day in days for end in (0, -1)}
+    if instance.geography.has_depot:
+        places.add(0)
+    return sorted(places)
 
 
 def _map(axes: Axes, instance: Routing, days: Sequence[Day], left_out: np.ndarray, tags: Mapping[int, str]) -> None:
@@ -93,14 +97,14 @@ def _map(axes: Axes, instance: Routing, days: Sequence[Day], left_out: np.ndarra
         axes.plot(x[sites], y[sites], color=day.colour, linewidth=0.6, linestyle=":")
         axes.plot(x[sites[1:-1]], y[sites[1:-1]], color=day.colour, linewidth=1.2, marker="o", markersize=3.5)
     axes.plot(x[left_out], y[left_out], **LEFT_OUT)
-    places = _places(days)
+    places = _places(instance, days)
     axes.plot(x[places], y[places], "ks", markersize=6)
     for site, tag in tags.items():
         if site or len(places) > 1:
             labels.pin(axes, (x[site], y[site]), tag, 8 if len(instance.tasks) <= FEW_TASKS else 6)
     axes.margins(0.1)
     if geography.in_degrees:  # a degree of longitude shrinks towards the poles
-        axes.set_aspect(1 / max(np.cos(np.radians(y.mean())), 0.05), "datalim")
+        axes.set_aspect(1 / max(np.cos(np.radians(y[geography.sites].mean())), 0.05), "datalim")
         axes.set(xlabel="longitude", ylabel="latitude")
     else:
         axes.set_aspect("equal", "datalim")
@@ -136,18 +140,26 @@ def _days(axes: Axes, instance: Routing, days: Sequence[Day], tags: Mapping[int,
     axes.add_collection(PolyCollection(services, facecolor=colours, edgecolor="0.1", linewidth=0.7))
     # Windows overlap, so they take turns at several heights.
     heights, nodes = [row + 0.19 + 0.045 * (turn % 6) for row, turn, _ in visits], [stop.site for *_, stop in visits]
-    axes.hlines(heights, instance.open[nodes], instance.close[nodes], color="0.3", linewidth=0.5)
-    axes.plot([*instance.open[nodes], *instance.close[nodes]], heights * 2, "|", color="0.3", markersize=2)
-    if len(instance.tasks) <= FEW_TASKS or not _has_map(instance):
+    _windows(axes, instance, np.array(nodes, dtype=int), np.array(heights), ends.max(initial=instance.dawn))
+    if len(instance.tasks) <= FEW_TASKS or not instance.geography.has_coordinates:
         for node, box in zip(nodes, services, strict=True):
             if node in tags:
                 labels.pin(axes, np.mean(box[:2], axis=0), tags[node], directions=labels.ABOVE)
 
 
+def _windows(axes: Axes, instance: Routing, nodes: Ints, heights: Floats, last_return: float) -> None:
+    """Draw each window with a tick at the ends that it has. A task without one gets none."""
+    opens = instance.open[nodes]
+    closes = instance.close[nodes]
+    has_open = np.array(["open" in row for row in instance["tasks"]], dtype=bool)[nodes - 1]
+    has_close = np.isfinite(closes)
+    shown = has_open | has_close
+    right = np.where(has_close, closes, last_return)
+    axes.hlines(heights[shown], opens[shown], right[shown], color="0.3", linewidth=0.5)
+    for times, is_given in ((opens, has_open), (closes, has_close)):
+        axes.plot(times[is_given], heights[is_given], "|", color="0.3", markersize=2)
+
+
 def _box(left: float, width: float, row: int, half: float) -> list[tuple[float, float]]:
     """Its corners, the upper two first."""
     return [(left, row - half), (left + width, row - half), (left + width, row + half), (left, row + half)]
-
-
-def _has_map(instance: Routing) -> bool:
-    return not np.isnan(instance.geography.x + instance.geography.y).any()
