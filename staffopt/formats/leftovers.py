@@ -87,7 +87,7 @@ def _refuse_if_it_matters(
         is_named = any(
             {word.removesuffix("s") for word in words_of(name)} <= words for name in (field.name, *field.aliases)
         )
-        is_timed = field.kind is Kind.TIME and (has_clock_times or (field.low == 0 and is_a_length))
+        is_timed = field.kind is Kind.TIME and ((has_clock_times and field.hints) or (field.low == 0 and is_a_length))
         is_a_load = field.measure is Measure.LOAD and dimension in ("mass", "volume")
         if (is_named and field.kind is not Kind.NAME) or is_timed or is_a_load or folded(text) in field.hints:
             advice = choices.how_to_rename(heading, field.name)
@@ -107,8 +107,12 @@ def _refuse_a_column_of_units(heading: Any, words: set[str], column: Sequence[st
         )
 
 
+def is_a_rule(heading: str) -> bool:
+    return _RULE.search(" ".join(words_of(heading))) is not None
+
+
 def _refuse_a_rule(heading: Any, text: str, place: str, meaning: str | None = None) -> None:
-    if choices.are_offered() and _RULE.search(" ".join(words_of(text))):
+    if choices.are_offered() and is_a_rule(text):
         raise InputError(
             f"{place}: {quoted(heading)} seems to carry a rule that this table does not have"
             + choices.how_to_rename(heading, meaning)

@@ -30,7 +30,8 @@ def benchmark(source: str, name: str | None, nodes: RawTable, vehicles: Any, cap
     document.settings |= {"rounding": "exact", "capacity": capacity}
     origin = Origin(source, nodes.origin.unit, nodes.origin.numbers and nodes.origin.numbers[1:])
     tasks = {key: column[1:] for key, column in nodes.columns.items()}
-    document.tables["tasks"] = replace(nodes, columns=tasks, origin=origin)
+    unmatched = {heading: column[1:] for heading, column in nodes.unmatched.items()}
+    document.tables["tasks"] = replace(nodes, columns=tasks, unmatched=unmatched, origin=origin)
     if vehicles is not None:
         fleet = {"name": ["any"], "salary": [0], "count": [vehicles]}
         document.tables["technicians"] = RawTable(fleet, Origin(f"{source}, number of vehicles"), nodes.decimal)
@@ -39,10 +40,13 @@ def benchmark(source: str, name: str | None, nodes: RawTable, vehicles: Any, cap
 
 def depot_first(table: RawTable) -> None:
     """A table of tasks looks much like a Solomon file, so its first row must show that it is the depot."""
+    if "name" not in table.columns:
+        raise InputError(table.missing("name"))
     columns, names = table.columns, [str(cell).strip().casefold().removesuffix(".0") for cell in table.columns["name"]]
     if names.count(DEPOT) == 1:
         order = sorted(range(len(names)), key=lambda row: names[row] != DEPOT)
         table.columns = {key: [column[row] for row in order] for key, column in columns.items()}
+        table.unmatched = {key: [column[row] for row in order] for key, column in table.unmatched.items()}
         table.origin = replace(table.origin, numbers=[(table.origin.numbers or ())[row] for row in order])
         return
     if not names or not re.fullmatch("0*[01]", names[0]):

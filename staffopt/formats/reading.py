@@ -22,6 +22,7 @@ from staffopt.formats import (
     orlib,
     route_lists,
     routing_options,
+    routing_sheets,
     sheets,
     sol_files,
     solomon,
@@ -103,13 +104,15 @@ def solution_from_text(instance: Instance, content: str, source: str, decimal: s
 
 
 def _instance(source: Any, problem: str | None, overrides: dict[str, Any], dialect: Dialect, crew: Any) -> Instance:
-    has_depot = "depot.open" in overrides
+    has_depot = any(key.lower().startswith("depot.") for key in overrides)
     if crew is None:
         document = _document(source, problem, dialect, has_depot)
     else:
         document = _with_crew(source, crew, problem, dialect, has_depot)
     document.overrides, kind = overrides, problem_named(document.problem).instance_type
     kind.prepare(document)
+    if kind is Routing:
+        routing_sheets.interpret(document)
     for layout in kind.schema.tables:
         if layout.name in document.tables:
             leftovers.account_for(document.tables[layout.name], layout)
@@ -192,6 +195,7 @@ def _with_crew(source: Any, crew: Any, problem: str | None, dialect: Dialect, ha
         raise InputError(f"{source}, {crew}: only one of them is a Kovacs file; --technicians needs both or neither")
     if kovacs.recognises(tasks_text):
         return kovacs.read(tasks_text, str(source), crew_text, str(crew))
+    has_depot = has_depot or solomon.lacks_depot(tasks_text)  # the crew's homes may take its place
     document = _document(source, problem or ("routing" if has_depot else None), dialect, has_depot)
     if document.problem != "routing":
         raise InputError(f"{document.source}: --technicians is for routing, and this instance is {document.problem}")

@@ -5,6 +5,7 @@ import numpy as np
 from staffopt.core.errors import InputError, listed
 from staffopt.core.notes import note
 from staffopt.core.parameters import whole_number
+from staffopt.instances import mappings
 from staffopt.instances.routing.generator import draw_skills
 from staffopt.instances.routing.instance import Routing
 from staffopt.instances.routing.skills import MOST_SKILLS_FOR_HIRE
@@ -35,4 +36,8 @@ def adapted(
         for task, drawn in zip(content["tasks"], draw_skills(rng, len(content["tasks"]), count), strict=True):
             task |= {"skills": drawn, "demand": None}
         changes.append(f"{skills} skills" + (f", draw {skill_seed}" if skill_seed else ""))
-    return Routing.of(instance.source, **content | {"name": f"{instance.name} ({', '.join(changes)})"})
+    content["name"] = f"{instance.name} ({', '.join(changes)})"
+    document = mappings.document(content, instance.source, {"routing": Routing.schema})
+    for name, table in document.tables.items():
+        table.unmatched = instance.other_columns.get(name, {})
+    return Routing(document)

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 from staffopt.core.errors import InputError, quoted
 from staffopt.core.notes import note
-from staffopt.formats import choices, csv_files, headings, leftovers, sheets, units
+from staffopt.formats import choices, csv_files, headings, labels, routing_sheets, sheets, units
 from staffopt.formats.nodes import benchmark, depot_first, is_nothing, number_from_zero
 from staffopt.formats.text import lines
-from staffopt.instances.routing.tables import TASKS
+from staffopt.instances.routing.tables import DEPOT, TASKS
 from staffopt.instances.schema import Document, Origin, RawTable
 
 COLUMNS = ["name", "x", "y", "demand", "open", "close", "duration"]
@@ -33,6 +33,19 @@ def recognises(text: str) -> bool:
     )
 
 
+def lacks_depot(text: str) -> bool:
+    """Tell whether the text is a table with headings in which every row is a task."""
+    head = _first_rows(text, "")
+    header, matches = sheets.find_header(head, CUSTOMERS)
+    column = {name: index for index, name in matches.items()}
+    if not {"name", "duration"} <= column.keys() or header + 1 == len(head.rows):
+        return False
+    if is_nothing(head.cell(header + 1, column["duration"])) or choices.is_assumed("depot"):
+        return False
+    whole = csv_files.read(text, "")
+    return all(labels.word(whole.cell(row, column["name"])) != DEPOT for row in range(len(whole.rows)))
+
+
 def read(text: str, source: str, decimal: str | None = None) -> Document:
     numbered = [(number, line) for number, line in enumerate(lines(text), start=1) if _words(line)]
     head = _first_rows(text, source)
@@ -41,7 +54,7 @@ def read(text: str, source: str, decimal: str | None = None) -> Document:
         first_line, sheet = head.numbers[header], csv_files.read(text, source, decimal)
         above = sum(number < first_line for number in sheet.numbers)
         table = sheets.read_table(replace(sheet, rows=sheet.rows[above:], numbers=sheet.numbers[above:]), CUSTOMERS)
-        table = leftovers.settled(table, CUSTOMERS)
+        routing_sheets.split_windows(table)
         table.title = sheet.title(above)
         depot_first(table)
     else:

@@ -19,6 +19,8 @@ DASHES = {"-", "--", "–", "—"}
 NO = DASHES | {"no", "n", "false", "inf", "+inf", "infinity", "∞", "n/a", "na", "nan"}
 
 _CLOCK = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?\s*(?:([ap])\.?m\.?)?", re.I | re.A)
+_END = r"(\d[\d:.,]*)?\s*(?:([ap])\.?m\.?)?"
+_RANGE = re.compile(rf"{_END}\s*(?:[-–—]|to)\s*{_END}", re.I | re.A)
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.A)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([, '’\u00a0\u202f]\d{3})+(\.\d*)?", re.A)
 _UNSTORABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
@@ -135,6 +137,29 @@ def split_names(cell: Any) -> list[Any]:
         pieces = part.split("+")
         names += pieces if all(piece.strip() for piece in pieces) else [part]  # C++ is one skill
     return [item.strip() for item in names if item.strip()]
+
+
+def split_range(cell: Any) -> tuple[str | None, str | None] | None:
+    """Return the ends of a range such as 08:00-12:00, or None if the cell holds no range.
+
+    Either end may be blank, and so may the cell.
+    """
+    text = "-" if is_blank(cell) else " ".join(str(cell).split())
+    match = _RANGE.fullmatch(text) if len(text) < 100 else None
+    if match is None:
+        return None
+    first, first_half, last, last_half = match.groups()
+    if first and last and last_half and not first_half:  # as in 1-3 pm, or 9-1 pm
+        first_hour, last_hour = (int(re.split(r"\D", end)[0]) for end in (first, last))
+        other_half = "a" if last_half.lower() == "p" else "p"
+        first_half = last_half if first_hour % 12 <= last_hour % 12 else other_half
+    return _in_half_of_day(first, first_half), _in_half_of_day(last, last_half)
+
+
+def _in_half_of_day(time: str | None, half: str | None) -> str | None:
+    if not (time and half):
+        return time
+    return f"{time} {half}m" if ":" in time else f"{time}:00 {half}m"
 
 
 def join_list(items: list[Any]) -> str:

@@ -59,6 +59,7 @@ def visit_rows(instance: Routing, route: int, kind: int, day: Sequence[Stop]) ->
         {"route": route, "technician": instance.technicians[kind], "task": instance.tasks[stop.site - 1]}
         | {key: _shown(instance, getattr(stop, key)) for key in ("arrival", "start", "end")}
         | {"distance": plain(stop.distance)}
+        | _carried_along(instance, "tasks", stop.site - 1)
         for stop in day[1:-1]
     ]
 
@@ -72,7 +73,11 @@ def route_row(instance: Routing, route: int, kind: int, day: Sequence[Stop]) -> 
         "to": instance.geography.called(day[-1].site),
         "return": _shown(instance, day[-1].arrival),
         "distance": plain(float(f"{sum(stop.distance for stop in day):.15g}")),
-    }
+    } | _carried_along(instance, "technicians", kind)
+
+
+def _carried_along(instance: Routing, table: str, row: int) -> dict[str, str | None]:
+    return {heading: column[row] for heading, column in instance.other_columns[table].items()}
 
 
 def _shown(instance: Routing, since_dawn: float) -> Any:

@@ -73,7 +73,7 @@ def _idle_settings(instance: "Routing", crew: Table) -> Iterator[str]:
         yield "capacity: it has no effect, as every technician has one of their own"
 
 
-def _about_the_crew(instance: "Routing", tasks: Table, crew: Table) -> Iterator[str]:
+def blank_counts(tasks: Table, crew: Table) -> Iterator[str]:
     # An agency, or a row that is named after its skills, is evidently a type, and no person.
     unlimited = [
         row
@@ -86,6 +86,9 @@ def _about_the_crew(instance: "Routing", tasks: Table, crew: Table) -> Iterator[
             f"{crew.origin.at(unlimited[0], 'count')}: a blank count means no limit, so {names} can be on several "
             "routes at once; write 1 for one person"
         )
+
+
+def _about_the_crew(instance: "Routing", tasks: Table, crew: Table) -> Iterator[str]:
     may_serve = instance.qualifications.may_serve[:, 1:]
     if len(tasks) and len(idle := np.flatnonzero(~may_serve.any(axis=1))):
         yield f"{crew.origin.at(idle[0])}: qualified for no task: {listed(quoted(crew['name'][row]) for row in idle)}"

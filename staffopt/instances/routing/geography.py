@@ -15,6 +15,7 @@ from staffopt.instances.table import Table
 
 EARTH_RADIUS = 6371.0088  # km
 MOST_PLACES = 5000
+_EXAMPLE_SPEED = "--setting speed=30"
 
 
 def adopt_degrees(document: Document) -> None:
@@ -173,9 +174,8 @@ class Geography:
     def _require_speed(self, has_times: bool) -> None:
         if "speed" not in self._settings:
             if self.in_degrees and not has_times:
-                raise InputError(
-                    f"{self._source}, speed: degrees need it, in km/h; add it, or pass --setting speed=VALUE"
-                )
+                advice = f"add it, or pass {_EXAMPLE_SPEED}, with your crew's average in place of 30"
+                raise InputError(f"{self._source}, speed: degrees need it, in km/h; {advice}", fixes=[_EXAMPLE_SPEED])
         elif not self.in_degrees:
             raise InputError(f"{self._source}, speed: it is for coordinates in degrees; on a plane, time is distance")
         elif has_times:

@@ -9,14 +9,14 @@ import numpy as np
 from staffopt.core.errors import InputError, UnsuitableError, counted, figure, listed
 from staffopt.instances import cells, graphs
 from staffopt.instances.base import Instance, step_of
-from staffopt.instances.routing import doubts
+from staffopt.instances.routing import doubts, other_columns, people
 from staffopt.instances.routing.fleet import LENIENCY, Fleet, TechnicianType
 from staffopt.instances.routing.geography import Geography, adopt_degrees
 from staffopt.instances.routing.hours import DAY, Hours, hours_of
 from staffopt.instances.routing.network import Network, network_of
 from staffopt.instances.routing.skills import Qualifications, as_masks
 from staffopt.instances.routing.tables import DEPOT, SCHEMA
-from staffopt.instances.schema import Floats, Ints
+from staffopt.instances.schema import Document, Floats, Ints
 from staffopt.instances.solution import Solution
 
 if TYPE_CHECKING:
@@ -35,6 +35,13 @@ class Routing(Instance):
     schema = SCHEMA
 
     prepare = staticmethod(adopt_degrees)
+
+    def __init__(self, document: Document) -> None:
+        # Neither belongs to the problem, so neither is in `to_dict()`.
+        self.other_columns = other_columns.of(document)
+        crew = document.tables.get("technicians")
+        self._are_counts_confirmed = crew is not None and bool(people.uncounted_people(crew))
+        super().__init__(document)
 
     def _derive(self) -> None:
         tasks, crew = self._table("tasks"), self._table("technicians")
@@ -75,6 +82,13 @@ class Routing(Instance):
     def doubts(self) -> Iterator[str]:
         yield from self._lookalikes(self.skills)
         yield from doubts.about(self, self._table("tasks"), self._table("technicians"))
+        if not self._are_counts_confirmed:
+            yield from doubts.blank_counts(self._table("tasks"), self._table("technicians"))
+
+    def remarks_on(self, solution: Solution) -> Iterator[str]:
+        if not self.free_hire:
+            drivers = (kind for kind, _ in self.routes_in(solution).values())
+            yield from people.on_several_routes(self._table("technicians"), drivers)
 
     @property
     def distance(self) -> Floats:
