@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -38,6 +37,9 @@ class _Arranged(NamedTuple):
 
 
 def require_editable(path: Path) -> None:
+    for file in tabular.table_files(path) if path.is_dir() else [path]:
+        if files.read_raw(file).startswith(files.GZIP):
+            raise InputError(f"{file}: a gzip archive is only read; unpack it, so that a history can be added")
     if path.is_file() and workbooks.recognises(data := files.read_bytes(path)):
         kind = workbooks.kind_of(data, str(path))
         if kind != ".xlsx":
@@ -54,9 +56,7 @@ def apply(path: Path, changes: Sequence[Change], encoding: str | None = None) ->
         edits = [_csv(target, change, encoding) for target, change in zip(targets, changes, strict=True)]
         if any(loses for _, loses in edits):
             backups.keep(path, list(by_stem.values()))
-        with ExitStack() as drafts:
-            for target, (data, _) in reversed(list(zip(targets, edits, strict=True))):
-                files.fill(drafts.enter_context(files.replacing(target)), data)
+        files.write_together({target: data for target, (data, _) in zip(targets, edits, strict=True)})
         return
     data, loses_cells = files.read_bytes(path), False
     for change in changes:

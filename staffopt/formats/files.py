@@ -1,18 +1,36 @@
 """Reading within a limit, and writing so that a crash loses nothing."""
 
+import gzip
+import io
 import os
 import shutil
 import uuid
-from collections.abc import Iterator
+import zlib
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from staffopt.core.errors import InputError, listed, notices
 
 LARGEST_FILE = 256 * 2**20
+GZIP = b"\x1f\x8b"
 
 
 def read_bytes(path: Path) -> bytes:
+    """Return the content of an input file, unpacked if it is compressed with gzip."""
+    data = read_raw(path)
+    if not data.startswith(GZIP):
+        return data
+    try:
+        data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(LARGEST_FILE + 1)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{path}: the gzip archive is damaged or cut short: {cause_of(error)}") from None
+    if len(data) > LARGEST_FILE:
+        raise InputError(f"{path}: it unpacks to more than {LARGEST_FILE >> 20} MB, the most that a file may hold")
+    return data
+
+
+def read_raw(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
             size = os.fstat(file.fileno()).st_size
@@ -26,15 +44,17 @@ def read_bytes(path: Path) -> bytes:
 
 def write_bytes(path: Path, data: bytes) -> None:
     """Replace the file in one step, keeping its permissions and any link to it."""
-    with replacing(path) as draft:
-        fill(draft, data)
+    write_together({path: data})
 
 
-def fill(draft: Path, data: bytes) -> None:
-    with draft.open("xb") as file:
-        file.write(data)
-        file.flush()
-        os.fsync(file.fileno())
+def write_together(contents: Mapping[Path, bytes]) -> None:
+    """Draft all the files first, and then put them in place in the given order."""
+    with ExitStack() as drafts:
+        for path, data in reversed(list(contents.items())):
+            with drafts.enter_context(replacing(path)).open("xb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
 
 
 def write_text(path: Path, text: str) -> None:

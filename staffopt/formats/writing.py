@@ -1,7 +1,6 @@
 """Instances and solutions to files, each written in one step or not at all."""
 
 import os
-from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -55,44 +54,47 @@ def require_solution_path(instance: Instance, path: Path) -> None:
 def _write_instance(instance: Instance, path: Path) -> None:
     require_instance_path(path)
     content = instance.as_written()
-    is_a_record = bool(content.get("history") or content.get("withdrawn"))  # never to be marked as expendable
+    kind = "history" if content.get("history") or content.get("withdrawn") else "instance"
     if _is_folder(path):
-        _write_folder(tabular.as_sheets(content, instance.schema), instance, path, is_a_record)
+        _write_folder(tabular.as_sheets(content, instance.schema), instance, path, kind)
         return
     if path.suffix.lower() == ".json":
         data = json_files.dumps(content).encode()
     elif path.suffix.lower() == ".xlsx":
         data = workbooks.to_bytes(tabular.as_sheets(content, instance.schema))
-        data = data if is_a_record else backups.stamped(data)
     elif len(content.keys() - set(HEAD)) == 1:
         data = csv_files.to_bytes(list(tabular.as_sheets(content, instance.schema).values())[-1])
     else:
         raise InputError(f"{path}: one CSV file would lose settings or tables; leave out the ending to write a folder")
-    backups.write(path, data, is_solution=False)
+    _write_file(path, data, kind)
 
 
-def _write_folder(sheets: dict[str, list[list[Any]]], instance: Instance, path: Path, is_a_record: bool) -> None:
-    """A new folder appears whole. In one that exists, only the files of an instance are replaced."""
-    contents = {f"{name}.csv": csv_files.to_bytes(rows) for name, rows in sheets.items()}
-    contents[backups.MANIFEST] = backups.manifest({} if is_a_record else contents)
-    if not path.is_dir():
+def _write_file(path: Path, data: bytes, kind: str) -> None:
+    if path.is_file() and not backups.is_replaceable(path, data, kind):
+        backups.keep(path)
+    files.write_bytes(path, data)
+    backups.record({path: data}, kind)
+
+
+def _write_folder(sheets: dict[str, list[list[Any]]], instance: Instance, path: Path, kind: str) -> None:
+    """A new folder appears whole. In one that exists, only an instance's files are replaced."""
+    contents = {path / f"{name}.csv": csv_files.to_bytes(rows) for name, rows in sheets.items()}
+    if path.is_dir():
+        found = {file.stem: file for file in tabular.table_files(path)}
+        schemas = SCHEMAS.values() if tabular.named(found, tabular.SETTINGS) else [instance.schema]
+        tables = {tabular.SETTINGS, *(table.name for s in schemas for table in s.tables), *tabular.groups_of(schemas)}
+        old = [file for stem, file in found.items() if any(tabular.named({stem: file}, table) for table in tables)]
+        if not all(backups.is_replaceable(file, contents.get(file, b""), kind) for file in old):
+            backups.keep(path, old)
+        files.write_together(contents)
+        for file in old:
+            if not any(map(file.samefile, contents)):
+                file.unlink()
+    else:
         with files.replacing(path) as draft:
             draft.mkdir()
-            for name, data in contents.items():
-                (draft / name).write_bytes(data)
-        return
-    found = {file.stem: file for file in tabular.table_files(path)}
-    schemas = SCHEMAS.values() if tabular.named(found, tabular.SETTINGS) else [instance.schema]
-    tables = {tabular.SETTINGS, *(table.name for s in schemas for table in s.tables), *tabular.groups_of(schemas)}
-    old = [file for stem, file in found.items() if any(tabular.named({stem: file}, table) for table in tables)]
-    if not backups.are_expendable(old, contents):
-        backups.keep(path, old)
-    with ExitStack() as drafts:
-        for name, data in contents.items():  # none takes its place until all are written
-            files.fill(drafts.enter_context(files.replacing(path / name)), data)
-    for file in old:
-        if not any(file.samefile(path / name) for name in contents):
-            file.unlink()
+            files.write_together({draft / file.name: data for file, data in contents.items()})
+    backups.record(contents, kind)
 
 
 def _write_solution(result: Solved, path: Path) -> None:
@@ -111,10 +113,10 @@ def _write_solution(result: Solved, path: Path) -> None:
             data = sol_files.text_of(result.instance, result.solution, cost).encode()
         case ".xlsx":
             summary = [("key", "value"), *result.summary().items(), *(("note", note) for note in result.notes)]
-            data = backups.stamped(workbooks.to_bytes({layout.name: rows, **_day_plan(result), "result": summary}))
+            data = workbooks.to_bytes({layout.name: rows, **_day_plan(result), "result": summary})
         case _:
             data = csv_files.to_bytes(rows)
-    backups.write(path, data, is_solution=True)
+    _write_file(path, data, "solution")
 
 
 def _day_plan(result: Solved) -> dict[str, list[list[Any]]]:

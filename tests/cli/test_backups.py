@@ -8,7 +8,6 @@ import openpyxl
 import pytest
 
 import staffopt
-from tests.support import ROOT
 
 
 def listing():
@@ -31,9 +30,7 @@ def test_each_history_is_kept_under_a_name_of_its_own(cli, name):
 
 @pytest.mark.parametrize("name", ["copy.xlsx", "copy.json", "copy"])
 def test_a_history_is_kept_even_where_we_wrote_it(cli, name):
-    for _ in range(2):
-        cli("generate", "rotation", "--set", "shifts=2", "-o", name)
-    assert listing() == [name]
+    cli("generate", "rotation", "--set", "shifts=2", "-o", name)
     cli("convert", "example:roster", "-o", name)
     assert len(staffopt.read(name.replace("copy", "copy.backup-1")).history) == 2
 
@@ -49,10 +46,9 @@ def test_a_script_overwrites_its_own_output(cli, name):
 @pytest.mark.parametrize("name", ["plan.xlsx", "plan.json", "plan.csv"])
 def test_a_solution_replaces_a_solution_but_keeps_an_instance(cli, name):
     assert cli("generate", "ordered", "-o", name).code == 0
-    is_ours_and_stamped = name.endswith("xlsx")
     for method in ("brute", "hungarian"):
         assert cli("solve", "example:assignment", "-m", method, "-o", name).code == 0
-    assert len(listing()) == (1 if is_ours_and_stamped else 2)
+    assert len(listing()) == 2
 
 
 def test_an_edited_workbook_or_folder_is_kept(cli):
@@ -69,10 +65,20 @@ def test_an_edited_workbook_or_folder_is_kept(cli):
     assert (Path("plan.backup-1/workers.csv").read_text(), Path("plan/holidays.csv").read_text()) == (edited, "mine")
 
 
-def test_a_released_workbook_that_is_what_we_would_write_leaves_no_copy(cli):
-    shutil.copy(ROOT / "tests/formats/format-1/ordered/instance.xlsx", "old.xlsx")
-    cli("convert", "old.xlsx", "-o", "old.xlsx")
-    assert listing() == ["old.xlsx"]
+def test_without_its_receipt_our_own_output_is_kept(cli, monkeypatch):
+    Path("no-cache").write_text("A file stands where the cache would be.")
+    monkeypatch.setenv("XDG_CACHE_HOME", os.path.abspath("no-cache"))
+    for problem in ("assignment", "assignment", "ordered"):
+        assert cli("convert", f"example:{problem}", "-o", "plan.json").code == 0
+    assert listing() == ["no-cache", "plan.backup-1.json", "plan.json"]
+    assert staffopt.read("plan.backup-1.json").problem == "assignment"
+
+
+def test_a_copy_of_our_output_belongs_to_the_user(cli):
+    cli("convert", "example:assignment", "-o", "plan.json")
+    shutil.copy2("plan.json", "mine.json")
+    cli("convert", "example:ordered", "-o", "mine.json")
+    assert staffopt.read("mine.backup-1.json").problem == "assignment"
 
 
 def test_without_a_copy_nothing_is_replaced(cli, monkeypatch):
@@ -100,10 +106,6 @@ def test_with_nothing_to_write_the_old_output_is_mentioned(cli):
 @pytest.mark.parametrize("is_saved_anew", [False, True])
 def test_an_edit_that_keeps_our_layout_is_kept(cli, command, name, is_saved_anew):
     cli(command, "example:assignment", "-o", name)
-    try:
-        os.setxattr(name, "user.probe", b"1")
-    except (OSError, AttributeError):
-        pytest.skip("this file system keeps no extended attributes")
     edited = Path(name).read_bytes().replace(b"W1", b"Zed")
     if is_saved_anew:
         os.unlink(name)

@@ -50,7 +50,7 @@ class Command(OwnMethod):
             if os.path.isfile(word)
             and not (word is words[0] and shutil.which(os.path.basename(word)) and os.path.isabs(word))
         ]
-        return cls(line, {word: files.read_bytes(Path(word)) for word in own}, False, tuple(words))
+        return cls(line, {word: files.read_raw(Path(word)) for word in own}, False, tuple(words))
 
     def accepts(self, parameter: str) -> bool:
         return f"{{{parameter}}}" in self.name
