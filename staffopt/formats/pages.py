@@ -1,16 +1,27 @@
 """What a person sees of a sheet beyond its cells' values, whichever program saved it."""
 
+import datetime
 import re
 from dataclasses import dataclass, field
+from functools import cache
 from itertools import accumulate
 from typing import Any, NamedTuple
 
-from staffopt.core.errors import InputError, listed
+from staffopt.core.errors import InputError, listed, quoted
 from staffopt.formats import units
 from staffopt.formats.sheets import Sheet
 from staffopt.instances.cells import is_blank
 
-MOST_ROWS, MOST_CELLS = 2**20, 20_000_000  # Excel's own limit on rows
+MOST_ROWS = 2**20  # Excel's own limit
+MOST_CELLS = 20_000_000
+_TOKEN = re.compile(
+    r"""
+    "([^"]*)" | \\(.)  # literal text
+    | [_*]. | General | \[(?![hms]+\])[^\]]*\]  # padding, colours, conditions and locales
+    | (.)
+    """,
+    re.I | re.X,
+)
 
 
 class Span(NamedTuple):
@@ -49,7 +60,10 @@ class Page:
     notes: list[str] = field(default_factory=list)
 
     def as_sheet(self, decimal: str | None) -> Sheet:
-        notes = [*self.notes, *(["the sheet is hidden, and is read all the same"] if self.is_hidden else [])]
+        notes = [
+            *dict.fromkeys(self.notes),
+            *(["the sheet is hidden, and is read all the same"] if self.is_hidden else []),
+        ]
         for span, cells in zip(
             self.merged, accumulate((s.bottom - s.top + 1) * s.right for s in self.merged), strict=True
         ):
@@ -96,11 +110,44 @@ class Page:
             return False
         if span.right > span.left and isinstance(value, str) and sum(not is_blank(cell) for cell in first) == 1:
             return False  # a title
+        self.fill(span, value)
+        return True
+
+    def fill(self, span: Span, value: Any) -> None:
         for number in range(span.top, span.bottom + 1):
             row = self.rows.setdefault(number, [])
             row += [None] * (span.right - len(row))
             row[span.left - 1 : span.right] = [value] * (span.right - span.left + 1)
-        return True
+
+    def formatted(self, value: float, code: str, epoch: datetime.datetime) -> Any:
+        """Return what a number means under one of Excel's format codes.
+
+        A format may make it a date or a time, or give it a unit or leading zeros. It
+        never rounds it.
+        """
+        symbols, literal = _parts(code)
+        if re.search("[dmyhs]", symbols):
+            is_date = re.search("[dy]", symbols) or not re.search(r"[hs\[]", symbols)
+            # Only elapsed time, as in [h]:mm, runs on for days.
+            if is_date or (value >= 2 and "[" not in symbols):
+                return _date(value, epoch)
+            return as_time(datetime.timedelta(milliseconds=round(value * 86_400_000)))
+        if re.fullmatch("00+", code) and value == int(value):
+            return str(int(value)).zfill(len(code))
+        thousands = len(symbols) - len(symbols.rstrip(","))  # 1500 under 0.0," km" is 1.5 km
+        return self.with_unit(value, literal, scale=1000**thousands)
+
+    def with_unit(self, value: float, text: str, scale: int = 1) -> float:
+        """Attach the unit that a format shows. Money stays a plain number."""
+        text = text.strip("() \u00a0\u202f")
+        unit = units.named(text) if text else None
+        if unit is None and re.search(r"[^\W\d]", text):
+            self.notes.append(f"{quoted(text)} in a number format is no unit that staffopt knows")
+        if unit is None or unit.is_money:
+            return value
+        measured = units.Measured(value / scale)
+        measured.unit = text
+        return measured
 
 
 def require_room(place: str, row: int, cells: float) -> None:
@@ -108,22 +155,36 @@ def require_room(place: str, row: int, cells: float) -> None:
         raise InputError(f"{place}, row {row}: the sheet has too many cells; clear those far from the table")
 
 
-def as_shown(value: float, number_format: str) -> Any:
-    """A number with what its format adds: the zeros of 007, or a unit."""
-    if re.fullmatch("00+", number_format) and value == int(value):
-        return str(int(value)).zfill(len(number_format))
-    if match := re.fullmatch(r'(?:General|[0#.,]+)((?:\s|\\.|"[^"]*")+)', number_format):
-        return with_unit(value, re.sub(r'["\\]', "", match[1]).strip())
-    return value
+def as_time(length: datetime.timedelta) -> datetime.time | datetime.timedelta:
+    """Return a time of day where it is one, since that may also serve as a name."""
+    return length if length.days else (datetime.datetime.min + length).time()
 
 
-def with_unit(value: float, text: str) -> float:
-    """Not for money, whose format may also show it in thousands."""
-    if (unit := units.named(text)) is None or unit.is_money:
-        return value
-    measured = units.Measured(value)
-    measured.unit = text
-    return measured
+def _date(serial: float, epoch: datetime.datetime) -> Any:
+    from openpyxl.utils.datetime import from_excel
+
+    try:
+        return from_excel(serial, epoch)
+    except (OverflowError, ValueError):
+        return serial
+
+
+@cache
+def _parts(code: str) -> tuple[str, str]:
+    """Split a format code into its symbols and the text that it prints as it stands.
+
+    Of the sections for positive numbers, negative ones and zero, the first counts.
+    """
+    symbols = ""
+    literal = ""
+    for text, escaped, symbol in _TOKEN.findall(code):
+        if symbol == ";":
+            break
+        symbols += symbol.lower()
+        literal += text + escaped
+    if unquoted := re.fullmatch(r"([0#?.,]+) *([a-z][a-z ]*)", symbols):  # as libraries write 0.0 h
+        return unquoted[1], unquoted[2]
+    return symbols.strip(), literal
 
 
 def letters(column: int) -> str:

@@ -14,6 +14,7 @@ from xml.sax.saxutils import escape
 
 from staffopt.formats.pages import Span, address
 from staffopt.formats.workbooks import as_stored
+from staffopt.formats.xlsx_pages import WAS_COMPUTED
 
 _MAIN = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
 _RELATIONS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
@@ -41,11 +42,25 @@ def with_cells(
         if link.get("Type", "").endswith("/table"):
             table = posixpath.normpath(posixpath.join("/", folder, link.get("Target", ""))).lstrip("/")
             parts[table] = _grown(parts[table].decode(), header_row, last_row, values.get(header_row, {})).encode()
+    if any(re.search(rb"[<:]f[\s>/]", content) for part, content in parts.items() if "/worksheets/" in part):
+        parts[_BOOK] = _asking_to_recalculate(parts[_BOOK])
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, content in parts.items():
             archive.writestr(name, content)
     return buffer.getvalue()
+
+
+def _asking_to_recalculate(book: bytes) -> bytes:
+    """Otherwise a formula over the changed rows would go on showing its old result."""
+    if re.search(rb"""fullCalcOnLoad=["'](1|true)""", book):
+        return book
+    request = WAS_COMPUTED + b'<calcPr fullCalcOnLoad="1"'
+    if b"<calcPr" in book:
+        return re.sub(rb"""\sfullCalcOnLoad=["']\w*["']""", b"", book).replace(b"<calcPr", request)
+    # The schema puts it after the last of these elements.
+    *_, before = re.finditer(rb"</?(sheets|functionGroups|externalReferences|definedNames)\b[^>]*>", book)
+    return book[: before.end()] + request + b"/>" + book[before.end() :]
 
 
 def _part_of(parts: Mapping[str, bytes], title: str) -> str | None:

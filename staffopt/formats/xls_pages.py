@@ -13,6 +13,7 @@ def read(data: bytes, source: str) -> Iterator[tuple[str, Page]]:
     import xlrd
 
     book = xlrd.open_workbook(file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
+    epoch = datetime.datetime(1904, 1, 1) if book.datemode else datetime.datetime(1899, 12, 30)
     for sheet in book.sheets():
         page = Page(
             f"{source}, sheet {sheet.name}",
@@ -25,7 +26,11 @@ def read(data: bytes, source: str) -> Iterator[tuple[str, Page]]:
             row = page.rows[number] = []
             for column, cell in enumerate(sheet.row(number - 1), start=1):
                 style = book.xf_list[cell.xf_index]
-                row.append(_value(cell, book.format_map[style.format_key].format_str, book.datemode, number, column))
+                row.append(
+                    _value(
+                        page, cell, book.format_map[style.format_key].format_str, epoch, pages.address(number, column)
+                    )
+                )
                 if cell.ctype == xlrd.XL_CELL_TEXT and not cell.value:  # what libraries store for a formula
                     page.uncomputed = page.uncomputed or f"cell {pages.address(number, column)}"
                 if row[-1] is not None and book.font_list[style.font_index].struck_out:
@@ -33,20 +38,18 @@ def read(data: bytes, source: str) -> Iterator[tuple[str, Page]]:
         yield sheet.name, page
 
 
-def _value(cell: Any, number_format: str, date_mode: int, row: int, column: int) -> Any:
+def _value(page: Page, cell: Any, code: str | None, epoch: datetime.datetime, address: str) -> Any:
     import xlrd
 
     match cell.ctype:
         case xlrd.XL_CELL_TEXT:
             return cell.value
         case xlrd.XL_CELL_NUMBER:
-            return pages.as_shown(cell.value, number_format)
-        case xlrd.XL_CELL_DATE if cell.value < 1 or "[h" in number_format.lower():
-            return datetime.timedelta(milliseconds=round(cell.value * 86_400_000))
-        case xlrd.XL_CELL_DATE:
-            return xlrd.xldate_as_datetime(cell.value, date_mode)
+            return page.formatted(cell.value, code or "General", epoch)
+        case xlrd.XL_CELL_DATE:  # The built-in dates of some locales have no code.
+            return page.formatted(cell.value, code or "yyyy-mm-dd", epoch)
         case xlrd.XL_CELL_BOOLEAN:
             return bool(cell.value)
         case xlrd.XL_CELL_ERROR:
-            return ErrorCell(xlrd.error_text_from_code[cell.value], pages.address(row, column))
+            return ErrorCell(xlrd.error_text_from_code[cell.value], address)
     return None

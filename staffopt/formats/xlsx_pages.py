@@ -1,5 +1,6 @@
 """The pages of an .xlsx workbook."""
 
+import datetime
 import io
 import re
 import warnings
@@ -10,6 +11,8 @@ from typing import Any
 from staffopt.formats import pages
 from staffopt.formats.pages import ErrorCell, Page, Span
 
+# Our own request to recalculate carries this comment. Saving the workbook drops both.
+WAS_COMPUTED = b"<!-- staffopt: the stored results were computed before its edit -->"
 # openpyxl's fast reader gives values only, so the rest is looked up in the XML.
 _TAG = rb"<(?:\w+:)?%b\b([^<>]*)>"
 _FORMULA = re.compile(
@@ -23,14 +26,15 @@ def read(data: bytes, source: str) -> Iterator[tuple[str, Page]]:
     with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+        book._date_formats = set()  # The page reads formats, in the same way for every kind of workbook.
         main = next((name for name in archive.namelist() if re.search(r"(^|/)workbook\d*\.xml$", name)), None)
-        calculation = next(_tags(archive.read(main) if main else b"", b"calcPr"), {})
+        book_xml = archive.read(main) if main else b""
         for sheet in book.worksheets:
             page = Page(f"{source}, sheet {sheet.title}", is_hidden=sheet.sheet_state != "visible")
             xml = archive.read(sheet._worksheet_path)
             _add_cells(page, sheet, is_any_struck=any(font.strike for font in book._fonts))
             _add_layout(page, xml)
-            _question_formulas(page, xml, calculation)
+            _question_formulas(page, xml, book_xml)
             _mention_comments(page, archive, sheet._worksheet_path)
             yield sheet.title, page
 
@@ -42,18 +46,18 @@ def _add_cells(page: Page, sheet: Any, is_any_struck: bool) -> None:
         count += len(row)
         pages.require_room(page.source, number, count * 20 if len(row) > 10_000 else count)
         if row:
-            page.rows[number] = [_value(cell) for cell in row]
+            page.rows[number] = [_value(page, cell, sheet.parent.epoch) for cell in row]
             if is_any_struck and any(cell.value is not None and cell.font.strike for cell in row):
                 page.struck_rows.add(number)
 
 
-def _value(cell: Any) -> Any:
+def _value(page: Page, cell: Any, epoch: datetime.datetime) -> Any:
     value = cell.value
     if isinstance(value, str):
         if cell.data_type == "e":
             return ErrorCell(value, cell.coordinate)
         return value.replace("_x000D_\n", "\n").replace("_x005F_", "_") if "_x00" in value else value
-    return pages.as_shown(value, cell.number_format) if type(value) in (int, float) and cell.has_style else value
+    return page.formatted(value, cell.number_format, epoch) if type(value) in (int, float) and cell.has_style else value
 
 
 def _add_layout(page: Page, xml: bytes) -> None:
@@ -69,16 +73,19 @@ def _add_layout(page: Page, xml: bytes) -> None:
             page.hidden_columns.update(range(int(column["min"]), min(int(column["max"]), 2**14) + 1))
 
 
-def _question_formulas(page: Page, xml: bytes, calculation: dict[str, str]) -> None:
+def _question_formulas(page: Page, xml: bytes, book_xml: bytes) -> None:
     """Libraries compute nothing. They store no result, or a 0, and ask the next program to recalculate."""
     if not re.search(rb"[<:]f[\s>/]", xml):
         return
-    is_stale, results = _is_set(calculation, "fullCalcOnLoad"), set()
+    calculation = next(_tags(book_xml, b"calcPr"), {})
+    is_stale = _is_set(calculation, "fullCalcOnLoad")
+    is_from_a_library = is_stale and WAS_COMPUTED not in book_xml
+    results = set()
     for match in _FORMULA.finditer(xml):
         cell, result = _attributes(match[1]), match[3].strip()
         is_text = match[2] is not None and cell.get("t") in ("str", "inlineStr")
         results.add(result)
-        if (not result and not is_text) or (is_stale and result in (b"", b"0")):
+        if (not result and not is_text) or (is_from_a_library and result in (b"", b"0")):
             page.uncomputed = page.uncomputed or f"cell {cell.get('r', 'with a formula')}"
     if results and (is_stale or calculation.get("calcMode") == "manual"):
         page.notes.append("the results of its formulas may be out of date; recalculate the workbook, and save it")
