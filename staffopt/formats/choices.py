@@ -40,6 +40,11 @@ def are_offered() -> bool:
     return _current.get() is not None
 
 
+def is_given(reading: str) -> bool:
+    """Tell whether the user assumes a reading, without counting the option as used."""
+    return (choices := _current.get()) is not None and reading in choices.assumed
+
+
 def is_assumed(reading: str) -> bool:
     if (choices := _current.get()) is None or reading not in choices.assumed:
         return False

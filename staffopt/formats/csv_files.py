@@ -13,7 +13,7 @@ from staffopt.formats.sheets import Sheet
 DELIMITERS = ",;\t|"
 # A spreadsheet would run such a cell as a formula. An apostrophe in front keeps it text.
 _FORMULA = re.compile(r"'*[=+\-@]")
-_PLAIN_VALUE = re.compile(r"[-+.\deE]+|x|inf")  # spaces part only a bare matrix
+_PLAIN_VALUE = re.compile(r"[-+.\deE]+|-?\d+,\d+|x|inf")  # spaces part only a bare matrix
 
 
 def read(text: str, source: str, decimal: str | None = None) -> Sheet:
@@ -58,14 +58,17 @@ def _rows(text: str, delimiter: str, source: str) -> Iterator[tuple[int, list[st
 def _delimiter(text: str) -> str:
     """The delimiter under which the most rows are equally wide, starting from the earliest row."""
 
-    def merit(delimiter: str) -> tuple[int, int, int]:
+    def merit(delimiter: str) -> tuple[int, int, bool, int]:
         reader = csv.reader(io.StringIO(text[:100_000], newline=""), delimiter=delimiter, skipinitialspace=True)
         try:
             widths = [len(row) for row in islice(filter(None, reader), 200)]
         except csv.Error:
             widths = []
         # Decimal commas split the rows of a semicolon file evenly too, but never its header.
-        return max(((widths.count(w), -widths.index(w), w) for w in set(widths) if w > 1), default=(0, 0, 0))
+        # Without a header, a comma that only ever stands between digits loses a tie.
+        is_plausible = delimiter != "," or re.search(r"\D,|,\D", text[:100_000]) is not None
+        merits = ((widths.count(width), -widths.index(width), is_plausible, width) for width in set(widths) - {1})
+        return max(merits, default=(0, 0, False, 0))
 
     rows = [line.split() for line in text[:100_000].splitlines()[:200] if line.strip()]
     is_matrix = len(set(map(len, rows))) == 1 and all(_PLAIN_VALUE.fullmatch(word) for row in rows for word in row)

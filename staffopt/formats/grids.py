@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from staffopt.core.errors import InputError, listed, notices, quoted
-from staffopt.core.notes import note
+from staffopt.core.errors import InputError, listed, quoted
+from staffopt.core.notes import note, remark
 from staffopt.formats import choices, headings, labels, sheets, units
 from staffopt.formats.labels import YES, Labels, word
 from staffopt.formats.sheets import Sheet
@@ -58,9 +58,9 @@ def read_grid(sheet: Sheet, layout: Layout) -> RawTable:
     said = f"{sheet.source}: read as a grid with {down.name} down and {along.name} across; {reading.in_words}"
     is_plain = named is down and marks == reading.allowed and (len(values) == 1 or reading.value in corner)
     if choices.is_assumed("grid") or is_plain:
-        notices.info(said)
+        remark(said)
     else:
-        note(said + ". --assume grid confirms this" * choices.are_offered())
+        note(f"{said}. --assume grid confirms this", "--assume grid")
 
     kept = [entry for entry in entries if word(entry.cell) in reading.allowed]
     _mention_the_unpaired(sheet.source, found, kept, down.name, along.name, layout)
@@ -132,8 +132,11 @@ def _refuse_a_list(sheet: Sheet, found: Labels, layout: Layout) -> None:
         len(columns) == 2 and layout.columns[2].name in headings.matched([*found.across.values()], layout).values()
     )
     pairs = [(word(a), word(b)) for a, b in zip(*columns[:2], strict=True)] if len(columns) == 3 else []
-    is_bare = found.header in found.down and len(set(pairs)) == len(pairs) > 3
-    if is_headed or (is_bare and all(a.isdigit() and b.isdigit() for a, b in pairs) and len(dict(pairs)) < len(pairs)):
+    # A list without headings pairs each worker with each post in turn.
+    workers = dict.fromkeys(worker for worker, _ in pairs)
+    posts = dict.fromkeys(post for _, post in pairs)
+    is_bare = found.header in found.down and min(len(workers), len(posts)) > 1
+    if is_headed or (is_bare and len(set(pairs)) == len(pairs) == len(workers) * len(posts)):
         choices.chosen(sheet.at(found.header), f"it may be a list or a grid: {expected}", {"grid": "it is a grid"})
 
 

@@ -4,7 +4,7 @@ from collections.abc import Container, Sequence
 from typing import Any, NamedTuple
 
 from staffopt.core.errors import InputError, quoted
-from staffopt.core.notes import note
+from staffopt.core.notes import ignore
 from staffopt.formats import choices, headings, totals, units
 from staffopt.formats.sheets import TITLE_ROWS, Sheet
 from staffopt.instances import cells
@@ -85,7 +85,7 @@ def named_columns(sheet: Sheet, header: int, side: int, across: dict[int, Any]) 
         index for index, text in across.items() if text != "" and (index in numbering or headings.is_remark(text))
     }
     for index in sorted(ignored):
-        note(f"{sheet.source}: ignoring the column {quoted(across[index])}")
+        ignore(sheet.source, f"the column {quoted(across[index])}")
     return {index: text for index, text in across.items() if text != "" and index not in ignored}
 
 
@@ -113,7 +113,8 @@ def _shape(place: str, corner: Any, top: Sequence[Any], side: Sequence[Any]) -> 
     """Where the corner is no heading. A slip in one cell of a bare matrix must not turn its edges into names."""
 
     def choice(other: str, guess: str | None, usual: str = "names") -> str:
-        readings = {key: _SHAPES[key] for key in (usual, other)}
+        offered = (usual, other, *filter(choices.is_given, _SHAPES))
+        readings = {key: _SHAPES[key] for key in offered}
         return choices.chosen(place, "numbers stand where a grid has its names", readings, guess)
 
     top_is_data, side_is_data = _is_data(top), _is_data(side)
@@ -125,7 +126,10 @@ def _shape(place: str, corner: Any, top: Sequence[Any], side: Sequence[Any]) -> 
             return choice("no-names", "no-names")
         return choice("no-names", "names" if _rises(top) and _rises(side) else None)
     if is_value(corner) and all(_is_data([corner, *line]) or all(map(is_value, line)) for line in (top, side)):
-        if _counts([corner, *top]) and word(corner) == "0" and len(side) > len(top):  # as pandas heads its columns
+        is_from_pandas = word(corner) == "0" and _counts([corner, *top])  # which heads its columns 0, 1, 2
+        if is_from_pandas and side and not both_count and max(len(top), len(side)) > 1:
+            return choice("no-names", "column-names", usual="column-names")
+        if is_from_pandas and len(side) > len(top):
             return choice("no-names", None, usual="column-names")
         return choice("no-names", None if both_count and len(top) > 1 else "no-names")
     if top_is_data and side_is_data:

@@ -31,9 +31,6 @@ def with_column(heading, cell):
 @pytest.mark.parametrize(
     "text",
     [
-        "worker,saw,kiln,Kokku\nAnn,1,5,6\nBo,4,7,11\nCy,2,9,11\n",
-        "worker,Kokku,saw,kiln\nAnn,6,1,5\nBo,11,4,7\nCy,11,2,9\n",
-        "worker,saw,kiln,Kokku,Snitt\nAnn,1,5,6,3\nBo,4,7,11,5.5\nCy,2,9,11,5.5\n",
         "worker,saw,kiln,Capacity\nAnn,1,5,2\nBo,4,7,1\nCy,2,9,1\n",
         "worker,saw,kiln,Supply\nAnn,1,5,2\nBo,4,7,1\nCy,2,9,1\nDemand,2,2,\n",
         "worker,ID,saw,kiln\nAnn,1,1,5\nBo,2,4,7\nCy,3,2,9\n",
@@ -48,9 +45,21 @@ def test_a_margin_is_no_post(text):
     assert (instance.workers, instance.posts) == (("Ann", "Bo", "Cy"), ("saw", "kiln"))
 
 
-def test_rounded_means_and_the_totals_of_a_list_are_noticed():
-    assert said(table("worker,a,b,c,Snitt\nAnn,1,5,1,2.33\nBo,4,7,2,4.33\nCy,2,9,3,4.67\n"), "'Snitt' may be")
-    assert said(table(STAFF + "Kokku,15,6\n", "ordered"), "'Kokku' may be")
+@pytest.mark.parametrize(
+    "text",
+    [
+        "worker,saw,kiln,Kokku\nAnn,1,5,6\nBo,4,7,11\nCy,2,9,11\n",
+        "worker,Kokku,saw,kiln\nAnn,6,1,5\nBo,11,4,7\nCy,11,2,9\n",
+        "worker,saw,kiln,Kokku,Snitt\nAnn,1,5,6,3\nBo,4,7,11,5.5\nCy,2,9,11,5.5\n",
+    ],
+)
+def test_numbers_alone_make_totals_only_where_the_user_says_so(text):
+    assert "Kokku" in table(text, strict=True).posts
+    assert table(text, assume="totals", strict=True).posts == ("saw", "kiln")
+
+
+def test_the_totals_of_a_list_are_noticed_by_their_label():
+    assert table(STAFF + "Kokku,15,6\n", "ordered", strict=True).employees[-1] == "Kokku"
     with pytest.raises(staffopt.InputError, match="'Σ' is a row of totals"):
         table(STAFF + "Σ,15,6\n", "ordered")
 
