@@ -12,7 +12,6 @@ _IN_VRPLIB = (
     (r"^C?OVRP", "open routes"),
     (r"^DISTANCE$|MAX_DISTANCE|^A?DC?VRP", "a limit on a route's length"),
     (r"RELOAD|RELEASE|^MT", "several trips, or release times"),
-    (r"UNIT_.*COST", "a cost per unit of distance or time, by vehicle"),
     (r"GROUP|^GVRP|^GTSP|SET_SECTION|CLUSTER", "groups of customers"),
     (r"^SOP$|PRECEDENCE", "precedence between tasks"),
     (r"^PVRP|PERIOD", "periodic routing"),
@@ -37,7 +36,6 @@ def _row(width: int) -> str:
 # By how the file begins
 _LAYOUTS = (
     (rf"{_row(3)}(?:{_row(9)}){{2}}", f"Li and Lim's layout, for {PICKUP_AND_DELIVERY}"),
-    (rf"[0-7] {_row(3)}(?:{_row(2)})+\d+[ \t]+-?[\d.]+[ \t]", "Cordeau's layout, for several depots, periods or sites"),
     (rf"{_row(5)}(?:{_row(7)}){{2}}", f"Cordeau's layout for dial-a-ride, a kind of {PICKUP_AND_DELIVERY}"),
     (r"n[ ;]+\d+\s+m[ ;]+\d+\s+tmax", "Chao's layout, for team orienteering"),
     (r"StringID\s+Type", "Schneider's layout, for electric vehicles"),

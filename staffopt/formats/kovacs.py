@@ -3,7 +3,7 @@
 import re
 
 from staffopt.core.errors import InputError, quoted
-from staffopt.core.notes import note
+from staffopt.core.notes import ignore
 from staffopt.formats import solomon
 from staffopt.formats.nodes import benchmark, number_from_zero
 from staffopt.formats.text import lines
@@ -46,10 +46,8 @@ def read(text: str, source: str, crew_text: str, crew_source: str) -> Document:
     document.tables["required_levels"] = _levels(
         "task", nodes.columns["name"][1:], needed[1:], document.tables["tasks"].origin
     )
-    note(
-        f"{source}: columns go by position, and demand, capacity and cost are not used; "
-        "leaving a task out costs 200 + (its levels)^1.5"
-    )
+    why = "columns go by position, and leaving a task out costs 200 + (its levels)^1.5"
+    ignore(source, "demand, capacity and cost", why)
     return document
 
 
@@ -66,7 +64,7 @@ def _table(text: str, source: str) -> tuple[dict[str, str], Rows]:
             key, _, value = line.partition(":")
             facts[key.lower()] = value.strip(' \t,;"')
         elif words and line.strip(' \t,;"').lower() != "technicians":
-            note(f"{source}, line {number}: ignoring {quoted(line.strip())}")
+            ignore(f"{source}, line {number}", quoted(line.strip()))
     return facts, rows
 
 

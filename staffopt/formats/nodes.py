@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from staffopt.core.errors import InputError, quoted
-from staffopt.core.notes import note
+from staffopt.core.notes import ignore
 from staffopt.formats import choices, units
 from staffopt.instances import cells
 from staffopt.instances.routing.tables import DEPOT, TASKS
@@ -26,7 +26,7 @@ def benchmark(source: str, name: str | None, nodes: RawTable, vehicles: Any, cap
             document.settings[key], document.places[key] = values[0], nodes.origin.at(0)
             document.headings[key] = nodes.headings.get(column, column)
         elif column != "name" and not is_nothing(values[0]):
-            note(f"{nodes.origin.at(0)}: the depot's {column} of {quoted(values[0])} is ignored")
+            ignore(nodes.origin.at(0), f"the depot's {column} of {quoted(values[0])}")
     document.settings |= {"rounding": "exact", "capacity": capacity}
     origin = Origin(source, nodes.origin.unit, nodes.origin.numbers and nodes.origin.numbers[1:])
     tasks = {key: column[1:] for key, column in nodes.columns.items()}

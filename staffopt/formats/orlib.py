@@ -3,10 +3,10 @@
 import re
 
 from staffopt.core.errors import InputError, listed
-from staffopt.core.notes import note
+from staffopt.core.notes import ignore, note
 from staffopt.formats import choices
 from staffopt.formats.nodes import benchmark
-from staffopt.formats.text import lines
+from staffopt.formats.text import lines, numbered_words
 from staffopt.instances.schema import Document, Origin, RawTable
 
 Words = list[tuple[int, str]]  # each with its line number
@@ -24,10 +24,10 @@ def is_tsptw(text: str) -> bool:
 
 
 def read(text: str, source: str) -> Document:
-    rows = [(number, line.split()) for number, line in enumerate(lines(text), start=1) if line.strip()]
+    rows = numbered_words(text)
     for number, row in rows:
         if row[0].startswith("#"):
-            note(f"{source}, line {number}: ignoring the comment {' '.join(row)[:60]!r}")
+            ignore(f"{source}, line {number}", f"the comment {' '.join(row)[:60]!r}")
     (_, (size,)), *rows = (row for row in rows if not row[1][0].startswith("#"))
     n, words = int(size), [(number, word) for number, row in rows for word in row]
     if is_tsptw(text):

@@ -11,6 +11,7 @@ from staffopt.core.errors import InputError, unknown
 from staffopt.core.notes import note, noting, strictly
 from staffopt.formats import (
     choices,
+    cordeau,
     csv_files,
     files,
     foreign,
@@ -233,6 +234,8 @@ def _from_text(content: str, label: str, problem: str | None, dialect: Dialect, 
     if vrplib.recognises(content):
         return vrplib.read(content, label)
     if problem in (None, "routing"):
+        if cordeau.recognises(content):
+            return cordeau.read(content, label)
         foreign.refuse_layout(content, label)
     if orlib.recognises(content) and (problem in (None, "assignment") or orlib.is_tsptw(content)):
         return orlib.read(content, label)

@@ -8,7 +8,7 @@ import numpy as np
 
 from staffopt.core import clock
 from staffopt.core.errors import InputError, quoted, unknown
-from staffopt.core.notes import note
+from staffopt.core.notes import ignore, note
 from staffopt.formats.text import lines
 from staffopt.formats.vrplib_vehicles import vehicle_types
 from staffopt.instances.routing import Routing
@@ -59,7 +59,7 @@ def _account_for(instance: Routing, line: str, place: str) -> None:
         if name[1].casefold() not in f"{instance.name} {instance.source}".casefold():
             note(f"{place}: it is a solution of {name[1]!r}, and the instance is {instance.name!r}")
     elif line and not (_COST.fullmatch(line) or _CREDITS.match(line)):
-        note(f"{place}: ignoring {quoted(line)}")
+        ignore(place, quoted(line))
 
 
 def with_crew(instance: Routing, listed: Sequence[tuple[int, str, list[int]]], source: str) -> Solution:

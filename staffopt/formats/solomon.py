@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from staffopt.core.errors import InputError, quoted
-from staffopt.core.notes import note
+from staffopt.core.notes import ignore, note
 from staffopt.formats import choices, csv_files, headings, labels, routing_sheets, sheets, units
 from staffopt.formats.nodes import benchmark, depot_first, is_nothing, number_from_zero
 from staffopt.formats.text import lines
@@ -102,7 +102,7 @@ def _by_position(numbered: list[tuple[int, str]], source: str, decimal: str | No
     if rows[-1][1][0] == "999" and 1 < len(rows) < 999:  # the end marker of the oldest copies
         number, (_, *rest) = rows.pop()
         if not all(map(is_nothing, rest)):
-            note(f"{source}, line {number}: 999 is read as the end of the file, and its values are ignored")
+            ignore(f"{source}, line {number}", "the row numbered 999", "it is read as the end of the file")
     for number, words in rows:
         if len(words) != len(COLUMNS):
             cause = "the row is cut short" if len(words) < len(COLUMNS) else "too many"
@@ -180,4 +180,4 @@ def _mention(strange: list[str], line: str, place: str) -> None:
     if timed := [word for word in strange if "time" in line.lower() and units.is_other_time(word)]:
         raise InputError(f"{place}: it says {timed[0]!r}; for times with a unit, save the table as CSV")
     if strange:
-        note(f"{place}: ignoring {quoted(' '.join(strange))}")
+        ignore(place, quoted(" ".join(strange)))

@@ -67,6 +67,11 @@ def lines(text: str) -> list[str]:
     return re.split(r"\r\n|\r|\n", text)
 
 
+def numbered_words(text: str) -> list[tuple[int, list[str]]]:
+    """Return the number and the words of each line that is not blank."""
+    return [(number, line.split()) for number, line in enumerate(lines(text), start=1) if line.strip()]
+
+
 def _unmarked(data: bytes) -> str | None:
     """UTF-16 without a mark shows in the zero half of every ASCII character."""
     head = data[:2000]

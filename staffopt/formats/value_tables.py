@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from staffopt.core.errors import InputError, listed, quoted
-from staffopt.core.notes import note
+from staffopt.core.notes import ignore
 from staffopt.formats import frames, labels, leftovers, sheets, tabular
 from staffopt.formats.sheets import Sheet
 from staffopt.formats.tabular import Dialect
@@ -69,7 +69,7 @@ def _numbers(raw: RawTable) -> list[Any]:
     """Each objective without its footnote marks, or None for a dash or n/a."""
     kept = [None if _NO_VALUE.fullmatch(str(cell)) else cell for cell in raw.columns["objective"]]
     if marked := [cell for cell in kept if _unmarked(cell) is not cell]:
-        note(f"{raw.origin.source}: ignoring the marks after numbers, as in {quoted(marked[0])}")
+        ignore(raw.origin.source, f"the marks after numbers, as in {quoted(marked[0])}")
     return list(map(_unmarked, kept))
 
 
@@ -103,7 +103,7 @@ def _of_objectives(sheet: Sheet, across: dict[int, Any], objectives: Container[s
     patterns = [pattern for measure, pattern in _MEASURES.items() if measure not in objectives]
     others = [name for name in across.values() if any(pattern.fullmatch(str(name)) for pattern in patterns)]
     if others:
-        note(f"{sheet.source}: ignoring what seems to hold no objective: {listed(map(quoted, others))}")
+        ignore(sheet.source, f"what seems to hold no objective: {listed(map(quoted, others))}")
     return {column: name for column, name in across.items() if name not in others}
 
 

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from staffopt.core.errors import InputError, listed, notices, quoted, unknown
-from staffopt.core.notes import note
+from staffopt.core.errors import InputError, listed, quoted, unknown
+from staffopt.core.notes import ignore, note, remark
 from staffopt.formats import foreign, vrplib_distances, vrplib_vehicles
 from staffopt.formats.nodes import benchmark
 from staffopt.formats.text import lines
@@ -29,6 +29,7 @@ _KEYS = (
     "SCALE",
     "NODE_COORD_TYPE",
     "DISPLAY_DATA_TYPE",
+    *vrplib_vehicles.UNIT_COSTS,
 )
 _NODE_SECTIONS = {
     COORDINATES: ("x", "y"),
@@ -46,7 +47,14 @@ _CHOICES = {
     "DISPLAY_DATA_TYPE": ("COORD_DISPLAY", "TWOD_DISPLAY", "NO_DISPLAY"),
 }
 _DISPLAY = "DISPLAY_DATA_SECTION"
-_SECTIONS = (*_NODE_SECTIONS, *vrplib_vehicles.SECTIONS, MATRIX, "DEPOT_SECTION", _DISPLAY)
+_SECTIONS = (
+    *_NODE_SECTIONS,
+    *vrplib_vehicles.SECTIONS,
+    MATRIX,
+    "DEPOT_SECTION",
+    _DISPLAY,
+    *(f"{key}_SECTION" for key in vrplib_vehicles.UNIT_COSTS),
+)
 
 
 def recognises(text: str) -> bool:
@@ -62,6 +70,7 @@ def read(text: str, source: str) -> Document:
     is_explicit = vrplib_distances.are_explicit(keys, sections, source)
     _require_sections(keys, sections, is_explicit, source)
     _mention_the_unused(keys, sections, source)
+    vrplib_vehicles.require_plain_unit_costs(keys, sections, source)
     if is_explicit and size * (size - 1) // 2 > sum(len(words) for _, words in sections[MATRIX]):
         raise InputError(f"{source}: the {MATRIX} has too few values for {size:,} nodes; is the file cut short?")
     columns: dict[str, Any] = {}
@@ -90,12 +99,12 @@ def read(text: str, source: str) -> Document:
         document.tables["places"] = table(depots[1:], ("name", "x", "y"))
         for key, values in table(depots[1:], ("demand", "duration", "penalty")).columns.items():
             if any(values):
-                note(f"{source}: a depot's {key} is ignored")
+                ignore(source, f"a depot's {key}")
     vrplib_vehicles.add_crew(document, keys, sections, columns, depots, tasks)
     if is_explicit:
         document.tables["travel"] = vrplib_distances.travel(sections[MATRIX], keys, columns["name"], source)
     elif keys.get("EDGE_WEIGHT_TYPE", "EUC_2D").upper() == "EUC_2D" and "SCALE" not in keys:
-        notices.info(f"{source}: published costs may round each arc; see --rounding")
+        remark(f"{source}: published costs may round each arc; see --rounding")
     return document
 
 
@@ -120,11 +129,11 @@ def _split(text: str, source: str) -> tuple[dict[str, str], dict[str, Rows]]:
         elif rows is not None and head and not colon and not word.endswith("SECTION"):
             rows.append((number, head.split()))
         elif head.startswith("#"):
-            note(f"{place}: ignoring the comment {quoted(line.strip())}")
+            ignore(place, f"the comment {quoted(line.strip())}")
         elif line.strip():  # an unknown key may carry a rule that would be lost
             raise InputError(f"{place}: {_unknown('key', head, [*_KEYS, *_SECTIONS])}")
     if beyond := next((number for number, line in numbered if line.strip()), None):
-        note(f"{source}, line {beyond}: ignoring all that follows EOF")
+        ignore(f"{source}, line {beyond}", "all that follows EOF")
     return keys, sections
 
 
@@ -153,9 +162,9 @@ def _require_sections(keys: dict[str, str], sections: dict[str, Rows], is_explic
 def _mention_the_unused(keys: dict[str, str], sections: dict[str, Rows], source: str) -> None:
     for key in keys:
         if f"{key}_SECTION" in sections and key != "CAPACITY":  # the instance says that of any format
-            note(f"{source}: {key} has no effect beside a {key}_SECTION")
+            ignore(source, key, f"it has no effect beside a {key}_SECTION")
     if _DISPLAY in sections:
-        note(f"{source}: the {_DISPLAY} is ignored")
+        ignore(source, f"the {_DISPLAY}")
 
 
 def _depots(rows: Rows, size: int, source: str, must_say: bool) -> list[int]:
@@ -175,7 +184,7 @@ def _names(depots: list[int], tasks: list[int], source: str) -> list[str]:
     are_first = max(depots) < len(depots)
     if not are_first:
         nodes = listed(str(node + 1) for node in depots)
-        notices.info(f"{source}: the customers are numbered from 1 in the file's order, leaving out node {nodes}")
+        remark(f"{source}: the customers are numbered from 1 in the file's order, leaving out node {nodes}")
     names = {node: str(number) for number, node in enumerate(tasks, start=len(depots) if are_first else 1)}
     names |= {node: f"depot {node + 1}" for node in depots} | {depots[0]: "depot"}
     return [names[node] for node in range(len(names))]

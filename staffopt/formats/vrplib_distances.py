@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 
 from staffopt.core.errors import InputError, quoted, unknown
-from staffopt.core.notes import note
+from staffopt.core.notes import ignore, note
 from staffopt.formats import choices
 from staffopt.formats.vrplib_vehicles import Rows
 from staffopt.instances.schema import Origin, RawTable
@@ -42,10 +42,10 @@ def rounding(keys: Mapping[str, str], is_explicit: bool, source: str) -> str:
     """SCALE is LKH's: distances are multiplied by it, made whole, and divided again."""
     kind, scale = keys.get("EDGE_WEIGHT_TYPE", "EUC_2D").upper(), keys.get("SCALE")
     if not is_explicit and keys.get("EDGE_WEIGHT_FORMAT", "FUNCTION").upper() != "FUNCTION":
-        note(f"{source}: EDGE_WEIGHT_FORMAT has no effect, as the coordinates give the distances")
+        ignore(source, "EDGE_WEIGHT_FORMAT", "the coordinates give the distances")
     if is_explicit or kind == "EXACT_2D" or (kind == "EUC_2D" and scale is None):
         if scale is not None:
-            note(f"{source}: SCALE has no effect, as these distances are not rounded")
+            ignore(source, "SCALE", "these distances are not rounded")
         return "exact"
     if not re.fullmatch("10{0,6}", scale or "1"):
         raise InputError(f"{source}: SCALE must be 1, 10, 100 and so on up to a million, not {quoted(scale)}")

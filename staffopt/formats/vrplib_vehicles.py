@@ -20,6 +20,8 @@ _AMOUNTS = {
     "salary": ("VEHICLES_FIXED_COST", "VEHICLES_FIXED_COST_SECTION"),
     "max_duration": ("VEHICLES_MAX_DURATION", "VEHICLES_MAX_DURATION_SECTION"),
 }
+# The costs per unit that staffopt has, which a file may restate
+UNIT_COSTS = {"VEHICLES_UNIT_DISTANCE_COST": 1, "VEHICLES_UNIT_DURATION_COST": 0}
 SECTIONS = (ALLOWED, DEPOTS, *(section for _, section in _AMOUNTS.values()))
 _NAME = re.compile(r"vehicles?((?: [1-9]\d{0,5}(?:-[1-9]\d{0,5})?)+)")
 
@@ -57,7 +59,7 @@ def add_crew(
     if idle := {nodes["name"][node] for node in depots[1:]} - {dict(facts).get("start") for facts, _ in vehicles}:
         note(f"{source}: no vehicle starts at {listed(sorted(idle))}")
     rows: list[dict[str, Any]] = [
-        dict(facts) | {"name": _named(numbers), "count": len(numbers)} for (facts, _), numbers in vehicles.items()
+        dict(facts) | {"name": named(numbers), "count": len(numbers)} for (facts, _), numbers in vehicles.items()
     ]
     origin = Origin(source, "vehicle", [numbers[0] for numbers in vehicles.values()])
     document.tables["technicians"] = RawTable({key: [row[key] for row in rows] for key in rows[0]}, origin)
@@ -77,11 +79,20 @@ def vehicle_types(names: Sequence[str]) -> list[int] | None:
     return [kind_of[number] for number in sorted(kind_of)] if kind_of and max(kind_of) == len(kind_of) else None
 
 
-def _named(numbers: list[int]) -> str:
-    return f"vehicle{'s' * (len(numbers) > 1)} {_spans(numbers)}"
+def named(numbers: Sequence[int]) -> str:
+    noun = "vehicles" if len(numbers) > 1 else "vehicle"
+    return f"{noun} {_spans(numbers)}"
 
 
-def _spans(numbers: list[int]) -> str:
+def require_plain_unit_costs(keys: Mapping[str, str], sections: Mapping[str, Rows], source: str) -> None:
+    for key, plain in UNIT_COSTS.items():
+        stated = [(f"{source}, line {number}", words[1:]) for number, words in sections.get(f"{key}_SECTION", [])]
+        for place, words in [(source, [keys.get(key, str(plain))]), *stated]:
+            if _amount(place, words) != plain:
+                raise InputError(f"{place}: a {key} of {words[0]} is not supported; it must be {plain}")
+
+
+def _spans(numbers: Sequence[int]) -> str:
     runs = [[number for _, number in run] for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])]
     return " ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 

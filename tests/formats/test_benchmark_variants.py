@@ -116,7 +116,7 @@ def test_a_sparse_assignment():
     ("text", "name"),
     [
         ("9\t50\t1\n0 1 1 0 0 99 0 0 0\n1 2 2 4 0 99 1 0 2\n2 3 3 -4 0 99 1 1 0\n", "pickup and delivery"),
-        ("6 2 1 2\n500 200\n500 200\n1 -2.5 6.1 2 12 1 2 1 2 0 99\n", "Cordeau"),
+        ("5 2 1 2\n500 200\n500 200\n0 -2.5 6.1 0 0 0 0 0 99\n", "periodic routing"),
         (VRPLIB.replace("VRPTW", "PDPTW"), "pickup and delivery"),
         (VRPLIB.replace("DEPOT_SECTION", "BACKHAUL_SECTION"), "backhauls"),
         (VRPLIB.replace("VRPTW", "OVRP"), "open routes"),

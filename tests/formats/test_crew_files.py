@@ -101,7 +101,7 @@ def test_vehicles_become_types_and_keep_their_numbers_through_convert(cli):
         ("2 3 4 5", "2 3 4 9", "'9' is no client"),
         ("2 2\n3 1\nVEH", "2 3\n3 1\nVEH", "'3' is no depot"),
         ("VEHICLES_DEPOT_SECTION\n1 1\n2 2\n3 1\n", "", "needs a VEHICLES_DEPOT_SECTION"),
-        ("VEHICLES_FIXED", "VEHICLES_UNIT_DISTANCE", "VEHICLES_UNIT_DISTANCE_COST_SECTION"),
+        ("VEHICLES_FIXED", "VEHICLES_UNIT_DISTANCE", "a VEHICLES_UNIT_DISTANCE_COST of"),
     ],
 )
 def test_a_flawed_vehicle_section_is_refused(cli, old, new, message):

@@ -7,7 +7,7 @@ from itertools import pairwise, permutations
 import pytest
 
 import staffopt
-from tests.support import SHARED, rows
+from tests.support import rows
 
 EXACT = ("exact", "milp:paper", "pulp:paper", "milp:tight", "brute")
 SITES = ["depot", "mill", "farm"]
@@ -30,10 +30,8 @@ def folder(tmp_path, travel):
     return tmp_path
 
 
-def test_the_shared_grid_costs_22():
-    path = SHARED / "faults" / "readings" / "forbidden-road"
-    if not path.exists():
-        pytest.skip("the shared files are absent")
+def test_the_shared_grid_costs_22(shared):
+    path = shared / "faults/readings/forbidden-road"
     assert staffopt.solve(staffopt.read(path)).objective == 22
 
 
