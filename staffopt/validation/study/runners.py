@@ -3,15 +3,19 @@
 Both hand over at once all the runs that have ended, so that saving keeps up with them however slow the disk is.
 """
 
+import pickle
 import threading
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from importlib.util import find_spec
 from itertools import islice
 from queue import SimpleQueue
 from typing import Any
 
-from staffopt.core.errors import InputError
+import cloudpickle
+
+from staffopt.core.errors import ContradictionError, InputError, listed
 from staffopt.instances.base import Instance
 from staffopt.running.result import Result, failed
 from staffopt.running.solving import Budget
@@ -20,6 +24,7 @@ from staffopt.validation.own.sandbox import Sandbox
 from staffopt.validation.study.store import versions
 
 IN_FLIGHT = 2000  # runs handed to a scheduler at once
+_ADVICE = "the scheduler and every worker need this release of staffopt"
 
 _thread = threading.local()
 
@@ -74,13 +79,15 @@ def run_on_cluster(jobs: Sequence[Job], address: str) -> Generator[list[Finished
     except (OSError, ValueError, TypeError) as error:
         raise InputError(f"--scheduler {address}: cannot connect: {error}") from None
     with client:
+        _require_staffopt(client, address)
         waiting, unsent = {}, iter(jobs)
         arriving = distributed.as_completed(loop=client.loop)
 
         def send(count: int) -> None:
             for job in islice(unsent, count):
                 entrant = replace(job.entrant, own=job.entrant.own and replace(job.entrant.own, remote=True))
-                future = client.submit(_run, _Sealed(replace(job, entrant=entrant)), pure=False)
+                payload = cloudpickle.dumps(_RunWhenUnpickled(replace(job, entrant=entrant)))
+                future = client.submit(pickle.loads, payload, pure=False)
                 waiting[future.key] = job
                 arriving.add(future)
 
@@ -96,11 +103,35 @@ def run_on_cluster(jobs: Sequence[Job], address: str) -> Generator[list[Finished
                 raise InputError(
                     f"--scheduler {address}: the cluster was lost ({error}); the same command resumes"
                 ) from None
+            except (InputError, ContradictionError):
+                raise
+            except Exception as error:  # Dask passes on whatever went wrong over there.
+                raise _cluster_error(address, error) from None
 
         send(IN_FLIGHT)
         for futures in arriving.batches():
             yield from _batch(futures, collect)
             send(len(futures))
+
+
+def _require_staffopt(client: Any, address: str) -> None:
+    """Name the machines that lack staffopt, before any job is sent."""
+    try:
+        found = {"the scheduler": client.run_on_scheduler(find_spec, "staffopt")}
+        on_workers = client.run(find_spec, "staffopt")
+    except Exception as error:
+        raise _cluster_error(address, error) from None
+    found |= {f"the worker {worker}": spec for worker, spec in on_workers.items()}
+    # A mere folder of that name, such as a clone, is found too, but has no origin.
+    lacking = [place for place, spec in found.items() if spec is None or spec.origin is None]
+    if lacking:
+        raise InputError(f"--scheduler {address}: staffopt is not installed on {listed(lacking, most=4)}; {_ADVICE}")
+
+
+def _cluster_error(address: str, error: Exception) -> InputError:
+    first_line = str(error).strip().partition("\n")[0]
+    cause = f"{type(error).__name__}: {first_line}"
+    return InputError(f"--scheduler {address}: the cluster cannot run the study ({cause}); {_ADVICE}")
 
 
 def _batch(futures: Iterable[Any], collect: Callable[[Any], Finished]) -> Iterator[list[Finished]]:
@@ -114,14 +145,21 @@ def _batch(futures: Iterable[Any], collect: Callable[[Any], Finished]) -> Iterat
             yield runs
 
 
-class _Sealed:
-    """Keeps Dask from taking a job apart in search of futures."""
+@dataclass(frozen=True)
+class _RunWhenUnpickled:
+    """Lets a job travel as bytes, which the worker unpickles within the task.
 
-    def __init__(self, job: Job) -> None:
-        self.instance, self.entrant, self.budget, self.start = job.instance, job.entrant, job.budget, job.start
+    A worker without staffopt then fails the task. If Dask itself could not unpickle a
+    job, the worker would end, and the study would wait for it for ever.
+    """
+
+    job: Job
+
+    def __reduce__(self) -> tuple[Callable[[Job], Any], tuple[Job]]:
+        return _run, (self.job,)
 
 
-def _run(job: Job | _Sealed) -> tuple[Result, dict[str, str]]:
+def _run(job: Job) -> tuple[Result, dict[str, str]]:
     if not hasattr(_thread, "sandbox"):  # on a Dask worker; it ends itself when the worker does
         _thread.sandbox = Sandbox()
     return job.entrant.run_apart(job.instance, job.budget, _thread.sandbox, job.start), versions()
