@@ -109,7 +109,7 @@ def contenders(
     methods = [methods] if isinstance(methods, str) or callable(methods) else methods
     labelled = methods.items() if isinstance(methods, Mapping) else [(None, method) for method in methods]
     named = [_method(label, method, shared) for label, method in labelled]
-    for spec in map(specs.command_spec, [commands] if isinstance(commands, str) else commands):
+    for spec in _command_specs(commands):
         named.append(Contender(spec.label or spec.method, spec.method, shared, own=Command.of(spec.method)))
     problems = list({problem.name: problem for problem in problems}.values())
     entrants = _distinct(named)
@@ -126,6 +126,13 @@ def contenders(
     if iterations is not None and not any(one.counts_iterations(problem) for problem in problems for one in entrants):
         note("--iterations has no effect, as no method here counts iterations; --time-limit stops any method")
     return entrants
+
+
+def _command_specs(commands: Iterable[str]) -> list[specs.Spec]:
+    if isinstance(commands, Mapping):
+        return [specs.Spec(label, line, {}) for label, line in commands.items()]
+    lines = [commands] if isinstance(commands, str) else commands
+    return [specs.command_spec(line) for line in lines]
 
 
 def _method(label: str | None, method: Any, shared: Mapping[str, Any]) -> Contender:

@@ -4,6 +4,7 @@ import ast
 import json
 import os
 import re
+import shutil
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -12,6 +13,8 @@ from staffopt.core.errors import InputError, notices, quoted
 _LABEL = r"(?:[^=()]|\([^=()]*\))+"
 _METHOD = re.compile(rf"(?:({_LABEL})=)?\s*(.+?\.py:\w+|[\w:-]+)\s*(?:\((.*)\))?\s*", re.S)
 _COMMAND = re.compile(r"\s*([\w.+-]+)=(.+)", re.S)
+_QUOTED_LABEL = re.compile(r"""\s*(["'])([^"'=]+)\1\s*=(.+)""", re.S)
+_LONG_LABEL = re.compile(r"""([^"'={}]+)=\s*("[^"]+"|'[^']+'|\S+).*""", re.S)
 _TRUTH = {"true": True, "false": False}
 
 
@@ -37,11 +40,37 @@ def method_spec(text: str) -> Spec:
 
 
 def command_spec(text: str) -> Spec:
-    if (match := _COMMAND.fullmatch(text)) is None or os.path.exists(text.split()[0]):
+    """Split `LABEL=COMMAND`, in which the label is optional and may hold spaces."""
+    if match := _QUOTED_LABEL.fullmatch(text):
+        return Spec(match[2].strip(), match[3].strip(), {})
+    if (match := _COMMAND.fullmatch(text)) is None:
+        return _with_a_long_label(text)
+    if os.path.exists(text.split()[0]):
         return Spec(None, text, {})
     if re.fullmatch(r"[A-Z\d]+_[A-Z\d_]+", match[1]):
         notices.warning(f"--command {quoted(text)}: {match[1]} is read as a label; to set a variable, begin with env")
     return Spec(match[1], match[2].strip(), {})
+
+
+def _with_a_long_label(text: str) -> Spec:
+    """Tell `my greedy=prog` from `prog mode=fast` by where the program stands."""
+    unlabelled = Spec(None, text, {})
+    match = _LONG_LABEL.fullmatch(text)
+    if match is None or not match[1].strip() or not shutil.which(match[2].strip("\"'")):
+        return unlabelled
+    label = match[1].strip()
+    words = label.split()
+    is_option_or_variable = words[-1].startswith("-") or words[-1].isupper()
+    if shutil.which(text.split()[0]):
+        if not is_option_or_variable:
+            notices.warning(
+                f"--command {quoted(text)}: {words[0]} is read as the program; "
+                f"if {quoted(label)} is a label, put it in quotes"
+            )
+        return unlabelled
+    if words[-1].startswith("--"):  # The program may exist only on a cluster.
+        return unlabelled
+    return Spec(label, text.partition("=")[2].strip(), {})
 
 
 def assignments(parameters: Mapping[str, Any]) -> str:
