@@ -35,6 +35,7 @@ class OwnModel:
     parameters: Mapping[str, Any]
 
     def matrix(self, instance: Instance, budget: Budget, sandbox: Sandbox) -> "Matrix":
+        sandbox.prepare_for(self.function.modules)
         try:
             matrix: Matrix = sandbox.call(partial(_built, self, instance, budget))
         except Hung:
@@ -123,8 +124,10 @@ def _built(own: OwnModel, instance: Instance, budget: Budget, scratch: str, allo
 
     allow(max(budget.time_limit, LOADING_SECONDS))
     try:
-        with limits.timed_by(Run()):  # for its quiet: Pyomo would log what the message already says
-            call = own.function.load(instance, budget, own.parameters, Path(scratch))
+        with (
+            limits.timed_by(Run()),  # for its quiet: Pyomo would log what the message already says
+            own.function.loaded(instance, budget, own.parameters, Path(scratch)) as call,
+        ):
             allow(budget.time_limit + 2)
             model = call()
             allow(budget.time_limit + LOADING_SECONDS)

@@ -2,13 +2,14 @@
 
 import io
 import json
+import locale
 import os
 import re
 import shlex
 import shutil
 import subprocess
-from collections.abc import Callable, Generator, Mapping
-from contextlib import closing, suppress
+from collections.abc import Generator, Iterator, Mapping
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
@@ -21,7 +22,7 @@ from staffopt.instances.base import Instance
 from staffopt.instances.solution import Solution
 from staffopt.running.solving import Budget
 from staffopt.validation.own.answers import Stream
-from staffopt.validation.own.method import START, Crash, OwnMethod
+from staffopt.validation.own.method import START, Call, Crash, OwnMethod
 from staffopt.validation.own.sandbox import how_it_ended, kill_descendants
 
 POLLING_SECONDS = 0.01
@@ -55,7 +56,8 @@ class Command(OwnMethod):
     def accepts(self, parameter: str) -> bool:
         return f"{{{parameter}}}" in self.name
 
-    def load(self, instance: Instance, budget: Budget, given: Mapping[str, Any], scratch: Path) -> Callable[[], Any]:
+    @contextmanager
+    def loaded(self, instance: Instance, budget: Budget, given: Mapping[str, Any], scratch: Path) -> Iterator[Call]:
         path, placed = scratch / "instance.json", self.place_files(scratch)
         path.write_text(json_files.dumps(instance.to_dict()), "utf-8")
         values = {
@@ -73,7 +75,7 @@ class Command(OwnMethod):
         words = [
             placed.get(word) or re.sub(r"\{(\w+)\}", lambda m: str(values.get(m[1], m[0])), word) for word in self.words
         ]
-        return lambda: _answer_of(words, path)
+        yield lambda: _answer_of(words, path)
 
 
 def split(line: str, on_windows: bool = os.name == "nt") -> list[str]:
@@ -123,14 +125,22 @@ def _text(printed: bytearray) -> str:
     return printed.decode("utf-8-sig", errors="replace")
 
 
+def _environment() -> dict[str, str]:
+    """Tell the program that its input and output are UTF-8, whatever the user's are."""
+    environment = {"PYTHONUNBUFFERED": "1", **os.environ, "PYTHONUTF8": "1", "PYTHONIOENCODING": "utf-8"}
+    if os.name == "posix" and locale.getencoding().upper() != "UTF-8":
+        variable = "LC_ALL" if environment.get("LC_ALL") else "LC_CTYPE"
+        environment[variable] = "C.UTF-8"
+    return environment
+
+
 def _output_of(words: list[str], instance: Path) -> Generator[bytes, None, None]:
     """In pieces, as it is printed. It goes through a file: a pipe would stay open as long as any child held it."""
     printed = instance.with_name("output")
     printed.unlink(missing_ok=True)
     with instance.open("rb") as given, printed.open("wb") as out, printed.open("rb") as reader, TemporaryFile() as err:
         try:
-            environment = {"PYTHONUNBUFFERED": "1", **os.environ}
-            process = subprocess.Popen(words, stdin=given, stdout=out, stderr=err, env=environment)
+            process = subprocess.Popen(words, stdin=given, stdout=out, stderr=err, env=_environment())
         except OSError as error:
             raise Crash(f"{words[0]} cannot be run: {files.cause_of(error)}") from None
         try:

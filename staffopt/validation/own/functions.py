@@ -3,15 +3,15 @@
 import ast
 import contextlib
 import hashlib
+import importlib
 import inspect
 import json
+import multiprocessing
 import os
 import random
-import sys
 import traceback
-import types
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from itertools import chain, islice
 from pathlib import Path
@@ -21,11 +21,12 @@ import cloudpickle
 import numpy as np
 
 from staffopt.core.errors import InputError, unknown
-from staffopt.formats.files import read_bytes
 from staffopt.instances.base import Instance
 from staffopt.running.solving import Budget
+from staffopt.validation.own import importing
 from staffopt.validation.own.answers import Stream
-from staffopt.validation.own.method import Crash, OwnMethod
+from staffopt.validation.own.method import Call, Crash, OwnMethod
+from staffopt.validation.own.sources import parsed, read_sources
 from staffopt.validation.specs import Verbatim
 
 ANY = "**"  # stands for every parameter
@@ -63,9 +64,12 @@ class InMemory(Function):
     def identity(self) -> list[str]:
         return [self.name, self.fingerprint]
 
-    def load(self, instance: Instance, budget: Budget, given: Mapping[str, Any], scratch: Path) -> Callable[[], Any]:
+    @contextmanager
+    def loaded(self, instance: Instance, budget: Budget, given: Mapping[str, Any], scratch: Path) -> Iterator[Call]:
+        _reset_start_method()
         with _as_crash():
-            return _bound(cloudpickle.loads(self.pickled), instance, budget, given)
+            call = _bound(cloudpickle.loads(self.pickled), instance, budget, given)
+        yield call
 
 
 @dataclass(frozen=True)
@@ -77,30 +81,38 @@ class InFile(Function):
         path, _, function = spec.rpartition(":")
         if not path.endswith(".py"):
             raise InputError(f"{spec}: name the function too, as {spec}:function")
-        files = dict(_with_neighbours(Path(path).absolute(), set()))
-        tree = _parsed(next(iter(files.values())))
+        files = read_sources(Path(os.path.abspath(path)))
+        tree = parsed(next(iter(files.values())))
         defined = {node.name: node.args for node in tree.body if isinstance(node, ast.FunctionDef)}
         if function not in defined:  # it may still be imported or assigned; running it will tell
             return cls(spec, files, False, (ANY,), function)
         named = [argument.arg for argument in (*defined[function].args, *defined[function].kwonlyargs)]
         return cls(spec, files, False, (*named, ANY) if defined[function].kwarg else tuple(named), function)
 
-    def load(self, instance: Instance, budget: Budget, given: Mapping[str, Any], scratch: Path) -> Callable[[], Any]:
-        """The file runs afresh each time, so that no run depends on the runs before it in the same process."""
-        path, *neighbours = self.place_files(scratch).values()
-        for neighbour in neighbours:
-            sys.modules.pop(Path(neighbour).stem, None)
-        if sys.path[0] != os.path.dirname(path):
-            sys.path.insert(0, os.path.dirname(path))
-        module = sys.modules["own_method"] = types.ModuleType("own_method")
-        module.__file__ = path
+    @property
+    def modules(self) -> Mapping[str, bytes]:
+        return self.files
+
+    @contextmanager
+    def loaded(self, instance: Instance, budget: Budget, given: Mapping[str, Any], scratch: Path) -> Iterator[Call]:
+        """The file runs afresh each time, so that no run depends on an earlier one."""
+        sources = {place: self.files[name] for name, place in self.place_files(scratch).items()}
+        path = Path(next(iter(sources)))
+        _reset_start_method()
         _seed_globals(budget.seed)
-        with _as_crash():
-            exec(compile(next(iter(self.files.values())), path, "exec"), vars(module))
-        if not callable(function := getattr(module, self.function, None)):
-            functions = [name for name, value in vars(module).items() if inspect.isfunction(value)]
-            raise Crash(unknown("function", self.function, functions))
-        return _bound(function, instance, budget, given)
+        with ExitStack() as stack:
+            with _as_crash():
+                module = stack.enter_context(importing.imported(path, sources))
+            function = getattr(module, self.function, None)
+            if not callable(function):
+                functions = [name for name, value in vars(module).items() if inspect.isfunction(value)]
+                raise Crash(unknown("function", self.function, functions))
+            yield _bound(function, instance, budget, given)
+
+
+def _reset_start_method() -> None:
+    """A program may choose its start method only once, and each run is a program."""
+    multiprocessing.set_start_method(None, force=True)
 
 
 def _bound(
@@ -167,32 +179,13 @@ def _as_crash() -> Iterator[None]:
     try:
         yield
     except BaseException as error:  # sys.exit too
-        frames = [
-            f for f in traceback.extract_tb(error.__traceback__) if f.filename not in (__file__, contextlib.__file__)
-        ]
+        frames = [frame for frame in traceback.extract_tb(error.__traceback__) if not _is_harness(frame.filename)]
         own = [frame for frame in frames if frame.filename == frames[0].filename]
         place = f" ({os.path.basename(own[-1].filename)}, line {own[-1].lineno})" if own else ""
         raise Crash(f"{type(error).__name__}: {error}{place}") from None
 
 
-def _with_neighbours(path: Path, seen: set[Path]) -> Iterator[tuple[str, bytes]]:
-    """The file, and those beside it that it imports."""
-    seen.add(path)
-    source = read_bytes(path)
-    yield str(path), source
-    for node in ast.walk(_parsed(source)):
-        names: list[str] = []
-        if isinstance(node, ast.Import):
-            names = [alias.name for alias in node.names]
-        elif isinstance(node, ast.ImportFrom) and node.module:
-            names = [node.module]
-        for neighbour in (path.with_name(f"{name}.py") for name in names):
-            if neighbour not in seen and neighbour.is_file():
-                yield from _with_neighbours(neighbour, seen)
-
-
-def _parsed(source: bytes) -> ast.Module:
-    try:
-        return ast.parse(source)
-    except (SyntaxError, ValueError):  # running it reports the error, with its line
-        return ast.Module([], [])
+def _is_harness(file: str) -> bool:
+    """Tell whether a frame in this file only leads to the user's code."""
+    ours = (__file__, importing.__file__, importlib.__file__, contextlib.__file__)
+    return file in ours or file.startswith("<frozen importlib")

@@ -5,6 +5,7 @@ import os
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Generator, Mapping
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -21,9 +22,11 @@ from staffopt.running.result import Result, failed, make_result
 from staffopt.running.solving import Budget
 from staffopt.validation.own.answers import Attempt, Step, attempt_of, followed, with_grace
 from staffopt.validation.own.sandbox import Allow, Died, Hung, Sandbox
+from staffopt.validation.own.sources import PACKAGE_FILE
 
 LOADING_SECONDS = 15.0  # for a Python file's imports, which are not on its clock
 START = "start"  # the parameter that holds a solution to begin from
+Call = Callable[[], Any]
 
 
 class Crash(Exception):
@@ -37,20 +40,33 @@ class OwnMethod(ABC):
     remote: bool
 
     @abstractmethod
-    def load(self, instance: Instance, budget: Budget, given: Mapping[str, Any], scratch: Path) -> Callable[[], Any]:
-        """In the sandbox: get ready, and return the call that is timed. That gives an answer, or a Stream."""
+    def loaded(
+        self, instance: Instance, budget: Budget, given: Mapping[str, Any], scratch: Path
+    ) -> AbstractContextManager[Call]:
+        """Get ready in the sandbox, and give the call that is timed.
+
+        The call returns an answer or a Stream, which must be read within the block.
+        """
 
     @abstractmethod
     def accepts(self, parameter: str) -> bool: ...
 
     @property
+    def modules(self) -> Mapping[str, bytes]:
+        """Those of its files that the sandbox imports."""
+        return {}
+
+    @property
     def identity(self) -> list[str]:
-        return [self.name, *(hashlib.sha256(content).hexdigest() for content in self.files.values())]
+        """Its name and the hashes of its files. An empty `__init__.py` holds no code."""
+        contents = [content for name, content in self.files.items() if content or not name.endswith(PACKAGE_FILE)]
+        return [self.name, *(hashlib.sha256(content).hexdigest() for content in contents)]
 
     def run(self, instance: Instance, budget: Budget, given: Mapping[str, Any], sandbox: Sandbox) -> Result:
         """The solution is checked here, out of reach of the code that made it."""
         if show := progress.get():
             show(self.name, None)
+        sandbox.prepare_for(self.modules)
         started, heard = time.monotonic(), _Heard(self.name)
         try:
             attempt: Attempt = sandbox.call(partial(_attempt, self, instance, budget, given), heard.hear)
@@ -72,16 +88,24 @@ class OwnMethod(ABC):
         )
 
     def place_files(self, scratch: Path) -> dict[str, str]:
-        """Where each file is now: at home, or on another machine in the scratch folder."""
-        if not self.remote:
+        """Say where each file is: at home or, on a cluster, in the scratch folder.
+
+        The copies keep their places relative to each other, as a package needs.
+        """
+        if not self.remote or not self.files:
             return {name: name for name in self.files}
         folder = scratch / hashlib.sha256(repr(self.identity).encode()).hexdigest()[:16]
-        folder.mkdir(exist_ok=True)
-        for name, content in self.files.items():
-            if not (copy := folder / os.path.basename(name)).exists():
-                copy.write_bytes(content)
+        originals = {name: Path(os.path.abspath(name)) for name in self.files}
+        common_folder = Path(os.path.commonpath([path.parent for path in originals.values()]))
+        places = {}
+        for name, original in originals.items():
+            copy = folder / original.relative_to(common_folder.parent)
+            if not copy.exists():
+                copy.parent.mkdir(parents=True, exist_ok=True)
+                copy.write_bytes(self.files[name])
                 copy.chmod(0o700)
-        return {name: str(folder / os.path.basename(name)) for name in self.files}
+            places[name] = str(copy)
+        return places
 
 
 @dataclass
@@ -122,15 +146,15 @@ def _attempt(
     method: OwnMethod, instance: Instance, budget: Budget, given: Mapping[str, Any], scratch: str, allow: Allow
 ) -> Attempt:
     allow(max(budget.time_limit, LOADING_SECONDS))
+    problem_of(instance).checker()  # imported before the clock starts
     started = clock.now()
     try:
-        call = method.load(instance, budget, given, Path(scratch))
-        problem_of(instance).checker()  # imported before the clock starts
-        allow(with_grace(budget.time_limit))
-        started = clock.now()
-        answer = call()
-        if isinstance(answer, Generator):
-            return followed(instance, answer, started, budget.time_limit, allow)
+        with method.loaded(instance, budget, given, Path(scratch)) as call:
+            allow(with_grace(budget.time_limit))
+            started = clock.now()
+            answer = call()
+            if isinstance(answer, Generator):
+                return followed(instance, answer, started, budget.time_limit, allow)
+            return attempt_of(instance, answer, clock.now() - started, allow)
     except Crash as crash:
         return Attempt(None, clock.now() - started, "crash", f"crashed: {str(crash)[:500]}")
-    return attempt_of(instance, answer, clock.now() - started, allow)

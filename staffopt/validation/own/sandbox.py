@@ -4,6 +4,7 @@ It is a plain subprocess. multiprocessing would need a main guard in the user's 
 Dask worker, and leaves grandchildren behind.
 """
 
+import io
 import json
 import os
 import pickle
@@ -15,7 +16,7 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import IO, Any, Protocol
 
@@ -50,6 +51,23 @@ class Sandbox:
         self._process: subprocess.Popen[bytes] | None = None
         self._lock = threading.Lock()
         self._closed = False
+        self._last_modules: Mapping[str, bytes] = {}
+        self._imported: dict[str, tuple[str, bytes]] = {}  # by the file's base name
+
+    def prepare_for(self, modules: Mapping[str, bytes]) -> None:
+        """End the process if another method's remains could be taken for these files.
+
+        Numba knows compiled functions by the names of their modules, and a pool or a
+        fork server that is still running keeps the modules that it has imported.
+        """
+        if not modules or modules == self._last_modules:
+            return
+        by_name = {os.path.basename(path): (path, source) for path, source in modules.items()}
+        has_namesake = any(self._imported.get(name, file) != file for name, file in by_name.items())
+        if has_namesake or self._has_children():
+            self._kill()
+        self._imported |= by_name
+        self._last_modules = modules
 
     def call(self, task: Task, hear: Callable[[Any], None] = lambda _: None) -> Any:
         """The task's value; its exception is raised here. `hear` gets its news, even if it never ends."""
@@ -87,6 +105,12 @@ class Sandbox:
         self._closed = True
         self._kill()
 
+    def _has_children(self) -> bool:
+        process = self._process
+        with suppress(psutil.Error):
+            return process is not None and bool(psutil.Process(process.pid).children())
+        return False
+
     def _started(self) -> tuple[subprocess.Popen[bytes], "queue.SimpleQueue[tuple[str, Any]]"]:
         with self._lock:
             if self._closed:
@@ -109,6 +133,8 @@ class Sandbox:
     def _kill(self) -> None:
         with self._lock:
             process, self._process = self._process, None
+            self._imported = {}
+            self._last_modules = {}
             if process is not None:
                 _kill_family(process.pid)
                 process.wait()
@@ -127,6 +153,8 @@ def serve(scratch: str) -> None:
     tasks, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # Printing a name must not end a run.
+        sys.stdout.reconfigure(errors="backslashreplace")
     inbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
 
     def orphaned() -> None:

@@ -1,0 +1,84 @@
+"""Where a user's Python file lies in its package, and which of their files it imports.
+
+Nothing here runs the user's code.
+"""
+
+import ast
+from collections.abc import Iterator
+from pathlib import Path
+
+from staffopt.formats.files import read_bytes
+
+PACKAGE_FILE = "__init__.py"
+
+
+def import_root(path: Path) -> Path:
+    """Return the folder above the file's outermost package, or else its own folder."""
+    folder = path.parent
+    while (folder / PACKAGE_FILE).is_file() and folder.name.isidentifier():
+        folder = folder.parent
+    return folder
+
+
+def read_sources(path: Path) -> dict[str, bytes]:
+    """Read the file, and then the user's files that it imports, by absolute path.
+
+    The order is part of the key of a stored run, so it must not change.
+    """
+    sources: dict[str, bytes] = {}
+    root = import_root(path)
+    search_path = list(dict.fromkeys([path.parent, root]))
+
+    def add(file: Path) -> None:
+        if str(file) in sources:
+            return
+        source = read_bytes(file)
+        sources[str(file)] = source
+        for imported in _imported_files(file, source, search_path):
+            add(imported)
+
+    add(path)
+    for package_file in _files_along(root, path.parent.relative_to(root).parts):
+        add(package_file)
+    return sources
+
+
+def parsed(source: bytes) -> ast.Module:
+    """Parse the source. A syntax error is left for the import to report."""
+    try:
+        return ast.parse(source)
+    except (SyntaxError, ValueError):
+        return ast.Module([], [])
+
+
+def _imported_files(file: Path, source: bytes, search_path: list[Path]) -> Iterator[Path]:
+    for node in ast.walk(parsed(source)):
+        folders = search_path
+        if isinstance(node, ast.Import):
+            names = [alias.name.split(".") for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            package = node.module.split(".") if node.module else []
+            names = [[*package, alias.name] for alias in node.names]
+            if node.level:
+                folders = list(file.parents[node.level - 1 : node.level])
+        else:
+            continue
+        for parts in names:
+            # A script in a clone of staffopt lies beside our own package.
+            if parts[0] == "staffopt":
+                continue
+            for folder in folders:
+                yield from _files_along(folder, tuple(parts))
+
+
+def _files_along(folder: Path, parts: tuple[str, ...]) -> Iterator[Path]:
+    """Yield the files under the folder that run when a dotted name is imported."""
+    for part in parts:
+        package_file = folder / part / PACKAGE_FILE
+        module_file = folder / f"{part}.py"
+        if package_file.is_file():
+            yield package_file
+        elif module_file.is_file():
+            yield module_file
+            return
+        folder = folder / part
