@@ -9,20 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from staffopt.core.errors import InputError, listed, notices, quoted
-from staffopt.core.notes import note
+from staffopt.core.errors import InputError, listed, quoted
+from staffopt.core.notes import note, obstacle, remark
 from staffopt.formats import choices, headings, units
 from staffopt.formats.units import Unit
 from staffopt.instances import cells
 from staffopt.instances.schema import NUMERIC, Document, Field, Kind, Layout, Measure, Origin, RawTable, Schema
 
-_MINUTES, _HOURS, _KILOMETRES, _KMH = (
-    Unit("minutes", "time"),
-    Unit("hours", "time", Fraction(60)),
-    Unit("km", "length"),
-    Unit("km/h", "speed"),
-)
-_FIXED = {Measure.MINUTES: _MINUTES, Measure.HOURS: _HOURS, Measure.SPEED: _KMH}
+_HOURS = Unit("hours", "time", Fraction(60))
+_FIXED = {Measure.MINUTES: Unit("minutes", "time"), Measure.HOURS: _HOURS, Measure.SPEED: Unit("km/h", "speed")}
 _DIMENSIONS: dict[Measure | None, tuple[str, ...]] = {
     Measure.MINUTES: ("time",),
     Measure.HOURS: ("time",),
@@ -33,7 +28,9 @@ _DIMENSIONS: dict[Measure | None, tuple[str, ...]] = {
 }
 _HAS_A_UNIT = re.compile(r"[^\d\s.,:eE+-]")
 _IN_A_TITLE = re.compile(r"\b(?:in|are|units?\W)\s*(hours|hrs|seconds|secs|days)\b|\s[(\[](\w+)[)\]]", re.I)
-_LONGEST_DAY, _LONGEST_TASK = 24, 8  # plain numbers up to these could well be hours
+# Plain numbers up to these could well be hours.
+_LONGEST_DAY = 24
+_LONGEST_TASK = 8
 _TWO_DAYS = 2880  # minutes
 
 
@@ -60,6 +57,9 @@ class _Amounts:
     def stated(self) -> list[Unit]:
         return list(dict.fromkeys([*filter(None, [self.unit]), *(unit for _, unit in self.own.values())]))
 
+    def at(self, row: int) -> str:
+        return self.place if self.is_setting else self.table.origin.at(row, self.field.name)
+
     def plain(self) -> list[float]:
         """The numbers that have no unit, but for zeros."""
         if self.unit:
@@ -73,17 +73,15 @@ def harmonise(document: Document, schema: Schema) -> None:
     found = [a for layout in schema.tables if (t := document.tables.get(layout.name)) for a in _columns(t, layout)]
     for setting in schema.settings:
         if setting.kind in NUMERIC and not cells.is_blank(cell := given.get(setting.name)):
-            table = RawTable({setting.name: [cell]}, Origin(document.source, numbers=()), document.decimal)
-            if setting.name in document.overrides:
-                table.decimal = "."
-            elif setting.name in document.headings:
-                table.headings[setting.name] = document.headings[setting.name]
+            table = RawTable({setting.name: [cell]}, Origin(document.source, numbers=()), units=document.units)
+            if setting.name not in document.overrides:
+                table = dataclasses.replace(table, decimal=document.decimal, headings=document.headings)
             found.append(_with_units(_Amounts(setting, table, is_setting=True)))
     for amounts in found:
         _honour_rate(amounts, document, schema)
     _settle_plain_times([amounts for amounts in found if amounts.field.measure is Measure.MINUTES], document.source)
     in_degrees = str(given.get("coordinates")).strip().lower() == "degrees"
-    _convert_all(found, _FIXED | ({Measure.LENGTH: _KILOMETRES} if in_degrees else {}))
+    _convert_all(found, _FIXED | ({Measure.LENGTH: Unit("km", "length")} if in_degrees else {}))
     for amounts in found:
         if amounts.is_setting:
             holder = document.overrides if amounts.field.name in document.overrides else document.settings
@@ -108,7 +106,8 @@ def _columns(table: RawTable, layout: Layout) -> Iterator[_Amounts]:
 
 
 def _with_units(amounts: _Amounts) -> _Amounts:
-    column, heading = amounts.field, amounts.table.headings.get(amounts.field.name)
+    column = amounts.field
+    heading = amounts.table.headings.get(column.name)
     wanted = _DIMENSIONS.get(column.measure, ("time",) if column.kind is Kind.TIME else ())
 
     def unit_of(text: str, place: str) -> Unit | None:
@@ -125,11 +124,12 @@ def _with_units(amounts: _Amounts) -> _Amounts:
         if amounts.unit is None and not headings.is_harmless(text):
             said = f"{amounts.place}: {quoted(aside)} in {quoted(heading)} is no unit that staffopt knows"
             if column.measure in (*_FIXED, Measure.LENGTH):
-                raise InputError(said + choices.how_to_rename(heading, column.name))
+                unit_known = "km" if column.measure is Measure.LENGTH else _FIXED[column.measure].name
+                raise InputError(f"{said}; give one that it knows, as in '{column.name} ({unit_known})'")
             note(f"{said}, and is ignored")
     for row, cell in enumerate(amounts.cells) if _may_have_units(amounts.cells) else ():
         number, text = units.split(cell)
-        if text and (unit := unit_of(text, _at(amounts, row))):
+        if text and (unit := unit_of(text, amounts.at(row))):
             if unit.is_money and unit.size == 1 and amounts.unit and amounts.unit.is_money:
                 unit = unit._replace(size=amounts.unit.size)  # $5 under 'thousands'
             amounts.own[row] = number, unit
@@ -141,8 +141,6 @@ def _may_have_units(column: Any) -> bool:
     if isinstance(column, np.ndarray) and column.dtype.kind not in "OU":
         return False
     kinds = set(map(type, column))
-    if kinds <= {int, float, type(None)}:
-        return False
     return units.Measured in kinds or _HAS_A_UNIT.search("".join(c for c in column if isinstance(c, str))) is not None
 
 
@@ -150,19 +148,19 @@ def _honour_rate(amounts: _Amounts, document: Document, schema: Schema) -> None:
     """An amount for each hour or kilometre is another cost than one that is paid once."""
     if not amounts.per:
         return
-    per, heading = units.named(amounts.per, "time"), amounts.table.headings[amounts.field.name]
+    per = units.named(amounts.per, "time")
+    heading = amounts.table.headings[amounts.field.name]
     may_be_hourly = amounts.field.name == "cost" and any(field.name == "cost_per" for field in schema.settings)
     if may_be_hourly and per and per.dimension == "time":
         if per != _HOURS:
-            advice = choices.how_to_rename(heading, "cost")
-            raise InputError(f"{amounts.place}: {quoted(heading)}: a cost is per hour, or paid once as 'cost'{advice}")
+            raise InputError(f"{amounts.place}: {quoted(heading)}: a cost is per hour, or paid once; convert it")
         stated = (document.settings | document.overrides).get("cost_per")
         if not cells.is_blank(stated) and str(stated).strip().lower() != "hour":
             raise InputError(f"{amounts.place}: {quoted(heading)} is per hour, but cost_per is {quoted(stated)}")
         document.settings["cost_per"] = "hour"
     elif amounts.field.measure is Measure.MONEY and per and per.name != "days":
-        advice = choices.how_to_rename(heading, amounts.field.name)
-        raise InputError(f"{amounts.place}: {quoted(heading)} is a rate, and this is a sum that is paid once{advice}")
+        cause = f"{quoted(heading)} is a rate, and this is a sum that is paid once"
+        obstacle(f"{amounts.place}: {cause}{choices.how_to_rename(heading, None)}", f"--rename {heading}=")
     else:
         note(f"{amounts.place}: 'per {amounts.per}' in {quoted(heading)} is ignored")
 
@@ -174,11 +172,16 @@ def _settle_plain_times(times: list[_Amounts], source: str) -> None:
     titled = [unit for a in times if (unit := _time_in(a.table.title)) and a.plain()]
     if not (has_clock or others or titled):
         return
-    unit, guess = next(filter(None, (*titled, *others)), _HOURS), None
     doubted = [amounts for amounts in times if amounts.plain()]
-    if has_clock and not titled:
-        doubted, unit, guess = [a for a in doubted if _could_be_hours(a)], _HOURS, "minutes"
-    elif not titled:
+    if titled:
+        unit = titled[0]
+        guess = None
+    elif has_clock:
+        doubted = list(filter(_could_be_hours, doubted))
+        unit = _HOURS
+        guess = "minutes"
+    else:
+        unit = others[0]
         latest = max((value for amounts in doubted for value in amounts.plain()), default=0)
         fits_minutes = latest * unit.size > _TWO_DAYS if unit.size > 1 else latest <= _TWO_DAYS
         guess = "minutes" if fits_minutes else None
@@ -199,10 +202,9 @@ def _time_in(title: str) -> Unit | None:
 
 
 def _could_be_hours(amounts: _Amounts) -> bool:
-    name, plain = amounts.field.name, amounts.plain()
-    if name == "time":  # a short drive is nothing odd
-        return False
-    return max(plain) <= _LONGEST_TASK if name == "duration" else min(plain) <= _LONGEST_DAY
+    if amounts.field.name == "duration":
+        return max(amounts.plain()) <= _LONGEST_TASK
+    return amounts.field.name != "time" and min(amounts.plain()) <= _LONGEST_DAY  # a short drive is nothing odd
 
 
 def _convert_all(found: list[_Amounts], fixed: dict[Measure, Unit]) -> None:
@@ -217,23 +219,25 @@ def _convert_all(found: list[_Amounts], fixed: dict[Measure, Unit]) -> None:
         if len(kinds) > 1:
             (_, one), (amounts, other), *_ = kinds.values()
             raise InputError(f"{amounts.place}: {other.name} cannot be converted to {one.name}; use one of them")
-        for amounts in group if stated else ():
+        target = fixed.get(measure) if measure else None
+        if stated and not target:
             first = stated[0][1]
-            is_summed = first.is_money and (measure or not amounts.unit)
+            is_summed = first.is_money and (measure or not group[0].unit)
             target = Unit("whole units", "money") if is_summed else first
-            _convert(amounts, fixed.get(measure, target) if measure else target)
+        for amounts in group:
+            if target:
+                _convert(amounts, target)
 
 
 def _convert(amounts: _Amounts, target: Unit) -> None:
     changed = [unit.name for unit in amounts.stated if unit.size != target.size]
-    is_length_of_time = amounts.field.low == 0 and amounts.unit is not None and amounts.unit.dimension == "time"
-    if is_length_of_time and amounts.unit and amounts.unit.size <= 1 and any(map(_is_short_clock, amounts.cells)):
-        doubt = f"its heading says {amounts.unit.name}, but it has values such as 1:30; write 90, or 1:30:00"
-        choices.chosen(amounts.place, doubt, {"clock": "they are hours and minutes"}, guess="clock")
-    if not (changed or amounts.own):
-        return
+    _question_short_clocks(amounts)
+    amounts.table.units[amounts.field.name] = target.name
     if changed:
-        notices.info(f"{amounts.place}: {listed(changed)} are converted to {target.name}")
+        amounts.table.units[amounts.field.name] = f"{listed(changed)}, converted to {target.name}"
+        remark(f"{amounts.place}: {listed(changed)} are converted to {target.name}")
+    elif not amounts.own:
+        return
     if amounts.own and len(amounts.plain()) and not all(unit.is_money and unit.size == 1 for unit in amounts.stated):
         if changed or len(amounts.stated) > 1:
             raise InputError(f"{amounts.place}: some numbers have a unit and others none; put a unit in the heading")
@@ -246,8 +250,13 @@ def _convert(amounts: _Amounts, target: Unit) -> None:
     amounts.table.columns[amounts.field.name] = column
 
 
-def _is_short_clock(cell: Any) -> bool:
-    return isinstance(cell, str) and cell.count(":") == 1
+def _question_short_clocks(amounts: _Amounts) -> None:
+    """Under a heading that says minutes, a duration of 1:30 could be 90 seconds."""
+    unit = amounts.unit
+    is_short = amounts.field.low == 0 and unit and unit.dimension == "time" and unit.size <= 1
+    if unit and is_short and any(isinstance(cell, str) and cell.count(":") == 1 for cell in amounts.cells):
+        doubt = f"its heading says {unit.name}, but it has values such as 1:30; write 90, or 1:30:00"
+        choices.chosen(amounts.place, doubt, {"clock": "they are hours and minutes"}, guess="clock")
 
 
 def _number(cell: Any, decimal: str) -> float | None:
@@ -257,7 +266,3 @@ def _number(cell: Any, decimal: str) -> float | None:
     except cells.CellError:
         return None
     return number if np.isfinite(number) else None
-
-
-def _at(amounts: _Amounts, row: int) -> str:
-    return amounts.place if amounts.is_setting else amounts.table.origin.at(row, amounts.field.name)

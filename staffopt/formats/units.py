@@ -3,6 +3,7 @@
 import re
 from fractions import Fraction
 from functools import lru_cache
+from itertools import product
 from typing import Any, NamedTuple
 
 
@@ -69,6 +70,14 @@ _UNITS = [
     for dimension, sizes in _SIZES.items()
     for words, size in sizes.items()
 ] + [([sign.casefold(), *words.split()], Unit(sign, sign)) for sign, words in _CURRENCIES.items()]
+# A currency with a multiple before or after it, as in k€ and EUR thousands.
+_SCALED_CURRENCIES = {
+    spelling: (currency.dimension, multiple.size)
+    for (signs, currency), (words, multiple) in product(_UNITS, _UNITS)
+    if currency.dimension in _CURRENCIES and multiple.dimension == "money"
+    for sign, word in product(signs, words)
+    for spelling in (sign + word, word + sign)
+}
 
 _NUMBER = r"\d[\d.,'’\u00a0\u202f ]*\d|\d|[.,]\d+"
 _AMOUNT = re.compile(rf"([-+−]?)\s*([^\d\s.,+−-]{{1,4}})?\.?\s*([-+−]?)({_NUMBER})\s*([^\d\s.,:][^\d:]{{0,19}}|m3)?")
@@ -77,34 +86,21 @@ _HOURS_AND_MINUTES = re.compile(r"(\d{1,4})\s*(?:h|hrs?|hours?)\s*([0-5]?\d)\s*(
 
 @lru_cache(maxsize=1000)
 def named(text: str, dimension: str = "") -> Unit | None:
-    """`dimension` settles whether m is minutes or metres."""
+    """Return the unit of that name, if any. `dimension` settles whether m is minutes or metres."""
     word = (
         re.sub(r"^(in |decimal )+|[.'’]", "", " ".join(text.casefold().split()))
         .replace(" per ", "/")
         .replace("/hour", "/h")
     )
-    found = [unit for words, unit in _UNITS if word in words]
-    if found:
-        fitting = (unit for unit in found if unit.dimension == dimension or (dimension == "money" and unit.is_money))
-        return next(fitting, found[0])
-    for cut in range(1, min(len(word), 12)):  # k€, EUR thousands
-        parts = [named(part, "money") for part in (word[:cut], word[cut:]) if part.strip() in _MONEY_WORDS]
-        if (
-            len(parts) == 2
-            and parts[0]
-            and parts[1]
-            and (parts[0].dimension == "money") != (parts[1].dimension == "money")
-        ):
-            currency = next(part.dimension for part in parts if part and part.dimension != "money")
-            return Unit(text, currency, parts[0].size * parts[1].size)
+    if found := [unit for words, unit in _UNITS if word in words]:
+        return next((unit for unit in found if unit.dimension == dimension), found[0])
+    if scaled := _SCALED_CURRENCIES.get(word.replace(" ", "")):
+        return Unit(text, *scaled)
     return None
 
 
-_MONEY_WORDS = {word for words, unit in _UNITS if unit.is_money for word in words}
-
-
 def is_other_time(text: str) -> bool:
-    """Than minutes."""
+    """Tell whether the text names a unit of time other than minutes."""
     return (unit := named(text)) is not None and unit.dimension == "time" and unit.size != 1
 
 
@@ -127,6 +123,6 @@ def split(cell: Any) -> tuple[Any, str]:
     if match := _AMOUNT.fullmatch(text):
         sign, before, inner_sign, digits, after = match.groups("")
         unit = f"{after}{before}".strip()
-        if (found := named(unit, "money" if before else "")) and (found.is_money or not before):
+        if (found := named(unit)) and (found.is_money or not before):
             return f"{sign}{inner_sign}{digits}", unit
     return cell, ""
