@@ -38,6 +38,6 @@ def adapted(
         changes.append(f"{skills} skills" + (f", draw {skill_seed}" if skill_seed else ""))
     content["name"] = f"{instance.name} ({', '.join(changes)})"
     document = mappings.document(content, instance.source, {"routing": Routing.schema})
-    for name, table in document.tables.items():
-        table.unmatched = instance.other_columns.get(name, {})
+    for name, raw in document.tables.items():
+        raw.unmatched = instance.other_columns.get(name, {})
     return Routing(document)

@@ -182,6 +182,7 @@ NIGHT = "name,x,y,open,close,duration\nlate,3,4,22:30,23:00,30\nacross,3,4,23:30
     [
         {"technicians": "name,count,open,close\nNia,1,22:00,06:00\n"},
         {"settings": f"{DEPOT}depot.open,22:00\ndepot.close,06:00\n"},
+        {"settings": f"{DEPOT}depot.open,22:00\ndepot.close,06:00\n", "technicians": "name,count\nNia,1\n"},
         {"settings": f"{DEPOT}depot.open,22:00\ndepot.close,06:00\n", "technicians": "name,count,close\nNia,1,04:00\n"},
     ],
 )

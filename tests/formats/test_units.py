@@ -59,7 +59,7 @@ def test_every_unit_has_an_amount_worked_out_by_hand():
 def test_no_advice_takes_a_rate_or_a_unit_away_from_its_numbers(cli, heading):
     Path("crew.csv").write_text(f"name,count,x,y,{heading}\nAnn,1,0,0,5\n", "utf-8")
     tasks = {"problem": "routing", "tasks": [{"name": "a", "x": 3, "y": 4, "duration": 30}]}
-    with pytest.raises(InputError, match="is a rate|no unit") as raised:
+    with pytest.raises(InputError, match=r"is a rate|no unit") as raised:
         staffopt.read(tasks, technicians="crew.csv")
     assert "=salary" not in str(raised.value)
     assert "=max_duration" not in str(raised.value)

@@ -19,8 +19,8 @@ def about(instance: "Routing", tasks: Table, crew: Table) -> Iterator[str]:
     if instance.demand.any() and np.isinf(instance.types.capacity).all():
         yield f"{instance.source}: it carries no capacity, so demands have no effect; --setting capacity=N gives it one"
     for row, name in enumerate(instance.tasks):
-        if name.casefold() == DEPOT and instance.geography.has_depot:
-            yield f"{tasks.origin.at(row)}: {name!r} is read as a task, as the settings give the depot"
+        if name.casefold() == DEPOT:
+            yield f"{tasks.origin.at(row)}: {name!r} is read as a task, as only the settings give a depot"
     yield from _out_of_reach(instance, tasks)
     if not instance.free_hire:
         yield from _about_the_crew(instance, tasks, crew)
@@ -36,8 +36,8 @@ def _out_of_reach(instance: "Routing", tasks: Table) -> Iterator[str]:
         suspects &= ~_fits_a_route_alone(instance)
     if suspects.any():  # only now is it worth searching for a quicker way round
         suspects &= ~instance.fleet.able.any(axis=0)
-    nodes = np.flatnonzero(suspects)
-    if not len(nodes):
+    nodes = np.flatnonzero(suspects).tolist()
+    if not nodes:
         return
     names = listed(quoted(instance.tasks[node - 1]) for node in nodes)
     said = f"{tasks.origin.at(nodes[0] - 1)}: always left out, as nobody has the time or the capacity for it: {names}"

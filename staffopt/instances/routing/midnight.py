@@ -37,7 +37,7 @@ def carry_past_midnight(document: Document) -> None:
         own_hours = _rows_of(crew)
         moved = _carry(crew, LONGEST_SHIFT, shifts if is_night else [])
         is_night = is_night or moved != own_hours
-        shifts = [depot | hours for hours in moved]
+        shifts = [depot | hours for hours in moved] or shifts
     if (tasks := document.tables.get("tasks")) is not None:
         _carry(tasks, LONGEST_WINDOW, [shift for shift in shifts if shift and is_night])
 
