@@ -1,6 +1,7 @@
 """A table kept as a grid: the first column's names down, the second's across, and values in the cells."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,7 +20,7 @@ _LEVEL_WORDS = {"level", "skill", "competence", "competency", "proficiency", "ra
 
 
 class Entry(NamedTuple):
-    row: int
+    row: int  # as the sheet numbers it
     down: Any
     across: Any
     cell: Any
@@ -29,6 +30,13 @@ class Reading(NamedTuple):
     allowed: set[str]  # the cells that make a pair
     value: str | None  # the column that they fill
     in_words: str
+
+
+@dataclass
+class Grid(RawTable):
+    """The pairs that a grid allows, as a list, and the cells that it marks as refused."""
+
+    refused: Sequence[Entry] = ()
 
 
 def read_any(sheet: Sheet, layout: Layout) -> RawTable:
@@ -64,7 +72,7 @@ def read_grid(sheet: Sheet, layout: Layout) -> RawTable:
 
     kept = [entry for entry in entries if word(entry.cell) in reading.allowed]
     _mention_the_unpaired(sheet.source, found, kept, down.name, along.name, layout)
-    origin = Origin(sheet.source, sheet.unit, [sheet.numbers[entry.row] for entry in kept])
+    origin = Origin(sheet.source, sheet.unit, [entry.row for entry in kept])
     columns = {down.name: [entry.down for entry in kept], along.name: [entry.across for entry in kept]}
     filled = list(dict.fromkeys([*(field.name for field in values if field.required), *filter(None, [reading.value])]))
     columns |= {name: [entry.cell if reading.value else 1 for entry in kept] for name in filled}
@@ -72,7 +80,9 @@ def read_grid(sheet: Sheet, layout: Layout) -> RawTable:
     # A grid of times stands for the distances too, which are then in no unit.
     stated = {reading.value: found.corner} if reading.value and _unit_in(found.corner) else {}
     copies = {name: reading.value for name in filled if reading.value not in (name, None)}
-    return RawTable(columns, origin, decimal, stated, found.corner or sheet.title(found.header), copies)
+    barring = (CROSSES | NO) - reading.allowed
+    refused = [entry for entry in entries if word(entry.cell) in barring]
+    return Grid(columns, origin, decimal, stated, found.corner or sheet.title(found.header), copies, refused=refused)
 
 
 def _spellings(field: Field) -> set[str]:
@@ -100,7 +110,7 @@ def _entries(sheet: Sheet, found: Labels) -> Iterator[Entry]:
             if len(sheet.rows[row]) <= max(found.across) < width:
                 raise InputError(f"{sheet.at(row)}: the last row is shorter than the others; is the file cut short?")
         for column, label in found.across.items():
-            yield Entry(row, name, label, sheet.cell(row, column))
+            yield Entry(sheet.numbers[row], name, label, sheet.cell(row, column))
 
 
 def _roads(source: str, entries: list[Entry]) -> list[Entry]:

@@ -1,11 +1,13 @@
 """A dispatcher's habits: windows in one cell, 0830, night shifts, ticked skills and a row a person."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
 from staffopt.core.errors import InputError, listed, quoted
 from staffopt.core.notes import obstacle
 from staffopt.formats import choices, headings, leftovers
+from staffopt.formats.grids import Grid
 from staffopt.formats.labels import YES, word
 from staffopt.instances import cells
 from staffopt.instances.routing import midnight, people
@@ -30,6 +32,8 @@ def interpret(document: Document) -> None:
         _read_hhmm(document, [table for table in tables if table.from_sheet])
     midnight.carry_past_midnight(document)
     _read_ticked_skills(document, tables)
+    if isinstance(levels := document.tables.get("levels"), Grid) and "technicians" in document.tables:
+        _take_back_skills(document.tables["technicians"], levels)
     if "technicians" in document.tables:
         _count_people(document.tables["technicians"])
 
@@ -167,6 +171,17 @@ def _add_skill(table: RawTable, heading: str, skill: str) -> None:
             )
             break
     table.columns["skills"] = listed_skills
+
+
+def _take_back_skills(crew: RawTable, levels: Grid) -> None:
+    """Give level 0 where the grid refuses a skill that the crew's own table lists."""
+    rows = enumerate(zip(crew.columns.get("name", ()), crew.columns.get("skills", ()), strict=False))
+    held = {(word(name), word(skill)) for row, (name, cell) in rows for skill in _skills_in(cell, crew.origin.at(row))}
+    for entry in levels.refused:
+        if (word(entry.down), word(entry.across)) in held:
+            for column, cell in (("technician", entry.down), ("skill", entry.across), ("level", 0)):
+                levels.columns[column].append(cell)
+            levels.origin = replace(levels.origin, numbers=[*(levels.origin.numbers or ()), entry.row])
 
 
 def _count_people(crew: RawTable) -> None:

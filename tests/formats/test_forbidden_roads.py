@@ -114,3 +114,13 @@ def test_a_certificate_proves_the_optimum_without_the_forbidden_road(tmp_path):
     instance = staffopt.read(folder(tmp_path, ONE_WAY.format(mark="x")))
     staffopt.certify(instance, tmp_path / "proof.vipr")
     assert staffopt.verify(instance, tmp_path / "proof.vipr").to_dict()["bound"] == 55
+
+
+@pytest.mark.parametrize(("mark", "optimum"), [("no", 60), ("x", 60), ("", 11)])
+def test_a_skill_that_the_grid_of_levels_refuses_is_not_taken_from_the_crews_table(tmp_path, mark, optimum):
+    folder(tmp_path, ONE_WAY.format(mark=5))
+    (tmp_path / "tasks.csv").write_text("name,open,close,duration,skills\nmill,0,500,1,gas\nfarm,0,500,1,gas\n")
+    (tmp_path / "technicians.csv").write_text("name,skills,salary,count\nAnn,gas,1,1\nBo,gas,50,1\n")
+    (tmp_path / "levels.csv").write_text(f"technician,gas\nAnn,{mark}\nBo,2\n")
+    staffopt.write(staffopt.read(tmp_path), tmp_path / "copy.json")
+    assert staffopt.solve(tmp_path / "copy.json", "brute").objective == optimum

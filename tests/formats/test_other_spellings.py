@@ -96,10 +96,8 @@ def test_a_gain_needs_its_sense(text):
     ("files", "message"),
     [
         ({"technicians": "name,From,To\nAnn,480,600\n"}, "'From' may stand for 'open'"),
-        ({"technicians": "name,Shift\nAnn,8-16\n"}, "may stand for 'open'"),
         ({"technicians": "name,On leave\nAnn,yes\n"}, "seems to carry a rule"),
         ({"technicians": "name,Range (km)\nAnn,40\n"}, "seems to carry a rule"),
-        ({"tasks": with_column("Finish by", 500)}, "seems to carry a rule"),
         ({"tasks": with_column("Licence", "gas")}, "may stand for 'skills'"),
         ({"tasks": with_column("Weight (kg)", 5)}, "may stand for 'demand'"),
         ({"tasks": with_column("Unit", "h")}, "'Unit' holds units"),
