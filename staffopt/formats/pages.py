@@ -182,7 +182,7 @@ def _parts(code: str) -> tuple[str, str]:
             break
         symbols += symbol.lower()
         literal += text + escaped
-    if unquoted := re.fullmatch(r"([0#?.,]+) *([a-z][a-z ]*)", symbols):  # as libraries write 0.0 h
+    if unquoted := re.fullmatch(r"([0#?.,]+) *(?!e[-+])([^\W\d].*)", symbols):  # as libraries write 0.0 h
         return unquoted[1], unquoted[2]
     return symbols.strip(), literal
 
