@@ -19,13 +19,16 @@ def certify(
     as_json: options.Json = False,
 ) -> None:
     """Write a proof of the optimum, as a .vipr file that anyone can check in exact arithmetic."""
-    from staffopt.formats.reading import read
-    from staffopt.report import proofs
-    from staffopt.running.solving import Budget
-    from staffopt.teaching.certificates import certifying
+    from staffopt.core.run import catching_interrupts
 
-    instance = read(source, **reading)
-    done = certifying.certify(instance, output, Budget(time_limit, seed=seed), method)
+    with catching_interrupts():  # a Ctrl-C while loading leaves a certificate too
+        from staffopt.formats.reading import read
+        from staffopt.report import proofs
+        from staffopt.running.solving import Budget
+        from staffopt.teaching.certificates import certifying
+
+        instance = read(source, **reading)
+        done = certifying.certify(instance, output, Budget(time_limit, seed=seed), method)
     if as_json:
         print_json(done.to_dict())
     else:

@@ -51,6 +51,7 @@ class Run:
         self.rng = np.random.default_rng(seed)
         self.trace: list[Point] = []
         self._label = label
+        self._heeds_ctrl_c = True
         self._started = clock.now()
         self._deadline = self._started + time_limit
 
@@ -60,7 +61,9 @@ class Run:
 
     @property
     def remaining(self) -> float:
-        return 0.0 if interrupted.is_set() else max(0.0, self._deadline - clock.now())
+        if self._heeds_ctrl_c and interrupted.is_set():
+            return 0.0
+        return max(0.0, self._deadline - clock.now())
 
     @property
     def expired(self) -> bool:
@@ -83,6 +86,12 @@ class Run:
         """A stage that ends so soon, if this run does not."""
         stage = self.part()
         stage._deadline = min(stage._deadline, clock.now() + seconds)
+        return stage
+
+    def uninterrupted(self) -> "Run":
+        """Return a stage that outlasts a first Ctrl-C, for work that saves what was found."""
+        stage = copy(self)
+        stage._heeds_ctrl_c = False
         return stage
 
     def record(self, objective: float | None = None, bound: float | None = None) -> None:

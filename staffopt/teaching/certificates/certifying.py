@@ -38,9 +38,9 @@ class Certification(Claim):
 def certify(instance: Instance, path: Path, budget: Budget, method: str | None = None) -> Certification:
     files.require_writable(path, (".vipr",))
     formulation = problem_of(instance).formulation(method)
-    formulation.load()  # importing is not on the clock
     try:
         with catching_interrupts():
+            formulation.load()  # importing is not on the clock
             return _certified(instance, path, Run(budget.time_limit, seed=budget.seed), formulation.name)
     except (OutOfTime, UnsuitableError) as error:
         files.still_there(path)
@@ -49,7 +49,7 @@ def certify(instance: Instance, path: Path, budget: Budget, method: str | None =
 
 
 def _certified(instance: Instance, path: Path, run: Run, method: str) -> Certification:
-    statement = Statement(instance, method, run)
+    statement = Statement(instance, method, run.uninterrupted())  # every certificate states the model
     if sum(ROW_SIZE + len(row.terms) for row in statement.constraints) > MODEL_SHARE * MOST_HELD:
         raise UnsuitableError(f"its {len(statement.variables):,} variables make a larger model than verify takes")
     derivations, best = Derivations(statement), ExactIncumbent(statement)
