@@ -94,6 +94,7 @@ WORKFORCE: Problem[workforce.Workforce] = Problem(
     checker=lambda: checkers.workforce.checker.check,
     decoder=lambda: models.workforce.variables.decode,
     encoder=lambda: models.workforce.variables.encode,
+    repair=lambda: checkers.workforce.checker.repaired,
     reasons=lambda: checkers.workforce.reasons,
     methods=(
         Exact("exact", lambda: solvers.workforce.exact.exact, "`search`, a Lagrangian bound, then the tight model"),
@@ -161,6 +162,7 @@ ROUTING: Problem[routing.Routing] = Problem(
     checker=lambda: checkers.routing.checker.check,
     decoder=lambda: models.routing.variables.decode,
     encoder=lambda: models.routing.variables.encode,
+    repair=lambda: checkers.routing.checker.repaired,
     undecodable=lambda: models.routing.variables.subtours,
     reasons=lambda: checkers.routing.reasons,
     exact_model=lambda: models.routing.set_partitioning.master,

@@ -76,6 +76,8 @@ class Problem(Generic[Its]):
     checker: Lazy[Callable[[Its, Solution], Verdict]]
     decoder: Lazy[Callable[[Its, Values], Solution]]  # from the variables of any of its formulations
     encoder: Lazy[Callable[[Its, Solution], Values]]  # and back, as far as the solution settles them
+    # Where limits are real numbers: a valid plan with the same choices as a solver's, or None
+    repair: Lazy[Callable[[Its, Solution], Solution | None]] | None = None
     # What variables can describe and a solution cannot, once a family of rows is dropped
     undecodable: Lazy[Callable[[Its, Values], Iterable[Violation]]] | None = None
     methods: tuple[Method[Its], ...]

@@ -10,14 +10,13 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 import numpy as np
 
 from staffopt.core.errors import InputError, listed, quoted, unknown
+from staffopt.core.tolerances import OPTIMALITY
 from staffopt.instances import cells, display, mappings
 from staffopt.instances.schema import FORMAT, HEAD, Document, Floats, Ints, Kind, Origin, RawTable, Schema
 from staffopt.instances.table import Table, plain
 
 if TYPE_CHECKING:
     import networkx as nx
-
-TOLERANCE = 1e-8  # relative; see Instance.tolerance
 
 
 class Instance(ABC):
@@ -116,6 +115,22 @@ class Instance(ABC):
         """How far apart two objectives near `value` may be and still count as equal."""
         return tolerance_at(value, self.step)
 
+    @property
+    def secondary_step(self) -> float:
+        """Every second objective is a multiple of this; 0 where no such number is known."""
+        return 0.0
+
+    def secondary_tolerance(self, value: float) -> float:
+        """How far apart two second objectives near `value` may be and still count as equal."""
+        return tolerance_at(value, self.secondary_step)
+
+    def with_strict_limits(self) -> Self | None:
+        """Return a twin on which methods stay clear of the edge of the rounding allowance.
+
+        It is None where methods and checker cannot disagree about that edge.
+        """
+        return None
+
     def cutoff(self, cost: float) -> float:
         return cutoff_at(cost, self.step)
 
@@ -180,13 +195,13 @@ class Instance(ABC):
 
 
 def tolerance_at(value: float, step: float) -> float:
-    relative = TOLERANCE * abs(value)
+    relative = OPTIMALITY * abs(value)
     return max(min(relative, step / 2), 1e-14 * abs(value), 1e-6 * step) if step else relative
 
 
 def cutoff_at(cost: float, step: float) -> float:
     """When minimising, a bound this high shows that nothing is cheaper than `cost`."""
-    return cost - max(0.99 * step - TOLERANCE * abs(cost), tolerance_at(cost, step) / 2)
+    return cost - max(0.99 * step - OPTIMALITY * abs(cost), tolerance_at(cost, step) / 2)
 
 
 def step_of(*terms: Floats) -> float:

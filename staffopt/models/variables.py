@@ -2,6 +2,8 @@
 
 from typing import Any, NamedTuple
 
+from staffopt.core import tolerances
+
 Label = tuple[str, Any]  # a variable's or a family's name, and an index
 Values = dict[str, dict[Any, float]]  # the same, as values[name][index]
 
@@ -14,3 +16,18 @@ class Assumption(NamedTuple):
 
     sentence: str
     variables: tuple[str, ...]  # only an edit that involves one of these can be affected
+
+
+class RowTolerance(NamedTuple):
+    """By how much a valid plan may miss a model's rows that hold real numbers.
+
+    The checker allows for rounding, and a row's own coefficients are rounded too. A
+    model states this as `row_tolerance`, and `verify` accepts only proofs that still
+    hold with every such row widened by it.
+    """
+
+    relative: float = 0.0  # a share of the sum of the row's largest terms
+    absolute: float = 0.0
+
+
+ROUNDED_COEFFICIENTS = RowTolerance(tolerances.summation_error(2))

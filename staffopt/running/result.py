@@ -9,8 +9,9 @@ from staffopt.catalog import problem_of
 from staffopt.checkers.verdict import DayPlan, Verdict, Violation
 from staffopt.core.errors import ContradictionError, figure
 from staffopt.core.run import Point
+from staffopt.core.tolerances import OPTIMALITY
 from staffopt.instances import display
-from staffopt.instances.base import TOLERANCE, Instance
+from staffopt.instances.base import Instance
 from staffopt.instances.outcome import Outcome
 from staffopt.instances.solution import Solution
 from staffopt.running.seals import sealed
@@ -88,7 +89,7 @@ def run_checker(instance: Instance, solution: Solution) -> Verdict:
     if notes := [*instance.notes, *solution.notes]:
         verdict = replace(verdict, notes=notes)
     if verdict.objective is not None and instance.step:
-        on_grid = _grid_point(instance, round(verdict.objective / instance.step))
+        on_grid = _multiple(round(verdict.objective / instance.step), instance.step)
         if abs(on_grid - verdict.objective) <= 1e-6 * instance.step:  # 191.3, not 191.29999999999998
             return replace(verdict, objective=on_grid)
     return verdict
@@ -123,11 +124,13 @@ def make_result(
         raise ContradictionError(f"{method} calls the instance infeasible, yet holds a valid solution")
     if outcome.complete:
         bound, secondary_bound = objective, secondary
+    elif secondary_bound is not None:
+        secondary_bound = _rounded_up(secondary_bound, instance.secondary_step)
     proved = bound is not None and meets(instance, objective, bound, method)
     if proved:
         bound = objective
         if secondary is not None:
-            proved = secondary_bound is not None and meets_secondary(secondary, secondary_bound, method)
+            proved = secondary_bound is not None and meets_secondary(instance, secondary, secondary_bound, method)
     return replace(
         result,
         status="optimal" if proved else "feasible",
@@ -168,8 +171,9 @@ def meets(instance: Instance, objective: float, bound: float, who: str) -> bool:
     return excess <= slack
 
 
-def meets_secondary(secondary: float, bound: float, who: str) -> bool:
-    slack = TOLERANCE * max(abs(secondary), abs(bound))
+def meets_secondary(instance: Instance, secondary: float, bound: float, who: str) -> bool:
+    """Whether a valid solution's second objective equals its bound, by the same rule."""
+    slack = instance.secondary_tolerance(max(abs(secondary), abs(bound)))
     if secondary < bound - slack:
         raise ContradictionError(
             f"{who}: a valid solution with secondary objective {figure(secondary)} beats the bound {figure(bound)}"
@@ -178,17 +182,22 @@ def meets_secondary(secondary: float, bound: float, who: str) -> bool:
 
 
 def rounded_bound(instance: Instance, bound: float) -> float:
-    """The optimum is a multiple of the step, so a bound between two multiples moves up to the next."""
-    if not instance.step or not math.isfinite(bound):
-        return bound
+    """The optimum is a multiple of the step, so a bound between two multiples moves to the next."""
     sign = sign_of(instance)
-    steps = sign * bound / instance.step
-    rounded = math.ceil(steps - max(1e-3, TOLERANCE * abs(steps)))
-    return bound if rounded < steps - 1e-3 else _grid_point(instance, sign * rounded)
+    return sign * _rounded_up(sign * bound, instance.step) + 0.0  # not -0
 
 
-def _grid_point(instance: Instance, steps: int) -> float:
-    return steps / round(1 / instance.step)
+def _rounded_up(lower_bound: float, step: float) -> float:
+    if not step or not math.isfinite(lower_bound):
+        return lower_bound
+    steps = lower_bound / step
+    rounded = math.ceil(steps - max(1e-3, OPTIMALITY * abs(steps)))
+    return lower_bound if rounded < steps - 1e-3 else _multiple(rounded, step)
+
+
+def _multiple(count: int, step: float) -> float:
+    """Dividing gives the nearest float to 191.3, which multiplying by 0.1 would not."""
+    return count / round(1 / step)
 
 
 def _monotone(trace: Sequence[Point], sign: int) -> list[Point]:

@@ -3,8 +3,9 @@
 import math
 import numbers
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -18,7 +19,7 @@ from staffopt.core.run import OutOfTime, Run, catching_interrupts, interrupted, 
 from staffopt.instances.base import Instance
 from staffopt.instances.outcome import Outcome
 from staffopt.instances.solution import Solution
-from staffopt.running.result import Result, make_result, sign_of
+from staffopt.running.result import Result, make_result, run_checker, sign_of
 
 if TYPE_CHECKING:
     from staffopt.solvers.level import Driver
@@ -75,17 +76,38 @@ def prepare(instance: Instance, method: Method[Any], given: Mapping[str, Any], d
     """Import a method and validate its parameters, before its clock starts."""
     arguments = parameters.bind(method.load(), given, method.name)
     if not isinstance(method, Formulation):
-        function = method.load()
-        return lambda run: function(instance, run, **arguments)
+        return partial(_run_algorithm, partial(method.load(), **arguments), instance)
     from staffopt.solvers import highs, milp
 
-    formulation, decode, encode = method.load(), problem_of(instance).decoder(), problem_of(instance).encoder()
+    problem = problem_of(instance)
+    formulation = method.load()
+    decode = problem.decoder()
+    encode = problem.encoder()
+    repair = problem.repair() if problem.repair else None
 
     def work(run: Run) -> Outcome:
         start = None if run.start is None else encode(instance, run.start)
-        return milp.solve(instance, milp.build(formulation, instance, run), decode, run, start, driver or highs.solve)
+        matrix = milp.build(formulation, instance, run)
+        return milp.solve(instance, matrix, decode, run, start, driver or highs.solve, repair)
 
     return work
+
+
+def _run_algorithm(algorithm: Callable[[Any, Run], Outcome], instance: Instance, run: Run) -> Outcome:
+    """Run an algorithm, and once more if its plan is at the very edge of the allowance.
+
+    An algorithm adds up in another order than the checker, and allows for that so that
+    its bound is valid. Its plan can then miss the checker's limit by the last digits.
+    """
+    outcome = algorithm(instance, run)
+    strict = instance.with_strict_limits()
+    if strict is None or outcome.solution is None or run_checker(instance, outcome.solution).feasible:
+        return outcome
+    run.trace.clear()
+    with suppress(OutOfTime):
+        outcome.solution = algorithm(strict, run.part(traced=False)).solution
+    outcome.complete = False
+    return outcome
 
 
 def run_work(

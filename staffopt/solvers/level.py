@@ -7,21 +7,31 @@ from dataclasses import replace
 import numpy as np
 
 from staffopt.core.run import OutOfTime, Run
-from staffopt.instances.base import TOLERANCE
+from staffopt.core.tolerances import OPTIMALITY
 from staffopt.instances.schema import Floats
 from staffopt.solvers import highs
 from staffopt.solvers.matrix import Answer, Matrix
 from staffopt.solvers.scaling import USUAL_SPAN, Scaling
 
 Driver = Callable[[Scaling, Run, Floats | None], Answer]
+ValidityTest = Callable[[Floats], bool]  # whether some valid plan has these integer values
 
 FINE_SPAN = 2.0**17  # over which the tolerance on a row is 1e-12 of its size: rounding errors pass, and nothing else
-DUST = 1e-12
+POLISHED = 1e-12  # values that keep the rows within this share need no polishing
 MOST_ROUNDS = 30
 
 
-def solve_level(matrix: Matrix, run: Run, start: Floats | None = None, driver: Driver = highs.solve) -> Answer:
-    """Each round's bound is valid, so the best of them stands, with the best solution that really fits the rows."""
+def solve_level(
+    matrix: Matrix,
+    run: Run,
+    start: Floats | None = None,
+    driver: Driver = highs.solve,
+    is_valid: ValidityTest | None = None,
+) -> Answer:
+    """Each round's bound is valid, so the best of them stands, with the best valid solution.
+
+    `is_valid` decides which solutions are valid. Without it, the rows themselves do.
+    """
     if start is not None and not matrix.admits(start):
         start = None  # HiGHS would drop it in silence, or trace false bounds
     if not matrix.columns:  # solvers have no verdict on an empty model
@@ -31,7 +41,7 @@ def solve_level(matrix: Matrix, run: Run, start: Floats | None = None, driver: D
     for _ in range(MOST_ROUNDS):
         try:
             found = driver(Scaling.of(matrix, span), run, best.x)
-            x = None if found.x is None else _polished(matrix, found.x)
+            x = None if found.x is None else _accepted(matrix, found.x, is_valid)
         except OutOfTime:
             break
         best = _better(matrix, best, found._replace(x=x))
@@ -74,20 +84,30 @@ def _is_proved(matrix: Matrix, answer: Answer) -> bool:
     if answer.x is None or answer.bound is None:
         return False
     value = matrix.value_at(answer.x)
-    share = 1e-14 if matrix.step else TOLERANCE / 2
+    share = 1e-14 if matrix.step else OPTIMALITY / 2
     return matrix.sign * (value - answer.bound) <= share * abs(value)
 
 
+def _accepted(matrix: Matrix, x: Floats, is_valid: ValidityTest | None) -> Floats | None:
+    """Return the solver's values made exact, or None if they only fit within its tolerance."""
+    rounded = np.where(matrix.integer, np.round(x), x).clip(matrix.column_low, matrix.column_high)
+    if is_valid is not None and not is_valid(rounded):
+        return None
+    polished = _polished(matrix, rounded)
+    if polished is None and is_valid is not None:
+        return rounded  # the plan is valid, however narrowly
+    return polished
+
+
 def _polished(matrix: Matrix, x: Floats) -> Floats | None:
-    """Round the integers, and find the other values anew if they had leant on a tolerance. None if there are none."""
-    x = np.where(matrix.integer, np.round(x), x).clip(matrix.column_low, matrix.column_high)
-    if matrix.admits(x, DUST):
+    """Find the continuous values anew if they had leant on a tolerance. None if there are none."""
+    if matrix.admits(x, POLISHED):
         return x
     if matrix.integer.all():
         return x if matrix.admits(x) else None
     low, high = np.where(matrix.integer, x, matrix.column_low), np.where(matrix.integer, x, matrix.column_high)
     rest = Scaling.of(replace(matrix.relaxed(), column_low=low, column_high=high), FINE_SPAN, least=FINE_SPAN)
-    answer = highs.solve(rest, Run())  # a short LP, without which the solution would be lost
+    answer = highs.solve(rest, Run().uninterrupted())  # a short LP, without which the solution would be lost
     return answer.x
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from staffopt.core.errors import UnsuitableError
-from staffopt.instances.base import TOLERANCE
+from staffopt.core.tolerances import OPTIMALITY
 from staffopt.instances.schema import Floats
 from staffopt.solvers.matrix import Matrix
 
@@ -130,7 +130,7 @@ def _cost_factor(cost: Floats, step: float, blur: float) -> tuple[float, bool]:
     sizes = np.abs(cost[cost != 0])
     if not len(sizes):
         return 1.0, True
-    harmless = 1e-3 * step or TOLERANCE * sizes.min()
+    harmless = 1e-3 * step or OPTIMALITY * sizes.min()
     needed = math.ceil(math.log2(blur) - math.log2(max(harmless, 1e-300)))
     allowed = math.floor(math.log2(LARGEST_COST) - math.log2(sizes.max()))
     return 2.0 ** min(max(needed, 0), allowed, 1000), needed <= allowed

@@ -107,7 +107,9 @@ def _measured(instance: Instance, method: str, budget: Budget) -> dict[str, Any]
 
     def work(run: Run) -> Outcome:
         built.append(matrix_of(instance, method, run))
-        return milp.solve(instance, built[0], problem_of(instance).decoder(), run)
+        problem = problem_of(instance)
+        repair = problem.repair() if problem.repair else None
+        return milp.solve(instance, built[0], problem.decoder(), run, repair=repair)
 
     try:
         result = run_work(instance, method, work, budget, explain=False)

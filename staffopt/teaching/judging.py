@@ -77,7 +77,7 @@ def _compared(name: str, matrix: Matrix, reference: Result, run: Run) -> Judgeme
             facts["secondary"] = second.value_at(x)
             its = _Range(1, answer.bound, facts["secondary"])
             true = _Range(1, reference.secondary_bound, reference.secondary)
-            verdict, reason = _ruling(instance.secondary_name or "", its, true, step=0)
+            verdict, reason = _ruling(instance.secondary_name or "", its, true, instance.secondary_step)
     used = {} if x is None else {spelt_out(matrix.columns[j], {}): float(f"{x[j]:.12g}") for j in np.flatnonzero(x)}
     return Judgement(name, verdict, reason, value, bound=_finite(bound), variables=used, **facts)
 

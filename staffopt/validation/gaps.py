@@ -236,4 +236,4 @@ def _hold_against(best: Result, claim: Result) -> None:
         raise ContradictionError(f"{who}: it has a valid solution of {figure(best.objective)} where none should exist")
     on_the_bound = claim.bound is not None and meets(best.instance, best.objective, claim.bound, who)
     if on_the_bound and best.secondary is not None and claim.secondary_bound is not None:
-        meets_secondary(best.secondary, claim.secondary_bound, who)
+        meets_secondary(best.instance, best.secondary, claim.secondary_bound, who)

@@ -199,8 +199,8 @@ def test_a_route_may_use_all_of_a_window_the_capacity_and_the_crew():
         tasks, depot = [boiler, fuse | {"close": close}, tap], CALLS["depot"] | {"close": back}
         return broken_rules(CALLS | {"tasks": tasks, "capacity": capacity, "depot": depot}, visits)
 
-    assert rules() == rules(115 - 1e-8, 8 - 7e-9, 151 - 4e-8) == set()
-    assert rules(115 - 2e-8, 8 - 9e-9, 151 - 6e-8) == {"window", "capacity", "back_in_time"}
+    assert rules() == rules(115 - 3e-12, 8 - 1e-12, 151 - 1e-11) == set()
+    assert rules(115 - 4e-12, 8 - 2e-12, 151 - 1.3e-11) == {"window", "capacity", "back_in_time"}
 
 
 def test_waiting_for_a_task_to_open_delays_the_rest():

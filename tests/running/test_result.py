@@ -146,7 +146,7 @@ def test_a_penalty_below_its_bound_is_a_contradiction():
 @pytest.mark.parametrize("sense", ["min", "max"])
 def test_a_bound_is_met_within_a_relative_1e_8(sense):
     instance, worse = choice_of([1 / 3], sense)[0], {"min": 1, "max": -1}[sense]
-    for is_met, sign in ((partial(meets, instance), worse), (meets_secondary, 1)):
+    for is_met, sign in ((partial(meets, instance), worse), (partial(meets_secondary, instance), 1)):
         assert [is_met(100 + sign * excess, 100, "") for excess in (-9e-7, 0, 9e-7, 11e-7)] == [True, True, True, False]
         assert is_met(0, 0, "")
         with pytest.raises(staffopt.ContradictionError):

@@ -7,11 +7,12 @@ from functools import cache
 import numpy as np
 
 from staffopt.checkers.enumeration import require_few
+from staffopt.checkers.routing.checker import time_violations
 from staffopt.core.run import Run
 from staffopt.instances.outcome import Outcome
 from staffopt.instances.routing import Route, Routing
+from staffopt.instances.routing.allowances import relaxed_limits
 from staffopt.instances.routing.fleet import SHIFT
-from staffopt.instances.routing.instance import DUST
 
 MOST_TASKS = 14
 Plan = tuple[int, float, tuple[Route, ...]]  # the routes that count toward the objective, the cost, and the routes
@@ -62,17 +63,24 @@ def _may_drive(instance: Routing, kind: int, nodes: tuple[int, ...]) -> bool:
     rules = instance.qualifications
     skilled = (rules.held[kind] >= rules.needed[list(nodes)]).all()
     named = all(kind in rules.named.get(node, [kind]) for node in nodes)
-    return bool(skilled and named and instance.demand[list(nodes)].sum() <= instance.types.capacity[kind] * (1 + DUST))
+    load = math.fsum(instance.demand[list(nodes)])
+    return bool(skilled and named and load <= instance.limits.capacity[kind])
 
 
 def _shortest_routes(instance: Routing, kind: int, run: Run) -> Shortest:
     """For each set of tasks that fits the type's shift, the best of all its orders."""
     who, geography = instance.types[kind], instance.geography
     distance, travel = geography.distance.tolist(), geography.travel_time.tolist()
-    opens, deadlines = (instance.open - instance.dawn).tolist(), instance.deadline(instance.close).tolist()
-    duration, demand, closes = instance.duration.tolist(), instance.demand.tolist(), instance.close - instance.dawn
-    end, back_by, longest = int(who.end), instance.deadline(who.close), instance.longest_days()[kind]
-    heaviest = np.max(instance.types.capacity) * (1 + DUST)
+    opens = (instance.open - instance.dawn).tolist()
+    duration = instance.duration.tolist()
+    demand = instance.demand.tolist()
+    end = int(who.end)
+    # These limits only prune the search. The checker decides which routes are in time.
+    limits = relaxed_limits(instance)
+    closes = limits.task_close.tolist()
+    back_by = limits.shift_close[kind]
+    longest = limits.max_duration[kind]
+    heaviest = limits.capacity.max()
     shortest: Shortest = {}
 
     def extend(nodes: tuple[int, ...], length: float, load: float, done: float, busy: float, leave_by: float) -> None:
@@ -82,10 +90,12 @@ def _shortest_routes(instance: Routing, kind: int, run: Run) -> Shortest:
         back = done + travel[last][end]
         if nodes and back <= back_by and max(busy + travel[last][end], back - leave_by) <= longest:
             tasks = sum(1 << node - 1 for node in nodes)
-            shortest[tasks] = min(shortest.get(tasks, (math.inf, ())), (length + distance[last][end], nodes))
+            route = length + distance[last][end], nodes
+            if route < shortest.get(tasks, (math.inf, ())) and not any(time_violations(instance, "", kind, nodes)):
+                shortest[tasks] = route
         for node in range(1, len(opens)):
             start, there = max(done + travel[last][node], opens[node]), busy + travel[last][node]
-            if node not in nodes and start <= deadlines[node] and load + demand[node] <= heaviest:
+            if node not in nodes and start <= closes[node] and load + demand[node] <= heaviest:
                 extend(
                     (*nodes, node),
                     length + distance[last][node],

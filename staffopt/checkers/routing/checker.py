@@ -9,9 +9,8 @@ import numpy as np
 
 from staffopt.checkers.routing import timetable
 from staffopt.checkers.verdict import Verdict, Violation
-from staffopt.core.errors import counted, figure, listed
+from staffopt.core.errors import counted, distinct_figures, figure, listed
 from staffopt.instances.routing import Routing
-from staffopt.instances.routing.instance import DUST
 from staffopt.instances.solution import Solution
 
 
@@ -44,10 +43,16 @@ def breaches(instance: Routing, route: str, kind: int, nodes: Sequence[int]) -> 
     for node in nodes:
         yield from _qualification(instance, f"{instance.technicians[kind]} on {route}", kind, node)
     yield from _forbidden_roads(instance, route, kind, nodes)
-    yield from _times(instance, route, kind, nodes)
-    load, capacity = math.fsum(instance.demand[list(nodes)]), instance.types.capacity[kind]
-    if load > capacity * (1 + DUST):
-        yield Violation("capacity", f"{route} carries {figure(load)}, the capacity is {figure(capacity)}")
+    yield from time_violations(instance, route, kind, nodes)
+    load = math.fsum(instance.demand[list(nodes)])
+    if load > instance.limits.capacity[kind]:
+        carries, capacity = distinct_figures(load, instance.types.capacity[kind])
+        yield Violation("capacity", f"{route} carries {carries}, the capacity is {capacity}")
+
+
+def repaired(instance: Routing, solution: Solution) -> Solution | None:
+    """Return the routes if they are valid. They hold no times that could be corrected."""
+    return solution if check(instance, solution).feasible else None
 
 
 def _coverage(instance: Routing, visits: np.ndarray) -> Iterator[Violation]:
@@ -93,23 +98,26 @@ def _forbidden_roads(instance: Routing, route: str, kind: int, nodes: Sequence[i
             yield Violation("forbidden_road", f"{route} takes the road {road}, which is forbidden")
 
 
-def _times(instance: Routing, route: str, kind: int, nodes: Sequence[int]) -> Iterator[Violation]:
+def time_violations(instance: Routing, route: str, kind: int, nodes: Sequence[int]) -> Iterator[Violation]:
+    """Yield each window, shift's end and longest day that a route misses."""
     day, who = timetable.stops(instance, kind, nodes), instance.types[kind]
 
     def late(time: float, close: float) -> str:
         arrives, closes = instance.moment(instance.dawn + time), instance.moment(close)
-        by = f" ({time + instance.dawn - close:.2g} late)" if arrives == closes else ""
+        by = f" ({time - (close - instance.dawn):.2g} late)" if arrives == closes else ""
         return f"at {arrives}, it closes at {closes}{by}"
 
     for stop in day[1:-1]:
-        if stop.start > instance.deadline(close := instance.close[stop.site]):
+        if stop.start > instance.limits.task_close[stop.site]:
+            close = instance.close[stop.site]
             yield Violation("window", f"{route} reaches task {instance.tasks[stop.site - 1]} {late(stop.start, close)}")
-    if day[-1].arrival > instance.deadline(who.close):
+    if day[-1].arrival > instance.limits.shift_close[kind]:
         is_depots = who.end == 0 and who.close == instance.close[0]
         what = "is back at the depot" if is_depots else f"ends the shift of {instance.technicians[kind]}"
         yield Violation("back_in_time", f"{route} {what} {late(day[-1].arrival, who.close)}")
     if who.max_duration < math.inf:
-        duration = day[-1].arrival - day[0].end - timetable.useful_delay(instance, day)
-        if duration > instance.longest_days()[kind]:
-            longest = f"the longest day of {instance.technicians[kind]} is {figure(who.max_duration)}"
-            yield Violation("max_duration", f"{route} lasts {figure(duration)} however late it leaves; {longest}")
+        duration = day[-1].arrival - day[0].end - timetable.useful_delay(day, instance.limits.task_close)
+        if duration > instance.limits.max_duration[kind]:
+            lasts, most = distinct_figures(duration, who.max_duration)
+            longest = f"the longest day of {instance.technicians[kind]} is {most}"
+            yield Violation("max_duration", f"{route} lasts {lasts} however late it leaves; {longest}")

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from staffopt.core import clock
-from staffopt.core.errors import counted, figure, listed
+from staffopt.core.errors import counted, distinct_figures, figure, listed
 from staffopt.instances.routing import Routing
-from staffopt.instances.routing.instance import DUST
+from staffopt.instances.routing.allowances import relaxed_limits
 from staffopt.instances.schema import Flags
 
 ADVICE = "a task with a penalty may be left out at that cost"
@@ -35,10 +35,10 @@ def deeper(instance: Routing) -> str | None:
         return None
     earliest, latest = fleet.windows
     quickest = shortest_path(csgraph_from_dense(fleet.leg[: fleet.nodes, : fleet.nodes], null_value=np.inf))
-    in_order = earliest[:, None] + quickest <= latest * (1 + DUST)
+    in_order = earliest[:, None] + quickest <= latest
     out, back = np.min([(reach.time_out, reach.time_back) for reach in fleet.reaches], axis=0)
     day = out[:, None] + np.maximum(quickest, earliest - latest[:, None]) + back
-    in_order &= day <= fleet.types.max_duration.max() * (1 + DUST)
+    in_order &= day <= fleet.types.max_duration.max()
     apart = ~(in_order | in_order.T) | (fleet.demand[:, None] + fleet.demand > fleet.types.capacity.max(initial=0))
     for _, tasks in _groups(instance, must):
         group: list[int] = []
@@ -108,14 +108,17 @@ def _overload(instance: Routing, kinds: Flags, tasks: Flags, must: Flags) -> str
         )
         which = f"the tasks {listed(instance.tasks[node - 1] for node in np.flatnonzero(tasks).tolist())}"
     demand, room = instance.demand[tasks].sum(), counts @ types.capacity
-    if demand > room * (1 + DUST):
+    limits = relaxed_limits(instance)
+    if demand > counts @ limits.capacity[kinds]:
         crew = counted(int(counts.sum()), "technician")
-        return f"the demands of {which} add up to {figure(demand)}; {crew} can carry {figure(room)}; {ADVICE}"
+        total, most = distinct_figures(demand, room)
+        return f"the demands of {which} add up to {total}; {crew} can carry {most}; {ADVICE}"
 
     work, time = instance.duration[tasks].sum(), counts @ np.minimum(types.close - types.open, types.max_duration)
     travel = np.where(np.eye(*instance.geography.travel_time.shape), np.inf, instance.geography.travel_time)
     ways = travel[:, : len(tasks)][:, tasks].min(axis=0).sum()
-    if work + ways <= time * (1 + 2 * DUST) + 16 * counts.sum() * np.spacing(abs(instance.dawn)):
+    shifts = limits.shift_close[kinds] - (types.open - instance.dawn)
+    if work + ways <= counts @ np.minimum(shifts, limits.max_duration[kinds]):
         return None
     besides = "" if work > time else f" and at least {ways:,.10g} of travel"
     return f"{which} take {work:,.10g} minutes of work{besides}, and {who} {time:,.10g}; {ADVICE}"

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from staffopt.instances import cells
 from staffopt.instances.routing import Routing
+from staffopt.instances.schema import Floats
 from staffopt.instances.table import plain
 
 
@@ -37,12 +38,12 @@ def stops(instance: Routing, kind: int, nodes: Sequence[int], departure: float |
     return day
 
 
-def useful_delay(instance: Routing, day: Sequence[Stop]) -> float:
+def useful_delay(day: Sequence[Stop], closes: Floats) -> float:
     """How much later the route can leave, missing no window and returning no later. That shortens the day most."""
     waited, delay = 0.0, float("inf")
     for stop in day[1:-1]:
         waited += stop.start - stop.arrival
-        delay = min(delay, waited + max(instance.close.item(stop.site) - instance.dawn - stop.start, 0))
+        delay = min(delay, waited + max(closes.item(stop.site) - stop.start, 0))
     return min(delay, waited)
 
 
@@ -50,7 +51,7 @@ def planned(instance: Routing, kind: int, nodes: Sequence[int]) -> list[Stop]:
     """The day that is shown: just in time for the first task, or later if the longest day needs that."""
     day = stops(instance, kind, nodes)
     excess = day[-1].arrival - day[0].end - instance.types.max_duration[kind]
-    delay = max(day[1].start - day[1].arrival, min(excess, useful_delay(instance, day)))
+    delay = max(day[1].start - day[1].arrival, min(excess, useful_delay(day, instance.close - instance.dawn)))
     return stops(instance, kind, nodes, day[0].end + delay)
 
 

@@ -1,4 +1,8 @@
-"""Is this a valid workforce plan, and what does it cost?"""
+"""Is this a valid workforce plan, and what does it cost?
+
+Solvers print hours inexactly, as 27.9999999 for 28. Such a plan is valid if its
+assignments allow hours that do keep every limit, and it costs no less than those would.
+"""
 
 import math
 from collections import Counter
@@ -7,50 +11,108 @@ from collections.abc import Iterator
 import numpy as np
 
 from staffopt.checkers.verdict import Verdict, Violation, pair_positions
-from staffopt.core.errors import figure
-from staffopt.instances.base import TOLERANCE
+from staffopt.checkers.workforce.hours import cheapest_hours
+from staffopt.core import tolerances
+from staffopt.core.errors import distinct_figures
+from staffopt.instances.schema import Floats, Ints
 from staffopt.instances.solution import Solution
-from staffopt.instances.workforce import Workforce
+from staffopt.instances.workforce import FEWEST_HOURS, Workforce
+
+# Hours that miss their limits by no more than this share can all be raised by it, and
+# then stay within each worker's allowance.
+HARMLESS_MISS = tolerances.FEASIBILITY / 4
 
 
 def check(instance: Workforce, solution: Solution) -> Verdict:
-    worker, job, hours = (solution.column(name) for name in ("worker", "job", "hours"))
-    pairs = pair_positions(worker, job, instance.pair_worker, instance.pair_job)
-    violations = (*_stints(instance, solution, pairs >= 0), *_totals(instance, solution))
+    pairs = _pairs(instance, solution)
+    violations = (
+        *_broken_assignments(instance, solution, pairs),
+        *_broken_hours(instance, solution, tolerances.PRINTED_PRECISION),
+        *_broken_counts(instance, solution),
+    )
     if (pairs < 0).any():
         return Verdict(None, violations)
-    return Verdict(math.fsum(instance.pair_cost[pairs] * (hours if instance.hourly else 1)), violations)
+    cost = _cost(instance, pairs, solution.column("hours"))
+    if violations:
+        return Verdict(cost, violations)
+
+    # Where hours are paid for, even the slightest miss could lower the cost.
+    near_misses = tuple(_broken_hours(instance, solution, 0.0 if instance.hourly else HARMLESS_MISS))
+    if not near_misses:
+        return Verdict(cost, ())
+    exact_hours = cheapest_hours(instance, pairs)
+    if exact_hours is None:
+        return Verdict(cost, near_misses)
+    least_cost = _cost(instance, pairs, np.array(exact_hours))
+    if math.isclose(cost, least_cost, rel_tol=tolerances.summation_error(0)):
+        return Verdict(cost, ())
+    return Verdict(max(cost, least_cost), ())
 
 
-def exceeds(hours: float, limit: float) -> bool:
-    return not hours <= limit + TOLERANCE * max(abs(limit), 1e-3)
+def repaired(instance: Workforce, solution: Solution) -> Solution | None:
+    """Return a valid plan with the same assignments, or None if there is none."""
+    if check(instance, solution).feasible:
+        return solution
+    hours = cheapest_hours(instance, _pairs(instance, solution))
+    if hours is None:
+        return None
+    plan = Solution(instance, worker=solution.column("worker"), job=solution.column("job"), hours=hours)
+    return plan if check(instance, plan).feasible else None
 
 
-def _stints(instance: Workforce, solution: Solution, qualified: np.ndarray) -> Iterator[Violation]:
-    for row, is_qualified in zip(solution, qualified, strict=True):
-        if not is_qualified:
+def _pairs(instance: Workforce, solution: Solution) -> Ints:
+    workers = solution.column("worker")
+    jobs = solution.column("job")
+    return pair_positions(workers, jobs, instance.pair_worker, instance.pair_job)
+
+
+def _cost(instance: Workforce, pairs: Ints, hours: Floats) -> float:
+    costs = instance.pair_cost[pairs]
+    return math.fsum(costs * hours if instance.hourly else costs)
+
+
+def _broken_assignments(instance: Workforce, solution: Solution, pairs: Ints) -> Iterator[Violation]:
+    for row, pair in zip(solution, pairs, strict=True):
+        if pair < 0:
             yield Violation("qualified", f"{row['worker']} is not qualified for {row['job']}")
-        if exceeds(instance.min_hours, row["hours"]):
-            stint = f"{row['worker']} works {figure(row['hours'])} h on {row['job']}"
-            yield Violation("min_hours", f"{stint}, the least is {figure(instance.min_hours)}")
-    for (worker, job), count in Counter((row["worker"], row["job"]) for row in solution).items():
+    listings = Counter((row["worker"], row["job"]) for row in solution)
+    for (worker, job), count in listings.items():
         if count > 1:
             yield Violation("listed_once", f"{worker} on {job} is listed {count} times")
 
 
-def _totals(instance: Workforce, solution: Solution) -> Iterator[Violation]:
-    worker, job, hours = (solution.column(name) for name in ("worker", "job", "hours"))
-    worked = np.bincount(worker, hours, len(instance.workers))
+def _broken_hours(instance: Workforce, solution: Solution, precision: float) -> Iterator[Violation]:
+    """Yield the limits on hours that the plan misses by more than a relative precision."""
+
+    def exceeds(hours: float, limit: float) -> bool:
+        return not hours <= limit + precision * max(abs(limit), FEWEST_HOURS)
+
+    for row in solution:
+        if exceeds(instance.min_hours, row["hours"]):
+            works, least = distinct_figures(row["hours"], instance.min_hours)
+            yield Violation("min_hours", f"{row['worker']} works {works} h on {row['job']}, the least is {least}")
+
+    hours = solution.column("hours")
+    worked = np.bincount(solution.column("worker"), hours, len(instance.workers))
     for name, total, available in zip(instance.workers, worked, instance.worker_hours, strict=True):
         if exceeds(total, available):
-            yield Violation("availability", f"{name} works {figure(total)} h, has {figure(available)}")
-    done = np.bincount(job, hours, len(instance.jobs))
+            works, has = distinct_figures(total, available)
+            yield Violation("availability", f"{name} works {works} h, has {has}")
+
+    done = np.bincount(solution.column("job"), hours, len(instance.jobs))
     for name, total, needed in zip(instance.jobs, done, instance.job_hours, strict=True):
         if exceeds(needed, total):
-            yield Violation("demand", f"{name} gets {figure(total)} h, needs {figure(needed)}")
-    jobs_of = Counter(i for i, _ in set(zip(worker.tolist(), job.tolist(), strict=True)))
-    for i, count in sorted(jobs_of.items()):
+            gets, needs = distinct_figures(total, needed)
+            yield Violation("demand", f"{name} gets {gets} h, needs {needs}")
+
+
+def _broken_counts(instance: Workforce, solution: Solution) -> Iterator[Violation]:
+    workers = solution.column("worker").tolist()
+    jobs = solution.column("job").tolist()
+    job_counts = Counter(worker for worker, _ in set(zip(workers, jobs, strict=True)))
+    for worker, count in sorted(job_counts.items()):
         if count > instance.max_jobs:
-            yield Violation("max_jobs", f"{instance.workers[i]} has {count} jobs, the most is {instance.max_jobs}")
-    if len(jobs_of) > instance.max_workers:
-        yield Violation("max_workers", f"{len(jobs_of)} workers are hired, the most is {instance.max_workers}")
+            name = instance.workers[worker]
+            yield Violation("max_jobs", f"{name} has {count} jobs, the most is {instance.max_jobs}")
+    if len(job_counts) > instance.max_workers:
+        yield Violation("max_workers", f"{len(job_counts)} workers are hired, the most is {instance.max_workers}")

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from staffopt.checkers import hall
-from staffopt.checkers.workforce.checker import exceeds
-from staffopt.core.errors import counted, figure, listed
+from staffopt.core import tolerances
+from staffopt.core.errors import counted, distinct_figures, figure, listed
 from staffopt.instances.schema import Flags
 from staffopt.instances.workforce import Workforce
 
@@ -25,9 +25,10 @@ def evident(instance: Workforce) -> str | None:
     who = counted(hires, "worker") + (" who may be hired" if hires < able.sum() else "")
     demand = np.maximum(instance.job_hours[needed], instance.min_hours).sum()
     supply = np.sort(instance.worker_hours[able])[::-1][:hires].sum()
-    if exceeds(demand, supply):
+    if _exceeds(instance, demand, supply):
         rounded = " (each at least min_hours)" if demand > instance.job_hours.sum() else ""
-        return f"the jobs need {figure(demand)} h{rounded}; the {who} can give at most {figure(supply)}"
+        need, most = distinct_figures(demand, supply)
+        return f"the jobs need {need} h{rounded}; the {who} can give at most {most}"
     if needed.sum() > hires * instance.max_jobs:
         return f"there are {needed.sum()} jobs to do; the {who} can take {hires * instance.max_jobs}"
     return None
@@ -39,11 +40,12 @@ def deeper(instance: Workforce) -> str | None:
     links = list(zip(instance.pair_job[usable].tolist(), instance.pair_worker[usable].tolist(), strict=True))
     jobs, workers = hall.violator(instance.job_hours.tolist(), instance.worker_hours.tolist(), links)
     demand, supply = instance.job_hours[jobs].sum(), instance.worker_hours[workers].sum()
-    if exceeds(demand, supply):
+    if _exceeds(instance, demand, supply):
         verb, them = ("need", "them") if len(jobs) > 1 else ("needs", "it")
+        need, have = distinct_figures(demand, supply)
         return (
-            f"{_jobs(instance, jobs)} {verb} {figure(demand)} h; the workers qualified for {them} have "
-            f"{figure(supply)} ({listed(instance.workers[i] for i in workers)})"
+            f"{_jobs(instance, jobs)} {verb} {need} h; the workers qualified for {them} have "
+            f"{have} ({listed(instance.workers[i] for i in workers)})"
         )
     places = [instance.max_jobs] * len(instance.workers)
     jobs, workers = hall.violator((instance.job_hours > 0).tolist(), places, links)
@@ -56,7 +58,13 @@ def deeper(instance: Workforce) -> str | None:
 
 
 def _able(instance: Workforce) -> Flags:
-    return np.array([not exceeds(instance.min_hours, hours) for hours in instance.worker_hours], dtype=bool)
+    return instance.min_hours <= tolerances.upper_limit(instance.worker_hours, terms=1)
+
+
+def _exceeds(instance: Workforce, demand: float, supply: float) -> bool:
+    """Whether no plan's rounding allowances, even all together, could make up the difference."""
+    terms = len(instance.workers) + len(instance.jobs)
+    return bool(demand > tolerances.upper_limit(supply, terms))
 
 
 def _jobs(instance: Workforce, indices: Iterable[int]) -> str:

@@ -5,7 +5,8 @@ from typing import Annotated, NamedTuple
 import msgspec
 import numpy as np
 
-from staffopt.core.compiled import kernel, step
+from staffopt.core import tolerances
+from staffopt.core.compiled import inlined, kernel, step
 from staffopt.core.parameters import Count, Fraction, Parameters, Positive
 from staffopt.core.run import Run
 from staffopt.instances.outcome import Outcome
@@ -14,7 +15,8 @@ from staffopt.instances.solution import Solution
 from staffopt.instances.workforce import Workforce
 
 ITERATIONS = 100
-DUST = 1e-12  # hours below this are rounding error
+# Hours below this share of a job's or a worker's are rounding error, which the checker forgives.
+NEGLIGIBLE_SHARE = tolerances.FEASIBILITY / 4
 Exponent = Annotated[float, msgspec.Meta(ge=0, le=10)]
 
 
@@ -116,13 +118,13 @@ def walk(graph: Graph, ant: Ant, b: float, removed_share: float, rng: np.random.
     """One ant's plan and its cost. The local search is applied once, and only to an infeasible plan."""
     start_afresh(graph, ant, rng)
     extend(graph, ant, b, rng)
-    if removed_share > 0 and not is_feasible(ant):
+    if removed_share > 0 and not is_feasible(graph, ant):
         if removed_share == 1:
             start_afresh(graph, ant, rng)
         else:
             remove_workers(graph, ant, removed_share, rng)
         extend(graph, ant, b, rng)
-    if not is_feasible(ant):
+    if not is_feasible(graph, ant):
         return np.inf
     cost = 0.0
     for pair in range(len(graph.cost)):
@@ -194,7 +196,10 @@ def remove_workers(graph: Graph, ant: Ant, share: float, rng: np.random.Generato
 def longest_stint(graph: Graph, ant: Ant, pair: int, hired: int) -> float:
     """The most hours that this pair can usefully be given; 0 where a constraint forbids the node."""
     i, j = graph.worker[pair], graph.job[pair]
-    if ant.needed[j] <= DUST or ant.hours[pair] > 0 or ant.spare[i] < max(graph.min_hours - DUST, DUST):
+    if is_done(graph, ant, j) or ant.hours[pair] > 0:
+        return 0.0
+    negligible = NEGLIGIBLE_SHARE * graph.worker_hours[i]
+    if ant.spare[i] <= negligible or ant.spare[i] < graph.min_hours - negligible:
         return 0.0
     if ant.jobs_taken[i] >= graph.max_jobs or (ant.jobs_taken[i] == 0 and hired >= graph.max_workers):
         return 0.0
@@ -217,9 +222,15 @@ def count_hired(ant: Ant) -> int:
     return hired
 
 
+@inlined
+def is_done(graph: Graph, ant: Ant, job: int) -> bool:
+    return ant.needed[job] <= NEGLIGIBLE_SHARE * graph.job_hours[job]
+
+
 @step
-def is_feasible(ant: Ant) -> bool:
+def is_feasible(graph: Graph, ant: Ant) -> bool:
     unfinished = 0
-    for hours in ant.needed:
-        unfinished += hours > DUST
+    for job in range(len(ant.needed)):
+        if not is_done(graph, ant, job):
+            unfinished += 1
     return unfinished == 0

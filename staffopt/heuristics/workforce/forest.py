@@ -8,12 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from staffopt.core import tolerances
 from staffopt.core.compiled import inlined, kernel
 from staffopt.core.records import Record
 from staffopt.instances.schema import Flags, Floats, Ints
 from staffopt.instances.workforce import Workforce
 
-DUST = 1e-10
+# The share of its hours that a job may lack. The checker forgives that much.
+SHORTFALL_TOLERANCE = tolerances.FEASIBILITY / 2
 
 
 class Counts(Record):
@@ -44,7 +46,8 @@ class Forest(NamedTuple):
 def most_jobs(instance: Workforce) -> Ints:
     """For each worker: no more than allowed, than they are qualified for, or than their hours have room for."""
     qualified = np.bincount(instance.pair_worker, minlength=len(instance.workers))
-    stints = np.floor(instance.worker_hours / instance.min_hours + 1e-9) if instance.min_hours else np.inf
+    most_hours = tolerances.upper_limit(instance.worker_hours, terms=1)
+    stints = np.floor(most_hours / instance.min_hours) if instance.min_hours else np.inf
     return np.minimum(np.minimum(qualified, instance.max_jobs), stints).astype(np.int64)
 
 
@@ -120,7 +123,7 @@ def share_hours(forest: Forest, root: int) -> tuple[float, float, int]:
             forest.left[parent] -= extra
             forest.hours[pair] = forest.min_hours + extra
             cost += forest.cost[pair] * (forest.hours[pair] if forest.hourly else 1.0)
-        if node >= forest.workers and forest.left[node] > DUST:
+        if node >= forest.workers and forest.left[node] > SHORTFALL_TOLERANCE * forest.node_hours[node]:
             lacking += forest.left[node]
     return cost, lacking, int(size == 1 and lacking > 0)
 

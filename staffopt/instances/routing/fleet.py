@@ -12,8 +12,6 @@ import numpy as np
 from staffopt.core.records import Record
 from staffopt.instances.schema import Flags, Floats, Ints
 
-LENIENCY = 0.5  # half the checker's, so that whatever a method accepts the checker accepts too
-
 
 class TechnicianType(Record):
     """The one description of a type, which the checker, the models and the methods all read. No limit is infinity."""

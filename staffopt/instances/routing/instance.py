@@ -1,16 +1,18 @@
 """Send technicians to tasks, each within its window, at the least distance plus salaries plus penalties."""
 
+import copy
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
 from staffopt.core.errors import InputError, UnsuitableError, counted, figure, listed
 from staffopt.instances import cells, graphs
 from staffopt.instances.base import Instance, step_of
-from staffopt.instances.routing import doubts, other_columns, people
-from staffopt.instances.routing.fleet import LENIENCY, Fleet, TechnicianType
+from staffopt.instances.routing import allowances, doubts, other_columns, people
+from staffopt.instances.routing.allowances import Limits
+from staffopt.instances.routing.fleet import Fleet, TechnicianType
 from staffopt.instances.routing.geography import Geography, adopt_degrees
 from staffopt.instances.routing.hours import DAY, Hours, hours_of
 from staffopt.instances.routing.network import Network, network_of
@@ -23,7 +25,6 @@ if TYPE_CHECKING:
     import networkx as nx
 
 MOST_TASKS = 5000
-DUST = 1e-9  # relative: what the checker forgives in a sum of times or loads
 
 Route = tuple[int, tuple[int, ...]]  # a technician type, and nodes in visiting order
 
@@ -33,6 +34,7 @@ class Routing(Instance):
 
     problem = "routing"
     schema = SCHEMA
+    _is_strict = False
 
     prepare = staticmethod(adopt_degrees)
 
@@ -98,32 +100,44 @@ class Routing(Instance):
     def travel_time(self) -> Floats:
         return self.geography.travel_time[: len(self.open), : len(self.open)]
 
-    def deadline(self, close: Any, leniency: float = 1.0) -> Any:
-        """A closing time counted from the dawn, with room for rounding errors in sums."""
-        latest = close - self.dawn
-        return latest + leniency * (DUST * np.abs(latest) + 4 * np.spacing(abs(self.dawn)))
-
-    def longest_days(self, leniency: float = 1.0) -> Floats:
-        """By type, with the same room. A day's length is a difference of times, and errs as they do."""
-        latest = np.minimum(self.types.close, self.open.max() + self.types.max_duration) - self.dawn
-        room = DUST * self.types.max_duration + 1e-13 * np.abs(latest) + 8 * np.spacing(abs(self.dawn))
-        return self.types.max_duration + leniency * room
+    @cached_property
+    def limits(self) -> Limits:
+        """The limits on time and load that a valid plan keeps."""
+        return allowances.checked_limits(self)
 
     @cached_property
     def fleet(self) -> Fleet:
-        """The view that our methods share, and so must not change."""
-        types, sites = self.types.copy(), len(self.geography.names)
-        types.open, types.close = types.open - self.dawn, self.deadline(types.close, LENIENCY)
-        types.max_duration = np.where(
-            types.max_duration < types.close - types.open, self.longest_days(LENIENCY), np.inf
-        )
-        types.capacity = np.where(types.capacity < self.demand.sum(), types.capacity * (1 + LENIENCY * DUST), np.inf)
+        """The view that our algorithms share, and so must not change."""
+        if self._is_strict:
+            return self._fleet_within(allowances.strict_limits(self))
+        return self._fleet_within(allowances.relaxed_limits(self))
+
+    @cached_property
+    def model_fleet(self) -> Fleet:
+        """The same view for the arc models, whose limits have a wider margin."""
+        return self._fleet_within(allowances.model_limits(self))
+
+    def with_strict_limits(self) -> Self:
+        twin = copy.copy(self)
+        vars(twin)["_is_strict"] = True
+        for view in ("fleet", "network"):
+            vars(twin).pop(view, None)
+        return twin
+
+    def _fleet_within(self, limits: Limits) -> Fleet:
+        sites = len(self.geography.names)
+        types = self.types.copy()
+        types.open = types.open - self.dawn
+        types.close = limits.shift_close
+        # A limit that cannot bind is dropped, which spares the methods a resource.
+        types.max_duration = np.where(types.max_duration < types.close - types.open, limits.max_duration, np.inf)
+        types.capacity = np.where(types.capacity < self.demand.sum(), limits.capacity, np.inf)
         types["count"] = np.minimum(types["count"], len(self.tasks))
         return Fleet(
             distance=self.geography.distance,
             leg=np.pad(self.duration, (0, sites - len(self.open)))[:, None] + self.geography.travel_time,
             open=np.maximum(self.open - self.dawn, 0),
-            close=self.deadline(self.close, LENIENCY),
+            close=limits.task_close,
             demand=self.demand.copy() if (types.capacity < np.inf).any() else np.zeros_like(self.demand),
             penalty=self.penalty.copy(),
             types=types,
@@ -188,6 +202,10 @@ class Routing(Instance):
     @cached_property
     def step(self) -> float:
         return 1.0 if self.counts_routes else self.cost_step
+
+    @property
+    def secondary_step(self) -> float:
+        return self.cost_step
 
     @cached_property
     def cost_step(self) -> float:

@@ -4,11 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from staffopt.core import tolerances
 from staffopt.instances.routing import Routing
-from staffopt.instances.routing.network import Network, able
+from staffopt.instances.routing.allowances import timestamp_error
+from staffopt.instances.routing.network import Network, able, network_of
 from staffopt.instances.schema import Flags, Floats, Ints
 from staffopt.models.limits import checkpoint
-from staffopt.models.variables import Assumption
+from staffopt.models.variables import Assumption, RowTolerance
 
 # A leg this much shorter than the day could hide within the solver's tolerance on a big-M row.
 INSTANT = 1e-4
@@ -25,7 +27,7 @@ class Day(NamedTuple):
 
 def day_of(instance: Routing) -> Day:
     network = instance.network
-    horizon = network.close[0]
+    horizon = network_of(instance.model_fleet).close[0]
     opens = np.maximum(instance.open - instance.open[0], 0)
     instant = network.leg <= INSTANT * horizon
     instant[0, :] = instant[:, 0] = False
@@ -35,7 +37,7 @@ def day_of(instance: Routing) -> Day:
 
 
 def assumptions(instance: Routing, crew: list[tuple[int, int]] | None = None) -> list[Assumption]:
-    found, fleet = [], instance.fleet
+    found, fleet = [], instance.model_fleet
     if any(fleet.reach(kind).latest[0] < fleet.types.close[kind] for kind in fleet.shift_types):
         found.append(
             Assumption("nobody waits longer than the windows ask, so the day ends before the depot closes", ("w",))
@@ -45,6 +47,13 @@ def assumptions(instance: Routing, crew: list[tuple[int, int]] | None = None) ->
             Assumption("a type has no more copies than a known solution's cost pays for, unlike milp:tight", ("x", "w"))
         )
     return found
+
+
+def row_tolerance(instance: Routing) -> RowTolerance:
+    """Return by how much a valid plan can miss rows that state the limits as given."""
+    relative = tolerances.FEASIBILITY + tolerances.summation_error(2 * len(instance.tasks))
+    absolute = float(timestamp_error(instance)) if instance.dawn else 0.0
+    return RowTolerance(relative, absolute)
 
 
 def _useful_copies(network: Network) -> Ints:
@@ -61,7 +70,8 @@ def technicians(instance: Routing) -> list[tuple[int, int]]:
     if len(instance.tasks):
         cheapest_route = network.salary + network.distance[0, 1:].min() + network.distance[1:, 0].min()
         paid = cheapest_route > 0
-        affordable = _greedy_cost(network) * (1 + 1e-9) / cheapest_route[paid]
+        known_cost = _greedy_cost(instance.with_strict_limits().network)
+        affordable = known_cost * (1 + 1e-9) / cheapest_route[paid]
         copies[paid] = np.minimum(copies[paid], np.floor(affordable))
     return [(kind, copy) for kind, count in enumerate(copies) for copy in range(count)]
 

@@ -10,12 +10,13 @@ from staffopt.models.declare import family, given, index_set, new_model, objecti
 from staffopt.models.limits import checkpoint, require_size
 from staffopt.models.routing import sizing
 from staffopt.models.routing.variables import node_names
+from staffopt.models.variables import ROUNDED_COEFFICIENTS
 
 LEAST_BIG_M = 1e-8  # as a share of the day; a smaller coefficient would be lost
 
 
 def tight(instance: Routing) -> pyo.ConcreteModel:
-    n, fleet, types = len(instance.tasks), instance.fleet, instance.fleet.types
+    n, fleet, types = len(instance.tasks), instance.model_fleet, instance.model_fleet.types
     types_on, node, kind = _types_on_arcs(instance), node_names(instance), instance.technicians
 
     m = new_model("routing")
@@ -159,11 +160,12 @@ def tight(instance: Routing) -> pyo.ConcreteModel:
         return not is_instant or m.u[i] + 1 - m.u[j] <= n * (1 - used(i, j))
 
     m.assumptions = sizing.assumptions(instance)
+    m.row_tolerance = ROUNDED_COEFFICIENTS  # the windows and capacities have a margin already
     return m
 
 
 def _types_on_arcs(instance: Routing) -> dict[tuple[int, int], list[int]]:
-    fleet = instance.fleet
+    fleet = instance.model_fleet
     able, arcs = fleet.able.astype(np.float32), fleet.arcs.astype(np.float32)
     require_size(((able @ arcs) * able).sum() + arcs.sum())
     types_on = defaultdict(list)

@@ -52,4 +52,5 @@ def paper(instance: Routing) -> pulp.LpProblem:
             taken = pulp.lpSum(x[i, j, k, r] for k, r in crew)
             problem += u[i] + 1 - u[j] <= n * (1 - taken), named("no_subtours", i, j)
     problem.assumptions = sizing.assumptions(instance, crew)
+    problem.row_tolerance = sizing.row_tolerance(instance)
     return problem

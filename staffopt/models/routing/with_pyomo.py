@@ -112,4 +112,5 @@ def paper(instance: Routing) -> pyo.ConcreteModel:
         return not day.instant[i, j] or m.u[i] + 1 - m.u[j] <= n * (1 - sum(m.x[i, j, k, r] for k, r in m.CREW))
 
     m.assumptions = sizing.assumptions(instance, crew)
+    m.row_tolerance = sizing.row_tolerance(instance)
     return m

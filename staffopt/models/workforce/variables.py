@@ -1,8 +1,11 @@
 """Between the models' variables and a solution."""
 
+import numpy as np
+
+from staffopt.core import tolerances
 from staffopt.instances.solution import Solution
 from staffopt.instances.workforce import Workforce
-from staffopt.models.variables import Values
+from staffopt.models.variables import RowTolerance, Values
 
 
 def decode(instance: Workforce, values: Values) -> Solution:
@@ -19,3 +22,18 @@ def encode(instance: Workforce, solution: Solution) -> Values:
     pairs = list(zip(workers, solution.column("job").tolist(), strict=True))
     hours = dict(zip(pairs, solution.column("hours").tolist(), strict=True))
     return {"x": dict.fromkeys(pairs, 1.0), "y": dict.fromkeys(workers, 1.0), "z": hours}
+
+
+def row_tolerance(instance: Workforce) -> RowTolerance:
+    """Return by how much a valid plan can miss the rows on hours.
+
+    Where all hours are whole seconds or thousandths, assignments that ask too much do
+    so by at least one of those. All allowances together are less, and so decide nothing.
+    """
+    hours = np.concatenate([instance.worker_hours, instance.job_hours, [instance.min_hours]])
+    total_allowance = tolerances.allowance(hours).sum()
+    for parts in (1000, 3600):
+        is_on_grid = np.array_equal(np.round(hours * parts) / parts, hours)
+        if is_on_grid and total_allowance < 0.5 / parts:
+            return RowTolerance()
+    return RowTolerance(tolerances.FEASIBILITY + tolerances.summation_error(1))

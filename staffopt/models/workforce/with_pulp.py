@@ -5,6 +5,7 @@ import pulp
 from staffopt.instances.workforce import Workforce
 from staffopt.models.declare_pulp import named, variables
 from staffopt.models.limits import require_size
+from staffopt.models.workforce.variables import row_tolerance
 
 
 def paper(instance: Workforce) -> pulp.LpProblem:
@@ -31,4 +32,5 @@ def paper(instance: Workforce) -> pulp.LpProblem:
         problem += instance.min_hours * x[i, j] <= z[i, j], named("min_hours", i, j)  # (5)
         problem += z[i, j] <= available[i] * x[i, j], named("only_if_assigned", i, j)  # (5)
     problem += pulp.lpSum(y.values()) <= instance.max_workers, "max_workers"  # (6)
+    problem.row_tolerance = row_tolerance(instance)
     return problem

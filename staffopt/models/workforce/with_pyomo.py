@@ -4,11 +4,13 @@ import math
 
 import pyomo.environ as pyo
 
+from staffopt.core import tolerances
 from staffopt.instances.graphs import edge_values, neighbours
 from staffopt.instances.workforce import Workforce
 from staffopt.models.declare import family, given, index_set, named_set, new_model, objective, variable
 from staffopt.models.limits import require_size
 from staffopt.models.variables import Assumption
+from staffopt.models.workforce.variables import row_tolerance
 
 
 def paper(instance: Workforce) -> pyo.ConcreteModel:
@@ -31,6 +33,7 @@ def paper(instance: Workforce) -> pyo.ConcreteModel:
 def tight(instance: Workforce) -> pyo.ConcreteModel:
     m = _common(instance)
     s, d, h_min = instance.worker_hours.tolist(), instance.job_hours.tolist(), instance.min_hours
+    most_hours = tolerances.upper_limit(instance.worker_hours, terms=1)
     m.assumptions = [Assumption("nobody spends more hours on a job than it can use, which milp:paper allows", ("z",))]
 
     @family(
@@ -41,7 +44,7 @@ def tight(instance: Workforce) -> pyo.ConcreteModel:
     )
     def max_jobs(m: pyo.Model, i: int) -> pyo.Expression:
         """A hired worker takes no more jobs than allowed, nor than their hours leave room for."""
-        room = math.floor(s[i] / h_min + 1e-9) if h_min else len(d)
+        room = math.floor(max(s[i] / h_min + 1e-9, most_hours[i] / h_min)) if h_min else len(d)
         return sum(m.x[i, j] for j in m.jobs_of[i]) <= min(instance.max_jobs, room, len(d)) * m.y[i]
 
     @family(
@@ -67,6 +70,7 @@ def _common(instance: Workforce) -> pyo.ConcreteModel:
     graph = instance.graph()
 
     m = new_model("workforce")
+    m.row_tolerance = row_tolerance(instance)
     m.WORKERS = index_set(m, range(len(instance.workers)), "I", "workers", instance.workers)
     m.JOBS = index_set(m, range(len(instance.jobs)), "J", "jobs", instance.jobs)
     m.jobs_of = given(m, neighbours(graph, "worker"), "A_i", "jobs that worker i is qualified for", is_set=True)

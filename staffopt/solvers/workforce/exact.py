@@ -4,7 +4,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from staffopt.checkers.workforce.checker import check
+from staffopt.checkers.workforce.checker import check, repaired
 from staffopt.core.errors import UnsuitableError
 from staffopt.core.run import Run
 from staffopt.heuristics.workforce.search import anneal_for, pairs_of
@@ -83,7 +83,8 @@ class Proof:
         hopeless = self._bound_with_pair > (np.inf if self._best is None else instance.cutoff(self._cost))
         pairs = zip(instance.pair_worker[hopeless].tolist(), instance.pair_job[hopeless].tolist(), strict=True)
         with suppress(UnsuitableError):
-            outcome = milp.improve(instance, tight, decode, encode, self._run, self._best, {("x", p) for p in pairs})
+            fixed = {("x", pair) for pair in pairs}
+            outcome = milp.improve(instance, tight, decode, encode, self._run, self._best, fixed, repaired)
         if self._cost_of(outcome.solution) > self._cost:
             outcome.solution = self._best
         outcome.bound = max(self._bound, outcome.bound or 0.0)

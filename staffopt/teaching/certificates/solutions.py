@@ -8,7 +8,7 @@ import numpy as np
 
 from staffopt.catalog import problem_of
 from staffopt.core.run import Run
-from staffopt.instances.base import TOLERANCE
+from staffopt.core.tolerances import OPTIMALITY
 from staffopt.instances.schema import Floats
 from staffopt.instances.solution import Solution
 from staffopt.running.result import run_checker
@@ -25,13 +25,13 @@ FINEST_STEP = 1e-13  # relative: prices in floating point cannot tell finer step
 class ExactIncumbent(Incumbent):
     """`target` is the least value of a checked solution, as a minimum. No certificate claims more than that.
 
-    It is the value of `x`, unless a better solution passes only thanks to the rounding dust that the checker forgives.
+    It is the value of `x`, unless a better solution passes only thanks to the checker's allowance for rounding.
     """
 
     def __init__(self, statement: Statement) -> None:
         super().__init__(statement.matrix)
         self._statement = statement
-        self.step = _step(statement)
+        self.step = statement.step
         self.x: Vector | None = None
         self.target: Fraction | None = None
         self.level: int | None = None  # the first of two objectives, at the target
@@ -60,7 +60,7 @@ class ExactIncumbent(Incumbent):
                 self.cutoff = float(value - self.step * Fraction(9, 10))
             else:
                 last = verdict.objective if verdict.secondary is None else verdict.secondary
-                self.cutoff = float(value) - min(TOLERANCE / 10 * abs(last), statement.tolerance(last) / 2)
+                self.cutoff = float(value) - min(OPTIMALITY / 10 * abs(last), statement.tolerance(last) / 2)
 
 
 def exactly(statement: Statement, start: Floats) -> Vector | None:
@@ -90,17 +90,9 @@ def exactly(statement: Statement, start: Floats) -> Vector | None:
         if matrix.integer.all() or (columns[0] > columns[1]).any():
             return None
         sides = {"row_low": rows[0], "row_high": rows[1], "column_low": columns[0], "column_high": columns[1]}
-        change = highs.solve(Scaling.of(replace(matrix.relaxed(), **sides)), Run()).x
+        change = highs.solve(Scaling.of(replace(matrix.relaxed(), **sides)), Run().uninterrupted()).x
         if change is None:
             return None
         for column in np.flatnonzero(~matrix.integer).tolist():
             x[column] += Fraction(round(Fraction(change[column]) * worst * grid), grid)
     return None
-
-
-def _step(statement: Statement) -> Fraction:
-    """Every solution's objective is a multiple of this; 0 where continuous variables are paid for."""
-    costs = statement.objective.values()
-    if not statement.objective.keys() <= statement.integers:
-        return Fraction(0)
-    return Fraction(math.gcd(*(cost.numerator for cost in costs)), math.lcm(*(cost.denominator for cost in costs)))

@@ -14,9 +14,10 @@ from staffopt.catalog import problem_of
 from staffopt.core.errors import figure
 from staffopt.core.run import Run
 from staffopt.instances import display
-from staffopt.instances.base import TOLERANCE, Instance
+from staffopt.instances.base import Instance
 from staffopt.instances.schema import Floats
 from staffopt.models import limits
+from staffopt.models.variables import RowTolerance
 from staffopt.solvers.compiling import compile_model
 from staffopt.solvers.matrix import Matrix
 from staffopt.teaching.names import identifiers
@@ -67,11 +68,17 @@ def rational_cost(value: float) -> Fraction:
     return rational(short if abs(short - value) <= 2 * math.ulp(value) else value)
 
 
+def rounded_up(amount: float) -> Fraction:
+    """Return a slightly larger number of two digits, which keeps exact sums short."""
+    return Fraction(f"{1.1 * amount:.1e}")
+
+
 class Statement:
     def __init__(self, instance: Instance, method: str | None, run: Run) -> None:
         formulation = problem_of(instance).formulation(method)
         with limits.timed_by(run):
-            matrix = compile_model(formulation.load()(instance))
+            model = formulation.load()(instance)
+            matrix = compile_model(model)
         assert not matrix.offset, "the format has no place for a constant, and none of our objectives has one"
         self.instance, self.method, self.sign = instance, formulation.name, matrix.sign
         self.weight = 0  # of the first objective, where there are two
@@ -88,6 +95,8 @@ class Statement:
         if self.weight:
             self.objective[len(self.variables) - 1] = Fraction(self.weight)
         self.constraints = [*self._bounds(), *self._rows(run)]
+        self.step = self._step()
+        self.slacks = self._slacks(getattr(model, "row_tolerance", RowTolerance()))
 
     def value_at(self, x: Vector) -> Fraction:
         return _total(self.objective, x)
@@ -121,7 +130,40 @@ class Statement:
 
     def tolerance(self, value: float) -> float:
         """Within which the last objective counts as optimal, as it does for `solve`."""
-        return TOLERANCE * abs(value) if self.weight else self.instance.tolerance(value)
+        if self.weight:
+            return self.instance.secondary_tolerance(value)
+        return self.instance.tolerance(value)
+
+    def negligible(self, bound: Fraction) -> Fraction:
+        """Return an amount that does not tell two bounds near this one apart."""
+        last_objective = bound % self.weight if self.weight else bound
+        return Fraction(self.tolerance(float(last_objective))) / 10
+
+    def _step(self) -> Fraction:
+        """Return what every objective is a multiple of; 0 if continuous variables are paid."""
+        if not self.objective.keys() <= self.integers:
+            return Fraction(0)
+        costs = self.objective.values()
+        numerator = math.gcd(*(cost.numerator for cost in costs))
+        denominator = math.lcm(*(cost.denominator for cost in costs))
+        return Fraction(numerator, denominator)
+
+    def _slacks(self, tolerance: RowTolerance) -> dict[str, Fraction]:
+        """Return by how much a valid plan may miss each row, for those that it may miss."""
+        if not any(tolerance):
+            return {}
+        ends = np.abs([self.matrix.column_low, self.matrix.column_high])
+        largest = np.nan_to_num(ends, posinf=0).max(axis=0).tolist()
+        slacks = {}
+        for row in self.constraints:
+            is_whole = all(number.denominator == 1 for number in (row.side, *row.terms.values()))
+            if is_whole and row.terms.keys() <= self.integers:
+                continue
+            size = abs(float(row.side))
+            if row.row is not None:
+                size += sum(abs(float(value)) * largest[column] for column, value in row.terms.items())
+            slacks[row.name] = rounded_up(tolerance.relative * size + tolerance.absolute)
+        return slacks
 
     def _bounds(self) -> Iterator[Constraint]:
         for column, name in enumerate(self.variables):
