@@ -2,10 +2,14 @@
 
 A certificate states a mixed-integer program, a claim about its optimum, solutions, and derivations. Each derived row
 holds for every solution that keeps the row's assumptions. The last has no assumptions, and implies the claim.
+
+Beyond the format's rules, the caller may widen each constraint by a slack. Every
+derived row then carries its own slack: how far it must be widened to still follow.
 """
 
 import math
 from collections import defaultdict
+from collections.abc import Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -17,6 +21,8 @@ MOST_HELD = 5_000_000  # coefficients and assumptions in memory at once
 ROW_SIZE = 4  # a row itself counts for so many
 MOST_VARIABLES = 500_000  # the bounds of any more could not be held
 
+RESTS_ON_ROUNDING = "the proof rests on a difference that is no more than rounding, and may rule out a valid plan"
+
 ZERO = Fraction(0)
 SENSES = {b"G": 1, b"E": 0, b"L": -1}
 
@@ -26,12 +32,17 @@ class Row(NamedTuple):
     sense: int  # the sum of the terms is at least the side (1), equal to it (0), or at most (-1)
     side: Fraction
     assumptions: frozenset[int] = frozenset()
+    slack: Fraction = ZERO  # by how much the side must give, if the constraints' sides do
 
     def allows(self, total: Fraction) -> bool:
         return self.sense * (total - self.side) >= 0 if self.sense else total == self.side
 
+    @property
+    def is_absurd(self) -> bool:
+        return not self.terms and not self.allows(ZERO)
+
     def implies(self, other: "Row") -> bool:
-        if not self.terms and not self.allows(ZERO):
+        if self.is_absurd:
             return True  # an absurdity implies anything
         return self.terms == other.terms and self.sense in (0, other.sense) and other.allows(self.side)
 
@@ -43,6 +54,7 @@ class Proved(NamedTuple):
     is_infeasible: bool
     bound: Fraction | None  # no solution is better
     solution: Vector | None  # the best of those given
+    slack: Fraction = ZERO  # by how much the bound must give, if the constraints' sides do
 
 
 class Certificate:
@@ -70,7 +82,12 @@ class Certificate:
             words.require(index >= bounds or len(row.terms) <= 1, f"{quoted(name)} is counted as a bound, and is none")
             self.constraints[name] = self._hold(index, row)
 
-    def check(self) -> Proved:
+    def check(self, slacks: Mapping[str, Fraction] | None = None) -> Proved:
+        """Check the proof. `slacks` widen the constraints of those names."""
+        for index, name in enumerate(self.constraints):
+            if slacks and name in slacks:
+                self._rows[index] = self._rows[index]._replace(slack=slacks[name])
+
         words, sign = self._words, -1 if self.maximise else 1
         words.one_of(b"RTP")
         is_infeasible = words.one_of(b"infeas", b"range") == b"infeas"
@@ -87,11 +104,13 @@ class Certificate:
         words.one_of(b"DER")
         last = self._derivations(words.whole())
         words.end()
-        if is_infeasible or bound is not None:
-            claim = ABSURDITY if bound is None else Row(self.objective, sign, bound)
-            words.require(last and last.implies(claim), "the last derivation does not imply the claim")
-            words.require(last and not last.assumptions, "the last derivation still rests on an assumption")
-        return Proved(is_infeasible, bound, best)
+        if not is_infeasible and bound is None:
+            return Proved(is_infeasible, bound, best)
+        claim = ABSURDITY if bound is None else Row(self.objective, sign, bound)
+        if last is None or not last.implies(claim):
+            words.reject("the last derivation does not imply the claim")
+        words.require(not last.assumptions, "the last derivation still rests on an assumption")
+        return Proved(is_infeasible, bound, best, self._slack_of(claim, last))
 
     def _end_of_range(self, none: bytes) -> Fraction | None:
         if (word := self._words.word()) == none:
@@ -144,25 +163,46 @@ class Certificate:
         if not all(premise.implies(row) for premise in premises):
             words.reject(f"{quoted(name)} does not follow from its reason")
         words.one_of(b"}")
-        return row._replace(assumptions=frozenset().union(*(premise.assumptions for premise in premises)))
+        assumptions = frozenset().union(*(premise.assumptions for premise in premises))
+        slack = max(self._slack_of(row, premise) for premise in premises)
+        return row._replace(assumptions=assumptions, slack=slack)
+
+    def _slack_of(self, row: Row, premise: Row) -> Fraction:
+        """Return how far a row must be widened to follow from its widened premise."""
+        if not premise.slack:
+            return ZERO
+        if premise.is_absurd:
+            self._words.require(premise.slack < abs(premise.side), RESTS_ON_ROUNDING)
+            return ZERO
+        surplus = abs(premise.side - row.side)
+        return max(premise.slack - surplus, ZERO)
 
     def _combination(self, index: int) -> Row:
         """A weighted sum of earlier rows. A negative multiplier turns an inequality round."""
         terms: Vector = {}
-        side, directions, assumptions = ZERO, set(), set[int]()
+        side = slack = ZERO
+        directions = set()
+        assumptions: set[int] = set()
         for earlier, multiplier in self._words.vector(index).items():
             row = self._earlier(earlier)
             for variable, coefficient in row.terms.items():
                 terms[variable] = self._sum(terms.get(variable, ZERO), multiplier, coefficient)
             side = self._sum(side, multiplier, row.side)
+            if row.slack:
+                slack = self._sum(slack, abs(multiplier), row.slack)
             directions.add(row.sense if multiplier.numerator > 0 else -row.sense)
             assumptions |= row.assumptions
         self._words.require(not directions >= {1, -1}, "a combination adds inequalities of opposite directions")
-        return Row({j: value for j, value in terms.items() if value}, sum(directions), side, frozenset(assumptions))
+        nonzero = {variable: value for variable, value in terms.items() if value}
+        return Row(nonzero, sum(directions), side, frozenset(assumptions), slack)
 
     def _rounded(self, row: Row) -> Row:
         self._words.require(row.sense and self._is_whole(row.terms), "only an inequality in whole numbers is rounded")
-        return row._replace(side=Fraction(math.ceil(row.side) if row.sense > 0 else math.floor(row.side)))
+        # A row "at most b" is rounded as its negation, "at least -b".
+        least = row.sense * row.side
+        rounded = math.ceil(least)
+        slack = rounded - math.ceil(least - row.slack)
+        return row._replace(side=Fraction(row.sense * rounded), slack=Fraction(slack))
 
     def _cases(self, index: int) -> list[Row]:
         """Two rows, each freed of one assumption, where every solution keeps one of those two."""

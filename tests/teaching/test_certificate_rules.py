@@ -136,7 +136,7 @@ UNSOUND = {
 
 @pytest.mark.parametrize("name", SOUND)
 def test_a_sound_proof_is_accepted(name):
-    assert proved(SOUND[name]) == (False, 2, {0: 1, 1: 1, 2: Fraction(1, 2)})
+    assert proved(SOUND[name]) == (False, 2, {0: 1, 1: 1, 2: Fraction(1, 2)}, 0)
 
 
 @pytest.mark.parametrize("name", UNSOUND)

@@ -15,7 +15,7 @@ from staffopt.core.errors import UnsuitableError
 from staffopt.solvers.branch_and_bound import Node
 from staffopt.solvers.matrix import Matrix
 from staffopt.solvers.relaxation import Prices
-from staffopt.teaching.certificates.statement import Statement
+from staffopt.teaching.certificates.statement import Statement, rounded_up
 
 # Few digits make a short file, and turn 2.9999999999999996 into 3. Many are for where those fall short.
 DIGITS = (10, 24)
@@ -47,7 +47,10 @@ class Derivations:
         self._cost = {j: statement.sign * self._whole(cost) for j, cost in statement.objective.items()}
         self._limits: dict[tuple[int, bool], Limit] = {}  # by column, and whether it is the lower one
         self._rows: dict[int, tuple[int, list[tuple[int, int]], int]] = {}  # index, terms and side, by matrix row
+        self._slacks: dict[int, float] = {}  # by how much a valid plan may miss a row
         for index, row in enumerate(statement.constraints):
+            if row.name in statement.slacks:
+                self._slacks[index] = float(statement.slacks[row.name])
             if row.row is None:
                 self._limits[next(iter(row.terms)), row.sense > 0] = Limit(index, self._whole(row.side))
             else:
@@ -73,7 +76,10 @@ class Derivations:
                     value = math.floor(exact) if is_lower else math.ceil(exact)
                     multipliers = {index: Fraction(self.denominator, a)} | {k.row: Fraction(-b, a) for b, k in known}
                     stated = _on_one(column, is_lower, Fraction(value, self.denominator))
-                    limits[column, is_lower] = Limit(self._combine("lin", stated, multipliers), value)
+                    derived = self._combine("lin", stated, multipliers)
+                    if slack := self._slack(multipliers):
+                        self._slacks[derived] = float(slack)
+                    limits[column, is_lower] = Limit(derived, value)
                     (low if is_lower else high)[column] = value / self.denominator
         if len(limits) < 2 * len(matrix.columns):
             raise UnsuitableError("a variable has no bound, which a certificate needs")
@@ -131,20 +137,34 @@ class Derivations:
         if node.fate == "infeasible":
             for digits in DIGITS:
                 excess, multipliers = self._priced({}, node.lp.prices, digits)
-                if excess > 0:
+                if excess > self._slack(multipliers):
                     return Conclusion(self._combine("lin", self._on_objective(None), multipliers), None)
         prices = node.lp.prices
         if node.fate == "infeasible":  # only in floating point
             prices = node.parent.lp.prices if node.parent else Prices()
-        bound, multipliers = self._priced(self._cost, prices, DIGITS[0])
+        bound, multipliers = self._firm_bound(prices, DIGITS[0])
         if not self._is_enough(bound, node):
-            bound, multipliers = max(
-                (bound, multipliers), self._priced(self._cost, prices, DIGITS[1]), key=lambda found: found[0]
-            )
+            finer = self._firm_bound(prices, DIGITS[1])
+            if finer[0] > bound:
+                bound, multipliers = finer
         bound = bound if self._target is None else min(bound, self._target)
         if self._statement.sign < 0:
             multipliers = {index: -multiplier for index, multiplier in multipliers.items()}
         return Conclusion(self._combine("lin", self._on_objective(bound), multipliers), bound)
+
+    def _firm_bound(self, prices: Prices, digits: int) -> tuple[Fraction, dict[int, Fraction]]:
+        """Return a bound that holds for every valid plan, and the multipliers that show it."""
+        bound, multipliers = self._priced(self._cost, prices, digits)
+        slack = self._slack(multipliers)
+        # Rounding up to a step would turn the smallest slack into a whole step.
+        if max(slack, self._step) <= self._statement.negligible(bound) / 2:
+            return bound, multipliers
+        return bound - slack, multipliers
+
+    def _slack(self, multipliers: Mapping[int, Fraction]) -> Fraction:
+        """Return by how much a valid plan may miss this combination of rows."""
+        rows = multipliers.keys() & self._slacks.keys()
+        return rounded_up(math.fsum(abs(float(multipliers[row])) * self._slacks[row] for row in rows))
 
     def _is_enough(self, bound: Fraction, node: Node) -> bool:
         if node.fate == "open":

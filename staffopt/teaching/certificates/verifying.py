@@ -1,5 +1,6 @@
 """Does this certificate hold, and is it about this instance? No solver is involved, and nothing that writes one."""
 
+import math
 import re
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -8,12 +9,13 @@ from pathlib import Path
 import numpy as np
 
 from staffopt.catalog import problem_of
-from staffopt.checkers.certificate import Certificate
+from staffopt.checkers.certificate import RESTS_ON_ROUNDING, Certificate
 from staffopt.checkers.certificate_words import OUT_OF_TIME, Rejected, Vector, Words
 from staffopt.core.errors import UnsuitableError, figure, quoted
 from staffopt.core.run import OutOfTime, Run
+from staffopt.core.tolerances import OPTIMALITY
 from staffopt.formats import files
-from staffopt.instances.base import TOLERANCE, Instance
+from staffopt.instances.base import Instance
 from staffopt.running.result import run_checker
 from staffopt.teaching.certificates.statement import HEADING, Claim, Statement
 
@@ -36,7 +38,9 @@ def verify(instance: Instance, path: Path, time_limit: float) -> Verification:
         certificate = Certificate(words)
         statement = _statement(instance, words.comments.decode("latin-1"), run)
         column_of = _require_same_model(certificate, statement)
-        is_infeasible, bound, solution = certificate.check()
+        is_infeasible, bound, solution, slack = certificate.check(statement.slacks)
+        if bound is not None:
+            _require_firm(statement, bound, slack)
         x = None if solution is None else {column_of[index]: value for index, value in solution.items()}
         if x is not None:
             _require_valid(statement, x)
@@ -83,6 +87,16 @@ def _require_same_model(certificate: Certificate, statement: Statement) -> list[
     return column_of
 
 
+def _require_firm(statement: Statement, bound: Fraction, slack: Fraction) -> None:
+    """The bound must also hold for the plans that keep the rows only up to rounding."""
+    claimed = statement.sign * bound
+    proved = claimed - slack
+    if statement.step:
+        proved = math.ceil(proved / statement.step) * statement.step
+    if claimed - proved > 2 * statement.negligible(claimed):
+        raise Rejected(RESTS_ON_ROUNDING)
+
+
 def _require_valid(statement: Statement, x: Vector) -> None:
     """The solution keeps the model's rows. The problem's own checker must accept it too, at the same cost."""
     instance, matrix = statement.instance, statement.matrix
@@ -94,5 +108,5 @@ def _require_valid(statement: Statement, x: Vector) -> None:
     sizes = np.abs(matrix.cost) * np.nan_to_num(matrix.column_high, posinf=0)
     dust = 1e-15 * sizes[: -1 if statement.weight else None].sum()
     for exact, checked in zip(statement.levels_at(x), (verdict.objective, verdict.secondary), strict=True):
-        if exact is not None and (checked is None or abs(exact - Fraction(checked)) > TOLERANCE * abs(checked) + dust):
+        if exact is not None and (checked is None or abs(exact - Fraction(checked)) > OPTIMALITY * abs(checked) + dust):
             raise Rejected(f"its solution is worth {figure(float(exact))} in the model, and {checked} to the checker")
