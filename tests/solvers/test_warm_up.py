@@ -39,10 +39,10 @@ def assert_keeps_the_optimum(instance, looks):
 @pytest.mark.parametrize("thresholds", [SMALL, SMALL | LOOSE], ids=["close", "loose"])
 def test_the_warm_up_and_unweighed_labels_keep_the_optimum(features, thresholds, monkeypatch):
     lower(monkeypatch, thresholds)
-    counted(monkeypatch, calls := Counter(), WarmUp, "_rounds")
+    counted(monkeypatch, calls := Counter(), WarmUp, "rounds")
     for seed in range(8):
         assert_keeps_the_optimum(crew_instance(seed, features, 7) if features else loaded(seed), 20 * seed)
-    assert calls["_rounds"]
+    assert calls["rounds"]
 
 
 def test_nodes_that_wait_or_are_split_or_cut_early_keep_the_optimum(monkeypatch):

@@ -40,8 +40,7 @@ def worst_start(instance):
 
 def explored(instance, run, start=None):
     tree = Tree(instance.fleet, money(instance), run, start)
-    while tree.has_work and not run.expired:
-        tree.explore()
+    tree.explore()
     return tree
 
 
@@ -52,3 +51,16 @@ def assert_valid(tree, run, optimum):
 def counted(monkeypatch, calls, owner, name, counts=lambda *_: 1):
     original = getattr(owner, name)
     monkeypatch.setattr(owner, name, lambda *given: calls.update({name: counts(*given)}) or original(*given))
+
+
+def answers_of(patch, owner, name):
+    """Return a list that collects what the method returns."""
+    method = getattr(owner, name)
+    answers = []
+
+    def recording(*given):
+        answers.append(method(*given))
+        return answers[-1]
+
+    patch.setattr(owner, name, recording)
+    return answers

@@ -4,9 +4,6 @@ Each works in rounds that grow. The meter decides whose turn it is, never the cl
 repeats a shorter one, and then goes on.
 """
 
-from collections.abc import Iterator
-from itertools import count
-
 import numpy as np
 
 from staffopt.core.run import Run
@@ -28,22 +25,20 @@ class Schedule:
         self._fleet, self._tree, self._searcher, self._run = fleet, tree, searcher, run
         self._meter = tree.meter
         self._slow_bounds = ladder.slow_bounds(run, self._meter)
-        self._searches = self._search_rounds()
+        self._search_round = 0
+        self._guided_searches_left = 0  # in this round
         self._search_seconds = self._ladder_seconds = 0.0
         self._search_share = tuning.SHARE_WHEN_AHEAD
         self._mark = 0.0, tree.bound  # at the end of the last search
         self._next_guided, self._next_recombination = 1, 2
 
     def work(self) -> None:
-        tree = self._tree
-        tree.meanwhile = self._meanwhile
-        while tree.has_work and not self._run.expired:
-            tree.explore()
+        self._tree.explore(self._meanwhile)
 
     def work_without_the_tree(self) -> None:
         while self._tree.is_stuck and not self._run.expired:
             if not self._climb():
-                next(self._searches)
+                self._next_search()
 
     def _meanwhile(self) -> None:
         tree, elapsed = self._tree, self._meter.seconds
@@ -73,7 +68,7 @@ class Schedule:
         """Whichever of solution and bound has lately closed the gap faster is taken to be further behind."""
         tree, began = self._tree, self._meter.seconds
         cost, (marked, bound) = tree.cost, self._mark
-        next(self._searches)
+        self._next_search()
         seconds = self._meter.seconds - began
         is_faster = (cost - tree.cost) * (began - marked) > (tree.bound - bound) * seconds
         is_behind = tree.best is None or (is_faster and tree.bound > tuning.WEAK_BOUND * tree.cost)
@@ -81,16 +76,21 @@ class Schedule:
         self._search_seconds += seconds
         self._mark = self._meter.seconds, tree.bound
 
-    def _search_rounds(self) -> Iterator[None]:
-        """From the best plan, and then several times from the LP's routes if there are any."""
-        for round_number in count():
-            total = int(first_iterations(self._fleet) * tuning.SEARCH_GROWTH**round_number)
-            self._tree.offer(self._searcher.improve(self._stage(total), total, self._tree.best or ()))
-            yield
-            if self._tree.lp_routes:
-                for _ in range(tuning.GUIDED_A_ROUND):
-                    self._search_from_the_lp(total // 2)
-                    yield
+    def _next_search(self) -> None:
+        """A round searches once from the best plan, and then from any LP's routes."""
+        tree = self._tree
+        is_guided = self._guided_searches_left > 0 and bool(tree.lp_routes)
+        if not is_guided:
+            self._search_round += 1
+        growth = tuning.SEARCH_GROWTH ** (self._search_round - 1)
+        total = int(first_iterations(self._fleet) * growth)
+        if is_guided:
+            self._guided_searches_left -= 1
+            self._search_from_the_lp(total // 2)
+        else:
+            self._guided_searches_left = tuning.GUIDED_A_ROUND
+            start = tree.best or ()
+            tree.offer(self._searcher.improve(self._stage(total), total, start))
 
     def _search_from_the_lp(self, total: int) -> None:
         flow = np.zeros_like(self._fleet.arcs, float)

@@ -2,7 +2,7 @@
 
 import heapq
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from itertools import count
 
@@ -30,6 +30,10 @@ from staffopt.solvers.routing.tightening import Tightener, split_on_a_count
 from staffopt.solvers.routing.warm_up import WarmUp
 
 
+def _do_nothing() -> None:
+    pass
+
+
 class Tree:
     """`best` is the best solution so far and `bound` a valid bound, at every moment."""
 
@@ -48,11 +52,12 @@ class Tree:
         self._order = count()
         self._open: list[tuple[float, int, Node]] = []
         self._stuck: list[Node] = []
-        self._paused: dict[int, WarmUp] = {}  # by the number of an open node
+        # By the number of an open node: its warm-up, and the rounds that are left.
+        self._paused: dict[int, tuple[WarmUp, Iterator[None]]] = {}
         self._active: Node | None = None
         self._floor = 0.0  # a bound from elsewhere
         self.lp_routes: list[tuple[Route, float]] = []  # the last LP's solution
-        self.meanwhile: Callable[[], None] = lambda: None  # called often, even in the midst of pricing
+        self._meanwhile: Callable[[], None] = _do_nothing
         self.rounds: list[Round] | None = None  # kept once it is a list
         self.offer(start)
         root = self._root(routes)
@@ -101,7 +106,23 @@ class Tree:
     def recombine(self, run: Run) -> None:
         self.offer(self._incumbent.recombined(self._root_counts, run))
 
-    def explore(self) -> None:
+    def explore(self, meanwhile: Callable[[], None] = _do_nothing) -> None:
+        """Work until no node is left or time is up.
+
+        `meanwhile` is called often, even in the midst of pricing.
+        """
+        self._meanwhile = meanwhile
+        try:
+            while self.has_work and not self._run.expired:
+                self._explore_node()
+        finally:
+            # These refer back to the tree. Left in place, the cycles would hold the
+            # labels until a full garbage collection, which large arrays do not trigger.
+            self._meanwhile = _do_nothing
+            self._paused.clear()
+            vars(self).pop("_pricer", None)
+
+    def _explore_node(self) -> None:
         """Work on the node with the least bound. One that cannot be finished keeps its bound for good."""
         node = self._active = heapq.heappop(self._open)[2]
         if not node.number:
@@ -117,13 +138,17 @@ class Tree:
         self._report()
 
     def _successors(self, node: Node) -> list[Node]:
-        if (warm_up := self._paused.pop(node.number, None)) is None:
+        warm_up: WarmUp | None
+        if node.number in self._paused:
+            warm_up, rounds = self._paused.pop(node.number)
+        else:
             generation = Generation(self._pricer, node, self._between_rounds, self._note)
             if (warm_up := self._warm_up(generation)) is None:
                 return self._by_simplex(generation, is_loose=False)
-        for _ in warm_up.pauses:
+            rounds = warm_up.rounds()
+        for _ in rounds:
             if self._is_ahead(node):
-                self._paused[node.number] = warm_up
+                self._paused[node.number] = (warm_up, rounds)
                 return [node]
         if node.bound >= self._between_rounds():
             return []
@@ -188,7 +213,7 @@ class Tree:
         )
 
     def _pause(self) -> None:
-        self.meanwhile()
+        self._meanwhile()
         self._run.checkpoint()
 
     def _between_rounds(self) -> float:

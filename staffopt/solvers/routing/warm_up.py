@@ -11,7 +11,7 @@ from staffopt.solvers.routing.smooth import SmoothMaster
 
 
 class WarmUp:
-    """`pauses` does the work, and stops after each exact pricing, so that the tree may turn to another node.
+    """A warm-up prices routes at the smooth master's dual values, round by round.
 
     With long routes the LP's value is known after a few rounds, and most of the time would go to the last tenth of
     the gap. So a loose warm-up ends early, and the node is tightened or split from there.
@@ -19,9 +19,9 @@ class WarmUp:
 
     def __init__(self, generation: Generation, smooth: SmoothMaster, is_loose: bool) -> None:
         self.generation, self.smooth, self.is_loose = generation, smooth, is_loose
-        self.pauses = self._rounds()
 
-    def _rounds(self) -> Iterator[None]:
+    def rounds(self) -> Iterator[None]:
+        """Yield after each exact pricing, so that the tree may turn to another node."""
         generation, smooth, node = self.generation, self.smooth, self.generation.node
         efforts, is_wild = cycle(tuning.WARM_UP_EFFORTS), not generation.pricer.effort
         is_exact_due, failures = False, 0
