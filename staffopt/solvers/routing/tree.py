@@ -182,6 +182,7 @@ class Tree:
 
     def _by_simplex(self, generation: Generation, is_loose: bool) -> list[Node]:
         node, pricer = generation.node, self._pricer
+        cost_before = self._incumbent.cost
         master = Master(self._costs, generation.rows, pricer.allowed(node), self._run, self.meter)
         if not (is_loose := is_loose and generation.solves_loosely(master)):
             if not generation.converge(master):
@@ -193,6 +194,9 @@ class Tree:
             return [node]
         if not any(branching.arc_splits(node, support)):
             self._take_whole(support)
+            # A search during pricing may have got there first, which is progress too.
+            if self._incumbent.cost >= cost_before:
+                raise MasterFailed  # the LP's answer was too inexact to close the node
             return [node]
         self._publish(support)
         if node.bound >= self._between_rounds():
@@ -248,8 +252,8 @@ class Tree:
             master = Master(self._costs, Rows(self._root_counts), support.routes, self._run)
             chosen = master.whole_solution(None, 10_000)
         served = sorted(node for _, nodes in chosen or () for node in nodes)
-        if served != list(range(1, self._fleet.nodes)) or not self.offer(chosen):
-            raise MasterFailed  # the LP's answer was too inexact to close the node
+        if served == list(range(1, self._fleet.nodes)):
+            self.offer(chosen)
 
     def _harvest(self, node: Node, master: Master | SmoothMaster) -> None:
         """Keep the columns that matter, for the next LP and for recombination."""
