@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
+from staffopt.core.errors import UnsuitableError
 from staffopt.core.run import OutOfTime, Run
 from staffopt.instances.base import cutoff_at
 from staffopt.instances.routing import Route
@@ -45,7 +46,8 @@ class Incumbent:
     def recombined(self, counts: Counts, run: Run) -> list[Route] | None:
         """The best that HiGHS makes of the routes that could be part of a better solution."""
         hopeful = sorted((route for route in self._seen if self._seen[route] < self.cost), key=self._seen.__getitem__)
-        master = Master(self._costs, Rows(counts), [*self.columns, *hopeful[: tuning.RECOMBINED_ROUTES]], run)
-        with suppress(OutOfTime):
+        columns = [*self.columns, *hopeful[: tuning.RECOMBINED_ROUTES]]
+        with suppress(OutOfTime, UnsuitableError):
+            master = Master(self._costs, Rows(counts), columns, run)
             return master.whole_solution(self.columns or None, tuning.RECOMBINE_NODES)
         return None

@@ -8,6 +8,7 @@ from itertools import count
 
 import numpy as np
 
+from staffopt.core.errors import UnsuitableError
 from staffopt.core.run import OutOfTime, Run
 from staffopt.instances.routing import Route
 from staffopt.instances.routing.fleet import Fleet
@@ -129,7 +130,7 @@ class Tree:
             node.number = self.nodes = self.nodes + 1
         try:
             successors = self._successors(node)
-        except (TooManyLabels, MasterFailed, OutOfTime):
+        except (TooManyLabels, MasterFailed, UnsuitableError, OutOfTime):
             self._stuck.append(node)
             successors = []
         for successor in successors:
