@@ -3,6 +3,7 @@
 import math
 from contextlib import suppress
 
+from staffopt.checkers.routing.checker import check
 from staffopt.core import clock
 from staffopt.core.errors import UnsuitableError
 from staffopt.core.parameters import Parameters
@@ -78,9 +79,32 @@ def _finish_with_arcs(instance: Routing, so_far: Outcome, run: Run) -> Outcome:
 
     with suppress(UnsuitableError):
         outcome = milp.improve(instance, tight, decode, encode, run, so_far.solution)
-        outcome.bound = max(bound for bound in (outcome.bound, so_far.bound) if bound is not None)
-        return outcome
+        return _best_of_both(instance, so_far, outcome)
     return so_far
+
+
+def _best_of_both(instance: Routing, trees: Outcome, model: Outcome) -> Outcome:
+    """A model that is stopped early may have a dearer plan or a lower bound."""
+    solutions = (trees.solution, model.solution)
+    return Outcome(
+        min(solutions, key=lambda solution: _objectives(instance, solution)),
+        _highest(trees.bound, model.bound),
+        _highest(trees.secondary_bound, model.secondary_bound),
+        details=model.details or trees.details,
+    )
+
+
+def _objectives(instance: Routing, solution: Solution | None) -> tuple[float, float]:
+    """Both objectives are infinite for a plan that is missing or invalid."""
+    if solution is not None:
+        verdict = check(instance, solution)
+        if verdict.feasible and verdict.objective is not None:
+            return verdict.objective, verdict.secondary or 0.0
+    return math.inf, math.inf
+
+
+def _highest(*bounds: float | None) -> float | None:
+    return max((bound for bound in bounds if bound is not None), default=None)
 
 
 def _solution(instance: Routing, routes: list[Route] | None) -> Solution | None:
