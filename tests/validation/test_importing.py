@@ -117,6 +117,30 @@ def test_a_file_in_a_package_has_its_imports_at_home_and_on_a_cluster(tmp_path):
         assert (module.__name__, module.PLAN) == ("lab.ways.mine", BEST)
 
 
+def test_a_script_in_a_package_gets_its_own_neighbour():
+    write({"lab/__init__.py": "1 / 0", "lab/mine.py": "from part import B", "lab/part.py": "B = 1", "part.py": "B = 2"})
+    with imported(Path("lab/mine.py")) as module:
+        assert module.B == 1
+
+
+def test_a_file_that_is_deleted_during_a_study_still_runs():
+    write({"mine.py": "A = 1"})
+    method = InFile.of("mine.py:solve")
+    Path("mine.py").unlink()
+    with imported(Path("mine.py"), method.files) as module:
+        assert module.A == 1
+
+
+def test_a_pool_works_on_a_cluster(monkeypatch):
+    monkeypatch.setattr("staffopt.report.study.write_report", lambda _: None)
+    distributed = pytest.importorskip("distributed")
+    write({"lab/__init__.py": "", "lab/mine.py": POOLED.format(imports="from .plans import PLAN")})
+    write({"lab/plans.py": f"PLAN = {BEST}"})
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "protocol": "tcp"}
+    with distributed.LocalCluster(n_workers=1, threads_per_worker=1, **local) as cluster:
+        assert studied(["lab/mine.py:solve"], runs=2, scheduler=cluster.scheduler_address) == [6, 6]
+
+
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_namesakes_in_two_folders_stay_apart_in_a_study(quick_study, jobs):
     for folder, plan in {"ann": BEST, "bo": POOR}.items():

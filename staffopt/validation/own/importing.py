@@ -10,13 +10,13 @@ import sys
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from importlib.machinery import EXTENSION_SUFFIXES, ModuleSpec, PathFinder, SourceFileLoader
-from importlib.util import find_spec
+from importlib.util import find_spec, spec_from_file_location
 from pathlib import Path
 from types import CodeType, ModuleType
 
 from staffopt.running.seals import digest
 from staffopt.validation.own import by_path, numba_cache
-from staffopt.validation.own.sources import import_root, read_sources
+from staffopt.validation.own.sources import PACKAGE_FILE, import_root, read_sources
 
 
 @contextmanager
@@ -34,14 +34,14 @@ def imported(path: Path, sources: Mapping[str, bytes] | None = None) -> Iterator
     """
     path = Path(os.path.abspath(path))
     sources = read_sources(path) if sources is None else sources
-    root = import_root(path)
+    root = import_root(path, sources[str(path)])
     folders = list(dict.fromkeys([root, path.parent]))
     parts = path.relative_to(root).with_suffix("").parts
     name = ".".join(parts).removesuffix(".__init__")
 
     # A file called random.py or pulp.py must not hide the library, which it may import.
     hides_a_module = _is_taken(parts[0], root)
-    is_hidden = (path.with_suffix("") / "__init__.py").is_file()
+    is_hidden = (path.with_suffix("") / PACKAGE_FILE).is_file()
     if hides_a_module or is_hidden or "." in path.stem:
         name = by_path.module_name(path)
 
@@ -50,13 +50,14 @@ def imported(path: Path, sources: Mapping[str, bytes] | None = None) -> Iterator
         own_names = set() if hides_a_module else _top_level_names(sources, root)
         stack.enter_context(_fresh_modules(own_names, folders))
         stack.callback(sys.modules.pop, name, None)
-        finder = _SourceFinder(sources)
+        finder = _SourceFinder(name, path, sources)
         sys.meta_path.insert(_position_of_path_finder(), finder)
         stack.callback(sys.meta_path.remove, finder)
 
         numba_cache.remove_unloadable_entries(path)
         is_edited = any(_differs_on_disk(file, source) for file, source in sources.items())
-        if is_edited or name != path.stem:
+        is_in_a_package = path.with_name(PACKAGE_FILE).is_file()
+        if is_edited or is_in_a_package or name != path.stem:
             version = list(sources.values()) if is_edited else None
             stack.enter_context(numba_cache.kept_apart(digest(name, version)))
         yield importlib.import_module(name)
@@ -76,11 +77,16 @@ class _SourceLoader(SourceFileLoader):
 class _SourceFinder:
     """Finds modules as Python does, and loads the user's from the source in hand."""
 
-    def __init__(self, sources: Mapping[str, bytes]) -> None:
-        self._sources = {os.path.abspath(file): source for file, source in sources.items()}
+    def __init__(self, name: str, path: Path, sources: Mapping[str, bytes]) -> None:
+        self._name = name
+        self._path = path
+        self._sources = sources
 
     def find_spec(self, name: str, path: Sequence[str] | None, target: ModuleType | None = None) -> ModuleSpec | None:
-        spec = by_path.find_spec(name) or PathFinder.find_spec(name, path, target)
+        if name == self._name:  # The file need not be on the disk any more.
+            spec = spec_from_file_location(name, self._path)
+        else:
+            spec = PathFinder.find_spec(name, path, target)
         if spec is None or spec.origin not in self._sources:
             return None
         spec.loader = _SourceLoader(name, spec.origin, self._sources[spec.origin])
@@ -120,7 +126,7 @@ def _lies_in(folder: Path, name: str, location: str) -> bool:
 
 
 def _top_level_names(sources: Mapping[str, bytes], root: Path) -> set[str]:
-    files = [Path(os.path.abspath(file)) for file in sources]
+    files = [Path(file) for file in sources]
     inside = [file.relative_to(root) for file in files if file.is_relative_to(root)]
     return {file.parts[0].removesuffix(".py") for file in inside}
 

@@ -12,12 +12,34 @@ from staffopt.formats.files import read_bytes
 PACKAGE_FILE = "__init__.py"
 
 
-def import_root(path: Path) -> Path:
-    """Return the folder above the file's outermost package, or else its own folder."""
+def import_root(path: Path, source: bytes) -> Path:
+    """Return the folder from which the file is imported.
+
+    That is the folder above its outermost package. It is the file's own folder if there
+    is no package, or if the file is written as a script.
+    """
     folder = path.parent
     while (folder / PACKAGE_FILE).is_file() and folder.name.isidentifier():
         folder = folder.parent
-    return folder
+    if folder == path.parent:
+        return folder
+    package = path.relative_to(folder).parts[0]
+    return path.parent if _is_a_script(path, source, package) else folder
+
+
+def _is_a_script(path: Path, source: bytes, package: str) -> bool:
+    """Tell whether the file imports a neighbour by its bare name, and not its package."""
+    names = set()
+    for node in ast.walk(parsed(source)):
+        if isinstance(node, ast.Import):
+            names |= {alias.name.partition(".")[0] for alias in node.names}
+        elif isinstance(node, ast.ImportFrom):
+            if node.level:
+                return False
+            names.add(str(node.module).partition(".")[0])
+    if package in names and not path.with_name(f"{package}.py").is_file():
+        return False
+    return any(list(_files_along(path.parent, (name,))) for name in names - {path.stem})
 
 
 def read_sources(path: Path) -> dict[str, bytes]:
@@ -26,7 +48,7 @@ def read_sources(path: Path) -> dict[str, bytes]:
     The order is part of the key of a stored run, so it must not change.
     """
     sources: dict[str, bytes] = {}
-    root = import_root(path)
+    root = import_root(path, read_bytes(path))
     search_path = list(dict.fromkeys([path.parent, root]))
 
     def add(file: Path) -> None:
