@@ -14,6 +14,7 @@ from staffopt.running.result import make_result
 from staffopt.validation import gaps
 from tests.running.test_result import BEST, INSTANCE, INVALID, POOR
 from tests.support import CALLS, DESKS, ROOT, TINY
+from tests.validation.studies import roster_of
 
 LIE = {"status": "optimal", "objective": 10, "bound": 10, "gap": 0, "solution": list(POOR)}
 
@@ -72,6 +73,24 @@ def test_an_edited_file_gives_only_a_start(proofs, document, why):
     found = staffopt.gap(DESKS, reference=document, proof_time_limit=7)
     assert (found.reference.objective, found.reference.bound, proofs) == (6, 6, [(7, 10)])
     assert why in found.notes[0]
+
+
+def test_an_edited_second_bound_does_not_prove_a_poor_roster():
+    instance, solutions = roster_of([(2, 1), (2, 7)])
+    document = make_result(instance, "exact", Outcome(solutions[2, 7], 2, 0)).to_dict()
+    assert document["status"] == "feasible"
+    document["status"] = "optimal"
+    document["seal"]["secondary_bound"] = 7
+    found = staffopt.gap(instance, reference=document)
+    assert found.reference.secondary == 1
+    assert "has been changed" in found.notes[0]
+
+
+@pytest.mark.parametrize("key", ["bound", "secondary_bound", "infeasible", "release"])
+def test_the_checksum_covers_each_fact_of_the_seal(key):
+    document = saved(BEST, 6)
+    assert seals.is_intact(document["seal"], document["fingerprint"])
+    assert not seals.is_intact(document["seal"] | {key: 7}, document["fingerprint"])
 
 
 def test_a_stated_status_counts_for_nothing_and_a_weakened_bound_is_a_bound():
