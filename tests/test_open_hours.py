@@ -151,3 +151,21 @@ def test_a_task_that_only_a_detour_reaches_gets_no_note():
     pairs = (("depot", "a", 1), ("a", "b", 1), ("depot", "b", 100))
     travel = rows("from to distance", *pairs, *((b, a, distance) for a, b, distance in pairs))
     assert routing(tasks, travel=travel).notes == ()
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("seed", range(6))
+def test_a_forbidden_road_is_not_driven_however_much_time_there_is(seed):
+    rng = np.random.default_rng(seed)
+    names = ["a", "b", "c", "d"]
+    roads = [(*road, [1, 2, 9, "x", "x"][rng.integers(5)]) for road in permutations(["depot", *names], 2)]
+    tasks = [{"name": name, "duration": 1} for name in names]
+    tasks[0]["open"] = [0, 1.7e9][seed % 2]
+    travel = rows("from to distance", *roads)
+    truth = staffopt.solve(routing(tasks, travel=travel, depot={"open": 0, "close": 2e9}), "brute")
+    for method in staffopt.methods()["routing"]:
+        is_exact = method in ("exact", "brute") or ":" in method
+        found = staffopt.solve(routing(tasks, travel=travel, depot={}), method, iterations=None if is_exact else 50)
+        assert not found.violations, method
+        if is_exact:
+            assert (found.status, found.objective) == (truth.status, truth.objective), method

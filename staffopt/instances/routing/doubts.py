@@ -59,6 +59,7 @@ def _fits_a_route_alone(instance: "Routing") -> Flags:
         rest = instance.duration + travel[:nodes, who.end]
         start = np.maximum(who.open + way_out, instance.open)
         in_time = (start <= instance.close) & (start + rest <= who.close) & (way_out + rest <= who.max_duration)
+        in_time &= np.isfinite(way_out + rest)  # a forbidden road is no way, even without a closing time
         fits |= may_serve & in_time & (instance.demand <= who.capacity) & (who["count"] > 0)
     return fits
 

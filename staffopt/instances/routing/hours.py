@@ -67,6 +67,8 @@ def _start_of_day(stated: Floats, tasks: Table, geography: Geography) -> float:
     times = stated[np.isfinite(stated)]
     if not len(times) or 0 <= times.min() < DAY:
         return 0.0
-    longest_route = tasks["duration"].sum() + (len(tasks) + 1) * geography.travel_time.max()
+    travel = geography.travel_time
+    longest_road = travel.max(where=np.isfinite(travel), initial=0)
+    longest_route = tasks["duration"].sum() + (len(tasks) + 1) * longest_road
     start = float(DAY * math.floor((times.min() - longest_route) / DAY))
     return start if times.min() < 0 else max(start, 0.0)
