@@ -169,3 +169,9 @@ def test_a_forbidden_road_is_not_driven_however_much_time_there_is(seed):
         assert not found.violations, method
         if is_exact:
             assert (found.status, found.objective) == (truth.status, truth.objective), method
+
+
+def test_a_blank_start_among_colleagues_with_one_gets_a_note():
+    ann, bo = HOMES["technicians"]
+    (note,) = staffopt.read(HOMES | {"technicians": [ann | {"open": "08:00"}, bo]}).notes
+    assert note.endswith("'Bo' may leave as early as 00:00")

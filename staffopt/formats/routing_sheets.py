@@ -20,7 +20,7 @@ _RANGE_WORDS = {"time", "window", "slot", "appointment", "tw", "shift", "working
 _TIME_COLUMNS = {field.name: field for layout in SCHEMA.tables for field in layout.columns if field.kind is Kind.TIME}
 _HHMM = re.compile(r"(2[0-4]|[01]?\d)([0-5]\d)")
 _TICKS = {*YES, "x", "1"}
-_NO_TICKS = {*cells.NO, *cells.DASHES, "", "0"}
+_NO_TICKS = {*cells.NO, "", "0"}
 
 
 def interpret(document: Document) -> None:

@@ -90,6 +90,11 @@ def blank_counts(tasks: Table, crew: Table) -> Iterator[str]:
 
 
 def _about_the_crew(instance: "Routing", tasks: Table, crew: Table) -> Iterator[str]:
+    rows = np.flatnonzero(np.isnan(crew["open"]))
+    if 0 < len(rows) < len(crew) and "open" not in instance.get(DEPOT, {}):
+        names = listed(quoted(crew["name"][row]) for row in rows)
+        earliest = instance.moment(instance.types.open[rows[0]])
+        yield f"{crew.origin.at(rows[0], 'open')}: it is blank, so {names} may leave as early as {earliest}"
     may_serve = instance.qualifications.may_serve[:, 1:]
     if len(tasks) and len(idle := np.flatnonzero(~may_serve.any(axis=1))):
         yield f"{crew.origin.at(idle[0])}: qualified for no task: {listed(quoted(crew['name'][row]) for row in idle)}"
