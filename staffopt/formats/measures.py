@@ -83,6 +83,8 @@ def harmonise(document: Document, schema: Schema) -> None:
     in_degrees = str(given.get("coordinates")).strip().lower() == "degrees"
     _convert_all(found, _FIXED | ({Measure.LENGTH: Unit("km", "length")} if in_degrees else {}))
     for amounts in found:
+        if in_degrees and amounts.field.measure is Measure.LENGTH and amounts.field.low < 0:
+            amounts.table.units[amounts.field.name] = "degrees"
         if amounts.is_setting:
             holder = document.overrides if amounts.field.name in document.overrides else document.settings
             holder[amounts.field.name] = amounts.cells[0]
