@@ -175,3 +175,10 @@ def test_a_blank_start_among_colleagues_with_one_gets_a_note():
     ann, bo = HOMES["technicians"]
     (note,) = staffopt.read(HOMES | {"technicians": [ann | {"open": "08:00"}, bo]}).notes
     assert note.endswith("'Bo' may leave as early as 00:00")
+
+
+def test_a_way_back_that_has_closed_is_named_though_the_day_has_no_end():
+    tasks = rows("name open close duration", ("a", "10:00", None, 5), ("b", None, "09:00", 5))
+    roads = (("depot", "a", 1), ("a", "depot", "x"), ("a", "b", 1), ("b", "depot", 1))
+    result = staffopt.solve(routing(tasks, travel=rows("from to distance", *roads)))
+    assert "task a has no way back in time" in result.reason

@@ -80,9 +80,9 @@ def _obstacle(instance: Routing, node: int) -> str:
         kind = min(in_shift, key=lambda kind: days[kind] - types.max_duration[kind])
         longest = f"the longest day of {instance.technicians[kind]} is {figure(types.max_duration[kind])}"
         return f"takes {figure(days[kind])} with the way there and back, and {longest}"
-    if all(reach.latest[node] == -np.inf for reach in reaches.values()):
-        return "has no way back in time without a forbidden road"
     last = max(types.close[kind] for kind, reach in reaches.items() if reach.earliest[node] <= fleet.close[node])
+    if last == np.inf or all(reach.latest[node] == -np.inf for reach in reaches.values()):
+        return "has no way back in time without a forbidden road"
     what = "the last shift that can reach it ends" if "shifts" in instance.extensions else "the depot closes"
     return f"leaves no time to be back by {instance.moment(last)}, when {what}"
 

@@ -21,9 +21,13 @@ TIME_DIFFERENCE_ERROR = 2.0**-46
 # certificates state those numbers, so the margin must stay as it is.
 MODEL_MARGIN = 5e-10
 
+# This stands for a blank closing time. It is finite so that a route over a forbidden
+# road, which takes infinitely long, is still late.
+NEVER = 1e100
+
 
 class Limits(NamedTuple):
-    """Times are counted from the instance's time origin. No limit is infinity."""
+    """Times are counted from the instance's time origin. An absent length or load is infinity."""
 
     task_close: Floats  # by node
     shift_close: Floats  # this and the others by technician type
@@ -35,8 +39,8 @@ def stated_limits(instance: "Routing") -> Limits:
     """Return the limits as the instance states them."""
     types = instance.types
     return Limits(
-        task_close=instance.close - instance.dawn,
-        shift_close=types.close - instance.dawn,
+        task_close=np.minimum(instance.close - instance.dawn, NEVER),
+        shift_close=np.minimum(types.close - instance.dawn, NEVER),
         max_duration=np.array(types.max_duration),
         capacity=np.array(types.capacity),
     )
