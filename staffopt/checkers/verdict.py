@@ -36,6 +36,8 @@ class Verdict(DayPlan):
     violations: tuple[Violation, ...]
     secondary: float | None = None
     notes: list[str] = field(default_factory=list, repr=False)
+    ignored: list[str] = field(default_factory=list, repr=False)
+    remarks: list[str] = field(default_factory=list, repr=False)
 
     @property
     def feasible(self) -> bool:
@@ -48,13 +50,18 @@ class Verdict(DayPlan):
             "secondary": self.secondary,
             "violations": [violation._asdict() for violation in self.violations],
             "notes": self.notes,
+            "ignored": self.ignored,
+            "remarks": self.remarks,
             **self.day_plan(),
         }
 
     def _repr_html_(self) -> str:
         title = f"valid, objective {display.text_of(self.objective)}" if self.feasible else "invalid"
         return display.html_block(
-            title, [display.html_table(self.to_dict()["violations"]), *display.html_notes(self.notes)]
+            title,
+            [display.html_table(self.to_dict()["violations"]), *display.html_notes(self.notes)],
+            self.ignored,
+            self.remarks,
         )
 
 

@@ -19,3 +19,4 @@ def convert(
         print_json({"problem": instance.problem, "output": str(output)})
     else:
         terminal.say(f"wrote {output}: {instance.problem}, {instance.size}")
+        terminal.show_qualifications()

@@ -34,3 +34,4 @@ def export(
         terminal.say(f"wrote {output}: {len(matrix.rows):,} rows, {len(matrix.columns):,} columns")
         if key:
             terminal.say(f"wrote {key}: the names behind their indices")
+        terminal.show_qualifications()

@@ -4,9 +4,12 @@ import functools
 import inspect
 import json
 import os
+import shlex
+import subprocess
 import sys
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
@@ -14,19 +17,25 @@ import typer
 from typer.core import TyperCommand
 
 from staffopt.cli import options
-from staffopt.core.errors import ContradictionError, InputError
-from staffopt.core.notes import note, noting, strictly
+from staffopt.core import advice
+from staffopt.core.errors import ContradictionError, InputError, ObstacleError
+from staffopt.core.notes import ignored_among, note, noting, strictly, warnings_among
 
 NO_SOLUTION, BAD_INPUT, CONTRADICTION, INTERRUPTED = 1, 2, 3, 130
 
-_notes: ContextVar[Sequence[str]] = ContextVar("notes", default=())
+_typed: ContextVar[Sequence[str]] = ContextVar("typed", default=())
 _repeated: ContextVar[Sequence[str]] = ContextVar("repeated", default=())
 
 
 class Command(TyperCommand):
-    """Finds the options that take one value and were given several, of which the parser keeps the last."""
+    """Keeps the words as they were typed, for advice.
+
+    It also finds the options that take one value and were given several, of which the
+    parser keeps the last.
+    """
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        _typed.set([ctx.info_name, *args])
         given: Counter[Any] = Counter(self.make_parser(ctx).parse_args(list(args))[2])
         single = (p for p, times in given.items() if times > 1 and not (p.multiple or getattr(p, "is_flag", False)))
         _repeated.set([max(parameter.opts, key=len) for parameter in single])
@@ -53,28 +62,16 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
         from staffopt.report.progress import showing_progress
 
         is_strict = arguments.pop("strict") if reads else arguments.get("strict", False)
-        try:
-            with showing_progress() as notes, strictly(is_strict):
-                _notes.set(notes)
-                with noting():
-                    for option in _repeated.get():
-                        note(f"{option} takes one value and is given several; only the last has any effect")
-                    if reads:
-                        reading = {name: arguments.pop(name) for name in options.READING}
-                        reading["settings"] = options.assignments(reading.pop("setting"), "--setting")
-                        reading["rename"] = options.assignments(reading["rename"], "--rename")
-                        arguments["reading"] = reading
-                function(**arguments)
-        except InputError as error:
-            _fail(f"error: {error}", BAD_INPUT, arguments)
-        except ContradictionError as error:
-            _fail(f"contradiction: {error}", CONTRADICTION, arguments)
-        except MemoryError:
-            _fail("error: the input is too large for the memory available", BAD_INPUT, arguments)
-        except KeyboardInterrupt:
-            _fail("interrupted", INTERRUPTED, arguments)
-        except BrokenPipeError:  # as after `| head`
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        with showing_progress(), _reporting_errors(arguments, reads), strictly(is_strict):
+            with noting():
+                for option in _repeated.get():
+                    note(f"{option} takes one value and is given several; only the last has any effect")
+                if reads:
+                    reading = {name: arguments.pop(name) for name in options.READING}
+                    reading["settings"] = options.assignments(reading.pop("setting"), "--setting")
+                    reading["rename"] = options.assignments(reading["rename"], "--rename")
+                    arguments["reading"] = reading
+            function(**arguments)
 
     framed.__signature__ = signature.replace(parameters=own + shared)  # type: ignore[attr-defined]
     framed.__annotations__ = {parameter.name: parameter.annotation for parameter in own + shared}
@@ -82,17 +79,71 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
 
 
 def print_json(document: dict[str, Any]) -> None:
-    """With every note of the command so far."""
-    from staffopt.report.progress import clear
+    """Print a document, with every note of the command so far and all that it ignored."""
+    from staffopt.report import progress
 
-    clear()
+    progress.clear()
+    said = progress.notes_so_far()
     own = document.get("notes", [])
-    notes = [*own, *(said for said in _notes.get() if said not in own)]
-    print(json.dumps(document | {"notes": notes}, allow_nan=False))
+    notes = [*own, *(each for each in warnings_among(said) if each not in own)]
+    ignored = list(dict.fromkeys([*document.get("ignored", ()), *ignored_among(said)]))
+    print(json.dumps(document | {"notes": notes, "ignored": ignored}, allow_nan=False))
 
 
-def _fail(message: str, code: int, arguments: dict[str, Any]) -> None:
+def command_with(fixes: Sequence[str]) -> str:
+    """Return the command as it was typed, with options added, quoted for the shell.
+
+    An option that was typed is dropped if a fix sets the same thing.
+    """
+    added = [advice.words_of(fix) for fix in fixes]
+    replaced = {advice.target_of(*pair) for pair in added}
+    typed = list(_typed.get())
+    end = typed.index("--") if "--" in typed else len(typed)
+    words = ["staffopt"]
+    remaining = iter(typed[:end])
+    for word in remaining:
+        option, equals, value = word.partition("=")
+        if option not in {name for name, _ in added}:
+            words.append(word)
+            continue
+        if not equals:
+            value = next(remaining, "")
+        if advice.target_of(option, value) not in replaced:
+            words += [option, value]
+    words += [word for pair in added for word in pair]
+    join = subprocess.list2cmdline if os.name == "nt" else shlex.join
+    return join([*words, *typed[end:]])
+
+
+@contextmanager
+def _reporting_errors(arguments: dict[str, Any], reads: bool) -> Iterator[None]:
+    """Turn an error into a message and an exit code. `reads` means that it has reading options."""
+    try:
+        yield
+    except ObstacleError as error:
+        line = command_with(error.fixes) if reads and error.fixes else None
+        lines = [f"error: {cause}" for cause in error.causes()]
+        if line:
+            lines.append(error.advice("This command", line))
+        facts = {"obstacles": [each.message for each in error.obstacles], "command": line}
+        _fail("\n".join(lines), BAD_INPUT, arguments, **facts)
+    except InputError as error:
+        _fail(f"error: {error}", BAD_INPUT, arguments, obstacles=[str(error)], command=None)
+    except ContradictionError as error:
+        _fail(f"contradiction: {error}", CONTRADICTION, arguments)
+    except MemoryError:
+        _fail("error: the input is too large for the memory available", BAD_INPUT, arguments)
+    except KeyboardInterrupt:
+        _fail("interrupted", INTERRUPTED, arguments)
+    except BrokenPipeError:  # as after `| head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _fail(message: str, code: int, arguments: dict[str, Any], **facts: Any) -> None:
+    from staffopt.report import progress
+
+    progress.clear()
     print(message, file=sys.stderr)
     if arguments.get("as_json"):
-        print_json({"error": message})
+        print_json({"error": message, **facts})
     raise typer.Exit(code)

@@ -57,6 +57,7 @@ def hunt(
             print_json(facts)
         else:
             terminal.say(f"no fault on {tried:,} instances, which proves nothing of others")
+            terminal.show_qualifications()
         return
     content = catch.gaps.reference.instance.to_dict()
     solution = output and _saved(catch.gaps.reference, output)

@@ -87,7 +87,9 @@ READING = {
 
 
 def assignments(items: list[str] | None, option: str = "--set") -> dict[str, str]:
-    pairs = [item.partition("=") for item in items or ()]
+    # A heading may hold an equals sign, and so may a parameter's value.
+    split = str.rpartition if option == "--rename" else str.partition
+    pairs = [split(item, "=") for item in items or ()]
     for name, equals, value in pairs:
         if not (name.strip() and equals):
             raise InputError(f"{option} {name}{equals}{value}: expected NAME=VALUE")

@@ -78,3 +78,4 @@ def _show_undone(undone: "Undone", roster: Path, as_json: bool) -> None:
     terminal.show_table(undone.undone)
     outcome = "moved" if undone.recorded else "would be moved"
     terminal.say(f"\nshift {undone.shift}: {outcome} from the history of {roster} to its table withdrawn")
+    terminal.show_qualifications()

@@ -33,20 +33,29 @@ class ObstacleError(InputError):
         super().__init__(found, heading)
         self.obstacles = found
         self.heading = heading
-        self.advice: list[str] = []  # options that were tried, and get past them all
-        self.keywords = ""  # the same options as arguments of `read`
+        self.fixes: list[str] = []  # options that were tried together
+        self.arguments = ""  # the same options, as arguments of `read`
+        self.remaining = len(found)  # how many obstacles those options leave
 
     def __str__(self) -> str:
-        if not self.keywords:
-            return self.causes()
-        return f"{self.causes()}\nIt can be read with these arguments added:\n  {self.keywords}"
+        lines = self.causes()
+        if self.fixes:
+            lines.append(self.advice("Adding these arguments", self.arguments))
+        return "\n".join(lines)
 
-    def causes(self) -> str:
+    def causes(self) -> list[str]:
+        """Word each obstacle, or all of them as one list if they have a heading."""
         messages = [each.message for each in self.obstacles]
-        if len(messages) == 1 and not self.heading:
-            return messages[0]
-        heading = self.heading or f"{len(messages)} things stand in the way"
-        return "\n  ".join([f"{heading}:", *messages])
+        if self.heading:
+            return ["\n  ".join([f"{self.heading}:", *messages])]
+        return messages
+
+    def advice(self, subject: str, line: str) -> str:
+        """Introduce a command, or arguments, by what happened when they were tried."""
+        if not self.remaining:
+            return f"{subject} reads it:\n  {line}"
+        left = "error" if self.remaining == 1 else f"{self.remaining} errors"
+        return f"{subject} leaves only the last {left}, for you to settle:\n  {line}"
 
 
 class UnsuitableError(InputError):

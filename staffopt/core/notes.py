@@ -144,7 +144,7 @@ def muted() -> Iterator[None]:
 @contextmanager
 def on_trial() -> Iterator[None]:
     """Keep the block's notes from the log, and from any collector outside it."""
-    with _holding(_is_quiet, True), _holding(_collectors, ()):
+    with _holding(_is_quiet, True), _holding(_collectors, ()), _holding(_obstacles, None):
         yield
 
 

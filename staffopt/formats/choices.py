@@ -1,38 +1,40 @@
 """Where a file has two readings, the user chooses: with --assume for its shape, and --rename for a heading."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from staffopt.core.errors import InputError, listed, quoted
-from staffopt.core.notes import note
+from staffopt.core.notes import leave_out, note
 
 
-@dataclass
-class _Choices:
+class _Choices(NamedTuple):
     assumed: set[str]
     names: dict[str, str]
-    used: set[str] = field(default_factory=set)  # the options, as typed
+    used: dict[str, Any]  # by option, the name in the file that it applied to
 
 
 _current: ContextVar[_Choices | None] = ContextVar("choices", default=None)
 
 
 @contextmanager
-def choosing(assume: str | Iterable[str] | None, rename: Mapping[str, str | None] | None) -> Iterator[list[str]]:
-    """While an instance is read. Afterwards, the list holds the options that had no effect."""
-    words = [assume] if isinstance(assume, str) else assume or ()
+def choosing(
+    assume: Collection[str] | None, rename: Mapping[str, str | None] | None, source: str = ""
+) -> Iterator[None]:
+    """Apply the options within the block. Then report what they left out, and which were idle."""
     names = {_plain(old): (new or "").strip() for old, new in (rename or {}).items()}
-    choices, unused = _Choices({_plain(word) for word in words}, names), list[str]()
-    token = _current.set(choices)
+    used: dict[str, Any] = {}
+    token = _current.set(_Choices(set(map(_plain, assume or ())), names, used))
     try:
-        yield unused
+        yield
     finally:
         _current.reset(token)
-    given = [*(f"--assume {word}" for word in sorted(choices.assumed)), *(f"--rename {old}" for old in names)]
-    unused += [option for option in given if option not in choices.used]
+    for option in (*(f"--assume {_plain(word)}" for word in assume or ()), *(f"--rename {old}" for old in names)):
+        if option not in used:
+            note(f"{source}: {option} has no effect")
+        elif names.get(option.removeprefix("--rename ")) == "":
+            leave_out(source, quoted(used[option]))
 
 
 def are_offered() -> bool:
@@ -48,7 +50,7 @@ def is_given(reading: str) -> bool:
 def is_assumed(reading: str) -> bool:
     if (choices := _current.get()) is None or reading not in choices.assumed:
         return False
-    choices.used.add(f"--assume {reading}")
+    choices.used[f"--assume {reading}"] = reading
     return True
 
 
@@ -63,8 +65,10 @@ def chosen(place: str, doubt: str, readings: Mapping[str, str], guess: str | Non
     is_open = bool(others) and are_offered()
     if guess is None:
         lead = "to choose," if len(readings) > 1 else "or else"
-        raise InputError(f"{place}: {doubt}" + f"; {lead} pass {others}" * is_open)
-    note(f"{place}: {doubt}; assuming {guess} ({readings[guess]})" + f". Otherwise pass {others}" * is_open)
+        offer = f"; {lead} pass {others}" if is_open else ""
+        raise InputError(f"{place}: {doubt}{offer}", fixes=[f"--assume {next(iter(readings))}"])
+    offer = f". Otherwise pass {others}" if is_open else ""
+    note(f"{place}: {doubt}; assuming {guess} ({readings[guess]}){offer}", f"--assume {guess}")
     return guess
 
 
@@ -72,20 +76,20 @@ def renamed(name: Any) -> Any:
     """A heading, or the name of a sheet or a setting, as the user wants it read. Empty means left out."""
     if (choices := _current.get()) is None or not choices.names or _plain(name) not in choices.names:
         return name
-    choices.used.add(f"--rename {_plain(name)}")
+    choices.used[f"--rename {_plain(name)}"] = name
     return choices.names[_plain(name)]
 
 
+def renaming(name: Any, meaning: str = "") -> str:
+    """Return the fix that reads a name as `meaning`, or that leaves it out."""
+    return f"--rename {' '.join(str(name).split())}={meaning}"
+
+
 def how_to_rename(name: Any, meaning: str | None) -> str:
-    """The end of a message about a name that may stand for `meaning`."""
-    if not are_offered():
-        return ""
-    leave = f"--rename {quoted(f'{name}=')} leaves it out"
-    return f"; --rename {quoted(f'{name}={meaning}')} uses it, and {leave}" if meaning else f"; {leave}"
-
-
-def misspelt(what: str, name: Any, meaning: str) -> str:
-    return f"unknown {what} {quoted(name)}; did you mean {meaning!r}?{how_to_rename(name, meaning).removeprefix(';')}"
+    """Word the end of a message about a name that may stand for `meaning`."""
+    old = str(name).replace("'", "'\\''")  # as a shell needs it between quotes
+    use = f"--rename '{old}={meaning}' uses it, and " if meaning else ""
+    return f"; {use}--rename '{old}=' leaves it out" if are_offered() else ""
 
 
 def _plain(name: Any) -> str:

@@ -81,7 +81,8 @@ def _spellings(layout: Layout) -> dict[str, tuple[str, int]]:
         for field in layout.columns
         for rank, alias in enumerate((field.name + "s", field.name.removesuffix("s"), *field.aliases))
     }
-    return spellings | {folded(field.name): (field.name, 0) for field in layout.columns}
+    plurals = {f"{alias}s": fit for alias, fit in spellings.items() if layout.field(fit[0]).kind is Kind.NAMES}
+    return plurals | spellings | {folded(field.name): (field.name, 0) for field in layout.columns}
 
 
 def _fit(text: str, layout: Layout) -> tuple[str, int] | None:

@@ -1,4 +1,4 @@
-"""What to say of the headings that stand for no column: a note, or an error where they seem to matter."""
+"""A table's columns that match no field: named in the verdict, or refused if they state a rule."""
 
 import re
 from collections.abc import Sequence
@@ -7,12 +7,12 @@ from typing import Any
 
 from staffopt.core.errors import InputError, listed, nearest, quoted
 from staffopt.core.notes import ignore, note, obstacle
-from staffopt.formats import choices, units
-from staffopt.formats.headings import folded, in_brackets, is_harmless, is_remark, matched, parsed, words_of
-from staffopt.instances.cells import is_blank
-from staffopt.instances.schema import NUMERIC, Field, Kind, Layout, Measure, RawTable
+from staffopt.formats import choices
+from staffopt.formats.headings import folded, in_brackets, is_harmless, matched, words_of
+from staffopt.instances.cells import is_blank, is_clock
+from staffopt.instances.schema import NUMERIC, Field, Layout, RawTable
 
-_CLOCK = re.compile(r"\s*\d\d?:\d\d")
+_CARRIES_A_RULE = "seems to carry a rule that this table does not have"
 # Left out, a column under such a heading would take a rule with it.
 _RULE = re.compile(
     r"^(max|min|maximum|minimum|must|only|not|no later|cannot)\b|\b(limit|deadline|overtime|precedence|predecessors?"
@@ -31,12 +31,17 @@ def sorted_out(table: RawTable, layout: Layout, top: Sequence[Any], columns: Seq
         heading = choices.renamed(written)
         name = matches.get(index)
         if name in table.columns:
-            obstacle(f"{table.header}: two columns stand for {name!r}{choices.how_to_rename(written, None)}")
+            # Leaving out one of two equal headings would leave out both.
+            fixes = [] if heading == table.headings[name] else [choices.renaming(written)]
+            obstacle(f"{table.header}: two columns stand for {name!r}{choices.how_to_rename(written, None)}", *fixes)
         elif name:
             table.columns[name] = cells
             table.headings[name] = heading
         elif not is_blank(heading):
             table.unmatched.setdefault(str(heading), cells)
+        elif is_blank(written) and (values := [cell for cell in cells if not is_blank(cell)]):
+            ignore(table.origin.source, f"column {index + 1}, which has no heading", f"it holds {quoted(values[0])}")
+    table.renamed = {str(written): str(choices.renamed(written)) for written in top if not is_blank(written)}
     return table
 
 
@@ -50,70 +55,66 @@ def settled(table: RawTable, layout: Layout) -> RawTable:
 
 
 def account_for(table: RawTable, layout: Layout) -> None:
-    """Report the columns that nothing has claimed, and refuse those that carry a rule."""
-    source = table.origin.source
+    """Report the columns that nothing has claimed, and refuse those that state a rule."""
     for name, heading in table.headings.items():
         aside = in_brackets(str(heading)).aside
-        if layout.field(name).kind not in NUMERIC and not is_harmless(aside):
-            _refuse_a_rule(heading, aside, table.header, meaning=name)
-            note(f"{source}: {quoted(heading)} is read as {name}, and {quoted(aside)} is ignored")
+        if layout.field(name).kind in NUMERIC or is_harmless(aside):
+            continue
+        if is_a_rule(aside):
+            _refuse(table, heading, f"{quoted(heading)} {_CARRIES_A_RULE}")
+        else:
+            note(f"{table.origin.source}: {quoted(heading)} is read as {name}, and {quoted(aside)} is ignored")
     absent = [field for field in layout.columns if field.name not in table.columns]
-    for heading, cells in table.unmatched.items():
-        column = [str(cell) for cell in cells[:100] if not is_blank(cell)]
-        _refuse_if_it_matters(heading, column, absent, layout, table.header)
-    if table.unmatched:
-        ignore(source, f"the column {listed(map(quoted, table.unmatched), most=50)}")
-
-
-def _refuse_if_it_matters(
-    heading: Any, column: Sequence[str], absent: Sequence[Field], layout: Layout, place: str
-) -> None:
-    text = str(choices.renamed(heading))
-    if rule := layout.unsupported_rule(text):
-        advice = choices.how_to_rename(heading, None)
-        raise InputError(f"{place}: {quoted(heading)} asks for {rule}, which staffopt does not support{advice}")
-    names = [field.name for field in absent]
-    if near := nearest(folded(text), names, cutoff=0.75):
-        raise InputError(f"{place}: {choices.misspelt('column', heading, near)}")
-    if is_remark(text) or not choices.are_offered():
-        return
-    words = {word.removesuffix("s") for word in words_of(text)}
-    unit = units.named(units.rate(parsed(text).aside)[0])
-    dimension = unit.dimension if unit else None
-    _refuse_a_column_of_units(heading, words, column, layout, place)
-    has_clock_times = any(map(_CLOCK.match, column))
-    is_a_length = dimension == "time" or words == {layout.name}
-    for field in absent:
-        is_named = any(
-            {word.removesuffix("s") for word in words_of(name)} <= words for name in (field.name, *field.aliases)
-        )
-        is_timed = field.kind is Kind.TIME and ((has_clock_times and field.hints) or (field.low == 0 and is_a_length))
-        is_a_load = field.measure is Measure.LOAD and dimension in ("mass", "volume")
-        if (is_named and field.kind is not Kind.NAME) or is_timed or is_a_load or folded(text) in field.hints:
-            advice = choices.how_to_rename(heading, field.name)
-            raise InputError(f"{place}: {quoted(heading)} may stand for {field.name!r}{advice}")
-    _refuse_a_rule(heading, text, place)
-
-
-def _refuse_a_column_of_units(heading: Any, words: set[str], column: Sequence[str], layout: Layout, place: str) -> None:
-    """Under 'Unit' there may as well be departments, and one currency throughout changes nothing."""
-    found = {units.named(cell) for cell in column}
-    if not (found and words & {"unit", "uom", "currency"} and any(field.kind in NUMERIC for field in layout.columns)):
-        return
-    if None not in found and (len(found) > 1 or not all(unit and unit.is_money and unit.size == 1 for unit in found)):
-        raise InputError(
-            f"{place}: {quoted(heading)} holds units; put them in the heading of their numbers, as in 'duration (h)', "
-            f"or beside each number{choices.how_to_rename(heading, None)}"
+    ignored = [heading for heading in table.unmatched if not _is_refused(table, heading, layout, absent)]
+    hints = [
+        f"if {quoted(heading)} means {field.name}, pass --rename {quoted(f'{heading}={field.name}')}"
+        for heading in ignored
+        for field in absent
+        if folded(heading) in field.hints
+    ]
+    if ignored:
+        noun = "the column" if len(ignored) == 1 else "the columns"
+        fixes = [choices.renaming(table.as_written(heading)) for heading in ignored]
+        ignore(
+            table.origin.source, f"{noun} {listed(map(quoted, ignored), most=len(ignored))}", "; ".join(hints), fixes
         )
 
 
-def is_a_rule(heading: str) -> bool:
-    return _RULE.search(" ".join(words_of(heading))) is not None
+def _is_refused(table: RawTable, heading: str, layout: Layout, absent: Sequence[Field]) -> bool:
+    """Refuse a column that must not be ignored unasked.
+
+    Only a misspelling, or a known word for a required column, is advised to be renamed.
+    Any other advice could change what the column means.
+    """
+    is_filled = not all(map(is_blank, table.unmatched[heading]))
+    # A heading that adds to a name, as 'country' does to 'count', is another word.
+    names = [field.name for field in absent if folded(field.name) not in folded(heading)]
+    hinted = [field.name for field in absent if field.required and folded(heading) in field.hints]
+    if is_filled and (rule := layout.unsupported_rule(heading)):
+        _refuse(table, heading, f"{quoted(heading)} asks for {rule}, which staffopt does not support")
+    elif near := nearest(folded(heading), names, cutoff=0.8):
+        _refuse(table, heading, f"unknown column {quoted(heading)}; did you mean {near!r}?", near)
+    elif hinted:
+        _refuse(table, heading, f"{quoted(heading)} may stand for {hinted[0]!r}", hinted[0])
+    elif is_filled and is_a_rule(heading):
+        _refuse(table, heading, f"{quoted(heading)} {_CARRIES_A_RULE}")
+    elif _lacks_a_window(absent) and any(map(is_clock, table.unmatched[heading][:100])):
+        advice = "if it is one of them, head it so or use --rename"
+        _refuse(table, heading, f"{quoted(heading)} holds clock times, and there is no 'open' or 'close'; {advice}")
+    else:
+        return False
+    return True
 
 
-def _refuse_a_rule(heading: Any, text: str, place: str, meaning: str | None = None) -> None:
-    if choices.are_offered() and is_a_rule(text):
-        raise InputError(
-            f"{place}: {quoted(heading)} seems to carry a rule that this table does not have"
-            + choices.how_to_rename(heading, meaning)
-        )
+def _lacks_a_window(absent: Sequence[Field]) -> bool:
+    return {"open", "close"} <= {field.name for field in absent}
+
+
+def _refuse(table: RawTable, heading: str, cause: str, meaning: str = "") -> None:
+    written = table.as_written(heading)
+    message = f"{table.header}: {cause}{choices.how_to_rename(written, meaning)}"
+    obstacle(message.replace("?; ", "? "), choices.renaming(written, meaning))
+
+
+def is_a_rule(text: str) -> bool:
+    return choices.are_offered() and _RULE.search(" ".join(words_of(text))) is not None

@@ -3,12 +3,14 @@
 import os
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from staffopt.catalog import SCHEMAS, problem_named
+from staffopt.core import advice
 from staffopt.core.errors import InputError, unknown
-from staffopt.core.notes import note, noting, strictly
+from staffopt.core.notes import Note, gathering, ignore, note, noting, strictly
 from staffopt.formats import (
     choices,
     cordeau,
@@ -69,25 +71,36 @@ def read(
 
     A dict's tables may be lists of rows, dicts of columns or DataFrames. Keywords are the commands' reading options.
     """
-    problem = problem and problem_named(problem.strip().lower()).name
-    overrides = dict(settings or {}) | ({} if rounding is None else {"rounding": rounding})
-    with strictly(strict), noting() as notes:
-        if rounding is not None and "rounding" in (settings or {}):
-            note("--setting rounding has no effect beside --rounding")
-        with choices.choosing(assume, rename) as unused:
-            is_ready = isinstance(source, Instance) and not overrides and technicians is None
-            instance = (
-                source if is_ready else _instance(source, problem, overrides, Dialect(encoding, decimal), technicians)
-            )
-        for option in unused:
-            note(f"{instance.source}: {option} has no effect")
+    readings = [assume] if isinstance(assume, str) else list(assume or ())
+    options = {
+        "problem": problem, "settings": settings, "encoding": encoding, "decimal": decimal,
+        "rounding": rounding, "first": first, "skills": skills, "skill_seed": skill_seed,
+        "technicians": technicians, "assume": readings, "rename": rename, "strict": strict,
+    }  # fmt: skip
+    try:
+        return read_once(source, options)
+    except InputError as error:
+        raise advice.advised(error, partial(read_once, source), options) from None
+
+
+def read_once(source: Any, options: advice.Options, documents: list[Document] | None = None) -> Instance:
+    """Read an instance under the keywords of `read`, without looking for advice.
+
+    The document is added to `documents`, where it can be examined even after an error.
+    """
+    problem = options.get("problem") and problem_named(options["problem"].strip().lower()).name
+    is_strict = options.get("strict", False)
+    notes: list[Note] = []
+    with strictly(is_strict), noting(notes):
+        with gathering():
+            instance = _instance(source, problem, options, [] if documents is None else documents)
         if problem not in (None, instance.problem):
             raise InputError(f"{instance.source}: its problem is {instance.problem}, but --problem says {problem}")
-        if (first, skills, skill_seed) != (None, None, None):
-            routing = _with_routes(instance, "--first and --skills are")
-            instance = routing_options.adapted(routing, first, skills, skill_seed)
-        earlier = source.notes if isinstance(source, Instance) else ()
-        for doubt in (*(earlier if strict else ()), *(() if instance is source else instance.doubts())):
+        adaptation = [options.get(name) for name in ("first", "skills", "skill_seed")]
+        if any(value is not None for value in adaptation):
+            instance = routing_options.adapted(_with_routes(instance, "--first and --skills are"), *adaptation)
+        earlier = source.all_notes if isinstance(source, Instance) else ()
+        for doubt in (*(earlier if is_strict else ()), *(() if instance is source else instance.doubts())):
             note(doubt)
     return instance if instance is source else instance.with_notes([*earlier, *notes])
 
@@ -104,21 +117,34 @@ def solution_from_text(instance: Instance, content: str, source: str, decimal: s
     return _from_solution_text(instance, content, source, decimal)[0]
 
 
-def _instance(source: Any, problem: str | None, overrides: dict[str, Any], dialect: Dialect, crew: Any) -> Instance:
+def _instance(source: Any, problem: str | None, options: advice.Options, documents: list[Document]) -> Instance:
+    overrides = dict(options.get("settings") or {})
+    if (rounding := options.get("rounding")) is not None:
+        if "rounding" in overrides:
+            note("--setting rounding has no effect beside --rounding")
+        overrides["rounding"] = rounding
+    label = source if isinstance(source, str | os.PathLike) else getattr(source, "source", "instance")
+    dialect = Dialect(options.get("encoding"), options.get("decimal"))
     has_depot = any(key.lower().startswith("depot.") for key in overrides)
-    if crew is None:
-        document = _document(source, problem, dialect, has_depot)
-    else:
-        document = _with_crew(source, crew, problem, dialect, has_depot)
-    document.overrides, kind = overrides, problem_named(document.problem).instance_type
-    kind.prepare(document)
-    if kind is Routing:
-        routing_sheets.interpret(document)
-    for layout in kind.schema.tables:
-        if layout.name in document.tables:
-            leftovers.account_for(document.tables[layout.name], layout)
-    measures.harmonise(document, kind.schema)
-    return kind(document)
+    with choices.choosing(options.get("assume"), options.get("rename"), str(label)):
+        if (crew := options.get("technicians")) is not None:
+            document = _with_crew(source, crew, problem, dialect, has_depot)
+        elif isinstance(source, Instance) and not overrides:
+            return source
+        else:
+            document = _document(source, problem, dialect, has_depot)
+        documents.append(document)
+        document.overrides = overrides
+        kind = problem_named(document.problem).instance_type
+        with gathering():
+            kind.prepare(document)
+        if kind is Routing:
+            routing_sheets.interpret(document)
+        for layout in kind.schema.tables:
+            if layout.name in document.tables:
+                leftovers.account_for(document.tables[layout.name], layout)
+        measures.harmonise(document, kind.schema)
+        return kind(document)
 
 
 def _solution(instance: Instance, source: Any, encoding: str | None, decimal: str | None) -> Solution:
@@ -201,7 +227,7 @@ def _with_crew(source: Any, crew: Any, problem: str | None, dialect: Dialect, ha
     if document.problem != "routing":
         raise InputError(f"{document.source}: --technicians is for routing, and this instance is {document.problem}")
     if "technicians" in document.tables:
-        note(f"{document.source}: --technicians takes the place of its own technicians")
+        ignore(document.source, "its own technicians", "--technicians takes their place")
     if not isinstance(crew, str | os.PathLike):
         document.tables["technicians"] = frames.table(crew, TECHNICIANS, "technicians")
     elif _is_json(crew_text, str(crew)):

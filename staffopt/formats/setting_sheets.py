@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from staffopt.core.errors import InputError, quoted
-from staffopt.core.notes import note
+from staffopt.core.notes import obstacle
 from staffopt.formats import choices, headings, leftovers, sheets, units
 from staffopt.formats.sheets import Sheet
 from staffopt.instances import cells
@@ -44,7 +43,8 @@ def read(sheet: Sheet, keys: list[str], prefix: str) -> Iterator[Setting]:
     has_commas = sheets.decimal_mark(sheet, origin, [[word for _, word in words]]) == ","
     for row, key, name, values in entries:
         if cells.is_blank(name):
-            raise InputError(f"{sheet.at(row)}: the setting has no name")
+            obstacle(f"{sheet.at(row)}: the setting has no name")
+            continue
         if has_commas and key not in HEAD:
             values = [cells.with_decimal_point(value) if isinstance(value, str) else value for value in values]
         if len(values) == 2 and isinstance(values[1], str) and units.named(values[1]):
@@ -73,15 +73,13 @@ def _entries(sheet: Sheet, known: dict[str, str]) -> list[Entry]:
 
 def _under_a_header(sheet: Sheet, header: int, matches: dict[int, str]) -> Iterator[Entry]:
     top, column = sheet.rows[header], {name: index for index, name in matches.items()}
-    table = RawTable({}, Origin(sheet.source), header=sheet.at(header))
-    leftovers.account_for(leftovers.sorted_out(table, LAYOUT, top, [()] * len(top)), LAYOUT)
-    sheet.note_titles(header)
     beyond = max(index for index, cell in enumerate(top) if not cells.is_blank(cell)) + 1  # a list may run on
+    columns = [[sheet.cell(row, index) for row in range(header + 1, len(sheet.rows))] for index in range(beyond)]
+    table = RawTable({}, Origin(sheet.source), header=sheet.at(header))
+    leftovers.account_for(leftovers.sorted_out(table, LAYOUT, top[:beyond], columns), LAYOUT)
+    sheet.note_titles(header)
     for row, line in enumerate(sheet.rows[header + 1 :], start=header + 1):
         name = sheet.cell(row, column["setting"])
         if "unit" in column and not cells.is_blank(unit := sheet.cell(row, column["unit"])):
             name = f"{name} ({unit})"
-        for index, cell in enumerate(line[:beyond]):
-            if cells.is_blank(top[index]) and not cells.is_blank(cell):
-                note(f"{sheet.at(row)}: ignoring {quoted(cell)}, which stands under no heading")
         yield row, name, [sheet.cell(row, column["value"]), *line[beyond:]]

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from staffopt.core.errors import InputError, listed, quoted
-from staffopt.core.notes import note
+from staffopt.core.notes import ignore, note, obstacle, remark
 from staffopt.formats import choices, headings, leftovers, totals, units
 from staffopt.instances.cells import is_blank
 from staffopt.instances.schema import NUMERIC, Layout, Origin, RawTable
@@ -55,7 +55,7 @@ class Sheet:
     def note_titles(self, header: int) -> None:
         if header:
             above = "what stands" if header == 1 else f"the {header} {self.unit}s"
-            note(f"{self.at(0)}: ignoring {above} above the table, {quoted(self.title(header))}")
+            ignore(self.at(0), f"{above} above the table, {quoted(self.title(header))}")
 
     def at(self, row: int) -> str:
         return f"{self.source}, {self.unit} {self.numbers[row]}"
@@ -122,30 +122,46 @@ def decimal_mark(sheet: Sheet, origin: Origin, columns: Iterable[Sequence[Any]])
     for mark, (row, text) in doubtful.items():
         place = f"{origin.at(row)}: {text!r}"
         if mark != customary:
-            raise InputError(f"{place} could have a decimal mark or a thousands mark; pass --decimal . or ,")
+            cause = f"{place} could have a decimal mark or a thousands mark; pass --decimal . or ,"
+            raise InputError(cause, fixes=[f"--decimal {customary}"])
         if mark == ",":
-            note(f"{place} is read with a decimal comma. --decimal overrides this")
+            note(f"{place} is read with a decimal comma. --decimal overrides this", "--decimal ,")
     return customary if doubtful else "."
 
 
 def _body(sheet: Sheet, header: int, may_repeat: bool) -> list[int]:
     top = sheet.rows[header]
     width = max(index for index, cell in enumerate(top) if not is_blank(cell)) + 1
-    body = []
+    body: list[int] = []
+    is_below_gap = False
     for row in range(header + 1, len(sheet.rows)):
         cells = sheet.rows[row]
-        if len(cells) > width and not all(map(is_blank, cells[width:])):
+        is_below_gap = bool(body) and (is_below_gap or _follows_blank_row(sheet, row)) and _has_only_a_name(cells)
+        if is_below_gap:
+            name = next(cell for cell in cells if not is_blank(cell))
+            ignore(sheet.at(row), quoted(name), "a name by itself below a blank row is not data")
+        elif len(cells) > width and not all(map(is_blank, cells[width:])):
             hint = "; a decimal comma, or a comma in a name, needs quotes" if sheet.delimiter == "," else ""
-            raise InputError(f"{sheet.at(row)}: more values than the header has columns{hint}")
-        if not (may_repeat and cells == top):  # exports repeat the header on each page
+            obstacle(f"{sheet.at(row)}: more values than the header has columns{hint}")
+        elif may_repeat and cells == top:  # exports repeat the header on each page
+            remark(f"{sheet.source}: the header is skipped where it is repeated")
+        else:
             body.append(row)
-    if len(body) < len(sheet.rows) - header - 1:
-        note(f"{sheet.source}: ignoring the header where it is repeated")
-    for index in (index for index in range(width) if is_blank(top[index])):
-        if (first := next((row for row in body if not is_blank(sheet.cell(row, index))), None)) is not None:
-            example = quoted(sheet.cell(first, index))
-            note(f"{sheet.at(first)}: ignoring column {index + 1}, which has no heading; it holds {example}")
     return body
+
+
+def _follows_blank_row(sheet: Sheet, row: int) -> bool:
+    """Tell by the rows' numbers. In a CSV file, a row may take several lines."""
+    step = sheet.numbers[row] - sheet.numbers[row - 1]
+    if step > 1 and sheet.delimiter:
+        step -= sum(str(cell).count("\n") for cell in sheet.rows[row - 1])
+    return step > 1
+
+
+def _has_only_a_name(cells: Sequence[Any]) -> bool:
+    """Tell whether a row has one value, or one text that a merged cell spreads over it."""
+    first, *others = (cell for cell in cells if not is_blank(cell))
+    return all(cell == first and " " in str(cell).strip() for cell in others)
 
 
 def _without_forbidden_pairs(sheet: Sheet, body: list[int], columns: list[int]) -> list[int]:

@@ -1,17 +1,31 @@
 """An instance as sheets: the pages of a workbook, the files of a folder, or one table by itself."""
 
+from collections import Counter
 from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 from staffopt.core.errors import InputError, listed, nearest, quoted
-from staffopt.core.notes import note
-from staffopt.formats import choices, csv_files, files, grids, headings, setting_sheets, sheets, text, units, workbooks
+from staffopt.core.notes import gathering, ignore, note, obstacle
+from staffopt.formats import (
+    choices,
+    csv_files,
+    files,
+    grids,
+    headings,
+    labels,
+    setting_sheets,
+    sheets,
+    text,
+    units,
+    workbooks,
+)
 from staffopt.formats.headings import folded
 from staffopt.formats.sheets import Sheet
 from staffopt.instances import cells, mappings
-from staffopt.instances.schema import HEAD, Document, Kind, Layout, Measure, Schema
+from staffopt.instances.schema import HEAD, Document, Kind, Layout, Measure, Origin, RawTable, Schema
 
 SETTINGS = "settings"
 TABLE_SUFFIXES = (".csv", ".tsv")
@@ -59,7 +73,7 @@ def only_sheet(
     if name is None:
         raise InputError(f"{path}: it holds no table")
     if others := [title for title in found if title != name and title not in derived]:
-        note(f"{path}: reading the table {name!r}, and ignoring {listed(map(quoted, others))}")
+        ignore(str(path), listed(map(quoted, others), most=len(others)), f"the table {name!r} is read")
     return found[name]
 
 
@@ -78,46 +92,66 @@ def document(found: Mapping[str, Sheet], source: str, schemas: Mapping[str, Sche
     left = {title: sheet for name, sheet in found.items() if sheet.rows and (title := choices.renamed(name))}
     if not left:
         raise InputError(f"{source}: it holds no table")
-    keys = [*HEAD, *(field.name for schema in schemas.values() for field in schema.settings)]
-    settings: dict[str, Any] = {}
-    places, written = {}, {}
-    for name, prefix in ((SETTINGS, ""), *((group, f"{group}.") for group in groups_of(schemas.values()))):
-        if (title := named(left, name)) and len(found) > 1:
-            for key, value, place, heading in setting_sheets.read(left.pop(title), keys, prefix):
-                if key in settings:
-                    raise InputError(f"{place}: {key} is set twice")
-                settings[key], places[key], written[key] = value, place, heading
-    result = mappings.headed(settings, source, schemas, problem)
-    result.settings, result.places = {key: value for key, value in settings.items() if key not in HEAD}, places
-    result.headings = written
+    settings = _take_settings(left, schemas) if len(found) > 1 else {}
+    values = {key: setting.value for key, setting in settings.items()}
+    result = mappings.headed(values, source, schemas, problem, lambda: _likely_problem(left, schemas))
+    result.settings = {key: value for key, value in values.items() if key not in HEAD}
+    result.places = {key: setting.place for key, setting in settings.items()}
+    result.headings = {key: setting.heading for key, setting in settings.items()}
 
-    layouts = schemas[result.problem].tables
-    needed = [layout.name for layout in layouts if layout.required]
+    schema = schemas[result.problem]
+    needed = [layout.name for layout in schema.tables if layout.required]
     lone_name = ""  # such as Profit, which says as much as a title
     if len(left) == 1 == len(needed):
         ((lone_name, only),) = left.items()
         if len(found) > 1 and not named(left, needed[0]):
-            note(f"{only.source}: read as the table {needed[0]!r}, since there is no other")
+            note(
+                f"{only.source}: read as the table {needed[0]!r}, since there is no other",
+                choices.renaming(lone_name, needed[0]),
+            )
         left = {needed[0]: only}
     elif len(found) == 1:
         raise InputError(f"{source}: {result.problem} needs the tables {listed(needed)}; use a workbook or a folder")
-    for layout in layouts:
+    for layout in schema.tables:
         if title := named(left, layout.name):
+            # If this table cannot be read, an empty one lets the others be judged.
+            result.tables[layout.name] = RawTable({}, Origin(left[title].source))
             _question_a_unit(title, left[title], layout)
-            table = result.tables[layout.name] = grids.read_any(left.pop(title), layout)
-            table.title = f"{table.title}\n{lone_name}".strip()
-    absent = [layout.name for layout in layouts if layout.name not in result.tables] + [SETTINGS] * (not settings)
+            with gathering():
+                table = result.tables[layout.name] = grids.read_any(left.pop(title), layout)
+                table.title = f"{table.title}\n{lone_name}".strip()
+    absent = [layout.name for layout in schema.tables if layout.name not in result.tables]
+    if not settings:
+        absent.append(SETTINGS)
     for title, sheet in left.items():
-        _refuse_if_it_matters(title, sheet, schemas[result.problem], absent)
-    if left and (missing := [name for name in needed if name in absent]):
-        advice = f"there is {listed(map(quoted, left))}; --rename 'SHEET={missing[0]}' chooses one"
-        raise InputError(f"{source}: the table {missing[0]!r} is missing; {advice}")
-    for sheet in left.values():
-        note(f"{sheet.source}: ignored; it is no table of {result.problem}")
+        _account_for(title, sheet, schema, absent)
     for file in sorted(Path(source).glob("*")) if Path(source).is_dir() else ():
         if file.suffix.lower() in _OTHER_SUFFIXES and (near := nearest(file.stem, absent, cutoff=0.85)):
-            raise InputError(f"{file}: the tables of a folder are CSV files; save it as {near}.csv, or move it away")
+            obstacle(f"{file}: the tables of a folder are CSV files; save it as {near}.csv, or move it away")
     return result
+
+
+def _take_settings(left: dict[str, Sheet], schemas: Mapping[str, Schema]) -> dict[str, setting_sheets.Setting]:
+    """Read the sheets of settings, and remove them from `left`."""
+    keys = [*HEAD, *(field.name for schema in schemas.values() for field in schema.settings)]
+    settings: dict[str, setting_sheets.Setting] = {}
+    for name, prefix in ((SETTINGS, ""), *((group, f"{group}.") for group in groups_of(schemas.values()))):
+        for setting in setting_sheets.read(left.pop(title), keys, prefix) if (title := named(left, name)) else ():
+            if settings.setdefault(setting.key, setting) is not setting:
+                obstacle(f"{setting.place}: {setting.key} is set twice")
+    return settings
+
+
+def _likely_problem(found: Mapping[str, Sheet], schemas: Mapping[str, Schema]) -> str | None:
+    """Name the problem whose tables the sheets are most like, for advice."""
+    scores = Counter[str]()
+    for (problem, schema), sheet in product(schemas.items(), found.values()):
+        if sum(layout.required for layout in schema.tables) <= len(found):
+            scores[problem] += max(len(_columns_of(sheet, layout)) for layout in schema.tables)
+    likely, score = scores.most_common(1)[0] if scores else (None, 0)
+    if score > 1:
+        return likely
+    return "assignment" if len(found) == 1 and all(map(_ends_like_a_grid, found.values())) else None
 
 
 def _question_a_unit(title: str, sheet: Sheet, layout: Layout) -> None:
@@ -128,28 +162,52 @@ def _question_a_unit(title: str, sheet: Sheet, layout: Layout) -> None:
         return
     said = f"{sheet.source}: a unit counts in a heading or a grid's corner, and not in the name {quoted(title)}"
     if unit.dimension == "time" and any(field.measure in (Measure.MINUTES, Measure.HOURS) for field in layout.columns):
-        raise InputError(f"{said}; put it there, and call the table {layout.name!r}")
-    note(said)
+        obstacle(f"{said}; put it there, and call the table {layout.name!r}")
+    else:
+        note(said)
 
 
-def _refuse_if_it_matters(title: str, sheet: Sheet, schema: Schema, absent: list[str]) -> None:
-    """Ignoring an optional table under another name would change the answer."""
+def _account_for(title: str, sheet: Sheet, schema: Schema, absent: list[str]) -> None:
+    """Report a sheet that has no table's name. Refuse it if it seems to be an absent table."""
     likeness, is_there, like = max((_likeness(title, sheet, t), t.name not in absent, t.name) for t in schema.tables)
-    if not likeness[0] or is_there:
-        schema.refuse_unsupported(title, sheet.source)
-    if near := nearest(title, absent, cutoff=0.7):
-        raise InputError(f"{sheet.source}: {choices.misspelt('table', title, near)}")
-    if any(likeness) and not is_there:
-        raise InputError(f"{sheet.source}: it may be the table {like!r}{choices.how_to_rename(title, like)}")
+    rules = [rule for layout in schema.tables if (rule := layout.unsupported_rule(title))]
+    meaning = nearest(title, absent, cutoff=0.8) or (like if any(likeness) and not is_there else "")
+    if meaning:
+        absent.remove(meaning)  # a second sheet must not be advised the same name
+        cause = f"it may be the table {meaning!r}"
+    elif rules:
+        cause = f"{quoted(title)} asks for {rules[0]}, which staffopt does not support"
+    else:
+        ignore(
+            sheet.source,
+            f"the whole {'file' if sheet.delimiter else 'sheet'}",
+            "it is no table of this problem",
+            [choices.renaming(title)],
+        )
+        return
+    obstacle(f"{sheet.source}: {cause}{choices.how_to_rename(title, meaning)}", choices.renaming(title, meaning))
 
 
 def _likeness(title: str, sheet: Sheet, layout: Layout) -> tuple[bool, int]:
-    """Whether its name speaks of the table, and how many of its headings do, if they have all that is required."""
+    """Tell whether a sheet's name speaks of a table, and count its headings that do.
+
+    Headings count only if all the required ones are there. A name counts only if the
+    table is required, or if the sheet has such headings or may be its grid.
+    """
     words = {word.removesuffix("s") for word in headings.words_of(title)}
-    columns = set(sheets.find_header(sheet, layout)[1].values())
+    columns = _columns_of(sheet, layout)
     is_whole = len(columns) > 1 and all(field.name in columns for field in layout.columns if field.required)
-    is_named = not words.isdisjoint({layout.name.removesuffix("s"), *layout.subjects})
-    return is_named and len(sheet.rows) > 1, len(columns) * is_whole
+    is_named = not words.isdisjoint({layout.name.removesuffix("s"), *layout.subjects}) and len(sheet.rows) > 1
+    could_be = layout.required or is_whole or (layout.grid and _ends_like_a_grid(sheet))
+    return is_named and could_be, len(columns) if is_whole else 0
+
+
+def _columns_of(sheet: Sheet, layout: Layout) -> set[str]:
+    return set(sheets.find_header(sheet, layout)[1].values())
+
+
+def _ends_like_a_grid(sheet: Sheet) -> bool:
+    return len(sheet.rows[-1]) > 1 and all(cells.is_blank(cell) or labels.is_value(cell) for cell in sheet.rows[-1][1:])
 
 
 def as_sheets(content: Mapping[str, Any], schema: Schema) -> dict[str, list[list[Any]]]:

@@ -58,7 +58,8 @@ class Assignment(Instance):
         if gain and cells.is_blank((document.settings | document.overrides).get("sense")):
             raise InputError(
                 f"{document.source}: it speaks of {gain[0]!r}, of which more may be better; "
-                "choose with --setting sense=max or --setting sense=min"
+                "choose with --setting sense=max or --setting sense=min",
+                fixes=["--setting sense=max"],
             )
 
     def _derive(self) -> None:

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 
-from staffopt.core.errors import InputError, listed, quoted, unknown
+from staffopt.core.errors import listed, nearest, quoted, unknown
+from staffopt.core.notes import gathering, ignored_among, obstacle, stop_at_obstacles, warnings_among
 from staffopt.core.tolerances import OPTIMALITY
 from staffopt.instances import cells, display, mappings
 from staffopt.instances.schema import FORMAT, HEAD, Document, Floats, Ints, Kind, Origin, RawTable, Schema
@@ -17,6 +18,8 @@ from staffopt.instances.table import Table, plain
 
 if TYPE_CHECKING:
     import networkx as nx
+
+    from staffopt.instances.solution import Solution
 
 
 class Instance(ABC):
@@ -30,18 +33,20 @@ class Instance(ABC):
     maximise = False
     objective_name = "cost"
     secondary_name: str | None = None  # of an objective that only breaks the ties of the first
-    notes: tuple[str, ...] = ()  # what was guessed or ignored in reading it
+    all_notes: tuple[str, ...] = ()  # the notes of every kind from reading it
 
     def __init__(self, document: Document) -> None:
         self.prepare(document)
         self.source = document.source
         self._given_name = document.name
-        self._settings = _validated_settings(self.schema, document)
+        with gathering():
+            self._settings = _validated_settings(self.schema, document)
+            self._tables = _validated_tables(self.schema, document)
+        stop_at_obstacles()
         given = document.settings | document.overrides
         self._clock_settings = {
             f.name for f in self.schema.settings if f.kind is Kind.TIME and cells.is_clock(given.get(f.name))
         }
-        self._tables = _validated_tables(self.schema, document)
         self._derive()
         for value in vars(self).values():
             if isinstance(value, np.ndarray):
@@ -80,6 +85,10 @@ class Instance(ABC):
         """What is valid, but has no effect or is easily meant otherwise. Reading makes a note of each."""
         yield from ()
 
+    def remarks_on(self, solution: "Solution") -> Iterator[str]:
+        """Yield what a valid solution does that the user may not expect, for its verdict."""
+        yield from ()
+
     def _unpaired(self, what: str, names: Sequence[str], paired: Ints) -> Iterator[str]:
         if len(alone := np.setdiff1d(np.arange(len(names)), paired)):
             yield f"{self.source}: {what} with a row but no pair: {listed((quoted(names[i]) for i in alone), most=50)}"
@@ -94,8 +103,18 @@ class Instance(ABC):
 
     def with_notes(self, notes: Iterable[str]) -> Self:
         twin = copy.copy(self)
-        vars(twin)["notes"] = tuple(dict.fromkeys(notes))
+        vars(twin)["all_notes"] = tuple(dict.fromkeys(notes))
         return twin
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What reading it guessed, and what it ignored without being asked to."""
+        return tuple(warnings_among(self.all_notes))
+
+    @property
+    def ignored(self) -> list[str]:
+        """Each column, sheet, row, file or setting of the input that is not used."""
+        return ignored_among(self.all_notes)
 
     @property
     def name(self) -> str:
@@ -175,7 +194,7 @@ class Instance(ABC):
         tables = {"settings": settings} | {key: table.rows() for key, table in self._tables.items()}
         parts = [display.html_table(rows, key) for key, rows in tables.items() if rows]
         parts += display.html_notes(self.notes)
-        return display.html_block(f"{self.name}: {self.problem}, {self.size}", parts)
+        return display.html_block(f"{self.name}: {self.problem}, {self.size}", parts, self.ignored)
 
     def _nested_settings(self, as_written: bool = False) -> dict[str, Any]:
         nested: dict[str, Any] = {}
@@ -219,32 +238,54 @@ def _validated_settings(schema: Schema, document: Document) -> Mapping[str, Any]
     places = document.places | dict.fromkeys(document.overrides, f"{document.source}, --setting")
     for key in given:
         if key not in fields:
-            schema.refuse_unsupported(key, places.get(key, document.source))
-            known = [*fields, *(layout.name for layout in schema.tables), *HEAD]
-            raise InputError(f"{places.get(key, document.source)}: {unknown('key', key, known)}")
+            _refuse_setting(schema, document, key, places.get(key, document.source))
     settings = {}
     for key, field in fields.items():
-        cell, place = given.get(key), f"{places.get(key, document.source)}, {key}"
+        cell = given.get(key)
+        place = f"{places.get(key, document.source)}, {key}"
         if cells.is_blank(cell):
-            if field.required:
-                raise InputError(f"{place}: this setting is missing; add it, or pass --setting {key}=VALUE")
+            if field.required and not _is_misspelt(key, given.keys() - fields.keys()):
+                obstacle(f"{place}: this setting is missing; add it, or pass --setting {key}=VALUE")
             continue
         try:
             value = cells.parse(cell, field, "." if key in document.overrides else document.decimal)
         except cells.CellError as error:
-            raise InputError(f"{place}: {error}") from None
+            obstacle(f"{place}: {error}")
+            continue
         if value != ():
             settings[key] = int(value) if field.kind is Kind.WHOLE else value
     return settings
 
 
+def _is_misspelt(name: str, unknown_keys: Iterable[str]) -> bool:
+    """Tell whether an unknown key, which has its own error, explains a missing one."""
+    return nearest(name, unknown_keys, cutoff=0.8) is not None
+
+
+def _refuse_setting(schema: Schema, document: Document, key: str, place: str) -> None:
+    """Refuse an unknown setting. If a sheet holds it, --rename can leave it out."""
+    rules = [rule for layout in schema.tables if (rule := layout.unsupported_rule(key))]
+    names = [field.name for field in schema.settings]
+    if rules:
+        cause = f"{quoted(key)} asks for {rules[0]}, which staffopt does not support"
+    else:
+        cause = unknown("key", key, [*names, *(layout.name for layout in schema.tables), *HEAD])
+    is_misspelt = nearest(key, names, cutoff=0.8) is not None  # then it is meant to count
+    if key in document.headings and key not in document.overrides and not is_misspelt:
+        obstacle(f"{place}: {cause}", f"--rename {document.headings[key]}=")
+    else:
+        obstacle(f"{place}: {cause}")
+
+
 def _validated_tables(schema: Schema, document: Document) -> Mapping[str, Table]:
+    strangers = document.settings.keys() - {field.name for field in schema.settings}
     tables = {}
     for layout in schema.tables:
         raw: RawTable | None = document.tables.get(layout.name)
         if raw is not None:
-            tables[layout.name] = Table(layout, raw)
-        elif layout.required:
+            with gathering():
+                tables[layout.name] = Table(layout, raw)
+        elif layout.required and not _is_misspelt(layout.name, strangers):
             columns = ", ".join(field.name for field in layout.columns if field.required)
-            raise InputError(f"{document.source}: the table {layout.name!r} ({columns}) is missing")
+            obstacle(f"{document.source}: the table {layout.name!r} ({columns}) is missing")
     return tables

@@ -34,10 +34,17 @@ def html_notes(notes: Sequence[str]) -> list[str]:
     return [html_table([{"": note} for note in notes], "notes", most=len(notes))] if notes else []
 
 
-def html_block(title: str, tables: Sequence[str]) -> str:
-    # The classes keep MathJax from reading a name with dollar signs as mathematics.
+def html_block(title: str, tables: Sequence[str], ignored: Sequence[str] = (), remarks: Sequence[str] = ()) -> str:
+    """Lay tables side by side, below a title and what qualifies it."""
+    lines = [f"<b>{escape(title)}</b>", *map(escape, qualifications(ignored, remarks))]
     parts = "".join(f"<div>{table}</div>" for table in tables)
+    # The classes keep MathJax from reading a name with dollar signs as mathematics.
     return (
-        f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{escape(title)}</b></p>'
+        f'<div class="tex2jax_ignore mathjax_ignore"><p>{"<br>".join(lines)}</p>'
         f'<div style="display:flex;flex-wrap:wrap;gap:2em;align-items:flex-start">{parts}</div></div>'
     )
+
+
+def qualifications(ignored: Sequence[str], remarks: Sequence[str] = ()) -> list[str]:
+    """Word the lines that follow a status wherever it is shown."""
+    return [*(f"ignored: {each}" for each in ignored), *(f"remark: {each}" for each in remarks)]

@@ -21,7 +21,7 @@ def document(
     """`read_table` takes the place of `table`, for a caller that knows more shapes of tables."""
     if not isinstance(content, Mapping):
         raise InputError(f"{source}: expected an object with a 'problem' key, found {quoted(content)}")
-    result = headed(content, source, schemas, problem)
+    result = headed(content, source, schemas, problem, lambda: _likely_problem(content, schemas))
     layouts = {layout.name: layout for layout in schemas[result.problem].tables}
     for key, value in content.items():
         if key in layouts:
@@ -35,8 +35,27 @@ def document(
     return result
 
 
-def headed(content: Mapping[str, Any], source: str, schemas: Mapping[str, Schema], problem: str | None) -> Document:
-    """An empty document from the keys that every instance has: format, problem and name."""
+def _likely_problem(content: Mapping[str, Any], schemas: Mapping[str, Schema]) -> str | None:
+    """Name the problem that has the most of these keys, for advice."""
+    scores = {}
+    for problem, schema in schemas.items():
+        tables = sum(layout.name in content for layout in schema.tables)
+        settings = sum(field.name in content for field in schema.settings)
+        scores[problem] = tables + settings
+    return max(scores, key=scores.__getitem__) if any(scores.values()) else None
+
+
+def headed(
+    content: Mapping[str, Any],
+    source: str,
+    schemas: Mapping[str, Schema],
+    problem: str | None,
+    likely_problem: Callable[[], str | None],
+) -> Document:
+    """Make an empty document from the keys that every instance has: format, problem and name.
+
+    `likely_problem` is asked for advice if the problem is neither stated nor given.
+    """
     version, stated, name = (content.get(key) for key in HEAD)
     if not cells.is_blank(version) and str(version).strip().removesuffix(".0") != str(FORMAT):
         raise InputError(f"{source}, format: this release reads format {FORMAT}, not {quoted(version)}")
@@ -44,7 +63,10 @@ def headed(content: Mapping[str, Any], source: str, schemas: Mapping[str, Schema
         typo = nearest("problem", map(str, content), cutoff=0.75)
         if typo and typo != "problem":
             raise InputError(f"{source}: {unknown('key', typo, ['problem'])}")
-        raise InputError(f"{source}: it names no 'problem'; add one, or pass --problem ({listed(schemas, 'or')})")
+        cause = f"{source}: it names no 'problem'; add one, or pass --problem ({listed(schemas, 'or')})"
+        if likely := likely_problem():
+            raise InputError(f"{cause}. It looks like {likely}", fixes=[f"--problem {likely}"])
+        raise InputError(cause)
     found = str(problem if cells.is_blank(stated) else stated).strip().lower()
     if found not in schemas:
         raise InputError(f"{source}, problem: {unknown('problem', found, schemas)}")

@@ -97,11 +97,6 @@ class Schema:
     tables: tuple[Layout, ...]
     solution: Layout
 
-    def refuse_unsupported(self, name: object, place: str) -> None:
-        """The same for the name of a table or a setting."""
-        for layout in self.tables:
-            layout.refuse_unsupported(name, place)
-
 
 @dataclass(frozen=True)
 class Origin:
@@ -130,6 +125,7 @@ class RawTable:
     from_sheet: bool = False  # it is a list under a header, in a sheet or a CSV file
     header: str = ""  # where its headings stand, for messages
     unmatched: dict[str, Any] = field(default_factory=dict)  # cells, by heading
+    renamed: dict[str, str] = field(default_factory=dict)  # each heading, after --rename
     claimed: dict[str, str] = field(default_factory=dict)  # meanings, by heading
     units: dict[str, str] = field(default_factory=dict)  # as they are read, by column
 
@@ -141,12 +137,16 @@ class RawTable:
         self.claimed[heading] = meaning
         return self.unmatched.pop(heading)
 
+    def as_written(self, heading: str) -> str:
+        """Return a heading as the file has it, which is what --rename must name."""
+        return next((old for old, new in self.renamed.items() if new == heading), heading)
+
     def missing(self, column: str) -> str:
         """Word the error for a column that is required and absent."""
         message = f"{self.header or self.origin.source}: the column {column!r} is missing"
         if self.unmatched:
             others = listed(map(quoted, self.unmatched))
-            message += f"; there is {others}"
+            message += f"; there is {others}. If one of them is it, head it {column!r} or use --rename"
         return message
 
 

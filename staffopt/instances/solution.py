@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from staffopt.core.errors import listed, quoted
-from staffopt.core.notes import note
+from staffopt.core.notes import ignore
 from staffopt.instances import display
 from staffopt.instances.base import Instance
 from staffopt.instances.schema import Kind, RawTable
@@ -33,7 +33,7 @@ class Solution(Sequence[dict[str, Any]]):
     def from_table(cls, instance: Instance, raw: RawTable) -> "Solution":
         wanted = [field.name for field in instance.schema.solution.columns]
         if raw.columns.keys() > set(wanted):
-            note(f"{raw.origin.source}: ignoring the key {listed(quoted(k) for k in raw.columns if k not in wanted)}")
+            ignore(raw.origin.source, f"the key {listed(quoted(k) for k in raw.columns if k not in wanted)}")
             raw = replace(raw, columns={name: raw.columns[name] for name in wanted})
         table = Table(instance.schema.solution, raw)
         columns: dict[str, ArrayLike] = {}

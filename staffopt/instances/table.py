@@ -6,10 +6,12 @@ from typing import Any, SupportsInt
 
 import numpy as np
 
-from staffopt.core.errors import InputError, listed, quoted, unknown
-from staffopt.core.notes import note, remark
+from staffopt.core.errors import InputError, Obstacle, ObstacleError, counted, listed, nearest, quoted, unknown
+from staffopt.core.notes import gathering, note, remark, stop_at_obstacles
 from staffopt.instances import cells
 from staffopt.instances.schema import MOST_ROWS, NUMERIC, Field, Floats, Ints, Kind, Layout, RawTable
+
+SHOWN_FAULTS = 5  # in each column
 
 _SPREADSHEET_ERRORS = frozenset(["#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!"])
 
@@ -40,8 +42,9 @@ class Table:
             if key not in fields:
                 row = next((row for row, cell in enumerate(column) if cell is not None), None)
                 place = self.origin.source if row is None else self.origin.at(row)
-                layout.refuse_unsupported(key, place)
-                raise InputError(f"{place}: {unknown('key', key, fields)}")
+                with gathering():
+                    layout.refuse_unsupported(key, place)
+                    raise InputError(f"{place}: {unknown('key', key, fields)}")
         lengths = {len(column) for column in raw.columns.values()} or {0}
         if len(lengths) > 1:
             raise InputError(f"{self.origin.source}: the columns differ in length")
@@ -49,7 +52,17 @@ class Table:
         if self._length > MOST_ROWS:
             raise InputError(f"{self.origin.source}: {self._length:,} rows; the most is {MOST_ROWS:,}")
         self.clock_columns: set[str] = set()  # those that the user wrote as clock times
-        self._columns = {field.name: self._validated(field, raw) for field in layout.columns}
+        self._columns = {}
+        # A misspelt key has been reported, and explains why the proper one is missing.
+        misspelt = {nearest(key, fields) for key in raw.columns if key not in fields}
+        with gathering():
+            for field in layout.columns:
+                if field.name in misspelt:
+                    continue
+                with gathering():
+                    self._columns[field.name] = self._validated(field, raw)
+        if len(self._columns) < len(layout.columns):
+            stop_at_obstacles()
         if self.clock_columns:
             columns = listed(name for name in self._columns if name in self.clock_columns)
             remark(f"{self.origin.source}, {columns}: clock times are read as minutes (08:30 is 510)")
@@ -86,10 +99,13 @@ class Table:
             position = {f"{name}.0": index for name, index in position.items()} | position
         try:
             return np.array([blank if name is None else position[name] for name in self[column]], dtype=np.int64)
-        except KeyError as error:
-            name = error.args[0]
-            cause = unknown(what or column, name, position)
-            raise self.error(self[column].index(name), column, cause) from None
+        except KeyError:
+            strangers = [
+                (row, name) for row, name in enumerate(self[column]) if name is not None and name not in position
+            ]
+        # Finding the nearest name is slow, so it is done only for the cells that are shown.
+        faults = [(row, unknown(what or column, name, position)) for row, name in strangers[:SHOWN_FAULTS]]
+        raise self._errors(column, faults + strangers[SHOWN_FAULTS:])
 
     def rows(self, as_written: bool = False) -> list[dict[str, Any]]:
         """The rows as JSON holds them, without their blanks."""
@@ -125,18 +141,28 @@ class Table:
         return values
 
     def _parsed(self, field: Field, column: Any, decimal: str) -> list[Any]:
+        """Parse a column's cells. The error lists the first bad ones, and counts the others."""
         values: list[Any] = []
-        try:
-            for cell in column.tolist() if isinstance(column, np.ndarray) else column:
+        faults: list[tuple[int, str]] = []
+        for row, cell in enumerate(column.tolist() if isinstance(column, np.ndarray) else column):
+            try:
                 if not cells.is_blank(cell):
                     values.append(cells.parse(cell, field, decimal))
                 elif field.required:
                     raise cells.CellError("the value is missing")
                 else:
                     values.append(None)
-        except cells.CellError as error:
-            raise self.error(len(values), field.name, str(error)) from None
+            except cells.CellError as error:
+                faults.append((row, str(error)))
+        if faults:
+            raise self._errors(field.name, faults)
         return values
+
+    def _errors(self, column: str, faults: Sequence[tuple[int, str]]) -> InputError:
+        messages = [f"{self.origin.at(row, column)}: {cause}" for row, cause in faults[:SHOWN_FAULTS]]
+        if len(faults) > SHOWN_FAULTS:
+            messages[-1] += f"; and {counted(len(faults) - SHOWN_FAULTS, 'more bad cell')} in this column"
+        return ObstacleError(map(Obstacle, messages))
 
     def _check_clock_times(self, field: Field, column: Any, values: Floats) -> None:
         clock = np.array([cells.is_clock(cell) for cell in column], dtype=bool)

@@ -28,6 +28,7 @@ class Explanation:
         self._instance, self._budget, self._method, self._dropped, self._own = instance, budget, method, dropped, own
         self.facts: dict[str, Any] = {"problem": instance.problem}
         self.blocks: list[Block] = [Line(terminal.title_of(instance), "bold")]
+        self.blocks += [Line(line, "yellow") for line in terminal.qualifications()]
 
     def add_steps(self, method: str) -> None:
         result = run_method(self._instance, method, self._budget, {"steps": True})

@@ -21,15 +21,21 @@ class _Display(logging.Handler):
         self._stream = sys.stderr
         self._live = self._stream.isatty()
         self._said: set[str] = set()
-        self.notes: list[str] = []
+        self.notes: list[str] = []  # of every kind
         self._label, self._figures = "", ""
         self._since = self._shown = time.monotonic()
         self.done = threading.Event()
 
     def emit(self, record: logging.LogRecord) -> None:
-        if (message := record.getMessage()) not in self._said:
-            self._said.add(message)
-            self.notes += [message] * (record.levelno >= logging.WARNING)
+        message = record.getMessage()
+        if message in self._said:
+            return
+        self._said.add(message)
+        note = getattr(record, "note", None)
+        is_warning = record.levelno >= logging.WARNING
+        if note or is_warning:
+            self.notes.append(note or message)
+        if is_warning or not note:  # remarks would crowd out the notes that matter
             self._write(f"note: {message}\n")
 
     def update(self, label: str, point: Point | None) -> None:
@@ -60,9 +66,15 @@ def clear() -> None:
         show("", None)
 
 
+def notes_so_far() -> list[str]:
+    """Return the notes of every kind that the running command has made."""
+    displays = (each for each in notices.handlers if isinstance(each, _Display))
+    return [note for display in displays for note in display.notes]
+
+
 @contextmanager
-def showing_progress() -> Iterator[list[str]]:
-    """Yields the warnings so far."""
+def showing_progress() -> Iterator[None]:
+    """Show progress and notices while the block runs."""
     display = _Display()
     level = notices.level
     notices.addHandler(display)
@@ -70,7 +82,7 @@ def showing_progress() -> Iterator[list[str]]:
     token = progress.set(display.update)
     threading.Thread(target=display.tick, daemon=True).start()
     try:
-        yield display.notes
+        yield
     finally:
         clear()
         display.done.set()

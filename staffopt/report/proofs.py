@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from staffopt.core.errors import counted, figure
 from staffopt.instances.base import Instance
-from staffopt.report.terminal import say, show_heading
+from staffopt.report.terminal import say, show_heading, show_status
 
 if TYPE_CHECKING:
     from staffopt.teaching.certificates.certifying import Certification
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 def show_certification(instance: Instance, done: "Certification") -> None:
     show_heading(instance)
     is_settled = done.status in ("optimal", "infeasible")
-    say(
+    show_status(
         f"{done.status}: {done.reason} ({done.method}, {done.seconds:.2f} s)",
         f"bold {'green' if is_settled else 'yellow'}",
     )
@@ -23,7 +23,7 @@ def show_certification(instance: Instance, done: "Certification") -> None:
 
 def show_verification(instance: Instance, found: "Verification") -> None:
     show_heading(instance)
-    say(
+    show_status(
         f"verified: {f'yes, for {found.method}' if found.verified else 'no'}",
         f"bold {'green' if found.verified else 'red'}",
     )

@@ -2,6 +2,7 @@
 
 import re
 import sys
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from rich import box
@@ -11,6 +12,8 @@ from rich.text import Text
 
 from staffopt.checkers.verdict import DayPlan, Verdict
 from staffopt.core.errors import counted, listed
+from staffopt.core.notes import ignored_among
+from staffopt.instances import display
 from staffopt.instances.base import Instance
 from staffopt.report import progress
 from staffopt.report.cells import Rows, heading, number, percent, shown, used_columns
@@ -61,14 +64,34 @@ def show_heading(instance: Instance) -> None:
     say(title_of(instance), "bold")
 
 
+def show_status(status: str, style: str, remarks: Sequence[str] = ()) -> None:
+    """Print a verdict, and directly below it what qualifies it."""
+    say(status, style)
+    show_qualifications(remarks)
+
+
+def show_qualifications(remarks: Sequence[str] = ()) -> None:
+    for line in qualifications(remarks):
+        say(line, "yellow")
+
+
+def qualifications(remarks: Sequence[str] = ()) -> list[str]:
+    """Word all that the running command has ignored, and the remarks on a solution."""
+    return display.qualifications(ignored_among(progress.notes_so_far()), remarks)
+
+
 def show_result(result: Result, most: int | None = SHOWN_ROWS) -> None:
     show_heading(result.instance)
-    say(headline(result), _COLOURS[result.status])
+    show_status(headline(result), _COLOURS[result.status], _remarks(result))
     if result.timetable is not None:
         show_day_plan(result, most)
     elif result.solution:
         say("")
         show_table(result.solution, most)
+
+
+def _remarks(result: Result) -> list[str]:
+    return [] if result.solution is None else list(result.instance.remarks_on(result.solution))
 
 
 def show_day_plan(plan: DayPlan, most: int | None = SHOWN_ROWS) -> None:
@@ -87,18 +110,21 @@ def _to_hundredths(value: Any) -> Any:
 def show_verdict(instance: Instance, verdict: Verdict) -> None:
     show_heading(instance)
     if verdict.feasible:
-        say(f"valid: {score(instance, verdict.objective, verdict.secondary)}", _COLOURS["optimal"])
+        show_status(
+            f"valid: {score(instance, verdict.objective, verdict.secondary)}", _COLOURS["optimal"], verdict.remarks
+        )
         show_day_plan(verdict)
         return
     say(f"invalid: {counted(len(verdict.violations), 'violation')}", _COLOURS["infeasible"])
     for violation in verdict.violations:
         say(f"  {violation.rule}: {violation.message}")
+    show_qualifications()
 
 
 def show_gaps(gaps: "Gaps") -> None:
     reference = gaps.reference
     show_heading(reference.instance)
-    say(headline(reference), _COLOURS[reference.status])
+    show_status(headline(reference), _COLOURS[reference.status], _remarks(reference))
     if gaps.entries:
         say("")
         show_table([_entry_row(entry, reference) for entry in gaps.entries])

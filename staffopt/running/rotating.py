@@ -143,4 +143,4 @@ def _as_of_today(roster: Rotation, shift: str, present: Sequence[str], absent: S
     content = roster.to_dict() | {"workers": {"name": [name for name in known if name in today]}}
     content["history"] = [row for row in roster.get("history", ()) if row["shift"] != shift]
     with muted():
-        return Rotation.of(roster.source, **content).with_notes(roster.notes)
+        return Rotation.of(roster.source, **content).with_notes(roster.all_notes)

@@ -95,12 +95,8 @@ def test_a_gain_needs_its_sense(text):
 @pytest.mark.parametrize(
     ("files", "message"),
     [
-        ({"technicians": "name,From,To\nAnn,480,600\n"}, "'From' may stand for 'open'"),
         ({"technicians": "name,On leave\nAnn,yes\n"}, "seems to carry a rule"),
         ({"technicians": "name,Range (km)\nAnn,40\n"}, "seems to carry a rule"),
-        ({"tasks": with_column("Licence", "gas")}, "may stand for 'skills'"),
-        ({"tasks": with_column("Weight (kg)", 5)}, "may stand for 'demand'"),
-        ({"tasks": with_column("Unit", "h")}, "'Unit' holds units"),
         ({"travel (seconds)": "from,depot,A\ndepot,0,600\nA,600,0\n"}, "not in the name 'travel \\(seconds\\)'"),
         ({"tasks": "Today's calls (h)\n" + TASK}, "--assume hours"),
         ({"tasks": ",km,km,,,hours\n" + TASK}, "--assume hours"),

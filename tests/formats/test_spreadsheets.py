@@ -143,7 +143,7 @@ def test_a_formula_without_a_result_is_no_blank(tmp_path):
 def test_a_misspelt_optional_table_is_not_ignored(tmp_path):
     staffopt.write(staffopt.read("example:roster"), tmp_path / "roster")
     (tmp_path / "roster/history.csv").rename(tmp_path / "roster/histroy.csv")
-    with pytest.raises(staffopt.InputError, match="did you mean 'history'"):
+    with pytest.raises(staffopt.InputError, match="may be the table 'history'"):
         staffopt.read(tmp_path / "roster")
 
 

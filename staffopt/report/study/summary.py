@@ -9,7 +9,7 @@ MOST_CLAIMS = 20
 
 
 def show_study(study: Study) -> None:
-    terminal.say(findings.of_proofs(study), "bold")
+    terminal.show_status(findings.of_proofs(study), "bold", study.remarks)
     if study.methods:
         terminal.say("")
         terminal.show_rows([_with_unsaid_parameters(study, row) for row in study.by_method()])

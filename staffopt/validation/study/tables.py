@@ -7,6 +7,7 @@ from pathlib import Path
 from statistics import fmean, stdev
 from typing import Any
 
+from staffopt.core.notes import ignored_among
 from staffopt.instances import display
 from staffopt.running.result import Result, sign_of
 from staffopt.running.solving import Budget
@@ -41,6 +42,23 @@ class Study:
     groups: Mapping[str, str] = field(default_factory=dict, repr=False)  # by instance
     origins: Mapping[str, str] = field(default_factory=dict, repr=False)  # what each label that was run stands for
     notes: Sequence[str] = field(default=(), repr=False)
+
+    @property
+    def ignored(self) -> list[str]:
+        """Each column, sheet, row, file or setting of the input that is not used."""
+        instances = (gaps.reference.instance for gaps in self.gaps.values())
+        of_instances = [each for instance in instances for each in instance.all_notes]
+        return ignored_among([*of_instances, *self.notes])
+
+    @property
+    def remarks(self) -> list[str]:
+        """What the reference solutions do that the user may not expect."""
+        return [
+            f"{name}: {said}"
+            for name, gaps in self.gaps.items()
+            if (solution := gaps.reference.solution) is not None
+            for said in gaps.reference.instance.remarks_on(solution)
+        ]
 
     @cached_property
     def cells(self) -> dict[tuple[str, str], list[Entry]]:
@@ -159,13 +177,16 @@ class Study:
         """The JSON document that `study --json` prints."""
         tables = {"references": self.references(), "methods": self.by_method(), "instances": self.by_instance()}
         tables |= {"runs": self.by_run(), "claims": [claim.to_dict() for claim in self.claims]}
-        return {"folder": str(self.folder), "new_runs": self.new_runs, **tables, "notes": list(self.notes)}
+        said = {"notes": list(self.notes), "ignored": self.ignored, "remarks": self.remarks}
+        return {"folder": str(self.folder), "new_runs": self.new_runs, **tables, **said}
 
     def _repr_html_(self) -> str:
         tables = [
             display.html_table(rows, most=100) for rows in (self.by_method(), list(map(vars, self.claims))) if rows
         ]
-        return display.html_block(f"study in {self.folder}", tables + display.html_notes(self.notes))
+        return display.html_block(
+            f"study in {self.folder}", tables + display.html_notes(self.notes), self.ignored, self.remarks
+        )
 
 
 def _counts(entries: Sequence[Entry]) -> Row:
