@@ -4,7 +4,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from staffopt.api import build_model, certify, check, gap, generate, hunt, methods, solve, study, verify
+    from staffopt.api import build_model, certify, check, gap, generate, hunt, inspect, methods, solve, study, verify
     from staffopt.core.errors import ContradictionError, InputError
     from staffopt.formats.reading import read
     from staffopt.formats.writing import write
@@ -15,8 +15,8 @@ if TYPE_CHECKING:
 __version__ = "0.2.0"
 __all__ = [
     "ContradictionError", "InputError", "Instance", "Result",
-    "build_model", "certify", "check", "gap", "generate", "hunt", "methods", "plot", "read", "solve", "study",
-    "verify", "write",
+    "build_model", "certify", "check", "gap", "generate", "hunt", "inspect", "methods", "plot", "read", "solve",
+    "study", "verify", "write",
 ]  # fmt: skip
 
 # Imported on first use, so that `staffopt --help` does not wait for NumPy. All the others are in `api`.

@@ -12,6 +12,7 @@ from staffopt.core.errors import InputError
 from staffopt.core.notes import noting
 from staffopt.formats.reading import read, read_solution
 from staffopt.instances.base import Instance
+from staffopt.report.inspection import Inspection, inspection_of
 from staffopt.running.result import Result, run_checker
 from staffopt.running.solving import TIME_LIMIT, Budget, checked_start, run_generator
 from staffopt.validation import hunting
@@ -64,6 +65,14 @@ def check(instance: Any, solution: Any) -> Verdict:
     """Judge a solution: a path, a list of rows, a DataFrame or a Result."""
     instance = read(instance)
     return run_checker(instance, read_solution(instance, solution))
+
+
+def inspect(source: Any, **reading: Any) -> Inspection:
+    """Tell how each sheet, column and setting is read, and all that stands in the way.
+
+    The arguments are those of `read`. Bad input is described, and raises no error.
+    """
+    return inspection_of(source, reading)
 
 
 def gap(

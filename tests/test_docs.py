@@ -6,6 +6,7 @@ import shlex
 import shutil
 import subprocess
 from glob import glob
+from itertools import dropwhile
 from pathlib import Path
 
 import nbformat
@@ -35,8 +36,10 @@ def transcript(cli, old):
     new = ""
     for command, shown in re.findall(r"^\$ staffopt (.*)\n((?:(?!\$ ).*\n)*)", old, re.M):
         ran = cli(*(each for word in shlex.split(command) for each in sorted(glob(word)) or [word]))
-        assert ran.code == ("infeasible:" in ran.out), ran.err
+        shows_bad_input = re.search("^(error|in the way):", shown, re.M)
+        assert ran.code == (2 if shows_bad_input else "infeasible:" in ran.out), ran.err
         notes = [line for line in ran.err.splitlines() if line.startswith("note:") and "compiling" not in line]
+        notes += dropwhile(lambda line: not line.startswith("error:"), ran.err.splitlines())
         lines = [*notes, *(line.rstrip() for line in ran.out.splitlines())]
         if shown.endswith("...\n"):
             lines = [*lines[: shown.count("\n") - 1], "..."]

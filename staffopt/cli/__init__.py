@@ -15,6 +15,7 @@ from staffopt.cli import (
     generate,
     hunt,
     icra,
+    inspection,
     listing,
     reproduce,
     rotate,
@@ -36,6 +37,7 @@ app = typer.Typer(
 for entry in (
     solve.solve,
     check.check,
+    inspection.inspect,
     gap.gap,
     study.study,
     hunt.hunt,
