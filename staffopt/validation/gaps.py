@@ -18,6 +18,8 @@ from staffopt.running.solving import Budget, merit, run_method
 from staffopt.validation.contenders import Contender
 from staffopt.validation.opinions import our_opinions, outside_opinions, set_aside
 from staffopt.validation.own_models import OwnModel, comparison_rows, judge
+from staffopt.validation.references import has_a_claim, strongest, unused_bounds, warn_of_unused
+from staffopt.validation.releases import without_beaten_claims
 from staffopt.validation.specs import assignments
 
 if TYPE_CHECKING:
@@ -125,25 +127,41 @@ def measure(
     models: Sequence[OwnModel] = (),
 ) -> Gaps:
     """`exact` runs last, from the best solution so far, unless a saved result or an entrant has done its work."""
-    proofs = [result for result in saved if has_a_claim(result)]
+    has_a_bound = any(map(has_a_claim, saved))
     with catching_interrupts():
-        with nullcontext() if proofs else exact_compiled_meanwhile(instance.problem):
+        with nullcontext() if has_a_bound else exact_compiled_meanwhile(instance.problem):
             results = [entrant.run(instance, budget) for entrant in entrants]
-        proofs += [r for entrant, r in zip(entrants, results, strict=True) if entrant.is_exact and not r.failure]
+        exact_runs = [r for entrant, r in zip(entrants, results, strict=True) if entrant.is_exact and not r.failure]
         results += [make_result(instance, label, Outcome(solution)) for label, solution in solutions]
-        known = [*saved, *results]
-        if needs_a_proof(proofs, known, budget):
-            proofs.insert(0, run_method(instance, "exact", budget.for_the_proof, start=best_start(known)))
+        saved, proof = _proved(instance, saved, exact_runs, results, budget)
         ours = our_opinions(instance, budget.for_the_proof) if cross_check else []
         outside = outside_opinions(instance, budget.for_the_proof) if cross_check else []
-    # An outside solver's solution is checked like any other. Its claims rest on its own tolerances, and bind nobody.
-    found = [make_result(instance, opinion.method, Outcome(opinion.solution)) for opinion in outside]
-    reference = best_of(proofs[0], [*known, *ours, *found])
+        # An outside solver's solution is checked like any other. Its claims rest on
+        # its own tolerances, and bind nobody.
+        found = [make_result(instance, opinion.method, Outcome(opinion.solution)) for opinion in outside]
+        others = [*results, *ours, *found]
+        if cross_check and not proof:  # It may have disproved a saved bound.
+            saved, proof = _proved(instance, saved, exact_runs, others, budget)
+    saved = without_beaten_claims(saved, [*proof, *others])
+    proofs = [*proof, *filter(has_a_claim, saved), *exact_runs]
+    reference = best_of(strongest(proofs), [*proof, *saved, *others])
     opinions = [*ours, *(_unless_disproved(opinion, reference) for opinion in outside)]
     stated = {entrant.name: entrant.stated(problem_of(instance)) for entrant in entrants}
     entries = tuple(entry_for(result, reference, stated.get(result.method)) for result in results)
-    caveats = tuple(warn_of_invalid_steps(results))
+    unused = unused_bounds(saved, [*proofs, *others])
+    caveats = (*warn_of_unused(unused, saved), *warn_of_invalid_steps(results))
     return Gaps(reference, entries, tuple(opinions), caveats, judge(models, reference, budget))
+
+
+def _proved(
+    instance: Instance, saved: Sequence[Result], exact_runs: Sequence[Result], results: Sequence[Result], budget: Budget
+) -> tuple[list[Result], list[Result]]:
+    """Return what stands of the saved results, and a new run of `exact` if one is needed."""
+    standing = without_beaten_claims(saved, results)
+    known = [*standing, *results]
+    if not needs_a_proof([*filter(has_a_claim, standing), *exact_runs], known, budget):
+        return standing, []
+    return standing, [run_method(instance, "exact", budget.for_the_proof, start=best_start(known))]
 
 
 def warn_of_invalid_steps(results: Sequence[Result]) -> list[str]:
@@ -157,10 +175,6 @@ def warn_of_invalid_steps(results: Sequence[Result]) -> list[str]:
     for caveat in caveats:
         notices.warning(caveat)
     return caveats
-
-
-def has_a_claim(result: Result) -> bool:
-    return result.bound is not None or result.status == "infeasible"
 
 
 def needs_a_proof(proofs: Sequence[Result], known: Sequence[Result], budget: Budget) -> bool:

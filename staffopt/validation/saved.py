@@ -14,6 +14,8 @@ from staffopt.instances.base import Instance
 from staffopt.instances.outcome import Outcome
 from staffopt.running import seals
 from staffopt.running.result import Result, make_result, sign_of
+from staffopt.validation.references import has_a_claim
+from staffopt.validation.releases import OTHER_RELEASE, rechecked
 
 
 class NoResult(InputError):
@@ -44,27 +46,58 @@ class Saved:
         return self.document.get("fingerprint")
 
     def result_for(self, instance: Instance) -> Result:
+        """Check the result against the instance, and return what holds of it.
+
+        If it comes back without its bound, a note or its `caveats` say why.
+        """
         self._require_of(instance)
-        found = make_result(instance, self.source, Outcome(self._solution(instance)))
+        origin = {"saved_in": self.source}
+        found = make_result(instance, self.source, Outcome(self._solution(instance), details=origin))
         if found.failure:
-            raise InputError(f"{self.source}: it is no reference for {instance.name}: {found.reason}")
+            return self._rejected(found)
         if doubt := self._doubt(found):
-            note(f"{self.source}: {doubt}, so only its solution is used")
+            note(f"{self.source}: {doubt}, so {_what_is_used(found)}")
             return found
-        if (seal := self.document.get("seal")) is None:
-            return found
-        outcome = Outcome(
-            found.solution, self._bound(instance), seal["secondary_bound"], details={"saved_in": self.source}
-        )
-        method, seconds = str(self.document.get("method")), self.document.get("seconds", 0)
-        try:
-            result = make_result(instance, method, outcome, float(seconds) if _is_number(seconds) else 0.0)
-        except ContradictionError as error:
-            raise ContradictionError(f"{self.source}: {error}") from None
-        if result.status != self.document["status"]:
-            note(f"{self.source}: it says {self.document['status']}, but what it holds is {result.status}")
-        if seal["release"] != seals.release():
-            note("a saved bound was proved by another release of staffopt, and is used as it stands")
+        result = found if self.document.get("seal") is None else self._with_claims(found)
+        if has_a_claim(result) or result.caveats:
+            return result
+        return replace(found, caveats=(f"{self.source}: it has no bound, so {_what_is_used(found)}",))
+
+    def _rejected(self, found: Result) -> Result:
+        """Another release may have accepted the solution. Only a seal names the release."""
+        seal = self.document.get("seal")
+        if isinstance(seal, dict) and not self._is_of_another_release():
+            raise InputError(f"{self.source}: it is no reference for {found.instance.name}: {found.reason}")
+        caveat = f"{self.source}: nothing of it is used, as this release's checker rejects it ({found.reason})"
+        return replace(found, caveats=(caveat,))
+
+    def _is_of_another_release(self) -> bool:
+        """A bound that was passed on, as `gap --json` does, keeps its mark under a new seal."""
+        details = self.document.get("details")
+        was_passed_on = isinstance(details, Mapping) and OTHER_RELEASE in details
+        return was_passed_on or self.document["seal"].get("release") != seals.release()
+
+    def _with_claims(self, found: Result) -> Result:
+        instance = found.instance
+        status = self.document["status"]
+        method = str(self.document.get("method"))
+        stated_seconds = self.document.get("seconds", 0)
+        seconds = float(stated_seconds) if _is_number(stated_seconds) else 0.0
+        secondary_bound = self.document["seal"].get("secondary_bound")
+        outcome = Outcome(found.solution, self._bound(instance), secondary_bound, details=found.details)
+        if self._is_of_another_release():
+            result = rechecked(replace(found, seconds=seconds), outcome, status)
+            if not has_a_claim(result):
+                return result
+            result = replace(result, method=method)
+            note("a saved bound was proved by another release of staffopt, and is used unless a solution beats it")
+        else:
+            try:
+                result = make_result(instance, method, outcome, seconds)
+            except ContradictionError as error:
+                raise ContradictionError(f"{self.source}: {error}") from None
+        if result.status != status:
+            note(f"{self.source}: it says {status}, but what it holds is {result.status}")
         reason = str(self.document.get("reason") or "the file gives no reason")
         return result if result.solution is not None else replace(result, reason=reason)
 
@@ -106,6 +139,10 @@ class Saved:
 
     def _bound(self, instance: Instance) -> float | None:
         return sign_of(instance) * float("inf") if self.document["seal"]["infeasible"] else self.document.get("bound")
+
+
+def _what_is_used(found: Result) -> str:
+    return "nothing of it is used" if found.solution is None else "only its solution is used"
 
 
 def _follows(stated: Any, sealed: float | None, sign: int) -> bool:

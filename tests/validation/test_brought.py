@@ -189,7 +189,7 @@ def test_a_study_in_which_every_run_fails_says_why(study):
     assert "3 runs without a valid solution, first on C1_10: crashed: no-such-program cannot be run" in ran.out
 
 
-@pytest.mark.parametrize("release", ["9719b06", "c71ae21"])
+@pytest.mark.parametrize("release", ["9719b06", "c71ae21", "fa4db75"])
 def test_a_released_study_resumes_and_our_runs_of_two_releases_are_not_mixed(cli, quick_study, release):
     shutil.copytree(ROOT / "tests/validation/released", ".", dirs_exist_ok=True)
     with closing(sqlite3.connect("study.sqlite")) as database:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from staffopt.core.errors import InputError, listed, quoted
-from staffopt.core.notes import note
+from staffopt.core.notes import ignore, note
 from staffopt.formats import value_tables
 from staffopt.formats.files import cause_of
 from staffopt.formats.reading import read_solution
@@ -19,6 +19,7 @@ from staffopt.instances.base import Instance
 from staffopt.instances.outcome import Outcome
 from staffopt.running import seals
 from staffopt.running.result import Result, failed, make_result
+from staffopt.validation.references import has_a_claim
 from staffopt.validation.saved import NoResult, Saved
 from staffopt.validation.study import store
 
@@ -55,14 +56,17 @@ def references(roll: Roll, sources: Iterable[Any]) -> dict[str, list[Result]]:
     found: dict[str, list[Result]] = {label: [] for label in roll.instances}
     prints = {label: seals.fingerprint(each) for label, each in roll.instances.items()} if sources else {}
     for source in sources:
-        if not (isinstance(source, str | os.PathLike) and os.path.isdir(source)):
-            pairs = list(_one_result(roll, prints, Saved.of(source)))
-        elif (Path(source) / store.FILE_NAME).exists():
-            pairs = list(_proofs_of_a_study(roll, Path(source)))
-        else:
+        if isinstance(source, str | os.PathLike) and os.path.isdir(source):
+            name = str(source)
             pairs = list(_results_in(roll, prints, Path(source)))
+            if (Path(source) / store.FILE_NAME).exists():
+                pairs += _proofs_of_a_study(roll, Path(source))
+        else:
+            saved = Saved.of(source)
+            name = saved.source
+            pairs = list(_one_result(roll, prints, saved))
         if not pairs:
-            raise InputError(f"{source}: it holds no result for {listed(roll.instances, 'or', 4)}")
+            raise InputError(f"{name}: it holds no result for {listed(roll.instances, 'or', 4)}")
         for label, result in pairs:
             found[label].append(result)
     return found
@@ -80,13 +84,15 @@ def _one_result(roll: Roll, prints: Mapping[str, str], saved: Saved) -> Iterator
 def _results_in(roll: Roll, prints: Mapping[str, str], folder: Path) -> Iterator[tuple[str, Result]]:
     """A stale result is an error, unless the folder also has the right one."""
     results, ignored = [], []
+    is_a_study = (folder / store.FILE_NAME).exists()
     for file in _files_in(folder):
         try:
             if file.suffix.lower() != ".json":
                 raise NoResult
             results.append(Saved.of(file))
         except NoResult:
-            ignored.append(file.name)
+            if not is_a_study:  # Nobody takes a study's report and tables for results.
+                ignored.append(file.name)
     known = [saved.fingerprint for saved in results]
     for saved in results:
         is_ours = saved.fingerprint in prints.values()
@@ -103,13 +109,23 @@ def _namesake(roll: Roll, saved: Saved) -> str | None:
 
 
 def _proofs_of_a_study(roll: Roll, folder: Path) -> Iterator[tuple[str, Result]]:
-    labels = {store.reference_key(store.instance_key(each)): label for label, each in roll.instances.items()}
+    labels = {store.instance_key(instance): label for label, instance in roll.instances.items()}
     with store.opened(folder) as stored:
-        rows = [row for row in stored.rows(labels).values() if not row["failure"]]
-    if any(store.release_of(row) != seals.release() for row in rows):
-        note(f"{folder}: its bounds were proved by another release of staffopt, and are used as they stand")
-    for row in rows:
-        yield labels[row["key"]], store.result_of(row, roll.instances[labels[row["key"]]], "exact")
+        held = stored.references()
+        rows = stored.rows(each["proof"] for each in held if each["proof"] and each["instance"] in labels)
+    if others := [each["name"] for each in held if each["proof"] and each["instance"] not in labels]:
+        why = "no instance of this study has the same data, rounding and settings"
+        ignore(str(folder), f"its results for {listed(others, most=5)}", why)
+    if unproved := [each["name"] for each in held if not each["proof"] and each["instance"] in labels]:
+        note(f"{folder}: that study holds no proof of its own for {listed(unproved, most=5)}")
+    for row in rows.values():
+        label = labels[row["instance"]]
+        result = store.result_of(row, roll.instances[label], "exact", saved_in=str(folder))
+        if not (has_a_claim(result) or result.caveats):
+            result = replace(result, caveats=(f"{folder}: it has no bound for {label}",))
+        if has_a_claim(result) and store.release_of(row) != seals.release():
+            note(f"{folder}: another release of staffopt proved its bounds; each is used unless a solution beats it")
+        yield label, result
 
 
 def solutions(roll: Roll, method: str, folder: Path, dialect: Dialect) -> dict[str, list[Result]]:

@@ -5,6 +5,7 @@ import sqlite3
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -21,10 +22,11 @@ from staffopt.validation.gaps import (
     best_of,
     best_start,
     entry_for,
-    has_a_claim,
     needs_a_proof,
     warn_of_invalid_steps,
 )
+from staffopt.validation.references import has_a_claim, strongest, unused_bounds, warn_of_unused
+from staffopt.validation.releases import without_beaten_claims
 from staffopt.validation.study import runners, store
 from staffopt.validation.study.planning import Plan
 from staffopt.validation.study.runners import Job
@@ -51,22 +53,34 @@ def run_study(plan: Plan, folder: Path, processes: int = 1, scheduler: str | Non
 
         proofs = {label: _proof_job(plan, label) for label in plan.instances}
         rows |= stored.rows(job.key for job in proofs.values())
-        wanted = [_wanted(job, rows, plan, plan.references[label], results[label]) for label, job in proofs.items()]
+        earlier = {}
+        wanted = []
+        for label, job in proofs.items():
+            saved = plan.references[label]
+            withdrawn = _withdraw_proof(stored, job, rows, [*saved, *results[label]])
+            earlier[label] = [*saved, *withdrawn]
+            wanted.append(_wanted(job, rows, plan, earlier[label], results[label]))
         _run_all(stored, unproved := [job for job in wanted if job], "proofs", processes, scheduler)
         rows |= stored.rows(job.key for job in unproved)
 
     gaps = {}
+    unused: dict[str, list[str]] = {}
     for label, job in proofs.items():
-        known = [*_stored(job, rows), *plan.references[label]]
-        first = next(filter(has_a_claim, known), known[0])
-        reference = best_of(first, [*known, *results[label]])
+        own = _stored(job, rows)
+        own, earlier[label], results[label] = _standing(own, earlier[label], results[label])
+        known = [*own, *earlier[label]]
+        reference = best_of(strongest(known), [*known, *results[label]])
+        for reason, sources in unused_bounds(earlier[label], [*known, *results[label]]).items():
+            unused.setdefault(reason, []).extend(f"{source} for {label}" for source in sources)
         stated = {entrant.name: entrant.stated(problem_of(job.instance)) for entrant in plan.entrants}
         gaps[label] = Gaps(reference, tuple(entry_for(r, reference, stated.get(r.method)) for r in results[label]))
     settings = {job.entrant.name: job.parameters for planned in jobs.values() for job in planned}
     caveats = _releases([*runs.values(), *proofs.values()], rows)
     for caveat in caveats:
         notices.warning(caveat)
-    caveats += warn_of_invalid_steps([result for each in results.values() for result in each])
+    all_results = list(chain.from_iterable(results.values()))
+    caveats += warn_of_unused(unused, chain(*earlier.values(), all_results))
+    caveats += warn_of_invalid_steps(all_results)
     return Study(
         folder,
         gaps,
@@ -101,9 +115,30 @@ def _proof_job(plan: Plan, label: str) -> Job:
     )
 
 
+def _withdraw_proof(
+    stored: store.Store, job: Job, rows: dict[str, sqlite3.Row], rivals: Sequence[Result]
+) -> list[Result]:
+    """Retire the folder's proof if another release made it and it does not hold today.
+
+    It is taken out of `rows`, so that it is made again. What is left of it is returned.
+    """
+    withdrawn = [proof for proof in without_beaten_claims(_stored(job, rows), rivals) if proof.caveats]
+    if withdrawn:
+        stored.retire([job.key])
+        del rows[job.key]
+    return withdrawn
+
+
+def _standing(*groups: Sequence[Result]) -> list[list[Result]]:
+    """Return each group without the claims of other releases that any of them disproves."""
+    everything = list(chain.from_iterable(groups))
+    return [without_beaten_claims(group, everything) for group in groups]
+
+
 def _wanted(job: Job, rows: Rows, plan: Plan, saved: Sequence[Result], results: Sequence[Result]) -> Job | None:
     """The proof with the best start, unless the folder or a saved result already holds what it could give."""
-    own, sealed = _stored(job, rows), [result for result in saved if has_a_claim(result)]
+    own, saved, results = _standing(_stored(job, rows), saved, results)
+    sealed = [result for result in saved if has_a_claim(result)]
     if _is_done(rows.get(job.key), job) or not needs_a_proof(sealed, [*own, *saved, *results], plan.budget):
         return None
     return replace(job, start=best_start([*own, *saved, *results]))

@@ -20,6 +20,7 @@ from staffopt.instances.base import Instance
 from staffopt.instances.outcome import Outcome
 from staffopt.running.result import Result, make_result
 from staffopt.running.seals import digest, release
+from staffopt.validation.releases import rechecked
 
 FILE_NAME = "study.sqlite"
 VERSION = 1
@@ -94,6 +95,14 @@ class Store:
         with self.transaction():
             self._connection.executemany(statement, [(key,) for key in keys])
 
+    def references(self) -> list[sqlite3.Row]:
+        """Return each instance's key and name, and its proof's key if it has one."""
+        query = (
+            "SELECT instances.key AS instance, name, runs.key AS proof FROM instances "
+            "LEFT JOIN runs ON runs.instance = instances.key AND role = 'reference' AND failure IS NULL"
+        )
+        return self._connection.execute(query).fetchall()
+
     def rows(self, keys: Iterable[str]) -> dict[str, sqlite3.Row]:
         """The stored runs among these. Many to a query, as each query takes a lock, perhaps over a network."""
         wanted = list(keys)
@@ -120,13 +129,23 @@ def row_of(key: str, facts: Mapping[str, Any], result: Result) -> dict[str, Any]
     return row | {"details": json.dumps(result.details), "trace": json.dumps(result.trace)}
 
 
-def result_of(row: sqlite3.Row, instance: Instance, method: str) -> Result:
-    """A stored run, whose solution goes through the checker again."""
+def result_of(row: sqlite3.Row, instance: Instance, method: str, saved_in: str | None = None) -> Result:
+    """Return a stored run, whose solution goes through the checker again.
+
+    `saved_in` names the study that it comes from, if that is another one.
+    """
     solution = None if row["solution"] is None else read_solution(instance, json.loads(row["solution"]))
-    outcome = Outcome(
-        solution, row["bound"], row["secondary_bound"], row["status"] == "infeasible", json.loads(row["details"])
-    )
-    result = make_result(instance, method, outcome, row["seconds"], int(row["seed"]))
+    details = json.loads(row["details"])
+    if saved_in:
+        details["saved_in"] = saved_in
+    outcome = Outcome(solution, row["bound"], row["secondary_bound"], row["status"] == "infeasible", details)
+    if release_of(row) == release():
+        result = make_result(instance, method, outcome, row["seconds"], int(row["seed"]))
+    else:
+        found = make_result(instance, method, Outcome(solution, details=details), row["seconds"], int(row["seed"]))
+        result = rechecked(found, outcome, row["status"])
+    if result.caveats:  # Its trace would still show the claims that it has lost.
+        return result
     trace = tuple(Point(*point) for point in json.loads(row["trace"]))
     return replace(result, reason=result.reason or row["reason"], failure=result.failure or row["failure"], trace=trace)
 
