@@ -31,7 +31,7 @@ def test_each_history_is_kept_under_a_name_of_its_own(cli, name):
 @pytest.mark.parametrize("name", ["copy.xlsx", "copy.json", "copy"])
 def test_a_history_is_kept_even_where_we_wrote_it(cli, name):
     cli("generate", "rotation", "--set", "shifts=2", "-o", name)
-    cli("convert", "example:roster", "-o", name)
+    cli("generate", "rotation", "--set", "shifts=3", "-o", name)
     assert len(staffopt.read(name.replace("copy", "copy.backup-1")).history) == 2
 
 
