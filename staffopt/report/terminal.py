@@ -82,16 +82,12 @@ def qualifications(remarks: Sequence[str] = ()) -> list[str]:
 
 def show_result(result: Result, most: int | None = SHOWN_ROWS) -> None:
     show_heading(result.instance)
-    show_status(headline(result), _COLOURS[result.status], _remarks(result))
+    show_status(headline(result), _COLOURS[result.status], result.remarks)
     if result.timetable is not None:
         show_day_plan(result, most)
     elif result.solution:
         say("")
         show_table(result.solution, most)
-
-
-def _remarks(result: Result) -> list[str]:
-    return [] if result.solution is None else list(result.instance.remarks_on(result.solution))
 
 
 def show_day_plan(plan: DayPlan, most: int | None = SHOWN_ROWS) -> None:
@@ -124,7 +120,7 @@ def show_verdict(instance: Instance, verdict: Verdict) -> None:
 def show_gaps(gaps: "Gaps") -> None:
     reference = gaps.reference
     show_heading(reference.instance)
-    show_status(headline(reference), _COLOURS[reference.status], _remarks(reference))
+    show_status(headline(reference), _COLOURS[reference.status], reference.remarks)
     if gaps.entries:
         say("")
         show_table([_entry_row(entry, reference) for entry in gaps.entries])

@@ -8,6 +8,7 @@ from typing import Any, Literal
 from staffopt.catalog import problem_of
 from staffopt.checkers.verdict import DayPlan, Verdict, Violation
 from staffopt.core.errors import ContradictionError, figure
+from staffopt.core.notes import ignored_among, warnings_among
 from staffopt.core.run import Point
 from staffopt.core.tolerances import OPTIMALITY
 from staffopt.instances import display
@@ -47,6 +48,16 @@ class Result(DayPlan):
         return [*self.instance.notes, *getattr(self.solution, "notes", ()), *self.caveats]
 
     @property
+    def ignored(self) -> list[str]:
+        """Each column, sheet, row, file or setting of the input that is not used."""
+        return ignored_among([*self.instance.all_notes, *self.notes])
+
+    @property
+    def remarks(self) -> list[str]:
+        """What the solution does that the user may not expect."""
+        return [] if self.solution is None else list(self.instance.remarks_on(self.solution))
+
+    @property
     def problem(self) -> str:
         return self.instance.problem
 
@@ -68,6 +79,8 @@ class Result(DayPlan):
             "instance": self.instance.name,
             **sealed(self),
             "notes": self.notes,
+            "ignored": self.ignored,
+            "remarks": self.remarks,
             "reason": self.reason,
             "seconds_to_best": self.seconds_to_best,
             "details": self.details,
@@ -81,13 +94,17 @@ class Result(DayPlan):
         tables = [display.html_table([{"": k, "value": v} for k, v in facts.items() if v is not None], "result")]
         if self.solution:
             tables.append(display.html_table(self.timetable or self.solution, "solution"))
-        return display.html_block(f"{self.instance.name}: {self.status}", tables + display.html_notes(self.notes))
+        return display.html_block(
+            f"{self.instance.name}: {self.status}", tables + display.html_notes(self.notes), self.ignored, self.remarks
+        )
 
 
 def run_checker(instance: Instance, solution: Solution) -> Verdict:
     verdict = problem_of(instance).checker()(instance, solution)
-    if notes := [*instance.notes, *solution.notes]:
-        verdict = replace(verdict, notes=notes)
+    if notes := [*instance.all_notes, *solution.notes]:
+        verdict = replace(verdict, notes=warnings_among(notes), ignored=ignored_among(notes))
+    if verdict.feasible and (remarks := list(instance.remarks_on(solution))):
+        verdict = replace(verdict, remarks=remarks)
     if verdict.objective is not None and instance.step:
         on_grid = _multiple(round(verdict.objective / instance.step), instance.step)
         if abs(on_grid - verdict.objective) <= 1e-6 * instance.step:  # 191.3, not 191.29999999999998

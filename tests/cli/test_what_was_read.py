@@ -272,3 +272,37 @@ def test_the_column_of_the_sick_is_in_the_verdict(cli, shared):
 
 def test_the_shared_footnote_is_no_technician(shared):
     assert staffopt.solve(shared / "faults/readings/footnote", "brute").objective == 110
+
+
+def test_a_saved_result_names_what_was_ignored(cli, desks):
+    cli("solve", desks, "-o", "plan.json")
+    cli("solve", desks, "-o", "plan.xlsx")
+    assert json.loads(Path("plan.json").read_text())["ignored"] == [IGNORED]
+    assert ("ignored", IGNORED) in openpyxl.load_workbook("plan.xlsx")["result"].values
+    assert cli("check", desks, "plan.xlsx", "--json").json["ignored"] == [IGNORED]
+
+
+def test_every_answer_in_python_names_what_was_left_out(desks):
+    instance = staffopt.read(desks, rename={"Mood": None})
+    answers = [
+        instance,
+        staffopt.solve(instance),
+        staffopt.check(instance, "plan.csv"),
+        staffopt.certify(instance, "proof.vipr"),
+        staffopt.verify(instance, "proof.vipr"),
+    ]
+    for answer in answers:
+        assert answer.ignored == ["desks: 'Mood'"]
+        assert "desks: &#x27;Mood&#x27;" in answer._repr_html_()
+
+
+def test_a_remark_on_the_solution_reaches_every_verdict(cli):
+    """Two calls at one time need two routes, and Kim's row has no count."""
+    day(tasks=TASKS + "b,3,4,08:30,09:00,45\n", technicians="name,salary\nKim,100\n")
+    solved = cli("solve", "day", "-m", "brute", "-o", "plan.xlsx")
+    (remark,) = staffopt.check("day", "plan.xlsx").remarks
+    assert "Kim" in remark
+    assert f"remark: {remark}" in solved.out
+    assert f"remark: {remark}" in cli("check", "day", "plan.xlsx").out
+    assert ("remark", remark) in openpyxl.load_workbook("plan.xlsx")["result"].values
+    assert cli("solve", "day", "-m", "brute", "--json").json["remarks"] == [remark]

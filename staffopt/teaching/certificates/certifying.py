@@ -33,6 +33,7 @@ class Certification(Claim):
     bytes: int
     seconds: float
     notes: list[str]
+    ignored: list[str]
 
 
 def certify(instance: Instance, path: Path, budget: Budget, method: str | None = None) -> Certification:
@@ -77,7 +78,9 @@ def _certified(instance: Instance, path: Path, run: Run, method: str) -> Certifi
     for caveat in caveats:
         notices.warning(caveat)
     facts: dict[str, Any] = {"method": method, "output": str(path), "nodes": len(tree.nodes), "bytes": len(text)}
-    return Certification(**vars(claim), **facts, seconds=run.elapsed, notes=[*instance.notes, *caveats])
+    return Certification(
+        **vars(claim), **facts, seconds=run.elapsed, notes=[*instance.notes, *caveats], ignored=instance.ignored
+    )
 
 
 def _most_nodes(statement: Statement, denominator: int) -> int:

@@ -29,6 +29,7 @@ class Verification(Claim):
     verified: bool
     method: str | None = None
     notes: list[str] = field(default_factory=list)
+    ignored: list[str] = field(default_factory=list)
 
 
 def verify(instance: Instance, path: Path, time_limit: float) -> Verification:
@@ -45,9 +46,9 @@ def verify(instance: Instance, path: Path, time_limit: float) -> Verification:
         if x is not None:
             _require_valid(statement, x)
     except Rejected as rejection:
-        return Verification("unknown", f"{path}: {rejection}", verified=False, notes=notes)
+        return Verification("unknown", f"{path}: {rejection}", verified=False, notes=notes, ignored=instance.ignored)
     claim = statement.claim(is_infeasible, bound, x)
-    return Verification(**vars(claim), verified=True, method=statement.method, notes=notes)
+    return Verification(**vars(claim), verified=True, method=statement.method, notes=notes, ignored=instance.ignored)
 
 
 def _statement(instance: Instance, comments: str, run: Run) -> Statement:

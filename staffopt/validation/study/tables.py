@@ -53,12 +53,7 @@ class Study:
     @property
     def remarks(self) -> list[str]:
         """What the reference solutions do that the user may not expect."""
-        return [
-            f"{name}: {said}"
-            for name, gaps in self.gaps.items()
-            if (solution := gaps.reference.solution) is not None
-            for said in gaps.reference.instance.remarks_on(solution)
-        ]
+        return [f"{name}: {said}" for name, gaps in self.gaps.items() for said in gaps.reference.remarks]
 
     @cached_property
     def cells(self) -> dict[tuple[str, str], list[Entry]]:
