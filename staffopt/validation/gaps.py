@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from staffopt.catalog import problem_of
 from staffopt.core.errors import ContradictionError, counted, figure, notices
+from staffopt.core.notes import ignored_among
 from staffopt.core.run import catching_interrupts
 from staffopt.instances import display
 from staffopt.instances.base import Instance
@@ -93,6 +94,11 @@ class Gaps:
         results = [self.reference, *(entry.result for entry in self.entries if entry.result)]
         return list(dict.fromkeys([*(note for result in results for note in result.notes), *self.caveats]))
 
+    @property
+    def ignored(self) -> list[str]:
+        """Each column, sheet, row, file or setting of the input that is not used."""
+        return ignored_among([*self.reference.instance.all_notes, *self.notes])
+
     def to_dict(self) -> dict[str, Any]:
         """The JSON document that `gap --json` prints."""
         return {
@@ -101,6 +107,7 @@ class Gaps:
             "cross_check": [result.summary() for result in self.cross_check],
             "models": [each.to_dict() for each in self.models],
             "notes": self.notes,
+            "ignored": self.ignored,
         }
 
     def _repr_html_(self) -> str:
@@ -114,7 +121,7 @@ class Gaps:
         tables = [
             display.html_table(each, most=100) for each in (rows, self.models and comparison_rows(self.models)) if each
         ]
-        return display.html_block(title, tables + display.html_notes(self.notes))
+        return display.html_block(title, tables + display.html_notes(self.notes), self.ignored, reference.remarks)
 
 
 def measure(

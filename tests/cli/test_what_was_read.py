@@ -288,6 +288,7 @@ def test_every_answer_in_python_names_what_was_left_out(desks):
         instance,
         staffopt.solve(instance),
         staffopt.check(instance, "plan.csv"),
+        staffopt.gap(instance),
         staffopt.certify(instance, "proof.vipr"),
         staffopt.verify(instance, "proof.vipr"),
     ]

@@ -101,7 +101,7 @@ def _results_in(roll: Roll, prints: Mapping[str, str], folder: Path) -> Iterator
         else:
             ignored.append(Path(saved.source).name)
     if ignored:
-        note(f"{folder}: ignoring what is no result for an instance of this study: {listed(ignored, most=5)}")
+        ignore(str(folder), f"what is no result for an instance of this study: {listed(ignored, most=5)}")
 
 
 def _namesake(roll: Roll, saved: Saved) -> str | None:
@@ -146,9 +146,9 @@ def solutions(roll: Roll, method: str, folder: Path, dialect: Dialect) -> dict[s
         example = Path(next(iter(roll.instances.values())).source).stem
         raise InputError(f"{folder}: no file in it is named after an instance, as {example}.sol or {example}_1.csv is")
     if ignored:
-        note(f"{folder}: ignoring what is no solution of an instance of this study: {listed(ignored, most=5)}")
+        ignore(str(folder), f"what is no solution of an instance of this study: {listed(ignored, most=5)}")
     if doubles:
-        note(f"{folder}: ignoring {listed(doubles, most=5)}: of files that differ only in their endings, one is read")
+        ignore(str(folder), listed(doubles, most=5), "of files that differ only in their endings, one is read")
     if missing := [label for label, results in found.items() if not results]:
         note(f"{folder}: it has no solution of {listed(missing, most=5)}")
     return found
@@ -186,7 +186,7 @@ def values(roll: Roll, tables: Sequence[Any], dialect: Dialect) -> list[Value]:
         if not any(label for _, label in labelled):
             raise InputError(f"{source}: it has no value for {listed(roll.instances, 'or', 4)}")
         if strangers:
-            note(f"{source}: ignoring what is no instance of this study: {listed(strangers, most=5)}")
+            ignore(str(source), f"what is no instance of this study: {listed(strangers, most=5)}")
         found += [value._replace(instance=label) for value, label in labelled if label]
     counts = Counter(f"{value.method} on {value.instance}" for value in found)
     if repeated := [pair for pair, count in counts.items() if count > 1]:
