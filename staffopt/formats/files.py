@@ -30,6 +30,11 @@ def read_bytes(path: Path) -> bytes:
     return data
 
 
+def unpacked(path: Path) -> Path:
+    """Return the path without any ending .gz, so that tasks.csv.gz counts as tasks.csv."""
+    return path.with_suffix("") if path.suffix.lower() == ".gz" else path
+
+
 def read_raw(path: Path) -> bytes:
     try:
         with path.open("rb") as file:

@@ -50,17 +50,20 @@ def sheets_in(path: Path, dialect: Dialect, data: bytes | None = None) -> dict[s
     data = files.read_bytes(path) if data is None else data
     if workbooks.recognises(data):
         return workbooks.read(data, str(path), dialect.decimal)
-    return {path.stem: csv_files.read(text.decode(data, str(path), dialect.encoding).text, str(path), dialect.decimal)}
+    content = text.decode(data, str(path), dialect.encoding).text
+    return {files.unpacked(path).stem: csv_files.read(content, str(path), dialect.decimal)}
 
 
 def table_files(folder: Path) -> list[Path]:
     found = [
-        file for file in sorted(folder.glob("*")) if file.suffix.lower() in TABLE_SUFFIXES and file.name[0] not in ".~"
+        file
+        for file in sorted(folder.glob("*"))
+        if files.unpacked(file).suffix.lower() in TABLE_SUFFIXES and file.name[0] not in ".~"
     ]
-    stems = [folded(file.stem) for file in found]
-    for file in found:
-        if stems.count(folded(file.stem)) > 1:
-            raise InputError(f"{folder}: two files stand for the table {file.stem!r}")
+    stems = [files.unpacked(file).stem for file in found]
+    for stem in stems:
+        if list(map(folded, stems)).count(folded(stem)) > 1:
+            raise InputError(f"{folder}: two files stand for the table {stem!r}")
     return [file for file in found if file.is_file()]
 
 

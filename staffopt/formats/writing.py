@@ -84,7 +84,7 @@ def _write_folder(sheets: dict[str, list[list[Any]]], instance: Instance, path: 
     """A new folder appears whole. In one that exists, only an instance's files are replaced."""
     contents = {path / f"{name}.csv": csv_files.to_bytes(rows) for name, rows in sheets.items()}
     if path.is_dir():
-        found = {file.stem: file for file in tabular.table_files(path)}
+        found = {files.unpacked(file).stem: file for file in tabular.table_files(path)}
         schemas = SCHEMAS.values() if tabular.named(found, tabular.SETTINGS) else [instance.schema]
         tables = {tabular.SETTINGS, *(table.name for s in schemas for table in s.tables), *tabular.groups_of(schemas)}
         old = [file for stem, file in found.items() if any(tabular.named({stem: file}, table) for table in tables)]

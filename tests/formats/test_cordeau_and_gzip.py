@@ -93,3 +93,14 @@ def test_rotate_leaves_an_archive_as_it_is(cli):
     Path("roster.json.gz").write_bytes(packed)
     assert "unpack it" in cli("rotate", "roster.json.gz").err
     assert Path("roster.json.gz").read_bytes() == packed
+
+
+def test_a_folder_may_hold_compressed_tables(cli):
+    cli("convert", "example:crew", "-o", "day")
+    plain = Path("day/technicians.csv")
+    Path("day/technicians.csv.gz").write_bytes(gzip.compress(plain.read_bytes()))
+    assert "two files stand for the table 'technicians'" in cli("solve", "day").err
+    plain.unlink()
+    assert staffopt.read("day").to_dict() == staffopt.read("example:crew").to_dict()
+    assert "moved aside" in cli("convert", "example:ordered", "-o", "day").err
+    assert Path("day.backup-1/technicians.csv.gz").exists()
