@@ -38,6 +38,10 @@ class Grid(RawTable):
 
     refused: Sequence[Entry] = ()
 
+    def part(self, column: str) -> str:
+        """Say where in the grid a column of the list comes from."""
+        return dict(zip(self.columns, ("names down", "names across"), strict=False)).get(column, "cells")
+
 
 def read_any(sheet: Sheet, layout: Layout) -> RawTable:
     """A grid where the layout allows one and no row reads as the header of a list; a list otherwise."""

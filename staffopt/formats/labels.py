@@ -135,8 +135,10 @@ def _shape(place: str, corner: Any, top: Sequence[Any], side: Sequence[Any]) -> 
     if top_is_data and side_is_data:
         return "names" if both_count else choice("no-names", "names" if _rises(top) and _rises(side) else None)
     if top_is_data:
-        return choice("row-names", "names" if _counts(top) else None)
-    return choice("column-names", "names" if _counts(side) else None) if side_is_data else "names"
+        return choice("names", "names" if _counts(top) else None, usual="row-names")
+    if side_is_data:
+        return choice("names", "names" if _counts(side) else None, usual="column-names")
+    return "names"
 
 
 def _is_data(line: Sequence[Any]) -> bool:

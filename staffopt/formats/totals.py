@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from staffopt.core.errors import quoted
+from staffopt.core.notes import leave_out
 from staffopt.formats import choices, units
 from staffopt.instances import cells
 from staffopt.instances.schema import Floats
@@ -72,6 +73,7 @@ def among(
             continue
         if choices.chosen(place(index), f"{quoted(labels[index])} {doubt}", _READINGS, guess) == "totals":
             left_out.add(index)
+            leave_out(place(index), f"the {what} {quoted(labels[index])}")
     return left_out
 
 

@@ -11,6 +11,7 @@ from staffopt.core import advice, notes
 from staffopt.core.errors import InputError, counted
 from staffopt.core.notes import NoteKind
 from staffopt.formats import tabular
+from staffopt.formats.grids import Grid
 from staffopt.formats.reading import read, read_once
 from staffopt.instances import cells, display
 from staffopt.instances.base import Instance
@@ -182,6 +183,8 @@ def _columns(raw: RawTable, layout: Layout) -> Iterator[Row]:
             continue
         if name not in fields:
             yield _column(name, None, "", values)
+        elif isinstance(raw, Grid):
+            yield _column(raw.part(name), name, "its place in the grid", values, _unit(fields[name], raw))
         elif raw.renamed:
             yield _column(None, name, "worked out", values, _unit(fields[name], raw))
         else:

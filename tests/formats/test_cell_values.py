@@ -3,6 +3,7 @@
 import re
 import shutil
 import zipfile
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -151,3 +152,10 @@ def test_our_request_to_recalculate_leaves_a_computed_zero_trusted(cli, setting)
         assert cli("rotate", "roster.xlsx", "--shift", shift).code == 0
         assert calculation("roster.xlsx") == ['<calcPr fullCalcOnLoad="1"/>']
     assert list(staffopt.read("roster.xlsx").history) == ["Mon", "Tue"]
+
+
+def test_the_verdict_names_the_totals_left_out_and_inspect_shows_the_grid(cli):
+    Path("costs.csv").write_text("worker,saw,kiln,Sum\nAnn,2,9,11\nBo,8,3,11\n")
+    options = ["costs.csv", "--problem", "assignment", "--assume", "totals"]
+    assert "the column 'Sum'" in cli("solve", *options).out
+    assert re.search(r"names across +post .* saw", cli("inspect", *options).out)

@@ -87,8 +87,8 @@ def test_a_table_of_costs(text, options, value):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("Ann,2,9\nBo,8,3\n", "--assume names .* or --assume row-names"),
-        ("saw,kiln\n2,9\n8,3\n", "--assume names .* or --assume column-names"),
+        ("Ann,2,9\nBo,8,3\n", "--assume row-names .* or --assume names"),
+        ("saw,kiln\n2,9\n8,3\n", "--assume column-names .* or --assume names"),
         ("0,1,2\n1,2,9\n2,8,3\n", "--assume names .* or --assume no-names"),
         ("#DIV/0!,9,7\n8,3,9\n7,8,4\n", "--assume names .* or --assume no-names"),
         (",9,7\n8,3,9\n7,8,4\n", "--assume names .* or --assume no-names"),
