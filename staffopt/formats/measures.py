@@ -162,7 +162,7 @@ def _honour_rate(amounts: _Amounts, document: Document, schema: Schema) -> None:
         document.settings["cost_per"] = "hour"
     elif amounts.field.measure is Measure.MONEY and per and per.name != "days":
         cause = f"{quoted(heading)} is a rate, and this is a sum that is paid once"
-        obstacle(f"{amounts.place}: {cause}{choices.how_to_rename(heading, None)}", f"--rename {heading}=")
+        obstacle(f"{amounts.place}: {cause}{choices.how_to_rename(heading, None)}", choices.renaming(heading))
     else:
         note(f"{amounts.place}: 'per {amounts.per}' in {quoted(heading)} is ignored")
 

@@ -165,10 +165,8 @@ def _add_skill(table: RawTable, heading: str, skill: str) -> None:
             listed_skills[row] = [*_skills_in(listed_skills[row], table.origin.at(row)), skill]
         elif word(cell) not in _NO_TICKS:
             cause = f"under a skill, expected x or a blank, and found {quoted(cell)}; levels have tables of their own"
-            obstacle(
-                f"{table.origin.at(row, heading)}: {cause}{choices.how_to_rename(heading, None)}",
-                f"--rename {heading}=",
-            )
+            advice = choices.how_to_rename(heading, None)
+            obstacle(f"{table.origin.at(row, heading)}: {cause}{advice}", choices.renaming(heading))
             break
     table.columns["skills"] = listed_skills
 

@@ -1,6 +1,7 @@
 """A dispatcher's sheets as they are kept: people, windows, nights, ticks and other columns."""
 
 import datetime
+import shlex
 from pathlib import Path
 
 import openpyxl
@@ -101,6 +102,20 @@ def test_a_row_without_a_count_is_named_only_if_it_drives_several_routes(day):
         result = solved(day(tasks=TWO_AT_ONCE, technicians=f"name,x,y,count\nAnn,0,0,{count}\n"))
         assert [said.split(",")[0] for said in result.instance.remarks_on(result.solution)] == expected
     assert not list(result.instance.remarks_on(result.instance.solution_of([(0, [1])])))
+
+
+def test_every_verdict_says_that_a_row_without_a_count_drives_two_routes(cli, day):
+    folder = day(tasks=TWO_AT_ONCE, technicians="name,x,y,count\nAnn,0,0,\n")
+    for command in (("solve", folder, "-o", "plan.csv"), ("check", folder, "plan.csv"), ("gap", folder)):
+        assert "'Ann' drives 2 routes" in cli(*command).out, command
+
+
+def test_the_shared_dispatch_sheet_takes_one_round_of_advice(cli, shared):
+    refused = cli("solve", shared / "faults/readings/dispatch.xlsx")
+    advised = shlex.split(refused.err.splitlines()[-1])
+    assert (refused.code, "depot" in refused.err) == (2, False)
+    ran = cli("solve", shared / "faults/readings/dispatch.xlsx", *advised[advised.index("--problem") :])
+    assert ("optimal" in ran.out, "depot" in ran.out, "WO-1041" in ran.out) == (True, False, True)
 
 
 def test_two_csv_files_need_no_depot(cli):
@@ -260,7 +275,7 @@ def test_the_plan_carries_other_columns_along_as_text(cli, day):
     expected = {"ticket": "007", "address": "=1+1 <b>[red]", "route (tasks)": "1.50"}
     assert all(text in ran.out for text in (*expected.values(), "MA21"))
     assert "\x1b" not in ran.out
-    assert "'ticket'" in ran.out + ran.err
+    assert "'ticket'" in ran.out  # the verdict names it as ignored
 
     found = cli("solve", folder, "--method", "brute", "--json").json
     first = next(row for row in found["timetable"] if row["task"] == "a")

@@ -111,5 +111,6 @@ def _clock_times(row: dict[str, Any]) -> Times:
     return times
 
 
-def _as_cell(minutes: float) -> datetime.timedelta:
-    return datetime.timedelta(minutes=minutes)
+def _as_cell(minutes: float) -> str | datetime.timedelta:
+    """Return a clock time, as text unless that would lose its seconds."""
+    return datetime.timedelta(minutes=minutes) if minutes % 1 else cells.clock_text(minutes)
