@@ -243,7 +243,8 @@ def test_a_column_that_asks_for_an_unsupported_rule_is_refused(cli, table, headi
 def test_the_template_shows_every_column_and_convert_keeps_its_clock_times(cli):
     crew = staffopt.read("example:crew")
     for table in crew.schema.tables[:-1]:  # all but travel, which would replace the coordinates
-        assert {key for row in crew[table.name] for key in row} == {field.name for field in table.columns}
+        columns = {field.name for field in table.columns} - {"finish_by"}  # its tasks have a latest start instead
+        assert {key for row in crew[table.name] for key in row} == columns
     for source, target in (("example:crew", "crew.xlsx"), ("crew.xlsx", "crew"), ("crew", "crew.json")):
         cli("convert", source, "--first", 9, "-o", target)
     saved = json.loads(Path("crew.json").read_text())
