@@ -87,7 +87,7 @@ class _SourceFinder:
             spec = spec_from_file_location(name, self._path)
         else:
             spec = PathFinder.find_spec(name, path, target)
-        if spec is None or spec.origin not in self._sources:
+        if spec is None or spec.origin is None or spec.origin not in self._sources:
             return None
         spec.loader = _SourceLoader(name, spec.origin, self._sources[spec.origin])
         return spec
