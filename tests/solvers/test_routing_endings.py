@@ -157,7 +157,7 @@ def test_a_stopped_arc_model_loses_neither_the_trees_plan_nor_their_bounds(monke
         without_the_arc_model(patch)
         alone = solve_from(patch, case.instance, case.near)
     stopped = Outcome(case.instance.solution_of(case.far), bound=0.0)
-    monkeypatch.setattr(milp, "improve", lambda *_: stopped)
+    monkeypatch.setattr(milp, "improve", lambda *_, **__: stopped)
     result = solve_from(monkeypatch, case.instance, case.near)
     assert scores(result) == scores(alone)
     assert (result.bound, result.secondary_bound) == (

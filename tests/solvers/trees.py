@@ -50,7 +50,12 @@ def assert_valid(tree, run, optimum):
 
 def counted(monkeypatch, calls, owner, name, counts=lambda *_: 1):
     original = getattr(owner, name)
-    monkeypatch.setattr(owner, name, lambda *given: calls.update({name: counts(*given)}) or original(*given))
+
+    def counting(*given, **named):
+        calls[name] += counts(*given)
+        return original(*given, **named)
+
+    monkeypatch.setattr(owner, name, counting)
 
 
 def answers_of(patch, owner, name):
@@ -58,8 +63,8 @@ def answers_of(patch, owner, name):
     method = getattr(owner, name)
     answers = []
 
-    def recording(*given):
-        answers.append(method(*given))
+    def recording(*given, **named):
+        answers.append(method(*given, **named))
         return answers[-1]
 
     patch.setattr(owner, name, recording)

@@ -3,7 +3,7 @@
 import math
 from contextlib import suppress
 
-from staffopt.checkers.routing.checker import check
+from staffopt.checkers.routing.checker import check, repaired
 from staffopt.core import clock
 from staffopt.core.errors import UnsuitableError
 from staffopt.core.parameters import Parameters
@@ -78,7 +78,7 @@ def _finish_with_arcs(instance: Routing, so_far: Outcome, run: Run) -> Outcome:
         from staffopt.solvers import milp
 
     with suppress(UnsuitableError):
-        outcome = milp.improve(instance, tight, decode, encode, run, so_far.solution)
+        outcome = milp.improve(instance, tight, decode, encode, run, so_far.solution, repair=repaired)
         return _best_of_both(instance, so_far, outcome)
     return so_far
 
