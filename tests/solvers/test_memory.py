@@ -162,6 +162,7 @@ def test_no_method_leaves_its_working_data_in_a_cycle(problem, method):
             garbage = garbage_after(solve)
         modules = {type(thing).__module__ for thing in garbage}
         assert not [name for name in modules if name.startswith(WORKING_MODULES)], fault
-        if not is_model:
+        # The rules of a Pyomo model refer to the instance and its arrays.
+        if not any(name.startswith("pyomo") for name in modules):
             held = {type(thing) for thing in gc.get_referents(*garbage)}
             assert np.ndarray not in held, fault

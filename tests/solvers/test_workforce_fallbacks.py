@@ -99,7 +99,7 @@ def test_no_pair_of_a_better_plan_is_ruled_out(rounds, monkeypatch):
         ruled_out := Counter(),
         milp,
         "improve",
-        lambda *given: len(given[-1]),
+        lambda *given: len(given[6]),
     )
     for seed in SEEDS:
         assert_is_proved(case_of(seed))
