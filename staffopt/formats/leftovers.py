@@ -87,18 +87,17 @@ def _is_refused(table: RawTable, heading: str, layout: Layout, absent: Sequence[
     Any other advice could change what the column means.
     """
     is_filled = not all(map(is_blank, table.unmatched[heading]))
-    # A heading that adds to a name, as 'country' does to 'count', is another word.
-    names = [field.name for field in absent if folded(field.name) not in folded(heading)]
+    lacks_window = {"open", "close"} <= {field.name for field in absent}
     hinted = [field.name for field in absent if field.required and folded(heading) in field.hints]
     if is_filled and (rule := layout.unsupported_rule(heading)):
         _refuse(table, heading, f"{quoted(heading)} asks for {rule}, which staffopt does not support")
-    elif near := nearest(folded(heading), names, cutoff=0.8):
-        _refuse(table, heading, f"unknown column {quoted(heading)}; did you mean {near!r}?", near)
     elif hinted:
         _refuse(table, heading, f"{quoted(heading)} may stand for {hinted[0]!r}", hinted[0])
     elif is_filled and is_a_rule(heading):
         _refuse(table, heading, f"{quoted(heading)} {_CARRIES_A_RULE}")
-    elif _lacks_a_window(absent) and any(map(is_clock, table.unmatched[heading][:100])):
+    elif near := _misspelt(folded(heading), absent):
+        _refuse(table, heading, f"unknown column {quoted(heading)}; did you mean {near!r}?", near)
+    elif lacks_window and any(map(is_clock, table.unmatched[heading][:100])):
         advice = "if it is one of them, head it so or use --rename"
         _refuse(table, heading, f"{quoted(heading)} holds clock times, and there is no 'open' or 'close'; {advice}")
     else:
@@ -106,8 +105,14 @@ def _is_refused(table: RawTable, heading: str, layout: Layout, absent: Sequence[
     return True
 
 
-def _lacks_a_window(absent: Sequence[Field]) -> bool:
-    return {"open", "close"} <= {field.name for field in absent}
+def _misspelt(heading: str, absent: Sequence[Field]) -> str | None:
+    """Return the column that a heading misspells, if there is one.
+
+    A heading that begins otherwise, or that adds to a name, is another word: 'height'
+    is not 'weight', and 'country' is not 'count'.
+    """
+    names = (field.name for field in absent if folded(field.name) not in heading)
+    return nearest(heading, (name for name in names if name[0] == heading[:1]), cutoff=0.8)
 
 
 def _refuse(table: RawTable, heading: str, cause: str, meaning: str = "") -> None:

@@ -225,6 +225,13 @@ def test_advice_does_not_turn_a_rule_into_another(cli, heading):
     assert f"{heading}=close" not in " ".join(found.obstacles + found.notes)
 
 
+def test_advice_does_not_take_another_word_for_a_misspelling(cli):
+    Path("t.csv").write_text("name,time,height\nAnn,1,180\n")
+    failed = cli("solve", "t.csv", "--problem", "ordered", "--json")
+    assert failed.json["command"] is None
+    assert "'weight' is missing; there is 'height'" in failed.err
+
+
 def test_clock_times_are_not_ignored_unasked_where_there_is_no_window(cli):
     found = staffopt.inspect(day(tasks="name,x,y,duration,Arrive from\na,3,4,45,10:00\n"))
     assert "'Arrive from' holds clock times" in found.obstacles[0]

@@ -128,7 +128,7 @@ def test_of_two_files_with_one_stem_the_other_is_named(study):
     write({"old/R1.csv": BEST, "old/R1.txt": POOR})
     found = study("--solutions", "old", "--json").json
     assert [run["objective"] for run in found["runs"]] == [18]
-    assert any("R1.txt: of files that differ only in their endings" in note for note in found["notes"])
+    assert any("R1.txt; of files that differ only in their endings" in note for note in found["notes"])
 
 
 def test_values_come_from_python_too(study):
