@@ -126,8 +126,10 @@ def document(found: Mapping[str, Sheet], source: str, schemas: Mapping[str, Sche
     absent = [layout.name for layout in schema.tables if layout.name not in result.tables]
     if not settings:
         absent.append(SETTINGS)
-    for title, sheet in left.items():
-        _account_for(title, sheet, schema, absent)
+    # Of two sheets that are like one table, the likelier is advised to be it.
+    likeness = {title: max(_likeness(title, left[title], layout) for layout in schema.tables) for title in left}
+    for title in sorted(left, key=likeness.__getitem__, reverse=True):
+        _account_for(title, left[title], schema, absent)
     for file in sorted(Path(source).glob("*")) if Path(source).is_dir() else ():
         if file.suffix.lower() in _OTHER_SUFFIXES and (near := nearest(file.stem, absent, cutoff=0.85)):
             obstacle(f"{file}: the tables of a folder are CSV files; save it as {near}.csv, or move it away")
@@ -150,7 +152,8 @@ def _likely_problem(found: Mapping[str, Sheet], schemas: Mapping[str, Schema]) -
     scores = Counter[str]()
     for (problem, schema), sheet in product(schemas.items(), found.values()):
         if sum(layout.required for layout in schema.tables) <= len(found):
-            scores[problem] += max(len(_columns_of(sheet, layout)) for layout in schema.tables)
+            layouts = (layout for layout in schema.tables if layout.required or len(found) > 1)
+            scores[problem] += max(len(_columns_of(sheet, layout)) for layout in layouts)
     likely, score = scores.most_common(1)[0] if scores else (None, 0)
     if score > 1:
         return likely
@@ -175,11 +178,12 @@ def _account_for(title: str, sheet: Sheet, schema: Schema, absent: list[str]) ->
     likeness, is_there, like = max((_likeness(title, sheet, t), t.name not in absent, t.name) for t in schema.tables)
     rules = [rule for layout in schema.tables if (rule := layout.unsupported_rule(title))]
     meaning = nearest(title, absent, cutoff=0.8) or (like if any(likeness) and not is_there else "")
-    if meaning:
-        absent.remove(meaning)  # a second sheet must not be advised the same name
-        cause = f"it may be the table {meaning!r}"
-    elif rules:
+    if rules and not (meaning and likeness[0]):
+        meaning = ""
         cause = f"{quoted(title)} asks for {rules[0]}, which staffopt does not support"
+    elif meaning:
+        absent.remove(meaning)
+        cause = f"it may be the table {meaning!r}"
     else:
         ignore(
             sheet.source,

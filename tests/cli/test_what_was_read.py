@@ -232,6 +232,18 @@ def test_advice_does_not_take_another_word_for_a_misspelling(cli):
     assert "'weight' is missing; there is 'height'" in failed.err
 
 
+def test_only_the_likeliest_sheet_is_advised_to_be_a_table(cli):
+    others = dict.fromkeys(("Absences", "Breaks"), "name,start,end\nAnn,12:00,13:00\n")
+    found = staffopt.inspect(day(**others, Crew="name,count\nAnn,1\n"))
+    assert found.options == {"rename": {"Crew": "technicians", "Breaks": ""}}
+    assert "day/Absences.csv: the whole file" in found.ignored
+
+
+def test_a_sheet_of_breaks_is_not_advised_to_be_the_crew(cli):
+    found = staffopt.inspect(day(Breaks="name,start,end\nAnn,12:00,13:00\n"))
+    assert found.options == {"rename": {"Breaks": ""}}
+
+
 def test_clock_times_are_not_ignored_unasked_where_there_is_no_window(cli):
     found = staffopt.inspect(day(tasks="name,x,y,duration,Arrive from\na,3,4,45,10:00\n"))
     assert "'Arrive from' holds clock times" in found.obstacles[0]
@@ -266,7 +278,7 @@ def test_python_is_advised_in_its_own_words(cli):
 
 
 def test_the_dispatcher_s_workbook_takes_one_round_of_advice(cli, shared):
-    failed = cli("convert", shared / "faults/readings/dispatch.xlsx", "-o", "day.json")
+    failed = cli("convert", shared / "faults/readings/dispatch.xlsx", "-o", "day.json", "--strict")
     assert "depot" not in failed.err
     assert follow_advice(cli, failed).code == 0
     assert {row["count"] for row in staffopt.read("day.json")["technicians"]} == {1}

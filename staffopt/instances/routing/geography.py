@@ -37,7 +37,10 @@ def adopt_degrees(document: Document) -> None:
                     found.append(word)
     if found and not (document.settings | document.overrides).get("coordinates"):
         document.settings["coordinates"] = "degrees"
-        note(f"{document.source}: {found[-1]!r} is read in degrees, so distances are in kilometres")
+        note(
+            f"{document.source}: {found[-1]!r} is read in degrees, so distances are in kilometres",
+            "--setting coordinates=degrees",
+        )
 
 
 class Geography:
