@@ -79,7 +79,7 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
 
 
 def print_json(document: dict[str, Any]) -> None:
-    """Print a document, with every note of the command so far and all that it ignored."""
+    """Print a document, with the command's notes and all that it has ignored."""
     from staffopt.report import progress
 
     progress.clear()
@@ -117,7 +117,10 @@ def command_with(fixes: Sequence[str]) -> str:
 
 @contextmanager
 def _reporting_errors(arguments: dict[str, Any], reads: bool) -> Iterator[None]:
-    """Turn an error into a message and an exit code. `reads` means that it has reading options."""
+    """Turn an error into a message and an exit code.
+
+    Only a command that has the reading options, as `reads` says, can be advised.
+    """
     try:
         yield
     except ObstacleError as error:

@@ -64,7 +64,7 @@ def words_of(fix: str) -> tuple[str, str]:
 
 
 def target_of(option: str, value: str) -> tuple[str, str]:
-    """Identify what an option sets, so that a later option can replace an earlier one."""
+    """Identify what an option sets, so that a later one can replace it."""
     if option == "--assume":
         return option, value
     name = value.rpartition("=")[0]

@@ -22,7 +22,7 @@ _current: ContextVar[_Choices | None] = ContextVar("choices", default=None)
 def choosing(
     assume: Collection[str] | None, rename: Mapping[str, str | None] | None, source: str = ""
 ) -> Iterator[None]:
-    """Apply the options within the block. Then report what they left out, and which were idle."""
+    """Apply the options in the block, and then report idle ones and omissions."""
     names = {_plain(old): (new or "").strip() for old, new in (rename or {}).items()}
     used: dict[str, Any] = {}
     token = _current.set(_Choices(set(map(_plain, assume or ())), names, used))

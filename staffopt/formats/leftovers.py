@@ -1,4 +1,4 @@
-"""A table's columns that match no field: named in the verdict, or refused if they state a rule."""
+"""Columns that match no field are named in the verdict, or refused as rules."""
 
 import re
 from collections.abc import Sequence
@@ -55,7 +55,7 @@ def settled(table: RawTable, layout: Layout) -> RawTable:
 
 
 def account_for(table: RawTable, layout: Layout) -> None:
-    """Report the columns that nothing has claimed, and refuse those that state a rule."""
+    """Report the unclaimed columns, and refuse those that state a rule."""
     for name, heading in table.headings.items():
         aside = in_brackets(str(heading)).aside
         if layout.field(name).kind in NUMERIC or is_harmless(aside):

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from staffopt.core.notes import obstacle
+from staffopt.core.errors import quoted
+from staffopt.core.notes import ignore, obstacle
 from staffopt.formats import choices, headings, leftovers, sheets, units
 from staffopt.formats.sheets import Sheet
 from staffopt.instances import cells
@@ -44,6 +45,9 @@ def read(sheet: Sheet, keys: list[str], prefix: str) -> Iterator[Setting]:
     for row, key, name, values in entries:
         if cells.is_blank(name):
             obstacle(f"{sheet.at(row)}: the setting has no name")
+            continue
+        if not values and key not in keys and sheets.follows_blank_row(sheet, row):
+            ignore(sheet.at(row), quoted(name), "a name by itself below a blank row is not data")
             continue
         if has_commas and key not in HEAD:
             values = [cells.with_decimal_point(value) if isinstance(value, str) else value for value in values]

@@ -133,11 +133,15 @@ def _body(sheet: Sheet, header: int, may_repeat: bool) -> list[int]:
     top = sheet.rows[header]
     width = max(index for index, cell in enumerate(top) if not is_blank(cell)) + 1
     body: list[int] = []
-    is_below_gap = False
+    # In a list of names with a blank row above each, blank rows set nothing apart.
+    first = header + 1
+    is_spaced_list = first < len(sheet.rows) and follows_blank_row(sheet, first) and _has_only_a_name(sheet.rows[first])
+    is_footnote = False
     for row in range(header + 1, len(sheet.rows)):
         cells = sheet.rows[row]
-        is_below_gap = bool(body) and (is_below_gap or _follows_blank_row(sheet, row)) and _has_only_a_name(cells)
-        if is_below_gap:
+        follows_gap = is_footnote or follows_blank_row(sheet, row)
+        is_footnote = follows_gap and _has_only_a_name(cells) and not is_spaced_list
+        if is_footnote:
             name = next(cell for cell in cells if not is_blank(cell))
             ignore(sheet.at(row), quoted(name), "a name by itself below a blank row is not data")
         elif len(cells) > width and not all(map(is_blank, cells[width:])):
@@ -150,7 +154,7 @@ def _body(sheet: Sheet, header: int, may_repeat: bool) -> list[int]:
     return body
 
 
-def _follows_blank_row(sheet: Sheet, row: int) -> bool:
+def follows_blank_row(sheet: Sheet, row: int) -> bool:
     """Tell by the rows' numbers. In a CSV file, a row may take several lines."""
     step = sheet.numbers[row] - sheet.numbers[row - 1]
     if step > 1 and sheet.delimiter:
@@ -159,7 +163,7 @@ def _follows_blank_row(sheet: Sheet, row: int) -> bool:
 
 
 def _has_only_a_name(cells: Sequence[Any]) -> bool:
-    """Tell whether a row has one value, or one text that a merged cell spreads over it."""
+    """Tell whether a row has one value, or one text spread by a merged cell."""
     first, *others = (cell for cell in cells if not is_blank(cell))
     return all(cell == first and " " in str(cell).strip() for cell in others)
 

@@ -123,16 +123,7 @@ def document(found: Mapping[str, Sheet], source: str, schemas: Mapping[str, Sche
             with gathering():
                 table = result.tables[layout.name] = grids.read_any(left.pop(title), layout)
                 table.title = f"{table.title}\n{lone_name}".strip()
-    absent = [layout.name for layout in schema.tables if layout.name not in result.tables]
-    if not settings:
-        absent.append(SETTINGS)
-    # Of two sheets that are like one table, the likelier is advised to be it.
-    likeness = {title: max(_likeness(title, left[title], layout) for layout in schema.tables) for title in left}
-    for title in sorted(left, key=likeness.__getitem__, reverse=True):
-        _account_for(title, left[title], schema, absent)
-    for file in sorted(Path(source).glob("*")) if Path(source).is_dir() else ():
-        if file.suffix.lower() in _OTHER_SUFFIXES and (near := nearest(file.stem, absent, cutoff=0.85)):
-            obstacle(f"{file}: the tables of a folder are CSV files; save it as {near}.csv, or move it away")
+    _account_for_the_rest(left, result, schema)
     return result
 
 
@@ -173,8 +164,22 @@ def _question_a_unit(title: str, sheet: Sheet, layout: Layout) -> None:
         note(said)
 
 
+def _account_for_the_rest(left: Mapping[str, Sheet], document: Document, schema: Schema) -> None:
+    """Report the sheets and files that no table was read from."""
+    absent = [layout.name for layout in schema.tables if layout.name not in document.tables]
+    if not document.places:
+        absent.append(SETTINGS)
+    # Of two sheets that are like one table, the likelier is advised to be it.
+    likeness = {title: max(_likeness(title, left[title], layout) for layout in schema.tables) for title in left}
+    for title in sorted(left, key=likeness.__getitem__, reverse=True):
+        _account_for(title, left[title], schema, absent)
+    for file in sorted(Path(document.source).glob("*")) if Path(document.source).is_dir() else ():
+        if file.suffix.lower() in _OTHER_SUFFIXES and (near := nearest(file.stem, absent, cutoff=0.85)):
+            obstacle(f"{file}: the tables of a folder are CSV files; save it as {near}.csv, or move it away")
+
+
 def _account_for(title: str, sheet: Sheet, schema: Schema, absent: list[str]) -> None:
-    """Report a sheet that has no table's name. Refuse it if it seems to be an absent table."""
+    """Report an unused sheet, or refuse it if it seems to be an absent table."""
     likeness, is_there, like = max((_likeness(title, sheet, t), t.name not in absent, t.name) for t in schema.tables)
     rules = [rule for layout in schema.tables if (rule := layout.unsupported_rule(title))]
     meaning = nearest(title, absent, cutoff=0.8) or (like if any(likeness) and not is_there else "")

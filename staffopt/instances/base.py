@@ -86,7 +86,7 @@ class Instance(ABC):
         yield from ()
 
     def remarks_on(self, solution: "Solution") -> Iterator[str]:
-        """Yield what a valid solution does that the user may not expect, for its verdict."""
+        """Yield what a valid solution does that the user may not expect."""
         yield from ()
 
     def _unpaired(self, what: str, names: Sequence[str], paired: Ints) -> Iterator[str]:

@@ -52,7 +52,7 @@ def headed(
     problem: str | None,
     likely_problem: Callable[[], str | None],
 ) -> Document:
-    """Make an empty document from the keys that every instance has: format, problem and name.
+    """Make an empty document from the keys format, problem and name.
 
     `likely_problem` is asked for advice if the problem is neither stated nor given.
     """

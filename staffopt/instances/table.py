@@ -103,7 +103,7 @@ class Table:
             strangers = [
                 (row, name) for row, name in enumerate(self[column]) if name is not None and name not in position
             ]
-        # Finding the nearest name is slow, so it is done only for the cells that are shown.
+        # Finding the nearest name is slow, so only the cells shown get one.
         faults = [(row, unknown(what or column, name, position)) for row, name in strangers[:SHOWN_FAULTS]]
         raise self._errors(column, faults + strangers[SHOWN_FAULTS:])
 
@@ -141,7 +141,7 @@ class Table:
         return values
 
     def _parsed(self, field: Field, column: Any, decimal: str) -> list[Any]:
-        """Parse a column's cells. The error lists the first bad ones, and counts the others."""
+        """Parse a column. The error lists the first bad cells, and counts the rest."""
         values: list[Any] = []
         faults: list[tuple[int, str]] = []
         for row, cell in enumerate(column.tolist() if isinstance(column, np.ndarray) else column):

@@ -1,4 +1,4 @@
-"""How a file is read: each table, column and setting, and all that stands in the way."""
+"""How each table, column and setting of a file is read, and what is in the way."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
@@ -29,7 +29,7 @@ _NOT_READ = "not read"
 
 @dataclass(frozen=True)
 class Inspection:
-    """How a source is read. If it needs further options, this is its reading with them."""
+    """How a source is read, under any further options that it needs."""
 
     source: str
     problem: str | None
@@ -114,7 +114,7 @@ class Inspection:
 
 
 def inspection_of(source: Any, reading: Mapping[str, Any]) -> Inspection:
-    """Read a source as far as it can be read. `reading` holds the keywords of `read`."""
+    """Read a source as far as possible, under the keywords of `read`."""
     obstacles: list[str] = []
     fixes: list[str] = []
     try:

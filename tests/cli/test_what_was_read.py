@@ -157,12 +157,17 @@ def test_a_name_below_a_blank_row_is_no_technician(cli, footer):
         ("Kim,1,\nLee\n", ["Kim", "Lee"]),
         ("Kim,1,\n\nLee,1,\nMo\n", ["Kim", "Lee", "Mo"]),
         ('Kim,1,"two\nlines"\nLee\n', ["Kim", "Lee"]),
-        ("\nKim\n", ["Kim"]),
+        ("\nKim\n\nLee\n", ["Kim", "Lee"]),
         ("Kim,1,\n\nNight shift\nLee,1,\n", ["Kim", "Lee"]),
     ],
 )
 def test_any_other_row_is_data(cli, rows, names):
     assert list(staffopt.read(day(technicians="name,count,Notes\n" + rows)).technicians) == names
+
+
+def test_a_footnote_is_no_setting(cli):
+    instance = staffopt.read(day(settings=DEPOT + "\nAgreed with Sam\n"))
+    assert instance.ignored == ["day/settings.csv, line 8: 'Agreed with Sam'"]
 
 
 def test_a_footnote_in_a_workbook_may_be_merged(cli):
