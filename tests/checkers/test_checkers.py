@@ -1,6 +1,7 @@
 """Each rule of each checker rejects a solution that breaks only that rule."""
 
 import ast
+from itertools import permutations
 
 import pytest
 
@@ -9,6 +10,10 @@ from staffopt.catalog import PROBLEMS
 from tests.support import CALLS, DESKS, OFFICE, ROOT, broken_rules, rows
 
 THREE = rows("name time weight", ("Ann", 9, 1), ("Bo", 8, 1), ("Cy", 12, 1))
+ONE_WAY = [
+    {"from": origin, "to": destination, "distance": "x" if (origin, destination) == ("boiler", "fuse") else 1}
+    for origin, destination in permutations(["depot", "boiler", "fuse", "tap"], 2)
+]
 BREACHES = {
     "teams": (
         "example:schiff-table-1",
@@ -66,6 +71,7 @@ BREACHES = {
             "window": [(1, "senior", "fuse"), (1, "senior", "boiler"), (2, "junior", "tap")],
             "back_in_time": [(1, "senior", "boiler"), (2, "junior", "tap"), (2, "junior", "fuse")],
             "capacity": [(1, "senior", "boiler"), (1, "senior", "fuse"), (1, "senior", "tap")],
+            "forbidden_road": [(1, "senior", "boiler"), (1, "senior", "fuse"), (2, "senior", "tap")],
             "head_count": [(1, "senior", "boiler"), (2, "junior", "fuse"), (3, "junior", "tap")],
         },
     ),
@@ -97,6 +103,8 @@ BREACHES = {
 
 def breach(problem, rule):
     instance, columns, by_rule = BREACHES[problem]
+    if rule == "forbidden_road":  # a travel table would take the place of the coordinates
+        instance = instance | {"travel": ONE_WAY}
     return instance, rows(columns, *by_rule[rule])
 
 

@@ -106,6 +106,8 @@ def test_a_verdict_as_json_and_in_a_notebook():
         "secondary": None,
         "violations": [],
         "notes": [],
+        "ignored": [],
+        "remarks": [],
     } | dict.fromkeys(["unserved", "timetable", "routes"])
     assert invalid.to_dict()["violations"] == [{"rule": "pair_count", "message": SAID["assignment"]["pair_count"][1]}]
     assert ">valid, objective 6<" in valid._repr_html_()

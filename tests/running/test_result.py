@@ -70,7 +70,7 @@ def test_a_result_holds_what_the_method_and_the_checker_said():
         {"problem": "assignment", "instance": "instance", "method": "mine", "status": "feasible", "reason": None}
         | {"objective": 10, "secondary": None, "bound": 4, "gap": 1.5, "seconds": 2.5, "seed": 7}
         | {"seconds_to_best": 1.5, "details": {"nodes": 3}, "solution": list(POOR)}
-        | {"unserved": None, "timetable": None, "routes": None, "notes": []}
+        | {"unserved": None, "timetable": None, "routes": None, "notes": [], "ignored": [], "remarks": []}
         | {"trace": [{"seconds": 1.5, "objective": 10, "bound": None}, {"seconds": 2.5, "objective": 10, "bound": 4}]}
     )
 

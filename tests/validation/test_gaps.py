@@ -142,7 +142,7 @@ def test_the_document_has_an_entry_for_each_method_and_solution(measure):
     found = measure(exact, [judged(POOR, name="poor")], [("bad.csv", INVALID)], ours=[exact], outside=[exact])
     document = found.to_dict()
     poor, bad = document.pop("entries")
-    assert document == {"reference": exact.to_dict(), "cross_check": [], "models": [], "notes": []}
+    assert document == {"reference": exact.to_dict(), "cross_check": [], "models": [], "notes": [], "ignored": []}
     assert poor == (
         {"method": "poor", "feasible": True, "objective": 10, "secondary": None, "gap": 4 / 6, "gap_at_most": 4 / 6}
         | {"secondary_gap": None, "difference": 4, "error": None, "status": "feasible", "seconds": 0}

@@ -67,6 +67,8 @@ def test_the_document_holds_every_table():
     assert document == {
         "folder": "results",
         "new_runs": 0,
+        "ignored": [],
+        "remarks": [],
         "references": [
             {"instance": "i0", "problem": "assignment", "status": "feasible", "objective": 20, "secondary": None}
             | {"bound": 16, "gap": 0.25, "seconds": 0}
