@@ -7,9 +7,9 @@ import numpy as np
 import staffopt
 from benchmarks.measuring import Report, apart, best_times, figures, peak_megabytes, table
 from staffopt.core.run import Run
-from staffopt.solvers import highs
-from staffopt.solvers.compiling import compile_model
-from staffopt.solvers.scaling import Scaling
+from staffopt.solvers.mip import highs
+from staffopt.solvers.mip.compiling import compile_model
+from staffopt.solvers.mip.scaling import Scaling
 
 
 def ordered(_: Path) -> Report:

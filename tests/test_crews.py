@@ -14,8 +14,8 @@ from staffopt.catalog import PROBLEMS
 from staffopt.core.run import Run
 from staffopt.models.routing.set_partitioning import master
 from staffopt.running.solving import Budget, prepare, run_work
-from staffopt.solvers.compiling import compile_model
-from staffopt.solvers.level import solve_level
+from staffopt.solvers.mip.compiling import compile_model
+from staffopt.solvers.mip.single_objective import solve_level
 from tests.crews import FEATURES, crew_instance
 from tests.support import broken_rules, reference_rows, rows
 

@@ -15,10 +15,10 @@ from staffopt.models.variables import Label, Values
 from staffopt.running.result import Result, run_checker
 from staffopt.running.seals import LIVE_MODEL
 from staffopt.running.solving import Budget, refusals_named, run_work
-from staffopt.solvers import milp
-from staffopt.solvers.compiling import compile_model, library_of, load_values
-from staffopt.solvers.edits import Edits
-from staffopt.solvers.matrix import Matrix
+from staffopt.solvers.mip import milp
+from staffopt.solvers.mip.compiling import compile_model, library_of, load_values
+from staffopt.solvers.mip.edits import Edits
+from staffopt.solvers.mip.matrix import Matrix
 
 
 def built_model(instance: Instance, method: str | None) -> Any:

@@ -22,7 +22,7 @@ from staffopt.instances.solution import Solution
 from staffopt.running.result import Result, make_result, run_checker, sign_of
 
 if TYPE_CHECKING:
-    from staffopt.solvers.level import Driver
+    from staffopt.solvers.mip.single_objective import Driver
 
 TIME_LIMIT = 60.0
 Work = Callable[[Run], Outcome]
@@ -77,7 +77,7 @@ def prepare(instance: Instance, method: Method[Any], given: Mapping[str, Any], d
     arguments = parameters.bind(method.load(), given, method.name)
     if not isinstance(method, Formulation):
         return partial(_run_algorithm, partial(method.load(), **arguments), instance)
-    from staffopt.solvers import highs, milp
+    from staffopt.solvers.mip import highs, milp
 
     problem = problem_of(instance)
     formulation = method.load()
@@ -179,7 +179,7 @@ def _why_infeasible(instance: Instance, reasons: Reasons[Any], run: Run) -> str:
     if reason := reasons.deeper(instance):
         return reason
     with clock.paused():
-        from staffopt.solvers.conflict import smallest_conflict
+        from staffopt.solvers.mip.conflict import smallest_conflict
 
     try:
         conflict = smallest_conflict(problem_of(instance).formulation().load(), instance, run.part(traced=False))

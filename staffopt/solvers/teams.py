@@ -13,8 +13,8 @@ from staffopt.instances.outcome import Outcome
 from staffopt.instances.schema import Ints
 from staffopt.instances.teams import Teams
 from staffopt.models.teams.with_pyomo import packing
-from staffopt.solvers import highs, milp
-from staffopt.solvers.scaling import Scaling
+from staffopt.solvers.mip import highs, milp
+from staffopt.solvers.mip.scaling import Scaling
 
 LARGE = 2000  # triangles, from which simplex is too slow for the root and the search deserves more time
 # Each share is of the time that is left.

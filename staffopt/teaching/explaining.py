@@ -18,8 +18,8 @@ from staffopt.models.declare import Note
 from staffopt.models.variables import Values
 from staffopt.running.result import run_checker, sign_of
 from staffopt.running.solving import Budget, refusals_named, run_method, run_work
-from staffopt.solvers import milp
-from staffopt.solvers.matrix import Matrix
+from staffopt.solvers.mip import milp
+from staffopt.solvers.mip.matrix import Matrix
 from staffopt.teaching.judging import size_and_lp_bound
 from staffopt.teaching.names import in_pyomo
 

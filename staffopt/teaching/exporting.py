@@ -13,8 +13,8 @@ from staffopt.core.run import Run
 from staffopt.formats import csv_files, files
 from staffopt.instances.base import Instance
 from staffopt.running.solving import refusals_named
-from staffopt.solvers import highs, milp
-from staffopt.solvers.matrix import Matrix
+from staffopt.solvers.mip import highs, milp
+from staffopt.solvers.mip.matrix import Matrix
 from staffopt.teaching.names import Key, identifiers, key_of, members
 
 # HiGHS writes the short forms. CBC takes those for variables, and so solves the relaxation.

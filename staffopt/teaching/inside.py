@@ -12,9 +12,9 @@ from staffopt.core.errors import UnsuitableError, figure, notices
 from staffopt.core.run import OutOfTime, Run
 from staffopt.instances.base import Instance
 from staffopt.running.solving import Budget
-from staffopt.solvers.branch_and_bound import WHOLE, Tree
-from staffopt.solvers.matrix import Matrix
-from staffopt.solvers.relaxation import Relaxation, Relaxed
+from staffopt.solvers.mip.branch_and_bound import WHOLE, Tree
+from staffopt.solvers.mip.matrix import Matrix
+from staffopt.solvers.mip.relaxation import Relaxation, Relaxed
 from staffopt.teaching.explaining import families, matrix_of
 from staffopt.teaching.names import Key, key_of, members, parts_of, spelt_out
 

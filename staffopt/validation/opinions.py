@@ -24,7 +24,7 @@ def outside_opinions(instance: Instance, budget: Budget) -> list[Result]:
     """SCIP's on the tightest formulation, where it is installed."""
     if not importlib.util.find_spec("pyscipopt"):
         return []
-    from staffopt.solvers import scip
+    from staffopt.solvers.mip import scip
 
     work = prepare(instance, problem_of(instance).formulation(), {}, driver=scip.solve)
     try:

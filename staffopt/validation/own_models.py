@@ -20,7 +20,7 @@ from staffopt.validation.own.sandbox import Allow, Died, Hung, Sandbox
 from staffopt.validation.specs import method_spec
 
 if TYPE_CHECKING:  # these need HiGHS and SciPy, which a gap without models does not wait for
-    from staffopt.solvers.matrix import Matrix
+    from staffopt.solvers.mip.matrix import Matrix
     from staffopt.teaching.judging import Judgement
 
 
@@ -120,7 +120,7 @@ def comparison_rows(judgements: "Sequence[Judgement]") -> list[dict[str, Any]]:
 
 def _built(own: OwnModel, instance: Instance, budget: Budget, scratch: str, allow: Allow) -> "Matrix":
     from staffopt.models import limits
-    from staffopt.solvers.compiling import compile_model
+    from staffopt.solvers.mip.compiling import compile_model
 
     allow(max(budget.time_limit, LOADING_SECONDS))
     try:

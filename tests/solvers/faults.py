@@ -9,7 +9,7 @@ import pytest
 from staffopt.core import clock
 from staffopt.core.errors import UnsuitableError
 from staffopt.core.run import Run, interrupted
-from staffopt.solvers import highs
+from staffopt.solvers.mip import highs
 from staffopt.solvers.routing import labels
 
 LONG_TIME = 1e6  # seconds; only a fault makes them pass

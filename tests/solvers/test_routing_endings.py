@@ -12,7 +12,7 @@ import pytest
 import staffopt
 from staffopt.heuristics.routing.search.driver import Searcher
 from staffopt.instances.outcome import Outcome
-from staffopt.solvers import milp
+from staffopt.solvers.mip import milp
 from staffopt.solvers.routing import exact, labeller
 from staffopt.solvers.routing.generation import Generation
 from staffopt.solvers.routing.labeller import Labeller

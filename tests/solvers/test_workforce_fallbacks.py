@@ -17,8 +17,8 @@ from staffopt.instances.outcome import Outcome
 from staffopt.instances.workforce import Workforce
 from staffopt.models import limits
 from staffopt.running.result import Result
-from staffopt.solvers import milp
-from staffopt.solvers.smooth import SmoothProgram
+from staffopt.solvers.mip import milp
+from staffopt.solvers.smoothed_lp import SmoothProgram
 from staffopt.solvers.workforce import exact, knapsacks, lagrangian
 from staffopt.solvers.workforce.diving import dive
 from tests.solvers.faults import (

@@ -17,7 +17,7 @@ from staffopt.checkers import certificate
 from staffopt.checkers.verdict import Verdict, Violation
 from staffopt.instances.outcome import Outcome
 from staffopt.running.result import make_result
-from staffopt.solvers.relaxation import Prices, Relaxation
+from staffopt.solvers.mip.relaxation import Prices, Relaxation
 from staffopt.teaching.certificates import certifying, verifying
 from staffopt.teaching.certificates.statement import rational, rational_cost
 from tests.crews import FEATURES, crew_instance

@@ -8,7 +8,7 @@ from matplotlib.mathtext import MathTextParser
 import staffopt
 from staffopt.catalog import PROBLEMS
 from staffopt.running.solving import Budget
-from staffopt.solvers.compiling import compile_model
+from staffopt.solvers.mip.compiling import compile_model
 from staffopt.teaching import explaining
 from tests.support import CALLS, OFFICE, rows
 

@@ -20,7 +20,7 @@ from staffopt.report import documents, steps
 from staffopt.report.plots.relaxations import plot_relaxations
 from staffopt.report.plots.trees import plot_trees
 from staffopt.running.solving import Budget
-from staffopt.solvers.compiling import compile_model
+from staffopt.solvers.mip.compiling import compile_model
 from staffopt.teaching import inside
 from tests.report.test_names import LONG, is_found, renamed, written
 from tests.support import CALLS, DESKS, OFFICE, TINY, rows

@@ -10,7 +10,7 @@ import pytest
 
 import staffopt
 from staffopt.core.run import Run
-from staffopt.solvers.compiling import compile_model
+from staffopt.solvers.mip.compiling import compile_model
 from staffopt.teaching.judging import judged
 from tests.support import CALLS, DESKS, OFFICE
 

@@ -6,8 +6,8 @@ import pytest
 
 import staffopt
 from staffopt.instances.outcome import Outcome
-from staffopt.solvers import scip
-from staffopt.solvers.matrix import Answer
+from staffopt.solvers.mip import scip
+from staffopt.solvers.mip.matrix import Answer
 from tests.support import DESKS, rows
 
 

@@ -75,7 +75,7 @@ def _finish_with_arcs(instance: Routing, so_far: Outcome, run: Run) -> Outcome:
     with clock.paused():  # only now, as Pyomo takes a second to load
         from staffopt.models.routing.tight import tight
         from staffopt.models.routing.variables import decode, encode
-        from staffopt.solvers import milp
+        from staffopt.solvers.mip import milp
 
     with suppress(UnsuitableError):
         outcome = milp.improve(instance, tight, decode, encode, run, so_far.solution, repair=repaired)

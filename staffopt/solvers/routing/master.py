@@ -10,7 +10,7 @@ from scipy import sparse
 from staffopt.core.run import OutOfTime, Run
 from staffopt.instances.routing import Route
 from staffopt.instances.schema import Floats
-from staffopt.solvers import highs
+from staffopt.solvers.mip import highs
 from staffopt.solvers.routing.costs import Costs
 from staffopt.solvers.routing.counts import Counts
 from staffopt.solvers.routing.meter import Meter

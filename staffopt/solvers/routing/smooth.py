@@ -11,7 +11,7 @@ from staffopt.instances.schema import Floats
 from staffopt.solvers.routing import tuning
 from staffopt.solvers.routing.costs import SCALED_COST, Costs
 from staffopt.solvers.routing.rows import Rows
-from staffopt.solvers.smooth import SmoothProgram
+from staffopt.solvers.smoothed_lp import SmoothProgram
 
 
 class SmoothMaster:

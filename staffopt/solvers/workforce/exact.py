@@ -14,7 +14,7 @@ from staffopt.instances.solution import Solution
 from staffopt.instances.workforce import Workforce
 from staffopt.models.workforce.variables import decode, encode
 from staffopt.models.workforce.with_pyomo import tight
-from staffopt.solvers import milp
+from staffopt.solvers.mip import milp
 from staffopt.solvers.threads import on_one_thread
 from staffopt.solvers.workforce import knapsacks
 from staffopt.solvers.workforce.diving import dive

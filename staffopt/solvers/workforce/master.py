@@ -5,7 +5,7 @@ from scipy import sparse
 
 from staffopt.instances.schema import Floats, Ints
 from staffopt.instances.workforce import Workforce
-from staffopt.solvers.smooth import SmoothProgram
+from staffopt.solvers.smoothed_lp import SmoothProgram
 from staffopt.solvers.workforce.knapsacks import NOT_CHOSEN, knapsacks_of, pack
 
 REACH, STIFFNESS = 0.3, 1.0  # of the smooth master, in units of a job's mean cost

@@ -14,7 +14,7 @@ from staffopt.core.run import OutOfTime, Run, catching_interrupts, progress
 from staffopt.formats import files
 from staffopt.instances.base import Instance
 from staffopt.running.solving import Budget, run_method
-from staffopt.solvers.branch_and_bound import Tree
+from staffopt.solvers.mip.branch_and_bound import Tree
 from staffopt.teaching.certificates.derivations import LETTERS, Derivations, pairs
 from staffopt.teaching.certificates.solutions import ExactIncumbent
 from staffopt.teaching.certificates.statement import HEADING, Claim, Statement, Vector

@@ -12,9 +12,9 @@ from staffopt.core.tolerances import OPTIMALITY
 from staffopt.instances.schema import Floats
 from staffopt.instances.solution import Solution
 from staffopt.running.result import run_checker
-from staffopt.solvers import highs
-from staffopt.solvers.branch_and_bound import Incumbent
-from staffopt.solvers.scaling import Scaling
+from staffopt.solvers.mip import highs
+from staffopt.solvers.mip.branch_and_bound import Incumbent
+from staffopt.solvers.mip.scaling import Scaling
 from staffopt.teaching.certificates.statement import LEVEL, Statement, Vector, rational, rational_cost
 
 MOST_REFINEMENTS = 12

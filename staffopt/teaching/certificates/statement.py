@@ -18,8 +18,8 @@ from staffopt.instances.base import Instance
 from staffopt.instances.schema import Floats
 from staffopt.models import limits
 from staffopt.models.variables import RowTolerance
-from staffopt.solvers.compiling import compile_model
-from staffopt.solvers.matrix import Matrix
+from staffopt.solvers.mip.compiling import compile_model
+from staffopt.solvers.mip.matrix import Matrix
 from staffopt.teaching.names import identifiers
 
 HEADING = "% staffopt formulation"  # a certificate's first line, before the formulation's name

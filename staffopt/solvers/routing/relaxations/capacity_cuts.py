@@ -12,7 +12,7 @@ from scipy import sparse
 
 from staffopt.core.run import OutOfTime, Run
 from staffopt.instances.schema import Floats
-from staffopt.solvers import highs
+from staffopt.solvers.mip import highs
 from staffopt.solvers.routing.meter import Meter
 from staffopt.solvers.routing.overloads import overloaded_sets, routes_needed
 from staffopt.solvers.routing.relaxations.arcs import Arcs

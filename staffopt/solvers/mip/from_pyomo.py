@@ -16,7 +16,7 @@ from scipy import sparse
 from staffopt.core.errors import InputError, figure
 from staffopt.models.limits import checkpoint
 from staffopt.models.variables import Label, Values
-from staffopt.solvers.matrix import Matrix
+from staffopt.solvers.mip.matrix import Matrix
 
 DUST = 1e-9  # relative: what a solver's values may be off by, once the user fixes them
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from staffopt.core.run import OutOfTime, Run
 from staffopt.instances.schema import Floats, Ints
-from staffopt.solvers import highs
-from staffopt.solvers.matrix import Matrix
-from staffopt.solvers.scaling import Scaling
+from staffopt.solvers.mip import highs
+from staffopt.solvers.mip.matrix import Matrix
+from staffopt.solvers.mip.scaling import Scaling
 
 
 class Prices(NamedTuple):

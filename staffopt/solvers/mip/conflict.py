@@ -11,8 +11,8 @@ import numpy as np
 from staffopt.core.run import Run
 from staffopt.models import limits
 from staffopt.models.declare import Note
-from staffopt.solvers.compiling import compile_model
-from staffopt.solvers.level import solve_level
+from staffopt.solvers.mip.compiling import compile_model
+from staffopt.solvers.mip.single_objective import solve_level
 
 
 def smallest_conflict(formulation: Callable[[Any], Any], instance: Any, run: Run) -> tuple[Note, ...] | None:

@@ -9,9 +9,9 @@ import numpy as np
 from staffopt.core.run import OutOfTime, Run
 from staffopt.core.tolerances import OPTIMALITY
 from staffopt.instances.schema import Floats
-from staffopt.solvers import highs
-from staffopt.solvers.matrix import Answer, Matrix
-from staffopt.solvers.scaling import USUAL_SPAN, Scaling
+from staffopt.solvers.mip import highs
+from staffopt.solvers.mip.matrix import Answer, Matrix
+from staffopt.solvers.mip.scaling import USUAL_SPAN, Scaling
 
 Driver = Callable[[Scaling, Run, Floats | None], Answer]
 ValidityTest = Callable[[Floats], bool]  # whether some valid plan has these integer values

@@ -12,10 +12,10 @@ from staffopt.instances.schema import Floats
 from staffopt.instances.solution import Solution
 from staffopt.models import limits
 from staffopt.models.variables import Label, Values
-from staffopt.solvers import highs
-from staffopt.solvers.compiling import compile_model
-from staffopt.solvers.level import Driver, solve_level
-from staffopt.solvers.matrix import Matrix
+from staffopt.solvers.mip import highs
+from staffopt.solvers.mip.compiling import compile_model
+from staffopt.solvers.mip.matrix import Matrix
+from staffopt.solvers.mip.single_objective import Driver, solve_level
 
 Decoder = Callable[[Any, Values], Solution]
 Repair = Callable[[Any, Solution], Solution | None]

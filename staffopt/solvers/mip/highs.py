@@ -12,8 +12,8 @@ from scipy import sparse
 from staffopt.core.errors import UnsuitableError
 from staffopt.core.run import Run
 from staffopt.instances.schema import Floats
-from staffopt.solvers.matrix import Answer, Matrix
-from staffopt.solvers.scaling import Scaling
+from staffopt.solvers.mip.matrix import Answer, Matrix
+from staffopt.solvers.mip.scaling import Scaling
 
 Status = highspy.HighsModelStatus
 PRIMAL, DUAL = 4, 1  # simplex strategies

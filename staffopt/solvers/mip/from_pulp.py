@@ -14,7 +14,7 @@ from staffopt.core.errors import InputError, listed
 from staffopt.instances.schema import Floats
 from staffopt.models.limits import checkpoint
 from staffopt.models.variables import Label, Values
-from staffopt.solvers.matrix import Matrix
+from staffopt.solvers.mip.matrix import Matrix
 
 
 def matrix_of(problem: pulp.LpProblem) -> Matrix:

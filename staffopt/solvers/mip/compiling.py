@@ -6,7 +6,7 @@ from typing import Any
 from staffopt.core import clock
 from staffopt.core.errors import InputError
 from staffopt.models.variables import Values
-from staffopt.solvers.matrix import Matrix
+from staffopt.solvers.mip.matrix import Matrix
 
 
 def compile_model(model: Any) -> Matrix:
@@ -31,9 +31,9 @@ def library_of(model: Any) -> str:
 def _reader(model: Any) -> ModuleType:
     with clock.paused():
         if library_of(model) == "pulp":
-            from staffopt.solvers import from_pulp
+            from staffopt.solvers.mip import from_pulp
 
             return from_pulp
-        from staffopt.solvers import from_pyomo
+        from staffopt.solvers.mip import from_pyomo
 
         return from_pyomo

@@ -7,7 +7,7 @@ import numpy as np
 
 from staffopt.instances.schema import Floats
 from staffopt.models.variables import Label
-from staffopt.solvers.matrix import Matrix
+from staffopt.solvers.mip.matrix import Matrix
 
 Row = tuple[dict[Label, float], float, float]  # its terms and its two limits
 

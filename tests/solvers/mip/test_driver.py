@@ -10,9 +10,9 @@ import pytest
 import staffopt
 from staffopt.core.run import Run, progress
 from staffopt.models.workforce.variables import decode, encode
-from staffopt.solvers import highs, milp
-from staffopt.solvers.compiling import compile_model
-from staffopt.solvers.level import solve_level
+from staffopt.solvers.mip import highs, milp
+from staffopt.solvers.mip.compiling import compile_model
+from staffopt.solvers.mip.single_objective import solve_level
 from tests.support import DESKS, OFFICE, rows
 
 HARD = {"workers": 40, "jobs": 40, "load": 0.8, "structured": False}

@@ -15,7 +15,7 @@ from scipy import sparse
 from staffopt.core.errors import UnsuitableError
 from staffopt.core.tolerances import OPTIMALITY
 from staffopt.instances.schema import Floats
-from staffopt.solvers.matrix import Matrix
+from staffopt.solvers.mip.matrix import Matrix
 
 RESOLUTION = 1e-6  # objective differences below this, for each unit of range, are invisible to HiGHS and SCIP
 ROUNDING = 1e-13  # and so are those below this share of the objective

@@ -16,8 +16,8 @@ import numpy as np
 from staffopt.core.run import OutOfTime, Run
 from staffopt.instances.base import cutoff_at
 from staffopt.instances.schema import Floats, Ints
-from staffopt.solvers.matrix import Matrix
-from staffopt.solvers.relaxation import Relaxation, Relaxed
+from staffopt.solvers.mip.matrix import Matrix
+from staffopt.solvers.mip.relaxation import Relaxation, Relaxed
 
 WHOLE = 1e-6  # a value this near a whole number counts as one
 TRIALS = 6  # at each node, so many variables that were never branched on are tried out

@@ -7,8 +7,8 @@ import pyscipopt
 
 from staffopt.core.run import Run, interrupted
 from staffopt.instances.schema import Floats
-from staffopt.solvers.matrix import Answer
-from staffopt.solvers.scaling import Scaling
+from staffopt.solvers.mip.matrix import Answer
+from staffopt.solvers.mip.scaling import Scaling
 
 SLACK = 1e-9  # relative: SCIP takes numbers this close for equal
 
