@@ -14,14 +14,14 @@ from staffopt.formats.reading import read
 from staffopt.instances.base import Instance
 from staffopt.instances.outcome import Outcome
 from staffopt.instances.solution import Solution
-from staffopt.models.declare import Note
+from staffopt.models.declare import Note, index_names
 from staffopt.models.variables import Values
 from staffopt.running.result import run_checker, sign_of
 from staffopt.running.solving import Budget, refusals_named, run_method, run_work
 from staffopt.solvers.mip import milp
 from staffopt.solvers.mip.matrix import Matrix
 from staffopt.teaching.judging import size_and_lp_bound
-from staffopt.teaching.names import in_pyomo
+from staffopt.teaching.names import Key
 
 UNKNOWN = {"rows": None, "columns": None, "lp_bound": None}
 
@@ -34,6 +34,15 @@ def notes(problem: Problem, method: str | None = None) -> tuple[str, list[Note]]
         name = problem.formulation(method).name
         load = problem.formulation(in_pyomo(name)).load
     return name, load()(read(f"example:{problem.name}")).notes
+
+
+def key_of(instance: Instance, method: str) -> Key:
+    return index_names(problem_of(instance).formulation(in_pyomo(method)).load()(instance))
+
+
+def in_pyomo(method: str) -> str:
+    """A PuLP model has the same families and indices as its Pyomo twin, which describes them."""
+    return method.replace("pulp:", "milp:")
 
 
 def compare(instance: Instance, budget: Budget, method: str | None = None) -> list[dict[str, Any]]:

@@ -15,7 +15,8 @@ from staffopt.instances.base import Instance
 from staffopt.running.solving import refusals_named
 from staffopt.solvers.mip import highs, milp
 from staffopt.solvers.mip.matrix import Matrix
-from staffopt.teaching.names import Key, identifiers, key_of, members
+from staffopt.teaching.explaining import key_of
+from staffopt.teaching.names import Key, identifiers, members
 
 # HiGHS writes the short forms. CBC takes those for variables, and so solves the relaxation.
 LP_SECTIONS = {b"bin": b"binary", b"gen": b"general"}

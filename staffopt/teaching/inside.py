@@ -15,8 +15,8 @@ from staffopt.running.solving import Budget
 from staffopt.solvers.mip.branch_and_bound import WHOLE, Tree
 from staffopt.solvers.mip.matrix import Matrix
 from staffopt.solvers.mip.relaxation import Relaxation, Relaxed
-from staffopt.teaching.explaining import families, matrix_of
-from staffopt.teaching.names import Key, key_of, members, parts_of, spelt_out
+from staffopt.teaching.explaining import families, key_of, matrix_of
+from staffopt.teaching.names import Key, members, parts_of, spelt_out
 
 
 class Model(NamedTuple):

@@ -4,9 +4,6 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import chain, repeat
 
-from staffopt.catalog import problem_of
-from staffopt.instances.base import Instance
-from staffopt.models.declare import index_names
 from staffopt.models.variables import Label
 
 Key = Mapping[str, Sequence[Sequence[str]]]  # for each family, and each place of its index, the names
@@ -21,15 +18,6 @@ def identifiers(labels: Sequence[Label]) -> list[str]:
         names.append(f"{name}_upper" if seen[name] else name)
         seen[name] += 1
     return names
-
-
-def key_of(instance: Instance, method: str) -> Key:
-    return index_names(problem_of(instance).formulation(in_pyomo(method)).load()(instance))
-
-
-def in_pyomo(method: str) -> str:
-    """A PuLP model has the same families and indices as its Pyomo twin, which describes them."""
-    return method.replace("pulp:", "milp:")
 
 
 def members(label: Label, key: Key) -> list[str]:
