@@ -25,8 +25,8 @@ from staffopt.validation.study.running import run_study
 from staffopt.validation.study.tables import Study
 
 if TYPE_CHECKING:
-    from staffopt.teaching.certificates.certifying import Certification
-    from staffopt.teaching.certificates.verifying import Verification
+    from staffopt.certificates.vipr.verification.verifying import Verification
+    from staffopt.certificates.vipr.writing.certifying import Certification
 
 
 def solve(
@@ -190,14 +190,14 @@ def certify(
     seed: int = 0,
 ) -> "Certification":
     """Write a proof of the optimum of a formulation, by default the tightest, as a .vipr file."""
-    from staffopt.teaching.certificates import certifying
+    from staffopt.certificates.vipr.writing import certifying
 
     return certifying.certify(read(instance), Path(path), Budget(time_limit, seed=seed), method)
 
 
 def verify(instance: Any, path: str | os.PathLike[str], *, time_limit: float = 600.0) -> "Verification":
     """Check a certificate against its instance, in exact arithmetic and without a solver."""
-    from staffopt.teaching.certificates import verifying
+    from staffopt.certificates.vipr.verification import verifying
 
     return verifying.verify(read(instance), Path(path), Budget(time_limit).time_limit)
 

@@ -22,10 +22,10 @@ def certify(
     from staffopt.core.run import catching_interrupts
 
     with catching_interrupts():  # a Ctrl-C while loading leaves a certificate too
+        from staffopt.certificates.vipr.writing import certifying
         from staffopt.formats.reading import read
         from staffopt.report import proofs
         from staffopt.running.solving import Budget
-        from staffopt.teaching.certificates import certifying
 
         instance = read(source, **reading)
         done = certifying.certify(instance, output, Budget(time_limit, seed=seed), method)

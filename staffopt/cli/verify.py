@@ -16,10 +16,10 @@ def verify(
     as_json: options.Json = False,
 ) -> None:
     """Check a certificate against its instance, in exact arithmetic and without a solver. Exits 1 if it fails."""
+    from staffopt.certificates.vipr.verification import verifying
     from staffopt.formats.reading import read
     from staffopt.report import proofs
     from staffopt.running.solving import Budget
-    from staffopt.teaching.certificates import verifying
 
     instance = read(source, **reading)
     found = verifying.verify(instance, certificate, Budget(time_limit).time_limit)

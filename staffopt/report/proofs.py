@@ -7,8 +7,8 @@ from staffopt.instances.base import Instance
 from staffopt.report.terminal import say, show_heading, show_status
 
 if TYPE_CHECKING:
-    from staffopt.teaching.certificates.certifying import Certification
-    from staffopt.teaching.certificates.verifying import Verification
+    from staffopt.certificates.vipr.verification.verifying import Verification
+    from staffopt.certificates.vipr.writing.certifying import Certification
 
 
 def show_certification(instance: Instance, done: "Certification") -> None:

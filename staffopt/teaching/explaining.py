@@ -15,13 +15,13 @@ from staffopt.instances.base import Instance
 from staffopt.instances.outcome import Outcome
 from staffopt.instances.solution import Solution
 from staffopt.models.declare import Note, index_names
+from staffopt.models.names import Key
 from staffopt.models.variables import Values
 from staffopt.running.result import run_checker, sign_of
 from staffopt.running.solving import Budget, refusals_named, run_method, run_work
 from staffopt.solvers.mip import milp
 from staffopt.solvers.mip.matrix import Matrix
 from staffopt.teaching.judging import size_and_lp_bound
-from staffopt.teaching.names import Key
 
 UNKNOWN = {"rows": None, "columns": None, "lp_bound": None}
 

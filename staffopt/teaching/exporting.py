@@ -12,11 +12,11 @@ from staffopt.core.errors import notices
 from staffopt.core.run import Run
 from staffopt.formats import csv_files, files
 from staffopt.instances.base import Instance
+from staffopt.models.names import Key, identifiers, members
 from staffopt.running.solving import refusals_named
 from staffopt.solvers.mip import highs, milp
 from staffopt.solvers.mip.matrix import Matrix
 from staffopt.teaching.explaining import key_of
-from staffopt.teaching.names import Key, identifiers, members
 
 # HiGHS writes the short forms. CBC takes those for variables, and so solves the relaxation.
 LP_SECTIONS = {b"bin": b"binary", b"gen": b"general"}

@@ -11,12 +11,12 @@ from staffopt.catalog import problem_of
 from staffopt.core.errors import UnsuitableError, figure, notices
 from staffopt.core.run import OutOfTime, Run
 from staffopt.instances.base import Instance
+from staffopt.models.names import Key, members, parts_of, spelt_out
 from staffopt.running.solving import Budget
 from staffopt.solvers.mip.branch_and_bound import WHOLE, Tree
 from staffopt.solvers.mip.matrix import Matrix
 from staffopt.solvers.mip.relaxation import Relaxation, Relaxed
 from staffopt.teaching.explaining import families, key_of, matrix_of
-from staffopt.teaching.names import Key, members, parts_of, spelt_out
 
 
 class Model(NamedTuple):

@@ -9,11 +9,11 @@ import numpy as np
 from staffopt.core.errors import UnsuitableError, figure
 from staffopt.core.run import Run
 from staffopt.instances.base import tolerance_at
+from staffopt.models.names import spelt_out
 from staffopt.running.result import Result, sign_of
 from staffopt.solvers.mip.highs import UnboundedError
 from staffopt.solvers.mip.matrix import Answer, Matrix
 from staffopt.solvers.mip.single_objective import solve_level
-from staffopt.teaching.names import spelt_out
 
 DUST = 1e-9  # around an optimum of zero, where a relative tolerance is none
 

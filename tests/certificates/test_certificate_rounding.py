@@ -8,14 +8,15 @@ from pathlib import Path
 import pytest
 
 import staffopt
-from staffopt.checkers.certificate import RESTS_ON_ROUNDING, Certificate
-from staffopt.checkers.certificate_words import Rejected, Words
+from staffopt.certificates.vipr import statement
+from staffopt.certificates.vipr.verification.rules import RESTS_ON_ROUNDING, Certificate
+from staffopt.certificates.vipr.verification.tokens import Rejected, Words
+from staffopt.certificates.vipr.writing import certifying, derivations, solutions
 from staffopt.core.run import Run
 from staffopt.formats import files, reading
-from staffopt.teaching.certificates import certifying, derivations, solutions, statement
 from tests import near_limits
+from tests.certificates.test_certificate_rules import ROUNDED, SPLIT, bound, text
 from tests.support import rows
-from tests.teaching.test_certificate_rules import ROUNDED, SPLIT, bound, text
 
 RELEASED = Path(__file__).with_name("released")
 

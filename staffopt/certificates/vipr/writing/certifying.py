@@ -8,16 +8,16 @@ from pathlib import Path
 from typing import Any
 
 from staffopt.catalog import problem_of
-from staffopt.checkers.certificate import MOST_HELD, ROW_SIZE
+from staffopt.certificates.vipr.statement import HEADING, Claim, Statement, Vector
+from staffopt.certificates.vipr.verification.rules import MOST_HELD, ROW_SIZE
+from staffopt.certificates.vipr.writing.derivations import LETTERS, Derivations, pairs
+from staffopt.certificates.vipr.writing.solutions import ExactIncumbent
 from staffopt.core.errors import UnsuitableError, figure, notices
 from staffopt.core.run import OutOfTime, Run, catching_interrupts, progress
 from staffopt.formats import files
 from staffopt.instances.base import Instance
 from staffopt.running.solving import Budget, run_method
 from staffopt.solvers.mip.branch_and_bound import Tree
-from staffopt.teaching.certificates.derivations import LETTERS, Derivations, pairs
-from staffopt.teaching.certificates.solutions import ExactIncumbent
-from staffopt.teaching.certificates.statement import HEADING, Claim, Statement, Vector
 
 # Shares of the time that is left. The rest is for writing, which takes about half as long as the search.
 START_SHARE, SEARCH_SHARE = 0.3, 0.65

@@ -17,10 +17,10 @@ from staffopt.instances import display
 from staffopt.instances.base import Instance
 from staffopt.instances.schema import Floats
 from staffopt.models import limits
+from staffopt.models.names import identifiers
 from staffopt.models.variables import RowTolerance
 from staffopt.solvers.mip.compiling import compile_model
 from staffopt.solvers.mip.matrix import Matrix
-from staffopt.teaching.names import identifiers
 
 HEADING = "% staffopt formulation"  # a certificate's first line, before the formulation's name
 LEVEL = "level"  # where there are two objectives, an added variable that equals the first

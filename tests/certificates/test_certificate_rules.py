@@ -6,9 +6,9 @@ from itertools import product
 
 import pytest
 
-from staffopt.checkers import certificate
-from staffopt.checkers.certificate import Certificate
-from staffopt.checkers.certificate_words import Rejected, Words
+from staffopt.certificates.vipr.verification import rules
+from staffopt.certificates.vipr.verification.rules import Certificate
+from staffopt.certificates.vipr.verification.tokens import Rejected, Words
 from staffopt.core.run import Run
 
 # Minimise x + y over whole x and y. The optimum is 2, and the LP's is 3/2. Rows 0 to 3; z is continuous.
@@ -169,7 +169,7 @@ def test_the_limits_on_digits_memory_and_time_hold(monkeypatch):
         proved(text(*rows, "b G -9 0 { lin 5 4 1 5 1 6 1 7 1 8 1 } -1", ROUNDED))
     with pytest.raises(Rejected, match="time limit"):
         proved(text(*[ROUNDED] * 100), seconds=0)
-    monkeypatch.setattr(certificate, "MOST_HELD", 200)
+    monkeypatch.setattr(rules, "MOST_HELD", 200)
     with pytest.raises(Rejected, match="memory"):
         proved(text(*[ROUNDED] * 100))
     assert proved(text(*[ROUNDED.replace("-1", "0")] * 100)).bound == 2  # rows that say so are forgotten

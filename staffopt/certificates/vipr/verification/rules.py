@@ -13,7 +13,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
-from staffopt.checkers.certificate_words import Vector, Words
+from staffopt.certificates.vipr.verification.tokens import Vector, Words
 from staffopt.core.errors import quoted
 
 LARGEST_DENOMINATOR = 20_000  # bits, in any sum along the way

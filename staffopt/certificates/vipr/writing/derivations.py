@@ -11,11 +11,11 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
+from staffopt.certificates.vipr.statement import Statement, rounded_up
 from staffopt.core.errors import UnsuitableError
 from staffopt.solvers.mip.branch_and_bound import Node
 from staffopt.solvers.mip.matrix import Matrix
 from staffopt.solvers.mip.relaxation import Prices
-from staffopt.teaching.certificates.statement import Statement, rounded_up
 
 # Few digits make a short file, and turn 2.9999999999999996 into 3. Many are for where those fall short.
 DIGITS = (10, 24)

@@ -9,15 +9,15 @@ from pathlib import Path
 import numpy as np
 
 from staffopt.catalog import problem_of
-from staffopt.checkers.certificate import RESTS_ON_ROUNDING, Certificate
-from staffopt.checkers.certificate_words import OUT_OF_TIME, Rejected, Vector, Words
+from staffopt.certificates.vipr.statement import HEADING, Claim, Statement
+from staffopt.certificates.vipr.verification.rules import RESTS_ON_ROUNDING, Certificate
+from staffopt.certificates.vipr.verification.tokens import OUT_OF_TIME, Rejected, Vector, Words
 from staffopt.core.errors import UnsuitableError, figure, quoted
 from staffopt.core.run import OutOfTime, Run
 from staffopt.core.tolerances import OPTIMALITY
 from staffopt.formats import files
 from staffopt.instances.base import Instance
 from staffopt.running.result import run_checker
-from staffopt.teaching.certificates.statement import HEADING, Claim, Statement
 
 ANOTHER_MODEL = "its model is not this instance's"
 

@@ -13,13 +13,13 @@ from hypothesis import strategies as st
 
 import staffopt
 from staffopt.catalog import problem_of
-from staffopt.checkers import certificate
+from staffopt.certificates.vipr.statement import rational, rational_cost
+from staffopt.certificates.vipr.verification import rules, verifying
+from staffopt.certificates.vipr.writing import certifying
 from staffopt.checkers.verdict import Verdict, Violation
 from staffopt.instances.outcome import Outcome
 from staffopt.running.result import make_result
 from staffopt.solvers.mip.relaxation import Prices, Relaxation
-from staffopt.teaching.certificates import certifying, verifying
-from staffopt.teaching.certificates.statement import rational, rational_cost
 from tests.crews import FEATURES, crew_instance
 from tests.magnitudes import stretched
 from tests.support import CALLS, DESKS, OFFICE, TINY, rows
@@ -175,7 +175,7 @@ def test_a_search_that_is_cut_short_proves_the_bound_that_it_reached(path, monke
 def test_whatever_certify_writes_fits_in_the_memory_of_verify(tmp_path, monkeypatch):
     outcomes = set()
     for most in range(200, 800, 50):
-        for module in (certificate, certifying):
+        for module in (rules, certifying):
             monkeypatch.setattr(module, "MOST_HELD", most)
         try:
             staffopt.certify(OFFICE, path := tmp_path / f"{most}.vipr")

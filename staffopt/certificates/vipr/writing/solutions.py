@@ -7,6 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from staffopt.catalog import problem_of
+from staffopt.certificates.vipr.statement import LEVEL, Statement, Vector, rational, rational_cost
 from staffopt.core.run import Run
 from staffopt.core.tolerances import OPTIMALITY
 from staffopt.instances.schema import Floats
@@ -15,7 +16,6 @@ from staffopt.running.result import run_checker
 from staffopt.solvers.mip import highs
 from staffopt.solvers.mip.branch_and_bound import Incumbent
 from staffopt.solvers.mip.scaling import Scaling
-from staffopt.teaching.certificates.statement import LEVEL, Statement, Vector, rational, rational_cost
 
 MOST_REFINEMENTS = 12
 REACH = 10_000  # how far a refinement may move a value, in multiples of the worst violation
