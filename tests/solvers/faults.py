@@ -10,7 +10,7 @@ from staffopt.core import clock
 from staffopt.core.errors import UnsuitableError
 from staffopt.core.run import Run, interrupted
 from staffopt.solvers.mip import highs
-from staffopt.solvers.routing import labels
+from staffopt.solvers.routing.pricing import labelling
 
 LONG_TIME = 1e6  # seconds; only a fault makes them pass
 FOR_GOOD = 10**9  # chances that a fault lasts
@@ -116,15 +116,15 @@ def refusal(patch, trigger):
 
 def full_labels(patch, trigger):
     """Leave the labels as they are after one more, and say that no room is left."""
-    grow = labels.grow
+    grow = labelling.grow
 
     def running_out(graph, side, wanted, is_first, most):
         if not trigger.fires():
             return grow(graph, side, wanted, is_first, most)
         grow(graph, side, wanted, is_first, 1)
-        return labels.FULL
+        return labelling.FULL
 
-    patch.setattr(labels, "grow", running_out)
+    patch.setattr(labelling, "grow", running_out)
 
 
 def results_under(fault, step, solve, lasts=1, moments=None):

@@ -18,12 +18,12 @@ from staffopt.catalog import PROBLEMS
 from staffopt.core.errors import UnsuitableError
 from staffopt.core.run import Run
 from staffopt.running.solving import Budget, run_method, run_work
-from staffopt.solvers.routing.labeller import Labeller
-from staffopt.solvers.routing.pricing import Pricer
-from staffopt.solvers.routing.tree import Tree
-from staffopt.solvers.routing.warm_up import WarmUp
+from staffopt.solvers.routing.master.warm_up import WarmUp
+from staffopt.solvers.routing.pricing.labeller import Labeller
+from staffopt.solvers.routing.pricing.pricer import Pricer
+from staffopt.solvers.routing.tree.best_first import Tree
 from tests.solvers.faults import Trigger, ctrl_c, name_of, time_out
-from tests.solvers.poor_starts import case_of, solve_from, tune
+from tests.solvers.routing.poor_starts import case_of, solve_from, tune
 from tests.support import CALLS, OFFICE
 
 WORKING_MODULES = ("staffopt.solvers", "staffopt.heuristics", "highspy")

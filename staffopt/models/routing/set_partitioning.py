@@ -1,4 +1,4 @@
-"""The master problem of branch and price, in Pyomo. `solvers/routing/master.py` builds the same a column at a time."""
+"""The master problem of branch and price, in Pyomo. `solvers/routing/master/restricted_master.py` builds the same a column at a time."""
 
 import math
 from collections import defaultdict

@@ -12,7 +12,7 @@ from staffopt.instances.routing import Route
 from staffopt.instances.routing.fleet import Fleet
 from staffopt.instances.routing.limits import cost_ceiling
 from staffopt.instances.schema import Floats
-from staffopt.solvers.routing.cuts import padded
+from staffopt.solvers.routing.cuts.subset_row import padded
 
 SCALED_COST = 2.0**14  # about what a solution costs once scaled; the LP's tolerances are absolute
 

@@ -14,10 +14,10 @@ from staffopt.instances.outcome import Outcome
 from staffopt.instances.routing import Route, Routing
 from staffopt.instances.solution import Solution
 from staffopt.solvers.routing import tuning
-from staffopt.solvers.routing.goal import Goal
-from staffopt.solvers.routing.rounds import Round
-from staffopt.solvers.routing.schedule import first_iterations
-from staffopt.solvers.routing.tree import Tree
+from staffopt.solvers.routing.master.rounds import Round
+from staffopt.solvers.routing.tree.best_first import Tree
+from staffopt.solvers.routing.tree.objective import Goal
+from staffopt.solvers.routing.tree.schedule import first_iterations
 from staffopt.solvers.threads import on_one_thread
 
 

@@ -1,0 +1,71 @@
+"""What the tests of our own bounds share."""
+
+import staffopt
+from staffopt.core.run import Run
+from staffopt.solvers.routing.costs import Costs
+from staffopt.solvers.routing.tree.best_first import Tree
+from tests.crews import FEATURES
+
+CREWS = [*FEATURES[:-1], " ".join(FEATURES[:-1])]
+
+
+class Countdown(Run):
+    """Runs out after so many looks at the clock."""
+
+    def __init__(self, looks):
+        super().__init__()
+        self.looks = looks
+
+    @property
+    def remaining(self):
+        self.looks -= 1
+        return 1e6 if self.looks > 0 else 0.0
+
+
+def loaded(seed, tasks=8):
+    """Wide windows and little room, so that capacity decides."""
+    shape = {"windows": "wide", "skills": seed % 3, "capacity": 45 + 10 * (seed % 4), "salary_per_skill": 5 + seed % 2}
+    return staffopt.generate("routing", seed, tasks=tasks, layout="random", **shape)
+
+
+def money(instance):
+    return Costs.of_money(instance.fleet, instance.cost_step)
+
+
+def worst_start(instance):
+    """A poor solution, since a good one would hide a bound that is too high."""
+    found = staffopt.solve(instance, "search", iterations=1).solution
+    return found and [(kind, tuple(nodes)) for kind, nodes in instance.routes_in(found).values()]
+
+
+def explored(instance, run, start=None):
+    tree = Tree(instance.fleet, money(instance), run, start)
+    tree.explore()
+    return tree
+
+
+def assert_valid(tree, run, optimum):
+    assert max([tree.bound, *(point.bound or 0 for point in run.trace)]) <= optimum * (1 + 1e-9) + 1e-12
+
+
+def counted(monkeypatch, calls, owner, name, counts=lambda *_: 1):
+    original = getattr(owner, name)
+
+    def counting(*given, **named):
+        calls[name] += counts(*given)
+        return original(*given, **named)
+
+    monkeypatch.setattr(owner, name, counting)
+
+
+def answers_of(patch, owner, name):
+    """Return a list that collects what the method returns."""
+    method = getattr(owner, name)
+    answers = []
+
+    def recording(*given, **named):
+        answers.append(method(*given, **named))
+        return answers[-1]
+
+    patch.setattr(owner, name, recording)
+    return answers
