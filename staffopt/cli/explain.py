@@ -44,7 +44,7 @@ def explain(
     from staffopt.core.errors import InputError, nearest, unknown
     from staffopt.core.notes import note
     from staffopt.core.run import catching_interrupts
-    from staffopt.formats import files
+    from staffopt.formats.files import disk
     from staffopt.formats.reading import read
     from staffopt.report import documents, formulations, plots, terminal
     from staffopt.report.explanation import Explanation
@@ -58,7 +58,7 @@ def explain(
     if subject not in PROBLEMS and subject.isalpha() and nearest(subject, PROBLEMS) and not os.path.exists(subject):
         raise InputError(unknown("problem", subject, PROBLEMS))
     for picture in filter(None, (plot, tree)):
-        files.require_writable(picture, plots.SUFFIXES)
+        disk.require_writable(picture, plots.SUFFIXES)
     if plot and plot == tree:
         raise InputError(f"{plot}: --plot and --tree each need a file of their own")
     if nodes != MOST_NODES and not tree:

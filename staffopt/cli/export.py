@@ -19,13 +19,13 @@ def export(
     as_json: options.Json = False,
 ) -> None:
     """Write an instance's model as .lp or .mps, for any other solver."""
-    from staffopt.formats import files
+    from staffopt.formats.files import disk
     from staffopt.formats.reading import read
     from staffopt.report import terminal
     from staffopt.teaching import exporting
 
     if key:
-        files.require_distinct(key, source)
+        disk.require_distinct(key, source)
     matrix = exporting.export(read(source, **reading), output, method, key)
     if as_json:
         sizes = {"rows": len(matrix.rows), "columns": len(matrix.columns)}

@@ -35,7 +35,8 @@ def hunt(
     import shlex
 
     from staffopt.catalog import problem_named
-    from staffopt.formats import files, writing
+    from staffopt.formats import writing
+    from staffopt.formats.files import disk
     from staffopt.formats.reading import read
     from staffopt.report import lessons, terminal
     from staffopt.running.solving import Budget
@@ -46,13 +47,13 @@ def hunt(
     if output:
         writing.require_instance_path(output)
         if like is not None:
-            files.require_distinct(output, like)
+            disk.require_distinct(output, like)
     budget = Budget(time_limit, iterations, seed)
     tried, catch = hunting.hunt(problem_named(problem), quarry, budget, tries, None if like is None else read(like))
     facts = {"found": catch is not None, "tried": tried}
     if catch is None:
         if output:
-            files.still_there(output)
+            disk.still_there(output)
         if as_json:
             print_json(facts)
         else:
@@ -84,12 +85,13 @@ def hunt(
 
 def _saved(reference: "Result", output: Path) -> Path | None:
     """Write the instance, and beside it the optimum if there is one. Gives the latter's path."""
-    from staffopt.formats import files, writing
+    from staffopt.formats import writing
+    from staffopt.formats.files import disk
 
     beside = output.with_name(f"{output.stem}.solution.json")
     writing.write(reference.instance, output)
     if reference.solution is None:
-        files.still_there(beside)
+        disk.still_there(beside)
         return None
     writing.write(reference, beside)
     return beside

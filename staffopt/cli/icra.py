@@ -23,7 +23,8 @@ def icra(
     as_json: options.Json = False,
 ) -> None:
     """InterCriteria Analysis: how far each two columns of a table agree on the order of its rows."""
-    from staffopt.formats import criteria, tabular
+    from staffopt.formats.results import criteria
+    from staffopt.formats.tables import tabular
     from staffopt.report import terminal
     from staffopt.validation.icra import analyse
 

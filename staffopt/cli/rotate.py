@@ -29,7 +29,8 @@ def rotate(
     as_json: options.Json = False,
 ) -> None:
     """Draw today's roster, optimal and fair, and add it to the history."""
-    from staffopt.formats import files, writing
+    from staffopt.formats import writing
+    from staffopt.formats.files import disk
     from staffopt.report import plots
     from staffopt.running import rotating
 
@@ -40,10 +41,10 @@ def rotate(
         _show_undone(rotating.undo(roster, reading, shift, record=not dry_run), roster, as_json)
         return
     if output:
-        files.require_writable(output, writing.SUFFIXES)
-        files.require_distinct(output, str(roster))
+        disk.require_writable(output, writing.SUFFIXES)
+        disk.require_distinct(output, str(roster))
     if plot:
-        files.require_writable(plot, plots.SUFFIXES)
+        disk.require_writable(plot, plots.SUFFIXES)
     draw = rotating.rotate(roster, reading, shift, seed, present or (), absent or (), not dry_run, redraw)
     if not as_json:
         _show_draw(draw, roster)  # first, as it is in the history whatever becomes of the files

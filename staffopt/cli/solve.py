@@ -23,7 +23,8 @@ def solve(
 ) -> None:
     """Solve an instance. Ctrl-C stops early, and keeps the best solution and bound."""
     from staffopt.catalog import problem_of
-    from staffopt.formats import files, writing
+    from staffopt.formats import writing
+    from staffopt.formats.files import disk
     from staffopt.formats.reading import read, read_solution
     from staffopt.report import plots, terminal
     from staffopt.running.solving import Budget, checked_start
@@ -34,7 +35,7 @@ def solve(
     if output:
         writing.require_solution_path(instance, output)
     if plot:
-        files.require_writable(plot, plots.SUFFIXES)
+        disk.require_writable(plot, plots.SUFFIXES)
     (entrant,) = contenders([problem_of(instance)], method, options.assignments(parameters), iterations=iterations)
     given = None
     if start is not None:
@@ -45,7 +46,7 @@ def solve(
     warn_of_invalid_steps([result])
     for path, save in ((output, writing.write), (plot, plots.plot)):
         if result.solution is None:
-            files.still_there(path)
+            disk.still_there(path)
         elif path:
             save(result, path)
     if as_json:

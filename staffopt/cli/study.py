@@ -47,7 +47,7 @@ def study(
     from staffopt.catalog import problem_of
     from staffopt.core.errors import notices
     from staffopt.formats.reading import read
-    from staffopt.formats.tabular import Dialect
+    from staffopt.formats.tables.tabular import Dialect
     from staffopt.report.study import write_report
     from staffopt.report.study.summary import show_study
     from staffopt.running.solving import Budget

@@ -6,19 +6,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from staffopt.core.errors import InputError
-from staffopt.formats import (
-    backups,
-    choices,
-    csv_files,
-    files,
-    json_files,
-    sheets,
-    tabular,
-    text,
-    workbook_edits,
-    workbooks,
-)
-from staffopt.formats.sheets import Sheet
+from staffopt.formats.files import backups, csv_files, disk, json_files, text
+from staffopt.formats.tables import choices, sheets, tabular
+from staffopt.formats.tables.sheets import Sheet
+from staffopt.formats.workbooks import workbook, xlsx_editing
 from staffopt.instances import cells
 from staffopt.instances.schema import Layout
 
@@ -38,10 +29,10 @@ class _Arranged(NamedTuple):
 
 def require_editable(path: Path) -> None:
     for file in tabular.table_files(path) if path.is_dir() else [path]:
-        if files.read_raw(file).startswith(files.GZIP):
+        if disk.read_raw(file).startswith(disk.GZIP):
             raise InputError(f"{file}: a gzip archive is only read; unpack it, so that a history can be added")
-    if path.is_file() and workbooks.recognises(data := files.read_bytes(path)):
-        kind = workbooks.kind_of(data, str(path))
+    if path.is_file() and workbook.recognises(data := disk.read_bytes(path)):
+        kind = workbook.kind_of(data, str(path))
         if kind != ".xlsx":
             raise InputError(
                 f"{path}: an {kind} workbook is only read; save it as .xlsx, to which a history can be added"
@@ -56,11 +47,11 @@ def apply(path: Path, changes: Sequence[Change], encoding: str | None = None) ->
         edits = [_csv(target, change, encoding) for target, change in zip(targets, changes, strict=True)]
         if any(loses for _, loses in edits):
             backups.keep(path, list(by_stem.values()))
-        files.write_together({target: data for target, (data, _) in zip(targets, edits, strict=True)})
+        disk.write_together({target: data for target, (data, _) in zip(targets, edits, strict=True)})
         return
-    data, loses_cells = files.read_bytes(path), False
+    data, loses_cells = disk.read_bytes(path), False
     for change in changes:
-        if workbooks.recognises(data):
+        if workbook.recognises(data):
             data, loses = _workbook(path, data, change)
             loses_cells |= loses
         else:
@@ -70,11 +61,11 @@ def apply(path: Path, changes: Sequence[Change], encoding: str | None = None) ->
             )
     if loses_cells:
         backups.keep(path)
-    files.write_bytes(path, data)
+    disk.write_bytes(path, data)
 
 
 def _csv(path: Path, change: Change, encoding: str | None) -> tuple[bytes, bool]:
-    data = files.read_bytes(path) if path.exists() else b""
+    data = disk.read_bytes(path) if path.exists() else b""
     old = text.decode(data, str(path), encoding)
     sheet = csv_files.read(old.text, str(path))
     arranged = _arranged(sheet, change)
@@ -93,7 +84,7 @@ def _csv(path: Path, change: Change, encoding: str | None) -> tuple[bytes, bool]
 
 
 def _workbook(path: Path, data: bytes, change: Change) -> tuple[bytes, bool]:
-    found = {choices.renamed(title): (title, sheet) for title, sheet in workbooks.read(data, str(path)).items()}
+    found = {choices.renamed(title): (title, sheet) for title, sheet in workbook.read(data, str(path)).items()}
     title, sheet = found.get(tabular.named(found, change.layout.name), (change.layout.name, Sheet("", [], [])))
     arranged = _arranged(sheet, change, is_padded=True)
     old = {number: _filled(row) for number, row in zip(sheet.numbers, sheet.rows, strict=True)}
@@ -106,8 +97,8 @@ def _workbook(path: Path, data: bytes, change: Change) -> tuple[bytes, bool]:
     }
     values[arranged.header] = dict(arranged.headings)
     try:
-        edited = workbook_edits.with_cells(data, title, values, arranged.header, last_row=max(wanted))
-        again = workbooks.read(edited, str(path))[title]
+        edited = xlsx_editing.with_cells(data, title, values, arranged.header, last_row=max(wanted))
+        again = workbook.read(edited, str(path))[title]
         is_sound = wanted == {number: _filled(row) for number, row in zip(again.numbers, again.rows, strict=True)}
     except (KeyError, ValueError):
         is_sound = False

@@ -11,31 +11,12 @@ from staffopt.catalog import SCHEMAS, problem_named
 from staffopt.core import advice
 from staffopt.core.errors import InputError, unknown
 from staffopt.core.notes import Note, gathering, ignore, note, noting, strictly
-from staffopt.formats import (
-    choices,
-    cordeau,
-    csv_files,
-    files,
-    foreign,
-    frames,
-    json_files,
-    kovacs,
-    leftovers,
-    measures,
-    orlib,
-    route_lists,
-    routing_options,
-    routing_sheets,
-    sheets,
-    sol_files,
-    solomon,
-    stated_costs,
-    tabular,
-    text,
-    vrplib,
-    workbooks,
-)
-from staffopt.formats.tabular import Dialect
+from staffopt.formats.benchmarks import cordeau, kovacs, orlib, routing_options, solomon, unsupported_formats, vrplib
+from staffopt.formats.files import csv_files, disk, json_files, text
+from staffopt.formats.solutions import route_lists, sol_files, stated_costs
+from staffopt.formats.tables import choices, frames, measures, routing_sheets, sheets, tabular, unmatched_columns
+from staffopt.formats.tables.tabular import Dialect
+from staffopt.formats.workbooks import workbook
 from staffopt.instances import mappings
 from staffopt.instances.base import Instance
 from staffopt.instances.routing import Routing
@@ -142,7 +123,7 @@ def _instance(source: Any, problem: str | None, options: advice.Options, documen
             routing_sheets.interpret(document)
         for layout in kind.schema.tables:
             if layout.name in document.tables:
-                leftovers.account_for(document.tables[layout.name], layout)
+                unmatched_columns.account_for(document.tables[layout.name], layout)
         measures.harmonise(document, kind.schema)
         return kind(document)
 
@@ -154,7 +135,7 @@ def _solution(instance: Instance, source: Any, encoding: str | None, decimal: st
     if not isinstance(source, str | os.PathLike):
         return _from_rows(instance, source, "solution")
     path, label, layout = Path(source), str(source), instance.schema.solution
-    if workbooks.recognises(data := files.read_bytes(path)):
+    if workbook.recognises(data := disk.read_bytes(path)):
         sheet = tabular.only_sheet(path, Dialect(encoding, decimal), layout.name, data, _BESIDE_A_SOLUTION)
         solution, stated = _from_table(instance, sheets.read_table(sheet, layout)), None
     else:
@@ -192,7 +173,7 @@ def _from_rows(instance: Instance, content: Any, source: str) -> Solution:
 
 def _from_table(instance: Instance, table: RawTable) -> Solution:
     layout = instance.schema.solution
-    return Solution.from_table(instance, measures.harmonised(leftovers.settled(table, layout), layout))
+    return Solution.from_table(instance, measures.harmonised(unmatched_columns.settled(table, layout), layout))
 
 
 def _document(source: Any, problem: str | None, dialect: Dialect, has_depot: bool) -> Document:
@@ -209,8 +190,8 @@ def _document(source: Any, problem: str | None, dialect: Dialect, has_depot: boo
         if (name := label.removeprefix("example:")) not in example_names():
             raise InputError(unknown("example", name, example_names()))
         path = EXAMPLES / f"{name}.json"
-    data = None if os.path.isdir(path) else files.read_bytes(path)
-    if data is None or workbooks.recognises(data):
+    data = None if os.path.isdir(path) else disk.read_bytes(path)
+    if data is None or workbook.recognises(data):
         return tabular.document(tabular.sheets_in(path, dialect, data), label, SCHEMAS, problem)
     return _from_text(text.decode(data, label, dialect.encoding).text, label, problem, dialect, has_depot)
 
@@ -243,8 +224,8 @@ def _text_in(source: Any, dialect: Dialect) -> str:
     """Empty for anything but a text file."""
     if not isinstance(source, str | os.PathLike) or os.path.isdir(source) or str(source).startswith("example:"):
         return ""
-    data = files.read_bytes(Path(source))
-    return "" if workbooks.recognises(data) else text.decode(data, str(source), dialect.encoding).text
+    data = disk.read_bytes(Path(source))
+    return "" if workbook.recognises(data) else text.decode(data, str(source), dialect.encoding).text
 
 
 def _from_text(content: str, label: str, problem: str | None, dialect: Dialect, has_depot: bool) -> Document:
@@ -262,7 +243,7 @@ def _from_text(content: str, label: str, problem: str | None, dialect: Dialect, 
     if problem in (None, "routing"):
         if cordeau.recognises(content):
             return cordeau.read(content, label)
-        foreign.refuse_layout(content, label)
+        unsupported_formats.refuse_layout(content, label)
     if orlib.recognises(content) and (problem in (None, "assignment") or orlib.is_tsptw(content)):
         return orlib.read(content, label)
     if (problem == "routing" and not has_depot) or (problem is None and solomon.recognises(content)):

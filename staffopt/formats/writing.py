@@ -6,7 +6,10 @@ from typing import Any, Protocol
 
 from staffopt.catalog import SCHEMAS
 from staffopt.core.errors import InputError
-from staffopt.formats import backups, csv_files, files, json_files, sol_files, tabular, workbooks
+from staffopt.formats.files import backups, csv_files, disk, json_files
+from staffopt.formats.solutions import sol_files
+from staffopt.formats.tables import tabular
+from staffopt.formats.workbooks import workbook
 from staffopt.instances.base import Instance
 from staffopt.instances.routing import Routing
 from staffopt.instances.schema import HEAD
@@ -47,12 +50,12 @@ def write(content: Instance | Solved, path: str | os.PathLike[str]) -> None:
 
 def require_instance_path(path: Path) -> None:
     if not _is_folder(path):
-        files.require_writable(path, SUFFIXES, ", or have no ending for a folder of CSV files")
+        disk.require_writable(path, SUFFIXES, ", or have no ending for a folder of CSV files")
 
 
 def require_solution_path(instance: Instance, path: Path) -> None:
-    files.require_writable(path, (*SUFFIXES, ".sol") if isinstance(instance, Routing) else SUFFIXES)
-    files.require_distinct(path, instance.source)
+    disk.require_writable(path, (*SUFFIXES, ".sol") if isinstance(instance, Routing) else SUFFIXES)
+    disk.require_distinct(path, instance.source)
 
 
 def _write_instance(instance: Instance, path: Path) -> None:
@@ -65,7 +68,7 @@ def _write_instance(instance: Instance, path: Path) -> None:
     if path.suffix.lower() == ".json":
         data = json_files.dumps(content).encode()
     elif path.suffix.lower() == ".xlsx":
-        data = workbooks.to_bytes(tabular.as_sheets(content, instance.schema))
+        data = workbook.to_bytes(tabular.as_sheets(content, instance.schema))
     elif len(content.keys() - set(HEAD)) == 1:
         data = csv_files.to_bytes(list(tabular.as_sheets(content, instance.schema).values())[-1])
     else:
@@ -76,7 +79,7 @@ def _write_instance(instance: Instance, path: Path) -> None:
 def _write_file(path: Path, data: bytes, kind: str) -> None:
     if path.is_file() and not backups.is_replaceable(path, data, kind):
         backups.keep(path)
-    files.write_bytes(path, data)
+    disk.write_bytes(path, data)
     backups.record({path: data}, kind)
 
 
@@ -84,20 +87,20 @@ def _write_folder(sheets: dict[str, list[list[Any]]], instance: Instance, path: 
     """A new folder appears whole. In one that exists, only an instance's files are replaced."""
     contents = {path / f"{name}.csv": csv_files.to_bytes(rows) for name, rows in sheets.items()}
     if path.is_dir():
-        found = {files.unpacked(file).stem: file for file in tabular.table_files(path)}
+        found = {disk.unpacked(file).stem: file for file in tabular.table_files(path)}
         schemas = SCHEMAS.values() if tabular.named(found, tabular.SETTINGS) else [instance.schema]
         tables = {tabular.SETTINGS, *(table.name for s in schemas for table in s.tables), *tabular.groups_of(schemas)}
         old = [file for stem, file in found.items() if any(tabular.named({stem: file}, table) for table in tables)]
         if not all(backups.is_replaceable(file, contents.get(file, b""), kind) for file in old):
             backups.keep(path, old)
-        files.write_together(contents)
+        disk.write_together(contents)
         for file in old:
             if not any(map(file.samefile, contents)):
                 file.unlink()
     else:
-        with files.replacing(path) as draft:
+        with disk.replacing(path) as draft:
             draft.mkdir()
-            files.write_together({draft / file.name: data for file, data in contents.items()})
+            disk.write_together({draft / file.name: data for file, data in contents.items()})
     backups.record(contents, kind)
 
 
@@ -119,7 +122,7 @@ def _write_solution(result: Solved, path: Path) -> None:
             summary = [("key", "value"), *result.summary().items()]
             said = {"ignored": result.ignored, "remark": result.remarks, "note": result.notes}
             summary += [(kind, line) for kind, lines in said.items() for line in lines]
-            data = workbooks.to_bytes({layout.name: rows, **_day_plan(result), "result": summary})
+            data = workbook.to_bytes({layout.name: rows, **_day_plan(result), "result": summary})
         case _:
             data = csv_files.to_bytes(rows)
     _write_file(path, data, "solution")

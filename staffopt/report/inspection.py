@@ -10,9 +10,9 @@ from staffopt.catalog import SCHEMAS
 from staffopt.core import advice, notes
 from staffopt.core.errors import InputError, counted
 from staffopt.core.notes import NoteKind
-from staffopt.formats import tabular
-from staffopt.formats.grids import Grid
 from staffopt.formats.reading import read, read_once
+from staffopt.formats.tables import tabular
+from staffopt.formats.tables.grids import Grid
 from staffopt.instances import cells, display
 from staffopt.instances.base import Instance
 from staffopt.instances.schema import Document, Field, Kind, Layout, Measure, RawTable

@@ -13,9 +13,11 @@ from staffopt.checkers.rotation.reasons import unfilled
 from staffopt.core.errors import InputError, listed, notices, quoted, unknown
 from staffopt.core.notes import muted
 from staffopt.core.parameters import whole_number
-from staffopt.formats import choices, editing, files
+from staffopt.formats import editing
 from staffopt.formats.editing import Change
+from staffopt.formats.files import disk
 from staffopt.formats.reading import read
+from staffopt.formats.tables import choices
 from staffopt.instances import cells
 from staffopt.instances.rotation import Rotation
 from staffopt.instances.rotation.instance import HISTORY, WITHDRAWN
@@ -54,7 +56,7 @@ def rotate(
     redraw: bool = False,
 ) -> Draw:
     seed = secrets.randbelow(SEED_LIMIT) if seed is None else whole_number(seed, "--seed", most=SEED_LIMIT - 1)
-    with files.locked(path):
+    with disk.locked(path):
         roster = _roster(path, reading, record)
         shift = _last_shift(roster, shift, "--redraw") if redraw else _shift_name(shift)
         if shift in roster.history and not redraw:
@@ -78,7 +80,7 @@ def rotate(
 
 
 def undo(path: Path, reading: dict[str, Any], shift: str | None = None, record: bool = True) -> Undone:
-    with files.locked(path):
+    with disk.locked(path):
         roster = _roster(path, reading, record)
         shift = _last_shift(roster, shift, "--undo")
         if record:

@@ -10,7 +10,7 @@ from scipy import sparse
 from staffopt.catalog import problem_of
 from staffopt.core.errors import notices
 from staffopt.core.run import Run
-from staffopt.formats import csv_files, files
+from staffopt.formats.files import csv_files, disk
 from staffopt.instances.base import Instance
 from staffopt.models.names import Key, identifiers, members
 from staffopt.running.solving import refusals_named
@@ -24,16 +24,16 @@ SAFE_SIZES = 1e-3, 1e5  # of costs and coefficients, for a solver's default tole
 
 
 def export(instance: Instance, path: Path, method: str | None = None, key: Path | None = None) -> Matrix:
-    files.require_writable(path, (".lp", ".mps"))
+    disk.require_writable(path, (".lp", ".mps"))
     if key:
-        files.require_writable(key, (".csv",))
+        disk.require_writable(key, (".csv",))
     formulation, suffix = problem_of(instance).formulation(method), path.suffix.lower()
     with refusals_named(instance, formulation.name):
         matrix = _without_blanks(_one_objective(milp.build(formulation.load(), instance, Run())))
         text = highs.model_text(matrix, suffix, identifiers(matrix.rows), identifiers(matrix.columns))
-    files.write_bytes(path, _portable_lp(text) if suffix == ".lp" else _portable_mps(text))
+    disk.write_bytes(path, _portable_lp(text) if suffix == ".lp" else _portable_mps(text))
     if key:
-        files.write_bytes(key, csv_files.to_bytes(_key_table(matrix, key_of(instance, formulation.name))))
+        disk.write_bytes(key, csv_files.to_bytes(_key_table(matrix, key_of(instance, formulation.name))))
     if suffix == ".mps" and matrix.maximise:
         notices.warning(
             f"{path}: MPS has no standard way to say 'maximise'. SCIP and HiGHS read the OBJSENSE section; "

@@ -8,7 +8,7 @@ from typing import Any
 
 from staffopt.core.errors import ContradictionError, InputError, figure, listed
 from staffopt.core.notes import note
-from staffopt.formats import files, json_files, text
+from staffopt.formats.files import disk, json_files, text
 from staffopt.formats.reading import read_solution
 from staffopt.instances.base import Instance
 from staffopt.instances.outcome import Outcome
@@ -32,7 +32,7 @@ class Saved:
         """From a path, a Result or its document; or from the document of `gap`, which holds one."""
         source, document = "the reference", given.to_dict() if hasattr(given, "to_dict") else given
         if isinstance(given, str | os.PathLike):
-            source, data = str(given), files.read_bytes(Path(given))
+            source, data = str(given), disk.read_bytes(Path(given))
             content = "" if data.startswith(b"PK") else text.decode(data, source, None).text
             document = json_files.parse(content, source) if content.lstrip().startswith("{") else None
         if isinstance(document, Mapping):

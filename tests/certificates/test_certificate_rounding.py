@@ -13,7 +13,8 @@ from staffopt.certificates.vipr.verification.rules import RESTS_ON_ROUNDING, Cer
 from staffopt.certificates.vipr.verification.tokens import Rejected, Words
 from staffopt.certificates.vipr.writing import certifying, derivations, solutions
 from staffopt.core.run import Run
-from staffopt.formats import files, reading
+from staffopt.formats import reading
+from staffopt.formats.files import disk
 from tests import near_limits
 from tests.certificates.test_certificate_rules import ROUNDED, SPLIT, bound, text
 from tests.support import rows
@@ -89,7 +90,7 @@ def test_a_bound_that_gives_way_with_the_rows_is_refused(monkeypatch):
         (solutions, "exactly"),
         (certifying.Tree, "grow"),
         (derivations.Derivations, "prove"),
-        (files, "write_text"),
+        (disk, "write_text"),
     ],
 )
 def test_ctrl_c_at_any_stage_leaves_a_certificate(cli, monkeypatch, owner, stage):

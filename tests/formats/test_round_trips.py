@@ -14,8 +14,10 @@ from hypothesis import strategies as st
 
 import staffopt
 from staffopt.catalog import PROBLEMS
-from staffopt.formats import criteria, tabular, workbooks
-from tests.formats.test_routing_files import SOLOMON, VRPLIB
+from staffopt.formats.results import criteria
+from staffopt.formats.tables import tabular
+from staffopt.formats.workbooks import workbook
+from tests.formats.benchmarks.test_routing_files import SOLOMON, VRPLIB
 from tests.support import CALLS, TINY
 
 AWKWARD = [
@@ -182,5 +184,5 @@ def test_the_limits(cli, monkeypatch):
         "variables and rows; the most is 1,500,000. Use --method exact"
         in cli("solve", "large.xlsx", "-m", "milp:paper").err
     )
-    monkeypatch.setattr(workbooks, "LARGEST_UNPACKED", 10_000)
+    monkeypatch.setattr(workbook, "LARGEST_UNPACKED", 10_000)
     assert "unpacks to" in cli("solve", "large.xlsx").err

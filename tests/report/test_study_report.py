@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import staffopt
-from staffopt.formats import files
+from staffopt.formats.files import disk
 from staffopt.report import study as report
 from staffopt.report.plots import canvas
 from staffopt.report.plots.triangle import triangle
@@ -123,7 +123,7 @@ def test_no_other_study_can_write_between_a_reports_files(tmp_path, monkeypatch,
 
     monkeypatch.setattr(report, "MOST_PICTURES", 1)
     monkeypatch.setattr(store, "PATIENCE", 0)
-    monkeypatch.setattr(files, "write_bytes", write)
+    monkeypatch.setattr(disk, "write_bytes", write)
     report.write_report(replace(study_of(*[{"a": [1], "b": [2]}] * 6), folder=tmp_path))
     assert (sorted(written)[:2], len(written), caplog.text) == (["claims.csv", "comparison.csv"], 18, "")
 

@@ -12,8 +12,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import staffopt
-from staffopt.formats import value_tables
-from staffopt.formats.tabular import Dialect
+from staffopt.formats.results import value_tables
+from staffopt.formats.tables.tabular import Dialect
 from staffopt.instances.outcome import Outcome
 from staffopt.running.result import make_result
 from staffopt.validation.claims import audited

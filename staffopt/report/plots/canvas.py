@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
-from staffopt.formats import files
+from staffopt.formats.files import disk
 from staffopt.report.plots import SUFFIXES, labels
 
 # Okabe and Ito's colours, which readers with colour blindness can tell apart
@@ -55,8 +55,8 @@ def rendered(figure: Figure, kind: str) -> bytes:
 
 
 def save(figure: Figure, path: Path) -> None:
-    files.require_writable(path, SUFFIXES)
-    files.write_bytes(path, rendered(figure, path.suffix.lower()[1:]))
+    disk.require_writable(path, SUFFIXES)
+    disk.write_bytes(path, rendered(figure, path.suffix.lower()[1:]))
 
 
 def colour(index: int, among: int = 0) -> Any:

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from staffopt.core.errors import notices
 from staffopt.core.run import progress
-from staffopt.formats import csv_files, files
+from staffopt.formats.files import csv_files, disk
 from staffopt.report import latex, plots
 from staffopt.report.cells import heading, is_numeric, shown, used_columns
 from staffopt.report.plots import canvas, triangle
@@ -124,7 +124,7 @@ def _write(folder: Path, contents: Mapping[str, bytes]) -> None:
     """Two studies that end together leave the files of one, and no figure of an earlier report stays among them."""
     with store.held(folder):
         for name, content in contents.items():
-            files.write_bytes(folder / name, content)
+            disk.write_bytes(folder / name, content)
         for file in folder.iterdir():
             if _OUR_FIGURES.fullmatch(file.name) and file.name not in contents:
                 file.unlink()

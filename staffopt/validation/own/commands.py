@@ -17,7 +17,7 @@ from tempfile import TemporaryFile
 from typing import Any
 
 from staffopt.core.errors import InputError, quoted
-from staffopt.formats import files, json_files
+from staffopt.formats.files import disk, json_files
 from staffopt.instances.base import Instance
 from staffopt.instances.solution import Solution
 from staffopt.running.solving import Budget
@@ -51,7 +51,7 @@ class Command(OwnMethod):
             if os.path.isfile(word)
             and not (word is words[0] and shutil.which(os.path.basename(word)) and os.path.isabs(word))
         ]
-        return cls(line, {word: files.read_raw(Path(word)) for word in own}, False, tuple(words))
+        return cls(line, {word: disk.read_raw(Path(word)) for word in own}, False, tuple(words))
 
     def accepts(self, parameter: str) -> bool:
         return f"{{{parameter}}}" in self.name
@@ -142,13 +142,13 @@ def _output_of(words: list[str], instance: Path) -> Generator[bytes, None, None]
         try:
             process = subprocess.Popen(words, stdin=given, stdout=out, stderr=err, env=_environment())
         except OSError as error:
-            raise Crash(f"{words[0]} cannot be run: {files.cause_of(error)}") from None
+            raise Crash(f"{words[0]} cannot be run: {disk.cause_of(error)}") from None
         try:
             while process.returncode is None:
                 with suppress(subprocess.TimeoutExpired):
                     process.wait(POLLING_SECONDS)
-                if max(os.fstat(stream.fileno()).st_size for stream in (out, err)) > files.LARGEST_FILE:
-                    raise Crash(f"it printed more than {files.LARGEST_FILE >> 20} MB")
+                if max(os.fstat(stream.fileno()).st_size for stream in (out, err)) > disk.LARGEST_FILE:
+                    raise Crash(f"it printed more than {disk.LARGEST_FILE >> 20} MB")
                 if piece := reader.read():
                     yield piece
         finally:

@@ -7,7 +7,7 @@ import ast
 from collections.abc import Iterator
 from pathlib import Path
 
-from staffopt.formats.files import read_bytes
+from staffopt.formats.files.disk import read_bytes
 
 PACKAGE_FILE = "__init__.py"
 

@@ -10,11 +10,11 @@ from typing import Any
 
 from staffopt.core.errors import InputError, listed, quoted
 from staffopt.core.notes import ignore, note
-from staffopt.formats import value_tables
-from staffopt.formats.files import cause_of
+from staffopt.formats.files.disk import cause_of
 from staffopt.formats.reading import read_solution
-from staffopt.formats.tabular import Dialect
-from staffopt.formats.value_tables import Value
+from staffopt.formats.results import value_tables
+from staffopt.formats.results.value_tables import Value
+from staffopt.formats.tables.tabular import Dialect
 from staffopt.instances.base import Instance
 from staffopt.instances.outcome import Outcome
 from staffopt.running import seals

@@ -10,8 +10,8 @@ from typing import Any
 from staffopt.core.errors import InputError, listed, quoted
 from staffopt.core.notes import note, noting
 from staffopt.core.parameters import whole_number
-from staffopt.formats.tabular import Dialect
-from staffopt.formats.value_tables import Value
+from staffopt.formats.results.value_tables import Value
+from staffopt.formats.tables.tabular import Dialect
 from staffopt.instances.base import Instance
 from staffopt.running.result import Result
 from staffopt.running.solving import Budget

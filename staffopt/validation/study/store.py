@@ -14,7 +14,7 @@ from typing import Any
 
 from staffopt.core.errors import InputError
 from staffopt.core.run import Point
-from staffopt.formats.files import cause_of
+from staffopt.formats.files.disk import cause_of
 from staffopt.formats.reading import read_solution
 from staffopt.instances.base import Instance
 from staffopt.instances.outcome import Outcome

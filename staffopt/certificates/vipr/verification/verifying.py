@@ -15,7 +15,7 @@ from staffopt.certificates.vipr.verification.tokens import OUT_OF_TIME, Rejected
 from staffopt.core.errors import UnsuitableError, figure, quoted
 from staffopt.core.run import OutOfTime, Run
 from staffopt.core.tolerances import OPTIMALITY
-from staffopt.formats import files
+from staffopt.formats.files import disk
 from staffopt.instances.base import Instance
 from staffopt.running.result import run_checker
 
@@ -34,7 +34,7 @@ class Verification(Claim):
 
 def verify(instance: Instance, path: Path, time_limit: float) -> Verification:
     run, notes = Run(time_limit), list(instance.notes)
-    words = Words(files.read_bytes(path), run)
+    words = Words(disk.read_bytes(path), run)
     try:
         certificate = Certificate(words)
         statement = _statement(instance, words.comments.decode("latin-1"), run)

@@ -14,7 +14,7 @@ from staffopt.certificates.vipr.writing.derivations import LETTERS, Derivations,
 from staffopt.certificates.vipr.writing.solutions import ExactIncumbent
 from staffopt.core.errors import UnsuitableError, figure, notices
 from staffopt.core.run import OutOfTime, Run, catching_interrupts, progress
-from staffopt.formats import files
+from staffopt.formats.files import disk
 from staffopt.instances.base import Instance
 from staffopt.running.solving import Budget, run_method
 from staffopt.solvers.mip.branch_and_bound import Tree
@@ -37,14 +37,14 @@ class Certification(Claim):
 
 
 def certify(instance: Instance, path: Path, budget: Budget, method: str | None = None) -> Certification:
-    files.require_writable(path, (".vipr",))
+    disk.require_writable(path, (".vipr",))
     formulation = problem_of(instance).formulation(method)
     try:
         with catching_interrupts():
             formulation.load()  # importing is not on the clock
             return _certified(instance, path, Run(budget.time_limit, seed=budget.seed), formulation.name)
     except (OutOfTime, UnsuitableError) as error:
-        files.still_there(path)
+        disk.still_there(path)
         cause = str(error) or f"the model was not built within {figure(budget.time_limit)} s"
         raise UnsuitableError(f"{instance.source}: no certificate for {formulation.name}: {cause}") from None
 
@@ -66,9 +66,9 @@ def _certified(instance: Instance, path: Path, run: Run, method: str) -> Certifi
     bound = None if least is None else statement.sign * least
 
     text = "\n".join([*_program(statement), *_claim(statement, bound, best.x), *derivations.lines(), ""])
-    if len(text) > files.LARGEST_FILE:
-        raise UnsuitableError(f"it would be larger than {files.LARGEST_FILE >> 20} MB; set a shorter time limit")
-    files.write_text(path, text)
+    if len(text) > disk.LARGEST_FILE:
+        raise UnsuitableError(f"it would be larger than {disk.LARGEST_FILE >> 20} MB; set a shorter time limit")
+    disk.write_text(path, text)
 
     claim, caveats = statement.claim(bound is None, bound, best.x), []
     if best.target is not None and (best.x is None or statement.sign * statement.value_at(best.x) > best.target):
@@ -86,7 +86,7 @@ def _certified(instance: Instance, path: Path, run: Run, method: str) -> Certifi
 def _most_nodes(statement: Statement, denominator: int) -> int:
     """Half the nodes are leaves, and a leaf has about one multiplier for each variable."""
     leaf = 200 + len(statement.variables) * (30 + 2 * len(str(denominator)))
-    return min(MOST_NODES, int(1.5 * files.LARGEST_FILE / leaf))
+    return min(MOST_NODES, int(1.5 * disk.LARGEST_FILE / leaf))
 
 
 def _first(statement: Statement, best: ExactIncumbent) -> tuple[int, int] | None:
