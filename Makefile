@@ -19,7 +19,7 @@ lint: $(VENV)/.has-lint
 bench: $(VENV)/.has-bench
 	$(VENV)/bin/python -m benchmarks
 
-# One module: make mutants ONLY=staffopt.validation.icra
+# One module: make mutants ONLY=staffopt.validation.statistics.icra
 mutants: $(VENV)/.has-mutants
 	rm -rf mutants
 	$(VENV)/bin/mutmut run --max-children $(JOBS) "$(ONLY)*"

@@ -15,14 +15,14 @@ from staffopt.instances.base import Instance
 from staffopt.report.inspection import Inspection, inspection_of
 from staffopt.running.result import Result, run_checker
 from staffopt.running.solving import TIME_LIMIT, Budget, checked_start, run_generator
-from staffopt.validation import hunting
-from staffopt.validation.contenders import contenders
+from staffopt.validation.compared_methods import contenders
 from staffopt.validation.gaps import Gaps, measure
-from staffopt.validation.own_models import own_models
-from staffopt.validation.saved import Saved
+from staffopt.validation.hunt import hunting
+from staffopt.validation.references.saved import Saved
 from staffopt.validation.study.planning import plan_study
 from staffopt.validation.study.running import run_study
 from staffopt.validation.study.tables import Study
+from staffopt.validation.user_code.user_models import own_models
 
 if TYPE_CHECKING:
     from staffopt.certificates.vipr.verification.verifying import Verification

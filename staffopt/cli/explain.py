@@ -50,7 +50,7 @@ def explain(
     from staffopt.report.explanation import Explanation
     from staffopt.running.solving import Budget
     from staffopt.teaching import explaining
-    from staffopt.validation.own_models import own_models
+    from staffopt.validation.user_code.user_models import own_models
 
     styles = {"text": formulations.as_text, "markdown": formulations.as_markdown, "latex": formulations.as_latex}
     if style not in styles:

@@ -44,10 +44,10 @@ def gap(
     from staffopt.formats.reading import read, read_solution
     from staffopt.report import lessons, terminal
     from staffopt.running.solving import Budget
-    from staffopt.validation.contenders import contenders
+    from staffopt.validation.compared_methods import contenders
     from staffopt.validation.gaps import measure
-    from staffopt.validation.own_models import own_models
-    from staffopt.validation.saved import Saved
+    from staffopt.validation.references.saved import Saved
+    from staffopt.validation.user_code.user_models import own_models
 
     instance = read(source, **reading)
     entrants = contenders(

@@ -40,7 +40,7 @@ def hunt(
     from staffopt.formats.reading import read
     from staffopt.report import lessons, terminal
     from staffopt.running.solving import Budget
-    from staffopt.validation import hunting
+    from staffopt.validation.hunt import hunting
 
     shared = options.assignments(parameters)
     quarry = hunting.quarry(problem_named(problem), methods or [], commands or [], models or [], shared, iterations)

@@ -26,7 +26,7 @@ def icra(
     from staffopt.formats.results import criteria
     from staffopt.formats.tables import tabular
     from staffopt.report import terminal
-    from staffopt.validation.icra import analyse
+    from staffopt.validation.statistics.icra import analyse
 
     with noting():
         names, values = criteria.read(tabular.only_sheet(table, tabular.Dialect(encoding, decimal)))

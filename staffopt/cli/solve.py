@@ -28,7 +28,7 @@ def solve(
     from staffopt.formats.reading import read, read_solution
     from staffopt.report import plots, terminal
     from staffopt.running.solving import Budget, checked_start
-    from staffopt.validation.contenders import contenders
+    from staffopt.validation.compared_methods import contenders
     from staffopt.validation.gaps import warn_of_invalid_steps
 
     instance = read(source, **reading)

@@ -51,7 +51,7 @@ def study(
     from staffopt.report.study import write_report
     from staffopt.report.study.summary import show_study
     from staffopt.running.solving import Budget
-    from staffopt.validation.contenders import contenders
+    from staffopt.validation.compared_methods import contenders
     from staffopt.validation.study.planning import plan_study
     from staffopt.validation.study.running import run_study
 

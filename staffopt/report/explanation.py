@@ -11,7 +11,7 @@ from staffopt.report import lessons, steps, terminal
 from staffopt.report.documents import Block, Line
 from staffopt.running.solving import Budget, run_method
 from staffopt.teaching import explaining, inside
-from staffopt.validation import own_models
+from staffopt.validation.user_code import user_models
 
 
 class Explanation:
@@ -23,7 +23,7 @@ class Explanation:
         budget: Budget,
         method: str | None,
         dropped: Sequence[str],
-        own: Sequence[own_models.OwnModel],
+        own: Sequence[user_models.OwnModel],
     ) -> None:
         self._instance, self._budget, self._method, self._dropped, self._own = instance, budget, method, dropped, own
         self.facts: dict[str, Any] = {"problem": instance.problem}
@@ -44,7 +44,7 @@ class Explanation:
 
     def add_judgements(self) -> None:
         ours, reference = self._formulation, run_method(self._instance, "exact", self._budget)
-        found = own_models.judge(self._own, reference, self._budget, ours)
+        found = user_models.judge(self._own, reference, self._budget, ours)
         self._add({"models": [each.to_dict() for each in found]}, lessons.judgements(found))
 
     def add_relaxations(self, picture: Path | None) -> None:
@@ -79,5 +79,5 @@ class Explanation:
 
     @cached_property
     def _theirs(self) -> list[inside.Model]:
-        built = own_models.matrices(self._own, self._instance, self._budget)
+        built = user_models.matrices(self._own, self._instance, self._budget)
         return [inside.Model(name, matrix, {}) for name, matrix in built]

@@ -8,7 +8,7 @@ from staffopt.core.errors import counted, listed
 from staffopt.report.cells import number
 from staffopt.report.documents import BLANK, Block, Line, show, table
 from staffopt.report.terminal import SHOWN_ROWS
-from staffopt.validation.own_models import comparison_rows
+from staffopt.validation.user_code.user_models import comparison_rows
 
 if TYPE_CHECKING:
     from staffopt.teaching.judging import Judgement

@@ -12,8 +12,8 @@ from staffopt.instances.base import Instance
 from staffopt.instances.outcome import Outcome
 from staffopt.instances.solution import Solution
 from staffopt.models.variables import Label, Values
+from staffopt.running.provenance import LIVE_MODEL
 from staffopt.running.result import Result, run_checker
-from staffopt.running.seals import LIVE_MODEL
 from staffopt.running.solving import Budget, refusals_named, run_work
 from staffopt.solvers.mip import milp
 from staffopt.solvers.mip.compiling import compile_model, library_of, load_values

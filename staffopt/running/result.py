@@ -15,7 +15,7 @@ from staffopt.instances import display
 from staffopt.instances.base import Instance
 from staffopt.instances.outcome import Outcome
 from staffopt.instances.solution import Solution
-from staffopt.running.seals import sealed
+from staffopt.running.provenance import sealed
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 

@@ -16,12 +16,12 @@ from staffopt.instances.outcome import Outcome
 from staffopt.running.compiling_ahead import exact_compiled_meanwhile
 from staffopt.running.result import Result, make_result, meets, meets_secondary, relative_gap, sign_of
 from staffopt.running.solving import Budget, merit, run_method
-from staffopt.validation.contenders import Contender
-from staffopt.validation.opinions import our_opinions, outside_opinions, set_aside
-from staffopt.validation.own_models import OwnModel, comparison_rows, judge
-from staffopt.validation.references import has_a_claim, strongest, unused_bounds, warn_of_unused
-from staffopt.validation.releases import without_beaten_claims
+from staffopt.validation.compared_methods import Contender
+from staffopt.validation.cross_check import our_opinions, outside_opinions, set_aside
+from staffopt.validation.references.releases import without_beaten_claims
+from staffopt.validation.references.selection import has_a_claim, strongest, unused_bounds, warn_of_unused
 from staffopt.validation.specs import assignments
+from staffopt.validation.user_code.user_models import OwnModel, comparison_rows, judge
 
 if TYPE_CHECKING:
     from staffopt.teaching.judging import Judgement

@@ -10,8 +10,8 @@ from staffopt.report import latex
 from staffopt.report.study import convergence, findings
 from staffopt.report.study.comparison import comparison
 from staffopt.report.study.typesetting import typeset
-from staffopt.validation.claims import audited
-from staffopt.validation.study import statistics
+from staffopt.validation.study import analysis
+from staffopt.validation.study.published_values import audited
 from tests.validation.studies import gaps_of, study_of
 
 STUDY = replace(
@@ -86,7 +86,7 @@ def test_a_wide_table_comes_in_parts_that_hold_every_method_once():
 
 def test_the_findings():
     study = with_claims(STUDY, ("i0", 9))
-    assert findings.findings(study, statistics.across_instances(study)) == [
+    assert findings.findings(study, analysis.across_instances(study)) == [
         "The optimum is proved for 2 of 3 instances; elsewhere the best known is within 25.00% of a bound.",
         "Over the instances, the lowest mean gap to the best known is 5.00%, that of b; a has 15.83%.",
         "The best known is reached in 3 of 6 runs of b.",
@@ -105,7 +105,7 @@ def test_the_findings_name_the_method_that_is_best_in_both_objectives():
 
 def test_failing_on_the_hard_instance_wins_nothing():
     study = study_of(*[{"steady": [10], "shy": [11]}] * 6, gaps_of({"steady": [90], "shy": [None]}, best=10))
-    _, lead, _, test, _ = findings.findings(study, statistics.across_instances(study))
+    _, lead, _, test, _ = findings.findings(study, analysis.across_instances(study))
     assert lead.startswith("Over the 6 instances solved by all, the lowest mean gap to the best known is 0.00%")
     assert "is significant" in test
     assert "p = 0.0312" in test  # 2 / 2**6

@@ -13,7 +13,7 @@ import staffopt
 from staffopt.report.plots import canvas, labels
 from staffopt.report.plots.triangle import triangle
 from staffopt.report.study import convergence, figures
-from staffopt.validation import icra
+from staffopt.validation.statistics import icra
 from tests.validation.studies import study_of
 
 ALIKE = "Terminal 2 baggage belt {}"

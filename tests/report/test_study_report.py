@@ -15,7 +15,7 @@ from staffopt.formats.files import disk
 from staffopt.report import study as report
 from staffopt.report.plots import canvas
 from staffopt.report.plots.triangle import triangle
-from staffopt.validation import icra
+from staffopt.validation.statistics import icra
 from staffopt.validation.study import store
 from tests.support import reference_rows
 from tests.validation.studies import study_of

@@ -10,8 +10,8 @@ import staffopt
 from staffopt.core.run import Point
 from staffopt.formats.reading import read_solution
 from staffopt.instances.outcome import Outcome
+from staffopt.running.provenance import sealed
 from staffopt.running.result import Result, failed, make_result, meets, meets_secondary, relative_gap, rounded_bound
-from staffopt.running.seals import sealed
 from tests.support import DESKS, rows
 from tests.validation.studies import choice_of, roster_of
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import staffopt
 from staffopt.catalog import PROBLEMS
-from staffopt.validation.contenders import contenders
+from staffopt.validation.compared_methods import contenders
 from staffopt.validation.specs import command_spec, method_spec
 from tests.support import DESKS
 

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from staffopt.core.errors import counted
 from staffopt.report.plots import canvas, labels
-from staffopt.validation.icra import CONSONANCE_LIMITS, NO_INFORMATION, TOO_MANY_TIES, Agreement
+from staffopt.validation.statistics.icra import CONSONANCE_LIMITS, NO_INFORMATION, TOO_MANY_TIES, Agreement
 
 MOST_IN_A_LEGEND, MOST_NUMBERED = 10, 45
 MARKERS = "osD^v"

@@ -16,7 +16,7 @@ from staffopt.report import latex, plots
 from staffopt.report.cells import heading, is_numeric, shown, used_columns
 from staffopt.report.plots import canvas, triangle
 from staffopt.report.study import comparison, convergence, figures, findings, typesetting
-from staffopt.validation.study import statistics, store
+from staffopt.validation.study import analysis, store
 from staffopt.validation.study.tables import Row, Study
 
 MOST_PICTURES = 6
@@ -43,14 +43,14 @@ class Picture(NamedTuple):
 def write_report(study: Study) -> None:
     if show := progress.get():
         show("writing the report", None)
-    agreements, across = statistics.agreements(study), statistics.across_instances(study)
+    agreements, across = analysis.agreements(study), analysis.across_instances(study)
     tables = {
         "methods": study.by_method(),
         "references": study.references(),
         "instances": study.by_instance(),
         "claims": claim_rows(study),
-        "ranks": statistics.rank_table(study),
-        "tests": across + statistics.within_instances(study),
+        "ranks": analysis.rank_table(study),
+        "tests": across + analysis.within_instances(study),
         "icra": [{"measure": key} | pair for key, found in agreements.items() for pair in found.pairs()],
         "runs": study.by_run(),
     }
@@ -139,11 +139,11 @@ def _csv(rows: list[Row]) -> bytes:
 
 
 def _shortage(across: list[Row]) -> str | None:
-    count = sum((row["note"] or "").startswith(statistics.TOO_FEW) for row in across)
+    count = sum((row["note"] or "").startswith(analysis.TOO_FEW) for row in across)
     if not count:
         return None
     which = "the test" if len(across) == 1 else f"{count} of the {len(across)} tests"
-    return f"{statistics.TOO_FEW} tell the methods apart for {which} across instances to reach p = {statistics.LEVEL}"
+    return f"{analysis.TOO_FEW} tell the methods apart for {which} across instances to reach p = {analysis.LEVEL}"
 
 
 def _picture(name: str, figure: Figure) -> Picture:

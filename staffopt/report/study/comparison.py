@@ -9,9 +9,9 @@ from typing import Any, Literal, NamedTuple
 from staffopt.core.errors import listed
 from staffopt.instances.base import Instance
 from staffopt.running.result import Result, sign_of
-from staffopt.validation.claims import Claim
 from staffopt.validation.gaps import Entry, best_start
 from staffopt.validation.specs import assignments
+from staffopt.validation.study.published_values import Claim
 from staffopt.validation.study.tables import Study
 
 MARKS = {"proved": "*", "impossible": "‡"}

@@ -5,7 +5,7 @@ from statistics import fmean
 
 from staffopt.core.errors import counted, figure, listed
 from staffopt.report.cells import percent, shown
-from staffopt.validation.study.statistics import LEVEL, TOO_FEW
+from staffopt.validation.study.analysis import LEVEL, TOO_FEW
 from staffopt.validation.study.tables import Row, Study
 
 MOST_NAMED = 5

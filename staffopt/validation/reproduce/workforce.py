@@ -7,9 +7,9 @@ import numpy as np
 
 from staffopt.running.result import relative_gap
 from staffopt.running.solving import run_generator
-from staffopt.validation import icra
 from staffopt.validation.reproduce.experiment import Effort, Section, attempt, published
-from staffopt.validation.study.statistics import places
+from staffopt.validation.statistics import icra
+from staffopt.validation.study.analysis import places
 
 METHODS = ("aco", "aco-quarter", "aco-half", "aco-restart")
 RANK_SUMS, SECONDS = (52, 54, 38, 41), (82.244, 93.98, 79.63, 103.012)  # Tables 5 and 6

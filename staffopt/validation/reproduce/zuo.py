@@ -9,10 +9,10 @@ from typing import Any
 from staffopt.core.errors import InputError, unknown
 from staffopt.formats.reading import read
 from staffopt.running.result import Result
-from staffopt.validation.claims import audited
 from staffopt.validation.reproduce import zuo_comparison
 from staffopt.validation.reproduce.experiment import Effort, Section, attempt, published
 from staffopt.validation.reproduce.zuo_comparison import METHODS, QUICK_ROUNDS
+from staffopt.validation.study.published_values import audited
 
 # Each table's key, its parameters, and the skills that it draws on C104
 SWEEPS = {

@@ -15,8 +15,8 @@ from staffopt.formats.tables.tabular import Dialect
 from staffopt.instances.base import Instance
 from staffopt.running.result import Result
 from staffopt.running.solving import Budget
-from staffopt.validation.contenders import Contender
-from staffopt.validation.study import brought, store
+from staffopt.validation.compared_methods import Contender
+from staffopt.validation.study import imported_results, store
 
 MOST_RUNS = 1_000_000
 OTHERS = "others"
@@ -54,11 +54,13 @@ def plan_study(
     with noting() as notes:
         distinct = _distinct(instances)
         labels = _labels(list(distinct.values()))
-        roll = brought.Roll(dict(zip(labels, distinct.values(), strict=True)))
+        roll = imported_results.Roll(dict(zip(labels, distinct.values(), strict=True)))
         groups = {} if group is None else _groups(labels, group)
-        saved = brought.references(roll, references)
-        judged = {method: brought.solutions(roll, method, folder, dialect) for method, folder in folders.items()}
-        numbers = brought.values(roll, values, dialect)
+        saved = imported_results.references(roll, references)
+        judged = {
+            method: imported_results.solutions(roll, method, folder, dialect) for method, folder in folders.items()
+        }
+        numbers = imported_results.values(roll, values, dialect)
     keys = dict(zip(labels, distinct, strict=True))
     said = dict.fromkeys([*(each for instance in instances for each in instance.notes), *notes])
     return Plan(roll.instances, keys, entrants, budget, runs, saved, judged, numbers, groups, list(said))

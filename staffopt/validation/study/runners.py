@@ -19,9 +19,9 @@ from staffopt.core.errors import ContradictionError, InputError, listed
 from staffopt.instances.base import Instance
 from staffopt.running.result import Result, failed
 from staffopt.running.solving import Budget
-from staffopt.validation.contenders import Contender
-from staffopt.validation.own.sandbox import Sandbox
+from staffopt.validation.compared_methods import Contender
 from staffopt.validation.study.store import versions
+from staffopt.validation.user_code.sandbox import Sandbox
 
 IN_FLIGHT = 2000  # runs handed to a scheduler at once
 _ADVICE = "the scheduler and every worker need this release of staffopt"

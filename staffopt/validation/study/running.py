@@ -13,10 +13,9 @@ from staffopt.catalog import problem_of
 from staffopt.core.errors import counted, listed, notices
 from staffopt.core.parameters import whole_number
 from staffopt.core.run import Point, progress
+from staffopt.running.provenance import digest, release
 from staffopt.running.result import Result
-from staffopt.running.seals import digest, release
-from staffopt.validation import claims
-from staffopt.validation.contenders import Contender
+from staffopt.validation.compared_methods import Contender
 from staffopt.validation.gaps import (
     Gaps,
     best_of,
@@ -25,9 +24,9 @@ from staffopt.validation.gaps import (
     needs_a_proof,
     warn_of_invalid_steps,
 )
-from staffopt.validation.references import has_a_claim, strongest, unused_bounds, warn_of_unused
-from staffopt.validation.releases import without_beaten_claims
-from staffopt.validation.study import runners, store
+from staffopt.validation.references.releases import without_beaten_claims
+from staffopt.validation.references.selection import has_a_claim, strongest, unused_bounds, warn_of_unused
+from staffopt.validation.study import published_values, runners, store
 from staffopt.validation.study.planning import Plan
 from staffopt.validation.study.runners import Job
 from staffopt.validation.study.tables import Study
@@ -190,11 +189,13 @@ def _ours_by_method(jobs: Iterable[Job]) -> dict[str, list[Job]]:
     return by_method
 
 
-def _claims(plan: Plan, gaps: Mapping[str, Gaps]) -> list[claims.Claim]:
+def _claims(plan: Plan, gaps: Mapping[str, Gaps]) -> list[published_values.Claim]:
     methods = {value.method for value in plan.values}
-    decimals = {name: claims.decimals_of(v.objective for v in plan.values if v.method == name) for name in methods}
+    decimals = {
+        name: published_values.decimals_of(v.objective for v in plan.values if v.method == name) for name in methods
+    }
     return [
-        claims.audited(label, method, float(objective), decimals[method], gaps[label].reference)
+        published_values.audited(label, method, float(objective), decimals[method], gaps[label].reference)
         for label, method, objective, _ in plan.values
     ]
 

@@ -18,9 +18,9 @@ from staffopt.formats.files.disk import cause_of
 from staffopt.formats.reading import read_solution
 from staffopt.instances.base import Instance
 from staffopt.instances.outcome import Outcome
+from staffopt.running.provenance import digest, release
 from staffopt.running.result import Result, make_result
-from staffopt.running.seals import digest, release
-from staffopt.validation.releases import rechecked
+from staffopt.validation.references.releases import rechecked
 
 FILE_NAME = "study.sqlite"
 VERSION = 1

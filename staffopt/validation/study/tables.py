@@ -11,9 +11,9 @@ from staffopt.core.notes import ignored_among
 from staffopt.instances import display
 from staffopt.running.result import Result, sign_of
 from staffopt.running.solving import Budget
-from staffopt.validation.claims import Claim
 from staffopt.validation.gaps import Entry, Gaps
-from staffopt.validation.ties import DUST, merged
+from staffopt.validation.statistics.ties import DUST, merged
+from staffopt.validation.study.published_values import Claim
 
 Row = dict[str, Any]
 # What can be measured of a valid run

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import staffopt
 from staffopt.instances.outcome import Outcome
-from staffopt.running import seals
+from staffopt.running import provenance
 from staffopt.running.result import make_result
 from staffopt.validation import gaps
 from tests.running.test_result import BEST, INSTANCE, INVALID, POOR
@@ -89,8 +89,8 @@ def test_an_edited_second_bound_does_not_prove_a_poor_roster():
 @pytest.mark.parametrize("key", ["bound", "secondary_bound", "infeasible", "release"])
 def test_the_checksum_covers_each_fact_of_the_seal(key):
     document = saved(BEST, 6)
-    assert seals.is_intact(document["seal"], document["fingerprint"])
-    assert not seals.is_intact(document["seal"] | {key: 7}, document["fingerprint"])
+    assert provenance.is_intact(document["seal"], document["fingerprint"])
+    assert not provenance.is_intact(document["seal"] | {key: 7}, document["fingerprint"])
 
 
 def test_a_stated_status_counts_for_nothing_and_a_weakened_bound_is_a_bound():
@@ -127,7 +127,7 @@ def test_a_result_for_the_file_read_otherwise_is_refused(cli, options, message):
 
 def test_a_seal_does_not_move_to_another_instance(proofs):
     dearer = staffopt.solve(DESKS | {"costs": [row | {"cost": 5} for row in DESKS["costs"]]}).to_dict()
-    moved = dearer | LIE | {"fingerprint": seals.fingerprint(INSTANCE)}
+    moved = dearer | LIE | {"fingerprint": provenance.fingerprint(INSTANCE)}
     assert (dearer["bound"], staffopt.gap(DESKS, reference=moved).reference.bound) == (10, 6)
 
 
@@ -153,7 +153,7 @@ def test_a_solution_that_beats_a_sealed_bound_is_a_contradiction():
 
 def test_a_bound_from_another_release_is_named_as_such(monkeypatch, caplog):
     document = saved(BEST, 6)
-    monkeypatch.setattr(seals, "release", lambda: "later")
+    monkeypatch.setattr(provenance, "release", lambda: "later")
     assert staffopt.gap(DESKS, reference=document).reference.status == "optimal"
     assert "another release" in caplog.text
 

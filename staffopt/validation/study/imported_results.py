@@ -17,10 +17,10 @@ from staffopt.formats.results.value_tables import Value
 from staffopt.formats.tables.tabular import Dialect
 from staffopt.instances.base import Instance
 from staffopt.instances.outcome import Outcome
-from staffopt.running import seals
+from staffopt.running import provenance
 from staffopt.running.result import Result, failed, make_result
-from staffopt.validation.references import has_a_claim
-from staffopt.validation.saved import NoResult, Saved
+from staffopt.validation.references.saved import NoResult, Saved
+from staffopt.validation.references.selection import has_a_claim
 from staffopt.validation.study import store
 
 SUFFIXES = (".sol", ".json", ".csv", ".tsv", ".xlsx", ".txt")  # of two files with one stem, the earlier is read
@@ -54,7 +54,7 @@ class Roll:
 def references(roll: Roll, sources: Iterable[Any]) -> dict[str, list[Result]]:
     """Each instance's saved results. A source is a result, a folder of them, or the folder of another study."""
     found: dict[str, list[Result]] = {label: [] for label in roll.instances}
-    prints = {label: seals.fingerprint(each) for label, each in roll.instances.items()} if sources else {}
+    prints = {label: provenance.fingerprint(each) for label, each in roll.instances.items()} if sources else {}
     for source in sources:
         if isinstance(source, str | os.PathLike) and os.path.isdir(source):
             name = str(source)
@@ -123,7 +123,7 @@ def _proofs_of_a_study(roll: Roll, folder: Path) -> Iterator[tuple[str, Result]]
         result = store.result_of(row, roll.instances[label], "exact", saved_in=str(folder))
         if not (has_a_claim(result) or result.caveats):
             result = replace(result, caveats=(f"{folder}: it has no bound for {label}",))
-        if has_a_claim(result) and store.release_of(row) != seals.release():
+        if has_a_claim(result) and store.release_of(row) != provenance.release():
             note(f"{folder}: another release of staffopt proved its bounds; each is used unless a solution beats it")
         yield label, result
 

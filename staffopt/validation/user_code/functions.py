@@ -23,11 +23,11 @@ import numpy as np
 from staffopt.core.errors import InputError, unknown
 from staffopt.instances.base import Instance
 from staffopt.running.solving import Budget
-from staffopt.validation.own import importing
-from staffopt.validation.own.answers import Stream
-from staffopt.validation.own.method import Call, Crash, OwnMethod
-from staffopt.validation.own.sources import parsed, read_sources
 from staffopt.validation.specs import Verbatim
+from staffopt.validation.user_code import importing
+from staffopt.validation.user_code.answers import Stream
+from staffopt.validation.user_code.method import Call, Crash, OwnMethod
+from staffopt.validation.user_code.sources import parsed, read_sources
 
 ANY = "**"  # stands for every parameter
 

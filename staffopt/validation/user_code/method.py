@@ -20,9 +20,9 @@ from staffopt.instances.base import Instance
 from staffopt.instances.outcome import Outcome
 from staffopt.running.result import Result, failed, make_result
 from staffopt.running.solving import Budget
-from staffopt.validation.own.answers import Attempt, Step, attempt_of, followed, with_grace
-from staffopt.validation.own.sandbox import Allow, Died, Hung, Sandbox
-from staffopt.validation.own.sources import PACKAGE_FILE
+from staffopt.validation.user_code.answers import Attempt, Step, attempt_of, followed, with_grace
+from staffopt.validation.user_code.sandbox import Allow, Died, Hung, Sandbox
+from staffopt.validation.user_code.sources import PACKAGE_FILE
 
 LOADING_SECONDS = 15.0  # for a Python file's imports, which are not on its clock
 START = "start"  # the parameter that holds a solution to begin from

@@ -14,10 +14,10 @@ from staffopt.instances.base import Instance
 from staffopt.models.variables import Label
 from staffopt.running.result import Result
 from staffopt.running.solving import Budget
-from staffopt.validation.own.functions import Function, InFile, InMemory
-from staffopt.validation.own.method import LOADING_SECONDS, Crash
-from staffopt.validation.own.sandbox import Allow, Died, Hung, Sandbox
 from staffopt.validation.specs import method_spec
+from staffopt.validation.user_code.functions import Function, InFile, InMemory
+from staffopt.validation.user_code.method import LOADING_SECONDS, Crash
+from staffopt.validation.user_code.sandbox import Allow, Died, Hung, Sandbox
 
 if TYPE_CHECKING:  # these need HiGHS and SciPy, which a gap without models does not wait for
     from staffopt.solvers.mip.matrix import Matrix

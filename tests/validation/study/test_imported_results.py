@@ -16,8 +16,8 @@ from staffopt.formats.results import value_tables
 from staffopt.formats.tables.tabular import Dialect
 from staffopt.instances.outcome import Outcome
 from staffopt.running.result import make_result
-from staffopt.validation.claims import audited
-from staffopt.validation.study import statistics
+from staffopt.validation.study import analysis
+from staffopt.validation.study.published_values import audited
 from tests.support import DESKS, ROOT
 from tests.validation.studies import choice_of
 
@@ -60,8 +60,8 @@ def test_a_folder_is_judged_without_any_method(study, quick_study):
 def test_folders_with_unequal_numbers_of_runs_are_ranked_by_their_means(study):
     write({f"many/{name}_{run}0.csv": POOR for name in NAMES for run in (2, 3)} | {f"one/{n}.csv": BEST for n in NAMES})
     done = staffopt.study([f"{name}.json" for name in NAMES], output="out", solutions=["many", "one"])
-    assert [(row["method"], row["place_1"]) for row in statistics.rank_table(done)] == [("many", 0), ("one", 3)]
-    assert statistics.across_instances(done)[0]["sizes"] == "3, 3"
+    assert [(row["method"], row["place_1"]) for row in analysis.rank_table(done)] == [("many", 0), ("one", 3)]
+    assert analysis.across_instances(done)[0]["sizes"] == "3, 3"
 
 
 @pytest.mark.parametrize(

@@ -10,9 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from staffopt.validation.study import rank_tests
-from staffopt.validation.study.rank_tests import friedman, wilcoxon
-from staffopt.validation.ties import merged
+from staffopt.validation.statistics import rank_tests
+from staffopt.validation.statistics.rank_tests import friedman, wilcoxon
+from staffopt.validation.statistics.ties import merged
 
 NOTHING = (None, None, None, None)
 

@@ -21,9 +21,9 @@ from staffopt.formats.files import disk, json_files
 from staffopt.instances.base import Instance
 from staffopt.instances.solution import Solution
 from staffopt.running.solving import Budget
-from staffopt.validation.own.answers import Stream
-from staffopt.validation.own.method import START, Call, Crash, OwnMethod
-from staffopt.validation.own.sandbox import how_it_ended, kill_descendants
+from staffopt.validation.user_code.answers import Stream
+from staffopt.validation.user_code.method import START, Call, Crash, OwnMethod
+from staffopt.validation.user_code.sandbox import how_it_ended, kill_descendants
 
 POLLING_SECONDS = 0.01
 # A word, or an option's value, that starts as only a Windows path does: C:\a, .\a, ..\a or \\host\a

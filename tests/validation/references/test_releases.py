@@ -13,7 +13,7 @@ import pytest
 
 import staffopt
 from staffopt.instances.outcome import Outcome
-from staffopt.running import seals
+from staffopt.running import provenance
 from staffopt.running.result import make_result
 from staffopt.validation.study import store
 from tests.running.test_result import BEST, INSTANCE, INVALID, POOR
@@ -32,7 +32,7 @@ def released(cli):
 
 def sealed_by_another_release(outcome):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(seals, "release", lambda: "earlier")
+        patch.setattr(provenance, "release", lambda: "earlier")
         return make_result(INSTANCE, "exact", outcome).to_dict()
 
 
@@ -107,7 +107,7 @@ def test_a_bound_that_is_saved_again_is_still_the_other_releases():
 
 
 @pytest.mark.parametrize("claim", FALSE_CLAIMS)
-@pytest.mark.parametrize("release", ["earlier", seals.release()])
+@pytest.mark.parametrize("release", ["earlier", provenance.release()])
 def test_a_studys_beaten_proof_is_replaced_only_if_another_release_made_it(tmp_path, quick_study, claim, release):
     key = store.instance_key(INSTANCE)
     facts = {"instance": key, "role": "reference", "parameters": "{}", "seed": "0", "time_limit": 60}

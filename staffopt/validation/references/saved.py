@@ -12,10 +12,10 @@ from staffopt.formats.files import disk, json_files, text
 from staffopt.formats.reading import read_solution
 from staffopt.instances.base import Instance
 from staffopt.instances.outcome import Outcome
-from staffopt.running import seals
+from staffopt.running import provenance
 from staffopt.running.result import Result, make_result, sign_of
-from staffopt.validation.references import has_a_claim
-from staffopt.validation.releases import OTHER_RELEASE, rechecked
+from staffopt.validation.references.releases import OTHER_RELEASE, rechecked
+from staffopt.validation.references.selection import has_a_claim
 
 
 class NoResult(InputError):
@@ -75,7 +75,7 @@ class Saved:
         """A bound that was passed on, as `gap --json` does, keeps its mark under a new seal."""
         details = self.document.get("details")
         was_passed_on = isinstance(details, Mapping) and OTHER_RELEASE in details
-        return was_passed_on or self.document["seal"].get("release") != seals.release()
+        return was_passed_on or self.document["seal"].get("release") != provenance.release()
 
     def _with_claims(self, found: Result) -> Result:
         instance = found.instance
@@ -109,7 +109,7 @@ class Saved:
             for key, ours in facts.items()
             if self.document.get(key, ours) != ours
         ]
-        if differences or self.fingerprint not in (None, seals.fingerprint(instance)):
+        if differences or self.fingerprint not in (None, provenance.fingerprint(instance)):
             cause = listed(differences) or "the data, a setting or a reading option differs"
             raise InputError(f"{self.source}: it is a result for another instance than {instance.name}: {cause}")
 
@@ -127,9 +127,11 @@ class Saved:
             return None
         if self.fingerprint is None:
             return "it has no fingerprint that ties its bound to this instance"
-        if seal is None and self.document.get("method") == seals.LIVE_MODEL:
+        if seal is None and self.document.get("method") == provenance.LIVE_MODEL:
             return "its bound is that of a live model, which may have been edited"
-        if not seals.is_intact(seal, self.fingerprint) or not _follows(bound, seal["bound"], sign_of(found.instance)):
+        if not provenance.is_intact(seal, self.fingerprint) or not _follows(
+            bound, seal["bound"], sign_of(found.instance)
+        ):
             return "its bound has been changed since it was saved"
         if found.objective is not None and not (
             _is_number(objective) and abs(objective - found.objective) <= found.instance.tolerance(found.objective)

@@ -13,11 +13,11 @@ from staffopt.core.run import Run, catching_interrupts, interrupted
 from staffopt.instances.base import Instance
 from staffopt.running.result import Result
 from staffopt.running.solving import Budget, run_method
-from staffopt.validation.contenders import Contender, contenders
+from staffopt.validation.compared_methods import Contender, contenders
 from staffopt.validation.gaps import Gaps, best_of, entry_for
-from staffopt.validation.own.sandbox import Sandbox
-from staffopt.validation.own_models import OwnModel, beside_ours, own_models
-from staffopt.validation.shrinking import shrink
+from staffopt.validation.hunt.shrinking import shrink
+from staffopt.validation.user_code.sandbox import Sandbox
+from staffopt.validation.user_code.user_models import OwnModel, beside_ours, own_models
 
 LARGEST_SIZE = 8
 TRIES_A_SIZE = 60  # before the next size joins in

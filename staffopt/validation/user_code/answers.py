@@ -11,7 +11,7 @@ from staffopt.formats.reading import read_solution, solution_from_text
 from staffopt.instances.base import Instance
 from staffopt.instances.solution import Solution
 from staffopt.running.result import run_checker
-from staffopt.validation.own.sandbox import Allow
+from staffopt.validation.user_code.sandbox import Allow
 
 MOST_AT_ONCE = 20  # valid answers worth checking among those that arrive together
 READING_SECONDS = 60.0

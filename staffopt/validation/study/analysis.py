@@ -12,10 +12,10 @@ import scipy  # its slow stats module is loaded on first use
 
 from staffopt.instances.schema import Floats
 from staffopt.running.result import sign_of
-from staffopt.validation import icra
-from staffopt.validation.study.rank_tests import Tested, friedman, wilcoxon
+from staffopt.validation.statistics import icra
+from staffopt.validation.statistics.rank_tests import Tested, friedman, wilcoxon
+from staffopt.validation.statistics.ties import merged
 from staffopt.validation.study.tables import Row, Study
-from staffopt.validation.ties import merged
 
 LEVEL = 0.05  # a test that cannot reach this, whatever the methods do, has too few instances
 TOO_FEW = "too few instances"

@@ -9,9 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import staffopt
-from staffopt.validation import icra
 from staffopt.validation.reproduce import workforce
 from staffopt.validation.reproduce.experiment import published
+from staffopt.validation.statistics import icra
 
 
 def verdict(x, y, variant="mu-biased"):

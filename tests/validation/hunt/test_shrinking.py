@@ -1,6 +1,6 @@
 import staffopt
 from staffopt.core.run import Run
-from staffopt.validation.shrinking import shrink
+from staffopt.validation.hunt.shrinking import shrink
 from tests.support import rows
 
 

@@ -16,10 +16,10 @@ from staffopt.instances.base import Instance
 from staffopt.running.result import Result, failed
 from staffopt.running.solving import Budget, no_worse_than, run_method
 from staffopt.validation import specs
-from staffopt.validation.own.commands import Command
-from staffopt.validation.own.functions import InFile, InMemory, typed
-from staffopt.validation.own.method import START, OwnMethod
-from staffopt.validation.own.sandbox import Allow, Died, Hung, Sandbox
+from staffopt.validation.user_code.commands import Command
+from staffopt.validation.user_code.functions import InFile, InMemory, typed
+from staffopt.validation.user_code.method import START, OwnMethod
+from staffopt.validation.user_code.sandbox import Allow, Died, Hung, Sandbox
 
 
 @dataclass(frozen=True)

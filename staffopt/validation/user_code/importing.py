@@ -14,9 +14,9 @@ from importlib.util import find_spec, spec_from_file_location
 from pathlib import Path
 from types import CodeType, ModuleType
 
-from staffopt.running.seals import digest
-from staffopt.validation.own import by_path, numba_cache
-from staffopt.validation.own.sources import PACKAGE_FILE, import_root, read_sources
+from staffopt.running.provenance import digest
+from staffopt.validation.user_code import by_path, numba_cache
+from staffopt.validation.user_code.sources import PACKAGE_FILE, import_root, read_sources
 
 
 @contextmanager

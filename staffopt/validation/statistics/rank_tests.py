@@ -13,7 +13,7 @@ import scipy  # its slow stats module is loaded on first use
 from numpy.typing import ArrayLike
 
 from staffopt.instances.schema import Floats, Ints
-from staffopt.validation.ties import merged
+from staffopt.validation.statistics.ties import merged
 
 MOST_SIGNS = 500  # differences up to which Wilcoxon's test is exact
 MOST_SUMS = 10_000_000  # rank sums that Friedman's exact test may add up, which takes about a second

@@ -14,8 +14,8 @@ import staffopt
 from staffopt.catalog import problem_of
 from staffopt.core.run import progress
 from staffopt.running.solving import Budget, checked_start
-from staffopt.validation.contenders import contenders
-from staffopt.validation.own.sandbox import Sandbox
+from staffopt.validation.compared_methods import contenders
+from staffopt.validation.user_code.sandbox import Sandbox
 from tests.running import test_result
 from tests.support import CALLS, DESKS
 

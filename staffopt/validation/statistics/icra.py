@@ -9,7 +9,7 @@ import numpy as np
 
 from staffopt.core.errors import InputError, unknown
 from staffopt.instances.schema import Floats
-from staffopt.validation.ties import merged
+from staffopt.validation.statistics.ties import merged
 
 MOST_OBJECTS, MOST_CRITERIA = 20_000, 500
 # The shares of the pairs tied on both criteria that count toward mu and toward nu, as in the ICrAData program

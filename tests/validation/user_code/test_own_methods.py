@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import staffopt
-from staffopt.validation.own.commands import Command, split
+from staffopt.validation.user_code.commands import Command, split
 from tests.support import DESKS
 
 MINE = """
