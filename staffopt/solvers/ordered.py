@@ -6,7 +6,7 @@ The heap holds the times at which its slope changes; its top is the best time fo
 
 import numpy as np
 
-from staffopt.core.compiled import kernel, step
+from staffopt.core.jit.decorators import kernel, step
 from staffopt.core.run import Run
 from staffopt.instances.ordered import Ordered
 from staffopt.instances.outcome import Outcome

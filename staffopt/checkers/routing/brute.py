@@ -12,7 +12,7 @@ from staffopt.core.run import Run
 from staffopt.instances.outcome import Outcome
 from staffopt.instances.routing import Route, Routing
 from staffopt.instances.routing.allowances import relaxed_limits
-from staffopt.instances.routing.fleet import SHIFT
+from staffopt.instances.routing.routing_data import SHIFT
 
 MOST_TASKS = 14
 Plan = tuple[int, float, tuple[Route, ...]]  # the routes that count toward the objective, the cost, and the routes

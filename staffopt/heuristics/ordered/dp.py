@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from staffopt.core.compiled import kernel
 from staffopt.core.errors import UnsuitableError, figure
+from staffopt.core.jit.decorators import kernel
 from staffopt.core.run import Run
 from staffopt.instances.ordered import Ordered
 from staffopt.instances.outcome import Outcome

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.core.compiled import kernel, step
+from staffopt.core.jit.decorators import kernel, step
 from staffopt.core.run import Run
 from staffopt.heuristics.ordered.trees import Tree, add, least_from, new_tree, value_at
 from staffopt.instances.ordered import Ordered

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from staffopt.core.compiled import below, kernel
+from staffopt.core.jit.decorators import below, kernel
 from staffopt.core.run import Run
 from staffopt.heuristics.rotation.choices import Choice
 from staffopt.instances.schema import Ints

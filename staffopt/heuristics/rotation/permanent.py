@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.core.compiled import kernel, step
+from staffopt.core.jit.decorators import kernel, step
 from staffopt.core.run import Run
 from staffopt.heuristics.rotation.counting import Count
 from staffopt.instances.schema import Floats, Ints

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.core.compiled import kernel
+from staffopt.core.jit.decorators import kernel
 from staffopt.core.run import Run
 from staffopt.heuristics.rotation.choices import Choice
 from staffopt.instances.schema import Flags, Floats, Ints

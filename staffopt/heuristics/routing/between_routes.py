@@ -3,7 +3,7 @@
 Each makes the first improving move that it finds, and returns the change in cost, or 0.
 """
 
-from staffopt.core.compiled import step
+from staffopt.core.jit.decorators import step
 from staffopt.heuristics.routing.plan import (
     NOBODY,
     Plan,

@@ -5,7 +5,7 @@ What comes only once a round is plain Python, as compiling it would take longer 
 
 import numpy as np
 
-from staffopt.core.compiled import step
+from staffopt.core.jit.decorators import step
 from staffopt.heuristics.routing.plan import (
     NOBODY,
     Plan,

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.core.compiled import kernel, step
-from staffopt.core.references import by_reference
+from staffopt.core.jit.decorators import kernel, step
+from staffopt.core.jit.references import by_reference
 from staffopt.heuristics.routing.plan import (
     NOBODY,
     Plan,

@@ -1,6 +1,6 @@
 """Improved post-processing, the local search of Zuo et al.'s section 3.2. With a tabu tenure it is their IPP-TS."""
 
-from staffopt.core.compiled import step
+from staffopt.core.jit.decorators import step
 from staffopt.heuristics.routing.between_routes import two_exchange, two_opt_star, two_relocate, zero_exchange
 from staffopt.heuristics.routing.plan import NOBODY, Plan
 from staffopt.heuristics.routing.tabu import Tabu

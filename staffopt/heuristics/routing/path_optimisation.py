@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.core.compiled import kernel, step
+from staffopt.core.jit.decorators import kernel, step
+from staffopt.core.jit.references import by_reference
 from staffopt.core.records import Record
-from staffopt.core.references import by_reference
 from staffopt.core.run import Run
 from staffopt.heuristics.routing.conversion import skill_check
 from staffopt.heuristics.routing.insertion import Criteria, insert_up_to

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.core.compiled import inlined, step
+from staffopt.core.jit.decorators import inlined, step
 from staffopt.core.records import Record
 from staffopt.instances.routing import Routing
 from staffopt.instances.routing.network import Network

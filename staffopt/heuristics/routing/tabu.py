@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.core.compiled import step
+from staffopt.core.jit.decorators import step
 from staffopt.core.records import Record
 from staffopt.instances.schema import Ints
 

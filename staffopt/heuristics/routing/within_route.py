@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.core.compiled import step
+from staffopt.core.jit.decorators import step
 from staffopt.heuristics.routing.plan import Plan, distance, head, is_task, link, put_after, refresh, take_out
 from staffopt.heuristics.routing.tabu import EXCHANGE, OPT, OR_OPT, Tabu, forbid, improves, is_free
 from staffopt.instances.routing.network import Network

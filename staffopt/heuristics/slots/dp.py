@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from staffopt.core.compiled import kernel, step
 from staffopt.core.errors import UnsuitableError
+from staffopt.core.jit.decorators import kernel, step
 from staffopt.core.run import Run
 from staffopt.heuristics.slots.sums import Line, line_of, moving, weight_of
 from staffopt.instances.outcome import Outcome

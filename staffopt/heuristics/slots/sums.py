@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.core.compiled import fused_multiply_add, kernel, step
+from staffopt.core.jit.decorators import fused_multiply_add, kernel, step
 from staffopt.instances.schema import Floats
 from staffopt.instances.slots import Slots
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.core.compiled import allocating_kernel
+from staffopt.core.jit.decorators import allocating_kernel
 from staffopt.core.parameters import Count, Fraction, Parameters, Positive
 from staffopt.core.run import Run
 from staffopt.instances.outcome import Outcome

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.core.compiled import below, inlined, kernel
+from staffopt.core.jit.decorators import below, inlined, kernel
 from staffopt.core.records import Record
 from staffopt.core.run import Run
 from staffopt.instances.outcome import Outcome

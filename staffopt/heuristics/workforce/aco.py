@@ -6,7 +6,7 @@ import msgspec
 import numpy as np
 
 from staffopt.core import tolerances
-from staffopt.core.compiled import inlined, kernel, step
+from staffopt.core.jit.decorators import inlined, kernel, step
 from staffopt.core.parameters import Count, Fraction, Parameters, Positive
 from staffopt.core.run import Run
 from staffopt.instances.outcome import Outcome

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from staffopt.core import tolerances
-from staffopt.core.compiled import inlined, kernel
+from staffopt.core.jit.decorators import inlined, kernel
 from staffopt.core.records import Record
 from staffopt.instances.schema import Flags, Floats, Ints
 from staffopt.instances.workforce import Workforce

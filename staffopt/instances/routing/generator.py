@@ -6,7 +6,7 @@ import msgspec
 import numpy as np
 
 from staffopt.core.parameters import NonNegative, Parameters
-from staffopt.instances.routing import crews
+from staffopt.instances.routing import crew_generator
 from staffopt.instances.routing.instance import MOST_TASKS, Routing
 from staffopt.instances.routing.skills import MOST_SKILLS_FOR_HIRE
 
@@ -66,13 +66,13 @@ def generate(rng: np.random.Generator, parameters: Shape) -> Routing:
         tasks["penalty"] = [int(rng.integers(10, 200)) if rng.random() < 0.6 else None for _ in range(n)]
     if parameters.fewest_routes:
         content["objective"] = "routes"
-    if parameters.technicians or any(getattr(parameters, name) for name in crews.FEATURES):
-        features = {name for name in crews.FEATURES if getattr(parameters, name)}
-        crews.add_crew(content, rng, parameters.technicians or max(2, (n + 1) // 2), features, SIDE)
+    if parameters.technicians or any(getattr(parameters, name) for name in crew_generator.FEATURES):
+        features = {name for name in crew_generator.FEATURES if getattr(parameters, name)}
+        crew_generator.add_crew(content, rng, parameters.technicians or max(2, (n + 1) // 2), features, SIDE)
     elif not parameters.skills:
         del content["salary_per_skill"]
     if parameters.degrees:
-        crews.put_on_the_globe(content)
+        crew_generator.put_on_the_globe(content)
     return Routing.of(**content)
 
 

@@ -10,12 +10,12 @@ import numpy as np
 from staffopt.core.errors import InputError, UnsuitableError, counted, figure, listed
 from staffopt.instances import cells, graphs
 from staffopt.instances.base import Instance, step_of
-from staffopt.instances.routing import allowances, doubts, other_columns, people
+from staffopt.instances.routing import allowances, input_warnings, other_columns, people
 from staffopt.instances.routing.allowances import Limits
-from staffopt.instances.routing.fleet import Fleet, TechnicianType
 from staffopt.instances.routing.geography import Geography, adopt_degrees
 from staffopt.instances.routing.hours import DAY, Hours, hours_of
 from staffopt.instances.routing.network import Network, network_of
+from staffopt.instances.routing.routing_data import Fleet, TechnicianType
 from staffopt.instances.routing.skills import Qualifications, as_masks
 from staffopt.instances.routing.tables import DEPOT, SCHEMA
 from staffopt.instances.schema import Document, Floats, Ints
@@ -83,9 +83,9 @@ class Routing(Instance):
 
     def doubts(self) -> Iterator[str]:
         yield from self._lookalikes(self.skills)
-        yield from doubts.about(self, self._table("tasks"), self._table("technicians"))
+        yield from input_warnings.about(self, self._table("tasks"), self._table("technicians"))
         if not self._are_counts_confirmed:
-            yield from doubts.blank_counts(self._table("tasks"), self._table("technicians"))
+            yield from input_warnings.blank_counts(self._table("tasks"), self._table("technicians"))
 
     def remarks_on(self, solution: Solution) -> Iterator[str]:
         if not self.free_hire:

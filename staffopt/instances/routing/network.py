@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.instances.routing.fleet import Fleet
+from staffopt.instances.routing.routing_data import Fleet
 from staffopt.instances.schema import Flags, Floats, Ints
 
 

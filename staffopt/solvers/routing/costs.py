@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from staffopt.instances.routing import Route
-from staffopt.instances.routing.fleet import Fleet
-from staffopt.instances.routing.limits import cost_ceiling
+from staffopt.instances.routing.routing_data import Fleet
+from staffopt.instances.routing.size_bounds import cost_ceiling
 from staffopt.instances.schema import Floats
 from staffopt.solvers.routing.cuts.subset_row import padded
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.core.compiled import inlined, kernel, step
+from staffopt.core.jit.decorators import inlined, kernel, step
 from staffopt.heuristics.workforce.forest import most_jobs
 from staffopt.instances.schema import Floats, Ints
 from staffopt.instances.workforce import Workforce

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.core.compiled import below, kernel, step
+from staffopt.core.jit.decorators import below, kernel, step
+from staffopt.core.jit.references import by_reference
 from staffopt.core.records import Record
-from staffopt.core.references import by_reference
 from staffopt.heuristics.routing.search.recreate import insert, sort_removed
 from staffopt.heuristics.routing.search.ruin import repair, ruin
 from staffopt.heuristics.routing.search.tables import Tables

@@ -11,8 +11,8 @@ from staffopt.heuristics.routing.search.tables import Tables, tables_of
 from staffopt.heuristics.routing.search.tours import empty_plan
 from staffopt.instances.outcome import Outcome
 from staffopt.instances.routing import Route, Routing
-from staffopt.instances.routing.fleet import Fleet
-from staffopt.instances.routing.limits import cost_ceiling, fewest_routes, most_tasks_on_a_route
+from staffopt.instances.routing.routing_data import Fleet
+from staffopt.instances.routing.size_bounds import cost_ceiling, fewest_routes, most_tasks_on_a_route
 from staffopt.instances.schema import Floats
 
 

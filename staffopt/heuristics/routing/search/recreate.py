@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from staffopt.core.compiled import step
+from staffopt.core.jit.decorators import step
 from staffopt.heuristics.routing.search.tables import Tables
 from staffopt.heuristics.routing.search.tours import (
     NOBODY,

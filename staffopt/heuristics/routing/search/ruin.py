@@ -5,7 +5,7 @@ A larger change need not keep the rules: `repair` takes out whatever no longer f
 
 import numpy as np
 
-from staffopt.core.compiled import below, step
+from staffopt.core.jit.decorators import below, step
 from staffopt.heuristics.routing.search.tables import Tables
 from staffopt.heuristics.routing.search.tours import (
     NOBODY,

@@ -6,7 +6,7 @@ import numpy as np
 
 from staffopt.core.records import Record
 from staffopt.heuristics.routing.search import tuning
-from staffopt.instances.routing.fleet import Fleet
+from staffopt.instances.routing.routing_data import Fleet
 from staffopt.instances.schema import Floats, Ints
 
 BITS = 63  # types in one word of a set

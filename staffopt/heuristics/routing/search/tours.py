@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from staffopt.core.compiled import step, trailing_zeros
+from staffopt.core.jit.decorators import step, trailing_zeros
 from staffopt.core.records import Record
 from staffopt.heuristics.routing.search.tables import BITS, Tables
 from staffopt.instances.schema import Ints

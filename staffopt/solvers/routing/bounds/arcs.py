@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.instances.routing.fleet import Fleet
-from staffopt.instances.routing.limits import fewest_routes
+from staffopt.instances.routing.routing_data import Fleet
+from staffopt.instances.routing.size_bounds import fewest_routes
 from staffopt.instances.schema import Floats
 from staffopt.solvers.routing.bounds import estimates
 from staffopt.solvers.routing.costs import Costs

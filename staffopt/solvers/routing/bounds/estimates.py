@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from staffopt.instances.routing import Route
-from staffopt.instances.routing.fleet import Fleet
-from staffopt.instances.routing.limits import fewest_routes
+from staffopt.instances.routing.routing_data import Fleet
+from staffopt.instances.routing.size_bounds import fewest_routes
 from staffopt.instances.schema import Flags, Floats
 from staffopt.solvers.routing.costs import Costs
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from staffopt.instances.routing.fleet import earliest_starts
+from staffopt.instances.routing.routing_data import earliest_starts
 from staffopt.solvers.routing.bounds.arcs import Arcs
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from staffopt.core.run import Run
-from staffopt.instances.routing.fleet import Fleet
+from staffopt.instances.routing.routing_data import Fleet
 from staffopt.solvers.routing.bounds import estimates
 from staffopt.solvers.routing.bounds.arcs import Arcs, arcs_of, with_salaries_by_skill
 from staffopt.solvers.routing.bounds.assignment import assignment_bound

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from staffopt.core.compiled import kernel
-from staffopt.instances.routing.fleet import Fleet
+from staffopt.core.jit.decorators import kernel
+from staffopt.instances.routing.routing_data import Fleet
 from staffopt.instances.schema import Flags, Floats, Ints
 
 SEEDS = 150  # tasks from which a set is grown, in one round

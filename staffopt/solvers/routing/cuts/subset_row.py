@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.core.compiled import kernel, trailing_zeros
+from staffopt.core.jit.decorators import kernel, trailing_zeros
 from staffopt.instances.routing import Route
 from staffopt.instances.schema import Floats, Ints
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from staffopt.instances.routing import Route
-from staffopt.instances.routing.fleet import Fleet
-from staffopt.instances.routing.limits import fewest_routes
+from staffopt.instances.routing.routing_data import Fleet
+from staffopt.instances.routing.size_bounds import fewest_routes
 from staffopt.instances.schema import Flags, Floats, Ints
 from staffopt.solvers.routing.bounds.estimates import skill_holders
 from staffopt.solvers.routing.cuts.subset_row import padded

@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from staffopt.core.compiled import kernel, step, trailing_zeros
+from staffopt.core.jit.decorators import kernel, step, trailing_zeros
 from staffopt.instances.schema import Ints
 from staffopt.solvers.routing.pricing.paths import Graph, Label, carried
 

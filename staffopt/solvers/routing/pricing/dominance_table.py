@@ -5,7 +5,7 @@ An entry is the least `at_worst` of the labels that are lighter than its row and
 
 import numpy as np
 
-from staffopt.core.compiled import inlined, step
+from staffopt.core.jit.decorators import inlined, step
 from staffopt.instances.schema import Floats
 from staffopt.solvers.routing.pricing.paths import Graph, Label
 

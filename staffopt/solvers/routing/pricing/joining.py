@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.core.compiled import kernel
+from staffopt.core.jit.decorators import kernel
+from staffopt.core.jit.references import by_reference
 from staffopt.core.records import Record
-from staffopt.core.references import by_reference
 from staffopt.instances.schema import Floats, Ints
 from staffopt.solvers.routing.pricing.completion_bounds import Completions, completion
 from staffopt.solvers.routing.pricing.labelling import Half, Labels

@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from staffopt.core.compiled import inlined, kernel, step
+from staffopt.core.jit.decorators import inlined, kernel, step
+from staffopt.core.jit.references import by_reference
 from staffopt.core.records import Record
-from staffopt.core.references import by_reference
 from staffopt.instances.schema import Floats, Ints
 from staffopt.solvers.routing.pricing import dominance_table
 from staffopt.solvers.routing.pricing.completion_bounds import BUCKETS, Completions, completion

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from staffopt.instances.routing import Route
-from staffopt.instances.routing.fleet import Fleet
+from staffopt.instances.routing.routing_data import Fleet
 from staffopt.instances.schema import Flags, Ints
 
 FIRST_SIZE, MOST = 7, 62  # a memory is the bits of one positive integer

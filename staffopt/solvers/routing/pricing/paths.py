@@ -4,7 +4,7 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from staffopt.core.compiled import step, trailing_zeros
+from staffopt.core.jit.decorators import step, trailing_zeros
 from staffopt.core.records import Record
 from staffopt.instances.schema import Flags, Floats, Ints
 from staffopt.solvers.routing.cuts.subset_row import WORDS

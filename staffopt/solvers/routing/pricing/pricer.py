@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from staffopt.instances.routing import Route
-from staffopt.instances.routing.fleet import Fleet
+from staffopt.instances.routing.routing_data import Fleet
 from staffopt.instances.schema import Flags, Floats
 from staffopt.solvers.routing import tuning
 from staffopt.solvers.routing.costs import SCALED_COST, Costs

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from staffopt.core.compiled import kernel, trailing_zeros
+from staffopt.core.jit.decorators import kernel, trailing_zeros
 from staffopt.instances.routing import Route
 from staffopt.instances.schema import Flags, Floats, Ints
 from staffopt.solvers.routing.pricing.graphs import Prices

@@ -11,8 +11,8 @@ import numpy as np
 from staffopt.core.errors import UnsuitableError
 from staffopt.core.run import OutOfTime, Run
 from staffopt.instances.routing import Route
-from staffopt.instances.routing.fleet import Fleet
-from staffopt.instances.routing.limits import fewest_routes
+from staffopt.instances.routing.routing_data import Fleet
+from staffopt.instances.routing.size_bounds import fewest_routes
 from staffopt.solvers.routing import tuning
 from staffopt.solvers.routing.bounds import estimates
 from staffopt.solvers.routing.costs import SCALED_COST, Costs

@@ -9,7 +9,7 @@ import numpy as np
 from staffopt.core.run import Run
 from staffopt.heuristics.routing.search.driver import Searcher
 from staffopt.instances.routing import Route
-from staffopt.instances.routing.fleet import Fleet
+from staffopt.instances.routing.routing_data import Fleet
 from staffopt.solvers.routing import tuning
 from staffopt.solvers.routing.bounds.relaxation_bounds import Ladder
 from staffopt.solvers.routing.tree.best_first import Tree

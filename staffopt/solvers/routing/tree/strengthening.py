@@ -5,7 +5,7 @@ from itertools import chain, compress
 
 import numpy as np
 
-from staffopt.instances.routing.fleet import Fleet
+from staffopt.instances.routing.routing_data import Fleet
 from staffopt.solvers.routing import tuning
 from staffopt.solvers.routing.costs import SCALED_COST
 from staffopt.solvers.routing.cuts import subset_row

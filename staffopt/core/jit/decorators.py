@@ -7,8 +7,9 @@ import numba
 import numpy as np
 from numba.core import event
 
-from staffopt.core import cache, clock
+from staffopt.core import clock
 from staffopt.core.errors import notices
+from staffopt.core.jit import cache
 from staffopt.core.run import on_compilation
 
 Function = TypeVar("Function", bound=Callable[..., Any])
