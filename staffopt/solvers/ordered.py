@@ -6,7 +6,7 @@ The heap holds the times at which its slope changes; its top is the best time fo
 
 import numpy as np
 
-from staffopt.core.jit.decorators import kernel, step
+from staffopt.core.jit.decorators import kernel, subroutine
 from staffopt.core.run import Run
 from staffopt.instances.ordered import Ordered
 from staffopt.instances.outcome import Outcome
@@ -49,7 +49,7 @@ def add_employees(time: Floats, weight: Floats, best: Floats, heap: Floats, size
     return size
 
 
-@step
+@subroutine
 def sift_up(heap: Floats, node: int, time: float, change: float) -> None:
     while node > 0 and heap[(node - 1) // BRANCHES, 0] < time:
         parent = (node - 1) // BRANCHES
@@ -57,7 +57,7 @@ def sift_up(heap: Floats, node: int, time: float, change: float) -> None:
     heap[node, 0], heap[node, 1] = time, change
 
 
-@step
+@subroutine
 def sift_down(heap: Floats, size: int, time: float, change: float) -> None:
     """Put an entry in place of the top."""
     node = 0

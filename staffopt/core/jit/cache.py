@@ -12,6 +12,8 @@ from typing import Any
 import numba
 from numba.core import caching, serialize
 
+_PACKAGE = Path(__file__).parents[2]
+
 
 class _Checksummed(caching.CompileResultCacheImpl):
     """Damaged machine code may still load, and then crash or compute nonsense."""
@@ -48,7 +50,7 @@ class _Forgiving(caching.FunctionCache):
 def enable(dispatcher: Any, function: Callable[..., Any]) -> None:
     """As `cache=True` would, if any folder is writable."""
     shared_folder = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = _folder(Path(function.__code__.co_filename).parent)
+    numba.config.CACHE_DIR = _folder(_unit_of(Path(function.__code__.co_filename)))
     try:
         with suppress(RuntimeError):
             dispatcher._cache = _Forgiving(function)
@@ -56,11 +58,31 @@ def enable(dispatcher: Any, function: Callable[..., Any]) -> None:
         numba.config.CACHE_DIR = shared_folder
 
 
+def covered_sources(source: Path) -> list[Path]:
+    """Return the files whose edits make the kernels of this file compile again.
+
+    A kernel may use the functions and constants of these files, and of no others.
+    """
+    return _sources(_unit_of(source))
+
+
+def _unit_of(source: Path) -> Path:
+    """Return the file or folder of the source's problem, such as `solvers/routing`."""
+    return _PACKAGE.joinpath(*source.relative_to(_PACKAGE).parts[:2])
+
+
+def _sources(unit: Path) -> list[Path]:
+    core = _PACKAGE / "core"
+    shared = [core / "records.py", core / "tolerances.py", *(core / "jit").glob("*.py")]
+    own = unit.rglob("*.py") if unit.is_dir() else [unit]
+    return sorted([*shared, *own])
+
+
 @functools.cache
-def _folder(source_folder: Path) -> str:
-    """A folder named after the sources, as Numba's own cache misses edits to a callee in another file."""
+def _folder(unit: Path) -> str:
+    """Name a folder after the sources, as Numba misses edits to a callee in another file."""
     digest = hashlib.sha256(repr(numba.config.BOUNDSCHECK).encode())
-    for source in [*sorted(Path(__file__).parent.glob("*.py")), *sorted(source_folder.glob("*.py"))]:
+    for source in _sources(unit):
         digest.update(source.read_bytes())
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     return os.path.join(os.environ.get("NUMBA_CACHE_DIR") or home, "staffopt", digest.hexdigest()[:16])

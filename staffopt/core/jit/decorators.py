@@ -29,7 +29,7 @@ def allocating_kernel(function: Function) -> Function:
     return _cached(function, {"error_model": "numpy"})
 
 
-def step(function: Function) -> Function:
+def subroutine(function: Function) -> Function:
     """Compile a function that only compiled code calls. Without a Python entry it compiles faster."""
     return numba.extending.register_jitable(**_OPTIONS)(function)
 
@@ -39,7 +39,7 @@ def inlined(function: Function) -> Function:
     return numba.extending.register_jitable(forceinline=True, **_OPTIONS)(function)
 
 
-@step
+@subroutine
 def below(rng: np.random.Generator, count: int) -> int:
     """A random index. The generator's own `integers` is several times slower in compiled code."""
     return int(rng.random() * count)

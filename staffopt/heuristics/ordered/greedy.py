@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.core.jit.decorators import kernel, step
+from staffopt.core.jit.decorators import kernel, subroutine
 from staffopt.core.run import Run
 from staffopt.heuristics.ordered.trees import Tree, add, least_from, new_tree, value_at
 from staffopt.instances.ordered import Ordered
@@ -55,7 +55,7 @@ def delay_suffixes(te: Ints, w: Floats, tasgn: Ints, iterations: int) -> bool:
     return False
 
 
-@step
+@subroutine
 def steepest_suffix(te: Ints, w: Floats, tasgn: Ints) -> int:
     """Where incsum is least, if it is negative there."""
     incsum, lowest, p = 0.0, 0.0, len(te)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.core.jit.decorators import step
+from staffopt.core.jit.decorators import subroutine
 from staffopt.instances.schema import Floats
 
 
@@ -26,7 +26,7 @@ def new_tree(values: Floats) -> Tree:
     return Tree(lowest, np.zeros(2 * leaves), leaves)
 
 
-@step
+@subroutine
 def add(tree: Tree, first: int, end: int, amount: float) -> None:
     left, right = first + tree.leaves, end + tree.leaves
     while left < right:
@@ -42,7 +42,7 @@ def add(tree: Tree, first: int, end: int, amount: float) -> None:
             node //= 2
 
 
-@step
+@subroutine
 def least_from(tree: Tree, first: int) -> tuple[float, int]:
     """The least value from `first` on, and the last position that holds it."""
     node = best = first + tree.leaves
@@ -57,7 +57,7 @@ def least_from(tree: Tree, first: int) -> tuple[float, int]:
     return value, best - tree.leaves
 
 
-@step
+@subroutine
 def value_at(tree: Tree, position: int) -> float:
     node = position + tree.leaves
     value = tree.lowest[node]

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.core.jit.decorators import kernel, step
+from staffopt.core.jit.decorators import kernel, subroutine
 from staffopt.core.run import Run
 from staffopt.heuristics.rotation.counting import Count
 from staffopt.instances.schema import Floats, Ints
@@ -128,7 +128,7 @@ def try_tail(tail: Tail, trials: int, rng: np.random.Generator) -> int:
     return REJECTED
 
 
-@step
+@subroutine
 def choose_post(tail: Tail, worker: int, rng: np.random.Generator) -> int:
     shrink = 1.0
     for option in range(tail.first[worker], tail.first[worker + 1]):

@@ -3,7 +3,7 @@
 Each makes the first improving move that it finds, and returns the change in cost, or 0.
 """
 
-from staffopt.core.jit.decorators import step
+from staffopt.core.jit.decorators import subroutine
 from staffopt.heuristics.routing.plan import (
     NOBODY,
     Plan,
@@ -22,7 +22,7 @@ from staffopt.heuristics.routing.tabu import EXCHANGE, OPT, RELOCATE, Tabu, forb
 from staffopt.instances.routing.network import Network
 
 
-@step
+@subroutine
 def two_relocate(network: Network, plan: Plan, tabu: Tabu, salary_weight: float, r: int, s: int) -> float:
     """Move a task from route r to route s."""
     salaries = salary_change(network, plan, s, 1) + salary_change(network, plan, r, -1)
@@ -44,7 +44,7 @@ def two_relocate(network: Network, plan: Plan, tabu: Tabu, salary_weight: float,
     return 0.0
 
 
-@step
+@subroutine
 def two_opt_star(network: Network, plan: Plan, tabu: Tabu, salary_weight: float, r: int, s: int) -> float:
     """Swap the tails of two routes, after i and after j. Walking backwards keeps their loads and skills at hand."""
     end_r, end_s = head(network, r) + 1, head(network, s) + 1
@@ -79,7 +79,7 @@ def two_opt_star(network: Network, plan: Plan, tabu: Tabu, salary_weight: float,
     return 0.0
 
 
-@step
+@subroutine
 def two_exchange(network: Network, plan: Plan, tabu: Tabu, r: int, s: int) -> float:
     """Swap a task of route r with one of route s."""
     i = plan.after[head(network, r)]
@@ -101,7 +101,7 @@ def two_exchange(network: Network, plan: Plan, tabu: Tabu, r: int, s: int) -> fl
     return 0.0
 
 
-@step
+@subroutine
 def zero_exchange(network: Network, plan: Plan, tabu: Tabu, i: int) -> float:
     """Serve the unserved task i in place of a served one."""
     for j in range(1, len(network.open)):
@@ -116,35 +116,35 @@ def zero_exchange(network: Network, plan: Plan, tabu: Tabu, i: int) -> float:
     return 0.0
 
 
-@step
+@subroutine
 def can_follow(network: Network, plan: Plan, first: int, second: int) -> bool:
     return plan.ready[first] + network.leg[plan.site[first], plan.site[second]] <= plan.latest[second]
 
 
-@step
+@subroutine
 def has_room(network: Network, plan: Plan, route: int, task: int, freed: float) -> bool:
     light = plan.load[route] - freed + network.demand[task] <= network.capacity
     return light and covers(network, plan.kind[route], network.needs[task])
 
 
-@step
+@subroutine
 def can_replace(network: Network, plan: Plan, old: int, new: int) -> bool:
     in_time = fits_between(network, plan, plan.before[old], new, plan.after[old])
     return in_time and has_room(network, plan, plan.route[old], new, network.demand[old])
 
 
-@step
+@subroutine
 def replacing(network: Network, plan: Plan, old: int, new: int) -> float:
     previous, following = plan.before[old], plan.after[old]
     return detour(network, plan, previous, new, following) - detour(network, plan, previous, old, following)
 
 
-@step
+@subroutine
 def salary_change(network: Network, plan: Plan, route: int, more_tasks: int) -> float:
     return network.salary[plan.kind[route]] * (int(plan.size[route] + more_tasks > 0) - int(plan.size[route] > 0))
 
 
-@step
+@subroutine
 def refreshed(network: Network, plan: Plan, r: int, s: int, change: float) -> float:
     refresh(network, plan, r)
     refresh(network, plan, s)

@@ -5,7 +5,7 @@ What comes only once a round is plain Python, as compiling it would take longer 
 
 import numpy as np
 
-from staffopt.core.jit.decorators import step
+from staffopt.core.jit.decorators import subroutine
 from staffopt.heuristics.routing.plan import (
     NOBODY,
     Plan,
@@ -51,7 +51,7 @@ def renew_empty_routes(network: Network, plan: Plan, count: int, rng: np.random.
             staff(plan, route, kind)
 
 
-@step
+@subroutine
 def skill_check(network: Network, plan: Plan) -> None:
     """Give each route the cheapest technician who has the skills that it really uses."""
     for route in range(plan.used.routes):

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.core.jit.decorators import kernel, step
+from staffopt.core.jit.decorators import kernel, subroutine
 from staffopt.core.jit.references import by_reference
 from staffopt.heuristics.routing.plan import (
     NOBODY,
@@ -39,14 +39,14 @@ def insert_some(network: Network, plan: Plan, criteria: Criteria, most: int) -> 
     insert_up_to(by_reference(network), by_reference(plan), by_reference(criteria), most)
 
 
-@step
+@subroutine
 def insert_up_to(network: Network, plan: Plan, criteria: Criteria, most: int) -> None:
     for _ in range(most):
         if not insert_next(network, plan, criteria):
             return
 
 
-@step
+@subroutine
 def insert_next(network: Network, plan: Plan, criteria: Criteria) -> bool:
     """Insert the unserved task that gains most by being inserted now (c2), where it costs least (c1)."""
     if criteria.most_skilled:
@@ -70,7 +70,7 @@ def insert_next(network: Network, plan: Plan, criteria: Criteria) -> bool:
     return chosen != NOBODY
 
 
-@step
+@subroutine
 def best_position(network: Network, plan: Plan, criteria: Criteria, task: int) -> tuple[float, int]:
     least, place = np.inf, NOBODY
     for route in range(plan.used.routes):
@@ -95,7 +95,7 @@ def best_position(network: Network, plan: Plan, criteria: Criteria, task: int) -
     return least, place
 
 
-@step
+@subroutine
 def can_open_route(network: Network, plan: Plan, task: int) -> bool:
     route = unstaffed_route(plan)
     if route == NOBODY or cheapest_type(network, plan, network.needs[task], NOBODY) == NOBODY:
@@ -104,7 +104,7 @@ def can_open_route(network: Network, plan: Plan, task: int) -> bool:
     return network.demand[task] <= network.capacity and fits_between(network, plan, depot, task, depot + 1)
 
 
-@step
+@subroutine
 def offer_empty_route(network: Network, plan: Plan) -> None:
     for route in range(plan.used.routes):
         if plan.kind[route] != NOBODY and plan.size[route] == 0:
@@ -117,7 +117,7 @@ def offer_empty_route(network: Network, plan: Plan) -> None:
         staff(plan, route, best)
 
 
-@step
+@subroutine
 def level(network: Network, kind: int) -> int:
     """How many skills a type has."""
     count, skills = 0, network.type_skills[kind]

@@ -1,6 +1,6 @@
 """Improved post-processing, the local search of Zuo et al.'s section 3.2. With a tabu tenure it is their IPP-TS."""
 
-from staffopt.core.jit.decorators import step
+from staffopt.core.jit.decorators import subroutine
 from staffopt.heuristics.routing.between_routes import two_exchange, two_opt_star, two_relocate, zero_exchange
 from staffopt.heuristics.routing.plan import NOBODY, Plan
 from staffopt.heuristics.routing.tabu import Tabu
@@ -9,7 +9,7 @@ from staffopt.instances.routing.network import Network
 from staffopt.instances.schema import Ints
 
 
-@step
+@subroutine
 def ipp(network: Network, plan: Plan, tabu: Tabu, changed_at: Ints, salary_weight: float) -> None:
     """Make improving moves until none is allowed. It passes over routes that have not changed since the last sweep."""
     changed_at[:] = 0
@@ -36,7 +36,7 @@ def ipp(network: Network, plan: Plan, tabu: Tabu, changed_at: Ints, salary_weigh
                 changed_at[plan.route[task]], improved = sweep, True
 
 
-@step
+@subroutine
 def improve_pair(network: Network, plan: Plan, tabu: Tabu, salary_weight: float, r: int, s: int) -> float:
     change = two_relocate(network, plan, tabu, salary_weight, r, s)
     change = change or two_relocate(network, plan, tabu, salary_weight, s, r)
@@ -44,7 +44,7 @@ def improve_pair(network: Network, plan: Plan, tabu: Tabu, salary_weight: float,
     return change or two_exchange(network, plan, tabu, r, s)
 
 
-@step
+@subroutine
 def improve_route(network: Network, plan: Plan, tabu: Tabu, route: int) -> float:
     change = one_relocate(network, plan, tabu, route) or or_opt(network, plan, tabu, route)
     return change or two_opt(network, plan, tabu, route) or one_exchange(network, plan, tabu, route)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.core.jit.decorators import kernel, step
+from staffopt.core.jit.decorators import kernel, subroutine
 from staffopt.core.jit.references import by_reference
 from staffopt.core.records import Record
 from staffopt.core.run import Run
@@ -95,7 +95,7 @@ def iterate(network: Network, stage: Stage, count: int, rng: np.random.Generator
         tabu.status.iteration += 1
 
 
-@step
+@subroutine
 def remove_random(network: Network, plan: Plan, rand: float, rng: np.random.Generator) -> int:
     """RR (section 3.3.1): each task leaves its route with probability `rand`. Returns how many did."""
     removed = 0
@@ -108,7 +108,7 @@ def remove_random(network: Network, plan: Plan, rand: float, rng: np.random.Gene
     return removed
 
 
-@step
+@subroutine
 def keep_if_best(network: Network, stage: Stage, cost: float) -> bool:
     """Step 4."""
     if not improves(stage.tabu, cost - stage.tabu.status.best):
@@ -119,7 +119,7 @@ def keep_if_best(network: Network, stage: Stage, cost: float) -> bool:
     return True
 
 
-@step
+@subroutine
 def anneal(network: Network, stage: Stage, cost: float, rng: np.random.Generator) -> None:
     """Step 5: go on from a worse plan with probability exp(-worsening / temperature), and cool."""
     status = stage.status
@@ -132,7 +132,7 @@ def anneal(network: Network, stage: Stage, cost: float, rng: np.random.Generator
     status.not_improved += 1
 
 
-@step
+@subroutine
 def return_to_best(network: Network, stage: Stage) -> None:
     """Step 6."""
     status = stage.status
@@ -149,7 +149,7 @@ def scored_copy(network: Network, source: Plan, target: Plan, salary_weight: flo
     return score(network, target, salary_weight, penalty)
 
 
-@step
+@subroutine
 def score(network: Network, plan: Plan, salary_weight: float, penalty: float) -> float:
     """The paper's f, or with salaries its f1. The skill check comes first, so that no idle skill is paid for."""
     if salary_weight:

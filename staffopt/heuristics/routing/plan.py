@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.core.jit.decorators import inlined, step
+from staffopt.core.jit.decorators import inlined, subroutine
 from staffopt.core.records import Record
 from staffopt.instances.routing import Routing
 from staffopt.instances.routing.network import Network
@@ -92,29 +92,29 @@ def head(network: Network, route: int) -> int:
     return len(network.open) + 2 * route
 
 
-@step
+@subroutine
 def is_task(network: Network, node: int) -> bool:
     return node < len(network.open)
 
 
-@step
+@subroutine
 def link(plan: Plan, first: int, second: int) -> None:
     plan.after[first], plan.before[second] = second, first
 
 
-@step
+@subroutine
 def take_out(plan: Plan, node: int) -> None:
     link(plan, plan.before[node], plan.after[node])
     plan.route[node] = NOBODY
 
 
-@step
+@subroutine
 def put_after(plan: Plan, node: int, previous: int) -> None:
     link(plan, node, plan.after[previous])
     link(plan, previous, node)
 
 
-@step
+@subroutine
 def refresh(network: Network, plan: Plan, route: int) -> None:
     """Recompute a route's labels after its links have changed."""
     node, site, start = head(network, route), 0, 0.0
@@ -143,7 +143,7 @@ def fits_between(network: Network, plan: Plan, previous: int, task: int, followi
     return start <= network.close[task] and start + network.leg[task, plan.site[following]] <= plan.latest[following]
 
 
-@step
+@subroutine
 def distance(network: Network, plan: Plan, first: int, second: int) -> float:
     return network.distance[plan.site[first], plan.site[second]]
 
@@ -159,7 +159,7 @@ def covers(network: Network, kind: int, needs: int) -> bool:
     return needs & ~network.type_skills[kind] == 0
 
 
-@step
+@subroutine
 def is_available(network: Network, plan: Plan, kind: int) -> bool:
     return network.free_hire or plan.staffed[kind] < network.head_count[kind]
 
@@ -177,7 +177,7 @@ def cheapest_type(network: Network, plan: Plan, needs: int, current: int) -> int
     return best
 
 
-@step
+@subroutine
 def staff(plan: Plan, route: int, kind: int) -> None:
     if plan.kind[route] != NOBODY:
         plan.staffed[plan.kind[route]] -= 1
@@ -187,7 +187,7 @@ def staff(plan: Plan, route: int, kind: int) -> None:
     plan.kind[route] = kind
 
 
-@step
+@subroutine
 def unstaffed_route(plan: Plan) -> int:
     for route in range(len(plan.kind)):
         if plan.kind[route] == NOBODY:
@@ -195,7 +195,7 @@ def unstaffed_route(plan: Plan) -> int:
     return NOBODY
 
 
-@step
+@subroutine
 def total_cost(network: Network, plan: Plan, salary_weight: float, penalty: float) -> float:
     cost, served = 0.0, 0
     for route in range(plan.used.routes):
@@ -207,7 +207,7 @@ def total_cost(network: Network, plan: Plan, salary_weight: float, penalty: floa
     return cost + penalty * (len(network.open) - 1 - served)
 
 
-@step
+@subroutine
 def copy_route(network: Network, source: Plan, target: Plan, route: int) -> None:
     node = head(network, route)
     for _ in range(source.size[route] + 2):
@@ -220,7 +220,7 @@ def copy_route(network: Network, source: Plan, target: Plan, route: int) -> None
     target.in_time[route] = source.in_time[route]
 
 
-@step
+@subroutine
 def copy_plan(network: Network, source: Plan, target: Plan) -> None:
     for task in range(len(network.open)):
         target.route[task] = NOBODY

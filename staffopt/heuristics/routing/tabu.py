@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.core.jit.decorators import step
+from staffopt.core.jit.decorators import subroutine
 from staffopt.core.records import Record
 from staffopt.instances.schema import Ints
 
@@ -31,12 +31,12 @@ def new_tabu(tenure: int, epsilon: float) -> Tabu:
     return Tabu(np.zeros(2**18, np.int64), tenure, Status(epsilon=epsilon))
 
 
-@step
+@subroutine
 def improves(tabu: Tabu, change: float) -> bool:
     return change < -tabu.status.epsilon
 
 
-@step
+@subroutine
 def is_free(tabu: Tabu, change: float, row: int, i: int, j: int, k: int) -> bool:
     """A move is allowed unless its object is tabu; by aspiration, always if it beats the best solution."""
     if tabu.until[_slot(tabu, row, i, j, k)] <= tabu.status.iteration:
@@ -47,12 +47,12 @@ def is_free(tabu: Tabu, change: float, row: int, i: int, j: int, k: int) -> bool
     return aspires
 
 
-@step
+@subroutine
 def forbid(tabu: Tabu, row: int, i: int, j: int, k: int) -> None:
     tabu.until[_slot(tabu, row, i, j, k)] = tabu.status.iteration + tabu.tenure
 
 
-@step
+@subroutine
 def _slot(tabu: Tabu, row: int, i: int, j: int, k: int) -> int:
     if row in (OPT, EXCHANGE) and i > j:
         i, j = j, i

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.core.jit.decorators import step
+from staffopt.core.jit.decorators import subroutine
 from staffopt.heuristics.routing.plan import Plan, distance, head, is_task, link, put_after, refresh, take_out
 from staffopt.heuristics.routing.tabu import EXCHANGE, OPT, OR_OPT, Tabu, forbid, improves, is_free
 from staffopt.instances.routing.network import Network
@@ -25,12 +25,12 @@ class Segment(NamedTuple):
     length: float
 
 
-@step
+@subroutine
 def single(network: Network, task: int) -> Segment:
     return Segment(task, task, 0.0, network.open[task], network.close[task], 0.0)
 
 
-@step
+@subroutine
 def joined(network: Network, a: Segment, b: Segment) -> Segment:
     leg = network.leg[a.last, b.first]
     latest = min(a.latest, b.latest - leg - a.span) if a.earliest + leg <= b.latest else -np.inf
@@ -38,7 +38,7 @@ def joined(network: Network, a: Segment, b: Segment) -> Segment:
     return Segment(a.first, b.last, a.span + leg + b.span, max(a.earliest + leg + b.span, b.earliest), latest, length)
 
 
-@step
+@subroutine
 def reordering(network: Network, plan: Plan, old: Segment, new: Segment) -> float:
     """The change in length when a stretch of a route is put in another order; infinite if that is late."""
     previous, following = plan.before[old.first], plan.after[old.last]
@@ -55,19 +55,19 @@ def reordering(network: Network, plan: Plan, old: Segment, new: Segment) -> floa
     )
 
 
-@step
+@subroutine
 def one_relocate(network: Network, plan: Plan, tabu: Tabu, route: int) -> float:
     """Move one task to another place."""
     return move_chain(network, plan, tabu, route, False)
 
 
-@step
+@subroutine
 def or_opt(network: Network, plan: Plan, tabu: Tabu, route: int) -> float:
     """Move two tasks in a row to another place."""
     return move_chain(network, plan, tabu, route, True)
 
 
-@step
+@subroutine
 def move_chain(network: Network, plan: Plan, tabu: Tabu, route: int, is_pair: bool) -> float:
     i = plan.after[head(network, route)]
     while is_task(network, i) and (not is_pair or is_task(network, plan.after[i])):
@@ -100,7 +100,7 @@ def move_chain(network: Network, plan: Plan, tabu: Tabu, route: int, is_pair: bo
     return 0.0
 
 
-@step
+@subroutine
 def two_opt(network: Network, plan: Plan, tabu: Tabu, route: int) -> float:
     """Reverse the stretch after i up to j."""
     i = head(network, route)
@@ -124,7 +124,7 @@ def two_opt(network: Network, plan: Plan, tabu: Tabu, route: int) -> float:
     return 0.0
 
 
-@step
+@subroutine
 def one_exchange(network: Network, plan: Plan, tabu: Tabu, route: int) -> float:
     """Swap two tasks."""
     i = plan.after[head(network, route)]

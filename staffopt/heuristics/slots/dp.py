@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from staffopt.core.errors import UnsuitableError
-from staffopt.core.jit.decorators import kernel, step
+from staffopt.core.jit.decorators import kernel, subroutine
 from staffopt.core.run import Run
 from staffopt.heuristics.slots.sums import Line, line_of, moving, weight_of
 from staffopt.instances.outcome import Outcome
@@ -81,13 +81,13 @@ def _unpacked(bits: NDArray[np.uint8], place: int) -> int:
     return int(np.flatnonzero(np.unpackbits(bits))[place]) - place
 
 
-@step
+@subroutine
 def candidate(line: Line, half: Half, p: int, j: int) -> float:
     """The paper's functions f and g."""
     return half.source[p] + moving(line, p, j + 1, j if half.arriving else p)
 
 
-@step
+@subroutine
 def settle(line: Line, half: Half, first: int, j: int, p: int, value: float) -> None:
     half.target[j] = value + (line.employer_cost[j] if half.arriving else 0.0)
     half.choice[j - first] = p

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.core.jit.decorators import fused_multiply_add, kernel, step
+from staffopt.core.jit.decorators import fused_multiply_add, kernel, subroutine
 from staffopt.instances.schema import Floats
 from staffopt.instances.slots import Slots
 
@@ -38,12 +38,12 @@ def accumulate(line: Line, weight: Floats) -> None:
         sums[j + 1, 3] = sums[j, 3] + error + fused_multiply_add(weight[j], line.time[j], -product)
 
 
-@step
+@subroutine
 def weight_of(line: Line, first: int, end: int) -> float:
     return (line.sums[end, 0] - line.sums[first, 0]) + (line.sums[end, 1] - line.sums[first, 1])
 
 
-@step
+@subroutine
 def moving(line: Line, first: int, end: int, moment: int) -> float:
     """The dissatisfaction of those who prefer first to end - 1, all on one side of the moment, on going then."""
     sums, time = line.sums, line.time[moment]
@@ -54,7 +54,7 @@ def moving(line: Line, first: int, end: int, moment: int) -> float:
     return abs(fused_multiply_add(weight, time, -total) + (weight_error * time - total_error))
 
 
-@step
+@subroutine
 def exact_sum(a: float, b: float) -> tuple[float, float]:
     """Knuth's two-sum: the rounded sum, and what the rounding lost."""
     total = a + b

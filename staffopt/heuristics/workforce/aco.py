@@ -6,7 +6,7 @@ import msgspec
 import numpy as np
 
 from staffopt.core import tolerances
-from staffopt.core.jit.decorators import inlined, kernel, step
+from staffopt.core.jit.decorators import inlined, kernel, subroutine
 from staffopt.core.parameters import Count, Fraction, Parameters, Positive
 from staffopt.core.run import Run
 from staffopt.instances.outcome import Outcome
@@ -133,7 +133,7 @@ def walk(graph: Graph, ant: Ant, b: float, removed_share: float, rng: np.random.
     return cost
 
 
-@step
+@subroutine
 def start_afresh(graph: Graph, ant: Ant, rng: np.random.Generator) -> None:
     """An empty plan, and then a random node: a worker, one of their jobs, and hours."""
     ant.hours[:] = 0.0
@@ -154,7 +154,7 @@ def start_afresh(graph: Graph, ant: Ant, rng: np.random.Generator) -> None:
             add_node(graph, ant, chosen, min(hours, longest))
 
 
-@step
+@subroutine
 def extend(graph: Graph, ant: Ant, b: float, rng: np.random.Generator) -> None:
     """Add the most probable node (equations 8 and 10), ties at random, until none is allowed."""
     while True:
@@ -175,7 +175,7 @@ def extend(graph: Graph, ant: Ant, b: float, rng: np.random.Generator) -> None:
         add_node(graph, ant, chosen, longest_stint(graph, ant, chosen, hired))
 
 
-@step
+@subroutine
 def remove_workers(graph: Graph, ant: Ant, share: float, rng: np.random.Generator) -> None:
     """Dismiss a random share of the hired workers, rounded up."""
     unseen = count_hired(ant)
@@ -192,7 +192,7 @@ def remove_workers(graph: Graph, ant: Ant, share: float, rng: np.random.Generato
             ant.hours[pair] = 0.0
 
 
-@step
+@subroutine
 def longest_stint(graph: Graph, ant: Ant, pair: int, hired: int) -> float:
     """The most hours that this pair can usefully be given; 0 where a constraint forbids the node."""
     i, j = graph.worker[pair], graph.job[pair]
@@ -206,7 +206,7 @@ def longest_stint(graph: Graph, ant: Ant, pair: int, hired: int) -> float:
     return max(min(ant.spare[i], ant.needed[j]), graph.min_hours)
 
 
-@step
+@subroutine
 def add_node(graph: Graph, ant: Ant, pair: int, hours: float) -> None:
     ant.hours[pair] = hours
     ant.spare[graph.worker[pair]] -= hours
@@ -214,7 +214,7 @@ def add_node(graph: Graph, ant: Ant, pair: int, hours: float) -> None:
     ant.needed[graph.job[pair]] -= hours
 
 
-@step
+@subroutine
 def count_hired(ant: Ant) -> int:
     hired = 0
     for taken in ant.jobs_taken:
@@ -227,7 +227,7 @@ def is_done(graph: Graph, ant: Ant, job: int) -> bool:
     return ant.needed[job] <= NEGLIGIBLE_SHARE * graph.job_hours[job]
 
 
-@step
+@subroutine
 def is_feasible(graph: Graph, ant: Ant) -> bool:
     unfinished = 0
     for job in range(len(ant.needed)):

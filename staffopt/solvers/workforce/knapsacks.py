@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.core.jit.decorators import inlined, kernel, step
+from staffopt.core.jit.decorators import inlined, kernel, subroutine
 from staffopt.heuristics.workforce.forest import most_jobs
 from staffopt.instances.schema import Floats, Ints
 from staffopt.instances.workforce import Workforce
@@ -117,7 +117,7 @@ def pack_all(sacks: Knapsacks, worth: Floats, within: Floats, also_forced: bool)
                 jobs, units = jobs - 1, units - (sacks.whole[sacks.job[sacks.items[item]]] if size == WHOLE else size)
 
 
-@step
+@subroutine
 def shortlist(sacks: Knapsacks, within: Floats, worker: int) -> int:
     """Put into `items` the pairs that are among the k best at some size, for a worker who takes at most k.
 
@@ -148,7 +148,7 @@ def any_above(worth: Floats, cost: float, bar: Floats, units: int, or_level: boo
     return above > 0
 
 
-@step
+@subroutine
 def add_item(sacks: Knapsacks, worth: Floats, pair: int, item: int, jobs: int, units: int) -> None:
     job, best, taken = sacks.job[pair], sacks.best, sacks.taken[item]
     taken[:] = NOT_CHOSEN
@@ -168,7 +168,7 @@ def add_item(sacks: Knapsacks, worth: Floats, pair: int, item: int, jobs: int, u
                     )
 
 
-@step
+@subroutine
 def forced_profit(sacks: Knapsacks, worth: Floats, pair: int, jobs: int, units: int) -> float:
     """The rest of the knapsack may hold the same job again, which can only overstate the profit."""
     job, most = sacks.job[pair], -np.inf

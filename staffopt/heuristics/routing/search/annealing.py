@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.core.jit.decorators import below, kernel, step
+from staffopt.core.jit.decorators import below, kernel, subroutine
 from staffopt.core.jit.references import by_reference
 from staffopt.core.records import Record
 from staffopt.heuristics.routing.search.recreate import insert, sort_removed
@@ -80,7 +80,7 @@ def anneal(
         commit(plan)
 
 
-@step
+@subroutine
 def temperature(status: Status, tuning: Tuning, progress: float) -> float:
     if progress < status.squeeze_end:
         return tuning.warm * status.unit
@@ -91,7 +91,7 @@ def temperature(status: Status, tuning: Tuning, progress: float) -> float:
     return start * (tuning.cold * status.unit / start) ** ((progress - status.trial_end) / (1 - status.trial_end))
 
 
-@step
+@subroutine
 def ruin_and_recreate(
     tables: Tables, plan: Plan, walk: Walk, tuning: Tuning, threshold: float, rng: np.random.Generator
 ) -> bool:
@@ -114,7 +114,7 @@ def ruin_and_recreate(
     return True
 
 
-@step
+@subroutine
 def offer_unserved(tables: Tables, plan: Plan, walk: Walk, seed: int, near: int) -> None:
     """All that must be served, and of the others those near the seed."""
     status = walk.status
@@ -131,7 +131,7 @@ def offer_unserved(tables: Tables, plan: Plan, walk: Walk, seed: int, near: int)
                 take_out(plan, task)
 
 
-@step
+@subroutine
 def totals(plan: Plan) -> tuple[float, int]:
     cost, musts = 0.0, 0
     for route in range(plan.filled.tours):
@@ -139,7 +139,7 @@ def totals(plan: Plan) -> tuple[float, int]:
     return cost, musts
 
 
-@step
+@subroutine
 def accept(tables: Tables, plan: Plan, walk: Walk, threshold: float) -> bool:
     status, (cost, musts), absences = walk.status, totals(plan), 0
     missing = status.musts - musts
@@ -156,7 +156,7 @@ def accept(tables: Tables, plan: Plan, walk: Walk, threshold: float) -> bool:
     return is_accepted
 
 
-@step
+@subroutine
 def give_up_a_route(plan: Plan, walk: Walk) -> None:
     """The one with the fewest tasks."""
     route = NOBODY
@@ -172,7 +172,7 @@ def give_up_a_route(plan: Plan, walk: Walk) -> None:
     status.most_routes = plan.filled.staffed
 
 
-@step
+@subroutine
 def keep_as_best(plan: Plan, walk: Walk) -> None:
     walk.status.best_cost, count = walk.status.cost, 0
     for route in range(len(walk.best.sizes)):
@@ -181,7 +181,7 @@ def keep_as_best(plan: Plan, walk: Walk) -> None:
             walk.best.tasks[count], count = plan.stops[route, place].site, count + 1
 
 
-@step
+@subroutine
 def resume_from(tables: Tables, plan: Plan, status: Status, saved: Saved) -> None:
     plan.route_of[:], count = NOBODY, 0
     for route in range(len(saved.sizes)):

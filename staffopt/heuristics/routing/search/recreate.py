@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from staffopt.core.jit.decorators import step
+from staffopt.core.jit.decorators import subroutine
 from staffopt.heuristics.routing.search.tables import Tables
 from staffopt.heuristics.routing.search.tours import (
     NOBODY,
@@ -25,7 +25,7 @@ from staffopt.instances.schema import Floats
 Offer = tuple[float, int, int, int]  # a cost, a route (NOBODY for a new one), the stop to follow, and the type
 
 
-@step
+@subroutine
 def sort_removed(tables: Tables, plan: Plan, keys: Floats, rng: np.random.Generator) -> None:
     rule, removed = rng.random(), plan.removed
     for count in range(plan.filled.removed):
@@ -46,7 +46,7 @@ def sort_removed(tables: Tables, plan: Plan, keys: Floats, rng: np.random.Genera
         keys[place], removed[place] = key, site
 
 
-@step
+@subroutine
 def insert(
     tables: Tables,
     plan: Plan,
@@ -87,7 +87,7 @@ def insert(
     return cost
 
 
-@step
+@subroutine
 def new_route_offer(tables: Tables, plan: Plan, site: int, offer: Offer) -> Offer:
     task = tables.tasks[site]
     for shift in range(len(tables.of_shift)):
@@ -104,7 +104,7 @@ def new_route_offer(tables: Tables, plan: Plan, site: int, offer: Offer) -> Offe
     return offer
 
 
-@step
+@subroutine
 def best_offer(tables: Tables, plan: Plan, tuning: Tuning, site: int, offer: Offer, rng: np.random.Generator) -> Offer:
     """Among many routes, those of the task's neighbours come first, and the others only if none of them has room."""
     near = min(tuning.nearest, tables.nearest.shape[1]) if plan.filled.staffed > tuning.many_routes else 0
@@ -140,7 +140,7 @@ def best_offer(tables: Tables, plan: Plan, tuning: Tuning, site: int, offer: Off
     return offer
 
 
-@step
+@subroutine
 def fits(tables: Tables, stops: Any, size: int, place: int, site: int, longest: float) -> bool:
     stop, following, task = stops[place], stops[place + 1], tables.tasks[site]
     there, onward = tables.leg[stop.site, site], tables.leg[site, following.site]

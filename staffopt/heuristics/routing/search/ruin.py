@@ -5,7 +5,7 @@ A larger change need not keep the rules: `repair` takes out whatever no longer f
 
 import numpy as np
 
-from staffopt.core.jit.decorators import below, step
+from staffopt.core.jit.decorators import below, subroutine
 from staffopt.heuristics.routing.search.tables import Tables
 from staffopt.heuristics.routing.search.tours import (
     NOBODY,
@@ -24,7 +24,7 @@ from staffopt.heuristics.routing.search.tuning import Tuning
 PARTNERS = 20  # of a task's nearest, among which another route is sought to swap tails with
 
 
-@step
+@subroutine
 def ruin(tables: Tables, plan: Plan, tuning: Tuning, seed: int, most_routes: int, rng: np.random.Generator) -> None:
     if plan.route_of[seed] != NOBODY:
         reshape(tables, plan, tuning, seed, most_routes, rng)
@@ -43,7 +43,7 @@ def ruin(tables: Tables, plan: Plan, tuning: Tuning, seed: int, most_routes: int
                 staff(plan, route, kind)
 
 
-@step
+@subroutine
 def reshape(tables: Tables, plan: Plan, tuning: Tuning, seed: int, most_routes: int, rng: np.random.Generator) -> None:
     draw, route = rng.random(), plan.route_of[seed]
     if draw < tuning.tail_swaps + tuning.splits:
@@ -68,7 +68,7 @@ def reshape(tables: Tables, plan: Plan, tuning: Tuning, seed: int, most_routes: 
         remove_needing(tables, plan, route, needs & -needs)  # so that a cheaper type can take over
 
 
-@step
+@subroutine
 def cut_in_time(plan: Plan, route: int, time: float) -> int:
     """The route's last stop by that time, give or take the leg to the next."""
     stops, cut = plan.stops[route], 0
@@ -77,7 +77,7 @@ def cut_in_time(plan: Plan, route: int, time: float) -> int:
     return cut
 
 
-@step
+@subroutine
 def open_beside(tables: Tables, plan: Plan, route: int, task: int) -> int:
     spare, kind = spare_route(plan), plan.tours[route].kind
     if plan.hired[kind] >= tables.types[kind].count:
@@ -89,7 +89,7 @@ def open_beside(tables: Tables, plan: Plan, route: int, task: int) -> int:
     return spare
 
 
-@step
+@subroutine
 def swap_tails(tables: Tables, plan: Plan, a: int, cut_a: int, b: int, cut_b: int) -> None:
     """Each route keeps its stops up to its cut, and goes on with the other's after that."""
     touch(plan, a)
@@ -106,7 +106,7 @@ def swap_tails(tables: Tables, plan: Plan, a: int, cut_a: int, b: int, cut_b: in
         plan.tours[route].size = size
 
 
-@step
+@subroutine
 def retype(tables: Tables, plan: Plan, route: int, rng: np.random.Generator) -> None:
     """Give the route to another type. If all of that type are out, one of them takes over from this route's."""
     current, kind = plan.tours[route].kind, below(rng, len(tables.types))
@@ -122,7 +122,7 @@ def retype(tables: Tables, plan: Plan, route: int, rng: np.random.Generator) -> 
     staff(plan, route, kind)
 
 
-@step
+@subroutine
 def remove_needing(tables: Tables, plan: Plan, route: int, skills: int) -> None:
     touch(plan, route)
     for place in range(1, plan.tours[route].size + 1):
@@ -130,7 +130,7 @@ def remove_needing(tables: Tables, plan: Plan, route: int, skills: int) -> None:
             take_out(plan, plan.stops[route, place].site)
 
 
-@step
+@subroutine
 def remove_strings(tables: Tables, plan: Plan, tuning: Tuning, seed: int, rng: np.random.Generator) -> None:
     """A string of tasks from each of a few routes that pass near the seed."""
     longest = min(tuning.longest_string, (len(tables.tasks) - 1) / max(plan.filled.staffed, 1))
@@ -156,7 +156,7 @@ def remove_strings(tables: Tables, plan: Plan, tuning: Tuning, seed: int, rng: n
             return
 
 
-@step
+@subroutine
 def repair(tables: Tables, plan: Plan, route: int) -> None:
     """Take out each task that the route could not serve next and then return from. At least one goes."""
     tour, stops, removed = plan.tours[route], plan.stops[route], plan.filled.removed

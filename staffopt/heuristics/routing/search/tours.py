@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from staffopt.core.jit.decorators import step, trailing_zeros
+from staffopt.core.jit.decorators import subroutine, trailing_zeros
 from staffopt.core.records import Record
 from staffopt.heuristics.routing.search.tables import BITS, Tables
 from staffopt.instances.schema import Ints
@@ -73,14 +73,14 @@ def empty_plan(tables: Tables, routes: int, longest: int) -> Plan:
     )
 
 
-@step
+@subroutine
 def may_serve(tables: Tables, kind: int, task: int) -> bool:
     if tables.free_hire:
         return tables.tasks[task].needs & ~(kind + 1) == 0
     return tables.fits[task, kind // BITS] >> kind % BITS & 1 == 1
 
 
-@step
+@subroutine
 def cheapest_type(tables: Tables, plan: Plan, route: int, shift: int, task: int) -> int:
     """Of those on the shift who are free or on the route, and can take its tasks and one more. Task 0 is none."""
     current, load = NOBODY, tables.tasks[task].demand
@@ -100,7 +100,7 @@ def cheapest_type(tables: Tables, plan: Plan, route: int, shift: int, task: int)
     return NOBODY
 
 
-@step
+@subroutine
 def staff(plan: Plan, route: int, kind: int) -> None:
     tour = plan.tours[route]
     if tour.kind != NOBODY:
@@ -113,7 +113,7 @@ def staff(plan: Plan, route: int, kind: int) -> None:
     tour.kind = kind
 
 
-@step
+@subroutine
 def spare_route(plan: Plan) -> int:
     for route in range(len(plan.tours)):
         if plan.tours[route].kind == NOBODY:
@@ -121,7 +121,7 @@ def spare_route(plan: Plan) -> int:
     return NOBODY
 
 
-@step
+@subroutine
 def place_of(plan: Plan, task: int) -> int:
     stops, place = plan.stops[plan.route_of[task]], 1
     while stops[place].site != task:
@@ -129,7 +129,7 @@ def place_of(plan: Plan, task: int) -> int:
     return place
 
 
-@step
+@subroutine
 def touch(plan: Plan, route: int) -> None:
     """Call it before a route first changes."""
     tour = plan.tours[route]
@@ -141,7 +141,7 @@ def touch(plan: Plan, route: int) -> None:
         plan.filled.touched += 1
 
 
-@step
+@subroutine
 def take_out(plan: Plan, task: int) -> None:
     """Its stop stays until `relabel` closes the ranks."""
     plan.route_of[task] = NOBODY
@@ -149,7 +149,7 @@ def take_out(plan: Plan, task: int) -> None:
     plan.filled.removed += 1
 
 
-@step
+@subroutine
 def relabel(tables: Tables, plan: Plan, route: int) -> bool:
     """Work out a route afresh from the sites of its stops, and say whether it keeps every rule."""
     tour, stops = plan.tours[route], plan.stops[route]
@@ -174,7 +174,7 @@ def relabel(tables: Tables, plan: Plan, route: int) -> bool:
     return retime(tables, stops, size, tour.kind) and is_allowed and tour.load <= who.capacity
 
 
-@step
+@subroutine
 def account_for(tables: Tables, plan: Plan, route: int, site: int) -> None:
     tour, task = plan.tours[route], tables.tasks[site]
     tour.load += task.demand
@@ -186,13 +186,13 @@ def account_for(tables: Tables, plan: Plan, route: int, site: int) -> None:
         plan.fit[route, word] &= tables.fits[site, word]
 
 
-@step
+@subroutine
 def link(tables: Tables, stops: Any, place: int) -> None:
     stop, following = stops[place], stops[place + 1].site
     stop.gap, stop.leg = tables.distance[stop.site, following], tables.leg[stop.site, following]
 
 
-@step
+@subroutine
 def retime(tables: Tables, stops: Any, size: int, kind: int) -> bool:
     """Set the time labels, and say whether the route is in time."""
     who, tasks, last = tables.types[kind], tables.tasks, stops[size + 1]
@@ -221,7 +221,7 @@ def retime(tables: Tables, stops: Any, size: int, kind: int) -> bool:
     return in_time and last.ready <= who.close
 
 
-@step
+@subroutine
 def undo(tables: Tables, plan: Plan) -> None:
     for task in plan.removed[: plan.filled.removed]:
         plan.route_of[task] = NOBODY
@@ -236,7 +236,7 @@ def undo(tables: Tables, plan: Plan) -> None:
             relabel(tables, plan, route)
 
 
-@step
+@subroutine
 def commit(plan: Plan) -> None:
     for route in plan.touched[: plan.filled.touched]:
         plan.tours[route].is_touched = False

@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from staffopt.core.jit.decorators import kernel, step, trailing_zeros
+from staffopt.core.jit.decorators import kernel, subroutine, trailing_zeros
 from staffopt.instances.schema import Ints
 from staffopt.solvers.routing.pricing.paths import Graph, Label, carried
 
@@ -26,13 +26,13 @@ def index_by_time(graph: Graph, ends: Completions) -> None:
             ends.cheapest_in_time[node, empty] = -1
 
 
-@step
+@subroutine
 def bucket(graph: Graph, node: int, time: float) -> int:
     width = graph.close[node] - graph.open[node]
     return max(0, min(BUCKETS - 1, int((time - graph.open[node]) / width * BUCKETS))) if width > 0 else 0
 
 
-@step
+@subroutine
 def completion(
     graph: Graph, ends: Completions, label: Label, i: int, j: int, least: float, any_will_do: bool
 ) -> tuple[float, int]:

@@ -5,7 +5,7 @@ An entry is the least `at_worst` of the labels that are lighter than its row and
 
 import numpy as np
 
-from staffopt.core.jit.decorators import inlined, step
+from staffopt.core.jit.decorators import inlined, subroutine
 from staffopt.instances.schema import Floats
 from staffopt.solvers.routing.pricing.paths import Graph, Label
 
@@ -34,14 +34,14 @@ def row_of(graph: Graph, label: Label) -> int:
     return min(int(label.load / graph.capacity * LOADS), LOADS - 1) if label.load > 0 else 0
 
 
-@step
+@subroutine
 def clear(graph: Graph, digest: Floats, node: int) -> None:
     for row in range(row_count(graph)):
         for memory in range(all_bits(graph, node) + 1):
             digest[row, memory] = np.inf
 
 
-@step
+@subroutine
 def enter(graph: Graph, digest: Floats, node: int, label: Label) -> None:
     others = all_bits(graph, node) & ~label.memory
     for row in range(row_of(graph, label) + graph.has_resources, 0 if label.memory >> BITS else row_count(graph)):

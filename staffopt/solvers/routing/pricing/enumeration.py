@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from staffopt.core.jit.decorators import kernel, step
+from staffopt.core.jit.decorators import kernel, subroutine
 from staffopt.core.jit.references import by_reference
 from staffopt.core.records import Record
 from staffopt.instances.schema import Floats, Ints
@@ -88,12 +88,12 @@ def list_routes(graph: Graph, ends: Completions, problem: Problem, listing: List
     return FINISHED if progress.extended == progress.made else UNFINISHED
 
 
-@step
+@subroutine
 def has_visited(listing: Listing, number: int, task: int) -> int:
     return listing.visited[number, task >> 6] >> (task & 63) & 1
 
 
-@step
+@subroutine
 def follow(graph: Graph, listing: Listing, number: int) -> bool:
     """Fill in the rest of a new path from its parent. False if the day's length forbids it."""
     path, arc = listing.paths[number], listing.arc[0]
@@ -108,13 +108,13 @@ def follow(graph: Graph, listing: Listing, number: int) -> bool:
     return extend(graph, listing.labels[path.parent], arc, path.node, listing.labels[number])
 
 
-@step
+@subroutine
 def scrambled(node: int) -> int:
     mixed = node * 0x1E3779B97F4A7C15
     return (mixed ^ mixed >> 29) * 0x3F58476D1CE4E5B9 >> 20
 
 
-@step
+@subroutine
 def enter(graph: Graph, listing: Listing, number: int) -> bool:
     """Hold a new path against those with its tasks and its end, none of which has been extended. True if it stays."""
     path = listing.paths[number]
@@ -133,7 +133,7 @@ def enter(graph: Graph, listing: Listing, number: int) -> bool:
     return True
 
 
-@step
+@subroutine
 def is_as_good(graph: Graph, listing: Listing, one: int, other: int) -> bool:
     first, second = listing.labels[one], listing.labels[other]
     return listing.paths[one].cost <= listing.paths[other].cost and (

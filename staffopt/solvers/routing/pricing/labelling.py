@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from staffopt.core.jit.decorators import inlined, kernel, step
+from staffopt.core.jit.decorators import inlined, kernel, subroutine
 from staffopt.core.jit.references import by_reference
 from staffopt.core.records import Record
 from staffopt.instances.schema import Floats, Ints
@@ -103,7 +103,7 @@ def grow(graph: Graph, labels: Labels, wanted: Wanted, afresh: bool, most: int) 
     return UNFINISHED
 
 
-@step
+@subroutine
 def begin(graph: Graph, labels: Labels, until: float) -> None:
     for node in range(len(graph.open)):
         queue = labels.queues[node]
@@ -123,7 +123,7 @@ def begin(graph: Graph, labels: Labels, until: float) -> None:
     depart(graph, labels.made[0, 0])
 
 
-@step
+@subroutine
 def gather(graph: Graph, labels: Labels, wanted: Wanted, node: int, horizon: float) -> int:
     """Put the undominated arrivals up to the horizon after the node's labels, and return where they end."""
     queue, made, due, end = labels.queues[node], labels.made[node], np.inf, labels.sizes[node]
@@ -159,7 +159,7 @@ def gather(graph: Graph, labels: Labels, wanted: Wanted, node: int, horizon: flo
     return end
 
 
-@step
+@subroutine
 def is_dominated(graph: Graph, labels: Labels, label: Label, node: int, late: int) -> bool:
     """By a kept label, all of which are as early."""
     kept, cost, at_worst, allowed = labels.kept[node], label.cost, label.at_worst, ~(label.memory | late)
@@ -175,7 +175,7 @@ def is_dominated(graph: Graph, labels: Labels, label: Label, node: int, late: in
     return False
 
 
-@step
+@subroutine
 def admit(graph: Graph, made: Any, first: int, end: int, late: int) -> int:
     """Hold the label at `end` against the arrivals before it, and return where those that stay end."""
     label, place, last = made[end], first, end
@@ -198,7 +198,7 @@ def dominates(graph: Graph, better: Label, worse: Label, late: int) -> bool:
     return is_ahead & (better.cost + graph.leeway <= worse.cost) or (might and outweighs(graph, better, worse))
 
 
-@step
+@subroutine
 def keep(graph: Graph, labels: Labels, node: int, end: int) -> None:
     """Sort the arrivals by cost into `kept` and by time into `made`, and tell the node's successors."""
     made, kept, queue, first = labels.made[node], labels.kept[node], labels.queues[node], labels.sizes[node]

@@ -4,7 +4,7 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from staffopt.core.jit.decorators import step, trailing_zeros
+from staffopt.core.jit.decorators import subroutine, trailing_zeros
 from staffopt.core.records import Record
 from staffopt.instances.schema import Flags, Floats, Ints
 from staffopt.solvers.routing.cuts.subset_row import WORDS
@@ -59,14 +59,14 @@ class Arc(Record):
     leg: float
 
 
-@step
+@subroutine
 def depart(graph: Graph, label: Label) -> None:
     """Make a label whose fields are zero the empty path."""
     # Whoever leaves this late cannot overrun. Leaving later gains nothing, so labels do not compete on that.
     label.time, label.lead = graph.open[0], -max(graph.open[0], graph.close[0] - graph.max_duration)
 
 
-@step
+@subroutine
 def extend(graph: Graph, parent: Label, arc: Arc, node: int, label: Label) -> bool:
     """False if the load or the day's length forbids it."""
     label.load = parent.load + graph.demand[node]
@@ -86,7 +86,7 @@ def extend(graph: Graph, parent: Label, arc: Arc, node: int, label: Label) -> bo
     return True
 
 
-@step
+@subroutine
 def carried(graph: Graph, memory: int, origin: int, node: int) -> int:
     """What is still remembered after going from the origin to the node."""
     result = graph.bit_of[node, origin]
@@ -96,7 +96,7 @@ def carried(graph: Graph, memory: int, origin: int, node: int) -> int:
     return result
 
 
-@step
+@subroutine
 def penalty_of(graph: Graph, word: int, cuts: int) -> float:
     total = 0.0
     while cuts:
@@ -105,7 +105,7 @@ def penalty_of(graph: Graph, word: int, cuts: int) -> float:
     return total
 
 
-@step
+@subroutine
 def too_late_for(graph: Graph, node: int, time: float) -> int:
     """The neighbours that no label from this time on can reach, so that remembering them costs nothing."""
     late = 0
@@ -115,7 +115,7 @@ def too_late_for(graph: Graph, node: int, time: float) -> int:
     return late
 
 
-@step
+@subroutine
 def has_more_left(graph: Graph, better: Label, worse: Label) -> bool:
     """Whether the one is as light, and has as much of its day left."""
     return better.load <= worse.load and (
@@ -123,7 +123,7 @@ def has_more_left(graph: Graph, better: Label, worse: Label) -> bool:
     )
 
 
-@step
+@subroutine
 def outweighs(graph: Graph, better: Label, worse: Label) -> bool:
     """Whether the cheaper label has more left, and its lead covers the cuts that it is nearer to."""
     if graph.has_resources and not has_more_left(graph, better, worse):
