@@ -8,7 +8,7 @@ from typing import Any
 import staffopt
 from benchmarks.measuring import Report, table
 from staffopt import Instance
-from staffopt.core.errors import figure
+from staffopt.core.errors import format_number
 
 HEADER = ["Instance", "Status", "Objective", "Bound", "Nodes", "MB", "`certify`, s", "`verify`, s"]
 GENERATED: list[tuple[str, dict[str, Any]]] = [
@@ -42,5 +42,5 @@ def _row(name: str, instance: Instance) -> list[Any]:
         found = staffopt.verify(instance, path)
         seconds = time.perf_counter() - started
     assert found.verified, found.reason
-    values = [None if value is None else figure(value) for value in (found.objective, found.bound)]
+    values = [None if value is None else format_number(value) for value in (found.objective, found.bound)]
     return [name, found.status, *values, f"{written.nodes:,}", written.bytes / 1e6, written.seconds, seconds]

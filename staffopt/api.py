@@ -15,14 +15,14 @@ from staffopt.instances.base import Instance
 from staffopt.report.inspection import Inspection, inspection_of
 from staffopt.running.result import Result, run_checker
 from staffopt.running.solving import TIME_LIMIT, Budget, checked_start, run_generator
-from staffopt.validation.compared_methods import contenders
+from staffopt.validation.compared_methods import compared_methods
 from staffopt.validation.gaps import Gaps, measure
 from staffopt.validation.hunt import hunting
-from staffopt.validation.references.saved import Saved
+from staffopt.validation.references.saved import SavedResult
 from staffopt.validation.study.planning import plan_study
 from staffopt.validation.study.running import run_study
 from staffopt.validation.study.tables import Study
-from staffopt.validation.user_code.user_models import own_models
+from staffopt.validation.user_code.user_models import user_models
 
 if TYPE_CHECKING:
     from staffopt.certificates.vipr.verification.verifying import Verification
@@ -49,7 +49,7 @@ def solve(
     """
     instance, budget = read(instance), Budget(time_limit, iterations, seed)
     if model is None:
-        (entrant,) = contenders([problem_of(instance)], [method], parameters, iterations=iterations)
+        (entrant,) = compared_methods([problem_of(instance)], [method], parameters, iterations=iterations)
         if start is None:
             return entrant.run(instance, budget)
         given = checked_start(instance, _name_of(start, "the start"), read_solution(instance, start))
@@ -96,15 +96,15 @@ def gap(
     Further keywords are parameters, each given to the methods that have it.
     """
     instance = read(instance)
-    entrants = contenders([problem_of(instance)], methods, parameters, commands, iterations)
+    entrants = compared_methods([problem_of(instance)], methods, parameters, commands, iterations)
     given = [
         (_name_of(source, f"solution {number}"), read_solution(instance, source))
         for number, source in enumerate([solutions] if isinstance(solutions, str | os.PathLike) else solutions, start=1)
     ]
     with noting() as notes:
-        saved = [Saved.of(source).result_for(instance) for source in _each(reference)]
+        saved = [SavedResult.of(source).result_for(instance) for source in _each(reference)]
     budget = Budget(time_limit, iterations, seed, proof_time_limit)
-    gaps = measure(instance, entrants, given, budget, cross_check, saved, own_models(models))
+    gaps = measure(instance, entrants, given, budget, cross_check, saved, user_models(models))
     return replace(gaps, caveats=(*notes, *gaps.caveats))
 
 
@@ -136,7 +136,7 @@ def study(
         raise InputError("a study needs a folder for its results: pass output=...")
     single = isinstance(instances, str | os.PathLike | Instance | Mapping)
     loaded = [read(source) for source in ([instances] if single else instances)]
-    entrants = contenders(list(map(problem_of, loaded)), methods, parameters, commands, iterations)
+    entrants = compared_methods(list(map(problem_of, loaded)), methods, parameters, commands, iterations)
     budget = Budget(time_limit, iterations, seed, proof_time_limit)
     folders = solutions if isinstance(solutions, Mapping) else _each(solutions)
     plan = plan_study(
@@ -163,9 +163,9 @@ def hunt(
 ) -> Gaps | None:
     """The gap on a small instance that shows a method, or a function that builds a model, to be wrong. Else None."""
     methods, models = ([] if given is None else [given] for given in (method, model))
-    quarry = hunting.quarry(problem_named(problem), methods, (), models, parameters, iterations)
+    target = hunting.target(problem_named(problem), methods, (), models, parameters, iterations)
     budget, pattern = Budget(time_limit, iterations, seed), None if like is None else read(like)
-    catch = hunting.hunt(problem_named(problem), quarry, budget, tries, pattern).catch
+    catch = hunting.hunt(problem_named(problem), target, budget, tries, pattern).catch
     return None if catch is None else catch.gaps
 
 

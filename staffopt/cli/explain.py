@@ -50,7 +50,7 @@ def explain(
     from staffopt.report.explanation import Explanation
     from staffopt.running.solving import Budget
     from staffopt.teaching import explaining
-    from staffopt.validation.user_code.user_models import own_models
+    from staffopt.validation.user_code.user_models import user_models
 
     styles = {"text": formulations.as_text, "markdown": formulations.as_markdown, "latex": formulations.as_latex}
     if style not in styles:
@@ -64,7 +64,7 @@ def explain(
     if nodes != MOST_NODES and not tree:
         note("--nodes has no effect without --tree")
     instance = read(f"example:{subject}" if subject in PROBLEMS else subject, **reading)
-    problem, budget, own = problem_of(instance), Budget(time_limit), own_models(models or [])
+    problem, budget, own = problem_of(instance), Budget(time_limit), user_models(models or [])
     dropped = [family.strip() for families in drop or () for family in families.split(",")]
     looks_inside = bool(relaxation or plot or tree)
     is_plain = not (own or dropped or looks_inside)

@@ -44,21 +44,21 @@ def gap(
     from staffopt.formats.reading import read, read_solution
     from staffopt.report import lessons, terminal
     from staffopt.running.solving import Budget
-    from staffopt.validation.compared_methods import contenders
+    from staffopt.validation.compared_methods import compared_methods
     from staffopt.validation.gaps import measure
-    from staffopt.validation.references.saved import Saved
-    from staffopt.validation.user_code.user_models import own_models
+    from staffopt.validation.references.saved import SavedResult
+    from staffopt.validation.user_code.user_models import user_models
 
     instance = read(source, **reading)
-    entrants = contenders(
+    entrants = compared_methods(
         [problem_of(instance)], methods or [], options.assignments(parameters), commands or [], iterations
     )
     given = [
         (str(path), read_solution(instance, path, reading["encoding"], reading["decimal"])) for path in solutions or ()
     ]
-    saved = [Saved.of(path).result_for(instance) for path in references or ()]
+    saved = [SavedResult.of(path).result_for(instance) for path in references or ()]
     budget = Budget(time_limit, iterations, seed, proof_time_limit)
-    gaps = measure(instance, entrants, given, budget, cross_check, saved, own_models(models or []))
+    gaps = measure(instance, entrants, given, budget, cross_check, saved, user_models(models or []))
     if as_json:
         print_json(gaps.to_dict())
     else:

@@ -43,13 +43,13 @@ def hunt(
     from staffopt.validation.hunt import hunting
 
     shared = options.assignments(parameters)
-    quarry = hunting.quarry(problem_named(problem), methods or [], commands or [], models or [], shared, iterations)
+    target = hunting.target(problem_named(problem), methods or [], commands or [], models or [], shared, iterations)
     if output:
         writing.require_instance_path(output)
         if like is not None:
             disk.require_distinct(output, like)
     budget = Budget(time_limit, iterations, seed)
-    tried, catch = hunting.hunt(problem_named(problem), quarry, budget, tries, None if like is None else read(like))
+    tried, catch = hunting.hunt(problem_named(problem), target, budget, tries, None if like is None else read(like))
     facts = {"found": catch is not None, "tried": tried}
     if catch is None:
         if output:

@@ -28,7 +28,7 @@ def solve(
     from staffopt.formats.reading import read, read_solution
     from staffopt.report import plots, terminal
     from staffopt.running.solving import Budget, checked_start
-    from staffopt.validation.compared_methods import contenders
+    from staffopt.validation.compared_methods import compared_methods
     from staffopt.validation.gaps import warn_of_invalid_steps
 
     instance = read(source, **reading)
@@ -36,7 +36,9 @@ def solve(
         writing.require_solution_path(instance, output)
     if plot:
         disk.require_writable(plot, plots.SUFFIXES)
-    (entrant,) = contenders([problem_of(instance)], method, options.assignments(parameters), iterations=iterations)
+    (entrant,) = compared_methods(
+        [problem_of(instance)], method, options.assignments(parameters), iterations=iterations
+    )
     given = None
     if start is not None:
         given = checked_start(

@@ -27,7 +27,7 @@ def study(
         typer.Option(
             "--reference",
             metavar="RESULT|FOLDER",
-            help="Saved results, or a study, in place of new proofs. Repeatable.",
+            help="SavedResult results, or a study, in place of new proofs. Repeatable.",
         ),
     ] = None,
     group: Annotated[
@@ -51,12 +51,12 @@ def study(
     from staffopt.report.study import write_report
     from staffopt.report.study.summary import show_study
     from staffopt.running.solving import Budget
-    from staffopt.validation.compared_methods import contenders
+    from staffopt.validation.compared_methods import compared_methods
     from staffopt.validation.study.planning import plan_study
     from staffopt.validation.study.running import run_study
 
     instances = [read(source, **reading) for source in sources]
-    entrants = contenders(
+    entrants = compared_methods(
         list(map(problem_of, instances)), methods or [], options.assignments(parameters), commands or [], iterations
     )
     budget, dialect = (

@@ -100,13 +100,13 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
 
 
-def figure(value: float) -> str:
+def format_number(value: float) -> str:
     """A number for a sentence: no trailing zeros and no floating-point dust."""
     return f"{value + 0.0:.15g}" if abs(value) >= 1e8 else f"{value + 0.0:.10g}"
 
 
-def distinct_figures(value: float, limit: float) -> tuple[str, str]:
+def format_distinct(value: float, limit: float) -> tuple[str, str]:
     """Format two numbers for one sentence, with enough digits to show that they differ."""
-    if figure(value) != figure(limit):
-        return figure(value), figure(limit)
+    if format_number(value) != format_number(limit):
+        return format_number(value), format_number(limit)
     return repr(float(value)).removesuffix(".0"), repr(float(limit)).removesuffix(".0")

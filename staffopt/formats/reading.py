@@ -81,7 +81,7 @@ def read_once(source: Any, options: advice.Options, documents: list[Document] | 
         if any(value is not None for value in adaptation):
             instance = routing_options.adapted(_with_routes(instance, "--first and --skills are"), *adaptation)
         earlier = source.all_notes if isinstance(source, Instance) else ()
-        for doubt in (*(earlier if is_strict else ()), *(() if instance is source else instance.doubts())):
+        for doubt in (*(earlier if is_strict else ()), *(() if instance is source else instance.input_warnings())):
             note(doubt)
     return instance if instance is source else instance.with_notes([*earlier, *notes])
 

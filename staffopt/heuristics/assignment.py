@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.core.errors import UnsuitableError, figure
+from staffopt.core.errors import UnsuitableError, format_number
 from staffopt.core.parameters import Parameters
 from staffopt.core.run import Run
 from staffopt.instances.assignment import Assignment
@@ -81,7 +81,7 @@ def assign(cost: Floats, run: Run, steps: list[Step] | None = None) -> Ints:
                 row_price[uncovered_row] += shift
                 column_price[covered_column] -= shift
                 least -= shift
-                show(f"Subtract {figure(shift)} from the uncovered elements, and add it where lines cross.")
+                show(f"Subtract {format_number(shift)} from the uncovered elements, and add it where lines cross.")
             if (row := row_of[column]) < 0:
                 break
             covered_column[column], uncovered_row[row], least[column] = True, True, np.inf

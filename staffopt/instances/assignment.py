@@ -72,7 +72,7 @@ class Assignment(Instance):
         self.pair_post: Ints = costs.indices("post", self.posts)
         self.pair_cost: Floats = costs["cost"]
 
-    def doubts(self) -> Iterator[str]:
+    def input_warnings(self) -> Iterator[str]:
         for names in (self.workers, self.posts):
             yield from self._lookalikes(names)
 

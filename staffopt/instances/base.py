@@ -81,7 +81,7 @@ class Instance(ABC):
     def size(self) -> str:
         """The size in words."""
 
-    def doubts(self) -> Iterator[str]:
+    def input_warnings(self) -> Iterator[str]:
         """What is valid, but has no effect or is easily meant otherwise. Reading makes a note of each."""
         yield from ()
 

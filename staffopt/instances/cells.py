@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
-from staffopt.core.errors import InputError, figure, quoted, unknown
+from staffopt.core.errors import InputError, format_number, quoted, unknown
 from staffopt.instances.schema import LATEST, Field, Kind
 
 LONGEST_NAME = 1000
@@ -120,11 +120,11 @@ def in_range(value: float, field: Field) -> float:
     if not math.isfinite(value):
         raise CellError(f"expected a finite number, found {'NaN' if math.isnan(value) else 'an infinity'}")
     if value > field.high:
-        raise CellError(f"{figure(value)} is too large: the most is {field.high:g}")
+        raise CellError(f"{format_number(value)} is too large: the most is {field.high:g}")
     if value < field.low:
-        raise CellError(f"{figure(value)} is too small: the least is {field.low:g}")
+        raise CellError(f"{format_number(value)} is too small: the least is {field.low:g}")
     if field.kind is Kind.WHOLE and not value.is_integer():
-        raise CellError(f"expected a whole number, found {figure(value)}")
+        raise CellError(f"expected a whole number, found {format_number(value)}")
     return value
 
 

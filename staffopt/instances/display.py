@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from html import escape
 from typing import Any
 
-from staffopt.core.errors import figure
+from staffopt.core.errors import format_number
 
 SHOWN_ROWS = 12
 
@@ -14,7 +14,7 @@ def text_of(value: Any) -> str:
         return ", ".join(map(text_of, value))
     if value is None:
         return ""
-    return figure(value) if isinstance(value, float) else str(value)
+    return format_number(value) if isinstance(value, float) else str(value)
 
 
 def html_table(rows: Sequence[Mapping[str, Any]], caption: str = "", most: int = SHOWN_ROWS) -> str:

@@ -54,7 +54,7 @@ class Teams(Instance):
         sides = [self._listed[:, side] for side in ([0, 1], [0, 2], [1, 2])[: 3 if self.has_triples else 1]]
         self.pairs: Ints = np.unique(np.vstack(sides), axis=0)
 
-    def doubts(self) -> Iterator[str]:
+    def input_warnings(self) -> Iterator[str]:
         return self._unpaired("people", self.people, self.pairs)
 
     @cached_property

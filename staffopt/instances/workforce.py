@@ -72,7 +72,7 @@ class Workforce(Instance):
         self.pair_job: Ints = costs.indices("job", self.jobs)
         self.pair_cost: Floats = costs["cost"]
 
-    def doubts(self) -> Iterator[str]:
+    def input_warnings(self) -> Iterator[str]:
         return self._unpaired("workers", self.workers, self.pair_worker)
 
     @cached_property

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from staffopt.core.errors import figure
+from staffopt.core.errors import format_number
 from staffopt.validation.specs import assignments
 
 Rows = Sequence[Mapping[str, Any]]
@@ -13,7 +13,7 @@ def number(value: Any) -> str:
     """Four decimals at most, unless the number is so small that they would hide it."""
     if not isinstance(value, float):
         return "" if value is None else str(value)
-    return figure(round(value, 4)) if abs(value) >= 1 else f"{value + 0.0:.5g}"
+    return format_number(round(value, 4)) if abs(value) >= 1 else f"{value + 0.0:.5g}"
 
 
 def percent(fraction: float) -> str:

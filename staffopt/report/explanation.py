@@ -23,7 +23,7 @@ class Explanation:
         budget: Budget,
         method: str | None,
         dropped: Sequence[str],
-        own: Sequence[user_models.OwnModel],
+        own: Sequence[user_models.UserModel],
     ) -> None:
         self._instance, self._budget, self._method, self._dropped, self._own = instance, budget, method, dropped, own
         self.facts: dict[str, Any] = {"problem": instance.problem}

@@ -7,7 +7,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from staffopt.core.errors import figure, notices
+from staffopt.core.errors import format_number, notices
 from staffopt.core.run import Point, progress
 
 QUIET_SECONDS = 2.0  # work shorter than this shows no progress
@@ -42,7 +42,7 @@ class _Display(logging.Handler):
         if point is None:
             self._since = time.monotonic()
         known = {} if point is None else {"best": point.objective, "bound": point.bound}
-        self._figures = "".join(f", {key} {figure(round(v, 4))}" for key, v in known.items() if v is not None)
+        self._figures = "".join(f", {key} {format_number(round(v, 4))}" for key, v in known.items() if v is not None)
         self._label = label
         if not label:
             self._write("")

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from staffopt.core.errors import counted, figure
+from staffopt.core.errors import counted, format_number
 from staffopt.instances.base import Instance
 from staffopt.report.terminal import say, show_heading, show_status
 
@@ -28,5 +28,5 @@ def show_verification(instance: Instance, found: "Verification") -> None:
         f"bold {'green' if found.verified else 'red'}",
     )
     for key in ("bound", "objective"):
-        say(f"{key}: {'none' if (value := getattr(found, key)) is None else figure(value)}")
+        say(f"{key}: {'none' if (value := getattr(found, key)) is None else format_number(value)}")
     say(f"reason: {found.reason}")

@@ -20,7 +20,7 @@ from staffopt.report.cells import Rows, heading, number, percent, shown, used_co
 from staffopt.running.result import Result
 
 if TYPE_CHECKING:
-    from staffopt.validation.gaps import Entry, Gaps
+    from staffopt.validation.gaps import GapEntry, Gaps
 
 SHOWN_ROWS = 60
 _COLOURS = {
@@ -155,7 +155,7 @@ def headline(result: Result) -> str:
     return f"feasible: {found}, {bound}, gap at most {_gap(result.gap, result.objective, result.bound)} ({how})"
 
 
-def _entry_row(entry: "Entry", reference: Result) -> dict[str, Any]:
+def _entry_row(entry: "GapEntry", reference: Result) -> dict[str, Any]:
     instance = reference.instance
     distance = "-"
     if entry.objective is not None and reference.objective is not None:

@@ -14,7 +14,7 @@ from staffopt.instances.base import Instance
 LIVE_MODEL = "model"  # the method of a result whose bound speaks of a user's edited model, and not of the instance
 
 
-class Claim(Protocol):
+class SealedResult(Protocol):
     """What is sealed of a Result."""
 
     @property
@@ -45,7 +45,7 @@ def release() -> str:
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
 
 
-def sealed(result: Claim) -> dict[str, Any]:
+def sealed(result: SealedResult) -> dict[str, Any]:
     """The keys `fingerprint` and `seal` of a result's document. Only what is proved of the instance gets a seal."""
     of_instance, infeasible = fingerprint(result.instance), result.status == "infeasible"
     if result.method == LIVE_MODEL or (result.bound is None and not infeasible):

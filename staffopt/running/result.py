@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from staffopt.catalog import problem_of
 from staffopt.checkers.verdict import DayPlan, Verdict, Violation
-from staffopt.core.errors import ContradictionError, figure
+from staffopt.core.errors import ContradictionError, format_number
 from staffopt.core.notes import ignored_among, warnings_among
 from staffopt.core.run import Point
 from staffopt.core.tolerances import OPTIMALITY
@@ -184,7 +184,9 @@ def meets(instance: Instance, objective: float, bound: float, who: str) -> bool:
     excess = sign_of(instance) * (objective - bound)
     slack = instance.tolerance(max(abs(objective), abs(bound)))
     if excess < -slack:
-        raise ContradictionError(f"{who}: a valid solution of {figure(objective)} beats the bound {figure(bound)}")
+        raise ContradictionError(
+            f"{who}: a valid solution of {format_number(objective)} beats the bound {format_number(bound)}"
+        )
     return excess <= slack
 
 
@@ -193,7 +195,7 @@ def meets_secondary(instance: Instance, secondary: float, bound: float, who: str
     slack = instance.secondary_tolerance(max(abs(secondary), abs(bound)))
     if secondary < bound - slack:
         raise ContradictionError(
-            f"{who}: a valid solution with secondary objective {figure(secondary)} beats the bound {figure(bound)}"
+            f"{who}: a valid solution with secondary objective {format_number(secondary)} beats the bound {format_number(bound)}"
         )
     return secondary <= bound + slack
 

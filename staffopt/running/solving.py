@@ -13,7 +13,7 @@ import numpy as np
 from staffopt.catalog import problem_named, problem_of
 from staffopt.catalog.parts import Formulation, Method, Reasons
 from staffopt.core import clock, parameters
-from staffopt.core.errors import InputError, UnsuitableError, figure, listed, quoted
+from staffopt.core.errors import InputError, UnsuitableError, format_number, listed, quoted
 from staffopt.core.parameters import whole_number
 from staffopt.core.run import OutOfTime, Run, catching_interrupts, interrupted, progress
 from staffopt.instances.base import Instance
@@ -196,5 +196,5 @@ def _why_none(result: Result, run: Run, budget: Budget) -> str:
     if interrupted.is_set():
         return "interrupted before any solution was found"
     if run.expired:
-        return f"found no valid solution within {figure(budget.time_limit)} s"
+        return f"found no valid solution within {format_number(budget.time_limit)} s"
     return "found no valid solution, which does not prove that there is none"

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from staffopt.catalog import problem_of
-from staffopt.core.errors import UnsuitableError, figure, notices
+from staffopt.core.errors import UnsuitableError, format_number, notices
 from staffopt.core.run import OutOfTime, Run
 from staffopt.instances.base import Instance
 from staffopt.models.names import Key, members, parts_of, spelt_out
@@ -37,7 +37,7 @@ def our_models(instance: Instance, methods: Sequence[str], dropped: Sequence[str
         try:
             matrix = matrix_of(instance, method, Run(budget.time_limit), dropped)
         except (OutOfTime, UnsuitableError) as error:
-            cause = str(error) or f"it was not built within {figure(budget.time_limit)} s"
+            cause = str(error) or f"it was not built within {format_number(budget.time_limit)} s"
             refusals.append(f"{instance.source}: {method} cannot take it: {cause}")
         else:
             name = f"{method} without {', '.join(dropped)}" if dropped else method

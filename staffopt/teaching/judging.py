@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from staffopt.core.errors import UnsuitableError, figure
+from staffopt.core.errors import UnsuitableError, format_number
 from staffopt.core.run import Run
 from staffopt.instances.base import tolerance_at
 from staffopt.models.names import spelt_out
@@ -88,7 +88,7 @@ class _Range:
     def __init__(self, sign: int, bound: float | None, value: float | None) -> None:
         self.low = -math.inf if bound is None else sign * bound
         self.high = math.inf if value is None else sign * value
-        self.bound, self.value = figure(sign * self.low), figure(sign * self.high)
+        self.bound, self.value = format_number(sign * self.low), format_number(sign * self.high)
 
 
 def _ruling(what: str, its: _Range, true: _Range, step: float) -> tuple[Ruling, str]:

@@ -18,17 +18,17 @@ from staffopt.running.solving import Budget, no_worse_than, run_method
 from staffopt.validation import specs
 from staffopt.validation.user_code.commands import Command
 from staffopt.validation.user_code.functions import InFile, InMemory, typed
-from staffopt.validation.user_code.method import START, OwnMethod
+from staffopt.validation.user_code.method import START, UserMethod
 from staffopt.validation.user_code.sandbox import Allow, Died, Hung, Sandbox
 
 
 @dataclass(frozen=True)
-class Contender:
+class ComparedMethod:
     name: str  # in every output
     method: str  # in the catalog, or the name of `own`
     shared: Mapping[str, Any] = field(default_factory=dict)  # offered to all; each takes those that it has
     inline: Mapping[str, Any] = field(default_factory=dict)  # given to this one alone
-    own: OwnMethod | None = None
+    own: UserMethod | None = None
 
     @property
     def is_exact(self) -> bool:
@@ -98,19 +98,19 @@ class Contender:
         return isinstance(method := problem.method(self.method), Heuristic) and not method.takes_start
 
 
-def contenders(
+def compared_methods(
     problems: Sequence[Problem],
     methods: Any,
     shared: Mapping[str, Any],
     commands: Iterable[str] = (),
     iterations: int | None = None,
-) -> list[Contender]:
+) -> list[ComparedMethod]:
     """`methods` holds callables, or text as `--method` takes it; as a dict, its keys are labels."""
     methods = [methods] if isinstance(methods, str) or callable(methods) else methods
     labelled = methods.items() if isinstance(methods, Mapping) else [(None, method) for method in methods]
     named = [_method(label, method, shared) for label, method in labelled]
     for spec in _command_specs(commands):
-        named.append(Contender(spec.label or spec.method, spec.method, shared, own=Command.of(spec.method)))
+        named.append(ComparedMethod(spec.label or spec.method, spec.method, shared, own=Command.of(spec.method)))
     problems = list({problem.name: problem for problem in problems}.values())
     entrants = _distinct(named)
     for problem in problems:
@@ -135,22 +135,22 @@ def _command_specs(commands: Iterable[str]) -> list[specs.Spec]:
     return [specs.command_spec(line) for line in lines]
 
 
-def _method(label: str | None, method: Any, shared: Mapping[str, Any]) -> Contender:
+def _method(label: str | None, method: Any, shared: Mapping[str, Any]) -> ComparedMethod:
     if callable(method):
         function = InMemory.of(method)
-        return Contender(label or function.name, function.name, shared, own=function)
+        return ComparedMethod(label or function.name, function.name, shared, own=function)
     if not isinstance(method, str):
         raise InputError(f"a method is a name, 'file.py:function' or a callable, not {type(method).__name__}")
     spec = specs.method_spec(method)
     own = InFile.of(spec.method) if spec.method.endswith(".py") or ".py:" in spec.method else None
     name = label or spec.label or (method.strip() if spec.parameters else spec.method)
-    return Contender(name, spec.method, shared, spec.parameters, own)
+    return ComparedMethod(name, spec.method, shared, spec.parameters, own)
 
 
-def _distinct(named: Sequence[Contender]) -> list[Contender]:
+def _distinct(named: Sequence[ComparedMethod]) -> list[ComparedMethod]:
     """Callables may share a name, as all lambdas do, and are then numbered. A label is the user's to mend."""
-    entrants: list[Contender] = []
-    kept: list[Contender] = []
+    entrants: list[ComparedMethod] = []
+    kept: list[ComparedMethod] = []
     for entrant in named:
         namesakes = [other for other in kept if other.name == entrant.name]
         if any(
@@ -165,7 +165,7 @@ def _distinct(named: Sequence[Contender]) -> list[Contender]:
     return entrants
 
 
-def _require_sound(entrant: Contender, problem: Problem) -> None:
+def _require_sound(entrant: ComparedMethod, problem: Problem) -> None:
     """Before anything has run."""
     if entrant.own is None:
         problem.method(entrant.method)
@@ -177,7 +177,7 @@ def _require_sound(entrant: Contender, problem: Problem) -> None:
 
 
 def _run_ours(
-    entrant: Contender, instance: Instance, budget: Budget, start: Result | None, _: str, allow: Allow
+    entrant: ComparedMethod, instance: Instance, budget: Budget, start: Result | None, _: str, allow: Allow
 ) -> Result:
     allow(2 * budget.time_limit + 180)  # they keep their own time; this leaves room to compile
     return entrant.run(instance, budget, start=start)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from staffopt.catalog import problem_of
-from staffopt.core.errors import ContradictionError, counted, figure, notices
+from staffopt.core.errors import ContradictionError, counted, format_number, notices
 from staffopt.core.notes import ignored_among
 from staffopt.core.run import catching_interrupts
 from staffopt.instances import display
@@ -16,19 +16,19 @@ from staffopt.instances.outcome import Outcome
 from staffopt.running.compiling_ahead import exact_compiled_meanwhile
 from staffopt.running.result import Result, make_result, meets, meets_secondary, relative_gap, sign_of
 from staffopt.running.solving import Budget, merit, run_method
-from staffopt.validation.compared_methods import Contender
+from staffopt.validation.compared_methods import ComparedMethod
 from staffopt.validation.cross_check import our_opinions, outside_opinions, set_aside
 from staffopt.validation.references.releases import without_beaten_claims
 from staffopt.validation.references.selection import has_a_claim, strongest, unused_bounds, warn_of_unused
 from staffopt.validation.specs import assignments
-from staffopt.validation.user_code.user_models import OwnModel, comparison_rows, judge
+from staffopt.validation.user_code.user_models import UserModel, comparison_rows, judge
 
 if TYPE_CHECKING:
     from staffopt.teaching.judging import Judgement
 
 
 @dataclass(frozen=True)
-class Entry:
+class GapEntry:
     """One method's or one solution's distance from the reference."""
 
     method: str
@@ -83,7 +83,7 @@ class Gaps:
     """The reference holds the best valid solution and the best bound that any of the runs found."""
 
     reference: Result
-    entries: tuple[Entry, ...]
+    entries: tuple[GapEntry, ...]
     cross_check: tuple[Result, ...] = ()
     caveats: tuple[str, ...] = ()
     models: "tuple[Judgement, ...]" = ()
@@ -126,12 +126,12 @@ class Gaps:
 
 def measure(
     instance: Instance,
-    entrants: Sequence[Contender],
+    entrants: Sequence[ComparedMethod],
     solutions: Sequence[tuple[str, Any]],
     budget: Budget,
     cross_check: bool = False,
     saved: Sequence[Result] = (),
-    models: Sequence[OwnModel] = (),
+    models: Sequence[UserModel] = (),
 ) -> Gaps:
     """`exact` runs last, from the best solution so far, unless a saved result or an entrant has done its work."""
     has_a_bound = any(map(has_a_claim, saved))
@@ -228,14 +228,14 @@ def _unless_disproved(opinion: Result, reference: Result) -> Result:
     return opinion
 
 
-def entry_for(result: Result, reference: Result, parameters: Mapping[str, Any] | None = None) -> Entry:
+def entry_for(result: Result, reference: Result, parameters: Mapping[str, Any] | None = None) -> GapEntry:
     if result.objective is None or reference.objective is None:
-        return Entry(result.method, False, error=result.reason, result=result, parameters=parameters or {})
+        return GapEntry(result.method, False, error=result.reason, result=result, parameters=parameters or {})
     secondary_gap = None
     if result.secondary is not None and reference.secondary is not None and result.objective == reference.objective:
         same = relative_gap(result.secondary, reference.secondary) == 0
         secondary_gap = 0.0 if same else result.secondary - reference.secondary
-    return Entry(
+    return GapEntry(
         result.method,
         True,
         result.objective,
@@ -254,7 +254,9 @@ def _hold_against(best: Result, claim: Result) -> None:
     assert best.objective is not None
     who = f"{best.method} contradicts {claim.method}"
     if claim.status == "infeasible":
-        raise ContradictionError(f"{who}: it has a valid solution of {figure(best.objective)} where none should exist")
+        raise ContradictionError(
+            f"{who}: it has a valid solution of {format_number(best.objective)} where none should exist"
+        )
     on_the_bound = claim.bound is not None and meets(best.instance, best.objective, claim.bound, who)
     if on_the_bound and best.secondary is not None and claim.secondary_bound is not None:
         meets_secondary(best.instance, best.secondary, claim.secondary_bound, who)

@@ -12,7 +12,7 @@ from staffopt.instances.outcome import Outcome
 from staffopt.running.result import failed, make_result
 from staffopt.running.solving import Budget
 from staffopt.validation import gaps
-from staffopt.validation.gaps import Entry, best_of, entry_for
+from staffopt.validation.gaps import GapEntry, best_of, entry_for
 from tests.running.test_result import BEST, INSTANCE, INVALID, POOR, judged
 from tests.validation.studies import choice_of, gaps_of, roster_of
 
@@ -150,7 +150,7 @@ def test_the_document_has_an_entry_for_each_method_and_solution(measure):
     )
     assert (bad["method"], bad["feasible"], bad["failure"]) == ("bad.csv", False, "invalid")
     assert (bad["error"][:16], bad["violations"][0]["rule"]) == ("invalid solution", "pair_count")
-    assert "status" not in Entry("bare", False).to_dict()
+    assert "status" not in GapEntry("bare", False).to_dict()
 
 
 def test_gaps_in_a_notebook():

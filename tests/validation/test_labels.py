@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import staffopt
 from staffopt.catalog import PROBLEMS
-from staffopt.validation.compared_methods import contenders
+from staffopt.validation.compared_methods import compared_methods
 from staffopt.validation.specs import command_spec, method_spec
 from tests.support import DESKS
 
@@ -58,7 +58,7 @@ def test_a_literal_comes_through_as_it_is(value):
 
 def test_each_setting_keeps_its_own_value_and_set_fills_the_rest():
     teams = PROBLEMS["teams"]
-    few, many, plain = contenders([teams], ["few=aco(ants=2)", "aco(ants=9)", "aco"], {"ants": "5", "r": "0.5"})
+    few, many, plain = compared_methods([teams], ["few=aco(ants=2)", "aco(ants=9)", "aco"], {"ants": "5", "r": "0.5"})
     assert [(each.name, each.stated(teams)) for each in (few, many, plain)] == [
         ("few", {"ants": 2, "r": 0.5}),
         ("aco(ants=9)", {"ants": 9, "r": 0.5}),
@@ -78,7 +78,7 @@ def test_each_setting_keeps_its_own_value_and_set_fills_the_rest():
 def test_a_mistake_is_refused_before_any_run(cli, methods, message):
     Path("mine.py").write_text(MINE)
     with pytest.raises(staffopt.InputError, match=message):
-        contenders([PROBLEMS["assignment"]], methods, {})
+        compared_methods([PROBLEMS["assignment"]], methods, {})
 
 
 def test_two_settings_in_one_study_and_a_new_label_repeats_nothing(cli, quick_study):

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from staffopt.catalog import problem_of
-from staffopt.core.errors import figure
+from staffopt.core.errors import format_number
 from staffopt.core.run import Run
 from staffopt.instances import display
 from staffopt.instances.base import Instance
@@ -224,13 +224,15 @@ def _weighted(matrix: Matrix, weight: int) -> Matrix:
 def _sentence(name: str, value: Fraction | None, bound: Fraction | None, is_optimal: bool) -> str:
     if value is None:
         return (
-            "no solution and no bound" if bound is None else f"no solution is better than {name} {figure(float(bound))}"
+            "no solution and no bound"
+            if bound is None
+            else f"no solution is better than {name} {format_number(float(bound))}"
         )
-    found = f"{name} {figure(float(value))}"
+    found = f"{name} {format_number(float(value))}"
     if bound is None:
         return f"{found} is reached"
     if value == bound:
         return f"{found} is exactly the optimum"
     if is_optimal:
         return f"{found} is within {float(abs(value - bound)):.1e} of the optimum"
-    return f"{found} is reached, and no solution is better than {figure(float(bound))}"
+    return f"{found} is reached, and no solution is better than {format_number(float(bound))}"

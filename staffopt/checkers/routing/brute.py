@@ -71,7 +71,7 @@ def _shortest_routes(instance: Routing, kind: int, run: Run) -> Shortest:
     """For each set of tasks that fits the type's shift, the best of all its orders."""
     who, geography = instance.types[kind], instance.geography
     distance, travel = geography.distance.tolist(), geography.travel_time.tolist()
-    opens = (instance.open - instance.dawn).tolist()
+    opens = (instance.open - instance.time_origin).tolist()
     duration = instance.duration.tolist()
     demand = instance.demand.tolist()
     end = int(who.end)
@@ -105,5 +105,5 @@ def _shortest_routes(instance: Routing, kind: int, run: Run) -> Shortest:
                     min(leave_by, closes[node] - there),
                 )
 
-    extend((), 0.0, 0.0, float(who.open - instance.dawn), 0.0, math.inf)
+    extend((), 0.0, 0.0, float(who.open - instance.time_origin), 0.0, math.inf)
     return shortest

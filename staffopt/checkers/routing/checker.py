@@ -9,7 +9,7 @@ import numpy as np
 
 from staffopt.checkers.routing import timetable
 from staffopt.checkers.verdict import Verdict, Violation
-from staffopt.core.errors import counted, distinct_figures, figure, listed
+from staffopt.core.errors import counted, format_distinct, format_number, listed
 from staffopt.instances.routing import Routing
 from staffopt.instances.solution import Solution
 
@@ -46,7 +46,7 @@ def breaches(instance: Routing, route: str, kind: int, nodes: Sequence[int]) -> 
     yield from time_violations(instance, route, kind, nodes)
     load = math.fsum(instance.demand[list(nodes)])
     if load > instance.limits.capacity[kind]:
-        carries, capacity = distinct_figures(load, instance.types.capacity[kind])
+        carries, capacity = format_distinct(load, instance.types.capacity[kind])
         yield Violation("capacity", f"{route} carries {carries}, the capacity is {capacity}")
 
 
@@ -83,7 +83,9 @@ def _qualification(instance: Routing, who: str, kind: int, node: int) -> Iterato
         yield Violation("skills", f"{task} needs {listed(lacking)}, which {who} lacks")
     for skill, needed, held in skills:
         if 0 < held < needed:
-            yield Violation("level", f"{task} needs {skill} at level {figure(needed)}; {who} has {figure(held)}")
+            yield Violation(
+                "level", f"{task} needs {skill} at level {format_number(needed)}; {who} has {format_number(held)}"
+            )
     if node in rules.named and kind not in rules.named[node]:
         names = listed((instance.technicians[other] for other in rules.named[node]), "or")
         yield Violation("named", f"{task} is for {names}, not for {who}")
@@ -103,8 +105,8 @@ def time_violations(instance: Routing, route: str, kind: int, nodes: Sequence[in
     day, who = timetable.stops(instance, kind, nodes), instance.types[kind]
 
     def late(time: float, close: float) -> str:
-        arrives, closes = instance.moment(instance.dawn + time), instance.moment(close)
-        by = f" ({time - (close - instance.dawn):.2g} late)" if arrives == closes else ""
+        arrives, closes = instance.moment(instance.time_origin + time), instance.moment(close)
+        by = f" ({time - (close - instance.time_origin):.2g} late)" if arrives == closes else ""
         return f"at {arrives}, it closes at {closes}{by}"
 
     for stop in day[1:-1]:
@@ -118,6 +120,6 @@ def time_violations(instance: Routing, route: str, kind: int, nodes: Sequence[in
     if who.max_duration < math.inf:
         duration = day[-1].arrival - day[0].end - timetable.useful_delay(day, instance.limits.task_close)
         if duration > instance.limits.max_duration[kind]:
-            lasts, most = distinct_figures(duration, who.max_duration)
+            lasts, most = format_distinct(duration, who.max_duration)
             longest = f"the longest day of {instance.technicians[kind]} is {most}"
             yield Violation("max_duration", f"{route} lasts {lasts} however late it leaves; {longest}")

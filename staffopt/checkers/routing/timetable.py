@@ -23,7 +23,7 @@ class Stop(NamedTuple):
 def stops(instance: Routing, kind: int, nodes: Sequence[int], departure: float | None = None) -> list[Stop]:
     """The departure, each task as early as possible, and the return. By default it leaves as its shift opens."""
     who, geography = instance.types[kind], instance.geography
-    leaves = float(who.open - instance.dawn if departure is None else departure)
+    leaves = float(who.open - instance.time_origin if departure is None else departure)
     day = [Stop(int(who.start), leaves, leaves, leaves, 0.0)]
     for site in [*nodes, int(who.end)]:
         time = geography.travel_time.item(day[-1].site, site)
@@ -32,7 +32,7 @@ def stops(instance: Routing, kind: int, nodes: Sequence[int], departure: float |
             time = distance = 0.0
         arrival = start = end = day[-1].end + time
         if len(day) <= len(nodes):
-            start = max(arrival, instance.open.item(site) - instance.dawn)
+            start = max(arrival, instance.open.item(site) - instance.time_origin)
             end = start + instance.duration.item(site)
         day.append(Stop(site, arrival, start, end, distance))
     return day
@@ -51,7 +51,7 @@ def planned(instance: Routing, kind: int, nodes: Sequence[int]) -> list[Stop]:
     """The day that is shown: just in time for the first task, or later if the longest day needs that."""
     day = stops(instance, kind, nodes)
     excess = day[-1].arrival - day[0].end - instance.types.max_duration[kind]
-    delay = max(day[1].start - day[1].arrival, min(excess, useful_delay(day, instance.close - instance.dawn)))
+    delay = max(day[1].start - day[1].arrival, min(excess, useful_delay(day, instance.close - instance.time_origin)))
     return stops(instance, kind, nodes, day[0].end + delay)
 
 
@@ -81,6 +81,10 @@ def _carried_along(instance: Routing, table: str, row: int) -> dict[str, str | N
     return {heading: column[row] for heading, column in instance.other_columns[table].items()}
 
 
-def _shown(instance: Routing, since_dawn: float) -> Any:
-    time = instance.dawn + since_dawn
-    return cells.clock_text(time) if instance.has_clock_times else plain(instance.dawn + float(f"{since_dawn:.14g}"))
+def _shown(instance: Routing, since_origin: float) -> Any:
+    time = instance.time_origin + since_origin
+    return (
+        cells.clock_text(time)
+        if instance.has_clock_times
+        else plain(instance.time_origin + float(f"{since_origin:.14g}"))
+    )

@@ -13,7 +13,7 @@ import numpy as np
 from staffopt.checkers.verdict import Verdict, Violation, pair_positions
 from staffopt.checkers.workforce.hours import cheapest_hours
 from staffopt.core import tolerances
-from staffopt.core.errors import distinct_figures
+from staffopt.core.errors import format_distinct
 from staffopt.instances.schema import Floats, Ints
 from staffopt.instances.solution import Solution
 from staffopt.instances.workforce import FEWEST_HOURS, Workforce
@@ -89,20 +89,20 @@ def _broken_hours(instance: Workforce, solution: Solution, precision: float) -> 
 
     for row in solution:
         if exceeds(instance.min_hours, row["hours"]):
-            works, least = distinct_figures(row["hours"], instance.min_hours)
+            works, least = format_distinct(row["hours"], instance.min_hours)
             yield Violation("min_hours", f"{row['worker']} works {works} h on {row['job']}, the least is {least}")
 
     hours = solution.column("hours")
     worked = np.bincount(solution.column("worker"), hours, len(instance.workers))
     for name, total, available in zip(instance.workers, worked, instance.worker_hours, strict=True):
         if exceeds(total, available):
-            works, has = distinct_figures(total, available)
+            works, has = format_distinct(total, available)
             yield Violation("availability", f"{name} works {works} h, has {has}")
 
     done = np.bincount(solution.column("job"), hours, len(instance.jobs))
     for name, total, needed in zip(instance.jobs, done, instance.job_hours, strict=True):
         if exceeds(needed, total):
-            gets, needs = distinct_figures(total, needed)
+            gets, needs = format_distinct(total, needed)
             yield Violation("demand", f"{name} gets {gets} h, needs {needs}")
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from staffopt.checkers import hall
 from staffopt.core import tolerances
-from staffopt.core.errors import counted, distinct_figures, figure, listed
+from staffopt.core.errors import counted, format_distinct, format_number, listed
 from staffopt.instances.schema import Flags
 from staffopt.instances.workforce import Workforce
 
@@ -18,7 +18,7 @@ def evident(instance: Workforce) -> str | None:
         return f"nobody is qualified for {_jobs(instance, np.flatnonzero(lacking))}"
     able = _able(instance)
     if (lacking := needed & (np.bincount(instance.pair_job[able[instance.pair_worker]], minlength=jobs) == 0)).any():
-        least = f"the {figure(instance.min_hours)} h of min_hours"
+        least = f"the {format_number(instance.min_hours)} h of min_hours"
         return f"nobody qualified for {_jobs(instance, np.flatnonzero(lacking))} has {least}"
 
     hires = min(instance.max_workers, int(able.sum()))
@@ -27,7 +27,7 @@ def evident(instance: Workforce) -> str | None:
     supply = np.sort(instance.worker_hours[able])[::-1][:hires].sum()
     if _exceeds(instance, demand, supply):
         rounded = " (each at least min_hours)" if demand > instance.job_hours.sum() else ""
-        need, most = distinct_figures(demand, supply)
+        need, most = format_distinct(demand, supply)
         return f"the jobs need {need} h{rounded}; the {who} can give at most {most}"
     if needed.sum() > hires * instance.max_jobs:
         return f"there are {needed.sum()} jobs to do; the {who} can take {hires * instance.max_jobs}"
@@ -42,7 +42,7 @@ def deeper(instance: Workforce) -> str | None:
     demand, supply = instance.job_hours[jobs].sum(), instance.worker_hours[workers].sum()
     if _exceeds(instance, demand, supply):
         verb, them = ("need", "them") if len(jobs) > 1 else ("needs", "it")
-        need, have = distinct_figures(demand, supply)
+        need, have = format_distinct(demand, supply)
         return (
             f"{_jobs(instance, jobs)} {verb} {need} h; the workers qualified for {them} have "
             f"{have} ({listed(instance.workers[i] for i in workers)})"

@@ -105,7 +105,7 @@ def _vehicles(instance: Routing) -> list[int] | None:
         return numbered
     if len(instance.technicians) < 2 or instance.extensions.keys() <= {"penalties", "fewest_routes"}:
         return None
-    return np.repeat(np.arange(len(instance.technicians)), instance.fleet.types["count"]).tolist()
+    return np.repeat(np.arange(len(instance.technicians)), instance.data.types["count"]).tolist()
 
 
 def cheapest_crew(instance: Routing, routes: Sequence[Sequence[int]]) -> Ints:

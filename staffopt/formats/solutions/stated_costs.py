@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from staffopt.catalog import problem_of
 from staffopt.checkers.verdict import Verdict
-from staffopt.core.errors import figure
+from staffopt.core.errors import format_number
 from staffopt.core.notes import muted, note
 from staffopt.instances.base import Instance
 from staffopt.instances.routing import Routing
@@ -34,11 +34,13 @@ def compare(instance: Instance, solution: Solution, source: str, stated: Decimal
     fits = {other: _fit(instance, found, other, stated) for other, found in others.items()}
     best = max(fits, key=fits.__getitem__, default="")
     if best and fits[best] > fit and (fits[best] > _VALID or not verdict.feasible):
-        here = f"costs {figure(_cost(instance, verdict))}" if verdict.feasible else "is invalid"
+        here = f"costs {format_number(_cost(instance, verdict))}" if verdict.feasible else "is invalid"
         there = f"has its stated cost of {stated}" if stated is not None and fits[best] > _VALID else "is valid"
         note(f"{source}: under the rounding {rule} it {here}, but it {there} with --rounding {best}")
     elif fit == _VALID:
-        note(f"{source}: its stated cost of {stated} is ignored; the checker finds {figure(_cost(instance, verdict))}")
+        note(
+            f"{source}: its stated cost of {stated} is ignored; the checker finds {format_number(_cost(instance, verdict))}"
+        )
 
 
 def _fit(instance: Instance, verdict: Verdict, rule: str, stated: Decimal | None) -> int:

@@ -13,7 +13,7 @@ from staffopt.instances.schema import HEAD, Field, Layout, Origin, RawTable
 LAYOUT = Layout(
     "settings", (Field("setting", aliases=("key", "name", "parameter")), Field("value"), Field("unit", required=False))
 )
-Entry = tuple[int, Any, list[Any]]  # a row, a name, and one value or the items of a list
+GapEntry = tuple[int, Any, list[Any]]  # a row, a name, and one value or the items of a list
 
 
 class Setting(NamedTuple):
@@ -60,7 +60,7 @@ def _key(name: Any, known: dict[str, str]) -> str | None:
     return known.get(headings.folded(name)) or known.get("".join(headings.parsed(str(name)).words))
 
 
-def _entries(sheet: Sheet, known: dict[str, str]) -> list[Entry]:
+def _entries(sheet: Sheet, known: dict[str, str]) -> list[GapEntry]:
     header, matches = sheets.find_header(sheet, LAYOUT)
     filled = [[cell for cell in row if not cells.is_blank(cell)] for row in sheet.rows]
     if sorted(set(matches.values()) - {"unit"}) == ["setting", "value"] and all(
@@ -75,7 +75,7 @@ def _entries(sheet: Sheet, known: dict[str, str]) -> list[Entry]:
     return [(row, filled[row][0], filled[row][1:]) for row in range(first, len(filled))]
 
 
-def _under_a_header(sheet: Sheet, header: int, matches: dict[int, str]) -> Iterator[Entry]:
+def _under_a_header(sheet: Sheet, header: int, matches: dict[int, str]) -> Iterator[GapEntry]:
     top, column = sheet.rows[header], {name: index for index, name in matches.items()}
     beyond = max(index for index, cell in enumerate(top) if not cells.is_blank(cell)) + 1  # a list may run on
     columns = [[sheet.cell(row, index) for row in range(header + 1, len(sheet.rows))] for index in range(beyond)]

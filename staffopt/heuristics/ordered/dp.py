@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from staffopt.core.errors import UnsuitableError, figure
+from staffopt.core.errors import UnsuitableError, format_number
 from staffopt.core.jit.decorators import kernel
 from staffopt.core.run import Run
 from staffopt.instances.ordered import Ordered
@@ -16,7 +16,9 @@ def dp(instance: Ordered, run: Run) -> Outcome:
     n, origin = len(instance.time), instance.time.min(initial=np.inf)
     if (fractional := instance.time % 1 != 0).any():
         i = int(fractional.argmax())
-        raise UnsuitableError(f"it needs whole times, and {instance.employees[i]} prefers {figure(instance.time[i])}")
+        raise UnsuitableError(
+            f"it needs whole times, and {instance.employees[i]} prefers {format_number(instance.time[i])}"
+        )
     te = instance.time - origin
     moments = int(te.max(initial=0)) + 1
     if max(n, 8) * moments > MOST_CELLS:

@@ -92,7 +92,7 @@ class Rotation(Instance):
         self.exact_penalties = self._penalties(np.flatnonzero(worker >= 0))
         self.pair_penalty: Floats = np.array(self.exact_penalties, dtype=float)
 
-    def doubts(self) -> Iterator[str]:
+    def input_warnings(self) -> Iterator[str]:
         qualifications = self._table("qualifications")
         qualified = set(qualifications["worker"])
         yield from self._lookalikes(self.everyone)

@@ -39,8 +39,8 @@ def stated_limits(instance: "Routing") -> Limits:
     """Return the limits as the instance states them."""
     types = instance.types
     return Limits(
-        task_close=np.minimum(instance.close - instance.dawn, NEVER),
-        shift_close=np.minimum(types.close - instance.dawn, NEVER),
+        task_close=np.minimum(instance.close - instance.time_origin, NEVER),
+        shift_close=np.minimum(types.close - instance.time_origin, NEVER),
         max_duration=np.array(types.max_duration),
         capacity=np.array(types.capacity),
     )
@@ -88,14 +88,14 @@ def model_limits(instance: "Routing") -> Limits:
 
 def timestamp_error(instance: "Routing") -> Floats:
     """Return the error that a time takes on by being stored as a large timestamp."""
-    return 2 * np.spacing(np.abs(instance.dawn))
+    return 2 * np.spacing(np.abs(instance.time_origin))
 
 
 def _latest_returns(instance: "Routing") -> Floats:
     """Return, for each type, the latest time at which its longest day can matter."""
     types = instance.types
     latest = np.minimum(types.close, instance.open.max() + types.max_duration)
-    return np.abs(latest - instance.dawn)
+    return np.abs(latest - instance.time_origin)
 
 
 def _summation_errors(instance: "Routing") -> Limits:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from staffopt.core.errors import InputError, figure, listed, quoted
+from staffopt.core.errors import InputError, format_number, listed, quoted
 from staffopt.core.notes import note
 from staffopt.instances.routing.tables import DEGREES, DEPOT
 from staffopt.instances.schema import Document, Floats, Ints
@@ -165,7 +165,9 @@ class Geography:
         for values, name, most in ((self.x, "longitude", 360), (self.y, "latitude", 90)):
             if self.in_degrees and (wild := np.abs(values) > most).any():
                 site = wild.argmax()
-                raise InputError(f"{self.place_of(site)}: {figure(values[site])} is no {name}; x is the longitude")
+                raise InputError(
+                    f"{self.place_of(site)}: {format_number(values[site])} is no {name}; x is the longitude"
+                )
 
     def _how_to_give_a_depot(self) -> str:
         advice = f"; pass --setting {DEPOT}.x=VALUE --setting {DEPOT}.y=VALUE, or give every technician a home"

@@ -35,7 +35,7 @@ def _out_of_reach(instance: "Routing", tasks: Table) -> Iterator[str]:
     if suspects.any():
         suspects &= ~_fits_a_route_alone(instance)
     if suspects.any():  # only now is it worth searching for a quicker way round
-        suspects &= ~instance.fleet.able.any(axis=0)
+        suspects &= ~instance.data.able.any(axis=0)
     nodes = np.flatnonzero(suspects).tolist()
     if not nodes:
         return

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from staffopt.core.errors import InputError, UnsuitableError, counted, figure, listed
+from staffopt.core.errors import InputError, UnsuitableError, counted, format_number, listed
 from staffopt.instances import cells, graphs
 from staffopt.instances.base import Instance, step_of
 from staffopt.instances.routing import allowances, input_warnings, other_columns, people
@@ -15,7 +15,7 @@ from staffopt.instances.routing.allowances import Limits
 from staffopt.instances.routing.geography import Geography, adopt_degrees
 from staffopt.instances.routing.hours import DAY, Hours, hours_of
 from staffopt.instances.routing.network import Network, network_of
-from staffopt.instances.routing.routing_data import Fleet, TechnicianType
+from staffopt.instances.routing.routing_data import RoutingData, TechnicianType
 from staffopt.instances.routing.skills import Qualifications, as_masks
 from staffopt.instances.routing.tables import DEPOT, SCHEMA
 from staffopt.instances.schema import Document, Floats, Ints
@@ -79,9 +79,9 @@ class Routing(Instance):
         self.types = self._types(hours)
         self.salary: Floats = np.array(self.types.salary)
         self.head_count: Ints = np.array(self.types["count"])
-        self.dawn = float(self.types.open.min(initial=self.open[0]))  # from which times are summed
+        self.time_origin = float(self.types.open.min(initial=self.open[0]))  # from which times are summed
 
-    def doubts(self) -> Iterator[str]:
+    def input_warnings(self) -> Iterator[str]:
         yield from self._lookalikes(self.skills)
         yield from input_warnings.about(self, self._table("tasks"), self._table("technicians"))
         if not self._are_counts_confirmed:
@@ -106,37 +106,37 @@ class Routing(Instance):
         return allowances.checked_limits(self)
 
     @cached_property
-    def fleet(self) -> Fleet:
+    def data(self) -> RoutingData:
         """The view that our algorithms share, and so must not change."""
         if self._is_strict:
-            return self._fleet_within(allowances.strict_limits(self))
-        return self._fleet_within(allowances.relaxed_limits(self))
+            return self._data_within(allowances.strict_limits(self))
+        return self._data_within(allowances.relaxed_limits(self))
 
     @cached_property
-    def model_fleet(self) -> Fleet:
+    def model_data(self) -> RoutingData:
         """The same view for the arc models, whose limits have a wider margin."""
-        return self._fleet_within(allowances.model_limits(self))
+        return self._data_within(allowances.model_limits(self))
 
     def with_strict_limits(self) -> Self:
         twin = copy.copy(self)
         vars(twin)["_is_strict"] = True
-        for view in ("fleet", "network"):
+        for view in ("data", "network"):
             vars(twin).pop(view, None)
         return twin
 
-    def _fleet_within(self, limits: Limits) -> Fleet:
+    def _data_within(self, limits: Limits) -> RoutingData:
         sites = len(self.geography.names)
         types = self.types.copy()
-        types.open = types.open - self.dawn
+        types.open = types.open - self.time_origin
         types.close = limits.shift_close
         # A limit that cannot bind is dropped, which spares the methods a resource.
         types.max_duration = np.where(types.max_duration < types.close - types.open, limits.max_duration, np.inf)
         types.capacity = np.where(types.capacity < self.demand.sum(), limits.capacity, np.inf)
         types["count"] = np.minimum(types["count"], len(self.tasks))
-        return Fleet(
+        return RoutingData(
             distance=self.geography.distance,
             leg=np.pad(self.duration, (0, sites - len(self.open)))[:, None] + self.geography.travel_time,
-            open=np.maximum(self.open - self.dawn, 0),
+            open=np.maximum(self.open - self.time_origin, 0),
             close=limits.task_close,
             demand=self.demand.copy() if (types.capacity < np.inf).any() else np.zeros_like(self.demand),
             penalty=self.penalty.copy(),
@@ -152,7 +152,7 @@ class Routing(Instance):
         """The view of the paper's models and algorithms, which take nothing beyond the paper."""
         if self.extensions:
             raise UnsuitableError(f"it keeps to the paper, which has no {listed(self.extensions.values(), 'or')}")
-        return network_of(self.fleet)
+        return network_of(self.data)
 
     @cached_property
     def extensions(self) -> dict[str, str]:
@@ -174,7 +174,7 @@ class Routing(Instance):
 
     def moment(self, time: float) -> str:
         """A time in a sentence, as the user writes it."""
-        return cells.clock_text(time) if self.has_clock_times else figure(time)
+        return cells.clock_text(time) if self.has_clock_times else format_number(time)
 
     def solution_of(self, routes: Sequence[tuple[int, Sequence[int]]]) -> Solution:
         """A solution from (technician type, nodes in visiting order) pairs."""
@@ -222,13 +222,13 @@ class Routing(Instance):
 
     def graph(self) -> "nx.Graph":
         """The arcs that the windows, the capacity and the skills leave possible. Places follow the tasks."""
-        geography, fleet = self.geography, self.fleet
+        geography, data = self.geography, self.data
         arcs = np.zeros(geography.distance.shape, dtype=bool)
-        arcs[1 : fleet.nodes, 1 : fleet.nodes] = fleet.arcs[1:, 1:]
+        arcs[1 : data.nodes, 1 : data.nodes] = data.arcs[1:, 1:]
         for start, end in set(zip(self.types.start, self.types.end, strict=True)):
-            served = fleet.able[(self.types.start == start) & (self.types.end == end)].any(axis=0)
-            arcs[start, : fleet.nodes] |= fleet.arcs[0] & served
-            arcs[: fleet.nodes, end] |= fleet.arcs[:, 0] & served
+            served = data.able[(self.types.start == start) & (self.types.end == end)].any(axis=0)
+            arcs[start, : data.nodes] |= data.arcs[0] & served
+            arcs[: data.nodes, end] |= data.arcs[:, 0] & served
         graph = graphs.nodes_only({"node": geography.names}, directed=True)
         graph.add_edges_from(
             (
@@ -255,7 +255,7 @@ class Routing(Instance):
         cause = self._closes_first(self.open[node], self.close[node])
         finish = self._with_depot("finish_by")[node]
         if finish < self.open[node] + self.duration[node]:
-            work = f"it opens at {self.moment(self.open[node])} and takes {figure(self.duration[node])}"
+            work = f"it opens at {self.moment(self.open[node])} and takes {format_number(self.duration[node])}"
             cause = f"{work}, so it cannot finish by {self.moment(finish)}"
         raise InputError(f"{self.geography.place_of(node)}: {cause}")
 

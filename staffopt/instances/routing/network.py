@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.instances.routing.routing_data import Fleet
+from staffopt.instances.routing.routing_data import RoutingData
 from staffopt.instances.schema import Flags, Floats, Ints
 
 
@@ -22,22 +22,22 @@ class Network(NamedTuple):
     free_hire: bool
 
 
-def network_of(fleet: Fleet) -> Network:
+def network_of(data: RoutingData) -> Network:
     """For a fleet whose types differ only in skills, salary and count."""
-    nodes, has_crew = fleet.nodes, len(fleet.types) > 0
-    capacity = float(fleet.types.capacity.min(initial=np.inf))
+    nodes, has_crew = data.nodes, len(data.types) > 0
+    capacity = float(data.types.capacity.min(initial=np.inf))
     return Network(
-        distance=fleet.distance[:nodes, :nodes].copy(),
-        leg=fleet.leg[:nodes, :nodes].copy(),
-        open=fleet.reach(0).earliest if has_crew else fleet.open,
-        close=fleet.reach(0).latest if has_crew else fleet.close,
-        demand=fleet.demand,
+        distance=data.distance[:nodes, :nodes].copy(),
+        leg=data.leg[:nodes, :nodes].copy(),
+        open=data.reach(0).earliest if has_crew else data.open,
+        close=data.reach(0).latest if has_crew else data.close,
+        demand=data.demand,
         capacity=capacity,
-        needs=fleet.needs,
-        type_skills=fleet.type_skills,
-        salary=np.array(fleet.types.salary),
-        head_count=np.array(fleet.types["count"]),
-        free_hire=fleet.free_hire,
+        needs=data.needs,
+        type_skills=data.type_skills,
+        salary=np.array(data.types.salary),
+        head_count=np.array(data.types["count"]),
+        free_hire=data.free_hire,
     )
 
 

@@ -40,7 +40,7 @@ class Reach:
 
 
 @dataclass(frozen=True)
-class Fleet:
+class RoutingData:
     """Nodes are the tasks, from 1, and 0 for either end of a route. Sites go on after the tasks with further places."""
 
     distance: Floats  # between sites

@@ -14,7 +14,7 @@ from staffopt.models.routing.variables import node_names
 def master(instance: Routing, routes: Sequence[Route] | None = None) -> pyo.ConcreteModel:
     """Without routes it takes those that serve one task each, which is enough to show its form."""
     if routes is None:
-        routes = [(k, (i,)) for k, row in enumerate(instance.fleet.able) for i in row.nonzero()[0].tolist() if i]
+        routes = [(k, (i,)) for k, row in enumerate(instance.data.able) for i in row.nonzero()[0].tolist() if i]
     costs, through, of_type = [], defaultdict(list), defaultdict(list)
     for r, (k, nodes) in enumerate(routes):
         sites = [instance.types.start[k], *nodes, instance.types.end[k]]

@@ -27,7 +27,7 @@ class Day(NamedTuple):
 
 def day_of(instance: Routing) -> Day:
     network = instance.network
-    horizon = network_of(instance.model_fleet).close[0]
+    horizon = network_of(instance.model_data).close[0]
     opens = np.maximum(instance.open - instance.open[0], 0)
     instant = network.leg <= INSTANT * horizon
     instant[0, :] = instant[:, 0] = False
@@ -37,8 +37,8 @@ def day_of(instance: Routing) -> Day:
 
 
 def assumptions(instance: Routing, crew: list[tuple[int, int]] | None = None) -> list[Assumption]:
-    found, fleet = [], instance.model_fleet
-    if any(fleet.reach(kind).latest[0] < fleet.types.close[kind] for kind in fleet.shift_types):
+    found, data = [], instance.model_data
+    if any(data.reach(kind).latest[0] < data.types.close[kind] for kind in data.shift_types):
         found.append(
             Assumption("nobody waits longer than the windows ask, so the day ends before the depot closes", ("w",))
         )
@@ -52,7 +52,7 @@ def assumptions(instance: Routing, crew: list[tuple[int, int]] | None = None) ->
 def row_tolerance(instance: Routing) -> RowTolerance:
     """Return by how much a valid plan can miss rows that state the limits as given."""
     relative = tolerances.FEASIBILITY + tolerances.summation_error(2 * len(instance.tasks))
-    absolute = float(timestamp_error(instance)) if instance.dawn else 0.0
+    absolute = float(timestamp_error(instance)) if instance.time_origin else 0.0
     return RowTolerance(relative, absolute)
 
 

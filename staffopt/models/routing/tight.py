@@ -16,7 +16,7 @@ LEAST_BIG_M = 1e-8  # as a share of the day; a smaller coefficient would be lost
 
 
 def tight(instance: Routing) -> pyo.ConcreteModel:
-    n, fleet, types = len(instance.tasks), instance.model_fleet, instance.model_fleet.types
+    n, data, types = len(instance.tasks), instance.model_data, instance.model_data.types
     types_on, node, kind = _types_on_arcs(instance), node_names(instance), instance.technicians
 
     m = new_model("routing")
@@ -27,19 +27,19 @@ def tight(instance: Routing) -> pyo.ConcreteModel:
     m.TYPED_ARCS = index_set(
         m, by_type, "E_k", "those that type k has the skills, the time and the room for", node, node, kind
     )
-    m.OPTIONAL = index_set(m, np.flatnonzero(fleet.penalty < np.inf).tolist(), "O", "tasks that may be left out", node)
-    d = given(m, fleet.distance, "d_{ij}", "distance, with 0 standing for the places of the type that drives")
-    leg = given(m, fleet.leg, r"\ell_{ij}", "service at i plus travel to j, likewise")
-    a, b = given(m, np.array(fleet.windows), "a_i, b_i", "the window, narrowed by the travel at both ends of the day")
+    m.OPTIONAL = index_set(m, np.flatnonzero(data.penalty < np.inf).tolist(), "O", "tasks that may be left out", node)
+    d = given(m, data.distance, "d_{ij}", "distance, with 0 standing for the places of the type that drives")
+    leg = given(m, data.leg, r"\ell_{ij}", "service at i plus travel to j, likewise")
+    a, b = given(m, np.array(data.windows), "a_i, b_i", "the window, narrowed by the travel at both ends of the day")
     shift = np.array([types.open, np.minimum(types.close, b[0])])
     opens, closes = given(m, shift, "o_k, c_k", "earliest departure and latest return of type k")
     longest = given(m, np.minimum(types.max_duration, b[0]), "D_k", "its longest day")
     f = given(m, types.salary, "f_k", "its salary")
     h = given(m, types["count"], "h_k", "its head count")
-    q = given(m, fleet.demand, "q_i", "demand of task i")
+    q = given(m, data.demand, "q_i", "demand of task i")
     everything = sum(q) * (1 + 1e-9)  # a rounded sum can fall short of the true one
     room = given(m, np.minimum(types.capacity, everything), "Q_k, Q", "capacity of type k, and the largest of them")
-    p = given(m, fleet.penalty, "p_i", "penalty for leaving task i out")
+    p = given(m, data.penalty, "p_i", "penalty for leaving task i out")
     start, end, most, day = types.start.tolist(), types.end.tolist(), max(room, default=0), b[0]
 
     m.x = variable(
@@ -165,12 +165,12 @@ def tight(instance: Routing) -> pyo.ConcreteModel:
 
 
 def _types_on_arcs(instance: Routing) -> dict[tuple[int, int], list[int]]:
-    fleet = instance.model_fleet
-    able, arcs = fleet.able.astype(np.float32), fleet.arcs.astype(np.float32)
+    data = instance.model_data
+    able, arcs = data.able.astype(np.float32), data.arcs.astype(np.float32)
     require_size(((able @ arcs) * able).sum() + arcs.sum())
     types_on = defaultdict(list)
-    for k in range(len(fleet.types)):
+    for k in range(len(data.types)):
         checkpoint()
-        for i, j in np.argwhere(fleet.arcs_of(k)).tolist():
+        for i, j in np.argwhere(data.arcs_of(k)).tolist():
             types_on[i, j].append(k)
     return dict(sorted(types_on.items()))

@@ -42,15 +42,15 @@ def subtours(instance: Routing, values: Values) -> Iterator[Violation]:
 
 def encode(instance: Routing, solution: Solution) -> Values:
     """All of the tight model's variables, and the arcs of the paper's, which also name a copy of the type."""
-    fleet, routes = instance.fleet, instance.routes_in(solution).values()
+    data, routes = instance.data, instance.routes_in(solution).values()
     served = {node for _, nodes in routes for node in nodes}
     values: Values = {"x": {}, "w": {}, "carried": {}, "due": {}, "u": {}}
-    values["left"] = {node: 1.0 for node in range(1, fleet.nodes) if node not in served}
+    values["left"] = {node: 1.0 for node in range(1, data.nodes) if node not in served}
     copies: defaultdict[int, Iterator[int]] = defaultdict(count)
     for kind, nodes in routes:
         day, load, copy = planned(instance, kind, nodes), 0.0, next(copies[kind])
         for place, (i, j) in enumerate(pairwise([0, *nodes, 0]), start=1):
-            load += fleet.demand[j]
+            load += data.demand[j]
             values["x"][i, j, kind] = values["x"][i, j, kind, copy] = 1.0
             values["due"][j] = day[-1].arrival
             values["w"][j], values["carried"][j], values["u"][j] = day[place].start, load, place

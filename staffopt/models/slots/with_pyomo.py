@@ -2,7 +2,7 @@
 
 import pyomo.environ as pyo
 
-from staffopt.core.errors import figure
+from staffopt.core.errors import format_number
 from staffopt.instances.graphs import edge_values
 from staffopt.instances.slots import Slots
 from staffopt.models.declare import family, given, index_set, new_model, objective, variable
@@ -14,7 +14,7 @@ def paper(instance: Slots) -> pyo.ConcreteModel:
 
     m = new_model("slots")
     m.EMPLOYEES = index_set(m, range(len(instance.time)), "I", "employees", instance.employees)
-    times = [f"time {figure(moment)}" for moment in instance.moments]
+    times = [f"time {format_number(moment)}" for moment in instance.moments]
     m.MOMENTS = index_set(m, range(len(times)), "J", "their distinct preferred times", times)
     ds = given(
         m, edge_values(instance.graph(), "cost"), "ds_{ij}", "weight of employee i times their distance from time j"

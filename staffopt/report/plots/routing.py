@@ -116,8 +116,10 @@ def _timeline(
 ) -> None:
     _days(axes, instance, days, tags)
     canvas.label_rows(axes, [f"{day.number}: {crew[day.kind]}" for day in days])
-    first = instance.dawn + min((day.stops[0].end for day in days), default=0)
-    span = max(instance.dawn + max((day.stops[-1].arrival for day in days), default=0) - first, 1e-9 * abs(first), 1e-9)
+    first = instance.time_origin + min((day.stops[0].end for day in days), default=0)
+    span = max(
+        instance.time_origin + max((day.stops[-1].arrival for day in days), default=0) - first, 1e-9 * abs(first), 1e-9
+    )
     axes.set(xlabel="time", ylabel="route", xlim=(first - 0.03 * span, first + 1.04 * span))
     if instance.has_clock_times:
         axes.xaxis.set_major_locator(MultipleLocator(next((tick for tick in TICKS if span <= 11 * tick), span // 8)))
@@ -129,18 +131,20 @@ def _timeline(
 def _days(axes: Axes, instance: Routing, days: Sequence[Day], tags: Mapping[int, str]) -> None:
     """Each kind of mark is drawn for all days at once, which is much faster than a day at a time."""
     stops = [(row, stop) for row, day in enumerate(days) for stop in day.stops]
-    waits = [_box(instance.dawn + stop.arrival, stop.start - stop.arrival, row, 0.08) for row, stop in stops]
+    waits = [_box(instance.time_origin + stop.arrival, stop.start - stop.arrival, row, 0.08) for row, stop in stops]
     axes.add_collection(PolyCollection(waits, color=canvas.FAINT))
-    ends = instance.dawn + np.array([(day.stops[0].start, day.stops[-1].arrival) for day in days]).reshape(-1, 2)
+    ends = instance.time_origin + np.array([(day.stops[0].start, day.stops[-1].arrival) for day in days]).reshape(-1, 2)
     axes.hlines(range(len(days)), *ends.T, color="0.5", linewidth=0.8, zorder=0.8)
     visits = [(row, turn, stop) for row, day in enumerate(days) for turn, stop in enumerate(day.stops[1:-1])]
-    services = [_box(instance.dawn + stop.start, instance.duration[stop.site], row, 0.14) for row, _, stop in visits]
+    services = [
+        _box(instance.time_origin + stop.start, instance.duration[stop.site], row, 0.14) for row, _, stop in visits
+    ]
     # A dark edge keeps tasks apart that follow without a gap, and shows those that take no time.
     colours = [days[row].colour for row, *_ in visits]
     axes.add_collection(PolyCollection(services, facecolor=colours, edgecolor="0.1", linewidth=0.7))
     # Windows overlap, so they take turns at several heights.
     heights, nodes = [row + 0.19 + 0.045 * (turn % 6) for row, turn, _ in visits], [stop.site for *_, stop in visits]
-    _windows(axes, instance, np.array(nodes, dtype=int), np.array(heights), ends.max(initial=instance.dawn))
+    _windows(axes, instance, np.array(nodes, dtype=int), np.array(heights), ends.max(initial=instance.time_origin))
     if len(instance.tasks) <= FEW_TASKS or not instance.geography.has_coordinates:
         for node, box in zip(nodes, services, strict=True):
             if node in tags:

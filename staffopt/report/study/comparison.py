@@ -9,9 +9,9 @@ from typing import Any, Literal, NamedTuple
 from staffopt.core.errors import listed
 from staffopt.instances.base import Instance
 from staffopt.running.result import Result, sign_of
-from staffopt.validation.gaps import Entry, best_start
+from staffopt.validation.gaps import GapEntry, best_start
 from staffopt.validation.specs import assignments
-from staffopt.validation.study.published_values import Claim
+from staffopt.validation.study.published_values import PublishedValue
 from staffopt.validation.study.tables import Study
 
 MARKS = {"proved": "*", "impossible": "‡"}
@@ -129,7 +129,7 @@ class _Maker:
         runs = {name: self._study.cells[name, method] for name in self._references}
         best = {name: best_start([e.result for e in entries if e.result]) for name, entries in runs.items()}
 
-        def mean(measure: Callable[[Entry], float | None], scale: float = 1) -> Values:
+        def mean(measure: Callable[[GapEntry], float | None], scale: float = 1) -> Values:
             return {name: _mean([measure(e) for e in entries if e.feasible], scale) for name, entries in runs.items()}
 
         if any(len(entries) > 1 for entries in runs.values()):
@@ -147,7 +147,7 @@ class _Maker:
         return Block(method, columns)
 
     def of_claims(self, method: str) -> Block:
-        claims: dict[str, list[Claim]] = {name: [] for name in self._references}
+        claims: dict[str, list[PublishedValue]] = {name: [] for name in self._references}
         for claim in self._study.claims:
             if claim.method == method:
                 claims[claim.instance].append(claim)

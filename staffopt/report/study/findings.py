@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from statistics import fmean
 
-from staffopt.core.errors import counted, figure, listed
+from staffopt.core.errors import counted, format_number, listed
 from staffopt.report.cells import percent, shown
 from staffopt.validation.study.analysis import LEVEL, TOO_FEW
 from staffopt.validation.study.tables import Row, Study
@@ -69,7 +69,7 @@ def _of_significance(first: str, second: str, across: Sequence[Row]) -> Iterator
         else:
             verdict = "significant" if test["p_holm"] <= LEVEL else "not significant"
             evidence = f"Wilcoxon's test with Holm's correction, p = {shown('p', test['p_holm'])}"
-            yield f"The difference between {first} and {second} is {verdict} at {figure(LEVEL)} ({evidence})."
+            yield f"The difference between {first} and {second} is {verdict} at {format_number(LEVEL)} ({evidence})."
 
 
 def _of_failures(study: Study) -> Iterator[str]:

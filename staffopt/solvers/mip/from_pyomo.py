@@ -13,7 +13,7 @@ from pyomo.repn import generate_standard_repn
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 from scipy import sparse
 
-from staffopt.core.errors import InputError, figure
+from staffopt.core.errors import InputError, format_number
 from staffopt.models.limits import checkpoint
 from staffopt.models.variables import Label, Values
 from staffopt.solvers.mip.matrix import Matrix
@@ -129,7 +129,9 @@ def _require_within_domain(fixed: list[Any]) -> None:
             raise InputError(f"the variable {var.name} is fixed, but has no value")
         is_whole = not var.is_integer() or abs(var.value - round(var.value)) <= 1e-6
         if not (is_whole and _is_within(var.value, *_bounds(var), 1.0)):
-            raise InputError(f"the variable {var.name} is fixed at {figure(var.value)}, outside its bounds or domain")
+            raise InputError(
+                f"the variable {var.name} is fixed at {format_number(var.value)}, outside its bounds or domain"
+            )
 
 
 def _is_within(value: float, low: float, high: float, size: float) -> bool:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from staffopt.instances.routing import Route
-from staffopt.instances.routing.routing_data import Fleet
+from staffopt.instances.routing.routing_data import RoutingData
 from staffopt.instances.routing.size_bounds import cost_ceiling
 from staffopt.instances.schema import Floats
 from staffopt.solvers.routing.cuts.subset_row import padded
@@ -26,17 +26,17 @@ class Costs:
     ceiling: float  # more than any solution costs
 
     @classmethod
-    def of_money(cls, fleet: Fleet, step: float) -> "Costs":
-        nodes, types = fleet.nodes, fleet.types
-        between = np.pad(fleet.distance[1:nodes, 1:nodes], (1, 0))
-        out = np.vstack([fleet.distance[types.start, :nodes] + types.salary[:, None], fleet.penalty])
-        back = np.vstack([fleet.distance[:nodes, types.end].T, np.zeros(nodes)])
-        return cls(between, out, back, step, cost_ceiling(fleet))
+    def of_money(cls, data: RoutingData, step: float) -> "Costs":
+        nodes, types = data.nodes, data.types
+        between = np.pad(data.distance[1:nodes, 1:nodes], (1, 0))
+        out = np.vstack([data.distance[types.start, :nodes] + types.salary[:, None], data.penalty])
+        back = np.vstack([data.distance[:nodes, types.end].T, np.zeros(nodes)])
+        return cls(between, out, back, step, cost_ceiling(data))
 
     @classmethod
-    def of_routes(cls, fleet: Fleet) -> "Costs":
-        out = np.vstack([np.ones(fleet.able.shape), np.where(fleet.penalty < np.inf, 0, np.inf)])
-        return cls(np.zeros((fleet.nodes, fleet.nodes)), out, np.zeros_like(out), 1.0, fleet.nodes + 1.0)
+    def of_routes(cls, data: RoutingData) -> "Costs":
+        out = np.vstack([np.ones(data.able.shape), np.where(data.penalty < np.inf, 0, np.inf)])
+        return cls(np.zeros((data.nodes, data.nodes)), out, np.zeros_like(out), 1.0, data.nodes + 1.0)
 
     @property
     def left_out(self) -> int:

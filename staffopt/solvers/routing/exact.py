@@ -43,7 +43,7 @@ def _prove(instance: Routing, run: Run, rounds: list[Round] | None) -> Outcome:
         routes = searcher.improve(run.part(), ITERATIONS * len(instance.tasks) ** 2, given or ())
         return Outcome(_solution(instance, routes), goal.bound)
 
-    found = searcher.improve(run.part(traced=given is None), first_iterations(instance.fleet))
+    found = searcher.improve(run.part(traced=given is None), first_iterations(instance.data))
     start = min((routes for routes in (given, found) if routes is not None), key=goal.cost_of, default=None)
     stage = run.part(tuning.COUNTING_SHARE if instance.counts_routes else 1)
     trees = [goal.explored(searcher, start, goal.route_counts(start, stage), stage)]

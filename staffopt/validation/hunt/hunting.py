@@ -13,11 +13,11 @@ from staffopt.core.run import Run, catching_interrupts, interrupted
 from staffopt.instances.base import Instance
 from staffopt.running.result import Result
 from staffopt.running.solving import Budget, run_method
-from staffopt.validation.compared_methods import Contender, contenders
+from staffopt.validation.compared_methods import ComparedMethod, compared_methods
 from staffopt.validation.gaps import Gaps, best_of, entry_for
 from staffopt.validation.hunt.shrinking import shrink
 from staffopt.validation.user_code.sandbox import Sandbox
-from staffopt.validation.user_code.user_models import OwnModel, beside_ours, own_models
+from staffopt.validation.user_code.user_models import UserModel, beside_ours, user_models
 
 LARGEST_SIZE = 8
 TRIES_A_SIZE = 60  # before the next size joins in
@@ -25,7 +25,7 @@ SEEDS_A_CANDIDATE = 4  # a random method may need another draw to fail on a smal
 PATIENCE = 150  # tries for a telling fault, once there is one that tells less
 
 
-class Catch(NamedTuple):
+class Counterexample(NamedTuple):
     gaps: Gaps
     fault: str
     seed: int
@@ -40,27 +40,27 @@ class Catch(NamedTuple):
 
 class Hunt(NamedTuple):
     tried: int
-    catch: Catch | None
+    catch: Counterexample | None
 
 
-def quarry(
+def target(
     problem: Problem,
     methods: Any,
     commands: Sequence[str],
     models: Any,
     parameters: Mapping[str, Any],
     iterations: int | None,
-) -> Contender | OwnModel:
+) -> ComparedMethod | UserModel:
     """The one thing to hunt."""
-    entrants = contenders([problem], methods, parameters, commands, iterations)
-    found: list[Contender | OwnModel] = [*entrants, *own_models(models)]
+    entrants = compared_methods([problem], methods, parameters, commands, iterations)
+    found: list[ComparedMethod | UserModel] = [*entrants, *user_models(models)]
     if len(found) != 1:
         raise InputError("hunt takes one --method, one --command or one --model")
     return found[0]
 
 
 def hunt(
-    problem: Problem, entrant: Contender | OwnModel, budget: Budget, tries: int, like: Instance | None = None
+    problem: Problem, entrant: ComparedMethod | UserModel, budget: Budget, tries: int, like: Instance | None = None
 ) -> Hunt:
     """The time limit is for the whole hunt, of which shrinking gets what the search leaves."""
     if like is not None and like.problem != problem.name:
@@ -69,7 +69,7 @@ def hunt(
     each = replace(budget, time_limit=min(budget.time_limit, 5.0))
     with closing(Sandbox()) as sandbox, catching_interrupts(), muted():
 
-        def caught(instance: Instance, seed: int, needs_optimum: bool = False) -> Catch | None:
+        def caught(instance: Instance, seed: int, needs_optimum: bool = False) -> Counterexample | None:
             try:
                 truth = run_method(instance, "exact", each)
                 if needs_optimum and truth.status != "optimal":
@@ -92,7 +92,7 @@ def hunt(
                 catch, last, search = found, tried + (0 if found.is_telling else PATIENCE), run.part(0.5)
             if tried == last or search.expired:
                 break
-        draws = 1 if isinstance(entrant, OwnModel) else SEEDS_A_CANDIDATE
+        draws = 1 if isinstance(entrant, UserModel) else SEEDS_A_CANDIDATE
 
         def keeps_the_fault(smaller: Instance) -> bool:
             nonlocal catch
@@ -106,14 +106,16 @@ def hunt(
 
         if catch:
             # Tasks that take no time give most models a subtour, which would hide the fault that was found.
-            shrink(catch.gaps.reference.instance, keeps_the_fault, run, to_zero=not isinstance(entrant, OwnModel))
+            shrink(catch.gaps.reference.instance, keeps_the_fault, run, to_zero=not isinstance(entrant, UserModel))
             models = beside_ours(catch.gaps.models, catch.gaps.reference, each)
             catch = catch._replace(gaps=replace(catch.gaps, models=models))
     return Hunt(tried, catch)
 
 
-def _trial(entrant: Contender | OwnModel, truth: Result, budget: Budget, sandbox: Sandbox) -> Catch | None:
-    if isinstance(entrant, OwnModel):
+def _trial(
+    entrant: ComparedMethod | UserModel, truth: Result, budget: Budget, sandbox: Sandbox
+) -> Counterexample | None:
+    if isinstance(entrant, UserModel):
         if truth.status not in ("optimal", "infeasible"):
             return None
         judgement = entrant.judged(truth, budget, sandbox)
@@ -121,11 +123,13 @@ def _trial(entrant: Contender | OwnModel, truth: Result, budget: Budget, sandbox
         fault = judgement.verdict if is_wrong else judgement.failure
         gaps = Gaps(truth, (), models=(judgement,))
         place = judgement.reason.rpartition("(")[2] if fault == "crash" else ""
-        return Catch(gaps, fault, budget.seed, is_wrong and truth.status == "optimal", place) if fault else None
+        return (
+            Counterexample(gaps, fault, budget.seed, is_wrong and truth.status == "optimal", place) if fault else None
+        )
     result = entrant.run(truth.instance, budget, sandbox)
     entry = entry_for(result, best_of(truth, [result]))
     if truth.status != "optimal" or entry.is_best:
         return None
-    return Catch(
+    return Counterexample(
         Gaps(truth, (entry,)), "not optimal" if entry.feasible else result.failure or "no solution", budget.seed
     )

@@ -7,7 +7,7 @@ does not hold today is no contradiction: it loses its claims, and `caveats` says
 from collections.abc import Sequence
 from dataclasses import replace
 
-from staffopt.core.errors import ContradictionError, figure
+from staffopt.core.errors import ContradictionError, format_number
 from staffopt.instances.outcome import Outcome
 from staffopt.running.result import Result, make_result
 from staffopt.running.solving import merit, no_worse_than
@@ -68,7 +68,7 @@ def _unless_beaten(result: Result, best: Result) -> Result:
         details = {key: value for key, value in result.details.items() if key != OTHER_RELEASE}
         outcome = Outcome(result.solution, details=details)
         found = make_result(result.instance, result.method, outcome, result.seconds, result.seed)
-        disproof = f"a valid solution of {figure(best.objective)} from {best.method}"
+        disproof = f"a valid solution of {format_number(best.objective)} from {best.method}"
         return _with_caveat(found, f"{disproof} disproves its claim, which is not used")
     return result
 

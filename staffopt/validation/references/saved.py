@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from staffopt.core.errors import ContradictionError, InputError, figure, listed
+from staffopt.core.errors import ContradictionError, InputError, format_number, listed
 from staffopt.core.notes import note
 from staffopt.formats.files import disk, json_files, text
 from staffopt.formats.reading import read_solution
@@ -23,12 +23,12 @@ class NoResult(InputError):
 
 
 @dataclass(frozen=True)
-class Saved:
+class SavedResult:
     source: str
     document: Mapping[str, Any]
 
     @classmethod
-    def of(cls, given: Any) -> "Saved":
+    def of(cls, given: Any) -> "SavedResult":
         """From a path, a Result or its document; or from the document of `gap`, which holds one."""
         source, document = "the reference", given.to_dict() if hasattr(given, "to_dict") else given
         if isinstance(given, str | os.PathLike):
@@ -136,7 +136,7 @@ class Saved:
         if found.objective is not None and not (
             _is_number(objective) and abs(objective - found.objective) <= found.instance.tolerance(found.objective)
         ):
-            return f"it states the objective {objective}, and the checker finds {figure(found.objective)}"
+            return f"it states the objective {objective}, and the checker finds {format_number(found.objective)}"
         return None
 
     def _bound(self, instance: Instance) -> float | None:

@@ -19,7 +19,7 @@ from staffopt.instances.base import Instance
 from staffopt.instances.outcome import Outcome
 from staffopt.running import provenance
 from staffopt.running.result import Result, failed, make_result
-from staffopt.validation.references.saved import NoResult, Saved
+from staffopt.validation.references.saved import NoResult, SavedResult
 from staffopt.validation.references.selection import has_a_claim
 from staffopt.validation.study import store
 
@@ -62,7 +62,7 @@ def references(roll: Roll, sources: Iterable[Any]) -> dict[str, list[Result]]:
             if (Path(source) / store.FILE_NAME).exists():
                 pairs += _proofs_of_a_study(roll, Path(source))
         else:
-            saved = Saved.of(source)
+            saved = SavedResult.of(source)
             name = saved.source
             pairs = list(_one_result(roll, prints, saved))
         if not pairs:
@@ -72,7 +72,7 @@ def references(roll: Roll, sources: Iterable[Any]) -> dict[str, list[Result]]:
     return found
 
 
-def _one_result(roll: Roll, prints: Mapping[str, str], saved: Saved) -> Iterator[tuple[str, Result]]:
+def _one_result(roll: Roll, prints: Mapping[str, str], saved: SavedResult) -> Iterator[tuple[str, Result]]:
     """One that only has an instance's name is tried on it, and so is refused with the reason."""
     labels = [label for label, fingerprint in prints.items() if fingerprint == saved.fingerprint]
     if not labels and (named := _namesake(roll, saved)):
@@ -89,7 +89,7 @@ def _results_in(roll: Roll, prints: Mapping[str, str], folder: Path) -> Iterator
         try:
             if file.suffix.lower() != ".json":
                 raise NoResult
-            results.append(Saved.of(file))
+            results.append(SavedResult.of(file))
         except NoResult:
             if not is_a_study:  # Nobody takes a study's report and tables for results.
                 ignored.append(file.name)
@@ -104,7 +104,7 @@ def _results_in(roll: Roll, prints: Mapping[str, str], folder: Path) -> Iterator
         ignore(str(folder), f"what is no result for an instance of this study: {listed(ignored, most=5)}")
 
 
-def _namesake(roll: Roll, saved: Saved) -> str | None:
+def _namesake(roll: Roll, saved: SavedResult) -> str | None:
     return roll.label_of_file(Path(saved.source)) or roll.label_of(str(saved.document.get("instance")), saved.source)
 
 

@@ -15,7 +15,7 @@ from staffopt.formats.tables.tabular import Dialect
 from staffopt.instances.base import Instance
 from staffopt.running.result import Result
 from staffopt.running.solving import Budget
-from staffopt.validation.compared_methods import Contender
+from staffopt.validation.compared_methods import ComparedMethod
 from staffopt.validation.study import imported_results, store
 
 MOST_RUNS = 1_000_000
@@ -26,7 +26,7 @@ OTHERS = "others"
 class Plan:
     instances: Mapping[str, Instance]  # by label, as is all that follows
     keys: Mapping[str, str]
-    entrants: Sequence[Contender]
+    entrants: Sequence[ComparedMethod]
     budget: Budget
     runs: int
     references: Mapping[str, Sequence[Result]]
@@ -38,7 +38,7 @@ class Plan:
 
 def plan_study(
     instances: Sequence[Instance],
-    entrants: Sequence[Contender],
+    entrants: Sequence[ComparedMethod],
     budget: Budget,
     runs: int,
     references: Sequence[Any] = (),

@@ -9,7 +9,7 @@ from staffopt.running.result import Result, sign_of
 
 
 @dataclass(frozen=True)
-class Claim:
+class PublishedValue:
     """A gap is negative where the number is better than the best known solution, or than the bound."""
 
     instance: str
@@ -23,7 +23,7 @@ class Claim:
         return vars(self) | {"checked": False}
 
 
-def audited(instance: str, method: str, objective: float, decimals: int, reference: Result) -> Claim:
+def audited(instance: str, method: str, objective: float, decimals: int, reference: Result) -> PublishedValue:
     """The number was printed with so many decimals, and stands for anything that is rounded or cut off to it."""
     sign, unit = sign_of(reference.instance), 10.0**-decimals
 
@@ -38,7 +38,7 @@ def audited(instance: str, method: str, objective: float, decimals: int, referen
         return excess(over) / abs(over) if over else None if excess(over) else 0.0
 
     impossible = reference.status == "infeasible" or (reference.bound is not None and excess(reference.bound) < 0)
-    return Claim(instance, method, objective, gap(reference.objective), gap(reference.bound), impossible)
+    return PublishedValue(instance, method, objective, gap(reference.objective), gap(reference.bound), impossible)
 
 
 def decimals_of(printed: Iterable[float | Decimal]) -> int:

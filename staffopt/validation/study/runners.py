@@ -19,7 +19,7 @@ from staffopt.core.errors import ContradictionError, InputError, listed
 from staffopt.instances.base import Instance
 from staffopt.running.result import Result, failed
 from staffopt.running.solving import Budget
-from staffopt.validation.compared_methods import Contender
+from staffopt.validation.compared_methods import ComparedMethod
 from staffopt.validation.study.store import versions
 from staffopt.validation.user_code.sandbox import Sandbox
 
@@ -34,7 +34,7 @@ class Job:
     key: str
     instance_key: str
     instance: Instance
-    entrant: Contender
+    entrant: ComparedMethod
     budget: Budget
     parameters: dict[str, Any]
     role: str = "run"

@@ -15,7 +15,7 @@ from staffopt.core.parameters import whole_number
 from staffopt.core.run import Point, progress
 from staffopt.running.provenance import digest, release
 from staffopt.running.result import Result
-from staffopt.validation.compared_methods import Contender
+from staffopt.validation.compared_methods import ComparedMethod
 from staffopt.validation.gaps import (
     Gaps,
     best_of,
@@ -110,7 +110,7 @@ def _jobs(plan: Plan, label: str) -> list[Job]:
 def _proof_job(plan: Plan, label: str) -> Job:
     key, budget = plan.keys[label], replace(plan.budget.for_the_proof, seed=0)
     return Job(
-        store.reference_key(key), key, plan.instances[label], Contender("exact", "exact"), budget, {}, "reference"
+        store.reference_key(key), key, plan.instances[label], ComparedMethod("exact", "exact"), budget, {}, "reference"
     )
 
 
@@ -189,7 +189,7 @@ def _ours_by_method(jobs: Iterable[Job]) -> dict[str, list[Job]]:
     return by_method
 
 
-def _claims(plan: Plan, gaps: Mapping[str, Gaps]) -> list[published_values.Claim]:
+def _claims(plan: Plan, gaps: Mapping[str, Gaps]) -> list[published_values.PublishedValue]:
     methods = {value.method for value in plan.values}
     decimals = {
         name: published_values.decimals_of(v.objective for v in plan.values if v.method == name) for name in methods

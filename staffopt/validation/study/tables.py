@@ -11,13 +11,13 @@ from staffopt.core.notes import ignored_among
 from staffopt.instances import display
 from staffopt.running.result import Result, sign_of
 from staffopt.running.solving import Budget
-from staffopt.validation.gaps import Entry, Gaps
+from staffopt.validation.gaps import GapEntry, Gaps
 from staffopt.validation.statistics.ties import DUST, merged
-from staffopt.validation.study.published_values import Claim
+from staffopt.validation.study.published_values import PublishedValue
 
 Row = dict[str, Any]
 # What can be measured of a valid run
-MEASURES: dict[str, Callable[[Entry], float | None]] = {
+MEASURES: dict[str, Callable[[GapEntry], float | None]] = {
     "objective": lambda entry: entry.objective,
     "secondary": lambda entry: entry.secondary,
     "gap": lambda entry: entry.gap,
@@ -38,7 +38,7 @@ class Study:
     runs: int
     versions: Sequence[Mapping[str, str]] = field(repr=False)
     new_runs: int
-    claims: Sequence[Claim] = field(default=(), repr=False)
+    claims: Sequence[PublishedValue] = field(default=(), repr=False)
     groups: Mapping[str, str] = field(default_factory=dict, repr=False)  # by instance
     origins: Mapping[str, str] = field(default_factory=dict, repr=False)  # what each label that was run stands for
     notes: Sequence[str] = field(default=(), repr=False)
@@ -56,9 +56,9 @@ class Study:
         return [f"{name}: {said}" for name, gaps in self.gaps.items() for said in gaps.reference.remarks]
 
     @cached_property
-    def cells(self) -> dict[tuple[str, str], list[Entry]]:
+    def cells(self) -> dict[tuple[str, str], list[GapEntry]]:
         """The runs of each method on each instance. A folder of solutions can have any number, or none."""
-        cells: dict[tuple[str, str], list[Entry]] = {
+        cells: dict[tuple[str, str], list[GapEntry]] = {
             (name, method): [] for name in self.gaps for method in self.methods
         }
         for instance, gaps in self.gaps.items():
@@ -66,7 +66,7 @@ class Study:
                 cells[instance, entry.method].append(entry)
         return cells
 
-    def entries(self, method: str) -> list[Entry]:
+    def entries(self, method: str) -> list[GapEntry]:
         return [entry for instance in self.gaps for entry in self.cells[instance, method]]
 
     def values(self, instance: str, method: str, measure: str) -> list[float]:
@@ -184,7 +184,7 @@ class Study:
         )
 
 
-def _counts(entries: Sequence[Entry]) -> Row:
+def _counts(entries: Sequence[GapEntry]) -> Row:
     valid, failures = (
         sum(entry.feasible for entry in entries),
         sum(bool(e.result and e.result.failure) for e in entries),
@@ -192,7 +192,7 @@ def _counts(entries: Sequence[Entry]) -> Row:
     return {"runs": len(entries), "valid": valid, "failed": failures, "share_feasible": valid / len(entries)}
 
 
-def _quality(entries: Sequence[Entry], proved: Sequence[Entry]) -> Row:
+def _quality(entries: Sequence[GapEntry], proved: Sequence[GapEntry]) -> Row:
     """The share of optimal runs is among all runs on instances whose optimum is proved, failures included."""
     gaps = {f"mean_{key}": _values(entries, key) for key in ("gap", "gap_at_most", "seconds_to_best")}
     valid = sum(entry.feasible for entry in entries)
@@ -211,7 +211,7 @@ def _noise(reference: Result, measure: str, value: float) -> float:
     return DUST * abs(value)
 
 
-def _values(entries: Iterable[Entry], measure: str) -> list[float]:
+def _values(entries: Iterable[GapEntry], measure: str) -> list[float]:
     return [value for entry in entries if entry.feasible and (value := MEASURES[measure](entry)) is not None]
 
 

@@ -22,7 +22,7 @@ from staffopt.instances.base import Instance
 from staffopt.instances.solution import Solution
 from staffopt.running.solving import Budget
 from staffopt.validation.user_code.answers import Stream
-from staffopt.validation.user_code.method import START, Call, Crash, OwnMethod
+from staffopt.validation.user_code.method import START, Call, Crash, UserMethod
 from staffopt.validation.user_code.sandbox import how_it_ended, kill_descendants
 
 POLLING_SECONDS = 0.01
@@ -33,7 +33,7 @@ _BACKSLASHED = re.compile(r"""\s*[^\s"']*("[^"]*)?\\[^"]""")
 
 
 @dataclass(frozen=True)
-class Command(OwnMethod):
+class Command(UserMethod):
     words: tuple[str, ...]
 
     @classmethod

@@ -26,14 +26,14 @@ from staffopt.running.solving import Budget
 from staffopt.validation.specs import Verbatim
 from staffopt.validation.user_code import importing
 from staffopt.validation.user_code.answers import Stream
-from staffopt.validation.user_code.method import Call, Crash, OwnMethod
+from staffopt.validation.user_code.method import Call, Crash, UserMethod
 from staffopt.validation.user_code.sources import parsed, read_sources
 
 ANY = "**"  # stands for every parameter
 
 
 @dataclass(frozen=True)
-class Function(OwnMethod):
+class Function(UserMethod):
     arguments: tuple[str, ...]
 
     def accepts(self, parameter: str) -> bool:

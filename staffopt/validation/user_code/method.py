@@ -13,7 +13,7 @@ from typing import Any
 
 from staffopt.catalog import problem_of
 from staffopt.core import clock
-from staffopt.core.errors import figure
+from staffopt.core.errors import format_number
 from staffopt.core.run import Point, interrupted, progress
 from staffopt.formats.reading import read_solution
 from staffopt.instances.base import Instance
@@ -34,7 +34,7 @@ class Crash(Exception):
 
 
 @dataclass(frozen=True)
-class OwnMethod(ABC):
+class UserMethod(ABC):
     name: str
     files: Mapping[str, bytes]  # what it is made of: part of its identity, and sent along to a cluster
     remote: bool
@@ -71,7 +71,11 @@ class OwnMethod(ABC):
         try:
             attempt: Attempt = sandbox.call(partial(_attempt, self, instance, budget, given), heard.hear)
         except Hung:
-            cause = "interrupted" if interrupted.is_set() else f"killed: no answer within {figure(budget.time_limit)} s"
+            cause = (
+                "interrupted"
+                if interrupted.is_set()
+                else f"killed: no answer within {format_number(budget.time_limit)} s"
+            )
             attempt = Attempt(None, time.monotonic() - started, "timeout", cause)
         except Died as death:
             attempt = Attempt(None, time.monotonic() - started, "crash", f"crashed: its process {death}")
@@ -143,7 +147,7 @@ class _Heard:
 
 
 def _attempt(
-    method: OwnMethod, instance: Instance, budget: Budget, given: Mapping[str, Any], scratch: str, allow: Allow
+    method: UserMethod, instance: Instance, budget: Budget, given: Mapping[str, Any], scratch: str, allow: Allow
 ) -> Attempt:
     allow(max(budget.time_limit, LOADING_SECONDS))
     problem_of(instance).checker()  # imported before the clock starts

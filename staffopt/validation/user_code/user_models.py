@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from staffopt.core import clock
-from staffopt.core.errors import InputError, figure, quoted, unknown
+from staffopt.core.errors import InputError, format_number, quoted, unknown
 from staffopt.core.run import Run, catching_interrupts, interrupted, progress
 from staffopt.instances.base import Instance
 from staffopt.models.variables import Label
@@ -29,7 +29,7 @@ class Unbuilt(Exception):
 
 
 @dataclass(frozen=True)
-class OwnModel:
+class UserModel:
     name: str
     function: Function
     parameters: Mapping[str, Any]
@@ -39,7 +39,11 @@ class OwnModel:
         try:
             matrix: Matrix = sandbox.call(partial(_built, self, instance, budget))
         except Hung:
-            cause = "interrupted" if interrupted.is_set() else f"killed: no model within {figure(budget.time_limit)} s"
+            cause = (
+                "interrupted"
+                if interrupted.is_set()
+                else f"killed: no model within {format_number(budget.time_limit)} s"
+            )
             raise Unbuilt("timeout", cause) from None
         except Died as death:
             raise Unbuilt("crash", f"crashed: its process {death}") from None
@@ -57,17 +61,17 @@ class OwnModel:
         return judged(self.name, matrix, reference, Run(budget.time_limit, seed=budget.seed))
 
 
-def own_models(models: Any) -> list[OwnModel]:
+def user_models(models: Any) -> list[UserModel]:
     """`models` holds callables, or text as `--model` takes it; as a dict, its keys are labels."""
     models = [models] if isinstance(models, str) or callable(models) else models
     labelled = models.items() if isinstance(models, Mapping) else [(None, model) for model in models]
     return [_own_model(label, model) for label, model in labelled]
 
 
-def _own_model(label: str | None, model: Any) -> OwnModel:
+def _own_model(label: str | None, model: Any) -> UserModel:
     if callable(model) and not hasattr(model, "component"):  # a Pyomo model is callable too
         function: Function = InMemory.of(model)
-        return OwnModel(label or function.name, function, {})
+        return UserModel(label or function.name, function, {})
     spec = method_spec(model) if isinstance(model, str) else None
     if spec is None or not (spec.method.endswith(".py") or ".py:" in spec.method):
         given = quoted(model) if spec else type(model).__name__
@@ -76,11 +80,11 @@ def _own_model(label: str | None, model: Any) -> OwnModel:
     for parameter in spec.parameters:
         if not function.accepts(parameter):
             raise InputError(f"{spec.method}: {unknown('parameter', parameter, function.arguments[1:])}")
-    return OwnModel(label or spec.label or model.strip(), function, spec.parameters)
+    return UserModel(label or spec.label or model.strip(), function, spec.parameters)
 
 
 def judge(
-    models: Sequence[OwnModel], reference: Result, budget: Budget, method: str | None = None
+    models: Sequence[UserModel], reference: Result, budget: Budget, method: str | None = None
 ) -> "tuple[Judgement, ...]":
     """Each against the reference, and beside our own formulation."""
     found = []
@@ -92,7 +96,7 @@ def judge(
         return beside_ours(found, reference, budget, method)
 
 
-def matrices(models: Sequence[OwnModel], instance: Instance, budget: Budget) -> "Iterator[tuple[str, Matrix]]":
+def matrices(models: Sequence[UserModel], instance: Instance, budget: Budget) -> "Iterator[tuple[str, Matrix]]":
     """Of those that can be built. `judge` says what is wrong with the others."""
     with closing(Sandbox()) as sandbox:
         for model in models:
@@ -118,7 +122,7 @@ def comparison_rows(judgements: "Sequence[Judgement]") -> list[dict[str, Any]]:
     return [{key: row.get(key) for key in columns} for row in (ours, *(each.to_dict() for each in judgements))]
 
 
-def _built(own: OwnModel, instance: Instance, budget: Budget, scratch: str, allow: Allow) -> "Matrix":
+def _built(own: UserModel, instance: Instance, budget: Budget, scratch: str, allow: Allow) -> "Matrix":
     from staffopt.models import limits
     from staffopt.solvers.mip.compiling import compile_model
 

@@ -19,7 +19,7 @@ from tests.support import reference_rows, routings, rows
 
 
 def cheap_bound(instance):
-    return estimates.cheap_bound(instance.fleet, Costs.of_money(instance.fleet, 0))
+    return estimates.cheap_bound(instance.data, Costs.of_money(instance.data, 0))
 
 
 @settings(max_examples=3 * settings().max_examples)

@@ -54,9 +54,9 @@ def assert_the_optimum_is_affordable(instance):
     truth = staffopt.solve(instance, "brute")
     if truth.solution is None or not instance.tasks:
         return
-    fleet, costs = instance.fleet, money(instance)
-    most = estimates.most_routes(fleet, costs, truth.objective)
-    counts = root_counts(fleet, 0, most, estimates.affordable_routes(fleet, costs, truth.objective))
+    data, costs = instance.data, money(instance)
+    most = estimates.most_routes(data, costs, truth.objective)
+    counts = root_counts(data, 0, most, estimates.affordable_routes(data, costs, truth.objective))
     assert (counts.of(costs.completed(list(instance.routes_in(truth.solution).values()))).sum(0) <= counts.high).all()
 
 
@@ -73,17 +73,17 @@ def test_the_money_of_a_crew_s_optimum_pays_for_its_counts(features):
 
 
 def test_a_type_remembers_only_tasks_that_it_can_serve_and_a_grown_memory_bars_the_cycle():
-    fleet = staffopt.generate("routing", 1, tasks=40, windows="wide", skills=2, layout="random").fleet
-    first = Memory.first(fleet)
-    for kind, able in enumerate(fleet.able):
+    data = staffopt.generate("routing", 1, tasks=40, windows="wide", skills=2, layout="random").data
+    first = Memory.first(data)
+    for kind, able in enumerate(data.able):
         neighbours, count, bit_of = first.tables(kind)
         assert count.max() == 7
         assert able[neighbours].all()
         assert (bit_of.sum(axis=1) == 2**count - 1).all()
-    tasks = np.flatnonzero(fleet.able[0])[1:].tolist()
+    tasks = np.flatnonzero(data.able[0])[1:].tolist()
     circling = next(route for task in tasks[1:] if first.allows(route := (0, (tasks[0], task, tasks[0]))))
     grown = first.without_cycles([circling])
     assert first.allows(circling)
     assert not grown.allows(circling)
-    assert not grown.allows((len(fleet.types) - 1, circling[1]))
+    assert not grown.allows((len(data.types) - 1, circling[1]))
     assert grown.without_cycles([circling]) is grown

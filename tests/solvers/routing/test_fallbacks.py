@@ -156,7 +156,7 @@ def task_sets(routes):
     return {(kind, frozenset(nodes)) for kind, nodes in routes}
 
 
-def cost_of(routes, fleet, costs):
+def cost_of(routes, data, costs):
     return costs.of(costs.completed(routes)).sum()
 
 
@@ -251,7 +251,7 @@ def test_a_node_goes_on_if_a_search_finds_the_lps_solution_first(monkeypatch):
     for seed in (0, 1, 4):
         case = case_of(seed, "loaded")
         for first in range(0, 30, 2):
-            tree = Tree(case.instance.fleet, money(case.instance), Run(), case.far)
+            tree = Tree(case.instance.data, money(case.instance), Run(), case.far)
             trigger = Trigger(Pricer.price, first)
             tree.explore(partial(offer_when_due, tree, case.optimum, trigger))
             assert tree.bound == pytest.approx(case.truth.objective)

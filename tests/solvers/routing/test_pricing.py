@@ -45,8 +45,8 @@ class Draw:
 
     def __init__(self, case, number, forgets=True):
         (self.instance, routes), rng = with_its_routes(*case), np.random.default_rng(number)
-        fleet, self.costs = self.instance.fleet, money(self.instance)
-        nodes, unit = fleet.nodes, self.costs.between.mean()
+        data, self.costs = self.instance.data, money(self.instance)
+        nodes, unit = data.nodes, self.costs.between.mean()
         triples = rng.permutation(list(combinations(range(1, nodes), 3)))[: (0, 4, 70)[number % 3]].tolist()
         pairs = list(combinations(range(1, nodes), 2))
         memories = [[pair for pair in pairs if rng.random() < 0.6] + [pairs[0]] for _ in triples]
@@ -56,17 +56,17 @@ class Draw:
         ]
         self.prices = Prices(
             task=np.append(0, rng.uniform(0.5, 3, nodes - 1) * unit),
-            departure=rng.uniform(-1, 1, len(fleet.types) + 1) * unit,
+            departure=rng.uniform(-1, 1, len(data.types) + 1) * unit,
             arc=rng.uniform(-0.3, 0.3, (nodes, nodes)) * unit * (np.arange(nodes) > 0),
             cuts=subset_row.bits_of(self.cuts, nodes),
             penalty=rng.uniform(0, 4 * unit / (len(triples) + 1), len(triples)),
         )
         self.reduced = {route: self._reduced(*route) for route in routes}
         self.gap = np.quantile(list(self.reduced.values()), 0.15) + 1e-7
-        arcs = np.array([*map(fleet.arcs_of, range(len(fleet.types))), np.zeros((nodes, nodes), dtype=bool)])
-        counts = root_counts(fleet, 1, 1, np.full(len(fleet.types), np.inf))
-        self.node = Node(0.0, counts, arcs, ng_neighbourhoods.Memory.first(fleet), self.cuts, [], np.zeros(0))
-        self.pricer = Pricer(fleet, self.costs, Meter(), lambda: None, weighs=True)
+        arcs = np.array([*map(data.arcs_of, range(len(data.types))), np.zeros((nodes, nodes), dtype=bool)])
+        counts = root_counts(data, 1, 1, np.full(len(data.types), np.inf))
+        self.node = Node(0.0, counts, arcs, ng_neighbourhoods.Memory.first(data), self.cuts, [], np.zeros(0))
+        self.pricer = Pricer(data, self.costs, Meter(), lambda: None, weighs=True)
         self.pricer._knows_where_to_meet, self.pricer._graphs.meets_by_load = True, number % 2
         self.pricer._graphs._middle[:] = rng.uniform(0.3, 1.7)
 

@@ -35,7 +35,7 @@ def assert_ladder_is_valid(instance):
     truth = staffopt.solve(instance, "brute")
     if truth.solution is None or not instance.tasks:
         return None
-    ladder, run = Ladder(instance.fleet, money(instance), is_money=True), Run()
+    ladder, run = Ladder(instance.data, money(instance), is_money=True), Run()
     quick, slow = max(ladder.quick_bounds(run)), max(ladder.slow_bounds(run, Meter()), default=0)
     assert max(quick, slow) <= truth.objective
     assert ladder.most_routes(truth.objective, run) >= len(instance.routes_in(truth.solution))
@@ -73,7 +73,7 @@ def on_a_line(demand):
         "tasks": tasks,
     }
     instance = staffopt.read(content)
-    return arcs_of(instance.fleet, money(instance))
+    return arcs_of(instance.data, money(instance))
 
 
 def test_the_radial_bound_is_exact_where_each_task_fills_a_vehicle():
@@ -112,7 +112,7 @@ def test_capacity_cuts_and_listed_routes_keep_the_optimum(listing, monkeypatch):
 def test_an_overloaded_set_needs_as_many_routes_as_its_cut_says(seed):
     content = loaded(seed, 7).to_dict() | {"salary_per_skill": None, "objective": "routes", "capacity": 45}
     content["tasks"] = [task | {"skills": []} for task in content["tasks"]]
-    shares, rng = load_shares(staffopt.read(content).fleet), np.random.default_rng(seed)
+    shares, rng = load_shares(staffopt.read(content).data), np.random.default_rng(seed)
     tours = [(0, tuple(rng.permutation(7) + 1)) for _ in range(12)]
     found = 0
     for tour in tours:

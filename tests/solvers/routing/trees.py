@@ -29,7 +29,7 @@ def loaded(seed, tasks=8):
 
 
 def money(instance):
-    return Costs.of_money(instance.fleet, instance.cost_step)
+    return Costs.of_money(instance.data, instance.cost_step)
 
 
 def worst_start(instance):
@@ -39,7 +39,7 @@ def worst_start(instance):
 
 
 def explored(instance, run, start=None):
-    tree = Tree(instance.fleet, money(instance), run, start)
+    tree = Tree(instance.data, money(instance), run, start)
     tree.explore()
     return tree
 

@@ -14,7 +14,7 @@ import staffopt
 from staffopt.catalog import problem_of
 from staffopt.core.run import progress
 from staffopt.running.solving import Budget, checked_start
-from staffopt.validation.compared_methods import contenders
+from staffopt.validation.compared_methods import compared_methods
 from staffopt.validation.user_code.sandbox import Sandbox
 from tests.running import test_result
 from tests.support import CALLS, DESKS
@@ -28,7 +28,7 @@ def run():
 
         def run(method=(), command=(), instance=DESKS, time_limit=30, start=None):
             instance = staffopt.read(instance)
-            (entrant,) = contenders([problem_of(instance)], method, {}, command)
+            (entrant,) = compared_methods([problem_of(instance)], method, {}, command)
             return entrant.run(instance, Budget(time_limit), sandbox, start)
 
         yield run

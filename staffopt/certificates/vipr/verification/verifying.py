@@ -12,7 +12,7 @@ from staffopt.catalog import problem_of
 from staffopt.certificates.vipr.statement import HEADING, Claim, Statement
 from staffopt.certificates.vipr.verification.rules import RESTS_ON_ROUNDING, Certificate
 from staffopt.certificates.vipr.verification.tokens import OUT_OF_TIME, Rejected, Vector, Words
-from staffopt.core.errors import UnsuitableError, figure, quoted
+from staffopt.core.errors import UnsuitableError, format_number, quoted
 from staffopt.core.run import OutOfTime, Run
 from staffopt.core.tolerances import OPTIMALITY
 from staffopt.formats.files import disk
@@ -110,4 +110,6 @@ def _require_valid(statement: Statement, x: Vector) -> None:
     dust = 1e-15 * sizes[: -1 if statement.weight else None].sum()
     for exact, checked in zip(statement.levels_at(x), (verdict.objective, verdict.secondary), strict=True):
         if exact is not None and (checked is None or abs(exact - Fraction(checked)) > OPTIMALITY * abs(checked) + dust):
-            raise Rejected(f"its solution is worth {figure(float(exact))} in the model, and {checked} to the checker")
+            raise Rejected(
+                f"its solution is worth {format_number(float(exact))} in the model, and {checked} to the checker"
+            )

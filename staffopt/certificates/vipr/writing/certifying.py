@@ -12,7 +12,7 @@ from staffopt.certificates.vipr.statement import HEADING, Claim, Statement, Vect
 from staffopt.certificates.vipr.verification.rules import MOST_HELD, ROW_SIZE
 from staffopt.certificates.vipr.writing.derivations import LETTERS, Derivations, pairs
 from staffopt.certificates.vipr.writing.solutions import ExactIncumbent
-from staffopt.core.errors import UnsuitableError, figure, notices
+from staffopt.core.errors import UnsuitableError, format_number, notices
 from staffopt.core.run import OutOfTime, Run, catching_interrupts, progress
 from staffopt.formats.files import disk
 from staffopt.instances.base import Instance
@@ -45,7 +45,7 @@ def certify(instance: Instance, path: Path, budget: Budget, method: str | None =
             return _certified(instance, path, Run(budget.time_limit, seed=budget.seed), formulation.name)
     except (OutOfTime, UnsuitableError) as error:
         disk.still_there(path)
-        cause = str(error) or f"the model was not built within {figure(budget.time_limit)} s"
+        cause = str(error) or f"the model was not built within {format_number(budget.time_limit)} s"
         raise UnsuitableError(f"{instance.source}: no certificate for {formulation.name}: {cause}") from None
 
 

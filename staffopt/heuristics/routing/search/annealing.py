@@ -37,7 +37,7 @@ class Status(Record):
     best_cost: float = np.inf
 
 
-class Saved(NamedTuple):
+class SavedResult(NamedTuple):
     """A plan in brief. It may leave out tasks that must be served."""
 
     tasks: Ints  # route after route
@@ -49,8 +49,8 @@ class Walk(NamedTuple):
     status: Status
     absences: Ints  # by task
     keys: Floats  # scratch space for sorting
-    start: Saved
-    best: Saved
+    start: SavedResult
+    best: SavedResult
 
 
 @kernel
@@ -182,7 +182,7 @@ def keep_as_best(plan: Plan, walk: Walk) -> None:
 
 
 @subroutine
-def resume_from(tables: Tables, plan: Plan, status: Status, saved: Saved) -> None:
+def resume_from(tables: Tables, plan: Plan, status: Status, saved: SavedResult) -> None:
     plan.route_of[:], count = NOBODY, 0
     for route in range(len(saved.sizes)):
         tour = plan.tours[route]

@@ -6,12 +6,12 @@ import numpy as np
 
 from staffopt.core.run import Run
 from staffopt.heuristics.routing.search import tuning
-from staffopt.heuristics.routing.search.annealing import Saved, Status, Walk, anneal
+from staffopt.heuristics.routing.search.annealing import SavedResult, Status, Walk, anneal
 from staffopt.heuristics.routing.search.tables import Tables, tables_of
 from staffopt.heuristics.routing.search.tours import empty_plan
 from staffopt.instances.outcome import Outcome
 from staffopt.instances.routing import Route, Routing
-from staffopt.instances.routing.routing_data import Fleet
+from staffopt.instances.routing.routing_data import RoutingData
 from staffopt.instances.routing.size_bounds import cost_ceiling, fewest_routes, most_tasks_on_a_route
 from staffopt.instances.schema import Floats
 
@@ -38,14 +38,14 @@ class Searcher:
     """An instance's tables, for any number of runs."""
 
     def __init__(self, instance: Routing) -> None:
-        self._fleet, self._counts_routes = instance.fleet, instance.counts_routes
-        self._routes = min(len(instance.tasks), int(instance.fleet.types["count"].sum()))
-        self._musts = int((self._fleet.penalty[1:] == np.inf).sum())
+        self._data, self._counts_routes = instance.data, instance.counts_routes
+        self._routes = min(len(instance.tasks), int(instance.data.types["count"].sum()))
+        self._musts = int((self._data.penalty[1:] == np.inf).sum())
         self.iterations = 0
         if self._routes:
-            self._tables, self._kinds = tables_of(self._fleet, cost_ceiling(self._fleet) if self._counts_routes else 0)
-            self._plan = empty_plan(self._tables, self._routes, most_tasks_on_a_route(self._fleet))
-            self._unit, self._fewest_routes = _typical_detour(self._fleet, self._tables), fewest_routes(self._fleet)
+            self._tables, self._kinds = tables_of(self._data, cost_ceiling(self._data) if self._counts_routes else 0)
+            self._plan = empty_plan(self._tables, self._routes, most_tasks_on_a_route(self._data))
+            self._unit, self._fewest_routes = _typical_detour(self._data, self._tables), fewest_routes(self._data)
 
     def best_of(self, run: Run, total: int, parts: Sequence[int], start: Sequence[Route]) -> list[Route] | None:
         """Of runs that share the iterations and the time in these proportions. All but the first begin from nothing."""
@@ -80,12 +80,12 @@ class Searcher:
         numbers = tuning.Tuning()
         walk = Walk(
             status=self._status(numbers, heat),
-            absences=np.zeros(self._fleet.nodes, np.int64),
-            keys=np.zeros(self._fleet.nodes),
+            absences=np.zeros(self._data.nodes, np.int64),
+            keys=np.zeros(self._data.nodes),
             start=self._saved(start),
             best=self._saved(()),
         )
-        penalties = self._fleet.penalty[self._fleet.penalty < np.inf].sum()
+        penalties = self._data.penalty[self._data.penalty < np.inf].sum()
         for first, count in run.schedule(total):
             anneal(self._tables, self._plan, walk, numbers, first, count, total, run.rng)
             self.iterations += count
@@ -96,7 +96,7 @@ class Searcher:
 
     def improve_near(self, run: Run, total: int, start: Sequence[Route], favour: Floats) -> list[Route] | None:
         """First with each arc shorter by so many typical detours as `favour` says, and then with the true distances."""
-        true, nodes = self._tables, self._fleet.nodes
+        true, nodes = self._tables, self._data.nodes
         distance = true.distance.copy()
         distance[:nodes, 1:nodes] += self._unit * (favour.max() - favour[:, 1:])  # so that none is negative
         self._tables = true._replace(distance=distance, distance_to=distance.T.copy())
@@ -110,10 +110,10 @@ class Searcher:
 
     def _status(self, numbers: tuning.Tuning, heat: float | None) -> Status:
         squeeze_end = tuning.SQUEEZE_SHARE if self._counts_routes and heat is None else 0.0
-        is_small = self._fleet.nodes - 1 <= tuning.MOST_TASKS_FOR_TRIALS
-        has_trials = is_small and heat is None and self._fleet.types.salary.any()
+        is_small = self._data.nodes - 1 <= tuning.MOST_TASKS_FOR_TRIALS
+        has_trials = is_small and heat is None and self._data.types.salary.any()
         # Where salaries dwarf the distances, the walk must be hot enough to change the crew as well.
-        hottest = max(numbers.hot * self._unit, 0.8 * self._fleet.types.salary.min())
+        hottest = max(numbers.hot * self._unit, 0.8 * self._data.types.salary.min())
         return Status(
             musts=self._musts,
             missing=self._musts,
@@ -125,19 +125,19 @@ class Searcher:
             trial_end=squeeze_end + (numbers.trial_share * (1 - squeeze_end) if has_trials else 0.0),
         )
 
-    def _saved(self, routes: Sequence[Route]) -> Saved:
-        saved = Saved(*(np.zeros(size, np.int64) for size in (self._fleet.nodes, self._routes, self._routes)))
+    def _saved(self, routes: Sequence[Route]) -> SavedResult:
+        saved = SavedResult(*(np.zeros(size, np.int64) for size in (self._data.nodes, self._routes, self._routes)))
         paths = [nodes[: self._plan.stops.shape[1] - 2] for _, nodes in routes]
         tasks = [task for nodes in paths for task in nodes]
         saved.tasks[: len(tasks)], saved.sizes[: len(routes)] = tasks, list(map(len, paths))
         saved.kinds[: len(routes)] = np.argsort(self._kinds)[[kind for kind, _ in routes]]
         return saved
 
-    def _routes_in(self, saved: Saved) -> list[Route]:
+    def _routes_in(self, saved: SavedResult) -> list[Route]:
         routes = zip(saved.kinds, np.split(saved.tasks, np.cumsum(saved.sizes)), strict=False)
         return [(int(self._kinds[kind]), tuple(path.tolist())) for kind, path in routes if len(path)]
 
 
-def _typical_detour(fleet: Fleet, tables: Tables) -> float:
-    second_nearest = tables.nearest[:, min(2, fleet.nodes - 2)]
-    return float(fleet.distance[np.arange(fleet.nodes), second_nearest].mean() / 2) or 1e-6 * cost_ceiling(fleet)
+def _typical_detour(data: RoutingData, tables: Tables) -> float:
+    second_nearest = tables.nearest[:, min(2, data.nodes - 2)]
+    return float(data.distance[np.arange(data.nodes), second_nearest].mean() / 2) or 1e-6 * cost_ceiling(data)

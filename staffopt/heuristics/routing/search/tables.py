@@ -6,7 +6,7 @@ import numpy as np
 
 from staffopt.core.records import Record
 from staffopt.heuristics.routing.search import tuning
-from staffopt.instances.routing.routing_data import Fleet
+from staffopt.instances.routing.routing_data import RoutingData
 from staffopt.instances.schema import Floats, Ints
 
 BITS = 63  # types in one word of a set
@@ -35,30 +35,30 @@ class Tables(NamedTuple):
     free_hire: bool
 
 
-def tables_of(fleet: Fleet, route_price: float) -> tuple[Tables, Ints]:
+def tables_of(data: RoutingData, route_price: float) -> tuple[Tables, Ints]:
     """With each type's number in the fleet. The price of a route is added to every salary."""
-    nodes = fleet.nodes
-    order = np.arange(len(fleet.types)) if fleet.free_hire else np.argsort(fleet.types.salary, kind="stable")
-    types, tasks = np.array(fleet.types)[order], Task.array(nodes)
+    nodes = data.nodes
+    order = np.arange(len(data.types)) if data.free_hire else np.argsort(data.types.salary, kind="stable")
+    types, tasks = np.array(data.types)[order], Task.array(nodes)
     types["salary"] += route_price
     for name in ("open", "close", "demand", "penalty", "needs"):
-        tasks[name] = getattr(fleet, name)
-    tasks["remoteness"] = fleet.distance[np.unique(types["start"]), :nodes].min(axis=0)
-    shift_of, between = fleet.shift_of[order], fleet.distance[:nodes, 1:nodes] + fleet.distance[1:nodes, :nodes].T
+        tasks[name] = getattr(data, name)
+    tasks["remoteness"] = data.distance[np.unique(types["start"]), :nodes].min(axis=0)
+    shift_of, between = data.shift_of[order], data.distance[:nodes, 1:nodes] + data.distance[1:nodes, :nodes].T
     between[np.arange(1, nodes), np.arange(nodes - 1)] = -1  # a task is its own nearest
     tables = Tables(
-        distance=fleet.distance.copy(),
-        distance_to=fleet.distance.T.copy(),
-        leg=fleet.leg,
+        distance=data.distance.copy(),
+        distance_to=data.distance.T.copy(),
+        leg=data.leg,
         tasks=tasks,
         types=types,
-        fits=~fleet.needs[:, None] if fleet.free_hire else _as_words(fleet.able[order].T),
+        fits=~data.needs[:, None] if data.free_hire else _as_words(data.able[order].T),
         of_shift=np.full((1, 1), -1)
-        if fleet.free_hire
-        else _as_words(np.arange(len(fleet.reaches))[:, None] == shift_of),
+        if data.free_hire
+        else _as_words(np.arange(len(data.reaches))[:, None] == shift_of),
         shift_of=shift_of,
         nearest=np.argsort(between, axis=1, kind="stable")[:, : tuning.NEIGHBOURS] + 1,
-        free_hire=fleet.free_hire,
+        free_hire=data.free_hire,
     )
     return tables, order
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.instances.routing.routing_data import Fleet
+from staffopt.instances.routing.routing_data import RoutingData
 from staffopt.instances.routing.size_bounds import fewest_routes
 from staffopt.instances.schema import Floats
 from staffopt.solvers.routing.bounds import estimates
@@ -20,15 +20,15 @@ class Arcs(NamedTuple):
     demand: Floats  # of the tasks that must be served, as shares of the largest capacity
 
 
-def arcs_of(fleet: Fleet, costs: Costs) -> Arcs:
-    cost = np.where(fleet.arcs, costs.between, np.inf)
-    cost[0], cost[:, 0] = estimates.cheapest_ends(fleet, costs)
+def arcs_of(data: RoutingData, costs: Costs) -> Arcs:
+    cost = np.where(data.arcs, costs.between, np.inf)
+    cost[0], cost[:, 0] = estimates.cheapest_ends(data, costs)
     np.fill_diagonal(cost, costs.out[costs.left_out])
-    return Arcs(cost, 0.0, fewest_routes(fleet), load_shares(fleet))
+    return Arcs(cost, 0.0, fewest_routes(data), load_shares(data))
 
 
-def with_salaries_by_skill(fleet: Fleet, costs: Costs) -> Arcs:
+def with_salaries_by_skill(data: RoutingData, costs: Costs) -> Arcs:
     """Under free hire, each skill is paid for on as many routes as its tasks need. The arcs then carry no salary."""
-    unpaid = replace(costs, out=np.vstack([fleet.distance[fleet.types.start, : fleet.nodes], costs.out[-1]]))
-    skills = sum(fewest_routes(fleet, held) for held in estimates.skill_holders(fleet))
-    return arcs_of(fleet, unpaid)._replace(constant=float(fleet.types.salary[0] * skills))
+    unpaid = replace(costs, out=np.vstack([data.distance[data.types.start, : data.nodes], costs.out[-1]]))
+    skills = sum(fewest_routes(data, held) for held in estimates.skill_holders(data))
+    return arcs_of(data, unpaid)._replace(constant=float(data.types.salary[0] * skills))

@@ -5,49 +5,47 @@ from collections.abc import Sequence
 import numpy as np
 
 from staffopt.instances.routing import Route
-from staffopt.instances.routing.routing_data import Fleet
+from staffopt.instances.routing.routing_data import RoutingData
 from staffopt.instances.routing.size_bounds import fewest_routes
 from staffopt.instances.schema import Flags, Floats
 from staffopt.solvers.routing.costs import Costs
 
 
-def cheapest_ends(fleet: Fleet, costs: Costs) -> tuple[Floats, Floats]:
+def cheapest_ends(data: RoutingData, costs: Costs) -> tuple[Floats, Floats]:
     """By node, the least that any type pays for beginning a route there, and for ending one."""
-    out, back = (
-        np.where(fleet.able, side[:-1], np.inf).min(axis=0, initial=np.inf) for side in (costs.out, costs.back)
-    )
-    return np.where(fleet.arcs[0], out, np.inf), np.where(fleet.arcs[:, 0], back, np.inf)
+    out, back = (np.where(data.able, side[:-1], np.inf).min(axis=0, initial=np.inf) for side in (costs.out, costs.back))
+    return np.where(data.arcs[0], out, np.inf), np.where(data.arcs[:, 0], back, np.inf)
 
 
-def cheap_bound(fleet: Fleet, costs: Costs) -> float:
+def cheap_bound(data: RoutingData, costs: Costs) -> float:
     """What follows the departures, and the cheapest of those for each route that must exist. Always valid."""
-    routes = fewest_routes(fleet)
-    return float(_after_departures(fleet, costs) + (routes * cheapest_ends(fleet, costs)[0].min() if routes else 0))
+    routes = fewest_routes(data)
+    return float(_after_departures(data, costs) + (routes * cheapest_ends(data, costs)[0].min() if routes else 0))
 
 
-def _after_departures(fleet: Fleet, costs: Costs) -> float:
+def _after_departures(data: RoutingData, costs: Costs) -> float:
     """Every task is left by some arc, or left out."""
-    onward = np.where(fleet.arcs[1:, 1:], costs.between[1:, 1:], np.inf).min(axis=1)
-    served = np.minimum(onward, cheapest_ends(fleet, costs)[1][1:])
+    onward = np.where(data.arcs[1:, 1:], costs.between[1:, 1:], np.inf).min(axis=1)
+    served = np.minimum(onward, cheapest_ends(data, costs)[1][1:])
     return float(np.minimum(served, costs.out[costs.left_out, 1:]).sum())
 
 
-def affordable_routes(fleet: Fleet, costs: Costs, upper: float) -> Floats:
+def affordable_routes(data: RoutingData, costs: Costs, upper: float) -> Floats:
     """By type, how many routes a solution within `upper` could pay for if it had no others. It need not be whole."""
-    cheapest = np.where(fleet.able, costs.out[:-1], np.inf)[:, 1:].min(axis=1)
-    spare = max(upper - _after_departures(fleet, costs), 0) + 1e-9 * upper
+    cheapest = np.where(data.able, costs.out[:-1], np.inf)[:, 1:].min(axis=1)
+    spare = max(upper - _after_departures(data, costs), 0) + 1e-9 * upper
     return np.divide(spare, cheapest, out=np.full(len(cheapest), np.inf), where=cheapest > 0)
 
 
-def skill_holders(fleet: Fleet) -> list[Flags]:
+def skill_holders(data: RoutingData) -> list[Flags]:
     """For each skill, the types that hold it."""
-    return [fleet.type_skills >> bit & 1 == 1 for bit in range(int(fleet.needs.max()).bit_length())]
+    return [data.type_skills >> bit & 1 == 1 for bit in range(int(data.needs.max()).bit_length())]
 
 
-def most_routes(fleet: Fleet, costs: Costs, upper: float) -> int:
+def most_routes(data: RoutingData, costs: Costs, upper: float) -> int:
     """How many routes a solution within `upper` can have."""
-    affordable = affordable_routes(fleet, costs, upper).max(initial=0)
-    return int(min(fleet.nodes - 1, fleet.types["count"].sum(), affordable))
+    affordable = affordable_routes(data, costs, upper).max(initial=0)
+    return int(min(data.nodes - 1, data.types["count"].sum(), affordable))
 
 
 def first_prices(costs: Costs, routes: Sequence[Route]) -> Floats:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from staffopt.core.run import Run
-from staffopt.instances.routing.routing_data import Fleet
+from staffopt.instances.routing.routing_data import RoutingData
 from staffopt.solvers.routing.bounds import estimates
 from staffopt.solvers.routing.bounds.arcs import Arcs, arcs_of, with_salaries_by_skill
 from staffopt.solvers.routing.bounds.assignment import assignment_bound
@@ -17,15 +17,15 @@ SECONDS_AN_ARC = 5e-7  # that must be left, as a quick bound cannot be interrupt
 
 
 class Ladder:
-    def __init__(self, fleet: Fleet, costs: Costs, is_money: bool) -> None:
-        self._fleet, self._costs = fleet, costs
-        self._views = [arcs_of(fleet, costs)]
-        if is_money and fleet.free_hire and len(fleet.types) > 1:
-            self._views.append(with_salaries_by_skill(fleet, costs))
+    def __init__(self, data: RoutingData, costs: Costs, is_money: bool) -> None:
+        self._data, self._costs = data, costs
+        self._views = [arcs_of(data, costs)]
+        if is_money and data.free_hire and len(data.types) > 1:
+            self._views.append(with_salaries_by_skill(data, costs))
         self._strongest: tuple[float, Arcs] = (0.0, self._views[0])
 
     def quick_bounds(self, run: Run) -> Iterator[float]:
-        yield estimates.cheap_bound(self._fleet, self._costs) * (1 - ROUNDING)
+        yield estimates.cheap_bound(self._data, self._costs) * (1 - ROUNDING)
         for relaxation in (radial_bound, assignment_bound):
             for arcs in self._views:
                 if run.remaining <= SECONDS_AN_ARC * arcs.cost.size:
@@ -37,7 +37,7 @@ class Ladder:
     def most_routes(self, upper: float, run: Run) -> int:
         """With more, the assignment bound exceeds `upper`. Each possible route weakens a Lagrangian bound."""
         arcs = self._strongest[1]
-        allowed, refused = arcs.fewest_routes, estimates.most_routes(self._fleet, self._costs, upper) + 1
+        allowed, refused = arcs.fewest_routes, estimates.most_routes(self._data, self._costs, upper) + 1
         while refused > 1.2 * allowed + 1 and not run.expired:
             routes = min((allowed + refused) // 2, 2 * allowed + 1)
             if assignment_bound(arcs._replace(fewest_routes=routes)) * (1 - ROUNDING) > upper:

@@ -3,16 +3,16 @@
 import numpy as np
 
 from staffopt.core.jit.decorators import kernel
-from staffopt.instances.routing.routing_data import Fleet
+from staffopt.instances.routing.routing_data import RoutingData
 from staffopt.instances.schema import Flags, Floats, Ints
 
 SEEDS = 150  # tasks from which a set is grown, in one round
 LEAST_VIOLATION = 0.05
 
 
-def load_shares(fleet: Fleet) -> Floats:
+def load_shares(data: RoutingData) -> Floats:
     """By node, its share of the largest capacity, or 0 if it may be left out."""
-    return np.where(fleet.penalty == np.inf, fleet.demand / (fleet.types.capacity.max(initial=0) or np.inf), 0)
+    return np.where(data.penalty == np.inf, data.demand / (data.types.capacity.max(initial=0) or np.inf), 0)
 
 
 def routes_needed(sets: Flags, shares: Floats) -> Floats:

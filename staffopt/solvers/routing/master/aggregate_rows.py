@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from staffopt.instances.routing import Route
-from staffopt.instances.routing.routing_data import Fleet
+from staffopt.instances.routing.routing_data import RoutingData
 from staffopt.instances.routing.size_bounds import fewest_routes
 from staffopt.instances.schema import Flags, Floats, Ints
 from staffopt.solvers.routing.bounds.estimates import skill_holders
@@ -81,28 +81,28 @@ def entries(sets: Flags, routes: Sequence[Route]) -> Floats:
     return (inside[:, 1:] & ~inside[:, :-1]).sum(axis=1, dtype=float)
 
 
-def root_counts(fleet: Fleet, fewest: int, most: int, affordable: Floats) -> Counts:
+def root_counts(data: RoutingData, fewest: int, most: int, affordable: Floats) -> Counts:
     """All routes; tasks left out; where salaries differ, the skills held, in all and each; the routes of each type.
 
     A mix of types shares the money that would buy the `affordable` routes of any one, and so weighs no more than the
     heaviest of those. Low upper ends matter: a Lagrangian bound loses the least reduced cost that many times.
     """
-    types = len(fleet.types)
+    types = len(data.types)
     rows: list[tuple[Floats | Flags, int, int]] = [(np.ones(types), fewest, most)]
-    pays_for_skills = len(set(fleet.types.salary.tolist())) > 1
+    pays_for_skills = len(set(data.types.salary.tolist())) > 1
     if pays_for_skills:
-        holders = skill_holders(fleet)
+        holders = skill_holders(data)
         rows.append((sum(holders, np.zeros(types)), 0, most * len(holders)))
-        rows += [(held, fewest_routes(fleet, held), most) for held in holders]
-    if types > 1 and (types < 32 or not fleet.free_hire):
-        rows += [(np.arange(types) == kind, 0, min(count, most)) for kind, count in enumerate(fleet.types["count"])]
+        rows += [(held, fewest_routes(data, held), most) for held in holders]
+    if types > 1 and (types < 32 or not data.free_hire):
+        rows += [(np.arange(types) == kind, 0, min(count, most)) for kind, count in enumerate(data.types["count"])]
     rows = [
         (np.append(weights, 0), low, int(min(high, (weights[weights > 0] * affordable[weights > 0]).max(initial=0))))
         for weights, low, high in rows
     ]
-    strong = len(rows) if pays_for_skills else int(fleet.types.salary.any())
-    if optional := int((fleet.penalty < np.inf).sum()):  # a penalty is as lumpy as a salary
+    strong = len(rows) if pays_for_skills else int(data.types.salary.any())
+    if optional := int((data.penalty < np.inf).sum()):  # a penalty is as lumpy as a salary
         rows.insert(1, (np.arange(types + 1) == types, 0, optional))
         strong = max(strong, 1) + 1
     weights, low, high = (np.array(column, dtype=float) for column in zip(*rows, strict=True))
-    return Counts(weights, np.zeros((0, fleet.nodes), dtype=bool), np.minimum(low, high), high, strong)
+    return Counts(weights, np.zeros((0, data.nodes), dtype=bool), np.minimum(low, high), high, strong)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse.csgraph import csgraph_from_dense, floyd_warshall
 
-from staffopt.instances.routing.routing_data import Fleet
+from staffopt.instances.routing.routing_data import RoutingData
 from staffopt.instances.schema import Flags, Floats
 from staffopt.solvers.routing import tuning
 from staffopt.solvers.routing.costs import Costs
@@ -44,22 +44,22 @@ class BothWays:
 
 
 class Graphs:
-    def __init__(self, fleet: Fleet, costs: Costs) -> None:
-        self._fleet, self._costs = fleet, costs
-        nodes = fleet.nodes
-        leg = fleet.leg[:nodes, :nodes]
+    def __init__(self, data: RoutingData, costs: Costs) -> None:
+        self._data, self._costs = data, costs
+        nodes = data.nodes
+        leg = data.leg[:nodes, :nodes]
         quickest = np.zeros_like(leg)
         if nodes <= tuning.MOST_NODES_FOR_PATHS:
             quickest = floyd_warshall(csgraph_from_dense(leg, null_value=np.inf))
         self._leg, self._quickest = BothWays(leg), BothWays(quickest * (1 - 1e-9))
-        self._noon = np.median(np.add(*fleet.windows)[1:]) / 2
-        self._middle = np.ones(len(fleet.types))  # as a multiple of noon, or of half the capacity
+        self._noon = np.median(np.add(*data.windows)[1:]) / 2
+        self._middle = np.ones(len(data.types))  # as a multiple of noon, or of half the capacity
         self.meets_by_load = False
         # Where the day is too long to stop an ng-route from circling, its load or its number of tasks must.
-        self._is_endless = np.median(fleet.least_leg) * 5 * nodes < fleet.windows[1][0]
+        self._is_endless = np.median(data.least_leg) * 5 * nodes < data.windows[1][0]
 
     def _load(self, kind: int) -> tuple[Floats, float]:
-        demand, capacity = self._fleet.demand, float(self._fleet.types.capacity[kind])
+        demand, capacity = self._data.demand, float(self._data.types.capacity[kind])
         if capacity < np.inf and (self._weighs or self._is_endless):
             return demand, capacity
         if self._is_endless:
@@ -77,10 +77,10 @@ class Graphs:
 
     def of(self, kind: int, arcs: Flags, favoured: Flags | None = None, leeway: float = np.inf) -> BothGraphs:
         """Valid until the next call. With `favoured`, it keeps only those arcs and the most promising others."""
-        fleet, reach, who = self._fleet, self._fleet.reach(kind), self._fleet.types[kind]
+        data, reach, who = self._data, self._data.reach(kind), self._data.types[kind]
         neighbours, neighbour_count, bit_of = self._memory.tables(kind)
         self._cost.set_ends(self._costs.out[kind] + self._first_arc - self._half, self._costs.back[kind] - self._half)
-        self._leg.set_ends(fleet.leg[who.start, : fleet.nodes], fleet.leg[: fleet.nodes, who.end])
+        self._leg.set_ends(data.leg[who.start, : data.nodes], data.leg[: data.nodes, who.end])
         if favoured is not None:
             arcs = arcs & (favoured | _promising(arcs, self._cost.forward))
         demand, capacity = self._load(kind)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from staffopt.instances.routing import Route
-from staffopt.instances.routing.routing_data import Fleet
+from staffopt.instances.routing.routing_data import RoutingData
 from staffopt.instances.schema import Flags, Ints
 
 FIRST_SIZE, MOST = 7, 62  # a memory is the bits of one positive integer
@@ -24,14 +24,14 @@ class Memory(NamedTuple):
     neighbours: NDArray[np.int16]  # [group, task, bit]: the task remembered there, or 0
 
     @classmethod
-    def first(cls, fleet: Fleet) -> "Memory":
-        served, group_of = np.unique(fleet.able, axis=0, return_inverse=True)
-        nodes, neighbours = fleet.nodes, np.zeros((len(served), fleet.nodes, MOST), np.int16)
-        distance, leg = fleet.distance[:nodes, :nodes], fleet.leg[:nodes, :nodes]
+    def first(cls, data: RoutingData) -> "Memory":
+        served, group_of = np.unique(data.able, axis=0, return_inverse=True)
+        nodes, neighbours = data.nodes, np.zeros((len(served), data.nodes, MOST), np.int16)
+        distance, leg = data.distance[:nodes, :nodes], data.leg[:nodes, :nodes]
         # A cycle that takes no time would never end, so all its tasks are remembered.
         apart = np.where(leg + leg.T == 0, -1, distance + distance.T)
         # Only a task that can come both before and after another can be on a cycle through it.
-        apart[~(fleet.arcs & fleet.arcs.T)] = apart[0] = apart[:, 0] = np.inf
+        apart[~(data.arcs & data.arcs.T)] = apart[0] = apart[:, 0] = np.inf
         nearest = np.argsort(apart, axis=1, kind="stable")
         for table, able in zip(neighbours, served, strict=True):
             for task in np.flatnonzero(able):

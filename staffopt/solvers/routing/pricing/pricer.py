@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from staffopt.instances.routing import Route
-from staffopt.instances.routing.routing_data import Fleet
+from staffopt.instances.routing.routing_data import RoutingData
 from staffopt.instances.schema import Flags, Floats
 from staffopt.solvers.routing import tuning
 from staffopt.solvers.routing.costs import SCALED_COST, Costs
@@ -38,16 +38,16 @@ class Priced(NamedTuple):
 
 
 class Pricer:
-    def __init__(self, fleet: Fleet, costs: Costs, meter: Meter, pause: Callable[[], None], weighs: bool) -> None:
-        self._fleet, self._costs, self._meter = fleet, costs, meter
-        self._graphs, self._labeller = Graphs(fleet, costs), Labeller(fleet.nodes, meter, pause)
+    def __init__(self, data: RoutingData, costs: Costs, meter: Meter, pause: Callable[[], None], weighs: bool) -> None:
+        self._data, self._costs, self._meter = data, costs, meter
+        self._graphs, self._labeller = Graphs(data, costs), Labeller(data.nodes, meter, pause)
         self.weighs = weighs  # without it, routes may be overloaded: a relaxation with far fewer labels
-        self._most_routes = max(tuning.ROUTES_A_TYPE, int(tuning.ROUTES_A_TASK * fleet.nodes))
+        self._most_routes = max(tuning.ROUTES_A_TYPE, int(tuning.ROUTES_A_TASK * data.nodes))
         self.effort = 0  # labels kept in the last exact pricing: a measure of time that is the same on every machine
-        self._used = np.zeros((fleet.nodes, fleet.nodes), dtype=bool)  # by the routes of exact pricing
-        self._demand, self._capacity = fleet.demand.tolist(), [*fleet.types.capacity.tolist(), np.inf]
+        self._used = np.zeros((data.nodes, data.nodes), dtype=bool)  # by the routes of exact pricing
+        self._demand, self._capacity = data.demand.tolist(), [*data.types.capacity.tolist(), np.inf]
         self._knows_where_to_meet = False
-        self._rest, self._last_rest = np.zeros((2, len(fleet.types)), np.int64)  # heuristic rounds to sit out, by type
+        self._rest, self._last_rest = np.zeros((2, len(data.types)), np.int64)  # heuristic rounds to sit out, by type
 
     def is_light(self, route: Route) -> bool:
         return sum(map(self._demand.__getitem__, route[1])) <= self._capacity[route[0]]
@@ -61,7 +61,7 @@ class Pricer:
         return [route for route in routes if not self.weighs or self.is_light(route)]
 
     def price(self, prices: Prices, node: Node, effort: Effort) -> Priced:
-        self._meter.add_round(self._fleet.nodes)
+        self._meter.add_round(self._data.nodes)
         if node.pool is None:
             routes, lowest = self._by_labels(prices, node, effort)
         else:
@@ -69,7 +69,7 @@ class Pricer:
         left_out = self._left_out(prices, node.arcs).clip(max=0)
         worth_leaving = np.argsort(left_out, kind="stable")[: (left_out < NEGATIVE).sum()]
         routes += [(self._costs.left_out, (task,)) for task in worth_leaving.tolist()]
-        savings = node.counts.savings(lowest, self._fleet.types["count"]) + left_out.sum()
+        savings = node.counts.savings(lowest, self._data.types["count"]) + left_out.sum()
         by_kind = np.append(lowest, left_out.min())
         how = "listed routes" if node.pool is not None else "exact" if effort == Effort.EXACT else "heuristic"
         return Priced(sorted(routes, key=lambda route: by_kind[route[0]]), how, by_kind.min(), savings)
@@ -93,9 +93,9 @@ class Pricer:
         self._graphs.set_prices(prices, node.memory, self.weighs)
         arcs, parts = node.arcs, list[Pool]()
         for kind in _kinds_with(arcs):
-            cost, capacity = self._costs.between.copy(), float(self._fleet.types.capacity[kind])
+            cost, capacity = self._costs.between.copy(), float(self._data.types.capacity[kind])
             cost[0], cost[:, 0] = self._costs.out[kind], self._costs.back[kind]
-            problem = enumeration.Problem(cost, self._fleet.demand, capacity, gap - prices.departure[kind])
+            problem = enumeration.Problem(cost, self._data.demand, capacity, gap - prices.departure[kind])
             if (room := tuning.MOST_PATHS - sum(map(len, parts))) < 2:
                 return None
             try:
@@ -108,7 +108,7 @@ class Pricer:
     def _by_labels(self, prices: Prices, node: Node, effort: Effort) -> tuple[list[Route], Floats]:
         """With the least reduced cost of each type."""
         arcs = node.arcs
-        routes, lowest, work, kinds = list[Route](), np.zeros(len(self._fleet.types)), 0, _kinds_with(arcs)
+        routes, lowest, work, kinds = list[Route](), np.zeros(len(self._data.types)), 0, _kinds_with(arcs)
         self._graphs.set_prices(prices, node.memory, self.weighs)
         most = max(tuning.ROUTES_A_TYPE, self._most_routes // max(len(kinds), 1))
         if effort == Effort.EXACT and self.weighs and not self._knows_where_to_meet and kinds:
@@ -120,7 +120,7 @@ class Pricer:
             if effort == Effort.EXACT:
                 graphs = self._graphs.of(kind, arcs[kind])
             else:
-                leeway = tuning.LEEWAYS[effort] * SCALED_COST / self._fleet.nodes
+                leeway = tuning.LEEWAYS[effort] * SCALED_COST / self._data.nodes
                 graphs = self._graphs.of(kind, arcs[kind], self._used, leeway)
             lowest[kind], found = self._labeller.cheapest(graphs, -prices.departure[kind], most)
             routes, work = routes + [(kind, nodes) for nodes in found], work + sum(self._labeller.sizes)
@@ -135,9 +135,9 @@ class Pricer:
 
     def _choose_where_to_meet(self, prices: Prices, arcs: Flags, kind: int) -> None:
         """In the middle of the day or at half the load: whichever first makes do with a growing number of labels."""
-        self._knows_where_to_meet, self._labeller.most_kept = True, tuning.FIRST_TRIAL_A_TASK * self._fleet.nodes
+        self._knows_where_to_meet, self._labeller.most_kept = True, tuning.FIRST_TRIAL_A_TASK * self._data.nodes
         try:
-            while self._fleet.types.capacity[kind] < np.inf and self._labeller.most_kept < tuning.MOST_LABELS:
+            while self._data.types.capacity[kind] < np.inf and self._labeller.most_kept < tuning.MOST_LABELS:
                 sizes = {}
                 for by_load in (False, True):
                     self._graphs.meets_by_load = by_load
@@ -152,7 +152,7 @@ class Pricer:
             self._labeller.most_kept = np.inf
 
     def _by_inspection(self, prices: Prices, arcs: Flags, pool: Pool) -> tuple[list[Route], Floats]:
-        reduced, lowest = pool.reduced_costs(prices, arcs, 0.0), np.zeros(len(self._fleet.types))
+        reduced, lowest = pool.reduced_costs(prices, arcs, 0.0), np.zeros(len(self._data.types))
         self._meter.add_inspection(len(pool))
         negative = np.flatnonzero(reduced < 0)
         np.minimum.at(lowest, pool.kinds[negative], reduced[negative])

@@ -11,7 +11,7 @@ import numpy as np
 from staffopt.core.errors import UnsuitableError
 from staffopt.core.run import OutOfTime, Run
 from staffopt.instances.routing import Route
-from staffopt.instances.routing.routing_data import Fleet
+from staffopt.instances.routing.routing_data import RoutingData
 from staffopt.instances.routing.size_bounds import fewest_routes
 from staffopt.solvers.routing import tuning
 from staffopt.solvers.routing.bounds import estimates
@@ -41,15 +41,15 @@ class Tree:
     """`best` is the best solution so far and `bound` a valid bound, at every moment."""
 
     def __init__(
-        self, fleet: Fleet, costs: Costs, run: Run, start: Sequence[Route] | None, routes: range | None = None
+        self, data: RoutingData, costs: Costs, run: Run, start: Sequence[Route] | None, routes: range | None = None
     ) -> None:
         """With `routes`, it is about the solutions that have so many."""
-        self._fleet, self._run, self.meter = fleet, run, Meter()
-        guess = estimates.cheap_bound(fleet, costs) if start is None else costs.of(costs.completed(start)).sum()
+        self._data, self._run, self.meter = data, run, Meter()
+        guess = estimates.cheap_bound(data, costs) if start is None else costs.of(costs.completed(start)).sum()
         guess = guess if 0 < guess < math.inf else costs.ceiling
         self._scale = 2.0 ** round(math.log2(SCALED_COST / guess))  # a power of two changes no digit
         self._costs = costs.scaled(self._scale)
-        routes = range(fleet.nodes) if routes is None else routes
+        routes = range(data.nodes) if routes is None else routes
         self._incumbent = Incumbent(self._costs, routes)
         self.nodes = self.lps = 0  # begun and solved so far
         self._order = count()
@@ -167,7 +167,7 @@ class Tree:
     def _warm_up(self, generation: Generation) -> WarmUp | None:
         """None where simplex is the quicker from the start."""
         node = generation.node
-        tasks, is_far = self._fleet.nodes - 1, node.is_far and not node.cuts
+        tasks, is_far = self._data.nodes - 1, node.is_far and not node.cuts
         node.is_far = False
         if self.best is None or tasks < tuning.WARM_UP_TASKS or node.pool is not None:
             return None
@@ -205,7 +205,7 @@ class Tree:
         if node.bound >= self._between_rounds():
             return []
         assert generation.proof is not None
-        tightener = Tightener(self._fleet, generation.rows, generation.proof, pricer, self._run.rng)
+        tightener = Tightener(self._data, generation.rows, generation.proof, pricer, self._run.rng)
         least = branching.CLEARLY_FRACTIONAL if is_loose else branching.FRACTIONAL_COUNT
         return tightener.successors(node, master, support, self._incumbent.cutoff, least)
 
@@ -214,9 +214,9 @@ class Tree:
 
     @cached_property
     def _pricer(self) -> Pricer:
-        room = self._fleet.types.capacity[[kind for kind, _ in self.best or ()]].sum()
+        room = self._data.types.capacity[[kind for kind, _ in self.best or ()]].sum()
         return Pricer(
-            self._fleet, self._costs, self.meter, self._pause, weighs=self._fleet.demand.sum() >= tuning.HEAVY * room
+            self._data, self._costs, self.meter, self._pause, weighs=self._data.demand.sum() >= tuning.HEAVY * room
         )
 
     def _pause(self) -> None:
@@ -255,29 +255,29 @@ class Tree:
             master = Master(self._costs, Rows(self._root_counts), support.routes, self._run)
             chosen = master.whole_solution(None, 10_000)
         served = sorted(node for _, nodes in chosen or () for node in nodes)
-        if served == list(range(1, self._fleet.nodes)):
+        if served == list(range(1, self._data.nodes)):
             self.offer(chosen)
 
     def _harvest(self, node: Node, master: Master | SmoothMaster) -> None:
         """Keep the columns that matter, for the next LP and for recombination."""
         order = np.argsort(master.reduced_costs - master.values, kind="stable")
-        order = order[: tuning.INHERITED_COLUMNS + 2 * (self._fleet.nodes - 1)]
+        order = order[: tuning.INHERITED_COLUMNS + 2 * (self._data.nodes - 1)]
         node.routes = [master.routes[column] for column in order]
         rated = zip(node.routes, node.bound + master.reduced_costs[order], strict=True)
         self._incumbent.remember((route, least) for route, least in rated if self._pricer.is_true(route))
 
     def _root(self, routes: range) -> Node:
-        fleet, costs, upper, start = self._fleet, self._costs, self._incumbent.cost, self._incumbent.columns
-        arcs = np.zeros((costs.left_out + 1, fleet.nodes, fleet.nodes), dtype=bool)
+        data, costs, upper, start = self._data, self._costs, self._incumbent.cost, self._incumbent.columns
+        arcs = np.zeros((costs.left_out + 1, data.nodes, data.nodes), dtype=bool)
         for kind in range(costs.left_out):
-            arcs[kind] = fleet.arcs_of(kind) & (costs.between < upper)
+            arcs[kind] = data.arcs_of(kind) & (costs.between < upper)
         arcs[-1, 0] = arcs[-1, :, 0] = costs.out[-1] <= upper
-        most = min(estimates.most_routes(fleet, costs, upper), routes[-1])
-        affordable = estimates.affordable_routes(fleet, costs, upper)
-        counts = root_counts(fleet, max(fewest_routes(fleet), routes[0]), most, affordable)
+        most = min(estimates.most_routes(data, costs, upper), routes[-1])
+        affordable = estimates.affordable_routes(data, costs, upper)
+        counts = root_counts(data, max(fewest_routes(data), routes[0]), most, affordable)
         centre = np.append(estimates.first_prices(costs, start), np.zeros(len(counts.low)))
         return Node(
-            estimates.cheap_bound(fleet, costs), counts, arcs, Memory.first(fleet), [], start, centre, is_far=True
+            estimates.cheap_bound(data, costs), counts, arcs, Memory.first(data), [], start, centre, is_far=True
         )
 
     def _is_open(self, node: Node) -> bool:

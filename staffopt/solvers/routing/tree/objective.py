@@ -14,9 +14,9 @@ from staffopt.solvers.routing.tree.schedule import Schedule
 class Goal:
     def __init__(self, instance: Routing, is_money: bool, rounds: list[Round] | None) -> None:
         """With `rounds`, those of column generation are added to it."""
-        self._fleet, self._tasks, self._rounds, self.bound = instance.fleet, len(instance.tasks), rounds, 0.0
-        self._costs = Costs.of_money(self._fleet, instance.cost_step) if is_money else Costs.of_routes(self._fleet)
-        self._ladder = Ladder(self._fleet, self._costs, is_money)
+        self._data, self._tasks, self._rounds, self.bound = instance.data, len(instance.tasks), rounds, 0.0
+        self._costs = Costs.of_money(self._data, instance.cost_step) if is_money else Costs.of_routes(self._data)
+        self._ladder = Ladder(self._data, self._costs, is_money)
 
     def bound_quickly(self, run: Run) -> float:
         for bound in self._ladder.quick_bounds(run):
@@ -34,10 +34,10 @@ class Goal:
         return range(self._ladder.most_routes(self.cost_of(start), run) + 1)
 
     def explored(self, searcher: Searcher, start: list[Route] | None, route_counts: range, run: Run) -> Tree:
-        tree = Tree(self._fleet, self._costs, run, start, route_counts)
+        tree = Tree(self._data, self._costs, run, start, route_counts)
         tree.rounds = self._rounds
         tree.raise_floor(self.bound)
-        schedule = Schedule(self._fleet, tree, searcher, self._ladder, run)
+        schedule = Schedule(self._data, tree, searcher, self._ladder, run)
         schedule.work()
         if self._tasks > tuning.FEW_TASKS:
             schedule.work_without_the_tree()

@@ -9,20 +9,20 @@ import numpy as np
 from staffopt.core.run import Run
 from staffopt.heuristics.routing.search.driver import Searcher
 from staffopt.instances.routing import Route
-from staffopt.instances.routing.routing_data import Fleet
+from staffopt.instances.routing.routing_data import RoutingData
 from staffopt.solvers.routing import tuning
 from staffopt.solvers.routing.bounds.relaxation_bounds import Ladder
 from staffopt.solvers.routing.tree.best_first import Tree
 
 
-def first_iterations(fleet: Fleet) -> int:
-    tasks = fleet.nodes - 1
+def first_iterations(data: RoutingData) -> int:
+    tasks = data.nodes - 1
     return tasks * min(tuning.FIRST_ITERATIONS * tasks, tuning.MOST_ITERATIONS_A_TASK)
 
 
 class Schedule:
-    def __init__(self, fleet: Fleet, tree: Tree, searcher: Searcher, ladder: Ladder, run: Run) -> None:
-        self._fleet, self._tree, self._searcher, self._run = fleet, tree, searcher, run
+    def __init__(self, data: RoutingData, tree: Tree, searcher: Searcher, ladder: Ladder, run: Run) -> None:
+        self._data, self._tree, self._searcher, self._run = data, tree, searcher, run
         self._meter = tree.meter
         self._slow_bounds = ladder.slow_bounds(run, self._meter)
         self._search_round = 0
@@ -44,7 +44,7 @@ class Schedule:
         tree, elapsed = self._tree, self._meter.seconds
         if tree.lps >= self._next_guided:
             self._next_guided = tree.lps + 1 + tree.lps // tuning.GUIDED_PATIENCE
-            self._search_from_the_lp(int(tuning.GUIDED_ITERATIONS * first_iterations(self._fleet)))
+            self._search_from_the_lp(int(tuning.GUIDED_ITERATIONS * first_iterations(self._data)))
         if tree.lps >= self._next_recombination:
             self._next_recombination = tuning.RECOMBINE_GROWTH * tree.lps
             tree.recombine(self._run.at_most(max(1.0, tuning.RECOMBINE_SHARE * self._run.elapsed)))
@@ -83,7 +83,7 @@ class Schedule:
         if not is_guided:
             self._search_round += 1
         growth = tuning.SEARCH_GROWTH ** (self._search_round - 1)
-        total = int(first_iterations(self._fleet) * growth)
+        total = int(first_iterations(self._data) * growth)
         if is_guided:
             self._guided_searches_left -= 1
             self._search_from_the_lp(total // 2)
@@ -93,23 +93,23 @@ class Schedule:
             tree.offer(self._searcher.improve(self._stage(total), total, start))
 
     def _search_from_the_lp(self, total: int) -> None:
-        flow = np.zeros_like(self._fleet.arcs, float)
+        flow = np.zeros_like(self._data.arcs, float)
         for (kind, nodes), value in self._tree.lp_routes:
-            if kind < len(self._fleet.types):
+            if kind < len(self._data.types):
                 np.add.at(flow, ([0, *nodes[:-1]], nodes), value)
         favour = self._run.rng.choice(tuning.FAVOURS) * np.sqrt(np.minimum(flow, 1))
         self._tree.offer(self._searcher.improve_near(self._stage(total), total, self._rounded_lp(), favour))
 
     def _stage(self, iterations: int) -> Run:
         """Charged for a search of that length, which under such a budget does not hurry to fit the time limit."""
-        self._meter.add_search(iterations, self._fleet.nodes / (len(self._tree.best or ()) or 10))
+        self._meter.add_search(iterations, self._data.nodes / (len(self._tree.best or ()) or 10))
         stage = self._run.part(traced=False)
         stage.iterations = iterations
         return stage
 
     def _rounded_lp(self) -> list[Route]:
         """The LP's routes, the most used first, each without the tasks that are taken already."""
-        routes, served, left = list[Route](), set[int](), np.append(self._fleet.types["count"], 0)
+        routes, served, left = list[Route](), set[int](), np.append(self._data.types["count"], 0)
         noise = self._run.rng.uniform(0.7, 1, len(self._tree.lp_routes))
         for index in np.argsort(-noise * [value for _, value in self._tree.lp_routes]):
             kind, nodes = self._tree.lp_routes[index][0]

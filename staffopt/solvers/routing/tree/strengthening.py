@@ -5,7 +5,7 @@ from itertools import chain, compress
 
 import numpy as np
 
-from staffopt.instances.routing.routing_data import Fleet
+from staffopt.instances.routing.routing_data import RoutingData
 from staffopt.solvers.routing import tuning
 from staffopt.solvers.routing.costs import SCALED_COST
 from staffopt.solvers.routing.cuts import subset_row
@@ -20,8 +20,8 @@ from staffopt.solvers.routing.tree.branching import Node, Support
 
 
 class Tightener:
-    def __init__(self, fleet: Fleet, rows: Rows, proof: Proof, pricer: Pricer, rng: np.random.Generator) -> None:
-        self._fleet, self._rows, self._proof, self._pricer, self._rng = fleet, rows, proof, pricer, rng
+    def __init__(self, data: RoutingData, rows: Rows, proof: Proof, pricer: Pricer, rng: np.random.Generator) -> None:
+        self._data, self._rows, self._proof, self._pricer, self._rng = data, rows, proof, pricer, rng
 
     def successors(self, node: Node, master: Master, support: Support, cutoff: float, least: float) -> list[Node]:
         """The node itself while tightening it pays, and then its children. A count within `least` of whole is whole."""
@@ -72,8 +72,8 @@ class Tightener:
         return node.pool is not None
 
     def _add_capacity_cuts(self, node: Node, support: Support) -> bool:
-        shares, must = load_shares(self._fleet), self._fleet.penalty == np.inf
-        flow = support.flow(self._fleet.nodes)
+        shares, must = load_shares(self._data), self._data.penalty == np.inf
+        flow = support.flow(self._data.nodes)
         flow[0] = flow[:, 0] = 0
         sets = overloaded_sets(flow, shares, must, self._rng)
         needed = routes_needed(sets, shares)
@@ -86,7 +86,7 @@ class Tightener:
     def _add_subset_rows(self, node: Node, support: Support) -> bool:
         known = node.cuts
         node.cuts = subset_row.separate(
-            *support, known, self._fleet.nodes, tuning.CUTS_A_ROUND, forgets=node.pool is None
+            *support, known, self._data.nodes, tuning.CUTS_A_ROUND, forgets=node.pool is None
         )
         node.centre = np.pad(node.centre, (0, len(node.cuts) - len(known)))
         return node.cuts != known
