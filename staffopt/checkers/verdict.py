@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from staffopt.checkers.breakdown import Breakdown, WithBreakdown
 from staffopt.instances import display
 from staffopt.instances.schema import Ints
 
@@ -16,20 +17,8 @@ class Violation(NamedTuple):
     message: str
 
 
-@dataclass(frozen=True, kw_only=True)
-class DayPlan:
-    """What a solution with routes means for the day. All are None for any other."""
-
-    unserved: list[str] | None = field(default=None, repr=False)
-    timetable: list[dict[str, Any]] | None = field(default=None, repr=False)
-    routes: list[dict[str, Any]] | None = field(default=None, repr=False)
-
-    def day_plan(self) -> dict[str, Any]:
-        return {"unserved": self.unserved, "timetable": self.timetable, "routes": self.routes}
-
-
 @dataclass(frozen=True)
-class Verdict(DayPlan):
+class Verdict(WithBreakdown):
     """The objective is None where a broken rule leaves it undefined."""
 
     objective: float | None
@@ -38,6 +27,7 @@ class Verdict(DayPlan):
     notes: list[str] = field(default_factory=list, repr=False)
     ignored: list[str] = field(default_factory=list, repr=False)
     remarks: list[str] = field(default_factory=list, repr=False)
+    breakdown: Breakdown | None = field(default=None, repr=False)
 
     @property
     def feasible(self) -> bool:
@@ -52,7 +42,7 @@ class Verdict(DayPlan):
             "notes": self.notes,
             "ignored": self.ignored,
             "remarks": self.remarks,
-            **self.day_plan(),
+            **self.breakdown_keys(),
         }
 
     def _repr_html_(self) -> str:

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from staffopt.catalog import SCHEMAS
+from staffopt.checkers.breakdown import Breakdown
 from staffopt.core.errors import InputError
 from staffopt.formats.files import backups, csv_files, disk, json_files
 from staffopt.formats.solutions import sol_files
@@ -37,7 +38,8 @@ class Solved(Protocol):
     def remarks(self) -> list[str]: ...
     def summary(self) -> dict[str, Any]: ...
     def to_dict(self) -> dict[str, Any]: ...
-    def day_plan(self) -> dict[str, Any]: ...
+    @property
+    def breakdown(self) -> Breakdown | None: ...
 
 
 def write(content: Instance | Solved, path: str | os.PathLike[str]) -> None:
@@ -61,7 +63,8 @@ def require_solution_path(instance: Instance, path: Path) -> None:
 def _write_instance(instance: Instance, path: Path) -> None:
     require_instance_path(path)
     content = instance.as_written()
-    kind = "history" if content.get("history") or content.get("withdrawn") else "instance"
+    logs = [layout.name for layout in instance.schema.tables if layout.is_log]
+    kind = "history" if any(content.get(name) for name in logs) else "instance"
     if _is_folder(path):
         _write_folder(tabular.as_sheets(content, instance.schema), instance, path, kind)
         return
@@ -122,16 +125,14 @@ def _write_solution(result: Solved, path: Path) -> None:
             summary = [("key", "value"), *result.summary().items()]
             said = {"ignored": result.ignored, "remark": result.remarks, "note": result.notes}
             summary += [(kind, line) for kind, lines in said.items() for line in lines]
-            data = workbook.to_bytes({layout.name: rows, **_day_plan(result), "result": summary})
+            data = workbook.to_bytes({layout.name: rows, **_breakdown_sheets(result), "result": summary})
         case _:
             data = csv_files.to_bytes(rows)
     _write_file(path, data, "solution")
 
 
-def _day_plan(result: Solved) -> dict[str, list[list[Any]]]:
-    plan = result.day_plan()
-    tables = {"timetable": plan["timetable"], "routes": plan["routes"]}
-    tables["unserved"] = [{"task": name} for name in plan["unserved"] or ()]
+def _breakdown_sheets(result: Solved) -> dict[str, list[list[Any]]]:
+    tables = result.breakdown.sheets() if result.breakdown else {}
     return {title: [list(rows[0]), *(list(row.values()) for row in rows)] for title, rows in tables.items() if rows}
 
 

@@ -75,6 +75,7 @@ class Layout:
     columns: tuple[Field, ...]
     required: bool = True
     grid: bool = False
+    is_log: bool = False  # its rows record the past, so a file that has any is never simply replaced
     unsupported: tuple[tuple[str, str], ...] = ()  # patterns of headings that ask for a rule, each with that rule
     subjects: tuple[str, ...] = ()  # other words for what a row is, as in a heading or the name of a sheet
 

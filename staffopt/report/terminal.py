@@ -10,7 +10,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from staffopt.checkers.verdict import DayPlan, Verdict
+from staffopt.checkers.breakdown import Breakdown
+from staffopt.checkers.verdict import Verdict
 from staffopt.core.errors import counted, listed
 from staffopt.core.notes import ignored_among
 from staffopt.instances import display
@@ -83,20 +84,20 @@ def qualifications(remarks: Sequence[str] = ()) -> list[str]:
 def show_result(result: Result, most: int | None = SHOWN_ROWS) -> None:
     show_heading(result.instance)
     show_status(headline(result), _COLOURS[result.status], result.remarks)
-    if result.timetable is not None:
-        show_day_plan(result, most)
+    if result.breakdown is not None:
+        show_breakdown(result.breakdown, most)
     elif result.solution:
         say("")
         show_table(result.solution, most)
 
 
-def show_day_plan(plan: DayPlan, most: int | None = SHOWN_ROWS) -> None:
-    for rows in (plan.timetable, plan.routes):
+def show_breakdown(breakdown: Breakdown, most: int | None = SHOWN_ROWS) -> None:
+    for rows in breakdown.tables().values():
         if rows:
             say("")
             show_table([{key: _to_hundredths(value) for key, value in row.items()} for row in rows], most)
-    if plan.unserved:
-        say(f"\nleft out: {listed(plan.unserved, most=most or len(plan.unserved))}", "bold")
+    if line := breakdown.closing_line(most):
+        say(f"\n{line}", "bold")
 
 
 def _to_hundredths(value: Any) -> Any:
@@ -109,7 +110,8 @@ def show_verdict(instance: Instance, verdict: Verdict) -> None:
         show_status(
             f"valid: {score(instance, verdict.objective, verdict.secondary)}", _COLOURS["optimal"], verdict.remarks
         )
-        show_day_plan(verdict)
+        if verdict.breakdown is not None:
+            show_breakdown(verdict.breakdown)
         return
     say(f"invalid: {counted(len(verdict.violations), 'violation')}", _COLOURS["infeasible"])
     for violation in verdict.violations:

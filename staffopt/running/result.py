@@ -6,7 +6,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from staffopt.catalog import problem_of
-from staffopt.checkers.verdict import DayPlan, Verdict, Violation
+from staffopt.checkers.breakdown import Breakdown, WithBreakdown
+from staffopt.checkers.verdict import Verdict, Violation
 from staffopt.core.errors import ContradictionError, format_number
 from staffopt.core.notes import ignored_among, warnings_among
 from staffopt.core.run import Point
@@ -21,7 +22,7 @@ Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
 
 @dataclass(frozen=True)
-class Result(DayPlan):
+class Result(WithBreakdown):
     """What one method found. Any solution here has passed the checker, and the objective is the checker's."""
 
     instance: Instance = field(repr=False)
@@ -41,6 +42,7 @@ class Result(DayPlan):
     details: dict[str, Any] = field(default_factory=dict, repr=False)
     trace: tuple[Point, ...] = field(default=(), repr=False)
     caveats: tuple[str, ...] = field(default=(), repr=False)  # notes of the run itself
+    breakdown: Breakdown | None = field(default=None, repr=False)
 
     @property
     def notes(self) -> list[str]:
@@ -86,14 +88,15 @@ class Result(DayPlan):
             "details": self.details,
             "trace": [point._asdict() for point in self.trace],
             "solution": None if self.solution is None else list(self.solution),
-            **self.day_plan(),
+            **self.breakdown_keys(),
         }
 
     def _repr_html_(self) -> str:
         facts = self.summary() | {"seconds": round(self.seconds, 3), "reason": self.reason}
         tables = [display.html_table([{"": k, "value": v} for k, v in facts.items() if v is not None], "result")]
         if self.solution:
-            tables.append(display.html_table(self.timetable or self.solution, "solution"))
+            shown = [*self.breakdown.tables().values()] if self.breakdown else [self.solution]
+            tables.append(display.html_table(shown[0], "solution"))
         return display.html_block(
             f"{self.instance.name}: {self.status}", tables + display.html_notes(self.notes), self.ignored, self.remarks
         )
@@ -158,7 +161,7 @@ def make_result(
         gap=None if bound is None else relative_gap(objective, bound),
         solution=outcome.solution,
         trace=(*_monotone(trace, sign), Point(seconds, objective, bound)),
-        **verdict.day_plan(),
+        breakdown=verdict.breakdown,
     )
 
 

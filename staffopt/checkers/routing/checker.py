@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from staffopt.checkers.routing import timetable
+from staffopt.checkers.routing.day_plan import DayPlan
 from staffopt.checkers.verdict import Verdict, Violation
 from staffopt.core.errors import counted, format_distinct, format_number, listed
 from staffopt.instances.routing import Routing
@@ -32,9 +33,7 @@ def check(instance: Routing, solution: Solution) -> Verdict:
         float(len(routes)) if instance.counts_routes else cost,
         tuple(violations),
         secondary=float(f"{cost:.15g}") if instance.counts_routes else None,
-        unserved=[instance.tasks[node - 1] for node in unserved.tolist()],
-        timetable=visit_rows,
-        routes=route_rows,
+        breakdown=DayPlan([instance.tasks[node - 1] for node in unserved.tolist()], visit_rows, route_rows),
     )
 
 

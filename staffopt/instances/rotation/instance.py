@@ -32,6 +32,7 @@ HISTORY = Layout(
         *(Field(name, Kind.WHOLE, required=False, low=0, high=LATEST) for name in ("seed", "redraws")),
     ),
     required=False,
+    is_log=True,
 )
 WITHDRAWN = replace(HISTORY, name="withdrawn")  # draws that were taken back, and count for nothing
 
