@@ -38,21 +38,46 @@ BENCHMARKS = {
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    parser.add_argument("names", nargs="*", metavar="NAME", help=f"of {', '.join(BENCHMARKS)}; default: all")
-    parser.add_argument("--data", type=Path, default=Path("../shared/data"), help="see docs/benchmarks.md")
-    parser.add_argument("--write", action="store_true", help="replace their tables in docs/benchmarks.md")
+    parser.add_argument(
+        "names",
+        nargs="*",
+        metavar="NAME",
+        help=f"of {', '.join(BENCHMARKS)}; default: all",
+    )
+    parser.add_argument(
+        "--data",
+        type=Path,
+        default=Path("../shared/data"),
+        help="see docs/benchmarks.md",
+    )
+    parser.add_argument(
+        "--write",
+        action="store_true",
+        help="replace their tables in docs/benchmarks.md",
+    )
     arguments = parser.parse_args()
     for name in set(arguments.names) - set(BENCHMARKS):
         parser.error(f"unknown benchmark {name}")
-    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")  # before NumPy loads: one core for everyone
+    os.environ.update(
+        OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1"
+    )  # before NumPy loads: one core for everyone
     for name in arguments.names or BENCHMARKS:
         module, function = BENCHMARKS[name].split(":")
-        parts = list(getattr(importlib.import_module(f"benchmarks.{module}"), function)(arguments.data))
+        parts = list(
+            getattr(importlib.import_module(f"benchmarks.{module}"), function)(
+                arguments.data
+            )
+        )
         print(name, *parts, sep="\n\n", end="\n\n", flush=True)
         if arguments.write:
-            text = "\n\n".join(part.for_the_manual() if isinstance(part, Figures) else part for part in parts)
+            text = "\n\n".join(
+                part.for_the_manual() if isinstance(part, Figures) else part
+                for part in parts
+            )
             block = f"<!-- {name} -->\n{text}\n<!-- end -->"
-            old = re.search(f"<!-- {name} -->.*?<!-- end -->", page := PAGE.read_text("utf-8"), re.S)
+            old = re.search(
+                f"<!-- {name} -->.*?<!-- end -->", page := PAGE.read_text("utf-8"), re.S
+            )
             assert old, f"{PAGE} has no place for {name}"
             PAGE.write_text(page.replace(old[0], block), "utf-8")
 

@@ -10,7 +10,16 @@ from benchmarks.measuring import Report, table
 from staffopt import Instance
 from staffopt.core.errors import format_number
 
-HEADER = ["Instance", "Status", "Objective", "Bound", "Nodes", "MB", "`certify`, s", "`verify`, s"]
+HEADER = [
+    "Instance",
+    "Status",
+    "Objective",
+    "Bound",
+    "Nodes",
+    "MB",
+    "`certify`, s",
+    "`verify`, s",
+]
 GENERATED: list[tuple[str, dict[str, Any]]] = [
     ("assignment", {"workers": 200, "posts": 200}),
     ("rotation", {"workers": 100, "shifts": 10}),
@@ -24,14 +33,23 @@ GENERATED: list[tuple[str, dict[str, Any]]] = [
 
 
 def certificates(data: Path) -> Report:
-    examples = {f"`example:{name}`": staffopt.read(f"example:{name}") for name in staffopt.methods()}
+    examples = {
+        f"`example:{name}`": staffopt.read(f"example:{name}")
+        for name in staffopt.methods()
+    }
     solomon = {
-        f"{name}, {tasks} tasks": staffopt.read(data / "solomon" / f"{name}.txt", first=tasks, rounding="trunc1")
+        f"{name}, {tasks} tasks": staffopt.read(
+            data / "solomon" / f"{name}.txt", first=tasks, rounding="trunc1"
+        )
         for name, tasks in (("R105", 25), ("R201", 25), ("RC102", 25), ("R101", 100))
     }
     drawn = [staffopt.generate(problem, 0, **shape) for problem, shape in GENERATED]
-    generated = {f"Generated {instance.problem}, {instance.size}": instance for instance in drawn}
-    yield table(HEADER, [_row(*each) for each in (examples | solomon | generated).items()])
+    generated = {
+        f"Generated {instance.problem}, {instance.size}": instance for instance in drawn
+    }
+    yield table(
+        HEADER, [_row(*each) for each in (examples | solomon | generated).items()]
+    )
 
 
 def _row(name: str, instance: Instance) -> list[Any]:
@@ -42,5 +60,16 @@ def _row(name: str, instance: Instance) -> list[Any]:
         found = staffopt.verify(instance, path)
         seconds = time.perf_counter() - started
     assert found.verified, found.reason
-    values = [None if value is None else format_number(value) for value in (found.objective, found.bound)]
-    return [name, found.status, *values, f"{written.nodes:,}", written.bytes / 1e6, written.seconds, seconds]
+    values = [
+        None if value is None else format_number(value)
+        for value in (found.objective, found.bound)
+    ]
+    return [
+        name,
+        found.status,
+        *values,
+        f"{written.nodes:,}",
+        written.bytes / 1e6,
+        written.seconds,
+        seconds,
+    ]

@@ -12,10 +12,18 @@ from typing import Any, NamedTuple
 def table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
     def cell(value: Any) -> str:
         return (
-            "none" if value is None else f"{value:.2f}".removesuffix(".00") if isinstance(value, float) else str(value)
+            "none"
+            if value is None
+            else f"{value:.2f}".removesuffix(".00")
+            if isinstance(value, float)
+            else str(value)
         )
 
-    lines = [header, ["---"] * len(header), *([cell(value) for value in row] for row in rows)]
+    lines = [
+        header,
+        ["---"] * len(header),
+        *([cell(value) for value in row] for row in rows),
+    ]
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
 
@@ -45,7 +53,9 @@ def figures(*rows: tuple[str, str, str, Any]) -> Figures:
 
 
 def percent(fraction: float | None) -> str:
-    return "none" if fraction is None else f"{fraction + 0.0:.2%}".replace("-0.00", "0.00")
+    return (
+        "none" if fraction is None else f"{fraction + 0.0:.2%}".replace("-0.00", "0.00")
+    )
 
 
 def best_times(*works: Callable[[], Any], repeats: int = 5) -> list[float]:
@@ -67,7 +77,11 @@ def apart(function: Callable[..., Any], *arguments: Any) -> Any:
 
 def peak_megabytes() -> float:
     """Of this process, on Linux. getrusage would inherit the parent's peak."""
-    line = next(line for line in Path("/proc/self/status").read_text().splitlines() if line.startswith("VmHWM"))
+    line = next(
+        line
+        for line in Path("/proc/self/status").read_text().splitlines()
+        if line.startswith("VmHWM")
+    )
     return int(line.split()[1]) / 1024
 
 

@@ -26,7 +26,11 @@ def pyvrp(instance: Routing, seconds: float) -> float | None:
     def whole(value: float) -> int:
         return round(value * SCALE)
 
-    geography, n, limited = instance.geography, len(instance.tasks), bool((instance.types.capacity < np.inf).any())
+    geography, n, limited = (
+        instance.geography,
+        len(instance.tasks),
+        bool((instance.types.capacity < np.inf).any()),
+    )
     depots = [0, *range(n + 1, len(geography.names))]
     clients = [
         vrp.Client(
@@ -56,14 +60,25 @@ def pyvrp(instance: Routing, seconds: float) -> float | None:
     ]
     barred = np.pad(~instance.qualifications.may_serve, ((0, 0), (0, len(depots) - 1)))
     apart = ~np.eye(len(geography.names), dtype=bool)
-    distances = [np.round((geography.distance + 10_000 * (into & apart)) * SCALE).astype(int) for into in barred]
+    distances = [
+        np.round((geography.distance + 10_000 * (into & apart)) * SCALE).astype(int)
+        for into in barred
+    ]
     times = np.ceil(geography.travel_time * SCALE - 1e-6).astype(int)
     places = [vrp.Location(x, y) for x, y in zip(geography.x, geography.y, strict=True)]
     data = vrp.ProblemData(
-        places, clients, [vrp.Depot(site) for site in depots], fleet, distances, [times] * len(fleet)
+        places,
+        clients,
+        [vrp.Depot(site) for site in depots],
+        fleet,
+        distances,
+        [times] * len(fleet),
     )
     best = vrp.solve(data, MaxRuntime(seconds), seed=0, collect_stats=False).best
-    routes = [(route.vehicle_type(), [stop.idx + 1 for stop in route if stop.is_client()]) for route in best.routes()]
+    routes = [
+        (route.vehicle_type(), [stop.idx + 1 for stop in route if stop.is_client()])
+        for route in best.routes()
+    ]
     return score(instance, instance.solution_of(routes))
 
 
@@ -80,7 +95,10 @@ def cp_sat_teams(instance: Teams, seconds: float) -> float | None:
     model.maximize(sum(formed))
     solver = _solved(model, seconds)
     return solver and score(
-        instance, instance.solution_of(instance.triangles[[solver.boolean_value(x) for x in formed]])
+        instance,
+        instance.solution_of(
+            instance.triangles[[solver.boolean_value(x) for x in formed]]
+        ),
     )
 
 
@@ -89,10 +107,15 @@ def cp_sat_workforce(instance: Workforce, seconds: float) -> float | None:
     from ortools.sat.python import cp_model
 
     model, least = cp_model.CpModel(), int(instance.min_hours)
-    available, needed = instance.worker_hours.astype(int).tolist(), instance.job_hours.astype(int).tolist()
+    available, needed = (
+        instance.worker_hours.astype(int).tolist(),
+        instance.job_hours.astype(int).tolist(),
+    )
     hired = [model.new_bool_var("") for _ in available]
     x, z, of_worker, of_job = [], [], defaultdict(list), defaultdict(list)
-    for pair, (i, j) in enumerate(zip(instance.pair_worker.tolist(), instance.pair_job.tolist(), strict=True)):
+    for pair, (i, j) in enumerate(
+        zip(instance.pair_worker.tolist(), instance.pair_job.tolist(), strict=True)
+    ):
         most = min(available[i], max(needed[j], least))
         x.append(model.new_bool_var(""))
         z.append(model.new_int_var(0, most, ""))
@@ -107,13 +130,23 @@ def cp_sat_workforce(instance: Workforce, seconds: float) -> float | None:
     for j, hours in enumerate(needed):
         model.add(sum(z[pair] for pair in of_job[j]) >= hours)
     model.add(sum(hired) <= instance.max_workers)
-    model.minimize(sum(int(cost) * taken for cost, taken in zip(instance.pair_cost, x, strict=True)))
+    model.minimize(
+        sum(
+            int(cost) * taken for cost, taken in zip(instance.pair_cost, x, strict=True)
+        )
+    )
     if (solver := _solved(model, seconds)) is None:
         return None
     hours = np.array([solver.value(variable) for variable in z])
     used = hours > 0
     return score(
-        instance, Solution(instance, worker=instance.pair_worker[used], job=instance.pair_job[used], hours=hours[used])
+        instance,
+        Solution(
+            instance,
+            worker=instance.pair_worker[used],
+            job=instance.pair_job[used],
+            hours=hours[used],
+        ),
     )
 
 
@@ -122,5 +155,9 @@ def _solved(model, seconds: float):
 
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, 1
-    solver.parameters.interleave_search = True  # its whole portfolio on the one thread; the default does worse
-    return solver if solver.solve(model) in (cp_model.OPTIMAL, cp_model.FEASIBLE) else None
+    solver.parameters.interleave_search = (
+        True  # its whole portfolio on the one thread; the default does worse
+    )
+    return (
+        solver if solver.solve(model) in (cp_model.OPTIMAL, cp_model.FEASIBLE) else None
+    )

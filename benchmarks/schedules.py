@@ -5,7 +5,14 @@ from pathlib import Path
 import numpy as np
 
 import staffopt
-from benchmarks.measuring import Report, apart, best_times, figures, peak_megabytes, table
+from benchmarks.measuring import (
+    Report,
+    apart,
+    best_times,
+    figures,
+    peak_megabytes,
+    table,
+)
 from staffopt.core.run import Run
 from staffopt.solvers.mip import highs
 from staffopt.solvers.mip.compiling import compile_model
@@ -21,13 +28,20 @@ def ordered(_: Path) -> Report:
         ("falling", -np.arange(n) / 3),
     ):
         content = {"problem": "ordered", "employees": {"time": time, "weight": weight}}
-        ours, sorting = best_times(lambda content=content: staffopt.solve(content), lambda: np.argsort(noise))
+        ours, sorting = best_times(
+            lambda content=content: staffopt.solve(content), lambda: np.argsort(noise)
+        )
         rows.append((name, round(1000 * ours), round(1000 * sorting), ours / sorting))
-    yield table(["1,000,000 preferred times", "`exact`, ms", "`argsort`, ms", "Ratio"], rows)
+    yield table(
+        ["1,000,000 preferred times", "`exact`, ms", "`argsort`, ms", "Ratio"], rows
+    )
 
     content = {
         "problem": "ordered",
-        "employees": {"time": (np.arange(n) + noise / 100)[: n // 10], "weight": weight[: n // 10]},
+        "employees": {
+            "time": (np.arange(n) + noise / 100)[: n // 10],
+            "weight": weight[: n // 10],
+        },
     }
     matrix = compile_model(staffopt.build_model(content))
     (ours,), (lp,) = (
@@ -36,7 +50,12 @@ def ordered(_: Path) -> Report:
     )
     ratio = max(row[-1] for row in rows)
     yield figures(
-        ("A million, against `argsort`", f"{ratio:.1f} times as long at most", "5", ratio <= 5),
+        (
+            "A million, against `argsort`",
+            f"{ratio:.1f} times as long at most",
+            "5",
+            ratio <= 5,
+        ),
         (
             "100,000",
             f"{1000 * ours:.0f} ms, against {lp:.1f} s for the LP in HiGHS alone",
@@ -48,9 +67,18 @@ def ordered(_: Path) -> Report:
 
 def slots(_: Path) -> Report:
     contents = [_slots(n) for n in (10**4, 10**5, 10**6)]
-    seconds = best_times(*(lambda content=content: staffopt.solve(content) for content in contents), repeats=3)
-    yield table(["Employees, 100 activities", "Seconds"], zip(("10,000", "100,000", "1,000,000"), seconds, strict=True))
-    growth, (added, whole) = max(seconds[1] / seconds[0], seconds[2] / seconds[1]), apart(_memory)
+    seconds = best_times(
+        *(lambda content=content: staffopt.solve(content) for content in contents),
+        repeats=3,
+    )
+    yield table(
+        ["Employees, 100 activities", "Seconds"],
+        zip(("10,000", "100,000", "1,000,000"), seconds, strict=True),
+    )
+    growth, (added, whole) = (
+        max(seconds[1] / seconds[0], seconds[2] / seconds[1]),
+        apart(_memory),
+    )
     yield figures(
         (
             "Memory for 100,000",
@@ -58,7 +86,12 @@ def slots(_: Path) -> Report:
             "200 MB",
             added < 200,
         ),
-        ("Ten times the employees take", f"{growth:.1f} times as long at most", "13", growth <= 13),
+        (
+            "Ten times the employees take",
+            f"{growth:.1f} times as long at most",
+            "13",
+            growth <= 13,
+        ),
     )
 
 

@@ -9,8 +9,16 @@ from staffopt.instances.routing import Routing
 
 def published(data: Path, name: str) -> tuple[Routing, float]:
     """A Solomon, Gehring and Homberger, or site-dependent instance, under the rounding of its .sol file."""
-    folder = "site-dependent" if name.startswith("PR") else "homberger" if "_" in name else "solomon"
-    path = next(path for path in (data / folder).glob(f"{name}.*") if path.suffix != ".sol")
+    folder = (
+        "site-dependent"
+        if name.startswith("PR")
+        else "homberger"
+        if "_" in name
+        else "solomon"
+    )
+    path = next(
+        path for path in (data / folder).glob(f"{name}.*") if path.suffix != ".sol"
+    )
     cost = float(path.with_suffix(".sol").read_text().split()[-1])
     if folder == "site-dependent":
         return staffopt.read(path, rounding="round3"), cost / 1000

@@ -4,7 +4,19 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from staffopt.api import build_model, certify, check, gap, generate, hunt, inspect, methods, solve, study, verify
+    from staffopt.api import (
+        build_model,
+        certify,
+        check,
+        gap,
+        generate,
+        hunt,
+        inspect,
+        methods,
+        solve,
+        study,
+        verify,
+    )
     from staffopt.core.errors import ContradictionError, InputError
     from staffopt.formats.reading import read
     from staffopt.formats.writing import write

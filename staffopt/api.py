@@ -49,13 +49,19 @@ def solve(
     """
     instance, budget = read(instance), Budget(time_limit, iterations, seed)
     if model is None:
-        (entrant,) = compared_methods([problem_of(instance)], [method], parameters, iterations=iterations)
+        (entrant,) = compared_methods(
+            [problem_of(instance)], [method], parameters, iterations=iterations
+        )
         if start is None:
             return entrant.run(instance, budget)
-        given = checked_start(instance, _name_of(start, "the start"), read_solution(instance, start))
+        given = checked_start(
+            instance, _name_of(start, "the start"), read_solution(instance, start)
+        )
         return entrant.run(instance, budget, start=given)
     if method != "exact" or parameters or start is not None:
-        raise InputError("a live model is solved as it stands: give no method, no start and no parameters with it")
+        raise InputError(
+            "a live model is solved as it stands: give no method, no start and no parameters with it"
+        )
     from staffopt.running.live import run_live_model  # it needs HiGHS and SciPy
 
     return run_live_model(instance, model, budget)
@@ -96,15 +102,24 @@ def gap(
     Further keywords are parameters, each given to the methods that have it.
     """
     instance = read(instance)
-    entrants = compared_methods([problem_of(instance)], methods, parameters, commands, iterations)
+    entrants = compared_methods(
+        [problem_of(instance)], methods, parameters, commands, iterations
+    )
     given = [
         (_name_of(source, f"solution {number}"), read_solution(instance, source))
-        for number, source in enumerate([solutions] if isinstance(solutions, str | os.PathLike) else solutions, start=1)
+        for number, source in enumerate(
+            [solutions] if isinstance(solutions, str | os.PathLike) else solutions,
+            start=1,
+        )
     ]
     with noting() as notes:
-        saved = [SavedResult.of(source).result_for(instance) for source in _each(reference)]
+        saved = [
+            SavedResult.of(source).result_for(instance) for source in _each(reference)
+        ]
     budget = Budget(time_limit, iterations, seed, proof_time_limit)
-    gaps = measure(instance, entrants, given, budget, cross_check, saved, user_models(models))
+    gaps = measure(
+        instance, entrants, given, budget, cross_check, saved, user_models(models)
+    )
     return replace(gaps, caveats=(*notes, *gaps.caveats))
 
 
@@ -136,11 +151,20 @@ def study(
         raise InputError("a study needs a folder for its results: pass output=...")
     single = isinstance(instances, str | os.PathLike | Instance | Mapping)
     loaded = [read(source) for source in ([instances] if single else instances)]
-    entrants = compared_methods(list(map(problem_of, loaded)), methods, parameters, commands, iterations)
+    entrants = compared_methods(
+        list(map(problem_of, loaded)), methods, parameters, commands, iterations
+    )
     budget = Budget(time_limit, iterations, seed, proof_time_limit)
     folders = solutions if isinstance(solutions, Mapping) else _each(solutions)
     plan = plan_study(
-        loaded, entrants, budget, runs, _each(reference), folders, [] if values is None else [values], group
+        loaded,
+        entrants,
+        budget,
+        runs,
+        _each(reference),
+        folders,
+        [] if values is None else [values],
+        group,
     )
     done = run_study(plan, Path(output), jobs, scheduler)
     from staffopt.report.study import write_report  # it needs Matplotlib and SciPy
@@ -163,8 +187,13 @@ def hunt(
 ) -> Gaps | None:
     """The gap on a small instance that shows a method, or a function that builds a model, to be wrong. Else None."""
     methods, models = ([] if given is None else [given] for given in (method, model))
-    target = hunting.target(problem_named(problem), methods, (), models, parameters, iterations)
-    budget, pattern = Budget(time_limit, iterations, seed), None if like is None else read(like)
+    target = hunting.target(
+        problem_named(problem), methods, (), models, parameters, iterations
+    )
+    budget, pattern = (
+        Budget(time_limit, iterations, seed),
+        None if like is None else read(like),
+    )
     catch = hunting.hunt(problem_named(problem), target, budget, tries, pattern).catch
     return None if catch is None else catch.gaps
 
@@ -192,10 +221,14 @@ def certify(
     """Write a proof of the optimum of a formulation, by default the tightest, as a .vipr file."""
     from staffopt.certificates.vipr.writing import certifying
 
-    return certifying.certify(read(instance), Path(path), Budget(time_limit, seed=seed), method)
+    return certifying.certify(
+        read(instance), Path(path), Budget(time_limit, seed=seed), method
+    )
 
 
-def verify(instance: Any, path: str | os.PathLike[str], *, time_limit: float = 600.0) -> "Verification":
+def verify(
+    instance: Any, path: str | os.PathLike[str], *, time_limit: float = 600.0
+) -> "Verification":
     """Check a certificate against its instance, in exact arithmetic and without a solver."""
     from staffopt.certificates.vipr.verification import verifying
 
@@ -204,7 +237,10 @@ def verify(instance: Any, path: str | os.PathLike[str], *, time_limit: float = 6
 
 def methods() -> dict[str, list[str]]:
     """The names of each problem's methods."""
-    return {name: [method.name for method in problem.methods] for name, problem in PROBLEMS.items()}
+    return {
+        name: [method.name for method in problem.methods]
+        for name, problem in PROBLEMS.items()
+    }
 
 
 def _name_of(source: Any, otherwise: str) -> str:
@@ -212,4 +248,10 @@ def _name_of(source: Any, otherwise: str) -> str:
 
 
 def _each(given: Any) -> list[Any]:
-    return [] if given is None else list(given) if isinstance(given, list | tuple) else [given]
+    return (
+        []
+        if given is None
+        else list(given)
+        if isinstance(given, list | tuple)
+        else [given]
+    )

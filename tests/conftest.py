@@ -19,7 +19,9 @@ settings.register_profile(
     database=None,
     suppress_health_check=list(HealthCheck),
 )
-settings.register_profile("thorough", settings.get_profile("quick"), max_examples=400, derandomize=False)
+settings.register_profile(
+    "thorough", settings.get_profile("quick"), max_examples=400, derandomize=False
+)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 
 # Numba and Pyomo make so many objects that the default threshold doubles the time spent looking for garbage.
@@ -29,8 +31,16 @@ gc.set_threshold(50_000)
 def _fail_a_needless_skip(report):
     """CI looks for ../shared by itself and sets the variable, so that a wrong path here cannot hide tests."""
     is_present = SHARED.is_dir() or os.environ.get("SHARED_IS_PRESENT")
-    if is_present and report.skipped and not hasattr(report, "wasxfail") and "shared" in report.longrepr[2]:
-        report.outcome, report.longrepr = "failed", f"../shared is present, so this must run. {report.longrepr[2]}"
+    if (
+        is_present
+        and report.skipped
+        and not hasattr(report, "wasxfail")
+        and "shared" in report.longrepr[2]
+    ):
+        report.outcome, report.longrepr = (
+            "failed",
+            f"../shared is present, so this must run. {report.longrepr[2]}",
+        )
     return report
 
 
@@ -59,7 +69,9 @@ class Ran:
 
     @property
     def json(self):
-        return json.loads(self.out, parse_constant=lambda word: pytest.fail(f"{word} is not JSON"))
+        return json.loads(
+            self.out, parse_constant=lambda word: pytest.fail(f"{word} is not JSON")
+        )
 
 
 @pytest.fixture
@@ -68,7 +80,9 @@ def cli(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
     def run(*arguments):
-        result = CliRunner().invoke(app, [str(argument) for argument in arguments], catch_exceptions=False)
+        result = CliRunner().invoke(
+            app, [str(argument) for argument in arguments], catch_exceptions=False
+        )
         return Ran(result.exit_code, result.stdout, result.stderr)
 
     return run

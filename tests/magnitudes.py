@@ -24,7 +24,13 @@ KINDS = {
         ([(None, "salary_per_skill")], -9, 12),
         ([("tasks", "demand"), (None, "capacity")], -6, 12),
         (
-            [("travel", "time"), ("tasks", "duration"), ("tasks", "open"), ("tasks", "close"), ("depot", "close")],
+            [
+                ("travel", "time"),
+                ("tasks", "duration"),
+                ("tasks", "open"),
+                ("tasks", "close"),
+                ("depot", "close"),
+            ],
             -6,
             12,
         ),
@@ -36,8 +42,19 @@ def stretched(problem, seed):
     rng = np.random.default_rng(seed)
     content = _ordinary(problem, rng)
     for places, lowest, highest in KINDS[problem]:
-        cells = [(row, key) for table, key in places for row in _rows(content, table) if row.get(key)]
-        values = _stretch(np.array([row[key] for row, key in cells], dtype=float), lowest, highest, rng, len(places))
+        cells = [
+            (row, key)
+            for table, key in places
+            for row in _rows(content, table)
+            if row.get(key)
+        ]
+        values = _stretch(
+            np.array([row[key] for row, key in cells], dtype=float),
+            lowest,
+            highest,
+            rng,
+            len(places),
+        )
         for (row, key), value in zip(cells, values.tolist(), strict=True):
             row[key] = value
     return staffopt.read(content)
@@ -45,15 +62,30 @@ def stretched(problem, seed):
 
 def _ordinary(problem, rng):
     if problem == "workforce":  # small enough for brute force, with a real choice
-        shape = {"workers": 4, "jobs": 3, "max_workers": int(rng.integers(2, 4)), "max_jobs": 2, "load": 0.75}
-        content = staffopt.generate(problem, int(rng.integers(2**31)), hourly=rng.random() < 0.3, **shape).to_dict()
+        shape = {
+            "workers": 4,
+            "jobs": 3,
+            "max_workers": int(rng.integers(2, 4)),
+            "max_jobs": 2,
+            "load": 0.75,
+        }
+        content = staffopt.generate(
+            problem, int(rng.integers(2**31)), hourly=rng.random() < 0.3, **shape
+        ).to_dict()
         return content | {"min_hours": int(rng.choice([0, 10]))}
-    instance = PROBLEMS[problem].generate(rng, PROBLEMS[problem].tiny(rng, 4 if problem == "routing" else 5))
+    instance = PROBLEMS[problem].generate(
+        rng, PROBLEMS[problem].tiny(rng, 4 if problem == "routing" else 5)
+    )
     content = instance.to_dict()
     if problem == "routing":
         names, length = ["depot", *instance.tasks], instance.distance.round()
         content["travel"] = [
-            {"from": names[i], "to": names[j], "distance": length[i, j], "time": length[i, j]}
+            {
+                "from": names[i],
+                "to": names[j],
+                "distance": length[i, j],
+                "time": length[i, j],
+            }
             for i, j in np.argwhere(~np.eye(len(names), dtype=bool))
         ]
     return content
@@ -68,12 +100,19 @@ def _stretch(values, lowest, highest, rng, columns):
     """As they are; in another unit; close together but large; or, for a column by itself, of mixed sizes."""
     if not len(values):
         return values
-    least, most = int(np.ceil(lowest - np.log10(values.min()))), int(np.floor(highest - np.log10(1.01 * values.max())))
+    least, most = (
+        int(np.ceil(lowest - np.log10(values.min()))),
+        int(np.floor(highest - np.log10(1.01 * values.max()))),
+    )
     unit, way = 10.0 ** rng.integers(least, most + 1), rng.integers(4)
     if way == 1:
         return values * unit
     if way == 2 and columns == 1:
-        return np.round(0.9 * 10.0 ** rng.integers(2, highest + 1) + values * 10.0 ** -rng.integers(6), 6)
+        return np.round(
+            0.9 * 10.0 ** rng.integers(2, highest + 1)
+            + values * 10.0 ** -rng.integers(6),
+            6,
+        )
     if way == 2:
         return values * 10.0**most
     if way == 3 and columns == 1:

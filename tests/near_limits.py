@@ -17,7 +17,9 @@ def availability(miss, size=20.0, cost_per="assignment"):
         "cost_per": cost_per,
         "workers": rows("name hours", ("own", size), ("hired", size)),
         "jobs": rows("name hours", *((job, hours) for job in "abc")),
-        "costs": rows("worker job cost", *(("own", job, 1) for job in "abc"), ("hired", "c", 50)),
+        "costs": rows(
+            "worker job cost", *(("own", job, 1) for job in "abc"), ("hired", "c", 50)
+        ),
     }
     return instance, rows("worker job hours", *(("own", job, hours) for job in "abc"))
 
@@ -42,13 +44,25 @@ def _two_tasks(size, first=None, second=None, technician=None, **settings):
     """One route through both tasks is there by 3/7, is back at 6/7, and saves a salary."""
     unit = size / 7
     task = {"open": 0, "close": 2 * size, "duration": unit}
-    legs = [("depot", "a", 1), ("a", "b", 1), ("b", "depot", 2), ("a", "depot", 1), ("depot", "b", 1), ("b", "a", 30)]
+    legs = [
+        ("depot", "a", 1),
+        ("a", "b", 1),
+        ("b", "depot", 2),
+        ("a", "depot", 1),
+        ("depot", "b", 1),
+        ("b", "a", 30),
+    ]
     instance = {
         "problem": "routing",
         "depot": {"open": 0, "close": 20 * size},
-        "tasks": [task | {"name": "a"} | (first or {}), task | {"name": "b"} | (second or {})],
+        "tasks": [
+            task | {"name": "a"} | (first or {}),
+            task | {"name": "b"} | (second or {}),
+        ],
         "technicians": [{"name": "t", "salary": 100, "count": 2} | (technician or {})],
-        "travel": rows("from to distance time", *((a, b, 1, units * unit) for a, b, units in legs)),
+        "travel": rows(
+            "from to distance time", *((a, b, 1, units * unit) for a, b, units in legs)
+        ),
     }
     plan = rows("route technician task", (1, "t", "a"), (1, "t", "b"))
     return instance | settings, plan
@@ -72,7 +86,9 @@ def longest_day(miss, size=70.0):
 
 def capacity(miss, size=14.0):
     load = size * (1 + miss)
-    return _two_tasks(70, first={"demand": load / 3}, second={"demand": 2 * load / 3}, capacity=size)
+    return _two_tasks(
+        70, first={"demand": load / 3}, second={"demand": 2 * load / 3}, capacity=size
+    )
 
 
 def fewest_routes(miss, size=14.0):
@@ -82,30 +98,50 @@ def fewest_routes(miss, size=14.0):
 
 def order(miss, size=60.0):
     times = {"first": size, "second": size * (1 - miss), "last": 2 * size}
-    instance = {"problem": "ordered", "employees": rows("name time weight", *((*item, 1) for item in times.items()))}
+    instance = {
+        "problem": "ordered",
+        "employees": rows("name time weight", *((*item, 1) for item in times.items())),
+    }
     return instance, rows("employee time", *times.items())
 
 
 def preferred_time(miss, size=60.0):
-    employees = rows("name time weight employer_cost", ("a", size, 1, 0), ("b", 2 * size, 3, 9 * size))
+    employees = rows(
+        "name time weight employer_cost",
+        ("a", size, 1, 0),
+        ("b", 2 * size, 3, 9 * size),
+    )
     instance = {"problem": "slots", "activities": 1, "employees": employees}
-    return instance, rows("employee time", *((name, 2 * size * (1 + miss)) for name in "ab"))
+    return instance, rows(
+        "employee time", *((name, 2 * size * (1 + miss)) for name in "ab")
+    )
 
 
 # The other problems have only counts for limits. What can be near is a second plan's cost.
 
 
 def assignment_cost(miss, size=60.0):
-    costs = [("A", "p", size), ("B", "q", size), ("A", "q", size), ("B", "p", size * (1 - miss))]
+    costs = [
+        ("A", "p", size),
+        ("B", "q", size),
+        ("A", "q", size),
+        ("B", "p", size * (1 - miss)),
+    ]
     instance = {"problem": "assignment", "costs": rows("worker post cost", *costs)}
     return instance, rows("worker post", ("A", "q"), ("B", "p"))
 
 
 def rotation_penalty(miss, size=60.0):
     costs, plan = assignment_cost(miss, size)
-    qualifications = rows("worker post penalty", *(row.values() for row in costs["costs"]))
+    qualifications = rows(
+        "worker post penalty", *(row.values() for row in costs["costs"])
+    )
     posts = rows("name count", ("p", 1), ("q", 1))
-    return {"problem": "rotation", "posts": posts, "qualifications": qualifications}, plan
+    return {
+        "problem": "rotation",
+        "posts": posts,
+        "qualifications": qualifications,
+    }, plan
 
 
 LIMITS = (

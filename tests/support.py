@@ -13,7 +13,14 @@ SHARED = ROOT.parent / "shared"
 
 
 def rows(columns, *values):
-    return [{key: cell for key, cell in zip(columns.split(), row, strict=False) if cell is not None} for row in values]
+    return [
+        {
+            key: cell
+            for key, cell in zip(columns.split(), row, strict=False)
+            if cell is not None
+        }
+        for row in values
+    ]
 
 
 def reference_rows(path):
@@ -22,7 +29,9 @@ def reference_rows(path):
 
 
 def broken_rules(instance, solution):
-    return {violation.rule for violation in staffopt.check(instance, solution).violations}
+    return {
+        violation.rule for violation in staffopt.check(instance, solution).violations
+    }
 
 
 def some_of(draw, pairs):
@@ -31,13 +40,22 @@ def some_of(draw, pairs):
 
 
 def names(draw, prefix, most):
-    return [f"{prefix}{index}" for index in range(draw(st.sampled_from([*range(most, -1, -1), most, most - 1])))]
+    return [
+        f"{prefix}{index}"
+        for index in range(
+            draw(st.sampled_from([*range(most, -1, -1), most, most - 1]))
+        )
+    ]
 
 
 @st.composite
 def assignments(draw):
     workers, posts = names(draw, "W", 5), names(draw, "P", 5)
-    cost = st.sampled_from(draw(st.sampled_from([[1, 2], [-3, 0, 0.1, 0.2, 0.3, 7], [1 / 3, 2 / 7, 5, 1e6]])))
+    cost = st.sampled_from(
+        draw(
+            st.sampled_from([[1, 2], [-3, 0, 0.1, 0.2, 0.3, 7], [1 / 3, 2 / 7, 5, 1e6]])
+        )
+    )
     pairs = some_of(draw, [(w, p) for w in workers for p in posts])
     return {
         "problem": "assignment",
@@ -57,9 +75,17 @@ def workforces(draw):
         "max_jobs": draw(st.sampled_from([2, 3, 1, 2, 0])),
         "max_workers": draw(st.sampled_from([2, 3, 1, 2, 0])),
         "cost_per": draw(st.sampled_from(["assignment", "hour"])),
-        "workers": rows("name hours", *((w, draw(st.sampled_from([8, 10.1, 5, 12, 0]))) for w in workers)),
-        "jobs": rows("name hours", *((j, draw(st.sampled_from([4, 1, 6.3, 9, 0]))) for j in jobs)),
-        "costs": rows("worker job cost", *((w, j, draw(st.sampled_from([1, 2, 0, 4.5]))) for w, j in pairs)),
+        "workers": rows(
+            "name hours",
+            *((w, draw(st.sampled_from([8, 10.1, 5, 12, 0]))) for w in workers),
+        ),
+        "jobs": rows(
+            "name hours", *((j, draw(st.sampled_from([4, 1, 6.3, 9, 0]))) for j in jobs)
+        ),
+        "costs": rows(
+            "worker job cost",
+            *((w, j, draw(st.sampled_from([1, 2, 0, 4.5]))) for w, j in pairs),
+        ),
     }
 
 
@@ -73,11 +99,26 @@ def routings(draw, most=4):
         "rounding": draw(st.sampled_from(["exact", "trunc1", "round"])),
         "salary_per_skill": draw(st.sampled_from([3, 0, 20])),
         "capacity": draw(st.sampled_from([None, None, 4])),
-        "depot": {"x": 1, "y": 1, "open": late, "close": late + draw(st.sampled_from([40, 25, 1e9]))},
+        "depot": {
+            "x": 1,
+            "y": 1,
+            "open": late,
+            "close": late + draw(st.sampled_from([40, 25, 1e9])),
+        },
         "tasks": [
-            {"name": name, "x": draw(st.sampled_from([0, 5, 6])), "y": draw(st.sampled_from([0, 4]))}
-            | {"open": (start := late + draw(st.sampled_from([0, 6, 12]))), "duration": draw(st.sampled_from([0, 2]))}
-            | {"close": start + draw(st.sampled_from([30, 7, 3])), "skills": draw(skills)}
+            {
+                "name": name,
+                "x": draw(st.sampled_from([0, 5, 6])),
+                "y": draw(st.sampled_from([0, 4])),
+            }
+            | {
+                "open": (start := late + draw(st.sampled_from([0, 6, 12]))),
+                "duration": draw(st.sampled_from([0, 2])),
+            }
+            | {
+                "close": start + draw(st.sampled_from([30, 7, 3])),
+                "skills": draw(skills),
+            }
             | {"demand": draw(st.integers(0, 3))}
             for name in tasks
         ],
@@ -91,33 +132,62 @@ def routings(draw, most=4):
         content["technicians"] = rows("name skills salary count", *crew)
     if draw(st.booleans()):
         length = st.sampled_from([1, 2.5, 0, 14])
-        arcs = [(a, b, draw(length), draw(length)) for a, b in permutations(["depot", *tasks], 2)]
+        arcs = [
+            (a, b, draw(length), draw(length))
+            for a, b in permutations(["depot", *tasks], 2)
+        ]
         content["travel"] = rows("from to distance time", *arcs)
     return content
 
 
 @st.composite
 def teams(draw):
-    groups = [[f"{group}{index}" for index in range(draw(st.integers(1, 3)))] for group in "BGP"][
-        : draw(st.sampled_from([3, 3, 3, 3, 0]))
-    ]
-    people = rows("name group", *((name, name[0]) for group in groups for name in group))
+    groups = [
+        [f"{group}{index}" for index in range(draw(st.integers(1, 3)))]
+        for group in "BGP"
+    ][: draw(st.sampled_from([3, 3, 3, 3, 0]))]
+    people = rows(
+        "name group", *((name, name[0]) for group in groups for name in group)
+    )
     if groups and draw(st.booleans()):
-        triples = [draw(st.permutations(team)) for team in product(*groups) if draw(st.booleans())]
-        return {"problem": "teams", "people": people, "triples": rows("a b c", *triples)}
-    pairs = some_of(draw, [pair for first, second in combinations(groups, 2) for pair in product(second, first)])
+        triples = [
+            draw(st.permutations(team))
+            for team in product(*groups)
+            if draw(st.booleans())
+        ]
+        return {
+            "problem": "teams",
+            "people": people,
+            "triples": rows("a b c", *triples),
+        }
+    pairs = some_of(
+        draw,
+        [
+            pair
+            for first, second in combinations(groups, 2)
+            for pair in product(second, first)
+        ],
+    )
     return {"problem": "teams", "people": people, "pairs": rows("a b", *pairs)}
 
 
 @st.composite
 def rotations(draw):
     workers, posts = names(draw, "W", 5), names(draw, "T", 4)
-    column, value = draw(st.sampled_from(["penalty", "coefficient"])), st.sampled_from([0, 0.1, 0.2, 0.3, 1000])
+    column, value = (
+        draw(st.sampled_from(["penalty", "coefficient"])),
+        st.sampled_from([0, 0.1, 0.2, 0.3, 1000]),
+    )
     pairs = [pair for pair in product(workers, posts) if draw(st.booleans())]
     return {
         "problem": "rotation",
-        "posts": rows("name count", *((post, draw(st.sampled_from([1, 2, 1, 0]))) for post in posts)),
-        "qualifications": rows(f"worker post {column}", *((w, p, draw(value)) for w, p in pairs)),
+        "posts": rows(
+            "name count",
+            *((post, draw(st.sampled_from([1, 2, 1, 0]))) for post in posts),
+        ),
+        "qualifications": rows(
+            f"worker post {column}", *((w, p, draw(value)) for w, p in pairs)
+        ),
     }
 
 
@@ -130,12 +200,24 @@ def schedules(draw, problem):
         [1.7e9, 1.7e9 + 1, 1.7e9 + 3],
         [0, 0.25, 1.7e9 + 0.001, 1.7e9 + 0.003],
     ]
-    time, weight = st.sampled_from(draw(st.sampled_from(pools))), st.sampled_from([1, 3, 0, 2, 0.1])
-    employees = rows("name time weight", *((name, draw(time), draw(weight)) for name in names(draw, "E", 7)))
+    time, weight = (
+        st.sampled_from(draw(st.sampled_from(pools))),
+        st.sampled_from([1, 3, 0, 2, 0.1]),
+    )
+    employees = rows(
+        "name time weight",
+        *((name, draw(time), draw(weight)) for name in names(draw, "E", 7)),
+    )
     if problem == "ordered":
         return {"problem": problem, "employees": employees}
-    employees = [row | {"employer_cost": draw(st.sampled_from([0, 1, 5]))} for row in employees]
-    return {"problem": problem, "activities": draw(st.sampled_from([2, 1, 3, 4, 0])), "employees": employees}
+    employees = [
+        row | {"employer_cost": draw(st.sampled_from([0, 1, 5]))} for row in employees
+    ]
+    return {
+        "problem": problem,
+        "activities": draw(st.sampled_from([2, 1, 3, 4, 0])),
+        "employees": employees,
+    }
 
 
 TINY = {
@@ -150,7 +232,13 @@ TINY = {
 
 DESKS = {
     "problem": "assignment",
-    "costs": rows("worker post cost", ("Ann", "desk", 1), ("Ann", "gate", 4), ("Bo", "desk", 2), ("Bo", "yard", 9)),
+    "costs": rows(
+        "worker post cost",
+        ("Ann", "desk", 1),
+        ("Ann", "gate", 4),
+        ("Bo", "desk", 2),
+        ("Bo", "yard", 9),
+    ),
 }
 OFFICE = {
     "problem": "workforce",
@@ -160,7 +248,10 @@ OFFICE = {
     "workers": rows("name hours", ("Ann", 60), ("Bo", 80), ("Cy", 40)),
     "jobs": rows("name hours", ("A", 30), ("B", 20), ("C", 10)),
     "costs": rows(
-        "worker job cost", *((w, j, 5) for w in ("Ann", "Bo") for j in "ABC"), ("Cy", "A", 1), ("Cy", "B", 1)
+        "worker job cost",
+        *((w, j, 5) for w in ("Ann", "Bo") for j in "ABC"),
+        ("Cy", "A", 1),
+        ("Cy", "B", 1),
     ),
 }
 CALLS = {
@@ -173,5 +264,9 @@ CALLS = {
         ("fuse", 6, 8, 100, 160, 5, ["power"], 4),
         ("tap", 0, 1, 145, 150, 5, None, 1),
     ),
-    "technicians": rows("name skills salary count", ("senior", ["gas", "power"], 50, 2), ("junior", ["power"], 20, 1)),
+    "technicians": rows(
+        "name skills salary count",
+        ("senior", ["gas", "power"], 50, 2),
+        ("junior", ["power"], 20, 1),
+    ),
 }

@@ -13,7 +13,9 @@ from staffopt.core.errors import UnsuitableError
 from staffopt.running.solving import Budget, prepare, run_work
 from tests.support import TINY, reference_rows
 
-METHODS = [(name, method) for name, problem in PROBLEMS.items() for method in problem.methods]
+METHODS = [
+    (name, method) for name, problem in PROBLEMS.items() for method in problem.methods
+]
 each_problem = pytest.mark.parametrize("problem", PROBLEMS)
 
 # The column that the objective is proportional to, and an instance that takes long to prove.
@@ -35,7 +37,9 @@ LARGE = {
 
 
 def each_method(*kinds):
-    chosen = [(problem, method.name) for problem, method in METHODS if method.kind in kinds]
+    chosen = [
+        (problem, method.name) for problem, method in METHODS if method.kind in kinds
+    ]
     return pytest.mark.parametrize(("problem", "method"), chosen)
 
 
@@ -46,7 +50,9 @@ def unaided(instance, name):
 
 
 def scores(result):
-    return [value for value in (result.objective, result.secondary) if value is not None]
+    return [
+        value for value in (result.objective, result.secondary) if value is not None
+    ]
 
 
 @each_problem
@@ -63,17 +69,23 @@ def test_all_methods_answer_to_brute_force(problem, data):
             assert not result.violations, method.name
             if method.kind != "heuristic":
                 assert result.status == truth.status, method.name
-                assert scores(result) == pytest.approx(scores(truth), rel=1e-9), method.name
+                assert scores(result) == pytest.approx(scores(truth), rel=1e-9), (
+                    method.name
+                )
             elif result.solution is not None:
                 assert result.status == "feasible", method.name
-                assert sign * result.objective >= sign * truth.objective - 1e-9, method.name
+                assert sign * result.objective >= sign * truth.objective - 1e-9, (
+                    method.name
+                )
 
 
 @each_method("exact", "model", "heuristic")
 def test_a_solution_passes_the_checker_and_a_seed_repeats_it(problem, method):
     instance = staffopt.read(f"example:{problem}")
     try:
-        first, again = (staffopt.solve(instance, method, seed=7, iterations=20) for _ in range(2))
+        first, again = (
+            staffopt.solve(instance, method, seed=7, iterations=20) for _ in range(2)
+        )
     except UnsuitableError as refusal:
         assert method == "brute", refusal  # noqa: PT017
         return
@@ -85,27 +97,40 @@ def test_a_solution_passes_the_checker_and_a_seed_repeats_it(problem, method):
 
 @each_method("exact", "model", "heuristic")
 def test_a_run_without_time_is_never_optimal(problem, method):
-    assert staffopt.solve(f"example:{problem}", method, time_limit=0).status == "unknown"
+    assert (
+        staffopt.solve(f"example:{problem}", method, time_limit=0).status == "unknown"
+    )
 
 
 @each_problem
 @pytest.mark.parametrize("method", ["milp:paper", "pulp:paper"])
 def test_a_model_stopped_by_its_limit_is_never_optimal(problem, method):
-    result = staffopt.solve(staffopt.generate(problem, **LARGE[problem]), method, time_limit=0.05)
+    result = staffopt.solve(
+        staffopt.generate(problem, **LARGE[problem]), method, time_limit=0.05
+    )
     assert result.status in ("feasible", "unknown")
     assert result.status == "feasible" or "0.05 s" in result.reason
 
 
 @each_problem
 def test_exact_gives_the_optima_proved_by_another_solver(problem, shared):
-    cases = [row for row in reference_rows(shared / "cases/optima.csv") if row["case"].startswith(problem)]
+    cases = [
+        row
+        for row in reference_rows(shared / "cases/optima.csv")
+        if row["case"].startswith(problem)
+    ]
     assert cases
     for case in cases:
         instance = staffopt.read(shared / f"cases/{case['case']}.json")
-        expected = pytest.approx([float(case[key]) for key in ("optimum", "secondary") if case[key]], abs=1e-4)
+        expected = pytest.approx(
+            [float(case[key]) for key in ("optimum", "secondary") if case[key]],
+            abs=1e-4,
+        )
         result = staffopt.solve(instance)
         assert (result.status, scores(result)) == ("optimal", expected), case
-        verdict = staffopt.check(instance, shared / f"cases/{case['case']}.solution.json")
+        verdict = staffopt.check(
+            instance, shared / f"cases/{case['case']}.solution.json"
+        )
         assert (verdict.feasible, scores(verdict)) == (True, expected), case
 
 
@@ -117,25 +142,40 @@ def test_scaling_the_costs_scales_the_optimum(problem, method, factor):
     optimum = staffopt.solve(content).objective
     table, column = COSTS[problem]
     for row in content[table]:
-        row |= {key: row[key] * factor for key in (column, "employer_cost") if key in row}
+        row |= {
+            key: row[key] * factor for key in (column, "employer_cost") if key in row
+        }
     result = staffopt.solve(content, method)
-    assert (result.status, result.objective) == ("optimal", pytest.approx(optimum * factor, rel=1e-9, abs=0))
+    assert (result.status, result.objective) == (
+        "optimal",
+        pytest.approx(optimum * factor, rel=1e-9, abs=0),
+    )
 
 
 @each_problem
 def test_the_cross_check_agrees_on_the_example(problem):
     gaps = staffopt.gap(f"example:{problem}", cross_check=True)
-    confirmed = {result.method for result in gaps.cross_check if result.status == "optimal"}
+    confirmed = {
+        result.method for result in gaps.cross_check if result.status == "optimal"
+    }
     assert confirmed >= {"milp:paper", "pulp:paper", "scip"}
 
 
 @each_problem
 def test_instances_are_immutable_and_survive_a_round_trip(problem):
     instance = staffopt.generate(problem, seed=3)
-    assert instance.to_dict() == staffopt.generate(problem, seed=3).to_dict() != staffopt.generate(problem).to_dict()
+    assert (
+        instance.to_dict()
+        == staffopt.generate(problem, seed=3).to_dict()
+        != staffopt.generate(problem).to_dict()
+    )
     assert staffopt.read(instance.to_dict()).to_dict() == instance.to_dict()
     assert pickle.loads(pickle.dumps(instance)).to_dict() == instance.to_dict()
-    assert not any(value.flags.writeable for value in vars(instance).values() if hasattr(value, "flags"))
+    assert not any(
+        value.flags.writeable
+        for value in vars(instance).values()
+        if hasattr(value, "flags")
+    )
     with pytest.raises(AttributeError):
         instance.source = "elsewhere"
 

@@ -13,7 +13,9 @@ from staffopt.core.errors import UnsuitableError
 from tests import near_limits
 from tests.support import broken_rules, rows
 
-MISSES = st.builds(lambda digit, power: digit * 10.0**power, st.integers(1, 9), st.integers(-13, -6))
+MISSES = st.builds(
+    lambda digit, power: digit * 10.0**power, st.integers(1, 9), st.integers(-13, -6)
+)
 SIZES = st.sampled_from([20, 0.1, 480, 86_400])
 
 
@@ -44,7 +46,10 @@ def test_all_exact_methods_prove_the_optimum_that_the_checker_implies(near, miss
     optimum = staffopt.solve(instance, "brute").objective
     assert (optimum == pytest.approx(verdict.objective, rel=1e-3)) == verdict.feasible
     for result in exact_results(instance):
-        assert (result.status, result.bound) == ("optimal", pytest.approx(optimum, rel=1e-8)), result.method
+        assert (result.status, result.bound) == (
+            "optimal",
+            pytest.approx(optimum, rel=1e-8),
+        ), result.method
 
 
 @pytest.mark.parametrize("near", near_limits.OTHERS)
@@ -74,7 +79,9 @@ def test_a_verified_bound_holds_for_the_best_valid_plan(near, miss, tmp_path):
             assert verification.status == "optimal" or miss < 1e-5
 
 
-@pytest.mark.parametrize("near", [near_limits.availability, near_limits.min_hours, near_limits.window])
+@pytest.mark.parametrize(
+    "near", [near_limits.availability, near_limits.min_hours, near_limits.window]
+)
 @pytest.mark.parametrize("miss", [1e-12, 1e-10])
 def test_no_heuristic_takes_what_the_checker_refuses(near, miss):
     instance = staffopt.read(near(miss)[0])
@@ -89,20 +96,33 @@ def test_at_the_very_edge_an_algorithm_still_gives_a_valid_plan_and_a_valid_boun
     assert (result.status, result.objective, result.bound) == ("feasible", 204, 103)
 
 
-@pytest.mark.parametrize("start", [1_790_000_000, 1_790_000_000_000, 1_790_000_000_000_000])
+@pytest.mark.parametrize(
+    "start", [1_790_000_000, 1_790_000_000_000, 1_790_000_000_000_000]
+)
 @pytest.mark.parametrize("is_depot_early", [True, False])
 def test_a_whole_unit_late_is_never_a_rounding_error(start, is_depot_early):
     day = {
         "problem": "routing",
-        "depot": {"x": 0, "y": 0, "open": 0 if is_depot_early else start - 50, "close": start + 9000},
+        "depot": {
+            "x": 0,
+            "y": 0,
+            "open": 0 if is_depot_early else start - 50,
+            "close": start + 9000,
+        },
         "technicians": [{"name": "t", "salary": 500}],
         "tasks": rows(
-            "name x y open close duration", ("a", 30, 0, start, start, 271), ("b", 60, 0, start + 300, start + 300, 9)
+            "name x y open close duration",
+            ("a", 30, 0, start, start, 271),
+            ("b", 60, 0, start + 300, start + 300, 9),
         ),
     }
-    assert broken_rules(day, rows("route technician task", (1, "t", "a"), (1, "t", "b"))) == {"window"}
+    assert broken_rules(
+        day, rows("route technician task", (1, "t", "a"), (1, "t", "b"))
+    ) == {"window"}
     for method in ("exact", "brute", "search"):
-        assert staffopt.solve(day, method, iterations=100).objective == 2 * 500 + 60 + 120
+        assert (
+            staffopt.solve(day, method, iterations=100).objective == 2 * 500 + 60 + 120
+        )
 
 
 def test_hours_that_a_solver_printed_inexactly_are_valid_where_exact_ones_exist():
@@ -126,13 +146,17 @@ def test_inexact_hours_cost_no_less_than_exact_ones():
         "jobs": rows("name hours", ("job", 1e5 + 0.01)),
         "costs": rows("worker job cost", ("free", "job", 0), ("dear", "job", 100)),
     }
-    plan = rows("worker job hours", ("free", "job", 1e5 + 0.0005), ("dear", "job", 0.0095))
+    plan = rows(
+        "worker job hours", ("free", "job", 1e5 + 0.0005), ("dear", "job", 0.0095)
+    )
     verdict = staffopt.check(content, plan)
     assert (verdict.feasible, verdict.objective) == (True, pytest.approx(1))
 
 
 def test_a_second_objective_a_step_above_its_bound_is_not_proved():
-    corners = rows("name x y duration", ("a", 10, 0, 1), ("b", 0, 10, 1), ("c", 10, 10, 1))
+    corners = rows(
+        "name x y duration", ("a", 10, 0, 1), ("b", 0, 10, 1), ("c", 10, 10, 1)
+    )
     square = {
         "problem": "routing",
         "rounding": "round",
@@ -166,6 +190,12 @@ def test_the_shared_claims_have_one_optimum(shared, name, plan, optimum, rule):
 
 def test_the_shared_false_proofs_are_refused(shared):
     folder = shared / "faults" / "claims"
-    assert not staffopt.verify(folder / "bike.json", folder / "bike.false.vipr").verified
-    hurried = staffopt.solve(folder / "second-level.json", start=folder / "second-level.start.csv", time_limit=0.001)
+    assert not staffopt.verify(
+        folder / "bike.json", folder / "bike.false.vipr"
+    ).verified
+    hurried = staffopt.solve(
+        folder / "second-level.json",
+        start=folder / "second-level.start.csv",
+        time_limit=0.001,
+    )
     assert hurried.status == "feasible" or hurried.secondary == 100000000400

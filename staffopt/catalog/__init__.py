@@ -6,7 +6,15 @@ from typing import Any
 from staffopt.catalog.code import checkers, heuristics, models, solvers
 from staffopt.catalog.parts import Exact, Formulation, Heuristic, Problem
 from staffopt.core.errors import InputError, unknown
-from staffopt.instances import assignment, ordered, rotation, routing, slots, teams, workforce
+from staffopt.instances import (
+    assignment,
+    ordered,
+    rotation,
+    routing,
+    slots,
+    teams,
+    workforce,
+)
 from staffopt.instances.base import Instance
 
 IN_PYOMO = "the model in Pyomo, on HiGHS"
@@ -22,14 +30,25 @@ TEAMS: Problem[teams.Teams] = Problem(
     decoder=lambda: models.teams.variables.decode,
     encoder=lambda: models.teams.variables.encode,
     methods=(
-        Exact("exact", lambda: solvers.teams.exact, "set packing on each connected component, from `search`"),
+        Exact(
+            "exact",
+            lambda: solvers.teams.exact,
+            "set packing on each connected component, from `search`",
+        ),
         Formulation("milp:paper", lambda: models.teams.with_pyomo.paper, IN_PYOMO),
         Formulation("pulp:paper", lambda: models.teams.with_pulp.paper, IN_PULP),
         Exact("brute", lambda: checkers.teams.brute.brute, ENUMERATION),
         Heuristic("aco", lambda: heuristics.teams.aco.aco, "Schiff's two-stage ants"),
-        Heuristic("aco-3d", lambda: heuristics.teams.aco.aco_3d, "the older ants, with pheromone on triples"),
         Heuristic(
-            "search", lambda: heuristics.teams.search.search, "our annealed walk over swaps of teams", takes_start=True
+            "aco-3d",
+            lambda: heuristics.teams.aco.aco_3d,
+            "the older ants, with pheromone on triples",
+        ),
+        Heuristic(
+            "search",
+            lambda: heuristics.teams.search.search,
+            "our annealed walk over swaps of teams",
+            takes_start=True,
         ),
     ),
 )
@@ -45,11 +64,20 @@ ASSIGNMENT: Problem[assignment.Assignment] = Problem(
     encoder=lambda: models.assignment.variables.encode,
     reasons=lambda: checkers.assignment.reasons,
     methods=(
-        Exact("exact", lambda: solvers.assignment.exact, "SciPy's shortest augmenting paths"),
+        Exact(
+            "exact",
+            lambda: solvers.assignment.exact,
+            "SciPy's shortest augmenting paths",
+        ),
         Formulation("milp:paper", lambda: models.assignment.with_pyomo.paper, IN_PYOMO),
         Formulation("pulp:paper", lambda: models.assignment.with_pulp.paper, IN_PULP),
         Exact("brute", lambda: checkers.assignment.brute.brute, ENUMERATION),
-        Exact("hungarian", lambda: heuristics.assignment.hungarian, "the Hungarian method", shows_steps=True),
+        Exact(
+            "hungarian",
+            lambda: heuristics.assignment.hungarian,
+            "the Hungarian method",
+            shows_steps=True,
+        ),
     ),
 )
 
@@ -63,12 +91,18 @@ ROTATION: Problem[rotation.Rotation] = Problem(
     decoder=lambda: models.rotation.variables.decode,
     encoder=lambda: models.rotation.variables.encode,
     methods=(
-        Exact("exact", lambda: solvers.rotation.exact, "a maximum flow, then SciPy's assignment solver"),
+        Exact(
+            "exact",
+            lambda: solvers.rotation.exact,
+            "a maximum flow, then SciPy's assignment solver",
+        ),
         Formulation("milp:paper", lambda: models.rotation.with_pyomo.paper, IN_PYOMO),
         Formulation("pulp:paper", lambda: models.rotation.with_pulp.paper, IN_PULP),
         Exact("brute", lambda: checkers.rotation.brute.brute, ENUMERATION),
         Exact(
-            "uniform", lambda: heuristics.rotation.uniform.uniform, "our draw: each optimal roster is equally likely"
+            "uniform",
+            lambda: heuristics.rotation.uniform.uniform,
+            "our draw: each optimal roster is equally likely",
         ),
         Heuristic(
             "random-rank",
@@ -97,19 +131,42 @@ WORKFORCE: Problem[workforce.Workforce] = Problem(
     repair=lambda: checkers.workforce.checker.repaired,
     reasons=lambda: checkers.workforce.reasons,
     methods=(
-        Exact("exact", lambda: solvers.workforce.exact.exact, "`search`, a Lagrangian bound, then the tight model"),
+        Exact(
+            "exact",
+            lambda: solvers.workforce.exact.exact,
+            "`search`, a Lagrangian bound, then the tight model",
+        ),
         Formulation("milp:paper", lambda: models.workforce.with_pyomo.paper, IN_PYOMO),
         Formulation("pulp:paper", lambda: models.workforce.with_pulp.paper, IN_PULP),
-        Formulation("milp:tight", lambda: models.workforce.with_pyomo.tight, "smaller big-Ms, and x <= y"),
-        Exact("brute", lambda: checkers.workforce.brute.brute, ENUMERATION),
-        Heuristic("aco", lambda: heuristics.workforce.aco.aco, "the paper's ant colony"),
-        Heuristic(
-            "aco-quarter", lambda: heuristics.workforce.aco.aco_quarter, "a failed ant replaces a quarter of its hires"
+        Formulation(
+            "milp:tight",
+            lambda: models.workforce.with_pyomo.tight,
+            "smaller big-Ms, and x <= y",
         ),
-        Heuristic("aco-half", lambda: heuristics.workforce.aco.aco_half, "a failed ant replaces half of its hires"),
-        Heuristic("aco-restart", lambda: heuristics.workforce.aco.aco_restart, "a failed ant starts again"),
+        Exact("brute", lambda: checkers.workforce.brute.brute, ENUMERATION),
         Heuristic(
-            "search", lambda: heuristics.workforce.search.search, "our annealing over who does what", takes_start=True
+            "aco", lambda: heuristics.workforce.aco.aco, "the paper's ant colony"
+        ),
+        Heuristic(
+            "aco-quarter",
+            lambda: heuristics.workforce.aco.aco_quarter,
+            "a failed ant replaces a quarter of its hires",
+        ),
+        Heuristic(
+            "aco-half",
+            lambda: heuristics.workforce.aco.aco_half,
+            "a failed ant replaces half of its hires",
+        ),
+        Heuristic(
+            "aco-restart",
+            lambda: heuristics.workforce.aco.aco_restart,
+            "a failed ant starts again",
+        ),
+        Heuristic(
+            "search",
+            lambda: heuristics.workforce.search.search,
+            "our annealing over who does what",
+            takes_start=True,
         ),
     ),
 )
@@ -123,13 +180,29 @@ ORDERED: Problem[ordered.Ordered] = Problem(
     decoder=lambda: models.ordered.variables.decode,
     encoder=lambda: models.ordered.variables.encode,
     methods=(
-        Exact("exact", lambda: solvers.ordered.exact, "a heap of slope changes, O(N log N)"),
+        Exact(
+            "exact",
+            lambda: solvers.ordered.exact,
+            "a heap of slope changes, O(N log N)",
+        ),
         Formulation("milp:paper", lambda: models.ordered.with_pyomo.paper, IN_PYOMO),
         Formulation("pulp:paper", lambda: models.ordered.with_pulp.paper, IN_PULP),
         Exact("brute", lambda: checkers.ordered.brute.brute, ENUMERATION),
-        Exact("dp", lambda: heuristics.ordered.dp.dp, "Andreica's table, O(N Tmax), for whole times"),
-        Exact("greedy", lambda: heuristics.ordered.greedy.greedy, "Andreica's delays of suffixes, O(N^2)"),
-        Exact("segment-tree", lambda: heuristics.ordered.greedy.segment_tree, "the same on segment trees, O(N log N)"),
+        Exact(
+            "dp",
+            lambda: heuristics.ordered.dp.dp,
+            "Andreica's table, O(N Tmax), for whole times",
+        ),
+        Exact(
+            "greedy",
+            lambda: heuristics.ordered.greedy.greedy,
+            "Andreica's delays of suffixes, O(N^2)",
+        ),
+        Exact(
+            "segment-tree",
+            lambda: heuristics.ordered.greedy.segment_tree,
+            "the same on segment trees, O(N log N)",
+        ),
     ),
 )
 
@@ -149,7 +222,11 @@ SLOTS: Problem[slots.Slots] = Problem(
         Formulation("pulp:paper", lambda: models.slots.with_pulp.paper, IN_PULP),
         Exact("brute", lambda: checkers.slots.brute.brute, ENUMERATION),
         Exact("dp", lambda: heuristics.slots.dp.dp, "Andreica's recurrences, O(N^2 k)"),
-        Exact("deque", lambda: heuristics.slots.dp.deque, "the same with a deque of candidates, O(N k)"),
+        Exact(
+            "deque",
+            lambda: heuristics.slots.dp.deque,
+            "the same with a deque of candidates, O(N k)",
+        ),
     ),
 )
 
@@ -167,17 +244,39 @@ ROUTING: Problem[routing.Routing] = Problem(
     reasons=lambda: checkers.routing.reasons,
     exact_model=lambda: models.routing.set_partitioning.master,
     methods=(
-        Exact("exact", lambda: solvers.routing.exact.exact, "branch, cut and price", shows_steps=True),
+        Exact(
+            "exact",
+            lambda: solvers.routing.exact.exact,
+            "branch, cut and price",
+            shows_steps=True,
+        ),
         Formulation("milp:paper", lambda: models.routing.with_pyomo.paper, IN_PYOMO),
         Formulation("pulp:paper", lambda: models.routing.with_pulp.paper, IN_PULP),
-        Formulation("milp:tight", lambda: models.routing.tight.tight, "arcs by type, pruned, with a big-M for each"),
+        Formulation(
+            "milp:tight",
+            lambda: models.routing.tight.tight,
+            "arcs by type, pruned, with a big-M for each",
+        ),
         Exact("brute", lambda: checkers.routing.brute.brute, ENUMERATION),
         Heuristic(
-            "insertion", lambda: heuristics.routing.hsats.insertion, "Solomon's insertion heuristic", is_one_pass=True
+            "insertion",
+            lambda: heuristics.routing.hsats.insertion,
+            "Solomon's insertion heuristic",
+            is_one_pass=True,
         ),
-        Heuristic("ls", lambda: heuristics.routing.hsats.ls, "HSATS without annealing and without tabu rules"),
-        Heuristic("ls-sa", lambda: heuristics.routing.hsats.ls_sa, "HSATS without tabu rules"),
-        Heuristic("hsats", lambda: heuristics.routing.hsats.hsats, "the paper's hybrid of annealing and tabu search"),
+        Heuristic(
+            "ls",
+            lambda: heuristics.routing.hsats.ls,
+            "HSATS without annealing and without tabu rules",
+        ),
+        Heuristic(
+            "ls-sa", lambda: heuristics.routing.hsats.ls_sa, "HSATS without tabu rules"
+        ),
+        Heuristic(
+            "hsats",
+            lambda: heuristics.routing.hsats.hsats,
+            "the paper's hybrid of annealing and tabu search",
+        ),
         Heuristic(
             "search",
             lambda: heuristics.routing.search.driver.search,
@@ -189,7 +288,8 @@ ROUTING: Problem[routing.Routing] = Problem(
 
 
 PROBLEMS: Mapping[str, Problem[Any]] = {
-    problem.name: problem for problem in (TEAMS, ASSIGNMENT, ROTATION, WORKFORCE, ORDERED, SLOTS, ROUTING)
+    problem.name: problem
+    for problem in (TEAMS, ASSIGNMENT, ROTATION, WORKFORCE, ORDERED, SLOTS, ROUTING)
 }
 SCHEMAS = {name: problem.instance_type.schema for name, problem in PROBLEMS.items()}
 

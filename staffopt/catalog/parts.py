@@ -71,18 +71,30 @@ class Problem(Generic[Its]):
     instance_type: type[Its]
     summary: str
     generate: Callable[[np.random.Generator, Any], Its]
-    tiny: Callable[[np.random.Generator, int], Parameters]  # the generator's parameters for about this size
-    like: Callable[[Any, Its], Parameters] | None = None  # the same, with just the options that an instance uses
+    tiny: Callable[
+        [np.random.Generator, int], Parameters
+    ]  # the generator's parameters for about this size
+    like: Callable[[Any, Its], Parameters] | None = (
+        None  # the same, with just the options that an instance uses
+    )
     checker: Lazy[Callable[[Its, Solution], Verdict]]
-    decoder: Lazy[Callable[[Its, Values], Solution]]  # from the variables of any of its formulations
-    encoder: Lazy[Callable[[Its, Solution], Values]]  # and back, as far as the solution settles them
+    decoder: Lazy[
+        Callable[[Its, Values], Solution]
+    ]  # from the variables of any of its formulations
+    encoder: Lazy[
+        Callable[[Its, Solution], Values]
+    ]  # and back, as far as the solution settles them
     # Where limits are real numbers: a valid plan with the same choices as a solver's, or None
     repair: Lazy[Callable[[Its, Solution], Solution | None]] | None = None
     # What variables can describe and a solution cannot, once a family of rows is dropped
     undecodable: Lazy[Callable[[Its, Values], Iterable[Violation]]] | None = None
     methods: tuple[Method[Its], ...]
-    reasons: Lazy[Reasons[Its]] | None = None  # None where every instance has a solution
-    exact_model: Lazy[Callable[[Its], Any]] | None = None  # the formulation behind `exact`, where it has its own
+    reasons: Lazy[Reasons[Its]] | None = (
+        None  # None where every instance has a solution
+    )
+    exact_model: Lazy[Callable[[Its], Any]] | None = (
+        None  # the formulation behind `exact`, where it has its own
+    )
 
     @property
     def name(self) -> str:
@@ -90,7 +102,11 @@ class Problem(Generic[Its]):
 
     @property
     def formulations(self) -> dict[str, Formulation[Its]]:
-        return {method.name: method for method in self.methods if isinstance(method, Formulation)}
+        return {
+            method.name: method
+            for method in self.methods
+            if isinstance(method, Formulation)
+        }
 
     def method(self, name: str) -> Method[Its]:
         by_name = {method.name: method for method in self.methods}
@@ -100,7 +116,11 @@ class Problem(Generic[Its]):
 
     def formulation(self, name: str | None = None) -> Formulation[Its]:
         """The named model, or the tightest."""
-        name = name or ("milp:tight" if "milp:tight" in self.formulations else "milp:paper")
+        name = name or (
+            "milp:tight" if "milp:tight" in self.formulations else "milp:paper"
+        )
         if name not in self.formulations:
-            raise InputError(f"{self.name}: {unknown('formulation', name, self.formulations)}")
+            raise InputError(
+                f"{self.name}: {unknown('formulation', name, self.formulations)}"
+            )
         return self.formulations[name]

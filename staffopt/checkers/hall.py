@@ -21,9 +21,17 @@ def violator(
     amounts, _ = as_integers([*demand, *supply])
     network = nx.DiGraph()
     network.add_nodes_from(["source", "sink"])
-    network.add_edges_from(("source", ("supply", j), {"capacity": a}) for j, a in enumerate(amounts[len(demand) :]))
-    network.add_edges_from((("demand", i), "sink", {"capacity": a}) for i, a in enumerate(amounts[: len(demand)]))
+    network.add_edges_from(
+        ("source", ("supply", j), {"capacity": a})
+        for j, a in enumerate(amounts[len(demand) :])
+    )
+    network.add_edges_from(
+        (("demand", i), "sink", {"capacity": a})
+        for i, a in enumerate(amounts[: len(demand)])
+    )
     network.add_edges_from((("supply", j), ("demand", i)) for i, j in links)
     _, (_, short) = nx.minimum_cut(network, "source", "sink")
     demands = sorted(node[1] for node in short if node[0] == "demand")
-    return demands, sorted({node[1] for i in demands for node in network.predecessors(("demand", i))})
+    return demands, sorted(
+        {node[1] for i in demands for node in network.predecessors(("demand", i))}
+    )

@@ -8,7 +8,9 @@ from staffopt.instances.schema import Floats
 from staffopt.instances.solution import Solution
 
 
-def times_by_employee(instance: Employees, solution: Solution) -> tuple[Floats, list[Violation]]:
+def times_by_employee(
+    instance: Employees, solution: Solution
+) -> tuple[Floats, list[Violation]]:
     """Each employee's time, NaN where there is none, with the breaches of 'everyone has one time'."""
     employee, time = solution.column("employee"), solution.column("time")
     count = len(instance.employees)
@@ -18,7 +20,10 @@ def times_by_employee(instance: Employees, solution: Solution) -> tuple[Floats, 
     times[employee] = time
     listings = np.bincount(employee[np.isfinite(time)], minlength=count)
     return times, [
-        Violation("scheduled_once", f"{instance.employees[i]} has {listings[i] or 'no'} times, and must have one")
+        Violation(
+            "scheduled_once",
+            f"{instance.employees[i]} has {listings[i] or 'no'} times, and must have one",
+        )
         for i in np.flatnonzero(listings != 1).tolist()
     ]
 

@@ -46,10 +46,17 @@ class Verdict(WithBreakdown):
         }
 
     def _repr_html_(self) -> str:
-        title = f"valid, objective {display.text_of(self.objective)}" if self.feasible else "invalid"
+        title = (
+            f"valid, objective {display.text_of(self.objective)}"
+            if self.feasible
+            else "invalid"
+        )
         return display.html_block(
             title,
-            [display.html_table(self.to_dict()["violations"]), *display.html_notes(self.notes)],
+            [
+                display.html_table(self.to_dict()["violations"]),
+                *display.html_notes(self.notes),
+            ],
             self.ignored,
             self.remarks,
         )
@@ -57,10 +64,27 @@ class Verdict(WithBreakdown):
 
 def repeats(indices: Ints, names: Sequence[str]) -> Iterator[tuple[str, int]]:
     """The names that stand more than once, each with its count."""
-    return ((names[index], count) for index, count in Counter(indices.tolist()).items() if count > 1)
+    return (
+        (names[index], count)
+        for index, count in Counter(indices.tolist()).items()
+        if count > 1
+    )
 
 
-def pair_positions(left: Ints, right: Ints, allowed_left: Ints, allowed_right: Ints) -> Ints:
+def pair_positions(
+    left: Ints, right: Ints, allowed_left: Ints, allowed_right: Ints
+) -> Ints:
     """Where each (left, right) stands among the allowed pairs; -1 if it does not."""
-    position = {pair: p for p, pair in enumerate(zip(allowed_left.tolist(), allowed_right.tolist(), strict=True))}
-    return np.array([position.get(pair, -1) for pair in zip(left.tolist(), right.tolist(), strict=True)], int)
+    position = {
+        pair: p
+        for p, pair in enumerate(
+            zip(allowed_left.tolist(), allowed_right.tolist(), strict=True)
+        )
+    }
+    return np.array(
+        [
+            position.get(pair, -1)
+            for pair in zip(left.tolist(), right.tolist(), strict=True)
+        ],
+        int,
+    )

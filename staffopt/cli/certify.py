@@ -12,9 +12,14 @@ def certify(
     reading: dict[str, Any],
     output: options.Output,
     method: Annotated[
-        str | None, typer.Option("--method", "-m", metavar="M", help="A formulation. Default: the tightest.")
+        str | None,
+        typer.Option(
+            "--method", "-m", metavar="M", help="A formulation. Default: the tightest."
+        ),
     ] = None,
-    time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="Then the bound reached is proved.")] = 60.0,
+    time_limit: Annotated[
+        float, typer.Option(metavar="SECONDS", help="Then the bound reached is proved.")
+    ] = 60.0,
     seed: options.Seed = 0,
     as_json: options.Json = False,
 ) -> None:
@@ -28,7 +33,9 @@ def certify(
         from staffopt.running.solving import Budget
 
         instance = read(source, **reading)
-        done = certifying.certify(instance, output, Budget(time_limit, seed=seed), method)
+        done = certifying.certify(
+            instance, output, Budget(time_limit, seed=seed), method
+        )
     if as_json:
         print_json(done.to_dict())
     else:

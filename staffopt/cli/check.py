@@ -10,7 +10,10 @@ from staffopt.cli.frame import NO_SOLUTION, command, print_json
 @command
 def check(
     source: options.Source,
-    solution: Annotated[Path, typer.Argument(metavar="SOLUTION", help="A CSV, JSON, .xlsx or .sol file.")],
+    solution: Annotated[
+        Path,
+        typer.Argument(metavar="SOLUTION", help="A CSV, JSON, .xlsx or .sol file."),
+    ],
     reading: dict[str, Any],
     as_json: options.Json = False,
 ) -> None:
@@ -20,7 +23,10 @@ def check(
     from staffopt.running.result import run_checker
 
     instance = read(source, **reading)
-    verdict = run_checker(instance, read_solution(instance, solution, reading["encoding"], reading["decimal"]))
+    verdict = run_checker(
+        instance,
+        read_solution(instance, solution, reading["encoding"], reading["decimal"]),
+    )
     if as_json:
         print_json(verdict.to_dict() | instance.conventions)
     else:

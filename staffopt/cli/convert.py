@@ -6,7 +6,10 @@ from staffopt.cli.frame import command, print_json
 
 @command
 def convert(
-    source: options.Source, reading: dict[str, Any], output: options.Output, as_json: options.Json = False
+    source: options.Source,
+    reading: dict[str, Any],
+    output: options.Output,
+    as_json: options.Json = False,
 ) -> None:
     """Write an instance as .json, .xlsx or a folder of CSV files. An example becomes a template to fill in."""
     from staffopt.formats.reading import read

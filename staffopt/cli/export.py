@@ -12,9 +12,16 @@ def export(
     source: options.Source,
     reading: dict[str, Any],
     output: options.Output,
-    method: Annotated[str | None, typer.Option("--method", "-m", metavar="M", help="Default: the tightest.")] = None,
+    method: Annotated[
+        str | None,
+        typer.Option("--method", "-m", metavar="M", help="Default: the tightest."),
+    ] = None,
     key: Annotated[
-        Path | None, typer.Option(metavar="FILE.csv", help="Also write which names the model's indices stand for.")
+        Path | None,
+        typer.Option(
+            metavar="FILE.csv",
+            help="Also write which names the model's indices stand for.",
+        ),
     ] = None,
     as_json: options.Json = False,
 ) -> None:
@@ -31,7 +38,9 @@ def export(
         sizes = {"rows": len(matrix.rows), "columns": len(matrix.columns)}
         print_json({"output": str(output), "key": key and str(key)} | sizes)
     else:
-        terminal.say(f"wrote {output}: {len(matrix.rows):,} rows, {len(matrix.columns):,} columns")
+        terminal.say(
+            f"wrote {output}: {len(matrix.rows):,} rows, {len(matrix.columns):,} columns"
+        )
         if key:
             terminal.say(f"wrote {key}: the names behind their indices")
         terminal.show_qualifications()

@@ -37,7 +37,11 @@ class Command(TyperCommand):
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         _typed.set([ctx.info_name, *args])
         given: Counter[Any] = Counter(self.make_parser(ctx).parse_args(list(args))[2])
-        single = (p for p, times in given.items() if times > 1 and not (p.multiple or getattr(p, "is_flag", False)))
+        single = (
+            p
+            for p, times in given.items()
+            if times > 1 and not (p.multiple or getattr(p, "is_flag", False))
+        )
         _repeated.set([max(parameter.opts, key=len) for parameter in single])
         return super().parse_args(ctx, args)
 
@@ -49,10 +53,19 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
     """
     signature = inspect.signature(function)
     reads = "reading" in signature.parameters
-    own = [parameter for name, parameter in signature.parameters.items() if name != "reading"]
+    own = [
+        parameter
+        for name, parameter in signature.parameters.items()
+        if name != "reading"
+    ]
     shared = [
-        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
-        for group, default in ((options.READING, None), ({"strict": options.Strict}, False))
+        inspect.Parameter(
+            name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation
+        )
+        for group, default in (
+            (options.READING, None),
+            ({"strict": options.Strict}, False),
+        )
         for name, annotation in group.items()
         if reads
     ]
@@ -62,19 +75,31 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
         from staffopt.report.progress import showing_progress
 
         is_strict = arguments.pop("strict") if reads else arguments.get("strict", False)
-        with showing_progress(), _reporting_errors(arguments, reads), strictly(is_strict):
+        with (
+            showing_progress(),
+            _reporting_errors(arguments, reads),
+            strictly(is_strict),
+        ):
             with noting():
                 for option in _repeated.get():
-                    note(f"{option} takes one value and is given several; only the last has any effect")
+                    note(
+                        f"{option} takes one value and is given several; only the last has any effect"
+                    )
                 if reads:
                     reading = {name: arguments.pop(name) for name in options.READING}
-                    reading["settings"] = options.assignments(reading.pop("setting"), "--setting")
-                    reading["rename"] = options.assignments(reading["rename"], "--rename")
+                    reading["settings"] = options.assignments(
+                        reading.pop("setting"), "--setting"
+                    )
+                    reading["rename"] = options.assignments(
+                        reading["rename"], "--rename"
+                    )
                     arguments["reading"] = reading
             function(**arguments)
 
     framed.__signature__ = signature.replace(parameters=own + shared)  # type: ignore[attr-defined]
-    framed.__annotations__ = {parameter.name: parameter.annotation for parameter in own + shared}
+    framed.__annotations__ = {
+        parameter.name: parameter.annotation for parameter in own + shared
+    }
     return framed
 
 
@@ -128,14 +153,27 @@ def _reporting_errors(arguments: dict[str, Any], reads: bool) -> Iterator[None]:
         lines = [f"error: {cause}" for cause in error.causes()]
         if line:
             lines.append(error.advice("This command", line))
-        facts = {"obstacles": [each.message for each in error.obstacles], "command": line}
+        facts = {
+            "obstacles": [each.message for each in error.obstacles],
+            "command": line,
+        }
         _fail("\n".join(lines), BAD_INPUT, arguments, **facts)
     except InputError as error:
-        _fail(f"error: {error}", BAD_INPUT, arguments, obstacles=[str(error)], command=None)
+        _fail(
+            f"error: {error}",
+            BAD_INPUT,
+            arguments,
+            obstacles=[str(error)],
+            command=None,
+        )
     except ContradictionError as error:
         _fail(f"contradiction: {error}", CONTRADICTION, arguments)
     except MemoryError:
-        _fail("error: the input is too large for the memory available", BAD_INPUT, arguments)
+        _fail(
+            "error: the input is too large for the memory available",
+            BAD_INPUT,
+            arguments,
+        )
     except KeyboardInterrupt:
         _fail("interrupted", INTERRUPTED, arguments)
     except BrokenPipeError:  # as after `| head`

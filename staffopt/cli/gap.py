@@ -7,7 +7,10 @@ from staffopt.cli import options
 from staffopt.cli.frame import command, print_json
 
 ProofTimeLimit = Annotated[
-    float | None, typer.Option(metavar="SECONDS", help="The time limit for a proof. Default: --time-limit.")
+    float | None,
+    typer.Option(
+        metavar="SECONDS", help="The time limit for a proof. Default: --time-limit."
+    ),
 ]
 
 
@@ -18,19 +21,33 @@ def gap(
     methods: options.Methods = None,
     commands: options.Commands = None,
     solutions: Annotated[
-        list[Path] | None, typer.Option("--solution", metavar="FILE", help="A solution to judge. Repeatable.")
+        list[Path] | None,
+        typer.Option(
+            "--solution", metavar="FILE", help="A solution to judge. Repeatable."
+        ),
     ] = None,
     models: Annotated[
         list[str] | None,
-        typer.Option("--model", metavar="FILE.py:FUNCTION", help="Your own formulation, to judge. Repeatable."),
+        typer.Option(
+            "--model",
+            metavar="FILE.py:FUNCTION",
+            help="Your own formulation, to judge. Repeatable.",
+        ),
     ] = None,
     cross_check: Annotated[
         bool,
-        typer.Option("--cross-check", help="Have Pyomo, PuLP, brute force and SCIP confirm the optimum."),
+        typer.Option(
+            "--cross-check",
+            help="Have Pyomo, PuLP, brute force and SCIP confirm the optimum.",
+        ),
     ] = False,
     references: Annotated[
         list[Path] | None,
-        typer.Option("--reference", metavar="RESULT", help="What `solve -o FILE.json` saved, in place of a new proof."),
+        typer.Option(
+            "--reference",
+            metavar="RESULT",
+            help="What `solve -o FILE.json` saved, in place of a new proof.",
+        ),
     ] = None,
     time_limit: options.TimeLimit = 60.0,
     proof_time_limit: ProofTimeLimit = None,
@@ -51,14 +68,24 @@ def gap(
 
     instance = read(source, **reading)
     entrants = compared_methods(
-        [problem_of(instance)], methods or [], options.assignments(parameters), commands or [], iterations
+        [problem_of(instance)],
+        methods or [],
+        options.assignments(parameters),
+        commands or [],
+        iterations,
     )
     given = [
-        (str(path), read_solution(instance, path, reading["encoding"], reading["decimal"])) for path in solutions or ()
+        (
+            str(path),
+            read_solution(instance, path, reading["encoding"], reading["decimal"]),
+        )
+        for path in solutions or ()
     ]
     saved = [SavedResult.of(path).result_for(instance) for path in references or ()]
     budget = Budget(time_limit, iterations, seed, proof_time_limit)
-    gaps = measure(instance, entrants, given, budget, cross_check, saved, user_models(models or []))
+    gaps = measure(
+        instance, entrants, given, budget, cross_check, saved, user_models(models or [])
+    )
     if as_json:
         print_json(gaps.to_dict())
     else:

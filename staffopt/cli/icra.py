@@ -11,12 +11,21 @@ from staffopt.core.notes import noting
 @command
 def icra(
     table: Annotated[
-        Path, typer.Argument(metavar="TABLE", help="CSV or .xlsx: a row an object, a column a criterion.")
+        Path,
+        typer.Argument(
+            metavar="TABLE", help="CSV or .xlsx: a row an object, a column a criterion."
+        ),
     ],
     variant: Annotated[
-        str, typer.Option(metavar="V", help="mu-biased, unbiased, nu-biased, balanced or weighted.")
+        str,
+        typer.Option(
+            metavar="V", help="mu-biased, unbiased, nu-biased, balanced or weighted."
+        ),
     ] = "mu-biased",
-    plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the triangle: .png, .svg or .pdf.")] = None,
+    plot: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Draw the triangle: .png, .svg or .pdf."),
+    ] = None,
     encoding: options.Encoding = None,
     decimal: options.DecimalMark = None,
     strict: options.Strict = False,
@@ -29,7 +38,9 @@ def icra(
     from staffopt.validation.statistics.icra import analyse
 
     with noting():
-        names, values = criteria.read(tabular.only_sheet(table, tabular.Dialect(encoding, decimal)))
+        names, values = criteria.read(
+            tabular.only_sheet(table, tabular.Dialect(encoding, decimal))
+        )
     agreement = analyse(names, values, variant, str(table))
     if plot:
         from staffopt.report.plots import canvas, triangle

@@ -7,7 +7,9 @@ from staffopt.cli.frame import BAD_INPUT, command, command_with, print_json
 
 
 @command
-def inspect(source: options.Source, reading: dict[str, Any], as_json: options.Json = False) -> None:
+def inspect(
+    source: options.Source, reading: dict[str, Any], as_json: options.Json = False
+) -> None:
     """Show how each sheet, column and setting is read, and what is in the way."""
     from staffopt.report import terminal
     from staffopt.report.inspection import inspection_of

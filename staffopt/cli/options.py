@@ -8,8 +8,15 @@ from typer import Argument, Option
 from staffopt.core.errors import InputError
 from staffopt.core.notes import note
 
-Source = Annotated[str, Argument(metavar="INSTANCE", help="A file, a folder of CSV files, or example:NAME.")]
-ProblemName = Annotated[str, Argument(metavar="PROBLEM", help="A problem that `staffopt list` shows.")]
+Source = Annotated[
+    str,
+    Argument(
+        metavar="INSTANCE", help="A file, a folder of CSV files, or example:NAME."
+    ),
+]
+ProblemName = Annotated[
+    str, Argument(metavar="PROBLEM", help="A problem that `staffopt list` shows.")
+]
 Methods = Annotated[
     list[str] | None,
     Option(
@@ -21,37 +28,77 @@ Methods = Annotated[
 ]
 Commands = Annotated[
     list[str] | None,
-    Option("--command", metavar="C", help="Your own program, as 'prog {instance} {seed}'. Repeat it for several."),
+    Option(
+        "--command",
+        metavar="C",
+        help="Your own program, as 'prog {instance} {seed}'. Repeat it for several.",
+    ),
 ]
-TimeLimit = Annotated[float, Option(metavar="SECONDS", help="The time limit for each method.")]
-Iterations = Annotated[int | None, Option(metavar="N", help="Stop a heuristic after so many iterations.")]
+TimeLimit = Annotated[
+    float, Option(metavar="SECONDS", help="The time limit for each method.")
+]
+Iterations = Annotated[
+    int | None, Option(metavar="N", help="Stop a heuristic after so many iterations.")
+]
 Seed = Annotated[int, Option(metavar="N", help="The seed of the random numbers.")]
 Set = Annotated[
     list[str] | None,
-    Option("--set", metavar="NAME=VALUE", help="A parameter; `staffopt list PROBLEM` shows them."),
+    Option(
+        "--set",
+        metavar="NAME=VALUE",
+        help="A parameter; `staffopt list PROBLEM` shows them.",
+    ),
 ]
-Output = Annotated[Path, Option("--output", "-o", metavar="FILE", help="Where to write.")]
+Output = Annotated[
+    Path, Option("--output", "-o", metavar="FILE", help="Where to write.")
+]
 Json = Annotated[bool, Option("--json", help="Print one JSON document.")]
 
 _READING = "Reading files"
 Encoding = Annotated[
-    str | None, Option(metavar="NAME", help="The files' encoding, such as cp1250.", rich_help_panel=_READING)
+    str | None,
+    Option(
+        metavar="NAME",
+        help="The files' encoding, such as cp1250.",
+        rich_help_panel=_READING,
+    ),
 ]
-DecimalMark = Annotated[str | None, Option(metavar="MARK", help="Their decimal mark: . or ,", rich_help_panel=_READING)]
+DecimalMark = Annotated[
+    str | None,
+    Option(metavar="MARK", help="Their decimal mark: . or ,", rich_help_panel=_READING),
+]
 Strict = Annotated[
-    bool, Option("--strict", help="Make an error of each guess, and each thing ignored.", rich_help_panel=_READING)
+    bool,
+    Option(
+        "--strict",
+        help="Make an error of each guess, and each thing ignored.",
+        rich_help_panel=_READING,
+    ),
 ]
 READING = {
     "setting": Annotated[
         list[str] | None,
-        Option(metavar="NAME=VALUE", help="Set one of its settings.", rich_help_panel=_READING),
+        Option(
+            metavar="NAME=VALUE",
+            help="Set one of its settings.",
+            rich_help_panel=_READING,
+        ),
     ],
     "first": Annotated[
-        int | None, Option(metavar="N", help="Routing: keep the first N tasks.", rich_help_panel=_READING)
+        int | None,
+        Option(
+            metavar="N",
+            help="Routing: keep the first N tasks.",
+            rich_help_panel=_READING,
+        ),
     ],
     "rounding": Annotated[
         str | None,
-        Option(metavar="RULE", help="Routing: exact, trunc1, round, round3 and the like.", rich_help_panel=_READING),
+        Option(
+            metavar="RULE",
+            help="Routing: exact, trunc1, round, round3 and the like.",
+            rich_help_panel=_READING,
+        ),
     ],
     "skills": Annotated[
         int | None,
@@ -62,23 +109,39 @@ READING = {
         ),
     ],
     "skill_seed": Annotated[
-        int | None, Option(metavar="N", help="Routing: the seed of that draw.", rich_help_panel=_READING)
+        int | None,
+        Option(
+            metavar="N",
+            help="Routing: the seed of that draw.",
+            rich_help_panel=_READING,
+        ),
     ],
     "technicians": Annotated[
         str | None,
         Option(
-            metavar="FILE", help="Routing: the crew of a Kovacs file, or of a table of tasks.", rich_help_panel=_READING
+            metavar="FILE",
+            help="Routing: the crew of a Kovacs file, or of a table of tasks.",
+            rich_help_panel=_READING,
         ),
     ],
-    "problem": Annotated[str | None, Option(metavar="NAME", help="What a bare table is.", rich_help_panel=_READING)],
+    "problem": Annotated[
+        str | None,
+        Option(metavar="NAME", help="What a bare table is.", rich_help_panel=_READING),
+    ],
     "assume": Annotated[
         list[str] | None,
-        Option(metavar="READING", help="Choose a reading that a message offers.", rich_help_panel=_READING),
+        Option(
+            metavar="READING",
+            help="Choose a reading that a message offers.",
+            rich_help_panel=_READING,
+        ),
     ],
     "rename": Annotated[
         list[str] | None,
         Option(
-            metavar="OLD=NEW", help="Read a heading or a sheet as NEW; OLD= leaves it out.", rich_help_panel=_READING
+            metavar="OLD=NEW",
+            help="Read a heading or a sheet as NEW; OLD= leaves it out.",
+            rich_help_panel=_READING,
         ),
     ],
     "encoding": Encoding,
@@ -96,7 +159,12 @@ def assignments(items: list[str] | None, option: str = "--set") -> dict[str, str
     found: dict[str, str] = {}
     for name, value in ((name.strip(), value.strip()) for name, _, value in pairs):
         if name in found:
-            advice = "; to compare two settings, write --method 'M(NAME=VALUE)' for each" * (option == "--set")
-            note(f"{option} {name} is given again, so {name}={found[name]} has no effect{advice}")
+            advice = (
+                "; to compare two settings, write --method 'M(NAME=VALUE)' for each"
+                * (option == "--set")
+            )
+            note(
+                f"{option} {name} is given again, so {name}={found[name]} has no effect{advice}"
+            )
         found[name] = value
     return found

@@ -9,13 +9,31 @@ from staffopt.cli.frame import command, print_json
 
 @command
 def reproduce(
-    paper: Annotated[str, typer.Argument(metavar="PAPER", help="schiff, klimek, workforce, andreica or zuo.")],
-    data: Annotated[Path | None, typer.Option(metavar="FOLDER", help="For zuo: Solomon's instances.")] = None,
-    quick: Annotated[bool, typer.Option("--quick", help="Fewer and shorter runs: about a minute.")] = False,
-    runs: Annotated[int | None, typer.Option(metavar="N", min=1, help="Default: the paper's, if it has any.")] = None,
-    time_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help="For each optimum or bound.")] = None,
+    paper: Annotated[
+        str,
+        typer.Argument(
+            metavar="PAPER", help="schiff, klimek, workforce, andreica or zuo."
+        ),
+    ],
+    data: Annotated[
+        Path | None,
+        typer.Option(metavar="FOLDER", help="For zuo: Solomon's instances."),
+    ] = None,
+    quick: Annotated[
+        bool, typer.Option("--quick", help="Fewer and shorter runs: about a minute.")
+    ] = False,
+    runs: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=1, help="Default: the paper's, if it has any."),
+    ] = None,
+    time_limit: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="For each optimum or bound.")
+    ] = None,
     part: Annotated[
-        str | None, typer.Option(metavar="NAME", help="For zuo: only sweeps, tables or comparison.")
+        str | None,
+        typer.Option(
+            metavar="NAME", help="For zuo: only sweeps, tables or comparison."
+        ),
     ] = None,
     as_json: options.Json = False,
 ) -> None:
@@ -31,7 +49,9 @@ def reproduce(
         raise InputError(f"--part is for zuo; {paper} runs as a whole")
     sections = PAPERS[paper](Effort(quick, runs, time_limit, data, part))
     if as_json:
-        print_json({"paper": paper, "sections": [section._asdict() for section in sections]})
+        print_json(
+            {"paper": paper, "sections": [section._asdict() for section in sections]}
+        )
         return
     for section in sections:
         terminal.say(f"{section.title}\n", "bold")

@@ -13,19 +13,49 @@ if TYPE_CHECKING:
 
 @command
 def rotate(
-    roster: Annotated[Path, typer.Argument(metavar="ROSTER", help="A rotation instance; its history is added to.")],
+    roster: Annotated[
+        Path,
+        typer.Argument(
+            metavar="ROSTER", help="A rotation instance; its history is added to."
+        ),
+    ],
     reading: dict[str, Any],
-    shift: Annotated[str | None, typer.Option(metavar="NAME", help="The shift's name. Default: today's date.")] = None,
-    seed: Annotated[int | None, typer.Option(metavar="N", help="Default: the operating system's entropy.")] = None,
-    present: Annotated[
-        list[str] | None, typer.Option(metavar="NAMES", help="Who is in, with commas. Default: the workers table.")
+    shift: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="The shift's name. Default: today's date."),
     ] = None,
-    absent: Annotated[list[str] | None, typer.Option(metavar="NAMES", help="Who is away today.")] = None,
-    dry_run: Annotated[bool, typer.Option("--dry-run", help="Draw, but leave the history as it is.")] = False,
-    undo: Annotated[bool, typer.Option("--undo", help="Take the last shift back. A record of it stays.")] = False,
-    redraw: Annotated[bool, typer.Option("--redraw", help="Take the last shift back, and draw it again.")] = False,
-    output: Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="Save the draw.")] = None,
-    plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw a picture: .png, .svg or .pdf.")] = None,
+    seed: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Default: the operating system's entropy."),
+    ] = None,
+    present: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAMES", help="Who is in, with commas. Default: the workers table."
+        ),
+    ] = None,
+    absent: Annotated[
+        list[str] | None, typer.Option(metavar="NAMES", help="Who is away today.")
+    ] = None,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Draw, but leave the history as it is.")
+    ] = False,
+    undo: Annotated[
+        bool,
+        typer.Option("--undo", help="Take the last shift back. A record of it stays."),
+    ] = False,
+    redraw: Annotated[
+        bool,
+        typer.Option("--redraw", help="Take the last shift back, and draw it again."),
+    ] = False,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help="Save the draw."),
+    ] = None,
+    plot: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Draw a picture: .png, .svg or .pdf."),
+    ] = None,
     as_json: options.Json = False,
 ) -> None:
     """Draw today's roster, optimal and fair, and add it to the history."""
@@ -35,19 +65,36 @@ def rotate(
     from staffopt.running import rotating
 
     if undo:
-        given = {"--redraw": redraw, "--seed": seed is not None, "--present": present, "--absent": absent}
-        if idle := [option for option, value in (given | {"-o": output, "--plot": plot}).items() if value]:
-            raise InputError(f"--undo draws nothing, so it does not go with {listed(idle, 'or')}")
-        _show_undone(rotating.undo(roster, reading, shift, record=not dry_run), roster, as_json)
+        given = {
+            "--redraw": redraw,
+            "--seed": seed is not None,
+            "--present": present,
+            "--absent": absent,
+        }
+        if idle := [
+            option
+            for option, value in (given | {"-o": output, "--plot": plot}).items()
+            if value
+        ]:
+            raise InputError(
+                f"--undo draws nothing, so it does not go with {listed(idle, 'or')}"
+            )
+        _show_undone(
+            rotating.undo(roster, reading, shift, record=not dry_run), roster, as_json
+        )
         return
     if output:
         disk.require_writable(output, writing.SUFFIXES)
         disk.require_distinct(output, str(roster))
     if plot:
         disk.require_writable(plot, plots.SUFFIXES)
-    draw = rotating.rotate(roster, reading, shift, seed, present or (), absent or (), not dry_run, redraw)
+    draw = rotating.rotate(
+        roster, reading, shift, seed, present or (), absent or (), not dry_run, redraw
+    )
     if not as_json:
-        _show_draw(draw, roster)  # first, as it is in the history whatever becomes of the files
+        _show_draw(
+            draw, roster
+        )  # first, as it is in the history whatever becomes of the files
     if output:
         writing.write(draw.result, output)
     if plot:
@@ -62,7 +109,9 @@ def _show_draw(draw: "Draw", roster: Path) -> None:
     terminal.show_result(draw.result, most=None)
     terminal.say("")
     for post in draw.unfilled:
-        terminal.say(f"unfilled: {post['missing']} at {post['post']}: {post['reason']}", "yellow")
+        terminal.say(
+            f"unfilled: {post['missing']} at {post['post']}: {post['reason']}", "yellow"
+        )
     if draw.idle:
         terminal.say(f"without a post: {', '.join(draw.idle)}")
     outcome = f"added to {roster}" if draw.recorded else "not recorded"
@@ -78,5 +127,7 @@ def _show_undone(undone: "Undone", roster: Path, as_json: bool) -> None:
         return
     terminal.show_table(undone.undone)
     outcome = "moved" if undone.recorded else "would be moved"
-    terminal.say(f"\nshift {undone.shift}: {outcome} from the history of {roster} to its table withdrawn")
+    terminal.say(
+        f"\nshift {undone.shift}: {outcome} from the history of {roster} to its table withdrawn"
+    )
     terminal.show_qualifications()

@@ -11,14 +11,28 @@ from staffopt.cli.frame import NO_SOLUTION, command, print_json
 def solve(
     source: options.Source,
     reading: dict[str, Any],
-    method: Annotated[str, typer.Option("--method", "-m", metavar="M", help="A name, or file.py:function.")] = "exact",
-    start: Annotated[Path | None, typer.Option(metavar="SOLUTION", help="Begin from this valid solution.")] = None,
+    method: Annotated[
+        str,
+        typer.Option(
+            "--method", "-m", metavar="M", help="A name, or file.py:function."
+        ),
+    ] = "exact",
+    start: Annotated[
+        Path | None,
+        typer.Option(metavar="SOLUTION", help="Begin from this valid solution."),
+    ] = None,
     time_limit: options.TimeLimit = 60.0,
     iterations: options.Iterations = None,
     seed: options.Seed = 0,
     parameters: options.Set = None,
-    output: Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="Save the solution.")] = None,
-    plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the solution: .png, .svg or .pdf.")] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help="Save the solution."),
+    ] = None,
+    plot: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Draw the solution: .png, .svg or .pdf."),
+    ] = None,
     as_json: options.Json = False,
 ) -> None:
     """Solve an instance. Ctrl-C stops early, and keeps the best solution and bound."""
@@ -37,12 +51,17 @@ def solve(
     if plot:
         disk.require_writable(plot, plots.SUFFIXES)
     (entrant,) = compared_methods(
-        [problem_of(instance)], method, options.assignments(parameters), iterations=iterations
+        [problem_of(instance)],
+        method,
+        options.assignments(parameters),
+        iterations=iterations,
     )
     given = None
     if start is not None:
         given = checked_start(
-            instance, str(start), read_solution(instance, start, reading["encoding"], reading["decimal"])
+            instance,
+            str(start),
+            read_solution(instance, start, reading["encoding"], reading["decimal"]),
         )
     result = entrant.run(instance, Budget(time_limit, iterations, seed), start=given)
     warn_of_invalid_steps([result])

@@ -10,17 +10,31 @@ from staffopt.cli.gap import ProofTimeLimit
 
 @command
 def study(
-    sources: Annotated[list[str], typer.Argument(metavar="INSTANCE...", help="Files, folders or example:NAME.")],
+    sources: Annotated[
+        list[str],
+        typer.Argument(metavar="INSTANCE...", help="Files, folders or example:NAME."),
+    ],
     reading: dict[str, Any],
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="FOLDER", help="For the results and the report.")],
+    output: Annotated[
+        Path,
+        typer.Option(
+            "--output", "-o", metavar="FOLDER", help="For the results and the report."
+        ),
+    ],
     methods: options.Methods = None,
     commands: options.Commands = None,
     solutions: Annotated[
         list[str] | None,
-        typer.Option(metavar="LABEL=FOLDER", help="Solutions to judge, named as R101.sol or R101_1.sol. Repeatable."),
+        typer.Option(
+            metavar="LABEL=FOLDER",
+            help="Solutions to judge, named as R101.sol or R101_1.sol. Repeatable.",
+        ),
     ] = None,
     values: Annotated[
-        list[Path] | None, typer.Option(metavar="TABLE", help="Bare values to audit, such as a paper's. Repeatable.")
+        list[Path] | None,
+        typer.Option(
+            metavar="TABLE", help="Bare values to audit, such as a paper's. Repeatable."
+        ),
     ] = None,
     references: Annotated[
         list[Path] | None,
@@ -31,11 +45,19 @@ def study(
         ),
     ] = None,
     group: Annotated[
-        str | None, typer.Option(metavar="REGEX", help="Give means by this part of the names, such as '^[A-Z]+\\d'.")
+        str | None,
+        typer.Option(
+            metavar="REGEX",
+            help="Give means by this part of the names, such as '^[A-Z]+\\d'.",
+        ),
     ] = None,
-    runs: Annotated[int, typer.Option(metavar="N", help="Seeds for each method on each instance.")] = 10,
+    runs: Annotated[
+        int, typer.Option(metavar="N", help="Seeds for each method on each instance.")
+    ] = 10,
     jobs: Annotated[int, typer.Option(metavar="N", help="Local processes.")] = 1,
-    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
+    ] = None,
     time_limit: options.TimeLimit = 60.0,
     proof_time_limit: ProofTimeLimit = None,
     iterations: options.Iterations = None,
@@ -57,19 +79,33 @@ def study(
 
     instances = [read(source, **reading) for source in sources]
     entrants = compared_methods(
-        list(map(problem_of, instances)), methods or [], options.assignments(parameters), commands or [], iterations
+        list(map(problem_of, instances)),
+        methods or [],
+        options.assignments(parameters),
+        commands or [],
+        iterations,
     )
     budget, dialect = (
         Budget(time_limit, iterations, seed, proof_time_limit),
         Dialect(reading["encoding"], reading["decimal"]),
     )
     plan = plan_study(
-        instances, entrants, budget, runs, references or (), solutions or (), values or (), group, dialect
+        instances,
+        entrants,
+        budget,
+        runs,
+        references or (),
+        solutions or (),
+        values or (),
+        group,
+        dialect,
     )
     try:
         done = run_study(plan, output, jobs, scheduler)
     except KeyboardInterrupt:
-        notices.warning(f"the runs so far are saved in {output}; the same command resumes")
+        notices.warning(
+            f"the runs so far are saved in {output}; the same command resumes"
+        )
         raise
     write_report(done)
     if as_json:

@@ -10,9 +10,13 @@ from staffopt.cli.frame import NO_SOLUTION, command, print_json
 @command
 def verify(
     source: options.Source,
-    certificate: Annotated[Path, typer.Argument(metavar="CERTIFICATE", help="A .vipr file from `certify`.")],
+    certificate: Annotated[
+        Path, typer.Argument(metavar="CERTIFICATE", help="A .vipr file from `certify`.")
+    ],
     reading: dict[str, Any],
-    time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="Then it is not verified.")] = 600.0,
+    time_limit: Annotated[
+        float, typer.Option(metavar="SECONDS", help="Then it is not verified.")
+    ] = 600.0,
     as_json: options.Json = False,
 ) -> None:
     """Check a certificate against its instance, in exact arithmetic and without a solver. Exits 1 if it fails."""

@@ -16,7 +16,9 @@ MOST_TRIALS = 25
 Options = Mapping[str, Any]  # keyword arguments of `read`
 
 
-def advised(error: InputError, read: Callable[[Options], object], options: Options) -> InputError:
+def advised(
+    error: InputError, read: Callable[[Options], object], options: Options
+) -> InputError:
     """Return an error with all that `error` hides, and with the options to add."""
     heading = getattr(error, "heading", "")
     cured: list[Obstacle] = []
@@ -75,7 +77,9 @@ def _last_of_each(fixes: Iterable[str]) -> list[str]:
     return list({target_of(*words_of(fix)): fix for fix in fixes}.values())
 
 
-def _obstacles_under(options: Options, read: Callable[[Options], object], heading: str) -> list[Obstacle]:
+def _obstacles_under(
+    options: Options, read: Callable[[Options], object], heading: str
+) -> list[Obstacle]:
     """Try the options. The obstacles will be listed under `heading`."""
     try:
         with on_trial():
@@ -84,5 +88,8 @@ def _obstacles_under(options: Options, read: Callable[[Options], object], headin
         own_heading = getattr(error, "heading", "")
         if own_heading in ("", heading):
             return error.obstacles
-        return [Obstacle(f"{own_heading}: {message}", fixes) for message, fixes in error.obstacles]
+        return [
+            Obstacle(f"{own_heading}: {message}", fixes)
+            for message, fixes in error.obstacles
+        ]
     return []

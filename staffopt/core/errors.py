@@ -76,7 +76,9 @@ def quoted(value: object) -> str:
 
 def nearest(word: object, known: Iterable[str], cutoff: float = 0.6) -> str | None:
     by_folded = {name.casefold(): name for name in islice(known, 20_000)}
-    matches = difflib.get_close_matches(str(word)[:100].casefold(), by_folded, n=1, cutoff=cutoff)
+    matches = difflib.get_close_matches(
+        str(word)[:100].casefold(), by_folded, n=1, cutoff=cutoff
+    )
     return by_folded[matches[0]] if matches else None
 
 
@@ -84,7 +86,11 @@ def unknown(what: str, word: object, known: Iterable[str]) -> str:
     """'unknown key ...', with the nearest known one or, failing that, the choices."""
     names = list(known)
     match = nearest(word, names)
-    hint = f"did you mean {match!r}?" if match else f"expected {listed(names, 'or', 12) or 'none'}"
+    hint = (
+        f"did you mean {match!r}?"
+        if match
+        else f"expected {listed(names, 'or', 12) or 'none'}"
+    )
     return f"unknown {what} {quoted(word)}; {hint}"
 
 
@@ -93,7 +99,11 @@ def listed(names: Iterable[str], joiner: str = "and", most: int = 8) -> str:
     items = list(names)
     if len(items) > most:
         items = [*items[: most - 1], f"{len(items) - most + 1} more"]
-    return f"{', '.join(items[:-1])} {joiner} {items[-1]}" if len(items) > 1 else "".join(items)
+    return (
+        f"{', '.join(items[:-1])} {joiner} {items[-1]}"
+        if len(items) > 1
+        else "".join(items)
+    )
 
 
 def counted(count: int, noun: str) -> str:

@@ -144,11 +144,17 @@ def muted() -> Iterator[None]:
 @contextmanager
 def on_trial() -> Iterator[None]:
     """Keep the block's notes from the log, and from any collector outside it."""
-    with _holding(_is_quiet, True), _holding(_collectors, ()), _holding(_obstacles, None):
+    with (
+        _holding(_is_quiet, True),
+        _holding(_collectors, ()),
+        _holding(_obstacles, None),
+    ):
         yield
 
 
-def _made(message: str, kind: NoteKind, subject: str = "", fixes: Sequence[str] = ()) -> Note:
+def _made(
+    message: str, kind: NoteKind, subject: str = "", fixes: Sequence[str] = ()
+) -> Note:
     made = Note(message)
     made.kind = kind
     made.subject = subject

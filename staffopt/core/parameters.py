@@ -26,7 +26,9 @@ def defaults(function: Callable[..., Any]) -> dict[str, Any]:
     return msgspec.structs.asdict(kind())
 
 
-def bind(function: Callable[..., Any], given: Mapping[str, Any], owner: str) -> dict[str, Parameters]:
+def bind(
+    function: Callable[..., Any], given: Mapping[str, Any], owner: str
+) -> dict[str, Parameters]:
     """The keyword arguments that hand `given` to `function`, validated."""
     kind = get_type_hints(function).get("parameters", Parameters)
     types = {entry.name: entry.type for entry in msgspec.structs.fields(kind)}
@@ -40,7 +42,11 @@ def bind(function: Callable[..., Any], given: Mapping[str, Any], owner: str) -> 
         except msgspec.ValidationError as error:
             choices = getattr(types[name], "__args__", ())
             words = [choice for choice in choices if isinstance(choice, str)]
-            cause = unknown("value", value, words) if words else f"{quoted(value)} is refused: {error}"
+            cause = (
+                unknown("value", value, words)
+                if words
+                else f"{quoted(value)} is refused: {error}"
+            )
             raise InputError(f"{owner}, parameter {name}: {cause}") from None
     return {} if kind is Parameters else {"parameters": kind(**values)}
 
@@ -50,7 +56,11 @@ def as_dict(bound: Mapping[str, Parameters]) -> dict[str, Any]:
 
 
 def whole_number(value: Any, what: str, least: int = 0, most: float = 10**15) -> int:
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not least <= int(value) <= most:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, numbers.Integral)
+        or not least <= int(value) <= most
+    ):
         limit = f"{least} or more" if math.isinf(most) else f"from {least} to {most:,}"
         raise InputError(f"{what} must be a whole number, {limit}, not {quoted(value)}")
     return int(value)
@@ -59,6 +69,10 @@ def whole_number(value: Any, what: str, least: int = 0, most: float = 10**15) ->
 def _tidy(value: Any) -> Any:
     """People type .5 and +1, which JSON's grammar for numbers lacks."""
     try:
-        return float(value) if isinstance(value, str) and math.isfinite(float(value)) else value
+        return (
+            float(value)
+            if isinstance(value, str) and math.isfinite(float(value))
+            else value
+        )
     except ValueError:
         return value

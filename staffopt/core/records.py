@@ -32,7 +32,9 @@ class Record:
 
 def _layout_of(declared: type) -> np.dtype:
     fields = [
-        (name, np.int64, kind.__metadata__) if hasattr(kind, "__metadata__") else (name, kind)
+        (name, np.int64, kind.__metadata__)
+        if hasattr(kind, "__metadata__")
+        else (name, kind)
         for name, kind in inspect.get_annotations(declared).items()
     ]
     return np.dtype(fields, align=True)

@@ -25,9 +25,13 @@ class Point(NamedTuple):
 
 
 # Told a method's name when it starts, and each point of its trace.
-progress: ContextVar[Callable[[str, Point | None], None] | None] = ContextVar("progress", default=None)
+progress: ContextVar[Callable[[str, Point | None], None] | None] = ContextVar(
+    "progress", default=None
+)
 # Called whenever a kernel is compiled for the cache.
-on_compilation: ContextVar[Callable[[], None] | None] = ContextVar("on_compilation", default=None)
+on_compilation: ContextVar[Callable[[], None] | None] = ContextVar(
+    "on_compilation", default=None
+)
 
 
 class OutOfTime(Exception):
@@ -94,12 +98,16 @@ class Run:
         stage._heeds_ctrl_c = False
         return stage
 
-    def record(self, objective: float | None = None, bound: float | None = None) -> None:
+    def record(
+        self, objective: float | None = None, bound: float | None = None
+    ) -> None:
         """Note a new incumbent, a new bound or both; what is left out stays as it was."""
         last = self.trace[-1] if self.trace else Point(0.0, None, None)
         point = Point(
             self.elapsed,
-            float(objective) if objective is not None and math.isfinite(objective) else last.objective,
+            float(objective)
+            if objective is not None and math.isfinite(objective)
+            else last.objective,
             float(bound) if bound is not None and math.isfinite(bound) else last.bound,
         )
         if point[1:] != last[1:]:
@@ -118,7 +126,9 @@ class Run:
             before = clock.now()
             yield done, count
             done += count
-            size = max(1, min(4 * size, int(count * 0.01 / max(clock.now() - before, 1e-6))))
+            size = max(
+                1, min(4 * size, int(count * 0.01 / max(clock.now() - before, 1e-6)))
+            )
 
     def schedule(self, total: int) -> Iterator[tuple[int, int]]:
         """The same for a cooling schedule, which skips ahead where time would run out before its end.
@@ -128,7 +138,10 @@ class Run:
         began, span, skipped = clock.now(), self.remaining, 0
         for done, count in self.chunks(total):
             if self.iterations is None:
-                skipped = max(skipped, int(((clock.now() - began) / span * 1.02 - 0.02) * total) - done)
+                skipped = max(
+                    skipped,
+                    int(((clock.now() - began) / span * 1.02 - 0.02) * total) - done,
+                )
             if done + skipped >= total:
                 return
             yield done + skipped, min(count, total - done - skipped)
@@ -138,7 +151,10 @@ class Run:
 def catching_interrupts() -> Iterator[None]:
     """Let the first Ctrl-C end the work in good order, with its best solution. A second one aborts."""
     on_main_thread = threading.current_thread() is threading.main_thread()
-    if not on_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+    if (
+        not on_main_thread
+        or signal.getsignal(signal.SIGINT) is not signal.default_int_handler
+    ):
         yield
         return
 

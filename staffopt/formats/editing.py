@@ -30,7 +30,9 @@ class _Arranged(NamedTuple):
 def require_editable(path: Path) -> None:
     for file in tabular.table_files(path) if path.is_dir() else [path]:
         if disk.read_raw(file).startswith(disk.GZIP):
-            raise InputError(f"{file}: a gzip archive is only read; unpack it, so that a history can be added")
+            raise InputError(
+                f"{file}: a gzip archive is only read; unpack it, so that a history can be added"
+            )
     if path.is_file() and workbook.recognises(data := disk.read_bytes(path)):
         kind = workbook.kind_of(data, str(path))
         if kind != ".xlsx":
@@ -42,12 +44,24 @@ def require_editable(path: Path) -> None:
 def apply(path: Path, changes: Sequence[Change], encoding: str | None = None) -> None:
     """A file changes in one step. A folder's files are all drafted first, and take their places in the given order."""
     if path.is_dir():
-        by_stem = {choices.renamed(file.stem): file for file in tabular.table_files(path)}
-        targets = [by_stem.get(tabular.named(by_stem, c.layout.name), path / f"{c.layout.name}.csv") for c in changes]
-        edits = [_csv(target, change, encoding) for target, change in zip(targets, changes, strict=True)]
+        by_stem = {
+            choices.renamed(file.stem): file for file in tabular.table_files(path)
+        }
+        targets = [
+            by_stem.get(
+                tabular.named(by_stem, c.layout.name), path / f"{c.layout.name}.csv"
+            )
+            for c in changes
+        ]
+        edits = [
+            _csv(target, change, encoding)
+            for target, change in zip(targets, changes, strict=True)
+        ]
         if any(loses for _, loses in edits):
             backups.keep(path, list(by_stem.values()))
-        disk.write_together({target: data for target, (data, _) in zip(targets, edits, strict=True)})
+        disk.write_together(
+            {target: data for target, (data, _) in zip(targets, edits, strict=True)}
+        )
         return
     data, loses_cells = disk.read_bytes(path), False
     for change in changes:
@@ -57,7 +71,12 @@ def apply(path: Path, changes: Sequence[Change], encoding: str | None = None) ->
         else:
             old = text.decode(data, str(path), encoding)
             data = _like(
-                path, data, old, json_files.with_rows(old.text, change.layout.name, change.added, change.removed)
+                path,
+                data,
+                old,
+                json_files.with_rows(
+                    old.text, change.layout.name, change.added, change.removed
+                ),
             )
     if loses_cells:
         backups.keep(path)
@@ -70,13 +89,20 @@ def _csv(path: Path, change: Change, encoding: str | None) -> tuple[bytes, bool]
     sheet = csv_files.read(old.text, str(path))
     arranged = _arranged(sheet, change)
     if not sheet.rows:
-        return csv_files.to_bytes([list(arranged.headings.values()), *arranged.rows]), False
+        return csv_files.to_bytes(
+            [list(arranged.headings.values()), *arranged.rows]
+        ), False
     delimiter, newline = sheet.delimiter or ",", "\r\n" if "\r\n" in old.text else "\n"
-    lines = re.findall(r"[^\r\n]*(?:\r\n|\r|\n)", old.text + newline * (not old.text.endswith(("\n", "\r"))))
+    lines = re.findall(
+        r"[^\r\n]*(?:\r\n|\r|\n)",
+        old.text + newline * (not old.text.endswith(("\n", "\r"))),
+    )
     top = lines[arranged.header - 1].rstrip("\r\n")
     added = "".join(delimiter + name for name in arranged.headings.values())
     lines[arranged.header - 1] = top + added + lines[arranged.header - 1][len(top) :]
-    for first, beyond in zip(sheet.numbers, [*sheet.numbers[1:], len(lines) + 1], strict=True):
+    for first, beyond in zip(
+        sheet.numbers, [*sheet.numbers[1:], len(lines) + 1], strict=True
+    ):
         if first in change.removed:
             lines[first - 1 : beyond - 1] = [""] * (beyond - first)
     edited = "".join(lines) + csv_files.dumps(arranged.rows, delimiter, newline)
@@ -84,22 +110,41 @@ def _csv(path: Path, change: Change, encoding: str | None) -> tuple[bytes, bool]
 
 
 def _workbook(path: Path, data: bytes, change: Change) -> tuple[bytes, bool]:
-    found = {choices.renamed(title): (title, sheet) for title, sheet in workbook.read(data, str(path)).items()}
-    title, sheet = found.get(tabular.named(found, change.layout.name), (change.layout.name, Sheet("", [], [])))
+    found = {
+        choices.renamed(title): (title, sheet)
+        for title, sheet in workbook.read(data, str(path)).items()
+    }
+    title, sheet = found.get(
+        tabular.named(found, change.layout.name),
+        (change.layout.name, Sheet("", [], [])),
+    )
     arranged = _arranged(sheet, change, is_padded=True)
-    old = {number: _filled(row) for number, row in zip(sheet.numbers, sheet.rows, strict=True)}
-    wanted = {number: row for number, row in old.items() if number not in change.removed}
+    old = {
+        number: _filled(row)
+        for number, row in zip(sheet.numbers, sheet.rows, strict=True)
+    }
+    wanted = {
+        number: row for number, row in old.items() if number not in change.removed
+    }
     wanted[arranged.header] = wanted.get(arranged.header, {}) | arranged.headings
-    wanted |= {number: _filled(row) for number, row in enumerate(arranged.rows, start=max(wanted) + 1)}
+    wanted |= {
+        number: _filled(row)
+        for number, row in enumerate(arranged.rows, start=max(wanted) + 1)
+    }
     values = {
         number: dict.fromkeys(old.get(number, ())) | wanted.get(number, {})
         for number in (*change.removed, *(wanted.keys() - old.keys()))
     }
     values[arranged.header] = dict(arranged.headings)
     try:
-        edited = xlsx_editing.with_cells(data, title, values, arranged.header, last_row=max(wanted))
+        edited = xlsx_editing.with_cells(
+            data, title, values, arranged.header, last_row=max(wanted)
+        )
         again = workbook.read(edited, str(path))[title]
-        is_sound = wanted == {number: _filled(row) for number, row in zip(again.numbers, again.rows, strict=True)}
+        is_sound = wanted == {
+            number: _filled(row)
+            for number, row in zip(again.numbers, again.rows, strict=True)
+        }
     except (KeyError, ValueError):
         is_sound = False
     if not is_sound:
@@ -115,11 +160,24 @@ def _arranged(sheet: Sheet, change: Change, is_padded: bool = False) -> _Arrange
     header, matches = sheets.find_header(sheet, change.layout)
     top = sheet.rows[header] if sheet.rows else []
     width = max(_filled(top), default=-1) + 1 if is_padded else len(top)
-    used = {key for row in change.added for key, value in row.items() if value is not None}
-    lacking = (f.name for f in change.layout.columns if f.name in used and f.name not in matches.values())
+    used = {
+        key for row in change.added for key, value in row.items() if value is not None
+    }
+    lacking = (
+        f.name
+        for f in change.layout.columns
+        if f.name in used and f.name not in matches.values()
+    )
     new = dict(enumerate(lacking, start=width))
-    rows = [[row.get((matches | new).get(index, "")) for index in range(width + len(new))] for row in change.added]
-    removed = (row for number, row in zip(sheet.numbers, sheet.rows, strict=True) if number in change.removed)
+    rows = [
+        [row.get((matches | new).get(index, "")) for index in range(width + len(new))]
+        for row in change.added
+    ]
+    removed = (
+        row
+        for number, row in zip(sheet.numbers, sheet.rows, strict=True)
+        if number in change.removed
+    )
     loses_cells = any(_filled(row).keys() - matches.keys() for row in removed)
     return _Arranged(sheet.numbers[header] if sheet.rows else 1, new, rows, loses_cells)
 

@@ -52,11 +52,15 @@ def write(content: Instance | Solved, path: str | os.PathLike[str]) -> None:
 
 def require_instance_path(path: Path) -> None:
     if not _is_folder(path):
-        disk.require_writable(path, SUFFIXES, ", or have no ending for a folder of CSV files")
+        disk.require_writable(
+            path, SUFFIXES, ", or have no ending for a folder of CSV files"
+        )
 
 
 def require_solution_path(instance: Instance, path: Path) -> None:
-    disk.require_writable(path, (*SUFFIXES, ".sol") if isinstance(instance, Routing) else SUFFIXES)
+    disk.require_writable(
+        path, (*SUFFIXES, ".sol") if isinstance(instance, Routing) else SUFFIXES
+    )
     disk.require_distinct(path, instance.source)
 
 
@@ -73,9 +77,13 @@ def _write_instance(instance: Instance, path: Path) -> None:
     elif path.suffix.lower() == ".xlsx":
         data = workbook.to_bytes(tabular.as_sheets(content, instance.schema))
     elif len(content.keys() - set(HEAD)) == 1:
-        data = csv_files.to_bytes(list(tabular.as_sheets(content, instance.schema).values())[-1])
+        data = csv_files.to_bytes(
+            list(tabular.as_sheets(content, instance.schema).values())[-1]
+        )
     else:
-        raise InputError(f"{path}: one CSV file would lose settings or tables; leave out the ending to write a folder")
+        raise InputError(
+            f"{path}: one CSV file would lose settings or tables; leave out the ending to write a folder"
+        )
     _write_file(path, data, kind)
 
 
@@ -86,15 +94,33 @@ def _write_file(path: Path, data: bytes, kind: str) -> None:
     backups.record({path: data}, kind)
 
 
-def _write_folder(sheets: dict[str, list[list[Any]]], instance: Instance, path: Path, kind: str) -> None:
+def _write_folder(
+    sheets: dict[str, list[list[Any]]], instance: Instance, path: Path, kind: str
+) -> None:
     """A new folder appears whole. In one that exists, only an instance's files are replaced."""
-    contents = {path / f"{name}.csv": csv_files.to_bytes(rows) for name, rows in sheets.items()}
+    contents = {
+        path / f"{name}.csv": csv_files.to_bytes(rows) for name, rows in sheets.items()
+    }
     if path.is_dir():
         found = {disk.unpacked(file).stem: file for file in tabular.table_files(path)}
-        schemas = SCHEMAS.values() if tabular.named(found, tabular.SETTINGS) else [instance.schema]
-        tables = {tabular.SETTINGS, *(table.name for s in schemas for table in s.tables), *tabular.groups_of(schemas)}
-        old = [file for stem, file in found.items() if any(tabular.named({stem: file}, table) for table in tables)]
-        if not all(backups.is_replaceable(file, contents.get(file, b""), kind) for file in old):
+        schemas = (
+            SCHEMAS.values()
+            if tabular.named(found, tabular.SETTINGS)
+            else [instance.schema]
+        )
+        tables = {
+            tabular.SETTINGS,
+            *(table.name for s in schemas for table in s.tables),
+            *tabular.groups_of(schemas),
+        }
+        old = [
+            file
+            for stem, file in found.items()
+            if any(tabular.named({stem: file}, table) for table in tables)
+        ]
+        if not all(
+            backups.is_replaceable(file, contents.get(file, b""), kind) for file in old
+        ):
             backups.keep(path, old)
         disk.write_together(contents)
         for file in old:
@@ -103,7 +129,9 @@ def _write_folder(sheets: dict[str, list[list[Any]]], instance: Instance, path: 
     else:
         with disk.replacing(path) as draft:
             draft.mkdir()
-            disk.write_together({draft / file.name: data for file, data in contents.items()})
+            disk.write_together(
+                {draft / file.name: data for file, data in contents.items()}
+            )
     backups.record(contents, kind)
 
 
@@ -111,21 +139,34 @@ def _write_solution(result: Solved, path: Path) -> None:
     require_solution_path(result.instance, path)
     if result.solution is None or result.objective is None:
         old = "; the old file is still there" * path.exists()
-        raise InputError(f"{path}: there is no solution to write: the status is {result.status}{old}")
+        raise InputError(
+            f"{path}: there is no solution to write: the status is {result.status}{old}"
+        )
     layout = result.instance.schema.solution
-    rows = ([field.name for field in layout.columns], *(list(row.values()) for row in result.solution))
+    rows = (
+        [field.name for field in layout.columns],
+        *(list(row.values()) for row in result.solution),
+    )
     match path.suffix.lower():
         case ".json":
             data = json_files.dumps(result.to_dict()).encode()
         case ".sol":
             assert isinstance(result.instance, Routing)
-            cost = result.summary()["secondary" if result.instance.counts_routes else "objective"]
+            cost = result.summary()[
+                "secondary" if result.instance.counts_routes else "objective"
+            ]
             data = sol_files.text_of(result.instance, result.solution, cost).encode()
         case ".xlsx":
             summary = [("key", "value"), *result.summary().items()]
-            said = {"ignored": result.ignored, "remark": result.remarks, "note": result.notes}
+            said = {
+                "ignored": result.ignored,
+                "remark": result.remarks,
+                "note": result.notes,
+            }
             summary += [(kind, line) for kind, lines in said.items() for line in lines]
-            data = workbook.to_bytes({layout.name: rows, **_breakdown_sheets(result), "result": summary})
+            data = workbook.to_bytes(
+                {layout.name: rows, **_breakdown_sheets(result), "result": summary}
+            )
         case _:
             data = csv_files.to_bytes(rows)
     _write_file(path, data, "solution")
@@ -133,7 +174,11 @@ def _write_solution(result: Solved, path: Path) -> None:
 
 def _breakdown_sheets(result: Solved) -> dict[str, list[list[Any]]]:
     tables = result.breakdown.sheets() if result.breakdown else {}
-    return {title: [list(rows[0]), *(list(row.values()) for row in rows)] for title, rows in tables.items() if rows}
+    return {
+        title: [list(rows[0]), *(list(row.values()) for row in rows)]
+        for title, rows in tables.items()
+        if rows
+    }
 
 
 def _is_folder(path: Path) -> bool:

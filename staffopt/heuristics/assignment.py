@@ -32,7 +32,9 @@ class Options(Parameters, frozen=True):
 
 def hungarian(instance: Assignment, run: Run, parameters: Options) -> Outcome:
     steps: list[Step] | None = [] if parameters.steps else None
-    outcome = solve_by_matrix(instance, lambda matrix: assign(_squared(matrix), run, steps)[: len(matrix)])
+    outcome = solve_by_matrix(
+        instance, lambda matrix: assign(_squared(matrix), run, steps)[: len(matrix)]
+    )
     if steps:
         rows, columns = instance.workers, instance.posts
         if _is_transposed(instance):
@@ -53,7 +55,9 @@ def assign(cost: Floats, run: Run, steps: list[Step] | None = None) -> Ints:
     """
     size = len(cost)
     if steps is not None and size > LARGEST_TRACED:
-        raise UnsuitableError(f"steps are shown for at most {LARGEST_TRACED} rows, and this has {size}")
+        raise UnsuitableError(
+            f"steps are shown for at most {LARGEST_TRACED} rows, and this has {size}"
+        )
     row_price, column_price = cost.min(axis=1), np.zeros(size)
 
     def show(action: str, *lines: Flags) -> None:
@@ -77,14 +81,23 @@ def assign(cost: Floats, run: Run, steps: list[Step] | None = None) -> Ints:
             column = int(least.argmin())
             if (shift := least[column]) > 0:
                 lines = ~uncovered_row, covered_column.copy()
-                show(f"{sum(line.sum() for line in lines)} lines cover the zeros, fewer than {size}.", *lines)
+                show(
+                    f"{sum(line.sum() for line in lines)} lines cover the zeros, fewer than {size}.",
+                    *lines,
+                )
                 row_price[uncovered_row] += shift
                 column_price[covered_column] -= shift
                 least -= shift
-                show(f"Subtract {format_number(shift)} from the uncovered elements, and add it where lines cross.")
+                show(
+                    f"Subtract {format_number(shift)} from the uncovered elements, and add it where lines cross."
+                )
             if (row := row_of[column]) < 0:
                 break
-            covered_column[column], uncovered_row[row], least[column] = True, True, np.inf
+            covered_column[column], uncovered_row[row], least[column] = (
+                True,
+                True,
+                np.inf,
+            )
             through_row = cost[row] - row_price[row] - column_price
             closer = (through_row < least) & ~covered_column
             least[closer], reached_from[closer] = through_row[closer], row
@@ -111,10 +124,19 @@ def solve_by_matrix(instance: Assignment, solver: Callable[[Floats], Ints]) -> O
 
     column_of = solver(matrix)
     paired = np.flatnonzero(column_of < columns)
-    paired = np.sort(paired[np.argsort(matrix[paired, column_of[paired]], kind="stable")[: instance.count]])
+    paired = np.sort(
+        paired[
+            np.argsort(matrix[paired, column_of[paired]], kind="stable")[
+                : instance.count
+            ]
+        ]
+    )
     worker, post = (paired, column_of[paired])[::order]
     by_worker = np.argsort(worker)
-    return Outcome(Solution(instance, worker=worker[by_worker], post=post[by_worker]), complete=True)
+    return Outcome(
+        Solution(instance, worker=worker[by_worker], post=post[by_worker]),
+        complete=True,
+    )
 
 
 def _is_transposed(instance: Assignment) -> bool:
@@ -129,10 +151,22 @@ def _squared(matrix: Floats) -> Floats:
 
 def require_cells(cells: int) -> None:
     if cells > MOST_CELLS:
-        raise UnsuitableError(f"its cost matrix would have {cells:,} cells; the most is {MOST_CELLS:,}")
+        raise UnsuitableError(
+            f"its cost matrix would have {cells:,} cells; the most is {MOST_CELLS:,}"
+        )
 
 
 def _as_plain(step: Step) -> dict[str, object]:
-    lines = [[] if flags is None else np.flatnonzero(flags).tolist() for flags in step[2:]]
-    matrix = [[cell if cell < np.inf else None for cell in row] for row in step.matrix.tolist()]
-    return {"action": step.action, "matrix": matrix, "covered_rows": lines[0], "covered_columns": lines[1]}
+    lines = [
+        [] if flags is None else np.flatnonzero(flags).tolist() for flags in step[2:]
+    ]
+    matrix = [
+        [cell if cell < np.inf else None for cell in row]
+        for row in step.matrix.tolist()
+    ]
+    return {
+        "action": step.action,
+        "matrix": matrix,
+        "covered_rows": lines[0],
+        "covered_columns": lines[1],
+    }

@@ -14,20 +14,40 @@ from staffopt.core.parameters import Count, Fraction, Parameters, Size
 from staffopt.instances import cells, graphs
 from staffopt.instances.base import Instance, step_of
 from staffopt.instances.drawing import labels, random_pairs
-from staffopt.instances.schema import Document, Field, Floats, Ints, Kind, Layout, Schema
+from staffopt.instances.schema import (
+    Document,
+    Field,
+    Floats,
+    Ints,
+    Kind,
+    Layout,
+    Schema,
+)
 
 if TYPE_CHECKING:
     import networkx as nx
 
 WORKER = Field("worker", aliases=("employee", "person", "name"))
 POST = Field("post", aliases=("job", "position", "task"))
-_GAINS = ("profit", "benefit", "score", "revenue", "utility", "gain", "preference", "suitability")
+_GAINS = (
+    "profit",
+    "benefit",
+    "score",
+    "revenue",
+    "utility",
+    "gain",
+    "preference",
+    "suitability",
+)
 _GAIN = re.compile(rf"\b({'|'.join(_GAINS)})s?\b", re.I)
 # Only by themselves, since a title may as well speak of the sales team
 _LONE_GAIN = re.compile(
-    r"^\W*(ratings?|savings?|sales|earnings|productivity|efficiency|points)(?=\W*(\(.*)?$)", re.I | re.M
+    r"^\W*(ratings?|savings?|sales|earnings|productivity|efficiency|points)(?=\W*(\(.*)?$)",
+    re.I | re.M,
 )
-_MORE_IS_BETTER = re.compile(r"\bmaximi[sz]\w+|\b(higher|more|larger|bigger) (is|=) better", re.I)
+_MORE_IS_BETTER = re.compile(
+    r"\bmaximi[sz]\w+|\b(higher|more|larger|bigger) (is|=) better", re.I
+)
 
 
 class Assignment(Instance):
@@ -39,7 +59,13 @@ class Assignment(Instance):
             Field("sense", Kind.CHOICE, required=False, choices=("min", "max")),
             Field("count", Kind.WHOLE, required=False, low=0),
         ),
-        tables=(Layout("costs", (WORKER, POST, Field("cost", Kind.NUMBER, aliases=("price", *_GAINS))), grid=True),),
+        tables=(
+            Layout(
+                "costs",
+                (WORKER, POST, Field("cost", Kind.NUMBER, aliases=("price", *_GAINS))),
+                grid=True,
+            ),
+        ),
         solution=Layout("solution", (WORKER, POST)),
     )
 
@@ -49,13 +75,17 @@ class Assignment(Instance):
             return
         heading = str(costs.headings.get("cost", ""))
         said = f"{heading} {costs.title}"
-        is_a_cost = re.search(r"\b(cost|price)s?\b", heading, re.I)  # then 'utility' in a title may be a room
+        is_a_cost = re.search(
+            r"\b(cost|price)s?\b", heading, re.I
+        )  # then 'utility' in a title may be a room
         gain = (
             _MORE_IS_BETTER.search(said)
             or _GAIN.search(heading if is_a_cost else said)
             or _LONE_GAIN.match(said.strip())
         )
-        if gain and cells.is_blank((document.settings | document.overrides).get("sense")):
+        if gain and cells.is_blank(
+            (document.settings | document.overrides).get("sense")
+        ):
             raise InputError(
                 f"{document.source}: it speaks of {gain[0]!r}, of which more may be better; "
                 "choose with --setting sense=max or --setting sense=min",
@@ -83,7 +113,10 @@ class Assignment(Instance):
             from scipy.sparse import csgraph, csr_array
 
         ends = (self.pair_worker.astype(np.int32), self.pair_post.astype(np.int32))
-        allowed = csr_array((np.ones(len(self.pair_cost)), ends), shape=(len(self.workers), len(self.posts)))
+        allowed = csr_array(
+            (np.ones(len(self.pair_cost)), ends),
+            shape=(len(self.workers), len(self.posts)),
+        )
         return int((csgraph.maximum_bipartite_matching(allowed) >= 0).sum())
 
     @property
@@ -103,12 +136,18 @@ class Assignment(Instance):
     @property
     def size(self) -> str:
         sides = f"{counted(len(self.workers), 'worker')}, {counted(len(self.posts), 'post')}"
-        wanted = f", {counted(self.count, 'pair')} to make" if "count" in self._settings else ""
+        wanted = (
+            f", {counted(self.count, 'pair')} to make"
+            if "count" in self._settings
+            else ""
+        )
         return sides + wanted + (", maximising" if self.maximise else "")
 
     def graph(self) -> "nx.Graph":
         sides = {"worker": self.workers, "post": self.posts}
-        return graphs.bipartite(sides, self.pair_worker, self.pair_post, cost=self.pair_cost)
+        return graphs.bipartite(
+            sides, self.pair_worker, self.pair_post, cost=self.pair_cost
+        )
 
     def names_in(self, column: str) -> Sequence[str]:
         return self.workers if column == "worker" else self.posts
@@ -124,7 +163,9 @@ class Shape(Parameters, frozen=True):
 
 
 def generate(rng: np.random.Generator, parameters: Shape) -> Assignment:
-    workers, posts = random_pairs(rng, parameters.workers, parameters.posts, parameters.density)
+    workers, posts = random_pairs(
+        rng, parameters.workers, parameters.posts, parameters.density
+    )
     costs = {
         "worker": labels("W", workers),
         "post": labels("P", posts),
@@ -148,8 +189,12 @@ def like(shape: Shape, instance: Assignment) -> Shape:
     """A tiny shape that uses just what the instance does."""
     return msgspec.structs.replace(
         shape,
-        posts=shape.workers if len(instance.workers) == len(instance.posts) else shape.posts,
-        density=shape.density if len(instance.pair_cost) < len(instance.workers) * len(instance.posts) else 1.0,
+        posts=shape.workers
+        if len(instance.workers) == len(instance.posts)
+        else shape.posts,
+        density=shape.density
+        if len(instance.pair_cost) < len(instance.workers) * len(instance.posts)
+        else 1.0,
         sense="max" if instance.maximise else "min",
         count=shape.count if "count" in instance else None,
     )

@@ -10,10 +10,26 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 import numpy as np
 
 from staffopt.core.errors import listed, nearest, quoted, unknown
-from staffopt.core.notes import gathering, ignored_among, obstacle, stop_at_obstacles, warnings_among
+from staffopt.core.notes import (
+    gathering,
+    ignored_among,
+    obstacle,
+    stop_at_obstacles,
+    warnings_among,
+)
 from staffopt.core.tolerances import OPTIMALITY
 from staffopt.instances import cells, display, mappings
-from staffopt.instances.schema import FORMAT, HEAD, Document, Floats, Ints, Kind, Origin, RawTable, Schema
+from staffopt.instances.schema import (
+    FORMAT,
+    HEAD,
+    Document,
+    Floats,
+    Ints,
+    Kind,
+    Origin,
+    RawTable,
+    Schema,
+)
 from staffopt.instances.table import Table, plain
 
 if TYPE_CHECKING:
@@ -32,7 +48,9 @@ class Instance(ABC):
     schema: ClassVar[Schema]
     maximise = False
     objective_name = "cost"
-    secondary_name: str | None = None  # of an objective that only breaks the ties of the first
+    secondary_name: str | None = (
+        None  # of an objective that only breaks the ties of the first
+    )
     all_notes: tuple[str, ...] = ()  # the notes of every kind from reading it
 
     def __init__(self, document: Document) -> None:
@@ -45,7 +63,9 @@ class Instance(ABC):
         stop_at_obstacles()
         given = document.settings | document.overrides
         self._clock_settings = {
-            f.name for f in self.schema.settings if f.kind is Kind.TIME and cells.is_clock(given.get(f.name))
+            f.name
+            for f in self.schema.settings
+            if f.kind is Kind.TIME and cells.is_clock(given.get(f.name))
         }
         self._derive()
         for value in vars(self).values():
@@ -57,7 +77,11 @@ class Instance(ABC):
     def of(cls, source: str = "", /, **content: Any) -> Self:
         """An instance from settings and tables given in Python."""
         return cls(
-            mappings.document({"problem": cls.problem, **content}, source or cls.problem, {cls.problem: cls.schema})
+            mappings.document(
+                {"problem": cls.problem, **content},
+                source or cls.problem,
+                {cls.problem: cls.schema},
+            )
         )
 
     @staticmethod  # noqa: B027
@@ -97,7 +121,9 @@ class Instance(ABC):
         """Where no table lists the names, a slip of the hand makes one more person."""
         first: dict[str, str] = {}
         for name in names:
-            key = " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
+            key = " ".join(
+                unicodedata.normalize("NFKC", name).casefold().split()
+            ).rstrip(".")
             if (other := first.setdefault(key, name)) != name:
                 yield f"{self.source}: {quoted(other)} and {quoted(name)} look alike, but count as two"
 
@@ -118,7 +144,10 @@ class Instance(ABC):
 
     @property
     def name(self) -> str:
-        return self._given_name or self.source.replace("\\", "/").rstrip("/").rpartition("/")[2]
+        return (
+            self._given_name
+            or self.source.replace("\\", "/").rstrip("/").rpartition("/")[2]
+        )
 
     @property
     def conventions(self) -> dict[str, str]:
@@ -170,7 +199,12 @@ class Instance(ABC):
     def __getitem__(self, key: str) -> Any:
         if key in self._tables:
             return self._tables[key].rows()
-        return {"format": FORMAT, "problem": self.problem, "name": self.name, **self._nested_settings()}[key]
+        return {
+            "format": FORMAT,
+            "problem": self.problem,
+            "name": self.name,
+            **self._nested_settings(),
+        }[key]
 
     def __contains__(self, key: str) -> bool:
         return self.get(key) is not None
@@ -183,18 +217,27 @@ class Instance(ABC):
 
     def __setattr__(self, name: str, value: Any) -> None:
         if "_frozen" in vars(self):
-            raise AttributeError("an instance is immutable; change its to_dict() and read that")
+            raise AttributeError(
+                "an instance is immutable; change its to_dict() and read that"
+            )
         super().__setattr__(name, value)
 
     def __repr__(self) -> str:
         return f"<{self.problem} instance {self.name!r}: {self.size}>"
 
     def _repr_html_(self) -> str:
-        settings = [{"setting": key, "value": plain(value)} for key, value in self._settings.items()]
-        tables = {"settings": settings} | {key: table.rows() for key, table in self._tables.items()}
+        settings = [
+            {"setting": key, "value": plain(value)}
+            for key, value in self._settings.items()
+        ]
+        tables = {"settings": settings} | {
+            key: table.rows() for key, table in self._tables.items()
+        }
         parts = [display.html_table(rows, key) for key, rows in tables.items() if rows]
         parts += display.html_notes(self.notes)
-        return display.html_block(f"{self.name}: {self.problem}, {self.size}", parts, self.ignored)
+        return display.html_block(
+            f"{self.name}: {self.problem}, {self.size}", parts, self.ignored
+        )
 
     def _nested_settings(self, as_written: bool = False) -> dict[str, Any]:
         nested: dict[str, Any] = {}
@@ -202,7 +245,9 @@ class Instance(ABC):
             group, _, member = key.rpartition(".")
             holder = nested.setdefault(group, {}) if group else nested
             is_clock = as_written and key in self._clock_settings
-            holder[member] = cells.as_clock_times([value])[0] if is_clock else plain(value)
+            holder[member] = (
+                cells.as_clock_times([value])[0] if is_clock else plain(value)
+            )
         return nested
 
     def _table(self, name: str) -> Table:
@@ -215,12 +260,18 @@ class Instance(ABC):
 
 def tolerance_at(value: float, step: float) -> float:
     relative = OPTIMALITY * abs(value)
-    return max(min(relative, step / 2), 1e-14 * abs(value), 1e-6 * step) if step else relative
+    return (
+        max(min(relative, step / 2), 1e-14 * abs(value), 1e-6 * step)
+        if step
+        else relative
+    )
 
 
 def cutoff_at(cost: float, step: float) -> float:
     """When minimising, a bound this high shows that nothing is cheaper than `cost`."""
-    return cost - max(0.99 * step - OPTIMALITY * abs(cost), tolerance_at(cost, step) / 2)
+    return cost - max(
+        0.99 * step - OPTIMALITY * abs(cost), tolerance_at(cost, step) / 2
+    )
 
 
 def step_of(*terms: Floats) -> float:
@@ -235,7 +286,9 @@ def step_of(*terms: Floats) -> float:
 def _validated_settings(schema: Schema, document: Document) -> Mapping[str, Any]:
     fields = {field.name: field for field in schema.settings}
     given = document.settings | document.overrides
-    places = document.places | dict.fromkeys(document.overrides, f"{document.source}, --setting")
+    places = document.places | dict.fromkeys(
+        document.overrides, f"{document.source}, --setting"
+    )
     for key in given:
         if key not in fields:
             _refuse_setting(schema, document, key, places.get(key, document.source))
@@ -245,10 +298,14 @@ def _validated_settings(schema: Schema, document: Document) -> Mapping[str, Any]
         place = f"{places.get(key, document.source)}, {key}"
         if cells.is_blank(cell):
             if field.required and not _is_misspelt(key, given.keys() - fields.keys()):
-                obstacle(f"{place}: this setting is missing; add it, or pass --setting {key}=VALUE")
+                obstacle(
+                    f"{place}: this setting is missing; add it, or pass --setting {key}=VALUE"
+                )
             continue
         try:
-            value = cells.parse(cell, field, "." if key in document.overrides else document.decimal)
+            value = cells.parse(
+                cell, field, "." if key in document.overrides else document.decimal
+            )
         except cells.CellError as error:
             obstacle(f"{place}: {error}")
             continue
@@ -269,8 +326,12 @@ def _refuse_setting(schema: Schema, document: Document, key: str, place: str) ->
     if rules:
         cause = f"{quoted(key)} asks for {rules[0]}, which staffopt does not support"
     else:
-        cause = unknown("key", key, [*names, *(layout.name for layout in schema.tables), *HEAD])
-    is_misspelt = nearest(key, names, cutoff=0.8) is not None  # then it is meant to count
+        cause = unknown(
+            "key", key, [*names, *(layout.name for layout in schema.tables), *HEAD]
+        )
+    is_misspelt = (
+        nearest(key, names, cutoff=0.8) is not None
+    )  # then it is meant to count
     if key in document.headings and key not in document.overrides and not is_misspelt:
         obstacle(f"{place}: {cause}", f"--rename {document.headings[key]}=")
     else:
@@ -286,6 +347,10 @@ def _validated_tables(schema: Schema, document: Document) -> Mapping[str, Table]
             with gathering():
                 tables[layout.name] = Table(layout, raw)
         elif layout.required and not _is_misspelt(layout.name, strangers):
-            columns = ", ".join(field.name for field in layout.columns if field.required)
-            obstacle(f"{document.source}: the table {layout.name!r} ({columns}) is missing")
+            columns = ", ".join(
+                field.name for field in layout.columns if field.required
+            )
+            obstacle(
+                f"{document.source}: the table {layout.name!r} ({columns}) is missing"
+            )
     return tables

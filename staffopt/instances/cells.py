@@ -18,7 +18,9 @@ CROSSES = {"x", "×", "✗"}
 DASHES = {"-", "--", "–", "—"}
 NO = DASHES | {"no", "n", "false", "inf", "+inf", "infinity", "∞", "n/a", "na", "nan"}
 
-_CLOCK = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?\s*(?:([ap])\.?m\.?)?", re.I | re.A)
+_CLOCK = re.compile(
+    r"(\d{1,4}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?\s*(?:([ap])\.?m\.?)?", re.I | re.A
+)
 _END = r"(\d[\d:.,]*)?\s*(?:([ap])\.?m\.?)?"
 _RANGE = re.compile(rf"{_END}\s*(?:[-–—]|to)\s*{_END}", re.I | re.A)
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.A)
@@ -56,13 +58,17 @@ def parse(cell: Any, field: Field, decimal: str = ".") -> Any:
         case Kind.NAMES:
             return tuple(dict.fromkeys(name(item) for item in split_names(cell)))
         case Kind.NUMBERS:
-            return tuple(in_range(number(item, decimal), field) for item in _split_numbers(cell))
+            return tuple(
+                in_range(number(item, decimal), field) for item in _split_numbers(cell)
+            )
         case Kind.CHOICE:
             if (word := name(cell).lower()) not in field.choices:
                 raise CellError(unknown("value", cell, field.choices))
             return word
         case Kind.TIME | Kind.HOURS if is_clock(cell):
-            return in_range(_minutes(cell) / (60 if field.kind is Kind.HOURS else 1), field)
+            return in_range(
+                _minutes(cell) / (60 if field.kind is Kind.HOURS else 1), field
+            )
         case _:
             return in_range(number(cell, decimal), field)
 
@@ -71,7 +77,9 @@ def name(cell: Any) -> str:
     if isinstance(cell, str):
         text = cell.strip()
         if not (text.isascii() and text.isprintable()):
-            text = unicodedata.normalize("NFC", text.replace("\r\n", "\n").replace("\r", "\n"))
+            text = unicodedata.normalize(
+                "NFC", text.replace("\r\n", "\n").replace("\r", "\n")
+            )
             if _UNSTORABLE.search(text):
                 raise CellError(f"the name {quoted(cell)} holds a control character")
         if not 0 < len(text) <= LONGEST_NAME:
@@ -91,7 +99,11 @@ def name(cell: Any) -> str:
 
 def number(cell: Any, decimal: str = ".") -> float:
     if isinstance(cell, str):
-        text = (with_decimal_point(cell) if decimal == "," else cell).strip().replace("\u2212", "-")
+        text = (
+            (with_decimal_point(cell) if decimal == "," else cell)
+            .strip()
+            .replace("\u2212", "-")
+        )
         if _GROUPED.fullmatch(text):
             text = re.sub(r"[^\d.+-]", "", text)
         if len(text) > 400 or not _PLAIN.fullmatch(text):
@@ -101,7 +113,9 @@ def number(cell: Any, decimal: str = ".") -> float:
     if isinstance(cell, bool) or not isinstance(cell, numbers.Real | Decimal):
         raise CellError(f"expected a number, found {quoted(cell)}")
     if isinstance(cell, int) and abs(cell) > LATEST:
-        raise CellError(f"{quoted(cell)} is too large to be held exactly; use a larger unit")
+        raise CellError(
+            f"{quoted(cell)} is too large to be held exactly; use a larger unit"
+        )
     return float(cell)
 
 
@@ -118,11 +132,17 @@ def number_at(cell: Any, place: str) -> float:
 
 def in_range(value: float, field: Field) -> float:
     if not math.isfinite(value):
-        raise CellError(f"expected a finite number, found {'NaN' if math.isnan(value) else 'an infinity'}")
+        raise CellError(
+            f"expected a finite number, found {'NaN' if math.isnan(value) else 'an infinity'}"
+        )
     if value > field.high:
-        raise CellError(f"{format_number(value)} is too large: the most is {field.high:g}")
+        raise CellError(
+            f"{format_number(value)} is too large: the most is {field.high:g}"
+        )
     if value < field.low:
-        raise CellError(f"{format_number(value)} is too small: the least is {field.low:g}")
+        raise CellError(
+            f"{format_number(value)} is too small: the least is {field.low:g}"
+        )
     if field.kind is Kind.WHOLE and not value.is_integer():
         raise CellError(f"expected a whole number, found {format_number(value)}")
     return value
@@ -135,7 +155,9 @@ def split_names(cell: Any) -> list[Any]:
     names: list[str] = []
     for part in re.split("[,;|]", name(cell)):
         pieces = part.split("+")
-        names += pieces if all(piece.strip() for piece in pieces) else [part]  # C++ is one skill
+        names += (
+            pieces if all(piece.strip() for piece in pieces) else [part]
+        )  # C++ is one skill
     return [item.strip() for item in names if item.strip()]
 
 
@@ -167,7 +189,9 @@ def join_list(items: list[Any]) -> str:
     if not all(isinstance(item, str) for item in items):
         return " ".join(map(str, items)) if len(items) > 1 else json.dumps(items)
     plain = "+".join(items)
-    if not items or (len(plain) <= LONGEST_NAME and plain[0] != "[" and split_names(plain) == items):
+    if not items or (
+        len(plain) <= LONGEST_NAME and plain[0] != "[" and split_names(plain) == items
+    ):
         return plain
     return json.dumps(items, ensure_ascii=False)
 
@@ -198,27 +222,40 @@ def _split_numbers(cell: Any) -> list[Any]:
     if not isinstance(cell, str):
         return [cell]
     if re.search(r"\d,\d", cell) and re.search(r"[\s;]", cell.strip()):
-        raise CellError(f"the commas in {quoted(cell)} could be decimal marks; write points, or pass --decimal ,")
+        raise CellError(
+            f"the commas in {quoted(cell)} could be decimal marks; write points, or pass --decimal ,"
+        )
     return [item for item in re.split(r"[\s;|,]+", cell) if item]
 
 
 def _as_list(cell: Any) -> list[Any] | None:
-    if isinstance(cell, list | tuple | set | frozenset) or getattr(cell, "ndim", 0) == 1:
-        return sorted(cell, key=str) if isinstance(cell, set | frozenset) else list(cell)
+    if (
+        isinstance(cell, list | tuple | set | frozenset)
+        or getattr(cell, "ndim", 0) == 1
+    ):
+        return (
+            sorted(cell, key=str) if isinstance(cell, set | frozenset) else list(cell)
+        )
     if isinstance(cell, str) and cell.strip().startswith("["):
         try:
             return list(json.loads(cell))
         except (ValueError, RecursionError):
-            raise CellError(f"{quoted(cell)} starts like a JSON list but is not one") from None
+            raise CellError(
+                f"{quoted(cell)} starts like a JSON list but is not one"
+            ) from None
     return None
 
 
 def _minutes(cell: Any) -> float:
     if isinstance(cell, datetime.timedelta):
         return cell.total_seconds() / 60
-    match = _CLOCK.fullmatch(cell.strip() if isinstance(cell, str) else cell.isoformat())
+    match = _CLOCK.fullmatch(
+        cell.strip() if isinstance(cell, str) else cell.isoformat()
+    )
     if not match or (match[4] and not 1 <= int(match[1]) <= 12):
-        raise CellError(f"expected a number or a clock time such as 08:30, found {quoted(cell)}")
+        raise CellError(
+            f"expected a number or a clock time such as 08:30, found {quoted(cell)}"
+        )
     hours = int(match[1])
     if match[4]:
         hours = hours % 12 + (12 if match[4].lower() == "p" else 0)

@@ -17,12 +17,16 @@ def text_of(value: Any) -> str:
     return format_number(value) if isinstance(value, float) else str(value)
 
 
-def html_table(rows: Sequence[Mapping[str, Any]], caption: str = "", most: int = SHOWN_ROWS) -> str:
+def html_table(
+    rows: Sequence[Mapping[str, Any]], caption: str = "", most: int = SHOWN_ROWS
+) -> str:
     shown = rows[:most]
     columns = list(dict.fromkeys(key for row in shown for key in row))
     head = "".join(f"<th>{escape(column)}</th>" for column in columns)
     body = "".join(
-        "<tr>" + "".join(f"<td>{escape(text_of(row.get(column)))}</td>" for column in columns) + "</tr>"
+        "<tr>"
+        + "".join(f"<td>{escape(text_of(row.get(column)))}</td>" for column in columns)
+        + "</tr>"
         for row in shown
     )
     if len(rows) > most:
@@ -31,10 +35,19 @@ def html_table(rows: Sequence[Mapping[str, Any]], caption: str = "", most: int =
 
 
 def html_notes(notes: Sequence[str]) -> list[str]:
-    return [html_table([{"": note} for note in notes], "notes", most=len(notes))] if notes else []
+    return (
+        [html_table([{"": note} for note in notes], "notes", most=len(notes))]
+        if notes
+        else []
+    )
 
 
-def html_block(title: str, tables: Sequence[str], ignored: Sequence[str] = (), remarks: Sequence[str] = ()) -> str:
+def html_block(
+    title: str,
+    tables: Sequence[str],
+    ignored: Sequence[str] = (),
+    remarks: Sequence[str] = (),
+) -> str:
     """Lay tables side by side, below a title and what qualifies it."""
     lines = [f"<b>{escape(title)}</b>", *map(escape, qualifications(ignored, remarks))]
     parts = "".join(f"<div>{table}</div>" for table in tables)
@@ -47,4 +60,7 @@ def html_block(title: str, tables: Sequence[str], ignored: Sequence[str] = (), r
 
 def qualifications(ignored: Sequence[str], remarks: Sequence[str] = ()) -> list[str]:
     """Word the lines that follow a status wherever it is shown."""
-    return [*(f"ignored: {each}" for each in ignored), *(f"remark: {each}" for each in remarks)]
+    return [
+        *(f"ignored: {each}" for each in ignored),
+        *(f"remark: {each}" for each in remarks),
+    ]

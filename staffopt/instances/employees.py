@@ -13,9 +13,17 @@ from staffopt.instances.solution import Solution
 from staffopt.instances.table import Numbered
 
 TIME = Field(
-    "time", Kind.TIME, low=-LATEST, high=LATEST, aliases=("preferred time", "preferred start", "preferred start time")
+    "time",
+    Kind.TIME,
+    low=-LATEST,
+    high=LATEST,
+    aliases=("preferred time", "preferred start", "preferred start time"),
 )
-COLUMNS = (Field("name", aliases=("employee",)), TIME, Field("weight", Kind.NUMBER, low=0))
+COLUMNS = (
+    Field("name", aliases=("employee",)),
+    TIME,
+    Field("weight", Kind.NUMBER, low=0),
+)
 SCHEDULE = Layout("solution", (Field("employee", aliases=("name",)), TIME))
 
 
@@ -46,9 +54,17 @@ class Staff(Parameters, frozen=True):
     fractional: bool = False
 
 
-def draw_employees(rng: np.random.Generator, staff: Staff, trend: float = 0.0) -> dict[str, Any]:
+def draw_employees(
+    rng: np.random.Generator, staff: Staff, trend: float = 0.0
+) -> dict[str, Any]:
     """With a trend of 1 the preferred times rise with the order; with 0 they ignore it."""
     n = staff.employees
-    times = staff.max_time * (trend * np.arange(n) / max(n - 1, 1) + (1 - trend) * rng.random(n))
+    times = staff.max_time * (
+        trend * np.arange(n) / max(n - 1, 1) + (1 - trend) * rng.random(n)
+    )
     weights = rng.integers(1, staff.max_weight + 1, n)
-    return {"name": Numbered(n, "E"), "time": times.round(3 if staff.fractional else 0), "weight": weights}
+    return {
+        "name": Numbered(n, "E"),
+        "time": times.round(3 if staff.fractional else 0),
+        "weight": weights,
+    }

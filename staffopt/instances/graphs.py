@@ -10,17 +10,26 @@ if TYPE_CHECKING:
     import networkx as nx
 
 
-def nodes_only(sides: Mapping[str, Sequence[str]], side_attribute: str = "side", directed: bool = False) -> "nx.Graph":
+def nodes_only(
+    sides: Mapping[str, Sequence[str]],
+    side_attribute: str = "side",
+    directed: bool = False,
+) -> "nx.Graph":
     with clock.paused():
         import networkx as nx
 
     graph = nx.DiGraph() if directed else nx.Graph()
     for side, (kind, names) in enumerate(sides.items()):
-        graph.add_nodes_from(((kind, i), {"name": name, side_attribute: side}) for i, name in enumerate(names))
+        graph.add_nodes_from(
+            ((kind, i), {"name": name, side_attribute: side})
+            for i, name in enumerate(names)
+        )
     return graph
 
 
-def bipartite(sides: Mapping[str, Sequence[str]], left: Ints, right: Ints, **weights: Floats) -> "nx.Graph":
+def bipartite(
+    sides: Mapping[str, Sequence[str]], left: Ints, right: Ints, **weights: Floats
+) -> "nx.Graph":
     graph = nodes_only(sides, side_attribute="bipartite")
     first, second = sides
     values = {key: column.tolist() for key, column in weights.items()}
@@ -38,4 +47,8 @@ def edge_values(graph: "nx.Graph", attribute: str) -> dict[tuple[int, int], Any]
 
 def neighbours(graph: "nx.Graph", kind: str) -> dict[int, list[int]]:
     """For each node of one kind, the indices of the nodes next to it."""
-    return {node[1]: [index for _, index in graph[node]] for node in graph if node[0] == kind}
+    return {
+        node[1]: [index for _, index in graph[node]]
+        for node in graph
+        if node[0] == kind
+    }

@@ -7,7 +7,13 @@ import numpy as np
 
 from staffopt.core.parameters import Fraction
 from staffopt.instances import graphs
-from staffopt.instances.employees import COLUMNS, SCHEDULE, Employees, Staff, draw_employees
+from staffopt.instances.employees import (
+    COLUMNS,
+    SCHEDULE,
+    Employees,
+    Staff,
+    draw_employees,
+)
 from staffopt.instances.schema import Layout, Schema
 
 if TYPE_CHECKING:
@@ -16,7 +22,9 @@ if TYPE_CHECKING:
 
 class Ordered(Employees):
     problem = "ordered"
-    schema = Schema(settings=(), tables=(Layout("employees", COLUMNS),), solution=SCHEDULE)
+    schema = Schema(
+        settings=(), tables=(Layout("employees", COLUMNS),), solution=SCHEDULE
+    )
 
     def graph(self) -> "nx.Graph":
         """An arc from each employee to the next."""
@@ -34,4 +42,6 @@ def generate(rng: np.random.Generator, parameters: Shape) -> Ordered:
 
 
 def tiny(rng: np.random.Generator, size: int) -> Shape:
-    return Shape(employees=size, max_time=int(rng.choice([3, 20])), max_weight=5, trend=0.0)
+    return Shape(
+        employees=size, max_time=int(rng.choice([3, 20])), max_weight=5, trend=0.0
+    )

@@ -59,7 +59,9 @@ class Field:
     choices: tuple[str, ...] = ()
     aliases: tuple[str, ...] = ()  # other headings that a spreadsheet may use
     measure: Measure | None = None
-    hints: tuple[str, ...] = ()  # headings that only may mean it, so that the user has to say
+    hints: tuple[
+        str, ...
+    ] = ()  # headings that only may mean it, so that the user has to say
     may_forbid: bool = False  # a mark such as x may stand for an infinite amount
 
     def within(self, group: str) -> "Field":
@@ -76,20 +78,34 @@ class Layout:
     required: bool = True
     grid: bool = False
     is_log: bool = False  # its rows record the past, so a file that has any is never simply replaced
-    unsupported: tuple[tuple[str, str], ...] = ()  # patterns of headings that ask for a rule, each with that rule
-    subjects: tuple[str, ...] = ()  # other words for what a row is, as in a heading or the name of a sheet
+    unsupported: tuple[
+        tuple[str, str], ...
+    ] = ()  # patterns of headings that ask for a rule, each with that rule
+    subjects: tuple[
+        str, ...
+    ] = ()  # other words for what a row is, as in a heading or the name of a sheet
 
     def field(self, name: str) -> Field:
         return next(column for column in self.columns if column.name == name)
 
     def unsupported_rule(self, heading: object) -> str | None:
-        words = " ".join(re.findall(r"[a-z]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(heading)[:200]).lower()))
-        return next((rule for pattern, rule in self.unsupported if re.search(pattern, words)), None)
+        words = " ".join(
+            re.findall(
+                r"[a-z]+|\d+",
+                re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(heading)[:200]).lower(),
+            )
+        )
+        return next(
+            (rule for pattern, rule in self.unsupported if re.search(pattern, words)),
+            None,
+        )
 
     def refuse_unsupported(self, heading: object, place: str) -> None:
         """Ignoring such a column would solve another problem than the user's."""
         if rule := self.unsupported_rule(heading):
-            raise InputError(f"{place}: {quoted(heading)} asks for {rule}, which staffopt does not support")
+            raise InputError(
+                f"{place}: {quoted(heading)} asks for {rule}, which staffopt does not support"
+            )
 
 
 @dataclass(frozen=True)
@@ -109,7 +125,9 @@ class Origin:
 
     def at(self, row: int, column: str = "") -> str:
         number = row + 1 if self.numbers is None else self.numbers[row]
-        return f"{self.source}, {self.unit} {number}" + (f", {column}" if column else "")
+        return f"{self.source}, {self.unit} {number}" + (
+            f", {column}" if column else ""
+        )
 
 
 @dataclass
@@ -119,14 +137,20 @@ class RawTable:
     columns: dict[str, Any]
     origin: Origin
     decimal: str = "."
-    headings: dict[str, Any] = field(default_factory=dict)  # as a sheet had them, by column
+    headings: dict[str, Any] = field(
+        default_factory=dict
+    )  # as a sheet had them, by column
     title: str = ""  # what stood above them
-    copies: dict[str, str] = field(default_factory=dict)  # columns that only repeat another
+    copies: dict[str, str] = field(
+        default_factory=dict
+    )  # columns that only repeat another
     is_symmetric: bool = False  # its format says that a pair stands for both directions
     from_sheet: bool = False  # it is a list under a header, in a sheet or a CSV file
     header: str = ""  # where its headings stand, for messages
     unmatched: dict[str, Any] = field(default_factory=dict)  # cells, by heading
-    renamed: dict[str, str] = field(default_factory=dict)  # each heading, after --rename
+    renamed: dict[str, str] = field(
+        default_factory=dict
+    )  # each heading, after --rename
     claimed: dict[str, str] = field(default_factory=dict)  # meanings, by heading
     units: dict[str, str] = field(default_factory=dict)  # as they are read, by column
 
@@ -140,11 +164,15 @@ class RawTable:
 
     def as_written(self, heading: str) -> str:
         """Return a heading as the file has it, which is what --rename must name."""
-        return next((old for old, new in self.renamed.items() if new == heading), heading)
+        return next(
+            (old for old, new in self.renamed.items() if new == heading), heading
+        )
 
     def missing(self, column: str) -> str:
         """Word the error for a column that is required and absent."""
-        message = f"{self.header or self.origin.source}: the column {column!r} is missing"
+        message = (
+            f"{self.header or self.origin.source}: the column {column!r} is missing"
+        )
         if self.unmatched:
             others = listed(map(quoted, self.unmatched))
             message += f"; there is {others}. If one of them is it, head it {column!r} or use --rename"
@@ -162,6 +190,10 @@ class Document:
     name: str | None = None
     decimal: str = "."
     overrides: dict[str, Any] = field(default_factory=dict)  # settings given as options
-    places: dict[str, str] = field(default_factory=dict)  # where a setting stands, if better known
-    headings: dict[str, Any] = field(default_factory=dict)  # the settings' names as a sheet had them
+    places: dict[str, str] = field(
+        default_factory=dict
+    )  # where a setting stands, if better known
+    headings: dict[str, Any] = field(
+        default_factory=dict
+    )  # the settings' names as a sheet had them
     units: dict[str, str] = field(default_factory=dict)  # as they are read, by setting

@@ -8,7 +8,13 @@ import numpy as np
 from staffopt.core.parameters import Size
 from staffopt.instances import graphs
 from staffopt.instances.drawing import require_rows
-from staffopt.instances.employees import COLUMNS, SCHEDULE, Employees, Staff, draw_employees
+from staffopt.instances.employees import (
+    COLUMNS,
+    SCHEDULE,
+    Employees,
+    Staff,
+    draw_employees,
+)
 from staffopt.instances.schema import Field, Floats, Ints, Kind, Layout, Schema
 from staffopt.instances.solution import Solution
 from staffopt.instances.table import plain_column
@@ -23,7 +29,12 @@ class Slots(Employees):
     problem = "slots"
     schema = Schema(
         settings=(Field("activities", Kind.WHOLE, low=0),),
-        tables=(Layout("employees", (*COLUMNS, Field("employer_cost", Kind.NUMBER, required=False, low=0))),),
+        tables=(
+            Layout(
+                "employees",
+                (*COLUMNS, Field("employer_cost", Kind.NUMBER, required=False, low=0)),
+            ),
+        ),
         solution=SCHEDULE,
     )
 
@@ -32,7 +43,11 @@ class Slots(Employees):
         self.activities: int = self._settings["activities"]
         self.moments, self.moment_of = np.unique(self.time, return_inverse=True)
         self.moment_cost: Floats = np.full(len(self.moments), np.inf)
-        np.minimum.at(self.moment_cost, self.moment_of, self._table("employees").filled("employer_cost", 0))
+        np.minimum.at(
+            self.moment_cost,
+            self.moment_of,
+            self._table("employees").filled("employer_cost", 0),
+        )
 
     @property
     def is_possible(self) -> bool:
@@ -43,7 +58,9 @@ class Slots(Employees):
         times = self.moments[np.sort(held)]
         after = np.searchsorted(times, self.time).clip(max=len(times) - 1)
         earlier, later = times[(after - 1).clip(min=0)], times[after]
-        return self.solution_of(np.where(self.time - earlier < later - self.time, earlier, later))
+        return self.solution_of(
+            np.where(self.time - earlier < later - self.time, earlier, later)
+        )
 
     @property
     def size(self) -> str:
@@ -53,8 +70,13 @@ class Slots(Employees):
         """Each employee is joined to each moment, at the cost of going then."""
         require_rows(len(self.time) * len(self.moments))
         i, j = np.indices((len(self.time), len(self.moments))).reshape(2, -1)
-        sides = {"employee": self.employees, "moment": [str(time) for time in plain_column(self.moments)]}
-        return graphs.bipartite(sides, i, j, cost=self.weight[i] * np.abs(self.time[i] - self.moments[j]))
+        sides = {
+            "employee": self.employees,
+            "moment": [str(time) for time in plain_column(self.moments)],
+        }
+        return graphs.bipartite(
+            sides, i, j, cost=self.weight[i] * np.abs(self.time[i] - self.moments[j])
+        )
 
 
 class Shape(Staff, frozen=True):
@@ -64,14 +86,25 @@ class Shape(Staff, frozen=True):
 
 def generate(rng: np.random.Generator, parameters: Shape) -> Slots:
     employees = draw_employees(rng, parameters)
-    employees["employer_cost"] = rng.integers(parameters.max_employer_cost + 1, size=parameters.employees)
+    employees["employer_cost"] = rng.integers(
+        parameters.max_employer_cost + 1, size=parameters.employees
+    )
     return Slots.of(activities=parameters.activities, employees=employees)
 
 
 def tiny(rng: np.random.Generator, size: int) -> Shape:
-    return Shape(employees=size, max_time=20, activities=int(rng.integers(1, max(size, 1) + 1)), max_employer_cost=10)
+    return Shape(
+        employees=size,
+        max_time=20,
+        activities=int(rng.integers(1, max(size, 1) + 1)),
+        max_employer_cost=10,
+    )
 
 
 def like(shape: Shape, instance: Slots) -> Shape:
     """A tiny shape that uses just what the instance does."""
-    return shape if instance.moment_cost.any() else msgspec.structs.replace(shape, max_employer_cost=0)
+    return (
+        shape
+        if instance.moment_cost.any()
+        else msgspec.structs.replace(shape, max_employer_cost=0)
+    )

@@ -25,7 +25,9 @@ class Solution(Sequence[dict[str, Any]]):
         self._columns = {}
         for field in instance.schema.solution.columns:
             is_index = field.kind in (Kind.NAME, Kind.WHOLE)
-            column = np.asarray(columns[field.name], dtype=np.int64 if is_index else float).view()
+            column = np.asarray(
+                columns[field.name], dtype=np.int64 if is_index else float
+            ).view()
             column.flags.writeable = False
             self._columns[field.name] = column
 
@@ -33,7 +35,10 @@ class Solution(Sequence[dict[str, Any]]):
     def from_table(cls, instance: Instance, raw: RawTable) -> "Solution":
         wanted = [field.name for field in instance.schema.solution.columns]
         if raw.columns.keys() > set(wanted):
-            ignore(raw.origin.source, f"the key {listed(quoted(k) for k in raw.columns if k not in wanted)}")
+            ignore(
+                raw.origin.source,
+                f"the key {listed(quoted(k) for k in raw.columns if k not in wanted)}",
+            )
             raw = replace(raw, columns={name: raw.columns[name] for name in wanted})
         table = Table(instance.schema.solution, raw)
         columns: dict[str, ArrayLike] = {}
@@ -76,14 +81,23 @@ class Solution(Sequence[dict[str, Any]]):
         for key, column in self._columns.items():
             names = self._instance.names_in(key)
             values = column[part]
-            columns.append(plain_column(values) if names is None else [names[i] for i in values.tolist()])
-        return [dict(zip(self._columns, row, strict=True)) for row in zip(*columns, strict=True)]
+            columns.append(
+                plain_column(values)
+                if names is None
+                else [names[i] for i in values.tolist()]
+            )
+        return [
+            dict(zip(self._columns, row, strict=True))
+            for row in zip(*columns, strict=True)
+        ]
 
 
 def _numbered_labels(labels: Sequence[str]) -> list[int]:
     """Labels that only group rows. Numbers stay as they are, so that messages can quote them."""
     distinct = list(dict.fromkeys(labels))
-    numeric = all(label.isascii() and label.isdigit() and len(label) < 18 for label in distinct)
+    numeric = all(
+        label.isascii() and label.isdigit() and len(label) < 18 for label in distinct
+    )
     if numeric and len({int(label) for label in distinct}) == len(distinct):
         return [int(label) for label in labels]
     numbers = {label: number for number, label in enumerate(distinct, start=1)}

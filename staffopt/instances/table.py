@@ -6,14 +6,34 @@ from typing import Any, SupportsInt
 
 import numpy as np
 
-from staffopt.core.errors import InputError, Obstacle, ObstacleError, counted, listed, nearest, quoted, unknown
+from staffopt.core.errors import (
+    InputError,
+    Obstacle,
+    ObstacleError,
+    counted,
+    listed,
+    nearest,
+    quoted,
+    unknown,
+)
 from staffopt.core.notes import gathering, note, remark, stop_at_obstacles
 from staffopt.instances import cells
-from staffopt.instances.schema import MOST_ROWS, NUMERIC, Field, Floats, Ints, Kind, Layout, RawTable
+from staffopt.instances.schema import (
+    MOST_ROWS,
+    NUMERIC,
+    Field,
+    Floats,
+    Ints,
+    Kind,
+    Layout,
+    RawTable,
+)
 
 SHOWN_FAULTS = 5  # in each column
 
-_SPREADSHEET_ERRORS = frozenset(["#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!"])
+_SPREADSHEET_ERRORS = frozenset(
+    ["#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!"]
+)
 
 
 class Numbered(Sequence[str]):
@@ -28,7 +48,11 @@ class Numbered(Sequence[str]):
 
     def __getitem__(self, index: Any) -> Any:
         picked = self._numbers[index]
-        return tuple(map(self._pattern.format, picked)) if isinstance(picked, range) else self._pattern.format(picked)
+        return (
+            tuple(map(self._pattern.format, picked))
+            if isinstance(picked, range)
+            else self._pattern.format(picked)
+        )
 
 
 class Table:
@@ -40,7 +64,9 @@ class Table:
         fields = {field.name: field for field in layout.columns}
         for key, column in raw.columns.items():
             if key not in fields:
-                row = next((row for row, cell in enumerate(column) if cell is not None), None)
+                row = next(
+                    (row for row, cell in enumerate(column) if cell is not None), None
+                )
                 place = self.origin.source if row is None else self.origin.at(row)
                 with gathering():
                     layout.refuse_unsupported(key, place)
@@ -50,7 +76,9 @@ class Table:
             raise InputError(f"{self.origin.source}: the columns differ in length")
         self._length = lengths.pop()
         if self._length > MOST_ROWS:
-            raise InputError(f"{self.origin.source}: {self._length:,} rows; the most is {MOST_ROWS:,}")
+            raise InputError(
+                f"{self.origin.source}: {self._length:,} rows; the most is {MOST_ROWS:,}"
+            )
         self.clock_columns: set[str] = set()  # those that the user wrote as clock times
         self._columns = {}
         # A misspelt key has been reported, and explains why the proper one is missing.
@@ -64,8 +92,12 @@ class Table:
         if len(self._columns) < len(layout.columns):
             stop_at_obstacles()
         if self.clock_columns:
-            columns = listed(name for name in self._columns if name in self.clock_columns)
-            remark(f"{self.origin.source}, {columns}: clock times are read as minutes (08:30 is 510)")
+            columns = listed(
+                name for name in self._columns if name in self.clock_columns
+            )
+            remark(
+                f"{self.origin.source}, {columns}: clock times are read as minutes (08:30 is 510)"
+            )
 
     def __len__(self) -> int:
         return self._length
@@ -87,33 +119,61 @@ class Table:
 
     def require_unique(self, *columns: str) -> None:
         seen: dict[tuple[str, ...], int] = {}
-        for row, key in enumerate(zip(*(self[column] for column in columns), strict=True)):
+        for row, key in enumerate(
+            zip(*(self[column] for column in columns), strict=True)
+        ):
             if (first := seen.setdefault(key, row)) != row:
                 earlier = self.origin.at(first).removeprefix(f"{self.origin.source}, ")
-                raise self.error(row, "", f"{listed(map(quoted, key), 'with')} is already in {earlier}")
+                raise self.error(
+                    row,
+                    "",
+                    f"{listed(map(quoted, key), 'with')} is already in {earlier}",
+                )
 
-    def indices(self, column: str, names: Iterable[str], what: str = "", blank: int = 0) -> Ints:
+    def indices(
+        self, column: str, names: Iterable[str], what: str = "", blank: int = 0
+    ) -> Ints:
         """Each row's position among `names`, or `blank` where an optional cell is empty."""
         position = {name: index for index, name in enumerate(names)}
-        if all(name is None or name.endswith(".0") for name in self[column]):  # numbers that have been through floats
-            position = {f"{name}.0": index for name, index in position.items()} | position
+        if all(
+            name is None or name.endswith(".0") for name in self[column]
+        ):  # numbers that have been through floats
+            position = {
+                f"{name}.0": index for name, index in position.items()
+            } | position
         try:
-            return np.array([blank if name is None else position[name] for name in self[column]], dtype=np.int64)
+            return np.array(
+                [blank if name is None else position[name] for name in self[column]],
+                dtype=np.int64,
+            )
         except KeyError:
             strangers = [
-                (row, name) for row, name in enumerate(self[column]) if name is not None and name not in position
+                (row, name)
+                for row, name in enumerate(self[column])
+                if name is not None and name not in position
             ]
         # Finding the nearest name is slow, so only the cells shown get one.
-        faults = [(row, unknown(what or column, name, position)) for row, name in strangers[:SHOWN_FAULTS]]
+        faults = [
+            (row, unknown(what or column, name, position))
+            for row, name in strangers[:SHOWN_FAULTS]
+        ]
         raise self._errors(column, faults + strangers[SHOWN_FAULTS:])
 
     def rows(self, as_written: bool = False) -> list[dict[str, Any]]:
         """The rows as JSON holds them, without their blanks."""
-        plain = {field.name: plain_column(self[field.name]) for field in self.layout.columns}
+        plain = {
+            field.name: plain_column(self[field.name]) for field in self.layout.columns
+        }
         if as_written:
-            plain |= {name: cells.as_clock_times(plain[name]) for name in self.clock_columns}
+            plain |= {
+                name: cells.as_clock_times(plain[name]) for name in self.clock_columns
+            }
         return [
-            {key: value for key, value in zip(plain, row, strict=True) if value is not None}
+            {
+                key: value
+                for key, value in zip(plain, row, strict=True)
+                if value is not None
+            }
             for row in zip(*plain.values(), strict=True)
         ]
 
@@ -130,8 +190,12 @@ class Table:
         if field.kind not in NUMERIC:
             names = tuple(self._parsed(field, column, raw.decimal))
             if not _SPREADSHEET_ERRORS.isdisjoint(names):
-                row = next(row for row, name in enumerate(names) if name in _SPREADSHEET_ERRORS)
-                note(f"{self.origin.at(row, field.name)}: {names[row]!r} is read as a name, but looks like an error")
+                row = next(
+                    row for row, name in enumerate(names) if name in _SPREADSHEET_ERRORS
+                )
+                note(
+                    f"{self.origin.at(row, field.name)}: {names[row]!r} is read as a name, but looks like an error"
+                )
             return names
         values = _clean_numbers(column, field)
         if values is None:
@@ -144,7 +208,9 @@ class Table:
         """Parse a column. The error lists the first bad cells, and counts the rest."""
         values: list[Any] = []
         faults: list[tuple[int, str]] = []
-        for row, cell in enumerate(column.tolist() if isinstance(column, np.ndarray) else column):
+        for row, cell in enumerate(
+            column.tolist() if isinstance(column, np.ndarray) else column
+        ):
             try:
                 if not cells.is_blank(cell):
                     values.append(cells.parse(cell, field, decimal))
@@ -159,9 +225,14 @@ class Table:
         return values
 
     def _errors(self, column: str, faults: Sequence[tuple[int, str]]) -> InputError:
-        messages = [f"{self.origin.at(row, column)}: {cause}" for row, cause in faults[:SHOWN_FAULTS]]
+        messages = [
+            f"{self.origin.at(row, column)}: {cause}"
+            for row, cause in faults[:SHOWN_FAULTS]
+        ]
         if len(faults) > SHOWN_FAULTS:
-            messages[-1] += f"; and {counted(len(faults) - SHOWN_FAULTS, 'more bad cell')} in this column"
+            messages[-1] += (
+                f"; and {counted(len(faults) - SHOWN_FAULTS, 'more bad cell')} in this column"
+            )
         return ObstacleError(map(Obstacle, messages))
 
     def _check_clock_times(self, field: Field, column: Any, values: Floats) -> None:

@@ -45,13 +45,22 @@ class Teams(Instance):
         self.groups = tuple(dict.fromkeys(people["group"]))
         if len(self.groups) != 3 and len(people):
             found = f"{len(self.groups)}: {listed(map(quoted, self.groups))}"
-            raise InputError(f"{people.origin.source}: there must be three groups, and there are {found}")
+            raise InputError(
+                f"{people.origin.source}: there must be three groups, and there are {found}"
+            )
         self.group: Ints = people.indices("group", self.groups)
         self.has_triples = "triples" in self._tables
         if self.has_triples == ("pairs" in self._tables):
-            raise InputError(f"{self.source}: give either a 'pairs' table (a, b) or a 'triples' table (a, b, c)")
-        self._listed = self._members(self._table("triples" if self.has_triples else "pairs"))
-        sides = [self._listed[:, side] for side in ([0, 1], [0, 2], [1, 2])[: 3 if self.has_triples else 1]]
+            raise InputError(
+                f"{self.source}: give either a 'pairs' table (a, b) or a 'triples' table (a, b, c)"
+            )
+        self._listed = self._members(
+            self._table("triples" if self.has_triples else "pairs")
+        )
+        sides = [
+            self._listed[:, side]
+            for side in ([0, 1], [0, 2], [1, 2])[: 3 if self.has_triples else 1]
+        ]
         self.pairs: Ints = np.unique(np.vstack(sides), axis=0)
 
     def input_warnings(self) -> Iterator[str]:
@@ -83,20 +92,31 @@ class Teams(Instance):
         graph = graphs.nodes_only({"person": self.people})
         for person, group in enumerate(self.group.tolist()):
             graph.nodes["person", person].update(side=group, group=self.groups[group])
-        graph.add_edges_from((("person", a), ("person", b)) for a, b in self.pairs.tolist())
+        graph.add_edges_from(
+            (("person", a), ("person", b)) for a, b in self.pairs.tolist()
+        )
         return graph
 
     def names_in(self, column: str) -> Sequence[str]:
         return self.people
 
     def _members(self, table: Table) -> Ints:
-        members = np.column_stack([table.indices(field.name, self.people, "person") for field in table.layout.columns])
-        members = np.take_along_axis(members, np.argsort(self.group[members], axis=1), axis=1)
+        members = np.column_stack(
+            [
+                table.indices(field.name, self.people, "person")
+                for field in table.layout.columns
+            ]
+        )
+        members = np.take_along_axis(
+            members, np.argsort(self.group[members], axis=1), axis=1
+        )
         if len(clashes := np.argwhere(np.diff(self.group[members], axis=1) == 0)):
             row, place = clashes[0]
             first, second = members[row, place : place + 2]
             both = f"{self.people[first]} and {self.people[second]}"
-            raise table.error(row, "", f"{both} are both in group {self.groups[self.group[first]]}")
+            raise table.error(
+                row, "", f"{both} are both in group {self.groups[self.group[first]]}"
+            )
         return np.unique(members, axis=0)
 
     def _close_triangles(self) -> Ints:
@@ -105,7 +125,10 @@ class Teams(Instance):
             from scipy.sparse import csr_array
 
         to_third = self.pairs[self.group[self.pairs[:, 1]] == 2]
-        third = csr_array((np.ones(len(to_third), dtype=bool), tuple(to_third.T)), shape=(len(self.people),) * 2)
+        third = csr_array(
+            (np.ones(len(to_third), dtype=bool), tuple(to_third.T)),
+            shape=(len(self.people),) * 2,
+        )
         bases = self.pairs_between(0, 1)
         work = np.cumsum(np.diff(third.indptr)[bases].sum(axis=1)) // 2**20
         found, count = [], 0
@@ -113,7 +136,9 @@ class Teams(Instance):
             base, apex = third[batch[:, 0]].multiply(third[batch[:, 1]]).nonzero()
             found.append(np.column_stack([batch[base], apex]))
             if (count := count + len(base)) > MOST_TRIANGLES:
-                raise UnsuitableError(f"it has over {MOST_TRIANGLES:,} possible teams, the most that can be listed")
+                raise UnsuitableError(
+                    f"it has over {MOST_TRIANGLES:,} possible teams, the most that can be listed"
+                )
         return np.vstack(found)
 
 
@@ -124,7 +149,10 @@ class Shape(Parameters, frozen=True):
 
 def generate(rng: np.random.Generator, parameters: Shape) -> Teams:
     n = parameters.n
-    people = {"name": [name for group in "BGP" for name in labels(group, range(n))], "group": sorted("BGP" * n)}
+    people = {
+        "name": [name for group in "BGP" for name in labels(group, range(n))],
+        "group": sorted("BGP" * n),
+    }
     pairs: dict[str, list[str]] = {"a": [], "b": []}
     for first, second in ("BG", "BP", "GP"):
         a, b = random_pairs(rng, n, n, parameters.q)

@@ -35,25 +35,46 @@ class Workforce(Instance):
     problem = "workforce"
     schema = Schema(
         settings=(
-            Field("min_hours", Kind.HOURS, low=0, high=MOST_HOURS, measure=Measure.HOURS),
+            Field(
+                "min_hours", Kind.HOURS, low=0, high=MOST_HOURS, measure=Measure.HOURS
+            ),
             Field("max_jobs", Kind.WHOLE, low=0),
             Field("max_workers", Kind.WHOLE, low=0),
-            Field("cost_per", Kind.CHOICE, required=False, choices=("assignment", "hour")),
+            Field(
+                "cost_per", Kind.CHOICE, required=False, choices=("assignment", "hour")
+            ),
         ),
         tables=(
-            Layout("workers", (Field("name", aliases=("worker", *WORKER.aliases)), HOURS)),
+            Layout(
+                "workers", (Field("name", aliases=("worker", *WORKER.aliases)), HOURS)
+            ),
             Layout("jobs", (Field("name", aliases=("job", *JOB.aliases)), HOURS)),
             Layout(
                 "costs",
-                (WORKER, JOB, Field("cost", Kind.NUMBER, low=0, aliases=("price", "hourly rate", "rate per hour"))),
+                (
+                    WORKER,
+                    JOB,
+                    Field(
+                        "cost",
+                        Kind.NUMBER,
+                        low=0,
+                        aliases=("price", "hourly rate", "rate per hour"),
+                    ),
+                ),
                 grid=True,
             ),
         ),
-        solution=Layout("solution", (WORKER, JOB, Field("hours", Kind.HOURS, measure=Measure.HOURS))),
+        solution=Layout(
+            "solution", (WORKER, JOB, Field("hours", Kind.HOURS, measure=Measure.HOURS))
+        ),
     )
 
     def _derive(self) -> None:
-        workers, jobs, costs = self._table("workers"), self._table("jobs"), self._table("costs")
+        workers, jobs, costs = (
+            self._table("workers"),
+            self._table("jobs"),
+            self._table("costs"),
+        )
         costs.require_unique("worker", "job")
         too_few = f"hours must be 0 or at least {FEWEST_HOURS}; use a smaller unit"
         for table in (workers, jobs):
@@ -81,11 +102,15 @@ class Workforce(Instance):
 
     @property
     def size(self) -> str:
-        return f"{counted(len(self.workers), 'worker')}, {counted(len(self.jobs), 'job')}"
+        return (
+            f"{counted(len(self.workers), 'worker')}, {counted(len(self.jobs), 'job')}"
+        )
 
     def graph(self) -> "nx.Graph":
         sides = {"worker": self.workers, "job": self.jobs}
-        return graphs.bipartite(sides, self.pair_worker, self.pair_job, cost=self.pair_cost)
+        return graphs.bipartite(
+            sides, self.pair_worker, self.pair_job, cost=self.pair_cost
+        )
 
     def names_in(self, column: str) -> Sequence[str] | None:
         return {"worker": self.workers, "job": self.jobs}.get(column)
@@ -95,7 +120,9 @@ class Shape(Parameters, frozen=True):
     workers: Size = 20
     jobs: Size = 20
     structured: bool = True  # job hours are multiples of min_hours
-    load: Annotated[float, msgspec.Meta(gt=0, le=10)] = 0.85  # job hours over those of average hires
+    load: Annotated[float, msgspec.Meta(gt=0, le=10)] = (
+        0.85  # job hours over those of average hires
+    )
     max_workers: Size | None = None  # half the workers
     max_jobs: Count | None = None  # 3 to 5
     min_hours: Annotated[int, msgspec.Meta(ge=1, le=1000)] | None = None  # 10 to 15
@@ -111,14 +138,18 @@ def generate(rng: np.random.Generator, parameters: Shape) -> Workforce:
     max_jobs = parameters.max_jobs or int(rng.integers(3, 6))
     worker_hours = rng.integers(50, 71, n)
     demand = parameters.load * min(hires, n) * (worker_hours.mean() if n else 0)
-    job_hours = _job_hours(rng, m, demand, min_hours if parameters.structured else 1, min_hours)
+    job_hours = _job_hours(
+        rng, m, demand, min_hours if parameters.structured else 1, min_hours
+    )
 
     qualified = rng.random((n, m)) < rng.choice([0.25, 0.5, 0.75], (n, 1))
     if n:
         uncovered = np.flatnonzero(~qualified.any(axis=0))
         qualified[rng.integers(n, size=len(uncovered)), uncovered] = True
     worker, job = np.nonzero(qualified)
-    cost = qualified.sum(axis=1)[worker] + job_hours[job] + rng.integers(10, 21, len(job))
+    cost = (
+        qualified.sum(axis=1)[worker] + job_hours[job] + rng.integers(10, 21, len(job))
+    )
     return Workforce.of(
         min_hours=min_hours,
         max_jobs=max_jobs,
@@ -130,7 +161,9 @@ def generate(rng: np.random.Generator, parameters: Shape) -> Workforce:
     )
 
 
-def _job_hours(rng: np.random.Generator, jobs: int, demand: float, unit: int, least: int) -> Ints:
+def _job_hours(
+    rng: np.random.Generator, jobs: int, demand: float, unit: int, least: int
+) -> Ints:
     """Multiples of `unit`, from half to one and a half times the mean, that add up to the demand."""
     shares = rng.uniform(0.5, 1.5, jobs)
     running = np.round(np.cumsum(shares) / max(shares.sum(), 0.5) * demand / unit)

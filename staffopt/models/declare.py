@@ -29,7 +29,9 @@ def new_model(name: str) -> pyo.ConcreteModel:
     return m
 
 
-def index_set(m: pyo.ConcreteModel, members: Any, latex: str, sentence: str, *names: Sequence[str]) -> pyo.Set:
+def index_set(
+    m: pyo.ConcreteModel, members: Any, latex: str, sentence: str, *names: Sequence[str]
+) -> pyo.Set:
     m.notes.append(Note("Sets", latex, sentence))
     return named_set(members, *names, doc=sentence)
 
@@ -41,26 +43,38 @@ def named_set(members: Any, *names: Sequence[str], doc: str | None = None) -> py
     return made
 
 
-def given(m: pyo.ConcreteModel, data: Data, latex: str, sentence: str, is_set: bool = False) -> Any:
+def given(
+    m: pyo.ConcreteModel, data: Data, latex: str, sentence: str, is_set: bool = False
+) -> Any:
     """Data as plain Python numbers, which build several times faster than Pyomo parameters."""
     m.notes.append(Note("Sets" if is_set else "Parameters", latex, sentence))
     return data.tolist() if hasattr(data, "tolist") else data
 
 
-def variable(m: pyo.ConcreteModel, index: pyo.Set, latex: str, sentence: str, **options: Any) -> pyo.Var:
+def variable(
+    m: pyo.ConcreteModel, index: pyo.Set, latex: str, sentence: str, **options: Any
+) -> pyo.Var:
     checkpoint()
     m.notes.append(Note("Variables", latex, sentence))
     return pyo.Var(index, doc=sentence, **options)
 
 
 def objective(
-    m: pyo.ConcreteModel, sense: Any, latex: str, equation: object = "", secondary: bool = False
+    m: pyo.ConcreteModel,
+    sense: Any,
+    latex: str,
+    equation: object = "",
+    secondary: bool = False,
 ) -> Callable[[Rule], None]:
     """A secondary objective only breaks the ties of the first; it is inactive, and named in `m.secondary`."""
 
     def declare(rule: Rule) -> None:
-        m.notes.append(Note("Objective", latex, _sentence(rule), rule.__name__, str(equation)))
-        m.add_component(rule.__name__, pyo.Objective(expr=rule(m), sense=sense, doc=_sentence(rule)))
+        m.notes.append(
+            Note("Objective", latex, _sentence(rule), rule.__name__, str(equation))
+        )
+        m.add_component(
+            rule.__name__, pyo.Objective(expr=rule(m), sense=sense, doc=_sentence(rule))
+        )
         if secondary:
             m.component(rule.__name__).deactivate()
             m.secondary = rule.__name__
@@ -69,7 +83,11 @@ def objective(
 
 
 def family(
-    m: pyo.ConcreteModel, *indices: Any, latex: str, equation: object = "", role: Role = "essential"
+    m: pyo.ConcreteModel,
+    *indices: Any,
+    latex: str,
+    equation: object = "",
+    role: Role = "essential",
 ) -> Callable[[Rule], None]:
     """Like `@m.Constraint(...)`. The rule's name and docstring are the family's name and sentence."""
 
@@ -82,8 +100,19 @@ def family(
                 return _nothing(model) >= 1
             return pyo.Constraint.Skip if relation is True else relation
 
-        m.notes.append(Note("Constraints", latex, _sentence(rule), rule.__name__, str(equation), role))
-        m.add_component(rule.__name__, pyo.Constraint(*indices, rule=row, doc=_sentence(rule)))
+        m.notes.append(
+            Note(
+                "Constraints",
+                latex,
+                _sentence(rule),
+                rule.__name__,
+                str(equation),
+                role,
+            )
+        )
+        m.add_component(
+            rule.__name__, pyo.Constraint(*indices, rule=row, doc=_sentence(rule))
+        )
 
     return declare
 
@@ -91,7 +120,9 @@ def family(
 def index_names(m: pyo.ConcreteModel) -> dict[str, list[Sequence[str]]]:
     """For each family of variables or rows, and each place of its index, the names that the numbers stand for."""
     return {
-        family.local_name: [names for part in family.index_set().subsets() for names in part.names]
+        family.local_name: [
+            names for part in family.index_set().subsets() for names in part.names
+        ]
         for family in m.component_objects((pyo.Var, pyo.Constraint))
         if family.is_indexed()
     }

@@ -14,8 +14,12 @@ def named(stem: str, *index: int) -> str:
     return "_".join([stem, *map(str, index)])
 
 
-def variables(problem: pulp.LpProblem, stem: str, indices: Iterable[Any], **options: Any) -> dict[Any, Any]:
+def variables(
+    problem: pulp.LpProblem, stem: str, indices: Iterable[Any], **options: Any
+) -> dict[Any, Any]:
     return {
-        index: problem.add_variable(named(stem, *(index if isinstance(index, tuple) else (index,))), **options)
+        index: problem.add_variable(
+            named(stem, *(index if isinstance(index, tuple) else (index,))), **options
+        )
         for index in indices
     }

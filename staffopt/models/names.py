@@ -6,7 +6,9 @@ from itertools import chain, repeat
 
 from staffopt.models.variables import Label
 
-Key = Mapping[str, Sequence[Sequence[str]]]  # for each family, and each place of its index, the names
+Key = Mapping[
+    str, Sequence[Sequence[str]]
+]  # for each family, and each place of its index, the names
 
 
 def identifiers(labels: Sequence[Label]) -> list[str]:
@@ -22,13 +24,17 @@ def identifiers(labels: Sequence[Label]) -> list[str]:
 
 def members(label: Label, key: Key) -> list[str]:
     """The names behind an index. A number that the key does not cover stays as it is."""
-    places = zip(parts_of(label), chain(key.get(label[0], ()), repeat(())), strict=False)
+    places = zip(
+        parts_of(label), chain(key.get(label[0], ()), repeat(())), strict=False
+    )
     return [names[part] if names else str(part) for part, names in places]
 
 
 def spelt_out(label: Label, key: Key) -> str:
     """x[Ann, audit]"""
-    return f"{label[0]}[{', '.join(members(label, key))}]" if parts_of(label) else label[0]
+    return (
+        f"{label[0]}[{', '.join(members(label, key))}]" if parts_of(label) else label[0]
+    )
 
 
 def parts_of(label: Label) -> tuple[int, ...]:

@@ -15,7 +15,9 @@ class Assumption(NamedTuple):
     """
 
     sentence: str
-    variables: tuple[str, ...]  # only an edit that involves one of these can be affected
+    variables: tuple[
+        str, ...
+    ]  # only an edit that involves one of these can be affected
 
 
 class RowTolerance(NamedTuple):

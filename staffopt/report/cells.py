@@ -17,7 +17,11 @@ def number(value: Any) -> str:
 
 
 def percent(fraction: float) -> str:
-    return f"{fraction:.2%}" if fraction == 0 or abs(fraction) >= 5e-5 else f"{100 * fraction:.1g}%"
+    return (
+        f"{fraction:.2%}"
+        if fraction == 0 or abs(fraction) >= 5e-5
+        else f"{100 * fraction:.1g}%"
+    )
 
 
 def heading(column: str) -> str:
@@ -37,13 +41,21 @@ def shown(column: str, value: Any) -> str:
         return percent(value)
     if words & {"seconds", "p", "statistic"}:
         return f"{value:.3g}" if abs(value) < 1000 else f"{value:.0f}"
-    return f"{value:.2f}" if words & {"mu", "nu", "pi"} else number(round(value, 2) if abs(value) >= 10 else value)
+    return (
+        f"{value:.2f}"
+        if words & {"mu", "nu", "pi"}
+        else number(round(value, 2) if abs(value) >= 10 else value)
+    )
 
 
 def used_columns(rows: Rows) -> list[str]:
     """Those in which any cell has a value."""
     columns = dict.fromkeys(key for row in rows for key in row)
-    return [key for key in columns if any(row.get(key) not in (None, "", {}) for row in rows)]
+    return [
+        key
+        for key in columns
+        if any(row.get(key) not in (None, "", {}) for row in rows)
+    ]
 
 
 def is_numeric(rows: Rows, column: str) -> bool:

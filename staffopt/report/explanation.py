@@ -25,7 +25,13 @@ class Explanation:
         dropped: Sequence[str],
         own: Sequence[user_models.UserModel],
     ) -> None:
-        self._instance, self._budget, self._method, self._dropped, self._own = instance, budget, method, dropped, own
+        self._instance, self._budget, self._method, self._dropped, self._own = (
+            instance,
+            budget,
+            method,
+            dropped,
+            own,
+        )
         self.facts: dict[str, Any] = {"problem": instance.problem}
         self.blocks: list[Block] = [Line(terminal.title_of(instance), "bold")]
         self.blocks += [Line(line, "yellow") for line in terminal.qualifications()]
@@ -35,22 +41,36 @@ class Explanation:
         self._add(result.to_dict(), steps.steps(result))
 
     def add_comparison(self) -> None:
-        rows = explaining.compare(self._instance, self._budget, self._formulation if self._own else self._method)
+        rows = explaining.compare(
+            self._instance,
+            self._budget,
+            self._formulation if self._own else self._method,
+        )
         self._add({"formulations": rows}, lessons.comparison(rows))
 
     def add_dropped(self) -> None:
-        found = explaining.drop(self._instance, self._dropped, self._budget, self._method)
+        found = explaining.drop(
+            self._instance, self._dropped, self._budget, self._method
+        )
         self._add(found, lessons.dropped(found))
 
     def add_judgements(self) -> None:
-        ours, reference = self._formulation, run_method(self._instance, "exact", self._budget)
+        ours, reference = (
+            self._formulation,
+            run_method(self._instance, "exact", self._budget),
+        )
         found = user_models.judge(self._own, reference, self._budget, ours)
-        self._add({"models": [each.to_dict() for each in found]}, lessons.judgements(found))
+        self._add(
+            {"models": [each.to_dict() for each in found]}, lessons.judgements(found)
+        )
 
     def add_relaxations(self, picture: Path | None) -> None:
         models = self._models([self._formulation])
         found = [inside.relaxation(model, self._budget) for model in models]
-        self._add({"relaxations": found}, (block for each in found for block in lessons.relaxation(each)))
+        self._add(
+            {"relaxations": found},
+            (block for each in found for block in lessons.relaxation(each)),
+        )
         if picture:
             from staffopt.report.plots.relaxations import plot_relaxations
 
@@ -60,7 +80,11 @@ class Explanation:
     def add_trees(self, picture: Path, most_nodes: int) -> None:
         from staffopt.report.plots.trees import plot_trees
 
-        distinct = [name for name in problem_of(self._instance).formulations if name.startswith("milp:")]
+        distinct = [
+            name
+            for name in problem_of(self._instance).formulations
+            if name.startswith("milp:")
+        ]
         models = self._models([self._method] if self._method else distinct)
         found = [inside.tree(model, self._budget, most_nodes) for model in models]
         plot_trees(self._instance, found, picture)
@@ -71,7 +95,10 @@ class Explanation:
         self.blocks += blocks
 
     def _models(self, methods: Sequence[str]) -> list[inside.Model]:
-        return [*inside.our_models(self._instance, methods, self._dropped, self._budget), *self._theirs]
+        return [
+            *inside.our_models(self._instance, methods, self._dropped, self._budget),
+            *self._theirs,
+        ]
 
     @property
     def _formulation(self) -> str:

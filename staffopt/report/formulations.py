@@ -22,7 +22,10 @@ def as_text(title: str, notes: Sequence[Note]) -> str:
         for note in members:
             if note.name:
                 lines += textwrap.wrap(
-                    f"{note.name}{_tag(note)}: {note.sentence}", 100, initial_indent="  ", subsequent_indent="  "
+                    f"{note.name}{_tag(note)}: {note.sentence}",
+                    100,
+                    initial_indent="  ",
+                    subsequent_indent="  ",
                 )
                 lines.append(f"      {plain(note.latex)}")
             else:
@@ -35,9 +38,14 @@ def as_markdown(title: str, notes: Sequence[Note]) -> str:
     for section, members in _sections(notes):
         blocks.append(f"**{section}**")
         if members[0].name:
-            blocks += [f"`{note.name}`{_tag(note)}: {note.sentence}\n\n```math\n{note.latex}\n```" for note in members]
+            blocks += [
+                f"`{note.name}`{_tag(note)}: {note.sentence}\n\n```math\n{note.latex}\n```"
+                for note in members
+            ]
         else:  # the backticks keep Markdown from reading underscores as emphasis
-            blocks.append("\n".join(f"- $`{note.latex}`$: {note.sentence}" for note in members))
+            blocks.append(
+                "\n".join(f"- $`{note.latex}`$: {note.sentence}" for note in members)
+            )
     return "\n\n".join(blocks)
 
 
@@ -67,7 +75,12 @@ def plain(latex: str) -> str:
 def _sections(notes: Sequence[Note]) -> Iterator[tuple[str, list[Note]]]:
     for section in SECTIONS:
         if members := [note for note in notes if note.section == section]:
-            yield section, sorted(members, key=_paper_order) if section == "Constraints" else members
+            yield (
+                section,
+                sorted(members, key=_paper_order)
+                if section == "Constraints"
+                else members,
+            )
 
 
 def _paper_order(note: Note) -> int:
@@ -76,5 +89,7 @@ def _paper_order(note: Note) -> int:
 
 
 def _tag(note: Note) -> str:
-    parts = [part for part in (note.equation, note.role) if part not in ("", "essential")]
+    parts = [
+        part for part in (note.equation, note.role) if part not in ("", "essential")
+    ]
     return f" ({'; '.join(parts)})" if parts else ""

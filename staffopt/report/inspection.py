@@ -106,7 +106,10 @@ class Inspection:
         return [each for each in self.all_notes if notes.kind_of(each) == kind]
 
     def _repr_html_(self) -> str:
-        parts = [display.html_table(rows, caption, most=len(rows)) for caption, rows in self.sections()]
+        parts = [
+            display.html_table(rows, caption, most=len(rows))
+            for caption, rows in self.sections()
+        ]
         lines = self.findings()
         if self.fixes:
             lines.append(f"the reading above is with the arguments {self.options}")
@@ -175,7 +178,9 @@ def _columns(raw: RawTable, layout: Layout) -> Iterator[Row]:
         elif name in fields and name in raw.columns:
             described.add(name)
             how = how or ("its name" if heading.casefold() == name else "its wording")
-            yield _column(written, name, how, raw.columns[name], _unit(fields[name], raw))
+            yield _column(
+                written, name, how, raw.columns[name], _unit(fields[name], raw)
+            )
         else:
             yield _column(written, None, how, raw.unmatched.get(heading, ()))
     for name, values in raw.columns.items():
@@ -184,14 +189,22 @@ def _columns(raw: RawTable, layout: Layout) -> Iterator[Row]:
         if name not in fields:
             yield _column(name, None, "", values)
         elif isinstance(raw, Grid):
-            yield _column(raw.part(name), name, "its place in the grid", values, _unit(fields[name], raw))
+            yield _column(
+                raw.part(name),
+                name,
+                "its place in the grid",
+                values,
+                _unit(fields[name], raw),
+            )
         elif raw.renamed:
             yield _column(None, name, "worked out", values, _unit(fields[name], raw))
         else:
             yield _column(name, name, "the format", values, _unit(fields[name], raw))
 
 
-def _column(heading: str | None, meaning: str | None, how: str, values: Any = (), unit: str = "") -> Row:
+def _column(
+    heading: str | None, meaning: str | None, how: str, values: Any = (), unit: str = ""
+) -> Row:
     first = next((cell for cell in values if not cells.is_blank(cell)), None)
     return {
         "column": heading,
@@ -228,7 +241,9 @@ def _settings(document: Document) -> Iterator[Row]:
         }
 
 
-def _unread_sheets(source: Any, reading: Mapping[str, Any], used: set[str]) -> list[Row]:
+def _unread_sheets(
+    source: Any, reading: Mapping[str, Any], used: set[str]
+) -> list[Row]:
     """Describe the sheets that gave no table, by the widest of their first rows."""
     if not isinstance(source, str | Path):
         return []
@@ -245,13 +260,22 @@ def _unread_sheets(source: Any, reading: Mapping[str, Any], used: set[str]) -> l
     unread = []
     for title, sheet in found.items():
         if sheet.rows and sheet.source not in used and title not in settings:
-            filled = [[c for c in row if not cells.is_blank(c)] for row in sheet.rows[:5]]
+            filled = [
+                [c for c in row if not cells.is_blank(c)] for row in sheet.rows[:5]
+            ]
             top = max(filled, key=len)
             if len(found) == len(top) == 1:  # lines of text, as in a benchmark file
                 continue
             columns = [_column(str(cell)[:40], None, "") for cell in top[:50]]
             rows = len(sheet.rows) - filled.index(top) - 1
-            unread.append({"source": sheet.source, "table": None, "rows": rows, "columns": columns})
+            unread.append(
+                {
+                    "source": sheet.source,
+                    "table": None,
+                    "rows": rows,
+                    "columns": columns,
+                }
+            )
     return unread
 
 

@@ -11,7 +11,11 @@ from staffopt.report.terminal import say, show_table
 
 def everything() -> dict[str, Any]:
     problems = [
-        {"name": name, "summary": problem.summary, "methods": [method.name for method in problem.methods]}
+        {
+            "name": name,
+            "summary": problem.summary,
+            "methods": [method.name for method in problem.methods],
+        }
         for name, problem in PROBLEMS.items()
     ]
     return {"problems": problems, "examples": example_names()}
@@ -27,7 +31,12 @@ def one_problem(name: str) -> dict[str, Any]:
         "tables": {_marked(table): _names(table.columns) for table in schema.tables},
         "solution": _names(schema.solution.columns),
         "methods": [
-            {"name": m.name, "summary": m.summary, "parameters": parameters.defaults(m.load())} for m in problem.methods
+            {
+                "name": m.name,
+                "summary": m.summary,
+                "parameters": parameters.defaults(m.load()),
+            }
+            for m in problem.methods
         ],
         "generator": parameters.defaults(problem.generate),
     }
@@ -43,12 +52,26 @@ def show_everything(contents: dict[str, Any]) -> None:
 
 def show_problem(contents: dict[str, Any]) -> None:
     say(f"{contents['name']}: {contents['summary']}\n", "bold")
-    parts = {"settings": contents["settings"], **contents["tables"], "solution": contents["solution"]}
-    show_table([{"part": part, "columns (? is optional)": ", ".join(names)} for part, names in parts.items() if names])
+    parts = {
+        "settings": contents["settings"],
+        **contents["tables"],
+        "solution": contents["solution"],
+    }
+    show_table(
+        [
+            {"part": part, "columns (? is optional)": ", ".join(names)}
+            for part, names in parts.items()
+            if names
+        ]
+    )
     say("")
     show_table(
         [
-            {"method": method["name"], "what it is": method["summary"], "--set": _pairs(method["parameters"])}
+            {
+                "method": method["name"],
+                "what it is": method["summary"],
+                "--set": _pairs(method["parameters"]),
+            }
             for method in contents["methods"]
         ]
     )
@@ -64,4 +87,7 @@ def _marked(part: Field | Layout) -> str:
 
 
 def _pairs(defaults: dict[str, Any]) -> str:
-    return " ".join(f"{key}={'(auto)' if value is None else str(value).lower()}" for key, value in defaults.items())
+    return " ".join(
+        f"{key}={'(auto)' if value is None else str(value).lower()}"
+        for key, value in defaults.items()
+    )

@@ -16,12 +16,19 @@ if TYPE_CHECKING:
 SHOWN_VIOLATIONS = 15
 SHOWN_A_FAMILY = 30
 SHOWN_NODES = 31
-_UNSOLVED = {"infeasible": "has no solution", "unbounded": "is unbounded", "unknown": "was not solved in time"}
+_UNSOLVED = {
+    "infeasible": "has no solution",
+    "unbounded": "is unbounded",
+    "unknown": "was not solved in time",
+}
 _COLOURS = {"agrees": "bold green", "undecided": "bold yellow"}
 
 
 def comparison(rows: list[dict[str, Any]]) -> Iterator[Block]:
-    yield from table([{key: value for key, value in row.items() if key != "reason"} for row in rows], by_name=True)
+    yield from table(
+        [{key: value for key, value in row.items() if key != "reason"} for row in rows],
+        by_name=True,
+    )
     yield from (Line(row["reason"]) for row in rows if "reason" in row)
 
 
@@ -29,9 +36,14 @@ def judgements(found: "Sequence[Judgement]") -> Iterator[Block]:
     yield BLANK
     yield from table(comparison_rows(found))
     for each in found:
-        yield Line(f"{each.model}: {each.verdict}: {each.reason}", _COLOURS.get(each.verdict, "bold red"))
+        yield Line(
+            f"{each.model}: {each.verdict}: {each.reason}",
+            _COLOURS.get(each.verdict, "bold red"),
+        )
         if each.verdict == "too loose" and each.variables:
-            values = (f"{name} = {number(value)}" for name, value in each.variables.items())
+            values = (
+                f"{name} = {number(value)}" for name, value in each.variables.items()
+            )
             yield Line(f"  its solution: {listed(values, most=20)}")
 
 
@@ -41,53 +53,98 @@ def show_judgements(found: "Sequence[Judgement]") -> None:
 
 
 def dropped(found: dict[str, Any]) -> Iterator[Block]:
-    reference, claimed, violations = found["reference"], found["model_objective"], found["violations"]
+    reference, claimed, violations = (
+        found["reference"],
+        found["model_objective"],
+        found["violations"],
+    )
     it = "it" if len(found["families"]) == 1 else "them"
-    yield from (Line(f"{found['method']} without {each['name']}: {each['sentence']}") for each in found["families"])
-    yield Line(f"with {it}: {reference['status']} {number(reference['objective'])}".rstrip())
+    yield from (
+        Line(f"{found['method']} without {each['name']}: {each['sentence']}")
+        for each in found["families"]
+    )
+    yield Line(
+        f"with {it}: {reference['status']} {number(reference['objective'])}".rstrip()
+    )
     if found["solution"] is None:
-        yield Line(f"without {it}: {'still infeasible' if found['is_infeasible'] else 'no solution found in time'}")
+        yield Line(
+            f"without {it}: {'still infeasible' if found['is_infeasible'] else 'no solution found in time'}"
+        )
         return
     yield Line(f"without {it}: the model claims {number(claimed)}")
     if violations:
         yield Line("the checker rejects that solution:", "bold red")
-        yield from (Line(f"  {each['rule']}: {each['message']}") for each in violations[:SHOWN_VIOLATIONS])
+        yield from (
+            Line(f"  {each['rule']}: {each['message']}")
+            for each in violations[:SHOWN_VIOLATIONS]
+        )
         if len(violations) > SHOWN_VIOLATIONS:
             yield Line(f"  and {len(violations) - SHOWN_VIOLATIONS} more")
     elif number(claimed) != number(found["objective"]):
-        yield Line(f"the solution is valid, but the checker scores it {number(found['objective'])}", "bold red")
+        yield Line(
+            f"the solution is valid, but the checker scores it {number(found['objective'])}",
+            "bold red",
+        )
     else:
-        why = f"other instances need {it}" if found["role"] == "essential" else f"marked as {found['role']}"
+        why = (
+            f"other instances need {it}"
+            if found["role"] == "essential"
+            else f"marked as {found['role']}"
+        )
         yield Line(f"the checker accepts that solution: {why}")
     if found["solution"]:
         yield BLANK
-        yield from table(found["timetable"] or found["solution"], SHOWN_ROWS, by_name=bool(found["timetable"]))
+        yield from table(
+            found["timetable"] or found["solution"],
+            SHOWN_ROWS,
+            by_name=bool(found["timetable"]),
+        )
 
 
 def relaxation(found: dict[str, Any]) -> Iterator[Block]:
     yield BLANK
     if found["status"] != "optimal":
-        yield Line(f"{found['method']}: the LP relaxation {_UNSOLVED[found['status']]}", "bold red")
+        yield Line(
+            f"{found['method']}: the LP relaxation {_UNSOLVED[found['status']]}",
+            "bold red",
+        )
         return
-    fractional = counted(sum(variable["fractional"] for variable in found["variables"]), "fractional variable")
-    yield Line(f"{found['method']}: LP bound {number(found['lp_bound'])}, with {fractional}", "bold")
+    fractional = counted(
+        sum(variable["fractional"] for variable in found["variables"]),
+        "fractional variable",
+    )
+    yield Line(
+        f"{found['method']}: LP bound {number(found['lp_bound'])}, with {fractional}",
+        "bold",
+    )
     for members in _by_family(found["variables"]):
         yield BLANK
         rows = [
-            {"variable": each["name"], "value": each["value"], "reduced_cost": each["reduced_cost"] or None}
+            {
+                "variable": each["name"],
+                "value": each["value"],
+                "reduced_cost": each["reduced_cost"] or None,
+            }
             | {"note": "fractional" if each["fractional"] else None}
             for each in sorted(members, key=lambda each: not each["fractional"])
         ]
         yield from table(rows, SHOWN_A_FAMILY)
     yield BLANK
     if found["prices"]:
-        yield Line("Dual prices: how much the LP bound changes for each unit that a row's side rises", "bold")
+        yield Line(
+            "Dual prices: how much the LP bound changes for each unit that a row's side rises",
+            "bold",
+        )
     else:
         yield Line("Every dual price is zero")
     for members in _by_family(found["prices"]):
         yield BLANK
         rows = [
-            {"constraint": each["name"], "side": f"{each['sense']} {number(each['side'])}", "price": each["price"]}
+            {
+                "constraint": each["name"],
+                "side": f"{each['sense']} {number(each['side'])}",
+                "price": each["price"],
+            }
             for each in sorted(members, key=lambda each: -abs(each["price"]))
         ]
         yield from table(rows, SHOWN_A_FAMILY)
@@ -98,7 +155,10 @@ def trees(found: Sequence[dict[str, Any]]) -> Iterator[Block]:
     for tree in found:
         fates = Counter(node["fate"] for node in tree["nodes"])
         rows.append(
-            {key: tree[key] for key in ("method", "lp_bound", "status", "objective", "bound")}
+            {
+                key: tree[key]
+                for key in ("method", "lp_bound", "status", "objective", "bound")
+            }
             | {"nodes": len(tree["nodes"]), "depth": tree["depth"]}
             | {fate: fates[fate] for fate in ("pruned", "infeasible", "open")}
         )
@@ -107,7 +167,9 @@ def trees(found: Sequence[dict[str, Any]]) -> Iterator[Block]:
     for tree in found:
         if 1 < len(tree["nodes"]) <= SHOWN_NODES:
             yield from (BLANK, Line(tree["method"], "bold"))
-            yield from table([{"node": index} | node for index, node in enumerate(tree["nodes"])])
+            yield from table(
+                [{"node": index} | node for index, node in enumerate(tree["nodes"])]
+            )
 
 
 def _by_family(entries: list[dict[str, Any]]) -> list[list[dict[str, Any]]]:

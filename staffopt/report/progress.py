@@ -42,7 +42,11 @@ class _Display(logging.Handler):
         if point is None:
             self._since = time.monotonic()
         known = {} if point is None else {"best": point.objective, "bound": point.bound}
-        self._figures = "".join(f", {key} {format_number(round(v, 4))}" for key, v in known.items() if v is not None)
+        self._figures = "".join(
+            f", {key} {format_number(round(v, 4))}"
+            for key, v in known.items()
+            if v is not None
+        )
         self._label = label
         if not label:
             self._write("")
@@ -50,8 +54,13 @@ class _Display(logging.Handler):
     def tick(self) -> None:
         while not self.done.wait(0.25):
             now = time.monotonic()
-            if self._label and now - self._shown >= (QUIET_SECONDS if self._live else LOG_SECONDS):
-                self._write(f"{self._label}: {now - self._since:.0f} s{self._figures}" + ("" if self._live else "\n"))
+            if self._label and now - self._shown >= (
+                QUIET_SECONDS if self._live else LOG_SECONDS
+            ):
+                self._write(
+                    f"{self._label}: {now - self._since:.0f} s{self._figures}"
+                    + ("" if self._live else "\n")
+                )
                 if not self._live:
                     self._shown = now
 

@@ -18,7 +18,9 @@ def show_certification(instance: Instance, done: "Certification") -> None:
         f"{done.status}: {done.reason} ({done.method}, {done.seconds:.2f} s)",
         f"bold {'green' if is_settled else 'yellow'}",
     )
-    say(f"wrote {done.output}: {counted(done.nodes, 'node')}, {max(1, round(done.bytes / 1000)):,} kB")
+    say(
+        f"wrote {done.output}: {counted(done.nodes, 'node')}, {max(1, round(done.bytes / 1000)):,} kB"
+    )
 
 
 def show_verification(instance: Instance, found: "Verification") -> None:
@@ -28,5 +30,7 @@ def show_verification(instance: Instance, found: "Verification") -> None:
         f"bold {'green' if found.verified else 'red'}",
     )
     for key in ("bound", "objective"):
-        say(f"{key}: {'none' if (value := getattr(found, key)) is None else format_number(value)}")
+        say(
+            f"{key}: {'none' if (value := getattr(found, key)) is None else format_number(value)}"
+        )
     say(f"reason: {found.reason}")

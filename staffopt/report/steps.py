@@ -26,7 +26,11 @@ Round = dict[str, Any]
 
 
 def steps(result: Result) -> Iterator[Block]:
-    yield from _rounds(result.details["rounds"]) if "rounds" in result.details else _matrices(result)
+    yield from (
+        _rounds(result.details["rounds"])
+        if "rounds" in result.details
+        else _matrices(result)
+    )
     yield Line(headline(result))
 
 
@@ -35,20 +39,45 @@ def _rounds(rounds: list[Round]) -> Iterator[Block]:
         yield Line("It ended before any round of column generation.")
         return
     # A column that never changes would only take room.
-    changing = [key for key in ("node", "cuts", "best") if len({each[key] for each in rounds}) > 1]
-    keys = ["round", *changing, "columns", "lp_value", "bound", "pricing", "added", "reduced_cost"]
-    chosen = _sample([{"round": count} | each for count, each in enumerate(rounds, start=1)])
+    changing = [
+        key
+        for key in ("node", "cuts", "best")
+        if len({each[key] for each in rounds}) > 1
+    ]
+    keys = [
+        "round",
+        *changing,
+        "columns",
+        "lp_value",
+        "bound",
+        "pricing",
+        "added",
+        "reduced_cost",
+    ]
+    chosen = _sample(
+        [{"round": count} | each for count, each in enumerate(rounds, start=1)]
+    )
     yield BLANK
     yield Line(
         "Each round solves the master LP over the routes so far. Pricing then looks for routes that would lower it."
     )
     yield BLANK
-    rows = [{key: each[key] for key in keys} | {"route": _short(each["route"])} for each in chosen]
+    rows = [
+        {key: each[key] for key in keys} | {"route": _short(each["route"])}
+        for each in chosen
+    ]
     yield from table(rows, by_name=True)
     if len(chosen) < len(rounds):
-        yield Line(f"{len(chosen)} of {len(rounds):,} rounds are shown; --json has them all", "dim")
+        yield Line(
+            f"{len(chosen)} of {len(rounds):,} rounds are shown; --json has them all",
+            "dim",
+        )
     yield BLANK
-    yield from (Line(f"{key.replace('_', ' ')}: {_MEANINGS[key]}.") for key in keys if key in _MEANINGS)
+    yield from (
+        Line(f"{key.replace('_', ' ')}: {_MEANINGS[key]}.")
+        for key in keys
+        if key in _MEANINGS
+    )
     yield BLANK
 
 
@@ -60,8 +89,20 @@ def _sample(rounds: list[Round]) -> list[Round]:
     def spread(items: list[Round]) -> list[Round]:
         return items[:: math.ceil(len(items) / (SHOWN_ROUNDS // 2))]
 
-    stages = groupby(rounds, lambda each: (each["node"], each["cuts"], each["pricing"], each["lp_value"] is None))
-    chosen = [*spread(rounds), *spread([next(stage) for _, stage in stages]), rounds[-1]]
+    stages = groupby(
+        rounds,
+        lambda each: (
+            each["node"],
+            each["cuts"],
+            each["pricing"],
+            each["lp_value"] is None,
+        ),
+    )
+    chosen = [
+        *spread(rounds),
+        *spread([next(stage) for _, stage in stages]),
+        rounds[-1],
+    ]
     return [rounds[count - 1] for count in sorted({each["round"] for each in chosen})]
 
 
@@ -77,12 +118,26 @@ def _matrices(result: Result) -> Iterator[Block]:
     for count, step in enumerate(result.details.get("steps", []), start=1):
         yield from (BLANK, Line(f"{count}. {step['action']}", "bold"))
         yield Table(
-            [" ", *(f"v {name}" if j in step["covered_columns"] else name for j, name in enumerate(columns))],
             [
-                [f"{'>' if i in step['covered_rows'] else ' '} {name}", *(number(cell) or "x" for cell in cells)]
-                for i, (name, cells) in enumerate(zip(rows, step["matrix"], strict=True))
+                " ",
+                *(
+                    f"v {name}" if j in step["covered_columns"] else name
+                    for j, name in enumerate(columns)
+                ),
+            ],
+            [
+                [
+                    f"{'>' if i in step['covered_rows'] else ' '} {name}",
+                    *(number(cell) or "x" for cell in cells),
+                ]
+                for i, (name, cells) in enumerate(
+                    zip(rows, step["matrix"], strict=True)
+                )
             ],
         )
     if result.solution is not None and "steps" in result.details:
-        yield from (BLANK, Line("Now each row can have a zero in a column of its own:", "bold"))
+        yield from (
+            BLANK,
+            Line("Now each row can have a zero in a column of its own:", "bold"),
+        )
         yield from table(result.solution)

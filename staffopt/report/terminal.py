@@ -42,22 +42,31 @@ def show_table(rows: Rows, most: int | None = None) -> None:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for key in columns:
         numeric = all(is_number(row.get(key)) for row in visible)
-        table.add_column(Text(key), justify="right" if numeric else "left", overflow="fold")
+        table.add_column(
+            Text(key), justify="right" if numeric else "left", overflow="fold"
+        )
     for row in visible:
         table.add_row(*(Text(number(row.get(key))) for key in columns))
     _console().print(table)
     if len(rows) > len(visible):
-        say(f"and {counted(len(rows) - len(visible), 'more row')}; -o FILE saves them all", "dim")
+        say(
+            f"and {counted(len(rows) - len(visible), 'more row')}; -o FILE saves them all",
+            "dim",
+        )
 
 
 def show_rows(rows: Rows) -> None:
     """A table whose columns' names say how their values read."""
     columns = used_columns(rows)
-    show_table([{heading(key): shown(key, row.get(key)) for key in columns} for row in rows])
+    show_table(
+        [{heading(key): shown(key, row.get(key)) for key in columns} for row in rows]
+    )
 
 
 def title_of(instance: Instance) -> str:
-    conventions = "".join(f", {key} {value}" for key, value in instance.conventions.items())
+    conventions = "".join(
+        f", {key} {value}" for key, value in instance.conventions.items()
+    )
     return f"{instance.name}: {instance.problem}, {instance.size}{conventions}"
 
 
@@ -95,7 +104,13 @@ def show_breakdown(breakdown: Breakdown, most: int | None = SHOWN_ROWS) -> None:
     for rows in breakdown.tables().values():
         if rows:
             say("")
-            show_table([{key: _to_hundredths(value) for key, value in row.items()} for row in rows], most)
+            show_table(
+                [
+                    {key: _to_hundredths(value) for key, value in row.items()}
+                    for row in rows
+                ],
+                most,
+            )
     if line := breakdown.closing_line(most):
         say(f"\n{line}", "bold")
 
@@ -108,12 +123,17 @@ def show_verdict(instance: Instance, verdict: Verdict) -> None:
     show_heading(instance)
     if verdict.feasible:
         show_status(
-            f"valid: {score(instance, verdict.objective, verdict.secondary)}", _COLOURS["optimal"], verdict.remarks
+            f"valid: {score(instance, verdict.objective, verdict.secondary)}",
+            _COLOURS["optimal"],
+            verdict.remarks,
         )
         if verdict.breakdown is not None:
             show_breakdown(verdict.breakdown)
         return
-    say(f"invalid: {counted(len(verdict.violations), 'violation')}", _COLOURS["infeasible"])
+    say(
+        f"invalid: {counted(len(verdict.violations), 'violation')}",
+        _COLOURS["infeasible"],
+    )
     for violation in verdict.violations:
         say(f"  {violation.rule}: {violation.message}")
     show_qualifications()
@@ -132,14 +152,19 @@ def show_gaps(gaps: "Gaps") -> None:
     if gaps.cross_check:
         proofs = [r for r in gaps.cross_check if r.status in ("optimal", "infeasible")]
         decided = [r.method for r in proofs if r.status == gaps.reference.status]
-        say(f"\ncross-check: no contradiction; confirmed by {', '.join(decided) or 'none'}", "bold")
+        say(
+            f"\ncross-check: no contradiction; confirmed by {', '.join(decided) or 'none'}",
+            "bold",
+        )
         for result in gaps.cross_check:
             say(f"  {headline(result)}")
 
 
 def headline(result: Result) -> str:
     """The status in one line."""
-    how = f"{result.method}, {result.seconds:.2f} s" + (", interrupted" if "interrupted" in result.details else "")
+    how = f"{result.method}, {result.seconds:.2f} s" + (
+        ", interrupted" if "interrupted" in result.details else ""
+    )
     if origin := result.details.get("solution_from"):
         how += f"; solution from {origin}"
     if saved := result.details.get("saved_in"):
@@ -165,7 +190,9 @@ def _entry_row(entry: "GapEntry", reference: Result) -> dict[str, Any]:
         if reference.bound is None:
             distance = f"at least {distance}"
         elif reference.bound != reference.objective:
-            distance += f" to {_gap(entry.gap_at_most, entry.objective, reference.bound)}"
+            distance += (
+                f" to {_gap(entry.gap_at_most, entry.objective, reference.bound)}"
+            )
     return {
         "method": entry.method,
         "parameters": entry.unsaid_parameters,
@@ -178,20 +205,31 @@ def _entry_row(entry: "GapEntry", reference: Result) -> dict[str, Any]:
 
 
 def score(instance: Instance, objective: float | None, secondary: float | None) -> str:
-    second = "" if secondary is None else f", {instance.secondary_name} {number(secondary)}"
+    second = (
+        "" if secondary is None else f", {instance.secondary_name} {number(secondary)}"
+    )
     return f"{instance.objective_name} {number(objective)}{second}"
 
 
 def _gap(fraction: float | None, objective: float, reference: float) -> str:
-    return f"{number(abs(objective - reference))} (absolute)" if fraction is None else percent(fraction)
+    return (
+        f"{number(abs(objective - reference))} (absolute)"
+        if fraction is None
+        else percent(fraction)
+    )
 
 
 def is_number(cell: Any) -> bool:
-    return not isinstance(cell, str) or re.fullmatch(r"|none|x|[-+.\de%]+( to .*%)?", cell) is not None
+    return (
+        not isinstance(cell, str)
+        or re.fullmatch(r"|none|x|[-+.\de%]+( to .*%)?", cell) is not None
+    )
 
 
 def _console() -> Console:
     progress.clear()
     if hasattr(sys.stdout, "reconfigure"):
-        sys.stdout.reconfigure(errors="backslashreplace")  # a legacy console may lack a name's letters
+        sys.stdout.reconfigure(
+            errors="backslashreplace"
+        )  # a legacy console may lack a name's letters
     return Console(highlight=False, width=None if sys.stdout.isatty() else 160)

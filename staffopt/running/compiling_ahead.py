@@ -17,9 +17,20 @@ def exact_compiled_meanwhile(problem: str) -> Iterator[None]:
 
     def start() -> None:
         if not started and cores() > 1:
-            command = [sys.executable, "-P", "-m", "staffopt", "solve", f"example:{problem}"]
+            command = [
+                sys.executable,
+                "-P",
+                "-m",
+                "staffopt",
+                "solve",
+                f"example:{problem}",
+            ]
             with suppress(OSError):
-                started.append(subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL))
+                started.append(
+                    subprocess.Popen(
+                        command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+                    )
+                )
 
     token = on_compilation.set(start)
     try:
@@ -34,4 +45,8 @@ def exact_compiled_meanwhile(problem: str) -> Iterator[None]:
 
 
 def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return (
+        len(os.sched_getaffinity(0))
+        if hasattr(os, "sched_getaffinity")
+        else os.cpu_count() or 1
+    )

@@ -30,7 +30,9 @@ class SealedResult(Protocol):
 
 
 def digest(*parts: Any) -> str:
-    return hashlib.sha256(json.dumps(parts, sort_keys=True, default=repr).encode()).hexdigest()
+    return hashlib.sha256(
+        json.dumps(parts, sort_keys=True, default=repr).encode()
+    ).hexdigest()
 
 
 def fingerprint(instance: Instance) -> str:
@@ -41,26 +43,47 @@ def fingerprint(instance: Instance) -> str:
 @cache
 def release() -> str:
     """Names the source code, which a version number does only as long as someone remembers to raise it."""
-    sources = sorted(Path(__file__).parents[1].rglob("*.py"), key=lambda path: path.parts)
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
+    sources = sorted(
+        Path(__file__).parents[1].rglob("*.py"), key=lambda path: path.parts
+    )
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[
+        :12
+    ]
 
 
 def sealed(result: SealedResult) -> dict[str, Any]:
     """The keys `fingerprint` and `seal` of a result's document. Only what is proved of the instance gets a seal."""
-    of_instance, infeasible = fingerprint(result.instance), result.status == "infeasible"
+    of_instance, infeasible = (
+        fingerprint(result.instance),
+        result.status == "infeasible",
+    )
     if result.method == LIVE_MODEL or (result.bound is None and not infeasible):
         return {"fingerprint": of_instance, "seal": None}
-    seal = {"bound": result.bound, "secondary_bound": result.secondary_bound, "infeasible": infeasible}
+    seal = {
+        "bound": result.bound,
+        "secondary_bound": result.secondary_bound,
+        "infeasible": infeasible,
+    }
     stamped = seal | {"release": release()}
-    return {"fingerprint": of_instance, "seal": stamped | {"checksum": _checksum(of_instance, stamped)}}
+    return {
+        "fingerprint": of_instance,
+        "seal": stamped | {"checksum": _checksum(of_instance, stamped)},
+    }
 
 
 def is_intact(seal: Any, of_instance: str) -> bool:
-    return isinstance(seal, dict) and seal.get("checksum") == _checksum(of_instance, seal)
+    return isinstance(seal, dict) and seal.get("checksum") == _checksum(
+        of_instance, seal
+    )
 
 
 def _checksum(of_instance: str, seal: dict[str, Any]) -> str:
     """Other programs that rewrite JSON turn 54.0 into 54, which changes nothing."""
-    facts = (seal.get(key) for key in ("bound", "secondary_bound", "infeasible", "release"))
-    plain = [int(fact) if isinstance(fact, float) and fact.is_integer() else fact for fact in facts]
+    facts = (
+        seal.get(key) for key in ("bound", "secondary_bound", "infeasible", "release")
+    )
+    plain = [
+        int(fact) if isinstance(fact, float) and fact.is_integer() else fact
+        for fact in facts
+    ]
     return digest(of_instance, plain)[:32]

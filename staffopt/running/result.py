@@ -38,7 +38,9 @@ class Result(WithBreakdown):
     failure: str | None = None  # invalid, garbage, crash, timeout or refused
     solution: Solution | None = field(default=None, repr=False)
     secondary_bound: float | None = field(default=None, repr=False)
-    violations: tuple[Violation, ...] = field(default=(), repr=False)  # of a solution that was rejected
+    violations: tuple[Violation, ...] = field(
+        default=(), repr=False
+    )  # of a solution that was rejected
     details: dict[str, Any] = field(default_factory=dict, repr=False)
     trace: tuple[Point, ...] = field(default=(), repr=False)
     caveats: tuple[str, ...] = field(default=(), repr=False)  # notes of the run itself
@@ -47,7 +49,11 @@ class Result(WithBreakdown):
     @property
     def notes(self) -> list[str]:
         """Each guess, and each thing ignored."""
-        return [*self.instance.notes, *getattr(self.solution, "notes", ()), *self.caveats]
+        return [
+            *self.instance.notes,
+            *getattr(self.solution, "notes", ()),
+            *self.caveats,
+        ]
 
     @property
     def ignored(self) -> list[str]:
@@ -57,7 +63,11 @@ class Result(WithBreakdown):
     @property
     def remarks(self) -> list[str]:
         """What the solution does that the user may not expect."""
-        return [] if self.solution is None else list(self.instance.remarks_on(self.solution))
+        return (
+            []
+            if self.solution is None
+            else list(self.instance.remarks_on(self.solution))
+        )
 
     @property
     def problem(self) -> str:
@@ -68,11 +78,25 @@ class Result(WithBreakdown):
         if self.objective is None:
             return None
         slack = self.instance.tolerance(self.objective)
-        reached = (p for p in self.trace if p.objective is not None and abs(p.objective - self.objective) <= slack)
+        reached = (
+            p
+            for p in self.trace
+            if p.objective is not None and abs(p.objective - self.objective) <= slack
+        )
         return next((point.seconds for point in reached), self.seconds)
 
     def summary(self) -> dict[str, Any]:
-        keys = ("problem", "method", "status", "objective", "secondary", "bound", "gap", "seconds", "seed")
+        keys = (
+            "problem",
+            "method",
+            "status",
+            "objective",
+            "secondary",
+            "bound",
+            "gap",
+            "seconds",
+            "seed",
+        )
         return {key: getattr(self, key) for key in keys} | self.instance.conventions
 
     def to_dict(self) -> dict[str, Any]:
@@ -92,25 +116,44 @@ class Result(WithBreakdown):
         }
 
     def _repr_html_(self) -> str:
-        facts = self.summary() | {"seconds": round(self.seconds, 3), "reason": self.reason}
-        tables = [display.html_table([{"": k, "value": v} for k, v in facts.items() if v is not None], "result")]
+        facts = self.summary() | {
+            "seconds": round(self.seconds, 3),
+            "reason": self.reason,
+        }
+        tables = [
+            display.html_table(
+                [{"": k, "value": v} for k, v in facts.items() if v is not None],
+                "result",
+            )
+        ]
         if self.solution:
-            shown = [*self.breakdown.tables().values()] if self.breakdown else [self.solution]
+            shown = (
+                [*self.breakdown.tables().values()]
+                if self.breakdown
+                else [self.solution]
+            )
             tables.append(display.html_table(shown[0], "solution"))
         return display.html_block(
-            f"{self.instance.name}: {self.status}", tables + display.html_notes(self.notes), self.ignored, self.remarks
+            f"{self.instance.name}: {self.status}",
+            tables + display.html_notes(self.notes),
+            self.ignored,
+            self.remarks,
         )
 
 
 def run_checker(instance: Instance, solution: Solution) -> Verdict:
     verdict = problem_of(instance).checker()(instance, solution)
     if notes := [*instance.all_notes, *solution.notes]:
-        verdict = replace(verdict, notes=warnings_among(notes), ignored=ignored_among(notes))
+        verdict = replace(
+            verdict, notes=warnings_among(notes), ignored=ignored_among(notes)
+        )
     if verdict.feasible and (remarks := list(instance.remarks_on(solution))):
         verdict = replace(verdict, remarks=remarks)
     if verdict.objective is not None and instance.step:
         on_grid = _multiple(round(verdict.objective / instance.step), instance.step)
-        if abs(on_grid - verdict.objective) <= 1e-6 * instance.step:  # 191.3, not 191.29999999999998
+        if (
+            abs(on_grid - verdict.objective) <= 1e-6 * instance.step
+        ):  # 191.3, not 191.29999999999998
             return replace(verdict, objective=on_grid)
     return verdict
 
@@ -124,24 +167,49 @@ def make_result(
     trace: Sequence[Point] = (),
 ) -> Result:
     sign = sign_of(instance)
-    result = Result(instance, method, "unknown", seconds=seconds, seed=seed, details=outcome.details)
-    bound = None if outcome.bound is None else rounded_bound(instance, float(outcome.bound))
-    none_exists = bound == sign * math.inf or (outcome.complete and outcome.solution is None)
+    result = Result(
+        instance, method, "unknown", seconds=seconds, seed=seed, details=outcome.details
+    )
+    bound = (
+        None if outcome.bound is None else rounded_bound(instance, float(outcome.bound))
+    )
+    none_exists = bound == sign * math.inf or (
+        outcome.complete and outcome.solution is None
+    )
     bound = bound if bound is not None and math.isfinite(bound) else None
 
-    verdict = None if outcome.solution is None else run_checker(instance, outcome.solution)
+    verdict = (
+        None if outcome.solution is None else run_checker(instance, outcome.solution)
+    )
     if verdict is None or not verdict.feasible:
         violations = () if verdict is None else verdict.violations
         if none_exists:
             return replace(result, status="infeasible")
-        reason = "invalid solution: " + "; ".join(v.message for v in violations[:3]) if violations else None
+        reason = (
+            "invalid solution: " + "; ".join(v.message for v in violations[:3])
+            if violations
+            else None
+        )
         failure = "invalid" if violations else None
-        return replace(result, bound=bound, violations=violations, reason=reason, failure=failure, trace=tuple(trace))
+        return replace(
+            result,
+            bound=bound,
+            violations=violations,
+            reason=reason,
+            failure=failure,
+            trace=tuple(trace),
+        )
 
-    objective, secondary, secondary_bound = verdict.objective, verdict.secondary, outcome.secondary_bound
+    objective, secondary, secondary_bound = (
+        verdict.objective,
+        verdict.secondary,
+        outcome.secondary_bound,
+    )
     assert objective is not None
     if none_exists:
-        raise ContradictionError(f"{method} calls the instance infeasible, yet holds a valid solution")
+        raise ContradictionError(
+            f"{method} calls the instance infeasible, yet holds a valid solution"
+        )
     if outcome.complete:
         bound, secondary_bound = objective, secondary
     elif secondary_bound is not None:
@@ -150,7 +218,9 @@ def make_result(
     if proved:
         bound = objective
         if secondary is not None:
-            proved = secondary_bound is not None and meets_secondary(instance, secondary, secondary_bound, method)
+            proved = secondary_bound is not None and meets_secondary(
+                instance, secondary, secondary_bound, method
+            )
     return replace(
         result,
         status="optimal" if proved else "feasible",
@@ -166,9 +236,22 @@ def make_result(
 
 
 def failed(
-    instance: Instance, method: str, failure: str, reason: str, seconds: float = 0.0, seed: int | None = None
+    instance: Instance,
+    method: str,
+    failure: str,
+    reason: str,
+    seconds: float = 0.0,
+    seed: int | None = None,
 ) -> Result:
-    return Result(instance, method, "unknown", seconds=seconds, seed=seed, reason=reason, failure=failure)
+    return Result(
+        instance,
+        method,
+        "unknown",
+        seconds=seconds,
+        seed=seed,
+        reason=reason,
+        failure=failure,
+    )
 
 
 def sign_of(instance: Instance) -> int:
@@ -193,7 +276,9 @@ def meets(instance: Instance, objective: float, bound: float, who: str) -> bool:
     return excess <= slack
 
 
-def meets_secondary(instance: Instance, secondary: float, bound: float, who: str) -> bool:
+def meets_secondary(
+    instance: Instance, secondary: float, bound: float, who: str
+) -> bool:
     """Whether a valid solution's second objective equals its bound, by the same rule."""
     slack = instance.secondary_tolerance(max(abs(secondary), abs(bound)))
     if secondary < bound - slack:
@@ -226,8 +311,14 @@ def _monotone(trace: Sequence[Point], sign: int) -> list[Point]:
     """The best so far at each moment, since a later stage may start below what an earlier one reached."""
     points = [Point(0.0, None, None)]
     for point in trace:
-        objectives = [value for value in (points[-1].objective, point.objective) if value is not None]
-        bounds = [value for value in (points[-1].bound, point.bound) if value is not None]
+        objectives = [
+            value
+            for value in (points[-1].objective, point.objective)
+            if value is not None
+        ]
+        bounds = [
+            value for value in (points[-1].bound, point.bound) if value is not None
+        ]
         best = (
             min(objectives, key=lambda v: sign * v, default=None),
             max(bounds, key=lambda v: sign * v, default=None),

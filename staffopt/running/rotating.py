@@ -36,7 +36,9 @@ class Draw(NamedTuple):
     redraws: int  # how many earlier draws of the shift were taken back
 
     def to_dict(self) -> dict[str, Any]:
-        return {key: value for key, value in self._asdict().items() if key != "result"} | self.result.to_dict()
+        return {
+            key: value for key, value in self._asdict().items() if key != "result"
+        } | self.result.to_dict()
 
 
 class Undone(NamedTuple):
@@ -55,13 +57,19 @@ def rotate(
     record: bool = True,
     redraw: bool = False,
 ) -> Draw:
-    seed = secrets.randbelow(SEED_LIMIT) if seed is None else whole_number(seed, "--seed", most=SEED_LIMIT - 1)
+    seed = (
+        secrets.randbelow(SEED_LIMIT)
+        if seed is None
+        else whole_number(seed, "--seed", most=SEED_LIMIT - 1)
+    )
     with disk.locked(path):
         roster = _roster(path, reading, record)
         shift = _last_shift(roster, shift, "--redraw") if redraw else _shift_name(shift)
         if shift in roster.history and not redraw:
             advice = "name another with --shift, or draw it again with --redraw"
-            raise InputError(f"{path}: shift {quoted(shift)} is already in the history; {advice}")
+            raise InputError(
+                f"{path}: shift {quoted(shift)} is already in the history; {advice}"
+            )
         today = _as_of_today(roster, shift, present, absent)
         result = run_method(today, "uniform", Budget(seed=seed))
         if result.solution is None or "interrupted" in result.details:
@@ -69,31 +77,55 @@ def rotate(
         redraws = roster.withdrawn_draws(shift) + redraw
         facts = {"seed": seed} | ({"redraws": redraws} if redraws else {})
         rows = [{"shift": shift, **row, **facts} for row in result.solution]
-        if redraw and (new := [row["worker"] for row in rows if row["worker"] not in roster.history[shift]]):
-            notices.warning(f"the earlier draw had no post for {listed(new)}; a redraw does not remember --absent")
+        if redraw and (
+            new := [
+                row["worker"]
+                for row in rows
+                if row["worker"] not in roster.history[shift]
+            ]
+        ):
+            notices.warning(
+                f"the earlier draw had no post for {listed(new)}; a redraw does not remember --absent"
+            )
         is_recorded = record and (redraw or bool(rows))
         if is_recorded:
-            _edit(path, reading, _withdrawal(roster, shift, rows) if redraw else [Change(HISTORY, rows)])
+            _edit(
+                path,
+                reading,
+                _withdrawal(roster, shift, rows) if redraw else [Change(HISTORY, rows)],
+            )
     placed = {row["worker"] for row in rows}
     idle = [name for name in today.workers if name not in placed]
-    return Draw(shift, result, unfilled(today, result.solution), idle, is_recorded, redraws)
+    return Draw(
+        shift, result, unfilled(today, result.solution), idle, is_recorded, redraws
+    )
 
 
-def undo(path: Path, reading: dict[str, Any], shift: str | None = None, record: bool = True) -> Undone:
+def undo(
+    path: Path, reading: dict[str, Any], shift: str | None = None, record: bool = True
+) -> Undone:
     with disk.locked(path):
         roster = _roster(path, reading, record)
         shift = _last_shift(roster, shift, "--undo")
         if record:
             _edit(path, reading, _withdrawal(roster, shift, []))
-    return Undone(shift, [{"worker": who, "post": post} for who, post in roster.history[shift].items()], record)
+    return Undone(
+        shift,
+        [{"worker": who, "post": post} for who, post in roster.history[shift].items()],
+        record,
+    )
 
 
 def _roster(path: Path, reading: dict[str, Any], record: bool) -> Rotation:
     if str(path).startswith("example:") and record:
-        raise InputError(f"{path}: an example keeps no history; copy it with: staffopt convert {path} -o roster.json")
+        raise InputError(
+            f"{path}: an example keeps no history; copy it with: staffopt convert {path} -o roster.json"
+        )
     roster = read(path, **reading)
     if not isinstance(roster, Rotation):
-        raise InputError(f"{path}: rotate needs a rotation roster, and this instance is {roster.problem}")
+        raise InputError(
+            f"{path}: rotate needs a rotation roster, and this instance is {roster.problem}"
+        )
     if record:
         editing.require_editable(path)
     return roster
@@ -109,40 +141,63 @@ def _shift_name(shift: str | None) -> str:
 def _last_shift(roster: Rotation, shift: str | None, option: str) -> str:
     """Only the last can be taken back, since each later draw rests on it."""
     if not roster.history:
-        raise InputError(f"{roster.source}: {option} needs a shift in the history, and there is none")
+        raise InputError(
+            f"{roster.source}: {option} needs a shift in the history, and there is none"
+        )
     last = list(roster.history)[-1]
     if shift is not None and _shift_name(shift) != last:
-        raise InputError(f"{roster.source}: {option} takes back only the last shift, {quoted(last)}")
+        raise InputError(
+            f"{roster.source}: {option} takes back only the last shift, {quoted(last)}"
+        )
     return last
 
 
-def _withdrawal(roster: Rotation, shift: str, instead: list[dict[str, Any]]) -> list[Change]:
+def _withdrawal(
+    roster: Rotation, shift: str, instead: list[dict[str, Any]]
+) -> list[Change]:
     """The record comes first, so that a crash between a folder's two files loses nothing."""
     numbered = roster.rows_of(shift)
     earlier = roster.withdrawn_draws(shift)
-    withdrawn = [row | ({"redraws": earlier} if earlier else {}) for row in numbered.values()]
+    withdrawn = [
+        row | ({"redraws": earlier} if earlier else {}) for row in numbered.values()
+    ]
     return [Change(WITHDRAWN, withdrawn), Change(HISTORY, instead, list(numbered))]
 
 
 def _edit(path: Path, reading: dict[str, Any], changes: list[Change]) -> None:
-    with muted(), choices.choosing(reading.get("assume"), reading.get("rename")):  # reading has said it all
+    with (
+        muted(),
+        choices.choosing(reading.get("assume"), reading.get("rename")),
+    ):  # reading has said it all
         editing.apply(path, changes, reading.get("encoding"))
 
 
-def _as_of_today(roster: Rotation, shift: str, present: Sequence[str], absent: Sequence[str]) -> Rotation:
+def _as_of_today(
+    roster: Rotation, shift: str, present: Sequence[str], absent: Sequence[str]
+) -> Rotation:
     """With today's attendance, and without an earlier draw of this shift."""
     if not (present or absent or shift in roster.history):
         return roster
     known = roster.everyone
 
     def named(items: Sequence[str]) -> set[str]:
-        names = {name.strip() for item in items for name in ([item] if item.strip() in known else item.split(","))}
+        names = {
+            name.strip()
+            for item in items
+            for name in ([item] if item.strip() in known else item.split(","))
+        }
         if strangers := names - {*known, ""}:
-            raise InputError(f"{roster.source}: {unknown('worker', min(strangers), known)}")
+            raise InputError(
+                f"{roster.source}: {unknown('worker', min(strangers), known)}"
+            )
         return names
 
     today = (named(present) if present else set(roster.workers)) - named(absent)
-    content = roster.to_dict() | {"workers": {"name": [name for name in known if name in today]}}
-    content["history"] = [row for row in roster.get("history", ()) if row["shift"] != shift]
+    content = roster.to_dict() | {
+        "workers": {"name": [name for name in known if name in today]}
+    }
+    content["history"] = [
+        row for row in roster.get("history", ()) if row["shift"] != shift
+    ]
     with muted():
         return Rotation.of(roster.source, **content).with_notes(roster.all_notes)

@@ -13,7 +13,13 @@ import numpy as np
 from staffopt.catalog import problem_named, problem_of
 from staffopt.catalog.parts import Formulation, Method, Reasons
 from staffopt.core import clock, parameters
-from staffopt.core.errors import InputError, UnsuitableError, format_number, listed, quoted
+from staffopt.core.errors import (
+    InputError,
+    UnsuitableError,
+    format_number,
+    listed,
+    quoted,
+)
 from staffopt.core.parameters import whole_number
 from staffopt.core.run import OutOfTime, Run, catching_interrupts, interrupted, progress
 from staffopt.instances.base import Instance
@@ -33,24 +39,43 @@ class Budget:
     time_limit: float = TIME_LIMIT
     iterations: int | None = None
     seed: int = 0
-    proof_time_limit: float | None = None  # of the reference that the run is held against; None: the same
+    proof_time_limit: float | None = (
+        None  # of the reference that the run is held against; None: the same
+    )
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "time_limit", _seconds(self.time_limit, "the time limit"))
+        object.__setattr__(
+            self, "time_limit", _seconds(self.time_limit, "the time limit")
+        )
         if self.proof_time_limit is not None:
-            object.__setattr__(self, "proof_time_limit", _seconds(self.proof_time_limit, "the proof's time limit"))
-        object.__setattr__(self, "seed", whole_number(self.seed, "the seed", most=math.inf))
+            object.__setattr__(
+                self,
+                "proof_time_limit",
+                _seconds(self.proof_time_limit, "the proof's time limit"),
+            )
+        object.__setattr__(
+            self, "seed", whole_number(self.seed, "the seed", most=math.inf)
+        )
         if self.iterations is not None:
-            object.__setattr__(self, "iterations", whole_number(self.iterations, "iterations"))
+            object.__setattr__(
+                self, "iterations", whole_number(self.iterations, "iterations")
+            )
 
     @property
     def of_a_run(self) -> dict[str, Any]:
-        return {"time_limit": self.time_limit, "iterations": self.iterations, "seed": self.seed}
+        return {
+            "time_limit": self.time_limit,
+            "iterations": self.iterations,
+            "seed": self.seed,
+        }
 
     @property
     def for_the_proof(self) -> "Budget":
         """A proof is not cut short by a count of iterations."""
-        return Budget(self.time_limit if self.proof_time_limit is None else self.proof_time_limit, seed=self.seed)
+        return Budget(
+            self.time_limit if self.proof_time_limit is None else self.proof_time_limit,
+            seed=self.seed,
+        )
 
 
 def _seconds(limit: Any, what: str) -> float:
@@ -62,17 +87,28 @@ def _seconds(limit: Any, what: str) -> float:
 def run_generator(problem: str, seed: int, given: Mapping[str, Any]) -> Instance:
     generator: Callable[..., Instance] = problem_named(problem).generate
     rng = np.random.default_rng(Budget(seed=seed).seed)
-    return generator(rng, **parameters.bind(generator, given, f"the {problem} generator"))
+    return generator(
+        rng, **parameters.bind(generator, given, f"the {problem} generator")
+    )
 
 
 def run_method(
-    instance: Instance, name: str, budget: Budget, given: Mapping[str, Any] | None = None, start: Result | None = None
+    instance: Instance,
+    name: str,
+    budget: Budget,
+    given: Mapping[str, Any] | None = None,
+    start: Result | None = None,
 ) -> Result:
     work = prepare(instance, problem_of(instance).method(name), given or {})
     return run_work(instance, name, work, budget, start=start)
 
 
-def prepare(instance: Instance, method: Method[Any], given: Mapping[str, Any], driver: "Driver | None" = None) -> Work:
+def prepare(
+    instance: Instance,
+    method: Method[Any],
+    given: Mapping[str, Any],
+    driver: "Driver | None" = None,
+) -> Work:
     """Import a method and validate its parameters, before its clock starts."""
     arguments = parameters.bind(method.load(), given, method.name)
     if not isinstance(method, Formulation):
@@ -88,12 +124,16 @@ def prepare(instance: Instance, method: Method[Any], given: Mapping[str, Any], d
     def work(run: Run) -> Outcome:
         start = None if run.start is None else encode(instance, run.start)
         matrix = milp.build(formulation, instance, run)
-        return milp.solve(instance, matrix, decode, run, start, driver or highs.solve, repair)
+        return milp.solve(
+            instance, matrix, decode, run, start, driver or highs.solve, repair
+        )
 
     return work
 
 
-def _run_algorithm(algorithm: Callable[[Any, Run], Outcome], instance: Instance, run: Run) -> Outcome:
+def _run_algorithm(
+    algorithm: Callable[[Any, Run], Outcome], instance: Instance, run: Run
+) -> Outcome:
     """Run an algorithm, and once more if its plan is at the very edge of the allowance.
 
     An algorithm adds up in another order than the checker, and allows for that so that
@@ -101,7 +141,11 @@ def _run_algorithm(algorithm: Callable[[Any, Run], Outcome], instance: Instance,
     """
     outcome = algorithm(instance, run)
     strict = instance.with_strict_limits()
-    if strict is None or outcome.solution is None or run_checker(instance, outcome.solution).feasible:
+    if (
+        strict is None
+        or outcome.solution is None
+        or run_checker(instance, outcome.solution).feasible
+    ):
         return outcome
     run.trace.clear()
     with suppress(OutOfTime):
@@ -111,13 +155,24 @@ def _run_algorithm(algorithm: Callable[[Any, Run], Outcome], instance: Instance,
 
 
 def run_work(
-    instance: Instance, name: str, work: Work, budget: Budget, explain: bool = True, start: Result | None = None
+    instance: Instance,
+    name: str,
+    work: Work,
+    budget: Budget,
+    explain: bool = True,
+    start: Result | None = None,
 ) -> Result:
     """Run within the budget, judge the outcome and, where there is no solution, say why."""
     problem = problem_of(instance)
     reasons = problem.reasons() if explain and problem.reasons else None
     with catching_interrupts(), refusals_named(instance, name):
-        run = Run(budget.time_limit, budget.iterations, budget.seed, name, start and start.solution)
+        run = Run(
+            budget.time_limit,
+            budget.iterations,
+            budget.seed,
+            name,
+            start and start.solution,
+        )
         if show := progress.get():
             show(name, None)
         reason = reasons.evident(instance) if reasons else None
@@ -127,11 +182,16 @@ def run_work(
             outcome = Outcome(complete=True) if reason else work(run)
         except OutOfTime:
             outcome = Outcome()
-        result = no_worse_than(start, make_result(instance, name, outcome, run.elapsed, budget.seed, run.trace))
+        result = no_worse_than(
+            start,
+            make_result(instance, name, outcome, run.elapsed, budget.seed, run.trace),
+        )
         if interrupted.is_set():
             result.details["interrupted"] = True
         if result.status == "infeasible" and reasons:
-            return replace(result, reason=reason or _why_infeasible(instance, reasons, run))
+            return replace(
+                result, reason=reason or _why_infeasible(instance, reasons, run)
+            )
         if result.solution is None and result.reason is None:
             return replace(result, reason=_why_none(result, run, budget))
         return result
@@ -156,10 +216,19 @@ def no_worse_than(start: Result | None, result: Result) -> Result:
     if start is None or merit(result) <= merit(start):
         return result
     details = result.details | {"solution_from": start.method}
-    outcome = Outcome(start.solution, result.bound, result.secondary_bound, details=details)
+    outcome = Outcome(
+        start.solution, result.bound, result.secondary_bound, details=details
+    )
     if result.status == "infeasible":
         outcome.bound = sign_of(result.instance) * math.inf
-    kept = make_result(result.instance, result.method, outcome, result.seconds, result.seed, result.trace)
+    kept = make_result(
+        result.instance,
+        result.method,
+        outcome,
+        result.seconds,
+        result.seed,
+        result.trace,
+    )
     return replace(kept, caveats=result.caveats)
 
 
@@ -169,9 +238,19 @@ def refusals_named(instance: Instance, name: str) -> Iterator[None]:
     try:
         yield
     except UnsuitableError as error:
-        heuristics = [method.name for method in problem_of(instance).methods if method.kind == "heuristic"]
-        other = next(choice for choice in ("exact", *heuristics[::-1], "milp:paper") if choice != name)
-        raise UnsuitableError(f"{instance.source}: {name} cannot take it: {error}. Use --method {other}") from None
+        heuristics = [
+            method.name
+            for method in problem_of(instance).methods
+            if method.kind == "heuristic"
+        ]
+        other = next(
+            choice
+            for choice in ("exact", *heuristics[::-1], "milp:paper")
+            if choice != name
+        )
+        raise UnsuitableError(
+            f"{instance.source}: {name} cannot take it: {error}. Use --method {other}"
+        ) from None
 
 
 def _why_infeasible(instance: Instance, reasons: Reasons[Any], run: Run) -> str:
@@ -182,12 +261,16 @@ def _why_infeasible(instance: Instance, reasons: Reasons[Any], run: Run) -> str:
         from staffopt.solvers.mip.conflict import smallest_conflict
 
     try:
-        conflict = smallest_conflict(problem_of(instance).formulation().load(), instance, run.part(traced=False))
+        conflict = smallest_conflict(
+            problem_of(instance).formulation().load(), instance, run.part(traced=False)
+        )
     except (OutOfTime, UnsuitableError):
         conflict = None
     if not conflict:
         return "no solution exists; a longer time limit may find which rules conflict"
-    return "these rules cannot all hold: " + listed(f"{n.name} ({n.sentence.rstrip('.')})" for n in conflict)
+    return "these rules cannot all hold: " + listed(
+        f"{n.name} ({n.sentence.rstrip('.')})" for n in conflict
+    )
 
 
 def _why_none(result: Result, run: Run, budget: Budget) -> str:

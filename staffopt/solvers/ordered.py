@@ -22,14 +22,18 @@ def exact(instance: Ordered, run: Run) -> Outcome:
     for first in range(0, n, BATCH):
         run.checkpoint()
         batch = slice(first, first + BATCH)
-        size = add_employees(instance.time[batch], instance.weight[batch], best[batch], heap, size)
+        size = add_employees(
+            instance.time[batch], instance.weight[batch], best[batch], heap, size
+        )
     # Working backwards, nobody may come after the next employee.
     np.minimum.accumulate(best[::-1], out=best[::-1])
     return Outcome(instance.solution_of(best), complete=True)
 
 
 @kernel
-def add_employees(time: Floats, weight: Floats, best: Floats, heap: Floats, size: int) -> int:
+def add_employees(
+    time: Floats, weight: Floats, best: Floats, heap: Floats, size: int
+) -> int:
     """Rows of the heap are (time, change of slope). Times are only compared, so none is ever rounded."""
     for i in range(len(time)):
         owed, change = weight[i], weight[i]
@@ -63,7 +67,9 @@ def sift_down(heap: Floats, size: int, time: float, change: float) -> None:
     node = 0
     while BRANCHES * node + 1 < size:
         child = BRANCHES * node + 1
-        if child + BRANCHES <= size:  # arithmetic in place of branches, which random times would defeat
+        if (
+            child + BRANCHES <= size
+        ):  # arithmetic in place of branches, which random times would defeat
             left = child + (heap[child + 1, 0] > heap[child, 0])
             right = child + 2 + (heap[child + 3, 0] > heap[child + 2, 0])
             child = left + (right - left) * (heap[right, 0] > heap[left, 0])

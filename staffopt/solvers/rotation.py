@@ -11,6 +11,10 @@ from staffopt.instances.rotation import Rotation
 
 def exact(instance: Rotation, run: Run) -> Outcome:
     idle = len(instance.workers) - instance.most_filled
-    post_of_column = np.repeat(np.arange(len(instance.posts) + 1), [*instance.places, idle])
-    columns = linear_sum_assignment(penalty_matrix(instance, post_of_column, idle_cost=0.0))[1]
+    post_of_column = np.repeat(
+        np.arange(len(instance.posts) + 1), [*instance.places, idle]
+    )
+    columns = linear_sum_assignment(
+        penalty_matrix(instance, post_of_column, idle_cost=0.0)
+    )[1]
     return Outcome(instance.solution_of(post_of_column[columns]), complete=True)

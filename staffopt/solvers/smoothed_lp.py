@@ -18,7 +18,9 @@ class SmoothProgram:
 
     def __init__(self, sides: Floats, equalities: int, duals: Floats) -> None:
         self.sides, self.duals = sides, duals
-        self._limits = optimize.Bounds(np.where(np.arange(len(sides)) < equalities, -np.inf, 0), np.inf)
+        self._limits = optimize.Bounds(
+            np.where(np.arange(len(sides)) < equalities, -np.inf, 0), np.inf
+        )
         self.columns = sparse.csr_array((0, len(sides)))  # one a row
         self._cost, self.values = np.zeros(0), np.zeros(0)
 
@@ -33,7 +35,10 @@ class SmoothProgram:
 
     def add(self, cost: Floats, columns: sparse.csr_array) -> None:
         self.columns = sparse.vstack([self.columns, columns], "csr")
-        self._cost, self.values = np.append(self._cost, cost), np.pad(self.values, (0, len(cost)))
+        self._cost, self.values = (
+            np.append(self._cost, cost),
+            np.pad(self.values, (0, len(cost))),
+        )
 
     def drop_dearer_third(self) -> Flags:
         """Return which columns stay."""
@@ -42,22 +47,35 @@ class SmoothProgram:
         return stays
 
     def keep(self, stays: Flags) -> None:
-        self.columns, self._cost, self.values = self.columns[stays], self._cost[stays], self.values[stays]
+        self.columns, self._cost, self.values = (
+            self.columns[stays],
+            self._cost[stays],
+            self.values[stays],
+        )
 
     def step(self, reach: float, stiffness: float) -> None:
         """A dual value moves by `reach` for each unit that its row lacks, and a value by 1 for so much reduced cost."""
         columns, rows, centre = self.columns, self.columns.T, self.duals
 
         def values_at(duals: Floats) -> Floats:
-            return np.maximum(self.values - (self._cost - columns @ duals) / stiffness, 0)
+            return np.maximum(
+                self.values - (self._cost - columns @ duals) / stiffness, 0
+            )
 
         def loss(duals: Floats) -> tuple[float, Floats]:
             values, moved = values_at(duals), (duals - centre) / reach
-            value = (stiffness * values @ values + moved @ (duals - centre)) / 2 - self.sides @ (duals - centre)
+            value = (
+                stiffness * values @ values + moved @ (duals - centre)
+            ) / 2 - self.sides @ (duals - centre)
             return float(value), rows @ values + moved - self.sides
 
         options = {"maxiter": ITERATIONS, "maxcor": 6, "ftol": 0, "gtol": 1e-3}
         self.duals = optimize.minimize(
-            loss, centre, jac=True, method="L-BFGS-B", bounds=self._limits, options=options
+            loss,
+            centre,
+            jac=True,
+            method="L-BFGS-B",
+            bounds=self._limits,
+            options=options,
         ).x
         self.values = values_at(self.duals)

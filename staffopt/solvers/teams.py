@@ -18,9 +18,15 @@ from staffopt.solvers.mip.scaling import Scaling
 
 LARGE = 2000  # triangles, from which simplex is too slow for the root and the search deserves more time
 # Each share is of the time that is left.
-FIRST_SHARE, FIRST_MOVES = 0.2, 300  # for each triangle; this alone meets the bound on most small components
+FIRST_SHARE, FIRST_MOVES = (
+    0.2,
+    300,
+)  # for each triangle; this alone meets the bound on most small components
 RELAXATION_SHARE = 0.5
-LONG_SHARE, LONG_MOVES = 0.7, 25  # for each pair of triangles; on a large component HiGHS seldom finds a better packing
+LONG_SHARE, LONG_MOVES = (
+    0.7,
+    25,
+)  # for each pair of triangles; on a large component HiGHS seldom finds a better packing
 DUST = 1e-4  # by which a solver's bound may fall short of the whole number that it stands for
 
 
@@ -29,12 +35,18 @@ def exact(instance: Teams, run: Run) -> Outcome:
     packers = [Packer(part, start) for part in parts]
     bounds = [smallest_group(part) for part in parts]
     for packer, bound in zip(packers, bounds, strict=True):
-        packer.improve(run.part(FIRST_SHARE, traced=False), FIRST_MOVES * len(packer.triangles), bound)
+        packer.improve(
+            run.part(FIRST_SHARE, traced=False),
+            FIRST_MOVES * len(packer.triangles),
+            bound,
+        )
     teams = [packer.teams for packer in packers]
     for index, packer in enumerate(packers):
         run.record(sum(map(len, teams)), sum(bounds))
         if len(teams[index]) < bounds[index]:
-            teams[index], bounds[index] = _prove(packer, teams[index], bounds[index], run.part(traced=False))
+            teams[index], bounds[index] = _prove(
+                packer, teams[index], bounds[index], run.part(traced=False)
+            )
     solution = instance.solution_of(np.vstack([np.zeros((0, 3), np.int64), *teams]))
     return Outcome(solution, sum(bounds), details={"components": len(parts)})
 
@@ -44,11 +56,19 @@ def _components(instance: Teams) -> list[Ints]:
     triangles = instance.triangles
     if not len(triangles):
         return []
-    links = (np.tile(triangles[:, 0], 2), np.concatenate([triangles[:, 1], triangles[:, 2]]))
-    graph = coo_array((np.ones(len(links[0]), dtype=bool), links), shape=(len(instance.people),) * 2)
+    links = (
+        np.tile(triangles[:, 0], 2),
+        np.concatenate([triangles[:, 1], triangles[:, 2]]),
+    )
+    graph = coo_array(
+        (np.ones(len(links[0]), dtype=bool), links), shape=(len(instance.people),) * 2
+    )
     component = csgraph.connected_components(graph, directed=False)[1][triangles[:, 0]]
     order = np.argsort(component, kind="stable")
-    return sorted(np.split(triangles[order], np.flatnonzero(np.diff(component[order])) + 1), key=len)
+    return sorted(
+        np.split(triangles[order], np.flatnonzero(np.diff(component[order])) + 1),
+        key=len,
+    )
 
 
 def _prove(packer: Packer, teams: Ints, bound: int, run: Run) -> tuple[Ints, int]:
@@ -59,12 +79,25 @@ def _prove(packer: Packer, teams: Ints, bound: int, run: Run) -> tuple[Ints, int
         matrix = milp.build(packing, packer.triangles, run)
         is_large = len(packer.triangles) > LARGE
         if is_large:
-            bound = tightened(highs.relaxation_bound(matrix, run.part(RELAXATION_SHARE)))
-            packer.improve(run.part(LONG_SHARE), LONG_MOVES * len(packer.triangles) ** 2, bound)
+            bound = tightened(
+                highs.relaxation_bound(matrix, run.part(RELAXATION_SHARE))
+            )
+            packer.improve(
+                run.part(LONG_SHARE), LONG_MOVES * len(packer.triangles) ** 2, bound
+            )
             teams = packer.teams
         if len(teams) < bound:
             start = matrix.vector({"x": dict.fromkeys(map(tuple, teams.tolist()), 1.0)})
-            answer = highs.solve(Scaling.of(matrix), run, start, mip_lp_solver="ipm" if is_large else "choose")
-            found = [] if answer.x is None else list(matrix.values(answer.x.round())["x"])
-            return max(teams, np.array(found, dtype=np.int64), key=len), tightened(answer.bound)
+            answer = highs.solve(
+                Scaling.of(matrix),
+                run,
+                start,
+                mip_lp_solver="ipm" if is_large else "choose",
+            )
+            found = (
+                [] if answer.x is None else list(matrix.values(answer.x.round())["x"])
+            )
+            return max(teams, np.array(found, dtype=np.int64), key=len), tightened(
+                answer.bound
+            )
     return teams, bound

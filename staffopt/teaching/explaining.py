@@ -37,7 +37,9 @@ def notes(problem: Problem, method: str | None = None) -> tuple[str, list[Note]]
 
 
 def key_of(instance: Instance, method: str) -> Key:
-    return index_names(problem_of(instance).formulation(in_pyomo(method)).load()(instance))
+    return index_names(
+        problem_of(instance).formulation(in_pyomo(method)).load()(instance)
+    )
 
 
 def in_pyomo(method: str) -> str:
@@ -45,14 +47,23 @@ def in_pyomo(method: str) -> str:
     return method.replace("pulp:", "milp:")
 
 
-def compare(instance: Instance, budget: Budget, method: str | None = None) -> list[dict[str, Any]]:
+def compare(
+    instance: Instance, budget: Budget, method: str | None = None
+) -> list[dict[str, Any]]:
     problem = problem_of(instance)
-    models = [problem.formulation(method)] if method else list(problem.formulations.values())
+    models = (
+        [problem.formulation(method)] if method else list(problem.formulations.values())
+    )
     with catching_interrupts():
-        return [{"method": model.name} | _measured(instance, model.name, budget) for model in models]
+        return [
+            {"method": model.name} | _measured(instance, model.name, budget)
+            for model in models
+        ]
 
 
-def outline(instance: Instance, budget: Budget, method: str | None = None) -> dict[str, Any]:
+def outline(
+    instance: Instance, budget: Budget, method: str | None = None
+) -> dict[str, Any]:
     """A formulation's size and LP bound, as far as it can take the instance within the time."""
     name, run = problem_of(instance).formulation(method).name, Run(budget.time_limit)
     try:
@@ -70,7 +81,9 @@ def families(problem: Problem, method: str | None, names: Sequence[str]) -> list
     return [known[family] for family in dict.fromkeys(names)]
 
 
-def drop(instance: Instance, names: Sequence[str], budget: Budget, method: str | None = None) -> dict[str, Any]:
+def drop(
+    instance: Instance, names: Sequence[str], budget: Budget, method: str | None = None
+) -> dict[str, Any]:
     """Solve without some families of constraints, and have the checker look at the answer."""
     problem = problem_of(instance)
     name, dropped = problem.formulation(method).name, families(problem, method, names)
@@ -79,13 +92,20 @@ def drop(instance: Instance, names: Sequence[str], budget: Budget, method: str |
         "method": name,
         "dropped": ", ".join(note.name for note in dropped),
         "sentence": " ".join(note.sentence for note in dropped),
-        "role": "essential" if "essential" in roles else " and ".join(dict.fromkeys(roles)),
-        "families": [{"name": note.name, "sentence": note.sentence, "role": note.role} for note in dropped],
+        "role": "essential"
+        if "essential" in roles
+        else " and ".join(dict.fromkeys(roles)),
+        "families": [
+            {"name": note.name, "sentence": note.sentence, "role": note.role}
+            for note in dropped
+        ],
     }
     unreadable: list[Violation] = []
 
     def decode(instance: Instance, values: Values) -> Solution:
-        unreadable.extend(problem.undecodable()(instance, values) if problem.undecodable else ())
+        unreadable.extend(
+            problem.undecodable()(instance, values) if problem.undecodable else ()
+        )
         return problem.decoder()(instance, values)
 
     with catching_interrupts(), refusals_named(instance, name):
@@ -95,18 +115,33 @@ def drop(instance: Instance, names: Sequence[str], budget: Budget, method: str |
             outcome = milp.solve(instance, matrix, decode, run)
         except OutOfTime:
             outcome = Outcome()
-    facts |= {"reference": optimum.summary(), "model_objective": outcome.details.get("model_objective")}
+    facts |= {
+        "reference": optimum.summary(),
+        "model_objective": outcome.details.get("model_objective"),
+    }
     if outcome.solution is None:
         facts["is_infeasible"] = outcome.bound == sign_of(instance) * math.inf
-        return facts | {"feasible": False, "objective": None, "secondary": None, "violations": [], "solution": None}
+        return facts | {
+            "feasible": False,
+            "objective": None,
+            "secondary": None,
+            "violations": [],
+            "solution": None,
+        }
     verdict = run_checker(instance, outcome.solution)
     if unreadable:  # a rule that the model still keeps then only seems broken, for what the solution leaves out
-        real = (violation for violation in verdict.violations if violation.rule not in matrix.families)
+        real = (
+            violation
+            for violation in verdict.violations
+            if violation.rule not in matrix.families
+        )
         verdict = replace(verdict, violations=(*unreadable, *real))
     return facts | verdict.to_dict() | {"solution": list(outcome.solution)}
 
 
-def matrix_of(instance: Instance, method: str, run: Run, dropped: Sequence[str] = ()) -> Matrix:
+def matrix_of(
+    instance: Instance, method: str, run: Run, dropped: Sequence[str] = ()
+) -> Matrix:
     matrix = milp.build(problem_of(instance).formulation(method).load(), instance, run)
     return matrix.only(set(matrix.families) - set(dropped)) if dropped else matrix
 
@@ -126,4 +161,8 @@ def _measured(instance: Instance, method: str, budget: Budget) -> dict[str, Any]
         return UNKNOWN | {"status": "refused", "reason": str(refusal)}
     facts = size_and_lp_bound(built[0], Run(budget.time_limit)) if built else UNKNOWN
     found = {key: getattr(result, key) for key in ("status", "objective", "bound")}
-    return facts | found | {"nodes": result.details.get("nodes"), "seconds": result.seconds}
+    return (
+        facts
+        | found
+        | {"nodes": result.details.get("nodes"), "seconds": result.seconds}
+    )

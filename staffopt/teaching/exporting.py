@@ -23,17 +23,28 @@ LP_SECTIONS = {b"bin": b"binary", b"gen": b"general"}
 SAFE_SIZES = 1e-3, 1e5  # of costs and coefficients, for a solver's default tolerances
 
 
-def export(instance: Instance, path: Path, method: str | None = None, key: Path | None = None) -> Matrix:
+def export(
+    instance: Instance, path: Path, method: str | None = None, key: Path | None = None
+) -> Matrix:
     disk.require_writable(path, (".lp", ".mps"))
     if key:
         disk.require_writable(key, (".csv",))
     formulation, suffix = problem_of(instance).formulation(method), path.suffix.lower()
     with refusals_named(instance, formulation.name):
-        matrix = _without_blanks(_one_objective(milp.build(formulation.load(), instance, Run())))
-        text = highs.model_text(matrix, suffix, identifiers(matrix.rows), identifiers(matrix.columns))
-    disk.write_bytes(path, _portable_lp(text) if suffix == ".lp" else _portable_mps(text))
+        matrix = _without_blanks(
+            _one_objective(milp.build(formulation.load(), instance, Run()))
+        )
+        text = highs.model_text(
+            matrix, suffix, identifiers(matrix.rows), identifiers(matrix.columns)
+        )
+    disk.write_bytes(
+        path, _portable_lp(text) if suffix == ".lp" else _portable_mps(text)
+    )
     if key:
-        disk.write_bytes(key, csv_files.to_bytes(_key_table(matrix, key_of(instance, formulation.name))))
+        disk.write_bytes(
+            key,
+            csv_files.to_bytes(_key_table(matrix, key_of(instance, formulation.name))),
+        )
     if suffix == ".mps" and matrix.maximise:
         notices.warning(
             f"{path}: MPS has no standard way to say 'maximise'. SCIP and HiGHS read the OBJSENSE section; "
@@ -57,12 +68,19 @@ def _key_table(matrix: Matrix, key: Key) -> list[list[str]]:
         for name, label in zip(identifiers(labels), labels, strict=True)
     ]
     width = max(map(len, lines))
-    header = ["name", "kind", "family", *(f"index {place}" for place in range(1, width - 2))]
+    header = [
+        "name",
+        "kind",
+        "family",
+        *(f"index {place}" for place in range(1, width - 2)),
+    ]
     return [header, *(line + [""] * (width - len(line)) for line in lines)]
 
 
 def _portable_lp(text: bytes) -> bytes:
-    text = re.sub(rb"(?m)^(bin|gen|semi)\r?\n(?! )", b"", text)  # sections without members
+    text = re.sub(
+        rb"(?m)^(bin|gen|semi)\r?\n(?! )", b"", text
+    )  # sections without members
     text = re.sub(rb"(?m)^ obj: *(?=\r?$)", b" obj: 0 one", text)
     return re.sub(rb"(?m)^(bin|gen)(?=\r?$)", lambda word: LP_SECTIONS[word[1]], text)
 
@@ -81,7 +99,10 @@ def _without_blanks(matrix: Matrix) -> Matrix:
         matrix,
         cost=np.append(matrix.cost, matrix.offset),
         offset=0.0,
-        coefficients=sparse.hstack([matrix.coefficients, sparse.csr_array(is_empty[:, None], dtype=float)], "csr"),
+        coefficients=sparse.hstack(
+            [matrix.coefficients, sparse.csr_array(is_empty[:, None], dtype=float)],
+            "csr",
+        ),
         row_low=matrix.row_low + is_empty,
         row_high=matrix.row_high + is_empty,
         column_low=np.append(matrix.column_low, 1),
@@ -89,7 +110,9 @@ def _without_blanks(matrix: Matrix) -> Matrix:
         integer=np.append(matrix.integer, False),
         columns=[*matrix.columns, ("one", None)],
     )
-    return padded.with_row("constant", np.eye(1, len(padded.columns), len(matrix.columns))[0], high=1)
+    return padded.with_row(
+        "constant", np.eye(1, len(padded.columns), len(matrix.columns))[0], high=1
+    )
 
 
 def _one_objective(matrix: Matrix) -> Matrix:
@@ -97,4 +120,8 @@ def _one_objective(matrix: Matrix) -> Matrix:
     if matrix.secondary is None:
         return matrix
     weight = np.floor(np.abs(matrix.secondary).sum()) + 1
-    return replace(matrix, cost=weight * matrix.cost + matrix.sign * matrix.secondary, secondary=None)
+    return replace(
+        matrix,
+        cost=weight * matrix.cost + matrix.sign * matrix.secondary,
+        secondary=None,
+    )

@@ -29,7 +29,9 @@ class Model(NamedTuple):
         return bool(self.key)
 
 
-def our_models(instance: Instance, methods: Sequence[str], dropped: Sequence[str], budget: Budget) -> list[Model]:
+def our_models(
+    instance: Instance, methods: Sequence[str], dropped: Sequence[str], budget: Budget
+) -> list[Model]:
     """One that cannot take the instance is passed over with a note, unless none is left."""
     models, refusals = [], []
     for method in methods:
@@ -37,7 +39,10 @@ def our_models(instance: Instance, methods: Sequence[str], dropped: Sequence[str
         try:
             matrix = matrix_of(instance, method, Run(budget.time_limit), dropped)
         except (OutOfTime, UnsuitableError) as error:
-            cause = str(error) or f"it was not built within {format_number(budget.time_limit)} s"
+            cause = (
+                str(error)
+                or f"it was not built within {format_number(budget.time_limit)} s"
+            )
             refusals.append(f"{instance.source}: {method} cannot take it: {cause}")
         else:
             name = f"{method} without {', '.join(dropped)}" if dropped else method
@@ -65,22 +70,45 @@ def relaxation(model: Model, budget: Budget) -> dict[str, Any]:
     except OutOfTime:
         return facts | {"status": "unknown"}
     if found.x is None:
-        return facts | {"status": "infeasible" if found.bound == math.inf else _unsolved(found)}
+        return facts | {
+            "status": "infeasible" if found.bound == math.inf else _unsolved(found)
+        }
 
     def described(label: Any) -> dict[str, Any]:
         names = {"name": spelt_out(label, model.key), "family": label[0]}
-        return names | {"index": list(parts_of(label)), "names": members(label, model.key)}
+        return names | {
+            "index": list(parts_of(label)),
+            "names": members(label, model.key),
+        }
 
-    x, reduced = _without_dust(found.x), _without_dust(lp.reduced_costs(found.prices), matrix.cost)
+    x, reduced = (
+        _without_dust(found.x),
+        _without_dust(lp.reduced_costs(found.prices), matrix.cost),
+    )
     for column in np.flatnonzero(x):
-        is_fractional = bool(matrix.integer[column] and abs(x[column] - round(x[column])) > WHOLE)
-        numbers: dict[str, Any] = {"value": _short(x[column]), "reduced_cost": _short(matrix.sign * reduced[column])}
-        facts["variables"].append(described(matrix.columns[column]) | numbers | {"fractional": is_fractional})
-    for row, price in zip(found.prices.rows, _without_dust(found.prices.values), strict=True):
+        is_fractional = bool(
+            matrix.integer[column] and abs(x[column] - round(x[column])) > WHOLE
+        )
+        numbers: dict[str, Any] = {
+            "value": _short(x[column]),
+            "reduced_cost": _short(matrix.sign * reduced[column]),
+        }
+        facts["variables"].append(
+            described(matrix.columns[column]) | numbers | {"fractional": is_fractional}
+        )
+    for row, price in zip(
+        found.prices.rows, _without_dust(found.prices.values), strict=True
+    ):
         low, high = matrix.row_low[row], matrix.row_high[row]
-        sense, side = ("=", low) if low == high else (">=", low) if price > 0 else ("<=", high)
+        sense, side = (
+            ("=", low) if low == high else (">=", low) if price > 0 else ("<=", high)
+        )
         if price:
-            numbers = {"sense": sense, "side": _short(side), "price": _short(matrix.sign * price)}
+            numbers = {
+                "sense": sense,
+                "side": _short(side),
+                "price": _short(matrix.sign * price),
+            }
             facts["prices"].append(described(matrix.rows[row]) | numbers)
     return facts | {"status": "optimal", "lp_bound": _short(matrix.value_at(found.x))}
 
@@ -100,9 +128,23 @@ def tree(model: Model, budget: Budget, most_nodes: int) -> dict[str, Any]:
             column, is_up, limit = node.decision
             branch = f"{spelt_out(matrix.columns[column], model.key)} {'>=' if is_up else '<='} {limit}"
         parent = node.parent and number[node.parent]
-        nodes.append({"parent": parent, "branch": branch, "bound": value(node.lp.bound), "fate": node.fate})
-    fates, best = Counter(node.fate for node in grown.nodes), value(grown.incumbent.value)
-    status = (_unsolved(grown.root.lp), "feasible") if fates["open"] else ("infeasible", "optimal")
+        nodes.append(
+            {
+                "parent": parent,
+                "branch": branch,
+                "bound": value(node.lp.bound),
+                "fate": node.fate,
+            }
+        )
+    fates, best = (
+        Counter(node.fate for node in grown.nodes),
+        value(grown.incumbent.value),
+    )
+    status = (
+        (_unsolved(grown.root.lp), "feasible")
+        if fates["open"]
+        else ("infeasible", "optimal")
+    )
     return {
         "method": model.name,
         "status": status[best is not None],
@@ -112,7 +154,8 @@ def tree(model: Model, budget: Budget, most_nodes: int) -> dict[str, Any]:
         "depth": max(len(list(node.decisions())) for node in grown.nodes),
         "nodes": nodes,
         "history": [
-            {"nodes": count, "bound": value(low), "objective": value(high)} for count, low, high in grown.history
+            {"nodes": count, "bound": value(low), "objective": value(high)}
+            for count, low, high in grown.history
         ],
     }
 

@@ -16,7 +16,15 @@ def our_opinions(instance: Instance, budget: Budget) -> list[Result]:
     for method in [*problem.formulations.values(), problem.method("brute")]:
         with suppress(UnsuitableError):
             # Each must reach a verdict of infeasibility by itself, not share one shortcut.
-            opinions.append(run_work(instance, method.name, prepare(instance, method, {}), budget, explain=False))
+            opinions.append(
+                run_work(
+                    instance,
+                    method.name,
+                    prepare(instance, method, {}),
+                    budget,
+                    explain=False,
+                )
+            )
     return opinions
 
 
@@ -35,7 +43,9 @@ def outside_opinions(instance: Instance, budget: Budget) -> list[Result]:
         return [set_aside(instance, "scip", error)]
 
 
-def set_aside(instance: Instance, method: str, error: ContradictionError, seconds: float = 0.0) -> Result:
+def set_aside(
+    instance: Instance, method: str, error: ContradictionError, seconds: float = 0.0
+) -> Result:
     """What is left of an outside solver's claim that a checked solution disproves."""
     reason = f"its claim is set aside, as it rests on its own tolerances ({error})"
     return Result(instance, method, "unknown", seconds=seconds, reason=reason)

@@ -11,7 +11,9 @@ from typing import Any, NamedTuple
 from staffopt.core.errors import InputError, notices, quoted
 
 _LABEL = r"(?:[^=()]|\([^=()]*\))+"
-_METHOD = re.compile(rf"(?:({_LABEL})=)?\s*(.+?\.py:\w+|[\w:-]+)\s*(?:\((.*)\))?\s*", re.S)
+_METHOD = re.compile(
+    rf"(?:({_LABEL})=)?\s*(.+?\.py:\w+|[\w:-]+)\s*(?:\((.*)\))?\s*", re.S
+)
 _COMMAND = re.compile(r"\s*([\w.+-]+)=(.+)", re.S)
 _QUOTED_LABEL = re.compile(r"""\s*(["'])([^"'=]+)\1\s*=(.+)""", re.S)
 _LONG_LABEL = re.compile(r"""([^"'={}]+)=\s*("[^"]+"|'[^']+'|\S+).*""", re.S)
@@ -31,12 +33,20 @@ class Spec(NamedTuple):
 def method_spec(text: str) -> Spec:
     if (match := _METHOD.fullmatch(text)) is None:
         if "(" in text and not text.endswith(".py"):
-            raise InputError(f"--method {quoted(text)}: expected METHOD, METHOD(NAME=VALUE, ...) or LABEL=METHOD")
+            raise InputError(
+                f"--method {quoted(text)}: expected METHOD, METHOD(NAME=VALUE, ...) or LABEL=METHOD"
+            )
         return Spec(None, text, {})
     label, method, arguments = match.groups()
-    if label and os.path.isfile(f"{label}={method}".rpartition(":")[0]):  # a path with an equals sign
+    if label and os.path.isfile(
+        f"{label}={method}".rpartition(":")[0]
+    ):  # a path with an equals sign
         label, method = None, f"{label}={method}"
-    return Spec(label and label.strip(), method, _literals(arguments or "", f"--method {quoted(text)}"))
+    return Spec(
+        label and label.strip(),
+        method,
+        _literals(arguments or "", f"--method {quoted(text)}"),
+    )
 
 
 def command_spec(text: str) -> Spec:
@@ -48,7 +58,9 @@ def command_spec(text: str) -> Spec:
     if os.path.exists(text.split()[0]):
         return Spec(None, text, {})
     if re.fullmatch(r"[A-Z\d]+_[A-Z\d_]+", match[1]):
-        notices.warning(f"--command {quoted(text)}: {match[1]} is read as a label; to set a variable, begin with env")
+        notices.warning(
+            f"--command {quoted(text)}: {match[1]} is read as a label; to set a variable, begin with env"
+        )
     return Spec(match[1], match[2].strip(), {})
 
 
@@ -83,7 +95,9 @@ def _short(value: Any) -> str:
 
 def as_json(parameters: Mapping[str, Any]) -> dict[str, Any]:
     """From Python a parameter can be any object, which is then known by its text."""
-    return json.loads(json.dumps(parameters, default=repr, skipkeys=True), parse_constant=str)
+    return json.loads(
+        json.dumps(parameters, default=repr, skipkeys=True), parse_constant=str
+    )
 
 
 def _literals(arguments: str, place: str) -> dict[str, Any]:
@@ -91,12 +105,17 @@ def _literals(arguments: str, place: str) -> dict[str, Any]:
         call = ast.parse(f"method({arguments})", mode="eval").body
     except (SyntaxError, ValueError, RecursionError, MemoryError):
         call = None
-    if not (isinstance(call, ast.Call) and isinstance(call.func, ast.Name)) or call.args:
+    if (
+        not (isinstance(call, ast.Call) and isinstance(call.func, ast.Name))
+        or call.args
+    ):
         raise InputError(f"{place}: expected NAME=VALUE, ... in the brackets")
     values: dict[str, Any] = {}
     for keyword in call.keywords:
         if keyword.arg is None or keyword.arg in values:
-            raise InputError(f"{place}: each parameter needs a name, and may stand once")
+            raise InputError(
+                f"{place}: each parameter needs a name, and may stand once"
+            )
         values[keyword.arg] = _literal(keyword.value, f"{place}, {keyword.arg}")
     return values
 
@@ -109,5 +128,7 @@ def _literal(node: ast.expr, place: str) -> Any:
         value = ast.literal_eval(node)
         json.dumps(value, allow_nan=False, sort_keys=True)
     except (ValueError, TypeError):
-        raise InputError(f"{place}: expected a number, a word, quoted text or a list; nothing is evaluated") from None
+        raise InputError(
+            f"{place}: expected a number, a word, quoted text or a list; nothing is evaluated"
+        ) from None
     return Verbatim(value) if isinstance(value, str) else value

@@ -22,18 +22,26 @@ from tests.support import rows
 RELEASED = Path(__file__).with_name("released")
 
 
-@pytest.mark.parametrize("path", sorted(RELEASED.glob("*.vipr")), ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "path", sorted(RELEASED.glob("*.vipr")), ids=lambda path: path.stem
+)
 def test_a_certificate_of_release_0_2_verifies(path):
     instance = RELEASED / f"{path.name.partition('.')[0]}.json"
     optimum = staffopt.solve(instance, "brute")
     found = staffopt.verify(instance, path)
     assert (found.verified, found.status) == (True, "optimal")
-    assert (found.bound, found.secondary_bound) == pytest.approx((optimum.objective, optimum.secondary))
+    assert (found.bound, found.secondary_bound) == pytest.approx(
+        (optimum.objective, optimum.secondary)
+    )
 
 
 def slack_of(written, cover):
     """The row `cover` says 2x + 2y >= 3, and the proofs are of a bound on x + y."""
-    return Certificate(Words(written.encode(), Run())).check({"cover": Fraction(cover)}).slack
+    return (
+        Certificate(Words(written.encode(), Run()))
+        .check({"cover": Fraction(cover)})
+        .slack
+    )
 
 
 def test_a_slack_passes_through_each_rule():
@@ -62,9 +70,21 @@ def test_a_proof_from_a_row_that_was_rounded_against_a_valid_plan_is_refused(tmp
     assert staffopt.solve(content, "brute").objective == 14
     model = statement.Statement(staffopt.read(content), "milp:tight", Run())
     number = {row.name: index for index, row in enumerate(model.constraints)}
-    lacking = model.constraints[number["own_capacity_1"]].terms[model.variables.index("x_1_0_0")]
-    multipliers = {number["own_capacity_1"]: -1, number["carried_1_min"]: 1, number["served_once_1"]: lacking}
-    proof = ["RTP infeas", "SOL 0", "DER 1", f"absurd G 1 0 {{ lin {derivations.pairs(multipliers)} }} -1", ""]
+    lacking = model.constraints[number["own_capacity_1"]].terms[
+        model.variables.index("x_1_0_0")
+    ]
+    multipliers = {
+        number["own_capacity_1"]: -1,
+        number["carried_1_min"]: 1,
+        number["served_once_1"]: lacking,
+    }
+    proof = [
+        "RTP infeas",
+        "SOL 0",
+        "DER 1",
+        f"absurd G 1 0 {{ lin {derivations.pairs(multipliers)} }} -1",
+        "",
+    ]
     path = tmp_path / "false.vipr"
     path.write_text("\n".join([*certifying._program(model), *proof]))
 
@@ -76,7 +96,9 @@ def test_a_proof_from_a_row_that_was_rounded_against_a_valid_plan_is_refused(tmp
 
 def test_a_bound_that_gives_way_with_the_rows_is_refused(monkeypatch):
     monkeypatch.setattr(statement, "rounded_up", lambda amount: Fraction(1, 1000))
-    found = staffopt.verify(RELEASED / "hourly.json", RELEASED / "hourly.milp-tight.vipr")
+    found = staffopt.verify(
+        RELEASED / "hourly.json", RELEASED / "hourly.milp-tight.vipr"
+    )
     assert not found.verified
     assert found.reason.endswith(RESTS_ON_ROUNDING)
 

@@ -34,7 +34,11 @@ SHIFTS = {
     "jobs": rows("name hours", ("A", 10), ("B", 11), ("C", 8)),
     "costs": rows(
         "worker job cost",
-        *((w, j, 3 + (5 * a + 3 * b) % 7) for a, w in enumerate(["Ann", "Bo", "Cy"]) for b, j in enumerate("ABC")),
+        *(
+            (w, j, 3 + (5 * a + 3 * b) % 7)
+            for a, w in enumerate(["Ann", "Bo", "Cy"])
+            for b, j in enumerate("ABC")
+        ),
     ),
 }
 STORED = Path(__file__).with_name("shifts.vipr")
@@ -48,16 +52,31 @@ def path(tmp_path_factory):
 @pytest.fixture
 def from_nothing(monkeypatch):
     """`exact` finds no solution, so the branch-and-bound has to."""
-    monkeypatch.setattr(certifying, "run_method", lambda instance, name, _: make_result(instance, name, Outcome()))
+    monkeypatch.setattr(
+        certifying,
+        "run_method",
+        lambda instance, name, _: make_result(instance, name, Outcome()),
+    )
 
 
 def assert_certified(instance, path, method=None):
-    truth, claim = staffopt.solve(instance, "brute"), staffopt.certify(instance, path, method)
+    truth, claim = (
+        staffopt.solve(instance, "brute"),
+        staffopt.certify(instance, path, method),
+    )
     found = staffopt.verify(instance, path)
-    assert (found.verified, found.status, found.reason) == (True, truth.status, claim.reason)
+    assert (found.verified, found.status, found.reason) == (
+        True,
+        truth.status,
+        claim.reason,
+    )
     levels = (found.objective, found.bound), (found.secondary, found.secondary_bound)
     for values, true in zip(levels, (truth.objective, truth.secondary), strict=True):
-        assert values == ((None, None) if true is None else pytest.approx((true, true), rel=1e-8, abs=0))
+        assert values == (
+            (None, None)
+            if true is None
+            else pytest.approx((true, true), rel=1e-8, abs=0)
+        )
     assert_plain_vipr(path.read_text())
     return claim
 
@@ -67,7 +86,9 @@ def assert_plain_vipr(text):
     heading, *lines = text.splitlines()
     assert (heading[:2], lines[0]) == ("% ", "VER 1.0")
     assert not re.search(r"[%.]|\{ sol", "\n".join(lines[1:]))
-    assert all(str(Fraction(word)) == word for word in set(re.findall(r"\S+/\S+", text)))
+    assert all(
+        str(Fraction(word)) == word for word in set(re.findall(r"\S+/\S+", text))
+    )
     derivations = text.partition("\nDER ")[2].splitlines()[1:]
     assert all(line.count("{") == 1 for line in derivations)
     assert (" G 1 0 { " if "RTP infeas" in text else " OBJ { ") in derivations[-1]
@@ -83,13 +104,19 @@ def forged(path, text, instance=SHIFTS):
 @given(data=st.data())
 def test_the_certified_value_is_that_of_brute_force(problem, path, data):
     instance = staffopt.read(data.draw(TINY[problem]))
-    assert_certified(instance, path, data.draw(st.sampled_from(list(problem_of(instance).formulations))))
+    assert_certified(
+        instance,
+        path,
+        data.draw(st.sampled_from(list(problem_of(instance).formulations))),
+    )
 
 
 @pytest.mark.usefixtures("from_nothing")
 @pytest.mark.parametrize("seed", range(6))
 def test_it_finds_and_proves_both_levels_of_a_crew_by_itself(path, seed):
-    assert_certified(crew_instance(seed, FEATURES[seed % 2 :: 1 + seed % 3], tasks=4), path)
+    assert_certified(
+        crew_instance(seed, FEATURES[seed % 2 :: 1 + seed % 3], tasks=4), path
+    )
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -103,7 +130,9 @@ def test_numbers_of_any_size(path, problem):
         assert_certified(stretched(problem, seed), path)
 
 
-@pytest.mark.parametrize(("number", "value"), [(1, "600.039"), (2, "600.00039"), (3, "3000000000.049")])
+@pytest.mark.parametrize(
+    ("number", "value"), [(1, "600.039"), (2, "600.00039"), (3, "3000000000.049")]
+)
 def test_what_floating_point_got_wrong_is_proved_exactly(shared, path, number, value):
     instance = shared / f"faults/numbers/hours-{number}.json"
     staffopt.certify(instance, path)
@@ -128,12 +157,18 @@ def tight_fit(hours, available):
         "max_jobs": 9,
         "workers": rows("name hours", ("Ann", available), ("Bo", 99)),
         "jobs": rows("name hours", *((job, hours) for job in jobs)),
-        "costs": rows("worker job cost", *((w, job, cost) for w, cost in (("Ann", 1), ("Bo", 5)) for job in jobs)),
+        "costs": rows(
+            "worker job cost",
+            *((w, job, cost) for w, cost in (("Ann", 1), ("Bo", 5)) for job in jobs),
+        ),
     }
 
 
 def test_hours_in_minutes_add_up_exactly(path):
-    assert staffopt.certify(tight_fit(100 / 60, 5), path).reason == "cost 3 is exactly the optimum"
+    assert (
+        staffopt.certify(tight_fit(100 / 60, 5), path).reason
+        == "cost 3 is exactly the optimum"
+    )
 
 
 def test_a_solution_that_only_the_checkers_tolerance_admits_is_never_proved_away(path):
@@ -149,7 +184,10 @@ def test_wrong_prices_weaken_the_bound_and_never_falsify_it(path, monkeypatch):
     def lying(*arguments):
         found = honest(*arguments)
         noise = rng.uniform(0.5, 1.5, len(found.prices.values))
-        return found._replace(bound=found.bound + 1, prices=Prices(found.prices.rows, found.prices.values * noise))
+        return found._replace(
+            bound=found.bound + 1,
+            prices=Prices(found.prices.rows, found.prices.values * noise),
+        )
 
     monkeypatch.setattr(Relaxation, "solve", lying)
     staffopt.certify(SHIFTS, path)
@@ -164,7 +202,11 @@ def test_a_search_that_is_cut_short_proves_the_bound_that_it_reached(path, monke
         monkeypatch.setattr(certifying, "MOST_NODES", nodes)
         staffopt.certify("example:workforce", path, "milp:paper")
         found = staffopt.verify("example:workforce", path)
-        assert (found.verified, found.status, found.objective) == (True, "feasible", 541)
+        assert (found.verified, found.status, found.objective) == (
+            True,
+            "feasible",
+            541,
+        )
         bounds.append(found.bound)
     assert 231 == bounds[0] < bounds[1] < 541  # HiGHS's LP bound is 230.29
     monkeypatch.setattr(certifying, "SEARCH_SHARE", 0)
@@ -191,15 +233,24 @@ def test_a_proof_of_the_first_level_alone_is_not_called_optimal(path):
     claim = staffopt.certify(instance, path)
     text = path.read_text()
     low = Fraction(re.search(r"RTP range (\S+)", text)[1])
-    found = forged(path, re.sub(r"RTP range \S+", f"RTP range {low - 1}", text), instance)
-    assert (found.verified, found.status, found.bound) == (True, "feasible", claim.objective)
+    found = forged(
+        path, re.sub(r"RTP range \S+", f"RTP range {low - 1}", text), instance
+    )
+    assert (found.verified, found.status, found.bound) == (
+        True,
+        "feasible",
+        claim.objective,
+    )
     assert found.secondary_bound == pytest.approx(claim.secondary - 1)
 
 
 def test_a_stored_certificate_verifies_without_a_solver(monkeypatch):
     monkeypatch.delattr(highspy, "Highs")
     found = staffopt.verify(SHIFTS, STORED)
-    assert (found.verified, found.bound) == (True, staffopt.solve(SHIFTS, "brute").objective)
+    assert (found.verified, found.bound) == (
+        True,
+        staffopt.solve(SHIFTS, "brute").objective,
+    )
     assert "uns" in STORED.read_text()
 
 
@@ -212,7 +263,21 @@ def test_no_changed_word_makes_a_false_bound_pass(path):
     words, rng = re.split(r"(\s+)", text), random.Random(0)
     assert not forged(path, text).verified
     for place in rng.sample(range(0, len(words), 2), 150):
-        word = rng.choice(["0", "1", "-1", "999", "G", "L", "E", "asm", "rnd", f"-{words[place]}", f"{words[place]}0"])
+        word = rng.choice(
+            [
+                "0",
+                "1",
+                "-1",
+                "999",
+                "G",
+                "L",
+                "E",
+                "asm",
+                "rnd",
+                f"-{words[place]}",
+                f"{words[place]}0",
+            ]
+        )
         found = forged(path, "".join([*words[:place], word, *words[place + 1 :]]))
         assert not found.verified or found.bound <= truth, (place, word)
 
@@ -225,8 +290,16 @@ def test_no_changed_word_makes_a_false_bound_pass(path):
         (r"(availability_1 .*) -9\b", r"\1 -8", "availability_1 differs"),
         (r"x_0_0_max L 1", "x_0_0_max L 0", "x_0_0_max differs"),
         (r"max_workers", "extra", "max_workers is missing"),
-        (r"(?s)CON (\d+)(.*?)RTP", lambda m: f"CON {int(m[1]) + 1}{m[2]}extra G 1 0\nRTP", "more constraints"),
-        (r"INT (\d+)\n", lambda m: f"INT {int(m[1]) + 1}\n9 ", "integer variables differ"),
+        (
+            r"(?s)CON (\d+)(.*?)RTP",
+            lambda m: f"CON {int(m[1]) + 1}{m[2]}extra G 1 0\nRTP",
+            "more constraints",
+        ),
+        (
+            r"INT (\d+)\n",
+            lambda m: f"INT {int(m[1]) + 1}\n9 ",
+            "integer variables differ",
+        ),
         (r"OBJ min", "OBJ max", "other direction"),
         (r"OBJ min\n9 0 3 ", "OBJ min\n9 0 4 ", "objective differs"),
         (r"x_0_0\nx_0_1\n", "x_0_1\nx_0_0\n", "objective differs"),
@@ -249,7 +322,8 @@ def test_a_changed_model_is_not_the_instances(path, old, new, why):
         SHIFTS | {"max_workers": 4},
         SHIFTS | {"cost_per": "hour"},
         SHIFTS | {"min_hours": 4 - 1e-15},
-        SHIFTS | {"costs": [SHIFTS["costs"][0] | {"cost": 3 - 1e-12}, *SHIFTS["costs"][1:]]},
+        SHIFTS
+        | {"costs": [SHIFTS["costs"][0] | {"cost": 3 - 1e-12}, *SHIFTS["costs"][1:]]},
     ],
 )
 def test_a_certificate_holds_for_no_other_instance(other):
@@ -259,7 +333,10 @@ def test_a_certificate_holds_for_no_other_instance(other):
 @pytest.mark.parametrize(
     ("verdict", "why"),
     [
-        (Verdict(1.0, (Violation("demand", "A is short"),)), "refuses its solution: A is short"),
+        (
+            Verdict(1.0, (Violation("demand", "A is short"),)),
+            "refuses its solution: A is short",
+        ),
         (Verdict(1.0, ()), "worth"),
     ],
 )
@@ -272,8 +349,14 @@ def test_the_checker_has_the_last_word_on_the_solution(monkeypatch, verdict, why
 
 def test_the_commands(cli):
     written = cli("certify", "example:rotation", "-o", "a.vipr", "--json").json
-    assert (written["status"], written["bytes"]) == ("optimal", Path("a.vipr").stat().st_size)
-    assert "verified: yes, for milp:paper\nbound: 7\nobjective: 7\n" in cli("verify", "example:rotation", "a.vipr").out
+    assert (written["status"], written["bytes"]) == (
+        "optimal",
+        Path("a.vipr").stat().st_size,
+    )
+    assert (
+        "verified: yes, for milp:paper\nbound: 7\nobjective: 7\n"
+        in cli("verify", "example:rotation", "a.vipr").out
+    )
     wrong = cli("verify", "example:roster", "a.vipr", "--json")
     assert (wrong.code, wrong.json["verified"], wrong.json["bound"]) == (1, False, None)
     assert cli("verify", "example:rotation", "none.vipr").code == 2
@@ -284,5 +367,9 @@ def test_the_commands(cli):
     assert cli("certify", *impossible, "-o", "a.vipr").code == 0
     assert cli("verify", *impossible, "a.vipr", "--json").json["status"] == "infeasible"
     late = cli("certify", "example:slots", "-o", "a.vipr", "--time-limit", 0)
-    assert (late.code, "not built within 0 s" in late.err, "still there" in late.err) == (2, True, True)
+    assert (
+        late.code,
+        "not built within 0 s" in late.err,
+        "still there" in late.err,
+    ) == (2, True, True)
     assert "must end in .vipr" in cli("certify", "example:slots", "-o", "a.json").err

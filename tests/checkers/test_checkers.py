@@ -11,7 +11,11 @@ from tests.support import CALLS, DESKS, OFFICE, ROOT, broken_rules, rows
 
 THREE = rows("name time weight", ("Ann", 9, 1), ("Bo", 8, 1), ("Cy", 12, 1))
 ONE_WAY = [
-    {"from": origin, "to": destination, "distance": "x" if (origin, destination) == ("boiler", "fuse") else 1}
+    {
+        "from": origin,
+        "to": destination,
+        "distance": "x" if (origin, destination) == ("boiler", "fuse") else 1,
+    }
     for origin, destination in permutations(["depot", "boiler", "fuse", "tap"], 2)
 ]
 BREACHES = {
@@ -25,7 +29,8 @@ BREACHES = {
         },
     ),
     "rotation": (
-        staffopt.read("example:rotation").to_dict() | {"workers": rows("name", ["W1"], ["W2"])},
+        staffopt.read("example:rotation").to_dict()
+        | {"workers": rows("name", ["W1"], ["W2"])},
         "worker post",
         {
             "qualified": [("W1", "T4")],
@@ -37,7 +42,10 @@ BREACHES = {
     "ordered": (
         {"problem": "ordered", "employees": THREE},
         "employee time",
-        {"scheduled_once": [("Ann", 8), ("Cy", 9)], "in_order": [("Bo", 8), ("Ann", 8.001), ("Cy", 9)]},
+        {
+            "scheduled_once": [("Ann", 8), ("Cy", 9)],
+            "in_order": [("Bo", 8), ("Ann", 8.001), ("Cy", 9)],
+        },
     ),
     "slots": (
         {"problem": "slots", "activities": 2, "employees": THREE},
@@ -56,23 +64,66 @@ BREACHES = {
                 {"name": "trainee", "skills": ["gas"]},
                 {"name": "brief", "skills": ["power"], "max_duration": 24},
             ],
-            "tasks": [*CALLS["tasks"][:2], CALLS["tasks"][2] | {"technicians": ["senior", "junior"]}],
+            "tasks": [
+                *CALLS["tasks"][:2],
+                CALLS["tasks"][2] | {"technicians": ["senior", "junior"]},
+            ],
             "levels": [("senior", "gas", 2)],
             "required_levels": [("boiler", "gas", 2)],
         },
         "route technician task",
         {
-            "level": [(1, "trainee", "boiler"), (2, "senior", "fuse"), (2, "senior", "tap")],
-            "named": [(1, "senior", "boiler"), (1, "senior", "fuse"), (2, "trainee", "tap")],
-            "max_duration": [(1, "senior", "boiler"), (1, "senior", "tap"), (2, "brief", "fuse")],
+            "level": [
+                (1, "trainee", "boiler"),
+                (2, "senior", "fuse"),
+                (2, "senior", "tap"),
+            ],
+            "named": [
+                (1, "senior", "boiler"),
+                (1, "senior", "fuse"),
+                (2, "trainee", "tap"),
+            ],
+            "max_duration": [
+                (1, "senior", "boiler"),
+                (1, "senior", "tap"),
+                (2, "brief", "fuse"),
+            ],
             "served_once": [(1, "senior", "boiler"), (1, "senior", "fuse")],
-            "one_technician": [(1, "senior", "boiler"), (1, "junior", "fuse"), (2, "senior", "tap")],
-            "skills": [(1, "junior", "boiler"), (1, "junior", "fuse"), (2, "senior", "tap")],
-            "window": [(1, "senior", "fuse"), (1, "senior", "boiler"), (2, "junior", "tap")],
-            "back_in_time": [(1, "senior", "boiler"), (2, "junior", "tap"), (2, "junior", "fuse")],
-            "capacity": [(1, "senior", "boiler"), (1, "senior", "fuse"), (1, "senior", "tap")],
-            "forbidden_road": [(1, "senior", "boiler"), (1, "senior", "fuse"), (2, "senior", "tap")],
-            "head_count": [(1, "senior", "boiler"), (2, "junior", "fuse"), (3, "junior", "tap")],
+            "one_technician": [
+                (1, "senior", "boiler"),
+                (1, "junior", "fuse"),
+                (2, "senior", "tap"),
+            ],
+            "skills": [
+                (1, "junior", "boiler"),
+                (1, "junior", "fuse"),
+                (2, "senior", "tap"),
+            ],
+            "window": [
+                (1, "senior", "fuse"),
+                (1, "senior", "boiler"),
+                (2, "junior", "tap"),
+            ],
+            "back_in_time": [
+                (1, "senior", "boiler"),
+                (2, "junior", "tap"),
+                (2, "junior", "fuse"),
+            ],
+            "capacity": [
+                (1, "senior", "boiler"),
+                (1, "senior", "fuse"),
+                (1, "senior", "tap"),
+            ],
+            "forbidden_road": [
+                (1, "senior", "boiler"),
+                (1, "senior", "fuse"),
+                (2, "senior", "tap"),
+            ],
+            "head_count": [
+                (1, "senior", "boiler"),
+                (2, "junior", "fuse"),
+                (3, "junior", "tap"),
+            ],
         },
     ),
     "assignment": (
@@ -90,8 +141,18 @@ BREACHES = {
         "worker job hours",
         {
             "qualified": [("Ann", "A", 30), ("Ann", "B", 20), ("Cy", "C", 10)],
-            "min_hours": [("Ann", "A", 25), ("Bo", "A", 5), ("Ann", "B", 20), ("Bo", "C", 10)],
-            "listed_once": [("Ann", "A", 15), ("Ann", "A", 15), ("Ann", "B", 20), ("Bo", "C", 10)],
+            "min_hours": [
+                ("Ann", "A", 25),
+                ("Bo", "A", 5),
+                ("Ann", "B", 20),
+                ("Bo", "C", 10),
+            ],
+            "listed_once": [
+                ("Ann", "A", 15),
+                ("Ann", "A", 15),
+                ("Ann", "B", 20),
+                ("Bo", "C", 10),
+            ],
             "availability": [("Ann", "A", 52), ("Ann", "B", 20), ("Bo", "C", 10)],
             "demand": [("Ann", "A", 29.99), ("Ann", "B", 20), ("Bo", "C", 10)],
             "max_jobs": [("Ann", "A", 30), ("Ann", "B", 20), ("Ann", "C", 10)],
@@ -103,13 +164,16 @@ BREACHES = {
 
 def breach(problem, rule):
     instance, columns, by_rule = BREACHES[problem]
-    if rule == "forbidden_road":  # a travel table would take the place of the coordinates
+    if (
+        rule == "forbidden_road"
+    ):  # a travel table would take the place of the coordinates
         instance = instance | {"travel": ONE_WAY}
     return instance, rows(columns, *by_rule[rule])
 
 
 @pytest.mark.parametrize(
-    ("problem", "rule"), [(problem, rule) for problem in BREACHES for rule in BREACHES[problem][2]]
+    ("problem", "rule"),
+    [(problem, rule) for problem in BREACHES for rule in BREACHES[problem][2]],
 )
 def test_a_rule_rejects_what_breaks_only_it(problem, rule):
     assert broken_rules(*breach(problem, rule)) == {rule}
@@ -119,13 +183,24 @@ def test_a_rule_rejects_what_breaks_only_it(problem, rule):
 def test_every_rule_has_such_a_case(problem):
     source = ast.parse((ROOT / f"staffopt/checkers/{problem}/checker.py").read_text())
     calls = [node for node in ast.walk(source) if isinstance(node, ast.Call)]
-    rules = {call.args[0].value for call in calls if getattr(call.func, "id", "") == "Violation"}
+    rules = {
+        call.args[0].value
+        for call in calls
+        if getattr(call.func, "id", "") == "Violation"
+    }
     assert rules <= set(BREACHES[problem][2])
 
 
 def test_every_violation_is_reported():
-    assert [violation.rule for violation in staffopt.check(OFFICE, []).violations] == ["demand"] * 3
+    assert [violation.rule for violation in staffopt.check(OFFICE, []).violations] == [
+        "demand"
+    ] * 3
 
 
 def test_a_cost_that_a_row_claims_is_ignored():
-    assert staffopt.check(DESKS, rows("worker post cost", ("Ann", "gate", 0), ("Bo", "desk", 0))).objective == 6
+    assert (
+        staffopt.check(
+            DESKS, rows("worker post cost", ("Ann", "gate", 0), ("Bo", "desk", 0))
+        ).objective
+        == 6
+    )

@@ -23,7 +23,11 @@ def test_each_history_is_kept_under_a_name_of_its_own(cli, name):
             cli("convert", "example:roster", "-o", name, "--strict"),
             name.replace("roster", f"roster.backup-{number}"),
         )
-        assert (ran.code, backup in ran.err, staffopt.read(name).history) == (0, True, {})
+        assert (ran.code, backup in ran.err, staffopt.read(name).history) == (
+            0,
+            True,
+            {},
+        )
         assert list(staffopt.read(backup).history) == [shift]
     assert len(listing()) == 3
 
@@ -57,12 +61,20 @@ def test_an_edited_workbook_or_folder_is_kept(cli):
     book = openpyxl.load_workbook("plan.xlsx")
     book["workers"]["B2"] = 1234
     book.save("plan.xlsx")
-    Path("plan/workers.csv").write_text(edited := Path("plan/workers.csv").read_text() + "Zed,5\n")
+    Path("plan/workers.csv").write_text(
+        edited := Path("plan/workers.csv").read_text() + "Zed,5\n"
+    )
     Path("plan/holidays.csv").write_text("mine")
     for name in ("plan.xlsx", "plan"):
-        assert "moved aside" in cli("convert", "example:ordered", "-o", name, "--json").json["notes"][0]
+        assert (
+            "moved aside"
+            in cli("convert", "example:ordered", "-o", name, "--json").json["notes"][0]
+        )
     assert staffopt.read("plan.backup-1.xlsx").worker_hours[0] == 1234
-    assert (Path("plan.backup-1/workers.csv").read_text(), Path("plan/holidays.csv").read_text()) == (edited, "mine")
+    assert (
+        Path("plan.backup-1/workers.csv").read_text(),
+        Path("plan/holidays.csv").read_text(),
+    ) == (edited, "mine")
 
 
 def test_without_its_receipt_our_own_output_is_kept(cli, monkeypatch):
@@ -93,16 +105,32 @@ def test_without_a_copy_nothing_is_replaced(cli, monkeypatch):
 
 def test_a_solution_never_replaces_a_table_of_its_folder(cli):
     cli("convert", "example:assignment", "-o", "plan")
-    assert "would destroy the instance" in cli("solve", "plan", "-o", "plan/costs.csv").err
+    assert (
+        "would destroy the instance" in cli("solve", "plan", "-o", "plan/costs.csv").err
+    )
 
 
 def test_with_nothing_to_write_the_old_output_is_mentioned(cli):
     cli("solve", "example:assignment", "-o", "plan.csv")
-    ran = cli("solve", "example:assignment", "--setting", "count=99", "-o", "plan.csv", "--json")
-    assert (ran.code, "the old file is still there" in ran.json["notes"][0]) == (1, True)
+    ran = cli(
+        "solve",
+        "example:assignment",
+        "--setting",
+        "count=99",
+        "-o",
+        "plan.csv",
+        "--json",
+    )
+    assert (ran.code, "the old file is still there" in ran.json["notes"][0]) == (
+        1,
+        True,
+    )
 
 
-@pytest.mark.parametrize(("command", "name"), [("convert", "plan.json"), ("solve", "plan.json"), ("solve", "plan.csv")])
+@pytest.mark.parametrize(
+    ("command", "name"),
+    [("convert", "plan.json"), ("solve", "plan.json"), ("solve", "plan.csv")],
+)
 @pytest.mark.parametrize("is_saved_anew", [False, True])
 def test_an_edit_that_keeps_our_layout_is_kept(cli, command, name, is_saved_anew):
     cli(command, "example:assignment", "-o", name)

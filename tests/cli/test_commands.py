@@ -15,13 +15,17 @@ from tests.support import DESKS, OFFICE, rows
 
 
 def saved(content, name="instance.json"):
-    Path(name).write_text(content if isinstance(content, str) else json.dumps(content), encoding="utf-8")
+    Path(name).write_text(
+        content if isinstance(content, str) else json.dumps(content), encoding="utf-8"
+    )
     return name
 
 
 def test_help_imports_no_heavy_library():
     ran = subprocess.run(
-        [sys.executable, "-X", "importtime", "-m", "staffopt", "--help"], capture_output=True, text=True
+        [sys.executable, "-X", "importtime", "-m", "staffopt", "--help"],
+        capture_output=True,
+        text=True,
     )
     imported = {line.rpartition("|")[2].strip() for line in ran.stderr.splitlines()}
     assert "typer" in imported
@@ -41,11 +45,31 @@ def test_the_json_keys(cli):
         "seed",
         "solution",
     }
-    entry = {"method", "feasible", "objective", "secondary", "gap", "gap_at_most", "secondary_gap", "error"}
-    assert cli("solve", "example:workforce", "--json", "-o", "plan.json").json.keys() >= solve
+    entry = {
+        "method",
+        "feasible",
+        "objective",
+        "secondary",
+        "gap",
+        "gap_at_most",
+        "secondary_gap",
+        "error",
+    }
+    assert (
+        cli("solve", "example:workforce", "--json", "-o", "plan.json").json.keys()
+        >= solve
+    )
     verdict = cli("check", "example:workforce", "plan.json", "--json").json
     assert verdict.keys() >= {"feasible", "objective", "secondary", "violations"}
-    gaps = cli("gap", "example:workforce", "--method", "aco", "--solution", "plan.json", "--json").json
+    gaps = cli(
+        "gap",
+        "example:workforce",
+        "--method",
+        "aco",
+        "--solution",
+        "plan.json",
+        "--json",
+    ).json
     assert gaps["reference"].keys() >= solve
     assert [found.keys() >= entry for found in gaps["entries"]] == [True, True]
     assert gaps["entries"][1]["gap"] == gaps["entries"][1]["gap_at_most"] == 0
@@ -53,7 +77,19 @@ def test_the_json_keys(cli):
 
 @pytest.mark.parametrize("name", ["plan.csv", "plan.json"])
 def test_generate_solve_and_check_chain_through_files(cli, name):
-    assert cli("generate", "assignment", "--set", "workers=4", "--set", "sense=max", "-o", "a.json").code == 0
+    assert (
+        cli(
+            "generate",
+            "assignment",
+            "--set",
+            "workers=4",
+            "--set",
+            "sense=max",
+            "-o",
+            "a.json",
+        ).code
+        == 0
+    )
     objective = cli("solve", "a.json", "-o", name, "--json").json["objective"]
     assert cli("check", "a.json", name, "--json").json["objective"] == objective
 
@@ -69,7 +105,12 @@ def test_no_valid_solution_exits_1_but_gap_exits_0(cli):
 
 def test_exact_methods_that_disagree_exit_3(cli, monkeypatch):
     def wrong(instance, run):
-        return Outcome(read_solution(instance, rows("worker post", ("Ann", "desk"), ("Bo", "yard"))), complete=True)
+        return Outcome(
+            read_solution(
+                instance, rows("worker post", ("Ann", "desk"), ("Bo", "yard"))
+            ),
+            complete=True,
+        )
 
     monkeypatch.setattr(assignment, "hungarian", wrong)
     assert cli("gap", saved(DESKS), "--method", "hungarian").code == 3
@@ -83,12 +124,20 @@ def test_exact_methods_that_disagree_exit_3(cli, monkeypatch):
     ("old", "new", "message"),
     [
         ('"cost": 1}', '"cost": NaN}', "costs, row 7, cost: expected a finite number"),
-        ('"cost": 1}', '"cost": -Infinity}', "costs, row 7, cost: expected a finite number"),
+        (
+            '"cost": 1}',
+            '"cost": -Infinity}',
+            "costs, row 7, cost: expected a finite number",
+        ),
         ('"cost": 1}', '"cost": 1e15}', "costs, row 7, cost: 1e+15 is too large"),
         ('"cost": 1}', '"cost": true}', "costs, row 7, cost: expected a number"),
         ('"cost": 1}', '"cots": 1}', "row 7: unknown key 'cots'; did you mean 'cost'?"),
         ('"cost": 1}', '"cost": 1, "cost": 2}', "'cost' stands twice"),
-        ('"worker": "Cy"', '"worker": "Cyd"', "row 7, worker: unknown worker 'Cyd'; did you mean 'Cy'?"),
+        (
+            '"worker": "Cy"',
+            '"worker": "Cyd"',
+            "row 7, worker: unknown worker 'Cyd'; did you mean 'Cy'?",
+        ),
         ('"name": "Bo"', '"name": "Ann"', "workers, row 2: 'Ann' is already in row 1"),
         ('"max_jobs"', '"max_job"', "did you mean 'max_jobs'?"),
         ('"max_jobs": 2', '"max_jobs": 2.5', "max_jobs: expected a whole number"),
@@ -98,7 +147,9 @@ def test_exact_methods_that_disagree_exit_3(cli, monkeypatch):
         ('"min_hours": 10,', '"min_hours": 10', "line 1, column"),
     ],
 )
-def test_bad_input_exits_2_naming_the_file_the_place_and_the_cause(cli, old, new, message):
+def test_bad_input_exits_2_naming_the_file_the_place_and_the_cause(
+    cli, old, new, message
+):
     ran = cli("solve", saved(json.dumps(OFFICE).replace(old, new, 1)))
     assert (ran.code, ran.out) == (2, "")
     assert ran.err.startswith("error: instance.json")
@@ -132,7 +183,10 @@ def test_a_solution_never_replaces_its_instance(cli):
 
 
 def test_names_are_not_read_as_markup_or_formulas(cli):
-    awkward = {"problem": "assignment", "costs": rows("worker post cost", ("[bold]x[/]", "=1+1", 1))}
+    awkward = {
+        "problem": "assignment",
+        "costs": rows("worker post cost", ("[bold]x[/]", "=1+1", 1)),
+    }
     assert "[bold]x[/]" in cli("solve", saved(awkward), "-o", "plan.csv").out
     assert Path("plan.csv").read_text() == "worker,post\n[bold]x[/],'=1+1\n"
     assert cli("check", "instance.json", "plan.csv").code == 0
@@ -157,13 +211,33 @@ def test_standard_output_is_one_json_document_when_time_runs_out_in_the_build(cl
         "0.1",
         "--json",
     ]
-    assert json.loads(subprocess.run(command, capture_output=True).stdout)["status"] == "unknown"
+    assert (
+        json.loads(subprocess.run(command, capture_output=True).stdout)["status"]
+        == "unknown"
+    )
 
 
 def test_it_runs_beside_a_users_own_modules_and_without_a_writable_cache(cli):
     for name in ("models", "heuristics", "instances", "validation"):
         saved("raise SystemExit('shadowed')", f"{name}.py")
-    nowhere = {"NUMBA_CACHE_DIR": "/dev/null/cache", "NUMBA_CACHE_LOCATOR_CLASSES": "UserProvidedCacheLocator"}
-    command = [sys.executable, "-m", "staffopt", "gap", "example:ordered", "-m", "dp", "--json"]
-    ran = subprocess.run(command, capture_output=True, text=True, env=os.environ | nowhere)
-    assert (json.loads(ran.stdout)["entries"][0]["gap"], "compiling" in ran.stderr) == (0, True)
+    nowhere = {
+        "NUMBA_CACHE_DIR": "/dev/null/cache",
+        "NUMBA_CACHE_LOCATOR_CLASSES": "UserProvidedCacheLocator",
+    }
+    command = [
+        sys.executable,
+        "-m",
+        "staffopt",
+        "gap",
+        "example:ordered",
+        "-m",
+        "dp",
+        "--json",
+    ]
+    ran = subprocess.run(
+        command, capture_output=True, text=True, env=os.environ | nowhere
+    )
+    assert (json.loads(ran.stdout)["entries"][0]["gap"], "compiling" in ran.stderr) == (
+        0,
+        True,
+    )

@@ -20,18 +20,32 @@ def roster(cli):
 
 def test_each_shift_is_added_with_a_seed_that_repeats_it(cli, roster):
     before = roster.read_text()
-    first, second = (cli("rotate", roster, "--shift", shift, "--json").json for shift in ("Mon", "Tue"))
+    first, second = (
+        cli("rotate", roster, "--shift", shift, "--json").json
+        for shift in ("Mon", "Tue")
+    )
     assert first["seed"] != second["seed"]
-    history = [{"shift": d["shift"], **row, "seed": d["seed"]} for d in (first, second) for row in d["solution"]]
+    history = [
+        {"shift": d["shift"], **row, "seed": d["seed"]}
+        for d in (first, second)
+        for row in d["solution"]
+    ]
     assert json.loads(roster.read_text()) == ROSTER | {"history": history}
     roster.write_text(before)
-    assert cli("rotate", roster, "--seed", first["seed"], "--json").json["solution"] == first["solution"]
+    assert (
+        cli("rotate", roster, "--seed", first["seed"], "--json").json["solution"]
+        == first["solution"]
+    )
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_the_rest_of_the_file_stays_byte_for_byte(cli, roster, encoding):
-    content = {key: value for key, value in ROSTER.items() if key != "history"} | {"name": "Łódź"}
-    roster.write_text(json.dumps(content, ensure_ascii=False, separators=(" ,", ":  ")), encoding)
+    content = {key: value for key, value in ROSTER.items() if key != "history"} | {
+        "name": "Łódź"
+    }
+    roster.write_text(
+        json.dumps(content, ensure_ascii=False, separators=(" ,", ":  ")), encoding
+    )
     before = roster.read_bytes()
     assert cli("rotate", roster).code == 0
     assert roster.read_bytes().startswith(before[:-2])
@@ -62,7 +76,10 @@ def test_unfilled_posts_come_with_reasons(cli, roster):
     assert "1 at scanner: nobody in today is qualified for it" in ran.out
     assert "everyone else qualified for it is needed" in ran.out
     assert json.loads(roster.read_text())["workers"] == ROSTER["workers"]
-    assert "did you mean 'Finn'?" in cli("rotate", roster, "--shift", "x", "--absent", "Fin").err
+    assert (
+        "did you mean 'Finn'?"
+        in cli("rotate", roster, "--shift", "x", "--absent", "Fin").err
+    )
 
 
 def test_draws_at_the_same_moment_are_all_kept(roster):
@@ -76,17 +93,35 @@ def test_a_draw_that_is_taken_back_counts_for_nothing_but_stays_on_record(cli, n
     cli("convert", "example:roster", "-o", name)
     cli("rotate", name, "--shift", "Mon", "--seed", 1)
     monday = staffopt.read(name)["history"]
-    unbiased = cli("rotate", name, "--shift", "Tue", "--seed", 3, "--dry-run", "--json").json["solution"]
+    unbiased = cli(
+        "rotate", name, "--shift", "Tue", "--seed", 3, "--dry-run", "--json"
+    ).json["solution"]
     first = cli("rotate", name, "--shift", "Tue", "--seed", 2, "--json").json
     second = cli("rotate", name, "--redraw", "--seed", 3, "--json").json
-    assert (second["shift"], second["redraws"], second["solution"]) == ("Tue", 1, unbiased)
-    assert staffopt.read(name)["history"] == monday + [{"shift": "Tue", **r, "seed": 3, "redraws": 1} for r in unbiased]
+    assert (second["shift"], second["redraws"], second["solution"]) == (
+        "Tue",
+        1,
+        unbiased,
+    )
+    assert staffopt.read(name)["history"] == monday + [
+        {"shift": "Tue", **r, "seed": 3, "redraws": 1} for r in unbiased
+    ]
 
     assert cli("rotate", name, "--undo", "--json").json["undone"] == unbiased
     assert staffopt.read(name)["history"] == monday
-    assert cli("rotate", name, "--shift", "Tue", "--seed", 4, "--json").json["redraws"] == 2
-    withdrawn = [(row["seed"], row["worker"], row["post"]) for row in staffopt.read(name, strict=True)["withdrawn"]]
-    assert withdrawn == [(d["seed"], r["worker"], r["post"]) for d in (first, second) for r in d["solution"]]
+    assert (
+        cli("rotate", name, "--shift", "Tue", "--seed", 4, "--json").json["redraws"]
+        == 2
+    )
+    withdrawn = [
+        (row["seed"], row["worker"], row["post"])
+        for row in staffopt.read(name, strict=True)["withdrawn"]
+    ]
+    assert withdrawn == [
+        (d["seed"], r["worker"], r["post"])
+        for d in (first, second)
+        for r in d["solution"]
+    ]
     assert os.listdir() == [name]
 
 
@@ -107,20 +142,31 @@ def test_a_refusal_or_a_dry_run_leaves_the_history_alone(cli, roster, options, m
     for shift in ("Mon", "Tue"):
         cli("rotate", roster, "--shift", shift)
     before, ran = roster.read_bytes(), cli("rotate", roster, *options.split())
-    assert (ran.code, message in ran.err, roster.read_bytes()) == (2 * bool(message), True, before)
+    assert (ran.code, message in ran.err, roster.read_bytes()) == (
+        2 * bool(message),
+        True,
+        before,
+    )
 
 
 def test_the_draw_may_be_saved_and_plotted(cli, roster):
     drawn = cli("rotate", roster, "-o", "day.csv", "--plot", "day.svg", "--json").json
-    assert Path("day.csv").read_text().split()[1:] == [f"{row['worker']},{row['post']}" for row in drawn["solution"]]
+    assert Path("day.csv").read_text().split()[1:] == [
+        f"{row['worker']},{row['post']}" for row in drawn["solution"]
+    ]
     assert "scanner" in Path("day.svg").read_text()
 
 
 def test_remarks_beside_a_withdrawn_shift_are_not_lost(cli):
     cli("convert", "example:roster", "-o", "roster")
-    Path("roster/history.csv").write_text(old := 'shift,worker,post,remark\nMon,Ann,gate,\nTue,Bo,desk,"came\nlate"\n')
+    Path("roster/history.csv").write_text(
+        old := 'shift,worker,post,remark\nMon,Ann,gate,\nTue,Bo,desk,"came\nlate"\n'
+    )
     cli("rotate", "roster", "--undo")
-    assert Path("roster/history.csv").read_text() == "shift,worker,post,remark\nMon,Ann,gate,\n"
+    assert (
+        Path("roster/history.csv").read_text()
+        == "shift,worker,post,remark\nMon,Ann,gate,\n"
+    )
     assert Path("roster.backup-1/history.csv").read_text() == old
 
 
@@ -130,12 +176,24 @@ def test_rows_go_into_a_formatted_excel_table(cli):
     book["history"].delete_cols(4, 2)
     for row in range(2, 40):
         book["history"].cell(row, 2).font = openpyxl.styles.Font(italic=True)
-    book["history"].add_table(openpyxl.worksheet.table.Table(displayName="Shifts", ref="A1:C2"))
+    book["history"].add_table(
+        openpyxl.worksheet.table.Table(displayName="Shifts", ref="A1:C2")
+    )
     book.save("roster.xlsx")
     for options in (["--shift", "Mon"], ["--shift", "Tue"], ["--redraw"]):
         assert cli("rotate", "roster.xlsx", *options).code == 0
     history = openpyxl.load_workbook("roster.xlsx")["history"]
     table = history.tables["Shifts"]
-    assert [cell.value for cell in history["A"][1:14]] == ["Mon"] * 6 + ["Tue"] * 6 + [None]
-    assert (table.ref, table.autoFilter.ref, history["B2"].font.italic) == ("A1:E13", "A1:E13", True)
-    assert table.column_names == [cell.value for cell in history[1]] == ["shift", "worker", "post", "seed", "redraws"]
+    assert [cell.value for cell in history["A"][1:14]] == ["Mon"] * 6 + ["Tue"] * 6 + [
+        None
+    ]
+    assert (table.ref, table.autoFilter.ref, history["B2"].font.italic) == (
+        "A1:E13",
+        "A1:E13",
+        True,
+    )
+    assert (
+        table.column_names
+        == [cell.value for cell in history[1]]
+        == ["shift", "worker", "post", "seed", "redraws"]
+    )

@@ -18,7 +18,9 @@ from tests.support import ROOT
 
 DEPOT = "setting,value\nproblem,routing\ndepot.x,0\ndepot.y,0\ndepot.open,06:00\ndepot.close,20:00\n"
 TASKS = "name,x,y,open,close,duration\na,3,4,08:30,09:00,45\n"
-COSTS = "worker,post,cost,Mood\nAnn,saw,1,ok\nAnn,kiln,4,ok\nBo,saw,2,ok\nBo,kiln,7,ok\n"
+COSTS = (
+    "worker,post,cost,Mood\nAnn,saw,1,ok\nAnn,kiln,4,ok\nBo,saw,2,ok\nBo,kiln,7,ok\n"
+)
 IGNORED = "desks/costs.csv: the column 'Mood'"
 
 
@@ -94,15 +96,25 @@ def test_certify_and_verify_name_it(cli, desks):
 
 
 def test_a_draw_names_it_though_somebody_is_absent(cli):
-    tables = {"posts": "name,count,Colour\nsaw,1,red\n", "qualifications": "worker,post\nAnn,saw\nBo,saw\n"}
+    tables = {
+        "posts": "name,count,Colour\nsaw,1,red\n",
+        "qualifications": "worker,post\nAnn,saw\nBo,saw\n",
+    }
     roster = folder("roster", settings="problem,rotation\n", **tables)
-    assert "ignored: roster/posts.csv: the column 'Colour'" in cli("rotate", roster, "--absent", "Bo").out
+    assert (
+        "ignored: roster/posts.csv: the column 'Colour'"
+        in cli("rotate", roster, "--absent", "Bo").out
+    )
 
 
 def test_a_study_and_its_report_name_it(cli, desks):
-    ran = cli("study", desks, "-m", "hungarian", "--runs", 1, "-o", "out", "--rename", "Mood=")
+    ran = cli(
+        "study", desks, "-m", "hungarian", "--runs", 1, "-o", "out", "--rename", "Mood="
+    )
     assert "ignored: desks: 'Mood'" in ran.out
-    assert "<li>desks: &#39;Mood&#39;</li>" in Path("out/report.html").read_text("utf-8")
+    assert "<li>desks: &#39;Mood&#39;</li>" in Path("out/report.html").read_text(
+        "utf-8"
+    )
 
 
 def test_a_column_left_out_on_request_is_named_but_is_no_note(cli, desks):
@@ -118,7 +130,11 @@ def test_what_was_ignored_survives_pickling(desks):
 
 def test_the_logger_warns_of_an_ignored_column(desks, caplog):
     instance = staffopt.read(desks)
-    assert caplog.messages == list(instance.notes) == ["desks/costs.csv: ignoring the column 'Mood'"]
+    assert (
+        caplog.messages
+        == list(instance.notes)
+        == ["desks/costs.csv: ignoring the column 'Mood'"]
+    )
 
 
 def test_a_remark_is_shown_by_inspect_only(cli):
@@ -144,9 +160,16 @@ def test_what_only_may_matter_is_named_and_not_refused(cli, name, text, heading)
     assert heading in ignored
 
 
-@pytest.mark.parametrize("footer", ["\nLast updated in March\n", ",,\nLast updated in March,,\nAsk Sam,,\n"])
+@pytest.mark.parametrize(
+    "footer", ["\nLast updated in March\n", ",,\nLast updated in March,,\nAsk Sam,,\n"]
+)
 def test_a_name_below_a_blank_row_is_no_technician(cli, footer):
-    ran = cli("solve", day(technicians="name,count,salary\nKim,1,100\n" + footer), "-m", "brute")
+    ran = cli(
+        "solve",
+        day(technicians="name,count,salary\nKim,1,100\n" + footer),
+        "-m",
+        "brute",
+    )
     assert "optimal: cost 110" in ran.out
     assert "line 4: 'Last updated in March'" in ran.out
 
@@ -162,7 +185,10 @@ def test_a_name_below_a_blank_row_is_no_technician(cli, footer):
     ],
 )
 def test_any_other_row_is_data(cli, rows, names):
-    assert list(staffopt.read(day(technicians="name,count,Notes\n" + rows)).technicians) == names
+    assert (
+        list(staffopt.read(day(technicians="name,count,Notes\n" + rows)).technicians)
+        == names
+    )
 
 
 def test_a_footnote_is_no_setting(cli):
@@ -171,7 +197,9 @@ def test_a_footnote_is_no_setting(cli):
 
 
 def test_a_footnote_in_a_workbook_may_be_merged(cli):
-    book = openpyxl.load_workbook(workbook("w.xlsx", employees=[["name", "time", "weight"], ["Ann", 1, 2]]))
+    book = openpyxl.load_workbook(
+        workbook("w.xlsx", employees=[["name", "time", "weight"], ["Ann", 1, 2]])
+    )
     book["employees"]["A4"] = "Printed on Monday"
     book["employees"].merge_cells("A4:C4")
     book.save("w.xlsx")
@@ -184,8 +212,20 @@ def test_one_error_lists_all_and_its_command_runs(cli):
     calls += [[name, 3, 4, "08:00", "08:10", 60, "soon"] for name in "ab"]
     crew = [["Engineer", "count", "Lunch"], ["Ann", 2, "12:00"]]
     depot = [["x", 0], ["y", 0], ["open", "06:00"], ["close", "20:00"]]
-    failed = cli("solve", workbook("my day.xlsx", Calls=calls, Crew=crew, depot=depot), "-m", "brute")
-    for cause in ("no 'problem'", "table 'tasks'", "table 'technicians'", "'duration'?", "a rule", "a break"):
+    failed = cli(
+        "solve",
+        workbook("my day.xlsx", Calls=calls, Crew=crew, depot=depot),
+        "-m",
+        "brute",
+    )
+    for cause in (
+        "no 'problem'",
+        "table 'tasks'",
+        "table 'technicians'",
+        "'duration'?",
+        "a rule",
+        "a break",
+    ):
         assert cause in failed.err
     ran = follow_advice(cli, failed)
     assert "optimal: cost 20" in ran.out
@@ -197,7 +237,9 @@ def test_one_error_lists_all_and_its_command_runs(cli):
 @given(st.text("a '\"$`\\=;*-é\n", max_size=8))
 def test_advice_is_quoted_whatever_the_heading_holds(cli, text):
     heading = f"max {text}z".replace('"', '""')
-    Path("t.csv").write_text(f'name,time,weight,"{heading}"\nAnn,1,1,3\nBo,2,1,4\n', "utf-8")
+    Path("t.csv").write_text(
+        f'name,time,weight,"{heading}"\nAnn,1,1,3\nBo,2,1,4\n', "utf-8"
+    )
     assert follow_advice(cli, cli("convert", "t.csv", "-o", "t.json")).code == 0
 
 
@@ -206,26 +248,38 @@ def test_a_real_shell_runs_the_advice(cli):
     line = cli("solve", "it's.csv", "--json").json["command"]
     script = line.replace("staffopt", f"{shlex.quote(sys.executable)} -m staffopt", 1)
     environment = os.environ | {"PYTHONPATH": str(ROOT)}
-    ran = subprocess.run(script, shell=True, capture_output=True, text=True, env=environment)
+    ran = subprocess.run(
+        script, shell=True, capture_output=True, text=True, env=environment
+    )
     assert json.loads(ran.stdout)["ignored"] == ["it's.csv: 'max $HOME `id`'"]
 
 
 def test_advice_gets_past_strictness(cli):
     Path("list.csv").write_text(COSTS)
     Path("plain.csv").write_text(",saw,kiln\nAnn,4,x\nBo,2,5\n")
-    assert "optimal: cost 6" in follow_advice(cli, cli("solve", "list.csv", "--strict")).out
-    assert "optimal: cost 9" in follow_advice(cli, cli("solve", "plain.csv", "--strict")).out
+    assert (
+        "optimal: cost 6"
+        in follow_advice(cli, cli("solve", "list.csv", "--strict")).out
+    )
+    assert (
+        "optimal: cost 9"
+        in follow_advice(cli, cli("solve", "plain.csv", "--strict")).out
+    )
 
 
 def test_advice_replaces_an_option_that_was_typed(cli, desks):
     failed = cli("solve", desks, "--rename=Mood=max posts", "--strict")
-    assert failed.err.splitlines()[-1] == "  staffopt solve desks --strict --rename Mood="
+    assert (
+        failed.err.splitlines()[-1] == "  staffopt solve desks --strict --rename Mood="
+    )
     assert follow_advice(cli, failed).code == 0
 
 
 @pytest.mark.parametrize("heading", ["Deadline", "Must close by", "Not after noon"])
 def test_advice_does_not_turn_a_rule_into_another(cli, heading):
-    found = staffopt.inspect(day(tasks=f"name,x,y,open,duration,{heading}\na,3,4,08:00,45,10:00\n"))
+    found = staffopt.inspect(
+        day(tasks=f"name,x,y,open,duration,{heading}\na,3,4,08:00,45,10:00\n")
+    )
     assert found.options in ({}, {"rename": {heading: ""}})
     assert f"{heading}=close" not in " ".join(found.obstacles + found.notes)
 
@@ -250,7 +304,9 @@ def test_a_sheet_of_breaks_is_not_advised_to_be_the_crew(cli):
 
 
 def test_clock_times_are_not_ignored_unasked_where_there_is_no_window(cli):
-    found = staffopt.inspect(day(tasks="name,x,y,duration,Arrive from\na,3,4,45,10:00\n"))
+    found = staffopt.inspect(
+        day(tasks="name,x,y,duration,Arrive from\na,3,4,45,10:00\n")
+    )
     assert "'Arrive from' holds clock times" in found.obstacles[0]
     assert found.options == {"rename": {"Arrive from": ""}}
 
@@ -258,9 +314,20 @@ def test_clock_times_are_not_ignored_unasked_where_there_is_no_window(cli):
 def test_bad_cells_of_every_table_and_setting_are_listed_together(cli):
     tasks = "name,x,y,duration\na,east,4,45\nb,3,4,-5\nc,west,4,5\n"
     failed = cli(
-        "solve", day(tasks=tasks, technicians="name,count,Lunch\nAnn,many,12\n"), "--setting", "speed=fast", "--json"
+        "solve",
+        day(tasks=tasks, technicians="name,count,Lunch\nAnn,many,12\n"),
+        "--setting",
+        "speed=fast",
+        "--json",
     )
-    places = ["'Lunch'", "speed", "line 2, x", "line 4, x", "line 3, duration", "line 2, count"]
+    places = [
+        "'Lunch'",
+        "speed",
+        "line 2, x",
+        "line 4, x",
+        "line 3, duration",
+        "line 2, count",
+    ]
     assert len(failed.json["obstacles"]) == len(places)
     for place, obstacle in zip(places, failed.json["obstacles"], strict=True):
         assert place in obstacle
@@ -269,7 +336,9 @@ def test_bad_cells_of_every_table_and_setting_are_listed_together(cli):
 
 def test_a_long_list_of_bad_cells_is_counted(cli):
     rows = [{"name": str(number), "time": "soon", "weight": 1} for number in range(100)]
-    with pytest.raises(staffopt.InputError, match=r"row 5, time: .*; and 95 more bad cells") as caught:
+    with pytest.raises(
+        staffopt.InputError, match=r"row 5, time: .*; and 95 more bad cells"
+    ) as caught:
         staffopt.read({"problem": "ordered", "employees": rows})
     assert len(str(caught.value).splitlines()) == 5
 
@@ -283,14 +352,27 @@ def test_python_is_advised_in_its_own_words(cli):
 
 
 def test_the_dispatcher_s_workbook_takes_one_round_of_advice(cli, shared):
-    failed = cli("convert", shared / "faults/readings/dispatch.xlsx", "-o", "day.json", "--strict")
+    failed = cli(
+        "convert",
+        shared / "faults/readings/dispatch.xlsx",
+        "-o",
+        "day.json",
+        "--strict",
+    )
     assert "depot" not in failed.err
     assert follow_advice(cli, failed).code == 0
     assert {row["count"] for row in staffopt.read("day.json")["technicians"]} == {1}
 
 
 def test_the_column_of_the_sick_is_in_the_verdict(cli, shared):
-    failed = cli("solve", shared / "faults/readings/off-sick.xlsx", "-m", "search", "--iterations", 20)
+    failed = cli(
+        "solve",
+        shared / "faults/readings/off-sick.xlsx",
+        "-m",
+        "search",
+        "--iterations",
+        20,
+    )
     assert "'Off sick'" in follow_advice(cli, failed).out
 
 

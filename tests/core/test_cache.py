@@ -10,14 +10,31 @@ from tests.support import ROOT
 
 def test_a_damaged_cache_is_rebuilt(tmp_path):
     def compiles():
-        command = [sys.executable, "-m", "staffopt", "solve", "example:ordered", "-m", "dp", "--json"]
-        ran = subprocess.run(command, capture_output=True, text=True, env=os.environ | {"NUMBA_CACHE_DIR": tmp_path})
+        command = [
+            sys.executable,
+            "-m",
+            "staffopt",
+            "solve",
+            "example:ordered",
+            "-m",
+            "dp",
+            "--json",
+        ]
+        ran = subprocess.run(
+            command,
+            capture_output=True,
+            text=True,
+            env=os.environ | {"NUMBA_CACHE_DIR": tmp_path},
+        )
         objectives.add(json.loads(ran.stdout)["objective"])
         return "compiling" in ran.stderr
 
     objectives = set()
     assert compiles()
-    (index,), (code,) = tmp_path.rglob("*fill_rows*.nbi"), tmp_path.rglob("*trace_back*.nbc")
+    (index,), (code,) = (
+        tmp_path.rglob("*fill_rows*.nbi"),
+        tmp_path.rglob("*trace_back*.nbc"),
+    )
     index.write_bytes(index.read_bytes()[:40])
     data = code.read_bytes()
     start = data.index(b"\x7fELF") if b"\x7fELF" in data else len(data) // 4
@@ -33,7 +50,9 @@ def imported_files(tree):
             place = ROOT / node.module.replace(".", "/")
             for alias in node.names:
                 submodule = place / f"{alias.name}.py"
-                files[alias.asname or alias.name] = submodule if submodule.exists() else place.with_suffix(".py")
+                files[alias.asname or alias.name] = (
+                    submodule if submodule.exists() else place.with_suffix(".py")
+                )
     return files
 
 
@@ -41,16 +60,29 @@ def compiled_names(tree):
     """Yield the names that compiled code uses, and those behind the module's constants."""
     for node in tree.body:
         decorators = {ast.unparse(each) for each in getattr(node, "decorator_list", ())}
-        is_compiled = decorators & {"kernel", "allocating_kernel", "subroutine", "inlined"}
-        is_constant = isinstance(node, ast.Assign) and ast.unparse(node.targets[0]).isupper()
+        is_compiled = decorators & {
+            "kernel",
+            "allocating_kernel",
+            "subroutine",
+            "inlined",
+        }
+        is_constant = (
+            isinstance(node, ast.Assign) and ast.unparse(node.targets[0]).isupper()
+        )
         statements = node.body if is_compiled else [node.value] if is_constant else []
         for statement in statements:
-            yield from (each.id for each in ast.walk(statement) if isinstance(each, ast.Name))
+            yield from (
+                each.id for each in ast.walk(statement) if isinstance(each, ast.Name)
+            )
 
 
 def test_the_cache_key_covers_all_that_compiled_code_uses():
     """Otherwise an edit or an upgrade would leave stale machine code in use."""
-    kernels = [path for path in (ROOT / "staffopt").rglob("*.py") if "jit.decorators import" in path.read_text()]
+    kernels = [
+        path
+        for path in (ROOT / "staffopt").rglob("*.py")
+        if "jit.decorators import" in path.read_text()
+    ]
     assert len(kernels) > 20
     for path in kernels:
         tree = ast.parse(path.read_text())

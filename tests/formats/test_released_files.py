@@ -19,13 +19,26 @@ def parsed(path):
 @pytest.mark.parametrize("problem", [*PROBLEMS, "crew"])
 @pytest.mark.parametrize("name", ["instance.json", "instance.xlsx", "instance"])
 def test_an_instance_opens_whole(problem, name):
-    assert staffopt.read(SAVED / problem / name).as_written() == parsed(SAVED / problem / "instance.json")
+    assert staffopt.read(SAVED / problem / name).as_written() == parsed(
+        SAVED / problem / "instance.json"
+    )
 
 
-@pytest.mark.parametrize("path", sorted(SAVED.glob("*/solution.*")), ids=lambda path: path.parent.name + path.suffix)
+@pytest.mark.parametrize(
+    "path",
+    sorted(SAVED.glob("*/solution.*")),
+    ids=lambda path: path.parent.name + path.suffix,
+)
 def test_a_solution_scores_as_it_did(path):
-    saved, verdict = parsed(path.with_suffix(".json")), staffopt.check(path.with_name("instance.json"), path)
-    assert (verdict.feasible, verdict.objective, verdict.secondary) == (True, saved["objective"], saved["secondary"])
+    saved, verdict = (
+        parsed(path.with_suffix(".json")),
+        staffopt.check(path.with_name("instance.json"), path),
+    )
+    assert (verdict.feasible, verdict.objective, verdict.secondary) == (
+        True,
+        saved["objective"],
+        saved["secondary"],
+    )
 
 
 @pytest.mark.parametrize("name", ["roster.json", "roster.xlsx", "roster"])
@@ -33,6 +46,8 @@ def test_a_history_opens_whole_and_goes_on(cli, name):
     shutil.copytree(SAVED / "history", ".", dirs_exist_ok=True)
     before = parsed(SAVED / "history/roster.json")["history"]
     assert cli("rotate", name, "--shift", "next").code == 0
-    assert [row for row in staffopt.read(name)["history"] if row["shift"] != "next"] == before
+    assert [
+        row for row in staffopt.read(name)["history"] if row["shift"] != "next"
+    ] == before
     assert cli("rotate", name, "--undo").code == 0
     assert staffopt.read(name)["history"] == before

@@ -21,7 +21,15 @@ VALUES = {
     "one-vehicle.txt": 62,
     "untyped.vrp": 400,
     **dict.fromkeys(
-        ["xcord.csv", "exact2d.vrp", "floor2d.vrp", "upper-row.vrp", "lower-diag.vrp", "depot-last.vrp"], 20
+        [
+            "xcord.csv",
+            "exact2d.vrp",
+            "floor2d.vrp",
+            "upper-row.vrp",
+            "lower-diag.vrp",
+            "depot-last.vrp",
+        ],
+        20,
     ),
     "sparse.txt": 7,
     "prize.vrp": 8,
@@ -41,23 +49,41 @@ SAID = {
     "lilim.txt": "pickup and delivery, which is not supported",
     "other-headings.csv": "the headings worker, post and cost",
 }
-SINGLE_TABLES = ("bare", "blank", "merged.", "hidden", "inf", "total", "formulas", "errors", "other")
+SINGLE_TABLES = (
+    "bare",
+    "blank",
+    "merged.",
+    "hidden",
+    "inf",
+    "total",
+    "formulas",
+    "errors",
+    "other",
+)
 
 
 @pytest.mark.parametrize("name", VALUES | SAID)
 def test_it_has_its_value_or_is_refused_for_its_cause(cli, shared, name):
     problem = ["--problem", "assignment"] * name.startswith(SINGLE_TABLES)
-    ran = cli("solve", shared / "faults/files" / name, *problem, "--method", "brute", "--json")
+    ran = cli(
+        "solve", shared / "faults/files" / name, *problem, "--method", "brute", "--json"
+    )
     assert SAID.get(name, "") in ran.out
     if name in VALUES:
         assert ran.json["objective"] == pytest.approx(VALUES[name], abs=1e-3)
-        assert ran.json["status"] == ("infeasible" if VALUES[name] is None else "optimal")
+        assert ran.json["status"] == (
+            "infeasible" if VALUES[name] is None else "optimal"
+        )
     else:
         assert ran.code == 2
 
 
 def test_the_padded_solution(cli, shared):
-    verdict = cli("check", *(shared / f"faults/files/padded.{end}" for end in ("txt", "sol")), "--json").json
+    verdict = cli(
+        "check",
+        *(shared / f"faults/files/padded.{end}" for end in ("txt", "sol")),
+        "--json",
+    ).json
     assert (verdict["feasible"], verdict["objective"]) == (True, 20)
 
 

@@ -16,7 +16,10 @@ from staffopt.heuristics.rotation.choices import optimal_choices
 from staffopt.instances.rotation import penalties
 from tests.support import rows
 
-TABLE_1, TABLE_3 = staffopt.read("example:rotation"), staffopt.read("example:klimek-table-2")
+TABLE_1, TABLE_3 = (
+    staffopt.read("example:rotation"),
+    staffopt.read("example:klimek-table-2"),
+)
 
 
 def after_counting(moves):
@@ -65,13 +68,21 @@ def roster_of(instance, solution):
 
 def tally(instance, method, draws):
     run = Run(seed=1)
-    return Counter(roster_of(instance, method(instance, run).solution) for _ in range(draws))
+    return Counter(
+        roster_of(instance, method(instance, run).solution) for _ in range(draws)
+    )
 
 
 def with_vacancies(seed):
     """A random roster with several optima, all of which leave posts empty."""
     for attempt in range(100):
-        shape = {"workers": 6, "post_types": 4, "posts": 7 + seed % 3, "density": 0.45, "penalised": 0.3}
+        shape = {
+            "workers": 6,
+            "post_types": 4,
+            "posts": 7 + seed % 3,
+            "density": 0.45,
+            "penalised": 0.3,
+        }
         instance = staffopt.generate("rotation", 100 * seed + attempt, **shape)
         if 4 <= len(optimal_rosters(instance)) <= 20:
             return instance
@@ -79,38 +90,78 @@ def with_vacancies(seed):
 
 
 def test_steps_1_to_4_order_the_papers_eleven_pairs():
-    r = {(int(q["worker"][1]), int(q["post"][1])): Fraction(str(q["coefficient"])) for q in TABLE_1["qualifications"]}
-    expected = [(5, 5), (7, 3), (4, 2), (3, 1), (5, 4), (6, 5), (1, 3), (2, 3), (2, 2), (4, 1), (6, 4)]
+    r = {
+        (int(q["worker"][1]), int(q["post"][1])): Fraction(str(q["coefficient"]))
+        for q in TABLE_1["qualifications"]
+    }
+    expected = [
+        (5, 5),
+        (7, 3),
+        (4, 2),
+        (3, 1),
+        (5, 4),
+        (6, 5),
+        (1, 3),
+        (2, 3),
+        (2, 2),
+        (4, 1),
+        (6, 4),
+    ]
     assert penalties.rotation_list(r, [None, 2, 1, 2, 1, 1]) == expected
 
 
 def test_step_5_gives_table_2_but_for_one_pair():
     differing = np.flatnonzero(TABLE_1.pair_penalty != TABLE_3.pair_penalty)
-    found = [(TABLE_1.pair_worker[p] + 1, TABLE_1.pair_post[p] + 1, TABLE_1.pair_penalty[p]) for p in differing]
+    found = [
+        (TABLE_1.pair_worker[p] + 1, TABLE_1.pair_post[p] + 1, TABLE_1.pair_penalty[p])
+        for p in differing
+    ]
     assert found == [(6, 4, 0), (6, 5, 0.3)]
 
 
 @pytest.mark.parametrize(
     ("settings", "penalty"),
-    [({}, 3 / 4), ({"weights": [5, 1, 2]}, 12 / 13), ({"weights": [9, 9, 5, 1, 2]}, 12 / 13), ({"horizon": 2}, 1 / 2)],
+    [
+        ({}, 3 / 4),
+        ({"weights": [5, 1, 2]}, 12 / 13),
+        ({"weights": [9, 9, 5, 1, 2]}, 12 / 13),
+        ({"horizon": 2}, 1 / 2),
+    ],
 )
-def test_equation_14_weighs_each_shift_by_its_weight_and_by_the_posts_staffing(settings, penalty):
+def test_equation_14_weighs_each_shift_by_its_weight_and_by_the_posts_staffing(
+    settings, penalty
+):
     """Ann was at the gate when it had 2, at the desk when the gate had 1, and at the gate when it had 1."""
-    history = [(1, "Ann", "gate"), (1, "gone", "gate"), (2, "Ann", "desk"), (2, "gone", "gate"), (3, "Ann", "gate")]
+    history = [
+        (1, "Ann", "gate"),
+        (1, "gone", "gate"),
+        (2, "Ann", "desk"),
+        (2, "gone", "gate"),
+        (3, "Ann", "gate"),
+    ]
     roster = {
         "problem": "rotation",
         "posts": rows("name count", ("gate", 1), ("desk", 1), ("yard", 1), ("lab", 1)),
         "qualifications": [
-            {"worker": w, "post": p} for w in ("Ann", "Bo", "Cy") for p in ("gate", "desk", "yard", "lab")
+            {"worker": w, "post": p}
+            for w in ("Ann", "Bo", "Cy")
+            for p in ("gate", "desk", "yard", "lab")
         ],
         "history": rows("shift worker post", *history),
     }
-    assert staffopt.check(roster | settings, rows("worker post", ("Ann", "gate"))).secondary == pytest.approx(penalty)
+    assert staffopt.check(
+        roster | settings, rows("worker post", ("Ann", "gate"))
+    ).secondary == pytest.approx(penalty)
 
 
 @pytest.mark.parametrize("method", ["exact", "uniform", "milp:paper", "pulp:paper"])
 def test_no_penalty_outweighs_a_filled_post(method):
-    qualifications = rows("worker post penalty", ("Ann", "gate", 0), ("Ann", "desk", 1e9), ("Bo", "gate", 1e9))
+    qualifications = rows(
+        "worker post penalty",
+        ("Ann", "gate", 0),
+        ("Ann", "desk", 1e9),
+        ("Bo", "gate", 1e9),
+    )
     roster = {
         "problem": "rotation",
         "posts": rows("name count", ("gate", 1), ("desk", 1)),
@@ -154,7 +205,11 @@ def test_random_rank_is_neither_exact_nor_uniform_on_table_3():
     draws = 10_000
     drawn, best = tally(TABLE_3, rules.random_rank, draws), optimal_rosters(TABLE_3)
     unfilled = sum(count for roster, count in drawn.items() if -1 in roster)
-    missed = sum(count for roster, count in drawn.items() if -1 not in roster and roster not in best)
+    missed = sum(
+        count
+        for roster, count in drawn.items()
+        if -1 not in roster and roster not in best
+    )
     assert unfilled / draws == pytest.approx(0.0018, abs=0.0012)
     assert missed / draws == pytest.approx(0.029, abs=0.006)
     assert chisquare([drawn[roster] for roster in best]).pvalue < 1e-9
@@ -162,7 +217,12 @@ def test_random_rank_is_neither_exact_nor_uniform_on_table_3():
 
 def test_gap_reports_both_levels():
     poor = rows(
-        "worker post", *zip([f"W{i}" for i in range(1, 8)], ["T3", "T1", "T3", "T1", "T2", "T5", "T4"], strict=True)
+        "worker post",
+        *zip(
+            [f"W{i}" for i in range(1, 8)],
+            ["T3", "T1", "T3", "T1", "T2", "T5", "T4"],
+            strict=True,
+        ),
     )
     full, short = staffopt.gap(TABLE_3, solutions=[poor, poor[1:]]).entries
     assert (full.gap, full.secondary_gap) == (0, 0.3)

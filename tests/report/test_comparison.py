@@ -25,15 +25,31 @@ STUDY = replace(
 
 
 def with_claims(study, *claims):
-    return replace(study, claims=[audited(name, "old", value, 1, study.gaps[name].reference) for name, value in claims])
+    return replace(
+        study,
+        claims=[
+            audited(name, "old", value, 1, study.gaps[name].reference)
+            for name, value in claims
+        ],
+    )
 
 
 def printed(study):
     """Each line, with a ! after what is bold and a + after what is marked."""
     table = comparison(study)
-    columns = [column for block in (table.reference, *table.methods) for column in block.columns]
-    cells = [[cell.text + "+" * cell.is_marked + "!" * cell.is_bold for cell in column.cells] for column in columns]
-    return {line.label: " ".join(row) for line, *row in zip(table.lines, *cells, strict=True)}
+    columns = [
+        column
+        for block in (table.reference, *table.methods)
+        for column in block.columns
+    ]
+    cells = [
+        [cell.text + "+" * cell.is_marked + "!" * cell.is_bold for cell in column.cells]
+        for column in columns
+    ]
+    return {
+        line.label: " ".join(row)
+        for line, *row in zip(table.lines, *cells, strict=True)
+    }
 
 
 def test_each_instance_and_the_means_of_each_group():
@@ -47,13 +63,22 @@ def test_each_instance_and_the_means_of_each_group():
     ]
     head, first, *_ = comparison(STUDY).rows()
     assert dict(zip(head[:6], first, strict=False)) == (
-        {"instance": "i0", "best known": 10, "proved": "yes", "bound": 10, "a best": 10, "a mean": 11}
+        {
+            "instance": "i0",
+            "best known": 10,
+            "proved": "yes",
+            "bound": 10,
+            "a best": 10,
+            "a mean": 11,
+        }
     )
 
 
 def test_an_impossible_value_is_never_bold_and_an_incomplete_mean_is_left_out():
     lines = printed(with_claims(STUDY, ("i0", 9), ("i2", 36)))
-    assert [lines[label].split()[-2:] for label in ("i0", "i2", "mean x", "mean of all")] == [
+    assert [
+        lines[label].split()[-2:] for label in ("i0", "i2", "mean x", "mean of all")
+    ] == [
         ["9.0+", "-10.00"],
         ["36.0!", "-10.00"],
         ["22.5+", "-10.00"],
@@ -61,27 +86,42 @@ def test_an_impossible_value_is_never_bold_and_an_incomplete_mean_is_left_out():
     ]
 
 
-@pytest.mark.parametrize(("sense", "bound", "text"), [("min", 10 / 3 + 0.0065, "3.339"), ("max", 7.0001, "7.001")])
+@pytest.mark.parametrize(
+    ("sense", "bound", "text"),
+    [("min", 10 / 3 + 0.0065, "3.339"), ("max", 7.0001, "7.001")],
+)
 def test_a_printed_bound_is_still_a_bound(sense, bound, text):
-    assert printed(study_of(gaps_of({"a": [20 / 3]}, sense, bound=bound)))["i0"].split()[1] == text
+    assert (
+        printed(study_of(gaps_of({"a": [20 / 3]}, sense, bound=bound)))["i0"].split()[1]
+        == text
+    )
 
 
 def test_the_best_is_the_highest_when_maximising_and_the_second_objective_breaks_ties():
-    line = printed(study_of({"a": [(2, 5)], "b": [(2, 3)], "c": [(1, 0.5)]}))["i0"].split()
+    line = printed(study_of({"a": [(2, 5)], "b": [(2, 3)], "c": [(1, 0.5)]}))[
+        "i0"
+    ].split()
     assert [line[3], line[7], line[11]] == ["2", "2!", "1"]
 
 
 def test_the_legend_says_what_is_optimised():
     assert comparison(STUDY).legend[0] == "Objective: cost, minimised."
     two_levels = comparison(study_of({"a": [(2, 5)]}))
-    assert two_levels.legend[0] == "Objective: posts filled, maximised, and then the lowest penalty."
+    assert (
+        two_levels.legend[0]
+        == "Objective: posts filled, maximised, and then the lowest penalty."
+    )
 
 
 def test_a_wide_table_comes_in_parts_that_hold_every_method_once():
     table = comparison(study_of({f"m{index}": [1000 + index] for index in range(9)}))
     parts = list(table.parts(80, 2))
     assert [block for part in parts for block in part[1:]] == table.methods
-    assert max(sum(block.width(2) for block in part) for part in parts) <= 80 < 2 * 80 * (len(parts) - 1)
+    assert (
+        max(sum(block.width(2) for block in part) for part in parts)
+        <= 80
+        < 2 * 80 * (len(parts) - 1)
+    )
 
 
 def test_the_findings():
@@ -104,9 +144,14 @@ def test_the_findings_name_the_method_that_is_best_in_both_objectives():
 
 
 def test_failing_on_the_hard_instance_wins_nothing():
-    study = study_of(*[{"steady": [10], "shy": [11]}] * 6, gaps_of({"steady": [90], "shy": [None]}, best=10))
+    study = study_of(
+        *[{"steady": [10], "shy": [11]}] * 6,
+        gaps_of({"steady": [90], "shy": [None]}, best=10),
+    )
     _, lead, _, test, _ = findings.findings(study, analysis.across_instances(study))
-    assert lead.startswith("Over the 6 instances solved by all, the lowest mean gap to the best known is 0.00%")
+    assert lead.startswith(
+        "Over the 6 instances solved by all, the lowest mean gap to the best known is 0.00%"
+    )
     assert "is significant" in test
     assert "p = 0.0312" in test  # 2 / 2**6
 
@@ -120,18 +165,48 @@ def test_convergence_is_the_gap_in_percent_above_a_line_at_the_bound():
 def test_the_tables_compile_with_any_name_and_all_of_them_is_on_the_page(tmp_path):
     if not (shutil.which("pdflatex") and shutil.which("pdftotext")):
         pytest.skip("needs pdflatex and pdftotext")
-    names = [r"\input{x} 5% & #_^~$", "[a]*--b<|>", "α-Łódź 張 ħ ≤", "prog --flag={seed} " * 6, "last"]
-    study = with_claims(study_of(*[{name: [1000.5 + i, None] for i, name in enumerate(names)}] * 70), ("i0", 1))
+    names = [
+        r"\input{x} 5% & #_^~$",
+        "[a]*--b<|>",
+        "α-Łódź 張 ħ ≤",
+        "prog --flag={seed} " * 6,
+        "last",
+    ]
+    study = with_claims(
+        study_of(*[{name: [1000.5 + i, None] for i, name in enumerate(names)}] * 70),
+        ("i0", 1),
+    )
     (tmp_path / "table.tex").write_text(typeset(comparison(study), "tab:a"), "utf-8")
-    (tmp_path / "more.tex").write_text(latex.table(study.by_instance()[:60], "More", "tab:b"), "utf-8")
+    (tmp_path / "more.tex").write_text(
+        latex.table(study.by_instance()[:60], "More", "tab:b"), "utf-8"
+    )
     body = r"\input{table}\input{more}\begin{minipage}{5cm}\ref{tab:a}\end{minipage}"
     (tmp_path / "paper.tex").write_text(
         rf"\documentclass{{article}}\usepackage{{booktabs,longtable}}\begin{{document}}{body}\end{{document}}"
     )
-    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", "paper.tex"]
+    command = [
+        "pdflatex",
+        "-interaction=nonstopmode",
+        "-halt-on-error",
+        "-no-shell-escape",
+        "paper.tex",
+    ]
     for _ in range(2):
-        ran = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, errors="replace", timeout=300)
+        ran = subprocess.run(
+            command,
+            cwd=tmp_path,
+            capture_output=True,
+            text=True,
+            errors="replace",
+            timeout=300,
+        )
         assert ran.returncode == 0, ran.stdout[-2000:]
     assert "undefined" not in ran.stdout
-    text = subprocess.check_output(["pdftotext", "-layout", tmp_path / "paper.pdf", "-"], text=True)
-    assert (text.count("1004.5"), text.count("Continued") > 0, "(U+5F35)" in text) == (2 * 71 + 2 * 12, True, True)
+    text = subprocess.check_output(
+        ["pdftotext", "-layout", tmp_path / "paper.pdf", "-"], text=True
+    )
+    assert (text.count("1004.5"), text.count("Continued") > 0, "(U+5F35)" in text) == (
+        2 * 71 + 2 * 12,
+        True,
+        True,
+    )

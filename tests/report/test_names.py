@@ -22,10 +22,21 @@ LONG = "Terminal 2 baggage belt {} on the north side of the hall"
 
 def renamed(problem, pattern, **shape):
     content, names = staffopt.generate(problem, 1, **shape).to_dict(), {}
-    for rows in (rows for rows in content.values() if isinstance(rows, list) and rows and isinstance(rows[0], dict)):
+    for rows in (
+        rows
+        for rows in content.values()
+        if isinstance(rows, list) and rows and isinstance(rows[0], dict)
+    ):
         for row in rows:
-            texts = {key: cell for key, cell in row.items() if isinstance(cell, str) and key != "group"}
-            row |= {key: names.setdefault(cell, pattern.format(len(names))) for key, cell in texts.items()}
+            texts = {
+                key: cell
+                for key, cell in row.items()
+                if isinstance(cell, str) and key != "group"
+            }
+            row |= {
+                key: names.setdefault(cell, pattern.format(len(names)))
+                for key, cell in texts.items()
+            }
     return staffopt.read(content)
 
 
@@ -43,15 +54,27 @@ def written(figure):
         (surface := FigureCanvasAgg(figure)).draw()
     # The box around slanted text is much larger than the text.
     boxes = {
-        t: Text.get_window_extent(t, surface.get_renderer()).padded(-1) for t in drawn if not t.get_rotation() % 90
+        t: Text.get_window_extent(t, surface.get_renderer()).padded(-1)
+        for t in drawn
+        if not t.get_rotation() % 90
     }
-    assert [(a, b) for a, b in combinations(boxes, 2) if boxes[a].overlaps(boxes[b])] == []
-    assert [text for text, box in boxes.items() if not all(figure.bbox.contains(*c) for c in box.corners())] == []
+    assert [
+        (a, b) for a, b in combinations(boxes, 2) if boxes[a].overlaps(boxes[b])
+    ] == []
+    assert [
+        text
+        for text, box in boxes.items()
+        if not all(figure.bbox.contains(*c) for c in box.corners())
+    ] == []
     return [" ".join(text.get_text().split()) for text in drawn]
 
 
 def is_found(name, texts):
-    keyed = [match[1] for text in texts if (match := re.fullmatch(rf"(#\d+) {re.escape(name)}", text))]
+    keyed = [
+        match[1]
+        for text in texts
+        if (match := re.fullmatch(rf"(#\d+) {re.escape(name)}", text))
+    ]
     tag = re.escape(keyed[0] if keyed else name)
     return any(re.match(rf"{tag}(: [\d.]+| \d+ of \d+ runs)?$", text) for text in texts)
 
@@ -70,9 +93,16 @@ def is_found(name, texts):
 def test_each_name_of_a_solution_can_be_found(problem, pattern, shape, method):
     instance = renamed(problem, pattern, **shape)
     start = None if method else [[task] for task in instance.tasks]
-    result = staffopt.solve(instance, method or "brute", start=start, time_limit=60 if method else 0)
+    result = staffopt.solve(
+        instance, method or "brute", start=start, time_limit=60 if method else 0
+    )
     texts = written(staffopt.plot(result))
-    names = {cell for row in result.solution for cell in row.values() if str(cell).startswith("Terminal")}
+    names = {
+        cell
+        for row in result.solution
+        for cell in row.values()
+        if str(cell).startswith("Terminal")
+    }
     assert len(names) >= 6
     assert [name for name in names if not is_found(name, texts)] == []
 
@@ -80,7 +110,11 @@ def test_each_name_of_a_solution_can_be_found(problem, pattern, shape, method):
 def test_each_method_can_be_found_in_the_figures_of_a_study():
     methods = [ALIKE.format(1), ALIKE.format(2), LONG.format(3), LONG.format(4)]
     study = study_of({method: [1 + index, 90] for index, method in enumerate(methods)})
-    for figure in (figures.distributions(study), figures.profiles(study), convergence.convergence(study, ["i0"])):
+    for figure in (
+        figures.distributions(study),
+        figures.profiles(study),
+        convergence.convergence(study, ["i0"]),
+    ):
         texts = written(figure)
         assert [method for method in methods if not is_found(method, texts)] == []
 
@@ -94,7 +128,13 @@ def test_many_pairs_in_the_triangle_are_numbered():
 def test_names_that_would_look_the_same_do_not():
     with canvas.drawing() as figure:
         figure.subplots()
-        assert labels.tags(figure, ["張", "李", "a b", "a  b", "張"], 9) == ["<5F35>", "<674E>", "#1", "#2", "<5F35>"]
+        assert labels.tags(figure, ["張", "李", "a b", "a  b", "張"], 9) == [
+            "<5F35>",
+            "<674E>",
+            "#1",
+            "#2",
+            "<5F35>",
+        ]
 
 
 def test_names_without_room_are_counted_in_the_picture():
@@ -103,10 +143,16 @@ def test_names_without_room_are_counted_in_the_picture():
         for number in range(60):
             labels.pin(axes, (0.5, 0.5), f"name {number}")
     texts = written(figure)
-    assert f"No room for {60 - sum(text.startswith('name') for text in texts)} of 60 names" in texts
+    assert (
+        f"No room for {60 - sum(text.startswith('name') for text in texts)} of 60 names"
+        in texts
+    )
 
 
 def test_a_name_that_looks_like_a_number_of_the_key_is_not_taken_for_one():
-    figure, names = Figure(), ["#1", "a long name", "another long name", "#3", "a third long name"]
+    figure, names = (
+        Figure(),
+        ["#1", "a long name", "another long name", "#3", "a third long name"],
+    )
     tags = labels.tags(figure, names[:3], 5) + labels.tags(figure, names[3:], 5)
     assert (tags[0], len(set(tags))) == ("#1", 5)

@@ -47,8 +47,14 @@ def no_pictures(monkeypatch):
     return monkeypatch
 
 
-def test_chromium_shows_every_picture_and_whole_tables_offline_and_runs_no_name(folder, tmp_path):
-    browser = shutil.which("chromium") or shutil.which("chromium-browser") or pytest.skip("needs Chromium on the PATH")
+def test_chromium_shows_every_picture_and_whole_tables_offline_and_runs_no_name(
+    folder, tmp_path
+):
+    browser = (
+        shutil.which("chromium")
+        or shutil.which("chromium-browser")
+        or pytest.skip("needs Chromium on the PATH")
+    )
     page = (folder / "report.html").read_text("utf-8")
     assert not re.search(r"""(src|href)=["'](?!data:|#)""", page)
     # Without the page's own policy against scripts, so that escaping alone is on trial
@@ -56,8 +62,12 @@ def test_chromium_shows_every_picture_and_whole_tables_offline_and_runs_no_name(
     cut = "[...document.querySelectorAll('table')].filter(t => t.getBoundingClientRect().right > 1300 - 15).length"
     opened = "document.querySelectorAll('details').forEach(each => each.open = true)"
     probe = f"<script>onload = () => {{ {opened}; document.body.dataset.broken = [{count}, {cut}] }}</script>"
-    (tmp_path / "probe.html").write_text(re.sub(r"<meta http-equiv[^>]*>", probe, page), "utf-8")
-    flags = "headless disable-gpu disable-quic no-first-run dump-dom window-size=1300,900"
+    (tmp_path / "probe.html").write_text(
+        re.sub(r"<meta http-equiv[^>]*>", probe, page), "utf-8"
+    )
+    flags = (
+        "headless disable-gpu disable-quic no-first-run dump-dom window-size=1300,900"
+    )
     flags += " disable-background-networking disable-component-update disable-sync"
     flags += " no-sandbox" * (hasattr(os, "geteuid") and os.geteuid() == 0)
     command = [
@@ -66,7 +76,9 @@ def test_chromium_shows_every_picture_and_whole_tables_offline_and_runs_no_name(
         f"--user-data-dir={tmp_path}/profile",
         (tmp_path / "probe.html").as_uri(),
     ]
-    dom = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=120, check=True).stdout
+    dom = subprocess.run(
+        command, capture_output=True, encoding="utf-8", timeout=120, check=True
+    ).stdout
     assert 'data-broken="0,0"' in dom
     assert (dom.count("<img"), dom.count("<script")) == (6, 1)
     assert "<td>&lt;script&gt;document.title='owned'&lt;/script&gt;</td>" in dom
@@ -74,16 +86,25 @@ def test_chromium_shows_every_picture_and_whole_tables_offline_and_runs_no_name(
 
 
 def test_each_picture_is_also_a_pdf_file(folder):
-    named = re.findall(r"figure-[\w-]+\.pdf", (folder / "report.html").read_text("utf-8"))
-    assert (len(named), sorted(named)) == (6, sorted(path.name for path in folder.glob("*.pdf")))
+    named = re.findall(
+        r"figure-[\w-]+\.pdf", (folder / "report.html").read_text("utf-8")
+    )
+    assert (len(named), sorted(named)) == (
+        6,
+        sorted(path.name for path in folder.glob("*.pdf")),
+    )
     assert all((folder / name).read_bytes().startswith(b"%PDF") for name in named)
 
 
-def test_a_figure_of_an_earlier_report_goes_and_the_users_own_stays(tmp_path, no_pictures):
+def test_a_figure_of_an_earlier_report_goes_and_the_users_own_stays(
+    tmp_path, no_pictures
+):
     for name in ("figure-solution-6.pdf", "figure-mine.pdf"):
         (tmp_path / name).touch()
     report.write_report(replace(study_of({"a": [None], "b": [1]}), folder=tmp_path))
-    assert [(tmp_path / f"figure-{name}.pdf").exists() for name in ("solution-6", "mine")] == [False, True]
+    assert [
+        (tmp_path / f"figure-{name}.pdf").exists() for name in ("solution-6", "mine")
+    ] == [False, True]
 
 
 def test_no_cell_of_a_spreadsheet_is_a_formula(folder):
@@ -99,21 +120,35 @@ def test_no_cell_of_a_spreadsheet_is_a_formula(folder):
 
 def test_every_p_value_says_whether_it_is_exact_and_every_missing_one_says_why(folder):
     tests = reference_rows(folder / "tests.csv")
-    assert {(row["test"], row["p_is"]) for row in tests if row["p"]} >= {("Friedman", "exact"), ("t", "approximate")}
+    assert {(row["test"], row["p_is"]) for row in tests if row["p"]} >= {
+        ("Friedman", "exact"),
+        ("t", "approximate"),
+    }
     assert all(row["p_is"] if row["p"] else row["note"] for row in tests)
     assert ">exact</td>" in (folder / "report.html").read_text("utf-8")
 
 
-def test_too_few_instances_is_said_in_the_terminal_the_page_and_the_table(cli, tmp_path, no_pictures):
-    study = replace(study_of({"a": [1], "b": [2]}, {"a": [1], "b": [3]}), folder=tmp_path)
+def test_too_few_instances_is_said_in_the_terminal_the_page_and_the_table(
+    cli, tmp_path, no_pictures
+):
+    study = replace(
+        study_of({"a": [1], "b": [2]}, {"a": [1], "b": [3]}), folder=tmp_path
+    )
     no_pictures.setattr("staffopt.validation.study.running.run_study", lambda *_: study)
-    assert "note: too few instances" in cli("study", "example:assignment", "-m", "hungarian", "-o", tmp_path).err
+    assert (
+        "note: too few instances"
+        in cli("study", "example:assignment", "-m", "hungarian", "-o", tmp_path).err
+    )
     assert "<strong>Too few instances" in (tmp_path / "report.html").read_text("utf-8")
-    assert reference_rows(tmp_path / "tests.csv")[0]["note"].endswith("the least possible p is 0.5")
+    assert reference_rows(tmp_path / "tests.csv")[0]["note"].endswith(
+        "the least possible p is 0.5"
+    )
     assert reference_rows(tmp_path / "icra.csv")[0]["meaning"] == "no information"
 
 
-def test_no_other_study_can_write_between_a_reports_files(tmp_path, monkeypatch, caplog, no_pictures):
+def test_no_other_study_can_write_between_a_reports_files(
+    tmp_path, monkeypatch, caplog, no_pictures
+):
     written = []
 
     def write(path, _):
@@ -125,11 +160,19 @@ def test_no_other_study_can_write_between_a_reports_files(tmp_path, monkeypatch,
     monkeypatch.setattr(store, "PATIENCE", 0)
     monkeypatch.setattr(disk, "write_bytes", write)
     report.write_report(replace(study_of(*[{"a": [1], "b": [2]}] * 6), folder=tmp_path))
-    assert (sorted(written)[:2], len(written), caplog.text) == (["claims.csv", "comparison.csv"], 18, "")
+    assert (sorted(written)[:2], len(written), caplog.text) == (
+        ["claims.csv", "comparison.csv"],
+        18,
+        "",
+    )
 
 
 def test_the_triangle_leaves_out_pairs_without_a_verdict_and_says_so():
-    (axes,) = triangle(icra.analyse(["flat", "up", "down"], np.array([[5, 1, 3], [5, 2, 2], [5, 3, 1]]))).axes
+    (axes,) = triangle(
+        icra.analyse(
+            ["flat", "up", "down"], np.array([[5, 1, 3], [5, 2, 2], [5, 3, 1]])
+        )
+    ).axes
     assert [line.get_xydata().tolist() for line in axes.lines] == [[[0, 1]]]
     assert axes.get_title() == "Not drawn: 2 pairs with no information"
 

@@ -20,7 +20,13 @@ def test_exact_is_in_the_cache_once_another_method_has_compiled(tmp_path):
     cold = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
 
     def says_compiling(*arguments):
-        ran = subprocess.run([sys.executable, *arguments], capture_output=True, text=True, env=cold, check=True)
+        ran = subprocess.run(
+            [sys.executable, *arguments],
+            capture_output=True,
+            text=True,
+            env=cold,
+            check=True,
+        )
         return "compiling" in ran.stderr
 
     says_compiling("-c", COMPILES_DP_ALONE)

@@ -18,13 +18,21 @@ def test_a_constraint_added_in_pyomo_changes_the_answer_and_the_variables_are_fi
     m = staffopt.build_model(DESKS)
     m.not_the_gate = pyo.Constraint(expr=m.x[0, 1] == 0)
     result = staffopt.solve(DESKS, model=m)
-    assert (result.status, result.objective, pyo.value(m.total_cost)) == ("optimal", 10, 10)
+    assert (result.status, result.objective, pyo.value(m.total_cost)) == (
+        "optimal",
+        10,
+        10,
+    )
 
 
 def test_a_constraint_added_in_pulp_changes_the_answer():
     problem = staffopt.build_model(DESKS, "pulp:paper")
     problem += problem.variablesDict()["x_0_1"] == 0
-    assert staffopt.solve(DESKS, model=problem).objective == pulp.value(problem.objective) == 10
+    assert (
+        staffopt.solve(DESKS, model=problem).objective
+        == pulp.value(problem.objective)
+        == 10
+    )
 
 
 def test_a_fixed_variable_stays_in_the_solution():
@@ -60,7 +68,9 @@ def test_an_sos_set_is_refused_in_both_libraries():
 
 
 @pytest.mark.parametrize(
-    "domain", [pyo.RangeSet(0, 96, 8), pyo.RangeSet(0.5, 90.5), pyo.Set(initialize=[0, 10, 35])], ids=str
+    "domain",
+    [pyo.RangeSet(0, 96, 8), pyo.RangeSet(0.5, 90.5), pyo.Set(initialize=[0, 10, 35])],
+    ids=str,
 )
 def test_a_domain_with_steps_or_holes_is_refused(domain):
     m = staffopt.build_model(OFFICE)
@@ -74,8 +84,16 @@ def test_a_domain_with_steps_or_holes_is_refused(domain):
     ("edit", "message"),
     [
         (lambda m: m.x[0, 0].fix(2), r"x\[0,0\] is fixed at 2"),
-        (lambda m: m.add_component("both", pyo.Constraint(expr=m.x[0, 0] * m.x[1, 0] <= 0)), "both"),
-        (lambda m: m.add_component("other", pyo.Objective(expr=m.x[0, 0])), "one active objective"),
+        (
+            lambda m: m.add_component(
+                "both", pyo.Constraint(expr=m.x[0, 0] * m.x[1, 0] <= 0)
+            ),
+            "both",
+        ),
+        (
+            lambda m: m.add_component("other", pyo.Objective(expr=m.x[0, 0])),
+            "one active objective",
+        ),
     ],
 )
 def test_what_a_matrix_cannot_hold_is_named(edit, message):
@@ -105,31 +123,53 @@ def test_an_edit_that_a_tight_model_did_not_foresee_gets_a_message(caplog):
         m = staffopt.build_model("example:workforce", method)
         m.overtime = pyo.Constraint(expr=m.z[0, 4] >= 20)
         results[method] = staffopt.solve("example:workforce", model=m)
-    assert (results["milp:paper"].objective, results["milp:tight"].status) == (542, "infeasible")
+    assert (results["milp:paper"].objective, results["milp:tight"].status) == (
+        542,
+        "infeasible",
+    )
     assert "milp:tight assumes" in results["milp:tight"].reason
     assert caplog.text.count("assumes") == 1
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_fixing_a_solved_model_keeps_its_optimum(problem):
-    instance = staffopt.generate("routing", seed=2, tasks=6) if problem == "routing" else f"example:{problem}"
+    instance = (
+        staffopt.generate("routing", seed=2, tasks=6)
+        if problem == "routing"
+        else f"example:{problem}"
+    )
     m = staffopt.build_model(instance)
     free = staffopt.solve(instance, model=m)
     m.fix_all_vars()
     fixed = staffopt.solve(instance, model=m)
-    assert (fixed.status, fixed.objective, fixed.secondary) == ("optimal", free.objective, free.secondary)
+    assert (fixed.status, fixed.objective, fixed.secondary) == (
+        "optimal",
+        free.objective,
+        free.secondary,
+    )
 
 
-@pytest.mark.parametrize(("factor", "sense", "pick"), [(1, pyo.maximize, max), (2, pyo.minimize, min)])
+@pytest.mark.parametrize(
+    ("factor", "sense", "pick"), [(1, pyo.maximize, max), (2, pyo.minimize, min)]
+)
 def test_an_edited_second_objective_is_followed_and_proves_nothing(factor, sense, pick):
     instance = staffopt.generate("rotation", 1, workers=5, post_types=3, penalised=0.8)
     rosters = sorted(all_rosters(instance, Run()))
-    penalties = {float(penalty) for idle, penalty, _ in rosters if idle == rosters[0][0]}
+    penalties = {
+        float(penalty) for idle, penalty, _ in rosters if idle == rosters[0][0]
+    }
     m = staffopt.build_model(instance)
-    m.rotation_penalty.expr, m.rotation_penalty.sense = factor * m.rotation_penalty.expr, sense
+    m.rotation_penalty.expr, m.rotation_penalty.sense = (
+        factor * m.rotation_penalty.expr,
+        sense,
+    )
     result = staffopt.solve(instance, model=m)
     assert len(penalties) > 1
-    assert (result.status, result.secondary, m.rotation_penalty.active) == ("feasible", pick(penalties), False)
+    assert (result.status, result.secondary, m.rotation_penalty.active) == (
+        "feasible",
+        pick(penalties),
+        False,
+    )
 
 
 def test_a_cost_raised_off_the_new_solution_still_leaves_no_bound():
@@ -155,12 +195,21 @@ def test_a_blocks_own_x_is_not_the_models():
 
 
 def test_a_copy_is_solved_and_a_model_of_something_else_is_refused():
-    for copy in (staffopt.build_model(DESKS).clone(), staffopt.build_model(DESKS, "pulp:paper").deepcopy()):
+    for copy in (
+        staffopt.build_model(DESKS).clone(),
+        staffopt.build_model(DESKS, "pulp:paper").deepcopy(),
+    ):
         assert staffopt.solve(DESKS, model=copy).status == "optimal"
     m, problem = pyo.ConcreteModel(), pulp.LpProblem()
     m.x = pyo.Var(bounds=(1, 2))
     m.cost = pyo.Objective(expr=m.x)
     problem += problem.add_variable("x", 1, 2)
-    for model in (m, problem, "model", staffopt.build_model(OFFICE), staffopt.build_model(DESKS)):
+    for model in (
+        m,
+        problem,
+        "model",
+        staffopt.build_model(OFFICE),
+        staffopt.build_model(DESKS),
+    ):
         with pytest.raises(staffopt.InputError):
             staffopt.solve("example:assignment", model=model)

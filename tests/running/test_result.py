@@ -11,13 +11,25 @@ from staffopt.core.run import Point
 from staffopt.formats.reading import read_solution
 from staffopt.instances.outcome import Outcome
 from staffopt.running.provenance import sealed
-from staffopt.running.result import Result, failed, make_result, meets, meets_secondary, relative_gap, rounded_bound
+from staffopt.running.result import (
+    Result,
+    failed,
+    make_result,
+    meets,
+    meets_secondary,
+    relative_gap,
+    rounded_bound,
+)
 from tests.support import DESKS, rows
 from tests.validation.studies import choice_of, roster_of
 
 INSTANCE = staffopt.read(DESKS)
-BEST = read_solution(INSTANCE, rows("worker post", ("Ann", "gate"), ("Bo", "desk")))  # costs 6
-POOR = read_solution(INSTANCE, rows("worker post", ("Ann", "desk"), ("Bo", "yard")))  # costs 10
+BEST = read_solution(
+    INSTANCE, rows("worker post", ("Ann", "gate"), ("Bo", "desk"))
+)  # costs 6
+POOR = read_solution(
+    INSTANCE, rows("worker post", ("Ann", "desk"), ("Bo", "yard"))
+)  # costs 10
 INVALID = read_solution(INSTANCE, rows("worker post", ("Ann", "desk")))
 
 
@@ -50,7 +62,10 @@ def test_an_invalid_solution_never_leaves_even_when_an_exact_method_vouches_for_
     ("bound", "message"),
     [
         (7, "^method: a valid solution of 6 beats the bound 7$"),
-        (math.inf, "^method calls the instance infeasible, yet holds a valid solution$"),
+        (
+            math.inf,
+            "^method calls the instance infeasible, yet holds a valid solution$",
+        ),
     ],
 )
 def test_a_solution_that_beats_its_bound_is_a_contradiction(bound, message):
@@ -59,19 +74,52 @@ def test_a_solution_that_beats_its_bound_is_a_contradiction(bound, message):
 
 
 def test_a_huge_objective_does_not_hide_a_difference_of_one():
-    dear = staffopt.read(DESKS | {"costs": [row | {"cost": row["cost"] + 1e11} for row in DESKS["costs"]]})
-    assert make_result(dear, "method", Outcome(read_solution(dear, list(BEST)), 2e11 + 5)).status == "feasible"
+    dear = staffopt.read(
+        DESKS
+        | {"costs": [row | {"cost": row["cost"] + 1e11} for row in DESKS["costs"]]}
+    )
+    assert (
+        make_result(
+            dear, "method", Outcome(read_solution(dear, list(BEST)), 2e11 + 5)
+        ).status
+        == "feasible"
+    )
 
 
 def test_a_result_holds_what_the_method_and_the_checker_said():
     outcome = Outcome(POOR, 4, details={"nodes": 3})
     result = make_result(INSTANCE, "mine", outcome, 2.5, 7, [Point(1.5, 10, None)])
     assert result.to_dict() == sealed(result) | (
-        {"problem": "assignment", "instance": "instance", "method": "mine", "status": "feasible", "reason": None}
-        | {"objective": 10, "secondary": None, "bound": 4, "gap": 1.5, "seconds": 2.5, "seed": 7}
+        {
+            "problem": "assignment",
+            "instance": "instance",
+            "method": "mine",
+            "status": "feasible",
+            "reason": None,
+        }
+        | {
+            "objective": 10,
+            "secondary": None,
+            "bound": 4,
+            "gap": 1.5,
+            "seconds": 2.5,
+            "seed": 7,
+        }
         | {"seconds_to_best": 1.5, "details": {"nodes": 3}, "solution": list(POOR)}
-        | {"unserved": None, "timetable": None, "routes": None, "notes": [], "ignored": [], "remarks": []}
-        | {"trace": [{"seconds": 1.5, "objective": 10, "bound": None}, {"seconds": 2.5, "objective": 10, "bound": 4}]}
+        | {
+            "unserved": None,
+            "timetable": None,
+            "routes": None,
+            "notes": [],
+            "ignored": [],
+            "remarks": [],
+        }
+        | {
+            "trace": [
+                {"seconds": 1.5, "objective": 10, "bound": None},
+                {"seconds": 2.5, "objective": 10, "bound": 4},
+            ]
+        }
     )
 
 
@@ -82,27 +130,38 @@ def test_a_result_in_a_notebook():
         "instance: feasible result value problem assignment method mine status feasible objective 6 seconds 1.235 "
         "solution worker post Ann gate Bo desk"
     )
-    assert re.search(">reason<.*>it broke<", failed(INSTANCE, "mine", "crash", "it broke")._repr_html_())
+    assert re.search(
+        ">reason<.*>it broke<",
+        failed(INSTANCE, "mine", "crash", "it broke")._repr_html_(),
+    )
 
 
 def test_a_failed_run_claims_nothing():
     said = {"failure": "crash", "reason": "it broke"}
-    assert failed(INSTANCE, "mine", **said) == Result(INSTANCE, "mine", "unknown", **said)
+    assert failed(INSTANCE, "mine", **said) == Result(
+        INSTANCE, "mine", "unknown", **said
+    )
     assert failed(INSTANCE, "mine", **said, seconds=2, seed=3) == Result(
         INSTANCE, "mine", "unknown", seconds=2, seed=3, **said
     )
 
 
 def test_without_a_solution_the_bound_and_the_trace_remain():
-    result = make_result(INSTANCE, "mine", Outcome(bound=4.5), trace=[Point(1, None, 3)])
-    assert result == Result(INSTANCE, "mine", "unknown", bound=5, trace=(Point(1, None, 3),))
+    result = make_result(
+        INSTANCE, "mine", Outcome(bound=4.5), trace=[Point(1, None, 3)]
+    )
+    assert result == Result(
+        INSTANCE, "mine", "unknown", bound=5, trace=(Point(1, None, 3),)
+    )
     assert (result.seconds_to_best, result.to_dict()["solution"]) == (None, None)
 
 
 def test_an_invalid_solution_is_a_failure_with_its_first_three_violations():
     result = judged(read_solution(INSTANCE, [("Ann", "yard")] * 3))
     assert (result.failure, len(result.violations)) == ("invalid", 6)
-    assert result.reason == "invalid solution: " + "; ".join(["Ann is not allowed at yard"] * 3)
+    assert result.reason == "invalid solution: " + "; ".join(
+        ["Ann is not allowed at yard"] * 3
+    )
 
 
 @pytest.mark.parametrize(
@@ -116,7 +175,9 @@ def test_an_invalid_solution_is_a_failure_with_its_first_three_violations():
         ("min", Outcome(bound=math.nan), "unknown"),
     ],
 )
-def test_infeasible_needs_a_finished_search_or_a_bound_that_nothing_can_meet(sense, claim, status):
+def test_infeasible_needs_a_finished_search_or_a_bound_that_nothing_can_meet(
+    sense, claim, status
+):
     result = make_result(choice_of([1], sense)[0], "method", claim)
     assert (result.status, result.bound) == (status, None)
 
@@ -131,23 +192,37 @@ def test_infeasible_needs_a_finished_search_or_a_bound_that_nothing_can_meet(sen
         ({"complete": True}, "optimal", 5),
     ],
 )
-def test_a_roster_is_optimal_only_when_both_levels_meet_their_bounds(claim, status, secondary_bound):
+def test_a_roster_is_optimal_only_when_both_levels_meet_their_bounds(
+    claim, status, secondary_bound
+):
     instance, solutions = roster_of([(2, 5)])
     result = make_result(instance, "method", Outcome(solutions[2, 5], **claim))
-    assert (result.status, result.secondary, result.secondary_bound) == (status, 5, secondary_bound)
+    assert (result.status, result.secondary, result.secondary_bound) == (
+        status,
+        5,
+        secondary_bound,
+    )
 
 
 def test_a_penalty_below_its_bound_is_a_contradiction():
     instance, solutions = roster_of([(2, 5)])
-    with pytest.raises(staffopt.ContradictionError, match=r"^mine: .* secondary objective 5 beats the bound 6$"):
+    with pytest.raises(
+        staffopt.ContradictionError,
+        match=r"^mine: .* secondary objective 5 beats the bound 6$",
+    ):
         make_result(instance, "mine", Outcome(solutions[2, 5], 2, 6))
 
 
 @pytest.mark.parametrize("sense", ["min", "max"])
 def test_a_bound_is_met_within_a_relative_1e_8(sense):
     instance, worse = choice_of([1 / 3], sense)[0], {"min": 1, "max": -1}[sense]
-    for is_met, sign in ((partial(meets, instance), worse), (partial(meets_secondary, instance), 1)):
-        assert [is_met(100 + sign * excess, 100, "") for excess in (-9e-7, 0, 9e-7, 11e-7)] == [True, True, True, False]
+    for is_met, sign in (
+        (partial(meets, instance), worse),
+        (partial(meets_secondary, instance), 1),
+    ):
+        assert [
+            is_met(100 + sign * excess, 100, "") for excess in (-9e-7, 0, 9e-7, 11e-7)
+        ] == [True, True, True, False]
         assert is_met(0, 0, "")
         with pytest.raises(staffopt.ContradictionError):
             is_met(100 - sign * 11e-7, 100, "")
@@ -173,13 +248,18 @@ def test_a_bound_that_is_met_becomes_the_objective():
         (1 / 3, "min", 0.2, 0.2),
     ],
 )
-def test_a_bound_moves_to_the_next_value_that_a_solution_can_have(cost, sense, bound, rounded):
+def test_a_bound_moves_to_the_next_value_that_a_solution_can_have(
+    cost, sense, bound, rounded
+):
     assert rounded_bound(choice_of([cost], sense)[0], bound) == rounded
 
 
 def test_dust_is_taken_off_an_objective_but_a_real_remainder_is_not(monkeypatch):
     costs = rows("worker post cost", ("Ann", "desk", 0.1), ("Bo", "gate", 0.2))
-    instance, plan = staffopt.read({"problem": "assignment", "costs": costs}), [("Ann", "desk"), ("Bo", "gate")]
+    instance, plan = (
+        staffopt.read({"problem": "assignment", "costs": costs}),
+        [("Ann", "desk"), ("Bo", "gate")],
+    )
     assert staffopt.check(instance, plan).objective == 0.3
     instance, solutions = choice_of([0.300001])
     monkeypatch.setitem(vars(instance), "step", 0.1)
@@ -188,7 +268,14 @@ def test_dust_is_taken_off_an_objective_but_a_real_remainder_is_not(monkeypatch)
 
 @pytest.mark.parametrize(
     ("objective", "reference", "gap"),
-    [(0.1 + 0.2, 0.3, 0), (0, 0, 0), (3, 0, None), (-3, -4, 0.25), (3, 4, 0.25), (2**40 + 1, 2**40, 2**-40)],
+    [
+        (0.1 + 0.2, 0.3, 0),
+        (0, 0, 0),
+        (3, 0, None),
+        (-3, -4, 0.25),
+        (3, 4, 0.25),
+        (2**40 + 1, 2**40, 2**-40),
+    ],
 )
 def test_a_gap_is_relative_to_the_references_size(objective, reference, gap):
     assert relative_gap(objective, reference) == gap
@@ -197,10 +284,19 @@ def test_a_gap_is_relative_to_the_references_size(objective, reference, gap):
 @pytest.mark.parametrize(("sense", "sign"), [("min", 1), ("max", -1)])
 def test_the_trace_keeps_the_best_so_far_and_dates_the_final_solution(sense, sign):
     def points(*values):
-        return tuple(Point(at, *(value and sign * value for value in both)) for at, *both in values)
+        return tuple(
+            Point(at, *(value and sign * value for value in both))
+            for at, *both in values
+        )
 
     instance, solutions = choice_of([sign * 6], sense)
-    trace = points((0, None, None), (1, 9, None), (2, None, 3), (3, 12, 2), (4, 6, 1), (5, 6, 4))
-    result = make_result(instance, "method", Outcome(solutions[sign * 6], sign * 5), 8, trace=trace)
-    assert result.trace == points((1, 9, None), (2, 9, 3), (4, 6, 3), (5, 6, 4), (8, 6, 5))
+    trace = points(
+        (0, None, None), (1, 9, None), (2, None, 3), (3, 12, 2), (4, 6, 1), (5, 6, 4)
+    )
+    result = make_result(
+        instance, "method", Outcome(solutions[sign * 6], sign * 5), 8, trace=trace
+    )
+    assert result.trace == points(
+        (1, 9, None), (2, 9, 3), (4, 6, 3), (5, 6, 4), (8, 6, 5)
+    )
     assert result.seconds_to_best == 4

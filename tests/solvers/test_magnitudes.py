@@ -15,14 +15,20 @@ def assert_no_false_claim(result, optimum):
     instance = result.instance
     assert result.status != "infeasible"
     if result.bound is not None:
-        assert (-1 if instance.maximise else 1) * (result.bound - optimum) <= instance.tolerance(optimum)
+        assert (-1 if instance.maximise else 1) * (
+            result.bound - optimum
+        ) <= instance.tolerance(optimum)
     if result.status == "optimal":
         assert abs(result.objective - optimum) <= instance.tolerance(optimum)
 
 
 @pytest.mark.parametrize("problem", KINDS)
 def test_every_exact_method_answers_to_brute_force(problem):
-    names = [method.name for method in PROBLEMS[problem].methods if method.kind != "heuristic"]
+    names = [
+        method.name
+        for method in PROBLEMS[problem].methods
+        if method.kind != "heuristic"
+    ]
     names.remove("brute")
     proved = []
     for seed in range(settings().max_examples):
@@ -37,12 +43,19 @@ def test_every_exact_method_answers_to_brute_force(problem):
                     continue
                 assert_no_false_claim(result, truth.objective)
                 if result.status == "optimal" and truth.secondary is not None:
-                    assert result.secondary == pytest.approx(truth.secondary, rel=1e-8, abs=0), (seed, name)
+                    assert result.secondary == pytest.approx(
+                        truth.secondary, rel=1e-8, abs=0
+                    ), (seed, name)
     assert sum(proved) >= 0.9 * len(proved) >= 2 * settings().max_examples
 
 
 @pytest.mark.parametrize("method", ["exact", "milp:paper", "pulp:paper", "milp:tight"])
-@pytest.mark.parametrize(("case", "optimum"), [(1, 600.039), (2, 600.00039), (3, 3000000000.049)])
+@pytest.mark.parametrize(
+    ("case", "optimum"), [(1, 600.039), (2, 600.00039), (3, 3000000000.049)]
+)
 def test_many_hours_do_not_hide_close_costs(shared, case, optimum, method):
     result = staffopt.solve(shared / f"faults/numbers/hours-{case}.json", method)
-    assert (result.status, result.objective) == ("optimal", pytest.approx(optimum, rel=1e-14))
+    assert (result.status, result.objective) == (
+        "optimal",
+        pytest.approx(optimum, rel=1e-14),
+    )

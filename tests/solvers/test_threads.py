@@ -6,14 +6,20 @@ from staffopt.core.run import Run
 
 
 def threads():
-    return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+    return {
+        pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"
+    }
 
 
 @pytest.mark.parametrize("problem", ["routing", "workforce"])
 def test_exact_runs_on_one_thread_and_gives_the_others_back(problem, monkeypatch):
     staffopt.solve(f"example:{problem}")  # loads the libraries
     seen, record = set(), Run.record
-    monkeypatch.setattr(Run, "record", lambda *given, **named: seen.add(max(threads())) or record(*given, **named))
+    monkeypatch.setattr(
+        Run,
+        "record",
+        lambda *given, **named: seen.add(max(threads())) or record(*given, **named),
+    )
     with threadpool_limits(2, "blas"):
         before = threads()
         staffopt.solve(f"example:{problem}")

@@ -10,7 +10,9 @@ def quick_study(monkeypatch):
 
     def run(job):
         jobs.append(job)
-        return job.entrant.run(job.instance, job.budget, runners._thread.sandbox, job.start), runners.versions()
+        return job.entrant.run(
+            job.instance, job.budget, runners._thread.sandbox, job.start
+        ), runners.versions()
 
     monkeypatch.setattr("staffopt.report.study.write_report", lambda _: None)
     monkeypatch.setattr(runners, "_run", run)

@@ -35,9 +35,16 @@ def measure(monkeypatch):
         monkeypatch.setattr(gaps, "run_method", answering(exact, "exact", whole))
         monkeypatch.setattr(gaps, "our_opinions", answering(ours, whole))
         monkeypatch.setattr(gaps, "outside_opinions", answering(outside, whole))
-        monkeypatch.setattr(gaps, "exact_compiled_meanwhile", {"assignment": nullcontext()}.get)
+        monkeypatch.setattr(
+            gaps, "exact_compiled_meanwhile", {"assignment": nullcontext()}.get
+        )
         entrants = [
-            SimpleNamespace(run=answering(r, BUDGET), name=r.method, is_exact=r.method == "exact", stated=lambda _: {})
+            SimpleNamespace(
+                run=answering(r, BUDGET),
+                name=r.method,
+                is_exact=r.method == "exact",
+                stated=lambda _: {},
+            )
             for r in results
         ]
         return gaps.measure(INSTANCE, entrants, solutions, BUDGET, **options)
@@ -45,7 +52,9 @@ def measure(monkeypatch):
     return run
 
 
-@pytest.mark.parametrize("claim", [Outcome(POOR, complete=True), Outcome(complete=True), Outcome(bound=8)])
+@pytest.mark.parametrize(
+    "claim", [Outcome(POOR, complete=True), Outcome(complete=True), Outcome(bound=8)]
+)
 def test_one_methods_solution_is_held_against_anothers_claim(claim):
     with pytest.raises(staffopt.ContradictionError, match="lucky contradicts exact"):
         best_of(make_result(INSTANCE, "exact", claim), [judged(BEST, name="lucky")])
@@ -54,7 +63,11 @@ def test_one_methods_solution_is_held_against_anothers_claim(claim):
 def test_without_a_proof_the_gap_is_an_interval_from_the_best_solution_to_the_bound():
     poor = judged(POOR, 4)
     reference = best_of(poor, [judged(BEST)])
-    assert (reference.status, reference.objective, reference.bound) == ("feasible", 6, 4)
+    assert (reference.status, reference.objective, reference.bound) == (
+        "feasible",
+        6,
+        4,
+    )
     entry = entry_for(poor, reference)
     assert (entry.gap, entry.gap_at_most) == pytest.approx((4 / 6, 6 / 4))
 
@@ -66,23 +79,40 @@ def test_without_a_bound_the_gap_has_no_upper_end():
 
 def test_a_gap_to_an_optimum_of_zero_is_null_and_the_difference_is_given():
     (entry,) = gaps_of({"a": [3]}, best=0).entries
-    assert (entry.gap, entry.gap_at_most, entry.difference, entry.is_best) == (None, None, 3, False)
+    assert (entry.gap, entry.gap_at_most, entry.difference, entry.is_best) == (
+        None,
+        None,
+        3,
+        False,
+    )
 
 
 @pytest.mark.parametrize(
-    ("sense", "objective", "bounds", "bound"), [("min", 5, (1, 3, 2), 3), ("max", 7, (9, 8, 10), 8)]
+    ("sense", "objective", "bounds", "bound"),
+    [("min", 5, (1, 3, 2), 3), ("max", 7, (9, 8, 10), 8)],
 )
-def test_the_reference_joins_the_best_solution_and_the_tightest_bound(sense, objective, bounds, bound):
+def test_the_reference_joins_the_best_solution_and_the_tightest_bound(
+    sense, objective, bounds, bound
+):
     instance, solutions = choice_of([5, 6, 7], sense)
     first = Outcome(solutions[6], bounds[0], details={"nodes": 2})
     exact = make_result(instance, "exact", first, 2.5, 4, [Point(1, 6, None)])
     others = [
-        make_result(instance, f"finds {c}", Outcome(solutions[c], b)) for c, b in zip((5, 7), bounds[1:], strict=True)
+        make_result(instance, f"finds {c}", Outcome(solutions[c], b))
+        for c, b in zip((5, 7), bounds[1:], strict=True)
     ]
     reference = best_of(exact, others)
-    assert (reference.method, reference.objective, reference.bound) == ("exact", objective, bound)
+    assert (reference.method, reference.objective, reference.bound) == (
+        "exact",
+        objective,
+        bound,
+    )
     assert reference.details == {"nodes": 2, "solution_from": f"finds {objective}"}
-    assert (reference.seconds, reference.seed, reference.trace[0]) == (2.5, 4, (1, 6, None))
+    assert (reference.seconds, reference.seed, reference.trace[0]) == (
+        2.5,
+        4,
+        (1, 6, None),
+    )
 
 
 def test_anothers_bound_can_prove_the_solution_of_exact():
@@ -92,12 +122,19 @@ def test_anothers_bound_can_prove_the_solution_of_exact():
 @pytest.mark.parametrize(("sense", "cost"), [("min", 0.5), ("max", -0.5)])
 def test_an_objective_of_zero_is_a_solution_like_any_other(sense, cost):
     instance, solutions = choice_of([0, cost, -cost], sense)
-    results = {value: make_result(instance, "method", Outcome(solution)) for value, solution in solutions.items()}
-    assert [best_of(results[cost], [results[other]]).objective for other in (0, -cost)] == [0, -cost]
+    results = {
+        value: make_result(instance, "method", Outcome(solution))
+        for value, solution in solutions.items()
+    }
+    assert [
+        best_of(results[cost], [results[other]]).objective for other in (0, -cost)
+    ] == [0, -cost]
     assert best_of(results[0], [results[-cost]]).objective == -cost
 
 
-@pytest.mark.parametrize("proof", [Outcome(BEST, complete=True), Outcome(complete=True)])
+@pytest.mark.parametrize(
+    "proof", [Outcome(BEST, complete=True), Outcome(complete=True)]
+)
 def test_a_proof_is_the_reference_and_that_of_exact_comes_first(proof):
     exact, other = (make_result(INSTANCE, name, proof) for name in ("exact", "other"))
     assert best_of(exact, [other]) is exact
@@ -113,16 +150,27 @@ def test_among_equally_full_rosters_the_least_penalty_is_best_and_can_meet_the_b
     instance, solutions = roster_of([(2, 0.5), (2, 0), (1, 0)])
     exact = make_result(instance, "exact", Outcome(solutions[2, 0.5], 2, 0))
     reference = best_of(
-        exact, [make_result(instance, "other", Outcome(solutions[score])) for score in ((1, 0), (2, 0))]
+        exact,
+        [
+            make_result(instance, "other", Outcome(solutions[score]))
+            for score in ((1, 0), (2, 0))
+        ],
     )
-    assert (reference.status, reference.objective, reference.secondary) == ("optimal", 2, 0)
+    assert (reference.status, reference.objective, reference.secondary) == (
+        "optimal",
+        2,
+        0,
+    )
 
 
 def test_a_bound_on_the_penalty_binds_only_rosters_that_meet_the_first_bound():
     instance, solutions = roster_of([(2, 3), (1, 3)])
     exact = make_result(instance, "exact", Outcome(solutions[1, 3], 2, 4))
     assert best_of(exact, []) is exact
-    with pytest.raises(staffopt.ContradictionError, match=r"^lucky contradicts exact: .* 3 beats the bound 4"):
+    with pytest.raises(
+        staffopt.ContradictionError,
+        match=r"^lucky contradicts exact: .* 3 beats the bound 4",
+    ):
         best_of(exact, [make_result(instance, "lucky", Outcome(solutions[2, 3]))])
 
 
@@ -139,22 +187,56 @@ def test_best_is_within_the_tolerance():
 
 def test_the_document_has_an_entry_for_each_method_and_solution(measure):
     exact = judged(BEST, complete=True, name="exact")
-    found = measure(exact, [judged(POOR, name="poor")], [("bad.csv", INVALID)], ours=[exact], outside=[exact])
+    found = measure(
+        exact,
+        [judged(POOR, name="poor")],
+        [("bad.csv", INVALID)],
+        ours=[exact],
+        outside=[exact],
+    )
     document = found.to_dict()
     poor, bad = document.pop("entries")
-    assert document == {"reference": exact.to_dict(), "cross_check": [], "models": [], "notes": [], "ignored": []}
+    assert document == {
+        "reference": exact.to_dict(),
+        "cross_check": [],
+        "models": [],
+        "notes": [],
+        "ignored": [],
+    }
     assert poor == (
-        {"method": "poor", "feasible": True, "objective": 10, "secondary": None, "gap": 4 / 6, "gap_at_most": 4 / 6}
-        | {"secondary_gap": None, "difference": 4, "error": None, "status": "feasible", "seconds": 0}
+        {
+            "method": "poor",
+            "feasible": True,
+            "objective": 10,
+            "secondary": None,
+            "gap": 4 / 6,
+            "gap_at_most": 4 / 6,
+        }
+        | {
+            "secondary_gap": None,
+            "difference": 4,
+            "error": None,
+            "status": "feasible",
+            "seconds": 0,
+        }
         | {"seconds_to_best": 0, "failure": None, "details": {}, "violations": []}
     )
-    assert (bad["method"], bad["feasible"], bad["failure"]) == ("bad.csv", False, "invalid")
-    assert (bad["error"][:16], bad["violations"][0]["rule"]) == ("invalid solution", "pair_count")
+    assert (bad["method"], bad["feasible"], bad["failure"]) == (
+        "bad.csv",
+        False,
+        "invalid",
+    )
+    assert (bad["error"][:16], bad["violations"][0]["rule"]) == (
+        "invalid solution",
+        "pair_count",
+    )
     assert "status" not in GapEntry("bare", False).to_dict()
 
 
 def test_gaps_in_a_notebook():
-    page = gaps_of({"a": [(2, 3)], "b": [(1, 1)], "c": [None]}, best=(2, 1))._repr_html_()
+    page = gaps_of(
+        {"a": [(2, 3)], "b": [(1, 1)], "c": [None]}, best=(2, 1)
+    )._repr_html_()
     assert " ".join(re.findall(r">([^<>]+)<", page)) == (
         "instance: optimal 2 method objective secondary gap gap_at_most secondary_gap error "
         "a 2 3 0.00% 0.00% 2 b 1 1 50.00% 50.00% c crashed"
@@ -162,14 +244,24 @@ def test_gaps_in_a_notebook():
 
 
 def test_exact_as_an_entrant_is_not_run_again_unless_it_failed(measure):
-    entrant, again = judged(BEST, complete=True, name="exact"), judged(BEST, complete=True, name="exact")
+    entrant, again = (
+        judged(BEST, complete=True, name="exact"),
+        judged(BEST, complete=True, name="exact"),
+    )
     assert measure(again, [judged(POOR), entrant]).reference is entrant
-    assert measure(again, [failed(INSTANCE, "exact", "crash", "crashed")]).reference is again
+    assert (
+        measure(again, [failed(INSTANCE, "exact", "crash", "crashed")]).reference
+        is again
+    )
 
 
 def test_our_second_opinions_can_contradict(measure):
     with pytest.raises(staffopt.ContradictionError, match="exact contradicts brute"):
-        measure(judged(BEST, name="exact"), ours=[judged(POOR, complete=True, name="brute")], cross_check=True)
+        measure(
+            judged(BEST, name="exact"),
+            ours=[judged(POOR, complete=True, name="brute")],
+            cross_check=True,
+        )
 
 
 def test_an_outside_solution_counts_but_its_proof_does_not(measure):
@@ -184,5 +276,10 @@ def test_an_outside_claim_is_set_aside_only_where_a_solution_disproves_it(measur
     scip = make_result(INSTANCE, "scip", Outcome(complete=True), seconds=2)
     assert measure(judged(), outside=[scip], cross_check=True).cross_check == (scip,)
     (opinion,) = measure(judged(BEST), outside=[scip], cross_check=True).cross_check
-    assert (opinion.problem, opinion.method, opinion.status, opinion.seconds) == ("assignment", "scip", "unknown", 2)
+    assert (opinion.problem, opinion.method, opinion.status, opinion.seconds) == (
+        "assignment",
+        "scip",
+        "unknown",
+        2,
+    )
     assert "valid solution of 6" in opinion.reason

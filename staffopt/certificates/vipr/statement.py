@@ -23,7 +23,9 @@ from staffopt.solvers.mip.compiling import compile_model
 from staffopt.solvers.mip.matrix import Matrix
 
 HEADING = "% staffopt formulation"  # a certificate's first line, before the formulation's name
-LEVEL = "level"  # where there are two objectives, an added variable that equals the first
+LEVEL = (
+    "level"  # where there are two objectives, an added variable that equals the first
+)
 
 Vector = Mapping[int, Fraction]
 
@@ -51,15 +53,26 @@ class Claim:
         return dict(vars(self))
 
     def _repr_html_(self) -> str:
-        facts = [{"": key, "value": value} for key, value in self.to_dict().items() if value not in (None, [])]
-        return display.html_block(self.reason, [display.html_table(facts, most=len(facts))])
+        facts = [
+            {"": key, "value": value}
+            for key, value in self.to_dict().items()
+            if value not in (None, [])
+        ]
+        return display.html_block(
+            self.reason, [display.html_table(facts, most=len(facts))]
+        )
 
 
 @lru_cache(maxsize=2**16)
 def rational(value: float) -> Fraction:
     """The number that a float stands for: 0.1 is a tenth, and 1:20 hours are four thirds. No two floats share one."""
-    is_short, seconds = float(f"{value:.15g}") == value, Fraction(round(Fraction(value) * 3600), 3600)
-    return seconds if not is_short and float(seconds) == value else Fraction(repr(value))
+    is_short, seconds = (
+        float(f"{value:.15g}") == value,
+        Fraction(round(Fraction(value) * 3600), 3600),
+    )
+    return (
+        seconds if not is_short and float(seconds) == value else Fraction(repr(value))
+    )
 
 
 def rational_cost(value: float) -> Fraction:
@@ -79,14 +92,18 @@ class Statement:
         with limits.timed_by(run):
             model = formulation.load()(instance)
             matrix = compile_model(model)
-        assert not matrix.offset, "the format has no place for a constant, and none of our objectives has one"
+        assert not matrix.offset, (
+            "the format has no place for a constant, and none of our objectives has one"
+        )
         self.instance, self.method, self.sign = instance, formulation.name, matrix.sign
         self.weight = 0  # of the first objective, where there are two
         if matrix.secondary is not None:
             assert not matrix.secondary_offset
             self._second = _costs(matrix.secondary)
             self._second_range = _range(self._second, matrix)
-            self.weight = 10 ** len(str(math.ceil(self._second_range[1] - self._second_range[0])))
+            self.weight = 10 ** len(
+                str(math.ceil(self._second_range[1] - self._second_range[0]))
+            )
             matrix = _weighted(matrix, self.weight)
         self.matrix = matrix
         self.variables = identifiers(matrix.columns)
@@ -106,7 +123,9 @@ class Statement:
             return x.get(len(self.variables) - 1, Fraction(0)), _total(self._second, x)
         return self.value_at(x), None
 
-    def claim(self, is_infeasible: bool, bound: Fraction | None, x: Vector | None) -> Claim:
+    def claim(
+        self, is_infeasible: bool, bound: Fraction | None, x: Vector | None
+    ) -> Claim:
         """What follows from a bound on the one objective, and from a solution."""
         if is_infeasible:
             return Claim("infeasible", "no solution exists")
@@ -116,16 +135,27 @@ class Statement:
             # Even with the worst second objective, a better first one would beat the bound.
             least = math.ceil((self.sign * bound - self._second_range[1]) / self.weight)
             if first == self.sign * least:
-                second_bound = max(self.sign * bound - self.weight * least, self._second_range[0])
+                second_bound = max(
+                    self.sign * bound - self.weight * least, self._second_range[0]
+                )
             bound = Fraction(self.sign * least)
         pairs = {self.instance.objective_name: (first, bound)}
         if self.weight and first is not None:
             pairs[self.instance.secondary_name or "secondary"] = second, second_bound
         value, limit = (second, second_bound) if self.weight else (first, bound)
-        is_optimal = value is not None and limit is not None and abs(value - limit) <= self.tolerance(float(value))
+        is_optimal = (
+            value is not None
+            and limit is not None
+            and abs(value - limit) <= self.tolerance(float(value))
+        )
         status = "optimal" if is_optimal else "unknown" if x is None else "feasible"
-        reason = "; ".join(_sentence(name, *pair, is_optimal) for name, pair in pairs.items())
-        numbers = (None if value is None else float(value) for value in (first, bound, second, second_bound))
+        reason = "; ".join(
+            _sentence(name, *pair, is_optimal) for name, pair in pairs.items()
+        )
+        numbers = (
+            None if value is None else float(value)
+            for value in (first, bound, second, second_bound)
+        )
         return Claim(status, reason, *numbers)
 
     def tolerance(self, value: float) -> float:
@@ -156,50 +186,83 @@ class Statement:
         largest = np.nan_to_num(ends, posinf=0).max(axis=0).tolist()
         slacks = {}
         for row in self.constraints:
-            is_whole = all(number.denominator == 1 for number in (row.side, *row.terms.values()))
+            is_whole = all(
+                number.denominator == 1 for number in (row.side, *row.terms.values())
+            )
             if is_whole and row.terms.keys() <= self.integers:
                 continue
             size = abs(float(row.side))
             if row.row is not None:
-                size += sum(abs(float(value)) * largest[column] for column, value in row.terms.items())
-            slacks[row.name] = rounded_up(tolerance.relative * size + tolerance.absolute)
+                size += sum(
+                    abs(float(value)) * largest[column]
+                    for column, value in row.terms.items()
+                )
+            slacks[row.name] = rounded_up(
+                tolerance.relative * size + tolerance.absolute
+            )
         return slacks
 
     def _bounds(self) -> Iterator[Constraint]:
         for column, name in enumerate(self.variables):
-            for word, sense, limits_ in (("min", 1, self.matrix.column_low), ("max", -1, self.matrix.column_high)):
+            for word, sense, limits_ in (
+                ("min", 1, self.matrix.column_low),
+                ("max", -1, self.matrix.column_high),
+            ):
                 if math.isfinite(limit := limits_.item(column)):
-                    yield Constraint(f"{name}_{word}", {column: Fraction(1)}, sense, rational(limit))
+                    yield Constraint(
+                        f"{name}_{word}", {column: Fraction(1)}, sense, rational(limit)
+                    )
 
     def _rows(self, run: Run) -> Iterator[Constraint]:
         matrix = self.matrix
         starts, columns, values = (
-            getattr(matrix.coefficients, part).tolist() for part in ("indptr", "indices", "data")
+            getattr(matrix.coefficients, part).tolist()
+            for part in ("indptr", "indices", "data")
         )
         for row, name in enumerate(identifiers(matrix.rows)):
             run.checkpoint()
-            terms = {columns[at]: rational(values[at]) for at in range(starts[row], starts[row + 1]) if values[at]}
+            terms = {
+                columns[at]: rational(values[at])
+                for at in range(starts[row], starts[row + 1])
+                if values[at]
+            }
             low, high = matrix.row_low.item(row), matrix.row_high.item(row)
-            assert low == high or math.isinf(low) != math.isinf(high), "Pyomo and PuLP give a ranged row as two"
+            assert low == high or math.isinf(low) != math.isinf(high), (
+                "Pyomo and PuLP give a ranged row as two"
+            )
             sense = 0 if low == high else 1 if math.isfinite(low) else -1
-            yield Constraint(name, terms, sense, rational(high if sense < 0 else low), row)
+            yield Constraint(
+                name, terms, sense, rational(high if sense < 0 else low), row
+            )
 
 
 def _costs(values: Floats) -> dict[int, Fraction]:
-    return {column: rational_cost(value) for column, value in enumerate(values.tolist()) if value}
+    return {
+        column: rational_cost(value)
+        for column, value in enumerate(values.tolist())
+        if value
+    }
 
 
 def _total(terms: Vector, x: Vector) -> Fraction:
-    return sum((value * x[column] for column, value in terms.items() if column in x), Fraction(0))
+    return sum(
+        (value * x[column] for column, value in terms.items() if column in x),
+        Fraction(0),
+    )
 
 
 def _range(terms: Vector, matrix: Matrix) -> tuple[Fraction, Fraction]:
     """The least and the most that a sum can be, by the variables' bounds alone."""
     ends = [
-        sorted(value * rational(limits_.item(column)) for limits_ in (matrix.column_low, matrix.column_high))
+        sorted(
+            value * rational(limits_.item(column))
+            for limits_ in (matrix.column_low, matrix.column_high)
+        )
         for column, value in terms.items()
     ]
-    return sum((low for low, _ in ends), Fraction(0)), sum((high for _, high in ends), Fraction(0))
+    return sum((low for low, _ in ends), Fraction(0)), sum(
+        (high for _, high in ends), Fraction(0)
+    )
 
 
 def _weighted(matrix: Matrix, weight: int) -> Matrix:
@@ -212,7 +275,9 @@ def _weighted(matrix: Matrix, weight: int) -> Matrix:
         matrix,
         cost=np.append(matrix.sign * matrix.secondary, float(weight)),
         secondary=None,
-        coefficients=sparse.hstack([matrix.coefficients, sparse.csr_array((len(matrix.rows), 1))], "csr"),
+        coefficients=sparse.hstack(
+            [matrix.coefficients, sparse.csr_array((len(matrix.rows), 1))], "csr"
+        ),
         column_low=np.append(matrix.column_low, float(low)),
         column_high=np.append(matrix.column_high, float(high)),
         integer=np.append(matrix.integer, True),
@@ -221,7 +286,9 @@ def _weighted(matrix: Matrix, weight: int) -> Matrix:
     return widened.with_row("first_objective", np.append(matrix.cost, -1), 0, 0)
 
 
-def _sentence(name: str, value: Fraction | None, bound: Fraction | None, is_optimal: bool) -> str:
+def _sentence(
+    name: str, value: Fraction | None, bound: Fraction | None, is_optimal: bool
+) -> str:
     if value is None:
         return (
             "no solution and no bound"

@@ -12,7 +12,9 @@ def check(instance: Assignment, solution: Solution) -> Verdict:
     worker, post = solution.column("worker"), solution.column("post")
     pairs = pair_positions(worker, post, instance.pair_worker, instance.pair_post)
     violations = [
-        Violation("allowed", f"{instance.workers[i]} is not allowed at {instance.posts[j]}")
+        Violation(
+            "allowed", f"{instance.workers[i]} is not allowed at {instance.posts[j]}"
+        )
         for i, j in zip(worker[pairs < 0], post[pairs < 0], strict=True)
     ]
     for name, count in repeats(worker, instance.workers):

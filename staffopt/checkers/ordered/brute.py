@@ -19,7 +19,9 @@ def brute(instance: Ordered, run: Run) -> Outcome:
 
     def cost(times: tuple[float, ...]) -> float:
         run.checkpoint()
-        return math.fsum(w * abs(t - te) for w, t, te in zip(weights, times, preferred, strict=True))
+        return math.fsum(
+            w * abs(t - te) for w, t, te in zip(weights, times, preferred, strict=True)
+        )
 
     best = min(combinations_with_replacement(moments, len(preferred)), key=cost)
     return Outcome(instance.solution_of(np.array(best)), complete=True)

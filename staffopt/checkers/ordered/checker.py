@@ -14,11 +14,20 @@ def check(instance: Ordered, solution: Solution) -> Verdict:
     is_complete = not violations
     if not (times[1:] >= times[:-1]).all():
         latest = np.fmax.accumulate(times)
-        holder = np.maximum.accumulate(np.where(times == latest, np.arange(len(times)), 0))
+        holder = np.maximum.accumulate(
+            np.where(times == latest, np.arange(len(times)), 0)
+        )
         # A solver's rounding dust is forgiven, but the score is that of the schedule put in order.
         dust = min(1e-9 * np.ptp(instance.time), 1e-6)
         for i in np.flatnonzero(latest - times > dust).tolist():
-            late, early = (f"{instance.employees[who]} at {plain(float(times[who]))}" for who in (holder[i], i))
-            violations.append(Violation("in_order", f"{late} must not come after {early}"))
+            late, early = (
+                f"{instance.employees[who]} at {plain(float(times[who]))}"
+                for who in (holder[i], i)
+            )
+            violations.append(
+                Violation("in_order", f"{late} must not come after {early}")
+            )
         times = times if violations else latest
-    return Verdict(dissatisfaction(instance, times) if is_complete else None, tuple(violations))
+    return Verdict(
+        dissatisfaction(instance, times) if is_complete else None, tuple(violations)
+    )

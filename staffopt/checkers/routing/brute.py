@@ -15,39 +15,64 @@ from staffopt.instances.routing.allowances import relaxed_limits
 from staffopt.instances.routing.routing_data import SHIFT
 
 MOST_TASKS = 14
-Plan = tuple[int, float, tuple[Route, ...]]  # the routes that count toward the objective, the cost, and the routes
-Shortest = dict[int, tuple[float, tuple[int, ...]]]  # for a set of tasks as bits: a length, and the order that has it
+Plan = tuple[
+    int, float, tuple[Route, ...]
+]  # the routes that count toward the objective, the cost, and the routes
+Shortest = dict[
+    int, tuple[float, tuple[int, ...]]
+]  # for a set of tasks as bits: a length, and the order that has it
 
 
 def brute(instance: Routing, run: Run) -> Outcome:
     n = len(instance.tasks)
     require_few(_orders(instance))
     shifts = instance.types[SHIFT].tolist()
-    by_shift = {shift: _shortest_routes(instance, shifts.index(shift), run) for shift in set(shifts)}
-    options: list[list[tuple[int, float, Route]]] = [[] for _ in range(n)]  # by their first task in the table
+    by_shift = {
+        shift: _shortest_routes(instance, shifts.index(shift), run)
+        for shift in set(shifts)
+    }
+    options: list[list[tuple[int, float, Route]]] = [
+        [] for _ in range(n)
+    ]  # by their first task in the table
     for kind, shift in enumerate(shifts):
         for tasks, (length, nodes) in by_shift[shift].items():
             if _may_drive(instance, kind, nodes):
-                options[min(nodes) - 1].append((tasks, length + instance.salary[kind], (kind, nodes)))
+                options[min(nodes) - 1].append(
+                    (tasks, length + instance.salary[kind], (kind, nodes))
+                )
     limited = [kind for kind, count in enumerate(instance.head_count) if count < n]
-    require_few(2**n * math.prod(int(instance.head_count[kind]) + 1 for kind in limited))
+    require_few(
+        2**n * math.prod(int(instance.head_count[kind]) + 1 for kind in limited)
+    )
 
     def choices(first: int, left: int, used: tuple[int, ...]) -> Iterator[Plan]:
-        if instance.penalty[first + 1] < math.inf and (rest := best(left ^ 1 << first, used)):
+        if instance.penalty[first + 1] < math.inf and (
+            rest := best(left ^ 1 << first, used)
+        ):
             yield rest[0], rest[1] + instance.penalty[first + 1], rest[2]
         for tasks, cost, (kind, nodes) in options[first]:
             if not tasks & ~left and used.count(kind) < instance.head_count[kind]:
                 now_used = tuple(sorted([*used, kind])) if kind in limited else used
                 if rest := best(left ^ tasks, now_used):
-                    yield rest[0] + instance.counts_routes, rest[1] + cost, ((kind, nodes), *rest[2])
+                    yield (
+                        rest[0] + instance.counts_routes,
+                        rest[1] + cost,
+                        ((kind, nodes), *rest[2]),
+                    )
 
     @cache
     def best(left: int, used: tuple[int, ...]) -> Plan | None:
         run.checkpoint()
-        return min(choices((left & -left).bit_length() - 1, left, used), default=None) if left else (0, 0.0, ())
+        return (
+            min(choices((left & -left).bit_length() - 1, left, used), default=None)
+            if left
+            else (0, 0.0, ())
+        )
 
     plan = best(2**n - 1, ())
-    return Outcome(None if plan is None else instance.solution_of(plan[2]), complete=True)
+    return Outcome(
+        None if plan is None else instance.solution_of(plan[2]), complete=True
+    )
 
 
 def _orders(instance: Routing) -> float:
@@ -83,19 +108,39 @@ def _shortest_routes(instance: Routing, kind: int, run: Run) -> Shortest:
     heaviest = limits.capacity.max()
     shortest: Shortest = {}
 
-    def extend(nodes: tuple[int, ...], length: float, load: float, done: float, busy: float, leave_by: float) -> None:
+    def extend(
+        nodes: tuple[int, ...],
+        length: float,
+        load: float,
+        done: float,
+        busy: float,
+        leave_by: float,
+    ) -> None:
         """`busy` is the time spent without waiting, and `leave_by` the latest departure that meets the windows."""
         run.checkpoint()
         last = nodes[-1] if nodes else int(who.start)
         back = done + travel[last][end]
-        if nodes and back <= back_by and max(busy + travel[last][end], back - leave_by) <= longest:
+        if (
+            nodes
+            and back <= back_by
+            and max(busy + travel[last][end], back - leave_by) <= longest
+        ):
             tasks = sum(1 << node - 1 for node in nodes)
             route = length + distance[last][end], nodes
-            if route < shortest.get(tasks, (math.inf, ())) and not any(time_violations(instance, "", kind, nodes)):
+            if route < shortest.get(tasks, (math.inf, ())) and not any(
+                time_violations(instance, "", kind, nodes)
+            ):
                 shortest[tasks] = route
         for node in range(1, len(opens)):
-            start, there = max(done + travel[last][node], opens[node]), busy + travel[last][node]
-            if node not in nodes and start <= closes[node] and load + demand[node] <= heaviest:
+            start, there = (
+                max(done + travel[last][node], opens[node]),
+                busy + travel[last][node],
+            )
+            if (
+                node not in nodes
+                and start <= closes[node]
+                and load + demand[node] <= heaviest
+            ):
                 extend(
                     (*nodes, node),
                     length + distance[last][node],

@@ -20,7 +20,9 @@ class Stop(NamedTuple):
     distance: float  # from the stop before
 
 
-def stops(instance: Routing, kind: int, nodes: Sequence[int], departure: float | None = None) -> list[Stop]:
+def stops(
+    instance: Routing, kind: int, nodes: Sequence[int], departure: float | None = None
+) -> list[Stop]:
     """The departure, each task as early as possible, and the return. By default it leaves as its shift opens."""
     who, geography = instance.types[kind], instance.geography
     leaves = float(who.open - instance.time_origin if departure is None else departure)
@@ -28,7 +30,9 @@ def stops(instance: Routing, kind: int, nodes: Sequence[int], departure: float |
     for site in [*nodes, int(who.end)]:
         time = geography.travel_time.item(day[-1].site, site)
         distance = geography.distance.item(day[-1].site, site)
-        if math.isinf(time):  # The checker names a forbidden road, and judges the rest without it.
+        if math.isinf(
+            time
+        ):  # The checker names a forbidden road, and judges the rest without it.
             time = distance = 0.0
         arrival = start = end = day[-1].end + time
         if len(day) <= len(nodes):
@@ -51,21 +55,35 @@ def planned(instance: Routing, kind: int, nodes: Sequence[int]) -> list[Stop]:
     """The day that is shown: just in time for the first task, or later if the longest day needs that."""
     day = stops(instance, kind, nodes)
     excess = day[-1].arrival - day[0].end - instance.types.max_duration[kind]
-    delay = max(day[1].start - day[1].arrival, min(excess, useful_delay(day, instance.close - instance.time_origin)))
+    delay = max(
+        day[1].start - day[1].arrival,
+        min(excess, useful_delay(day, instance.close - instance.time_origin)),
+    )
     return stops(instance, kind, nodes, day[0].end + delay)
 
 
-def visit_rows(instance: Routing, route: int, kind: int, day: Sequence[Stop]) -> list[dict[str, Any]]:
+def visit_rows(
+    instance: Routing, route: int, kind: int, day: Sequence[Stop]
+) -> list[dict[str, Any]]:
     return [
-        {"route": route, "technician": instance.technicians[kind], "task": instance.tasks[stop.site - 1]}
-        | {key: _shown(instance, getattr(stop, key)) for key in ("arrival", "start", "end")}
+        {
+            "route": route,
+            "technician": instance.technicians[kind],
+            "task": instance.tasks[stop.site - 1],
+        }
+        | {
+            key: _shown(instance, getattr(stop, key))
+            for key in ("arrival", "start", "end")
+        }
         | {"distance": plain(stop.distance)}
         | _carried_along(instance, "tasks", stop.site - 1)
         for stop in day[1:-1]
     ]
 
 
-def route_row(instance: Routing, route: int, kind: int, day: Sequence[Stop]) -> dict[str, Any]:
+def route_row(
+    instance: Routing, route: int, kind: int, day: Sequence[Stop]
+) -> dict[str, Any]:
     return {
         "route": route,
         "technician": instance.technicians[kind],
@@ -78,7 +96,10 @@ def route_row(instance: Routing, route: int, kind: int, day: Sequence[Stop]) -> 
 
 
 def _carried_along(instance: Routing, table: str, row: int) -> dict[str, str | None]:
-    return {heading: column[row] for heading, column in instance.other_columns[table].items()}
+    return {
+        heading: column[row]
+        for heading, column in instance.other_columns[table].items()
+    }
 
 
 def _shown(instance: Routing, since_origin: float) -> Any:

@@ -14,10 +14,16 @@ def check(instance: Slots, solution: Solution) -> Verdict:
     times, violations = times_by_employee(instance, solution)
     held = np.unique(solution.column("time"))
     for time in plain_column(np.setdiff1d(held, instance.moments)):
-        violations.append(Violation("preferred_time", f"an activity is held at {time}, which nobody prefers"))
+        violations.append(
+            Violation(
+                "preferred_time", f"an activity is held at {time}, which nobody prefers"
+            )
+        )
     cost = None
     if not violations:
-        cost = dissatisfaction(instance, times) + float(instance.moment_cost[np.isin(instance.moments, held)].sum())
+        cost = dissatisfaction(instance, times) + float(
+            instance.moment_cost[np.isin(instance.moments, held)].sum()
+        )
     if len(held) != instance.activities:
         message = f"the schedule has {counted(len(held), 'distinct time')}, and must have {instance.activities}"
         violations.append(Violation("activity_count", message))

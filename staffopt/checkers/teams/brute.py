@@ -14,12 +14,23 @@ Team = tuple[int, ...]
 
 
 def brute(instance: Teams, run: Run) -> Outcome:
-    leaders, seconds, thirds = (np.flatnonzero(instance.group == group).tolist() for group in range(3))
+    leaders, seconds, thirds = (
+        np.flatnonzero(instance.group == group).tolist() for group in range(3)
+    )
     require_few(len(leaders) * len(seconds) * len(thirds), depth=len(leaders))
     # Found afresh, so that a fault in the instance's own listing of triangles would show.
-    allowed = set(map(tuple, (instance.triangles if instance.has_triples else instance.pairs).tolist()))
+    allowed = set(
+        map(
+            tuple,
+            (instance.triangles if instance.has_triples else instance.pairs).tolist(),
+        )
+    )
     options = [
-        [(a, b, c) for b, c in product(seconds, thirds) if (a, b, c) in allowed or {(a, b), (a, c), (b, c)} <= allowed]
+        [
+            (a, b, c)
+            for b, c in product(seconds, thirds)
+            if (a, b, c) in allowed or {(a, b), (a, c), (b, c)} <= allowed
+        ]
         for a in leaders
     ]
     orders = math.factorial(len(leaders)) * math.factorial(len(seconds) + len(thirds))
@@ -29,7 +40,11 @@ def brute(instance: Teams, run: Run) -> Outcome:
         run.checkpoint()
         if leader == len(options):
             return []
-        led = ([team, *largest(leader + 1, busy.union(team))] for team in options[leader] if busy.isdisjoint(team))
+        led = (
+            [team, *largest(leader + 1, busy.union(team))]
+            for team in options[leader]
+            if busy.isdisjoint(team)
+        )
         return max([*led, largest(leader + 1, busy)], key=len)
 
     teams = np.array(largest(0, frozenset()), dtype=np.int64).reshape(-1, 3)

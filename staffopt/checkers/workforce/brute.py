@@ -29,15 +29,26 @@ def brute(instance: Workforce, run: Run) -> Outcome:
     for choice in product(*selections):
         run.checkpoint()
         pairs = [pair for chosen in choice for pair in chosen]
-        floor = math.fsum(cost[pair] for pair in pairs) * (instance.min_hours if instance.hourly else 1)
+        floor = math.fsum(cost[pair] for pair in pairs) * (
+            instance.min_hours if instance.hourly else 1
+        )
         if sum(map(bool, choice)) > instance.max_workers or floor >= least:
             continue
-        offered = np.bincount(instance.pair_job[pairs], most_hours[instance.pair_worker[pairs]], len(instance.jobs))
+        offered = np.bincount(
+            instance.pair_job[pairs],
+            most_hours[instance.pair_worker[pairs]],
+            len(instance.jobs),
+        )
         if (offered < instance.job_hours).any():  # much quicker than the flow
             continue
         if (hours := cheapest_hours(instance, pairs)) is not None:
-            total = float(instance.pair_cost[pairs] @ hours) if instance.hourly else floor
+            total = (
+                float(instance.pair_cost[pairs] @ hours) if instance.hourly else floor
+            )
             if total < least:
                 workers, jobs = instance.pair_worker[pairs], instance.pair_job[pairs]
-                best, least = Solution(instance, worker=workers, job=jobs, hours=hours), total
+                best, least = (
+                    Solution(instance, worker=workers, job=jobs, hours=hours),
+                    total,
+                )
     return Outcome(best, complete=True)

@@ -37,7 +37,9 @@ def check(instance: Workforce, solution: Solution) -> Verdict:
         return Verdict(cost, violations)
 
     # Where hours are paid for, even the slightest miss could lower the cost.
-    near_misses = tuple(_broken_hours(instance, solution, 0.0 if instance.hourly else HARMLESS_MISS))
+    near_misses = tuple(
+        _broken_hours(instance, solution, 0.0 if instance.hourly else HARMLESS_MISS)
+    )
     if not near_misses:
         return Verdict(cost, ())
     exact_hours = cheapest_hours(instance, pairs)
@@ -56,7 +58,12 @@ def repaired(instance: Workforce, solution: Solution) -> Solution | None:
     hours = cheapest_hours(instance, _pairs(instance, solution))
     if hours is None:
         return None
-    plan = Solution(instance, worker=solution.column("worker"), job=solution.column("job"), hours=hours)
+    plan = Solution(
+        instance,
+        worker=solution.column("worker"),
+        job=solution.column("job"),
+        hours=hours,
+    )
     return plan if check(instance, plan).feasible else None
 
 
@@ -71,17 +78,23 @@ def _cost(instance: Workforce, pairs: Ints, hours: Floats) -> float:
     return math.fsum(costs * hours if instance.hourly else costs)
 
 
-def _broken_assignments(instance: Workforce, solution: Solution, pairs: Ints) -> Iterator[Violation]:
+def _broken_assignments(
+    instance: Workforce, solution: Solution, pairs: Ints
+) -> Iterator[Violation]:
     for row, pair in zip(solution, pairs, strict=True):
         if pair < 0:
-            yield Violation("qualified", f"{row['worker']} is not qualified for {row['job']}")
+            yield Violation(
+                "qualified", f"{row['worker']} is not qualified for {row['job']}"
+            )
     listings = Counter((row["worker"], row["job"]) for row in solution)
     for (worker, job), count in listings.items():
         if count > 1:
             yield Violation("listed_once", f"{worker} on {job} is listed {count} times")
 
 
-def _broken_hours(instance: Workforce, solution: Solution, precision: float) -> Iterator[Violation]:
+def _broken_hours(
+    instance: Workforce, solution: Solution, precision: float
+) -> Iterator[Violation]:
     """Yield the limits on hours that the plan misses by more than a relative precision."""
 
     def exceeds(hours: float, limit: float) -> bool:
@@ -90,17 +103,24 @@ def _broken_hours(instance: Workforce, solution: Solution, precision: float) -> 
     for row in solution:
         if exceeds(instance.min_hours, row["hours"]):
             works, least = format_distinct(row["hours"], instance.min_hours)
-            yield Violation("min_hours", f"{row['worker']} works {works} h on {row['job']}, the least is {least}")
+            yield Violation(
+                "min_hours",
+                f"{row['worker']} works {works} h on {row['job']}, the least is {least}",
+            )
 
     hours = solution.column("hours")
     worked = np.bincount(solution.column("worker"), hours, len(instance.workers))
-    for name, total, available in zip(instance.workers, worked, instance.worker_hours, strict=True):
+    for name, total, available in zip(
+        instance.workers, worked, instance.worker_hours, strict=True
+    ):
         if exceeds(total, available):
             works, has = format_distinct(total, available)
             yield Violation("availability", f"{name} works {works} h, has {has}")
 
     done = np.bincount(solution.column("job"), hours, len(instance.jobs))
-    for name, total, needed in zip(instance.jobs, done, instance.job_hours, strict=True):
+    for name, total, needed in zip(
+        instance.jobs, done, instance.job_hours, strict=True
+    ):
         if exceeds(needed, total):
             gets, needs = format_distinct(total, needed)
             yield Violation("demand", f"{name} gets {gets} h, needs {needs}")
@@ -113,6 +133,11 @@ def _broken_counts(instance: Workforce, solution: Solution) -> Iterator[Violatio
     for worker, count in sorted(job_counts.items()):
         if count > instance.max_jobs:
             name = instance.workers[worker]
-            yield Violation("max_jobs", f"{name} has {count} jobs, the most is {instance.max_jobs}")
+            yield Violation(
+                "max_jobs", f"{name} has {count} jobs, the most is {instance.max_jobs}"
+            )
     if len(job_counts) > instance.max_workers:
-        yield Violation("max_workers", f"{len(job_counts)} workers are hired, the most is {instance.max_workers}")
+        yield Violation(
+            "max_workers",
+            f"{len(job_counts)} workers are hired, the most is {instance.max_workers}",
+        )

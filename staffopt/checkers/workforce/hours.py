@@ -8,7 +8,9 @@ from staffopt.instances.schema import Ints
 from staffopt.instances.workforce import Workforce
 
 
-def cheapest_hours(instance: Workforce, pairs: Sequence[int] | Ints) -> list[float] | None:
+def cheapest_hours(
+    instance: Workforce, pairs: Sequence[int] | Ints
+) -> list[float] | None:
     """Return the cheapest hours for these pairs, or None if no hours keep the limits.
 
     Each pair gets `min_hours`, and a minimum-cost flow brings the rest of each job's
@@ -24,7 +26,9 @@ def cheapest_hours(instance: Workforce, pairs: Sequence[int] | Ints) -> list[flo
 
     worker_count = len(instance.workers)
     allowances = tolerances.allowance(instance.worker_hours)
-    amounts, scale = as_integers([instance.min_hours, *instance.worker_hours, *allowances, *instance.job_hours])
+    amounts, scale = as_integers(
+        [instance.min_hours, *instance.worker_hours, *allowances, *instance.job_hours]
+    )
     min_hours, *amounts = amounts
     available = amounts[:worker_count]
     overtime = amounts[worker_count : 2 * worker_count]
@@ -45,11 +49,16 @@ def cheapest_hours(instance: Workforce, pairs: Sequence[int] | Ints) -> list[flo
         network.add_node(("worker", worker), demand=hours)
         network.add_edge("source", ("worker", worker), capacity=available[worker])
         network.add_edge("source", ("overtime", worker), capacity=overtime[worker])
-        network.add_edge(("overtime", worker), ("worker", worker), weight=prohibitive_cost)
+        network.add_edge(
+            ("overtime", worker), ("worker", worker), weight=prohibitive_cost
+        )
 
     try:
         flow = nx.min_cost_flow(network)
     except nx.NetworkXUnfeasible:
         return None
-    extra_hours = (flow["worker", worker]["job", job] for worker, job in zip(workers, jobs, strict=True))
+    extra_hours = (
+        flow["worker", worker]["job", job]
+        for worker, job in zip(workers, jobs, strict=True)
+    )
     return [(min_hours + extra) / scale for extra in extra_hours]

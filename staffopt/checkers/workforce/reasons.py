@@ -14,10 +14,18 @@ from staffopt.instances.workforce import Workforce
 def evident(instance: Workforce) -> str | None:
     jobs = len(instance.jobs)
     needed = instance.job_hours > 0
-    if (lacking := needed & (np.bincount(instance.pair_job, minlength=jobs) == 0)).any():
+    if (
+        lacking := needed & (np.bincount(instance.pair_job, minlength=jobs) == 0)
+    ).any():
         return f"nobody is qualified for {_jobs(instance, np.flatnonzero(lacking))}"
     able = _able(instance)
-    if (lacking := needed & (np.bincount(instance.pair_job[able[instance.pair_worker]], minlength=jobs) == 0)).any():
+    if (
+        lacking := needed
+        & (
+            np.bincount(instance.pair_job[able[instance.pair_worker]], minlength=jobs)
+            == 0
+        )
+    ).any():
         least = f"the {format_number(instance.min_hours)} h of min_hours"
         return f"nobody qualified for {_jobs(instance, np.flatnonzero(lacking))} has {least}"
 
@@ -26,7 +34,9 @@ def evident(instance: Workforce) -> str | None:
     demand = np.maximum(instance.job_hours[needed], instance.min_hours).sum()
     supply = np.sort(instance.worker_hours[able])[::-1][:hires].sum()
     if _exceeds(instance, demand, supply):
-        rounded = " (each at least min_hours)" if demand > instance.job_hours.sum() else ""
+        rounded = (
+            " (each at least min_hours)" if demand > instance.job_hours.sum() else ""
+        )
         need, most = format_distinct(demand, supply)
         return f"the jobs need {need} h{rounded}; the {who} can give at most {most}"
     if needed.sum() > hires * instance.max_jobs:
@@ -37,9 +47,20 @@ def evident(instance: Workforce) -> str | None:
 def deeper(instance: Workforce) -> str | None:
     """Jobs that together need more than all their qualified workers have."""
     usable = _able(instance)[instance.pair_worker]
-    links = list(zip(instance.pair_job[usable].tolist(), instance.pair_worker[usable].tolist(), strict=True))
-    jobs, workers = hall.violator(instance.job_hours.tolist(), instance.worker_hours.tolist(), links)
-    demand, supply = instance.job_hours[jobs].sum(), instance.worker_hours[workers].sum()
+    links = list(
+        zip(
+            instance.pair_job[usable].tolist(),
+            instance.pair_worker[usable].tolist(),
+            strict=True,
+        )
+    )
+    jobs, workers = hall.violator(
+        instance.job_hours.tolist(), instance.worker_hours.tolist(), links
+    )
+    demand, supply = (
+        instance.job_hours[jobs].sum(),
+        instance.worker_hours[workers].sum(),
+    )
     if _exceeds(instance, demand, supply):
         verb, them = ("need", "them") if len(jobs) > 1 else ("needs", "it")
         need, have = format_distinct(demand, supply)

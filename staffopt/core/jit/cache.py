@@ -43,7 +43,9 @@ class _Forgiving(caching.FunctionCache):
             return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
-        with suppress(Exception):  # a full disk, or a damaged index that could not be replaced
+        with suppress(
+            Exception
+        ):  # a full disk, or a damaged index that could not be replaced
             super().save_overload(signature, compiled)
 
 
@@ -85,4 +87,6 @@ def _folder(unit: Path) -> str:
     for source in _sources(unit):
         digest.update(source.read_bytes())
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    return os.path.join(os.environ.get("NUMBA_CACHE_DIR") or home, "staffopt", digest.hexdigest()[:16])
+    return os.path.join(
+        os.environ.get("NUMBA_CACHE_DIR") or home, "staffopt", digest.hexdigest()[:16]
+    )

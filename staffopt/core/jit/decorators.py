@@ -48,7 +48,9 @@ def below(rng: np.random.Generator, count: int) -> int:
 @numba.extending.intrinsic
 def fused_multiply_add(context: Any, a: Any, b: Any, c: Any) -> Any:
     """a * b + c, rounded once."""
-    return numba.float64(a, b, c), lambda _context, builder, _signature, values: builder.fma(*values)
+    return numba.float64(
+        a, b, c
+    ), lambda _context, builder, _signature, values: builder.fma(*values)
 
 
 @numba.extending.intrinsic
@@ -84,7 +86,9 @@ class _Announce(event.Listener):
             return
         if not self.announced:
             self.announced = True
-            notices.info("compiling on first use; this does not count toward any method's time")
+            notices.info(
+                "compiling on first use; this does not count toward any method's time"
+            )
         if dispatcher.stats.cache_path and (tell := on_compilation.get()):
             tell()
 

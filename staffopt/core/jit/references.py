@@ -10,7 +10,13 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from numba import types
 from numba.core import cgutils
 from numba.core.typing.templates import AttributeTemplate
-from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, register_model
+from numba.extending import (
+    infer_getattr,
+    intrinsic,
+    lower_getattr_generic,
+    models,
+    register_model,
+)
 
 Fields = TypeVar("Fields", bound=tuple[Any, ...])
 
@@ -29,7 +35,11 @@ class Reference(types.Type):
 @register_model(Reference)
 class _Pointer(models.PrimitiveModel):
     def __init__(self, manager: Any, reference: Reference) -> None:
-        super().__init__(manager, reference, manager.lookup(reference.target).get_value_type().as_pointer())
+        super().__init__(
+            manager,
+            reference,
+            manager.lookup(reference.target).get_value_type().as_pointer(),
+        )
 
 
 @infer_getattr
@@ -42,10 +52,16 @@ class _FieldTypes(AttributeTemplate):
 
 
 @lower_getattr_generic(Reference)
-def _field(context: Any, builder: Any, reference: Reference, pointer: Any, name: str) -> Any:
+def _field(
+    context: Any, builder: Any, reference: Reference, pointer: Any, name: str
+) -> Any:
     position = reference.target.fields.index(name)
     address = cgutils.gep_inbounds(builder, pointer, 0, position)
-    return address if isinstance(reference.target[position], types.BaseNamedTuple) else builder.load(address)
+    return (
+        address
+        if isinstance(reference.target[position], types.BaseNamedTuple)
+        else builder.load(address)
+    )
 
 
 if TYPE_CHECKING:
@@ -57,6 +73,8 @@ else:
     @intrinsic
     def by_reference(context: Any, fields: Any) -> Any:
         """It lasts until the calling function returns. Only for kernels that count no references."""
-        return Reference(fields)(fields), lambda _context, builder, _signature, values: cgutils.alloca_once_value(
+        return Reference(fields)(
+            fields
+        ), lambda _context, builder, _signature, values: cgutils.alloca_once_value(
             builder, values[0]
         )

@@ -35,8 +35,14 @@ def _row(width: int) -> str:
 
 # By how the file begins
 _LAYOUTS = (
-    (rf"{_row(3)}(?:{_row(9)}){{2}}", f"Li and Lim's layout, for {PICKUP_AND_DELIVERY}"),
-    (rf"{_row(5)}(?:{_row(7)}){{2}}", f"Cordeau's layout for dial-a-ride, a kind of {PICKUP_AND_DELIVERY}"),
+    (
+        rf"{_row(3)}(?:{_row(9)}){{2}}",
+        f"Li and Lim's layout, for {PICKUP_AND_DELIVERY}",
+    ),
+    (
+        rf"{_row(5)}(?:{_row(7)}){{2}}",
+        f"Cordeau's layout for dial-a-ride, a kind of {PICKUP_AND_DELIVERY}",
+    ),
     (r"n[ ;]+\d+\s+m[ ;]+\d+\s+tmax", "Chao's layout, for team orienteering"),
     (r"StringID\s+Type", "Schneider's layout, for electric vehicles"),
 )
@@ -51,5 +57,7 @@ def refuse_layout(text: str, source: str) -> None:
 
 def in_vrplib(word: str) -> str | None:
     """The end of a message about a word that we do not take."""
-    variant = next((name for pattern, name in _IN_VRPLIB if re.search(pattern, word.upper())), None)
+    variant = next(
+        (name for pattern, name in _IN_VRPLIB if re.search(pattern, word.upper())), None
+    )
     return variant and f"it stands for {variant}, which is not supported"

@@ -6,7 +6,11 @@ from typing import Any
 
 from staffopt.core.errors import InputError, listed, quoted, unknown
 from staffopt.core.notes import ignore, note, remark
-from staffopt.formats.benchmarks import unsupported_formats, vrplib_distances, vrplib_vehicles
+from staffopt.formats.benchmarks import (
+    unsupported_formats,
+    vrplib_distances,
+    vrplib_vehicles,
+)
 from staffopt.formats.benchmarks.nodes import benchmark
 from staffopt.formats.benchmarks.vrplib_distances import COORDINATES, MATRIX
 from staffopt.formats.benchmarks.vrplib_vehicles import Rows
@@ -71,17 +75,32 @@ def read(text: str, source: str) -> Document:
     _require_sections(keys, sections, is_explicit, source)
     _mention_the_unused(keys, sections, source)
     vrplib_vehicles.require_plain_unit_costs(keys, sections, source)
-    if is_explicit and size * (size - 1) // 2 > sum(len(words) for _, words in sections[MATRIX]):
-        raise InputError(f"{source}: the {MATRIX} has too few values for {size:,} nodes; is the file cut short?")
+    if is_explicit and size * (size - 1) // 2 > sum(
+        len(words) for _, words in sections[MATRIX]
+    ):
+        raise InputError(
+            f"{source}: the {MATRIX} has too few values for {size:,} nodes; is the file cut short?"
+        )
     columns: dict[str, Any] = {}
     for section, fields in _NODE_SECTIONS.items():
         if section in sections:
             columns |= _node_columns(sections[section], section, fields, size, source)
-    is_evident = variant in _TOURS or [node for node, load in enumerate(columns.get("demand", ())) if not load] == [0]
-    depots = _depots(sections.get("DEPOT_SECTION", []), size, source, must_say=not is_evident)
+    is_evident = variant in _TOURS or [
+        node for node, load in enumerate(columns.get("demand", ())) if not load
+    ] == [0]
+    depots = _depots(
+        sections.get("DEPOT_SECTION", []), size, source, must_say=not is_evident
+    )
     tasks = sorted(set(range(size)) - set(depots))
-    durations = [0 if node in depots else keys.get("SERVICE_TIME", 0) for node in range(size)]
-    columns = {"open": [0] * size, "close": [LARGEST] * size, "duration": durations, **columns}
+    durations = [
+        0 if node in depots else keys.get("SERVICE_TIME", 0) for node in range(size)
+    ]
+    columns = {
+        "open": [0] * size,
+        "close": [LARGEST] * size,
+        "duration": durations,
+        **columns,
+    }
     columns["name"] = _names(depots, tasks, source)
     if "penalty" in columns:
         if any(columns["penalty"][node] == 0 for node in tasks):
@@ -89,21 +108,38 @@ def read(text: str, source: str) -> Document:
         columns["penalty"] = [prize or None for prize in columns["penalty"]]
 
     def table(nodes: list[int], names: Iterable[str]) -> RawTable:
-        picked = {key: [columns[key][node] for node in nodes] for key in names if key in columns}
+        picked = {
+            key: [columns[key][node] for node in nodes]
+            for key in names
+            if key in columns
+        }
         return RawTable(picked, Origin(source, "node", [node + 1 for node in nodes]))
 
     vehicles = keys.get("VEHICLES", 1 if variant in _TOURS else None)
-    document = benchmark(source, keys.get("NAME"), table([depots[0], *tasks], columns), vehicles, keys.get("CAPACITY"))
+    document = benchmark(
+        source,
+        keys.get("NAME"),
+        table([depots[0], *tasks], columns),
+        vehicles,
+        keys.get("CAPACITY"),
+    )
     document.settings["rounding"] = vrplib_distances.rounding(keys, is_explicit, source)
     if depots[1:]:
         document.tables["places"] = table(depots[1:], ("name", "x", "y"))
-        for key, values in table(depots[1:], ("demand", "duration", "penalty")).columns.items():
+        for key, values in table(
+            depots[1:], ("demand", "duration", "penalty")
+        ).columns.items():
             if any(values):
                 ignore(source, f"a depot's {key}")
     vrplib_vehicles.add_crew(document, keys, sections, columns, depots, tasks)
     if is_explicit:
-        document.tables["travel"] = vrplib_distances.travel(sections[MATRIX], keys, columns["name"], source)
-    elif keys.get("EDGE_WEIGHT_TYPE", "EUC_2D").upper() == "EUC_2D" and "SCALE" not in keys:
+        document.tables["travel"] = vrplib_distances.travel(
+            sections[MATRIX], keys, columns["name"], source
+        )
+    elif (
+        keys.get("EDGE_WEIGHT_TYPE", "EUC_2D").upper() == "EUC_2D"
+        and "SCALE" not in keys
+    ):
         remark(f"{source}: published costs may round each arc; see --rounding")
     return document
 
@@ -139,10 +175,16 @@ def _split(text: str, source: str) -> tuple[dict[str, str], dict[str, Rows]]:
 
 def _unknown(what: str, word: str, known: Iterable[str]) -> str:
     variant = unsupported_formats.in_vrplib(word)
-    return f"unknown {what} {quoted(word)}; {variant}" if variant else unknown(what, word, known)
+    return (
+        f"unknown {what} {quoted(word)}; {variant}"
+        if variant
+        else unknown(what, word, known)
+    )
 
 
-def _require_sections(keys: dict[str, str], sections: dict[str, Rows], is_explicit: bool, source: str) -> None:
+def _require_sections(
+    keys: dict[str, str], sections: dict[str, Rows], is_explicit: bool, source: str
+) -> None:
     variant = keys.get("TYPE", "").upper()
     required = {
         "DEMAND_SECTION": "CAPACITY" in keys or "CAPACITY_SECTION" in sections,
@@ -153,15 +195,22 @@ def _require_sections(keys: dict[str, str], sections: dict[str, Rows], is_explic
     }
     for section, is_required in required.items():
         if is_required and section not in sections:
-            split = " SD is read as site-dependent; split deliveries are not supported" * (
-                section == vrplib_vehicles.ALLOWED
+            split = (
+                " SD is read as site-dependent; split deliveries are not supported"
+                * (section == vrplib_vehicles.ALLOWED)
             )
-            raise InputError(f"{source}: the {section} is missing; is the file cut short?{split}")
+            raise InputError(
+                f"{source}: the {section} is missing; is the file cut short?{split}"
+            )
 
 
-def _mention_the_unused(keys: dict[str, str], sections: dict[str, Rows], source: str) -> None:
+def _mention_the_unused(
+    keys: dict[str, str], sections: dict[str, Rows], source: str
+) -> None:
     for key in keys:
-        if f"{key}_SECTION" in sections and key != "CAPACITY":  # the instance says that of any format
+        if (
+            f"{key}_SECTION" in sections and key != "CAPACITY"
+        ):  # the instance says that of any format
             ignore(source, key, f"it has no effect beside a {key}_SECTION")
     if _DISPLAY in sections:
         ignore(source, f"the {_DISPLAY}")
@@ -170,9 +219,17 @@ def _mention_the_unused(keys: dict[str, str], sections: dict[str, Rows], source:
 def _depots(rows: Rows, size: int, source: str, must_say: bool) -> list[int]:
     """Counted from 0."""
     depots: list[int] = []
-    for number, word in ((number, word) for number, words in rows for word in words if word != "-1"):
-        if not re.fullmatch("[1-9][0-9]{0,8}", word) or int(word) > size or int(word) - 1 in depots:
-            raise InputError(f"{source}, line {number}: expected a depot among the nodes 1 to {size}, each once")
+    for number, word in (
+        (number, word) for number, words in rows for word in words if word != "-1"
+    ):
+        if (
+            not re.fullmatch("[1-9][0-9]{0,8}", word)
+            or int(word) > size
+            or int(word) - 1 in depots
+        ):
+            raise InputError(
+                f"{source}, line {number}: expected a depot among the nodes 1 to {size}, each once"
+            )
         depots.append(int(word) - 1)
     if must_say and not depots:
         note(f"{source}: it names no depot, so node 1 is taken")
@@ -184,19 +241,33 @@ def _names(depots: list[int], tasks: list[int], source: str) -> list[str]:
     are_first = max(depots) < len(depots)
     if not are_first:
         nodes = listed(str(node + 1) for node in depots)
-        remark(f"{source}: the customers are numbered from 1 in the file's order, leaving out node {nodes}")
-    names = {node: str(number) for number, node in enumerate(tasks, start=len(depots) if are_first else 1)}
+        remark(
+            f"{source}: the customers are numbered from 1 in the file's order, leaving out node {nodes}"
+        )
+    names = {
+        node: str(number)
+        for number, node in enumerate(tasks, start=len(depots) if are_first else 1)
+    }
     names |= {node: f"depot {node + 1}" for node in depots} | {depots[0]: "depot"}
     return [names[node] for node in range(len(names))]
 
 
-def _node_columns(rows: Rows, section: str, names: tuple[str, ...], size: int, source: str) -> dict[str, list[float]]:
+def _node_columns(
+    rows: Rows, section: str, names: tuple[str, ...], size: int, source: str
+) -> dict[str, list[float]]:
     for node, (number, words) in enumerate(rows, start=1):
         if words[0] != str(node) or len(words) != len(names) + 1:
-            raise InputError(f"{source}, line {number}: expected node {node} with its {' and '.join(names)}")
+            raise InputError(
+                f"{source}, line {number}: expected node {node} with its {' and '.join(names)}"
+            )
     if len(rows) != size:
-        raise InputError(f"{source}: the {section} has {len(rows)} nodes, but DIMENSION is {size}")
+        raise InputError(
+            f"{source}: the {section} has {len(rows)} nodes, but DIMENSION is {size}"
+        )
     return {
-        name: [cells.number_at(words[index], f"{source}, line {number}, {name}") for number, words in rows]
+        name: [
+            cells.number_at(words[index], f"{source}, line {number}, {name}")
+            for number, words in rows
+        ]
         for index, name in enumerate(names, start=1)
     }

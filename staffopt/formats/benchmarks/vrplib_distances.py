@@ -27,13 +27,18 @@ _LAYOUTS = _BY_ROWS | {
 }
 
 
-def are_explicit(keys: Mapping[str, str], sections: Mapping[str, Rows], source: str) -> bool:
+def are_explicit(
+    keys: Mapping[str, str], sections: Mapping[str, Rows], source: str
+) -> bool:
     kind = keys.get("EDGE_WEIGHT_TYPE", "").upper()
     if kind == "EXPLICIT" or MATRIX not in sections:
         return kind == "EXPLICIT"
     if kind:
         readings = {"matrix": f"the {MATRIX} counts", "coordinates": f"{kind} counts"}
-        return choices.chosen(source, f"it says {kind}, and yet has a matrix", readings) == "matrix"
+        return (
+            choices.chosen(source, f"it says {kind}, and yet has a matrix", readings)
+            == "matrix"
+        )
     note(f"{source}: it has no EDGE_WEIGHT_TYPE; its matrix gives the distances")
     return True
 
@@ -41,32 +46,65 @@ def are_explicit(keys: Mapping[str, str], sections: Mapping[str, Rows], source: 
 def rounding(keys: Mapping[str, str], is_explicit: bool, source: str) -> str:
     """SCALE is LKH's: distances are multiplied by it, made whole, and divided again."""
     kind, scale = keys.get("EDGE_WEIGHT_TYPE", "EUC_2D").upper(), keys.get("SCALE")
-    if not is_explicit and keys.get("EDGE_WEIGHT_FORMAT", "FUNCTION").upper() != "FUNCTION":
+    if (
+        not is_explicit
+        and keys.get("EDGE_WEIGHT_FORMAT", "FUNCTION").upper() != "FUNCTION"
+    ):
         ignore(source, "EDGE_WEIGHT_FORMAT", "the coordinates give the distances")
     if is_explicit or kind == "EXACT_2D" or (kind == "EUC_2D" and scale is None):
         if scale is not None:
             ignore(source, "SCALE", "these distances are not rounded")
         return "exact"
     if not re.fullmatch("10{0,6}", scale or "1"):
-        raise InputError(f"{source}: SCALE must be 1, 10, 100 and so on up to a million, not {quoted(scale)}")
-    return {"EUC_2D": "round", "FLOOR_2D": "trunc", "CEIL_2D": "ceil"}[kind] + str(len(scale or "1") - 1).strip("0")
+        raise InputError(
+            f"{source}: SCALE must be 1, 10, 100 and so on up to a million, not {quoted(scale)}"
+        )
+    return {"EUC_2D": "round", "FLOOR_2D": "trunc", "CEIL_2D": "ceil"}[kind] + str(
+        len(scale or "1") - 1
+    ).strip("0")
 
 
-def travel(rows: Rows, keys: Mapping[str, str], names: Sequence[str], source: str) -> RawTable:
-    size, weights = len(names), [(number, word) for number, words in rows for word in words]
-    counts = {layout: sum(len(columns(i, size)) for i in range(size)) for layout, columns in _LAYOUTS.items()}
-    layout = keys.get("EDGE_WEIGHT_FORMAT", "").upper() or _fitting_layout(counts, len(weights), source)
+def travel(
+    rows: Rows, keys: Mapping[str, str], names: Sequence[str], source: str
+) -> RawTable:
+    size, weights = (
+        len(names),
+        [(number, word) for number, words in rows for word in words],
+    )
+    counts = {
+        layout: sum(len(columns(i, size)) for i in range(size))
+        for layout, columns in _LAYOUTS.items()
+    }
+    layout = keys.get("EDGE_WEIGHT_FORMAT", "").upper() or _fitting_layout(
+        counts, len(weights), source
+    )
     if layout not in counts:
         raise InputError(f"{source}: {unknown('EDGE_WEIGHT_FORMAT', layout, counts)}")
     if len(weights) != counts[layout]:
-        raise InputError(f"{source}: the {MATRIX} has {len(weights):,} values, and {layout} needs {counts[layout]:,}")
-    arcs = [(names[i], names[j]) for i in range(size) for j in _LAYOUTS[layout](i, size)]
-    columns = {"from": [i for i, _ in arcs], "to": [j for _, j in arcs], "distance": [word for _, word in weights]}
-    return RawTable(columns, Origin(source, "line", [number for number, _ in weights]), is_symmetric=True)
+        raise InputError(
+            f"{source}: the {MATRIX} has {len(weights):,} values, and {layout} needs {counts[layout]:,}"
+        )
+    arcs = [
+        (names[i], names[j]) for i in range(size) for j in _LAYOUTS[layout](i, size)
+    ]
+    columns = {
+        "from": [i for i, _ in arcs],
+        "to": [j for _, j in arcs],
+        "distance": [word for _, word in weights],
+    }
+    return RawTable(
+        columns,
+        Origin(source, "line", [number for number, _ in weights]),
+        is_symmetric=True,
+    )
 
 
 def _fitting_layout(counts: Mapping[str, int], found: int, source: str) -> str:
-    fitting = {layout.lower(): "as in TSPLIB" for layout in _BY_ROWS if counts[layout] == found}
+    fitting = {
+        layout.lower(): "as in TSPLIB" for layout in _BY_ROWS if counts[layout] == found
+    }
     if len(fitting) > 1:
-        return choices.chosen(source, "it has no EDGE_WEIGHT_FORMAT, and two of them fit", fitting).upper()
+        return choices.chosen(
+            source, "it has no EDGE_WEIGHT_FORMAT, and two of them fit", fitting
+        ).upper()
     return next(iter(fitting), "FULL_MATRIX").upper()

@@ -22,7 +22,9 @@ def is_replaceable(path: Path, new: bytes, kind: str) -> bool:
     with suppress(InputError, OSError):
         old = disk.read_raw(path)
         # A history cannot be made again, so even an untouched one is kept.
-        return old in (b"", new) or (kind != "history" and _receipt(path).read_bytes() == _digest(old, kind))
+        return old in (b"", new) or (
+            kind != "history" and _receipt(path).read_bytes() == _digest(old, kind)
+        )
     return False
 
 
@@ -48,7 +50,9 @@ def keep(path: Path, members: Sequence[Path] | None = None) -> None:
         if backup:  # half a copy would pass for a whole one
             (os.unlink if members is None else shutil.rmtree)(backup)
         cause = disk.cause_of(error)
-        raise InputError(f"{path}: it stays as it is, since no copy of it can be kept: {cause}") from None
+        raise InputError(
+            f"{path}: it stays as it is, since no copy of it can be kept: {cause}"
+        ) from None
     notices.warning(f"{path}: what was there is moved aside to {backup}")
 
 

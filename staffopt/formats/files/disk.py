@@ -24,9 +24,13 @@ def read_bytes(path: Path) -> bytes:
     try:
         data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(LARGEST_FILE + 1)
     except (OSError, EOFError, zlib.error) as error:
-        raise InputError(f"{path}: the gzip archive is damaged or cut short: {cause_of(error)}") from None
+        raise InputError(
+            f"{path}: the gzip archive is damaged or cut short: {cause_of(error)}"
+        ) from None
     if len(data) > LARGEST_FILE:
-        raise InputError(f"{path}: it unpacks to more than {LARGEST_FILE >> 20} MB, the most that a file may hold")
+        raise InputError(
+            f"{path}: it unpacks to more than {LARGEST_FILE >> 20} MB, the most that a file may hold"
+        )
     return data
 
 
@@ -39,11 +43,17 @@ def read_raw(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
             size = os.fstat(file.fileno()).st_size
-            data = b"" if size > LARGEST_FILE else file.read(size + 1 if size else LARGEST_FILE + 1)
+            data = (
+                b""
+                if size > LARGEST_FILE
+                else file.read(size + 1 if size else LARGEST_FILE + 1)
+            )
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: cannot be read: {cause_of(error)}") from None
     if max(size, len(data)) > LARGEST_FILE:
-        raise InputError(f"{path}: larger than {LARGEST_FILE >> 20} MB, the most that a file may hold")
+        raise InputError(
+            f"{path}: larger than {LARGEST_FILE >> 20} MB, the most that a file may hold"
+        )
     return data
 
 
@@ -87,19 +97,29 @@ def replacing(path: Path) -> Iterator[Path]:
             draft.unlink()
 
 
-def require_writable(path: Path, suffixes: tuple[str, ...], otherwise: str = "") -> None:
+def require_writable(
+    path: Path, suffixes: tuple[str, ...], otherwise: str = ""
+) -> None:
     """Fail before long work, not after it."""
     if path.suffix.lower() not in suffixes:
-        raise InputError(f"{path}: the name must end in {listed(suffixes, 'or')}{otherwise}")
+        raise InputError(
+            f"{path}: the name must end in {listed(suffixes, 'or')}{otherwise}"
+        )
     if path.is_dir() or not path.parent.is_dir() or not os.access(path.parent, os.W_OK):
-        cause = "it is a folder" if path.is_dir() else f"{path.parent} is not a writable folder"
+        cause = (
+            "it is a folder"
+            if path.is_dir()
+            else f"{path.parent} is not a writable folder"
+        )
         raise InputError(f"{path}: cannot be written: {cause}")
 
 
 def still_there(path: Path | None) -> None:
     """For a command with nothing to write, whose earlier output could pass for this one's."""
     if path is not None and path.exists():
-        notices.warning(f"{path}: there is nothing to write, so the old file is still there, unchanged")
+        notices.warning(
+            f"{path}: there is nothing to write, so the old file is still there, unchanged"
+        )
 
 
 def cause_of(error: Exception) -> str:
@@ -107,10 +127,18 @@ def cause_of(error: Exception) -> str:
 
 
 def require_distinct(output: Path, source: str) -> None:
-    parts = [Path(source), *Path(source).glob("*.[cCtT][sS][vV]")] if os.path.exists(source) else []
-    is_a_part = output.exists() and any(part.exists() and output.samefile(part) for part in parts)
+    parts = (
+        [Path(source), *Path(source).glob("*.[cCtT][sS][vV]")]
+        if os.path.exists(source)
+        else []
+    )
+    is_a_part = output.exists() and any(
+        part.exists() and output.samefile(part) for part in parts
+    )
     if is_a_part:
-        raise InputError(f"{output}: writing here would destroy the instance; choose another name")
+        raise InputError(
+            f"{output}: writing here would destroy the instance; choose another name"
+        )
 
 
 @contextmanager

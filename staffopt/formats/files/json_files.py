@@ -13,22 +13,35 @@ def parse(text: str, source: str) -> Any:
         result = dict(pairs)
         if len(result) < len(pairs):
             key = Counter(key for key, _ in pairs).most_common(1)[0][0]
-            raise InputError(f"{source}: the key {quoted(key)} stands twice in one object")
+            raise InputError(
+                f"{source}: the key {quoted(key)} stands twice in one object"
+            )
         return result
 
     try:
         return json.loads(text, object_pairs_hook=without_repeats)
     except json.JSONDecodeError as error:
-        raise InputError(f"{source}, line {error.lineno}, column {error.colno}: not JSON: {error.msg}") from None
+        raise InputError(
+            f"{source}, line {error.lineno}, column {error.colno}: not JSON: {error.msg}"
+        ) from None
     except RecursionError:
-        raise InputError(f"{source}: nested too deeply; an instance needs no more than 4 levels") from None
+        raise InputError(
+            f"{source}: nested too deeply; an instance needs no more than 4 levels"
+        ) from None
     except InputError:
         raise
     except ValueError:
-        raise InputError(f"{source}: it holds a number with thousands of digits") from None
+        raise InputError(
+            f"{source}: it holds a number with thousands of digits"
+        ) from None
 
 
-def with_rows(text: str, table: str, added: Sequence[Mapping[str, Any]], removed: Container[int] = ()) -> str:
+def with_rows(
+    text: str,
+    table: str,
+    added: Sequence[Mapping[str, Any]],
+    removed: Container[int] = (),
+) -> str:
     """A valid document with other rows in one table, and every other character as it was. Rows count from 1."""
     newline = "\r\n" if "\r\n" in text else "\n"
     rows = [f"{newline}    {compact(row)}" for row in added]
@@ -37,14 +50,21 @@ def with_rows(text: str, table: str, added: Sequence[Mapping[str, Any]], removed
         key, end = decoder.raw_decode(text, start)
         value, end = decoder.raw_decode(text, start := _past_separators(text, end))
         if key == table and isinstance(value, dict) and value:
-            raise InputError(f"the {table} is held as columns; write it as a list of rows")
+            raise InputError(
+                f"the {table} is held as columns; write it as a list of rows"
+            )
         if key == table:
             kept, last = [], start + 1
             for number in range(1, len(value or ()) + 1):
                 first = _past_separators(text, last)
-                space, last = text[last:first].rpartition(",")[2], decoder.raw_decode(text, first)[1]
+                space, last = (
+                    text[last:first].rpartition(",")[2],
+                    decoder.raw_decode(text, first)[1],
+                )
                 kept += [space + text[first:last]] * (number not in removed)
-            closing = (text[last : end - 1] if value else f"{newline}  ") * bool(kept or rows)
+            closing = (text[last : end - 1] if value else f"{newline}  ") * bool(
+                kept or rows
+            )
             return f"{text[:start]}[{','.join(kept + rows)}{closing}]{text[end:]}"
     return f"{text[:end]},{newline}  {compact(table)}: [{','.join(rows)}{newline}  ]{text[end:]}"
 

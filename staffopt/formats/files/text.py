@@ -50,11 +50,15 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> Decoded:
     try:
         text = data.decode(encoding or "utf-8")
     except LookupError:
-        raise InputError(f"{source}: unknown encoding {encoding!r}; try utf-8, cp1252 or cp1250") from None
+        raise InputError(
+            f"{source}: unknown encoding {encoding!r}; try utf-8, cp1252 or cp1250"
+        ) from None
     except UnicodeError as error:
         if encoding:
             line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-            raise InputError(f"{source}, line {line}: the bytes are not valid {encoding}") from None
+            raise InputError(
+                f"{source}, line {line}: the bytes are not valid {encoding}"
+            ) from None
         encoding = _guess(data, source)
         text = data.decode(encoding)
     if "\0" in text:
@@ -69,7 +73,11 @@ def lines(text: str) -> list[str]:
 
 def numbered_words(text: str) -> list[tuple[int, list[str]]]:
     """Return the number and the words of each line that is not blank."""
-    return [(number, line.split()) for number, line in enumerate(lines(text), start=1) if line.strip()]
+    return [
+        (number, line.split())
+        for number, line in enumerate(lines(text), start=1)
+        if line.strip()
+    ]
 
 
 def _unmarked(data: bytes) -> str | None:
@@ -82,22 +90,40 @@ def _unmarked(data: bytes) -> str | None:
 
 def _guess(data: bytes, source: str) -> str:
     words = list(dict.fromkeys(re.findall(rb"[A-Za-z\x80-\xff]+", data[: 2**22])))
-    sample = b" ".join([word for word in words if not word.isascii()][:2000]) or bytes(set(data))
-    if any(len(word) > 2 and not word.isascii() and _decodes(word, "utf-8") for word in sample.split()) and (
-        sum(_decodes(word, "utf-8") for word in sample.split()) * 2 >= len(sample.split())
+    sample = b" ".join([word for word in words if not word.isascii()][:2000]) or bytes(
+        set(data)
+    )
+    if any(
+        len(word) > 2 and not word.isascii() and _decodes(word, "utf-8")
+        for word in sample.split()
+    ) and (
+        sum(_decodes(word, "utf-8") for word in sample.split()) * 2
+        >= len(sample.split())
     ):
-        raise InputError(f"{source}: partly UTF-8 and partly not; save it again as UTF-8, or pass --encoding")
-    oddness = {page: _oddness(sample.decode(page)) for page in _CODE_PAGES if _decodes(data, page)}
+        raise InputError(
+            f"{source}: partly UTF-8 and partly not; save it again as UTF-8, or pass --encoding"
+        )
+    oddness = {
+        page: _oddness(sample.decode(page))
+        for page in _CODE_PAGES
+        if _decodes(data, page)
+    }
     best = min(oddness, key=oddness.__getitem__)
     if oddness[best] >= len(sample.split()):
         import charset_normalizer
 
         # No single-byte page makes words of it, as with Chinese or Japanese.
         match = charset_normalizer.from_bytes(data[: 2**20]).best()
-        if match and _decodes(data, match.encoding) and len(sample.decode(match.encoding, "ignore")) < len(sample):
+        if (
+            match
+            and _decodes(data, match.encoding)
+            and len(sample.decode(match.encoding, "ignore")) < len(sample)
+        ):
             best = match.encoding
     example = next(iter(sample.decode(best, "replace").split()), "")[:40]
-    note(f"{source}: not UTF-8; guessed {best}, which gives {example!r}. --encoding overrides this")
+    note(
+        f"{source}: not UTF-8; guessed {best}, which gives {example!r}. --encoding overrides this"
+    )
     return best
 
 
@@ -114,15 +140,35 @@ def _oddness(text: str) -> float:
     score = 0.0
     for word in text.split():
         foreign = [char for char in word if not char.isascii()]
-        letters = [char for char in foreign if unicodedata.category(char) in ("Lu", "Ll")]
+        letters = [
+            char for char in foreign if unicodedata.category(char) in ("Lu", "Ll")
+        ]
         if len(word) > 1:
-            score += 2 * sum(char not in letters and char not in "’–\u00a0" for char in foreign)
-        scripts = Counter(unicodedata.name(char, "?").split()[0] for char in word if char.isalpha())
+            score += 2 * sum(
+                char not in letters and char not in "’–\u00a0" for char in foreign
+            )
+        scripts = Counter(
+            unicodedata.name(char, "?").split()[0] for char in word if char.isalpha()
+        )
         score += 2 * (len(scripts) > 1)
         score += 2 * ("LATIN" in scripts and len(letters) == len(word) > 2)
-        score += any(a.islower() and b.isupper() and not (a + b).isascii() for a, b in pairwise(word))
-        score += any(char in letters and char.isupper() for char in word[1:]) and not word.isupper()
-        accents = {char for char in "".join(letters).lower() if "LATIN" in unicodedata.name(char, "")}
+        score += any(
+            a.islower() and b.isupper() and not (a + b).isascii()
+            for a, b in pairwise(word)
+        )
+        score += (
+            any(char in letters and char.isupper() for char in word[1:])
+            and not word.isupper()
+        )
+        accents = {
+            char
+            for char in "".join(letters).lower()
+            if "LATIN" in unicodedata.name(char, "")
+        }
         score += 0.5 * min(len(accents - set(alphabet)) for alphabet in _ALPHABETS)
-    accents = {char for char in text.lower() if not char.isascii() and "LATIN" in unicodedata.name(char, "")}
+    accents = {
+        char
+        for char in text.lower()
+        if not char.isascii() and "LATIN" in unicodedata.name(char, "")
+    }
     return score + 0.1 * min(len(accents - set(alphabet)) for alphabet in _ALPHABETS)

@@ -14,11 +14,18 @@ from staffopt.instances.routing.tables import COMMON_ROUNDINGS
 from staffopt.instances.solution import Solution
 
 _DEPEND_ON_ROUNDING = {"window", "back_in_time", "max_duration"}
-_WHOLE_UNITS = {"trunc1": 10, "round3": 1000}  # solvers that need whole numbers state tenths or thousandths
-_INVALID, _VALID, _ROUGHLY, _EXACTLY = range(4)  # how well a solution and its stated cost fit a rule
+_WHOLE_UNITS = {
+    "trunc1": 10,
+    "round3": 1000,
+}  # solvers that need whole numbers state tenths or thousandths
+_INVALID, _VALID, _ROUGHLY, _EXACTLY = range(
+    4
+)  # how well a solution and its stated cost fit a rule
 
 
-def compare(instance: Instance, solution: Solution, source: str, stated: Decimal | None) -> None:
+def compare(
+    instance: Instance, solution: Solution, source: str, stated: Decimal | None
+) -> None:
     """`stated` keeps the digits that the file shows."""
     check = problem_of(instance).checker()
     if stated is None and not isinstance(instance, Routing):
@@ -28,28 +35,49 @@ def compare(instance: Instance, solution: Solution, source: str, stated: Decimal
         return
     rule = instance.conventions.get("rounding", "")
     fit = _fit(instance, verdict, rule, stated)
-    if fit >= _EXACTLY or (fit == _ROUGHLY and stated is not None and _last_digit(stated) <= 0.01):
+    if fit >= _EXACTLY or (
+        fit == _ROUGHLY and stated is not None and _last_digit(stated) <= 0.01
+    ):
         return
     others = _under_other_rules(instance, lambda other: check(other, solution))
-    fits = {other: _fit(instance, found, other, stated) for other, found in others.items()}
+    fits = {
+        other: _fit(instance, found, other, stated) for other, found in others.items()
+    }
     best = max(fits, key=fits.__getitem__, default="")
     if best and fits[best] > fit and (fits[best] > _VALID or not verdict.feasible):
-        here = f"costs {format_number(_cost(instance, verdict))}" if verdict.feasible else "is invalid"
-        there = f"has its stated cost of {stated}" if stated is not None and fits[best] > _VALID else "is valid"
-        note(f"{source}: under the rounding {rule} it {here}, but it {there} with --rounding {best}")
+        here = (
+            f"costs {format_number(_cost(instance, verdict))}"
+            if verdict.feasible
+            else "is invalid"
+        )
+        there = (
+            f"has its stated cost of {stated}"
+            if stated is not None and fits[best] > _VALID
+            else "is valid"
+        )
+        note(
+            f"{source}: under the rounding {rule} it {here}, but it {there} with --rounding {best}"
+        )
     elif fit == _VALID:
         note(
             f"{source}: its stated cost of {stated} is ignored; the checker finds {format_number(_cost(instance, verdict))}"
         )
 
 
-def _fit(instance: Instance, verdict: Verdict, rule: str, stated: Decimal | None) -> int:
+def _fit(
+    instance: Instance, verdict: Verdict, rule: str, stated: Decimal | None
+) -> int:
     if not verdict.feasible or stated is None:
         return _EXACTLY if verdict.feasible else _INVALID
     cost = _cost(instance, verdict)
-    if any(math.isclose(cost * scale, stated, rel_tol=1e-11) for scale in (1, _WHOLE_UNITS.get(rule, 1))):
+    if any(
+        math.isclose(cost * scale, stated, rel_tol=1e-11)
+        for scale in (1, _WHOLE_UNITS.get(rule, 1))
+    ):
         return _EXACTLY
-    is_near = abs(cost - float(stated)) < min(_last_digit(stated), 0.5) and isinstance(instance, Routing)
+    is_near = abs(cost - float(stated)) < min(_last_digit(stated), 0.5) and isinstance(
+        instance, Routing
+    )
     return _ROUGHLY if is_near else _VALID
 
 
@@ -63,10 +91,15 @@ def _last_digit(stated: Decimal) -> float:
     return 10.0 ** min(0, int(stated.as_tuple().exponent))
 
 
-def _under_other_rules(instance: Instance, check: Callable[[Instance], Verdict]) -> dict[str, Verdict]:
+def _under_other_rules(
+    instance: Instance, check: Callable[[Instance], Verdict]
+) -> dict[str, Verdict]:
     if not isinstance(instance, Routing):
         return {}
     content = instance.to_dict()
     with muted():
         rules = (rule for rule in COMMON_ROUNDINGS if rule != instance.rounding)
-        return {rule: check(Routing.of(instance.source, **content | {"rounding": rule})) for rule in rules}
+        return {
+            rule: check(Routing.of(instance.source, **content | {"rounding": rule}))
+            for rule in rules
+        }

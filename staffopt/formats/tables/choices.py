@@ -20,7 +20,9 @@ _current: ContextVar[_Choices | None] = ContextVar("choices", default=None)
 
 @contextmanager
 def choosing(
-    assume: Collection[str] | None, rename: Mapping[str, str | None] | None, source: str = ""
+    assume: Collection[str] | None,
+    rename: Mapping[str, str | None] | None,
+    source: str = "",
 ) -> Iterator[None]:
     """Apply the options in the block, and then report idle ones and omissions."""
     names = {_plain(old): (new or "").strip() for old, new in (rename or {}).items()}
@@ -30,7 +32,10 @@ def choosing(
         yield
     finally:
         _current.reset(token)
-    for option in (*(f"--assume {_plain(word)}" for word in assume or ()), *(f"--rename {old}" for old in names)):
+    for option in (
+        *(f"--assume {_plain(word)}" for word in assume or ()),
+        *(f"--rename {old}" for old in names),
+    ):
         if option not in used:
             note(f"{source}: {option} has no effect")
         elif names.get(option.removeprefix("--rename ")) == "":
@@ -54,27 +59,47 @@ def is_assumed(reading: str) -> bool:
     return True
 
 
-def chosen(place: str, doubt: str, readings: Mapping[str, str], guess: str | None = None) -> str:
+def chosen(
+    place: str, doubt: str, readings: Mapping[str, str], guess: str | None = None
+) -> str:
     """The reading that the user assumes. Failing that it is the guess, with a note; without a guess, an error."""
     assumed = [reading for reading in readings if is_assumed(reading)]
     if len(assumed) > 1:
-        raise InputError(f"{place}: {listed(f'--assume {reading}' for reading in assumed)} contradict each other")
+        raise InputError(
+            f"{place}: {listed(f'--assume {reading}' for reading in assumed)} contradict each other"
+        )
     if assumed:
         return assumed[0]
-    others = listed((f"--assume {key} ({meaning})" for key, meaning in readings.items() if key != guess), "or")
+    others = listed(
+        (
+            f"--assume {key} ({meaning})"
+            for key, meaning in readings.items()
+            if key != guess
+        ),
+        "or",
+    )
     is_open = bool(others) and are_offered()
     if guess is None:
         lead = "to choose," if len(readings) > 1 else "or else"
         offer = f"; {lead} pass {others}" if is_open else ""
-        raise InputError(f"{place}: {doubt}{offer}", fixes=[f"--assume {next(iter(readings))}"])
+        raise InputError(
+            f"{place}: {doubt}{offer}", fixes=[f"--assume {next(iter(readings))}"]
+        )
     offer = f". Otherwise pass {others}" if is_open else ""
-    note(f"{place}: {doubt}; assuming {guess} ({readings[guess]}){offer}", f"--assume {guess}")
+    note(
+        f"{place}: {doubt}; assuming {guess} ({readings[guess]}){offer}",
+        f"--assume {guess}",
+    )
     return guess
 
 
 def renamed(name: Any) -> Any:
     """A heading, or the name of a sheet or a setting, as the user wants it read. Empty means left out."""
-    if (choices := _current.get()) is None or not choices.names or _plain(name) not in choices.names:
+    if (
+        (choices := _current.get()) is None
+        or not choices.names
+        or _plain(name) not in choices.names
+    ):
         return name
     choices.used[f"--rename {_plain(name)}"] = name
     return choices.names[_plain(name)]

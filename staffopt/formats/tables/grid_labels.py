@@ -55,58 +55,132 @@ def find(sheet: Sheet, corners: Container[str]) -> tuple[int, int, dict[int, Any
 
     The names are in the first column, unless one of `corners` heads another.
     """
-    filled = [[index for index, cell in enumerate(row) if not is_blank(cell)] for row in sheet.rows[: 2 * TITLE_ROWS]]
+    filled = [
+        [index for index, cell in enumerate(row) if not is_blank(cell)]
+        for row in sheet.rows[: 2 * TITLE_ROWS]
+    ]
     left = min((columns[0] for columns in filled), default=0)
     width = max((columns[-1] for columns in filled[:TITLE_ROWS]), default=0) - left
     # A title is narrower than the table.
-    header = next((row for row, columns in enumerate(filled) if len(set(columns) - {left}) >= max(1, width // 2)), None)
+    header = next(
+        (
+            row
+            for row, columns in enumerate(filled)
+            if len(set(columns) - {left}) >= max(1, width // 2)
+        ),
+        None,
+    )
     if header is None:
         raise InputError(f"{sheet.source}: found no row of names across the top")
-    if len(filled[header]) == 1 < width and not any(map(is_value, (sheet.cell(header + 1, left + k) for k in (1, 2)))):
+    if len(filled[header]) == 1 < width and not any(
+        map(is_value, (sheet.cell(header + 1, left + k) for k in (1, 2)))
+    ):
         header += 1
     sheet.note_titles(header)
     found = {index: sheet.rows[header][index] for index in filled[header]}
     body = sheet.rows[header + 1 :]
-    is_one_short = bool(body) and left in found and all(len(row) == len(sheet.rows[header]) + 1 for row in body)
-    if is_one_short and sheet.delimiter not in (",", None):  # R writes no corner; with commas it could be decimals
+    is_one_short = (
+        bool(body)
+        and left in found
+        and all(len(row) == len(sheet.rows[header]) + 1 for row in body)
+    )
+    if is_one_short and sheet.delimiter not in (
+        ",",
+        None,
+    ):  # R writes no corner; with commas it could be decimals
         found = {index + 1: heading for index, heading in found.items()}
-    side = next((index for index, text in found.items() if left in found and headings.folded(text) in corners), left)
-    return header, side, {index: choices.renamed(text) for index, text in found.items() if index != side}
+    side = next(
+        (
+            index
+            for index, text in found.items()
+            if left in found and headings.folded(text) in corners
+        ),
+        left,
+    )
+    return (
+        header,
+        side,
+        {
+            index: choices.renamed(text)
+            for index, text in found.items()
+            if index != side
+        },
+    )
 
 
-def named_columns(sheet: Sheet, header: int, side: int, across: dict[int, Any]) -> dict[int, Any]:
+def named_columns(
+    sheet: Sheet, header: int, side: int, across: dict[int, Any]
+) -> dict[int, Any]:
     """Without remarks, row numbers and those that the user leaves out. A value under no heading is refused."""
     for row in range(header + 1, len(sheet.rows)):
         for index, cell in enumerate(sheet.rows[row]):
             if index != side and index not in across and not is_blank(cell):
-                raise InputError(f"{sheet.at(row)}: {quoted(cell)} stands in a column without a name")
-    numbering = {index for index, text in across.items() if index < side and headings.folded(text) in _NUMBERING}
+                raise InputError(
+                    f"{sheet.at(row)}: {quoted(cell)} stands in a column without a name"
+                )
+    numbering = {
+        index
+        for index, text in across.items()
+        if index < side and headings.folded(text) in _NUMBERING
+    }
     ignored = {
-        index for index, text in across.items() if text != "" and (index in numbering or headings.is_remark(text))
+        index
+        for index, text in across.items()
+        if text != "" and (index in numbering or headings.is_remark(text))
     }
     for index in sorted(ignored):
         ignore(sheet.source, f"the column {quoted(across[index])}")
-    return {index: text for index, text in across.items() if text != "" and index not in ignored}
+    return {
+        index: text
+        for index, text in across.items()
+        if text != "" and index not in ignored
+    }
 
 
 def of_grid(sheet: Sheet, sides: Container[str], corner_words: set[str]) -> Labels:
     """Rows or columns without names are numbered from 1. Totals are left out."""
     header, side, across = find(sheet, sides)
     rows, corner = range(header + 1, len(sheet.rows)), sheet.cell(header, side)
-    is_heading = not set(headings.words_of(corner or "")).isdisjoint(corner_words | _CORNER_WORDS)
+    is_heading = not set(headings.words_of(corner or "")).isdisjoint(
+        corner_words | _CORNER_WORDS
+    )
     firsts = [sheet.cell(row, side) for row in rows]
-    shape = "names" if is_heading else _shape(sheet.at(header), corner, list(across.values()), firsts)
+    shape = (
+        "names"
+        if is_heading
+        else _shape(sheet.at(header), corner, list(across.values()), firsts)
+    )
     if shape in ("row-names", "no-names"):
         rows = range(header, len(sheet.rows))
-        last = max(index for row in rows for index, cell in enumerate(sheet.rows[row]) if not is_blank(cell))
-        across = {index: n for n, index in enumerate(range(side + (shape == "row-names"), last + 1), start=1)}
+        last = max(
+            index
+            for row in rows
+            for index, cell in enumerate(sheet.rows[row])
+            if not is_blank(cell)
+        )
+        across = {
+            index: n
+            for n, index in enumerate(
+                range(side + (shape == "row-names"), last + 1), start=1
+            )
+        }
     elif shape == "column-names":
         across = {side: corner} | across
     has_names_down = shape in ("names", "row-names")
-    down = {row: sheet.cell(row, side) if has_names_down else n for n, row in enumerate(rows, start=1)}
+    down = {
+        row: sheet.cell(row, side) if has_names_down else n
+        for n, row in enumerate(rows, start=1)
+    }
     across = named_columns(sheet, header, side, across)
-    text = " ".join(str(cell) for row in sheet.rows[: header + 1] for cell in row[: side + 1] if not is_blank(cell))
-    return _without_totals(sheet, Labels(header, text if shape == "names" else "", down, across))
+    text = " ".join(
+        str(cell)
+        for row in sheet.rows[: header + 1]
+        for cell in row[: side + 1]
+        if not is_blank(cell)
+    )
+    return _without_totals(
+        sheet, Labels(header, text if shape == "names" else "", down, across)
+    )
 
 
 def _shape(place: str, corner: Any, top: Sequence[Any], side: Sequence[Any]) -> str:
@@ -115,7 +189,9 @@ def _shape(place: str, corner: Any, top: Sequence[Any], side: Sequence[Any]) -> 
     def choice(other: str, guess: str | None, usual: str = "names") -> str:
         offered = (usual, other, *filter(choices.is_given, _SHAPES))
         readings = {key: _SHAPES[key] for key in offered}
-        return choices.chosen(place, "numbers stand where a grid has its names", readings, guess)
+        return choices.chosen(
+            place, "numbers stand where a grid has its names", readings, guess
+        )
 
     top_is_data, side_is_data = _is_data(top), _is_data(side)
     both_count = _counts(top) and _counts(side)
@@ -125,15 +201,23 @@ def _shape(place: str, corner: Any, top: Sequence[Any], side: Sequence[Any]) -> 
         if not (_are_distinct(top) and _are_distinct(side)):
             return choice("no-names", "no-names")
         return choice("no-names", "names" if _rises(top) and _rises(side) else None)
-    if is_value(corner) and all(_is_data([corner, *line]) or all(map(is_value, line)) for line in (top, side)):
-        is_from_pandas = word(corner) == "0" and _counts([corner, *top])  # which heads its columns 0, 1, 2
+    if is_value(corner) and all(
+        _is_data([corner, *line]) or all(map(is_value, line)) for line in (top, side)
+    ):
+        is_from_pandas = word(corner) == "0" and _counts(
+            [corner, *top]
+        )  # which heads its columns 0, 1, 2
         if is_from_pandas and side and not both_count and max(len(top), len(side)) > 1:
             return choice("no-names", "column-names", usual="column-names")
         if is_from_pandas and len(side) > len(top):
             return choice("no-names", None, usual="column-names")
         return choice("no-names", None if both_count and len(top) > 1 else "no-names")
     if top_is_data and side_is_data:
-        return "names" if both_count else choice("no-names", "names" if _rises(top) and _rises(side) else None)
+        return (
+            "names"
+            if both_count
+            else choice("no-names", "names" if _rises(top) and _rises(side) else None)
+        )
     if top_is_data:
         return choice("names", "names" if _counts(top) else None, usual="row-names")
     if side_is_data:
@@ -146,7 +230,10 @@ def _is_data(line: Sequence[Any]) -> bool:
 
 
 def _counts(line: Sequence[Any]) -> bool:
-    return any([word(cell) for cell in line] == [str(first + k) for k in range(len(line))] for first in (0, 1))
+    return any(
+        [word(cell) for cell in line] == [str(first + k) for k in range(len(line))]
+        for first in (0, 1)
+    )
 
 
 def _are_distinct(line: Sequence[Any]) -> bool:
@@ -156,7 +243,9 @@ def _are_distinct(line: Sequence[Any]) -> bool:
 def _rises(line: Sequence[Any]) -> bool:
     """As staff numbers do."""
     words = [word(cell) for cell in line]
-    return all(each.isdecimal() for each in words) and words == sorted(words, key=lambda each: (len(each), each))
+    return all(each.isdecimal() for each in words) and words == sorted(
+        words, key=lambda each: (len(each), each)
+    )
 
 
 def _without_totals(sheet: Sheet, labels: Labels) -> Labels:
@@ -177,4 +266,6 @@ def _without_totals(sheet: Sheet, labels: Labels) -> Labels:
         in_grid=True,
     )
     down = {row: labels.down[row] for k, row in enumerate(rows) if k not in long}
-    return labels._replace(down=down, across={column: labels.across[column] for column in columns})
+    return labels._replace(
+        down=down, across={column: labels.across[column] for column in columns}
+    )

@@ -11,9 +11,23 @@ from staffopt.instances.schema import NUMERIC, Kind, Layout
 
 REMARKS = ("note", "remark", "comment", "description")
 
-_FILLERS = {"the", "of", "required", "req", "needed", "need", "needs", "estimated", "est", "expected", "planned"}
+_FILLERS = {
+    "the",
+    "of",
+    "required",
+    "req",
+    "needed",
+    "need",
+    "needs",
+    "estimated",
+    "est",
+    "expected",
+    "planned",
+}
 _LABELS = {"name", "id", "no", "nr", "number"}
-_HARMLESS = re.compile(r"|s|optional|required|approx\w*|est\w*|h?h:mm(:ss)?|24 ?h|clock|time|units?|pcs|number")
+_HARMLESS = re.compile(
+    r"|s|optional|required|approx\w*|est\w*|h?h:mm(:ss)?|24 ?h|clock|time|units?|pcs|number"
+)
 
 
 class Heading(NamedTuple):
@@ -27,7 +41,11 @@ def folded(heading: Any) -> str:
 
 
 def words_of(text: Any) -> tuple[str, ...]:
-    return tuple(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(text)[:200]).casefold()))
+    return tuple(
+        re.findall(
+            r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(text)[:200]).casefold()
+        )
+    )
 
 
 @lru_cache(maxsize=4096)
@@ -40,7 +58,11 @@ def parsed(text: str) -> Heading:
         return Heading(words_of(plain)[1:], "per hour")
     for cut in re.finditer(r"^|[\s,:]+|(?=[^\w\s])", plain):
         amount, per = units.rate(aside := plain[cut.end() :])
-        is_unit = units.named(amount) and amount not in ("day", "week", "second")  # 'longest day' states none
+        is_unit = units.named(amount) and amount not in (
+            "day",
+            "week",
+            "second",
+        )  # 'longest day' states none
         if is_unit or (per and not amount and cut.start()):
             return Heading(words_of(plain[: cut.start()]), aside)
     sign = re.match(r"[^\w\s]+", plain)
@@ -61,7 +83,11 @@ def matched(row: Sequence[Any], layout: Layout) -> dict[int, str]:
     best: dict[str, int] = {}
     for name, distance in fits.values():
         best[name] = min(distance, best.get(name, distance))
-    return {index: name for index, (name, distance) in fits.items() if distance == best[name]}
+    return {
+        index: name
+        for index, (name, distance) in fits.items()
+        if distance == best[name]
+    }
 
 
 def is_remark(heading: Any) -> bool:
@@ -69,8 +95,16 @@ def is_remark(heading: Any) -> bool:
 
 
 def in_brackets(text: str) -> Heading:
-    match = re.fullmatch(r"(.*\S)\s*[(\[]([^)\]]*)[)\]]\W*", unicodedata.normalize("NFKC", text[:200]), re.S)
-    return Heading(words_of(match[1]), " ".join(match[2].casefold().split())) if match else Heading(words_of(text), "")
+    match = re.fullmatch(
+        r"(.*\S)\s*[(\[]([^)\]]*)[)\]]\W*",
+        unicodedata.normalize("NFKC", text[:200]),
+        re.S,
+    )
+    return (
+        Heading(words_of(match[1]), " ".join(match[2].casefold().split()))
+        if match
+        else Heading(words_of(text), "")
+    )
 
 
 @lru_cache(maxsize=100)
@@ -79,10 +113,20 @@ def _spellings(layout: Layout) -> dict[str, tuple[str, int]]:
     spellings = {
         folded(alias): (field.name, 1 + rank * (field.kind is Kind.NAME))
         for field in layout.columns
-        for rank, alias in enumerate((field.name + "s", field.name.removesuffix("s"), *field.aliases))
+        for rank, alias in enumerate(
+            (field.name + "s", field.name.removesuffix("s"), *field.aliases)
+        )
     }
-    plurals = {f"{alias}s": fit for alias, fit in spellings.items() if layout.field(fit[0]).kind is Kind.NAMES}
-    return plurals | spellings | {folded(field.name): (field.name, 0) for field in layout.columns}
+    plurals = {
+        f"{alias}s": fit
+        for alias, fit in spellings.items()
+        if layout.field(fit[0]).kind is Kind.NAMES
+    }
+    return (
+        plurals
+        | spellings
+        | {folded(field.name): (field.name, 0) for field in layout.columns}
+    )
 
 
 def _fit(text: str, layout: Layout) -> tuple[str, int] | None:
@@ -92,14 +136,22 @@ def _fit(text: str, layout: Layout) -> tuple[str, int] | None:
     if layout.unsupported_rule(text):
         return None
     subjects = {layout.name.removesuffix("s"), *layout.subjects}
-    unit = list(words_of(getattr(units.named(units.rate(heading.aside)[0], "time"), "name", "")))  # as in 'Drive (s)'
+    unit = list(
+        words_of(getattr(units.named(units.rate(heading.aside)[0], "time"), "name", ""))
+    )  # as in 'Drive (s)'
     words = [word for word in heading.words if word not in _FILLERS] or unit
     ends = (k for k in (0, len(words) - 1) if words and words[k] in subjects)
     without_subject = next((words[:k] + words[k + 1 :] for k in ends), words)
-    attempts = (words, without_subject or unit, [word for word in words if word not in _LABELS])
+    attempts = (
+        words,
+        without_subject or unit,
+        [word for word in words if word not in _LABELS],
+    )
     for distance, attempt in enumerate(attempts, start=1):
         if fit := spellings.get("".join(attempt)):
             is_numeric = layout.field(fit[0]).kind in NUMERIC
-            if (is_numeric or heading == in_brackets(text)) and not (is_numeric and distance == 3):
+            if (is_numeric or heading == in_brackets(text)) and not (
+                is_numeric and distance == 3
+            ):
                 return fit[0], 100 * distance + fit[1] + ("name" not in words)
     return None

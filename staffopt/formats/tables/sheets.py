@@ -14,9 +14,15 @@ from staffopt.instances.schema import NUMERIC, Layout, Origin, RawTable
 TITLE_ROWS = 30  # how far down a header is looked for
 
 _FORBIDDEN = {"inf", "+inf", "infinity", "∞"}
-_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234 and 1.234 each have two readings
-_DECIMAL_COMMA = re.compile(r"[+-]?(\d*|\d{1,3}([.\s']\d{3})+),\d+([eE][+-]?\d+)?|[+-]?\d{1,3}(\.\d{3}){2,}")
-_DECIMAL_POINT = re.compile(r"[+-]?(\d*|\d{1,3}([,\s']\d{3})+)\.\d+([eE][+-]?\d+)?|[+-]?\d{1,3}(,\d{3}){2,}")
+_EITHER = re.compile(
+    r"[+-]?[1-9]\d{0,2}[.,]\d{3}"
+)  # 1,234 and 1.234 each have two readings
+_DECIMAL_COMMA = re.compile(
+    r"[+-]?(\d*|\d{1,3}([.\s']\d{3})+),\d+([eE][+-]?\d+)?|[+-]?\d{1,3}(\.\d{3}){2,}"
+)
+_DECIMAL_POINT = re.compile(
+    r"[+-]?(\d*|\d{1,3}([,\s']\d{3})+)\.\d+([eE][+-]?\d+)?|[+-]?\d{1,3}(,\d{3}){2,}"
+)
 
 
 @dataclass
@@ -30,11 +36,18 @@ class Sheet:
     delimiter: str | None = None
     decimal: str | None = None  # the user's choice
     # These two matter only if the sheet is used.
-    uncomputed: str | None = None  # a cell whose formula has no result that can be trusted
+    uncomputed: str | None = (
+        None  # a cell whose formula has no result that can be trusted
+    )
     notes: list[str] = field(default_factory=list)
 
     @classmethod
-    def of(cls, source: str, numbered_rows: Iterable[tuple[int, Sequence[Any]]], **style: Any) -> "Sheet":
+    def of(
+        cls,
+        source: str,
+        numbered_rows: Iterable[tuple[int, Sequence[Any]]],
+        **style: Any,
+    ) -> "Sheet":
         sheet = cls(source, [], [], **style)
         for position, row in numbered_rows:
             if not all(map(is_blank, row)):
@@ -45,12 +58,21 @@ class Sheet:
     def require_sound(self) -> None:
         if self.uncomputed:
             doubt = "its formula has no result yet; open the workbook, recalculate and save it"
-            choices.chosen(f"{self.source}, {self.uncomputed}", doubt, {"computed": "take what is stored"})
+            choices.chosen(
+                f"{self.source}, {self.uncomputed}",
+                doubt,
+                {"computed": "take what is stored"},
+            )
         for said in self.notes:
             note(f"{self.source}: {said}")
 
     def title(self, header: int) -> str:
-        return " ".join(str(cell).strip() for row in self.rows[:header] for cell in row if not is_blank(cell))
+        return " ".join(
+            str(cell).strip()
+            for row in self.rows[:header]
+            for cell in row
+            if not is_blank(cell)
+        )
 
     def note_titles(self, header: int) -> None:
         if header:
@@ -66,8 +88,15 @@ class Sheet:
 
 def find_header(sheet: Sheet, layout: Layout) -> tuple[int, dict[int, str]]:
     """The row that names the most columns; titles may stand above it."""
-    candidates = [(row, headings.matched(cells, layout)) for row, cells in enumerate(sheet.rows[:TITLE_ROWS])]
-    return max(candidates, key=lambda candidate: len(set(candidate[1].values())), default=(0, {}))
+    candidates = [
+        (row, headings.matched(cells, layout))
+        for row, cells in enumerate(sheet.rows[:TITLE_ROWS])
+    ]
+    return max(
+        candidates,
+        key=lambda candidate: len(set(candidate[1].values())),
+        default=(0, {}),
+    )
 
 
 def read_table(sheet: Sheet, layout: Layout) -> RawTable:
@@ -76,22 +105,43 @@ def read_table(sheet: Sheet, layout: Layout) -> RawTable:
     header, matches = find_header(sheet, layout)
     if not matches:
         wanted = listed(field.name for field in layout.columns if field.required)
-        raise InputError(f"{sheet.source}: found no header row with the columns {wanted}")
+        raise InputError(
+            f"{sheet.source}: found no header row with the columns {wanted}"
+        )
     sheet.note_titles(header)
-    numeric = {index: name for index, name in matches.items() if layout.field(name).kind in NUMERIC}
-    body = _body(sheet, header, may_repeat=any(layout.field(name).required for name in numeric.values()))
-    body = without_totals(sheet, body, min(matches.keys() - numeric.keys(), default=0), list(numeric))
+    numeric = {
+        index: name
+        for index, name in matches.items()
+        if layout.field(name).kind in NUMERIC
+    }
+    body = _body(
+        sheet,
+        header,
+        may_repeat=any(layout.field(name).required for name in numeric.values()),
+    )
+    body = without_totals(
+        sheet, body, min(matches.keys() - numeric.keys(), default=0), list(numeric)
+    )
     if layout.grid and layout.required:
         body = _without_forbidden_pairs(sheet, body, list(numeric))
     top = sheet.rows[header]
     columns = [[sheet.cell(row, index) for row in body] for index in range(len(top))]
     origin = Origin(sheet.source, sheet.unit, [sheet.numbers[row] for row in body])
     decimal = decimal_mark(sheet, origin, [columns[index] for index in numeric])
-    table = RawTable({}, origin, decimal, title=sheet.title(header), from_sheet=True, header=sheet.at(header))
+    table = RawTable(
+        {},
+        origin,
+        decimal,
+        title=sheet.title(header),
+        from_sheet=True,
+        header=sheet.at(header),
+    )
     return unmatched_columns.sorted_out(table, layout, top, columns)
 
 
-def without_totals(sheet: Sheet, rows: Sequence[int], side: int, columns: Sequence[int]) -> list[int]:
+def without_totals(
+    sheet: Sheet, rows: Sequence[int], side: int, columns: Sequence[int]
+) -> list[int]:
     """`side` is the column of names."""
     left_out = totals.among(
         [sheet.cell(row, side) for row in rows],
@@ -110,8 +160,16 @@ def decimal_mark(sheet: Sheet, origin: Origin, columns: Iterable[Sequence[Any]])
     doubtful: dict[str, tuple[int, str]] = {}
     for column in columns:
         for row, cell in enumerate(column):
-            if isinstance(cell, str) and ("," in cell or "." in cell) and len(text := cell.strip()) < 100:
-                text = text if text[0].isdigit() and text[-1].isdigit() else str(units.split(text)[0])
+            if (
+                isinstance(cell, str)
+                and ("," in cell or "." in cell)
+                and len(text := cell.strip()) < 100
+            ):
+                text = (
+                    text
+                    if text[0].isdigit() and text[-1].isdigit()
+                    else str(units.split(text)[0])
+                )
                 if _EITHER.fullmatch(text):
                     doubtful.setdefault(text[-4], (row, text))
                 elif _DECIMAL_COMMA.fullmatch(text):
@@ -125,7 +183,10 @@ def decimal_mark(sheet: Sheet, origin: Origin, columns: Iterable[Sequence[Any]])
             cause = f"{place} could have a decimal mark or a thousands mark; pass --decimal . or ,"
             raise InputError(cause, fixes=[f"--decimal {customary}"])
         if mark == ",":
-            note(f"{place} is read with a decimal comma. --decimal overrides this", "--decimal ,")
+            note(
+                f"{place} is read with a decimal comma. --decimal overrides this",
+                "--decimal ,",
+            )
     return customary if doubtful else "."
 
 
@@ -135,7 +196,11 @@ def _body(sheet: Sheet, header: int, may_repeat: bool) -> list[int]:
     body: list[int] = []
     # In a list of names with a blank row above each, blank rows set nothing apart.
     first = header + 1
-    is_spaced_list = first < len(sheet.rows) and follows_blank_row(sheet, first) and _has_only_a_name(sheet.rows[first])
+    is_spaced_list = (
+        first < len(sheet.rows)
+        and follows_blank_row(sheet, first)
+        and _has_only_a_name(sheet.rows[first])
+    )
     is_footnote = False
     for row in range(header + 1, len(sheet.rows)):
         cells = sheet.rows[row]
@@ -143,9 +208,17 @@ def _body(sheet: Sheet, header: int, may_repeat: bool) -> list[int]:
         is_footnote = follows_gap and _has_only_a_name(cells) and not is_spaced_list
         if is_footnote:
             name = next(cell for cell in cells if not is_blank(cell))
-            ignore(sheet.at(row), quoted(name), "a name by itself below a blank row is not data")
+            ignore(
+                sheet.at(row),
+                quoted(name),
+                "a name by itself below a blank row is not data",
+            )
         elif len(cells) > width and not all(map(is_blank, cells[width:])):
-            hint = "; a decimal comma, or a comma in a name, needs quotes" if sheet.delimiter == "," else ""
+            hint = (
+                "; a decimal comma, or a comma in a name, needs quotes"
+                if sheet.delimiter == ","
+                else ""
+            )
             obstacle(f"{sheet.at(row)}: more values than the header has columns{hint}")
         elif may_repeat and cells == top:  # exports repeat the header on each page
             remark(f"{sheet.source}: the header is skipped where it is repeated")
@@ -168,9 +241,18 @@ def _has_only_a_name(cells: Sequence[Any]) -> bool:
     return all(cell == first and " " in str(cell).strip() for cell in others)
 
 
-def _without_forbidden_pairs(sheet: Sheet, body: list[int], columns: list[int]) -> list[int]:
-    barred = {row for index in columns for row in body if str(sheet.cell(row, index)).strip().lower() in _FORBIDDEN}
+def _without_forbidden_pairs(
+    sheet: Sheet, body: list[int], columns: list[int]
+) -> list[int]:
+    barred = {
+        row
+        for index in columns
+        for row in body
+        if str(sheet.cell(row, index)).strip().lower() in _FORBIDDEN
+    }
     if barred:
         names = listed(str(sheet.numbers[row]) for row in sorted(barred))
-        note(f"{sheet.source}, {sheet.unit} {names}: an infinite value is read as a pair that is not allowed")
+        note(
+            f"{sheet.source}, {sheet.unit} {names}: an infinite value is read as a pair that is not allowed"
+        )
     return [row for row in body if row not in barred]

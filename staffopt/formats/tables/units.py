@@ -39,7 +39,12 @@ _SIZES: dict[str, dict[str, Any]] = {
         "miles mile mi": _MILE,
         "feet ft": _MILE / 5280,
     },
-    "speed": {"km/h kmh kph kmph km/hr": 1, "mph mi/h": _MILE, "m/s": Fraction(18, 5), "km/min": 60},
+    "speed": {
+        "km/h kmh kph kmph km/hr": 1,
+        "mph mi/h": _MILE,
+        "m/s": Fraction(18, 5),
+        "km/min": 60,
+    },
     "mass": {
         "kg kgs kilograms kilos": 1,
         "grams g": Fraction(1, 1000),
@@ -48,7 +53,11 @@ _SIZES: dict[str, dict[str, Any]] = {
     },
     "volume": {"litres liters litre liter l": 1, "m3 m³ cbm": 1000},
     "angle": {"degrees degree deg °": 1},
-    "money": {"cents cent ct pence": Fraction(1, 100), "thousands thousand k 000 000s 1000s": 1000, "millions": 10**6},
+    "money": {
+        "cents cent ct pence": Fraction(1, 100),
+        "thousands thousand k 000 000s 1000s": 1000,
+        "millions": 10**6,
+    },
 }
 _CURRENCIES = {
     "€": "eur euro euros",
@@ -69,7 +78,10 @@ _UNITS = [
     (words.split(), Unit(words.split()[0], dimension, Fraction(size)))
     for dimension, sizes in _SIZES.items()
     for words, size in sizes.items()
-] + [([sign.casefold(), *words.split()], Unit(sign, sign)) for sign, words in _CURRENCIES.items()]
+] + [
+    ([sign.casefold(), *words.split()], Unit(sign, sign))
+    for sign, words in _CURRENCIES.items()
+]
 # A currency with a multiple before or after it, as in k€ and EUR thousands.
 _SCALED_CURRENCIES = {
     spelling: (currency.dimension, multiple.size)
@@ -80,8 +92,12 @@ _SCALED_CURRENCIES = {
 }
 
 _NUMBER = r"\d[\d.,'’\u00a0\u202f ]*\d|\d|[.,]\d+"
-_AMOUNT = re.compile(rf"([-+−]?)\s*([^\d\s.,+−-]{{1,4}})?\.?\s*([-+−]?)({_NUMBER})\s*([^\d\s.,:][^\d:]{{0,19}}|m3)?")
-_HOURS_AND_MINUTES = re.compile(r"(\d{1,4})\s*(?:h|hrs?|hours?)\s*([0-5]?\d)\s*(?:m|mins?|minutes?)?", re.I)
+_AMOUNT = re.compile(
+    rf"([-+−]?)\s*([^\d\s.,+−-]{{1,4}})?\.?\s*([-+−]?)({_NUMBER})\s*([^\d\s.,:][^\d:]{{0,19}}|m3)?"
+)
+_HOURS_AND_MINUTES = re.compile(
+    r"(\d{1,4})\s*(?:h|hrs?|hours?)\s*([0-5]?\d)\s*(?:m|mins?|minutes?)?", re.I
+)
 
 
 @lru_cache(maxsize=1000)
@@ -101,14 +117,20 @@ def named(text: str, dimension: str = "") -> Unit | None:
 
 def is_other_time(text: str) -> bool:
     """Tell whether the text names a unit of time other than minutes."""
-    return (unit := named(text)) is not None and unit.dimension == "time" and unit.size != 1
+    return (
+        (unit := named(text)) is not None
+        and unit.dimension == "time"
+        and unit.size != 1
+    )
 
 
 def rate(text: str) -> tuple[str, str]:
     """'€ per hour' as ('€', 'hour'). The second is empty where it is no rate."""
     if named(text):
         return text, ""
-    amount, *per = re.split(r"\s*(?:/|\bper\b)\s*", text.replace("hourly", "per hour"), maxsplit=1)
+    amount, *per = re.split(
+        r"\s*(?:/|\bper\b)\s*", text.replace("hourly", "per hour"), maxsplit=1
+    )
     return amount, "".join(per)
 
 

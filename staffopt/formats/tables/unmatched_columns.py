@@ -8,7 +8,13 @@ from typing import Any
 from staffopt.core.errors import InputError, listed, nearest, quoted
 from staffopt.core.notes import ignore, note, obstacle
 from staffopt.formats.tables import choices
-from staffopt.formats.tables.headings import folded, in_brackets, is_harmless, matched, words_of
+from staffopt.formats.tables.headings import (
+    folded,
+    in_brackets,
+    is_harmless,
+    matched,
+    words_of,
+)
 from staffopt.instances.cells import is_blank, is_clock
 from staffopt.instances.schema import NUMERIC, Field, Layout, RawTable
 
@@ -24,7 +30,9 @@ _RULE = re.compile(
 )
 
 
-def sorted_out(table: RawTable, layout: Layout, top: Sequence[Any], columns: Sequence[Any]) -> RawTable:
+def sorted_out(
+    table: RawTable, layout: Layout, top: Sequence[Any], columns: Sequence[Any]
+) -> RawTable:
     """Fill a table with the columns under the headings `top`, matched or not."""
     matches = matched(top, layout)
     for index, (written, cells) in enumerate(zip(top, columns, strict=True)):
@@ -32,16 +40,31 @@ def sorted_out(table: RawTable, layout: Layout, top: Sequence[Any], columns: Seq
         name = matches.get(index)
         if name in table.columns:
             # Leaving out one of two equal headings would leave out both.
-            fixes = [] if heading == table.headings[name] else [choices.renaming(written)]
-            obstacle(f"{table.header}: two columns stand for {name!r}{choices.how_to_rename(written, None)}", *fixes)
+            fixes = (
+                [] if heading == table.headings[name] else [choices.renaming(written)]
+            )
+            obstacle(
+                f"{table.header}: two columns stand for {name!r}{choices.how_to_rename(written, None)}",
+                *fixes,
+            )
         elif name:
             table.columns[name] = cells
             table.headings[name] = heading
         elif not is_blank(heading):
             table.unmatched.setdefault(str(heading), cells)
-        elif is_blank(written) and (values := [cell for cell in cells if not is_blank(cell)]):
-            ignore(table.origin.source, f"column {index + 1}, which has no heading", f"it holds {quoted(values[0])}")
-    table.renamed = {str(written): str(choices.renamed(written)) for written in top if not is_blank(written)}
+        elif is_blank(written) and (
+            values := [cell for cell in cells if not is_blank(cell)]
+        ):
+            ignore(
+                table.origin.source,
+                f"column {index + 1}, which has no heading",
+                f"it holds {quoted(values[0])}",
+            )
+    table.renamed = {
+        str(written): str(choices.renamed(written))
+        for written in top
+        if not is_blank(written)
+    }
     return table
 
 
@@ -63,9 +86,15 @@ def account_for(table: RawTable, layout: Layout) -> None:
         if is_a_rule(aside):
             _refuse(table, heading, f"{quoted(heading)} {_CARRIES_A_RULE}")
         else:
-            note(f"{table.origin.source}: {quoted(heading)} is read as {name}, and {quoted(aside)} is ignored")
+            note(
+                f"{table.origin.source}: {quoted(heading)} is read as {name}, and {quoted(aside)} is ignored"
+            )
     absent = [field for field in layout.columns if field.name not in table.columns]
-    ignored = [heading for heading in table.unmatched if not _is_refused(table, heading, layout, absent)]
+    ignored = [
+        heading
+        for heading in table.unmatched
+        if not _is_refused(table, heading, layout, absent)
+    ]
     hints = [
         f"if {quoted(heading)} means {field.name}, pass --rename {quoted(f'{heading}={field.name}')}"
         for heading in ignored
@@ -76,11 +105,16 @@ def account_for(table: RawTable, layout: Layout) -> None:
         noun = "the column" if len(ignored) == 1 else "the columns"
         fixes = [choices.renaming(table.as_written(heading)) for heading in ignored]
         ignore(
-            table.origin.source, f"{noun} {listed(map(quoted, ignored), most=len(ignored))}", "; ".join(hints), fixes
+            table.origin.source,
+            f"{noun} {listed(map(quoted, ignored), most=len(ignored))}",
+            "; ".join(hints),
+            fixes,
         )
 
 
-def _is_refused(table: RawTable, heading: str, layout: Layout, absent: Sequence[Field]) -> bool:
+def _is_refused(
+    table: RawTable, heading: str, layout: Layout, absent: Sequence[Field]
+) -> bool:
     """Refuse a column that must not be ignored unasked.
 
     Only a misspelling, or a known word for a required column, is advised to be renamed.
@@ -88,18 +122,37 @@ def _is_refused(table: RawTable, heading: str, layout: Layout, absent: Sequence[
     """
     is_filled = not all(map(is_blank, table.unmatched[heading]))
     lacks_window = {"open", "close"} <= {field.name for field in absent}
-    hinted = [field.name for field in absent if field.required and folded(heading) in field.hints]
+    hinted = [
+        field.name
+        for field in absent
+        if field.required and folded(heading) in field.hints
+    ]
     if is_filled and (rule := layout.unsupported_rule(heading)):
-        _refuse(table, heading, f"{quoted(heading)} asks for {rule}, which staffopt does not support")
+        _refuse(
+            table,
+            heading,
+            f"{quoted(heading)} asks for {rule}, which staffopt does not support",
+        )
     elif hinted:
-        _refuse(table, heading, f"{quoted(heading)} may stand for {hinted[0]!r}", hinted[0])
+        _refuse(
+            table, heading, f"{quoted(heading)} may stand for {hinted[0]!r}", hinted[0]
+        )
     elif is_filled and is_a_rule(heading):
         _refuse(table, heading, f"{quoted(heading)} {_CARRIES_A_RULE}")
     elif near := _misspelt(folded(heading), absent):
-        _refuse(table, heading, f"unknown column {quoted(heading)}; did you mean {near!r}?", near)
+        _refuse(
+            table,
+            heading,
+            f"unknown column {quoted(heading)}; did you mean {near!r}?",
+            near,
+        )
     elif lacks_window and any(map(is_clock, table.unmatched[heading][:100])):
         advice = "if it is one of them, head it so or use --rename"
-        _refuse(table, heading, f"{quoted(heading)} holds clock times, and there is no 'open' or 'close'; {advice}")
+        _refuse(
+            table,
+            heading,
+            f"{quoted(heading)} holds clock times, and there is no 'open' or 'close'; {advice}",
+        )
     else:
         return False
     return True
@@ -112,7 +165,9 @@ def _misspelt(heading: str, absent: Sequence[Field]) -> str | None:
     is not 'weight', and 'country' is not 'count'.
     """
     names = (field.name for field in absent if folded(field.name) not in heading)
-    return nearest(heading, (name for name in names if name[0] == heading[:1]), cutoff=0.8)
+    return nearest(
+        heading, (name for name in names if name[0] == heading[:1]), cutoff=0.8
+    )
 
 
 def _refuse(table: RawTable, heading: str, cause: str, meaning: str = "") -> None:

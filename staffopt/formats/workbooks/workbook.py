@@ -24,23 +24,38 @@ def kind_of(data: bytes, source: str) -> str:
     """The ending that its name should have."""
     if data.startswith(_COMPOUND):
         if "EncryptedPackage".encode("utf-16-le") in data:
-            raise InputError(f"{source}: the workbook has a password; save it without one")
+            raise InputError(
+                f"{source}: the workbook has a password; save it without one"
+            )
         return ".xls"
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if (size := sum(entry.file_size for entry in archive.infolist())) > LARGEST_UNPACKED:
-            raise InputError(f"{source}: it unpacks to {size >> 20:,} MB; the most is {LARGEST_UNPACKED >> 20} MB")
+        if (
+            size := sum(entry.file_size for entry in archive.infolist())
+        ) > LARGEST_UNPACKED:
+            raise InputError(
+                f"{source}: it unpacks to {size >> 20:,} MB; the most is {LARGEST_UNPACKED >> 20} MB"
+            )
         if "xl/workbook.bin" in archive.namelist():
-            raise InputError(f"{source}: a binary .xlsb workbook is not supported; save it as .xlsx")
+            raise InputError(
+                f"{source}: a binary .xlsb workbook is not supported; save it as .xlsx"
+            )
         return ".ods" if "content.xml" in archive.namelist() else ".xlsx"
 
 
 def read(data: bytes, source: str, decimal: str | None = None) -> dict[str, Sheet]:
     try:
-        return {title: page.as_sheet(decimal) for title, page in _READERS[kind_of(data, source)](data, source)}
+        return {
+            title: page.as_sheet(decimal)
+            for title, page in _READERS[kind_of(data, source)](data, source)
+        }
     except (InputError, MemoryError, ImportError):
         raise
-    except Exception as error:  # a damaged file fails in any of the layers beneath the libraries
-        raise InputError(f"{source}: not a readable workbook: {str(error)[:200] or type(error).__name__}") from None
+    except (
+        Exception
+    ) as error:  # a damaged file fails in any of the layers beneath the libraries
+        raise InputError(
+            f"{source}: not a readable workbook: {str(error)[:200] or type(error).__name__}"
+        ) from None
 
 
 def to_bytes(sheets: Mapping[str, Iterable[Sequence[Any]]]) -> bytes:
@@ -53,12 +68,19 @@ def to_bytes(sheets: Mapping[str, Iterable[Sequence[Any]]]) -> bytes:
     for title, content in sheets.items():
         page, rows = book.create_sheet(title), list(content)
         if len(rows) > MOST_ROWS:
-            raise InputError(f"the table {title} has more rows than a sheet can hold; write a folder of CSV files")
+            raise InputError(
+                f"the table {title} has more rows than a sheet can hold; write a folder of CSV files"
+            )
         page.freeze_panes = "A2"
         for index, column in enumerate(zip(*rows[:200], strict=True), start=1):
-            page.column_dimensions[get_column_letter(index)].width = min(40, 4 + max(len(str(cell)) for cell in column))
+            page.column_dimensions[get_column_letter(index)].width = min(
+                40, 4 + max(len(str(cell)) for cell in column)
+            )
         for row in rows:
-            cells = [WriteOnlyCell(page, None if value is None else as_stored(value)) for value in row]
+            cells = [
+                WriteOnlyCell(page, None if value is None else as_stored(value))
+                for value in row
+            ]
             for cell, value in zip(cells, row, strict=True):
                 # Said outright, or '=1+1' would become a formula and a float would lose its 17th digit.
                 cell.data_type = "s" if isinstance(value, str) else "n"

@@ -62,44 +62,89 @@ class Page:
     def as_sheet(self, decimal: str | None) -> Sheet:
         notes = [
             *dict.fromkeys(self.notes),
-            *(["the sheet is hidden, and is read all the same"] if self.is_hidden else []),
+            *(
+                ["the sheet is hidden, and is read all the same"]
+                if self.is_hidden
+                else []
+            ),
         ]
         for span, cells in zip(
-            self.merged, accumulate((s.bottom - s.top + 1) * s.right for s in self.merged), strict=True
+            self.merged,
+            accumulate((s.bottom - s.top + 1) * s.right for s in self.merged),
+            strict=True,
         ):
             require_room(self.source, span.bottom, cells)
         if filled := self._unmerge():
-            notes.append(f"a merged cell counts for each cell that it covers: {listed(filled)}")
+            notes.append(
+                f"a merged cell counts for each cell that it covers: {listed(filled)}"
+            )
         sheet = Sheet.of(
-            self.source, sorted(self.rows.items()), decimal=decimal, uncomputed=self.uncomputed, notes=notes
+            self.source,
+            sorted(self.rows.items()),
+            decimal=decimal,
+            uncomputed=self.uncomputed,
+            notes=notes,
         )
         columns = [
             letters(column)
             for column in sorted(self.hidden_columns)
-            if any(column <= len(row) and not is_blank(row[column - 1]) for row in sheet.rows)
+            if any(
+                column <= len(row) and not is_blank(row[column - 1])
+                for row in sheet.rows
+            )
         ]
         for what, found in (
-            ("hidden, but read all the same: row", sorted(self.hidden_rows.intersection(sheet.numbers))),
+            (
+                "hidden, but read all the same: row",
+                sorted(self.hidden_rows.intersection(sheet.numbers)),
+            ),
             ("hidden, but read all the same: column", columns),
             ("struck out, but read all the same: row", sorted(self.struck_rows)),
         ):
             if found:
                 notes.append(f"{what} {listed(map(str, found))}")
         for row in sheet.rows[:1]:  # the headings, as a rule
-            notes += [f"its first row holds {cell}" for cell in row if isinstance(cell, ErrorCell)]
+            notes += [
+                f"its first row holds {cell}"
+                for cell in row
+                if isinstance(cell, ErrorCell)
+            ]
         return sheet
 
     def _unmerge(self) -> list[str]:
         """The spans that were filled. Of a header in two rows, the upper one keeps only its groups, as a title."""
-        top = min((number for number, row in self.rows.items() if not all(map(is_blank, row))), default=0)
+        top = min(
+            (
+                number
+                for number, row in self.rows.items()
+                if not all(map(is_blank, row))
+            ),
+            default=0,
+        )
         first = self.rows.get(top, [])
         starts = {span.left: span for span in self.merged if span.top == top}
-        spans = [starts.get(column) for column, cell in enumerate(first, start=1) if not is_blank(cell)]
-        tall = [span for span in spans if span and (span.bottom, span.right) == (top + 1, span.left)]
-        wide = [span for span in spans if span and span.bottom == top and isinstance(first[span.left - 1], str)]
+        spans = [
+            starts.get(column)
+            for column, cell in enumerate(first, start=1)
+            if not is_blank(cell)
+        ]
+        tall = [
+            span
+            for span in spans
+            if span and (span.bottom, span.right) == (top + 1, span.left)
+        ]
+        wide = [
+            span
+            for span in spans
+            if span and span.bottom == top and isinstance(first[span.left - 1], str)
+        ]
         if not (tall and wide and len(tall) + len(wide) == len(spans)):
             tall, wide = [], []
-        filled = [str(span) for span in self.merged if span not in wide and self._fill(span) and span not in tall]
+        filled = [
+            str(span)
+            for span in self.merged
+            if span not in wide and self._fill(span) and span not in tall
+        ]
         for span in tall:
             first[span.left - 1] = None
         return filled
@@ -108,7 +153,11 @@ class Page:
         first = self.rows.get(span.top, [])
         if len(first) < span.left or is_blank(value := first[span.left - 1]):
             return False
-        if span.right > span.left and isinstance(value, str) and sum(not is_blank(cell) for cell in first) == 1:
+        if (
+            span.right > span.left
+            and isinstance(value, str)
+            and sum(not is_blank(cell) for cell in first) == 1
+        ):
             return False  # a title
         self.fill(span, value)
         return True
@@ -134,7 +183,9 @@ class Page:
             return as_time(datetime.timedelta(milliseconds=round(value * 86_400_000)))
         if re.fullmatch("00+", code) and value == int(value):
             return str(int(value)).zfill(len(code))
-        thousands = len(symbols) - len(symbols.rstrip(","))  # 1500 under 0.0," km" is 1.5 km
+        thousands = len(symbols) - len(
+            symbols.rstrip(",")
+        )  # 1500 under 0.0," km" is 1.5 km
         return self.with_unit(value, literal, scale=1000**thousands)
 
     def with_unit(self, value: float, text: str, scale: int = 1) -> float:
@@ -142,7 +193,9 @@ class Page:
         text = text.strip("() \u00a0\u202f")
         unit = units.named(text) if text else None
         if unit is None and re.search(r"[^\W\d]", text):
-            self.notes.append(f"{quoted(text)} in a number format is no unit that staffopt knows")
+            self.notes.append(
+                f"{quoted(text)} in a number format is no unit that staffopt knows"
+            )
         if unit is None or unit.is_money:
             return value
         measured = units.Measured(value / scale)
@@ -152,7 +205,9 @@ class Page:
 
 def require_room(place: str, row: int, cells: float) -> None:
     if row > MOST_ROWS or cells > MOST_CELLS:
-        raise InputError(f"{place}, row {row}: the sheet has too many cells; clear those far from the table")
+        raise InputError(
+            f"{place}, row {row}: the sheet has too many cells; clear those far from the table"
+        )
 
 
 def as_time(length: datetime.timedelta) -> datetime.time | datetime.timedelta:
@@ -182,7 +237,9 @@ def _parts(code: str) -> tuple[str, str]:
             break
         symbols += symbol.lower()
         literal += text + escaped
-    if unquoted := re.fullmatch(r"([0#?.,]+) *(?!e[-+])([^\W\d].*)", symbols):  # as libraries write 0.0 h
+    if unquoted := re.fullmatch(
+        r"([0#?.,]+) *(?!e[-+])([^\W\d].*)", symbols
+    ):  # as libraries write 0.0 h
         return unquoted[1], unquoted[2]
     return symbols.strip(), literal
 

@@ -12,14 +12,32 @@ from staffopt.formats.workbooks.worksheets import ErrorCell, Page, Span
 def read(data: bytes, source: str) -> Iterator[tuple[str, Page]]:
     import xlrd
 
-    book = xlrd.open_workbook(file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
-    epoch = datetime.datetime(1904, 1, 1) if book.datemode else datetime.datetime(1899, 12, 30)
+    book = xlrd.open_workbook(
+        file_contents=data,
+        formatting_info=True,
+        ragged_rows=True,
+        logfile=io.StringIO(),
+    )
+    epoch = (
+        datetime.datetime(1904, 1, 1)
+        if book.datemode
+        else datetime.datetime(1899, 12, 30)
+    )
     for sheet in book.sheets():
         page = Page(
             f"{source}, sheet {sheet.name}",
-            merged=[Span(top + 1, left + 1, bottom, right) for top, bottom, left, right in sheet.merged_cells],
-            hidden_rows={row + 1 for row, facts in sheet.rowinfo_map.items() if facts.hidden},
-            hidden_columns={column + 1 for column, facts in sheet.colinfo_map.items() if facts.hidden},
+            merged=[
+                Span(top + 1, left + 1, bottom, right)
+                for top, bottom, left, right in sheet.merged_cells
+            ],
+            hidden_rows={
+                row + 1 for row, facts in sheet.rowinfo_map.items() if facts.hidden
+            },
+            hidden_columns={
+                column + 1
+                for column, facts in sheet.colinfo_map.items()
+                if facts.hidden
+            },
             is_hidden=bool(sheet.visibility),
         )
         for number in range(1, sheet.nrows + 1):
@@ -35,14 +53,20 @@ def read(data: bytes, source: str) -> Iterator[tuple[str, Page]]:
                         worksheets.address(number, column),
                     )
                 )
-                if cell.ctype == xlrd.XL_CELL_TEXT and not cell.value:  # what libraries store for a formula
-                    page.uncomputed = page.uncomputed or f"cell {worksheets.address(number, column)}"
+                if (
+                    cell.ctype == xlrd.XL_CELL_TEXT and not cell.value
+                ):  # what libraries store for a formula
+                    page.uncomputed = (
+                        page.uncomputed or f"cell {worksheets.address(number, column)}"
+                    )
                 if row[-1] is not None and book.font_list[style.font_index].struck_out:
                     page.struck_rows.add(number)
         yield sheet.name, page
 
 
-def _value(page: Page, cell: Any, code: str | None, epoch: datetime.datetime, address: str) -> Any:
+def _value(
+    page: Page, cell: Any, code: str | None, epoch: datetime.datetime, address: str
+) -> Any:
     import xlrd
 
     match cell.ctype:

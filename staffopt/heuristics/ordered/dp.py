@@ -22,17 +22,23 @@ def dp(instance: Ordered, run: Run) -> Outcome:
     te = instance.time - origin
     moments = int(te.max(initial=0)) + 1
     if max(n, 8) * moments > MOST_CELLS:
-        raise UnsuitableError(f"its table would have {n:,} x {moments:,} cells; the most is {MOST_CELLS:,}")
+        raise UnsuitableError(
+            f"its table would have {n:,} x {moments:,} cells; the most is {MOST_CELLS:,}"
+        )
 
     d_min, scheduled = np.zeros(moments), np.empty((n, moments), dtype=bool)
     for first, count in run.chunks(n):
         fill_rows(te, instance.weight, d_min, scheduled, n - first, count)
     run.checkpoint()
-    return Outcome(instance.solution_of(origin + trace_back(scheduled, np.empty(n))), complete=True)
+    return Outcome(
+        instance.solution_of(origin + trace_back(scheduled, np.empty(n))), complete=True
+    )
 
 
 @kernel
-def fill_rows(te: Floats, w: Floats, d_min: Floats, scheduled: Flags, below: int, count: int) -> None:
+def fill_rows(
+    te: Floats, w: Floats, d_min: Floats, scheduled: Flags, below: int, count: int
+) -> None:
     """Dmin[i, t] = min(Dmin[i, t + 1], ds(i, t) + Dmin[i + 1, t]), one row over the last."""
     for i in range(below - 1, below - count - 1, -1):
         later = np.inf

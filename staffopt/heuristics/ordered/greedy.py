@@ -25,7 +25,10 @@ class Trees(NamedTuple):
 def greedy(instance: Ordered, run: Run) -> Outcome:
     moments, te = np.unique(instance.time, return_inverse=True)
     tasgn = np.zeros_like(te)
-    finished = any(delay_suffixes(te, instance.weight, tasgn, count) for _, count in run.chunks(np.inf))
+    finished = any(
+        delay_suffixes(te, instance.weight, tasgn, count)
+        for _, count in run.chunks(np.inf)
+    )
     return Outcome(instance.solution_of(moments[tasgn]), complete=finished)
 
 
@@ -33,9 +36,19 @@ def segment_tree(instance: Ordered, run: Run) -> Outcome:
     moments, te = np.unique(instance.time, return_inverse=True)
     dinc = np.where(te > 0, -instance.weight, instance.weight)
     incsum = np.cumsum(dinc[::-1])[::-1]
-    trees = Trees(new_tree(incsum), new_tree(np.where(te > 0, te, np.inf)), new_tree(np.zeros(len(te))))
-    finished = any(delay_with_trees(trees, instance.weight, count) for _, count in run.chunks(np.inf))
-    return Outcome(instance.solution_of(moments[read_times(trees.tasgn, np.zeros_like(te))]), complete=finished)
+    trees = Trees(
+        new_tree(incsum),
+        new_tree(np.where(te > 0, te, np.inf)),
+        new_tree(np.zeros(len(te))),
+    )
+    finished = any(
+        delay_with_trees(trees, instance.weight, count)
+        for _, count in run.chunks(np.inf)
+    )
+    return Outcome(
+        instance.solution_of(moments[read_times(trees.tasgn, np.zeros_like(te))]),
+        complete=finished,
+    )
 
 
 @kernel

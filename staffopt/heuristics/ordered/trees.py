@@ -22,7 +22,9 @@ def new_tree(values: Floats) -> Tree:
     lowest[leaves : leaves + len(values)] = values
     width = leaves
     while width := width // 2:
-        lowest[width : 2 * width] = lowest[2 * width : 4 * width].reshape(-1, 2).min(axis=1)
+        lowest[width : 2 * width] = (
+            lowest[2 * width : 4 * width].reshape(-1, 2).min(axis=1)
+        )
     return Tree(lowest, np.zeros(2 * leaves), leaves)
 
 
@@ -38,7 +40,9 @@ def add(tree: Tree, first: int, end: int, amount: float) -> None:
     for leaf in (first, end - 1):
         node = (leaf + tree.leaves) // 2
         while node:
-            tree.lowest[node] = min(tree.lowest[2 * node], tree.lowest[2 * node + 1]) + tree.added[node]
+            tree.lowest[node] = (
+                min(tree.lowest[2 * node], tree.lowest[2 * node + 1]) + tree.added[node]
+            )
             node //= 2
 
 

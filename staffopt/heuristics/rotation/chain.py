@@ -21,7 +21,9 @@ def draw_approximately(choice: Choice, run: Run) -> Ints:
 
 
 @kernel
-def shuffle_chains(choice: Choice, room: Ints, scratch: Ints, steps: int, rng: np.random.Generator) -> None:
+def shuffle_chains(
+    choice: Choice, room: Ints, scratch: Ints, steps: int, rng: np.random.Generator
+) -> None:
     """A random worker moves to a random post, displacing a random holder, and so on until someone finds room."""
     post_of, moved, origin = choice.known, scratch[0], scratch[1]
     for _ in range(steps):
@@ -34,11 +36,17 @@ def shuffle_chains(choice: Choice, room: Ints, scratch: Ints, steps: int, rng: n
             while not choice.allowed[worker, post]:
                 post = below(rng, len(room))
             following = below(rng, len(post_of))
-            while room[post] == 0 and (post_of[following] != post and post_of[worker] != post):
+            while room[post] == 0 and (
+                post_of[following] != post and post_of[worker] != post
+            ):
                 following = below(rng, len(post_of))
             stays = post_of[worker] == post
             post_of[worker] = post
-            worker = EMPTY if room[post] > 0 or stays or length == len(post_of) else following
+            worker = (
+                EMPTY
+                if room[post] > 0 or stays or length == len(post_of)
+                else following
+            )
         if room[post] > 0 and (post == start or not choice.must_fill[start]):
             room[post] -= 1
         else:

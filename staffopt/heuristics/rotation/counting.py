@@ -28,7 +28,11 @@ class Count:
         self.states: Ints = np.zeros(1, np.int64)
         self.ways: Floats = np.ones(1)
         self._fits = np.log2(choice.places + 1).sum() <= 62
-        self.unit = np.cumprod(np.append(1, choice.places + 1))[:-1] if self._fits else np.ones_like(choice.places)
+        self.unit = (
+            np.cumprod(np.append(1, choice.places + 1))[:-1]
+            if self._fits
+            else np.ones_like(choice.places)
+        )
         self._layers: list[Layer] = []
 
     def advance(self, run: Run, most_moves: int) -> None:
@@ -56,9 +60,13 @@ class Count:
         left = self.choice.places[posts] - self.used(posts, self.states[:, None])
         # A post that must be full and needs everyone still to come needs this worker too.
         urgent = self.choice.must_fill[posts] & (left > to_come)
-        origin, option = np.nonzero((left > 0) & (urgent.sum(axis=1, keepdims=True) == urgent))
+        origin, option = np.nonzero(
+            (left > 0) & (urgent.sum(axis=1, keepdims=True) == urgent)
+        )
         reached = self.states[origin] + self.unit[posts[option]]
-        for post in posts[to_come == 0]:  # nobody else can go there, so its digit no longer matters
+        for post in posts[
+            to_come == 0
+        ]:  # nobody else can go there, so its digit no longer matters
             reached -= self.used(post, reached) * self.unit[post]
         self.states, target = np.unique(reached, return_inverse=True)
         self._layers.append(Layer(worker, origin, posts[option], target, self.ways))

@@ -37,20 +37,32 @@ class Tail(NamedTuple):
 def draw_by_permanent(count: Count, run: Run, trials: int) -> Ints | None:
     choice, workers = count.choice, count.uncounted
     posts = np.flatnonzero(choice.allowed[workers].any(axis=0))
-    allowed, places, optional = choice.allowed[workers][:, posts], choice.places[posts], ~choice.must_fill[posts]
+    allowed, places, optional = (
+        choice.allowed[workers][:, posts],
+        choice.places[posts],
+        ~choice.must_fill[posts],
+    )
     log_factorial = np.array([math.lgamma(n + 1) for n in range(places.max() + 1)])
     # A vacancy must weigh enough that weight^u >= u! for as many vacancies as the post can have.
     most = np.minimum(places, choice.places.sum() - len(choice.allowed))
     vacancy = np.exp(log_factorial[most] / np.maximum(most, 1)) * optional
     used = [count.used(post, count.states).astype(np.int32) for post in posts.tolist()]
-    typical = places - np.array([count.ways @ digits for digits in used]) / count.ways.sum()
+    typical = (
+        places - np.array([count.ways @ digits for digits in used]) / count.ways.sum()
+    )
 
-    entries, factors = _scaled(allowed, _best_scales(allowed, typical, vacancy), vacancy)
+    entries, factors = _scaled(
+        allowed, _best_scales(allowed, typical, vacancy), vacancy
+    )
     log_bound = np.log(count.ways)
     for digits, total, factor in zip(used, places, factors[0], strict=True):
-        log_bound += (np.arange(total + 1) * np.log(factor) - log_factorial[: total + 1])[total - digits]
+        log_bound += (
+            np.arange(total + 1) * np.log(factor) - log_factorial[: total + 1]
+        )[total - digits]
     vacancies = np.arange(len(log_factorial))
-    keep = np.exp(np.minimum(log_factorial - np.outer(np.log(factors[-1]), vacancies), 0))
+    keep = np.exp(
+        np.minimum(log_factorial - np.outer(np.log(factors[-1]), vacancies), 0)
+    )
     keep[~optional, 1:] = 0
     worker, post = np.nonzero(allowed)
     tail = Tail(
@@ -74,17 +86,23 @@ def draw_by_permanent(count: Count, run: Run, trials: int) -> Ints | None:
     return None
 
 
-def _scaled(allowed: np.ndarray, scales: Floats, vacancy: Floats) -> tuple[Floats, Floats]:
+def _scaled(
+    allowed: np.ndarray, scales: Floats, vacancy: Floats
+) -> tuple[Floats, Floats]:
     """The matrix with each worker's row scaled, and each place's factor before each worker and after the last."""
     entries = allowed * scales[:, None]
-    to_come = np.vstack([np.cumsum(entries[::-1], axis=0)[::-1], np.zeros(allowed.shape[1])])
+    to_come = np.vstack(
+        [np.cumsum(entries[::-1], axis=0)[::-1], np.zeros(allowed.shape[1])]
+    )
     return entries, _factor(to_come, entries.max(axis=0), vacancy)
 
 
 def _factor(total: Floats, largest: Floats, vacancy: Floats) -> Floats:
     """g = h / e for entries in [0, 1], scaled back, and raised where needed to leave room for a vacancy."""
     r = total / largest
-    h = np.where(r >= 1, r + np.log(np.maximum(r, 1)) / 2 + math.e - 1, 1 + (math.e - 1) * r)
+    h = np.where(
+        r >= 1, r + np.log(np.maximum(r, 1)) / 2 + math.e - 1, 1 + (math.e - 1) * r
+    )
     return largest * h / math.e + np.maximum(vacancy - largest / math.e, 0)
 
 
@@ -97,10 +115,15 @@ def _best_scales(allowed: np.ndarray, free: Floats, vacancy: Floats) -> Floats:
         factor = _factor(total, largest, vacancy)
         if (value := free @ np.log(factor) - logs.sum()) < least:
             best, least = logs, value
-        by_total = (_factor(total + 1e-6 * largest, largest, vacancy) - factor) / (1e-6 * largest)
+        by_total = (_factor(total + 1e-6 * largest, largest, vacancy) - factor) / (
+            1e-6 * largest
+        )
         by_largest = (_factor(total, largest * (1 + 1e-6), vacancy) - factor) / 1e-6
         nearly_largest = (entries / largest) ** 30
-        slope = (entries * by_total + nearly_largest / nearly_largest.sum(axis=0) * by_largest) @ (free / factor) - 1
+        slope = (
+            entries * by_total
+            + nearly_largest / nearly_largest.sum(axis=0) * by_largest
+        ) @ (free / factor) - 1
         logs = logs - slope.clip(-1, 1) * 0.5 * 0.97**iteration
     return np.exp(best)
 
@@ -111,7 +134,9 @@ def try_tail(tail: Tail, trials: int, rng: np.random.Generator) -> int:
     for _ in range(trials):
         state = np.searchsorted(tail.running, rng.random() * tail.running[-1])
         for post in range(len(tail.free)):
-            tail.free[post] = tail.places[post] - tail.states[state] // tail.unit[post] % (tail.places[post] + 1)
+            tail.free[post] = tail.places[post] - tail.states[state] // tail.unit[
+                post
+            ] % (tail.places[post] + 1)
         chance = 1.0
         for worker in range(len(tail.post_of)):
             post = tail.post_of[worker] = choose_post(tail, worker, rng)

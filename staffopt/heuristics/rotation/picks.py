@@ -24,15 +24,28 @@ class Picks(NamedTuple):
 def draw_by_picks(choice: Choice, run: Run, trials: int) -> Ints | None:
     """Good where posts are few, or many places stay empty."""
     weight = np.ones(len(choice.places))
-    for _ in range(100):  # towards weights under which each post is about full, or has weight 1
+    for _ in range(
+        100
+    ):  # towards weights under which each post is about full, or has weight 1
         chances = choice.allowed * weight / (choice.allowed @ weight)[:, None]
         weight = weight * choice.places / chances.sum(axis=0)
-        weight = np.where(choice.must_fill, weight, np.minimum(weight, 1)).clip(1e-30, 1e30)
+        weight = np.where(choice.must_fill, weight, np.minimum(weight, 1)).clip(
+            1e-30, 1e30
+        )
     running = np.cumsum(choice.allowed * weight, axis=1)
     picks = Picks(
-        running / running[:, -1:], weight, choice.places, choice.must_fill, choice.places * 0, choice.known * 0
+        running / running[:, -1:],
+        weight,
+        choice.places,
+        choice.must_fill,
+        choice.places * 0,
+        choice.known * 0,
     )
-    return picks.post_of if any(try_picks(picks, count, run.rng) for _, count in run.chunks(trials)) else None
+    return (
+        picks.post_of
+        if any(try_picks(picks, count, run.rng) for _, count in run.chunks(trials))
+        else None
+    )
 
 
 @kernel
@@ -54,7 +67,9 @@ def try_picks(picks: Picks, trials: int, rng: np.random.Generator) -> bool:
         for post in range(len(picks.places)):
             if picks.taken[post] < picks.places[post]:
                 chance *= (
-                    0.0 if picks.must_fill[post] else picks.weight[post] ** (picks.places[post] - picks.taken[post])
+                    0.0
+                    if picks.must_fill[post]
+                    else picks.weight[post] ** (picks.places[post] - picks.taken[post])
                 )
         if chance > 0 and rng.random() < chance:
             return True

@@ -9,7 +9,12 @@ from staffopt.instances.rotation import Rotation
 from staffopt.instances.schema import Ints
 
 # Further moves to count, and then trials of rejection
-BUDGETS = ((100_000, 30_000), (1_000_000, 300_000), (4_000_000, 2_000_000), (10_000_000, 10_000_000))
+BUDGETS = (
+    (100_000, 30_000),
+    (1_000_000, 300_000),
+    (4_000_000, 2_000_000),
+    (10_000_000, 10_000_000),
+)
 
 
 def uniform(instance: Rotation, run: Run) -> Outcome:
@@ -23,7 +28,11 @@ def uniform(instance: Rotation, run: Run) -> Outcome:
 
             drawn, exact = draw_approximately(choice, run), False
         post_of[workers] = posts[drawn]
-    return Outcome(instance.solution_of(post_of), complete=True, details={"draw": "exact" if exact else "approximate"})
+    return Outcome(
+        instance.solution_of(post_of),
+        complete=True,
+        details={"draw": "exact" if exact else "approximate"},
+    )
 
 
 def _draw_exactly(choice: Choice, run: Run) -> Ints | None:

@@ -18,22 +18,39 @@ from staffopt.heuristics.routing.plan import (
     refresh,
     take_out,
 )
-from staffopt.heuristics.routing.tabu import EXCHANGE, OPT, RELOCATE, Tabu, forbid, improves, is_free
+from staffopt.heuristics.routing.tabu import (
+    EXCHANGE,
+    OPT,
+    RELOCATE,
+    Tabu,
+    forbid,
+    improves,
+    is_free,
+)
 from staffopt.instances.routing.network import Network
 
 
 @subroutine
-def two_relocate(network: Network, plan: Plan, tabu: Tabu, salary_weight: float, r: int, s: int) -> float:
+def two_relocate(
+    network: Network, plan: Plan, tabu: Tabu, salary_weight: float, r: int, s: int
+) -> float:
     """Move a task from route r to route s."""
     salaries = salary_change(network, plan, s, 1) + salary_change(network, plan, r, -1)
     i = plan.after[head(network, r)]
     while is_task(network, i):
-        if has_room(network, plan, s, i, 0.0) and can_follow(network, plan, plan.before[i], plan.after[i]):
-            saving = detour(network, plan, plan.before[i], i, plan.after[i]) - salary_weight * salaries
+        if has_room(network, plan, s, i, 0.0) and can_follow(
+            network, plan, plan.before[i], plan.after[i]
+        ):
+            saving = (
+                detour(network, plan, plan.before[i], i, plan.after[i])
+                - salary_weight * salaries
+            )
             j = head(network, s)
             while plan.after[j] != NOBODY and plan.ready[j] <= network.close[i]:
                 change = detour(network, plan, j, i, plan.after[j]) - saving
-                feasible = improves(tabu, change) and fits_between(network, plan, j, i, plan.after[j])
+                feasible = improves(tabu, change) and fits_between(
+                    network, plan, j, i, plan.after[j]
+                )
                 if feasible and is_free(tabu, change, RELOCATE, s, i, 0):
                     forbid(tabu, RELOCATE, r, i, 0)
                     take_out(plan, i)
@@ -45,7 +62,9 @@ def two_relocate(network: Network, plan: Plan, tabu: Tabu, salary_weight: float,
 
 
 @subroutine
-def two_opt_star(network: Network, plan: Plan, tabu: Tabu, salary_weight: float, r: int, s: int) -> float:
+def two_opt_star(
+    network: Network, plan: Plan, tabu: Tabu, salary_weight: float, r: int, s: int
+) -> float:
     """Swap the tails of two routes, after i and after j. Walking backwards keeps their loads and skills at hand."""
     end_r, end_s = head(network, r) + 1, head(network, s) + 1
     i_next, load_r, needs_r = end_r, 0.0, 0
@@ -54,16 +73,33 @@ def two_opt_star(network: Network, plan: Plan, tabu: Tabu, salary_weight: float,
         j_next, load_s, needs_s = end_s, 0.0, 0
         for moved_s in range(plan.size[s] + 1):
             j = plan.before[j_next]
-            if not covers(network, plan.kind[r], needs_s) or plan.ready[i] > plan.latest[j_next]:
+            if (
+                not covers(network, plan.kind[r], needs_s)
+                or plan.ready[i] > plan.latest[j_next]
+            ):
                 break
-            if can_follow(network, plan, j, i_next) and can_follow(network, plan, i, j_next):
-                change = distance(network, plan, i, j_next) + distance(network, plan, j, i_next)
-                change -= distance(network, plan, i, i_next) + distance(network, plan, j, j_next)
+            if can_follow(network, plan, j, i_next) and can_follow(
+                network, plan, i, j_next
+            ):
+                change = distance(network, plan, i, j_next) + distance(
+                    network, plan, j, i_next
+                )
+                change -= distance(network, plan, i, i_next) + distance(
+                    network, plan, j, j_next
+                )
                 salaries = salary_change(network, plan, r, moved_s - moved_r)
-                change += salary_weight * (salaries + salary_change(network, plan, s, moved_r - moved_s))
-                heavier = max(plan.load[r] - load_r + load_s, plan.load[s] - load_s + load_r)
+                change += salary_weight * (
+                    salaries + salary_change(network, plan, s, moved_r - moved_s)
+                )
+                heavier = max(
+                    plan.load[r] - load_r + load_s, plan.load[s] - load_s + load_r
+                )
                 feasible = improves(tabu, change) and heavier <= network.capacity
-                if feasible and is_free(tabu, change, OPT, i, j, 0) and is_free(tabu, change, OPT, i_next, j_next, 0):
+                if (
+                    feasible
+                    and is_free(tabu, change, OPT, i, j, 0)
+                    and is_free(tabu, change, OPT, i_next, j_next, 0)
+                ):
                     forbid(tabu, OPT, i, j, 0)
                     forbid(tabu, OPT, i_next, j_next, 0)
                     last_r, last_s = plan.before[end_r], plan.before[end_s]
@@ -72,8 +108,16 @@ def two_opt_star(network: Network, plan: Plan, tabu: Tabu, salary_weight: float,
                     link(plan, last_s if moved_s else i, end_r)
                     link(plan, last_r if moved_r else j, end_s)
                     return refreshed(network, plan, r, s, change)
-            j_next, load_s, needs_s = j, load_s + network.demand[plan.site[j]], needs_s | network.needs[plan.site[j]]
-        i_next, load_r, needs_r = i, load_r + network.demand[plan.site[i]], needs_r | network.needs[plan.site[i]]
+            j_next, load_s, needs_s = (
+                j,
+                load_s + network.demand[plan.site[j]],
+                needs_s | network.needs[plan.site[j]],
+            )
+        i_next, load_r, needs_r = (
+            i,
+            load_r + network.demand[plan.site[i]],
+            needs_r | network.needs[plan.site[i]],
+        )
         if not covers(network, plan.kind[s], needs_r):
             break
     return 0.0
@@ -118,7 +162,10 @@ def zero_exchange(network: Network, plan: Plan, tabu: Tabu, i: int) -> float:
 
 @subroutine
 def can_follow(network: Network, plan: Plan, first: int, second: int) -> bool:
-    return plan.ready[first] + network.leg[plan.site[first], plan.site[second]] <= plan.latest[second]
+    return (
+        plan.ready[first] + network.leg[plan.site[first], plan.site[second]]
+        <= plan.latest[second]
+    )
 
 
 @subroutine
@@ -130,18 +177,24 @@ def has_room(network: Network, plan: Plan, route: int, task: int, freed: float) 
 @subroutine
 def can_replace(network: Network, plan: Plan, old: int, new: int) -> bool:
     in_time = fits_between(network, plan, plan.before[old], new, plan.after[old])
-    return in_time and has_room(network, plan, plan.route[old], new, network.demand[old])
+    return in_time and has_room(
+        network, plan, plan.route[old], new, network.demand[old]
+    )
 
 
 @subroutine
 def replacing(network: Network, plan: Plan, old: int, new: int) -> float:
     previous, following = plan.before[old], plan.after[old]
-    return detour(network, plan, previous, new, following) - detour(network, plan, previous, old, following)
+    return detour(network, plan, previous, new, following) - detour(
+        network, plan, previous, old, following
+    )
 
 
 @subroutine
 def salary_change(network: Network, plan: Plan, route: int, more_tasks: int) -> float:
-    return network.salary[plan.kind[route]] * (int(plan.size[route] + more_tasks > 0) - int(plan.size[route] > 0))
+    return network.salary[plan.kind[route]] * (
+        int(plan.size[route] + more_tasks > 0) - int(plan.size[route] > 0)
+    )
 
 
 @subroutine

@@ -23,14 +23,26 @@ from staffopt.instances.schema import Flags
 
 
 def two_random_exchange(
-    network: Network, plan: Plan, is_frozen: Flags, ph: float, pl: float, rng: np.random.Generator
+    network: Network,
+    plan: Plan,
+    is_frozen: Flags,
+    ph: float,
+    pl: float,
+    rng: np.random.Generator,
 ) -> Flags:
     """2RE (section 3.4.1): offer each route another type. Returns which routes changed."""
-    before, levels = plan.kind.copy(), np.array([skills.bit_count() for skills in network.type_skills.tolist()])
-    for route in np.flatnonzero((plan.size > 0) & ~is_frozen & (len(levels) > 1)).tolist():
+    before, levels = (
+        plan.kind.copy(),
+        np.array([skills.bit_count() for skills in network.type_skills.tolist()]),
+    )
+    for route in np.flatnonzero(
+        (plan.size > 0) & ~is_frozen & (len(levels) > 1)
+    ).tolist():
         current = plan.kind[route]
         offered = (current + rng.integers(1, len(levels))) % len(levels)  # Step 1
-        if rng.random() <= (ph if levels[offered] > levels[current] else pl):  # Step 2 accepts a draw above Ph or Pl
+        if rng.random() <= (
+            ph if levels[offered] > levels[current] else pl
+        ):  # Step 2 accepts a draw above Ph or Pl
             offered = rng.choice(np.flatnonzero(levels == levels[current]))  # Step 3
         if is_available(network, plan, offered):
             staff(plan, route, offered)
@@ -38,7 +50,9 @@ def two_random_exchange(
     return plan.kind != before
 
 
-def renew_empty_routes(network: Network, plan: Plan, count: int, rng: np.random.Generator) -> None:
+def renew_empty_routes(
+    network: Network, plan: Plan, count: int, rng: np.random.Generator
+) -> None:
     """Send the technicians of empty routes home, and add so many empty routes of random types."""
     for route in range(plan.used.routes):
         if plan.size[route] == 0:
@@ -56,7 +70,11 @@ def skill_check(network: Network, plan: Plan) -> None:
     """Give each route the cheapest technician who has the skills that it really uses."""
     for route in range(plan.used.routes):
         if plan.size[route]:
-            staff(plan, route, cheapest_type(network, plan, plan.needs[route], plan.kind[route]))
+            staff(
+                plan,
+                route,
+                cheapest_type(network, plan, plan.needs[route], plan.kind[route]),
+            )
 
 
 def remove_illegal_tasks(network: Network, plan: Plan, route: int) -> None:

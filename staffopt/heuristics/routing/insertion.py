@@ -36,7 +36,9 @@ class Criteria(NamedTuple):
 
 @kernel
 def insert_some(network: Network, plan: Plan, criteria: Criteria, most: int) -> None:
-    insert_up_to(by_reference(network), by_reference(plan), by_reference(criteria), most)
+    insert_up_to(
+        by_reference(network), by_reference(plan), by_reference(criteria), most
+    )
 
 
 @subroutine
@@ -62,7 +64,9 @@ def insert_next(network: Network, plan: Plan, criteria: Criteria) -> bool:
                 stranded = task
     if chosen == NOBODY and stranded != NOBODY:
         route = unstaffed_route(plan)
-        staff(plan, route, cheapest_type(network, plan, network.needs[stranded], NOBODY))
+        staff(
+            plan, route, cheapest_type(network, plan, network.needs[stranded], NOBODY)
+        )
         chosen, place = stranded, head(network, route)
     if chosen != NOBODY:
         put_after(plan, chosen, place)
@@ -71,7 +75,9 @@ def insert_next(network: Network, plan: Plan, criteria: Criteria) -> bool:
 
 
 @subroutine
-def best_position(network: Network, plan: Plan, criteria: Criteria, task: int) -> tuple[float, int]:
+def best_position(
+    network: Network, plan: Plan, criteria: Criteria, task: int
+) -> tuple[float, int]:
     least, place = np.inf, NOBODY
     for route in range(plan.used.routes):
         kind = plan.kind[route]
@@ -79,15 +85,27 @@ def best_position(network: Network, plan: Plan, criteria: Criteria, task: int) -
             continue
         if plan.load[route] + network.demand[task] > network.capacity:
             continue
-        hiring = criteria.salary_weight * network.salary[kind] if plan.size[route] == 0 else 0.0
+        hiring = (
+            criteria.salary_weight * network.salary[kind]
+            if plan.size[route] == 0
+            else 0.0
+        )
         previous = head(network, route)
         for _ in range(plan.size[route] + 1):
             following = plan.after[previous]
             if fits_between(network, plan, previous, task, following):
                 c11 = detour(network, plan, previous, task, following)
                 c11 += (1 - criteria.mu) * distance(network, plan, previous, following)
-                start = max(plan.ready[previous] + network.leg[plan.site[previous], task], network.open[task])
-                c12 = max(start + network.leg[task, plan.site[following]] - plan.ready[following], 0.0)
+                start = max(
+                    plan.ready[previous] + network.leg[plan.site[previous], task],
+                    network.open[task],
+                )
+                c12 = max(
+                    start
+                    + network.leg[task, plan.site[following]]
+                    - plan.ready[following],
+                    0.0,
+                )
                 c1 = criteria.alpha1 * c11 + (1 - criteria.alpha1) * c12 + hiring
                 if c1 < least:
                     least, place = c1, previous
@@ -98,10 +116,15 @@ def best_position(network: Network, plan: Plan, criteria: Criteria, task: int) -
 @subroutine
 def can_open_route(network: Network, plan: Plan, task: int) -> bool:
     route = unstaffed_route(plan)
-    if route == NOBODY or cheapest_type(network, plan, network.needs[task], NOBODY) == NOBODY:
+    if (
+        route == NOBODY
+        or cheapest_type(network, plan, network.needs[task], NOBODY) == NOBODY
+    ):
         return False
     depot = head(network, route)
-    return network.demand[task] <= network.capacity and fits_between(network, plan, depot, task, depot + 1)
+    return network.demand[task] <= network.capacity and fits_between(
+        network, plan, depot, task, depot + 1
+    )
 
 
 @subroutine
@@ -111,7 +134,9 @@ def offer_empty_route(network: Network, plan: Plan) -> None:
             return
     route, best = unstaffed_route(plan), NOBODY
     for kind in range(len(network.salary)):
-        if is_available(network, plan, kind) and (best == NOBODY or level(network, kind) > level(network, best)):
+        if is_available(network, plan, kind) and (
+            best == NOBODY or level(network, kind) > level(network, best)
+        ):
             best = kind
     if route != NOBODY:
         staff(plan, route, best)

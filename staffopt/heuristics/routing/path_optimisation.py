@@ -11,7 +11,14 @@ from staffopt.core.run import Run
 from staffopt.heuristics.routing.conversion import skill_check
 from staffopt.heuristics.routing.insertion import Criteria, insert_up_to
 from staffopt.heuristics.routing.ipp import ipp
-from staffopt.heuristics.routing.plan import NOBODY, Plan, copy_plan, refresh, take_out, total_cost
+from staffopt.heuristics.routing.plan import (
+    NOBODY,
+    Plan,
+    copy_plan,
+    refresh,
+    take_out,
+    total_cost,
+)
 from staffopt.heuristics.routing.tabu import Tabu, improves
 from staffopt.instances.routing.network import Network
 from staffopt.instances.schema import Ints
@@ -48,8 +55,12 @@ class Stage(NamedTuple):
 def optimise_paths(network: Network, stage: Stage, iterations: int, run: Run) -> None:
     """Steps 1 and 7 of section 3.3.2: start from the plan in hand, and leave the best one in its place."""
     salary_weight, status = stage.criteria.salary_weight, stage.status
-    stage.tabu.status.best = scored_copy(network, stage.plan, stage.best, salary_weight, stage.penalty)
-    status.local_cost = scored_copy(network, stage.plan, stage.local_best, salary_weight, stage.penalty)
+    stage.tabu.status.best = scored_copy(
+        network, stage.plan, stage.best, salary_weight, stage.penalty
+    )
+    status.local_cost = scored_copy(
+        network, stage.plan, stage.local_best, salary_weight, stage.penalty
+    )
     status.not_improved = 0
     for _, count in run.chunks(iterations):
         iterate(network, stage, count, run.rng)
@@ -70,7 +81,9 @@ def counters(stage: Stage) -> dict[str, int]:
 
 
 @kernel
-def iterate(network: Network, stage: Stage, count: int, rng: np.random.Generator) -> None:
+def iterate(
+    network: Network, stage: Stage, count: int, rng: np.random.Generator
+) -> None:
     """Steps 2 to 6, so many times."""
     network, stage = by_reference(network), by_reference(stage)
     plan, tabu, status, criteria = stage.plan, stage.tabu, stage.status, stage.criteria
@@ -87,8 +100,12 @@ def iterate(network: Network, stage: Stage, count: int, rng: np.random.Generator
         while is_best:
             status.searches += 1
             ipp(network, plan, tabu, stage.changed_at, criteria.salary_weight)
-            insert_up_to(network, plan, criteria, len(network.open))  # IPP may have made room for an unserved task
-            tabu.status.cost = score(network, plan, criteria.salary_weight, stage.penalty)
+            insert_up_to(
+                network, plan, criteria, len(network.open)
+            )  # IPP may have made room for an unserved task
+            tabu.status.cost = score(
+                network, plan, criteria.salary_weight, stage.penalty
+            )
             is_best = keep_if_best(network, stage, tabu.status.cost)
         anneal(network, stage, tabu.status.cost, rng)
         return_to_best(network, stage)
@@ -96,7 +113,9 @@ def iterate(network: Network, stage: Stage, count: int, rng: np.random.Generator
 
 
 @subroutine
-def remove_random(network: Network, plan: Plan, rand: float, rng: np.random.Generator) -> int:
+def remove_random(
+    network: Network, plan: Plan, rand: float, rng: np.random.Generator
+) -> int:
     """RR (section 3.3.1): each task leaves its route with probability `rand`. Returns how many did."""
     removed = 0
     for task in range(1, len(network.open)):
@@ -113,14 +132,20 @@ def keep_if_best(network: Network, stage: Stage, cost: float) -> bool:
     """Step 4."""
     if not improves(stage.tabu, cost - stage.tabu.status.best):
         return False
-    stage.tabu.status.best, stage.status.local_cost, stage.status.not_improved = cost, cost, 0
+    stage.tabu.status.best, stage.status.local_cost, stage.status.not_improved = (
+        cost,
+        cost,
+        0,
+    )
     copy_plan(network, stage.plan, stage.best)
     copy_plan(network, stage.plan, stage.local_best)
     return True
 
 
 @subroutine
-def anneal(network: Network, stage: Stage, cost: float, rng: np.random.Generator) -> None:
+def anneal(
+    network: Network, stage: Stage, cost: float, rng: np.random.Generator
+) -> None:
     """Step 5: go on from a worse plan with probability exp(-worsening / temperature), and cool."""
     status = stage.status
     worsening = cost - status.local_cost
@@ -143,8 +168,14 @@ def return_to_best(network: Network, stage: Stage) -> None:
 
 
 @kernel
-def scored_copy(network: Network, source: Plan, target: Plan, salary_weight: float, penalty: float) -> float:
-    network, source, target = by_reference(network), by_reference(source), by_reference(target)
+def scored_copy(
+    network: Network, source: Plan, target: Plan, salary_weight: float, penalty: float
+) -> float:
+    network, source, target = (
+        by_reference(network),
+        by_reference(source),
+        by_reference(target),
+    )
     copy_plan(network, source, target)
     return score(network, target, salary_weight, penalty)
 

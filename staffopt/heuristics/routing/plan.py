@@ -14,7 +14,9 @@ from staffopt.instances.routing.network import Network
 from staffopt.instances.schema import Flags, Floats, Ints
 from staffopt.instances.solution import Solution
 
-NOBODY = -1  # the type of a route that is not staffed, and the route of a task that is not served
+NOBODY = (
+    -1
+)  # the type of a route that is not staffed, and the route of a task that is not served
 
 
 class Extent(Record):
@@ -46,7 +48,11 @@ def empty_plan(network: Network, spare_routes: int = 0) -> Plan:
     routes = max(1, min(nodes - 1, int(network.head_count.sum())) + spare_routes)
     heads = nodes + 2 * np.arange(routes)
     after, before, route = (np.full(nodes + 2 * routes, NOBODY) for _ in range(3))
-    after[heads], before[heads + 1], route[nodes:] = heads + 1, heads, np.repeat(np.arange(routes), 2)
+    after[heads], before[heads + 1], route[nodes:] = (
+        heads + 1,
+        heads,
+        np.repeat(np.arange(routes), 2),
+    )
     site = np.append(np.arange(nodes), np.zeros(2 * routes, dtype=np.int64))
     return Plan(
         site=site,
@@ -84,7 +90,10 @@ def solution_of(instance: Routing, plan: Plan) -> Solution | None:
 
 def unserved_penalty(network: Network) -> float:
     """More than any solution costs, so that serving one more task always comes first."""
-    return float((2 * network.distance.max() + network.salary.max(initial=0)) * len(network.open) + 1)
+    return float(
+        (2 * network.distance.max() + network.salary.max(initial=0)) * len(network.open)
+        + 1
+    )
 
 
 @inlined
@@ -127,7 +136,11 @@ def refresh(network: Network, plan: Plan, route: int) -> None:
         site = following
         plan.route[node], plan.ready[node] = route, start
         in_time &= start <= network.close[site]
-        size, needs, load = size + 1, needs | network.needs[site], load + network.demand[site]
+        size, needs, load = (
+            size + 1,
+            needs | network.needs[site],
+            load + network.demand[site],
+        )
     plan.size[route], plan.needs[route], plan.length[route] = size, needs, length
     plan.load[route], plan.in_time[route] = load, in_time
     latest = network.close[0]
@@ -138,9 +151,17 @@ def refresh(network: Network, plan: Plan, route: int) -> None:
 
 
 @inlined
-def fits_between(network: Network, plan: Plan, previous: int, task: int, following: int) -> bool:
-    start = max(plan.ready[previous] + network.leg[plan.site[previous], task], network.open[task])
-    return start <= network.close[task] and start + network.leg[task, plan.site[following]] <= plan.latest[following]
+def fits_between(
+    network: Network, plan: Plan, previous: int, task: int, following: int
+) -> bool:
+    start = max(
+        plan.ready[previous] + network.leg[plan.site[previous], task],
+        network.open[task],
+    )
+    return (
+        start <= network.close[task]
+        and start + network.leg[task, plan.site[following]] <= plan.latest[following]
+    )
 
 
 @subroutine
@@ -149,9 +170,13 @@ def distance(network: Network, plan: Plan, first: int, second: int) -> float:
 
 
 @inlined
-def detour(network: Network, plan: Plan, previous: int, task: int, following: int) -> float:
+def detour(
+    network: Network, plan: Plan, previous: int, task: int, following: int
+) -> float:
     a, b = plan.site[previous], plan.site[following]
-    return network.distance[a, task] + network.distance[task, b] - network.distance[a, b]
+    return (
+        network.distance[a, task] + network.distance[task, b] - network.distance[a, b]
+    )
 
 
 @inlined
@@ -172,7 +197,11 @@ def cheapest_type(network: Network, plan: Plan, needs: int, current: int) -> int
     best = current if current != NOBODY and covers(network, current, needs) else NOBODY
     for kind in range(len(network.salary)):
         cheaper = best == NOBODY or network.salary[kind] < network.salary[best]
-        if cheaper and covers(network, kind, needs) and is_available(network, plan, kind):
+        if (
+            cheaper
+            and covers(network, kind, needs)
+            and is_available(network, plan, kind)
+        ):
             best = kind
     return best
 
@@ -196,13 +225,17 @@ def unstaffed_route(plan: Plan) -> int:
 
 
 @subroutine
-def total_cost(network: Network, plan: Plan, salary_weight: float, penalty: float) -> float:
+def total_cost(
+    network: Network, plan: Plan, salary_weight: float, penalty: float
+) -> float:
     cost, served = 0.0, 0
     for route in range(plan.used.routes):
         if not plan.in_time[route]:
             return np.inf
         if plan.size[route]:
-            cost += plan.length[route] + salary_weight * network.salary[plan.kind[route]]
+            cost += (
+                plan.length[route] + salary_weight * network.salary[plan.kind[route]]
+            )
             served += plan.size[route]
     return cost + penalty * (len(network.open) - 1 - served)
 
@@ -211,8 +244,15 @@ def total_cost(network: Network, plan: Plan, salary_weight: float, penalty: floa
 def copy_route(network: Network, source: Plan, target: Plan, route: int) -> None:
     node = head(network, route)
     for _ in range(source.size[route] + 2):
-        target.after[node], target.before[node], target.route[node] = source.after[node], source.before[node], route
-        target.ready[node], target.latest[node] = source.ready[node], source.latest[node]
+        target.after[node], target.before[node], target.route[node] = (
+            source.after[node],
+            source.before[node],
+            route,
+        )
+        target.ready[node], target.latest[node] = (
+            source.ready[node],
+            source.latest[node],
+        )
         node = source.after[node]
     staff(target, route, source.kind[route])
     target.size[route], target.needs[route] = source.size[route], source.needs[route]

@@ -22,7 +22,9 @@ class Status(Record):
 
 
 class Tabu(NamedTuple):
-    until: Ints  # a hash table from an object to the iteration at which it is free again
+    until: (
+        Ints  # a hash table from an object to the iteration at which it is free again
+    )
     tenure: int
     status: Status
 
@@ -56,4 +58,9 @@ def forbid(tabu: Tabu, row: int, i: int, j: int, k: int) -> None:
 def _slot(tabu: Tabu, row: int, i: int, j: int, k: int) -> int:
     if row in (OPT, EXCHANGE) and i > j:
         i, j = j, i
-    return (((row * 7919 + i) * 1_000_003 + j) * 10_007 + k) * 40_503 // 64 % len(tabu.until)
+    return (
+        (((row * 7919 + i) * 1_000_003 + j) * 10_007 + k)
+        * 40_503
+        // 64
+        % len(tabu.until)
+    )

@@ -9,8 +9,25 @@ from typing import NamedTuple
 import numpy as np
 
 from staffopt.core.jit.decorators import subroutine
-from staffopt.heuristics.routing.plan import Plan, distance, head, is_task, link, put_after, refresh, take_out
-from staffopt.heuristics.routing.tabu import EXCHANGE, OPT, OR_OPT, Tabu, forbid, improves, is_free
+from staffopt.heuristics.routing.plan import (
+    Plan,
+    distance,
+    head,
+    is_task,
+    link,
+    put_after,
+    refresh,
+    take_out,
+)
+from staffopt.heuristics.routing.tabu import (
+    EXCHANGE,
+    OPT,
+    OR_OPT,
+    Tabu,
+    forbid,
+    improves,
+    is_free,
+)
 from staffopt.instances.routing.network import Network
 
 
@@ -33,9 +50,20 @@ def single(network: Network, task: int) -> Segment:
 @subroutine
 def joined(network: Network, a: Segment, b: Segment) -> Segment:
     leg = network.leg[a.last, b.first]
-    latest = min(a.latest, b.latest - leg - a.span) if a.earliest + leg <= b.latest else -np.inf
+    latest = (
+        min(a.latest, b.latest - leg - a.span)
+        if a.earliest + leg <= b.latest
+        else -np.inf
+    )
     length = a.length + network.distance[a.last, b.first] + b.length
-    return Segment(a.first, b.last, a.span + leg + b.span, max(a.earliest + leg + b.span, b.earliest), latest, length)
+    return Segment(
+        a.first,
+        b.last,
+        a.span + leg + b.span,
+        max(a.earliest + leg + b.span, b.earliest),
+        latest,
+        length,
+    )
 
 
 @subroutine
@@ -43,10 +71,17 @@ def reordering(network: Network, plan: Plan, old: Segment, new: Segment) -> floa
     """The change in length when a stretch of a route is put in another order; infinite if that is late."""
     previous, following = plan.before[old.first], plan.after[old.last]
     arrival = plan.ready[previous] + network.leg[plan.site[previous], new.first]
-    onward = max(arrival + new.span, new.earliest) + network.leg[new.last, plan.site[following]]
+    onward = (
+        max(arrival + new.span, new.earliest)
+        + network.leg[new.last, plan.site[following]]
+    )
     if arrival > new.latest or onward > plan.latest[following]:
         return np.inf
-    change = distance(network, plan, previous, new.first) + new.length + distance(network, plan, new.last, following)
+    change = (
+        distance(network, plan, previous, new.first)
+        + new.length
+        + distance(network, plan, new.last, following)
+    )
     return (
         change
         - distance(network, plan, previous, old.first)
@@ -68,25 +103,47 @@ def or_opt(network: Network, plan: Plan, tabu: Tabu, route: int) -> float:
 
 
 @subroutine
-def move_chain(network: Network, plan: Plan, tabu: Tabu, route: int, is_pair: bool) -> float:
+def move_chain(
+    network: Network, plan: Plan, tabu: Tabu, route: int, is_pair: bool
+) -> float:
     i = plan.after[head(network, route)]
     while is_task(network, i) and (not is_pair or is_task(network, plan.after[i])):
-        chain = joined(network, single(network, i), single(network, plan.after[i])) if is_pair else single(network, i)
+        chain = (
+            joined(network, single(network, i), single(network, plan.after[i]))
+            if is_pair
+            else single(network, i)
+        )
         for forward in (True, False):
             j = plan.after[chain.last] if forward else plan.before[i]
             passed = chain
             while is_task(network, j):
                 task = single(network, j)
                 if forward:
-                    passed = task if passed.first == i else joined(network, passed, task)
-                    old, new = joined(network, chain, passed), joined(network, passed, chain)
+                    passed = (
+                        task if passed.first == i else joined(network, passed, task)
+                    )
+                    old, new = (
+                        joined(network, chain, passed),
+                        joined(network, passed, chain),
+                    )
                 else:
-                    passed = task if passed.first == i else joined(network, task, passed)
-                    old, new = joined(network, passed, chain), joined(network, chain, passed)
-                if passed.earliest > chain.latest if forward else chain.earliest > passed.latest:
+                    passed = (
+                        task if passed.first == i else joined(network, task, passed)
+                    )
+                    old, new = (
+                        joined(network, passed, chain),
+                        joined(network, chain, passed),
+                    )
+                if (
+                    passed.earliest > chain.latest
+                    if forward
+                    else chain.earliest > passed.latest
+                ):
                     break
                 change = reordering(network, plan, old, new)
-                if improves(tabu, change) and (not is_pair or is_free(tabu, change, OR_OPT, i, chain.last, j)):
+                if improves(tabu, change) and (
+                    not is_pair or is_free(tabu, change, OR_OPT, i, chain.last, j)
+                ):
                     if is_pair:
                         forbid(tabu, OR_OPT, i, chain.last, j)
                     place = j if forward else plan.before[j]
@@ -108,7 +165,10 @@ def two_opt(network: Network, plan: Plan, tabu: Tabu, route: int) -> float:
         old = new = single(network, plan.after[i])
         while is_task(network, plan.after[old.last]) and new.latest > -np.inf:
             j = plan.after[old.last]
-            old, new = joined(network, old, single(network, j)), joined(network, single(network, j), new)
+            old, new = (
+                joined(network, old, single(network, j)),
+                joined(network, single(network, j), new),
+            )
             change = reordering(network, plan, old, new)
             allowed = improves(tabu, change) and is_free(tabu, change, OPT, i, j, 0)
             if allowed and is_free(tabu, change, OPT, old.first, plan.after[j], 0):
@@ -129,7 +189,9 @@ def one_exchange(network: Network, plan: Plan, tabu: Tabu, route: int) -> float:
     """Swap two tasks."""
     i = plan.after[head(network, route)]
     while is_task(network, i):
-        old = rest = single(network, i)  # rest is what would follow j: the tasks between the two, then i
+        old = rest = single(
+            network, i
+        )  # rest is what would follow j: the tasks between the two, then i
         between = old
         while is_task(network, plan.after[old.last]) and rest.latest > -np.inf:
             j = plan.after[old.last]

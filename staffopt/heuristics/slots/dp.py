@@ -42,23 +42,37 @@ def dp(instance: Slots, run: Run) -> Outcome:
 
 
 def deque(instance: Slots, run: Run) -> Outcome:
-    queue, lead = np.empty(len(instance.moments), np.int64), np.empty(len(instance.moments))
-    return _by_activities(instance, run, lambda line, half, first, end: sweep(line, half, first, end, queue, lead))
+    queue, lead = (
+        np.empty(len(instance.moments), np.int64),
+        np.empty(len(instance.moments)),
+    )
+    return _by_activities(
+        instance,
+        run,
+        lambda line, half, first, end: sweep(line, half, first, end, queue, lead),
+    )
 
 
-def _by_activities(instance: Slots, run: Run, solve_half: Callable[[Line, Half, int, int], None]) -> Outcome:
+def _by_activities(
+    instance: Slots, run: Run, solve_half: Callable[[Line, Half, int, int], None]
+) -> Outcome:
     if not instance.is_possible:
         return Outcome(complete=True)
     n, k = len(instance.moments), instance.activities
     width = n - k + 1  # activity i can only be at moments i to i + n - k
     if k * width > MOST_CELLS:
-        raise UnsuitableError(f"its table would have {k:,} x {width:,} cells; the most is {MOST_CELLS:,}")
+        raise UnsuitableError(
+            f"its table would have {k:,} x {width:,} cells; the most is {MOST_CELLS:,}"
+        )
     line = line_of(instance)
     choice, choices = np.empty(width, np.int64), []
     # covered[p] is the least cost of the moments before p; held[j], with the newest activity at j.
     covered, held = np.append(0.0, np.full(n, np.inf)), np.empty(n)
     for i in range(k):
-        for half in (Half(True, covered, held, choice), Half(False, held, covered[1:], choice)):
+        for half in (
+            Half(True, covered, held, choice),
+            Half(False, held, covered[1:], choice),
+        ):
             solve_half(line, half, i, i + width)
             run.checkpoint()
             choices.append(_packed(choice - i))
@@ -106,7 +120,9 @@ def scan(line: Line, half: Half, first: int, start: int, end: int) -> None:
 
 
 @kernel
-def sweep(line: Line, half: Half, first: int, end: int, queue: Ints, lead: Floats) -> None:
+def sweep(
+    line: Line, half: Half, first: int, end: int, queue: Ints, lead: Floats
+) -> None:
     """Keep only the candidates that will ever be least, in the order in which they will be.
 
     A later candidate grows more slowly, in time for f and in weight for g. lead[e] says how far after its own
@@ -124,7 +140,9 @@ def sweep(line: Line, half: Half, first: int, end: int, queue: Ints, lead: Float
             if excess <= 0:
                 ahead = -np.inf
             since = elapsed if half.arriving else weight_of(line, p + 1, j + 1)
-            if ahead > -np.inf and (back - 1 == front or since + ahead > lead[back - 1]):
+            if ahead > -np.inf and (
+                back - 1 == front or since + ahead > lead[back - 1]
+            ):
                 break
             back -= 1
         if ahead < np.inf:

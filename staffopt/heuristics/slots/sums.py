@@ -22,8 +22,15 @@ class Line(NamedTuple):
 
 
 def line_of(instance: Slots) -> Line:
-    line = Line(instance.moments.copy(), instance.moment_cost.copy(), np.zeros((len(instance.moments) + 1, 4)))
-    accumulate(line, np.bincount(instance.moment_of, instance.weight, len(line.time)).astype(float))
+    line = Line(
+        instance.moments.copy(),
+        instance.moment_cost.copy(),
+        np.zeros((len(instance.moments) + 1, 4)),
+    )
+    accumulate(
+        line,
+        np.bincount(instance.moment_of, instance.weight, len(line.time)).astype(float),
+    )
     return line
 
 
@@ -35,12 +42,16 @@ def accumulate(line: Line, weight: Floats) -> None:
         sums[j + 1, 1] = sums[j, 1] + error
         product = weight[j] * line.time[j]
         sums[j + 1, 2], error = exact_sum(sums[j, 2], product)
-        sums[j + 1, 3] = sums[j, 3] + error + fused_multiply_add(weight[j], line.time[j], -product)
+        sums[j + 1, 3] = (
+            sums[j, 3] + error + fused_multiply_add(weight[j], line.time[j], -product)
+        )
 
 
 @subroutine
 def weight_of(line: Line, first: int, end: int) -> float:
-    return (line.sums[end, 0] - line.sums[first, 0]) + (line.sums[end, 1] - line.sums[first, 1])
+    return (line.sums[end, 0] - line.sums[first, 0]) + (
+        line.sums[end, 1] - line.sums[first, 1]
+    )
 
 
 @subroutine
@@ -51,7 +62,9 @@ def moving(line: Line, first: int, end: int, moment: int) -> float:
     total, total_error = exact_sum(sums[end, 2], -sums[first, 2])
     weight_error += sums[end, 1] - sums[first, 1]
     total_error += sums[end, 3] - sums[first, 3]
-    return abs(fused_multiply_add(weight, time, -total) + (weight_error * time - total_error))
+    return abs(
+        fused_multiply_add(weight, time, -total) + (weight_error * time - total_error)
+    )
 
 
 @subroutine

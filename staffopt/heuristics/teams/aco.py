@@ -37,11 +37,26 @@ class Arrays(NamedTuple):
 
 
 def aco(instance: Teams, run: Run, parameters: Colony) -> Outcome:
-    people, triangles, couples = len(instance.people), instance.triangles.copy(), instance.pairs_between(0, 1)
-    bases, wanted = triangles[:, 0] * people + triangles[:, 1], couples[:, 0] * people + couples[:, 1]
-    edges, boy_pet = np.unique(triangles[:, 0] * people + triangles[:, 2], return_inverse=True)
-    tbg, tbgp = np.full(len(couples), parameters.tmax), np.full(len(edges), parameters.tmax)
-    first, last = np.searchsorted(bases, wanted), np.searchsorted(bases, wanted, "right")
+    people, triangles, couples = (
+        len(instance.people),
+        instance.triangles.copy(),
+        instance.pairs_between(0, 1),
+    )
+    bases, wanted = (
+        triangles[:, 0] * people + triangles[:, 1],
+        couples[:, 0] * people + couples[:, 1],
+    )
+    edges, boy_pet = np.unique(
+        triangles[:, 0] * people + triangles[:, 2], return_inverse=True
+    )
+    tbg, tbgp = (
+        np.full(len(couples), parameters.tmax),
+        np.full(len(edges), parameters.tmax),
+    )
+    first, last = (
+        np.searchsorted(bases, wanted),
+        np.searchsorted(bases, wanted, "right"),
+    )
     arrays = Arrays(people, couples, tbg, triangles, first, last, boy_pet, tbgp)
 
     def ant() -> Tour:
@@ -53,7 +68,10 @@ def aco(instance: Teams, run: Run, parameters: Colony) -> Outcome:
 
 
 def aco_3d(instance: Teams, run: Run, parameters: Colony) -> Outcome:
-    triangles, pheromone = instance.triangles.copy(), np.full(len(instance.triangles), parameters.tmax)
+    triangles, pheromone = (
+        instance.triangles.copy(),
+        np.full(len(instance.triangles), parameters.tmax),
+    )
 
     def ant() -> Tour:
         teams = roulette_matching(triangles, pheromone, len(instance.people), run.rng)
@@ -62,11 +80,15 @@ def aco_3d(instance: Teams, run: Run, parameters: Colony) -> Outcome:
     return _colony(instance, run, parameters, ant)
 
 
-def _colony(instance: Teams, run: Run, colony: Colony, ant: Callable[[], Tour]) -> Outcome:
+def _colony(
+    instance: Teams, run: Run, colony: Colony, ant: Callable[[], Tour]
+) -> Outcome:
     best, details = np.zeros(0, np.int64), {"iterations": 0, "iterations_to_best": 1}
     for cycle in range(1, (CYCLES if run.iterations is None else run.iterations) + 1):
         tours = (ant() for _ in range(colony.ants) if not run.expired)
-        teams, trails = max(tours, key=lambda tour: len(tour[0]), default=(best, []))  # lines 62 to 65
+        teams, trails = max(
+            tours, key=lambda tour: len(tour[0]), default=(best, [])
+        )  # lines 62 to 65
         if len(teams) > len(best):  # line 66
             best, details["iterations_to_best"] = teams, cycle
             run.record(len(best))
@@ -80,7 +102,9 @@ def _colony(instance: Teams, run: Run, colony: Colony, ant: Callable[[], Tour]) 
 
 
 @allocating_kernel
-def roulette_matching(members: Ints, pheromone: Floats, people: int, rng: np.random.Generator) -> Ints:
+def roulette_matching(
+    members: Ints, pheromone: Floats, people: int, rng: np.random.Generator
+) -> Ints:
     """Draw rows in proportion to their pheromone, each among those whose people are still allowed.
 
     Sorting by exponential waiting times gives the same law as spinning the wheel again after each draw.
@@ -103,6 +127,14 @@ def roulette_matching(members: Ints, pheromone: Floats, people: int, rng: np.ran
 @allocating_kernel
 def add_pets(arrays: Arrays, matched: Ints, rng: np.random.Generator) -> Ints:
     """Lines 31 to 61: list the pets that suit each matched couple, and match those the same way."""
-    suitable = np.array([t for couple in matched for t in range(arrays.first[couple], arrays.last[couple])])
+    suitable = np.array(
+        [
+            t
+            for couple in matched
+            for t in range(arrays.first[couple], arrays.last[couple])
+        ]
+    )
     pheromone = arrays.tbgp[arrays.boy_pet[suitable]]
-    return suitable[roulette_matching(arrays.triangles[suitable], pheromone, arrays.people, rng)]
+    return suitable[
+        roulette_matching(arrays.triangles[suitable], pheromone, arrays.people, rng)
+    ]

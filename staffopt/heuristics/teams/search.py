@@ -35,7 +35,9 @@ class Walk(NamedTuple):
 
 def search(instance: Teams, run: Run) -> Outcome:
     packer = Packer(instance.triangles, teams_of_the_start(instance, run))
-    moves = MOVES * (len(instance.triangles) ** 2 if run.iterations is None else run.iterations)
+    moves = MOVES * (
+        len(instance.triangles) ** 2 if run.iterations is None else run.iterations
+    )
     packer.improve(run, moves, smallest_group(instance.triangles))
     return Outcome(instance.solution_of(packer.teams))
 
@@ -45,7 +47,10 @@ def teams_of_the_start(instance: Teams, run: Run) -> Ints:
     if run.start is None:
         return np.zeros((0, 3), np.int64)
     members = np.column_stack([run.start.column(member) for member in "abc"])
-    return np.unique(np.take_along_axis(members, instance.group[members].argsort(axis=1), axis=1), axis=0)
+    return np.unique(
+        np.take_along_axis(members, instance.group[members].argsort(axis=1), axis=1),
+        axis=0,
+    )
 
 
 def smallest_group(triangles: Ints) -> int:
@@ -91,27 +96,44 @@ def _rows_among(triangles: Ints, teams: Ints) -> Ints:
     """The indices of the triangles that are teams, which come sorted by their first members."""
     if not len(teams):
         return np.zeros(0, np.int64)
-    candidates = teams[np.searchsorted(teams[:, 0], triangles[:, 0]).clip(max=len(teams) - 1)]
+    candidates = teams[
+        np.searchsorted(teams[:, 0], triangles[:, 0]).clip(max=len(teams) - 1)
+    ]
     return np.flatnonzero((candidates == triangles).all(axis=1))
 
 
 @kernel
-def wander(walk: Walk, first: int, count: int, total: int, enough: int, rng: np.random.Generator) -> None:
+def wander(
+    walk: Walk,
+    first: int,
+    count: int,
+    total: int,
+    enough: int,
+    rng: np.random.Generator,
+) -> None:
     """Offer a free person one of their teams, which displaces the teams of its other two members."""
     chance = 0.0
     for move in range(first, first + count):
         if walk.formed.best >= enough:
             return
         if chance == 0 or move % 4096 == 0:
-            chance = max(FIRST_CHANCE, 1 / len(walk.free)) * COOLING ** ((move - move % 4096) / total)
+            chance = max(FIRST_CHANCE, 1 / len(walk.free)) * COOLING ** (
+                (move - move % 4096) / total
+            )
         person = walk.free[below(rng, len(walk.free) - 3 * walk.formed.now)]
-        team = walk.options[walk.first[person] + below(rng, walk.first[person + 1] - walk.first[person])]
+        team = walk.options[
+            walk.first[person] + below(rng, walk.first[person + 1] - walk.first[person])
+        ]
         a, b, c = (
             walk.team_of[walk.members[team, 0]],
             walk.team_of[walk.members[team, 1]],
             walk.team_of[walk.members[team, 2]],
         )
-        displaced = int(a != FREE) + int(b != FREE and b != a) + int(c != FREE and c != a and c != b)
+        displaced = (
+            int(a != FREE)
+            + int(b != FREE and b != a)
+            + int(c != FREE and c != a and c != b)
+        )
         if displaced < 2 or rng.random() < chance:
             for member in walk.members[team]:
                 if walk.team_of[member] != FREE:
@@ -123,7 +145,11 @@ def wander(walk: Walk, first: int, count: int, total: int, enough: int, rng: np.
 def disband(walk: Walk, team: int) -> None:
     for index in range(3):
         walk.team_of[walk.members[team, index]] = FREE
-        move_to(walk, walk.members[team, index], len(walk.free) - 3 * walk.formed.now + index)
+        move_to(
+            walk,
+            walk.members[team, index],
+            len(walk.free) - 3 * walk.formed.now + index,
+        )
     walk.formed.now -= 1
 
 
@@ -131,7 +157,11 @@ def disband(walk: Walk, team: int) -> None:
 def form(walk: Walk, team: int) -> None:
     for index in range(3):
         walk.team_of[walk.members[team, index]] = team
-        move_to(walk, walk.members[team, index], len(walk.free) - 3 * walk.formed.now - 1 - index)
+        move_to(
+            walk,
+            walk.members[team, index],
+            len(walk.free) - 3 * walk.formed.now - 1 - index,
+        )
     walk.formed.now += 1
     if walk.formed.now > walk.formed.best:
         walk.formed.best = walk.formed.now

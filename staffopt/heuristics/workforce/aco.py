@@ -70,7 +70,9 @@ def aco_restart(instance: Workforce, run: Run, parameters: Colony) -> Outcome:
     return _colony(instance, run, parameters, removed_share=1.0)
 
 
-def _colony(instance: Workforce, run: Run, colony: Colony, removed_share: float) -> Outcome:
+def _colony(
+    instance: Workforce, run: Run, colony: Colony, removed_share: float
+) -> Outcome:
     pairs, workers = len(instance.pair_cost), len(instance.workers)
     graph = Graph(
         worker=instance.pair_worker,
@@ -86,12 +88,23 @@ def _colony(instance: Workforce, run: Run, colony: Colony, removed_share: float)
         deposit=np.zeros(pairs),
         appeal=np.zeros(pairs),
     )
-    ant = Ant(np.zeros(pairs), np.zeros(workers), np.zeros(workers, np.int64), np.zeros(len(instance.jobs)))
-    free = 1e-6 * instance.pair_cost[instance.pair_cost > 0].min(initial=1.0)  # stands in for a cost of 0
+    ant = Ant(
+        np.zeros(pairs),
+        np.zeros(workers),
+        np.zeros(workers, np.int64),
+        np.zeros(len(instance.jobs)),
+    )
+    free = 1e-6 * instance.pair_cost[instance.pair_cost > 0].min(
+        initial=1.0
+    )  # stands in for a cost of 0
     outcome = Outcome(details={"iterations": 0, "feasible_ants": 0})
     least = np.inf
-    for iteration in range(1, (ITERATIONS if run.iterations is None else run.iterations) + 1):
-        graph.appeal[:] = graph.pheromone**colony.a / np.maximum(graph.cost, free) ** colony.b
+    for iteration in range(
+        1, (ITERATIONS if run.iterations is None else run.iterations) + 1
+    ):
+        graph.appeal[:] = (
+            graph.pheromone**colony.a / np.maximum(graph.cost, free) ** colony.b
+        )
         graph.deposit[:] = 0
         for _ in range(colony.ants):
             if run.expired:
@@ -104,17 +117,25 @@ def _colony(instance: Workforce, run: Run, colony: Colony, removed_share: float)
             graph.deposit[used] += (1 - colony.rho) / max(cost, free)  # equation 11
             if cost < least:
                 least = cost
-                plan = {"worker": graph.worker[used], "job": graph.job[used], "hours": ant.hours[used]}
+                plan = {
+                    "worker": graph.worker[used],
+                    "job": graph.job[used],
+                    "hours": ant.hours[used],
+                }
                 outcome.solution = Solution(instance, **plan)
                 outcome.details["iterations_to_best"] = iteration
                 run.record(cost)
-        graph.pheromone[:] = np.maximum(colony.rho * graph.pheromone + graph.deposit, 1e-300)  # equation 9
+        graph.pheromone[:] = np.maximum(
+            colony.rho * graph.pheromone + graph.deposit, 1e-300
+        )  # equation 9
         outcome.details["iterations"] = iteration
     return outcome
 
 
 @kernel
-def walk(graph: Graph, ant: Ant, b: float, removed_share: float, rng: np.random.Generator) -> float:
+def walk(
+    graph: Graph, ant: Ant, b: float, removed_share: float, rng: np.random.Generator
+) -> float:
     """One ant's plan and its cost. The local search is applied once, and only to an infeasible plan."""
     start_afresh(graph, ant, rng)
     extend(graph, ant, b, rng)
@@ -176,7 +197,9 @@ def extend(graph: Graph, ant: Ant, b: float, rng: np.random.Generator) -> None:
 
 
 @subroutine
-def remove_workers(graph: Graph, ant: Ant, share: float, rng: np.random.Generator) -> None:
+def remove_workers(
+    graph: Graph, ant: Ant, share: float, rng: np.random.Generator
+) -> None:
     """Dismiss a random share of the hired workers, rounded up."""
     unseen = count_hired(ant)
     wanted = int(np.ceil(share * unseen))
@@ -201,7 +224,9 @@ def longest_stint(graph: Graph, ant: Ant, pair: int, hired: int) -> float:
     negligible = NEGLIGIBLE_SHARE * graph.worker_hours[i]
     if ant.spare[i] <= negligible or ant.spare[i] < graph.min_hours - negligible:
         return 0.0
-    if ant.jobs_taken[i] >= graph.max_jobs or (ant.jobs_taken[i] == 0 and hired >= graph.max_workers):
+    if ant.jobs_taken[i] >= graph.max_jobs or (
+        ant.jobs_taken[i] == 0 and hired >= graph.max_workers
+    ):
         return 0.0
     return max(min(ant.spare[i], ant.needed[j]), graph.min_hours)
 

@@ -91,7 +91,9 @@ def toggle(forest: Forest, pair: int) -> None:
             for place in range(forest.degree[node]):
                 if forest.held[node, place] == pair:
                     forest.held[node, place] = forest.held[node, forest.degree[node]]
-    if forest.degree[forest.ends[pair, 0]] == forest.assigned[pair]:  # the worker's first pair, or their last
+    if (
+        forest.degree[forest.ends[pair, 0]] == forest.assigned[pair]
+    ):  # the worker's first pair, or their last
         forest.counts.hired += 1 if forest.assigned[pair] else -1
 
 
@@ -104,14 +106,21 @@ def share_hours(forest: Forest, root: int) -> tuple[float, float, int]:
     forest.queue[0], forest.seen[root], forest.parent_pair[root] = root, stamp, -1
     while index < size:
         node, index = forest.queue[index], index + 1
-        forest.left[node] = max(forest.node_hours[node] - forest.min_hours * forest.degree[node], 0.0)
+        forest.left[node] = max(
+            forest.node_hours[node] - forest.min_hours * forest.degree[node], 0.0
+        )
         for place in range(forest.degree[node]):
             pair = forest.held[node, place]
             if pair != forest.parent_pair[node]:
                 other = forest.ends[pair, 0] + forest.ends[pair, 1] - node
                 if forest.seen[other] == stamp:
                     return np.inf, 0.0, 0
-                forest.queue[size], forest.seen[other], forest.parent_pair[other], size = other, stamp, pair, size + 1
+                (
+                    forest.queue[size],
+                    forest.seen[other],
+                    forest.parent_pair[other],
+                    size,
+                ) = other, stamp, pair, size + 1
     cost = lacking = 0.0
     for index in range(size - 1, -1, -1):
         node = forest.queue[index]
@@ -123,7 +132,10 @@ def share_hours(forest: Forest, root: int) -> tuple[float, float, int]:
             forest.left[parent] -= extra
             forest.hours[pair] = forest.min_hours + extra
             cost += forest.cost[pair] * (forest.hours[pair] if forest.hourly else 1.0)
-        if node >= forest.workers and forest.left[node] > SHORTFALL_TOLERANCE * forest.node_hours[node]:
+        if (
+            node >= forest.workers
+            and forest.left[node] > SHORTFALL_TOLERANCE * forest.node_hours[node]
+        ):
             lacking += forest.left[node]
     return cost, lacking, int(size == 1 and lacking > 0)
 

@@ -52,18 +52,31 @@ class Walk(NamedTuple):
 
 
 def search(instance: Workforce, run: Run) -> Outcome:
-    total = MOVES * (100 * len(instance.pair_cost) if run.iterations is None else run.iterations)
-    return anneal_for(instance, run, total, start=None if run.start is None else pairs_of(instance, run.start))
+    total = MOVES * (
+        100 * len(instance.pair_cost) if run.iterations is None else run.iterations
+    )
+    return anneal_for(
+        instance,
+        run,
+        total,
+        start=None if run.start is None else pairs_of(instance, run.start),
+    )
 
 
 def pairs_of(instance: Workforce, solution: Solution) -> Ints:
     jobs = len(instance.jobs)
     held = solution.column("worker") * jobs + solution.column("job")
-    return np.flatnonzero(np.isin(instance.pair_worker * jobs + instance.pair_job, held))
+    return np.flatnonzero(
+        np.isin(instance.pair_worker * jobs + instance.pair_job, held)
+    )
 
 
 def anneal_for(
-    instance: Workforce, run: Run, total: int, weights: Ints | None = None, start: Ints | None = None
+    instance: Workforce,
+    run: Run,
+    total: int,
+    weights: Ints | None = None,
+    start: Ints | None = None,
 ) -> Outcome:
     """A pair is proposed in proportion to its sampling weight, which is one unless given.
 
@@ -75,7 +88,13 @@ def anneal_for(
     if not len(instance.pair_cost):
         return Outcome()
     forest = empty_forest(instance)
-    walk = _new_walk(instance, forest, np.repeat(np.arange(len(instance.pair_cost)), 1 if weights is None else weights))
+    walk = _new_walk(
+        instance,
+        forest,
+        np.repeat(
+            np.arange(len(instance.pair_cost)), 1 if weights is None else weights
+        ),
+    )
     if start is not None:
         walk.status.hot, walk.status.cold = FROM_A_START
         walk.status.price = walk.status.least_price = walk.spread / 2
@@ -87,7 +106,12 @@ def anneal_for(
         return Outcome()
     used = walk.best_hours > 0
     return Outcome(
-        Solution(instance, worker=instance.pair_worker[used], job=instance.pair_job[used], hours=walk.best_hours[used])
+        Solution(
+            instance,
+            worker=instance.pair_worker[used],
+            job=instance.pair_job[used],
+            hours=walk.best_hours[used],
+        )
     )
 
 
@@ -100,17 +124,28 @@ def _new_walk(instance: Workforce, forest: Forest, draws: Ints) -> Walk:
     cheapest = np.full(len(instance.jobs), np.inf)
     np.minimum.at(cheapest, instance.pair_job, whole)
     # Medians, so that a prohibitive cost does not set the temperature
-    spread = float(np.median(whole - cheapest[instance.pair_job]) + 0.2 * np.median(whole)) or float(whole.max()) or 1.0
+    spread = (
+        float(np.median(whole - cheapest[instance.pair_job]) + 0.2 * np.median(whole))
+        or float(whole.max())
+        or 1.0
+    )
     return Walk(
         pair_of=pair_of,
-        first=np.append(0, np.cumsum(np.bincount(forest.ends[draws].ravel(), minlength=len(forest.degree)))),
+        first=np.append(
+            0,
+            np.cumsum(
+                np.bincount(forest.ends[draws].ravel(), minlength=len(forest.degree))
+            ),
+        ),
         options=draws[np.argsort(forest.ends[draws].ravel(), kind="stable") // 2],
         max_workers=instance.max_workers,
         spread=spread,
         vacancy_cost=2 * float(whole.max()) + spread,
         move=np.zeros(LONGEST_MOVE, np.int64),
         status=Status(
-            lacking=instance.job_hours.sum(), price=spread / instance.job_hours.mean(), least_price=1e-9 * spread
+            lacking=instance.job_hours.sum(),
+            price=spread / instance.job_hours.mean(),
+            least_price=1e-9 * spread,
         ),
         best_hours=np.zeros(len(whole)),
     )
@@ -123,26 +158,45 @@ def begin_with(forest: Forest, walk: Walk, pairs: Ints) -> None:
         worker = forest.ends[pair, 0]
         toggle(forest, pair)
         forest.counts.stamp += 1
-        is_allowed = forest.counts.hired <= walk.max_workers and forest.degree[worker] <= forest.room[worker]
+        is_allowed = (
+            forest.counts.hired <= walk.max_workers
+            and forest.degree[worker] <= forest.room[worker]
+        )
         if not is_allowed or share_hours(forest, worker)[0] == np.inf:
             toggle(forest, pair)
 
 
 @kernel
-def anneal(forest: Forest, walk: Walk, first: int, count: int, total: int, rng: np.random.Generator) -> None:
+def anneal(
+    forest: Forest,
+    walk: Walk,
+    first: int,
+    count: int,
+    total: int,
+    rng: np.random.Generator,
+) -> None:
     status, temperature, review = walk.status, 0.0, min(REVIEW, 1 + total // 1000)
     for iteration in range(first, first + count):
         if iteration == first or iteration % review == 0:
             temperature = (
-                walk.spread * status.hot * (status.cold / status.hot) ** ((iteration - iteration % review) / total)
+                walk.spread
+                * status.hot
+                * (status.cold / status.hot)
+                ** ((iteration - iteration % review) / total)
             )
         if iteration % review == 0:
             status.cost, status.lacking = share_all_hours(forest)
             status.price *= 1.02 if status.lacking else 0.98
             status.price = min(max(status.price, status.least_price), 1e9 * walk.spread)
         length = propose(forest, walk, rng)
-        moved = length > 0 and try_move(forest, walk, length, -temperature * np.log(1 - rng.random()))
-        if moved and status.lacking < 1e-7 and status.cost < status.best - 1e-9 * walk.spread:
+        moved = length > 0 and try_move(
+            forest, walk, length, -temperature * np.log(1 - rng.random())
+        )
+        if (
+            moved
+            and status.lacking < 1e-7
+            and status.cost < status.best - 1e-9 * walk.spread
+        ):
             status.cost, status.lacking = share_all_hours(forest)
             if status.lacking == 0 and status.cost < status.best:
                 status.best = status.cost
@@ -153,10 +207,16 @@ def anneal(forest: Forest, walk: Walk, first: int, count: int, total: int, rng: 
 @inlined
 def try_move(forest: Forest, walk: Walk, length: int, allowance: float) -> bool:
     move, status = walk.move, walk.status
-    if not forest.hourly and status.lacking < 1e-7:  # nothing but its cost can speak for the move
+    if (
+        not forest.hourly and status.lacking < 1e-7
+    ):  # nothing but its cost can speak for the move
         change = 0.0
         for index in range(length):
-            change += -forest.cost[move[index]] if forest.assigned[move[index]] else forest.cost[move[index]]
+            change += (
+                -forest.cost[move[index]]
+                if forest.assigned[move[index]]
+                else forest.cost[move[index]]
+            )
         if change > allowance:
             return False
     cost, lacking, vacant = around(forest, move, length)
@@ -164,11 +224,17 @@ def try_move(forest: Forest, walk: Walk, length: int, allowance: float) -> bool:
         toggle(forest, move[index])
     allowed = forest.counts.hired <= walk.max_workers
     for index in range(length):
-        allowed &= forest.degree[forest.ends[move[index], 0]] <= forest.room[forest.ends[move[index], 0]]
+        allowed &= (
+            forest.degree[forest.ends[move[index], 0]]
+            <= forest.room[forest.ends[move[index], 0]]
+        )
     if allowed:
         new_cost, new_lacking, new_vacant = around(forest, move, length)
         if (
-            new_cost - cost + status.price * (new_lacking - lacking) + walk.vacancy_cost * (new_vacant - vacant)
+            new_cost
+            - cost
+            + status.price * (new_lacking - lacking)
+            + walk.vacancy_cost * (new_vacant - vacant)
             <= allowance
         ):
             status.cost += new_cost - cost
@@ -200,19 +266,27 @@ def propose(forest: Forest, walk: Walk, rng: np.random.Generator) -> int:
     if forest.assigned[new]:
         return 1
     old = held_pair(forest, job, rng)
-    if old == NONE or draw < 0.2:  # the worker joins the job; otherwise they take it over
+    if (
+        old == NONE or draw < 0.2
+    ):  # the worker joins the job; otherwise they take it over
         former = NONE
     else:
         former, move[1], length = forest.ends[old, 0], old, 2
     if forest.degree[worker] == 0:
-        return length if former == NONE or draw < 0.6 else replace_worker(forest, walk, former, worker, rng)
+        return (
+            length
+            if former == NONE or draw < 0.6
+            else replace_worker(forest, walk, former, worker, rng)
+        )
     if 0.1 < draw < 0.3:
         return length
     # To make room, the worker gives up a job: to the former holder, to anyone, or to those who share it.
     given_up = held_pair(forest, worker, rng)
     other_job, move[length] = forest.ends[given_up, 1], given_up
     if draw > 0.5:
-        taker = walk.pair_of[former, other_job - forest.workers] if former != NONE else NONE
+        taker = (
+            walk.pair_of[former, other_job - forest.workers] if former != NONE else NONE
+        )
     elif draw > 0.35 or draw < 0.05:
         taker = any_pair(walk, other_job, rng)
     else:
@@ -222,13 +296,19 @@ def propose(forest: Forest, walk: Walk, rng: np.random.Generator) -> int:
 
 
 @inlined
-def replace_worker(forest: Forest, walk: Walk, former: int, worker: int, rng: np.random.Generator) -> int:
+def replace_worker(
+    forest: Forest, walk: Walk, former: int, worker: int, rng: np.random.Generator
+) -> int:
     """Hire one worker for another. A job that the new one cannot do is traded with a third for one they can."""
     move, length = walk.move, 0
     for place in range(min(forest.degree[former], LONGEST_MOVE // 4)):
         old = forest.held[former, place]
         job = forest.ends[old, 1] - forest.workers
-        move[length], move[length + 1], length = old, walk.pair_of[worker, job], length + 2
+        move[length], move[length + 1], length = (
+            old,
+            walk.pair_of[worker, job],
+            length + 2,
+        )
         for _ in range(TRADE_TRIES):
             if move[length - 1] != NONE:
                 break
@@ -252,9 +332,15 @@ def replace_worker(forest: Forest, walk: Walk, former: int, worker: int, rng: np
 
 @inlined
 def held_pair(forest: Forest, node: int, rng: np.random.Generator) -> int:
-    return forest.held[node, below(rng, forest.degree[node])] if forest.degree[node] else NONE
+    return (
+        forest.held[node, below(rng, forest.degree[node])]
+        if forest.degree[node]
+        else NONE
+    )
 
 
 @inlined
 def any_pair(walk: Walk, node: int, rng: np.random.Generator) -> int:
-    return walk.options[walk.first[node] + below(rng, walk.first[node + 1] - walk.first[node])]
+    return walk.options[
+        walk.first[node] + below(rng, walk.first[node + 1] - walk.first[node])
+    ]

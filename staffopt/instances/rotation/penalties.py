@@ -13,11 +13,23 @@ def as_fraction(value: float) -> Fraction:
     return simple if float(simple) == value else Fraction(repr(float(value)))
 
 
-def coefficient(worker: str, post: str, shifts: Sequence[tuple[Fraction, Mapping[str, str], Counter[str]]]) -> Fraction:
+def coefficient(
+    worker: str,
+    post: str,
+    shifts: Sequence[tuple[Fraction, Mapping[str, str], Counter[str]]],
+) -> Fraction:
     """Equation 14. Each shift is its weight, each worker's post, and how many held each post."""
-    worked = [(weight * held[post], roster[worker] == post) for weight, roster, held in shifts if worker in roster]
+    worked = [
+        (weight * held[post], roster[worker] == post)
+        for weight, roster, held in shifts
+        if worker in roster
+    ]
     total = sum(amount for amount, _ in worked)
-    return Fraction(sum(amount for amount, here in worked if here), total) if total else Fraction(0)
+    return (
+        Fraction(sum(amount for amount, here in worked if here), total)
+        if total
+        else Fraction(0)
+    )
 
 
 def rotation_list(r: Mapping[Pair, Fraction], counts: Sequence[int]) -> list[Pair]:
@@ -28,12 +40,21 @@ def rotation_list(r: Mapping[Pair, Fraction], counts: Sequence[int]) -> list[Pai
         of_post[k].append(value)
     worker_mean = {i: sum(values) / len(values) for i, values in of_worker.items()}
     post_mean = {k: sum(values) / len(values) for k, values in of_post.items()}
-    above = [(i, k) for (i, k), value in r.items() if value > max(worker_mean[i], post_mean[k])]
+    above = [
+        (i, k)
+        for (i, k), value in r.items()
+        if value > max(worker_mean[i], post_mean[k])
+    ]
     surplus = {k: len(values) - counts[k] for k, values in of_post.items()}
-    return sorted(above, key=lambda pair: (-r[pair], -surplus[pair[1]], -len(of_worker[pair[0]]), pair))
+    return sorted(
+        above,
+        key=lambda pair: (-r[pair], -surplus[pair[1]], -len(of_worker[pair[0]]), pair),
+    )
 
 
-def penalties(r: Mapping[Pair, Fraction], counts: Sequence[int]) -> dict[Pair, Fraction]:
+def penalties(
+    r: Mapping[Pair, Fraction], counts: Sequence[int]
+) -> dict[Pair, Fraction]:
     """Step 5: a pair is penalised only if that leaves its post a spare worker, and its worker two posts."""
     workers_left, posts_left = Counter(k for _, k in r), Counter(i for i, _ in r)
     chosen = dict.fromkeys(r, Fraction(0))

@@ -53,7 +53,10 @@ def checked_limits(instance: "Routing") -> Limits:
     duration_error = 2 * time_error + TIME_DIFFERENCE_ERROR * _latest_returns(instance)
     data_errors = Limits(time_error, time_error, duration_error, np.zeros(1))
     return Limits(
-        *(limit + tolerances.allowance(limit, error) for limit, error in zip(stated, data_errors, strict=True))
+        *(
+            limit + tolerances.allowance(limit, error)
+            for limit, error in zip(stated, data_errors, strict=True)
+        )
     )
 
 
@@ -65,8 +68,15 @@ def relaxed_limits(instance: "Routing") -> Limits:
 
 def strict_limits(instance: "Routing") -> Limits:
     """Return limits that only valid plans keep, in whatever order their sums are taken."""
-    triples = zip(stated_limits(instance), instance.limits, _summation_errors(instance), strict=True)
-    return Limits(*(np.maximum(stated, limit - error) for stated, limit, error in triples))
+    triples = zip(
+        stated_limits(instance),
+        instance.limits,
+        _summation_errors(instance),
+        strict=True,
+    )
+    return Limits(
+        *(np.maximum(stated, limit - error) for stated, limit, error in triples)
+    )
 
 
 def model_limits(instance: "Routing") -> Limits:
@@ -77,7 +87,11 @@ def model_limits(instance: "Routing") -> Limits:
     def widened(close: Floats) -> Floats:
         return close + (MODEL_MARGIN * np.abs(close) + time_error)
 
-    duration_room = MODEL_MARGIN * stated.max_duration + 5e-14 * _latest_returns(instance) + 2 * time_error
+    duration_room = (
+        MODEL_MARGIN * stated.max_duration
+        + 5e-14 * _latest_returns(instance)
+        + 2 * time_error
+    )
     return Limits(
         task_close=widened(stated.task_close),
         shift_close=widened(stated.shift_close),
@@ -100,5 +114,7 @@ def _latest_returns(instance: "Routing") -> Floats:
 
 def _summation_errors(instance: "Routing") -> Limits:
     sizes = stated_limits(instance)._replace(max_duration=_latest_returns(instance))
-    share = tolerances.summation_error(2 * len(instance.tasks))  # a service and a trip each
+    share = tolerances.summation_error(
+        2 * len(instance.tasks)
+    )  # a service and a trip each
     return Limits(*(share * np.nan_to_num(np.abs(size), posinf=0) for size in sizes))

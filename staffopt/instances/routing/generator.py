@@ -19,7 +19,9 @@ class Shape(Parameters, frozen=True):
     windows: Literal["tight", "wide"] = "tight"
     skills: Annotated[int, msgspec.Meta(ge=0, le=MOST_SKILLS_FOR_HIRE)] = 3
     salary_per_skill: NonNegative = 100.0
-    capacity: Annotated[float, msgspec.Meta(ge=30, le=1e9)] | None = None  # demands are 1 to 30
+    capacity: Annotated[float, msgspec.Meta(ge=30, le=1e9)] | None = (
+        None  # demands are 1 to 30
+    )
     rounding: str = "exact"
     # A real crew. Each of the first six gives the instance a table of technicians.
     homes: bool = False
@@ -28,7 +30,9 @@ class Shape(Parameters, frozen=True):
     capacities: bool = False
     levels: bool = False
     named: bool = False
-    technicians: Annotated[int, msgspec.Meta(ge=1, le=1000)] | None = None  # rows; one for two tasks
+    technicians: Annotated[int, msgspec.Meta(ge=1, le=1000)] | None = (
+        None  # rows; one for two tasks
+    )
     penalties: bool = False
     degrees: bool = False
     fewest_routes: bool = False
@@ -38,13 +42,28 @@ def generate(rng: np.random.Generator, parameters: Shape) -> Routing:
     """Every task can be served on a route of its own, so the instance is feasible."""
     n = parameters.tasks
     centres = rng.uniform(10, SIDE - 10, (max(2, n // 10), 2))
-    clustered = rng.random(n) < {"clustered": 1, "random": 0, "mixed": 0.5}[parameters.layout]
+    clustered = (
+        rng.random(n) < {"clustered": 1, "random": 0, "mixed": 0.5}[parameters.layout]
+    )
     near_centre = centres[rng.integers(len(centres), size=n)] + rng.normal(0, 4, (n, 2))
-    x, y = np.clip(np.where(clustered[:, None], near_centre, rng.uniform(0, SIDE, (n, 2))), 0, SIDE).round().T
+    x, y = (
+        np.clip(
+            np.where(clustered[:, None], near_centre, rng.uniform(0, SIDE, (n, 2))),
+            0,
+            SIDE,
+        )
+        .round()
+        .T
+    )
 
-    horizon, widths = (300, (15, 45)) if parameters.windows == "tight" else (1000, (120, 480))
+    horizon, widths = (
+        (300, (15, 45)) if parameters.windows == "tight" else (1000, (120, 480))
+    )
     reach = np.ceil(np.hypot(x - SIDE / 2, y - SIDE / 2))
-    middle, width = rng.uniform(reach, horizon - DURATION - reach), rng.uniform(*widths, n)
+    middle, width = (
+        rng.uniform(reach, horizon - DURATION - reach),
+        rng.uniform(*widths, n),
+    )
     tasks: dict[str, Any] = {
         "name": [str(task + 1) for task in range(n)],
         "x": x,
@@ -63,12 +82,20 @@ def generate(rng: np.random.Generator, parameters: Shape) -> Routing:
         "tasks": tasks,
     }
     if parameters.penalties:
-        tasks["penalty"] = [int(rng.integers(10, 200)) if rng.random() < 0.6 else None for _ in range(n)]
+        tasks["penalty"] = [
+            int(rng.integers(10, 200)) if rng.random() < 0.6 else None for _ in range(n)
+        ]
     if parameters.fewest_routes:
         content["objective"] = "routes"
-    if parameters.technicians or any(getattr(parameters, name) for name in crew_generator.FEATURES):
-        features = {name for name in crew_generator.FEATURES if getattr(parameters, name)}
-        crew_generator.add_crew(content, rng, parameters.technicians or max(2, (n + 1) // 2), features, SIDE)
+    if parameters.technicians or any(
+        getattr(parameters, name) for name in crew_generator.FEATURES
+    ):
+        features = {
+            name for name in crew_generator.FEATURES if getattr(parameters, name)
+        }
+        crew_generator.add_crew(
+            content, rng, parameters.technicians or max(2, (n + 1) // 2), features, SIDE
+        )
     elif not parameters.skills:
         del content["salary_per_skill"]
     if parameters.degrees:
@@ -102,7 +129,9 @@ def like(shape: Shape, instance: Routing) -> Shape:
         salary_per_skill=shape.salary_per_skill if instance.salary.any() else 0.0,
         capacity=45.0 if has_limit else None,
         rounding=instance.rounding,
-        technicians=min(shape.tasks, 4) if len(instance.technicians) > 1 and not instance.free_hire else None,
+        technicians=min(shape.tasks, 4)
+        if len(instance.technicians) > 1 and not instance.free_hire
+        else None,
         degrees=instance.geography.in_degrees,
         **dict.fromkeys(instance.extensions, True),
     )

@@ -28,7 +28,9 @@ class Hours(NamedTuple):
     shift_close: Floats
 
 
-def hours_of(settings: Mapping[str, Any], tasks: Table, crew: Table, geography: Geography) -> Hours:
+def hours_of(
+    settings: Mapping[str, Any], tasks: Table, crew: Table, geography: Geography
+) -> Hours:
     """Fill in every blank. The depot's hours are the default for a shift."""
     depot_open = settings.get(f"{DEPOT}.open")
     depot_close = settings.get(f"{DEPOT}.close", np.inf)

@@ -31,7 +31,9 @@ def _out_of_reach(instance: "Routing", tasks: Table) -> Iterator[str]:
 
     A task without a penalty makes the instance infeasible, which has its own message.
     """
-    suspects = (instance.penalty < np.inf) & instance.qualifications.may_serve.any(axis=0)
+    suspects = (instance.penalty < np.inf) & instance.qualifications.may_serve.any(
+        axis=0
+    )
     if suspects.any():
         suspects &= ~_fits_a_route_alone(instance)
     if suspects.any():  # only now is it worth searching for a quicker way round
@@ -54,19 +56,33 @@ def _fits_a_route_alone(instance: "Routing") -> Flags:
     nodes = len(instance.open)
     travel = instance.geography.travel_time
     fits = np.zeros(nodes, dtype=bool)
-    for who, may_serve in zip(instance.types, instance.qualifications.may_serve, strict=True):
+    for who, may_serve in zip(
+        instance.types, instance.qualifications.may_serve, strict=True
+    ):
         way_out = travel[who.start, :nodes]
         rest = instance.duration + travel[:nodes, who.end]
         start = np.maximum(who.open + way_out, instance.open)
-        in_time = (start <= instance.close) & (start + rest <= who.close) & (way_out + rest <= who.max_duration)
-        in_time &= np.isfinite(way_out + rest)  # a forbidden road is no way, even without a closing time
-        fits |= may_serve & in_time & (instance.demand <= who.capacity) & (who["count"] > 0)
+        in_time = (
+            (start <= instance.close)
+            & (start + rest <= who.close)
+            & (way_out + rest <= who.max_duration)
+        )
+        in_time &= np.isfinite(
+            way_out + rest
+        )  # a forbidden road is no way, even without a closing time
+        fits |= (
+            may_serve & in_time & (instance.demand <= who.capacity) & (who["count"] > 0)
+        )
     return fits
 
 
 def _idle_settings(instance: "Routing", crew: Table) -> Iterator[str]:
     if "salary_per_skill" in instance and not (instance.free_hire and instance.skills):
-        cause = "no task needs a skill" if instance.free_hire else "the technicians are given, with their own salaries"
+        cause = (
+            "no task needs a skill"
+            if instance.free_hire
+            else "the technicians are given, with their own salaries"
+        )
         yield f"salary_per_skill: it has no effect, as {cause}"
     if np.isfinite(instance.types.capacity).any() and not instance.demand.any():
         yield "capacity: it has no effect, as no task has a demand"
@@ -79,7 +95,8 @@ def blank_counts(tasks: Table, crew: Table) -> Iterator[str]:
     unlimited = [
         row
         for row in np.flatnonzero(np.isnan(crew["count"])).tolist()
-        if crew["name"][row] not in ("any", "agency", "+".join(crew["skills"][row] or ()))
+        if crew["name"][row]
+        not in ("any", "agency", "+".join(crew["skills"][row] or ()))
     ]
     if unlimited and len(tasks) > 1:
         names = listed(quoted(crew["name"][row]) for row in unlimited)
@@ -99,7 +116,9 @@ def _about_the_crew(instance: "Routing", tasks: Table, crew: Table) -> Iterator[
     if len(tasks) and len(idle := np.flatnonzero(~may_serve.any(axis=1))):
         yield f"{crew.origin.at(idle[0])}: qualified for no task: {listed(quoted(crew['name'][row]) for row in idle)}"
     # With a penalty, a misspelt skill would only show as a dearer plan.
-    if len(rows := np.flatnonzero((instance.penalty[1:] < np.inf) & ~may_serve.any(axis=0))):
+    if len(
+        rows := np.flatnonzero((instance.penalty[1:] < np.inf) & ~may_serve.any(axis=0))
+    ):
         needs = ", ".join(instance.skill_names(instance.needs[rows[0] + 1]))
         yield (
             f"{tasks.origin.at(rows[0])}: nobody is qualified for {instance.tasks[rows[0]]!r} ({needs}), so it is "

@@ -7,7 +7,13 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from staffopt.core.errors import InputError, UnsuitableError, counted, format_number, listed
+from staffopt.core.errors import (
+    InputError,
+    UnsuitableError,
+    counted,
+    format_number,
+    listed,
+)
 from staffopt.instances import cells, graphs
 from staffopt.instances.base import Instance, step_of
 from staffopt.instances.routing import allowances, input_warnings, other_columns, people
@@ -42,13 +48,17 @@ class Routing(Instance):
         # Neither belongs to the problem, so neither is in `to_dict()`.
         self.other_columns = other_columns.of(document)
         crew = document.tables.get("technicians")
-        self._are_counts_confirmed = crew is not None and bool(people.uncounted_people(crew))
+        self._are_counts_confirmed = crew is not None and bool(
+            people.uncounted_people(crew)
+        )
         super().__init__(document)
 
     def _derive(self) -> None:
         tasks, crew = self._table("tasks"), self._table("technicians")
         if len(tasks) > MOST_TASKS:
-            raise InputError(f"{tasks.origin.source}: {len(tasks):,} tasks; the most is {MOST_TASKS:,}")
+            raise InputError(
+                f"{tasks.origin.source}: {len(tasks):,} tasks; the most is {MOST_TASKS:,}"
+            )
         self.tasks = tasks.names()
         self.rounding: str = self._settings.get("rounding", "exact")
         self.capacity: float = self._settings.get("capacity", np.inf)
@@ -62,15 +72,32 @@ class Routing(Instance):
 
         self.free_hire = "technicians" not in self._tables
         self.qualifications = Qualifications(
-            self.source, tasks, None if self.free_hire else crew, self._table("levels"), self._table("required_levels")
+            self.source,
+            tasks,
+            None if self.free_hire else crew,
+            self._table("levels"),
+            self._table("required_levels"),
         )
-        self.skills, self.technicians = self.qualifications.skills, self.qualifications.technicians
-        self.needs, self.type_skills = as_masks(self.qualifications.needed), as_masks(self.qualifications.held)
+        self.skills, self.technicians = (
+            self.qualifications.skills,
+            self.qualifications.technicians,
+        )
+        self.needs, self.type_skills = (
+            as_masks(self.qualifications.needed),
+            as_masks(self.qualifications.held),
+        )
         self.geography = Geography(
-            self.source, self._settings, tasks, self._table("places"), crew, self._tables.get("travel")
+            self.source,
+            self._settings,
+            tasks,
+            self._table("places"),
+            crew,
+            self._tables.get("travel"),
         )
         self.has_clock_times = bool(
-            self._clock_settings or {"open", "close", "finish_by"} & (tasks.clock_columns | crew.clock_columns)
+            self._clock_settings
+            or {"open", "close", "finish_by"}
+            & (tasks.clock_columns | crew.clock_columns)
         )
         hours = hours_of(self._settings, tasks, crew, self.geography)
         self.open = hours.open
@@ -79,13 +106,19 @@ class Routing(Instance):
         self.types = self._types(hours)
         self.salary: Floats = np.array(self.types.salary)
         self.head_count: Ints = np.array(self.types["count"])
-        self.time_origin = float(self.types.open.min(initial=self.open[0]))  # from which times are summed
+        self.time_origin = float(
+            self.types.open.min(initial=self.open[0])
+        )  # from which times are summed
 
     def input_warnings(self) -> Iterator[str]:
         yield from self._lookalikes(self.skills)
-        yield from input_warnings.about(self, self._table("tasks"), self._table("technicians"))
+        yield from input_warnings.about(
+            self, self._table("tasks"), self._table("technicians")
+        )
         if not self._are_counts_confirmed:
-            yield from input_warnings.blank_counts(self._table("tasks"), self._table("technicians"))
+            yield from input_warnings.blank_counts(
+                self._table("tasks"), self._table("technicians")
+            )
 
     def remarks_on(self, solution: Solution) -> Iterator[str]:
         if not self.free_hire:
@@ -130,15 +163,22 @@ class Routing(Instance):
         types.open = types.open - self.time_origin
         types.close = limits.shift_close
         # A limit that cannot bind is dropped, which spares the methods a resource.
-        types.max_duration = np.where(types.max_duration < types.close - types.open, limits.max_duration, np.inf)
-        types.capacity = np.where(types.capacity < self.demand.sum(), limits.capacity, np.inf)
+        types.max_duration = np.where(
+            types.max_duration < types.close - types.open, limits.max_duration, np.inf
+        )
+        types.capacity = np.where(
+            types.capacity < self.demand.sum(), limits.capacity, np.inf
+        )
         types["count"] = np.minimum(types["count"], len(self.tasks))
         return RoutingData(
             distance=self.geography.distance,
-            leg=np.pad(self.duration, (0, sites - len(self.open)))[:, None] + self.geography.travel_time,
+            leg=np.pad(self.duration, (0, sites - len(self.open)))[:, None]
+            + self.geography.travel_time,
             open=np.maximum(self.open - self.time_origin, 0),
             close=limits.task_close,
-            demand=self.demand.copy() if (types.capacity < np.inf).any() else np.zeros_like(self.demand),
+            demand=self.demand.copy()
+            if (types.capacity < np.inf).any()
+            else np.zeros_like(self.demand),
             penalty=self.penalty.copy(),
             types=types,
             may_serve=self.qualifications.may_serve,
@@ -151,7 +191,9 @@ class Routing(Instance):
     def network(self) -> Network:
         """The view of the paper's models and algorithms, which take nothing beyond the paper."""
         if self.extensions:
-            raise UnsuitableError(f"it keeps to the paper, which has no {listed(self.extensions.values(), 'or')}")
+            raise UnsuitableError(
+                f"it keeps to the paper, which has no {listed(self.extensions.values(), 'or')}"
+            )
         return network_of(self.data)
 
     @cached_property
@@ -162,12 +204,28 @@ class Routing(Instance):
         unnamed = ~np.isin(np.arange(len(self.open)), list(qualifications.named))
         found = (
             ("homes", "places (start, end)", (types.start + types.end).any()),
-            ("shifts", "shifts (open, close)", ((types.open != self.open[0]) | (types.close != self.close[0])).any()),
-            ("max_duration", "longest day (max_duration)", (types.max_duration < np.inf).any()),
-            ("capacities", "capacity by technician", (types.capacity != self.capacity).any()),
+            (
+                "shifts",
+                "shifts (open, close)",
+                ((types.open != self.open[0]) | (types.close != self.close[0])).any(),
+            ),
+            (
+                "max_duration",
+                "longest day (max_duration)",
+                (types.max_duration < np.inf).any(),
+            ),
+            (
+                "capacities",
+                "capacity by technician",
+                (types.capacity != self.capacity).any(),
+            ),
             ("penalties", "penalty for a task left out", (self.penalty < np.inf).any()),
             ("named", "named technicians", bool(qualifications.named)),
-            ("levels", "skill levels", (qualifications.may_serve != by_skills_alone)[:, unnamed].any()),
+            (
+                "levels",
+                "skill levels",
+                (qualifications.may_serve != by_skills_alone)[:, unnamed].any(),
+            ),
             ("fewest_routes", "objective=routes", self.counts_routes),
         )
         return {name: words for name, words, is_used in found if is_used}
@@ -191,7 +249,9 @@ class Routing(Instance):
     def routes_in(solution: Solution) -> dict[int, tuple[int, list[int]]]:
         """Each route's number, with its technician type and its nodes."""
         routes: dict[int, tuple[int, list[int]]] = {}
-        columns = (solution.column(name).tolist() for name in ("route", "technician", "task"))
+        columns = (
+            solution.column(name).tolist() for name in ("route", "technician", "task")
+        )
         for route, kind, task in zip(*columns, strict=True):
             routes.setdefault(route, (kind, []))[1].append(task + 1)
         return routes
@@ -209,8 +269,13 @@ class Routing(Instance):
 
     @cached_property
     def cost_step(self) -> float:
-        amounts, distance = (self.salary, self.penalty[self.penalty < np.inf]), self.geography.distance
-        return step_of(distance[0], *amounts) and step_of(distance, *amounts)  # one row settles most instances
+        amounts, distance = (
+            (self.salary, self.penalty[self.penalty < np.inf]),
+            self.geography.distance,
+        )
+        return step_of(distance[0], *amounts) and step_of(
+            distance, *amounts
+        )  # one row settles most instances
 
     @property
     def conventions(self) -> dict[str, str]:
@@ -226,7 +291,9 @@ class Routing(Instance):
         arcs = np.zeros(geography.distance.shape, dtype=bool)
         arcs[1 : data.nodes, 1 : data.nodes] = data.arcs[1:, 1:]
         for start, end in set(zip(self.types.start, self.types.end, strict=True)):
-            served = data.able[(self.types.start == start) & (self.types.end == end)].any(axis=0)
+            served = data.able[
+                (self.types.start == start) & (self.types.end == end)
+            ].any(axis=0)
             arcs[start, : data.nodes] |= data.arcs[0] & served
             arcs[: data.nodes, end] |= data.arcs[:, 0] & served
         graph = graphs.nodes_only({"node": geography.names}, directed=True)
@@ -234,7 +301,10 @@ class Routing(Instance):
             (
                 ("node", i),
                 ("node", j),
-                {"distance": geography.distance.item(i, j), "time": geography.travel_time.item(i, j)},
+                {
+                    "distance": geography.distance.item(i, j),
+                    "time": geography.travel_time.item(i, j),
+                },
             )
             for i, j in np.argwhere(arcs).tolist()
         )
@@ -246,7 +316,10 @@ class Routing(Instance):
         return {"task": self.tasks, "technician": self.technicians}.get(column)
 
     def _with_depot(self, column: str) -> Floats:
-        return np.append(self._settings.get(f"{DEPOT}.{column}", np.nan), self._table("tasks")[column])
+        return np.append(
+            self._settings.get(f"{DEPOT}.{column}", np.nan),
+            self._table("tasks")[column],
+        )
 
     def _require_windows(self) -> None:
         if not (backwards := self.close < self.open).any():
@@ -266,18 +339,30 @@ class Routing(Instance):
         return cause
 
     def _types(self, hours: Hours) -> Any:
-        types, crew = TechnicianType.array(len(self.technicians)).view(np.recarray), self._table("technicians")
-        defaults = {"open": self.open[0], "close": self.close[0], "max_duration": np.inf, "capacity": self.capacity}
+        types, crew = (
+            TechnicianType.array(len(self.technicians)).view(np.recarray),
+            self._table("technicians"),
+        )
+        defaults = {
+            "open": self.open[0],
+            "close": self.close[0],
+            "max_duration": np.inf,
+            "capacity": self.capacity,
+        }
         for column, default in (defaults | {"salary": 0, "count": 10**9}).items():
             values = default if self.free_hire else crew.filled(column, default)
             types[column] = np.minimum(values, 10**9) if column == "count" else values
         if self.free_hire:
-            types.salary = self._settings.get("salary_per_skill", 100.0) * self.qualifications.held.sum(axis=1)
+            types.salary = self._settings.get(
+                "salary_per_skill", 100.0
+            ) * self.qualifications.held.sum(axis=1)
         else:
             types.start, types.end = self.geography.starts, self.geography.ends
             types.open = hours.shift_open
             types.close = hours.shift_close
         if (backwards := types.close < types.open).any():
             kind = backwards.argmax()
-            raise crew.error(kind, "", self._closes_first(types.open[kind], types.close[kind]))
+            raise crew.error(
+                kind, "", self._closes_first(types.open[kind], types.close[kind])
+            )
         return types

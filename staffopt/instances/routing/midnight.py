@@ -26,11 +26,17 @@ _COLUMNS = ("open", "close", "finish_by")
 def carry_past_midnight(document: Document) -> None:
     """Move the end of a night shift, and the windows within it, to the next day."""
     given = document.settings | document.overrides
-    written = _clock_times({column: given.get(f"{DEPOT}.{column}") for column in _COLUMNS})
+    written = _clock_times(
+        {column: given.get(f"{DEPOT}.{column}") for column in _COLUMNS}
+    )
     depot = _in_order(written, LONGEST_SHIFT, f"{document.source}, {DEPOT}")
     if depot != written:
         holder = "overrides" if f"{DEPOT}.close" in document.overrides else "settings"
-        setattr(document, holder, getattr(document, holder) | {f"{DEPOT}.close": _as_cell(depot["close"])})
+        setattr(
+            document,
+            holder,
+            getattr(document, holder) | {f"{DEPOT}.close": _as_cell(depot["close"])},
+        )
     is_night = depot != written
     shifts = [depot]
     if (crew := document.tables.get("technicians")) is not None:
@@ -52,7 +58,10 @@ def _carry(table: RawTable, longest: float, shifts: Sequence[Times]) -> list[Tim
     if rows != written:
         for column in table.columns.keys() & _COLUMNS:
             pairs = zip(table.columns[column], rows, strict=False)
-            table.columns[column] = [_as_cell(times[column]) if column in times else cell for cell, times in pairs]
+            table.columns[column] = [
+                _as_cell(times[column]) if column in times else cell
+                for cell, times in pairs
+            ]
     return rows
 
 
@@ -65,7 +74,9 @@ def _in_order(times: Times, longest: float, place: str) -> Times:
         if time < previous and span > 0 and (span <= longest or time == 0):
             is_plain = span <= LONGEST_WINDOW or time == 0
             report = remark if is_plain else note
-            report(f"{place}, {column}: {cells.clock_text(time)} is read as a time on the next day")
+            report(
+                f"{place}, {column}: {cells.clock_text(time)} is read as a time on the next day"
+            )
             time += DAY
         result[column] = time
         previous = time
@@ -78,12 +89,16 @@ def _on_its_day(times: Times, shifts: Sequence[Times], place: str) -> Times:
     if not times or not any(_overlaps(tomorrow, shift) for shift in shifts):
         return times
     if not any(_overlaps(times, shift) for shift in shifts):
-        remark(f"{place}: its times fall within the night shift, and are read as times on the next day")
+        remark(
+            f"{place}: its times fall within the night shift, and are read as times on the next day"
+        )
         return tomorrow
     if "open" in times:
         opens = cells.clock_text(times["open"])
         advice = f"for the next morning, write {cells.clock_text(tomorrow['open'])} and so on"
-        note(f"{place}: people are at work after {opens} on both days, and the first day is taken; {advice}")
+        note(
+            f"{place}: people are at work after {opens} on both days, and the first day is taken; {advice}"
+        )
     return times
 
 
@@ -113,4 +128,8 @@ def _clock_times(row: dict[str, Any]) -> Times:
 
 def _as_cell(minutes: float) -> str | datetime.timedelta:
     """Return a clock time, as text unless that would lose its seconds."""
-    return datetime.timedelta(minutes=minutes) if minutes % 1 else cells.clock_text(minutes)
+    return (
+        datetime.timedelta(minutes=minutes)
+        if minutes % 1
+        else cells.clock_text(minutes)
+    )

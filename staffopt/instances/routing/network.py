@@ -43,4 +43,6 @@ def network_of(data: RoutingData) -> Network:
 
 def able(network: Network) -> Flags:
     """able[k, node]: whether a technician of type k exists and may go there."""
-    return ((network.needs & ~network.type_skills[:, None]) == 0) & (network.head_count[:, None] > 0)
+    return ((network.needs & ~network.type_skills[:, None]) == 0) & (
+        network.head_count[:, None] > 0
+    )

@@ -11,7 +11,15 @@ from staffopt.instances.schema import Document
 # The keys of the plan's own columns, which a user's heading must not replace.
 _OURS = {
     "tasks": ("route", "technician", "task", "arrival", "start", "end", "distance"),
-    "technicians": ("route", "technician", "from", "departure", "to", "return", "distance"),
+    "technicians": (
+        "route",
+        "technician",
+        "from",
+        "departure",
+        "to",
+        "return",
+        "distance",
+    ),
 }
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]+")
 

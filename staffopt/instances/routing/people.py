@@ -19,7 +19,11 @@ def uncounted_people(crew: RawTable) -> list[int]:
     if not crew.from_sheet or "count" in crew.columns:
         return []
     columns = [crew.columns[name] for name in _PERSONAL if name in crew.columns]
-    return [row for row, own in enumerate(zip(*columns, strict=True)) if any(map(_is_own, own))]
+    return [
+        row
+        for row, own in enumerate(zip(*columns, strict=True))
+        if any(map(_is_own, own))
+    ]
 
 
 def on_several_routes(crew: Table, drivers: Iterable[int]) -> Iterator[str]:

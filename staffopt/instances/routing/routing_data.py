@@ -26,7 +26,13 @@ class TechnicianType(Record):
     count: int
 
 
-SHIFT = ["start", "end", "open", "close", "max_duration"]  # types that agree in these can drive the same routes
+SHIFT = [
+    "start",
+    "end",
+    "open",
+    "close",
+    "max_duration",
+]  # types that agree in these can drive the same routes
 
 
 @dataclass(frozen=True)
@@ -35,7 +41,9 @@ class Reach:
 
     earliest: Floats  # start of service
     latest: Floats
-    time_out: Floats  # the least from the departure to the start of service, waiting left out
+    time_out: (
+        Floats  # the least from the departure to the start of service, waiting left out
+    )
     time_back: Floats  # and from there to the return
 
 
@@ -53,7 +61,9 @@ class RoutingData:
     may_serve: Flags  # [type, node]
     needs: Ints  # each node's skills as bits
     type_skills: Ints
-    free_hire: bool  # every set of skills is a type, and type k holds those of mask k + 1
+    free_hire: (
+        bool  # every set of skills is a type, and type k holds those of mask k + 1
+    )
 
     @property
     def nodes(self) -> int:
@@ -62,7 +72,13 @@ class RoutingData:
     @cached_property
     def shift_of(self) -> Ints:
         numbers: dict[tuple[float, ...], int] = {}
-        return np.array([numbers.setdefault(key, len(numbers)) for key in self.types[SHIFT].tolist()], dtype=np.int64)
+        return np.array(
+            [
+                numbers.setdefault(key, len(numbers))
+                for key in self.types[SHIFT].tolist()
+            ],
+            dtype=np.int64,
+        )
 
     @cached_property
     def shift_types(self) -> Ints:
@@ -82,8 +98,13 @@ class RoutingData:
         in_time = np.ones((len(self.reaches), self.nodes), dtype=bool)
         for shift, reach in enumerate(self.reaches):
             longest = self.types.max_duration[self.shift_types[shift]]
-            in_time[shift] = (reach.earliest <= reach.latest) & (reach.time_out + reach.time_back <= longest)
-        exists, carries = self.types["count"][:, None] > 0, self.demand <= self.types.capacity[:, None]
+            in_time[shift] = (reach.earliest <= reach.latest) & (
+                reach.time_out + reach.time_back <= longest
+            )
+        exists, carries = (
+            self.types["count"][:, None] > 0,
+            self.demand <= self.types.capacity[:, None],
+        )
         return self.may_serve & exists & carries & in_time[self.shift_of]
 
     @cached_property
@@ -99,7 +120,10 @@ class RoutingData:
     def seen_by(self, kind: int, matrix: Floats) -> Floats:
         """A matrix between sites as one between nodes, with the type's start in row 0 and its end in column 0."""
         seen = matrix[: self.nodes, : self.nodes].copy()
-        seen[0], seen[:, 0] = matrix[self.types.start[kind], : self.nodes], matrix[: self.nodes, self.types.end[kind]]
+        seen[0], seen[:, 0] = (
+            matrix[self.types.start[kind], : self.nodes],
+            matrix[: self.nodes, self.types.end[kind]],
+        )
         seen[0, 0] = 0
         return seen
 
@@ -117,31 +141,43 @@ class RoutingData:
         for shift, kind in enumerate(self.shift_types):
             served = self.able[self.shift_of == shift].any(axis=0)
             arcs |= self._arcs_in_time(kind) & served & served[:, None]
-        return arcs & (self.demand[:, None] + self.demand <= self.types.capacity.max(initial=0))
+        return arcs & (
+            self.demand[:, None] + self.demand <= self.types.capacity.max(initial=0)
+        )
 
     @cached_property
     def least_leg(self) -> Floats:
         """For each task, the least time from its start to the next stop."""
-        onward = np.where(self.arcs[1:, 1:], self.leg[1 : self.nodes, 1 : self.nodes], np.inf).min(
+        onward = np.where(
+            self.arcs[1:, 1:], self.leg[1 : self.nodes, 1 : self.nodes], np.inf
+        ).min(axis=1, initial=np.inf)
+        home = self.leg[1 : self.nodes, np.unique(self.types.end)].min(
             axis=1, initial=np.inf
         )
-        home = self.leg[1 : self.nodes, np.unique(self.types.end)].min(axis=1, initial=np.inf)
         return np.minimum(onward, np.where(self.arcs[1:, 0], home, np.inf))
 
     def _arcs_in_time(self, kind: int) -> Flags:
         reach, leg = self.reach(kind), self.seen_by(kind, self.leg)
         arcs = reach.earliest[:, None] + leg <= reach.latest
         if (longest := self.types.max_duration[kind]) < np.inf:
-            leg[1:, 1:] = np.maximum(leg, reach.earliest - reach.latest[:, None])[1:, 1:]  # with waiting
+            leg[1:, 1:] = np.maximum(leg, reach.earliest - reach.latest[:, None])[
+                1:, 1:
+            ]  # with waiting
             arcs &= reach.time_out[:, None] + leg + reach.time_back <= longest
         np.fill_diagonal(arcs, False)
         return arcs
 
     def _reach(self, kind: int) -> Reach:
-        leg, opens, closes = self.seen_by(kind, self.leg), self.open.copy(), self.close.copy()
+        leg, opens, closes = (
+            self.seen_by(kind, self.leg),
+            self.open.copy(),
+            self.close.copy(),
+        )
         opens[0], closes[0] = self.types.open[kind], self.types.close[kind]
         longest_legs = leg.max(axis=1, where=np.isfinite(leg), initial=0)
-        longest_day = (opens.max() + longest_legs.sum()) * (1 + 1e-6)  # however late the shift ends
+        longest_day = (opens.max() + longest_legs.sum()) * (
+            1 + 1e-6
+        )  # however late the shift ends
         closes = np.minimum(closes, longest_day)
         always, zeros = np.full(self.nodes, np.inf), np.zeros(self.nodes)
         is_limited = self.types.max_duration[kind] < np.inf

@@ -8,23 +8,57 @@ DEPOT = "depot"
 COMMON_ROUNDINGS = ("exact", "trunc1", "round", "round3")
 # A rule, and the number of decimals that it leaves
 ROUNDINGS = tuple(
-    dict.fromkeys([*COMMON_ROUNDINGS, *(f"{rule}{n or ''}" for n in range(7) for rule in ("trunc", "round", "ceil"))])
+    dict.fromkeys(
+        [
+            *COMMON_ROUNDINGS,
+            *(
+                f"{rule}{n or ''}"
+                for n in range(7)
+                for rule in ("trunc", "round", "ceil")
+            ),
+        ]
+    )
 )
-DEGREES = {"x": ("lon", "lng", "long", "longitude"), "y": ("lat", "latitude")}  # headings that choose degrees
+DEGREES = {
+    "x": ("lon", "lng", "long", "longitude"),
+    "y": ("lat", "latitude"),
+}  # headings that choose degrees
 
 
-def _amount(name: str, measure: Measure | None, *aliases: str, kind: Kind = Kind.NUMBER) -> Field:
+def _amount(
+    name: str, measure: Measure | None, *aliases: str, kind: Kind = Kind.NUMBER
+) -> Field:
     return Field(name, kind, required=False, low=0, aliases=aliases, measure=measure)
 
 
 def _coordinate(axis: str) -> Field:
-    aliases = (*(axis + word for word in ("coord", "cord", "coordinate", "pos")), f"coord {axis}", *DEGREES[axis])
+    aliases = (
+        *(axis + word for word in ("coord", "cord", "coordinate", "pos")),
+        f"coord {axis}",
+        *DEGREES[axis],
+    )
     aliases += tuple(f"start {word}" for word in (axis, *DEGREES[axis]))
-    return Field(axis, Kind.NUMBER, required=False, low=-1e9, high=1e9, aliases=aliases, measure=Measure.LENGTH)
+    return Field(
+        axis,
+        Kind.NUMBER,
+        required=False,
+        low=-1e9,
+        high=1e9,
+        aliases=aliases,
+        measure=Measure.LENGTH,
+    )
 
 
 def _moment(name: str, *aliases: str) -> Field:
-    return Field(name, Kind.TIME, required=False, low=-LATEST, high=LATEST, aliases=aliases, measure=Measure.MINUTES)
+    return Field(
+        name,
+        Kind.TIME,
+        required=False,
+        low=-LATEST,
+        high=LATEST,
+        aliases=aliases,
+        measure=Measure.MINUTES,
+    )
 
 
 X, Y = _coordinate("x"), _coordinate("y")
@@ -66,7 +100,15 @@ SKILLS = Field(
         "needs",
         "requires",
     ),
-    hints=("certificate", "certificates", "licence", "license", "expertise", "speciality", "specialty"),
+    hints=(
+        "certificate",
+        "certificates",
+        "licence",
+        "license",
+        "expertise",
+        "speciality",
+        "specialty",
+    ),
 )
 LEVEL = Field("level", Kind.NUMBER, low=0, aliases=("skill level", "proficiency"))
 CAPACITY = _amount("capacity", Measure.LOAD, "max load")
@@ -87,7 +129,10 @@ PAIRS = (
 TASKS = Layout(
     "tasks",
     (
-        Field("name", aliases=("task", "id", "job", "customer", "cust", "client", "no", "node")),
+        Field(
+            "name",
+            aliases=("task", "id", "job", "customer", "cust", "client", "no", "node"),
+        ),
         X,
         Y,
         replace(OPEN, hints=("from", "start", "after")),
@@ -111,33 +156,97 @@ TASKS = Layout(
 TECHNICIANS = Layout(
     "technicians",
     (
-        Field("name", aliases=("technician", "tech", "engineer", "employee", "worker", "vehicle", "id")),
-        SKILLS,
-        _amount("salary", Measure.MONEY, "fixed cost", "wage", "pay", "cost", "day rate", "daily rate"),
-        _amount("count", None, "headcount", "quantity", "qty", "how many", kind=Kind.WHOLE),
         Field(
-            "start", required=False, aliases=("home", "start place", "start location", "start depot", "depot", "base")
+            "name",
+            aliases=(
+                "technician",
+                "tech",
+                "engineer",
+                "employee",
+                "worker",
+                "vehicle",
+                "id",
+            ),
         ),
-        Field("end", required=False, aliases=("end place", "end location", "end depot")),
+        SKILLS,
+        _amount(
+            "salary",
+            Measure.MONEY,
+            "fixed cost",
+            "wage",
+            "pay",
+            "cost",
+            "day rate",
+            "daily rate",
+        ),
+        _amount(
+            "count", None, "headcount", "quantity", "qty", "how many", kind=Kind.WHOLE
+        ),
+        Field(
+            "start",
+            required=False,
+            aliases=(
+                "home",
+                "start place",
+                "start location",
+                "start depot",
+                "depot",
+                "base",
+            ),
+        ),
+        Field(
+            "end", required=False, aliases=("end place", "end location", "end depot")
+        ),
         X,
         Y,
         replace(SHIFT_START, hints=("from", "begin", "starts", "shift", "on", "in")),
         replace(SHIFT_END, hints=("to", "until", "till", "finish", "ends", "out")),
-        _amount("max_duration", Measure.MINUTES, "longest day", "max hours", "max time", "max shift", kind=Kind.TIME),
+        _amount(
+            "max_duration",
+            Measure.MINUTES,
+            "longest day",
+            "max hours",
+            "max time",
+            "max shift",
+            kind=Kind.TIME,
+        ),
         CAPACITY,
     ),
     required=False,
     unsupported=(BREAKS,),
-    subjects=("crew", "staff", "engineer", "employee", "worker", "vehicle", "fleet", "home"),
+    subjects=(
+        "crew",
+        "staff",
+        "engineer",
+        "employee",
+        "worker",
+        "vehicle",
+        "fleet",
+        "home",
+    ),
 )
 TRAVEL = Layout(
     "travel",
     (
         Field("from", aliases=("origin",)),
         Field("to", aliases=("destination",)),
-        replace(_amount("distance", Measure.LENGTH, "dist", "km", "miles"), required=True, may_forbid=True),
         replace(
-            _amount("time", Measure.MINUTES, "duration", "eta", "minutes", "mins", "seconds", "hours", kind=Kind.TIME),
+            _amount("distance", Measure.LENGTH, "dist", "km", "miles"),
+            required=True,
+            may_forbid=True,
+        ),
+        replace(
+            _amount(
+                "time",
+                Measure.MINUTES,
+                "duration",
+                "eta",
+                "minutes",
+                "mins",
+                "seconds",
+                "hours",
+                kind=Kind.TIME,
+            ),
             may_forbid=True,
         ),
     ),
@@ -159,7 +268,12 @@ SCHEMA = Schema(
     tables=(
         TASKS,
         TECHNICIANS,
-        Layout("places", (Field("name", aliases=("place",)), X, Y), required=False, subjects=("home", "depot")),
+        Layout(
+            "places",
+            (Field("name", aliases=("place",)), X, Y),
+            required=False,
+            subjects=("home", "depot"),
+        ),
         Layout(
             "levels",
             (Field("technician", aliases=("name",)), Field("skill"), LEVEL),
@@ -167,7 +281,12 @@ SCHEMA = Schema(
             grid=True,
             subjects=("skill",),
         ),
-        Layout("required_levels", (Field("task", aliases=("name",)), Field("skill"), LEVEL), required=False, grid=True),
+        Layout(
+            "required_levels",
+            (Field("task", aliases=("name",)), Field("skill"), LEVEL),
+            required=False,
+            grid=True,
+        ),
         TRAVEL,
     ),
     solution=Layout("solution", (Field("route"), Field("technician"), Field("task"))),

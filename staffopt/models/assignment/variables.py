@@ -11,5 +11,9 @@ def decode(instance: Instance, values: Values) -> Solution:
 
 
 def encode(instance: Instance, solution: Solution) -> Values:
-    pairs = zip(solution.column("worker").tolist(), solution.column("post").tolist(), strict=True)
+    pairs = zip(
+        solution.column("worker").tolist(),
+        solution.column("post").tolist(),
+        strict=True,
+    )
     return {"x": dict.fromkeys(pairs, 1.0)}

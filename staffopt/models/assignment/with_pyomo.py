@@ -4,7 +4,14 @@ import pyomo.environ as pyo
 
 from staffopt.instances.assignment import Assignment
 from staffopt.instances.graphs import edge_values, neighbours
-from staffopt.models.declare import family, given, index_set, new_model, objective, variable
+from staffopt.models.declare import (
+    family,
+    given,
+    index_set,
+    new_model,
+    objective,
+    variable,
+)
 from staffopt.models.limits import require_size
 
 
@@ -16,25 +23,56 @@ def paper(instance: Assignment) -> pyo.ConcreteModel:
     m = new_model("assignment")
     m.WORKERS = index_set(m, posts_of, "I", "workers", instance.workers)
     m.POSTS = index_set(m, workers_of, "J", "posts", instance.posts)
-    c = given(m, edge_values(graph, "cost"), "c_{ij}", "cost, or efficiency, of worker i at post j")
+    c = given(
+        m,
+        edge_values(graph, "cost"),
+        "c_{ij}",
+        "cost, or efficiency, of worker i at post j",
+    )
     k = given(m, instance.count, "k", "pairs to make")
     names = instance.workers, instance.posts
-    m.PAIRS = index_set(m, c, "E", "allowed pairs (i, j), in place of the q of equations 5 and 6", *names)
-    m.x = variable(m, m.PAIRS, r"x_{ij} \in \{0, 1\}", "1 if worker i takes post j", domain=pyo.Binary)
+    m.PAIRS = index_set(
+        m,
+        c,
+        "E",
+        "allowed pairs (i, j), in place of the q of equations 5 and 6",
+        *names,
+    )
+    m.x = variable(
+        m,
+        m.PAIRS,
+        r"x_{ij} \in \{0, 1\}",
+        "1 if worker i takes post j",
+        domain=pyo.Binary,
+    )
 
-    sense, word = (pyo.maximize, r"\max") if instance.maximise else (pyo.minimize, r"\min")
+    sense, word = (
+        (pyo.maximize, r"\max") if instance.maximise else (pyo.minimize, r"\min")
+    )
 
-    @objective(m, sense, equation="1, 2", latex=word + r" \sum_{(i,j) \in E} c_{ij} x_{ij}")
+    @objective(
+        m, sense, equation="1, 2", latex=word + r" \sum_{(i,j) \in E} c_{ij} x_{ij}"
+    )
     def total_cost(m: pyo.Model) -> pyo.Expression:
         """The total cost, or with sense max the total efficiency."""
         return sum(c[pair] * m.x[pair] for pair in m.PAIRS)
 
-    @family(m, m.WORKERS, equation="3, 5", latex=r"\sum_{j : (i,j) \in E} x_{ij} \le 1 \quad \forall i \in I")
+    @family(
+        m,
+        m.WORKERS,
+        equation="3, 5",
+        latex=r"\sum_{j : (i,j) \in E} x_{ij} \le 1 \quad \forall i \in I",
+    )
     def one_post(m: pyo.Model, i: int) -> pyo.Expression:
         """A worker takes at most one post."""
         return sum(m.x[i, j] for j in posts_of[i]) <= 1
 
-    @family(m, m.POSTS, equation="4, 6", latex=r"\sum_{i : (i,j) \in E} x_{ij} \le 1 \quad \forall j \in J")
+    @family(
+        m,
+        m.POSTS,
+        equation="4, 6",
+        latex=r"\sum_{i : (i,j) \in E} x_{ij} \le 1 \quad \forall j \in J",
+    )
     def one_worker(m: pyo.Model, j: int) -> pyo.Expression:
         """A post has at most one worker."""
         return sum(m.x[i, j] for i in workers_of[j]) <= 1

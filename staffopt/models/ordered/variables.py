@@ -9,14 +9,23 @@ from staffopt.instances.schema import Floats
 from staffopt.instances.solution import Solution
 from staffopt.models.variables import Assumption, Values
 
-ASSUMPTIONS = [Assumption("every time lies between the earliest and the latest preferred one", ("t", "late", "early"))]
+ASSUMPTIONS = [
+    Assumption(
+        "every time lies between the earliest and the latest preferred one",
+        ("t", "late", "early"),
+    )
+]
 
 
 def rescaled(instance: Ordered) -> tuple[Floats, float]:
     """The times from zero, in a unit that suits the solver's absolute tolerances; and that unit."""
     times = instance.time - instance.time.min(initial=np.inf)
     span = times.max(initial=0)
-    unit = 1.0 if span == 0 or 1 <= span <= 2**30 else 2.0 ** (math.ceil(math.log2(span)) - 30)
+    unit = (
+        1.0
+        if span == 0 or 1 <= span <= 2**30
+        else 2.0 ** (math.ceil(math.log2(span)) - 30)
+    )
     return times / unit, unit
 
 
@@ -34,7 +43,13 @@ def decode(instance: Ordered, values: Values) -> Solution:
     moments, holder = np.unique(times, return_index=True)
     nearest = np.searchsorted((moments[1:] + moments[:-1]) / 2, found)
     on_moment = np.abs(moments[nearest] - found) <= 1e-6 + 1e-14 * moments[-1]
-    return instance.solution_of(np.where(on_moment, instance.time[holder[nearest]], instance.time.min() + unit * found))
+    return instance.solution_of(
+        np.where(
+            on_moment,
+            instance.time[holder[nearest]],
+            instance.time.min() + unit * found,
+        )
+    )
 
 
 def encode(instance: Ordered, solution: Solution) -> Values:
@@ -43,4 +58,7 @@ def encode(instance: Ordered, solution: Solution) -> Values:
     given = (solution.column("time") - instance.time.min(initial=np.inf)) / unit
     late = given - preferred[employees]
     amounts = {"t": given, "late": late.clip(min=0), "early": (-late).clip(min=0)}
-    return {name: dict(zip(employees.tolist(), amount.tolist(), strict=True)) for name, amount in amounts.items()}
+    return {
+        name: dict(zip(employees.tolist(), amount.tolist(), strict=True))
+        for name, amount in amounts.items()
+    }

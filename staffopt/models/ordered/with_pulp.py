@@ -17,7 +17,9 @@ def paper(instance: Ordered) -> pulp.LpProblem:
     employees = range(len(preferred))
 
     problem = pulp.LpProblem("ordered", pulp.LpMinimize)
-    t = variables(problem, "t", employees, lowBound=0, upBound=max(preferred, default=0))
+    t = variables(
+        problem, "t", employees, lowBound=0, upBound=max(preferred, default=0)
+    )
     late = variables(problem, "late", employees, lowBound=0, upBound=farthest(times))
     early = variables(problem, "early", employees, lowBound=0, upBound=farthest(times))
 

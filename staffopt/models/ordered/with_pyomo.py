@@ -3,7 +3,14 @@
 import pyomo.environ as pyo
 
 from staffopt.instances.ordered import Ordered
-from staffopt.models.declare import family, given, index_set, new_model, objective, variable
+from staffopt.models.declare import (
+    family,
+    given,
+    index_set,
+    new_model,
+    objective,
+    variable,
+)
 from staffopt.models.limits import require_size
 from staffopt.models.ordered.variables import ASSUMPTIONS, farthest, rescaled
 
@@ -13,24 +20,63 @@ def paper(instance: Ordered) -> pyo.ConcreteModel:
     times, unit = rescaled(instance)
 
     m = new_model("ordered")
-    m.EMPLOYEES = index_set(m, range(len(times)), "I", "employees 1 to N, in the required order", instance.employees)
-    te = given(m, times, "te_i", "preferred time of employee i, counted from the earliest")
-    w = given(m, instance.weight * unit, "w_i", "dissatisfaction for each unit of time away from it")
-    m.t = variable(m, m.EMPLOYEES, r"t_i \ge 0", "time given to employee i", bounds=(0, max(te, default=0)))
-    m.late = variable(m, m.EMPLOYEES, r"p_i \ge 0", "how much later than preferred", bounds=(0, farthest(times)))
-    m.early = variable(m, m.EMPLOYEES, r"q_i \ge 0", "how much earlier", bounds=(0, farthest(times)))
+    m.EMPLOYEES = index_set(
+        m,
+        range(len(times)),
+        "I",
+        "employees 1 to N, in the required order",
+        instance.employees,
+    )
+    te = given(
+        m, times, "te_i", "preferred time of employee i, counted from the earliest"
+    )
+    w = given(
+        m,
+        instance.weight * unit,
+        "w_i",
+        "dissatisfaction for each unit of time away from it",
+    )
+    m.t = variable(
+        m,
+        m.EMPLOYEES,
+        r"t_i \ge 0",
+        "time given to employee i",
+        bounds=(0, max(te, default=0)),
+    )
+    m.late = variable(
+        m,
+        m.EMPLOYEES,
+        r"p_i \ge 0",
+        "how much later than preferred",
+        bounds=(0, farthest(times)),
+    )
+    m.early = variable(
+        m, m.EMPLOYEES, r"q_i \ge 0", "how much earlier", bounds=(0, farthest(times))
+    )
 
-    @objective(m, pyo.minimize, equation="§2", latex=r"\min \sum_{i \in I} w_i (p_i + q_i)")
+    @objective(
+        m, pyo.minimize, equation="§2", latex=r"\min \sum_{i \in I} w_i (p_i + q_i)"
+    )
     def dissatisfaction(m: pyo.Model) -> pyo.Expression:
         """The weighted distances from the preferred times."""
         return sum(w[i] * (m.late[i] + m.early[i]) for i in m.EMPLOYEES)
 
-    @family(m, m.EMPLOYEES, equation="§2", latex=r"t_i - te_i = p_i - q_i \quad \forall i \in I")
+    @family(
+        m,
+        m.EMPLOYEES,
+        equation="§2",
+        latex=r"t_i - te_i = p_i - q_i \quad \forall i \in I",
+    )
     def deviation(m: pyo.Model, i: int) -> pyo.Expression:
         """Lateness and earliness measure the distance from the preferred time."""
         return m.t[i] - te[i] == m.late[i] - m.early[i]
 
-    @family(m, m.EMPLOYEES, equation="§2", latex=r"t_{i-1} \le t_i \quad \forall i \in I : i > 1")
+    @family(
+        m,
+        m.EMPLOYEES,
+        equation="§2",
+        latex=r"t_{i-1} \le t_i \quad \forall i \in I : i > 1",
+    )
     def in_order(m: pyo.Model, i: int) -> pyo.Expression:
         """Nobody comes before the employee ahead of them."""
         return i == 0 or m.t[i - 1] <= m.t[i]

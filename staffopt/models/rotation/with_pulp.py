@@ -10,11 +10,15 @@ from staffopt.models.limits import require_size
 def paper(instance: Rotation) -> pulp.LpProblem:
     require_size(instance.places[instance.pair_post].sum())
     graph = instance.graph()
-    penalty = {(i, k): data["penalty"] for (_, i), (_, k), data in graph.edges(data=True)}
+    penalty = {
+        (i, k): data["penalty"] for (_, i), (_, k), data in graph.edges(data=True)
+    }
     seats = [range(count) for count in instance.places]
 
     problem = pulp.LpProblem("rotation", pulp.LpMaximize)
-    x = variables(problem, "x", ((i, k, s) for i, k in penalty for s in seats[k]), cat="Binary")
+    x = variables(
+        problem, "x", ((i, k, s) for i, k in penalty for s in seats[k]), cat="Binary"
+    )
 
     problem += pulp.lpSum(x.values())  # (8)
     # PuLP has one objective; the driver minimises this one among its optima.

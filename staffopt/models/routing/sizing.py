@@ -33,25 +33,42 @@ def day_of(instance: Routing) -> Day:
     instant[0, :] = instant[:, 0] = False
     np.fill_diagonal(instant, False)
     travel = np.nan_to_num(instance.travel_time, posinf=2 * horizon + 1)
-    return Day(opens.tolist(), np.minimum(instance.close - instance.open[0], horizon).tolist(), instant, travel)
+    return Day(
+        opens.tolist(),
+        np.minimum(instance.close - instance.open[0], horizon).tolist(),
+        instant,
+        travel,
+    )
 
 
-def assumptions(instance: Routing, crew: list[tuple[int, int]] | None = None) -> list[Assumption]:
+def assumptions(
+    instance: Routing, crew: list[tuple[int, int]] | None = None
+) -> list[Assumption]:
     found, data = [], instance.model_data
-    if any(data.reach(kind).latest[0] < data.types.close[kind] for kind in data.shift_types):
+    if any(
+        data.reach(kind).latest[0] < data.types.close[kind] for kind in data.shift_types
+    ):
         found.append(
-            Assumption("nobody waits longer than the windows ask, so the day ends before the depot closes", ("w",))
+            Assumption(
+                "nobody waits longer than the windows ask, so the day ends before the depot closes",
+                ("w",),
+            )
         )
     if crew is not None and len(crew) < _useful_copies(instance.network).sum():
         found.append(
-            Assumption("a type has no more copies than a known solution's cost pays for, unlike milp:tight", ("x", "w"))
+            Assumption(
+                "a type has no more copies than a known solution's cost pays for, unlike milp:tight",
+                ("x", "w"),
+            )
         )
     return found
 
 
 def row_tolerance(instance: Routing) -> RowTolerance:
     """Return by how much a valid plan can miss rows that state the limits as given."""
-    relative = tolerances.FEASIBILITY + tolerances.summation_error(2 * len(instance.tasks))
+    relative = tolerances.FEASIBILITY + tolerances.summation_error(
+        2 * len(instance.tasks)
+    )
     absolute = float(timestamp_error(instance)) if instance.time_origin else 0.0
     return RowTolerance(relative, absolute)
 
@@ -68,7 +85,11 @@ def technicians(instance: Routing) -> list[tuple[int, int]]:
     network = instance.network
     copies = _useful_copies(network)
     if len(instance.tasks):
-        cheapest_route = network.salary + network.distance[0, 1:].min() + network.distance[1:, 0].min()
+        cheapest_route = (
+            network.salary
+            + network.distance[0, 1:].min()
+            + network.distance[1:, 0].min()
+        )
         paid = cheapest_route > 0
         known_cost = _greedy_cost(instance.with_strict_limits().network)
         affordable = known_cost * (1 + 1e-9) / cheapest_route[paid]
@@ -78,20 +99,40 @@ def technicians(instance: Routing) -> list[tuple[int, int]]:
 
 def _greedy_cost(network: Network) -> float:
     """The cost of always going on to the task that can start soonest; infinite if that leaves any over."""
-    unserved, left, allowed, cost = np.arange(len(network.open)) > 0, network.head_count.copy(), able(network), 0.0
+    unserved, left, allowed, cost = (
+        np.arange(len(network.open)) > 0,
+        network.head_count.copy(),
+        able(network),
+        0.0,
+    )
     while unserved.any():
         checkpoint()
-        kind = int(((allowed & unserved).sum(axis=1) * (left > 0)).argmax()) if left.any() else None
+        kind = (
+            int(((allowed & unserved).sum(axis=1) * (left > 0)).argmax())
+            if left.any()
+            else None
+        )
         node, start, load = 0, 0.0, 0.0
         while kind is not None:
             starts = np.maximum(start + network.leg[node], network.open)
-            fits = unserved & allowed[kind] & (load + network.demand <= network.capacity) & (left[kind] > 0)
-            fits &= (starts <= network.close) & (starts + network.leg[:, 0] <= network.close[0])
+            fits = (
+                unserved
+                & allowed[kind]
+                & (load + network.demand <= network.capacity)
+                & (left[kind] > 0)
+            )
+            fits &= (starts <= network.close) & (
+                starts + network.leg[:, 0] <= network.close[0]
+            )
             if not fits.any():
                 break
             following = int(np.where(fits, starts, np.inf).argmin())
             cost += network.distance[node, following]
-            node, start, load = following, starts[following], load + network.demand[following]
+            node, start, load = (
+                following,
+                starts[following],
+                load + network.demand[following],
+            )
             unserved[node] = False
         if kind is None or node == 0:
             return np.inf

@@ -36,8 +36,12 @@ def subtours(instance: Routing, values: Values) -> Iterator[Violation]:
         while path[-1] in following:
             path.append(following.pop(path[-1]))
         if path[-1] in path[:-1]:
-            cycle = " > ".join(instance.tasks[node - 1] for node, *_ in path[path.index(path[-1]) :])
-            yield Violation("subtour", f"{cycle} is a cycle that no technician drives to")
+            cycle = " > ".join(
+                instance.tasks[node - 1] for node, *_ in path[path.index(path[-1]) :]
+            )
+            yield Violation(
+                "subtour", f"{cycle} is a cycle that no technician drives to"
+            )
 
 
 def encode(instance: Routing, solution: Solution) -> Values:
@@ -53,5 +57,9 @@ def encode(instance: Routing, solution: Solution) -> Values:
             load += data.demand[j]
             values["x"][i, j, kind] = values["x"][i, j, kind, copy] = 1.0
             values["due"][j] = day[-1].arrival
-            values["w"][j], values["carried"][j], values["u"][j] = day[place].start, load, place
+            values["w"][j], values["carried"][j], values["u"][j] = (
+                day[place].start,
+                load,
+                place,
+            )
     return values

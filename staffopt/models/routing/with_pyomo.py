@@ -5,7 +5,14 @@ import pyomo.environ as pyo
 
 from staffopt.instances.routing import Routing
 from staffopt.instances.routing.network import able
-from staffopt.models.declare import family, given, index_set, new_model, objective, variable
+from staffopt.models.declare import (
+    family,
+    given,
+    index_set,
+    new_model,
+    objective,
+    variable,
+)
 from staffopt.models.limits import require_size
 from staffopt.models.routing import sizing
 from staffopt.models.routing.variables import node_names
@@ -23,21 +30,64 @@ def paper(instance: Routing) -> pyo.ConcreteModel:
     m = new_model("routing")
     m.TASKS = index_set(m, range(1, n + 1), "N", "tasks", node)
     m.NODES = index_set(m, range(n + 1), "V", "the tasks, and the depot 0", node)
-    m.ARCS = index_set(m, ((i, j) for i in m.NODES for j in m.NODES if i != j), "E", "arcs (i, j)", node, node)
+    m.ARCS = index_set(
+        m,
+        ((i, j) for i in m.NODES for j in m.NODES if i != j),
+        "E",
+        "arcs (i, j)",
+        node,
+        node,
+    )
     m.CREW = index_set(m, crew, "R", "technicians (k, r): copy r of type k", kind, copy)
     d = given(m, instance.distance, "d_{ij}", "distance")
     t = given(m, day.travel, "t_{ij}", "travel time")
     s = given(m, instance.duration, "s_i", "service time")
-    opens, closes = given(m, (day.open, day.close), "O_i, C_i", "earliest and latest start, from the depot's opening")
-    f = given(m, instance.salary, "f_k", "salary of type k")
-    st = given(m, able(instance.network).astype(int), "st_{ki}", "1 if type k has the skills for task i")
-    q = given(m, instance.demand, "q_i, Q", "demand of task i, and the capacity if there is one")
-    big_m = given(m, max(day.close) + max(s) + max(map(max, t)), "M", "more than any two times differ")
-    m.x = variable(m, m.ARCS * m.CREW, r"X_{ijkr} \in \{0, 1\}", "1 if (k, r) goes from i to j", domain=pyo.Binary)
-    m.w = variable(
-        m, m.NODES * m.CREW, r"w_{ikr} \ge 0", "start at task i; for the depot, the return", bounds=(0, None)
+    opens, closes = given(
+        m,
+        (day.open, day.close),
+        "O_i, C_i",
+        "earliest and latest start, from the depot's opening",
     )
-    m.u = variable(m, m.TASKS, r"u_i \in [1, n]", "place of task i among tasks that take no time", bounds=(1, n))
+    f = given(m, instance.salary, "f_k", "salary of type k")
+    st = given(
+        m,
+        able(instance.network).astype(int),
+        "st_{ki}",
+        "1 if type k has the skills for task i",
+    )
+    q = given(
+        m,
+        instance.demand,
+        "q_i, Q",
+        "demand of task i, and the capacity if there is one",
+    )
+    big_m = given(
+        m,
+        max(day.close) + max(s) + max(map(max, t)),
+        "M",
+        "more than any two times differ",
+    )
+    m.x = variable(
+        m,
+        m.ARCS * m.CREW,
+        r"X_{ijkr} \in \{0, 1\}",
+        "1 if (k, r) goes from i to j",
+        domain=pyo.Binary,
+    )
+    m.w = variable(
+        m,
+        m.NODES * m.CREW,
+        r"w_{ikr} \ge 0",
+        "start at task i; for the depot, the return",
+        bounds=(0, None),
+    )
+    m.u = variable(
+        m,
+        m.TASKS,
+        r"u_i \in [1, n]",
+        "place of task i among tasks that take no time",
+        bounds=(1, n),
+    )
 
     def leaving(i: int, k: int, r: int) -> pyo.Expression:
         return sum(m.x[i, j, k, r] for j in m.NODES if j != i)
@@ -50,14 +100,26 @@ def paper(instance: Routing) -> pyo.ConcreteModel:
     )
     def total_cost(m: pyo.Model) -> pyo.Expression:
         """Distance plus the salaries of those who leave the depot. The paper pays everyone."""
-        return sum(d[i][j] * m.x[i, j, k, r] for i, j, k, r in m.x) + sum(f[k] * leaving(0, k, r) for k, r in m.CREW)
+        return sum(d[i][j] * m.x[i, j, k, r] for i, j, k, r in m.x) + sum(
+            f[k] * leaving(0, k, r) for k, r in m.CREW
+        )
 
-    @family(m, m.TASKS, equation=2, latex=r"\sum_{(k,r) \in R} \sum_{j \in V} X_{ijkr} = 1 \quad \forall i \in N")
+    @family(
+        m,
+        m.TASKS,
+        equation=2,
+        latex=r"\sum_{(k,r) \in R} \sum_{j \in V} X_{ijkr} = 1 \quad \forall i \in N",
+    )
     def served_once(m: pyo.Model, i: int) -> pyo.Expression:
         """Each task is served exactly once."""
         return sum(leaving(i, k, r) for k, r in m.CREW) == 1
 
-    @family(m, m.CREW, equation=3, latex=r"\sum_{j \in N} X_{0jkr} \le 1 \quad \forall (k,r) \in R")
+    @family(
+        m,
+        m.CREW,
+        equation=3,
+        latex=r"\sum_{j \in N} X_{0jkr} \le 1 \quad \forall (k,r) \in R",
+    )
     def one_route(m: pyo.Model, k: int, r: int) -> pyo.Expression:
         """A technician leaves the depot at most once. The paper makes everyone leave."""
         return leaving(0, k, r) <= 1
@@ -73,7 +135,13 @@ def paper(instance: Routing) -> pyo.ConcreteModel:
         """Whoever arrives somewhere also leaves."""
         return leaving(i, k, r) == sum(m.x[j, i, k, r] for j in m.NODES if j != i)
 
-    @family(m, m.NODES, m.CREW, equation=5, latex=r"O_i \le w_{ikr} \le C_i \quad \forall i \in V, (k,r) \in R")
+    @family(
+        m,
+        m.NODES,
+        m.CREW,
+        equation=5,
+        latex=r"O_i \le w_{ikr} \le C_i \quad \forall i \in V, (k,r) \in R",
+    )
     def window(m: pyo.Model, i: int, k: int, r: int) -> pyo.Expression:
         """Service starts within the window, and the technician is back before the depot closes."""
         return opens[i] <= closes[i] and (opens[i], m.w[i, k, r], closes[i])
@@ -91,16 +159,27 @@ def paper(instance: Routing) -> pyo.ConcreteModel:
         return start + s[i] + t[i][j] - m.w[j, k, r] <= (1 - m.x[i, j, k, r]) * big_m
 
     @family(
-        m, m.TASKS, m.CREW, equation=7, latex=r"\sum_{j \in V} X_{ijkr} \le st_{ki} \quad \forall i \in N, (k,r) \in R"
+        m,
+        m.TASKS,
+        m.CREW,
+        equation=7,
+        latex=r"\sum_{j \in V} X_{ijkr} \le st_{ki} \quad \forall i \in N, (k,r) \in R",
     )
     def skills(m: pyo.Model, i: int, k: int, r: int) -> pyo.Expression:
         """A task is served only by someone who has its skills."""
         return leaving(i, k, r) <= st[k][i]
 
-    @family(m, m.CREW, latex=r"\sum_{i \in N} q_i \sum_{j \in V} X_{ijkr} \le Q \quad \forall (k,r) \in R")
+    @family(
+        m,
+        m.CREW,
+        latex=r"\sum_{i \in N} q_i \sum_{j \in V} X_{ijkr} \le Q \quad \forall (k,r) \in R",
+    )
     def capacity(m: pyo.Model, k: int, r: int) -> pyo.Expression:
         """A route carries no more than the capacity. The paper has none."""
-        return instance.capacity == np.inf or sum(q[i] * leaving(i, k, r) for i in m.TASKS) <= instance.capacity
+        return (
+            instance.capacity == np.inf
+            or sum(q[i] * leaving(i, k, r) for i in m.TASKS) <= instance.capacity
+        )
 
     @family(
         m,
@@ -109,7 +188,9 @@ def paper(instance: Routing) -> pyo.ConcreteModel:
     )
     def no_subtours(m: pyo.Model, i: int, j: int) -> pyo.Expression:
         """Tasks at one spot with no service time form no cycle, which equation 6 would allow."""
-        return not day.instant[i, j] or m.u[i] + 1 - m.u[j] <= n * (1 - sum(m.x[i, j, k, r] for k, r in m.CREW))
+        return not day.instant[i, j] or m.u[i] + 1 - m.u[j] <= n * (
+            1 - sum(m.x[i, j, k, r] for k, r in m.CREW)
+        )
 
     m.assumptions = sizing.assumptions(instance, crew)
     m.row_tolerance = sizing.row_tolerance(instance)

@@ -12,7 +12,11 @@ def decode(instance: Slots, values: Values) -> Solution:
         moment = min(empty)
         attends[instance.moment_of.tolist().index(moment)] = moment
     employees = sorted(attends)
-    return Solution(instance, employee=employees, time=instance.moments[[attends[i] for i in employees]])
+    return Solution(
+        instance,
+        employee=employees,
+        time=instance.moments[[attends[i] for i in employees]],
+    )
 
 
 def encode(instance: Slots, solution: Solution) -> Values:

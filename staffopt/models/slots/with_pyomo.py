@@ -5,7 +5,14 @@ import pyomo.environ as pyo
 from staffopt.core.errors import format_number
 from staffopt.instances.graphs import edge_values
 from staffopt.instances.slots import Slots
-from staffopt.models.declare import family, given, index_set, new_model, objective, variable
+from staffopt.models.declare import (
+    family,
+    given,
+    index_set,
+    new_model,
+    objective,
+    variable,
+)
 from staffopt.models.limits import require_size
 
 
@@ -13,16 +20,40 @@ def paper(instance: Slots) -> pyo.ConcreteModel:
     require_size(2 * len(instance.time) * len(instance.moments))
 
     m = new_model("slots")
-    m.EMPLOYEES = index_set(m, range(len(instance.time)), "I", "employees", instance.employees)
-    times = [f"time {format_number(moment)}" for moment in instance.moments]
-    m.MOMENTS = index_set(m, range(len(times)), "J", "their distinct preferred times", times)
-    ds = given(
-        m, edge_values(instance.graph(), "cost"), "ds_{ij}", "weight of employee i times their distance from time j"
+    m.EMPLOYEES = index_set(
+        m, range(len(instance.time)), "I", "employees", instance.employees
     )
-    de = given(m, instance.moment_cost, "de_j", "the least employer's cost among those who prefer time j")
+    times = [f"time {format_number(moment)}" for moment in instance.moments]
+    m.MOMENTS = index_set(
+        m, range(len(times)), "J", "their distinct preferred times", times
+    )
+    ds = given(
+        m,
+        edge_values(instance.graph(), "cost"),
+        "ds_{ij}",
+        "weight of employee i times their distance from time j",
+    )
+    de = given(
+        m,
+        instance.moment_cost,
+        "de_j",
+        "the least employer's cost among those who prefer time j",
+    )
     k = given(m, instance.activities, "k", "activities to hold")
-    m.y = variable(m, m.MOMENTS, r"y_j \in \{0, 1\}", "1 if an activity is held at time j", domain=pyo.Binary)
-    m.x = variable(m, m.EMPLOYEES * m.MOMENTS, r"x_{ij} \in \{0, 1\}", "1 if employee i attends it", domain=pyo.Binary)
+    m.y = variable(
+        m,
+        m.MOMENTS,
+        r"y_j \in \{0, 1\}",
+        "1 if an activity is held at time j",
+        domain=pyo.Binary,
+    )
+    m.x = variable(
+        m,
+        m.EMPLOYEES * m.MOMENTS,
+        r"x_{ij} \in \{0, 1\}",
+        "1 if employee i attends it",
+        domain=pyo.Binary,
+    )
 
     @objective(
         m,
@@ -32,14 +63,27 @@ def paper(instance: Slots) -> pyo.ConcreteModel:
     )
     def dissatisfaction(m: pyo.Model) -> pyo.Expression:
         """That of the employees, plus that of the employer."""
-        return sum(ds[pair] * m.x[pair] for pair in ds) + sum(de[j] * m.y[j] for j in m.MOMENTS)
+        return sum(ds[pair] * m.x[pair] for pair in ds) + sum(
+            de[j] * m.y[j] for j in m.MOMENTS
+        )
 
-    @family(m, m.EMPLOYEES, equation="§3", latex=r"\sum_{j \in J} x_{ij} = 1 \quad \forall i \in I")
+    @family(
+        m,
+        m.EMPLOYEES,
+        equation="§3",
+        latex=r"\sum_{j \in J} x_{ij} = 1 \quad \forall i \in I",
+    )
     def scheduled_once(m: pyo.Model, i: int) -> pyo.Expression:
         """Everyone attends one activity."""
         return sum(m.x[i, j] for j in m.MOMENTS) == 1
 
-    @family(m, m.EMPLOYEES, m.MOMENTS, equation="§3", latex=r"x_{ij} \le y_j \quad \forall i \in I, j \in J")
+    @family(
+        m,
+        m.EMPLOYEES,
+        m.MOMENTS,
+        equation="§3",
+        latex=r"x_{ij} \le y_j \quad \forall i \in I, j \in J",
+    )
     def only_if_held(m: pyo.Model, i: int, j: int) -> pyo.Expression:
         """Nobody attends at a time without an activity."""
         return m.x[i, j] <= m.y[j]

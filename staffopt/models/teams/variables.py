@@ -8,7 +8,9 @@ from staffopt.models.variables import Values
 
 
 def decode(instance: Teams, values: Values) -> Solution:
-    return instance.solution_of(np.array(list(values["x"]), dtype=np.int64).reshape(-1, 3))
+    return instance.solution_of(
+        np.array(list(values["x"]), dtype=np.int64).reshape(-1, 3)
+    )
 
 
 def encode(instance: Teams, solution: Solution) -> Values:

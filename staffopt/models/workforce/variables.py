@@ -10,7 +10,10 @@ from staffopt.models.variables import RowTolerance, Values
 
 def decode(instance: Workforce, values: Values) -> Solution:
     # Twelve digits keep every real difference and lose the solver's 27.999999999999996.
-    hours = {pair: float(f"{max(values['z'].get(pair, 0), 0):.12g}") for pair in sorted(values["x"])}
+    hours = {
+        pair: float(f"{max(values['z'].get(pair, 0), 0):.12g}")
+        for pair in sorted(values["x"])
+    }
     if not instance.min_hours:
         hours = {pair: amount for pair, amount in hours.items() if amount}
     workers, jobs = [i for i, _ in hours], [j for _, j in hours]
@@ -21,7 +24,11 @@ def encode(instance: Workforce, solution: Solution) -> Values:
     workers = solution.column("worker").tolist()
     pairs = list(zip(workers, solution.column("job").tolist(), strict=True))
     hours = dict(zip(pairs, solution.column("hours").tolist(), strict=True))
-    return {"x": dict.fromkeys(pairs, 1.0), "y": dict.fromkeys(workers, 1.0), "z": hours}
+    return {
+        "x": dict.fromkeys(pairs, 1.0),
+        "y": dict.fromkeys(workers, 1.0),
+        "z": hours,
+    }
 
 
 def row_tolerance(instance: Workforce) -> RowTolerance:
@@ -30,7 +37,9 @@ def row_tolerance(instance: Workforce) -> RowTolerance:
     Where all hours are whole seconds or thousandths, assignments that ask too much do
     so by at least one of those. All allowances together are less, and so decide nothing.
     """
-    hours = np.concatenate([instance.worker_hours, instance.job_hours, [instance.min_hours]])
+    hours = np.concatenate(
+        [instance.worker_hours, instance.job_hours, [instance.min_hours]]
+    )
     total_allowance = tolerances.allowance(hours).sum()
     for parts in (1000, 3600):
         is_on_grid = np.array_equal(np.round(hours * parts) / parts, hours)

@@ -24,13 +24,28 @@ def paper(instance: Workforce) -> pulp.LpProblem:
     problem += pulp.lpSum(cost[pair] * paid[pair] for pair in cost)  # (1), (7)
     for i in y:
         jobs = [j for _, j in graph["worker", i]]
-        problem += pulp.lpSum(z[i, j] for j in jobs) <= available[i] * y[i], named("availability", i)  # (2)
-        problem += pulp.lpSum(x[i, j] for j in jobs) <= most_jobs * y[i], named("max_jobs", i)  # (4)
+        problem += (
+            pulp.lpSum(z[i, j] for j in jobs) <= available[i] * y[i],
+            named("availability", i),
+        )  # (2)
+        problem += (
+            pulp.lpSum(x[i, j] for j in jobs) <= most_jobs * y[i],
+            named("max_jobs", i),
+        )  # (4)
     for j, hours in enumerate(needed):
-        problem += pulp.lpSum(z[i, j] for _, i in graph["job", j]) >= hours, named("demand", j)  # (3)
+        problem += (
+            pulp.lpSum(z[i, j] for _, i in graph["job", j]) >= hours,
+            named("demand", j),
+        )  # (3)
     for i, j in cost:
-        problem += instance.min_hours * x[i, j] <= z[i, j], named("min_hours", i, j)  # (5)
-        problem += z[i, j] <= available[i] * x[i, j], named("only_if_assigned", i, j)  # (5)
+        problem += (
+            instance.min_hours * x[i, j] <= z[i, j],
+            named("min_hours", i, j),
+        )  # (5)
+        problem += (
+            z[i, j] <= available[i] * x[i, j],
+            named("only_if_assigned", i, j),
+        )  # (5)
     problem += pulp.lpSum(y.values()) <= instance.max_workers, "max_workers"  # (6)
     problem.row_tolerance = row_tolerance(instance)
     return problem

@@ -7,7 +7,15 @@ import pyomo.environ as pyo
 from staffopt.core import tolerances
 from staffopt.instances.graphs import edge_values, neighbours
 from staffopt.instances.workforce import Workforce
-from staffopt.models.declare import family, given, index_set, named_set, new_model, objective, variable
+from staffopt.models.declare import (
+    family,
+    given,
+    index_set,
+    named_set,
+    new_model,
+    objective,
+    variable,
+)
 from staffopt.models.limits import require_size
 from staffopt.models.variables import Assumption
 from staffopt.models.workforce.variables import row_tolerance
@@ -15,14 +23,27 @@ from staffopt.models.workforce.variables import row_tolerance
 
 def paper(instance: Workforce) -> pyo.ConcreteModel:
     m = _common(instance)
-    s, j_max = instance.worker_hours.tolist(), min(instance.max_jobs, len(instance.jobs))
+    s, j_max = (
+        instance.worker_hours.tolist(),
+        min(instance.max_jobs, len(instance.jobs)),
+    )
 
-    @family(m, m.WORKERS, equation=4, latex=r"\sum_{j \in A_i} x_{ij} \le j_{\max} y_i \quad \forall i \in I")
+    @family(
+        m,
+        m.WORKERS,
+        equation=4,
+        latex=r"\sum_{j \in A_i} x_{ij} \le j_{\max} y_i \quad \forall i \in I",
+    )
     def max_jobs(m: pyo.Model, i: int) -> pyo.Expression:
         """A hired worker takes a limited number of jobs, and any other takes none."""
         return sum(m.x[i, j] for j in m.jobs_of[i]) <= j_max * m.y[i]
 
-    @family(m, m.PAIRS, equation=5, latex=r"z_{ij} \le s_i x_{ij} \quad \forall i \in I, j \in A_i")
+    @family(
+        m,
+        m.PAIRS,
+        equation=5,
+        latex=r"z_{ij} \le s_i x_{ij} \quad \forall i \in I, j \in A_i",
+    )
     def only_if_assigned(m: pyo.Model, i: int, j: int) -> pyo.Expression:
         """A worker spends hours only on jobs assigned to them."""
         return m.z[i, j] <= s[i] * m.x[i, j]
@@ -32,9 +53,18 @@ def paper(instance: Workforce) -> pyo.ConcreteModel:
 
 def tight(instance: Workforce) -> pyo.ConcreteModel:
     m = _common(instance)
-    s, d, h_min = instance.worker_hours.tolist(), instance.job_hours.tolist(), instance.min_hours
+    s, d, h_min = (
+        instance.worker_hours.tolist(),
+        instance.job_hours.tolist(),
+        instance.min_hours,
+    )
     most_hours = tolerances.upper_limit(instance.worker_hours, terms=1)
-    m.assumptions = [Assumption("nobody spends more hours on a job than it can use, which milp:paper allows", ("z",))]
+    m.assumptions = [
+        Assumption(
+            "nobody spends more hours on a job than it can use, which milp:paper allows",
+            ("z",),
+        )
+    ]
 
     @family(
         m,
@@ -44,8 +74,15 @@ def tight(instance: Workforce) -> pyo.ConcreteModel:
     )
     def max_jobs(m: pyo.Model, i: int) -> pyo.Expression:
         """A hired worker takes no more jobs than allowed, nor than their hours leave room for."""
-        room = math.floor(max(s[i] / h_min + 1e-9, most_hours[i] / h_min)) if h_min else len(d)
-        return sum(m.x[i, j] for j in m.jobs_of[i]) <= min(instance.max_jobs, room, len(d)) * m.y[i]
+        room = (
+            math.floor(max(s[i] / h_min + 1e-9, most_hours[i] / h_min))
+            if h_min
+            else len(d)
+        )
+        return (
+            sum(m.x[i, j] for j in m.jobs_of[i])
+            <= min(instance.max_jobs, room, len(d)) * m.y[i]
+        )
 
     @family(
         m,
@@ -57,7 +94,12 @@ def tight(instance: Workforce) -> pyo.ConcreteModel:
         """A worker spends hours only on jobs assigned to them, and no more than the job can use."""
         return m.z[i, j] <= min(s[i], max(d[j], h_min)) * m.x[i, j]
 
-    @family(m, m.PAIRS, role="strengthening", latex=r"x_{ij} \le y_i \quad \forall i \in I, j \in A_i")
+    @family(
+        m,
+        m.PAIRS,
+        role="strengthening",
+        latex=r"x_{ij} \le y_i \quad \forall i \in I, j \in A_i",
+    )
     def only_if_hired(m: pyo.Model, i: int, j: int) -> pyo.Expression:
         """Each assignment alone needs the whole of a hire."""
         return m.x[i, j] <= m.y[i]
@@ -71,21 +113,52 @@ def _common(instance: Workforce) -> pyo.ConcreteModel:
 
     m = new_model("workforce")
     m.row_tolerance = row_tolerance(instance)
-    m.WORKERS = index_set(m, range(len(instance.workers)), "I", "workers", instance.workers)
+    m.WORKERS = index_set(
+        m, range(len(instance.workers)), "I", "workers", instance.workers
+    )
     m.JOBS = index_set(m, range(len(instance.jobs)), "J", "jobs", instance.jobs)
-    m.jobs_of = given(m, neighbours(graph, "worker"), "A_i", "jobs that worker i is qualified for", is_set=True)
-    workers_of = given(m, neighbours(graph, "job"), "Q_j", "workers qualified for job j", is_set=True)
-    c = given(m, edge_values(graph, "cost"), "c_{ij}", "cost of worker i on job j, in all or for each hour")
+    m.jobs_of = given(
+        m,
+        neighbours(graph, "worker"),
+        "A_i",
+        "jobs that worker i is qualified for",
+        is_set=True,
+    )
+    workers_of = given(
+        m, neighbours(graph, "job"), "Q_j", "workers qualified for job j", is_set=True
+    )
+    c = given(
+        m,
+        edge_values(graph, "cost"),
+        "c_{ij}",
+        "cost of worker i on job j, in all or for each hour",
+    )
     s = given(m, instance.worker_hours, "s_i", "hours that worker i has")
     d = given(m, instance.job_hours, "d_j", "hours that job j needs")
-    h_min = given(m, instance.min_hours, r"h_{\min}", "fewest hours of one worker on one job")
+    h_min = given(
+        m, instance.min_hours, r"h_{\min}", "fewest hours of one worker on one job"
+    )
     given(m, instance.max_jobs, r"j_{\max}", "most jobs for one worker")
     t = given(m, instance.max_workers, "t", "most workers to hire")
 
     m.PAIRS = named_set(c, instance.workers, instance.jobs)
-    m.x = variable(m, m.PAIRS, r"x_{ij} \in \{0, 1\}", "1 if worker i is assigned to job j", domain=pyo.Binary)
-    m.y = variable(m, m.WORKERS, r"y_i \in \{0, 1\}", "1 if worker i is hired", domain=pyo.Binary)
-    m.z = variable(m, m.PAIRS, r"z_{ij} \ge 0", "hours of worker i on job j", domain=pyo.NonNegativeReals)
+    m.x = variable(
+        m,
+        m.PAIRS,
+        r"x_{ij} \in \{0, 1\}",
+        "1 if worker i is assigned to job j",
+        domain=pyo.Binary,
+    )
+    m.y = variable(
+        m, m.WORKERS, r"y_i \in \{0, 1\}", "1 if worker i is hired", domain=pyo.Binary
+    )
+    m.z = variable(
+        m,
+        m.PAIRS,
+        r"z_{ij} \ge 0",
+        "hours of worker i on job j",
+        domain=pyo.NonNegativeReals,
+    )
 
     paid, symbol, number = (m.z, "z", 7) if instance.hourly else (m.x, "x", 1)
 
@@ -99,17 +172,32 @@ def _common(instance: Workforce) -> pyo.ConcreteModel:
         """The cost of the assignments. Where costs are hourly, z takes the place of x (equation 7)."""
         return sum(c[pair] * paid[pair] for pair in m.PAIRS)
 
-    @family(m, m.WORKERS, equation=2, latex=r"\sum_{j \in A_i} z_{ij} \le s_i y_i \quad \forall i \in I")
+    @family(
+        m,
+        m.WORKERS,
+        equation=2,
+        latex=r"\sum_{j \in A_i} z_{ij} \le s_i y_i \quad \forall i \in I",
+    )
     def availability(m: pyo.Model, i: int) -> pyo.Expression:
         """Nobody works more hours than they have."""
         return sum(m.z[i, j] for j in m.jobs_of[i]) <= s[i] * m.y[i]
 
-    @family(m, m.JOBS, equation=3, latex=r"\sum_{i \in Q_j} z_{ij} \ge d_j \quad \forall j \in J")
+    @family(
+        m,
+        m.JOBS,
+        equation=3,
+        latex=r"\sum_{i \in Q_j} z_{ij} \ge d_j \quad \forall j \in J",
+    )
     def demand(m: pyo.Model, j: int) -> pyo.Expression:
         """Every job gets its hours."""
         return sum(m.z[i, j] for i in workers_of[j]) >= d[j]
 
-    @family(m, m.PAIRS, equation=5, latex=r"h_{\min} x_{ij} \le z_{ij} \quad \forall i \in I, j \in A_i")
+    @family(
+        m,
+        m.PAIRS,
+        equation=5,
+        latex=r"h_{\min} x_{ij} \le z_{ij} \quad \forall i \in I, j \in A_i",
+    )
     def min_hours(m: pyo.Model, i: int, j: int) -> pyo.Expression:
         """Whoever takes a job spends the least stint on it."""
         return h_min * m.x[i, j] <= m.z[i, j]

@@ -22,10 +22,14 @@ def plot(result: Result, path: str | os.PathLike[str] | None = None) -> "Figure"
 
     instance = result.instance
     if result.solution is None:
-        raise InputError(f"{instance.name}: there is no solution to draw: the status is {result.status}")
+        raise InputError(
+            f"{instance.name}: there is no solution to draw: the status is {result.status}"
+        )
     with canvas.drawing() as figure:
         DRAWERS[instance.problem](figure, instance, result.solution)
-        conventions = "".join(f", {key} {value}" for key, value in instance.conventions.items())
+        conventions = "".join(
+            f", {key} {value}" for key, value in instance.conventions.items()
+        )
         outcome = f"{result.status}, {score(instance, result.objective, result.secondary)}{conventions}"
         title = f"{labels.short(instance.name, 70)}: {outcome} (method {labels.short(result.method, 40)})"
         figure.suptitle(textwrap.fill(title, int(11 * figure.get_figwidth())))

@@ -82,7 +82,9 @@ def label_columns(axes: Axes, names: Sequence[str]) -> None:
 def _label(axis: Axis, names: Sequence[str], **style: Any) -> None:
     """Beyond what can be read, every so many are named."""
     places = range(0, len(names), max(1, -(-len(names) // MOST_LABELS)))
-    tags = labels.tags(axis.get_figure(root=True), [names[place] for place in places], LONGEST_LABEL)  # type: ignore[arg-type]
+    tags = labels.tags(
+        axis.get_figure(root=True), [names[place] for place in places], LONGEST_LABEL
+    )  # type: ignore[arg-type]
     axis.set_ticks(places, tags, fontsize=9 if len(names) < 30 else 7, **style)
 
 
@@ -93,7 +95,10 @@ def height_for(rows: int) -> float:
 
 def room_for(names: Sequence[str]) -> float:
     """The inches that these take beside an axis."""
-    return 0.065 * max((len(name) for name in names[:MOST_LABELS] if len(name) <= LONGEST_LABEL), default=3)
+    return 0.065 * max(
+        (len(name) for name in names[:MOST_LABELS] if len(name) <= LONGEST_LABEL),
+        default=3,
+    )
 
 
 def pale_blues() -> Any:

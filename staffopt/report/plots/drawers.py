@@ -7,7 +7,15 @@ from matplotlib.figure import Figure
 
 from staffopt import catalog
 from staffopt.instances.solution import Solution
-from staffopt.report.plots import assignment, ordered, rotation, routing, slots, teams, workforce
+from staffopt.report.plots import (
+    assignment,
+    ordered,
+    rotation,
+    routing,
+    slots,
+    teams,
+    workforce,
+)
 
 DRAWERS: dict[str, Callable[[Figure, Any, Solution], None]] = {
     catalog.TEAMS.name: teams.draw,

@@ -18,14 +18,27 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 from matplotlib.transforms import Bbox, offset_copy
 
-KEY_ROWS, KEY_WIDTH, KEY_SIZE = 50, 64, 7.5  # lines a column, characters a line, and points
+KEY_ROWS, KEY_WIDTH, KEY_SIZE = (
+    50,
+    64,
+    7.5,
+)  # lines a column, characters a line, and points
 MARGIN = 0.14  # inches at the left, in which to say that names are missing
 RINGS = (3, 9, 17, 27, 39, 53)  # how far from its point a label may stand, in points
-SPACE = np.array([-2, 0, 2, 0])  # points added to a label's box, so that "14" and "15" are not read as one number
+SPACE = np.array(
+    [-2, 0, 2, 0]
+)  # points added to a label's box, so that "14" and "15" are not read as one number
 ABOVE = ((0, 1), (1, 1), (-1, 1))
 AROUND = ((1, 1), (0, 1), (-1, 1), (1, 0), (-1, 0), (1, -1), (0, -1), (-1, -1))
-MOST_BACKED = 40  # among more labels, white boxes would hide the lines, and are slow to draw
-_BACKING = {"boxstyle": "square,pad=0", "facecolor": "white", "linewidth": 0, "alpha": 0.7}
+MOST_BACKED = (
+    40  # among more labels, white boxes would hide the lines, and are slow to draw
+)
+_BACKING = {
+    "boxstyle": "square,pad=0",
+    "facecolor": "white",
+    "linewidth": 0,
+    "alpha": 0.7,
+}
 
 
 class Pin(NamedTuple):
@@ -33,7 +46,9 @@ class Pin(NamedTuple):
     point: tuple[float, float]
     text: str
     size: float
-    room: float  # the width of the bar that it names, in the data's units; 0 for a point
+    room: (
+        float  # the width of the bar that it names, in the data's units; 0 for a point
+    )
     directions: Sequence[tuple[int, int]]
 
 
@@ -42,7 +57,9 @@ class Labels:
     """What a picture still has to write, once its layout is known."""
 
     key: dict[str, str] = field(default_factory=dict)  # each name's number
-    in_full: set[str] = field(default_factory=set)  # a name such as "#3" must not be taken for a number
+    in_full: set[str] = field(
+        default_factory=set
+    )  # a name such as "#3" must not be taken for a number
     pins: list[Pin] = field(default_factory=list)
 
 
@@ -51,10 +68,22 @@ def tags(figure: Figure, names: Sequence[str], most: int) -> list[str]:
     plain = {name: legible(name) for name in names}
     written = _of(figure)
     uses = Counter([*plain.values(), *written.key.values()])
-    fitting = {name: text for name, text in plain.items() if text and len(text) <= most and uses[text] == 1}
+    fitting = {
+        name: text
+        for name, text in plain.items()
+        if text and len(text) <= most and uses[text] == 1
+    }
     written.in_full.update(fitting.values())
-    unused = (tag for n in count(len(written.key) + 1) if (tag := f"#{n}") not in written.in_full and not uses[tag])
-    written.key |= {name: next(unused) for name in plain if name not in fitting and name not in written.key}
+    unused = (
+        tag
+        for n in count(len(written.key) + 1)
+        if (tag := f"#{n}") not in written.in_full and not uses[tag]
+    )
+    written.key |= {
+        name: next(unused)
+        for name in plain
+        if name not in fitting and name not in written.key
+    }
     return [fitting.get(name) or written.key[name] for name in names]
 
 
@@ -67,7 +96,10 @@ def short(name: str, most: int) -> str:
 def legible(name: str) -> str:
     """On one line, and with the code of each letter that the font lacks, as all those would be the same empty box."""
     letters = _letters(tuple(rcParams["font.family"]))
-    return "".join(char if ord(char) in letters else f"<{ord(char):04X}>" for char in " ".join(name.split()))
+    return "".join(
+        char if ord(char) in letters else f"<{ord(char):04X}>"
+        for char in " ".join(name.split())
+    )
 
 
 def pin(
@@ -92,16 +124,24 @@ def finish(figure: Figure) -> None:
         _add_key(figure, waiting.key, renderer)
     margin = MARGIN / figure.get_figwidth() if waiting.pins else 0
     layout = ConstrainedLayoutEngine(rect=(margin, 0, 1 - margin, 1))
-    for _ in range(1 + bool(waiting.key)):  # beside a key, one pass leaves axes of a fixed shape too wide
+    for _ in range(
+        1 + bool(waiting.key)
+    ):  # beside a key, one pass leaves axes of a fixed shape too wide
         layout.execute(figure)
-    figure.set_layout_engine(None)  # "none" would leave a stand-in, for whose sake each file is drawn twice
+    figure.set_layout_engine(
+        None
+    )  # "none" would leave a stand-in, for whose sake each file is drawn twice
     homeless = 0
     for axes in dict.fromkeys(each.axes for each in waiting.pins):
         axes.apply_aspect()
-        homeless += _place(axes, [each for each in waiting.pins if each.axes is axes], renderer)
+        homeless += _place(
+            axes, [each for each in waiting.pins if each.axes is axes], renderer
+        )
     if homeless:
         apology = f"No room for {homeless} of {len(waiting.pins)} names"
-        figure.text(margin / 2, 0.02, apology, rotation=90, ha="center", fontsize=7, color="0.4")
+        figure.text(
+            margin / 2, 0.02, apology, rotation=90, ha="center", fontsize=7, color="0.4"
+        )
 
 
 def _of(figure: Any) -> Labels:
@@ -110,13 +150,21 @@ def _of(figure: Any) -> Labels:
 
 @cache
 def _letters(families: tuple[str, ...]) -> frozenset[int]:
-    fonts = (font_manager.findfont(font_manager.FontProperties(family=[family])) for family in families)
-    return frozenset(code for font in fonts for code in font_manager.get_font(font).get_charmap())
+    fonts = (
+        font_manager.findfont(font_manager.FontProperties(family=[family]))
+        for family in families
+    )
+    return frozenset(
+        code for font in fonts for code in font_manager.get_font(font).get_charmap()
+    )
 
 
 def _add_key(figure: Figure, key: dict[str, str], renderer: Any) -> None:
     """At the right, where the figure grows to hold it."""
-    entries = ["\n".join(textwrap.wrap(f"{number} {short(name, 400)}", KEY_WIDTH)) for name, number in key.items()]
+    entries = [
+        "\n".join(textwrap.wrap(f"{number} {short(name, 400)}", KEY_WIDTH))
+        for name, number in key.items()
+    ]
     width, height = figure.get_size_inches()
     rows = max(10, min(KEY_ROWS, int((height - 1) * 72 / (1.5 * KEY_SIZE))))
     legend = figure.legend(
@@ -130,25 +178,46 @@ def _add_key(figure: Figure, key: dict[str, str], renderer: Any) -> None:
         labelspacing=0.35,
     )
     extent = legend.get_window_extent(renderer)
-    figure.set_size_inches(width + extent.width / figure.dpi, max(height, extent.height / figure.dpi + 1))
+    figure.set_size_inches(
+        width + extent.width / figure.dpi, max(height, extent.height / figure.dpi + 1)
+    )
 
 
 def _place(axes: Axes, pins: Sequence[Pin], renderer: Any) -> int:
     """Each takes the nearest free spot, and from further away gets a line. Returns how many found none."""
     scale, frame = axes.figure.dpi / 72, axes.get_window_extent(renderer).padded(2)
     points = axes.transData.transform([each.point for each in pins])
-    taken = [np.concatenate([at - 2 * scale, at + 2 * scale]) for at, p in zip(points, pins, strict=True) if not p.room]
+    taken = [
+        np.concatenate([at - 2 * scale, at + 2 * scale])
+        for at, p in zip(points, pins, strict=True)
+        if not p.room
+    ]
     homeless = 0
     for at, each in zip(points, pins, strict=True):
         font = font_manager.FontProperties(size=each.size)
         half = (
-            np.array([renderer.get_text_width_height_descent(each.text, font, False)[0], 1.1 * each.size * scale]) / 2
+            np.array(
+                [
+                    renderer.get_text_width_height_descent(each.text, font, False)[0],
+                    1.1 * each.size * scale,
+                ]
+            )
+            / 2
         )
-        inside = axes.transData.transform([each.point[0] + each.room / 2, each.point[1]])[0] - at[0] >= half[0] + 1
+        inside = (
+            axes.transData.transform([each.point[0] + each.room / 2, each.point[1]])[0]
+            - at[0]
+            >= half[0] + 1
+        )
         others = np.array(taken).reshape(-1, 4)
         for ring, offset in _spots(half, scale, inside, each.directions):
             low, high = at + offset - half - 1, at + offset + half + 1
-            if _within(frame, low, high) and not ((low < others[:, 2:]) & (high > others[:, :2])).all(axis=1).any():
+            if (
+                _within(frame, low, high)
+                and not ((low < others[:, 2:]) & (high > others[:, :2]))
+                .all(axis=1)
+                .any()
+            ):
                 taken.append(np.concatenate([low, high]) + scale * SPACE)
                 _write(
                     each,
@@ -162,12 +231,23 @@ def _place(axes: Axes, pins: Sequence[Pin], renderer: Any) -> int:
     return homeless
 
 
-def _spots(half: Any, scale: float, inside: bool, directions: Sequence[tuple[int, int]]) -> Iterator[tuple[float, Any]]:
+def _spots(
+    half: Any, scale: float, inside: bool, directions: Sequence[tuple[int, int]]
+) -> Iterator[tuple[float, Any]]:
     if inside:
         yield 0, np.zeros(2)
     for ring in RINGS:
         for direction in map(np.array, directions):
-            yield ring, direction * (half + (ring + 0.1) * scale / (1 if ring == RINGS[0] else np.hypot(*direction)))
+            yield (
+                ring,
+                direction
+                * (
+                    half
+                    + (ring + 0.1)
+                    * scale
+                    / (1 if ring == RINGS[0] else np.hypot(*direction))
+                ),
+            )
 
 
 def _within(frame: Bbox, low: Any, high: Any) -> bool:
@@ -175,11 +255,35 @@ def _within(frame: Bbox, low: Any, high: Any) -> bool:
 
 
 def _write(each: Pin, offset: Any, with_line: bool, has_backing: bool) -> None:
-    style: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": each.size, "zorder": 5}
+    style: dict[str, Any] = {
+        "ha": "center",
+        "va": "center",
+        "fontsize": each.size,
+        "zorder": 5,
+    }
     style["bbox"] = _BACKING if has_backing else None
     if with_line:
-        line = {"arrowstyle": "-", "color": "0.45", "linewidth": 0.4, "shrinkA": 0, "shrinkB": 1}
-        each.axes.annotate(each.text, each.point, tuple(offset), textcoords="offset points", arrowprops=line, **style)
+        line = {
+            "arrowstyle": "-",
+            "color": "0.45",
+            "linewidth": 0.4,
+            "shrinkA": 0,
+            "shrinkB": 1,
+        }
+        each.axes.annotate(
+            each.text,
+            each.point,
+            tuple(offset),
+            textcoords="offset points",
+            arrowprops=line,
+            **style,
+        )
     else:  # plain text is drawn much faster than an annotation
-        beside = offset_copy(each.axes.transData, each.axes.get_figure(root=True), offset[0], offset[1], "points")
+        beside = offset_copy(
+            each.axes.transData,
+            each.axes.get_figure(root=True),
+            offset[0],
+            offset[1],
+            "points",
+        )
         each.axes.text(*each.point, each.text, transform=beside, **style)

@@ -9,4 +9,10 @@ from staffopt.report.plots.schedules import draw_times
 
 
 def draw(figure: Figure, instance: Ordered, solution: Solution) -> None:
-    draw_times(figure, instance, solution, np.arange(len(instance.time)), "employees in the required order")
+    draw_times(
+        figure,
+        instance,
+        solution,
+        np.arange(len(instance.time)),
+        "employees in the required order",
+    )

@@ -10,7 +10,13 @@ from staffopt.instances.solution import Solution
 from staffopt.report.plots import canvas
 
 
-def draw_grid(figure: Figure, instance: Assignment | Rotation, solution: Solution, values: Floats, label: str) -> None:
+def draw_grid(
+    figure: Figure,
+    instance: Assignment | Rotation,
+    solution: Solution,
+    values: Floats,
+    label: str,
+) -> None:
     workers, posts = instance.workers, instance.posts
     across = min(0.4 * len(posts), max(8, 0.135 * min(len(posts), canvas.MOST_LABELS)))
     width, height = (
@@ -27,14 +33,26 @@ def draw_grid(figure: Figure, instance: Assignment | Rotation, solution: Solutio
         shades = canvas.pale_blues()
         low, high = (values.min(), values.max()) if len(values) else (0, 0)
         image = axes.imshow(
-            grid, shades, vmin=low, vmax=high if high > low else low + 1, aspect="auto", interpolation="nearest"
+            grid,
+            shades,
+            vmin=low,
+            vmax=high if high > low else low + 1,
+            aspect="auto",
+            interpolation="nearest",
         )
         figure.colorbar(image, label=f"{label} (white: not allowed; ring: chosen)")
     axes.plot(
-        *chosen, "o", markersize=max(side, 2), markerfacecolor="none", color=canvas.COLOURS[3], markeredgewidth=1.6
+        *chosen,
+        "o",
+        markersize=max(side, 2),
+        markerfacecolor="none",
+        color=canvas.COLOURS[3],
+        markeredgewidth=1.6,
     )
     if max(len(workers), len(posts)) <= 20:
-        for i, j, value in zip(instance.pair_worker, instance.pair_post, values, strict=True):
+        for i, j, value in zip(
+            instance.pair_worker, instance.pair_post, values, strict=True
+        ):
             axes.text(j, i, f"{value:.3g}", ha="center", va="center", fontsize=7)
     canvas.label_rows(axes, workers)
     canvas.label_columns(axes, posts)

@@ -9,4 +9,10 @@ from staffopt.report.plots.schedules import draw_times
 
 
 def draw(figure: Figure, instance: Slots, solution: Solution) -> None:
-    draw_times(figure, instance, solution, np.argsort(instance.time), "employees in order of preferred time")
+    draw_times(
+        figure,
+        instance,
+        solution,
+        np.argsort(instance.time),
+        "employees in order of preferred time",
+    )

@@ -15,12 +15,20 @@ from staffopt.formats.files import csv_files, disk
 from staffopt.report import latex, plots
 from staffopt.report.cells import heading, is_numeric, shown, used_columns
 from staffopt.report.plots import canvas, triangle
-from staffopt.report.study import comparison, convergence, figures, findings, typesetting
+from staffopt.report.study import (
+    comparison,
+    convergence,
+    figures,
+    findings,
+    typesetting,
+)
 from staffopt.validation.study import analysis, store
 from staffopt.validation.study.tables import Row, Study
 
 MOST_PICTURES = 6
-MOST_ROWS_DRAWN = 300  # of all solutions together: they are most of the time that a report takes
+MOST_ROWS_DRAWN = (
+    300  # of all solutions together: they are most of the time that a report takes
+)
 REPORT = "report.html"
 WIDTH, PADDING = 146, 2  # of a table on the page, in characters
 CAPTIONS = {
@@ -31,7 +39,9 @@ CAPTIONS = {
     "ranks": "Places taken, and sums of ranks",
     "tests": "Tests of significance, with Holm's correction",
 }
-_OUR_FIGURES = re.compile(r"figure-(gaps|profiles|convergence|icra-\w+|solution-\d)\.pdf")
+_OUR_FIGURES = re.compile(
+    r"figure-(gaps|profiles|convergence|icra-\w+|solution-\d)\.pdf"
+)
 
 
 class Picture(NamedTuple):
@@ -51,22 +61,41 @@ def write_report(study: Study) -> None:
         "claims": claim_rows(study),
         "ranks": analysis.rank_table(study),
         "tests": across + analysis.within_instances(study),
-        "icra": [{"measure": key} | pair for key, found in agreements.items() for pair in found.pairs()],
+        "icra": [
+            {"measure": key} | pair
+            for key, found in agreements.items()
+            for pair in found.pairs()
+        ],
         "runs": study.by_run(),
     }
-    compared, label = comparison.comparison(study), latex.label_of(study.folder.resolve().name)
+    compared, label = (
+        comparison.comparison(study),
+        latex.label_of(study.folder.resolve().name),
+    )
     contents = {f"{name}.csv": _csv(rows) for name, rows in tables.items()}
     contents["comparison.csv"] = csv_files.to_bytes(compared.rows())
     contents["comparison.tex"] = typesetting.typeset(compared, label).encode()
     typeset = [
-        latex.table(tables[name], caption, f"{label}-{name}") for name, caption in CAPTIONS.items() if tables[name]
+        latex.table(tables[name], caption, f"{label}-{name}")
+        for name, caption in CAPTIONS.items()
+        if tables[name]
     ]
     contents["tables.tex"] = "\n".join(typeset).encode()
 
-    solved = [name for name, gaps in study.gaps.items() if gaps.reference.solution is not None]
-    curves, plans = _spread(solved, MOST_PICTURES), _spread(solved, _plans_to_draw(study))
-    drawn = {f"icra-{key}": triangle.triangle(found) for key, found in agreements.items()}
-    drawn |= {f"solution-{n}": plots.plot(study.gaps[name].reference) for n, name in enumerate(plans, 1)}
+    solved = [
+        name for name, gaps in study.gaps.items() if gaps.reference.solution is not None
+    ]
+    curves, plans = (
+        _spread(solved, MOST_PICTURES),
+        _spread(solved, _plans_to_draw(study)),
+    )
+    drawn = {
+        f"icra-{key}": triangle.triangle(found) for key, found in agreements.items()
+    }
+    drawn |= {
+        f"solution-{n}": plots.plot(study.gaps[name].reference)
+        for n, name in enumerate(plans, 1)
+    }
     drawn |= _figures_of_runs(study, curves)
     pictures = {name: _picture(name, figure) for name, figure in drawn.items()}
     contents |= {picture.file: picture.pdf for picture in pictures.values()}
@@ -102,10 +131,16 @@ def claim_rows(study: Study) -> list[Row]:
 
 
 def _figures_of_runs(study: Study, curves: list[str]) -> dict[str, Figure]:
-    if not any(entry.feasible for method in study.methods for entry in study.entries(method)):
+    if not any(
+        entry.feasible for method in study.methods for entry in study.entries(method)
+    ):
         return {}
     drawn = {"gaps": figures.distributions(study), "profiles": figures.profiles(study)}
-    if any(study.values(name, method, "seconds_to_best") for name in curves for method in study.methods):
+    if any(
+        study.values(name, method, "seconds_to_best")
+        for name in curves
+        for method in study.methods
+    ):
         drawn["convergence"] = convergence.convergence(study, curves)
     return drawn
 
@@ -117,7 +152,11 @@ def _plans_to_draw(study: Study) -> int:
 
 def _spread(names: list[str], most: int) -> list[str]:
     """Evenly, as neighbours tend to be alike."""
-    return names if len(names) <= most else [names[index * len(names) // most] for index in range(most)]
+    return (
+        names
+        if len(names) <= most
+        else [names[index * len(names) // most] for index in range(most)]
+    )
 
 
 def _write(folder: Path, contents: Mapping[str, bytes]) -> None:
@@ -132,10 +171,19 @@ def _write(folder: Path, contents: Mapping[str, bytes]) -> None:
 
 def _csv(rows: list[Row]) -> bytes:
     def cell(column: str, value: Any) -> Any:
-        return (shown(column, value) if value else None) if isinstance(value, Mapping) else value
+        return (
+            (shown(column, value) if value else None)
+            if isinstance(value, Mapping)
+            else value
+        )
 
     columns = list(dict.fromkeys(key for row in rows for key in row))
-    return csv_files.to_bytes([columns, *([cell(column, row.get(column)) for column in columns] for row in rows)])
+    return csv_files.to_bytes(
+        [
+            columns,
+            *([cell(column, row.get(column)) for column in columns] for row in rows),
+        ]
+    )
 
 
 def _shortage(across: list[Row]) -> str | None:
@@ -147,13 +195,21 @@ def _shortage(across: list[Row]) -> str | None:
 
 
 def _picture(name: str, figure: Figure) -> Picture:
-    embedded = "data:image/png;base64," + base64.b64encode(canvas.rendered(figure, "png")).decode()
+    embedded = (
+        "data:image/png;base64,"
+        + base64.b64encode(canvas.rendered(figure, "png")).decode()
+    )
     return Picture(f"figure-{name}.pdf", canvas.rendered(figure, "pdf"), embedded)
 
 
 def _template() -> jinja2.Template:
     loader = jinja2.FileSystemLoader(Path(__file__).parent)
-    environment = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
+    environment = jinja2.Environment(
+        loader=loader,
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+    )
     helpers: dict[str, Any] = {
         "heading": heading,
         "shown": shown,

@@ -61,26 +61,45 @@ class Tree:
     def __init__(self, matrix: Matrix, incumbent: Incumbent | None = None) -> None:
         self.matrix, self.incumbent = matrix, incumbent or Incumbent(matrix)
         self._relaxation = Relaxation(matrix)
-        self.root = Node(None, None, self._relaxation.evident(matrix.column_low, matrix.column_high))
+        self.root = Node(
+            None, None, self._relaxation.evident(matrix.column_low, matrix.column_high)
+        )
         self.nodes = [self.root]  # in the order of their making
-        self.history: list[tuple[int, float, float]] = []  # nodes so far, the bound, and the best value
+        self.history: list[
+            tuple[int, float, float]
+        ] = []  # nodes so far, the bound, and the best value
         self._queue: list[tuple[float, int, Node]] = []
         # For each direction and variable: how much the bound rose for each unit of change, and in how many branchings
         self._rises, self._branchings = np.zeros((2, 2, len(matrix.columns)))
 
     @property
     def bound(self) -> float:
-        return min([self.incumbent.value, *(node.lp.bound for node in self.nodes if node.fate == "open")])
+        return min(
+            [
+                self.incumbent.value,
+                *(node.lp.bound for node in self.nodes if node.fate == "open"),
+            ]
+        )
 
-    def grow(self, run: Run, most_nodes: int, first: tuple[int, int] | None = None) -> "Tree":
+    def grow(
+        self, run: Run, most_nodes: int, first: tuple[int, int] | None = None
+    ) -> "Tree":
         """`first` is a column to branch on at the root, and the most that it may be in the lower branch."""
         with suppress(OutOfTime):
             self.root.lp = self._solved(self.root, run)
             self._settle(self.root)
-            while self._queue and self._queue[0][0] < self.incumbent.cutoff and len(self.nodes) + 2 <= most_nodes:
+            while (
+                self._queue
+                and self._queue[0][0] < self.incumbent.cutoff
+                and len(self.nodes) + 2 <= most_nodes
+            ):
                 bound, _, node = heapq.heappop(self._queue)
                 self.history.append((len(self.nodes), bound, self.incumbent.value))
-                node.children = self._split(node, *first, run) if first else self._best_split(node, run)
+                node.children = (
+                    self._split(node, *first, run)
+                    if first
+                    else self._best_split(node, run)
+                )
                 if node.children:
                     node.fate = "branched"
                 for child in node.children:
@@ -104,7 +123,9 @@ class Tree:
             self.incumbent.offer(np.where(is_integer, x.round(), x))
             if node.lp.bound >= self.incumbent.cutoff:
                 node.fate = "solution"
-        if node.fate == "open":  # of equal bounds the newest comes first, which dives for a solution
+        if (
+            node.fate == "open"
+        ):  # of equal bounds the newest comes first, which dives for a solution
             heapq.heappush(self._queue, (node.lp.bound, -len(self.nodes), node))
         else:
             node.lp = node.lp._replace(x=None, basis=None)
@@ -113,16 +134,31 @@ class Tree:
         low, high = self._box(node)
         x = low if node.lp.x is None else node.lp.x.clip(low, high)
         free = np.flatnonzero(self.matrix.integer & (low < high) & np.isfinite(x))
-        if node.lp.is_unbounded or not len(free):  # no branching helps, so it stays open with its bound
+        if node.lp.is_unbounded or not len(
+            free
+        ):  # no branching helps, so it stays open with its bound
             return ()
         distance = np.abs(x[free] - x[free].round())
         fractional = free[distance > WHOLE]
-        if not len(fractional):  # rounding errors keep it open, until the variables that matter are fixed
-            paid = np.abs(self.matrix.cost[free] * (x[free] - np.nan_to_num(low[free], neginf=0)))
+        if not len(
+            fractional
+        ):  # rounding errors keep it open, until the variables that matter are fixed
+            paid = np.abs(
+                self.matrix.cost[free] * (x[free] - np.nan_to_num(low[free], neginf=0))
+            )
             column = int(free[np.lexsort((paid, distance))[-1]])
-            return self._split(node, column, int(min(math.floor(x[column]), high[column] - 1)), run)
-        untried = [column for column in self._ranked(fractional, x) if not self._branchings[:, column].any()]
-        tried = {column: self._split(node, column, math.floor(x[column]), run) for column in untried[:TRIALS]}
+            return self._split(
+                node, column, int(min(math.floor(x[column]), high[column] - 1)), run
+            )
+        untried = [
+            column
+            for column in self._ranked(fractional, x)
+            if not self._branchings[:, column].any()
+        ]
+        tried = {
+            column: self._split(node, column, math.floor(x[column]), run)
+            for column in untried[:TRIALS]
+        }
         best = self._ranked(fractional, x)[0]
         return tried.get(best) or self._split(node, best, math.floor(x[best]), run)
 
@@ -130,18 +166,30 @@ class Tree:
         """By the product of the rises that earlier branchings suggest for the two children, the largest first."""
         known = self._branchings > 0
         rates = self._rises / np.maximum(self._branchings, 1)
-        rates = np.where(known, rates, rates[known].mean() if known.any() else 1)[:, columns]
+        rates = np.where(known, rates, rates[known].mean() if known.any() else 1)[
+            :, columns
+        ]
         part = x[columns] % 1
         down, up = np.maximum(rates * [part, 1 - part], 1e-6 * rates.max() or 1)
         return columns[np.argsort(-down * up, kind="stable")].tolist()
 
     def _split(self, node: Node, column: int, most: int, run: Run) -> tuple[Node, ...]:
-        children = tuple(Node(node, Decision(column, is_up, most + is_up), node.lp) for is_up in (False, True))
+        children = tuple(
+            Node(node, Decision(column, is_up, most + is_up), node.lp)
+            for is_up in (False, True)
+        )
         for is_up, child in enumerate(children):
             child.lp = self._solved(child, run)
-            if node.lp.x is not None and (change := abs(most + is_up - node.lp.x[column])) > WHOLE:
-                ceiling = min(self.incumbent.cutoff, node.lp.bound + 1 + abs(node.lp.bound))  # for an infeasible child
-                self._rises[is_up, column] += (min(child.lp.bound, ceiling) - node.lp.bound) / change
+            if (
+                node.lp.x is not None
+                and (change := abs(most + is_up - node.lp.x[column])) > WHOLE
+            ):
+                ceiling = min(
+                    self.incumbent.cutoff, node.lp.bound + 1 + abs(node.lp.bound)
+                )  # for an infeasible child
+                self._rises[is_up, column] += (
+                    min(child.lp.bound, ceiling) - node.lp.bound
+                ) / change
                 self._branchings[is_up, column] += 1
         return children
 
@@ -149,7 +197,9 @@ class Tree:
         """The node's LP. Its parent's prices, or none at all, stand in where rounding errors make them the better."""
         low, high = self._box(node)
         found = self._relaxation.solve(low, high, run, node.lp.basis)
-        best = max(found, node.lp, self._relaxation.evident(low, high), key=lambda lp: lp.bound)
+        best = max(
+            found, node.lp, self._relaxation.evident(low, high), key=lambda lp: lp.bound
+        )
         return found._replace(bound=best.bound, prices=best.prices)
 
     def _box(self, node: Node) -> tuple[Floats, Floats]:

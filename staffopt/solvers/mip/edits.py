@@ -14,8 +14,12 @@ Row = tuple[dict[Label, float], float, float]  # its terms and its two limits
 
 class Edits:
     def __init__(self, original: Matrix, edited: Matrix) -> None:
-        self._is_settled = np.array([label in edited.fixed for label in original.columns], dtype=bool)
-        self._settled_values = np.array([edited.fixed.get(label, 0.0) for label in original.columns])
+        self._is_settled = np.array(
+            [label in edited.fixed for label in original.columns], dtype=bool
+        )
+        self._settled_values = np.array(
+            [edited.fixed.get(label, 0.0) for label in original.columns]
+        )
         self._whole_original, self._edited = original, edited
         self._original = original.without(self._is_settled, self._settled_values)
 
@@ -23,7 +27,11 @@ class Edits:
     def keeps_objective(self) -> bool:
         old, new = self._original, self._edited
         same_terms = _terms(old, old.cost) == _terms(new, new.cost)
-        return same_terms and old.maximise == new.maximise and _same(old.offset, new.offset)
+        return (
+            same_terms
+            and old.maximise == new.maximise
+            and _same(old.offset, new.offset)
+        )
 
     @property
     def keeps_secondary(self) -> bool:
@@ -36,12 +44,18 @@ class Edits:
     def variables_involved(self) -> set[str]:
         """The names of those that are fixed, or have another cost or range, or stand in a new or changed row."""
         old, new = self._original, self._edited
-        involved = {self._whole_original.columns[column] for column in np.flatnonzero(self._is_settled)}
+        involved = {
+            self._whole_original.columns[column]
+            for column in np.flatnonzero(self._is_settled)
+        }
         involved |= {label for label, _ in _facts(old).items() ^ _facts(new).items()}
         old_rows = _rows(old)
         for label, rows in _rows(new).items():
             for terms, low, high in rows:
-                if not any(terms == t and _same(low, a) and _same(high, b) for t, a, b in old_rows[label]):
+                if not any(
+                    terms == t and _same(low, a) and _same(high, b)
+                    for t, a, b in old_rows[label]
+                ):
                     involved.update(terms)
         return {name for name, _ in involved}
 
@@ -55,16 +69,31 @@ def _terms(matrix: Matrix, values: Floats) -> dict[Label, float]:
 
 
 def _facts(matrix: Matrix) -> dict[Label, tuple[float, ...]]:
-    facts = zip(matrix.sign * matrix.cost, matrix.column_low, matrix.column_high, matrix.integer, strict=True)
+    facts = zip(
+        matrix.sign * matrix.cost,
+        matrix.column_low,
+        matrix.column_high,
+        matrix.integer,
+        strict=True,
+    )
     return dict(zip(matrix.columns, facts, strict=True))
 
 
 def _rows(matrix: Matrix) -> dict[Label, list[Row]]:
     rows: dict[Label, list[Row]] = defaultdict(list)
     starts, columns, values = (
-        part.tolist() for part in (matrix.coefficients.indptr, matrix.coefficients.indices, matrix.coefficients.data)
+        part.tolist()
+        for part in (
+            matrix.coefficients.indptr,
+            matrix.coefficients.indices,
+            matrix.coefficients.data,
+        )
     )
     for row, label in enumerate(matrix.rows):
-        terms = {matrix.columns[columns[at]]: values[at] for at in range(starts[row], starts[row + 1]) if values[at]}
+        terms = {
+            matrix.columns[columns[at]]: values[at]
+            for at in range(starts[row], starts[row + 1])
+            if values[at]
+        }
         rows[label].append((terms, matrix.row_low[row], matrix.row_high[row]))
     return rows

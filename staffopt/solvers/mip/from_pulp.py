@@ -33,12 +33,17 @@ def matrix_of(problem: pulp.LpProblem) -> Matrix:
         by_name = {var.name: coefficient for var, coefficient in expression.items()}
         return np.array([by_name.get(name, 0.0) for name in position], dtype=float)
 
-    objective, secondary = pulp.lpSum([] if problem.objective is None else [problem.objective]), _secondary(problem)
+    objective, secondary = (
+        pulp.lpSum([] if problem.objective is None else [problem.objective]),
+        _secondary(problem),
+    )
     return Matrix(
         cost=costs(objective),
         offset=float(objective.constant),
         maximise=problem.sense == pulp.LpMaximize,
-        coefficients=sparse.csr_array((data, indices, starts), (len(constraints), len(variables)), dtype=float),
+        coefficients=sparse.csr_array(
+            (data, indices, starts), (len(constraints), len(variables)), dtype=float
+        ),
         row_low=_limits((row.getLb() for row in constraints), -math.inf),
         row_high=_limits((row.getUb() for row in constraints), math.inf),
         column_low=_limits((var.lowBound for var in variables), -math.inf),
@@ -58,27 +63,46 @@ def load_values(problem: pulp.LpProblem, values: Values) -> None:
 
 
 def _secondary(problem: pulp.LpProblem) -> pulp.LpAffineExpression | None:
-    return pulp.lpSum([problem.secondary]) if getattr(problem, "secondary", None) is not None else None
+    return (
+        pulp.lpSum([problem.secondary])
+        if getattr(problem, "secondary", None) is not None
+        else None
+    )
 
 
 def _variables(problem: pulp.LpProblem) -> list[pulp.LpVariable]:
     secondary = _secondary(problem)
-    return list({id(var): var for var in [*problem.variables(), *([] if secondary is None else secondary)]}.values())
+    return list(
+        {
+            id(var): var
+            for var in [*problem.variables(), *([] if secondary is None else secondary)]
+        }.values()
+    )
 
 
 def _require_plain(problem: pulp.LpProblem, variables: list[pulp.LpVariable]) -> None:
     for kind, sets in (("SOS1", problem.sos1), ("SOS2", problem.sos2)):
         if sets:
-            raise InputError(f"the model has the {kind} set {listed(map(repr, sets))}; write it as linear rows")
+            raise InputError(
+                f"the model has the {kind} set {listed(map(repr, sets))}; write it as linear rows"
+            )
     for var in variables:
         if var.cat not in (pulp.LpInteger, pulp.LpContinuous):
-            raise InputError(f"the variable {var.name} is {var.cat!r}; it must be 'Integer' or 'Continuous'")
-    if twins := [name for name, count in Counter(var.name for var in variables).items() if count > 1]:
+            raise InputError(
+                f"the variable {var.name} is {var.cat!r}; it must be 'Integer' or 'Continuous'"
+            )
+    if twins := [
+        name
+        for name, count in Counter(var.name for var in variables).items()
+        if count > 1
+    ]:
         raise InputError(f"the model has two variables called {twins[0]}")
 
 
 def _limits(values: Iterable[Any], missing: float) -> Floats:
-    return np.array([missing if value is None else value for value in values], dtype=float)
+    return np.array(
+        [missing if value is None else value for value in values], dtype=float
+    )
 
 
 def _label(name: str) -> Label:

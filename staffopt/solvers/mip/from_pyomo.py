@@ -10,7 +10,10 @@ import pyomo.environ as pyo
 from pyomo.common.errors import InfeasibleConstraintException, PyomoException
 from pyomo.core.expr import identify_variables
 from pyomo.repn import generate_standard_repn
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
+from pyomo.repn.plugins.standard_form import (
+    LinearStandardFormCompiler,
+    StandardFormFormat,
+)
 from scipy import sparse
 
 from staffopt.core.errors import InputError, format_number
@@ -31,23 +34,40 @@ def matrix_of(m: pyo.Model) -> Matrix:
     _require_within_domain(fixed)
     try:
         with _all_active(objectives), _without_settled_rows(m, has_fixed=bool(fixed)):
-            form = LinearStandardFormCompiler().write(m, format=StandardFormFormat.MIXED_STANDARD_FORM, set_sense=None)
+            form = LinearStandardFormCompiler().write(
+                m, format=StandardFormFormat.MIXED_STANDARD_FORM, set_sense=None
+            )
     except InfeasibleConstraintException:
         return _impossible(maximise)
     except (ValueError, PyomoException) as error:
-        raise InputError(f"the model is not a linear program: {' '.join(str(error).split())}") from None
+        raise InputError(
+            f"the model is not a linear program: {' '.join(str(error).split())}"
+        ) from None
     known, in_matrix = set(map(id, variables)), set(map(id, form.columns))
     if strangers := [var for var in form.columns if id(var) not in known]:
         raise InputError(f"the variable {strangers[0].name} belongs to another model")
-    unused = {_label(var): _nearest_zero(var) for var in variables if id(var) not in in_matrix}
+    unused = {
+        _label(var): _nearest_zero(var) for var in variables if id(var) not in in_matrix
+    }
     if any(map(math.isnan, unused.values())):
         return _impossible(maximise)
 
-    costs, offsets = form.c.toarray().astype(float), np.array(form.c_offset, dtype=float)
-    first, *second = ([id(found) for found in form.objectives].index(id(objective)) for objective in objectives)
+    costs, offsets = (
+        form.c.toarray().astype(float),
+        np.array(form.c_offset, dtype=float),
+    )
+    first, *second = (
+        [id(found) for found in form.objectives].index(id(objective))
+        for objective in objectives
+    )
     second_sign = -1 if objectives[-1].sense == pyo.maximize else 1
-    kinds, right = np.array([row.bound_type for row in form.rows]), np.array(form.rhs, dtype=float)
-    bounds = np.array([_bounds(var) for var in form.columns], dtype=float).reshape(-1, 2)
+    kinds, right = (
+        np.array([row.bound_type for row in form.rows]),
+        np.array(form.rhs, dtype=float),
+    )
+    bounds = np.array([_bounds(var) for var in form.columns], dtype=float).reshape(
+        -1, 2
+    )
     return Matrix(
         cost=costs[first],
         offset=float(offsets[first]),
@@ -76,10 +96,14 @@ def _objectives(m: pyo.Model) -> list[Any]:
     """The active objective, and then the inactive one that breaks its ties, if the model names one."""
     active = list(m.component_data_objects(pyo.Objective, active=True))
     if len(active) != 1:
-        raise InputError(f"the model must have one active objective, and has {len(active)}")
+        raise InputError(
+            f"the model must have one active objective, and has {len(active)}"
+        )
     name = getattr(m, "secondary", None)
     secondary = m.component(name) if isinstance(name, str) else None
-    return active if secondary is None or secondary is active[0] else [*active, secondary]
+    return (
+        active if secondary is None or secondary is active[0] else [*active, secondary]
+    )
 
 
 @contextmanager
@@ -108,7 +132,9 @@ def _holds_as_fixed(row: Any) -> bool:
     terms = generate_standard_repn(row.body)
     if not terms.is_constant():
         return False
-    size = max((abs(var.value) for var in identify_variables(row.body) if var.fixed), default=0)
+    size = max(
+        (abs(var.value) for var in identify_variables(row.body) if var.fixed), default=0
+    )
     return _is_within(terms.constant, *_bounds(row), size)
 
 

@@ -27,7 +27,9 @@ class UnboundedError(UnsuitableError):
 def checked(status: Any, action: str) -> None:
     """HiGHS reports a refused option or a dropped coefficient only in its return code."""
     if status != highspy.HighsStatus.kOk:
-        raise UnsuitableError(f"HiGHS refused to {action}: its numbers are out of range")
+        raise UnsuitableError(
+            f"HiGHS refused to {action}: its numbers are out of range"
+        )
 
 
 def new_solver(**options: Any) -> Any:
@@ -54,15 +56,28 @@ def add_empty_rows(solver: Any, low: Floats, high: Floats) -> Any:
     return solver.addRows(len(low), low, high, 0, empty, empty, empty)
 
 
-def add_columns(solver: Any, costs: Floats, columns: sparse.csc_array, most: float = np.inf) -> Any:
-    zeros, entries = np.zeros(len(costs)), (columns.nnz, columns.indptr[:-1], columns.indices, columns.data)
+def add_columns(
+    solver: Any, costs: Floats, columns: sparse.csc_array, most: float = np.inf
+) -> Any:
+    zeros, entries = (
+        np.zeros(len(costs)),
+        (columns.nnz, columns.indptr[:-1], columns.indices, columns.data),
+    )
     return solver.addCols(len(costs), costs, zeros, zeros + most, *entries)
 
 
-def solve(scaling: Scaling, run: Run, start: Floats | None = None, **options: Any) -> Answer:
+def solve(
+    scaling: Scaling, run: Run, start: Floats | None = None, **options: Any
+) -> Answer:
     """Solve to a zero gap, or until the run ends. `start` must satisfy the matrix."""
     is_mip = bool(scaling.scaled.integer.any())
-    solver = loaded(scaling.scaled, mip_rel_gap=0.0, mip_abs_gap=0.0, random_seed=run.seed % 2**31, **options)
+    solver = loaded(
+        scaling.scaled,
+        mip_rel_gap=0.0,
+        mip_abs_gap=0.0,
+        random_seed=run.seed % 2**31,
+        **options,
+    )
     if start is not None and is_mip:
         solution = highspy.HighsSolution()
         solution.col_value = start / scaling.units
@@ -78,15 +93,29 @@ def solve(scaling: Scaling, run: Run, start: Floats | None = None, **options: An
     if status == Status.kInfeasible:
         return Answer(None, scaling.bound(math.inf), nodes)
     if status != Status.kOptimal and status not in _STOPPED:
-        error = UnboundedError if status in (Status.kUnbounded, Status.kUnboundedOrInfeasible) else UnsuitableError
-        raise error(f"HiGHS could not solve the model: {solver.modelStatusToString(status).lower()}")
+        error = (
+            UnboundedError
+            if status in (Status.kUnbounded, Status.kUnboundedOrInfeasible)
+            else UnsuitableError
+        )
+        raise error(
+            f"HiGHS could not solve the model: {solver.modelStatusToString(status).lower()}"
+        )
 
-    has_solution = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
-    x = np.array(solver.getSolution().col_value) * scaling.units if has_solution else None
+    has_solution = (
+        info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+    )
+    x = (
+        np.array(solver.getSolution().col_value) * scaling.units
+        if has_solution
+        else None
+    )
     # For a pure LP, mip_dual_bound is a meaningless zero.
     bound = info.mip_dual_bound if is_mip else info.objective_function_value
     is_valid = math.isfinite(bound) and (is_mip or status == Status.kOptimal)
-    return Answer(x, scaling.bound(bound) if is_valid else None, nodes, status == Status.kOptimal)
+    return Answer(
+        x, scaling.bound(bound) if is_valid else None, nodes, status == Status.kOptimal
+    )
 
 
 def relaxation_bound(matrix: Matrix, run: Run) -> float | None:
@@ -106,15 +135,22 @@ def relaxation_bound(matrix: Matrix, run: Run) -> float | None:
     duals[np.isinf(side)] = 0
     reduced = matrix.cost - matrix.coefficients.T @ duals
     best = np.where(reduced > 0, matrix.column_low, matrix.column_high)
-    bound = duals[duals != 0] @ side[duals != 0] + reduced[reduced != 0] @ best[reduced != 0]
+    bound = (
+        duals[duals != 0] @ side[duals != 0]
+        + reduced[reduced != 0] @ best[reduced != 0]
+    )
     return scaling.bound(bound) if math.isfinite(bound) else None
 
 
-def model_text(matrix: Matrix, suffix: str, rows: list[str], columns: list[str]) -> bytes:
+def model_text(
+    matrix: Matrix, suffix: str, rows: list[str], columns: list[str]
+) -> bytes:
     """The model as an .lp or .mps file. PuLP's own MPS writer loses the sense and the constant."""
     program = _linear_program(matrix)
     program.offset_ = matrix.offset
-    program.sense_ = highspy.ObjSense.kMaximize if matrix.maximise else highspy.ObjSense.kMinimize
+    program.sense_ = (
+        highspy.ObjSense.kMaximize if matrix.maximise else highspy.ObjSense.kMinimize
+    )
     program.row_names_, program.col_names_ = rows, columns
     solver = new_solver()
     _pass_model(solver, program)
@@ -167,14 +203,19 @@ def stop_with(solver: Any, run: Run) -> None:
             event.interrupt()
 
     is_mip = len(solver.getLp().integrality_) > 0
-    (solver.cbMipInterrupt if is_mip else solver.cbSimplexInterrupt).subscribe(stop_if_due)
+    (solver.cbMipInterrupt if is_mip else solver.cbSimplexInterrupt).subscribe(
+        stop_if_due
+    )
     solver.cbIpmInterrupt.subscribe(stop_if_due)
 
 
 def _watch(solver: Any, run: Run, scaling: Scaling, is_mip: bool) -> None:
     def trace(event: Any) -> None:
         found = event.data_out
-        run.record(scaling.objective(found.mip_primal_bound), scaling.bound(found.mip_dual_bound))
+        run.record(
+            scaling.objective(found.mip_primal_bound),
+            scaling.bound(found.mip_dual_bound),
+        )
 
     stop_with(solver, run)
     if is_mip:

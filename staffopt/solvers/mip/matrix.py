@@ -39,7 +39,9 @@ class Matrix:
     columns: list[Label]
     secondary: Floats | None = None  # minimised among the optima of `cost`
     secondary_offset: float = 0.0
-    fixed: dict[Label, float] = field(default_factory=dict)  # variables that have a value but no column
+    fixed: dict[Label, float] = field(
+        default_factory=dict
+    )  # variables that have a value but no column
 
     @property
     def sign(self) -> int:
@@ -74,7 +76,10 @@ class Matrix:
         """A value for every column; what `values` leaves out is as near zero as its bounds allow."""
         default = np.clip(0, self.column_low, self.column_high).tolist()
         return np.array(
-            [values.get(name, {}).get(index, zero) for (name, index), zero in zip(self.columns, default, strict=True)]
+            [
+                values.get(name, {}).get(index, zero)
+                for (name, index), zero in zip(self.columns, default, strict=True)
+            ]
         )
 
     def value_at(self, x: Floats) -> float:
@@ -82,15 +87,28 @@ class Matrix:
 
     def admits(self, x: Floats, slack: float = 1e-9) -> bool:
         """The slack is relative to the size of each row's terms, so that it means the same in any unit."""
-        activity, room = self.coefficients @ x, slack * (abs(self.coefficients) @ np.abs(x))
+        activity, room = (
+            self.coefficients @ x,
+            slack * (abs(self.coefficients) @ np.abs(x)),
+        )
         rows = (activity >= self.row_low - room) & (activity <= self.row_high + room)
-        columns = (x >= self.column_low - slack * np.abs(x)) & (x <= self.column_high + slack * np.abs(x))
+        columns = (x >= self.column_low - slack * np.abs(x)) & (
+            x <= self.column_high + slack * np.abs(x)
+        )
         return bool(rows.all() and columns.all())
 
-    def with_row(self, name: str, coefficients: Floats, low: float = -np.inf, high: float = np.inf) -> "Matrix":
+    def with_row(
+        self,
+        name: str,
+        coefficients: Floats,
+        low: float = -np.inf,
+        high: float = np.inf,
+    ) -> "Matrix":
         return replace(
             self,
-            coefficients=sparse.vstack([self.coefficients, sparse.csr_array([coefficients])], "csr"),
+            coefficients=sparse.vstack(
+                [self.coefficients, sparse.csr_array([coefficients])], "csr"
+            ),
             row_low=np.append(self.row_low, low),
             row_high=np.append(self.row_high, high),
             rows=[*self.rows, (name, None)],
@@ -112,7 +130,8 @@ class Matrix:
             integer=self.integer[kept],
             columns=[self.columns[column] for column in kept],
             secondary=None if self.secondary is None else self.secondary[kept],
-            secondary_offset=self.secondary_offset + (0 if self.secondary is None else float(self.secondary @ settled)),
+            secondary_offset=self.secondary_offset
+            + (0 if self.secondary is None else float(self.secondary @ settled)),
         )
 
     def only(self, families: set[str]) -> "Matrix":
@@ -131,17 +150,36 @@ class Matrix:
     def second_level(self, x: Floats) -> "Matrix":
         """Minimise the secondary objective while the first stays as good as at x."""
         assert self.secondary is not None
-        held = self.with_row("first_level", self.sign * self.cost, high=float(self.sign * self.cost @ x))
-        return replace(held, cost=self.secondary, offset=self.secondary_offset, maximise=False, secondary=None)
+        held = self.with_row(
+            "first_level", self.sign * self.cost, high=float(self.sign * self.cost @ x)
+        )
+        return replace(
+            held,
+            cost=self.secondary,
+            offset=self.secondary_offset,
+            maximise=False,
+            secondary=None,
+        )
 
     def validate(self) -> None:
         """HiGHS calls a NaN cost optimal, and takes a huge bound for none."""
-        limits = np.concatenate([self.row_low, self.row_high, self.column_low, self.column_high])
+        limits = np.concatenate(
+            [self.row_low, self.row_high, self.column_low, self.column_high]
+        )
         for what, numbers, most in (
             ("cost", np.append(self.cost, self.offset), 1e30),
-            ("cost", np.append([] if self.secondary is None else self.secondary, self.secondary_offset), 1e30),
+            (
+                "cost",
+                np.append(
+                    [] if self.secondary is None else self.secondary,
+                    self.secondary_offset,
+                ),
+                1e30,
+            ),
             ("coefficient", self.coefficients.data, 1e18),
             ("bound", limits[~np.isinf(limits)], 1e18),
         ):
             if len(wild := numbers[~(np.abs(numbers) <= most)]):
-                raise UnsuitableError(f"the model has a {what} of {wild[0]:g}; it must be finite and within {most:g}")
+                raise UnsuitableError(
+                    f"the model has a {what} of {wild[0]:g}; it must be finite and within {most:g}"
+                )

@@ -49,11 +49,15 @@ def solve(
         return solution_at(x) is not None
 
     is_valid = None if repair is None else has_valid_plan
-    first = solve_level(matrix, run, None if start is None else matrix.vector(start), driver, is_valid)
+    first = solve_level(
+        matrix, run, None if start is None else matrix.vector(start), driver, is_valid
+    )
     outcome = Outcome(bound=first.bound, details={"nodes": first.nodes})
     x = first.x
     if x is not None and matrix.secondary is not None and first.is_optimal:
-        second = solve_level(matrix.second_level(x), run.part(traced=False), x, driver, is_valid)
+        second = solve_level(
+            matrix.second_level(x), run.part(traced=False), x, driver, is_valid
+        )
         outcome.secondary_bound = second.bound
         if second.x is not None:
             x = second.x
@@ -82,7 +86,10 @@ def improve(
     except OutOfTime:
         return Outcome(start)
     values = None if start is None else encode(instance, start)
-    fixed = [label in hopeless and not (values or {}).get(label[0], {}).get(label[1]) for label in matrix.columns]
+    fixed = [
+        label in hopeless and not (values or {}).get(label[0], {}).get(label[1])
+        for label in matrix.columns
+    ]
     reduced = replace(matrix, column_high=np.where(fixed, 0, matrix.column_high))
     outcome = solve(instance, reduced, decode, run, values, repair=repair)
     if outcome.solution is None:

@@ -34,10 +34,17 @@ class Relaxation:
 
     def __init__(self, matrix: Matrix) -> None:
         self._matrix, self._scaling = matrix, Scaling.of(matrix)
-        self._cost, self._transposed = matrix.sign * matrix.cost, matrix.coefficients.T.tocsr()
+        self._cost, self._transposed = (
+            matrix.sign * matrix.cost,
+            matrix.coefficients.T.tocsr(),
+        )
         self._low, self._high = matrix.column_low, matrix.column_high
         # Without presolve there is a basis to go on from, and a ray where the LP is infeasible.
-        self._solver = highs.loaded(self._scaling.scaled.relaxed(), presolve="off", primal_feasibility_tolerance=1e-9)
+        self._solver = highs.loaded(
+            self._scaling.scaled.relaxed(),
+            presolve="off",
+            primal_feasibility_tolerance=1e-9,
+        )
 
     def solve(self, low: Floats, high: Floats, run: Run, basis: Any = None) -> Relaxed:
         """Where HiGHS fails, the answer is the bound that needs no prices."""
@@ -47,12 +54,21 @@ class Relaxation:
         if basis is not None:
             self._solver.setBasis(basis)
         status = highs.run_solver(self._solver, run)
-        if status in (highs.Status.kOptimal, highs.Status.kTimeLimit):  # any prices give a bound
+        if status in (
+            highs.Status.kOptimal,
+            highs.Status.kTimeLimit,
+        ):  # any prices give a bound
             solution, scaling = self._solver.getSolution(), self._scaling
             if len(solution.row_dual) != len(scaling.row_units):
                 raise OutOfTime
-            prices = self._usable(np.array(solution.row_dual) / scaling.row_units / abs(scaling.factor))
-            x = np.array(solution.col_value) * scaling.units if status == highs.Status.kOptimal else None
+            prices = self._usable(
+                np.array(solution.row_dual) / scaling.row_units / abs(scaling.factor)
+            )
+            x = (
+                np.array(solution.col_value) * scaling.units
+                if status == highs.Status.kOptimal
+                else None
+            )
             return Relaxed(self._bound(prices), prices, x, self._solver.getBasis())
         if status == highs.Status.kUnbounded:
             return Relaxed(-math.inf, Prices(), is_unbounded=True)
@@ -62,7 +78,15 @@ class Relaxation:
 
     def evident(self, low: Floats, high: Floats) -> Relaxed:
         """With every variable at its cheaper end."""
-        return Relaxed(math.fsum([self._matrix.sign * self._matrix.offset, *_least(self._cost, low, high)]), Prices())
+        return Relaxed(
+            math.fsum(
+                [
+                    self._matrix.sign * self._matrix.offset,
+                    *_least(self._cost, low, high),
+                ]
+            ),
+            Prices(),
+        )
 
     def reduced_costs(self, prices: Prices, of_ray: bool = False) -> Floats:
         dense = np.zeros(len(self._matrix.rows))
@@ -70,8 +94,13 @@ class Relaxation:
         return (0 if of_ray else self._cost) - self._transposed @ dense
 
     def _move_bounds(self, low: Floats, high: Floats) -> None:
-        moved, units = np.flatnonzero((low != self._low) | (high != self._high)), self._scaling.units
-        status = self._solver.changeColsBounds(len(moved), moved, (low / units)[moved], (high / units)[moved])
+        moved, units = (
+            np.flatnonzero((low != self._low) | (high != self._high)),
+            self._scaling.units,
+        )
+        status = self._solver.changeColsBounds(
+            len(moved), moved, (low / units)[moved], (high / units)[moved]
+        )
         highs.checked(status, "change the bounds")
         self._low, self._high = low, high
 
@@ -81,18 +110,25 @@ class Relaxation:
         return Prices(rows, duals[rows])
 
     def _sides(self, duals: Floats, rows: Any = slice(None)) -> Floats:
-        return np.where(duals > 0, self._matrix.row_low[rows], self._matrix.row_high[rows])
+        return np.where(
+            duals > 0, self._matrix.row_low[rows], self._matrix.row_high[rows]
+        )
 
     def _terms(self, prices: Prices, of_ray: bool = False) -> Floats:
         """Their sum is a bound whatever the prices: the variables' own bounds cover what those leave of the costs."""
         reduced = self.reduced_costs(prices, of_ray)
         is_unbounded = np.isinf(np.where(reduced > 0, self._low, self._high))
-        reduced[is_unbounded & (np.abs(reduced) <= 1e-9 * np.abs(prices.values).max(initial=0))] = 0
+        reduced[
+            is_unbounded
+            & (np.abs(reduced) <= 1e-9 * np.abs(prices.values).max(initial=0))
+        ] = 0
         paid = prices.values * self._sides(prices.values, prices.rows)
         return np.append(paid, _least(reduced, self._low, self._high))
 
     def _bound(self, prices: Prices) -> float:
-        return math.fsum([self._matrix.sign * self._matrix.offset, *self._terms(prices).tolist()])
+        return math.fsum(
+            [self._matrix.sign * self._matrix.offset, *self._terms(prices).tolist()]
+        )
 
     def _ray(self, is_known: bool) -> Prices | None:
         """Prices under which the rows ask for more than nothing from nothing. HiGHS has none for an empty row."""
@@ -100,7 +136,9 @@ class Relaxation:
             duals = np.array(found[2]) / self._scaling.row_units
         else:
             is_empty = abs(self._matrix.coefficients).sum(axis=1) == 0
-            duals = is_empty * (1.0 * (self._matrix.row_low > 0) - (self._matrix.row_high < 0))
+            duals = is_empty * (
+                1.0 * (self._matrix.row_low > 0) - (self._matrix.row_high < 0)
+            )
         ray = self._usable(duals)
         terms = self._terms(ray, of_ray=True)
         return ray if terms.sum() > 1e-14 * np.abs(terms).sum() else None

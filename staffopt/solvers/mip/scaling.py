@@ -37,16 +37,25 @@ class Scaling(NamedTuple):
     step: float  # every scaled objective is a multiple of this, or it is 0
 
     @classmethod
-    def of(cls, matrix: Matrix, span: float = USUAL_SPAN, least: float = 1.0) -> "Scaling":
+    def of(
+        cls, matrix: Matrix, span: float = USUAL_SPAN, least: float = 1.0
+    ) -> "Scaling":
         """Bring the range of each continuous column, and the size of each row, to between `least` and `span`."""
         sizes = _column_sizes(matrix)
         units = np.where(matrix.integer, 1.0, _unit(sizes, least, span))
         coefficients = matrix.coefficients @ sparse.diags_array(units)
-        row_sizes = _row_extremes(np.maximum, coefficients @ sparse.diags_array(sizes / units))
+        row_sizes = _row_extremes(
+            np.maximum, coefficients @ sparse.diags_array(sizes / units)
+        )
         faintest = _row_extremes(np.minimum, coefficients)
         _require_range(matrix, _row_extremes(np.maximum, coefficients) / faintest)
-        row_units = np.minimum(_unit(row_sizes, least, span), _unit(faintest / FAINTEST, 1.0, 1.0))
-        widest = max((sizes / units)[~matrix.integer].max(initial=1), (row_sizes / row_units).max(initial=1))
+        row_units = np.minimum(
+            _unit(row_sizes, least, span), _unit(faintest / FAINTEST, 1.0, 1.0)
+        )
+        widest = max(
+            (sizes / units)[~matrix.integer].max(initial=1),
+            (row_sizes / row_units).max(initial=1),
+        )
 
         cost = np.where(sizes == 0, 0, matrix.cost * units)
         factor, is_enough = _cost_factor(cost, matrix.step, RESOLUTION * widest)
@@ -55,14 +64,24 @@ class Scaling(NamedTuple):
             cost=matrix.sign * factor * cost,
             offset=0.0,
             maximise=False,
-            coefficients=sparse.csr_array(sparse.diags_array(1 / row_units) @ coefficients),
+            coefficients=sparse.csr_array(
+                sparse.diags_array(1 / row_units) @ coefficients
+            ),
             row_low=matrix.row_low / row_units,
             row_high=matrix.row_high / row_units,
             column_low=matrix.column_low / units,
             column_high=matrix.column_high / units,
         )
         doubt = 0.0 if is_enough else RESOLUTION * widest
-        return cls(scaled, units, row_units, matrix.sign * factor, matrix.offset, doubt, matrix.step * factor)
+        return cls(
+            scaled,
+            units,
+            row_units,
+            matrix.sign * factor,
+            matrix.offset,
+            doubt,
+            matrix.step * factor,
+        )
 
     def objective(self, scaled: float) -> float:
         return scaled / self.factor + self.offset
@@ -71,7 +90,9 @@ class Scaling(NamedTuple):
         """A solver's bound in the model's own terms, less the doubt and a relative slack."""
         if not math.isfinite(scaled):
             return self.objective(scaled)
-        safe = (0.0 if abs(scaled) < 1e-9 else scaled) - self.doubt - slack * abs(scaled)
+        safe = (
+            (0.0 if abs(scaled) < 1e-9 else scaled) - self.doubt - slack * abs(scaled)
+        )
         if self.step:
             safe = math.ceil(safe / self.step - 1e-3) * self.step
         return self.objective(safe)
@@ -79,8 +100,13 @@ class Scaling(NamedTuple):
 
 def _require_range(matrix: Matrix, spread: Floats) -> None:
     """HiGHS can call a row with a huge coefficient infeasible. Extreme ones pass only where scaling evens them out."""
-    least, most = _row_extremes(np.minimum, matrix.coefficients), _row_extremes(np.maximum, matrix.coefficients)
-    wild = (spread > SAFE_COEFFICIENT) & ((most > SAFE_COEFFICIENT) | (least < 1 / SAFE_COEFFICIENT))
+    least, most = (
+        _row_extremes(np.minimum, matrix.coefficients),
+        _row_extremes(np.maximum, matrix.coefficients),
+    )
+    wild = (spread > SAFE_COEFFICIENT) & (
+        (most > SAFE_COEFFICIENT) | (least < 1 / SAFE_COEFFICIENT)
+    )
     if wild.any():
         row = wild.argmax()
         raise UnsuitableError(
@@ -95,15 +121,21 @@ def _column_sizes(matrix: Matrix) -> Floats:
     if np.isfinite(sizes).all():
         return sizes
     entries = matrix.coefficients.tocoo()
-    row, column, value = (part[entries.data != 0] for part in (entries.row, entries.col, entries.data))
+    row, column, value = (
+        part[entries.data != 0] for part in (entries.row, entries.col, entries.data)
+    )
     for sign, limit in ((1, matrix.row_high), (-1, -matrix.row_low)):
         least = sign * value * np.where(sign * value > 0, low[column], high[column])
         room = limit - np.bincount(row, least, len(limit))
         rises = (sign * value > 0) & np.isfinite(room[row])
         implied = np.abs(low[column[rises]]) + np.abs(room[row[rises]] / value[rises])
         np.minimum.at(sizes, column[rises], implied)
-    sides = np.nan_to_num(np.abs([matrix.row_low, matrix.row_high]), posinf=0).max(axis=0)
-    terms = sides + np.bincount(row, np.abs(value) * np.nan_to_num(sizes, posinf=0)[column], len(sides))
+    sides = np.nan_to_num(np.abs([matrix.row_low, matrix.row_high]), posinf=0).max(
+        axis=0
+    )
+    terms = sides + np.bincount(
+        row, np.abs(value) * np.nan_to_num(sizes, posinf=0)[column], len(sides)
+    )
     offsets = np.zeros(len(sizes))
     np.maximum.at(offsets, column, terms[row] / np.abs(value))
     # A size of zero says that the variable is fixed there, and its cost is then left out.

@@ -17,16 +17,24 @@ def solve(scaling: Scaling, run: Run, start: Floats | None = None) -> Answer:
     """Solve from nothing, whatever the start: an opinion must be independent."""
     matrix, model = scaling.scaled, pyscipopt.Model()
     model.hideOutput()
-    columns = zip(matrix.cost, matrix.column_low, matrix.column_high, matrix.integer, strict=True)
+    columns = zip(
+        matrix.cost, matrix.column_low, matrix.column_high, matrix.integer, strict=True
+    )
     variables = [
-        model.addVar(obj=cost, lb=_finite(low), ub=_finite(high), vtype="I" if whole else "C")
+        model.addVar(
+            obj=cost, lb=_finite(low), ub=_finite(high), vtype="I" if whole else "C"
+        )
         for cost, low, high, whole in columns
     ]
     rows = matrix.coefficients
-    for row, (low, high) in enumerate(zip(matrix.row_low, matrix.row_high, strict=True)):
+    for row, (low, high) in enumerate(
+        zip(matrix.row_low, matrix.row_high, strict=True)
+    ):
         run.checkpoint()
         entries = range(rows.indptr[row], rows.indptr[row + 1])
-        total = pyscipopt.quicksum(rows.data[entry] * variables[rows.indices[entry]] for entry in entries)
+        total = pyscipopt.quicksum(
+            rows.data[entry] * variables[rows.indices[entry]] for entry in entries
+        )
         model.addCons(pyscipopt.ExprCons(total, lhs=_finite(low), rhs=_finite(high)))
     model.setParam("limits/time", min(run.remaining, 1e9))
     model.optimize()
@@ -36,7 +44,11 @@ def solve(scaling: Scaling, run: Run, start: Floats | None = None) -> Answer:
         interrupted.set()
     if status == "infeasible":
         return Answer(None, scaling.bound(math.inf))
-    x = np.array([model.getVal(variable) for variable in variables]) * scaling.units if model.getNSols() else None
+    x = (
+        np.array([model.getVal(variable) for variable in variables]) * scaling.units
+        if model.getNSols()
+        else None
+    )
     bound = model.getDualbound()
     safe = None if model.isInfinity(abs(bound)) else scaling.bound(bound, SLACK)
     return Answer(x, safe, model.getNNodes(), status == "optimal")

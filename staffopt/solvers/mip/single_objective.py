@@ -14,9 +14,13 @@ from staffopt.solvers.mip.matrix import Answer, Matrix
 from staffopt.solvers.mip.scaling import USUAL_SPAN, Scaling
 
 Driver = Callable[[Scaling, Run, Floats | None], Answer]
-ValidityTest = Callable[[Floats], bool]  # whether some valid plan has these integer values
+ValidityTest = Callable[
+    [Floats], bool
+]  # whether some valid plan has these integer values
 
-FINE_SPAN = 2.0**17  # over which the tolerance on a row is 1e-12 of its size: rounding errors pass, and nothing else
+FINE_SPAN = (
+    2.0**17
+)  # over which the tolerance on a row is 1e-12 of its size: rounding errors pass, and nothing else
 POLISHED = 1e-12  # values that keep the rows within this share need no polishing
 MOST_ROUNDS = 30
 
@@ -36,7 +40,11 @@ def solve_level(
         start = None  # HiGHS would drop it in silence, or trace false bounds
     if not matrix.columns:  # solvers have no verdict on an empty model
         feasible = matrix.admits(np.zeros(0))
-        return Answer(np.zeros(0), matrix.offset, is_optimal=True) if feasible else Answer(None, matrix.sign * math.inf)
+        return (
+            Answer(np.zeros(0), matrix.offset, is_optimal=True)
+            if feasible
+            else Answer(None, matrix.sign * math.inf)
+        )
     best, span = Answer(start, None), USUAL_SPAN
     for _ in range(MOST_ROUNDS):
         try:
@@ -51,7 +59,9 @@ def solve_level(
             break
         if x is None and _is_binary(matrix):
             matrix = _without_choice(matrix, found.x)
-        elif best.x is not None and (narrower := _without_prohibitive_costs(matrix, best.x)):
+        elif best.x is not None and (
+            narrower := _without_prohibitive_costs(matrix, best.x)
+        ):
             matrix = narrower
         elif span < FINE_SPAN:
             span = FINE_SPAN
@@ -76,7 +86,9 @@ def _better(matrix: Matrix, old: Answer, new: Answer) -> Answer:
 
 def _evident_bound(matrix: Matrix) -> float:
     """With every variable at its cheaper end. No doubt weighs on it, so it proves an optimum of zero."""
-    cheaper = np.where(matrix.sign * matrix.cost > 0, matrix.column_low, matrix.column_high)
+    cheaper = np.where(
+        matrix.sign * matrix.cost > 0, matrix.column_low, matrix.column_high
+    )
     return matrix.value_at(np.where(matrix.cost == 0, 0, cheaper))
 
 
@@ -88,9 +100,13 @@ def _is_proved(matrix: Matrix, answer: Answer) -> bool:
     return matrix.sign * (value - answer.bound) <= share * abs(value)
 
 
-def _accepted(matrix: Matrix, x: Floats, is_valid: ValidityTest | None) -> Floats | None:
+def _accepted(
+    matrix: Matrix, x: Floats, is_valid: ValidityTest | None
+) -> Floats | None:
     """Return the solver's values made exact, or None if they only fit within its tolerance."""
-    rounded = np.where(matrix.integer, np.round(x), x).clip(matrix.column_low, matrix.column_high)
+    rounded = np.where(matrix.integer, np.round(x), x).clip(
+        matrix.column_low, matrix.column_high
+    )
     if is_valid is not None and not is_valid(rounded):
         return None
     polished = _polished(matrix, rounded)
@@ -105,21 +121,38 @@ def _polished(matrix: Matrix, x: Floats) -> Floats | None:
         return x
     if matrix.integer.all():
         return x if matrix.admits(x) else None
-    low, high = np.where(matrix.integer, x, matrix.column_low), np.where(matrix.integer, x, matrix.column_high)
-    rest = Scaling.of(replace(matrix.relaxed(), column_low=low, column_high=high), FINE_SPAN, least=FINE_SPAN)
-    answer = highs.solve(rest, Run().uninterrupted())  # a short LP, without which the solution would be lost
+    low, high = (
+        np.where(matrix.integer, x, matrix.column_low),
+        np.where(matrix.integer, x, matrix.column_high),
+    )
+    rest = Scaling.of(
+        replace(matrix.relaxed(), column_low=low, column_high=high),
+        FINE_SPAN,
+        least=FINE_SPAN,
+    )
+    answer = highs.solve(
+        rest, Run().uninterrupted()
+    )  # a short LP, without which the solution would be lost
     return answer.x
 
 
 def _is_binary(matrix: Matrix) -> bool:
     whole = matrix.integer
-    return bool(whole.any() and (matrix.column_low[whole] >= 0).all() and (matrix.column_high[whole] <= 1).all())
+    return bool(
+        whole.any()
+        and (matrix.column_low[whole] >= 0).all()
+        and (matrix.column_high[whole] <= 1).all()
+    )
 
 
 def _without_choice(matrix: Matrix, x: Floats) -> Matrix:
     """Cut off binary values that fit the rows only within the solver's tolerance."""
     chosen = matrix.integer & (x > 0.5)
-    return matrix.with_row("not_again", np.where(chosen, 1.0, -1.0) * matrix.integer, high=chosen.sum() - 1.0)
+    return matrix.with_row(
+        "not_again",
+        np.where(chosen, 1.0, -1.0) * matrix.integer,
+        high=chosen.sum() - 1.0,
+    )
 
 
 def _without_prohibitive_costs(matrix: Matrix, x: Floats) -> Matrix | None:

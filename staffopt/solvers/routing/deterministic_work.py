@@ -23,9 +23,15 @@ class Meter:
     def add_matrix(self, nodes: int) -> None:
         self.seconds += 5e-8 * nodes**2
 
-    def add_labels(self, new: Ints, kept: Ints, arcs_out: Ints, is_checked: bool) -> None:
+    def add_labels(
+        self, new: Ints, kept: Ints, arcs_out: Ints, is_checked: bool
+    ) -> None:
         """By node. Each label is held against those kept, and extended over each arc."""
-        self.seconds += 8e-9 * (4 if is_checked else 1) * float(new @ (20 + 4 * arcs_out + kept // 2))
+        self.seconds += (
+            8e-9
+            * (4 if is_checked else 1)
+            * float(new @ (20 + 4 * arcs_out + kept // 2))
+        )
 
     def add_paths(self, count: int) -> None:
         self.seconds += 1e-6 * count

@@ -28,23 +28,38 @@ class Options(Parameters, frozen=True):
 @on_one_thread()
 def exact(instance: Routing, run: Run, parameters: Options) -> Outcome:
     rounds: list[Round] | None = [] if parameters.steps else None
-    outcome = _prove(instance, run, rounds) if instance.tasks else Outcome(instance.solution_of([]), complete=True)
+    outcome = (
+        _prove(instance, run, rounds)
+        if instance.tasks
+        else Outcome(instance.solution_of([]), complete=True)
+    )
     if rounds is not None:
         outcome.details["rounds"] = [entry.in_names(instance) for entry in rounds]
     return outcome
 
 
 def _prove(instance: Routing, run: Run, rounds: list[Round] | None) -> Outcome:
-    searcher, goal = Searcher(instance), Goal(instance, not instance.counts_routes, rounds)
+    searcher, goal = (
+        Searcher(instance),
+        Goal(instance, not instance.counts_routes, rounds),
+    )
     if goal.bound_quickly(run) == math.inf:
         return Outcome(bound=math.inf)
     given = start_of(instance, run)
     if _is_too_large_for_a_tree(instance):
-        routes = searcher.improve(run.part(), ITERATIONS * len(instance.tasks) ** 2, given or ())
+        routes = searcher.improve(
+            run.part(), ITERATIONS * len(instance.tasks) ** 2, given or ()
+        )
         return Outcome(_solution(instance, routes), goal.bound)
 
-    found = searcher.improve(run.part(traced=given is None), first_iterations(instance.data))
-    start = min((routes for routes in (given, found) if routes is not None), key=goal.cost_of, default=None)
+    found = searcher.improve(
+        run.part(traced=given is None), first_iterations(instance.data)
+    )
+    start = min(
+        (routes for routes in (given, found) if routes is not None),
+        key=goal.cost_of,
+        default=None,
+    )
     stage = run.part(tuning.COUNTING_SHARE if instance.counts_routes else 1)
     trees = [goal.explored(searcher, start, goal.route_counts(start, stage), stage)]
     if instance.counts_routes and (fewest := trees[0].best) is not None:
@@ -53,19 +68,28 @@ def _prove(instance: Routing, run: Run, rounds: list[Round] | None) -> Outcome:
         route_counts = range(math.ceil(trees[0].bound - 1e-6), len(fewest) + 1)
         trees.append(money.explored(searcher, fewest, route_counts, stage))
     outcome = _outcome(instance, trees)
-    if any(tree.is_stuck for tree in trees) and len(instance.tasks) <= tuning.FEW_TASKS and not run.expired:
+    if (
+        any(tree.is_stuck for tree in trees)
+        and len(instance.tasks) <= tuning.FEW_TASKS
+        and not run.expired
+    ):
         return _finish_with_arcs(instance, outcome, run)
     return outcome
 
 
 def _is_too_large_for_a_tree(instance: Routing) -> bool:
     tasks = len(instance.tasks)
-    return tasks > tuning.MOST_TASKS or len(instance.technicians) * tasks**2 > tuning.MOST_ARCS
+    return (
+        tasks > tuning.MOST_TASKS
+        or len(instance.technicians) * tasks**2 > tuning.MOST_ARCS
+    )
 
 
 def _outcome(instance: Routing, trees: list[Tree]) -> Outcome:
     nodes = sum(tree.nodes for tree in trees)
-    outcome = Outcome(_solution(instance, trees[-1].best), trees[0].bound, details={"nodes": nodes})
+    outcome = Outcome(
+        _solution(instance, trees[-1].best), trees[0].bound, details={"nodes": nodes}
+    )
     if len(trees) > 1:
         outcome.secondary_bound = trees[1].bound
     return outcome
@@ -78,7 +102,9 @@ def _finish_with_arcs(instance: Routing, so_far: Outcome, run: Run) -> Outcome:
         from staffopt.solvers.mip import milp
 
     with suppress(UnsuitableError):
-        outcome = milp.improve(instance, tight, decode, encode, run, so_far.solution, repair=repaired)
+        outcome = milp.improve(
+            instance, tight, decode, encode, run, so_far.solution, repair=repaired
+        )
         return _best_of_both(instance, so_far, outcome)
     return so_far
 

@@ -29,7 +29,11 @@ def _most_used(master: Master, most: int) -> Ints:
     chosen, workers, jobs, pairs = list[int](), set[int](), set[int](), master.pairs
     for bundle in np.argsort(-master.program.values, kind="stable").tolist():
         own = pairs.indices[pairs.indptr[bundle] : pairs.indptr[bundle + 1]]
-        if len(own) and master.worker[own[0]] not in workers and jobs.isdisjoint(master.sacks.job[own]):
+        if (
+            len(own)
+            and master.worker[own[0]] not in workers
+            and jobs.isdisjoint(master.sacks.job[own])
+        ):
             chosen.append(bundle)
             workers.add(master.worker[own[0]])
             jobs.update(master.sacks.job[own])

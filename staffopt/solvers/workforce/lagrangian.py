@@ -15,7 +15,11 @@ from staffopt.solvers.workforce.knapsacks import Knapsacks, pack
 from staffopt.solvers.workforce.master import Master
 
 MOST_ROUNDS = 400
-MOST_STALLS, STALL, NEARLY_COVERED = 15, 1e-5, 0.05  # rounds in a row that gain so little, with a mix so near to a plan
+MOST_STALLS, STALL, NEARLY_COVERED = (
+    15,
+    1e-5,
+    0.05,
+)  # rounds in a row that gain so little, with a mix so near to a plan
 ROUNDING = 1e-13  # the bound is a difference of sums, and gives up this share of them
 
 
@@ -25,7 +29,9 @@ class Bound(NamedTuple):
     with_pair: Floats  # a bound on the plans that use each pair
 
 
-def lagrangian_bound(instance: Workforce, master: Master, run: Run, enough: float) -> Bound:
+def lagrangian_bound(
+    instance: Workforce, master: Master, run: Run, enough: float
+) -> Bound:
     """For a master in which nothing is settled."""
     sacks, centre, stalls = master.sacks, master.prices, 0
     pack(sacks, centre)
@@ -35,12 +41,18 @@ def lagrangian_bound(instance: Workforce, master: Master, run: Run, enough: floa
             break
         master.advance()
         bound = _bound_at(master.prices, instance, sacks)
-        stalls = stalls + (master.shortfall < NEARLY_COVERED) if bound <= best * (1 + STALL) else 0
+        stalls = (
+            stalls + (master.shortfall < NEARLY_COVERED)
+            if bound <= best * (1 + STALL)
+            else 0
+        )
         if bound > best:
             best, centre = bound, master.prices
             run.record(bound=best)
     pack(sacks, centre, also_forced=True)
-    displaced = np.maximum(sacks.profit[master.worker], _best_hires(instance, sacks).min(initial=np.inf))
+    displaced = np.maximum(
+        sacks.profit[master.worker], _best_hires(instance, sacks).min(initial=np.inf)
+    )
     with_pair, back = best + displaced - sacks.forced, np.argsort(master.order)
     return Bound(best, (master.program.values @ master.pairs)[back], with_pair[back])
 

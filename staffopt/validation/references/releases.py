@@ -12,7 +12,9 @@ from staffopt.instances.outcome import Outcome
 from staffopt.running.result import Result, make_result
 from staffopt.running.solving import merit, no_worse_than
 
-OTHER_RELEASE = "other_release"  # the key in `details` that marks such a result's claims
+OTHER_RELEASE = (
+    "other_release"  # the key in `details` that marks such a result's claims
+)
 
 # Releases up to fa4db75 called a second objective proved within a relative 1e-8, even
 # if that was many whole units, and then stored it as its own bound. The slack is a
@@ -29,24 +31,37 @@ def rechecked(found: Result, claims: Outcome, status: str) -> Result:
         status: The stored status.
     """
     if found.failure:
-        return _with_caveat(found, f"this release's checker rejects it ({found.reason})")
+        return _with_caveat(
+            found, f"this release's checker rejects it ({found.reason})"
+        )
     if claims.bound is None and not claims.complete:
         return found
     secondary_bound = claims.secondary_bound
     if status == "optimal" and secondary_bound is not None:
         secondary_bound -= _SECOND_LEVEL_SLACK * abs(secondary_bound)
     details = claims.details | {OTHER_RELEASE: True}
-    outcome = Outcome(found.solution, claims.bound, secondary_bound, claims.complete, details)
+    outcome = Outcome(
+        found.solution, claims.bound, secondary_bound, claims.complete, details
+    )
     try:
-        result = make_result(found.instance, found.method, outcome, found.seconds, found.seed)
+        result = make_result(
+            found.instance, found.method, outcome, found.seconds, found.seed
+        )
     except ContradictionError:
-        return _with_caveat(found, "its own solution beats its bound, which is not used")
+        return _with_caveat(
+            found, "its own solution beats its bound, which is not used"
+        )
     if status == "optimal" and result.status != "optimal":
-        return _with_caveat(found, "its proof falls short of this release's rule, so only its solution is used")
+        return _with_caveat(
+            found,
+            "its proof falls short of this release's rule, so only its solution is used",
+        )
     return result
 
 
-def without_beaten_claims(results: Sequence[Result], rivals: Sequence[Result]) -> list[Result]:
+def without_beaten_claims(
+    results: Sequence[Result], rivals: Sequence[Result]
+) -> list[Result]:
     """Return the results, less each claim of another release that a solution disproves.
 
     The solutions are those of the results themselves and of the rivals.
@@ -65,10 +80,16 @@ def _unless_beaten(result: Result, best: Result) -> Result:
         no_worse_than(best, result)
     except ContradictionError:
         assert best.objective is not None
-        details = {key: value for key, value in result.details.items() if key != OTHER_RELEASE}
+        details = {
+            key: value for key, value in result.details.items() if key != OTHER_RELEASE
+        }
         outcome = Outcome(result.solution, details=details)
-        found = make_result(result.instance, result.method, outcome, result.seconds, result.seed)
-        disproof = f"a valid solution of {format_number(best.objective)} from {best.method}"
+        found = make_result(
+            result.instance, result.method, outcome, result.seconds, result.seed
+        )
+        disproof = (
+            f"a valid solution of {format_number(best.objective)} from {best.method}"
+        )
         return _with_caveat(found, f"{disproof} disproves its claim, which is not used")
     return result
 

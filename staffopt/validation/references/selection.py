@@ -20,12 +20,18 @@ def strongest(results: Sequence[Result]) -> Result:
 def _strength(result: Result) -> tuple[bool, float, float]:
     if result.status in ("optimal", "infeasible"):
         return True, 0.0, 0.0
-    bound = -math.inf if result.bound is None else sign_of(result.instance) * result.bound
-    secondary_bound = -math.inf if result.secondary_bound is None else result.secondary_bound
+    bound = (
+        -math.inf if result.bound is None else sign_of(result.instance) * result.bound
+    )
+    secondary_bound = (
+        -math.inf if result.secondary_bound is None else result.secondary_bound
+    )
     return False, bound, secondary_bound
 
 
-def unused_bounds(saved: Sequence[Result], results: Sequence[Result]) -> dict[str, list[str]]:
+def unused_bounds(
+    saved: Sequence[Result], results: Sequence[Result]
+) -> dict[str, list[str]]:
     """Return the sources of the saved bounds that do not count, by the reason why not.
 
     `results` is all that is known of the instance, with `saved` among it, in the order
@@ -36,16 +42,22 @@ def unused_bounds(saved: Sequence[Result], results: Sequence[Result]) -> dict[st
         reason = "another reference proves at least as much"
     else:
         reason = f"a run of {winner.method} proves at least as much"
-    unused = [result for result in saved if has_a_claim(result) and result is not winner]
+    unused = [
+        result for result in saved if has_a_claim(result) and result is not winner
+    ]
     return {reason: [result.details["saved_in"] for result in unused]} if unused else {}
 
 
-def warn_of_unused(unused: Mapping[str, Sequence[str]], results: Iterable[Result]) -> list[str]:
+def warn_of_unused(
+    unused: Mapping[str, Sequence[str]], results: Iterable[Result]
+) -> list[str]:
     """Log and return a note on the unused bounds, and the results' own caveats.
 
     These become known only after the runs, and so are no error under --strict.
     """
-    caveats = list(dict.fromkeys(caveat for result in results for caveat in result.caveats))
+    caveats = list(
+        dict.fromkeys(caveat for result in results for caveat in result.caveats)
+    )
     for reason, sources in unused.items():
         caveats.append(f"not using the bound saved in {listed(sources)}: {reason}")
     for caveat in caveats:

@@ -14,23 +14,62 @@ EXPERIMENTS = (
     ("ordered", "greedy", "N^2", "employees", 2000, 2, {"max_time": 10**7}),
     ("ordered", "segment-tree", "N log N", "employees", 20_000, 1, {"max_time": 10**7}),
     ("ordered", "exact", "N log N", "employees", 100_000, 1, {"max_time": 10**7}),
-    ("slots", "dp", "N^2 k", "employees", 500, 2, {"max_time": 10**7, "activities": 10}),
-    ("slots", "dp", "N^2 k", "activities", 5, 1, {"max_time": 10**7, "employees": 1500}),
-    ("slots", "deque", "N k", "employees", 20_000, 1, {"max_time": 10**7, "activities": 10}),
-    ("slots", "deque", "N k", "activities", 10, 1, {"max_time": 10**7, "employees": 20_000}),
+    (
+        "slots",
+        "dp",
+        "N^2 k",
+        "employees",
+        500,
+        2,
+        {"max_time": 10**7, "activities": 10},
+    ),
+    (
+        "slots",
+        "dp",
+        "N^2 k",
+        "activities",
+        5,
+        1,
+        {"max_time": 10**7, "employees": 1500},
+    ),
+    (
+        "slots",
+        "deque",
+        "N k",
+        "employees",
+        20_000,
+        1,
+        {"max_time": 10**7, "activities": 10},
+    ),
+    (
+        "slots",
+        "deque",
+        "N k",
+        "activities",
+        10,
+        1,
+        {"max_time": 10**7, "employees": 20_000},
+    ),
 )
 
 
 def sections(effort: Effort) -> Iterator[Section]:
     rows = []
     for problem, method, complexity, doubled, first, stated, fixed in EXPERIMENTS:
-        sizes, seconds, agrees = first * 2 ** np.arange(4 if effort.quick else 5), [], True
+        sizes, seconds, agrees = (
+            first * 2 ** np.arange(4 if effort.quick else 5),
+            [],
+            True,
+        )
         for size in sizes.tolist():
             instance = run_generator(problem, 0, fixed | {doubled: size})
             results = [attempt(instance, method) for _ in range(effort.repeats(5, 3))]
             seconds.append(min(result.seconds for result in results))
             agrees &= (
-                results[0].objective == attempt(instance, "exact" if method != "exact" else "segment-tree").objective
+                results[0].objective
+                == attempt(
+                    instance, "exact" if method != "exact" else "segment-tree"
+                ).objective
             )
         rows.append(
             {
@@ -42,7 +81,9 @@ def sections(effort: Effort) -> Iterator[Section]:
             }
             | {"seconds_there": seconds[-1], "stated_exponent": stated}
             | {
-                "measured": round(float(np.polyfit(np.log(sizes), np.log(seconds), 1)[0]), 2),
+                "measured": round(
+                    float(np.polyfit(np.log(sizes), np.log(seconds), 1)[0]), 2
+                ),
                 "optimal": "yes" if agrees else "NO",
             }
         )

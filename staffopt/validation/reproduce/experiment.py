@@ -24,7 +24,9 @@ class Effort:
         return self.runs or (when_quick if self.quick else in_the_paper)
 
     def exact(self, instance: Instance) -> Result:
-        return attempt(instance, "exact", time_limit=self.time_limit or (3 if self.quick else 60))
+        return attempt(
+            instance, "exact", time_limit=self.time_limit or (3 if self.quick else 60)
+        )
 
 
 class Section(NamedTuple):
@@ -34,10 +36,17 @@ class Section(NamedTuple):
 
 
 def attempt(
-    instance: Instance, method: str, seed: int = 0, iterations: int | None = None, time_limit: float = 600, **given: Any
+    instance: Instance,
+    method: str,
+    seed: int = 0,
+    iterations: int | None = None,
+    time_limit: float = 600,
+    **given: Any,
 ) -> Result:
     result = run_method(instance, method, Budget(time_limit, iterations, seed), given)
-    if "interrupted" in result.details or interrupted.is_set():  # half a run would be no reproduction
+    if (
+        "interrupted" in result.details or interrupted.is_set()
+    ):  # half a run would be no reproduction
         raise KeyboardInterrupt
     return result
 

@@ -22,8 +22,18 @@ def sections(effort: Effort) -> Iterator[Section]:
                 "ours": attempt(table_5, "hungarian").objective,
                 "optimum": effort.exact(table_5).objective,
             },
-            {"figure": "posts filled on Table 3", "paper": 7, "ours": drawn.objective, "optimum": best.objective},
-            {"figure": "its penalty", "paper": 0, "ours": drawn.secondary, "optimum": best.secondary},
+            {
+                "figure": "posts filled on Table 3",
+                "paper": 7,
+                "ours": drawn.objective,
+                "optimum": best.objective,
+            },
+            {
+                "figure": "its penalty",
+                "paper": 0,
+                "ours": drawn.secondary,
+                "optimum": best.secondary,
+            },
         ],
     )
 
@@ -34,7 +44,10 @@ def sections(effort: Effort) -> Iterator[Section]:
         for seed in range(draws):
             result = attempt(table_3, method, seed)
             short += result.objective != best.objective
-            optimal[repr(result.solution)] += (result.objective, result.secondary) == (best.objective, best.secondary)
+            optimal[repr(result.solution)] += (result.objective, result.secondary) == (
+                best.objective,
+                best.secondary,
+            )
         shares = [count / draws for count in optimal.values() if count]
         rows.append(
             {
@@ -53,12 +66,18 @@ def sections(effort: Effort) -> Iterator[Section]:
 
     rows, draws = [], effort.repeats(1000, 150)
     for workers in (7, 15, 30, 45):
-        shape = {"workers": workers, "post_types": workers // 2 + 1, "density": 4 / workers, "penalised": 0.3}
+        shape = {
+            "workers": workers,
+            "post_types": workers // 2 + 1,
+            "density": 4 / workers,
+            "penalised": 0.3,
+        }
         rosters = [run_generator("rotation", seed, shape) for seed in range(draws)]
         most = [effort.exact(roster).objective for roster in rosters]
         missed = {
             f"share_{method}": sum(
-                attempt(roster, method, seed).objective != most[seed] for seed, roster in enumerate(rosters)
+                attempt(roster, method, seed).objective != most[seed]
+                for seed, roster in enumerate(rosters)
             )
             / draws
             for method in METHODS

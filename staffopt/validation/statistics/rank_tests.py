@@ -26,7 +26,9 @@ class Tested(NamedTuple):
 
     statistic: float | None = None
     p: float | None = None
-    least_p: float | None = None  # had every instance agreed; None where p is approximate
+    least_p: float | None = (
+        None  # had every instance agreed; None where p is approximate
+    )
     approximation: str | None = None
 
 
@@ -36,7 +38,9 @@ def wilcoxon(differences: ArrayLike, noise: ArrayLike = 0.0) -> Tested:
     real = np.asarray(differences)[is_real]
     if not len(real):
         return Tested()
-    ranks = scipy.stats.rankdata(merged(np.abs(real), np.broadcast_to(noise, is_real.shape)[is_real]))
+    ranks = scipy.stats.rankdata(
+        merged(np.abs(real), np.broadcast_to(noise, is_real.shape)[is_real])
+    )
     statistic = float(min(ranks[real > 0].sum(), ranks[real < 0].sum()))
     if len(real) > MOST_SIGNS:
         p = scipy.stats.wilcoxon(np.sign(real) * ranks, method="asymptotic").pvalue
@@ -47,14 +51,18 @@ def wilcoxon(differences: ArrayLike, noise: ArrayLike = 0.0) -> Tested:
     for rank in (2 * ranks).astype(int):
         chance_of_sum[rank:] += chance_of_sum[:-rank]
         chance_of_sum /= 2
-    return Tested(statistic, min(1.0, 2 * float(chance_of_sum.sum())), 2 / 2 ** len(real))
+    return Tested(
+        statistic, min(1.0, 2 * float(chance_of_sum.sum())), 2 / 2 ** len(real)
+    )
 
 
 def friedman(scores: ArrayLike) -> Tested:
     """`scores` has a row for each instance and a column for each method. Ties share their mean rank."""
     ranks = scipy.stats.rankdata(scores, axis=1)
     methods = ranks.shape[1]
-    centred = (2 * ranks - (methods + 1)).astype(np.int64)  # whole numbers, so that equal statistics compare equal
+    centred = (2 * ranks - (methods + 1)).astype(
+        np.int64
+    )  # whole numbers, so that equal statistics compare equal
     centred = centred[centred.any(axis=1)]
     if not len(centred):
         return Tested()
@@ -62,13 +70,22 @@ def friedman(scores: ArrayLike) -> Tested:
     statistic = float((methods - 1) * observed / (centred**2).sum())
     if distribution := _exact_spreads(centred):
         spreads, chances = distribution
-        p, least_p = (min(1.0, math.fsum(chances[spreads >= least])) for least in (observed, spreads.max()))
+        p, least_p = (
+            min(1.0, math.fsum(chances[spreads >= least]))
+            for least in (observed, spreads.max())
+        )
         return Tested(statistic, p, least_p)
     if len(centred) > MOST_SHUFFLED:
-        return Tested(statistic, float(scipy.stats.chi2.sf(statistic, methods - 1)), approximation="by chi-square")
+        return Tested(
+            statistic,
+            float(scipy.stats.chi2.sf(statistic, methods - 1)),
+            approximation="by chi-square",
+        )
     rng = np.random.default_rng(0)
     sums = sum(rng.permuted(np.tile(row, (SHUFFLES, 1)), axis=1) for row in centred)
-    p = (1 + int((_spread(sums) >= observed).sum())) / (1 + SHUFFLES)  # the order observed is one of them
+    p = (1 + int((_spread(sums) >= observed).sum())) / (
+        1 + SHUFFLES
+    )  # the order observed is one of them
     return Tested(statistic, p, approximation=f"from {SHUFFLES:,} random orders")
 
 
@@ -92,7 +109,9 @@ def _exact_spreads(rows: Ints) -> tuple[Ints, Floats] | None:
 
 
 def _count_orders(row: Ints) -> int:
-    return math.factorial(len(row)) // math.prod(map(math.factorial, Counter(row.tolist()).values()))
+    return math.factorial(len(row)) // math.prod(
+        map(math.factorial, Counter(row.tolist()).values())
+    )
 
 
 def _orders(row: Ints) -> Ints:
@@ -101,7 +120,12 @@ def _orders(row: Ints) -> Ints:
     for rank, count in Counter(row.tolist()).items():
         width = orders.shape[1] + count
         choices = combinations(range(width), count)
-        orders = np.vstack([np.insert(orders, np.subtract(at, range(count)), rank, axis=1) for at in choices])
+        orders = np.vstack(
+            [
+                np.insert(orders, np.subtract(at, range(count)), rank, axis=1)
+                for at in choices
+            ]
+        )
     return orders
 
 

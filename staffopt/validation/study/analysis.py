@@ -36,7 +36,9 @@ def outcome(test: Callable[..., Any], *samples: Any, **options: Any) -> Row:
     if _obstacle(samples):
         return {"statistic": None, "p": None}
     cleaned = [merged(sample) for sample in samples]
-    origin = min(np.concatenate(cleaned), key=abs)  # a large common part would round the means
+    origin = min(
+        np.concatenate(cleaned), key=abs
+    )  # a large common part would round the means
     with warnings.catch_warnings(action="ignore"):  # SciPy warns of any constant sample
         result = test(*(sample - origin for sample in cleaned), **options)
     if not math.isfinite(result.statistic):  # the variance was too small for a float
@@ -53,14 +55,30 @@ def within_instances(study: Study) -> list[Row]:
     """ANOVA over all methods and Welch's t for each pair, on the valid runs. Each test is one family for Holm."""
     anovas, pairs = [], []
     for instance, gaps in study.gaps.items():
-        for measure in ["objective"] if gaps.reference.secondary is None else ["objective", "secondary"]:
-            samples = {method: study.sample(instance, method, measure) for method in study.methods}
+        for measure in (
+            ["objective"]
+            if gaps.reference.secondary is None
+            else ["objective", "secondary"]
+        ):
+            samples = {
+                method: study.sample(instance, method, measure)
+                for method in study.methods
+            }
             where = {"instance": instance, "measure": measure}
-            enough = {method: sample for method, sample in samples.items() if len(sample) > 1}
-            anovas.append(_heading("ANOVA", where, enough) | _of_means(scipy.stats.f_oneway, *enough.values()))
+            enough = {
+                method: sample for method, sample in samples.items() if len(sample) > 1
+            }
+            anovas.append(
+                _heading("ANOVA", where, enough)
+                | _of_means(scipy.stats.f_oneway, *enough.values())
+            )
             for a, b in combinations(samples, 2):
-                tested = _of_means(scipy.stats.ttest_ind, samples[a], samples[b], equal_var=False)
-                pairs.append(_heading("t", where, {a: samples[a], b: samples[b]}) | tested)
+                tested = _of_means(
+                    scipy.stats.ttest_ind, samples[a], samples[b], equal_var=False
+                )
+                pairs.append(
+                    _heading("t", where, {a: samples[a], b: samples[b]}) | tested
+                )
     return _corrected(anovas) + _corrected(pairs) if len(study.methods) > 1 else []
 
 
@@ -73,10 +91,23 @@ def across_instances(study: Study) -> list[Row]:
         rows = _of_ranks([heading], [friedman(ranks)])
     headings, tests = [], []
     for both in combinations(study.methods, 2):
-        whole = [name for name in study.gaps if all(_share(study, name, method, "gap") == 1 for method in both)]
-        a, b = ([fmean(study.values(name, method, "gap")) for name in whole] for method in both)
-        noise = [max(study.noise(name, method, "gap") for method in both) for name in whole]
-        headings.append(_heading("Wilcoxon", where | {"measure": "mean gap"}, dict.fromkeys(both, whole)))
+        whole = [
+            name
+            for name in study.gaps
+            if all(_share(study, name, method, "gap") == 1 for method in both)
+        ]
+        a, b = (
+            [fmean(study.values(name, method, "gap")) for name in whole]
+            for method in both
+        )
+        noise = [
+            max(study.noise(name, method, "gap") for method in both) for name in whole
+        ]
+        headings.append(
+            _heading(
+                "Wilcoxon", where | {"measure": "mean gap"}, dict.fromkeys(both, whole)
+            )
+        )
         tests.append(wilcoxon(np.subtract(a, b), noise))
     return rows + _of_ranks(headings, tests)
 
@@ -84,33 +115,63 @@ def across_instances(study: Study) -> list[Row]:
 def rank_table(study: Study) -> list[Row]:
     """How often each method comes first, second and so on, and the sum of its ranks."""
     rows = []
-    for measure in ("objective", "seconds_to_best", "iterations_to_best") if study.methods else ():
+    for measure in (
+        ("objective", "seconds_to_best", "iterations_to_best") if study.methods else ()
+    ):
         if (
-            all(any(study.values(name, method, measure) for name in study.gaps) for method in study.methods)
+            all(
+                any(study.values(name, method, measure) for name in study.gaps)
+                for method in study.methods
+            )
             or measure == "objective"
         ):
-            for method, ranks in zip(study.methods, _ranks(study, measure).T, strict=True):
-                counts = {f"place_{place}": int((ranks == place).sum()) for place in range(1, len(study.methods) + 1)}
-                rows.append({"measure": measure, "method": method, **counts, "rank_sum": int(ranks.sum())})
+            for method, ranks in zip(
+                study.methods, _ranks(study, measure).T, strict=True
+            ):
+                counts = {
+                    f"place_{place}": int((ranks == place).sum())
+                    for place in range(1, len(study.methods) + 1)
+                }
+                rows.append(
+                    {
+                        "measure": measure,
+                        "method": method,
+                        **counts,
+                        "rank_sum": int(ranks.sum()),
+                    }
+                )
     return rows
 
 
 def agreements(study: Study) -> dict[str, icra.Agreement]:
     """Methods as criteria, and as objects the instances that are not proved infeasible."""
-    names = [name for name, gaps in study.gaps.items() if gaps.reference.status != "infeasible"][: icra.MOST_OBJECTS]
+    names = [
+        name
+        for name, gaps in study.gaps.items()
+        if gaps.reference.status != "infeasible"
+    ][: icra.MOST_OBJECTS]
     found = {}
-    for measure in ("gap", "seconds_to_best", "iterations_to_best") if study.methods else ():
-        means = np.column_stack([_means_or_worst(study, names, method, measure) for method in study.methods])
+    for measure in (
+        ("gap", "seconds_to_best", "iterations_to_best") if study.methods else ()
+    ):
+        means = np.column_stack(
+            [_means_or_worst(study, names, method, measure) for method in study.methods]
+        )
         if min(means.shape) > 1 and np.isfinite(means).any(axis=0).all():
             found[measure] = icra.analyse(list(study.methods), means)
     return found
 
 
-def _means_or_worst(study: Study, names: Sequence[str], method: str, measure: str) -> Floats:
+def _means_or_worst(
+    study: Study, names: Sequence[str], method: str, measure: str
+) -> Floats:
     """An instance is a method's worst if it has no valid run there, or one without the measure, as in missing a 0."""
     means = []
     for name in names:
-        values, valid = study.values(name, method, measure), study.values(name, method, "objective")
+        values, valid = (
+            study.values(name, method, measure),
+            study.values(name, method, "objective"),
+        )
         means.append(fmean(values) if 0 < len(values) == len(valid) else math.inf)
     return merged(means, [study.noise(name, method, measure) for name in names])
 
@@ -119,10 +180,20 @@ def _ranks(study: Study, measure: str) -> Floats:
     """A larger share of valid runs comes first, so that failing never helps; then the mean; then the secondary."""
     rows = []
     for instance, gaps in study.gaps.items():
-        levels = [[-_share(study, instance, method, measure) for method in study.methods]]
+        levels = [
+            [-_share(study, instance, method, measure) for method in study.methods]
+        ]
         if measure == "objective":
-            levels.append((sign_of(gaps.reference.instance) * _means(study, instance, measure)).tolist())
-        levels.append(_means(study, instance, "secondary" if measure == "objective" else measure).tolist())
+            levels.append(
+                (
+                    sign_of(gaps.reference.instance) * _means(study, instance, measure)
+                ).tolist()
+            )
+        levels.append(
+            _means(
+                study, instance, "secondary" if measure == "objective" else measure
+            ).tolist()
+        )
         keys = list(zip(*levels, strict=True))
         rows.append([sorted(keys).index(key) for key in keys])
     return places(np.array(rows))
@@ -130,19 +201,30 @@ def _ranks(study: Study, measure: str) -> Floats:
 
 def _share(study: Study, instance: str, method: str, measure: str) -> float:
     """Of the runs that have the measure. Folders of solutions differ in their number of runs."""
-    return len(study.values(instance, method, measure)) / max(1, len(study.cells[instance, method]))
+    return len(study.values(instance, method, measure)) / max(
+        1, len(study.cells[instance, method])
+    )
 
 
 def _means(study: Study, instance: str, measure: str) -> Floats:
-    means = [fmean(study.values(instance, method, measure) or [math.inf]) for method in study.methods]
-    return merged(means, [study.noise(instance, method, measure) for method in study.methods])
+    means = [
+        fmean(study.values(instance, method, measure) or [math.inf])
+        for method in study.methods
+    ]
+    return merged(
+        means, [study.noise(instance, method, measure) for method in study.methods]
+    )
 
 
 def _obstacle(samples: Sequence[Any]) -> str | None:
     """Why means cannot be compared. With no spread but rounding noise, any difference would look certain."""
     if len(samples) < 2 or min(map(len, samples)) < 2:
         return "too few valid runs"
-    return None if any(np.ptp(merged(sample)) for sample in samples) else "no method's runs vary"
+    return (
+        None
+        if any(np.ptp(merged(sample)) for sample in samples)
+        else "no method's runs vary"
+    )
 
 
 def _heading(test: str, where: Row, samples: dict[str, Any]) -> Row:
@@ -153,15 +235,29 @@ def _heading(test: str, where: Row, samples: dict[str, Any]) -> Row:
 def _of_means(test: Callable[..., Any], *samples: Any, **options: Any) -> Row:
     """These tests take the runs to be normally distributed, so their p is never exact."""
     tested = outcome(test, *samples, **options)
-    return tested | {"p_holm": None, "p_is": None if tested["p"] is None else "approximate", "note": _obstacle(samples)}
+    return tested | {
+        "p_holm": None,
+        "p_is": None if tested["p"] is None else "approximate",
+        "note": _obstacle(samples),
+    }
 
 
 def _of_ranks(headings: Sequence[Row], tests: Sequence[Tested]) -> list[Row]:
     """The rows of one family of rank tests."""
-    least_corrected = holm([tested.least_p or 0.0 for tested in tests])  # a 0 holds no other test back
+    least_corrected = holm(
+        [tested.least_p or 0.0 for tested in tests]
+    )  # a 0 holds no other test back
     rows = []
-    for heading, tested, least_holm in zip(headings, tests, least_corrected, strict=True):
-        kind = None if tested.p is None else "approximate" if tested.approximation else "exact"
+    for heading, tested, least_holm in zip(
+        headings, tests, least_corrected, strict=True
+    ):
+        kind = (
+            None
+            if tested.p is None
+            else "approximate"
+            if tested.approximation
+            else "exact"
+        )
         remarks = {"p_holm": None, "p_is": kind, "note": _note(tested, least_holm)}
         rows.append(heading | {"statistic": tested.statistic, "p": tested.p} | remarks)
     return _corrected(rows)
@@ -170,11 +266,17 @@ def _of_ranks(headings: Sequence[Row], tests: Sequence[Tested]) -> list[Row]:
 def _note(tested: Tested, least_holm: float | None) -> str | None:
     if tested.p is None:
         return f"{TOO_FEW}: none of those used tells the methods apart"
-    for name, least in (("p", tested.least_p), ("p after Holm's correction", least_holm)):
+    for name, least in (
+        ("p", tested.least_p),
+        ("p after Holm's correction", least_holm),
+    ):
         if least and least > LEVEL:
             return f"{TOO_FEW} tell the methods apart: the least possible {name} is {least:.3g}"
     return tested.approximation
 
 
 def _corrected(rows: list[Row]) -> list[Row]:
-    return [row | {"p_holm": p} for row, p in zip(rows, holm([row["p"] for row in rows]), strict=True)]
+    return [
+        row | {"p_holm": p}
+        for row, p in zip(rows, holm([row["p"] for row in rows]), strict=True)
+    ]

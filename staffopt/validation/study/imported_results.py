@@ -23,7 +23,14 @@ from staffopt.validation.references.saved import NoResult, SavedResult
 from staffopt.validation.references.selection import has_a_claim
 from staffopt.validation.study import store
 
-SUFFIXES = (".sol", ".json", ".csv", ".tsv", ".xlsx", ".txt")  # of two files with one stem, the earlier is read
+SUFFIXES = (
+    ".sol",
+    ".json",
+    ".csv",
+    ".tsv",
+    ".xlsx",
+    ".txt",
+)  # of two files with one stem, the earlier is read
 
 
 class Roll:
@@ -35,26 +42,39 @@ class Roll:
         self._by_name: dict[str, set[str]] = {}
         for label, instance in instances.items():
             file = Path(instance.source.removeprefix("example:"))
-            for index, names in ((self._by_file, (file.stem, file.name)), (self._by_name, (label, instance.name))):
+            for index, names in (
+                (self._by_file, (file.stem, file.name)),
+                (self._by_name, (label, instance.name)),
+            ):
                 for name in names:
                     index.setdefault(name.casefold(), set()).add(label)
 
     def label_of(self, name: str, place: object) -> str | None:
-        labels = self._by_file.get(name.casefold()) or self._by_name.get(name.casefold(), set())
+        labels = self._by_file.get(name.casefold()) or self._by_name.get(
+            name.casefold(), set()
+        )
         if len(labels) > 1:
-            raise InputError(f"{place}: {quoted(name)} could be {listed(sorted(labels), 'or')}; rename the instances")
+            raise InputError(
+                f"{place}: {quoted(name)} could be {listed(sorted(labels), 'or')}; rename the instances"
+            )
         return next(iter(labels), None)
 
     def label_of_file(self, file: Path) -> str | None:
         """The whole stem comes first, since C1_10_1 is an instance and not the first run on C1_10."""
         stem = file.stem.removesuffix(".solution")
-        return self.label_of(stem, file) or self.label_of(re.sub(r"_\d+$", "", stem), file)
+        return self.label_of(stem, file) or self.label_of(
+            re.sub(r"_\d+$", "", stem), file
+        )
 
 
 def references(roll: Roll, sources: Iterable[Any]) -> dict[str, list[Result]]:
     """Each instance's saved results. A source is a result, a folder of them, or the folder of another study."""
     found: dict[str, list[Result]] = {label: [] for label in roll.instances}
-    prints = {label: provenance.fingerprint(each) for label, each in roll.instances.items()} if sources else {}
+    prints = (
+        {label: provenance.fingerprint(each) for label, each in roll.instances.items()}
+        if sources
+        else {}
+    )
     for source in sources:
         if isinstance(source, str | os.PathLike) and os.path.isdir(source):
             name = str(source)
@@ -66,22 +86,32 @@ def references(roll: Roll, sources: Iterable[Any]) -> dict[str, list[Result]]:
             name = saved.source
             pairs = list(_one_result(roll, prints, saved))
         if not pairs:
-            raise InputError(f"{name}: it holds no result for {listed(roll.instances, 'or', 4)}")
+            raise InputError(
+                f"{name}: it holds no result for {listed(roll.instances, 'or', 4)}"
+            )
         for label, result in pairs:
             found[label].append(result)
     return found
 
 
-def _one_result(roll: Roll, prints: Mapping[str, str], saved: SavedResult) -> Iterator[tuple[str, Result]]:
+def _one_result(
+    roll: Roll, prints: Mapping[str, str], saved: SavedResult
+) -> Iterator[tuple[str, Result]]:
     """One that only has an instance's name is tried on it, and so is refused with the reason."""
-    labels = [label for label, fingerprint in prints.items() if fingerprint == saved.fingerprint]
+    labels = [
+        label
+        for label, fingerprint in prints.items()
+        if fingerprint == saved.fingerprint
+    ]
     if not labels and (named := _namesake(roll, saved)):
         labels = [named]
     for label in labels or list(prints) * (len(prints) == 1):
         yield label, saved.result_for(roll.instances[label])
 
 
-def _results_in(roll: Roll, prints: Mapping[str, str], folder: Path) -> Iterator[tuple[str, Result]]:
+def _results_in(
+    roll: Roll, prints: Mapping[str, str], folder: Path
+) -> Iterator[tuple[str, Result]]:
     """A stale result is an error, unless the folder also has the right one."""
     results, ignored = [], []
     is_a_study = (folder / store.FILE_NAME).exists()
@@ -96,45 +126,82 @@ def _results_in(roll: Roll, prints: Mapping[str, str], folder: Path) -> Iterator
     known = [saved.fingerprint for saved in results]
     for saved in results:
         is_ours = saved.fingerprint in prints.values()
-        if is_ours or ((label := _namesake(roll, saved)) and prints[label] not in known):
+        if is_ours or (
+            (label := _namesake(roll, saved)) and prints[label] not in known
+        ):
             yield from _one_result(roll, prints, saved)
         else:
             ignored.append(Path(saved.source).name)
     if ignored:
-        ignore(str(folder), f"what is no result for an instance of this study: {listed(ignored, most=5)}")
+        ignore(
+            str(folder),
+            f"what is no result for an instance of this study: {listed(ignored, most=5)}",
+        )
 
 
 def _namesake(roll: Roll, saved: SavedResult) -> str | None:
-    return roll.label_of_file(Path(saved.source)) or roll.label_of(str(saved.document.get("instance")), saved.source)
+    return roll.label_of_file(Path(saved.source)) or roll.label_of(
+        str(saved.document.get("instance")), saved.source
+    )
 
 
 def _proofs_of_a_study(roll: Roll, folder: Path) -> Iterator[tuple[str, Result]]:
-    labels = {store.instance_key(instance): label for label, instance in roll.instances.items()}
+    labels = {
+        store.instance_key(instance): label
+        for label, instance in roll.instances.items()
+    }
     with store.opened(folder) as stored:
         held = stored.references()
-        rows = stored.rows(each["proof"] for each in held if each["proof"] and each["instance"] in labels)
-    if others := [each["name"] for each in held if each["proof"] and each["instance"] not in labels]:
+        rows = stored.rows(
+            each["proof"]
+            for each in held
+            if each["proof"] and each["instance"] in labels
+        )
+    if others := [
+        each["name"]
+        for each in held
+        if each["proof"] and each["instance"] not in labels
+    ]:
         why = "no instance of this study has the same data, rounding and settings"
         ignore(str(folder), f"its results for {listed(others, most=5)}", why)
-    if unproved := [each["name"] for each in held if not each["proof"] and each["instance"] in labels]:
-        note(f"{folder}: that study holds no proof of its own for {listed(unproved, most=5)}")
+    if unproved := [
+        each["name"]
+        for each in held
+        if not each["proof"] and each["instance"] in labels
+    ]:
+        note(
+            f"{folder}: that study holds no proof of its own for {listed(unproved, most=5)}"
+        )
     for row in rows.values():
         label = labels[row["instance"]]
-        result = store.result_of(row, roll.instances[label], "exact", saved_in=str(folder))
+        result = store.result_of(
+            row, roll.instances[label], "exact", saved_in=str(folder)
+        )
         if not (has_a_claim(result) or result.caveats):
-            result = replace(result, caveats=(f"{folder}: it has no bound for {label}",))
+            result = replace(
+                result, caveats=(f"{folder}: it has no bound for {label}",)
+            )
         if has_a_claim(result) and store.release_of(row) != provenance.release():
-            note(f"{folder}: another release of staffopt proved its bounds; each is used unless a solution beats it")
+            note(
+                f"{folder}: another release of staffopt proved its bounds; each is used unless a solution beats it"
+            )
         yield label, result
 
 
-def solutions(roll: Roll, method: str, folder: Path, dialect: Dialect) -> dict[str, list[Result]]:
+def solutions(
+    roll: Roll, method: str, folder: Path, dialect: Dialect
+) -> dict[str, list[Result]]:
     """Each instance's files, judged. One that cannot be read is a failed run, and stops nothing."""
     found: dict[str, list[Result]] = {label: [] for label in roll.instances}
     own = {os.path.realpath(instance.source) for instance in roll.instances.values()}
     stems, ignored, doubles = set[str](), [], []
-    for file in sorted((f for f in _files_in(folder) if os.path.realpath(f) not in own), key=_in_order_of_runs):
-        if file.suffix.lower() not in SUFFIXES or not (label := roll.label_of_file(file)):
+    for file in sorted(
+        (f for f in _files_in(folder) if os.path.realpath(f) not in own),
+        key=_in_order_of_runs,
+    ):
+        if file.suffix.lower() not in SUFFIXES or not (
+            label := roll.label_of_file(file)
+        ):
             ignored.append(file.name)
         elif file.stem in stems:
             doubles.append(file.name)
@@ -144,11 +211,20 @@ def solutions(roll: Roll, method: str, folder: Path, dialect: Dialect) -> dict[s
             found[label].append(replace(result, details={"file": str(file)}))
     if not stems:
         example = Path(next(iter(roll.instances.values())).source).stem
-        raise InputError(f"{folder}: no file in it is named after an instance, as {example}.sol or {example}_1.csv is")
+        raise InputError(
+            f"{folder}: no file in it is named after an instance, as {example}.sol or {example}_1.csv is"
+        )
     if ignored:
-        ignore(str(folder), f"what is no solution of an instance of this study: {listed(ignored, most=5)}")
+        ignore(
+            str(folder),
+            f"what is no solution of an instance of this study: {listed(ignored, most=5)}",
+        )
     if doubles:
-        ignore(str(folder), listed(doubles, most=5), "of files that differ only in their endings, one is read")
+        ignore(
+            str(folder),
+            listed(doubles, most=5),
+            "of files that differ only in their endings, one is read",
+        )
     if missing := [label for label, results in found.items() if not results]:
         note(f"{folder}: it has no solution of {listed(missing, most=5)}")
     return found
@@ -164,14 +240,22 @@ def _judged(instance: Instance, method: str, file: Path, dialect: Dialect) -> Re
 
 def _in_order_of_runs(file: Path) -> tuple[int, str, int]:
     suffix = file.suffix.lower()
-    return len(file.stem), file.stem, SUFFIXES.index(suffix) if suffix in SUFFIXES else len(SUFFIXES)
+    return (
+        len(file.stem),
+        file.stem,
+        SUFFIXES.index(suffix) if suffix in SUFFIXES else len(SUFFIXES),
+    )
 
 
 def _files_in(folder: Path) -> list[Path]:
     try:
-        return sorted(file for file in folder.iterdir() if not file.name.startswith((".", "~$")))
+        return sorted(
+            file for file in folder.iterdir() if not file.name.startswith((".", "~$"))
+        )
     except OSError as error:
-        raise InputError(f"{folder}: cannot be read as a folder: {cause_of(error)}") from None
+        raise InputError(
+            f"{folder}: cannot be read as a folder: {cause_of(error)}"
+        ) from None
 
 
 def values(roll: Roll, tables: Sequence[Any], dialect: Dialect) -> list[Value]:
@@ -181,14 +265,25 @@ def values(roll: Roll, tables: Sequence[Any], dialect: Dialect) -> list[Value]:
     for table in tables:
         source = table if isinstance(table, str | os.PathLike) else "values"
         read = value_tables.read(table, dialect, objectives)
-        labelled = [(value, roll.label_of(value.instance, value.place)) for value in read]
-        strangers = dict.fromkeys(value.instance for value, label in labelled if label is None)
+        labelled = [
+            (value, roll.label_of(value.instance, value.place)) for value in read
+        ]
+        strangers = dict.fromkeys(
+            value.instance for value, label in labelled if label is None
+        )
         if not any(label for _, label in labelled):
-            raise InputError(f"{source}: it has no value for {listed(roll.instances, 'or', 4)}")
+            raise InputError(
+                f"{source}: it has no value for {listed(roll.instances, 'or', 4)}"
+            )
         if strangers:
-            ignore(str(source), f"what is no instance of this study: {listed(strangers, most=5)}")
+            ignore(
+                str(source),
+                f"what is no instance of this study: {listed(strangers, most=5)}",
+            )
         found += [value._replace(instance=label) for value, label in labelled if label]
     counts = Counter(f"{value.method} on {value.instance}" for value in found)
     if repeated := [pair for pair, count in counts.items() if count > 1]:
-        note(f"there are several values of {listed(repeated, most=5)}; each is audited, and the table has their mean")
+        note(
+            f"there are several values of {listed(repeated, most=5)}; each is audited, and the table has their mean"
+        )
     return found

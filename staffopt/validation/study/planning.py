@@ -30,7 +30,9 @@ class Plan:
     budget: Budget
     runs: int
     references: Mapping[str, Sequence[Result]]
-    solutions: Mapping[str, Mapping[str, Sequence[Result]]]  # by the label of their folder first
+    solutions: Mapping[
+        str, Mapping[str, Sequence[Result]]
+    ]  # by the label of their folder first
     values: Sequence[Value]
     groups: Mapping[str, str]
     notes: Sequence[str]
@@ -48,8 +50,12 @@ def plan_study(
     dialect: Dialect = Dialect(),  # noqa: B008 (it is frozen)
 ) -> Plan:
     if not instances or not (entrants or solutions or values):
-        raise InputError("a study needs an instance, and a --method, a --command, --solutions or --values")
-    runs = whole_number(runs, "--runs", 1, max(1, MOST_RUNS // len(instances) // max(1, len(entrants))))
+        raise InputError(
+            "a study needs an instance, and a --method, a --command, --solutions or --values"
+        )
+    runs = whole_number(
+        runs, "--runs", 1, max(1, MOST_RUNS // len(instances) // max(1, len(entrants)))
+    )
     folders = _folders(solutions, [entrant.name for entrant in entrants])
     with noting() as notes:
         distinct = _distinct(instances)
@@ -58,22 +64,44 @@ def plan_study(
         groups = {} if group is None else _groups(labels, group)
         saved = imported_results.references(roll, references)
         judged = {
-            method: imported_results.solutions(roll, method, folder, dialect) for method, folder in folders.items()
+            method: imported_results.solutions(roll, method, folder, dialect)
+            for method, folder in folders.items()
         }
         numbers = imported_results.values(roll, values, dialect)
     keys = dict(zip(labels, distinct, strict=True))
-    said = dict.fromkeys([*(each for instance in instances for each in instance.notes), *notes])
-    return Plan(roll.instances, keys, entrants, budget, runs, saved, judged, numbers, groups, list(said))
+    said = dict.fromkeys(
+        [*(each for instance in instances for each in instance.notes), *notes]
+    )
+    return Plan(
+        roll.instances,
+        keys,
+        entrants,
+        budget,
+        runs,
+        saved,
+        judged,
+        numbers,
+        groups,
+        list(said),
+    )
 
 
-def _folders(solutions: Sequence[Any] | Mapping[str, Any], taken: Sequence[str]) -> dict[str, Path]:
+def _folders(
+    solutions: Sequence[Any] | Mapping[str, Any], taken: Sequence[str]
+) -> dict[str, Path]:
     """Each is LABEL=FOLDER, or a folder, whose name is then the label."""
     folders: dict[str, Path] = {}
-    for label, folder in solutions.items() if isinstance(solutions, Mapping) else map(_labelled, solutions):
+    for label, folder in (
+        solutions.items()
+        if isinstance(solutions, Mapping)
+        else map(_labelled, solutions)
+    ):
         if not label or not folder:
             raise InputError(f"--solutions {label}={folder}: expected LABEL=FOLDER")
         if label in folders or label in taken:
-            raise InputError(f"two methods are called {quoted(label)}; give each a label of its own")
+            raise InputError(
+                f"two methods are called {quoted(label)}; give each a label of its own"
+            )
         folders[label] = Path(folder)
     return folders
 
@@ -81,7 +109,9 @@ def _folders(solutions: Sequence[Any] | Mapping[str, Any], taken: Sequence[str])
 def _labelled(given: Any) -> tuple[str, str]:
     label, equals, folder = str(given).partition("=")
     if equals and not os.path.isdir(given):
-        return label.strip(), os.path.expanduser(folder)  # a shell leaves a ~ after the label alone
+        return label.strip(), os.path.expanduser(
+            folder
+        )  # a shell leaves a ~ after the label alone
     return Path(os.path.abspath(given)).name, str(given)
 
 
@@ -90,18 +120,29 @@ def _groups(labels: Sequence[str], pattern: str) -> dict[str, str]:
     try:
         matches = {label: re.search(pattern, label) for label in labels}
     except re.error as error:
-        raise InputError(f"--group {quoted(pattern)}: not a regular expression: {error}") from None
-    groups = {label: match and (" ".join(filter(None, match.groups())) or match[0]) for label, match in matches.items()}
+        raise InputError(
+            f"--group {quoted(pattern)}: not a regular expression: {error}"
+        ) from None
+    groups = {
+        label: match and (" ".join(filter(None, match.groups())) or match[0])
+        for label, match in matches.items()
+    }
     if unmatched := [label for label, group in groups.items() if not group]:
-        note(f"--group {quoted(pattern)} does not match {listed(unmatched, 'or', 5)}; they are grouped as {OTHERS}")
+        note(
+            f"--group {quoted(pattern)} does not match {listed(unmatched, 'or', 5)}; they are grouped as {OTHERS}"
+        )
     return {label: group or OTHERS for label, group in groups.items()}
 
 
 def _distinct(instances: Sequence[Instance]) -> dict[str, Instance]:
     distinct: dict[str, Instance] = {}
     for instance in instances:
-        if (first := distinct.setdefault(store.instance_key(instance), instance)) is not instance:
-            note(f"{instance.source} has the same content as {first.source}, and counts once")
+        if (
+            first := distinct.setdefault(store.instance_key(instance), instance)
+        ) is not instance:
+            note(
+                f"{instance.source} has the same content as {first.source}, and counts once"
+            )
     return distinct
 
 

@@ -23,13 +23,19 @@ class PublishedValue:
         return vars(self) | {"checked": False}
 
 
-def audited(instance: str, method: str, objective: float, decimals: int, reference: Result) -> PublishedValue:
+def audited(
+    instance: str, method: str, objective: float, decimals: int, reference: Result
+) -> PublishedValue:
     """The number was printed with so many decimals, and stands for anything that is rounded or cut off to it."""
     sign, unit = sign_of(reference.instance), 10.0**-decimals
 
     def excess(over: float) -> float:
-        lost = (over - objective) * (-1 if over < 0 else 1) / unit  # cutting off takes a number toward zero
-        is_same = -0.5 - 1e-6 <= lost < 1 - 1e-6 or abs(over - objective) <= reference.instance.tolerance(over)
+        lost = (
+            (over - objective) * (-1 if over < 0 else 1) / unit
+        )  # cutting off takes a number toward zero
+        is_same = -0.5 - 1e-6 <= lost < 1 - 1e-6 or abs(
+            over - objective
+        ) <= reference.instance.tolerance(over)
         return 0.0 if is_same else sign * (objective - over)
 
     def gap(over: float | None) -> float | None:
@@ -37,11 +43,23 @@ def audited(instance: str, method: str, objective: float, decimals: int, referen
             return None
         return excess(over) / abs(over) if over else None if excess(over) else 0.0
 
-    impossible = reference.status == "infeasible" or (reference.bound is not None and excess(reference.bound) < 0)
-    return PublishedValue(instance, method, objective, gap(reference.objective), gap(reference.bound), impossible)
+    impossible = reference.status == "infeasible" or (
+        reference.bound is not None and excess(reference.bound) < 0
+    )
+    return PublishedValue(
+        instance,
+        method,
+        objective,
+        gap(reference.objective),
+        gap(reference.bound),
+        impossible,
+    )
 
 
 def decimals_of(printed: Iterable[float | Decimal]) -> int:
     """The most in a column, since a spreadsheet drops the zeros at a number's end."""
-    exact = (value if isinstance(value, Decimal) else Decimal(f"{value:.15g}") for value in printed)
+    exact = (
+        value if isinstance(value, Decimal) else Decimal(f"{value:.15g}")
+        for value in printed
+    )
     return max([0, *(-int(value.as_tuple().exponent) for value in exact)])

@@ -41,14 +41,20 @@ class Job:
     start: Result | None = None
 
 
-Finished = tuple[Job, Result, dict[str, str]]  # with the versions of the libraries that ran it
+Finished = tuple[
+    Job, Result, dict[str, str]
+]  # with the versions of the libraries that ran it
 
 
-def run_locally(jobs: Sequence[Job], processes: int) -> Generator[list[Finished], None, None]:
+def run_locally(
+    jobs: Sequence[Job], processes: int
+) -> Generator[list[Finished], None, None]:
     """Each thread only waits on a sandbox of its own."""
     sandboxes = [Sandbox() for _ in range(min(processes, len(jobs)))]
     spare = list(sandboxes)
-    pool = ThreadPoolExecutor(processes, initializer=lambda: setattr(_thread, "sandbox", spare.pop()))
+    pool = ThreadPoolExecutor(
+        processes, initializer=lambda: setattr(_thread, "sandbox", spare.pop())
+    )
     try:
         waiting = {pool.submit(_run, job): job for job in jobs}
         ended: SimpleQueue[Future] = SimpleQueue()
@@ -68,12 +74,16 @@ def run_locally(jobs: Sequence[Job], processes: int) -> Generator[list[Finished]
             sandbox.close()
 
 
-def run_on_cluster(jobs: Sequence[Job], address: str) -> Generator[list[Finished], None, None]:
+def run_on_cluster(
+    jobs: Sequence[Job], address: str
+) -> Generator[list[Finished], None, None]:
     """A job carries its instance and the user's files with it. Dask repeats those of a worker that dies."""
     try:
         import distributed
     except ImportError:
-        raise InputError('--scheduler needs Dask; install the cluster extra: pip install ".[cluster]"') from None
+        raise InputError(
+            '--scheduler needs Dask; install the cluster extra: pip install ".[cluster]"'
+        ) from None
     try:
         client = distributed.Client(address, timeout=15, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
@@ -85,8 +95,13 @@ def run_on_cluster(jobs: Sequence[Job], address: str) -> Generator[list[Finished
 
         def send(count: int) -> None:
             for job in islice(unsent, count):
-                entrant = replace(job.entrant, own=job.entrant.own and replace(job.entrant.own, remote=True))
-                payload = cloudpickle.dumps(_RunWhenUnpickled(replace(job, entrant=entrant)))
+                entrant = replace(
+                    job.entrant,
+                    own=job.entrant.own and replace(job.entrant.own, remote=True),
+                )
+                payload = cloudpickle.dumps(
+                    _RunWhenUnpickled(replace(job, entrant=entrant))
+                )
                 future = client.submit(pickle.loads, payload, pure=False)
                 waiting[future.key] = job
                 arriving.add(future)
@@ -98,7 +113,17 @@ def run_on_cluster(jobs: Sequence[Job], address: str) -> Generator[list[Finished
                 return job, result, libraries
             except distributed.KilledWorker:
                 message = "crashed: every worker that took it died"
-                return job, failed(job.instance, job.entrant.name, "crash", message, seed=job.budget.seed), versions()
+                return (
+                    job,
+                    failed(
+                        job.instance,
+                        job.entrant.name,
+                        "crash",
+                        message,
+                        seed=job.budget.seed,
+                    ),
+                    versions(),
+                )
             except (OSError, CancelledError) as error:
                 raise InputError(
                     f"--scheduler {address}: the cluster was lost ({error}); the same command resumes"
@@ -123,18 +148,26 @@ def _require_staffopt(client: Any, address: str) -> None:
         raise _cluster_error(address, error) from None
     found |= {f"the worker {worker}": spec for worker, spec in on_workers.items()}
     # A mere folder of that name, such as a clone, is found too, but has no origin.
-    lacking = [place for place, spec in found.items() if spec is None or spec.origin is None]
+    lacking = [
+        place for place, spec in found.items() if spec is None or spec.origin is None
+    ]
     if lacking:
-        raise InputError(f"--scheduler {address}: staffopt is not installed on {listed(lacking, most=4)}; {_ADVICE}")
+        raise InputError(
+            f"--scheduler {address}: staffopt is not installed on {listed(lacking, most=4)}; {_ADVICE}"
+        )
 
 
 def _cluster_error(address: str, error: Exception) -> InputError:
     first_line = str(error).strip().partition("\n")[0]
     cause = f"{type(error).__name__}: {first_line}"
-    return InputError(f"--scheduler {address}: the cluster cannot run the study ({cause}); {_ADVICE}")
+    return InputError(
+        f"--scheduler {address}: the cluster cannot run the study ({cause}); {_ADVICE}"
+    )
 
 
-def _batch(futures: Iterable[Any], collect: Callable[[Any], Finished]) -> Iterator[list[Finished]]:
+def _batch(
+    futures: Iterable[Any], collect: Callable[[Any], Finished]
+) -> Iterator[list[Finished]]:
     """One list of their runs. If one raises, those before it are still handed over first."""
     runs: list[Finished] = []
     try:
@@ -160,6 +193,10 @@ class _RunWhenUnpickled:
 
 
 def _run(job: Job) -> tuple[Result, dict[str, str]]:
-    if not hasattr(_thread, "sandbox"):  # on a Dask worker; it ends itself when the worker does
+    if not hasattr(
+        _thread, "sandbox"
+    ):  # on a Dask worker; it ends itself when the worker does
         _thread.sandbox = Sandbox()
-    return job.entrant.run_apart(job.instance, job.budget, _thread.sandbox, job.start), versions()
+    return job.entrant.run_apart(
+        job.instance, job.budget, _thread.sandbox, job.start
+    ), versions()

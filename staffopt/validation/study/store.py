@@ -51,7 +51,9 @@ runs.failure IS NOT NULL OR (
 
 def instance_key(instance: Instance) -> str:
     """By content: neither its name nor its file matters."""
-    return digest({key: value for key, value in instance.to_dict().items() if key != "name"})
+    return digest(
+        {key: value for key, value in instance.to_dict().items() if key != "name"}
+    )
 
 
 def reference_key(instance_key: str) -> str:
@@ -75,9 +77,14 @@ class Store:
         self._connection = connection
 
     def add_instances(self, instances: Mapping[str, Instance]) -> None:
-        rows = [(key, each.name, each.problem, json.dumps(each.to_dict())) for key, each in instances.items()]
+        rows = [
+            (key, each.name, each.problem, json.dumps(each.to_dict()))
+            for key, each in instances.items()
+        ]
         with self.transaction():
-            self._connection.executemany("INSERT OR IGNORE INTO instances VALUES (?, ?, ?, ?)", rows)
+            self._connection.executemany(
+                "INSERT OR IGNORE INTO instances VALUES (?, ?, ?, ?)", rows
+            )
 
     def add_runs(self, rows: Sequence[Mapping[str, Any]]) -> None:
         """In one commit, which waits for the disk and can take longer than a run."""
@@ -123,31 +130,71 @@ class Store:
 
 def row_of(key: str, facts: Mapping[str, Any], result: Result) -> dict[str, Any]:
     """`facts` are the columns that say what was run."""
-    plain = ("method", "status", "objective", "secondary", "bound", "secondary_bound", "seconds", "failure", "reason")
+    plain = (
+        "method",
+        "status",
+        "objective",
+        "secondary",
+        "bound",
+        "secondary_bound",
+        "seconds",
+        "failure",
+        "reason",
+    )
     row = {"key": key, **facts, **{name: getattr(result, name) for name in plain}}
-    row["solution"] = None if result.solution is None else json.dumps(list(result.solution))
-    return row | {"details": json.dumps(result.details), "trace": json.dumps(result.trace)}
+    row["solution"] = (
+        None if result.solution is None else json.dumps(list(result.solution))
+    )
+    return row | {
+        "details": json.dumps(result.details),
+        "trace": json.dumps(result.trace),
+    }
 
 
-def result_of(row: sqlite3.Row, instance: Instance, method: str, saved_in: str | None = None) -> Result:
+def result_of(
+    row: sqlite3.Row, instance: Instance, method: str, saved_in: str | None = None
+) -> Result:
     """Return a stored run, whose solution goes through the checker again.
 
     `saved_in` names the study that it comes from, if that is another one.
     """
-    solution = None if row["solution"] is None else read_solution(instance, json.loads(row["solution"]))
+    solution = (
+        None
+        if row["solution"] is None
+        else read_solution(instance, json.loads(row["solution"]))
+    )
     details = json.loads(row["details"])
     if saved_in:
         details["saved_in"] = saved_in
-    outcome = Outcome(solution, row["bound"], row["secondary_bound"], row["status"] == "infeasible", details)
+    outcome = Outcome(
+        solution,
+        row["bound"],
+        row["secondary_bound"],
+        row["status"] == "infeasible",
+        details,
+    )
     if release_of(row) == release():
-        result = make_result(instance, method, outcome, row["seconds"], int(row["seed"]))
+        result = make_result(
+            instance, method, outcome, row["seconds"], int(row["seed"])
+        )
     else:
-        found = make_result(instance, method, Outcome(solution, details=details), row["seconds"], int(row["seed"]))
+        found = make_result(
+            instance,
+            method,
+            Outcome(solution, details=details),
+            row["seconds"],
+            int(row["seed"]),
+        )
         result = rechecked(found, outcome, row["status"])
     if result.caveats:  # Its trace would still show the claims that it has lost.
         return result
     trace = tuple(Point(*point) for point in json.loads(row["trace"]))
-    return replace(result, reason=result.reason or row["reason"], failure=result.failure or row["failure"], trace=trace)
+    return replace(
+        result,
+        reason=result.reason or row["reason"],
+        failure=result.failure or row["failure"],
+        trace=trace,
+    )
 
 
 @contextmanager
@@ -156,14 +203,22 @@ def opened(folder: Path) -> Iterator[Store]:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise InputError(f"{folder}: cannot be made a folder: {cause_of(error)}") from None
+        raise InputError(
+            f"{folder}: cannot be made a folder: {cause_of(error)}"
+        ) from None
     try:
         _prepare(path)
-        with closing(sqlite3.connect(path, isolation_level=None, timeout=PATIENCE)) as connection:
+        with closing(
+            sqlite3.connect(path, isolation_level=None, timeout=PATIENCE)
+        ) as connection:
             connection.row_factory = sqlite3.Row
             yield Store(connection)
     except sqlite3.Error as error:
-        advice = "; close the program that holds it, and the same command resumes" if _is_busy(error) else ""
+        advice = (
+            "; close the program that holds it, and the same command resumes"
+            if _is_busy(error)
+            else ""
+        )
         raise InputError(f"{path}: {error}{advice}") from None
 
 
@@ -183,7 +238,9 @@ def _prepare(path: Path) -> None:
     deadline = time.monotonic() + PATIENCE
     while True:
         try:
-            with closing(sqlite3.connect(path, isolation_level=None, timeout=0)) as connection:
+            with closing(
+                sqlite3.connect(path, isolation_level=None, timeout=0)
+            ) as connection:
                 connection.execute("PRAGMA locking_mode = EXCLUSIVE")
                 _require_ours(connection, path)
                 connection.execute("PRAGMA journal_mode = DELETE")
@@ -200,7 +257,8 @@ def _is_busy(error: sqlite3.Error) -> bool:
 
 def _require_ours(connection: sqlite3.Connection, path: Path) -> None:
     application, version = (
-        connection.execute(f"PRAGMA {name}").fetchone()[0] for name in ("application_id", "user_version")
+        connection.execute(f"PRAGMA {name}").fetchone()[0]
+        for name in ("application_id", "user_version")
     )
     if not connection.execute("SELECT 1 FROM sqlite_master").fetchone():
         connection.executescript(_SCHEMA)

@@ -23,16 +23,22 @@ MEASURES: dict[str, Callable[[GapEntry], float | None]] = {
     "gap": lambda entry: entry.gap,
     "gap_at_most": lambda entry: entry.gap_at_most,
     "seconds_to_best": lambda entry: (
-        entry.result.seconds_to_best if entry.result and entry.seconds is not None else None
+        entry.result.seconds_to_best
+        if entry.result and entry.seconds is not None
+        else None
     ),
-    "iterations_to_best": lambda entry: entry.result.details.get("iterations_to_best") if entry.result else None,
+    "iterations_to_best": lambda entry: (
+        entry.result.details.get("iterations_to_best") if entry.result else None
+    ),
 }
 
 
 @dataclass(frozen=True)
 class Study:
     folder: Path
-    gaps: Mapping[str, Gaps] = field(repr=False)  # by instance, with an entry for each run
+    gaps: Mapping[str, Gaps] = field(
+        repr=False
+    )  # by instance, with an entry for each run
     methods: Mapping[str, Mapping[str, Any]]  # each with its parameters
     budget: Budget
     runs: int
@@ -40,7 +46,9 @@ class Study:
     new_runs: int
     claims: Sequence[PublishedValue] = field(default=(), repr=False)
     groups: Mapping[str, str] = field(default_factory=dict, repr=False)  # by instance
-    origins: Mapping[str, str] = field(default_factory=dict, repr=False)  # what each label that was run stands for
+    origins: Mapping[str, str] = field(
+        default_factory=dict, repr=False
+    )  # what each label that was run stands for
     notes: Sequence[str] = field(default=(), repr=False)
 
     @property
@@ -53,7 +61,11 @@ class Study:
     @property
     def remarks(self) -> list[str]:
         """What the reference solutions do that the user may not expect."""
-        return [f"{name}: {said}" for name, gaps in self.gaps.items() for said in gaps.reference.remarks]
+        return [
+            f"{name}: {said}"
+            for name, gaps in self.gaps.items()
+            for said in gaps.reference.remarks
+        ]
 
     @cached_property
     def cells(self) -> dict[tuple[str, str], list[GapEntry]]:
@@ -67,14 +79,19 @@ class Study:
         return cells
 
     def entries(self, method: str) -> list[GapEntry]:
-        return [entry for instance in self.gaps for entry in self.cells[instance, method]]
+        return [
+            entry for instance in self.gaps for entry in self.cells[instance, method]
+        ]
 
     def values(self, instance: str, method: str, measure: str) -> list[float]:
         return _values(self.cells[instance, method], measure)
 
     def sample(self, instance: str, method: str, measure: str) -> list[float]:
         """The same, with values that differ only by noise made equal."""
-        return merged(self.values(instance, method, measure), self._noises(instance, method, measure)).tolist()
+        return merged(
+            self.values(instance, method, measure),
+            self._noises(instance, method, measure),
+        ).tolist()
 
     def noise(self, instance: str, method: str, measure: str) -> float:
         """How far rounding may have moved the mean of the values."""
@@ -82,10 +99,21 @@ class Study:
 
     def _noises(self, instance: str, method: str, measure: str) -> list[float]:
         reference = self.gaps[instance].reference
-        return [_noise(reference, measure, value) for value in self.values(instance, method, measure)]
+        return [
+            _noise(reference, measure, value)
+            for value in self.values(instance, method, measure)
+        ]
 
     def references(self) -> list[Row]:
-        keys = ("problem", "status", "objective", "secondary", "bound", "gap", "seconds")
+        keys = (
+            "problem",
+            "status",
+            "objective",
+            "secondary",
+            "bound",
+            "gap",
+            "seconds",
+        )
         return [
             {
                 "instance": name,
@@ -100,9 +128,16 @@ class Study:
         for (instance, method), entries in self.cells.items():
             for entry in entries:
                 assert entry.result
-                facts = {key: getattr(entry.result, key) for key in ("seed", "status", "seconds", "failure")}
+                facts = {
+                    key: getattr(entry.result, key)
+                    for key in ("seed", "status", "seconds", "failure")
+                }
                 facts["seconds"] = entry.seconds
-                file = {key: value for key, value in entry.result.details.items() if key == "file"}
+                file = {
+                    key: value
+                    for key, value in entry.result.details.items()
+                    if key == "file"
+                }
                 measured = {key: measure(entry) for key, measure in MEASURES.items()}
                 rows.append(
                     {"instance": instance, "method": method, "feasible": entry.feasible}
@@ -119,14 +154,27 @@ class Study:
         for (instance, method), entries in self.cells.items():
             if not entries:
                 continue
-            reference, objectives = self.gaps[instance].reference, _values(entries, "objective")
+            reference, objectives = (
+                self.gaps[instance].reference,
+                _values(entries, "objective"),
+            )
             mean = _mean(objectives)
-            deviation = stdev(self.sample(instance, method, "objective")) if len(objectives) > 1 else None
+            deviation = (
+                stdev(self.sample(instance, method, "objective"))
+                if len(objectives) > 1
+                else None
+            )
             spread = {
-                "best": min(objectives, key=lambda value: sign_of(reference.instance) * value, default=None),
+                "best": min(
+                    objectives,
+                    key=lambda value: sign_of(reference.instance) * value,
+                    default=None,
+                ),
                 "mean": mean,
                 "deviation": deviation,
-                "variation": deviation / abs(mean) if mean and deviation is not None else None,
+                "variation": deviation / abs(mean)
+                if mean and deviation is not None
+                else None,
                 "mean_secondary": _mean(_values(entries, "secondary")),
             }
             proved = entries if reference.status == "optimal" else []
@@ -149,7 +197,12 @@ class Study:
                 if gaps.reference.status == "optimal"
                 for e in self.cells[name, method]
             ]
-            rows.append({"method": method} | _counts(entries) | _quality(entries, proved) | entries[0].named_parameters)
+            rows.append(
+                {"method": method}
+                | _counts(entries)
+                | _quality(entries, proved)
+                | entries[0].named_parameters
+            )
         return rows
 
     def failures(self) -> list[Row]:
@@ -170,17 +223,33 @@ class Study:
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON document that `study --json` prints."""
-        tables = {"references": self.references(), "methods": self.by_method(), "instances": self.by_instance()}
-        tables |= {"runs": self.by_run(), "claims": [claim.to_dict() for claim in self.claims]}
-        said = {"notes": list(self.notes), "ignored": self.ignored, "remarks": self.remarks}
+        tables = {
+            "references": self.references(),
+            "methods": self.by_method(),
+            "instances": self.by_instance(),
+        }
+        tables |= {
+            "runs": self.by_run(),
+            "claims": [claim.to_dict() for claim in self.claims],
+        }
+        said = {
+            "notes": list(self.notes),
+            "ignored": self.ignored,
+            "remarks": self.remarks,
+        }
         return {"folder": str(self.folder), "new_runs": self.new_runs, **tables, **said}
 
     def _repr_html_(self) -> str:
         tables = [
-            display.html_table(rows, most=100) for rows in (self.by_method(), list(map(vars, self.claims))) if rows
+            display.html_table(rows, most=100)
+            for rows in (self.by_method(), list(map(vars, self.claims)))
+            if rows
         ]
         return display.html_block(
-            f"study in {self.folder}", tables + display.html_notes(self.notes), self.ignored, self.remarks
+            f"study in {self.folder}",
+            tables + display.html_notes(self.notes),
+            self.ignored,
+            self.remarks,
         )
 
 
@@ -189,15 +258,26 @@ def _counts(entries: Sequence[GapEntry]) -> Row:
         sum(entry.feasible for entry in entries),
         sum(bool(e.result and e.result.failure) for e in entries),
     )
-    return {"runs": len(entries), "valid": valid, "failed": failures, "share_feasible": valid / len(entries)}
+    return {
+        "runs": len(entries),
+        "valid": valid,
+        "failed": failures,
+        "share_feasible": valid / len(entries),
+    }
 
 
 def _quality(entries: Sequence[GapEntry], proved: Sequence[GapEntry]) -> Row:
     """The share of optimal runs is among all runs on instances whose optimum is proved, failures included."""
-    gaps = {f"mean_{key}": _values(entries, key) for key in ("gap", "gap_at_most", "seconds_to_best")}
+    gaps = {
+        f"mean_{key}": _values(entries, key)
+        for key in ("gap", "gap_at_most", "seconds_to_best")
+    }
     valid = sum(entry.feasible for entry in entries)
     # Where a gap is undefined for some valid run, a mean of the others would flatter the method.
-    means = {key: _mean(values) if len(values) == valid else None for key, values in gaps.items()}
+    means = {
+        key: _mean(values) if len(values) == valid else None
+        for key, values in gaps.items()
+    }
     return {"share_optimal": _mean([entry.is_best for entry in proved])} | means
 
 
@@ -212,7 +292,11 @@ def _noise(reference: Result, measure: str, value: float) -> float:
 
 
 def _values(entries: Iterable[GapEntry], measure: str) -> list[float]:
-    return [value for entry in entries if entry.feasible and (value := MEASURES[measure](entry)) is not None]
+    return [
+        value
+        for entry in entries
+        if entry.feasible and (value := MEASURES[measure](entry)) is not None
+    ]
 
 
 def _mean(values: Sequence[float]) -> float | None:

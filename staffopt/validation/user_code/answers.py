@@ -38,12 +38,16 @@ def with_grace(time_limit: float) -> float:
     return 1.1 * time_limit + 1
 
 
-def attempt_of(instance: Instance, answer: Any, seconds: float, allow: Allow) -> Attempt:
+def attempt_of(
+    instance: Instance, answer: Any, seconds: float, allow: Allow
+) -> Attempt:
     allow(READING_SECONDS)
     return _read(instance, answer, seconds)[0]
 
 
-def followed(instance: Instance, stream: Stream, started: float, time_limit: float, allow: Allow) -> Attempt:
+def followed(
+    instance: Instance, stream: Stream, started: float, time_limit: float, allow: Allow
+) -> Attempt:
     """Report each answer at once, as the process may be killed next. A late one counts only as the first valid."""
     has_valid, seen = False, None
     with closing(stream):
@@ -55,7 +59,10 @@ def followed(instance: Instance, stream: Stream, started: float, time_limit: flo
                     has_valid |= step.objective is not None
                     allow(READING_SECONDS, step)
                 if not is_late:
-                    allow((time_limit if has_valid else with_grace(time_limit)) - (clock.now() - started))
+                    allow(
+                        (time_limit if has_valid else with_grace(time_limit))
+                        - (clock.now() - started)
+                    )
             if is_late:
                 break
     return Attempt(None, clock.now() - started)
@@ -74,13 +81,17 @@ def _steps(instance: Instance, answers: Sequence[Any], seconds: float) -> list[S
     for answer in (answer for answer in reversed(answers) if answer is not None):
         attempt, solution = _read(instance, answer, seconds)
         verdict = None if solution is None else run_checker(instance, solution)
-        steps.append(Step(attempt, verdict.objective if verdict and verdict.feasible else None))
+        steps.append(
+            Step(attempt, verdict.objective if verdict and verdict.feasible else None)
+        )
         if (valid := valid + (steps[-1].objective is not None)) == MOST_AT_ONCE:
             break
     return steps[::-1]
 
 
-def _read(instance: Instance, answer: Any, seconds: float) -> tuple[Attempt, Solution | None]:
+def _read(
+    instance: Instance, answer: Any, seconds: float
+) -> tuple[Attempt, Solution | None]:
     if (answer := getattr(answer, "solution", answer)) is None:
         return Attempt(None, seconds), None
     try:

@@ -47,25 +47,49 @@ class InMemory(Function):
 
     @classmethod
     def of(cls, function: Callable[..., Any]) -> "InMemory":
-        name = getattr(getattr(function, "func", function), "__name__", type(function).__name__)
+        name = getattr(
+            getattr(function, "func", function), "__name__", type(function).__name__
+        )
         try:
             pickled = cloudpickle.dumps(function)
         except Exception as error:
-            raise InputError(f"{name} cannot be sent to a process of its own: {error}") from None
+            raise InputError(
+                f"{name} cannot be sent to a process of its own: {error}"
+            ) from None
         source = b""
-        with suppress(OSError, TypeError):  # a function of a module is pickled by name, which misses its edits
-            source = Path(inspect.getfile(function)).read_bytes() if function.__module__ != "__main__" else b""
+        with suppress(
+            OSError, TypeError
+        ):  # a function of a module is pickled by name, which misses its edits
+            source = (
+                Path(inspect.getfile(function)).read_bytes()
+                if function.__module__ != "__main__"
+                else b""
+            )
         arguments = [
-            ANY if p.kind is p.VAR_KEYWORD else p.name for p in inspect.signature(function).parameters.values()
+            ANY if p.kind is p.VAR_KEYWORD else p.name
+            for p in inspect.signature(function).parameters.values()
         ]
-        return cls(name, {}, False, tuple(arguments), pickled, hashlib.sha256(pickled + source).hexdigest())
+        return cls(
+            name,
+            {},
+            False,
+            tuple(arguments),
+            pickled,
+            hashlib.sha256(pickled + source).hexdigest(),
+        )
 
     @property
     def identity(self) -> list[str]:
         return [self.name, self.fingerprint]
 
     @contextmanager
-    def loaded(self, instance: Instance, budget: Budget, given: Mapping[str, Any], scratch: Path) -> Iterator[Call]:
+    def loaded(
+        self,
+        instance: Instance,
+        budget: Budget,
+        given: Mapping[str, Any],
+        scratch: Path,
+    ) -> Iterator[Call]:
         _reset_start_method()
         with _as_crash():
             call = _bound(cloudpickle.loads(self.pickled), instance, budget, given)
@@ -83,20 +107,43 @@ class InFile(Function):
             raise InputError(f"{spec}: name the function too, as {spec}:function")
         files = read_sources(Path(os.path.abspath(path)))
         tree = parsed(next(iter(files.values())))
-        defined = {node.name: node.args for node in tree.body if isinstance(node, ast.FunctionDef)}
-        if function not in defined:  # it may still be imported or assigned; running it will tell
+        defined = {
+            node.name: node.args
+            for node in tree.body
+            if isinstance(node, ast.FunctionDef)
+        }
+        if (
+            function not in defined
+        ):  # it may still be imported or assigned; running it will tell
             return cls(spec, files, False, (ANY,), function)
-        named = [argument.arg for argument in (*defined[function].args, *defined[function].kwonlyargs)]
-        return cls(spec, files, False, (*named, ANY) if defined[function].kwarg else tuple(named), function)
+        named = [
+            argument.arg
+            for argument in (*defined[function].args, *defined[function].kwonlyargs)
+        ]
+        return cls(
+            spec,
+            files,
+            False,
+            (*named, ANY) if defined[function].kwarg else tuple(named),
+            function,
+        )
 
     @property
     def modules(self) -> Mapping[str, bytes]:
         return self.files
 
     @contextmanager
-    def loaded(self, instance: Instance, budget: Budget, given: Mapping[str, Any], scratch: Path) -> Iterator[Call]:
+    def loaded(
+        self,
+        instance: Instance,
+        budget: Budget,
+        given: Mapping[str, Any],
+        scratch: Path,
+    ) -> Iterator[Call]:
         """The file runs afresh each time, so that no run depends on an earlier one."""
-        sources = {place: self.files[name] for name, place in self.place_files(scratch).items()}
+        sources = {
+            place: self.files[name] for name, place in self.place_files(scratch).items()
+        }
         path = Path(next(iter(sources)))
         _reset_start_method()
         _seed_globals(budget.seed)
@@ -105,7 +152,11 @@ class InFile(Function):
                 module = stack.enter_context(importing.imported(path, sources))
             function = getattr(module, self.function, None)
             if not callable(function):
-                functions = [name for name, value in vars(module).items() if inspect.isfunction(value)]
+                functions = [
+                    name
+                    for name, value in vars(module).items()
+                    if inspect.isfunction(value)
+                ]
                 raise Crash(unknown("function", self.function, functions))
             yield _bound(function, instance, budget, given)
 
@@ -116,16 +167,30 @@ def _reset_start_method() -> None:
 
 
 def _bound(
-    function: Callable[..., Any], instance: Instance, budget: Budget, given: Mapping[str, Any]
+    function: Callable[..., Any],
+    instance: Instance,
+    budget: Budget,
+    given: Mapping[str, Any],
 ) -> Callable[[], Any]:
     """The function gets the instance, and whichever of the budget and the parameters it names."""
     parameters = inspect.signature(function).parameters
-    takes_any = any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values())
-    offered = (
-        budget.of_a_run | {"rng": np.random.default_rng(budget.seed)} | {key: typed(v) for key, v in given.items()}
+    takes_any = any(
+        parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values()
     )
-    keywords = {key: value for key, value in offered.items() if (key in parameters or takes_any) and value is not None}
-    if "iterations" in parameters and parameters["iterations"].default is inspect.Parameter.empty:
+    offered = (
+        budget.of_a_run
+        | {"rng": np.random.default_rng(budget.seed)}
+        | {key: typed(v) for key, v in given.items()}
+    )
+    keywords = {
+        key: value
+        for key, value in offered.items()
+        if (key in parameters or takes_any) and value is not None
+    }
+    if (
+        "iterations" in parameters
+        and parameters["iterations"].default is inspect.Parameter.empty
+    ):
         keywords.setdefault("iterations", None)
 
     def call() -> Any:
@@ -136,7 +201,11 @@ def _bound(
                 return answer
             items = _with_what_it_returns(answer)
             first = list(islice(items, 1))
-            return [*first, *items] if all(map(_is_row, first)) else _stream(chain(first, items))
+            return (
+                [*first, *items]
+                if all(map(_is_row, first))
+                else _stream(chain(first, items))
+            )
 
     return call
 
@@ -150,7 +219,11 @@ def _is_row(item: Any) -> bool:
     """A function may yield one solution row by row, or route by route. A whole solution holds lists or rows."""
     if isinstance(item, Mapping):
         return "solution" not in item and any(map(np.isscalar, item.values()))
-    return isinstance(item, tuple | list | np.ndarray) and len(item) > 0 and all(map(np.isscalar, item))
+    return (
+        isinstance(item, tuple | list | np.ndarray)
+        and len(item) > 0
+        and all(map(np.isscalar, item))
+    )
 
 
 def _stream(solutions: Iterator[Any]) -> Stream:
@@ -170,7 +243,11 @@ def _seed_globals(seed: int) -> None:
 def typed(value: Any) -> Any:
     """--set gives text, of which numbers and true or false are meant as such."""
     with suppress(ValueError):
-        return json.loads(value) if isinstance(value, str) and not isinstance(value, Verbatim) else value
+        return (
+            json.loads(value)
+            if isinstance(value, str) and not isinstance(value, Verbatim)
+            else value
+        )
     return value
 
 
@@ -179,9 +256,17 @@ def _as_crash() -> Iterator[None]:
     try:
         yield
     except BaseException as error:  # sys.exit too
-        frames = [frame for frame in traceback.extract_tb(error.__traceback__) if not _is_harness(frame.filename)]
+        frames = [
+            frame
+            for frame in traceback.extract_tb(error.__traceback__)
+            if not _is_harness(frame.filename)
+        ]
         own = [frame for frame in frames if frame.filename == frames[0].filename]
-        place = f" ({os.path.basename(own[-1].filename)}, line {own[-1].lineno})" if own else ""
+        place = (
+            f" ({os.path.basename(own[-1].filename)}, line {own[-1].lineno})"
+            if own
+            else ""
+        )
         raise Crash(f"{type(error).__name__}: {error}{place}") from None
 
 

@@ -9,18 +9,29 @@ import os
 import sys
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
-from importlib.machinery import EXTENSION_SUFFIXES, ModuleSpec, PathFinder, SourceFileLoader
+from importlib.machinery import (
+    EXTENSION_SUFFIXES,
+    ModuleSpec,
+    PathFinder,
+    SourceFileLoader,
+)
 from importlib.util import find_spec, spec_from_file_location
 from pathlib import Path
 from types import CodeType, ModuleType
 
 from staffopt.running.provenance import digest
 from staffopt.validation.user_code import by_path, numba_cache
-from staffopt.validation.user_code.sources import PACKAGE_FILE, import_root, read_sources
+from staffopt.validation.user_code.sources import (
+    PACKAGE_FILE,
+    import_root,
+    read_sources,
+)
 
 
 @contextmanager
-def imported(path: Path, sources: Mapping[str, bytes] | None = None) -> Iterator[ModuleType]:
+def imported(
+    path: Path, sources: Mapping[str, bytes] | None = None
+) -> Iterator[ModuleType]:
     """Run a user's file afresh, and give its module for the length of the block.
 
     Within the block the file can import the files beside it, and its functions and
@@ -55,7 +66,9 @@ def imported(path: Path, sources: Mapping[str, bytes] | None = None) -> Iterator
         stack.callback(sys.meta_path.remove, finder)
 
         numba_cache.remove_unloadable_entries(path)
-        is_edited = any(_differs_on_disk(file, source) for file, source in sources.items())
+        is_edited = any(
+            _differs_on_disk(file, source) for file, source in sources.items()
+        )
         is_in_a_package = path.with_name(PACKAGE_FILE).is_file()
         if is_edited or is_in_a_package or name != path.stem:
             version = list(sources.values()) if is_edited else None
@@ -82,7 +95,9 @@ class _SourceFinder:
         self._path = path
         self._sources = sources
 
-    def find_spec(self, name: str, path: Sequence[str] | None, target: ModuleType | None = None) -> ModuleSpec | None:
+    def find_spec(
+        self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
         if name == self._name:  # The file need not be on the disk any more.
             spec = spec_from_file_location(name, self._path)
         else:
@@ -95,7 +110,9 @@ class _SourceFinder:
 
 def _position_of_path_finder() -> int:
     """Built-in and frozen modules come before any file, and so before the user's."""
-    return next(index for index, finder in enumerate(sys.meta_path) if finder is PathFinder)
+    return next(
+        index for index, finder in enumerate(sys.meta_path) if finder is PathFinder
+    )
 
 
 def _differs_on_disk(file: str, source: bytes) -> bool:
@@ -159,7 +176,9 @@ def _fresh_modules(names: set[str], folders: Sequence[Path]) -> Iterator[None]:
         yield
     finally:
         new = set(sys.modules) - before
-        for name in _importable_again({name for name in new if _is_from(folders, name)}):
+        for name in _importable_again(
+            {name for name in new if _is_from(folders, name)}
+        ):
             del sys.modules[name]
         sys.modules.update(displaced)
 
@@ -171,7 +190,9 @@ def _is_from(folders: Sequence[Path], name: str) -> bool:
     locations = [spec.origin] if spec.has_location else []
     with suppress(KeyError):  # A namespace package asks its parent, which may be gone.
         locations += spec.submodule_search_locations or []
-    return any(_lies_in(folder, name, location) for folder in folders for location in locations)
+    return any(
+        _lies_in(folder, name, location) for folder in folders for location in locations
+    )
 
 
 def _importable_again(names: set[str]) -> set[str]:

@@ -20,7 +20,13 @@ from staffopt.instances.base import Instance
 from staffopt.instances.outcome import Outcome
 from staffopt.running.result import Result, failed, make_result
 from staffopt.running.solving import Budget
-from staffopt.validation.user_code.answers import Attempt, Step, attempt_of, followed, with_grace
+from staffopt.validation.user_code.answers import (
+    Attempt,
+    Step,
+    attempt_of,
+    followed,
+    with_grace,
+)
 from staffopt.validation.user_code.sandbox import Allow, Died, Hung, Sandbox
 from staffopt.validation.user_code.sources import PACKAGE_FILE
 
@@ -36,12 +42,18 @@ class Crash(Exception):
 @dataclass(frozen=True)
 class UserMethod(ABC):
     name: str
-    files: Mapping[str, bytes]  # what it is made of: part of its identity, and sent along to a cluster
+    files: Mapping[
+        str, bytes
+    ]  # what it is made of: part of its identity, and sent along to a cluster
     remote: bool
 
     @abstractmethod
     def loaded(
-        self, instance: Instance, budget: Budget, given: Mapping[str, Any], scratch: Path
+        self,
+        instance: Instance,
+        budget: Budget,
+        given: Mapping[str, Any],
+        scratch: Path,
     ) -> AbstractContextManager[Call]:
         """Get ready in the sandbox, and give the call that is timed.
 
@@ -59,17 +71,32 @@ class UserMethod(ABC):
     @property
     def identity(self) -> list[str]:
         """Its name and the hashes of its files. An empty `__init__.py` holds no code."""
-        contents = [content for name, content in self.files.items() if content or not name.endswith(PACKAGE_FILE)]
-        return [self.name, *(hashlib.sha256(content).hexdigest() for content in contents)]
+        contents = [
+            content
+            for name, content in self.files.items()
+            if content or not name.endswith(PACKAGE_FILE)
+        ]
+        return [
+            self.name,
+            *(hashlib.sha256(content).hexdigest() for content in contents),
+        ]
 
-    def run(self, instance: Instance, budget: Budget, given: Mapping[str, Any], sandbox: Sandbox) -> Result:
+    def run(
+        self,
+        instance: Instance,
+        budget: Budget,
+        given: Mapping[str, Any],
+        sandbox: Sandbox,
+    ) -> Result:
         """The solution is checked here, out of reach of the code that made it."""
         if show := progress.get():
             show(self.name, None)
         sandbox.prepare_for(self.modules)
         started, heard = time.monotonic(), _Heard(self.name)
         try:
-            attempt: Attempt = sandbox.call(partial(_attempt, self, instance, budget, given), heard.hear)
+            attempt: Attempt = sandbox.call(
+                partial(_attempt, self, instance, budget, given), heard.hear
+            )
         except Hung:
             cause = (
                 "interrupted"
@@ -78,17 +105,38 @@ class UserMethod(ABC):
             )
             attempt = Attempt(None, time.monotonic() - started, "timeout", cause)
         except Died as death:
-            attempt = Attempt(None, time.monotonic() - started, "crash", f"crashed: its process {death}")
+            attempt = Attempt(
+                None,
+                time.monotonic() - started,
+                "crash",
+                f"crashed: its process {death}",
+            )
         except Exception as error:
-            attempt = Attempt(None, 0.0, "crash", f"could not be sent to its own process: {error}")
+            attempt = Attempt(
+                None, 0.0, "crash", f"could not be sent to its own process: {error}"
+            )
         attempt = heard.standing(attempt, budget.time_limit)
         if attempt.failure:
-            return failed(instance, self.name, attempt.failure, attempt.message, attempt.seconds, budget.seed)
-        solution = None if attempt.rows is None else read_solution(instance, attempt.rows)
+            return failed(
+                instance,
+                self.name,
+                attempt.failure,
+                attempt.message,
+                attempt.seconds,
+                budget.seed,
+            )
+        solution = (
+            None if attempt.rows is None else read_solution(instance, attempt.rows)
+        )
         outcome = Outcome(solution, details=heard.details)
-        result = make_result(instance, self.name, outcome, attempt.seconds, budget.seed, heard.trace)
+        result = make_result(
+            instance, self.name, outcome, attempt.seconds, budget.seed, heard.trace
+        )
         return replace(
-            result, reason="returned no solution" if solution is None else result.reason or attempt.message or None
+            result,
+            reason="returned no solution"
+            if solution is None
+            else result.reason or attempt.message or None,
         )
 
     def place_files(self, scratch: Path) -> dict[str, str]:
@@ -100,7 +148,9 @@ class UserMethod(ABC):
             return {name: name for name in self.files}
         folder = scratch / hashlib.sha256(repr(self.identity).encode()).hexdigest()[:16]
         originals = {name: Path(os.path.abspath(name)) for name in self.files}
-        common_folder = Path(os.path.commonpath([path.parent for path in originals.values()]))
+        common_folder = Path(
+            os.path.commonpath([path.parent for path in originals.values()])
+        )
         places = {}
         for name, original in originals.items():
             copy = folder / original.relative_to(common_folder.parent)
@@ -137,7 +187,11 @@ class _Heard:
             return ending
         seconds = max(self.last.seconds, min(ending.seconds, time_limit))
         if ending.failure == "crash":
-            return Attempt(self.last.rows, seconds, message=f"{ending.message}; its last valid solution stands")
+            return Attempt(
+                self.last.rows,
+                seconds,
+                message=f"{ending.message}; its last valid solution stands",
+            )
         return self.last._replace(seconds=seconds)
 
     @property
@@ -147,7 +201,12 @@ class _Heard:
 
 
 def _attempt(
-    method: UserMethod, instance: Instance, budget: Budget, given: Mapping[str, Any], scratch: str, allow: Allow
+    method: UserMethod,
+    instance: Instance,
+    budget: Budget,
+    given: Mapping[str, Any],
+    scratch: str,
+    allow: Allow,
 ) -> Attempt:
     allow(max(budget.time_limit, LOADING_SECONDS))
     problem_of(instance).checker()  # imported before the clock starts
@@ -161,4 +220,6 @@ def _attempt(
                 return followed(instance, answer, started, budget.time_limit, allow)
             return attempt_of(instance, answer, clock.now() - started, allow)
     except Crash as crash:
-        return Attempt(None, clock.now() - started, "crash", f"crashed: {str(crash)[:500]}")
+        return Attempt(
+            None, clock.now() - started, "crash", f"crashed: {str(crash)[:500]}"
+        )

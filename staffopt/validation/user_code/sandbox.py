@@ -62,8 +62,12 @@ class Sandbox:
         """
         if not modules or modules == self._last_modules:
             return
-        by_name = {os.path.basename(path): (path, source) for path, source in modules.items()}
-        has_namesake = any(self._imported.get(name, file) != file for name, file in by_name.items())
+        by_name = {
+            os.path.basename(path): (path, source) for path, source in modules.items()
+        }
+        has_namesake = any(
+            self._imported.get(name, file) != file for name, file in by_name.items()
+        )
         if has_namesake or self._has_children():
             self._kill()
         self._imported |= by_name
@@ -77,7 +81,9 @@ class Sandbox:
         with suppress(OSError, ValueError):  # it has died, which the replies will show
             _send(process.stdin, payload)
         deadline = time.monotonic() + STARTING_SECONDS
-        while (time.monotonic() < deadline or not replies.empty()) and not interrupted.is_set():
+        while (
+            time.monotonic() < deadline or not replies.empty()
+        ) and not interrupted.is_set():
             try:
                 kind, value = replies.get(timeout=0.05)
             except queue.Empty:
@@ -111,15 +117,29 @@ class Sandbox:
             return process is not None and bool(psutil.Process(process.pid).children())
         return False
 
-    def _started(self) -> tuple[subprocess.Popen[bytes], "queue.SimpleQueue[tuple[str, Any]]"]:
+    def _started(
+        self,
+    ) -> tuple[subprocess.Popen[bytes], "queue.SimpleQueue[tuple[str, Any]]"]:
         with self._lock:
             if self._closed:
                 raise Hung
             if self._process is None:
-                self._scratch = tempfile.TemporaryDirectory(prefix="staffopt-", ignore_cleanup_errors=True)
-                command = [sys.executable, "-P", "-c", _BOOT, json.dumps(list(map(str, sys.path))), self._scratch.name]
+                self._scratch = tempfile.TemporaryDirectory(
+                    prefix="staffopt-", ignore_cleanup_errors=True
+                )
+                command = [
+                    sys.executable,
+                    "-P",
+                    "-c",
+                    _BOOT,
+                    json.dumps(list(map(str, sys.path))),
+                    self._scratch.name,
+                ]
                 self._process = subprocess.Popen(
-                    command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True
+                    command,
+                    stdin=subprocess.PIPE,
+                    stdout=subprocess.PIPE,
+                    start_new_session=True,
                 )
                 self._replies: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
                 arguments = (
@@ -145,7 +165,11 @@ class Sandbox:
 
 
 def how_it_ended(code: int) -> str:
-    return f"ended by {signal.strsignal(-code) or -code}".lower() if code < 0 else f"exited with code {code}"
+    return (
+        f"ended by {signal.strsignal(-code) or -code}".lower()
+        if code < 0
+        else f"exited with code {code}"
+    )
 
 
 def serve(scratch: str) -> None:
@@ -164,7 +188,9 @@ def serve(scratch: str) -> None:
     def allow(seconds: float, news: Any = None) -> None:
         _send(replies, ("allow", (seconds, news)))
 
-    threading.Thread(target=_listen, args=(tasks, inbox.put, orphaned), daemon=True).start()
+    threading.Thread(
+        target=_listen, args=(tasks, inbox.put, orphaned), daemon=True
+    ).start()
     while True:
         payload = inbox.get()
         try:
@@ -180,7 +206,9 @@ def _send(stream: IO[bytes], message: Any) -> None:
     stream.flush()
 
 
-def _listen(stream: IO[bytes], deliver: Callable[[Any], None], ended: Callable[[], None]) -> None:
+def _listen(
+    stream: IO[bytes], deliver: Callable[[Any], None], ended: Callable[[], None]
+) -> None:
     with suppress(Exception), stream:
         while True:
             deliver(pickle.load(stream))

@@ -73,7 +73,9 @@ def parsed(source: bytes) -> ast.Module:
         return ast.Module([], [])
 
 
-def _imported_files(file: Path, source: bytes, search_path: list[Path]) -> Iterator[Path]:
+def _imported_files(
+    file: Path, source: bytes, search_path: list[Path]
+) -> Iterator[Path]:
     for node in ast.walk(parsed(source)):
         folders = search_path
         if isinstance(node, ast.Import):

@@ -55,7 +55,10 @@ def test_a_file_has_the_optimum_worked_out_by_hand(read, text, optimum):
         (SITES.replace("4 1 1 2", "4 1 1 3"), "line 5: each entry of the list"),
         (SITES.replace("4 1 1 2", "4 1 2 2"), "line 5: expected node 1"),
         (DEPOTS.removesuffix("4 20 0 0 0 0 0\n"), "cut short"),
-        (UNIT_COSTS.replace("1 1.0", "1 2.5"), "line 8: a VEHICLES_UNIT_DISTANCE_COST of 2.5 is not supported"),
+        (
+            UNIT_COSTS.replace("1 1.0", "1 2.5"),
+            "line 8: a VEHICLES_UNIT_DISTANCE_COST of 2.5 is not supported",
+        ),
         (UNIT_COSTS.replace("COST: 0", "COST: 3"), "VEHICLES_UNIT_DURATION_COST of 3"),
     ],
 )
@@ -66,17 +69,27 @@ def test_what_cannot_be_represented_is_refused_for_its_cause(read, text, message
 
 @pytest.mark.parametrize("name", ["plan.json", "plan.xlsx", "plan.csv"])
 def test_an_instance_and_a_solution_may_be_compressed(cli, name):
-    value = cli("solve", "example:ordered", "-o", f"best-{name}", "--json").json["objective"]
+    value = cli("solve", "example:ordered", "-o", f"best-{name}", "--json").json[
+        "objective"
+    ]
     cli("convert", "example:ordered", "-o", name)
     for plain in (name, f"best-{name}"):
         Path(f"{plain}.gz").write_bytes(gzip.compress(Path(plain).read_bytes()))
-    verdict = cli("check", f"{name}.gz", f"best-{name}.gz", "--problem", "ordered", "--json").json
+    verdict = cli(
+        "check", f"{name}.gz", f"best-{name}.gz", "--problem", "ordered", "--json"
+    ).json
     assert verdict["objective"] == value
 
 
 def test_an_archive_that_is_cut_short_or_altered_is_refused(read):
     whole = gzip.compress(DEPOTS.encode())
-    for damaged in (whole[:2], whole[:25], whole[:-3], whole[:15] + b"\xff\xff" + whole[17:], whole + b"more"):
+    for damaged in (
+        whole[:2],
+        whole[:25],
+        whole[:-3],
+        whole[:15] + b"\xff\xff" + whole[17:],
+        whole + b"more",
+    ):
         with pytest.raises(staffopt.InputError, match="the gzip archive is damaged"):
             read(damaged)
 

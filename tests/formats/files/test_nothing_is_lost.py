@@ -20,7 +20,9 @@ from tests.formats.benchmarks.test_routing_files import SOLOMON, VRPLIB
 from tests.formats.tables.test_crew_files import CREW, DEPOTS, TASKS
 from tests.formats.workbooks.test_workbooks import SAVERS
 
-STRANGERS = st.sampled_from(["zebra", 77, 6.25])  # no file below holds one, and none is a synonym
+STRANGERS = st.sampled_from(
+    ["zebra", 77, 6.25]
+)  # no file below holds one, and none is a synonym
 EXAMPLES = [staffopt.read(f"example:{name}") for name in ("crew", "roster", *PROBLEMS)]
 TABLES = {
     "list": [["worker", "post", "cost"], ["Ann", "saw", 4], ["Bo", "saw", 2]],
@@ -33,14 +35,22 @@ TEXTS = {
     "dumas": DUMAS.replace("  1.00  2  3", ""),
     "vrplib": VRPLIB,
     "depots": DEPOTS,
-    "matrix": TOUR.format("EDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: LOWER_DIAG_ROW", LAYOUTS["LOWER_DIAG_ROW"]),
+    "matrix": TOUR.format(
+        "EDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: LOWER_DIAG_ROW",
+        LAYOUTS["LOWER_DIAG_ROW"],
+    ),
     "tsptw": "2\n0 4\n5 0\n0 90\n1 50\n",
     "dense": "2\n1 2\n3 4\n",
     "sparse": "2\n1 1 5\n2 2 6\n",
     "kovacs": TASKS,
     "sol": "Route #1: 1\nRoute #2: 2\nCost 30.63\n",
 }
-KOVACS_UNUSED = (r"^Capacity: (.*)", r"^(CUST.*)", r"^(?:\d+\t){3}(\d+)", r"^(?:\d+\t){7}(\d+)")
+KOVACS_UNUSED = (
+    r"^Capacity: (.*)",
+    r"^(CUST.*)",
+    r"^(?:\d+\t){3}(\d+)",
+    r"^(?:\d+\t){7}(\d+)",
+)
 many = settings(max_examples=4 * settings().max_examples)
 
 
@@ -63,7 +73,9 @@ def assert_noticed(save, before, after, reader=staffopt.read):
 
 def changed_cell(data, rows):
     """Any cell, or one beside or below the table, or a new row above it."""
-    rows = [[*row, None] for row in ([None] * len(rows[0]), *rows, [None] * len(rows[0]))]
+    rows = [
+        [*row, None] for row in ([None] * len(rows[0]), *rows, [None] * len(rows[0]))
+    ]
     row = data.draw(st.sampled_from(rows[:2]) | st.sampled_from(rows))
     column = data.draw(st.integers(0, len(row) - 1))
     row[column] = data.draw(STRANGERS.filter(lambda new: new != row[column]))
@@ -91,7 +103,12 @@ def save_book(path, sheets):
 @given(data=st.data(), shape=st.sampled_from(list(TABLES)))
 def test_one_table(save, data, shape):
     rows = TABLES[shape]
-    assert_noticed(save, rows, changed_cell(data, rows), lambda path: staffopt.read(path, problem="assignment"))
+    assert_noticed(
+        save,
+        rows,
+        changed_cell(data, rows),
+        lambda path: staffopt.read(path, problem="assignment"),
+    )
 
 
 def changed_sheets(data, instance):
@@ -116,19 +133,35 @@ def test_a_workbook(data, instance):
 
 
 @many
-@given(data=st.data(), instance=st.sampled_from(EXAMPLES), new=STRANGERS, is_key=st.booleans())
+@given(
+    data=st.data(),
+    instance=st.sampled_from(EXAMPLES),
+    new=STRANGERS,
+    is_key=st.booleans(),
+)
 def test_json(data, instance, new, is_key):
     holder = after = copy.deepcopy(instance.as_written())
     while True:
-        key = data.draw(st.sampled_from(list(holder) if isinstance(holder, dict) else range(len(holder))))
-        if not (isinstance(holder[key], dict | list) and holder[key]) or data.draw(st.integers(0, 5)) == 5:
+        key = data.draw(
+            st.sampled_from(
+                list(holder) if isinstance(holder, dict) else range(len(holder))
+            )
+        )
+        if (
+            not (isinstance(holder[key], dict | list) and holder[key])
+            or data.draw(st.integers(0, 5)) == 5
+        ):
             break
         holder = holder[key]
     if is_key and isinstance(holder, dict):
         holder[str(new)] = holder.pop(key)
     else:
         holder[key] = new + 1 if holder[key] == new else new
-    assert_noticed(lambda path, content: path.write_text(json.dumps(content)), instance.as_written(), after)
+    assert_noticed(
+        lambda path, content: path.write_text(json.dumps(content)),
+        instance.as_written(),
+        after,
+    )
 
 
 def text_reader(kind):
@@ -138,7 +171,11 @@ def text_reader(kind):
 
     if kind == "kovacs":
         return lambda path: staffopt.read(path, technicians=beside(path, CREW))
-    return (lambda path: staffopt.check(beside(path, SOLOMON), path)) if kind == "sol" else staffopt.read
+    return (
+        (lambda path: staffopt.check(beside(path, SOLOMON), path))
+        if kind == "sol"
+        else staffopt.read
+    )
 
 
 @pytest.mark.parametrize("kind", TEXTS)
@@ -147,8 +184,21 @@ def test_a_benchmark_file(kind, data, new):
     text = TEXTS[kind]
     places = re.finditer(r"[\w.]+|\n", text)
     if kind == "kovacs":  # its standing note names what is not used
-        unused = [match.span(1) for pattern in KOVACS_UNUSED for match in re.finditer(pattern, text, re.M)]
-        places = (place for place in places if not any(a <= place.start() < b for a, b in unused))
+        unused = [
+            match.span(1)
+            for pattern in KOVACS_UNUSED
+            for match in re.finditer(pattern, text, re.M)
+        ]
+        places = (
+            place
+            for place in places
+            if not any(a <= place.start() < b for a, b in unused)
+        )
     place = data.draw(st.sampled_from(list(places)))
     word = f"\n{new}\n" if place[0] == "\n" else str(new)
-    assert_noticed(Path.write_text, text, text[: place.start()] + word + text[place.end() :], text_reader(kind))
+    assert_noticed(
+        Path.write_text,
+        text,
+        text[: place.start()] + word + text[place.end() :],
+        text_reader(kind),
+    )

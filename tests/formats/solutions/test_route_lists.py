@@ -9,8 +9,15 @@ from tests.support import CALLS, rows
 
 def line_of(names, **more):
     """Tasks at 1, 2, 4, 8... along a line, so that a route costs twice its last task if it goes in order."""
-    tasks = rows("name x y open close duration", *((name, 2**i, 0, 0, 999, 0) for i, name in enumerate(names)))
-    return {"problem": "routing", "depot": {"x": 0, "y": 0, "open": 0, "close": 999}, "tasks": tasks} | more
+    tasks = rows(
+        "name x y open close duration",
+        *((name, 2**i, 0, 0, 999, 0) for i, name in enumerate(names)),
+    )
+    return {
+        "problem": "routing",
+        "depot": {"x": 0, "y": 0, "open": 0, "close": 999},
+        "tasks": tasks,
+    } | more
 
 
 @pytest.mark.parametrize(
@@ -18,7 +25,10 @@ def line_of(names, **more):
     [
         ("abcdef", [["a", "b", "c"], ["d", "e", "f"]]),
         ("abcdef", [[1, 2, 3], [], (4, 5, 6)]),
-        ("abcdef", [["depot", "a", "b", "c", "depot"], ["depot", "depot"], ["d", "e", "f"]]),
+        (
+            "abcdef",
+            [["depot", "a", "b", "c", "depot"], ["depot", "depot"], ["d", "e", "f"]],
+        ),
         ("123456", [[0, 1, 2, 3, 0], [0, 4.0, 5.0, 6.0, 0]]),
         ("123456", np.array([[1, 2, 3], [4, 5, 6]])),
         ("654321", [[6, 5, 4], [3, 2, 1]]),
@@ -32,7 +42,10 @@ def test_tasks_go_by_name_or_by_their_place_in_the_arrays(names, routes):
 
 def test_rows_of_three_numbers_are_still_rows():
     instance = line_of("123456", technicians=rows("name count", ("2", 9), ("5", 9)))
-    assert staffopt.check(instance, [(1, 2, task) for task in range(1, 7)]).objective == 2 * 32
+    assert (
+        staffopt.check(instance, [(1, 2, task) for task in range(1, 7)]).objective
+        == 2 * 32
+    )
     assert staffopt.check(instance, [(1, 2, 3), (4, 5, 6)]).objective == 2 * 4 + 2 * 32
 
 
@@ -42,7 +55,11 @@ def test_each_route_gets_the_cheapest_technician_who_can_do_it():
 
 
 @pytest.mark.parametrize(
-    ("routes", "message"), [([[0, 1], [2]], "route 1: 0 is no task: they count from 1"), ([["a"], ["x"]], "route 2")]
+    ("routes", "message"),
+    [
+        ([[0, 1], [2]], "route 1: 0 is no task: they count from 1"),
+        ([["a"], ["x"]], "route 2"),
+    ],
 )
 def test_a_stranger_is_named_with_its_route(routes, message):
     with pytest.raises(staffopt.InputError, match=message):

@@ -59,7 +59,9 @@ def test_numbers_alone_make_totals_only_where_the_user_says_so(text):
 
 
 def test_the_totals_of_a_list_are_noticed_by_their_label():
-    assert table(STAFF + "Kokku,15,6\n", "ordered", strict=True).employees[-1] == "Kokku"
+    assert (
+        table(STAFF + "Kokku,15,6\n", "ordered", strict=True).employees[-1] == "Kokku"
+    )
     with pytest.raises(staffopt.InputError, match="'Σ' is a row of totals"):
         table(STAFF + "Σ,15,6\n", "ordered")
 
@@ -97,10 +99,16 @@ def test_a_gain_needs_its_sense(text):
     [
         ({"technicians": "name,On leave\nAnn,yes\n"}, "seems to carry a rule"),
         ({"technicians": "name,Range (km)\nAnn,40\n"}, "seems to carry a rule"),
-        ({"travel (seconds)": "from,depot,A\ndepot,0,600\nA,600,0\n"}, "not in the name 'travel \\(seconds\\)'"),
+        (
+            {"travel (seconds)": "from,depot,A\ndepot,0,600\nA,600,0\n"},
+            "not in the name 'travel \\(seconds\\)'",
+        ),
         ({"tasks": "Today's calls (h)\n" + TASK}, "--assume hours"),
         ({"tasks": ",km,km,,,hours\n" + TASK}, "--assume hours"),
-        (WORKFORCE | {"costs": "worker,job,Cost (€/min)\nAnn,saw,3\n"}, "a cost is per hour"),
+        (
+            WORKFORCE | {"costs": "worker,job,Cost (€/min)\nAnn,saw,3\n"},
+            "a cost is per hour",
+        ),
         (WORKFORCE | {"workers": "name,Capacity\nAnn,8\n"}, "may stand for 'hours'"),
     ],
 )
@@ -120,14 +128,27 @@ def workbook(rows, change):
 
 def test_a_group_above_the_posts_is_a_title():
     rows = [["Worker", "Posts"], [None, "saw", "kiln"], ["Ann", 1, 2], ["Bo", 4, 3]]
-    instance = workbook(rows, lambda sheet: [sheet.merge_cells(span) for span in ("A1:A2", "B1:C1")])
-    assert (instance.posts, instance.pair_cost.tolist()) == (("saw", "kiln"), [1, 2, 4, 3])
+    instance = workbook(
+        rows, lambda sheet: [sheet.merge_cells(span) for span in ("A1:A2", "B1:C1")]
+    )
+    assert (instance.posts, instance.pair_cost.tolist()) == (
+        ("saw", "kiln"),
+        [1, 2, 4, 3],
+    )
     assert said(instance, "'Posts'")
 
 
 def test_what_a_sheet_says_beside_its_cells_is_accounted_for():
     rows = [["worker", "saw"], ["Ann", 1], ["Bo", 4]]
-    assert said(workbook(rows, lambda sheet: setattr(sheet.row_dimensions[3], "height", 0.25)), "hidden")
-    assert said(workbook(rows, lambda sheet: setattr(sheet["B2"], "comment", Comment("not now", ""))), "comments")
+    assert said(
+        workbook(rows, lambda sheet: setattr(sheet.row_dimensions[3], "height", 0.25)),
+        "hidden",
+    )
+    assert said(
+        workbook(
+            rows, lambda sheet: setattr(sheet["B2"], "comment", Comment("not now", ""))
+        ),
+        "comments",
+    )
     with pytest.raises(staffopt.InputError, match="sense=max"):
         workbook(rows, lambda sheet: setattr(sheet, "title", "Profit"))

@@ -32,7 +32,11 @@ def folder(options=None, **files):
 
 
 def roster(grid, **options):
-    files = {"settings": "problem,rotation\n", "tasks": None, "posts": "name,count\nsaw,1\nkiln,1\n"}
+    files = {
+        "settings": "problem,rotation\n",
+        "tasks": None,
+        "posts": "name,count\nsaw,1\nkiln,1\n",
+    }
     return folder(options, **files, qualifications=grid)
 
 
@@ -67,17 +71,29 @@ def said(instance, words):
         ("0,1,2\n1,2,9\n2,8,3\n", {"assume": "names"}, 5),
         (",1,2\n1,2,9\n2,8,3\n", {}, 5),
         ("id,saw,kiln\n17,2,9\n40,8,3\n", {}, 5),
-        (",saw,kiln,Sum\nAnn,2,9,11\nBo,8,3,11\nMean,5,6,11\n", {"assume": "totals"}, 5),
+        (
+            ",saw,kiln,Sum\nAnn,2,9,11\nBo,8,3,11\nMean,5,6,11\n",
+            {"assume": "totals"},
+            5,
+        ),
         (",saw,Total\nAnn,2,9\nBo,8,3\n", {"assume": "no-totals"}, 5),
         (",saw,kiln,age\nAnn,2,9,1\nBo,8,3,1\n", {"rename": {"Age": ""}}, 5),
         (",saw,kiln\nAnn,∞,9\nBo,8,Inf\n", {}, 17),
         ("worker,post,cost\nAnn,saw,inf\nAnn,kiln,9\nBo,saw,8\n", {}, 17),
         (',saw,kiln\nAnn,$2.50,"$1,009.00"\nBo,$8,-$3\n', {}, -0.5),
-        ("Employee name;Job;Cost (€)\nAnn;saw;2,50 €\nBo;kiln;1.003,00 €\n", {}, 1005.5),
+        (
+            "Employee name;Job;Cost (€)\nAnn;saw;2,50 €\nBo;kiln;1.003,00 €\n",
+            {},
+            1005.5,
+        ),
         ("worker,post,cost (thousands)\nAnn,saw,$5\nBo,kiln,2\n", {}, 7),
         ("No,Worker,saw,kiln\n1,Ann,2,9\n2,Bo,8,3\n", {}, 5),
         ("profit,saw,kiln\nAnn,2,9\nBo,8,3\n", {"settings": {"sense": "max"}}, 17),
-        ("who,where,cost\nAnn,saw,2\n", {"rename": {"who": "worker", "where": "post"}}, 2),
+        (
+            "who,where,cost\nAnn,saw,2\n",
+            {"rename": {"who": "worker", "where": "post"}},
+            2,
+        ),
     ],
 )
 def test_a_table_of_costs(text, options, value):
@@ -94,17 +110,38 @@ def test_a_table_of_costs(text, options, value):
         (",9,7\n8,3,9\n7,8,4\n", "--assume names .* or --assume no-names"),
         ("2,9,7?\n8,3,9\n7,8,4\n", "line 1, cost: expected a finite number"),
         ("1,1,5\n1,2,3\n2,1,4\n2,2,9\n", "may be a list or a grid"),
-        (",saw,kiln,Row total\nAnn,2,9,11\nBo,8,3,11\n", "'Row total' is a column of totals"),
-        (",Avg.,saw,kiln\nAnn,5.5,2,9\nBo,5.5,8,3\n", "'Avg.' is a column of totals or means"),
-        (",saw,kiln\nAnn,2,9\nAverage,5,6\nBo,8,3\n", "line 3: 'Average' is a row of totals or means"),
-        (",saw,kiln,Summe\nAnn,2,9,10\nBo,8,3,12\n", "'Summe' may be a column of totals"),
-        ("who,where,cost\nAnn,saw,2\nBo,saw,3\n", "needs the headings worker, post and cost"),
+        (
+            ",saw,kiln,Row total\nAnn,2,9,11\nBo,8,3,11\n",
+            "'Row total' is a column of totals",
+        ),
+        (
+            ",Avg.,saw,kiln\nAnn,5.5,2,9\nBo,5.5,8,3\n",
+            "'Avg.' is a column of totals or means",
+        ),
+        (
+            ",saw,kiln\nAnn,2,9\nAverage,5,6\nBo,8,3\n",
+            "line 3: 'Average' is a row of totals or means",
+        ),
+        (
+            ",saw,kiln,Summe\nAnn,2,9,10\nBo,8,3,12\n",
+            "'Summe' may be a column of totals",
+        ),
+        (
+            "who,where,cost\nAnn,saw,2\nBo,saw,3\n",
+            "needs the headings worker, post and cost",
+        ),
         (",saw,kiln,row_sum\nAnn,2,9,11\nBo,8,3,11\n", "is a column of totals"),
         ("worker,post,Score\nAnn,saw,2\n", "sense=max or --setting sense=min"),
-        ("who,where,cost\n7,1,2\n9,2,3\n", "needs the headings worker, post and cost|--assume"),
+        (
+            "who,where,cost\n7,1,2\n9,2,3\n",
+            "needs the headings worker, post and cost|--assume",
+        ),
         ("Ann,saw,2\nBo,kiln,3\n", "needs the headings worker, post and cost"),
         ("worker,post,cost\nAnn,saw,$2\nBo,kiln,€3\n", "€ cannot be converted to \\$"),
-        ("worker,post,cost,Allowed?\nAnn,saw,2,no\n", "seems to carry a rule.*--rename 'Allowed\\?='"),
+        (
+            "worker,post,cost,Allowed?\nAnn,saw,2,no\n",
+            "seems to carry a rule.*--rename 'Allowed\\?='",
+        ),
     ],
 )
 def test_two_readings_are_both_named(text, message):
@@ -115,11 +152,20 @@ def test_two_readings_are_both_named(text, message):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        (",saw,kiln,bench\nAnn,,,\nBo,2,3,\n", "will stay unmatched: worker 'Ann' and post 'bench'"),
+        (
+            ",saw,kiln,bench\nAnn,,,\nBo,2,3,\n",
+            "will stay unmatched: worker 'Ann' and post 'bench'",
+        ),
         ("Week 3\nworker,post,cost\nAnn,saw,2\n", "'Week 3'"),
         (",worker,post,cost\n0,Ann,saw,2\n", "column 1, which has no heading"),
-        ("worker,post,cost (approximately net)\nAnn,saw,2\n", "no unit that staffopt knows"),
-        (",saw,kiln,Min\nAnn,2,9,2\nBo,8,3,3\nCy,5,4,4\n", "'Min' may be a column of totals"),
+        (
+            "worker,post,cost (approximately net)\nAnn,saw,2\n",
+            "no unit that staffopt knows",
+        ),
+        (
+            ",saw,kiln,Min\nAnn,2,9,2\nBo,8,3,3\nCy,5,4,4\n",
+            "'Min' may be a column of totals",
+        ),
         (",saw,kiln\nAnn,2,3\nBo,8,1\nMax,8,3\n", "'Max' may be a row of totals"),
         ("worker,post,cost\nBo,saw,2\nBO,kiln,3\n", "'Bo' and 'BO' look alike"),
         ("post,Ann,Bo\nsaw,2,9\nkiln,8,3\n", "--assume transposed"),
@@ -131,42 +177,103 @@ def test_what_is_left_over_is_noted(text, words):
 
 
 def test_a_choice_leaves_no_note_and_an_idle_choice_does():
-    assert table("Ann,2,9\nBo,8,3\n", assume=["row-names", "grid"], strict=True).workers == ("Ann", "Bo")
-    assert table("post,Ann\nsaw,2\n", assume="transposed", strict=True).workers == ("Ann",)
+    assert table(
+        "Ann,2,9\nBo,8,3\n", assume=["row-names", "grid"], strict=True
+    ).workers == ("Ann", "Bo")
+    assert table("post,Ann\nsaw,2\n", assume="transposed", strict=True).workers == (
+        "Ann",
+    )
     idle = table("worker,saw\nAnn,2\n", assume="levels", rename={"a": "b"})
-    assert idle.notes == ("table.csv: --assume levels has no effect", "table.csv: --rename a has no effect")
+    assert idle.notes == (
+        "table.csv: --assume levels has no effect",
+        "table.csv: --rename a has no effect",
+    )
 
 
 @pytest.mark.parametrize(
     ("heading", "cell"),
     [
-        *((heading, "1.5") for heading in ("Duration (h)", "duration_hours", "Duration in hrs", "DurationH", "Hours")),
-        *((heading, "1.5") for heading in ("Service time [Std.]", "Estimated duration, h", "duration/h")),
+        *(
+            (heading, "1.5")
+            for heading in (
+                "Duration (h)",
+                "duration_hours",
+                "Duration in hrs",
+                "DurationH",
+                "Hours",
+            )
+        ),
+        *(
+            (heading, "1.5")
+            for heading in (
+                "Service time [Std.]",
+                "Estimated duration, h",
+                "duration/h",
+            )
+        ),
         *((heading, "5400") for heading in ("duration (s)", "Job duration sec")),
-        *((heading, "90") for heading in ("duration (m)", "Duration mins", "duration (optional)")),
-        *(("duration", cell) for cell in ("1.5 h", "1h30", "1 h 30 min", "90min", "1:30")),
+        *(
+            (heading, "90")
+            for heading in ("duration (m)", "Duration mins", "duration (optional)")
+        ),
+        *(
+            ("duration", cell)
+            for cell in ("1.5 h", "1h30", "1 h 30 min", "90min", "1:30")
+        ),
         ("Duration (days)", "0.0625"),
         ("Duration (h)", "1:30"),
     ],
 )
 def test_ninety_minutes(heading, cell):
-    instance = folder({"strict": True}, tasks=TASK.replace("duration", f'"{heading}"').replace(",30", f",{cell}"))
+    instance = folder(
+        {"strict": True},
+        tasks=TASK.replace("duration", f'"{heading}"').replace(",30", f",{cell}"),
+    )
     assert instance.duration[1] == 90
 
 
 @pytest.mark.parametrize(
     ("files", "message"),
     [
-        ({"tasks": TASK.replace("duration", "duration (fortnights)")}, "no unit that staffopt knows"),
-        ({"tasks": TASK.replace("duration", "duration (km)")}, "'km' is no unit of time"),
-        ({"tasks": TASK.replace(",30", ",2 h") + "B,1,1,08:00,09:00,3\n"}, "some numbers have a unit and others none"),
-        ({"tasks": "Durations are in hours\n" + TASK}, "--assume minutes .* or --assume hours"),
-        ({"tasks": TASK.replace("duration", "duration,Skill wanted by client").replace(",30", ",30,gas")}, "a rule"),
-        ({"tasks": TASK.replace("duration", "duration,Predecessor").replace(",30", ",30,B")}, "seems to carry a rule"),
+        (
+            {"tasks": TASK.replace("duration", "duration (fortnights)")},
+            "no unit that staffopt knows",
+        ),
+        (
+            {"tasks": TASK.replace("duration", "duration (km)")},
+            "'km' is no unit of time",
+        ),
+        (
+            {"tasks": TASK.replace(",30", ",2 h") + "B,1,1,08:00,09:00,3\n"},
+            "some numbers have a unit and others none",
+        ),
+        (
+            {"tasks": "Durations are in hours\n" + TASK},
+            "--assume minutes .* or --assume hours",
+        ),
+        (
+            {
+                "tasks": TASK.replace(
+                    "duration", "duration,Skill wanted by client"
+                ).replace(",30", ",30,gas")
+            },
+            "a rule",
+        ),
+        (
+            {
+                "tasks": TASK.replace("duration", "duration,Predecessor").replace(
+                    ",30", ",30,B"
+                )
+            },
+            "seems to carry a rule",
+        ),
         ({"technicians": "name,Salary (€/h)\nAnn,20\n"}, "is a rate"),
         ({"technicians": "name,Hourly wage\nAnn,20\n"}, "is a rate"),
         ({"technicians": "name,max tasks\nAnn,2\n"}, "seems to carry a rule"),
-        ({"crew": "name,count\nAnn,1\n"}, "may be the table 'technicians'; --rename 'crew=technicians'"),
+        (
+            {"crew": "name,count\nAnn,1\n"},
+            "may be the table 'technicians'; --rename 'crew=technicians'",
+        ),
         ({"Sheet2": "from,to,distance\ndepot,A,1\n"}, "may be the table 'travel'"),
     ],
 )
@@ -178,7 +285,9 @@ def test_a_rule_or_a_unit_is_never_ignored(files, message):
 def test_hours_in_one_column_put_plain_times_in_doubt():
     files = {"settings": DEPOT.replace("06:00", "6").replace("20:00", "20")}
     files["tasks"] = "name,x,y,open,close,duration (h)\nA,3,4,8,9.5,2\n"
-    with pytest.raises(staffopt.InputError, match=r"--assume minutes .* or --assume hours"):
+    with pytest.raises(
+        staffopt.InputError, match=r"--assume minutes .* or --assume hours"
+    ):
         folder(**files)
     instance = folder({"assume": "hours"}, **files)
     assert (instance.close.tolist(), instance.duration[1]) == ([1200, 570], 120)
@@ -200,14 +309,36 @@ def test_a_drive_of_200_minutes_is_too_long(travel):
     assert (instance.travel_time[0, 1], optimum(instance)) == (200, None)
 
 
-@pytest.mark.parametrize("heading", ["Required skills", "skills_needed", "Skill(s)", "Qualification", "Job skill"])
+@pytest.mark.parametrize(
+    "heading",
+    ["Required skills", "skills_needed", "Skill(s)", "Qualification", "Job skill"],
+)
 def test_a_skill_is_paid_for(heading):
-    assert optimum(folder(tasks=TASK.replace("duration", f"duration,{heading}").replace(",30", ",30,gas"))) == 110
+    assert (
+        optimum(
+            folder(
+                tasks=TASK.replace("duration", f"duration,{heading}").replace(
+                    ",30", ",30,gas"
+                )
+            )
+        )
+        == 110
+    )
 
 
-@pytest.mark.parametrize("shift", ["shift_start,shift_end", "Available from,Available until", "StartTime,EndTime"])
+@pytest.mark.parametrize(
+    "shift",
+    ["shift_start,shift_end", "Available from,Available until", "StartTime,EndTime"],
+)
 def test_a_shift_is_kept(shift):
-    assert optimum(folder(technicians=f"name,count,salary,{shift}\nAnn,1,1,10:00,18:00\nBo,1,7,07:00,12:00\n")) == 17
+    assert (
+        optimum(
+            folder(
+                technicians=f"name,count,salary,{shift}\nAnn,1,1,10:00,18:00\nBo,1,7,07:00,12:00\n"
+            )
+        )
+        == 17
+    )
 
 
 def test_amounts_that_are_added_or_compared_share_a_unit():
@@ -217,7 +348,11 @@ def test_amounts_that_are_added_or_compared_share_a_unit():
         technicians="name,count,salary\nAnn,1,€ 80\n",
         travel="from,to,distance (m)\ndepot,A,2500\nA,depot,2500\n",
     )
-    assert (instance.demand[1] / instance.capacity, instance.penalty[1], instance.salary[0]) == (
+    assert (
+        instance.demand[1] / instance.capacity,
+        instance.penalty[1],
+        instance.salary[0],
+    ) == (
         pytest.approx(0.2),
         200,
         80,
@@ -227,16 +362,25 @@ def test_amounts_that_are_added_or_compared_share_a_unit():
 
 def test_a_workforce_in_minutes_and_at_hourly_rates():
     frames = {key: pd.DataFrame(OFFICE[key]) for key in ("jobs", "costs")}
-    frames["jobs"] = frames["jobs"].assign(hours=lambda jobs: 60 * jobs.hours).rename(columns={"hours": "Time (min)"})
+    frames["jobs"] = (
+        frames["jobs"]
+        .assign(hours=lambda jobs: 60 * jobs.hours)
+        .rename(columns={"hours": "Time (min)"})
+    )
     frames["costs"] = frames["costs"].rename(columns={"cost": "Cost ($/h)"})
-    assert staffopt.read(OFFICE | frames).to_dict() == staffopt.read(OFFICE | {"cost_per": "hour"}).to_dict()
+    assert (
+        staffopt.read(OFFICE | frames).to_dict()
+        == staffopt.read(OFFICE | {"cost_per": "hour"}).to_dict()
+    )
     with pytest.raises(staffopt.InputError, match="per hour, but cost_per"):
         staffopt.read(OFFICE | frames | {"cost_per": "assignment"})
 
 
 def test_levels_are_not_penalties():
     grid = "Name,saw,kiln\nAnn,0,4\nBo,1,0\n"
-    with pytest.raises(staffopt.InputError, match=r"--assume levels .* or --assume penalties"):
+    with pytest.raises(
+        staffopt.InputError, match=r"--assume levels .* or --assume penalties"
+    ):
         roster(grid)
     qualified = [{"worker": "Ann", "post": "kiln"}, {"worker": "Bo", "post": "saw"}]
     assert roster(grid, assume="levels")["qualifications"] == qualified
@@ -246,7 +390,16 @@ def test_levels_are_not_penalties():
 
 def test_a_cross_in_a_grid_of_levels_is_a_skill():
     tasks = TASK.replace("duration", "duration,skills").replace(",30", ",30,gas")
-    assert optimum(folder(tasks=tasks, technicians="name,salary\nAnn,1\nBo,7\n", levels=",gas\nAnn,\nBo,x\n")) == 17
+    assert (
+        optimum(
+            folder(
+                tasks=tasks,
+                technicians="name,salary\nAnn,1\nBo,7\n",
+                levels=",gas\nAnn,\nBo,x\n",
+            )
+        )
+        == 17
+    )
 
 
 @pytest.mark.parametrize(
@@ -259,32 +412,70 @@ def test_a_cross_in_a_grid_of_levels_is_a_skill():
     ],
 )
 def test_a_task_does_not_become_the_depot(text):
-    with pytest.raises(staffopt.InputError, match=re.escape("needs its depot: pass --problem routing, and depot.x")):
+    with pytest.raises(
+        staffopt.InputError,
+        match=re.escape("needs its depot: pass --problem routing, and depot.x"),
+    ):
         table(text, None)
 
 
 def test_a_row_called_depot_is_the_depot_wherever_it_stands():
-    assert optimum(table("name,x,y,open,close,duration,skills\nA,3,4,0,90,5,gas\nDepot,0,0,0,99,0,\n", None)) == 110
+    assert (
+        optimum(
+            table(
+                "name,x,y,open,close,duration,skills\nA,3,4,0,90,5,gas\nDepot,0,0,0,99,0,\n",
+                None,
+            )
+        )
+        == 110
+    )
 
 
 @pytest.mark.parametrize(
     ("content", "words"),
     [
-        (OFFICE | {"workers": [*OFFICE["workers"], {"name": "Zed", "hours": 9}]}, "with a row but no pair: 'Zed'"),
-        ({"problem": "teams", "people": list(zip("abcd", "1233", strict=True)), "pairs": ["ab", "bc"]}, "no pair: 'd'"),
-        (staffopt.read("example:roster").to_dict() | {"workers": {"name": ["Ann"]}}, "no row in workers"),
-        (staffopt.read("example:rotation").to_dict() | {"horizon": 3}, "horizon: it has no effect"),
-        (staffopt.read("example:routing").to_dict() | {"capacity": 3}, "capacity: it has no effect"),
-        (staffopt.read("example:crew").to_dict() | {"salary_per_skill": 3}, "salary_per_skill: it has no effect"),
         (
-            staffopt.read("example:routing").to_dict() | {"technicians": [{"name": "Ann", "skills": ["A"]}]},
+            OFFICE | {"workers": [*OFFICE["workers"], {"name": "Zed", "hours": 9}]},
+            "with a row but no pair: 'Zed'",
+        ),
+        (
+            {
+                "problem": "teams",
+                "people": list(zip("abcd", "1233", strict=True)),
+                "pairs": ["ab", "bc"],
+            },
+            "no pair: 'd'",
+        ),
+        (
+            staffopt.read("example:roster").to_dict() | {"workers": {"name": ["Ann"]}},
+            "no row in workers",
+        ),
+        (
+            staffopt.read("example:rotation").to_dict() | {"horizon": 3},
+            "horizon: it has no effect",
+        ),
+        (
+            staffopt.read("example:routing").to_dict() | {"capacity": 3},
+            "capacity: it has no effect",
+        ),
+        (
+            staffopt.read("example:crew").to_dict() | {"salary_per_skill": 3},
+            "salary_per_skill: it has no effect",
+        ),
+        (
+            staffopt.read("example:routing").to_dict()
+            | {"technicians": [{"name": "Ann", "skills": ["A"]}]},
             "a blank count means no limit",
         ),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_what_has_no_effect_is_mentioned(content, words):
-    pairs = {"pairs": [tuple(pair) for pair in content["pairs"]]} if "pairs" in content else {}
+    pairs = (
+        {"pairs": [tuple(pair) for pair in content["pairs"]]}
+        if "pairs" in content
+        else {}
+    )
     assert said(staffopt.read(content | pairs), words)
 
 
@@ -296,6 +487,10 @@ def test_our_own_templates_pass_strict(name, path):
 
 
 def test_an_overfull_day_is_explained_at_once():
-    tasks = "name,x,y,open,close,duration\n" + "".join(f"T{k},0,0,06:00,19:00,100\n" for k in range(20))
-    result = staffopt.solve(folder(tasks=tasks, technicians="name,count\nAnn,2\n"), "brute")
+    tasks = "name,x,y,open,close,duration\n" + "".join(
+        f"T{k},0,0,06:00,19:00,100\n" for k in range(20)
+    )
+    result = staffopt.solve(
+        folder(tasks=tasks, technicians="name,count\nAnn,2\n"), "brute"
+    )
     assert "2,000 minutes of work, and the crew has 1,680" in result.reason

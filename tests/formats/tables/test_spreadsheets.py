@@ -12,7 +12,9 @@ import staffopt
 from tests.support import OFFICE, rows
 
 CLEAN = "name,time,weight\nŁukasz,8.5,1\n007,9,2\nNA,1250,0.25\n"
-EMPLOYEES = rows("name time weight", ("Łukasz", 8.5, 1), ("007", 9, 2), ("NA", 1250, 0.25))
+EMPLOYEES = rows(
+    "name time weight", ("Łukasz", 8.5, 1), ("007", 9, 2), ("NA", 1250, 0.25)
+)
 
 
 @pytest.fixture
@@ -30,7 +32,9 @@ def roster_with(folder, grid):
     return staffopt.read(folder, problem="rotation")["qualifications"]
 
 
-@pytest.mark.parametrize("saved_as", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1250"])
+@pytest.mark.parametrize(
+    "saved_as", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1250"]
+)
 @pytest.mark.parametrize(
     "content",
     [
@@ -57,7 +61,9 @@ def test_an_ordinary_file_reads_as_the_clean_one(read, content, saved_as):
         ("Müller", "cp850"),
     ],
 )
-def test_the_guessed_code_page_leaves_letters_inside_words_and_is_announced(read, caplog, name, page):
+def test_the_guessed_code_page_leaves_letters_inside_words_and_is_announced(
+    read, caplog, name, page
+):
     assert read(f"name,time,weight\n{name},1,1\n", saved_as=page).employees == (name,)
     assert f"guessed {page}" in caplog.text
 
@@ -67,18 +73,33 @@ def test_encoding_overrides_the_guess(read):
 
 
 def test_clock_times_are_minutes_and_hours_stay_hours(read):
-    assert read("name,time,weight\na,08:30,1\nb,1:15 PM,1\n").time.tolist() == [510, 795]
+    assert read("name,time,weight\na,08:30,1\nb,1:15 PM,1\n").time.tolist() == [
+        510,
+        795,
+    ]
     assert staffopt.read(OFFICE, settings={"min_hours": "7:30"}).min_hours == 7.5
 
 
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("name;time;weight\na;1.234;1\n", "line 2: '1.234' could have a decimal mark or a thousands mark"),
+        (
+            "name;time;weight\na;1.234;1\n",
+            "line 2: '1.234' could have a decimal mark or a thousands mark",
+        ),
         ('name,time,weight\na,"1,234",1\n', "pass --decimal"),
-        ("name;time;weight\na;1,5;1\nb;2.5;1\n", "line 3, time: expected a finite number with a decimal comma"),
-        ("name,time,weight\na,1,5,1\n", "line 2: more values than the header has columns"),
-        ("name,time,weight\na,08:30,1\nb,9,1\n", "line 3, time: 9 stands among clock times"),
+        (
+            "name;time;weight\na;1,5;1\nb;2.5;1\n",
+            "line 3, time: expected a finite number with a decimal comma",
+        ),
+        (
+            "name,time,weight\na,1,5,1\n",
+            "line 2: more values than the header has columns",
+        ),
+        (
+            "name,time,weight\na,08:30,1\nb,9,1\n",
+            "line 3, time: 9 stands among clock times",
+        ),
         ("name,time,weight\na,1,1\nb,2\n", "line 3, weight: the value is missing"),
         ('name,time,weight\n"a,1,1\nb,2,1\n', "line 2: a quotation mark opens here"),
         ("name,time,wieght\na,1,1\n", "did you mean 'weight'"),
@@ -94,15 +115,28 @@ def test_an_ambiguous_file_is_refused_with_its_cause(read, content, message):
 def test_a_single_table_takes_the_rest_from_options(cli):
     Path("staff.csv").write_text(CLEAN, "utf-8")
     assert "--problem" in cli("solve", "staff.csv").err
-    assert "--setting activities=" in cli("solve", "staff.csv", "--problem", "slots").err
     assert (
-        cli("solve", "staff.csv", "--problem", "slots", "--setting", "activities=2", "--json").json["objective"] == 0.5
+        "--setting activities=" in cli("solve", "staff.csv", "--problem", "slots").err
+    )
+    assert (
+        cli(
+            "solve",
+            "staff.csv",
+            "--problem",
+            "slots",
+            "--setting",
+            "activities=2",
+            "--json",
+        ).json["objective"]
+        == 0.5
     )
 
 
 def test_a_grid_of_costs(read):
     grid = read("Costs in May\n;gate;desk;yard\nAnn;1,5;x;0\nBo;;2;\n", "assignment")
-    assert grid["costs"] == rows("worker post cost", ("Ann", "gate", 1.5), ("Ann", "yard", 0), ("Bo", "desk", 2))
+    assert grid["costs"] == rows(
+        "worker post cost", ("Ann", "gate", 1.5), ("Ann", "yard", 0), ("Bo", "desk", 2)
+    )
 
 
 @pytest.mark.parametrize(
@@ -110,25 +144,43 @@ def test_a_grid_of_costs(read):
     [
         (",gate,desk\nAnn,x,\nBo,,X\n", None, "x means qualified"),
         (",gate,desk\nAnn,1,0\nBo,0,1\n", None, "1 means qualified"),
-        (",gate,desk\nAnn,0.3,x\nBo,x,0.3\n", "penalty", "x is not allowed, and a number is the penalty"),
-        ("coefficient,gate,desk\nAnn,0.3,x\nBo,,0.3\n", "coefficient", "a number is the coefficient"),
+        (
+            ",gate,desk\nAnn,0.3,x\nBo,x,0.3\n",
+            "penalty",
+            "x is not allowed, and a number is the penalty",
+        ),
+        (
+            "coefficient,gate,desk\nAnn,0.3,x\nBo,,0.3\n",
+            "coefficient",
+            "a number is the coefficient",
+        ),
     ],
 )
-def test_a_grid_of_qualifications_says_how_it_was_read(tmp_path, caplog, grid, column, said):
-    expected = [row | ({column: 0.3} if column else {}) for row in rows("worker post", ("Ann", "gate"), ("Bo", "desk"))]
+def test_a_grid_of_qualifications_says_how_it_was_read(
+    tmp_path, caplog, grid, column, said
+):
+    expected = [
+        row | ({column: 0.3} if column else {})
+        for row in rows("worker post", ("Ann", "gate"), ("Bo", "desk"))
+    ]
     assert roster_with(tmp_path, grid) == expected
     assert said in caplog.text
 
 
 def test_a_workbook_with_a_title_clock_times_and_padded_numbers(tmp_path):
     book = openpyxl.Workbook()
-    for row in (["Week 12"], [], [None, "Name", "Time", "Weight"], [None, 7, datetime.time(8, 30), 2]):
+    for row in (
+        ["Week 12"],
+        [],
+        [None, "Name", "Time", "Weight"],
+        [None, 7, datetime.time(8, 30), 2],
+    ):
         book.active.append(row)
     book.active["B4"].number_format = "000"
     book.save(tmp_path / "staff.xlsx")
-    assert staffopt.read(tmp_path / "staff.xlsx", problem="ordered")["employees"] == rows(
-        "name time weight", ("007", 510, 2)
-    )
+    assert staffopt.read(tmp_path / "staff.xlsx", problem="ordered")[
+        "employees"
+    ] == rows("name time weight", ("007", 510, 2))
 
 
 def test_a_formula_without_a_result_is_no_blank(tmp_path):
@@ -162,31 +214,54 @@ def test_settings_may_stand_beside_or_beneath_their_names(tmp_path, settings):
 
 
 def test_dataframes_as_lists_as_grids_and_as_solutions():
-    frames = OFFICE | {key: pd.DataFrame(OFFICE[key]) for key in ("workers", "jobs", "costs")}
+    frames = OFFICE | {
+        key: pd.DataFrame(OFFICE[key]) for key in ("workers", "jobs", "costs")
+    }
     frames["workers"] = frames["workers"].set_index("name").rename(columns=str.upper)
-    frames["costs"] = frames["costs"].pivot(index="worker", columns="job", values="cost")
+    frames["costs"] = frames["costs"].pivot(
+        index="worker", columns="job", values="cost"
+    )
     instance = staffopt.read(frames)
     assert instance.to_dict() == staffopt.read(OFFICE).to_dict()
-    assert staffopt.check(instance, pd.DataFrame(staffopt.solve(instance, "brute").solution)).feasible
-    assert staffopt.read(pd.DataFrame(EMPLOYEES), problem="ordered")["employees"] == EMPLOYEES
+    assert staffopt.check(
+        instance, pd.DataFrame(staffopt.solve(instance, "brute").solution)
+    ).feasible
+    assert (
+        staffopt.read(pd.DataFrame(EMPLOYEES), problem="ordered")["employees"]
+        == EMPLOYEES
+    )
 
 
 @pytest.mark.parametrize("has_history", [True, False])
 @pytest.mark.parametrize("name", ["roster.xlsx", "roster"])
 def test_rotate_adds_to_a_workbook_or_a_folder(cli, name, has_history):
-    content = staffopt.read("example:roster").to_dict() | ({} if has_history else {"history": None})
+    content = staffopt.read("example:roster").to_dict() | (
+        {} if has_history else {"history": None}
+    )
     staffopt.write(staffopt.read(content), name)
-    drawn = [cli("rotate", name, "--shift", shift, "--json").json for shift in ("=Mon", "007")]
-    history = [{"shift": draw["shift"], **row, "seed": draw["seed"]} for draw in drawn for row in draw["solution"]]
+    drawn = [
+        cli("rotate", name, "--shift", shift, "--json").json
+        for shift in ("=Mon", "007")
+    ]
+    history = [
+        {"shift": draw["shift"], **row, "seed": draw["seed"]}
+        for draw in drawn
+        for row in draw["solution"]
+    ]
     assert staffopt.read(name).to_dict() == content | {"history": history}
 
 
 def test_rotate_keeps_a_historys_dialect_and_a_workbooks_other_parts(cli):
     cli("convert", "example:roster", "-o", "roster")
-    Path("roster/history.csv").write_bytes("Post;Worker;Shift\r\ngate;Łukasz;old".encode("cp1250"))
+    Path("roster/history.csv").write_bytes(
+        "Post;Worker;Shift\r\ngate;Łukasz;old".encode("cp1250")
+    )
     cli("rotate", "roster", "--shift", "new", "--seed", 5)
     lines = Path("roster/history.csv").read_bytes().decode("cp1250").split("\r\n")
-    assert (lines[:2], lines[2][-10:]) == (["Post;Worker;Shift;seed", "gate;Łukasz;old"], ";Ann;new;5")
+    assert (lines[:2], lines[2][-10:]) == (
+        ["Post;Worker;Shift;seed", "gate;Łukasz;old"],
+        ";Ann;new;5",
+    )
 
     cli("convert", "example:roster", "-o", "roster.xlsx")
     with zipfile.ZipFile("roster.xlsx", "a") as archive:
@@ -204,17 +279,25 @@ def test_a_row_of_totals_is_no_employee_but_someone_may_be_called_total(read):
 
 def test_a_grid_may_have_its_names_in_any_column_and_remarks_beside_them(read):
     grid = read("gate,Worker,desk,Notes\n1,Ann,2,new\n", "assignment")
-    assert grid["costs"] == rows("worker post cost", ("Ann", "gate", 1), ("Ann", "desk", 2))
+    assert grid["costs"] == rows(
+        "worker post cost", ("Ann", "gate", 1), ("Ann", "desk", 2)
+    )
 
 
 def test_numbered_names_that_have_been_through_floats(tmp_path):
     (tmp_path / "plan.csv").write_text("worker,post\n1.0,2.0\n")
-    assert staffopt.check({"problem": "assignment", "costs": [(1, 2, 5)]}, tmp_path / "plan.csv").objective == 5
+    assert (
+        staffopt.check(
+            {"problem": "assignment", "costs": [(1, 2, 5)]}, tmp_path / "plan.csv"
+        ).objective
+        == 5
+    )
 
 
 def test_a_slip_in_a_history_is_pointed_out(caplog):
     staffopt.read(
-        staffopt.read("example:roster").to_dict() | {"history": rows("shift worker post", (1, "Ann", "Gate"))}
+        staffopt.read("example:roster").to_dict()
+        | {"history": rows("shift worker post", (1, "Ann", "Gate"))}
     )
     assert "'Gate' is not in the roster; did you mean 'gate'?" in caplog.text
 
@@ -222,6 +305,11 @@ def test_a_slip_in_a_history_is_pointed_out(caplog):
 def test_a_table_of_tasks_with_the_depot_as_settings(read):
     depot = {"depot.x": 0, "depot.y": 0, "depot.open": "08:00", "depot.close": "17:00"}
     instance = read(
-        "name,x,y,open,close,duration,skills\nboiler,3,4,09:00,10:00,30,gas+power\n", "routing", settings=depot
+        "name,x,y,open,close,duration,skills\nboiler,3,4,09:00,10:00,30,gas+power\n",
+        "routing",
+        settings=depot,
     )
-    assert (instance.open.tolist(), instance.technicians) == ([480, 540], ("gas", "power", "gas+power"))
+    assert (instance.open.tolist(), instance.technicians) == (
+        [480, 540],
+        ("gas", "power", "gas+power"),
+    )

@@ -34,9 +34,18 @@ def formatted_task(path, duration, code):
     else:
         book = xlwt.Workbook()
         sheet = book.add_sheet("tasks")
-        for column, (heading, cell) in enumerate(zip(HEADER, [*TASK, duration], strict=True)):
+        for column, (heading, cell) in enumerate(
+            zip(HEADER, [*TASK, duration], strict=True)
+        ):
             sheet.write(0, column, heading)
-            sheet.write(1, column, cell, xlwt.easyxf(num_format_str=code if heading == "duration" else "General"))
+            sheet.write(
+                1,
+                column,
+                cell,
+                xlwt.easyxf(
+                    num_format_str=code if heading == "duration" else "General"
+                ),
+            )
     book.save(path)
     return staffopt.read(path, problem="routing", settings=DEPOT)
 
@@ -66,7 +75,9 @@ def formatted_task(path, duration, code):
         (1.25, "h:mm", 1800),
     ],
 )
-def test_excels_formats_give_the_unit_and_never_the_value(tmp_path, name, value, code, minutes):
+def test_excels_formats_give_the_unit_and_never_the_value(
+    tmp_path, name, value, code, minutes
+):
     assert formatted_task(tmp_path / name, value, code).duration[1] == minutes
 
 
@@ -74,7 +85,10 @@ def test_excels_formats_give_the_unit_and_never_the_value(tmp_path, name, value,
 def test_a_date_is_no_duration_and_an_unknown_unit_is_noted(tmp_path, name):
     with pytest.raises(staffopt.InputError, match="duration"):
         formatted_task(tmp_path / name, 45000, "d/m/yy")
-    assert "'shifts' in a number format" in formatted_task(tmp_path / name, 2, '0" shifts"').notes[0]
+    assert (
+        "'shifts' in a number format"
+        in formatted_task(tmp_path / name, 2, '0" shifts"').notes[0]
+    )
 
 
 @pytest.mark.parametrize(
@@ -101,7 +115,9 @@ def test_an_ods_name_keeps_its_spaces_and_its_leading_zeros(tmp_path):
     save_ods(path, [["worker", "post", "cost"], [7, "a_b", 1]])
     rewrite(path, ">7<", ">007<")
     rewrite(path, "a_b", '<text:span>a</text:span><text:s text:c="2"/>b')
-    assert staffopt.read(path, problem="assignment")["costs"] == [{"worker": "007", "post": "a  b", "cost": 1}]
+    assert staffopt.read(path, problem="assignment")["costs"] == [
+        {"worker": "007", "post": "a  b", "cost": 1}
+    ]
 
 
 @pytest.mark.parametrize(
@@ -115,7 +131,15 @@ def test_an_ods_name_keeps_its_spaces_and_its_leading_zeros(tmp_path):
         ("pandas-header.csv", ["--problem", "assignment"], 8),
         (
             "pandas-header.csv",
-            ["--problem", "assignment", "--assume", "column-names", "--assume", "grid", "--strict"],
+            [
+                "--problem",
+                "assignment",
+                "--assume",
+                "column-names",
+                "--assume",
+                "grid",
+                "--strict",
+            ],
             8,
         ),
         ("unit-cost.vrp", [], 17),
@@ -124,7 +148,14 @@ def test_an_ods_name_keeps_its_spaces_and_its_leading_zeros(tmp_path):
     ],
 )
 def test_a_shared_file_has_its_listed_value(cli, shared, name, options, value):
-    ran = cli("solve", shared / "faults/readings" / name, *options, "--method", "brute", "--json")
+    ran = cli(
+        "solve",
+        shared / "faults/readings" / name,
+        *options,
+        "--method",
+        "brute",
+        "--json",
+    )
     assert ran.json["objective"] == pytest.approx(value)
 
 
@@ -137,7 +168,9 @@ def test_the_shared_tally_asks_to_be_recalculated(cli, shared):
     shutil.copyfile(shared / "faults/readings/tally.xlsx", "tally.xlsx")
     for shift in ("Mon", "Tue"):
         assert cli("rotate", "tally.xlsx", "--shift", shift).code == 0
-        assert calculation("tally.xlsx") == ['<calcPr fullCalcOnLoad="1" calcId="191029"/>']
+        assert calculation("tally.xlsx") == [
+            '<calcPr fullCalcOnLoad="1" calcId="191029"/>'
+        ]
 
 
 @pytest.mark.parametrize("setting", ["", '<calcPr fullCalcOnLoad="0"/>'])

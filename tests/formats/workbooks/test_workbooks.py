@@ -24,7 +24,9 @@ def save_xlsx(path, rows, merged=None, hidden=None):
         book.active.append(row)
     if merged:
         top, left, bottom, right = (k + 1 for k in merged)
-        book.active.merge_cells(start_row=top, start_column=left, end_row=bottom, end_column=right)
+        book.active.merge_cells(
+            start_row=top, start_column=left, end_row=bottom, end_column=right
+        )
     if hidden:
         book.active.row_dimensions[hidden + 1].hidden = True
     book.save(path)
@@ -33,12 +35,21 @@ def save_xlsx(path, rows, merged=None, hidden=None):
 def save_xls(path, rows, merged=None, hidden=None):
     book = xlwt.Workbook()
     sheet = book.add_sheet("Sheet")
-    for r, c, cell in ((r, c, cell) for r, row in enumerate(rows) for c, cell in enumerate(row) if cell is not None):
+    for r, c, cell in (
+        (r, c, cell)
+        for r, row in enumerate(rows)
+        for c, cell in enumerate(row)
+        if cell is not None
+    ):
         if cell == ERROR:
             sheet.row(r).set_cell_error(c, 0x2A)
         else:
-            style = xlwt.easyxf(num_format_str="hh:mm" if isinstance(cell, datetime.time) else "General")
-            sheet.write(r, c, xlwt.Formula(cell[1:]) if cell == FORMULA else cell, style)
+            style = xlwt.easyxf(
+                num_format_str="hh:mm" if isinstance(cell, datetime.time) else "General"
+            )
+            sheet.write(
+                r, c, xlwt.Formula(cell[1:]) if cell == FORMULA else cell, style
+            )
     if merged:
         sheet.merged_ranges.append((merged[0], merged[2], merged[1], merged[3]))
     if hidden:
@@ -51,7 +62,11 @@ def save_ods(path, rows, merged=None, hidden=None, repeats=1):
         top, left, bottom, right = merged or (-1,) * 4
         span = f' table:number-rows-spanned="{bottom - top + 1}" table:number-columns-spanned="{right - left + 1}"'
         if value is None:
-            return "<table:covered-table-cell/>" if top <= r <= bottom and left <= c <= right else "<table:table-cell/>"
+            return (
+                "<table:covered-table-cell/>"
+                if top <= r <= bottom and left <= c <= right
+                else "<table:table-cell/>"
+            )
         if value == FORMULA:
             return '<table:table-cell table:formula="of:=1+1"/>'
         if value == ERROR:
@@ -71,7 +86,10 @@ def save_ods(path, rows, merged=None, hidden=None, repeats=1):
         f"{''.join(cell(r, c, value) for c, value in enumerate(row))}</table:table-row>"
         for r, row in enumerate(rows)
     )
-    spaces = " ".join(f'xmlns:{n}="urn:oasis:names:tc:opendocument:xmlns:{n}:1.0"' for n in ("office", "table", "text"))
+    spaces = " ".join(
+        f'xmlns:{n}="urn:oasis:names:tc:opendocument:xmlns:{n}:1.0"'
+        for n in ("office", "table", "text")
+    )
     with zipfile.ZipFile(path, "w") as archive:
         archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
         archive.writestr("META-INF/manifest.xml", "<manifest/>")
@@ -89,14 +107,23 @@ SAVERS = {"xlsx": save_xlsx, "xls": save_xls, "ods": save_ods}
 @pytest.fixture(params=SAVERS)
 def read(request, tmp_path):
     def saved_and_read(rows, problem="assignment", **layout):
-        SAVERS[request.param](path := tmp_path / f"book.{request.param}", rows, **layout)
+        SAVERS[request.param](
+            path := tmp_path / f"book.{request.param}", rows, **layout
+        )
         return staffopt.read(path, problem=problem)
 
     return saved_and_read
 
 
 def test_names_numbers_and_clock_times(read):
-    instance = read([["name", "time", "weight"], [7, datetime.time(8, 30), 0.1], ["Łucja", "9:00", 2]], "ordered")
+    instance = read(
+        [
+            ["name", "time", "weight"],
+            [7, datetime.time(8, 30), 0.1],
+            ["Łucja", "9:00", 2],
+        ],
+        "ordered",
+    )
     assert (instance.employees, instance.time.tolist(), instance.weight.tolist()) == (
         ("7", "Łucja"),
         [510, 540],
@@ -106,22 +133,38 @@ def test_names_numbers_and_clock_times(read):
 
 
 def test_a_merged_cell_counts_for_all_that_it_covers(read):
-    across = read([["worker", "saw", "kiln"], ["Ann", 4, None], ["Bo", 1, 70]], merged=(1, 1, 1, 2))
-    assert (staffopt.solve(across, "brute").objective, "B2:C2" in across.notes[0]) == (5, True)
-    down = read([["worker", "post", "cost"], ["Ann", "saw", 4], [None, "kiln", 2]], merged=(1, 0, 2, 0))
+    across = read(
+        [["worker", "saw", "kiln"], ["Ann", 4, None], ["Bo", 1, 70]],
+        merged=(1, 1, 1, 2),
+    )
+    assert (staffopt.solve(across, "brute").objective, "B2:C2" in across.notes[0]) == (
+        5,
+        True,
+    )
+    down = read(
+        [["worker", "post", "cost"], ["Ann", "saw", 4], [None, "kiln", 2]],
+        merged=(1, 0, 2, 0),
+    )
     assert down["costs"][1] == {"worker": "Ann", "post": "kiln", "cost": 2}
 
 
 def test_a_merged_title_stays_a_title(read):
-    assert read([["May", None, None], [None, "saw", "kiln"], ["Ann", 4, 5]], merged=(0, 0, 0, 2)).posts == (
+    assert read(
+        [["May", None, None], [None, "saw", "kiln"], ["Ann", 4, 5]], merged=(0, 0, 0, 2)
+    ).posts == (
         "saw",
         "kiln",
     )
 
 
 def test_a_hidden_row_is_read_and_mentioned(read):
-    instance = read([["worker", "post", "cost"], ["Ann", "saw", 4], ["Bo", "saw", 1]], hidden=2)
-    assert (len(instance.workers), instance.notes[0].endswith("hidden, but read all the same: row 3")) == (2, True)
+    instance = read(
+        [["worker", "post", "cost"], ["Ann", "saw", 4], ["Bo", "saw", 1]], hidden=2
+    )
+    assert (
+        len(instance.workers),
+        instance.notes[0].endswith("hidden, but read all the same: row 3"),
+    ) == (2, True)
 
 
 @pytest.mark.parametrize("row", [[ERROR, 1, 2], ["Ann", 1, ERROR]])
@@ -131,7 +174,9 @@ def test_an_error_is_no_name_and_no_blank(read, row):
 
 
 def test_an_error_in_an_ignored_column_does_no_harm(read):
-    assert read([["worker", "post", "cost", "phone"], ["Ann", "saw", 4, ERROR]]).workers == ("Ann",)
+    assert read(
+        [["worker", "post", "cost", "phone"], ["Ann", "saw", 4, ERROR]]
+    ).workers == ("Ann",)
 
 
 def test_a_formula_without_a_result_is_refused(read):
@@ -141,27 +186,43 @@ def test_a_formula_without_a_result_is_refused(read):
 
 @pytest.mark.parametrize(
     ("stored", "asks_to_recalculate", "outcome"),
-    [(0, True, "no result yet"), (2, True, "may be out of date"), (0, False, "every formula gives 0"), (2, False, "")],
+    [
+        (0, True, "no result yet"),
+        (2, True, "may be out of date"),
+        (0, False, "every formula gives 0"),
+        (2, False, ""),
+    ],
 )
-def test_a_stored_result_is_trusted_only_if_it_was_computed(tmp_path, stored, asks_to_recalculate, outcome):
+def test_a_stored_result_is_trusted_only_if_it_was_computed(
+    tmp_path, stored, asks_to_recalculate, outcome
+):
     save_xlsx(path := tmp_path / "book.xlsx", [["worker", "saw"], ["Ann", FORMULA]])
     with zipfile.ZipFile(path) as archive:
         parts = {name: archive.read(name).decode() for name in archive.namelist()}
     with zipfile.ZipFile(path, "w") as archive:
         for name, xml in parts.items():
-            xml = xml.replace('fullCalcOnLoad="1"', f'fullCalcOnLoad="{asks_to_recalculate:d}"')
-            archive.writestr(name, re.sub(r"</f><v\s*(/>|></v>)", f"</f><v>{stored}</v>", xml))
+            xml = xml.replace(
+                'fullCalcOnLoad="1"', f'fullCalcOnLoad="{asks_to_recalculate:d}"'
+            )
+            archive.writestr(
+                name, re.sub(r"</f><v\s*(/>|></v>)", f"</f><v>{stored}</v>", xml)
+            )
     try:
         said = "".join(staffopt.read(path, problem="assignment").notes)
     except staffopt.InputError as error:
         said = str(error)
     assert outcome in said if outcome else not said
-    assert staffopt.read(path, problem="assignment", assume="computed").pair_cost.tolist() == [stored]
+    assert staffopt.read(
+        path, problem="assignment", assume="computed"
+    ).pair_cost.tolist() == [stored]
 
 
 def test_what_only_the_formatting_says(tmp_path):
     book = openpyxl.Workbook()
-    for row in (["name", "x", "y", "open", "close", "duration"], ["A", 1, 1, "08:00", "09:00", 1.5]):
+    for row in (
+        ["name", "x", "y", "open", "close", "duration"],
+        ["A", 1, 1, "08:00", "09:00", 1.5],
+    ):
         book.active.append(row)
     book.active["F2"].number_format = '0.0 "h"'
     book.active["A2"].font = openpyxl.styles.Font(strike=True)
@@ -178,15 +239,27 @@ def test_what_only_the_formatting_says(tmp_path):
 
 @pytest.mark.parametrize("kind", ["xls", "ods"])
 def test_a_damaged_file_ends_in_an_instance_or_in_our_error(tmp_path, kind):
-    SAVERS[kind](path := tmp_path / "book", [["worker", "saw"], ["Ann", 4], ["Bo", 2.5]], merged=(1, 1, 2, 1))
+    SAVERS[kind](
+        path := tmp_path / "book",
+        [["worker", "saw"], ["Ann", 4], ["Bo", 2.5]],
+        merged=(1, 1, 2, 1),
+    )
     rng, refused, whole = random.Random(0), 0, path.read_bytes()
     for _ in range(4 * settings().max_examples):
         if kind == "xls":
             path.write_bytes(damaged(whole, rng))
         else:
-            with zipfile.ZipFile(io.BytesIO(whole)) as old, zipfile.ZipFile(path, "w") as new:
+            with (
+                zipfile.ZipFile(io.BytesIO(whole)) as old,
+                zipfile.ZipFile(path, "w") as new,
+            ):
                 for name in old.namelist():
-                    new.writestr(name, damaged(old.read(name), rng) if name == "content.xml" else old.read(name))
+                    new.writestr(
+                        name,
+                        damaged(old.read(name), rng)
+                        if name == "content.xml"
+                        else old.read(name),
+                    )
         try:
             staffopt.read(path, problem="assignment")
         except staffopt.InputError:

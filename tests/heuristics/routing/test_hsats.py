@@ -19,7 +19,9 @@ def solved(method, rounds=ROUNDS, **parameters):
 
 def late_count(method, counter, **parameters):
     """In the second half of a run, as a shorter run with the same seed is its first half."""
-    whole, half = (solved(method, rounds, **parameters) for rounds in (ROUNDS, ROUNDS // 2))
+    whole, half = (
+        solved(method, rounds, **parameters) for rounds in (ROUNDS, ROUNDS // 2)
+    )
     return whole.details[counter] - half.details[counter]
 
 
@@ -44,7 +46,9 @@ def test_the_temperature_keeps_falling_from_round_to_round(stage):
 @in_both_stages
 def test_only_hsats_refuses_tabu_moves(stage):
     assert late_count("hsats", f"{stage}_tabu_refusals") > 0
-    assert [solved(method).details[f"{stage}_tabu_refusals"] for method in ("ls", "ls-sa")] == [0, 0]
+    assert [
+        solved(method).details[f"{stage}_tabu_refusals"] for method in ("ls", "ls-sa")
+    ] == [0, 0]
 
 
 def test_a_tabu_move_aspires_only_by_beating_the_best():
@@ -57,19 +61,26 @@ def test_a_tabu_move_aspires_only_by_beating_the_best():
 def test_only_hsats_freezes_the_routes_that_changed_type():
     assert late_count("hsats", "types_frozen") > 0
     assert late_count("hsats", "types_changed") > 0
-    assert [solved(method).details["types_frozen"] for method in ("ls", "ls-sa")] == [0, 0]
+    assert [solved(method).details["types_frozen"] for method in ("ls", "ls-sa")] == [
+        0,
+        0,
+    ]
 
 
 @in_both_stages
 def test_every_iteration_removes_about_a_tenth_of_the_tasks(stage):
     expected = 0.1 * len(INSTANCE.tasks) * STAGE_LENGTH * ROUNDS
-    assert solved("hsats").details[f"{stage}_tasks_removed"] == pytest.approx(expected, rel=0.1)
+    assert solved("hsats").details[f"{stage}_tasks_removed"] == pytest.approx(
+        expected, rel=0.1
+    )
 
 
 @in_both_stages
 def test_a_search_that_stalls_returns_to_its_best(stage):
     assert late_count("hsats", f"{stage}_returns_to_best") > 0
-    assert solved("hsats", no_impr=STAGE_LENGTH).details[f"{stage}_returns_to_best"] == 0
+    assert (
+        solved("hsats", no_impr=STAGE_LENGTH).details[f"{stage}_returns_to_best"] == 0
+    )
 
 
 @in_both_stages
@@ -78,8 +89,16 @@ def test_a_new_best_is_searched_again_within_its_iteration(stage):
 
 
 def test_the_baselines_are_hsats_with_one_mechanism_and_with_two_switched_off():
-    assert course(solved("ls-sa")) == course(solved("hsats", tabu_length=0)) != course(solved("hsats"))
-    assert course(solved("ls")) == course(solved("hsats", tabu_length=0, t0=0)) != course(solved("ls-sa"))
+    assert (
+        course(solved("ls-sa"))
+        == course(solved("hsats", tabu_length=0))
+        != course(solved("hsats"))
+    )
+    assert (
+        course(solved("ls"))
+        == course(solved("hsats", tabu_length=0, t0=0))
+        != course(solved("ls-sa"))
+    )
 
 
 @pytest.mark.parametrize("method", ["ls", "ls-sa"])
@@ -89,5 +108,8 @@ def test_the_baselines_take_a_tabu_length_and_ignore_it(method):
 
 def test_a_run_repeats_however_the_work_is_sliced(monkeypatch):
     first = solved("hsats")
-    monkeypatch.setattr("staffopt.core.run.Run.chunks", lambda _, total: ((at, 1) for at in range(total)))
+    monkeypatch.setattr(
+        "staffopt.core.run.Run.chunks",
+        lambda _, total: ((at, 1) for at in range(total)),
+    )
     assert course(staffopt.solve(INSTANCE, "hsats", iterations=ROUNDS)) == course(first)

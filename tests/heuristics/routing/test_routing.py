@@ -15,34 +15,62 @@ TABLE_9 = """20 24 27 29 30 28 22 21; 65 96 94 92 97 100 99 2 1 75; 55 54 53 72 
 
 
 @pytest.mark.parametrize(("table", "length"), [(TABLE_8, 822.84), (TABLE_9, 1241.87)])
-def test_the_papers_routes_have_the_published_length_but_break_the_capacity(shared, table, length):
-    visits = [(number, "any", task) for number, route in enumerate(table.split(";")) for task in route.split()]
-    solution, path = rows("route technician task", *visits), shared / "data/solomon/C105.txt"
+def test_the_papers_routes_have_the_published_length_but_break_the_capacity(
+    shared, table, length
+):
+    visits = [
+        (number, "any", task)
+        for number, route in enumerate(table.split(";"))
+        for task in route.split()
+    ]
+    solution, path = (
+        rows("route technician task", *visits),
+        shared / "data/solomon/C105.txt",
+    )
     verdict = staffopt.check(staffopt.read(path, skills=0), solution)
     assert (verdict.feasible, round(verdict.objective, 2)) == (True, length)
-    assert {violation.rule for violation in staffopt.check(path, solution).violations} == {"capacity"}
+    assert {
+        violation.rule for violation in staffopt.check(path, solution).violations
+    } == {"capacity"}
 
 
 @pytest.mark.parametrize(
     ("name", "published", "slack"),
-    [("C101", 828.94, 0), ("C105", 822.84, 0), ("C201", 591.56, 0), ("C104", 803.54, 0.005)],
+    [
+        ("C101", 828.94, 0),
+        ("C105", 822.84, 0),
+        ("C201", 591.56, 0),
+        ("C104", 803.54, 0.005),
+    ],
 )
-def test_path_optimisation_comes_near_the_published_lengths(shared, name, published, slack):
+def test_path_optimisation_comes_near_the_published_lengths(
+    shared, name, published, slack
+):
     instance = staffopt.read(shared / f"data/solomon/{name}.txt", skills=0)
-    results = (staffopt.solve(instance, "hsats", seed=seed, iterations=1, path_iterations=1500) for seed in range(10))
-    assert any(round(result.objective, 2) <= published * (1 + slack) for result in results)
+    results = (
+        staffopt.solve(instance, "hsats", seed=seed, iterations=1, path_iterations=1500)
+        for seed in range(10)
+    )
+    assert any(
+        round(result.objective, 2) <= published * (1 + slack) for result in results
+    )
 
 
 @pytest.mark.parametrize("skills", [4, 5])
 def test_hsats_improves_on_insertion_with_more_skills(skills):
     instance = staffopt.generate("routing", tasks=40, skills=skills)
-    assert staffopt.solve(instance, "hsats", iterations=100).objective < staffopt.solve(instance, "insertion").objective
+    assert (
+        staffopt.solve(instance, "hsats", iterations=100).objective
+        < staffopt.solve(instance, "insertion").objective
+    )
 
 
 @pytest.mark.parametrize("seed", range(5))
 def test_ipp_leaves_no_improving_move(seed):
     """Every relocation, exchange, reversal and swap of tails is tried by hand and judged by the checker."""
-    instance = staffopt.generate("routing", seed, tasks=14, skills=0, windows="wide", capacity=100)
+    instance = staffopt.generate(
+        "routing", seed, tasks=14, skills=0, windows="wide", capacity=100
+    )
     result = staffopt.solve(instance, "ls", iterations=0)
     routes = [nodes for _, nodes in instance.routes_in(result.solution).values()]
     flat = [node for nodes in routes for node in [*nodes, 0]][:-1]
@@ -52,15 +80,23 @@ def test_ipp_leaves_no_improving_move(seed):
             rest = flat[:i] + flat[i + 1 :]
             neighbours.append([*rest[:j], flat[i], *rest[j:]])
         if i < j and flat[i] and flat[j]:
-            neighbours.append([*flat[:i], flat[j], *flat[i + 1 : j], flat[i], *flat[j + 1 :]])
+            neighbours.append(
+                [*flat[:i], flat[j], *flat[i + 1 : j], flat[i], *flat[j + 1 :]]
+            )
         if i < j and all(flat[i : j + 1]):
             neighbours.append(flat[:i] + flat[i : j + 1][::-1] + flat[j + 1 :])
     for a, b in itertools.combinations(routes, 2):
-        others = [node for nodes in routes if nodes not in (a, b) for node in [0, *nodes]]
+        others = [
+            node for nodes in routes if nodes not in (a, b) for node in [0, *nodes]
+        ]
         for i, j in np.ndindex(len(a) + 1, len(b) + 1):
             neighbours.append([*a[:i], *b[j:], 0, *b[:j], *a[i:], *others])
     for neighbour in neighbours:
-        split = [(0, list(group)) for is_task, group in itertools.groupby(neighbour, bool) if is_task]
+        split = [
+            (0, list(group))
+            for is_task, group in itertools.groupby(neighbour, bool)
+            if is_task
+        ]
         verdict = staffopt.check(instance, instance.solution_of(split))
         assert not verdict.feasible or verdict.objective > result.objective - 1e-6
 
@@ -68,21 +104,35 @@ def test_ipp_leaves_no_improving_move(seed):
 @pytest.mark.parametrize(
     ("change", "reason"),
     [
-        ({"skills": ["gas", "roof"]}, "task boiler needs gas and roof, which no technician has"),
-        ({"close": 104}, "task boiler closes at 104, and nobody can be there before 105"),
+        (
+            {"skills": ["gas", "roof"]},
+            "task boiler needs gas and roof, which no technician has",
+        ),
+        (
+            {"close": 104},
+            "task boiler closes at 104, and nobody can be there before 105",
+        ),
         ({"duration": 55}, "task boiler leaves no time to be back by 160"),
         ({"demand": 9}, "task boiler has a demand of 9, the capacity is 8"),
     ],
 )
 @pytest.mark.parametrize("method", ["exact", "hsats"])
 def test_an_impossible_task_is_named(change, reason, method):
-    result = staffopt.solve(CALLS | {"tasks": [CALLS["tasks"][0] | change, *CALLS["tasks"][1:]]}, method)
+    result = staffopt.solve(
+        CALLS | {"tasks": [CALLS["tasks"][0] | change, *CALLS["tasks"][1:]]}, method
+    )
     assert (result.status, result.reason[: len(reason)]) == ("infeasible", reason)
 
 
 @pytest.mark.parametrize("method", ["exact", "milp:paper", "pulp:paper", "milp:tight"])
 def test_tasks_at_one_spot_with_no_service_time_form_no_subtour(method):
-    tasks = rows("name x y open close duration", *((name, 30, 40, 0, 500, 0) for name in "abc"))
-    instance = {"problem": "routing", "depot": {"x": 0, "y": 0, "open": 0, "close": 500}, "tasks": tasks}
+    tasks = rows(
+        "name x y open close duration", *((name, 30, 40, 0, 500, 0) for name in "abc")
+    )
+    instance = {
+        "problem": "routing",
+        "depot": {"x": 0, "y": 0, "open": 0, "close": 500},
+        "tasks": tasks,
+    }
     result = staffopt.solve(instance, method)
     assert (result.status, result.objective) == ("optimal", 100)

@@ -41,13 +41,22 @@ def test_the_bound_keeps_the_constant_and_the_sense_and_a_large_constant_hides_n
     matrix = compile_model(problem)
     answer = solve_level(matrix, Run())
     assert (answer.x.round().tolist(), answer.bound) == ([0, 1, 1], 1e9 + 12)
-    assert highs.relaxation_bound(matrix.relaxed(), Run()) == pytest.approx(1e9 + 13, abs=1e-4)
+    assert highs.relaxation_bound(matrix.relaxed(), Run()) == pytest.approx(
+        1e9 + 13, abs=1e-4
+    )
 
 
 def test_a_prohibitive_cost_does_not_blur_the_small_ones():
-    costs = [(w, p, 1e12 if w == p else 1 + (3 * w + 5 * p) % 7 / 3) for w in range(6) for p in range(6)]
+    costs = [
+        (w, p, 1e12 if w == p else 1 + (3 * w + 5 * p) % 7 / 3)
+        for w in range(6)
+        for p in range(6)
+    ]
     instance = {"problem": "assignment", "costs": rows("worker post cost", *costs)}
-    truth, result = staffopt.solve(instance, "brute"), staffopt.solve(instance, "milp:paper")
+    truth, result = (
+        staffopt.solve(instance, "brute"),
+        staffopt.solve(instance, "milp:paper"),
+    )
     assert result.bound <= truth.objective == pytest.approx(result.objective)
 
 
@@ -56,7 +65,9 @@ def test_a_start_is_used_and_an_invalid_one_is_set_aside():
     start = staffopt.solve(instance, "aco", iterations=3)
     matrix = compile_model(staffopt.build_model(instance))
     assert matrix.admits(matrix.vector(encode(instance, start.solution)))
-    kept = milp.solve(instance, matrix, decode, Run(0), encode(instance, start.solution))
+    kept = milp.solve(
+        instance, matrix, decode, Run(0), encode(instance, start.solution)
+    )
     assert staffopt.check(instance, kept.solution).objective == start.objective
     assert milp.solve(instance, matrix, decode, Run(0), {"x": {}}).solution is None
 

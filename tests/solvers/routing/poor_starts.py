@@ -88,7 +88,9 @@ def _neighbours(instance, routes):
 
 
 def _moves(routes, task, types):
-    rest = [(kind, tuple(node for node in nodes if node != task)) for kind, nodes in routes]
+    rest = [
+        (kind, tuple(node for node in nodes if node != task)) for kind, nodes in routes
+    ]
     yield rest
     for kind in range(types):
         yield [*rest, (kind, (task,))]

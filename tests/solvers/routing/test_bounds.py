@@ -34,27 +34,50 @@ def test_the_routing_bound_answers_to_brute_force(content, looks):
     assert_valid(explored(instance, run := Countdown(looks)), run, optimum)
     tree = explored(instance, Run())
     assert tree.bound == pytest.approx(optimum)
-    assert tree.best is None or staffopt.check(instance, instance.solution_of(tree.best)).feasible
+    assert (
+        tree.best is None
+        or staffopt.check(instance, instance.solution_of(tree.best)).feasible
+    )
 
 
 @pytest.mark.parametrize("seed", range(12))
 def test_cuts_branching_and_growing_memories_keep_the_optimum(seed, monkeypatch):
     monkeypatch.setattr(ng_neighbourhoods, "FIRST_SIZE", 1)
-    shape = {"tasks": 9, "windows": "wide", "skills": seed % 3, "capacity": 55, "salary_per_skill": 15}
+    shape = {
+        "tasks": 9,
+        "windows": "wide",
+        "skills": seed % 3,
+        "capacity": 55,
+        "salary_per_skill": 15,
+    }
     content = staffopt.generate("routing", seed, layout="random", **shape).to_dict()
     if seed % 2:
-        rng, places = np.random.default_rng(seed), ["depot", *(task["name"] for task in content["tasks"])]
-        arcs = [(a, b, int(rng.integers(5, 40)), int(rng.integers(90))) for a in places for b in places if a != b]
+        rng, places = (
+            np.random.default_rng(seed),
+            ["depot", *(task["name"] for task in content["tasks"])],
+        )
+        arcs = [
+            (a, b, int(rng.integers(5, 40)), int(rng.integers(90)))
+            for a in places
+            for b in places
+            if a != b
+        ]
         content["travel"] = rows("from to distance time", *arcs)
-        content["technicians"] = rows("name skills salary count", ("all", ["A", "B"], 30, 3), ("a", ["A"], 5, 1))
+        content["technicians"] = rows(
+            "name skills salary count", ("all", ["A", "B"], 30, 3), ("a", ["A"], 5, 1)
+        )
     instance = staffopt.read(content)
     optimum = staffopt.solve(instance, "brute").objective
     tree = explored(instance, run := Run())
     assert_valid(tree, run, optimum)
-    assert staffopt.check(instance, instance.solution_of(tree.best)).objective == pytest.approx(optimum)
+    assert staffopt.check(
+        instance, instance.solution_of(tree.best)
+    ).objective == pytest.approx(optimum)
 
 
-@pytest.mark.parametrize("features", [*FEATURES[:-1], " ".join(FEATURES[:-1]), "homes shifts max_duration"])
+@pytest.mark.parametrize(
+    "features", [*FEATURES[:-1], " ".join(FEATURES[:-1]), "homes shifts max_duration"]
+)
 def test_the_bound_for_a_crew_answers_to_brute_force(features, monkeypatch):
     monkeypatch.setattr(ng_neighbourhoods, "FIRST_SIZE", 1)
     for seed in range(settings().max_examples):
@@ -67,7 +90,10 @@ def test_the_bound_for_a_crew_answers_to_brute_force(features, monkeypatch):
         tree = explored(instance, run := Run())
         assert_valid(tree, run, optimum)
         assert tree.bound == pytest.approx(optimum), seed
-        assert tree.best is None or staffopt.check(instance, instance.solution_of(tree.best)).feasible
+        assert (
+            tree.best is None
+            or staffopt.check(instance, instance.solution_of(tree.best)).feasible
+        )
 
 
 def test_a_full_label_pool_gives_no_bound(monkeypatch):
@@ -81,7 +107,9 @@ def test_a_full_label_pool_gives_no_bound(monkeypatch):
 
 def test_exact_proves_the_published_optima_at_25_tasks(shared):
     for row in reference_rows(shared / "data/solomon/optima-25.csv")[::4]:
-        instance = staffopt.read(shared / f"data/solomon/{row['instance']}.txt", first=25, rounding="trunc1")
+        instance = staffopt.read(
+            shared / f"data/solomon/{row['instance']}.txt", first=25, rounding="trunc1"
+        )
         tree = explored(instance, run := Run())
         assert_valid(tree, run, float(row["optimum"]))
         assert tree.bound == pytest.approx(float(row["optimum"])), row

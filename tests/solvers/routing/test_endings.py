@@ -94,7 +94,9 @@ def test_the_claims_hold_if_the_run_ends_within_a_search(fault):
     for key in (BY_COST[1], BY_ROUTES[1]):
         case = case_of(*key)
         start = case.instance.solution_of(case.far)
-        solve = partial(staffopt.solve, case.instance, start=start, time_limit=LONG_TIME)
+        solve = partial(
+            staffopt.solve, case.instance, start=start, time_limit=LONG_TIME
+        )
         results = list(results_under(fault, Searcher._walk, solve, moments=[0, 2]))
         assert len(results) == 2
         for result in results:
@@ -147,7 +149,9 @@ def test_the_arc_model_finishes_what_pricing_cannot(key, monkeypatch):
 )
 def test_the_claims_hold_if_the_arc_model_fails_too(fault, step, monkeypatch):
     without_pricing(monkeypatch)
-    statuses = statuses_under(monkeypatch, fault, step, [BY_COST[1], BY_ROUTES[1]], moments=[0, 1])
+    statuses = statuses_under(
+        monkeypatch, fault, step, [BY_COST[1], BY_ROUTES[1]], moments=[0, 1]
+    )
     assert statuses["feasible"]
 
 
@@ -172,7 +176,9 @@ def test_a_stopped_arc_model_loses_neither_the_trees_plan_nor_their_bounds(monke
 def test_search_and_the_ladder_go_on_where_the_arc_model_is_too_large(key, monkeypatch):
     tune(monkeypatch, FEW_TASKS=0)
     without_pricing(monkeypatch)
-    statuses_under(monkeypatch, ctrl_c, Schedule.work_without_the_tree, [key], moments=[40])
+    statuses_under(
+        monkeypatch, ctrl_c, Schedule.work_without_the_tree, [key], moments=[40]
+    )
 
 
 @pytest.mark.parametrize("limit", ["MOST_TASKS", "MOST_ARCS"])
@@ -191,7 +197,9 @@ def test_a_failure_before_any_plan_is_found_is_not_infeasibility(fault, monkeypa
     for key in CASES:
         case = case_of(*key)
         solve = partial(solve_from, monkeypatch, case.instance, None)
-        (result,) = results_under(fault, Generation.converge, solve, FOR_GOOD, moments=[0])
+        (result,) = results_under(
+            fault, Generation.converge, solve, FOR_GOOD, moments=[0]
+        )
         assert result.status == "unknown"
         assert result.bound <= case.truth.objective
 
@@ -207,7 +215,9 @@ def test_the_second_bound_follows_the_step_of_the_cost(salary, is_stuck, monkeyp
     solve_from(monkeypatch, case.instance, case.near)
     assert outcomes[0].secondary_bound <= case.truth.secondary
     if salary == 10**8:  # beyond this, the LP is too inexact to finish the proof
-        assert outcomes[0].secondary_bound == pytest.approx(case.truth.secondary, abs=1e-3, rel=0)
+        assert outcomes[0].secondary_bound == pytest.approx(
+            case.truth.secondary, abs=1e-3, rel=0
+        )
 
 
 @cache

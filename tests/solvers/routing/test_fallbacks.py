@@ -46,7 +46,13 @@ from tests.solvers.routing.poor_starts import (
     tune,
     without_the_arc_model,
 )
-from tests.solvers.routing.trees import answers_of, assert_valid, counted, explored, money
+from tests.solvers.routing.trees import (
+    answers_of,
+    assert_valid,
+    counted,
+    explored,
+    money,
+)
 
 WIDE_GAPS = [*BY_COST, *((seed, "homes capacities") for seed in (7, 9, 10, 12))]
 
@@ -80,11 +86,15 @@ def full_listing(patch, trigger):
     ],
     ids=name_of,
 )
-def test_the_proof_does_without_arc_fixing_or_enumeration(fault, step, start, monkeypatch):
+def test_the_proof_does_without_arc_fixing_or_enumeration(
+    fault, step, start, monkeypatch
+):
     without_the_arc_model(monkeypatch)
     keys = CASES if start == "near" else CASES[1::3]
     once = statuses_under(monkeypatch, fault, step, CASES[2::5], start, moments=[1])
-    always = statuses_under(monkeypatch, fault, step, keys, start, moments=[0], lasts=FOR_GOOD)
+    always = statuses_under(
+        monkeypatch, fault, step, keys, start, moments=[0], lasts=FOR_GOOD
+    )
     assert set(once + always) == {"optimal"}
 
 
@@ -93,7 +103,9 @@ def test_the_proof_does_without_arc_fixing_or_enumeration(fault, step, start, mo
     [{"MOST_PATHS": 1}, {"MOST_PATHS": 12, "WIDEST": 1}, {"WIDEST": 0}],
     ids=["no room", "a full list", "too many open paths"],
 )
-def test_the_proof_does_without_a_list_that_outgrows_its_limits(thresholds, monkeypatch):
+def test_the_proof_does_without_a_list_that_outgrows_its_limits(
+    thresholds, monkeypatch
+):
     tune(monkeypatch, **thresholds)
     without_the_arc_model(monkeypatch)
     pools = answers_of(monkeypatch, Pricer, "listed")
@@ -117,7 +129,9 @@ def test_the_proof_does_without_arc_fixing_that_keeps_too_many_labels(monkeypatc
 def test_the_proof_does_without_a_trial_of_where_the_halves_meet(monkeypatch):
     without_the_arc_model(monkeypatch)
     step = Pricer._choose_where_to_meet
-    statuses = statuses_under(monkeypatch, full_labels, step, BY_COST, lasts=FOR_GOOD, moments=[0])
+    statuses = statuses_under(
+        monkeypatch, full_labels, step, BY_COST, lasts=FOR_GOOD, moments=[0]
+    )
     assert set(statuses) == {"optimal"}
 
 
@@ -171,24 +185,36 @@ def cost_of(routes, data, costs):
     ],
     ids=name_of,
 )
-def test_a_node_that_cannot_be_finished_keeps_its_bound(fault, step, lasts, monkeypatch):
+def test_a_node_that_cannot_be_finished_keeps_its_bound(
+    fault, step, lasts, monkeypatch
+):
     without_the_arc_model(monkeypatch)
-    statuses = statuses_under(monkeypatch, fault, step, CASES[1::2], lasts=lasts, moments=[0, 9])
+    statuses = statuses_under(
+        monkeypatch, fault, step, CASES[1::2], lasts=lasts, moments=[0, 9]
+    )
     assert statuses["feasible"]
 
 
 @pytest.mark.parametrize("key", [BY_COST[0], BRANCHING], ids=str)
 def test_the_claims_hold_if_highs_fails_from_any_call_on(key, monkeypatch):
     without_the_arc_model(monkeypatch)
-    statuses = statuses_under(monkeypatch, solver_error, exact._prove, [key], "near", lasts=FOR_GOOD)
+    statuses = statuses_under(
+        monkeypatch, solver_error, exact._prove, [key], "near", lasts=FOR_GOOD
+    )
     assert statuses["feasible"] > 10
 
 
 @pytest.mark.parametrize("fault", [solver_error, unfinished_lp], ids=name_of)
-@pytest.mark.parametrize(("step", "lasts"), [(Master.solve, 1), (Master.value_with, FOR_GOOD)], ids=name_of)
-def test_the_proof_outlasts_one_failed_lp_and_failed_strong_branching(fault, step, lasts, monkeypatch):
+@pytest.mark.parametrize(
+    ("step", "lasts"), [(Master.solve, 1), (Master.value_with, FOR_GOOD)], ids=name_of
+)
+def test_the_proof_outlasts_one_failed_lp_and_failed_strong_branching(
+    fault, step, lasts, monkeypatch
+):
     without_the_arc_model(monkeypatch)
-    statuses = statuses_under(monkeypatch, fault, step, [BRANCHING], lasts=lasts, moments=[0, 10])
+    statuses = statuses_under(
+        monkeypatch, fault, step, [BRANCHING], lasts=lasts, moments=[0, 10]
+    )
     assert set(statuses) == {"optimal"}
 
 
@@ -208,7 +234,9 @@ def test_a_loose_warm_up_outlasts_a_failed_lp(monkeypatch):
 
 def test_the_master_gives_up_if_no_box_holds_its_dual_values(monkeypatch):
     without_the_arc_model(monkeypatch)
-    monkeypatch.setattr(Master, "slack", property(lambda _: 1.0, lambda *_: None), raising=False)
+    monkeypatch.setattr(
+        Master, "slack", property(lambda _: 1.0, lambda *_: None), raising=False
+    )
     case = case_of(*BY_COST[0])
     result = solve_from(monkeypatch, case.instance, case.near)
     assert_claims_hold(result, case.truth)
@@ -218,20 +246,28 @@ def test_the_master_gives_up_if_no_box_holds_its_dual_values(monkeypatch):
 @pytest.mark.parametrize("fault", [solver_error, unfinished_lp], ids=name_of)
 def test_the_proof_does_without_the_ladders_lp(fault, monkeypatch):
     tune(monkeypatch, PATIENCE=0, LADDER_SHARE=1)
-    statuses = statuses_under(monkeypatch, fault, capacity_bounds, CASES[::2], moments=[0, 1])
+    statuses = statuses_under(
+        monkeypatch, fault, capacity_bounds, CASES[::2], moments=[0, 1]
+    )
     assert set(statuses) == {"optimal"}
 
 
-@pytest.mark.parametrize("fault", [solver_error, unfinished_mip, refusal, time_out], ids=name_of)
+@pytest.mark.parametrize(
+    "fault", [solver_error, unfinished_mip, refusal, time_out], ids=name_of
+)
 def test_the_proof_does_without_recombination(fault, monkeypatch):
     tune(monkeypatch, RECOMBINED_ROUTES=2000)
     without_the_arc_model(monkeypatch)
-    statuses = statuses_under(monkeypatch, fault, Incumbent.recombined, CASES[::2], moments=[0])
+    statuses = statuses_under(
+        monkeypatch, fault, Incumbent.recombined, CASES[::2], moments=[0]
+    )
     assert set(statuses) == {"optimal"}
 
 
 @pytest.mark.parametrize("fault", [solver_error, time_out], ids=name_of)
-def test_a_node_keeps_its_bound_if_its_whole_routes_cannot_be_staffed(fault, monkeypatch):
+def test_a_node_keeps_its_bound_if_its_whole_routes_cannot_be_staffed(
+    fault, monkeypatch
+):
     """Where the LP splits a route between technician types, a MIP chooses among them."""
     without_the_arc_model(monkeypatch)
     take_whole = Tree._take_whole

@@ -19,18 +19,38 @@ from staffopt.solvers.routing.tree.branching import Node
 from tests.crews import crew_instance
 from tests.solvers.routing.trees import money
 
-CREWS = ["", "capacities", "max_duration", "homes shifts named", "homes shifts max_duration capacities"]
-CASES = [*((seed, features) for features in CREWS for seed in range(3)), (0, "many neighbours"), (1, "many neighbours")]
+CREWS = [
+    "",
+    "capacities",
+    "max_duration",
+    "homes shifts named",
+    "homes shifts max_duration capacities",
+]
+CASES = [
+    *((seed, features) for features in CREWS for seed in range(3)),
+    (0, "many neighbours"),
+    (1, "many neighbours"),
+]
 
 
 @cache
 def with_its_routes(seed, features):
     if features == "many neighbours":  # more than a digest has bits
-        instance = staffopt.generate("routing", seed, tasks=11, windows="wide", skills=0, capacity=48, layout="random")
+        instance = staffopt.generate(
+            "routing",
+            seed,
+            tasks=11,
+            windows="wide",
+            skills=0,
+            capacity=48,
+            layout="random",
+        )
     else:
         instance = crew_instance(seed, features, tasks=7)
     nodes, routes = range(1, len(instance.tasks) + 1), []
-    growing = [(kind, (node,)) for kind in range(len(instance.technicians)) for node in nodes]
+    growing = [
+        (kind, (node,)) for kind in range(len(instance.technicians)) for node in nodes
+    ]
     for kind, path in growing:
         broken = {violation.rule for violation in breaches(instance, "", kind, path)}
         if not broken:
@@ -44,14 +64,24 @@ class Draw:
     """Dual values for the tasks, the departures, the arcs and some cuts, and each true route's reduced cost."""
 
     def __init__(self, case, number, forgets=True):
-        (self.instance, routes), rng = with_its_routes(*case), np.random.default_rng(number)
+        (self.instance, routes), rng = (
+            with_its_routes(*case),
+            np.random.default_rng(number),
+        )
         data, self.costs = self.instance.data, money(self.instance)
         nodes, unit = data.nodes, self.costs.between.mean()
-        triples = rng.permutation(list(combinations(range(1, nodes), 3)))[: (0, 4, 70)[number % 3]].tolist()
+        triples = rng.permutation(list(combinations(range(1, nodes), 3)))[
+            : (0, 4, 70)[number % 3]
+        ].tolist()
         pairs = list(combinations(range(1, nodes), 2))
-        memories = [[pair for pair in pairs if rng.random() < 0.6] + [pairs[0]] for _ in triples]
+        memories = [
+            [pair for pair in pairs if rng.random() < 0.6] + [pairs[0]] for _ in triples
+        ]
         self.cuts = [
-            subset_row.Cut(tuple(tasks), frozenset([*arcs, *(arc[::-1] for arc in arcs)]) if forgets else None)
+            subset_row.Cut(
+                tuple(tasks),
+                frozenset([*arcs, *(arc[::-1] for arc in arcs)]) if forgets else None,
+            )
             for tasks, arcs in zip(triples, memories, strict=True)
         ]
         self.prices = Prices(
@@ -63,11 +93,27 @@ class Draw:
         )
         self.reduced = {route: self._reduced(*route) for route in routes}
         self.gap = np.quantile(list(self.reduced.values()), 0.15) + 1e-7
-        arcs = np.array([*map(data.arcs_of, range(len(data.types))), np.zeros((nodes, nodes), dtype=bool)])
+        arcs = np.array(
+            [
+                *map(data.arcs_of, range(len(data.types))),
+                np.zeros((nodes, nodes), dtype=bool),
+            ]
+        )
         counts = root_counts(data, 1, 1, np.full(len(data.types), np.inf))
-        self.node = Node(0.0, counts, arcs, ng_neighbourhoods.Memory.first(data), self.cuts, [], np.zeros(0))
+        self.node = Node(
+            0.0,
+            counts,
+            arcs,
+            ng_neighbourhoods.Memory.first(data),
+            self.cuts,
+            [],
+            np.zeros(0),
+        )
         self.pricer = Pricer(data, self.costs, Meter(), lambda: None, weighs=True)
-        self.pricer._knows_where_to_meet, self.pricer._graphs.meets_by_load = True, number % 2
+        self.pricer._knows_where_to_meet, self.pricer._graphs.meets_by_load = (
+            True,
+            number % 2,
+        )
         self.pricer._graphs._middle[:] = rng.uniform(0.3, 1.7)
 
     def _reduced(self, kind, path):
@@ -76,7 +122,9 @@ class Draw:
         for cut, penalty in zip(self.cuts, prices.penalty, strict=True):
             visits = 0
             for arc in arcs:
-                visits = visits * (cut.memory is None or arc in cut.memory) + (arc[1] in cut.tasks)
+                visits = visits * (cut.memory is None or arc in cut.memory) + (
+                    arc[1] in cut.tasks
+                )
                 total, visits = total + penalty * (visits // 2), visits % 2
         return total + sum(prices.arc[arc] - prices.task[arc[1]] for arc in arcs)
 
@@ -87,7 +135,10 @@ def test_exact_pricing_misses_no_route(case, remembered, monkeypatch):
     monkeypatch.setattr(ng_neighbourhoods, "FIRST_SIZE", remembered)
     for number in range(6):
         draw = Draw(case, number)
-        priced, least = draw.pricer.price(draw.prices, draw.node, Effort.EXACT), min(0, *draw.reduced.values())
+        priced, least = (
+            draw.pricer.price(draw.prices, draw.node, Effort.EXACT),
+            min(0, *draw.reduced.values()),
+        )
         assert priced.lowest <= least + 1e-9
         if remembered == 20 and all(map(draw.pricer.is_true, priced.routes)):
             assert priced.lowest == pytest.approx(least)
@@ -104,12 +155,16 @@ def test_pruning_keeps_the_arcs_of_every_route_within_the_gap(remembered, monkey
             arcs["before"] += draw.node.arcs.sum()
             draw.pricer.narrow(draw.prices, draw.node, draw.gap)
             arcs["after"] += draw.node.arcs.sum()
-            assert draw.node.permits([route for route, cost in draw.reduced.items() if cost < draw.gap]).all()
+            assert draw.node.permits(
+                [route for route, cost in draw.reduced.items() if cost < draw.gap]
+            ).all()
     assert arcs["after"] < 0.9 * arcs["before"]
 
 
 @pytest.mark.parametrize("case", CASES, ids=str)
-def test_the_list_holds_each_set_of_tasks_whose_best_orders_are_within_the_gap(case, monkeypatch):
+def test_the_list_holds_each_set_of_tasks_whose_best_orders_are_within_the_gap(
+    case, monkeypatch
+):
     monkeypatch.setattr(ng_neighbourhoods, "FIRST_SIZE", 3)
     for number in range(6):
         draw, orders = Draw(case, number), defaultdict(list)
@@ -118,12 +173,19 @@ def test_the_list_holds_each_set_of_tasks_whose_best_orders_are_within_the_gap(c
         routes = pool.routes(np.arange(len(pool)))
         assert all(draw.reduced[route] < draw.gap for route in routes)
         assert pool.cost == pytest.approx(draw.costs.of(routes))
-        listed = {(kind, frozenset(path)): cost for (kind, path), cost in zip(routes, pool.cost, strict=True)}
-        for (route, reduced), cost in zip(draw.reduced.items(), draw.costs.of(list(draw.reduced)), strict=True):
+        listed = {
+            (kind, frozenset(path)): cost
+            for (kind, path), cost in zip(routes, pool.cost, strict=True)
+        }
+        for (route, reduced), cost in zip(
+            draw.reduced.items(), draw.costs.of(list(draw.reduced)), strict=True
+        ):
             orders[route[0], frozenset(route[1])].append((cost, reduced))
         for key, found in orders.items():
             least = min(found)[0]
-            if all(reduced < draw.gap for cost, reduced in found if cost < least + 1e-9):
+            if all(
+                reduced < draw.gap for cost, reduced in found if cost < least + 1e-9
+            ):
                 assert listed[key] == pytest.approx(least)
 
 
@@ -133,5 +195,9 @@ def test_a_pool_prices_its_routes_with_cuts_that_never_forget(case):
     pool = draw.pricer.listed(draw.prices, draw.node, np.inf)
     routes = pool.routes(np.arange(len(pool)))
     draw.node.arcs[:, 1, 2] = draw.node.arcs[:, 3, 0] = False
-    expected = np.where(draw.node.permits(routes), [draw.reduced[route] for route in routes], np.inf)
-    assert pool.reduced_costs(draw.prices, draw.node.arcs, np.inf) == pytest.approx(expected)
+    expected = np.where(
+        draw.node.permits(routes), [draw.reduced[route] for route in routes], np.inf
+    )
+    assert pool.reduced_costs(draw.prices, draw.node.arcs, np.inf) == pytest.approx(
+        expected
+    )

@@ -15,10 +15,25 @@ from staffopt.solvers.routing.pricing.labeller import TooManyLabels
 from staffopt.solvers.routing.pricing.pricer import Effort, Pricer
 from staffopt.solvers.routing.tree import best_first
 from tests.crews import crew_instance
-from tests.solvers.routing.trees import CREWS, Countdown, assert_valid, counted, explored, loaded, worst_start
+from tests.solvers.routing.trees import (
+    CREWS,
+    Countdown,
+    assert_valid,
+    counted,
+    explored,
+    loaded,
+    worst_start,
+)
 
 SMALL = {"WARM_UP_TASKS": 1, "ROUGH_ROUNDS": 2, "SMOOTH_COLUMNS_A_TASK": 2, "HEAVY": 2}
-LOOSE = {"LONG_ROUTE": 1, "CHEAP_EFFORT": -1e9, "LOOSE_VIOLATION": 0.3, "LOOSE": 0.5, "LEAD": 0, "LIST_BELOW": 0}
+LOOSE = {
+    "LONG_ROUTE": 1,
+    "CHEAP_EFFORT": -1e9,
+    "LOOSE_VIOLATION": 0.3,
+    "LOOSE": 0.5,
+    "LEAD": 0,
+    "LIST_BELOW": 0,
+}
 
 
 def lower(monkeypatch, thresholds):
@@ -34,16 +49,22 @@ def assert_keeps_the_optimum(instance, looks):
     assert_valid(explored(instance, run := Countdown(looks), start), run, optimum)
     assert_valid(done := explored(instance, run := Run(), start), run, optimum)
     assert done.bound == pytest.approx(optimum)
-    assert staffopt.check(instance, instance.solution_of(done.best)).objective == pytest.approx(optimum)
+    assert staffopt.check(
+        instance, instance.solution_of(done.best)
+    ).objective == pytest.approx(optimum)
 
 
 @pytest.mark.parametrize("features", ["", *CREWS])
 @pytest.mark.parametrize("thresholds", [SMALL, SMALL | LOOSE], ids=["close", "loose"])
-def test_the_warm_up_and_unweighed_labels_keep_the_optimum(features, thresholds, monkeypatch):
+def test_the_warm_up_and_unweighed_labels_keep_the_optimum(
+    features, thresholds, monkeypatch
+):
     lower(monkeypatch, thresholds)
     counted(monkeypatch, calls := Counter(), WarmUp, "rounds")
     for seed in range(8):
-        assert_keeps_the_optimum(crew_instance(seed, features, 7) if features else loaded(seed), 20 * seed)
+        assert_keeps_the_optimum(
+            crew_instance(seed, features, 7) if features else loaded(seed), 20 * seed
+        )
     assert calls["rounds"]
 
 
@@ -67,13 +88,25 @@ def test_nodes_that_wait_or_are_split_or_cut_early_keep_the_optimum(monkeypatch)
     ):
         count_successes(owner, name)
     for seed in range(12):
-        shape = {"tasks": 9, "windows": "wide", "skills": 3, "capacity": 500, "salary_per_skill": 10 + 5 * seed}
-        assert_keeps_the_optimum(staffopt.generate("routing", seed, layout="random", **shape), 30 * seed)
+        shape = {
+            "tasks": 9,
+            "windows": "wide",
+            "skills": 3,
+            "capacity": 500,
+            "salary_per_skill": 10 + 5 * seed,
+        }
+        assert_keeps_the_optimum(
+            staffopt.generate("routing", seed, layout="random", **shape), 30 * seed
+        )
     assert min(calls.values()) >= 3, calls
 
 
-@pytest.mark.parametrize(("failures", "is_stuck"), [(tuning.WARM_UP_FAILURES, False), (10**6, True)])
-def test_a_warm_up_outlasts_a_few_pricings_with_too_many_labels(failures, is_stuck, monkeypatch):
+@pytest.mark.parametrize(
+    ("failures", "is_stuck"), [(tuning.WARM_UP_FAILURES, False), (10**6, True)]
+)
+def test_a_warm_up_outlasts_a_few_pricings_with_too_many_labels(
+    failures, is_stuck, monkeypatch
+):
     lower(monkeypatch, SMALL)
     tries, price = count(), Pricer.price
 

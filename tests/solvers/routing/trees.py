@@ -24,7 +24,12 @@ class Countdown(Run):
 
 def loaded(seed, tasks=8):
     """Wide windows and little room, so that capacity decides."""
-    shape = {"windows": "wide", "skills": seed % 3, "capacity": 45 + 10 * (seed % 4), "salary_per_skill": 5 + seed % 2}
+    shape = {
+        "windows": "wide",
+        "skills": seed % 3,
+        "capacity": 45 + 10 * (seed % 4),
+        "salary_per_skill": 5 + seed % 2,
+    }
     return staffopt.generate("routing", seed, tasks=tasks, layout="random", **shape)
 
 
@@ -35,7 +40,9 @@ def money(instance):
 def worst_start(instance):
     """A poor solution, since a good one would hide a bound that is too high."""
     found = staffopt.solve(instance, "search", iterations=1).solution
-    return found and [(kind, tuple(nodes)) for kind, nodes in instance.routes_in(found).values()]
+    return found and [
+        (kind, tuple(nodes)) for kind, nodes in instance.routes_in(found).values()
+    ]
 
 
 def explored(instance, run, start=None):
@@ -45,7 +52,10 @@ def explored(instance, run, start=None):
 
 
 def assert_valid(tree, run, optimum):
-    assert max([tree.bound, *(point.bound or 0 for point in run.trace)]) <= optimum * (1 + 1e-9) + 1e-12
+    assert (
+        max([tree.bound, *(point.bound or 0 for point in run.trace)])
+        <= optimum * (1 + 1e-9) + 1e-12
+    )
 
 
 def counted(monkeypatch, calls, owner, name, counts=lambda *_: 1):

@@ -52,7 +52,9 @@ def case_of(seed, cost_per="assignment"):
     instance = staffopt.read(content)
     truth = staffopt.solve(instance, "pulp:paper")
     for pair in sorted(pairs_in(truth.solution)):
-        others = [row for row in content["costs"] if (row["worker"], row["job"]) != pair]
+        others = [
+            row for row in content["costs"] if (row["worker"], row["job"]) != pair
+        ]
         start = staffopt.solve(content | {"costs": others}, "pulp:paper")
         if start.solution is not None and start.objective > truth.objective:
             return Case(instance, truth, start)
@@ -82,7 +84,9 @@ def assert_is_proved(case):
 def statuses_under(fault, step, moments):
     statuses = Counter()
     for case in map(case_of, SEEDS[:2]):
-        for result in results_under(fault, step, partial(solve_poorly, case), moments=moments):
+        for result in results_under(
+            fault, step, partial(solve_poorly, case), moments=moments
+        ):
             assert_claims_hold(result, case.truth)
             statuses[result.status] += 1
     assert statuses, "the fault never fired"

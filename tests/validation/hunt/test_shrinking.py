@@ -23,5 +23,9 @@ def test_a_setting_that_counts_people_falls_with_them():
         return len(instance.workers) == instance["max_workers"] + 1 > 1
 
     smallest = shrink(staffopt.read(content), keeps_the_fault, Run())
-    assert (len(smallest.workers), smallest["max_workers"], smallest["min_hours"]) == (2, 1, 1)
+    assert (len(smallest.workers), smallest["max_workers"], smallest["min_hours"]) == (
+        2,
+        1,
+        1,
+    )
     assert len(seen) < 100

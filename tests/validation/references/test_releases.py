@@ -46,23 +46,34 @@ def said(found, words):
 
 @pytest.mark.parametrize(
     ("name", "expected"),
-    [("calls", ("optimal", 92, None)), ("roster", ("optimal", 2, 6)), ("crowded", ("infeasible", None, None))],
+    [
+        ("calls", ("optimal", 92, None)),
+        ("roster", ("optimal", 2, 6)),
+        ("crowded", ("infeasible", None, None)),
+    ],
 )
 def test_a_released_proof_takes_the_place_of_a_new_one(released, name, expected):
     found = staffopt.gap(f"{name}.json", reference=f"{name}-fa4db75.json")
     assert score(found.reference) == expected
     assert found.reference.details["saved_in"] == f"{name}-fa4db75.json"
-    assert [note for note in found.notes if "another release" in note] == found.notes != []
+    assert (
+        [note for note in found.notes if "another release" in note] == found.notes != []
+    )
 
 
-def test_a_released_study_keeps_its_two_level_and_infeasible_proofs(released, quick_study):
+def test_a_released_study_keeps_its_two_level_and_infeasible_proofs(
+    released, quick_study
+):
     instances = ["roster.json", "crowded.json"]
     resumed = staffopt.study(instances, "brute", "old", runs=1)
     assert quick_study == []
     borrowed = staffopt.study(instances, "brute", "new", runs=1, reference="old")
     assert [job.role for job in quick_study] == ["run", "run"]
     for done in (resumed, borrowed):
-        assert [score(gaps.reference) for gaps in done.gaps.values()] == [("optimal", 2, 6), ("infeasible", None, None)]
+        assert [score(gaps.reference) for gaps in done.gaps.values()] == [
+            ("optimal", 2, 6),
+            ("infeasible", None, None),
+        ]
 
 
 def test_a_released_false_proof_of_a_second_objective_is_made_again(released):
@@ -74,13 +85,20 @@ def test_a_released_false_proof_of_a_second_objective_is_made_again(released):
 
 def test_a_released_solution_that_the_checker_rejects_is_no_reference(released, cli):
     """The release gave Ann both jobs, at a cost of 2. They exceed her hours."""
-    found = cli("gap", "overtime.json", "--reference", "overtime-fa4db75.json", "--json").json
-    assert (found["reference"]["status"], found["reference"]["objective"]) == ("optimal", 51)
+    found = cli(
+        "gap", "overtime.json", "--reference", "overtime-fa4db75.json", "--json"
+    ).json
+    assert (found["reference"]["status"], found["reference"]["objective"]) == (
+        "optimal",
+        51,
+    )
     assert "checker rejects it" in found["notes"][0]
 
 
 @pytest.mark.parametrize("folder", ["new", "old"])
-def test_a_released_study_whose_solutions_are_rejected_proves_again(released, quick_study, folder):
+def test_a_released_study_whose_solutions_are_rejected_proves_again(
+    released, quick_study, folder
+):
     reference = "old" if folder == "new" else None
     done = staffopt.study("overtime.json", "brute", folder, runs=1, reference=reference)
     assert score(done.gaps["overtime.json"].reference) == ("optimal", 51, None)
@@ -89,28 +107,53 @@ def test_a_released_study_whose_solutions_are_rejected_proves_again(released, qu
 
 
 def test_a_rejected_solution_takes_its_bound_with_it():
-    found = staffopt.gap(DESKS, reference=sealed_by_another_release(Outcome(POOR, 10)) | {"solution": list(INVALID)})
-    assert (score(found.reference), said(found, "checker rejects it")) == (("optimal", 6, None), True)
+    found = staffopt.gap(
+        DESKS,
+        reference=sealed_by_another_release(Outcome(POOR, 10))
+        | {"solution": list(INVALID)},
+    )
+    assert (score(found.reference), said(found, "checker rejects it")) == (
+        ("optimal", 6, None),
+        True,
+    )
 
 
 @pytest.mark.parametrize("claim", FALSE_CLAIMS)
 @pytest.mark.parametrize("disproof", [{"solutions": [BEST]}, {"cross_check": True}])
 def test_a_beaten_claim_of_another_release_is_proved_again(claim, disproof):
-    found = staffopt.gap(DESKS, reference=sealed_by_another_release(FALSE_CLAIMS[claim]), **disproof)
-    assert (score(found.reference), said(found, "disproves its claim")) == (("optimal", 6, None), True)
+    found = staffopt.gap(
+        DESKS, reference=sealed_by_another_release(FALSE_CLAIMS[claim]), **disproof
+    )
+    assert (score(found.reference), said(found, "disproves its claim")) == (
+        ("optimal", 6, None),
+        True,
+    )
     assert "saved_in" not in found.reference.details
 
 
 def test_a_bound_that_is_saved_again_is_still_the_other_releases():
-    passed_on = staffopt.gap(DESKS, reference=sealed_by_another_release(Outcome(POOR, 10))).to_dict()
-    assert staffopt.gap(DESKS, solutions=[BEST], reference=passed_on).reference.objective == 6
+    passed_on = staffopt.gap(
+        DESKS, reference=sealed_by_another_release(Outcome(POOR, 10))
+    ).to_dict()
+    assert (
+        staffopt.gap(DESKS, solutions=[BEST], reference=passed_on).reference.objective
+        == 6
+    )
 
 
 @pytest.mark.parametrize("claim", FALSE_CLAIMS)
 @pytest.mark.parametrize("release", ["earlier", provenance.release()])
-def test_a_studys_beaten_proof_is_replaced_only_if_another_release_made_it(tmp_path, quick_study, claim, release):
+def test_a_studys_beaten_proof_is_replaced_only_if_another_release_made_it(
+    tmp_path, quick_study, claim, release
+):
     key = store.instance_key(INSTANCE)
-    facts = {"instance": key, "role": "reference", "parameters": "{}", "seed": "0", "time_limit": 60}
+    facts = {
+        "instance": key,
+        "role": "reference",
+        "parameters": "{}",
+        "seed": "0",
+        "time_limit": 60,
+    }
     facts["versions"] = json.dumps({"release": release})
     with store.opened(tmp_path) as stored:
         proof = make_result(INSTANCE, "exact", FALSE_CLAIMS[claim])
@@ -121,5 +164,7 @@ def test_a_studys_beaten_proof_is_replaced_only_if_another_release_made_it(tmp_p
         return
     done = staffopt.study(DESKS, "hungarian", tmp_path, runs=1)
     assert [job.role for job in quick_study] == ["run", "reference"]
-    assert [score(gaps.reference) for gaps in done.gaps.values()] == [("optimal", 6, None)]
+    assert [score(gaps.reference) for gaps in done.gaps.values()] == [
+        ("optimal", 6, None)
+    ]
     assert said(done, "disproves its claim")

@@ -28,17 +28,31 @@ def notes_of(request, cli, quick_study):
         Path("poor").mkdir()
         Path("poor/desks.json").write_text(json.dumps(list(POOR)))
         methods = [method] if method else []
-        options = [f"--reference={file}" for file in files] + [f"--method={name}" for name in methods]
+        options = [f"--reference={file}" for file in files] + [
+            f"--method={name}" for name in methods
+        ]
         options += ["--proof-time-limit", proof_time_limit, "--json"]
         keywords = {"reference": files, "proof_time_limit": proof_time_limit}
         if request.param == "gap":
             found = cli("gap", "desks.json", *options).json
         elif request.param == "study":
-            found = cli("study", "desks.json", "--solutions", "poor", "--runs", 1, "-o", "out", *options).json
+            found = cli(
+                "study",
+                "desks.json",
+                "--solutions",
+                "poor",
+                "--runs",
+                1,
+                "-o",
+                "out",
+                *options,
+            ).json
         elif request.param == "gap in Python":
             found = staffopt.gap("desks.json", methods, **keywords).to_dict()
         else:
-            found = staffopt.study("desks.json", methods, "out", solutions="poor", runs=1, **keywords).to_dict()
+            found = staffopt.study(
+                "desks.json", methods, "out", solutions="poor", runs=1, **keywords
+            ).to_dict()
         reference = found.get("reference") or found["references"][0]
         return reference["bound"], found["notes"]
 
@@ -54,7 +68,10 @@ def notes_of(request, cli, quick_study):
         (saved(POOR, 10) | {"seal": None}, "has been changed"),
         (saved(POOR, 10, "model"), "live model"),
         (saved(POOR, None, "model"), "it has no bound"),
-        (saved(None, float("inf"), "model"), "live model, which may have been edited, so nothing of it is used"),
+        (
+            saved(None, float("inf"), "model"),
+            "live model, which may have been edited, so nothing of it is used",
+        ),
     ],
 )
 def test_a_reference_that_gives_no_bound_gets_one_note(notes_of, document, words):
@@ -62,10 +79,16 @@ def test_a_reference_that_gives_no_bound_gets_one_note(notes_of, document, words
     assert (bound, note.startswith("a.json"), words in note) == (6, True, True)
 
 
-@pytest.mark.parametrize(("bounds", "unused"), [((3, 4), "a.json"), ((4, 3), "b.json"), ((4, 4), "b.json")])
+@pytest.mark.parametrize(
+    ("bounds", "unused"), [((3, 4), "a.json"), ((4, 3), "b.json"), ((4, 4), "b.json")]
+)
 def test_the_weaker_of_two_references_is_named(notes_of, bounds, unused):
     bound, (note,) = notes_of(*(saved(POOR, each) for each in bounds))
-    assert (bound, f"saved in {unused}" in note, "another reference" in note) == (4, True, True)
+    assert (bound, f"saved in {unused}" in note, "another reference" in note) == (
+        4,
+        True,
+        True,
+    )
 
 
 @pytest.mark.parametrize("options", [{"proof_time_limit": 9}, {"method": "brute"}])
@@ -87,17 +110,31 @@ def test_the_verdict_names_the_file_whose_bound_it_has(tmp_path):
 
 def test_a_resumed_study_says_that_it_keeps_its_own_proof(tmp_path, quick_study):
     staffopt.study(DESKS, "brute", tmp_path, runs=1)
-    (note,) = staffopt.study(DESKS, "brute", tmp_path, runs=1, reference=saved(BEST, 6)).notes
+    (note,) = staffopt.study(
+        DESKS, "brute", tmp_path, runs=1, reference=saved(BEST, 6)
+    ).notes
     assert note.startswith("not using the bound saved in the reference")
 
 
 def test_another_studys_proof_under_another_rounding_is_named(cli, quick_study):
     calls = CALLS | {"name": "calls"}
     staffopt.study([DESKS, calls], "brute", "first", runs=1)
-    done = staffopt.study([DESKS, calls | {"rounding": "round"}], "brute", "second", runs=1, reference="first")
+    done = staffopt.study(
+        [DESKS, calls | {"rounding": "round"}],
+        "brute",
+        "second",
+        runs=1,
+        reference="first",
+    )
     assert "first: ignoring its results for calls" in done.notes[0]
     # The second study borrowed its proof for the desks, and so cannot pass it on.
-    third = staffopt.study([DESKS, calls | {"rounding": "round"}], "brute", "third", runs=1, reference="second")
+    third = staffopt.study(
+        [DESKS, calls | {"rounding": "round"}],
+        "brute",
+        "third",
+        runs=1,
+        reference="second",
+    )
     assert "holds no proof of its own" in third.notes[0]
 
 
@@ -111,5 +148,9 @@ def test_saved_results_in_a_studys_folder_are_read_too(cli, quick_study):
 
 def test_a_result_for_no_instance_of_the_study_is_refused_in_one_line(tmp_path):
     others = [CALLS, CALLS | {"capacity": 9}]
-    with pytest.raises(staffopt.InputError, match=r"^the reference: it holds no result"):
-        staffopt.study(others, "brute", tmp_path, reference=saved(BEST, 6) | {"instance": "desks"})
+    with pytest.raises(
+        staffopt.InputError, match=r"^the reference: it holds no result"
+    ):
+        staffopt.study(
+            others, "brute", tmp_path, reference=saved(BEST, 6) | {"instance": "desks"}
+        )

@@ -21,19 +21,36 @@ def verdict(x, y, variant="mu-biased"):
 
 @pytest.mark.parametrize("measure", ["iterations", "seconds"])
 def test_icra_gives_the_published_values(cli, measure):
-    lines = [",".join(map(str, [f"S{number}", *row])) for number, row in enumerate(published(f"workforce/{measure}"))]
+    lines = [
+        ",".join(map(str, [f"S{number}", *row]))
+        for number, row in enumerate(published(f"workforce/{measure}"))
+    ]
     Path("table.csv").write_text("\n".join([",ACO1,ACO2,ACO3,ACO4", *lines]))
     found = cli("icra", "table.csv", "--json").json
     assert found["criteria"] == ["ACO1", "ACO2", "ACO3", "ACO4"]
     for key, expected in (("mu", workforce.MU), ("nu", workforce.NU)):
-        assert tuple(round(found[key][a][b], 2) for a, b in combinations(range(4), 2)) == expected[measure]
-    assert [pair["meaning"] for pair in found["pairs"]] == [icra.meaning(pair["mu"]) for pair in found["pairs"]]
+        assert (
+            tuple(round(found[key][a][b], 2) for a, b in combinations(range(4), 2))
+            == expected[measure]
+        )
+    assert [pair["meaning"] for pair in found["pairs"]] == [
+        icra.meaning(pair["mu"]) for pair in found["pairs"]
+    ]
 
 
-@given(st.lists(st.tuples(st.integers(0, 2), st.integers(0, 2)), min_size=2, max_size=8))
+@given(
+    st.lists(st.tuples(st.integers(0, 2), st.integers(0, 2)), min_size=2, max_size=8)
+)
 def test_the_five_variants_follow_their_definitions(objects):
-    signs = [(np.sign(a - c), np.sign(b - d)) for (a, b), (c, d) in combinations(objects, 2)]
-    a, d, t, n = sum(x * y > 0 for x, y in signs), sum(x * y < 0 for x, y in signs), signs.count((0, 0)), len(signs)
+    signs = [
+        (np.sign(a - c), np.sign(b - d)) for (a, b), (c, d) in combinations(objects, 2)
+    ]
+    a, d, t, n = (
+        sum(x * y > 0 for x, y in signs),
+        sum(x * y < 0 for x, y in signs),
+        signs.count((0, 0)),
+        len(signs),
+    )
     expected = {
         "mu-biased": ((a + t) / n, d / n),
         "unbiased": (a / n, d / n),
@@ -48,19 +65,31 @@ def test_the_five_variants_follow_their_definitions(objects):
 
 
 def test_the_scale_is_closed_on_the_right():
-    assert [icra.meaning(mu) for mu in (0.75, 0.76)] == ["weak dissonance", "weak positive consonance"]
+    assert [icra.meaning(mu) for mu in (0.75, 0.76)] == [
+        "weak dissonance",
+        "weak positive consonance",
+    ]
     assert icra.meaning(1 - 0.85) == "negative consonance"
 
 
 def test_the_document_has_every_square_and_every_pair():
-    assert icra.analyse(["x", "y"], np.array([[1, 1], [2, 3], [3, 2], [4, 4], [4, 5]])).to_dict() == {
+    assert icra.analyse(
+        ["x", "y"], np.array([[1, 1], [2, 3], [3, 2], [4, 4], [4, 5]])
+    ).to_dict() == {
         "criteria": ["x", "y"],
         "variant": "mu-biased",
         "mu": [[1, 0.8], [0.8, 1]],
         "nu": [[0, 0.1], [0.1, 0]],
         "pi": [[0, 0.1], [0.1, 0]],
         "pairs": [
-            {"criterion": "x", "with": "y", "mu": 0.8, "nu": 0.1, "pi": 0.1, "meaning": "weak positive consonance"}
+            {
+                "criterion": "x",
+                "with": "y",
+                "mu": 0.8,
+                "nu": 0.1,
+                "pi": 0.1,
+                "meaning": "weak positive consonance",
+            }
         ],
     }
 
@@ -69,26 +98,52 @@ def test_the_document_has_every_square_and_every_pair():
 @pytest.mark.parametrize("other", [[1, 2, 3], [4, 4, 4]])
 @pytest.mark.parametrize("constant", [[5, 5, 5], [0.3, 0.1 + 0.2, 0.3]])
 def test_a_constant_column_gives_no_information(constant, other, variant):
-    assert verdict(constant, other, variant) == verdict(other, constant, variant) == "no information"
+    assert (
+        verdict(constant, other, variant)
+        == verdict(other, constant, variant)
+        == "no information"
+    )
 
 
 def test_the_command_says_so(cli):
     Path("table.csv").write_text("name,flat,rising\na,5,1\nb,5,2\nc,5,3")
-    assert cli("icra", "table.csv").out.split()[-5:] == ["0.00", "0.00", "1.00", "no", "information"]
+    assert cli("icra", "table.csv").out.split()[-5:] == [
+        "0.00",
+        "0.00",
+        "1.00",
+        "no",
+        "information",
+    ]
 
 
 @pytest.mark.parametrize(
     ("x", "y", "expected"),
     [
-        ([0] * 9 + [1], range(10), "too many ties"),  # mu is 0.2, without one disagreement
+        (
+            [0] * 9 + [1],
+            range(10),
+            "too many ties",
+        ),  # mu is 0.2, without one disagreement
         ([1] + [0] * 9, range(10), "too many ties"),  # mu is 0, but nu only 0.2
-        ([1] + [0] * 19, [0] * 19 + [1], "too many ties"),  # mu is 0.81, without one agreement
+        (
+            [1] + [0] * 19,
+            [0] * 19 + [1],
+            "too many ties",
+        ),  # mu is 0.81, without one agreement
         ([0, 0, 1, 1], range(4), "too many ties"),
         ([0, 0, 0, 1], [0, 0, 0, 1], "strong positive consonance"),
         ([1, 2, 3], [3, 2, 1], "strong negative consonance"),
         ([0, 1], [0, 1], "strong positive consonance"),
-        ([0, 0, 1, 2, 3], [0, 1, 4, 3, 2], "dissonance"),  # 0.6 or 0.7: the tie does not change the kind
-        ([0, 0, 1, 2, 3], [0, 1, 4, 2, 3], "weak dissonance"),  # 0.7 or 0.8: it does, but by one step only
+        (
+            [0, 0, 1, 2, 3],
+            [0, 1, 4, 3, 2],
+            "dissonance",
+        ),  # 0.6 or 0.7: the tie does not change the kind
+        (
+            [0, 0, 1, 2, 3],
+            [0, 1, 4, 2, 3],
+            "weak dissonance",
+        ),  # 0.7 or 0.8: it does, but by one step only
         ([0, 0, 1, 1, 2], [0, 3, 1, 4, 2], "strong dissonance"),  # 0.5 or 0.7
     ],
 )
@@ -101,10 +156,15 @@ def test_a_table_beyond_the_limits_is_refused(objects, criteria, monkeypatch):
     monkeypatch.setattr(icra, "MOST_OBJECTS", 4)
     monkeypatch.setattr(icra, "MOST_CRITERIA", 3)
     assert icra.analyse("xyz", np.ones((4, 3))).mu.shape == (3, 3)
-    with pytest.raises(staffopt.InputError, match=f"^table: it needs 2 to 4 .* has {objects} and {criteria}$"):
+    with pytest.raises(
+        staffopt.InputError,
+        match=f"^table: it needs 2 to 4 .* has {objects} and {criteria}$",
+    ):
         icra.analyse("wxyz"[:criteria], np.ones((objects, criteria)))
 
 
 def test_an_unknown_variant_is_refused():
-    with pytest.raises(staffopt.InputError, match="unknown variant 'wieghted'; did you mean 'weighted'"):
+    with pytest.raises(
+        staffopt.InputError, match="unknown variant 'wieghted'; did you mean 'weighted'"
+    ):
         verdict([1, 2], [1, 2], "wieghted")

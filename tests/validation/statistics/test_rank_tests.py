@@ -18,7 +18,10 @@ NOTHING = (None, None, None, None)
 
 
 def doubled_ranks(values):
-    return [2 * sum(other < value for other in values) + values.count(value) + 1 for value in values]
+    return [
+        2 * sum(other < value for other in values) + values.count(value) + 1
+        for value in values
+    ]
 
 
 def test_four_wins_and_twenty_ties():
@@ -32,17 +35,26 @@ def test_darwins_maize_has_the_p_value_in_scipys_manual():
 
 def test_equal_sizes_make_it_the_sign_test_far_beyond_enumeration():
     tested = wilcoxon([1] * 270 + [-1] * 230)
-    assert tested.p == pytest.approx(2 * sum(math.comb(500, wins) for wins in range(231)) / 2**500)
+    assert tested.p == pytest.approx(
+        2 * sum(math.comb(500, wins) for wins in range(231)) / 2**500
+    )
     assert tested.approximation is None
 
 
 def test_beyond_500_differences_wilcoxon_says_that_it_approximates():
     z = (271 - 230) / math.sqrt(501)
-    expected = (230 * 251, pytest.approx(math.erfc(z / math.sqrt(2))), None, "by the normal distribution")
+    expected = (
+        230 * 251,
+        pytest.approx(math.erfc(z / math.sqrt(2))),
+        None,
+        "by the normal distribution",
+    )
     assert wilcoxon([0.3] * 271 + [-0.1 - 0.2] * 230) == expected
     n, losses = 600, 400 * 401 / 2
     z = (n * (n + 1) / 4 - losses) / math.sqrt(n * (n + 1) * (2 * n + 1) / 24)
-    assert wilcoxon([*range(-400, 0), *range(401, 601)]).p == pytest.approx(math.erfc(z / math.sqrt(2)))
+    assert wilcoxon([*range(-400, 0), *range(401, 601)]).p == pytest.approx(
+        math.erfc(z / math.sqrt(2))
+    )
 
 
 def test_an_even_score_has_a_p_value_of_one():
@@ -51,7 +63,9 @@ def test_an_even_score_has_a_p_value_of_one():
 
 @given(st.lists(st.integers(-4, 4), max_size=9), st.randoms(use_true_random=False))
 def test_wilcoxon_counts_every_choice_of_signs_whatever_the_noise(differences, random):
-    tested = wilcoxon([value + random.uniform(-1e-9, 1e-9) for value in differences], 1e-8)
+    tested = wilcoxon(
+        [value + random.uniform(-1e-9, 1e-9) for value in differences], 1e-8
+    )
     real = [value for value in differences if value]
     if not real:
         assert tested == NOTHING
@@ -72,7 +86,9 @@ def test_three_methods_in_one_order_on_three_instances():
 
 
 @pytest.mark.parametrize(("methods", "instances"), [(3, 40), (4, 8), (5, 4), (7, 2)])
-def test_one_order_throughout_is_as_likely_as_each_instance_repeating_the_first(methods, instances):
+def test_one_order_throughout_is_as_likely_as_each_instance_repeating_the_first(
+    methods, instances
+):
     p = math.factorial(methods) ** (1 - instances)
     assert friedman([range(methods)] * instances)[:3] == pytest.approx(
         (instances * (methods - 1), p, p), rel=1e-9, abs=0
@@ -81,7 +97,9 @@ def test_one_order_throughout_is_as_likely_as_each_instance_repeating_the_first(
 
 @given(
     st.sampled_from([(3, 4), (4, 2), (2, 6)]).flatmap(
-        lambda shape: st.lists(st.tuples(*[st.integers(0, 3)] * shape[0]), min_size=1, max_size=shape[1])
+        lambda shape: st.lists(
+            st.tuples(*[st.integers(0, 3)] * shape[0]), min_size=1, max_size=shape[1]
+        )
     )
 )
 def test_friedman_counts_every_order_of_every_instance(scores):
@@ -93,10 +111,15 @@ def test_friedman_counts_every_order_of_every_instance(scores):
         assert tested == NOTHING
         return
     every = [spread(rows) for rows in product(*map(permutations, ranks))]
-    p, least = (Fraction(sum(value >= at for value in every), len(every)) for at in (spread(ranks), max(every)))
+    p, least = (
+        Fraction(sum(value >= at for value in every), len(every))
+        for at in (spread(ranks), max(every))
+    )
     assert tested[1:] == pytest.approx((p, least, None))
     if len(scores[0]) > 2:
-        assert tested.statistic == pytest.approx(stats.friedmanchisquare(*np.transpose(scores)).statistic)
+        assert tested.statistic == pytest.approx(
+            stats.friedmanchisquare(*np.transpose(scores)).statistic
+        )
 
 
 def test_many_methods_stay_exact_when_most_of_them_tie():
@@ -111,10 +134,17 @@ def test_where_counting_is_too_dear_friedman_says_how_it_approximates(monkeypatc
     monkeypatch.setattr(rank_tests, "MOST_SHUFFLED", 4)
     monkeypatch.setattr(rank_tests, "SHUFFLES", 9_999)
     shuffled = friedman(scores)
-    assert shuffled == (exact.statistic, pytest.approx(exact.p, abs=0.015), None, "from 9,999 random orders")
+    assert shuffled == (
+        exact.statistic,
+        pytest.approx(exact.p, abs=0.015),
+        None,
+        "from 9,999 random orders",
+    )
     assert shuffled == friedman(scores)
     assert friedman([range(8)] * 4).p == 1 / 10_000
-    assert friedman([[1, 2, 3]] * 5) == pytest.approx((10, math.exp(-10 / 2), None, "by chi-square"))
+    assert friedman([[1, 2, 3]] * 5) == pytest.approx(
+        (10, math.exp(-10 / 2), None, "by chi-square")
+    )
 
 
 @pytest.mark.parametrize(

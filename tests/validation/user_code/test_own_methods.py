@@ -48,14 +48,21 @@ def hangs(instance):
 @pytest.fixture
 def mine(cli):
     Path("mine.py").write_text(MINE)
-    Path("helper.py").write_text('POOR = [{"worker": "Ann", "post": "desk"}, {"worker": "Bo", "post": "yard"}]')
+    Path("helper.py").write_text(
+        'POOR = [{"worker": "Ann", "post": "desk"}, {"worker": "Bo", "post": "yard"}]'
+    )
     Path("desks.json").write_text(json.dumps(DESKS))
-    return lambda *arguments: cli("gap", "desks.json", "--json", *arguments).json["entries"]
+    return lambda *arguments: cli("gap", "desks.json", "--json", *arguments).json[
+        "entries"
+    ]
 
 
 def is_gone(pid):
     for _ in range(100):
-        if not psutil.pid_exists(pid) or psutil.Process(pid).status() == psutil.STATUS_ZOMBIE:
+        if (
+            not psutil.pid_exists(pid)
+            or psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
+        ):
             return True
         time.sleep(0.05)
     return False
@@ -72,16 +79,27 @@ def test_each_failure_is_recorded_as_what_it_is_and_the_rest_goes_on(mine):
         "cheats": ("invalid", "must have 2"),
         "hangs": ("timeout", "no answer within 0.5 s"),
     }
-    *failures, last = mine("--time-limit", 0.5, *(f"--method=mine.py:{name}" for name in [*expected, "boasts"]))
+    *failures, last = mine(
+        "--time-limit",
+        0.5,
+        *(f"--method=mine.py:{name}" for name in [*expected, "boasts"]),
+    )
     for entry, (failure, message) in zip(failures, expected.values(), strict=True):
-        assert (entry["feasible"], entry["failure"], message in entry["error"]) == (False, failure, True), entry
+        assert (entry["feasible"], entry["failure"], message in entry["error"]) == (
+            False,
+            failure,
+            True,
+        ), entry
     assert (last["objective"], last["status"], last["error"]) == (10, "feasible", None)
     assert is_gone(int(Path("child.pid").read_text()))
 
 
 def test_set_reaches_a_function_that_names_the_parameter(mine, cli):
     assert mine("--method", "mine.py:tuned", "--set", "post=gate")[0]["gap"] == 0
-    assert cli("gap", "desks.json", "--method", "mine.py:tuned", "--set", "psot=gate").code == 2
+    assert (
+        cli("gap", "desks.json", "--method", "mine.py:tuned", "--set", "psot=gate").code
+        == 2
+    )
     assert cli("gap", "desks.json", "--method", "absent.py:f").code == 2
 
 
@@ -108,10 +126,22 @@ def test_a_command_gets_a_file_and_a_seed_and_no_shell(mine):
     ("line", "words"),
     [
         (r"C:\tools\new.exe {instance}", [r"C:\tools\new.exe", "{instance}"]),
-        (r'"C:\Program Files\a.exe"  "D:\my runs\" -v', [r"C:\Program Files\a.exe", "D:\\my runs\\", "-v"]),
-        (r".\a.exe ..\up\ \\host\share\b.py", [r".\a.exe", "..\\up\\", r"\\host\share\b.py"]),
-        (r'a --out="c:\x y" -Id:\{seed} "\\host\c$"', ["a", r"--out=c:\x y", r"-Id:\{seed}", r"\\host\c$"]),
-        (r"C:\Users\O'Neil\a.exe 'x y' 'C:\a b'", [r"C:\Users\O'Neil\a.exe", "x y", r"C:\a b"]),
+        (
+            r'"C:\Program Files\a.exe"  "D:\my runs\" -v',
+            [r"C:\Program Files\a.exe", "D:\\my runs\\", "-v"],
+        ),
+        (
+            r".\a.exe ..\up\ \\host\share\b.py",
+            [r".\a.exe", "..\\up\\", r"\\host\share\b.py"],
+        ),
+        (
+            r'a --out="c:\x y" -Id:\{seed} "\\host\c$"',
+            ["a", r"--out=c:\x y", r"-Id:\{seed}", r"\\host\c$"],
+        ),
+        (
+            r"C:\Users\O'Neil\a.exe 'x y' 'C:\a b'",
+            [r"C:\Users\O'Neil\a.exe", "x y", r"C:\a b"],
+        ),
         (r'python -c "print(\"#\")" ""', ["python", "-c", 'print("#")', ""]),
     ],
 )
@@ -120,7 +150,10 @@ def test_a_windows_path_survives_in_a_command(line, words, on_windows):
 
 
 def test_only_windows_reads_any_backslash_as_part_of_a_path():
-    assert split(r'bin\a.exe "my runs\b"', on_windows=True) == [r"bin\a.exe", r"my runs\b"]
+    assert split(r'bin\a.exe "my runs\b"', on_windows=True) == [
+        r"bin\a.exe",
+        r"my runs\b",
+    ]
     line = r"my\ prog .\* \\n C:\\a\\b a\b"
     assert split(line, on_windows=False) == ["my prog", ".*", r"\n", r"C:\a\b", "ab"]
     assert Command.of(r"C:\a\b.exe {seed}").words == (r"C:\a\b.exe", "{seed}")
@@ -128,34 +161,73 @@ def test_only_windows_reads_any_backslash_as_part_of_a_path():
 
 @given(st.lists(st.text("aC:.\\'\" #$", max_size=8), max_size=4))
 def test_a_line_quoted_for_a_posix_shell_keeps_its_words(words):
-    escaped = " ".join("".join(char if char.isalpha() else "\\" + char for char in word) or "''" for word in words)
-    assert split(shlex.join(words), on_windows=False) == split(escaped, on_windows=False) == words
+    escaped = " ".join(
+        "".join(char if char.isalpha() else "\\" + char for char in word) or "''"
+        for word in words
+    )
+    assert (
+        split(shlex.join(words), on_windows=False)
+        == split(escaped, on_windows=False)
+        == words
+    )
 
 
 def test_a_closure_works_from_python():
     post = "gate"
     assert (
-        staffopt.gap(DESKS, lambda instance: [(instance["costs"][0]["worker"], post), ("Bo", "desk")]).entries[0].gap
+        staffopt.gap(
+            DESKS,
+            lambda instance: [(instance["costs"][0]["worker"], post), ("Bo", "desk")],
+        )
+        .entries[0]
+        .gap
         == 0
     )
 
 
 def test_hunt_finds_a_small_roster_on_which_random_rank_is_not_optimal(cli):
-    found = cli("hunt", "rotation", "--method", "random-rank", "-o", "bad.json", "--json").json
+    found = cli(
+        "hunt", "rotation", "--method", "random-rank", "-o", "bad.json", "--json"
+    ).json
     assert len(staffopt.read("bad.json").workers) <= 5
-    best, truth = staffopt.check("bad.json", "bad.solution.json"), staffopt.solve("bad.json", "brute")
+    best, truth = (
+        staffopt.check("bad.json", "bad.solution.json"),
+        staffopt.solve("bad.json", "brute"),
+    )
     again = staffopt.solve("bad.json", "random-rank", seed=found["seed"])
-    assert (best.objective, best.secondary) == (truth.objective, truth.secondary) != (again.objective, again.secondary)
+    assert (
+        (best.objective, best.secondary)
+        == (truth.objective, truth.secondary)
+        != (again.objective, again.secondary)
+    )
 
 
 def test_hunt_shrinks_an_invalid_method_to_the_least_instance_that_shows_it(cli):
-    Path("all.py").write_text("def pairs(instance):\n    return [(c['worker'], c['post']) for c in instance['costs']]")
-    assert cli("hunt", "assignment", "--method", "all.py:pairs", "-o", "bad.json", "--json").json["fault"] == "invalid"
+    Path("all.py").write_text(
+        "def pairs(instance):\n    return [(c['worker'], c['post']) for c in instance['costs']]"
+    )
+    assert (
+        cli(
+            "hunt", "assignment", "--method", "all.py:pairs", "-o", "bad.json", "--json"
+        ).json["fault"]
+        == "invalid"
+    )
     assert len(staffopt.read("bad.json")["costs"]) <= 2
 
 
 def test_hunt_finds_nothing_against_an_exact_method(cli):
     assert (
-        cli("hunt", "assignment", "-m", "hungarian", "--tries", 50, "-o", "bad.json", "--json").json["found"] is False
+        cli(
+            "hunt",
+            "assignment",
+            "-m",
+            "hungarian",
+            "--tries",
+            50,
+            "-o",
+            "bad.json",
+            "--json",
+        ).json["found"]
+        is False
     )
     assert not Path("bad.json").exists()

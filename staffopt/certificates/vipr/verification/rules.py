@@ -32,10 +32,14 @@ class Row(NamedTuple):
     sense: int  # the sum of the terms is at least the side (1), equal to it (0), or at most (-1)
     side: Fraction
     assumptions: frozenset[int] = frozenset()
-    slack: Fraction = ZERO  # by how much the side must give, if the constraints' sides do
+    slack: Fraction = (
+        ZERO  # by how much the side must give, if the constraints' sides do
+    )
 
     def allows(self, total: Fraction) -> bool:
-        return self.sense * (total - self.side) >= 0 if self.sense else total == self.side
+        return (
+            self.sense * (total - self.side) >= 0 if self.sense else total == self.side
+        )
 
     @property
     def is_absurd(self) -> bool:
@@ -44,7 +48,11 @@ class Row(NamedTuple):
     def implies(self, other: "Row") -> bool:
         if self.is_absurd:
             return True  # an absurdity implies anything
-        return self.terms == other.terms and self.sense in (0, other.sense) and other.allows(self.side)
+        return (
+            self.terms == other.terms
+            and self.sense in (0, other.sense)
+            and other.allows(self.side)
+        )
 
 
 ABSURDITY = Row({}, 1, Fraction(1))
@@ -54,7 +62,9 @@ class Proved(NamedTuple):
     is_infeasible: bool
     bound: Fraction | None  # no solution is better
     solution: Vector | None  # the best of those given
-    slack: Fraction = ZERO  # by how much the bound must give, if the constraints' sides do
+    slack: Fraction = (
+        ZERO  # by how much the bound must give, if the constraints' sides do
+    )
 
 
 class Certificate:
@@ -68,7 +78,10 @@ class Certificate:
         words.one_of(b"VAR")
         self.variables = [words.name() for _ in range(words.whole(MOST_VARIABLES + 1))]
         words.one_of(b"INT")
-        self.integers = {words.whole(len(self.variables)) for _ in range(words.whole(len(self.variables) + 1))}
+        self.integers = {
+            words.whole(len(self.variables))
+            for _ in range(words.whole(len(self.variables) + 1))
+        }
         words.one_of(b"OBJ")
         self.maximise = words.one_of(b"min", b"max") == b"max"
         self.objective = words.vector(len(self.variables))
@@ -78,8 +91,14 @@ class Certificate:
         self.constraints: dict[str, Row] = {}
         for index in range(count):
             name, row = self._row()
-            words.require(name not in self.constraints, f"two constraints are called {quoted(name)}")
-            words.require(index >= bounds or len(row.terms) <= 1, f"{quoted(name)} is counted as a bound, and is none")
+            words.require(
+                name not in self.constraints,
+                f"two constraints are called {quoted(name)}",
+            )
+            words.require(
+                index >= bounds or len(row.terms) <= 1,
+                f"{quoted(name)} is counted as a bound, and is none",
+            )
             self.constraints[name] = self._hold(index, row)
 
     def check(self, slacks: Mapping[str, Fraction] | None = None) -> Proved:
@@ -91,14 +110,23 @@ class Certificate:
         words, sign = self._words, -1 if self.maximise else 1
         words.one_of(b"RTP")
         is_infeasible = words.one_of(b"infeas", b"range") == b"infeas"
-        ends = [None, None] if is_infeasible else [self._end_of_range(b"-inf"), self._end_of_range(b"inf")]
+        ends = (
+            [None, None]
+            if is_infeasible
+            else [self._end_of_range(b"-inf"), self._end_of_range(b"inf")]
+        )
         bound, reached = ends[::sign]
 
         words.one_of(b"SOL")
         solutions = (self._solution() for _ in range(words.whole()))
-        best = min(solutions, key=lambda x: sign * self._total(self.objective, x), default=None)
+        best = min(
+            solutions, key=lambda x: sign * self._total(self.objective, x), default=None
+        )
         if reached is not None:
-            is_reached = best is not None and sign * self._total(self.objective, best) <= sign * reached
+            is_reached = (
+                best is not None
+                and sign * self._total(self.objective, best) <= sign * reached
+            )
             words.require(is_reached, "no solution is as good as the claim says")
 
         words.one_of(b"DER")
@@ -109,7 +137,9 @@ class Certificate:
         claim = ABSURDITY if bound is None else Row(self.objective, sign, bound)
         if last is None or not last.implies(claim):
             words.reject("the last derivation does not imply the claim")
-        words.require(not last.assumptions, "the last derivation still rests on an assumption")
+        words.require(
+            not last.assumptions, "the last derivation still rests on an assumption"
+        )
         return Proved(is_infeasible, bound, best, self._slack_of(claim, last))
 
     def _end_of_range(self, none: bytes) -> Fraction | None:
@@ -121,15 +151,30 @@ class Certificate:
 
     def _row(self) -> tuple[str, Row]:
         words = self._words
-        name, sense, side, word = words.name(), words.one_of(*SENSES), words.number(), words.word()
-        terms = self.objective if word == b"OBJ" else words.vector(len(self.variables), word)
+        name, sense, side, word = (
+            words.name(),
+            words.one_of(*SENSES),
+            words.number(),
+            words.word(),
+        )
+        terms = (
+            self.objective
+            if word == b"OBJ"
+            else words.vector(len(self.variables), word)
+        )
         return name, Row(terms, SENSES[sense], side)
 
     def _solution(self) -> Vector:
         self._words.name()
         x = self._words.vector(len(self.variables))
-        is_whole = all(value.denominator == 1 for index, value in x.items() if index in self.integers)
-        self._words.require(is_whole, "the solution gives an integer variable a fraction")
+        is_whole = all(
+            value.denominator == 1
+            for index, value in x.items()
+            if index in self.integers
+        )
+        self._words.require(
+            is_whole, "the solution gives an integer variable a fraction"
+        )
         for name, row in self.constraints.items():
             if not row.allows(self._total(row.terms, x)):
                 self._words.reject(f"the solution breaks {quoted(name)}")
@@ -186,18 +231,26 @@ class Certificate:
         for earlier, multiplier in self._words.vector(index).items():
             row = self._earlier(earlier)
             for variable, coefficient in row.terms.items():
-                terms[variable] = self._sum(terms.get(variable, ZERO), multiplier, coefficient)
+                terms[variable] = self._sum(
+                    terms.get(variable, ZERO), multiplier, coefficient
+                )
             side = self._sum(side, multiplier, row.side)
             if row.slack:
                 slack = self._sum(slack, abs(multiplier), row.slack)
             directions.add(row.sense if multiplier.numerator > 0 else -row.sense)
             assumptions |= row.assumptions
-        self._words.require(not directions >= {1, -1}, "a combination adds inequalities of opposite directions")
+        self._words.require(
+            not directions >= {1, -1},
+            "a combination adds inequalities of opposite directions",
+        )
         nonzero = {variable: value for variable, value in terms.items() if value}
         return Row(nonzero, sum(directions), side, frozenset(assumptions), slack)
 
     def _rounded(self, row: Row) -> Row:
-        self._words.require(row.sense and self._is_whole(row.terms), "only an inequality in whole numbers is rounded")
+        self._words.require(
+            row.sense and self._is_whole(row.terms),
+            "only an inequality in whole numbers is rounded",
+        )
         # A row "at most b" is rounded as its negation, "at least -b".
         least = row.sense * row.side
         rounded = math.ceil(least)
@@ -206,16 +259,32 @@ class Certificate:
 
     def _cases(self, index: int) -> list[Row]:
         """Two rows, each freed of one assumption, where every solution keeps one of those two."""
-        first, if_first, second, if_second = (self._words.whole(index) for _ in range(4))
-        below, above = sorted(map(self._earlier, (if_first, if_second)), key=lambda row: row.sense)
-        is_split = (below.sense, above.sense) == (-1, 1) and below.terms == above.terms and self._is_whole(below.terms)
+        first, if_first, second, if_second = (
+            self._words.whole(index) for _ in range(4)
+        )
+        below, above = sorted(
+            map(self._earlier, (if_first, if_second)), key=lambda row: row.sense
+        )
+        is_split = (
+            (below.sense, above.sense) == (-1, 1)
+            and below.terms == above.terms
+            and self._is_whole(below.terms)
+        )
         leaves_no_gap = below.side.denominator == 1 and above.side == below.side + 1
-        self._words.require(is_split and leaves_no_gap, "the two cases do not cover every solution")
+        self._words.require(
+            is_split and leaves_no_gap, "the two cases do not cover every solution"
+        )
         cases = ((self._earlier(first), if_first), (self._earlier(second), if_second))
-        return [row._replace(assumptions=row.assumptions - {assumed}) for row, assumed in cases]
+        return [
+            row._replace(assumptions=row.assumptions - {assumed})
+            for row, assumed in cases
+        ]
 
     def _is_whole(self, terms: Vector) -> bool:
-        return all(variable in self.integers and value.denominator == 1 for variable, value in terms.items())
+        return all(
+            variable in self.integers and value.denominator == 1
+            for variable, value in terms.items()
+        )
 
     def _total(self, terms: Vector, x: Vector) -> Fraction:
         total = ZERO
@@ -232,14 +301,22 @@ class Certificate:
 
     def _earlier(self, index: int) -> Row:
         if index not in self._rows:
-            self._words.reject(f"row {index} is used after what it gave as its last use")
+            self._words.reject(
+                f"row {index} is used after what it gave as its last use"
+            )
         return self._rows[index]
 
     def _hold(self, index: int, row: Row) -> Row:
         self._held += self._size(row)
-        self._words.require(self._held <= MOST_HELD, "it asks for too much to be held in memory")
+        self._words.require(
+            self._held <= MOST_HELD, "it asks for too much to be held in memory"
+        )
         self._rows[index] = row
         return row
 
     def _size(self, row: Row) -> int:
-        return ROW_SIZE + len(row.assumptions) + (0 if row.terms is self.objective else len(row.terms))
+        return (
+            ROW_SIZE
+            + len(row.assumptions)
+            + (0 if row.terms is self.objective else len(row.terms))
+        )

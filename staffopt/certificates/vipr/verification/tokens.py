@@ -23,12 +23,16 @@ class Rejected(Exception):
 class Words:
     def __init__(self, text: bytes, run: Run) -> None:
         self._text, self._run, self._ticks = text, run, 0
-        self.comments = next(_COMMENTS.finditer(text))[0]  # only the first lines may hold any
+        self.comments = next(_COMMENTS.finditer(text))[
+            0
+        ]  # only the first lines may hold any
         self._position = len(self.comments)
         self._words = re.compile(rb"\S+").finditer(text, self._position)
 
     def reject(self, why: str) -> NoReturn:
-        line = 1 + max(self._text.count(ending, 0, self._position) for ending in (b"\n", b"\r"))
+        line = 1 + max(
+            self._text.count(ending, 0, self._position) for ending in (b"\n", b"\r")
+        )
         raise Rejected(f"line {line:,}: {why}")
 
     def require(self, holds: object, otherwise: str) -> None:
@@ -53,7 +57,11 @@ class Words:
 
     def one_of(self, *choices: bytes) -> bytes:
         word = self.word()
-        return word if word in choices else self._expected(b" or ".join(choices).decode(), word)
+        return (
+            word
+            if word in choices
+            else self._expected(b" or ".join(choices).decode(), word)
+        )
 
     # Each of these three reads the next word, unless the caller has already taken it.
 
@@ -65,9 +73,14 @@ class Words:
 
     def number(self, word: bytes | None = None) -> Fraction:
         word = word or self.word()
-        parts = _NUMBER.fullmatch(word) or self._expected("a fraction or a decimal", word)
+        parts = _NUMBER.fullmatch(word) or self._expected(
+            "a fraction or a decimal", word
+        )
         whole, denominator, decimals = parts.groups(b"")
-        return Fraction(int(whole + decimals), int(denominator) if denominator else 10 ** len(decimals))
+        return Fraction(
+            int(whole + decimals),
+            int(denominator) if denominator else 10 ** len(decimals),
+        )
 
     def vector(self, below: int, word: bytes | None = None) -> Vector:
         """A count, and so many pairs of an index and a value."""
@@ -77,8 +90,14 @@ class Words:
         return {index: value for index, value in entries.items() if value}
 
     def end(self) -> None:
-        self.require(next(self._words, None) is None, "there is more after the last derivation")
+        self.require(
+            next(self._words, None) is None, "there is more after the last derivation"
+        )
 
     def _expected(self, what: str, word: bytes) -> NoReturn:
-        hint = "; a certificate is plain ASCII text" if not word.isascii() or b"\0" in word else ""
+        hint = (
+            "; a certificate is plain ASCII text"
+            if not word.isascii() or b"\0" in word
+            else ""
+        )
         self.reject(f"expected {what}, found {quoted(word.decode('latin-1'))}{hint}")

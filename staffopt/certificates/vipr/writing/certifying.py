@@ -36,50 +36,100 @@ class Certification(Claim):
     ignored: list[str]
 
 
-def certify(instance: Instance, path: Path, budget: Budget, method: str | None = None) -> Certification:
+def certify(
+    instance: Instance, path: Path, budget: Budget, method: str | None = None
+) -> Certification:
     disk.require_writable(path, (".vipr",))
     formulation = problem_of(instance).formulation(method)
     try:
         with catching_interrupts():
             formulation.load()  # importing is not on the clock
-            return _certified(instance, path, Run(budget.time_limit, seed=budget.seed), formulation.name)
+            return _certified(
+                instance,
+                path,
+                Run(budget.time_limit, seed=budget.seed),
+                formulation.name,
+            )
     except (OutOfTime, UnsuitableError) as error:
         disk.still_there(path)
-        cause = str(error) or f"the model was not built within {format_number(budget.time_limit)} s"
-        raise UnsuitableError(f"{instance.source}: no certificate for {formulation.name}: {cause}") from None
+        cause = (
+            str(error)
+            or f"the model was not built within {format_number(budget.time_limit)} s"
+        )
+        raise UnsuitableError(
+            f"{instance.source}: no certificate for {formulation.name}: {cause}"
+        ) from None
 
 
 def _certified(instance: Instance, path: Path, run: Run, method: str) -> Certification:
-    statement = Statement(instance, method, run.uninterrupted())  # every certificate states the model
-    if sum(ROW_SIZE + len(row.terms) for row in statement.constraints) > MODEL_SHARE * MOST_HELD:
-        raise UnsuitableError(f"its {len(statement.variables):,} variables make a larger model than verify takes")
+    statement = Statement(
+        instance, method, run.uninterrupted()
+    )  # every certificate states the model
+    if (
+        sum(ROW_SIZE + len(row.terms) for row in statement.constraints)
+        > MODEL_SHARE * MOST_HELD
+    ):
+        raise UnsuitableError(
+            f"its {len(statement.variables):,} variables make a larger model than verify takes"
+        )
     derivations, best = Derivations(statement), ExactIncumbent(statement)
     with suppress(UnsuitableError):
-        start = run_method(instance, "exact", Budget(START_SHARE * run.remaining, seed=run.seed)).solution
+        start = run_method(
+            instance, "exact", Budget(START_SHARE * run.remaining, seed=run.seed)
+        ).solution
         if start is not None:
             best.consider(start)
     if show := progress.get():
         show("certify", None)
     most_nodes = _most_nodes(statement, derivations.denominator)
-    tree = Tree(derivations.bounded_matrix(), best).grow(run.part(SEARCH_SHARE), most_nodes, _first(statement, best))
+    tree = Tree(derivations.bounded_matrix(), best).grow(
+        run.part(SEARCH_SHARE), most_nodes, _first(statement, best)
+    )
     least = derivations.prove(tree.root, best.target, best.step)
     bound = None if least is None else statement.sign * least
 
-    text = "\n".join([*_program(statement), *_claim(statement, bound, best.x), *derivations.lines(), ""])
+    text = "\n".join(
+        [
+            *_program(statement),
+            *_claim(statement, bound, best.x),
+            *derivations.lines(),
+            "",
+        ]
+    )
     if len(text) > disk.LARGEST_FILE:
-        raise UnsuitableError(f"it would be larger than {disk.LARGEST_FILE >> 20} MB; set a shorter time limit")
+        raise UnsuitableError(
+            f"it would be larger than {disk.LARGEST_FILE >> 20} MB; set a shorter time limit"
+        )
     disk.write_text(path, text)
 
     claim, caveats = statement.claim(bound is None, bound, best.x), []
-    if best.target is not None and (best.x is None or statement.sign * statement.value_at(best.x) > best.target):
-        caveats.append("the best solution passes the checker, but not in exact arithmetic, so it is not in the file")
-    if len(tree.nodes) + 2 > most_nodes and claim.status not in ("optimal", "infeasible"):
-        caveats.append(f"stopped at {len(tree.nodes):,} nodes, to keep the file within the size that verify takes")
+    if best.target is not None and (
+        best.x is None or statement.sign * statement.value_at(best.x) > best.target
+    ):
+        caveats.append(
+            "the best solution passes the checker, but not in exact arithmetic, so it is not in the file"
+        )
+    if len(tree.nodes) + 2 > most_nodes and claim.status not in (
+        "optimal",
+        "infeasible",
+    ):
+        caveats.append(
+            f"stopped at {len(tree.nodes):,} nodes, to keep the file within the size that verify takes"
+        )
     for caveat in caveats:
         notices.warning(caveat)
-    facts: dict[str, Any] = {"method": method, "output": str(path), "nodes": len(tree.nodes), "bytes": len(text)}
+    facts: dict[str, Any] = {
+        "method": method,
+        "output": str(path),
+        "nodes": len(tree.nodes),
+        "bytes": len(text),
+    }
     return Certification(
-        **vars(claim), **facts, seconds=run.elapsed, notes=[*instance.notes, *caveats], ignored=instance.ignored
+        **vars(claim),
+        **facts,
+        seconds=run.elapsed,
+        notes=[*instance.notes, *caveats],
+        ignored=instance.ignored,
     )
 
 
@@ -95,7 +145,11 @@ def _first(statement: Statement, best: ExactIncumbent) -> tuple[int, int] | None
         return None
     column, most = len(statement.variables) - 1, best.level - (statement.sign > 0)
     matrix = statement.matrix
-    return (column, most) if matrix.column_low[column] <= most < matrix.column_high[column] else None
+    return (
+        (column, most)
+        if matrix.column_low[column] <= most < matrix.column_high[column]
+        else None
+    )
 
 
 def _program(statement: Statement) -> Iterator[str]:
@@ -112,8 +166,14 @@ def _program(statement: Statement) -> Iterator[str]:
         yield f"{row.name} {LETTERS[row.sense]} {row.side} {pairs(row.terms)}"
 
 
-def _claim(statement: Statement, bound: Fraction | None, x: Vector | None) -> Iterator[str]:
-    reached = ("inf" if statement.sign > 0 else "-inf") if x is None else statement.value_at(x)
+def _claim(
+    statement: Statement, bound: Fraction | None, x: Vector | None
+) -> Iterator[str]:
+    reached = (
+        ("inf" if statement.sign > 0 else "-inf")
+        if x is None
+        else statement.value_at(x)
+    )
     low, high = (bound, reached)[:: statement.sign]
     yield "RTP infeas" if bound is None else f"RTP range {low} {high}"
     yield "SOL 0" if x is None else f"SOL 1\nbest {pairs(x)}"

@@ -42,17 +42,30 @@ class Derivations:
         self._last_use: dict[int, int] = {}
         self._target: Fraction | None = None
         self._step = Fraction(0)
-        numbers = (n for row in statement.constraints for n in (row.side, *row.terms.values()))
-        self.denominator = math.lcm(*{n.denominator for n in (*numbers, *statement.objective.values())})
-        self._cost = {j: statement.sign * self._whole(cost) for j, cost in statement.objective.items()}
-        self._limits: dict[tuple[int, bool], Limit] = {}  # by column, and whether it is the lower one
-        self._rows: dict[int, tuple[int, list[tuple[int, int]], int]] = {}  # index, terms and side, by matrix row
+        numbers = (
+            n for row in statement.constraints for n in (row.side, *row.terms.values())
+        )
+        self.denominator = math.lcm(
+            *{n.denominator for n in (*numbers, *statement.objective.values())}
+        )
+        self._cost = {
+            j: statement.sign * self._whole(cost)
+            for j, cost in statement.objective.items()
+        }
+        self._limits: dict[
+            tuple[int, bool], Limit
+        ] = {}  # by column, and whether it is the lower one
+        self._rows: dict[
+            int, tuple[int, list[tuple[int, int]], int]
+        ] = {}  # index, terms and side, by matrix row
         self._slacks: dict[int, float] = {}  # by how much a valid plan may miss a row
         for index, row in enumerate(statement.constraints):
             if row.name in statement.slacks:
                 self._slacks[index] = float(statement.slacks[row.name])
             if row.row is None:
-                self._limits[next(iter(row.terms)), row.sense > 0] = Limit(index, self._whole(row.side))
+                self._limits[next(iter(row.terms)), row.sense > 0] = Limit(
+                    index, self._whole(row.side)
+                )
             else:
                 terms = [(j, self._whole(a)) for j, a in row.terms.items()]
                 self._rows[row.row] = index, terms, self._whole(row.side)
@@ -62,20 +75,34 @@ class Derivations:
         matrix, limits = self._statement.matrix, self._limits
         low, high = matrix.column_low.copy(), matrix.column_high.copy()
         for index, terms, side in self._rows.values():
-            for direction in {self._statement.constraints[index].sense or way for way in (1, -1)}:
+            for direction in {
+                self._statement.constraints[index].sense or way for way in (1, -1)
+            }:
                 # The row says that the sum of direction * a * x is at least direction * side.
                 for column, a in terms:
                     is_lower = direction * a > 0
                     if (column, is_lower) in limits:
                         continue
-                    others = [(b, limits.get((j, direction * b < 0))) for j, b in terms if j != column]
+                    others = [
+                        (b, limits.get((j, direction * b < 0)))
+                        for j, b in terms
+                        if j != column
+                    ]
                     known = [(b, limit) for b, limit in others if limit]
                     if len(known) < len(others):
                         continue
-                    exact = Fraction(side * self.denominator - sum(b * limit.value for b, limit in known), a)
+                    exact = Fraction(
+                        side * self.denominator
+                        - sum(b * limit.value for b, limit in known),
+                        a,
+                    )
                     value = math.floor(exact) if is_lower else math.ceil(exact)
-                    multipliers = {index: Fraction(self.denominator, a)} | {k.row: Fraction(-b, a) for b, k in known}
-                    stated = _on_one(column, is_lower, Fraction(value, self.denominator))
+                    multipliers = {index: Fraction(self.denominator, a)} | {
+                        k.row: Fraction(-b, a) for b, k in known
+                    }
+                    stated = _on_one(
+                        column, is_lower, Fraction(value, self.denominator)
+                    )
                     derived = self._combine("lin", stated, multipliers)
                     if slack := self._slack(multipliers):
                         self._slacks[derived] = float(slack)
@@ -85,7 +112,9 @@ class Derivations:
             raise UnsuitableError("a variable has no bound, which a certificate needs")
         return replace(matrix, column_low=low, column_high=high)
 
-    def prove(self, root: Node, target: Fraction | None, step: Fraction) -> Fraction | None:
+    def prove(
+        self, root: Node, target: Fraction | None, step: Fraction
+    ) -> Fraction | None:
         """The bound that the tree proves, as far as the target; None if it proves that there is no solution."""
         self._target, self._step = target, step
         # A stack of generators in place of recursion, as a tree can be deeper than Python allows
@@ -101,15 +130,26 @@ class Derivations:
             self._combine("lin", self._on_objective(target), {index: Fraction(1)})
             return target
         if bound is not None and step and bound % step:
-            sign, terms = self._statement.sign, {j: cost / step for j, cost in self._statement.objective.items()}
+            sign, terms = (
+                self._statement.sign,
+                {j: cost / step for j, cost in self._statement.objective.items()},
+            )
             steps = math.ceil(bound / step)
-            index = self._combine("rnd", f"{LETTERS[sign]} {sign * steps} {pairs(terms)}", {index: 1 / step})
-            self._combine("lin", self._on_objective(bound := steps * step), {index: step})
+            index = self._combine(
+                "rnd",
+                f"{LETTERS[sign]} {sign * steps} {pairs(terms)}",
+                {index: 1 / step},
+            )
+            self._combine(
+                "lin", self._on_objective(bound := steps * step), {index: step}
+            )
         return bound
 
     def lines(self) -> Iterator[str]:
         yield f"DER {len(self._lines)}"
-        for index, line in enumerate(self._lines, start=len(self._statement.constraints)):
+        for index, line in enumerate(
+            self._lines, start=len(self._statement.constraints)
+        ):
             yield f"D{index} {line} {self._last_use.get(index, -1)}"
 
     def _subtree(self, node: Node, results: list[Conclusion]) -> Iterator[Node]:
@@ -122,7 +162,10 @@ class Derivations:
         for child in node.children:
             assert child.decision
             column, is_up, limit = child.decision
-            assumption, before = self._add(f"{_on_one(column, is_up, limit)} {{ asm }}"), self._limits[column, is_up]
+            assumption, before = (
+                self._add(f"{_on_one(column, is_up, limit)} {{ asm }}"),
+                self._limits[column, is_up],
+            )
             self._limits[column, is_up] = Limit(assumption, limit * self.denominator)
             yield child
             self._limits[column, is_up] = before
@@ -138,7 +181,10 @@ class Derivations:
             for digits in DIGITS:
                 excess, multipliers = self._priced({}, node.lp.prices, digits)
                 if excess > self._slack(multipliers):
-                    return Conclusion(self._combine("lin", self._on_objective(None), multipliers), None)
+                    return Conclusion(
+                        self._combine("lin", self._on_objective(None), multipliers),
+                        None,
+                    )
         prices = node.lp.prices
         if node.fate == "infeasible":  # only in floating point
             prices = node.parent.lp.prices if node.parent else Prices()
@@ -149,10 +195,16 @@ class Derivations:
                 bound, multipliers = finer
         bound = bound if self._target is None else min(bound, self._target)
         if self._statement.sign < 0:
-            multipliers = {index: -multiplier for index, multiplier in multipliers.items()}
-        return Conclusion(self._combine("lin", self._on_objective(bound), multipliers), bound)
+            multipliers = {
+                index: -multiplier for index, multiplier in multipliers.items()
+            }
+        return Conclusion(
+            self._combine("lin", self._on_objective(bound), multipliers), bound
+        )
 
-    def _firm_bound(self, prices: Prices, digits: int) -> tuple[Fraction, dict[int, Fraction]]:
+    def _firm_bound(
+        self, prices: Prices, digits: int
+    ) -> tuple[Fraction, dict[int, Fraction]]:
         """Return a bound that holds for every valid plan, and the multipliers that show it."""
         bound, multipliers = self._priced(self._cost, prices, digits)
         slack = self._slack(multipliers)
@@ -164,19 +216,27 @@ class Derivations:
     def _slack(self, multipliers: Mapping[int, Fraction]) -> Fraction:
         """Return by how much a valid plan may miss this combination of rows."""
         rows = multipliers.keys() & self._slacks.keys()
-        return rounded_up(math.fsum(abs(float(multipliers[row])) * self._slacks[row] for row in rows))
+        return rounded_up(
+            math.fsum(abs(float(multipliers[row])) * self._slacks[row] for row in rows)
+        )
 
     def _is_enough(self, bound: Fraction, node: Node) -> bool:
         if node.fate == "open":
             return bound >= node.lp.bound - 1e-7 * abs(node.lp.bound)
-        return self._target is not None and (bound >= self._target or bound > self._target - self._step)
+        return self._target is not None and (
+            bound >= self._target or bound > self._target - self._step
+        )
 
-    def _priced(self, cost: Mapping[int, int], prices: Prices, digits: int) -> tuple[Fraction, dict[int, Fraction]]:
+    def _priced(
+        self, cost: Mapping[int, int], prices: Prices, digits: int
+    ) -> tuple[Fraction, dict[int, Fraction]]:
         """The least that the cost can be here, and the multipliers that show it."""
         largest = float(abs(prices.values).max(initial=0))
         unit = 10 ** min(max(0, digits - math.ceil(math.log10(largest or 1))), 300)
         left, total, multipliers = {j: value * unit for j, value in cost.items()}, 0, {}
-        for row, price in zip(prices.rows.tolist(), prices.values.tolist(), strict=True):
+        for row, price in zip(
+            prices.rows.tolist(), prices.values.tolist(), strict=True
+        ):
             if rounded := round(price * unit):
                 index, terms, side = self._rows[row]
                 multipliers[index] = Fraction(rounded, unit)
@@ -194,7 +254,9 @@ class Derivations:
         sign = self._statement.sign
         return "G 1 0" if bound is None else f"{LETTERS[sign]} {sign * bound} OBJ"
 
-    def _combine(self, rule: str, stated: str, multipliers: Mapping[int, Fraction]) -> int:
+    def _combine(
+        self, rule: str, stated: str, multipliers: Mapping[int, Fraction]
+    ) -> int:
         return self._add(f"{stated} {{ {rule} {pairs(multipliers)} }}", multipliers)
 
     def _add(self, line: str, used: Iterable[int] = ()) -> int:
@@ -208,7 +270,9 @@ class Derivations:
 
 
 def pairs(vector: Mapping[int, Fraction]) -> str:
-    return " ".join([str(len(vector)), *(f"{index} {value}" for index, value in vector.items())])
+    return " ".join(
+        [str(len(vector)), *(f"{index} {value}" for index, value in vector.items())]
+    )
 
 
 def _on_one(column: int, is_lower: bool, value: Fraction | int) -> str:

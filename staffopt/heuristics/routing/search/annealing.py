@@ -14,7 +14,15 @@ from staffopt.core.records import Record
 from staffopt.heuristics.routing.search.recreate import insert, sort_removed
 from staffopt.heuristics.routing.search.ruin import repair, ruin
 from staffopt.heuristics.routing.search.tables import Tables
-from staffopt.heuristics.routing.search.tours import NOBODY, Plan, commit, relabel, staff, take_out, undo
+from staffopt.heuristics.routing.search.tours import (
+    NOBODY,
+    Plan,
+    commit,
+    relabel,
+    staff,
+    take_out,
+    undo,
+)
 from staffopt.heuristics.routing.search.tuning import Tuning
 from staffopt.instances.schema import Floats, Ints
 
@@ -55,7 +63,14 @@ class Walk(NamedTuple):
 
 @kernel
 def anneal(
-    tables: Tables, plan: Plan, walk: Walk, tuning: Tuning, first: int, count: int, total: int, rng: np.random.Generator
+    tables: Tables,
+    plan: Plan,
+    walk: Walk,
+    tuning: Tuning,
+    first: int,
+    count: int,
+    total: int,
+    rng: np.random.Generator,
 ) -> None:
     tables, plan, walk = by_reference(tables), by_reference(plan), by_reference(walk)
     status = walk.status
@@ -67,11 +82,17 @@ def anneal(
         elif part != status.part and status.best_cost < np.inf:
             resume_from(tables, plan, status, walk.best)
         status.part = part
-        if part == 0 and status.missing == 0 and plan.filled.staffed > status.fewest_routes:
+        if (
+            part == 0
+            and status.missing == 0
+            and plan.filled.staffed > status.fewest_routes
+        ):
             give_up_a_route(plan, walk)
         threshold = np.inf
         if status.missing == 0:
-            threshold = status.cost - temperature(status, tuning, progress) * np.log(1 - rng.random())
+            threshold = status.cost - temperature(status, tuning, progress) * np.log(
+                1 - rng.random()
+            )
         is_whole = ruin_and_recreate(tables, plan, walk, tuning, threshold, rng)
         if not (is_whole and accept(tables, plan, walk, threshold)):
             undo(tables, plan)
@@ -85,15 +106,31 @@ def temperature(status: Status, tuning: Tuning, progress: float) -> float:
     if progress < status.squeeze_end:
         return tuning.warm * status.unit
     if progress < status.trial_end:
-        within = (progress - status.squeeze_end) / (status.trial_end - status.squeeze_end) * tuning.trials % 1
+        within = (
+            (progress - status.squeeze_end)
+            / (status.trial_end - status.squeeze_end)
+            * tuning.trials
+            % 1
+        )
         return status.hottest * (tuning.warm * status.unit / status.hottest) ** within
-    start = tuning.hot * status.unit if status.trial_end > status.squeeze_end else status.hottest
-    return start * (tuning.cold * status.unit / start) ** ((progress - status.trial_end) / (1 - status.trial_end))
+    start = (
+        tuning.hot * status.unit
+        if status.trial_end > status.squeeze_end
+        else status.hottest
+    )
+    return start * (tuning.cold * status.unit / start) ** (
+        (progress - status.trial_end) / (1 - status.trial_end)
+    )
 
 
 @subroutine
 def ruin_and_recreate(
-    tables: Tables, plan: Plan, walk: Walk, tuning: Tuning, threshold: float, rng: np.random.Generator
+    tables: Tables,
+    plan: Plan,
+    walk: Walk,
+    tuning: Tuning,
+    threshold: float,
+    rng: np.random.Generator,
 ) -> bool:
     """False if it gave up, because the plan could no longer come in under the threshold."""
     status, seed = walk.status, 1 + below(rng, len(tables.tasks) - 1)
@@ -102,20 +139,32 @@ def ruin_and_recreate(
     sort_removed(tables, plan, walk.keys, rng)
     least = totals(plan)[0]  # what the plan would cost if the rest went in for nothing
     for task in plan.removed[: plan.filled.removed]:
-        least -= tables.tasks[task].penalty if tables.tasks[task].penalty < np.inf else 0.0
-    prefers_new, is_eager = rng.random() < tuning.new_routes, rng.random() < tuning.eager
+        least -= (
+            tables.tasks[task].penalty if tables.tasks[task].penalty < np.inf else 0.0
+        )
+    prefers_new, is_eager = (
+        rng.random() < tuning.new_routes,
+        rng.random() < tuning.eager,
+    )
     for task in plan.removed[: plan.filled.removed]:
-        penalty, may_open = tables.tasks[task].penalty, plan.filled.staffed < status.most_routes
+        penalty, may_open = (
+            tables.tasks[task].penalty,
+            plan.filled.staffed < status.most_routes,
+        )
         most = min(np.inf if is_eager else penalty, threshold - least + status.unit)
         cost = insert(tables, plan, tuning, task, most, may_open, prefers_new, rng)
         least, prefers_new = least + (penalty if cost == np.inf else cost), False
-        if least > threshold + status.unit:  # without the triangle inequality, an insertion may save a little
+        if (
+            least > threshold + status.unit
+        ):  # without the triangle inequality, an insertion may save a little
             return False
     return True
 
 
 @subroutine
-def offer_unserved(tables: Tables, plan: Plan, walk: Walk, seed: int, near: int) -> None:
+def offer_unserved(
+    tables: Tables, plan: Plan, walk: Walk, seed: int, near: int
+) -> None:
     """All that must be served, and of the others those near the seed."""
     status = walk.status
     if status.missing:
@@ -161,7 +210,9 @@ def give_up_a_route(plan: Plan, walk: Walk) -> None:
     """The one with the fewest tasks."""
     route = NOBODY
     for other in range(plan.filled.tours):
-        if plan.tours[other].size and (route == NOBODY or plan.tours[other].size < plan.tours[route].size):
+        if plan.tours[other].size and (
+            route == NOBODY or plan.tours[other].size < plan.tours[route].size
+        ):
             route = other
     tour, status = plan.tours[route], walk.status
     for place in range(1, tour.size + 1):
@@ -176,7 +227,10 @@ def give_up_a_route(plan: Plan, walk: Walk) -> None:
 def keep_as_best(plan: Plan, walk: Walk) -> None:
     walk.status.best_cost, count = walk.status.cost, 0
     for route in range(len(walk.best.sizes)):
-        walk.best.sizes[route], walk.best.kinds[route] = plan.tours[route].size, plan.tours[route].kind
+        walk.best.sizes[route], walk.best.kinds[route] = (
+            plan.tours[route].size,
+            plan.tours[route].kind,
+        )
         for place in range(1, plan.tours[route].size + 1):
             walk.best.tasks[count], count = plan.stops[route, place].site, count + 1
 

@@ -22,11 +22,15 @@ from staffopt.heuristics.routing.search.tours import (
 from staffopt.heuristics.routing.search.tuning import Tuning
 from staffopt.instances.schema import Floats
 
-Offer = tuple[float, int, int, int]  # a cost, a route (NOBODY for a new one), the stop to follow, and the type
+Offer = tuple[
+    float, int, int, int
+]  # a cost, a route (NOBODY for a new one), the stop to follow, and the type
 
 
 @subroutine
-def sort_removed(tables: Tables, plan: Plan, keys: Floats, rng: np.random.Generator) -> None:
+def sort_removed(
+    tables: Tables, plan: Plan, keys: Floats, rng: np.random.Generator
+) -> None:
     rule, removed = rng.random(), plan.removed
     for count in range(plan.filled.removed):
         site = removed[count]
@@ -95,36 +99,67 @@ def new_route_offer(tables: Tables, plan: Plan, site: int, offer: Offer) -> Offe
         if kind == NOBODY:
             continue
         who = tables.types[kind]
-        cost = who.salary + tables.distance_to[site, who.start] + tables.distance[site, who.end]
+        cost = (
+            who.salary
+            + tables.distance_to[site, who.start]
+            + tables.distance[site, who.end]
+        )
         if cost < offer[0]:
             out, home = tables.leg[who.start, site], tables.leg[site, who.end]
             start = max(who.open + out, task.open)
-            if start <= task.close and start + home <= who.close and out + home <= who.max_duration:
+            if (
+                start <= task.close
+                and start + home <= who.close
+                and out + home <= who.max_duration
+            ):
                 offer = (cost, NOBODY, 0, kind)
     return offer
 
 
 @subroutine
-def best_offer(tables: Tables, plan: Plan, tuning: Tuning, site: int, offer: Offer, rng: np.random.Generator) -> Offer:
+def best_offer(
+    tables: Tables,
+    plan: Plan,
+    tuning: Tuning,
+    site: int,
+    offer: Offer,
+    rng: np.random.Generator,
+) -> Offer:
     """Among many routes, those of the task's neighbours come first, and the others only if none of them has room."""
-    near = min(tuning.nearest, tables.nearest.shape[1]) if plan.filled.staffed > tuning.many_routes else 0
+    near = (
+        min(tuning.nearest, tables.nearest.shape[1])
+        if plan.filled.staffed > tuning.many_routes
+        else 0
+    )
     plan.filled.insertions += 1
     stamp, task = plan.filled.insertions, tables.tasks[site]
     for turn in range(near + plan.filled.tours):
         if turn == near and near and offer[1] != NOBODY:
             break
-        route = plan.route_of[tables.nearest[site, turn]] if turn < near else turn - near
+        route = (
+            plan.route_of[tables.nearest[site, turn]] if turn < near else turn - near
+        )
         if route == NOBODY:
             continue
         tour = plan.tours[route]
-        if tour.seen == stamp or tour.kind == NOBODY or tour.size + 2 == plan.stops.shape[1]:
+        if (
+            tour.seen == stamp
+            or tour.kind == NOBODY
+            or tour.size + 2 == plan.stops.shape[1]
+        ):
             continue
         tour.seen, kind, extra = stamp, tour.kind, 0.0
-        if tour.load + task.demand > tables.types[kind].capacity or not may_serve(tables, kind, site):
+        if tour.load + task.demand > tables.types[kind].capacity or not may_serve(
+            tables, kind, site
+        ):
             if len(tables.types) == 1:
                 continue
             kind = cheapest_type(tables, plan, route, tables.shift_of[kind], site)
-            extra = np.inf if kind == NOBODY else tables.types[kind].salary - tables.types[tour.kind].salary
+            extra = (
+                np.inf
+                if kind == NOBODY
+                else tables.types[kind].salary - tables.types[tour.kind].salary
+            )
             if extra >= offer[0]:
                 continue
         stops, longest = plan.stops[route], tables.types[kind].max_duration
@@ -134,14 +169,25 @@ def best_offer(tables: Tables, plan: Plan, tuning: Tuning, site: int, offer: Off
                 break
             if following.latest < task.open:
                 continue
-            cost = extra + tables.distance_to[site, stop.site] + tables.distance[site, following.site] - stop.gap
-            if cost < offer[0] and fits(tables, stops, tour.size, place, site, longest) and rng.random() > tuning.blink:
+            cost = (
+                extra
+                + tables.distance_to[site, stop.site]
+                + tables.distance[site, following.site]
+                - stop.gap
+            )
+            if (
+                cost < offer[0]
+                and fits(tables, stops, tour.size, place, site, longest)
+                and rng.random() > tuning.blink
+            ):
                 offer = (cost, route, place, kind)
     return offer
 
 
 @subroutine
-def fits(tables: Tables, stops: Any, size: int, place: int, site: int, longest: float) -> bool:
+def fits(
+    tables: Tables, stops: Any, size: int, place: int, site: int, longest: float
+) -> bool:
     stop, following, task = stops[place], stops[place + 1], tables.tasks[site]
     there, onward = tables.leg[stop.site, site], tables.leg[site, following.site]
     start = max(stop.ready + there, task.open)
@@ -150,5 +196,10 @@ def fits(tables: Tables, stops: Any, size: int, place: int, site: int, longest: 
     if longest == np.inf:
         return True
     before, after = stop.busy + there, onward + stops[size + 1].busy - following.busy
-    leave_by = min(stop.leave_by, task.close - before, following.latest - onward - before)
-    return max(before + after, max(start + after, following.back_from) - leave_by) <= longest
+    leave_by = min(
+        stop.leave_by, task.close - before, following.latest - onward - before
+    )
+    return (
+        max(before + after, max(start + after, following.back_from) - leave_by)
+        <= longest
+    )

@@ -21,11 +21,20 @@ from staffopt.heuristics.routing.search.tours import (
 )
 from staffopt.heuristics.routing.search.tuning import Tuning
 
-PARTNERS = 20  # of a task's nearest, among which another route is sought to swap tails with
+PARTNERS = (
+    20  # of a task's nearest, among which another route is sought to swap tails with
+)
 
 
 @subroutine
-def ruin(tables: Tables, plan: Plan, tuning: Tuning, seed: int, most_routes: int, rng: np.random.Generator) -> None:
+def ruin(
+    tables: Tables,
+    plan: Plan,
+    tuning: Tuning,
+    seed: int,
+    most_routes: int,
+    rng: np.random.Generator,
+) -> None:
     if plan.route_of[seed] != NOBODY:
         reshape(tables, plan, tuning, seed, most_routes, rng)
     remove_strings(tables, plan, tuning, seed, rng)
@@ -44,15 +53,26 @@ def ruin(tables: Tables, plan: Plan, tuning: Tuning, seed: int, most_routes: int
 
 
 @subroutine
-def reshape(tables: Tables, plan: Plan, tuning: Tuning, seed: int, most_routes: int, rng: np.random.Generator) -> None:
+def reshape(
+    tables: Tables,
+    plan: Plan,
+    tuning: Tuning,
+    seed: int,
+    most_routes: int,
+    rng: np.random.Generator,
+) -> None:
     draw, route = rng.random(), plan.route_of[seed]
     if draw < tuning.tail_swaps + tuning.splits:
         other, cut = NOBODY, 0
         if draw >= tuning.splits:
-            partner = tables.nearest[seed, below(rng, min(PARTNERS, tables.nearest.shape[1]))]
+            partner = tables.nearest[
+                seed, below(rng, min(PARTNERS, tables.nearest.shape[1]))
+            ]
             if plan.route_of[partner] != NOBODY and plan.route_of[partner] != route:
                 other = plan.route_of[partner]
-                cut = cut_in_time(plan, other, plan.stops[route, place_of(plan, seed)].ready)
+                cut = cut_in_time(
+                    plan, other, plan.stops[route, place_of(plan, seed)].ready
+                )
         elif plan.filled.staffed < most_routes:
             other = open_beside(tables, plan, route, seed)
         if other != NOBODY:
@@ -63,9 +83,14 @@ def reshape(tables: Tables, plan: Plan, tuning: Tuning, seed: int, most_routes: 
         retype(tables, plan, route, rng)
     elif draw < tuning.retypings + tuning.dismissals:
         remove_needing(tables, plan, route, 0)
-    elif draw < tuning.retypings + tuning.dismissals + tuning.skill_ruins and tables.tasks[seed].needs:
+    elif (
+        draw < tuning.retypings + tuning.dismissals + tuning.skill_ruins
+        and tables.tasks[seed].needs
+    ):
         needs = tables.tasks[seed].needs
-        remove_needing(tables, plan, route, needs & -needs)  # so that a cheaper type can take over
+        remove_needing(
+            tables, plan, route, needs & -needs
+        )  # so that a cheaper type can take over
 
 
 @subroutine
@@ -90,7 +115,9 @@ def open_beside(tables: Tables, plan: Plan, route: int, task: int) -> int:
 
 
 @subroutine
-def swap_tails(tables: Tables, plan: Plan, a: int, cut_a: int, b: int, cut_b: int) -> None:
+def swap_tails(
+    tables: Tables, plan: Plan, a: int, cut_a: int, b: int, cut_b: int
+) -> None:
     """Each route keeps its stops up to its cut, and goes on with the other's after that."""
     touch(plan, a)
     touch(plan, b)
@@ -131,10 +158,16 @@ def remove_needing(tables: Tables, plan: Plan, route: int, skills: int) -> None:
 
 
 @subroutine
-def remove_strings(tables: Tables, plan: Plan, tuning: Tuning, seed: int, rng: np.random.Generator) -> None:
+def remove_strings(
+    tables: Tables, plan: Plan, tuning: Tuning, seed: int, rng: np.random.Generator
+) -> None:
     """A string of tasks from each of a few routes that pass near the seed."""
-    longest = min(tuning.longest_string, (len(tables.tasks) - 1) / max(plan.filled.staffed, 1))
-    strings = int(1 + rng.random() * max(4 * tuning.mean_removed / (1 + longest) - 1, 1.0))
+    longest = min(
+        tuning.longest_string, (len(tables.tasks) - 1) / max(plan.filled.staffed, 1)
+    )
+    strings = int(
+        1 + rng.random() * max(4 * tuning.mean_removed / (1 + longest) - 1, 1.0)
+    )
     plan.filled.insertions += 1
     for task in tables.nearest[seed]:
         route = plan.route_of[task]
@@ -145,7 +178,10 @@ def remove_strings(tables: Tables, plan: Plan, tuning: Tuning, seed: int, rng: n
         length, spared = int(1 + rng.random() * min(size, longest)), 0
         if 1 < length < size and rng.random() < 0.5:
             spared = 1 + below(rng, size - length)
-        first = min(max(1, place_of(plan, task) - below(rng, length + spared)), size - length - spared + 1)
+        first = min(
+            max(1, place_of(plan, task) - below(rng, length + spared)),
+            size - length - spared + 1,
+        )
         gap = first + 1 + below(rng, length - 1)
         for place in range(first, first + length + spared):
             site = plan.stops[route, place].site
@@ -164,12 +200,33 @@ def repair(tables: Tables, plan: Plan, route: int) -> None:
     last, ready, load, busy, leave_by = who.start, who.open, 0.0, 0.0, np.inf
     for place in range(1, tour.size + 1):
         site = stops[place].site
-        task, leg, home = tables.tasks[site], tables.leg[last, site], tables.leg[site, who.end]
-        start, latest_departure = max(ready + leg, task.open), min(leave_by, task.close - busy - leg)
+        task, leg, home = (
+            tables.tasks[site],
+            tables.leg[last, site],
+            tables.leg[site, who.end],
+        )
+        start, latest_departure = (
+            max(ready + leg, task.open),
+            min(leave_by, task.close - busy - leg),
+        )
         duration = max(busy + leg, start - latest_departure) + home
-        in_time = start <= task.close and start + home <= who.close and duration <= who.max_duration
-        if in_time and load + task.demand <= who.capacity and may_serve(tables, tour.kind, site):
-            last, ready, load, busy, leave_by = site, start, load + task.demand, busy + leg, latest_departure
+        in_time = (
+            start <= task.close
+            and start + home <= who.close
+            and duration <= who.max_duration
+        )
+        if (
+            in_time
+            and load + task.demand <= who.capacity
+            and may_serve(tables, tour.kind, site)
+        ):
+            last, ready, load, busy, leave_by = (
+                site,
+                start,
+                load + task.demand,
+                busy + leg,
+                latest_departure,
+            )
         else:
             take_out(plan, site)
     if plan.filled.removed == removed:  # the two tests differ by a rounding error

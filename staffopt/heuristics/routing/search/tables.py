@@ -23,7 +23,9 @@ class Task(Record):
 
 class Tables(NamedTuple):
     distance: Floats
-    distance_to: Floats  # the same, transposed, so that one task's row holds the way to it
+    distance_to: (
+        Floats  # the same, transposed, so that one task's row holds the way to it
+    )
     leg: Floats
     tasks: Any  # of Task, by node
     types: Any  # of TechnicianType, cheapest first unless hiring is free
@@ -38,13 +40,20 @@ class Tables(NamedTuple):
 def tables_of(data: RoutingData, route_price: float) -> tuple[Tables, Ints]:
     """With each type's number in the fleet. The price of a route is added to every salary."""
     nodes = data.nodes
-    order = np.arange(len(data.types)) if data.free_hire else np.argsort(data.types.salary, kind="stable")
+    order = (
+        np.arange(len(data.types))
+        if data.free_hire
+        else np.argsort(data.types.salary, kind="stable")
+    )
     types, tasks = np.array(data.types)[order], Task.array(nodes)
     types["salary"] += route_price
     for name in ("open", "close", "demand", "penalty", "needs"):
         tasks[name] = getattr(data, name)
     tasks["remoteness"] = data.distance[np.unique(types["start"]), :nodes].min(axis=0)
-    shift_of, between = data.shift_of[order], data.distance[:nodes, 1:nodes] + data.distance[1:nodes, :nodes].T
+    shift_of, between = (
+        data.shift_of[order],
+        data.distance[:nodes, 1:nodes] + data.distance[1:nodes, :nodes].T,
+    )
     between[np.arange(1, nodes), np.arange(nodes - 1)] = -1  # a task is its own nearest
     tables = Tables(
         distance=data.distance.copy(),

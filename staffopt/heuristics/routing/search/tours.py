@@ -9,7 +9,9 @@ from staffopt.core.records import Record
 from staffopt.heuristics.routing.search.tables import BITS, Tables
 from staffopt.instances.schema import Ints
 
-NOBODY = -1  # the type of a route that is not staffed, and the route of a task that is not served
+NOBODY = (
+    -1
+)  # the type of a route that is not staffed, and the route of a task that is not served
 
 
 class Stop(Record):
@@ -88,13 +90,17 @@ def cheapest_type(tables: Tables, plan: Plan, route: int, shift: int, task: int)
         current, load = plan.tours[route].kind, load + plan.tours[route].load
     for word in range(tables.fits.shape[1]):
         able = (
-            tables.of_shift[shift, word] & tables.fits[task, word] & (-1 if route == NOBODY else plan.fit[route, word])
+            tables.of_shift[shift, word]
+            & tables.fits[task, word]
+            & (-1 if route == NOBODY else plan.fit[route, word])
         )
         if tables.free_hire:
             return max(~able, 1) - 1 if load <= tables.types[0].capacity else NOBODY
         while able:
             kind = BITS * word + trailing_zeros(able)
-            if load <= tables.types[kind].capacity and (kind == current or plan.hired[kind] < tables.types[kind].count):
+            if load <= tables.types[kind].capacity and (
+                kind == current or plan.hired[kind] < tables.types[kind].count
+            ):
                 return kind
             able &= able - 1
     return NOBODY
@@ -171,7 +177,11 @@ def relabel(tables: Tables, plan: Plan, route: int) -> bool:
     for place in range(size + 1):
         link(tables, stops, place)
         tour.cost += stops[place].gap
-    return retime(tables, stops, size, tour.kind) and is_allowed and tour.load <= who.capacity
+    return (
+        retime(tables, stops, size, tour.kind)
+        and is_allowed
+        and tour.load <= who.capacity
+    )
 
 
 @subroutine
@@ -189,7 +199,10 @@ def account_for(tables: Tables, plan: Plan, route: int, site: int) -> None:
 @subroutine
 def link(tables: Tables, stops: Any, place: int) -> None:
     stop, following = stops[place], stops[place + 1].site
-    stop.gap, stop.leg = tables.distance[stop.site, following], tables.leg[stop.site, following]
+    stop.gap, stop.leg = (
+        tables.distance[stop.site, following],
+        tables.leg[stop.site, following],
+    )
 
 
 @subroutine
@@ -199,7 +212,9 @@ def retime(tables: Tables, stops: Any, size: int, kind: int) -> bool:
     ready = stops[0].ready = who.open
     latest = last.latest = who.close
     in_time = True
-    for place in range(1, size + 1):  # both ways in one loop, as neither waits for the other
+    for place in range(
+        1, size + 1
+    ):  # both ways in one loop, as neither waits for the other
         task, behind = tasks[stops[place].site], stops[size + 1 - place]
         ready = stops[place].ready = max(ready + stops[place - 1].leg, task.open)
         latest = behind.latest = min(latest - behind.leg, tasks[behind.site].close)

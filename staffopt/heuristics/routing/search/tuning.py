@@ -7,7 +7,9 @@ NEIGHBOURS = 100
 # A paid crew settles early and seldom changes afterwards. So the first part of a run goes to quick trials from hot
 # to warm, and only the best of them is cooled slowly. Large instances need all their time for one cooling.
 MOST_TASKS_FOR_TRIALS = 200
-SQUEEZE_SHARE = 0.4  # of a run under objective=routes, in which it tries to do with one route less
+SQUEEZE_SHARE = (
+    0.4  # of a run under objective=routes, in which it tries to do with one route less
+)
 # With the fewest routes there is little room to move, so a walk stays near where its squeeze ended. Small instances
 # therefore get fresh starts, with these tenths of the budget. The long one is for routes that are hard to do without.
 TENTHS_FOR_FEWEST_ROUTES = (5, 1, 1, 1, 1, 1)
@@ -31,7 +33,11 @@ class Tuning(Record):
     dismissals: float = 0.02
     # Recreate
     blink: float = 0.02  # the chance of overlooking a best position
-    new_routes: float = 0.03  # the share of recreations whose first task gets a route of its own
-    eager: float = 0.3  # and of those that ignore penalties, since some tasks pay only together
+    new_routes: float = (
+        0.03  # the share of recreations whose first task gets a route of its own
+    )
+    eager: float = (
+        0.3  # and of those that ignore penalties, since some tasks pay only together
+    )
     many_routes: int = 14  # beyond which a task is offered only to the routes of its nearest neighbours
     nearest: int = 25

@@ -17,7 +17,9 @@ class Arcs(NamedTuple):
     cost: Floats  # by node, infinite where unusable; on the diagonal, the penalty for leaving the task out
     constant: float  # what every solution pays besides
     fewest_routes: int
-    demand: Floats  # of the tasks that must be served, as shares of the largest capacity
+    demand: (
+        Floats  # of the tasks that must be served, as shares of the largest capacity
+    )
 
 
 def arcs_of(data: RoutingData, costs: Costs) -> Arcs:
@@ -29,6 +31,9 @@ def arcs_of(data: RoutingData, costs: Costs) -> Arcs:
 
 def with_salaries_by_skill(data: RoutingData, costs: Costs) -> Arcs:
     """Under free hire, each skill is paid for on as many routes as its tasks need. The arcs then carry no salary."""
-    unpaid = replace(costs, out=np.vstack([data.distance[data.types.start, : data.nodes], costs.out[-1]]))
+    unpaid = replace(
+        costs,
+        out=np.vstack([data.distance[data.types.start, : data.nodes], costs.out[-1]]),
+    )
     skills = sum(fewest_routes(data, held) for held in estimates.skill_holders(data))
     return arcs_of(data, unpaid)._replace(constant=float(data.types.salary[0] * skills))

@@ -13,14 +13,20 @@ from staffopt.solvers.routing.costs import Costs
 
 def cheapest_ends(data: RoutingData, costs: Costs) -> tuple[Floats, Floats]:
     """By node, the least that any type pays for beginning a route there, and for ending one."""
-    out, back = (np.where(data.able, side[:-1], np.inf).min(axis=0, initial=np.inf) for side in (costs.out, costs.back))
+    out, back = (
+        np.where(data.able, side[:-1], np.inf).min(axis=0, initial=np.inf)
+        for side in (costs.out, costs.back)
+    )
     return np.where(data.arcs[0], out, np.inf), np.where(data.arcs[:, 0], back, np.inf)
 
 
 def cheap_bound(data: RoutingData, costs: Costs) -> float:
     """What follows the departures, and the cheapest of those for each route that must exist. Always valid."""
     routes = fewest_routes(data)
-    return float(_after_departures(data, costs) + (routes * cheapest_ends(data, costs)[0].min() if routes else 0))
+    return float(
+        _after_departures(data, costs)
+        + (routes * cheapest_ends(data, costs)[0].min() if routes else 0)
+    )
 
 
 def _after_departures(data: RoutingData, costs: Costs) -> float:
@@ -34,12 +40,17 @@ def affordable_routes(data: RoutingData, costs: Costs, upper: float) -> Floats:
     """By type, how many routes a solution within `upper` could pay for if it had no others. It need not be whole."""
     cheapest = np.where(data.able, costs.out[:-1], np.inf)[:, 1:].min(axis=1)
     spare = max(upper - _after_departures(data, costs), 0) + 1e-9 * upper
-    return np.divide(spare, cheapest, out=np.full(len(cheapest), np.inf), where=cheapest > 0)
+    return np.divide(
+        spare, cheapest, out=np.full(len(cheapest), np.inf), where=cheapest > 0
+    )
 
 
 def skill_holders(data: RoutingData) -> list[Flags]:
     """For each skill, the types that hold it."""
-    return [data.type_skills >> bit & 1 == 1 for bit in range(int(data.needs.max()).bit_length())]
+    return [
+        data.type_skills >> bit & 1 == 1
+        for bit in range(int(data.needs.max()).bit_length())
+    ]
 
 
 def most_routes(data: RoutingData, costs: Costs, upper: float) -> int:

@@ -31,16 +31,24 @@ class Ladder:
                 if run.remaining <= SECONDS_AN_ARC * arcs.cost.size:
                     return
                 bound = relaxation(arcs) * (1 - ROUNDING)
-                self._strongest = max(self._strongest, (bound, arcs), key=lambda pair: pair[0])
+                self._strongest = max(
+                    self._strongest, (bound, arcs), key=lambda pair: pair[0]
+                )
                 yield bound
 
     def most_routes(self, upper: float, run: Run) -> int:
         """With more, the assignment bound exceeds `upper`. Each possible route weakens a Lagrangian bound."""
         arcs = self._strongest[1]
-        allowed, refused = arcs.fewest_routes, estimates.most_routes(self._data, self._costs, upper) + 1
+        allowed, refused = (
+            arcs.fewest_routes,
+            estimates.most_routes(self._data, self._costs, upper) + 1,
+        )
         while refused > 1.2 * allowed + 1 and not run.expired:
             routes = min((allowed + refused) // 2, 2 * allowed + 1)
-            if assignment_bound(arcs._replace(fewest_routes=routes)) * (1 - ROUNDING) > upper:
+            if (
+                assignment_bound(arcs._replace(fewest_routes=routes)) * (1 - ROUNDING)
+                > upper
+            ):
                 refused = routes
             else:
                 allowed = routes
@@ -48,4 +56,7 @@ class Ladder:
 
     def slow_bounds(self, run: Run, meter: Meter) -> Iterator[float]:
         bound, arcs = self._strongest
-        return (found - 1e3 * ROUNDING * abs(found) for found in capacity_bounds(arcs, bound, run, meter))
+        return (
+            found - 1e3 * ROUNDING * abs(found)
+            for found in capacity_bounds(arcs, bound, run, meter)
+        )

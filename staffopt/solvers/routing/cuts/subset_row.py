@@ -23,12 +23,16 @@ CUTS_A_TASK = 4  # in one round
 
 class Cut(NamedTuple):
     tasks: tuple[int, ...]
-    memory: frozenset[tuple[int, int]] | None  # arcs, each in both directions; None for all
+    memory: (
+        frozenset[tuple[int, int]] | None
+    )  # arcs, each in both directions; None for all
 
 
 def padded(routes: Sequence[Route]) -> Ints:
     """A row a route, beginning and ending with the depot."""
-    paths = np.zeros((len(routes), max((len(nodes) for _, nodes in routes), default=0) + 2), np.int64)
+    paths = np.zeros(
+        (len(routes), max((len(nodes) for _, nodes in routes), default=0) + 2), np.int64
+    )
     for row, (_, nodes) in enumerate(routes):
         paths[row, 1 : len(nodes) + 1] = nodes
     return paths
@@ -43,11 +47,18 @@ class CutBits(NamedTuple):
 
 def bits_of(cuts: Sequence[Cut], nodes: int) -> CutBits:
     words = -(-len(cuts) // 64)
-    counts, remembers = np.zeros((nodes, words), np.uint64), np.zeros((nodes, nodes, words), np.uint64)
+    counts, remembers = (
+        np.zeros((nodes, words), np.uint64),
+        np.zeros((nodes, nodes, words), np.uint64),
+    )
     for number, cut in enumerate(cuts):
         word, bit = number // 64, np.uint64(1 << number % 64)
         counts[cut.tasks, word] |= bit
-        tails, heads = (slice(None), slice(None)) if cut.memory is None else zip(*cut.memory, strict=True)
+        tails, heads = (
+            (slice(None), slice(None))
+            if cut.memory is None
+            else zip(*cut.memory, strict=True)
+        )
         remembers[tails, heads, word] |= bit
     return CutBits(counts.view(np.int64), remembers.view(np.int64))
 
@@ -61,7 +72,12 @@ def coefficients(bits: CutBits, count: int, paths: Ints) -> Floats:
 
 
 def separate(
-    routes: Sequence[Route], values: Floats, known: Sequence[Cut], nodes: int, most: int, forgets: bool = True
+    routes: Sequence[Route],
+    values: Floats,
+    known: Sequence[Cut],
+    nodes: int,
+    most: int,
+    forgets: bool = True,
 ) -> list[Cut]:
     """The known cuts, with the most violated others spread over the tasks, each with the memory that it needs."""
     visited = np.zeros((len(routes), nodes))
@@ -71,7 +87,9 @@ def separate(
     for tasks in _violated_triples(visited, values):
         if added == most:
             break
-        if uses[list(tasks)].max() < CUTS_A_TASK and (tasks in cuts or len(cuts) < MOST_CUTS):
+        if uses[list(tasks)].max() < CUTS_A_TASK and (
+            tasks in cuts or len(cuts) < MOST_CUTS
+        ):
             memory = None
             if forgets:
                 twice = np.flatnonzero(visited[:, tasks].sum(axis=1) > 1).tolist()
@@ -92,15 +110,25 @@ def _violated_triples(visited: Floats, values: Floats) -> list[tuple[int, ...]]:
         through = visited[:, i] > 0
         others = visited[through][:, near]
         all_three = others.T @ (others * values[through, None])
-        excess = together[i, near, None] + together[i, near] + together[np.ix_(near, near)] - 2 * all_three - 1
+        excess = (
+            together[i, near, None]
+            + together[i, near]
+            + together[np.ix_(near, near)]
+            - 2 * all_three
+            - 1
+        )
         j, k = np.nonzero(np.triu(excess > LEAST_VIOLATION, 1))
         triples.append(np.column_stack([np.full(len(j), i), near[j], near[k]]))
         excesses.append(excess[j, k])
-    order = np.argsort(-np.concatenate(excesses).round(6), kind="stable")[:MOST_CANDIDATES]
+    order = np.argsort(-np.concatenate(excesses).round(6), kind="stable")[
+        :MOST_CANDIDATES
+    ]
     return list(map(tuple, np.vstack(triples)[order].tolist()))
 
 
-def _memory(tasks: tuple[int, ...], paths: Sequence[tuple[int, ...]]) -> frozenset[tuple[int, int]]:
+def _memory(
+    tasks: tuple[int, ...], paths: Sequence[tuple[int, ...]]
+) -> frozenset[tuple[int, int]]:
     arcs = set(combinations(tasks, 2))
     for path in paths:
         places = [place for place, task in enumerate(path) if task in tasks]

@@ -32,7 +32,9 @@ class Counts(NamedTuple):
         possible = (weights <= high[:, None]).all(axis=0)
         for size, room in zip(weights, high, strict=True):
             if size.all() and possible.any():
-                at_best = weights + (weights / size)[:, possible].max(axis=1)[:, None] * (room - size)
+                at_best = weights + (weights / size)[:, possible].max(axis=1)[
+                    :, None
+                ] * (room - size)
                 possible &= (at_best >= low[:, None] - 1e-9).all(axis=0)
         return np.asarray(possible)
 
@@ -40,12 +42,17 @@ class Counts(NamedTuple):
         """The least sum of reduced costs. Routes, each at its type's lowest, fill a row as they would a knapsack."""
         weights, _, high = self._by_type()
         most = np.minimum(
-            people, (high[:, None] // np.maximum(weights, 1)).min(axis=0, where=weights > 0, initial=np.inf)
+            people,
+            (high[:, None] // np.maximum(weights, 1)).min(
+                axis=0, where=weights > 0, initial=np.inf
+            ),
         )
         sums, counts_all = [], weights.all(axis=1)
         for size, room in zip(weights[counts_all], high[counts_all], strict=True):
             order = np.argsort(lowest / size)
-            taken = np.diff(np.minimum(np.cumsum((most * size)[order]), room), prepend=0)
+            taken = np.diff(
+                np.minimum(np.cumsum((most * size)[order]), room), prepend=0
+            )
             sums.append(float(taken @ (lowest / size)[order]))
         return max(sums)
 
@@ -56,23 +63,33 @@ class Counts(NamedTuple):
 
     def of(self, routes: Sequence[Route]) -> Floats:
         """[route, row]"""
-        return np.hstack([self.weights.T[[kind for kind, _ in routes]], entries(self.sets, routes)])
+        return np.hstack(
+            [self.weights.T[[kind for kind, _ in routes]], entries(self.sets, routes)]
+        )
 
     def with_sets(self, sets: Flags, low: Floats) -> "Counts":
         high = sets.sum(axis=1)  # finite, so that any dual value gives a bound
         return self._replace(
-            sets=np.vstack([self.sets, sets]), low=np.append(self.low, low), high=np.append(self.high, high)
+            sets=np.vstack([self.sets, sets]),
+            low=np.append(self.low, low),
+            high=np.append(self.high, high),
         )
 
     def only(self, rows: Flags) -> "Counts":
         """All those of `weights` must be among them."""
-        return self._replace(sets=self.sets[rows[len(self.weights) :]], low=self.low[rows], high=self.high[rows])
+        return self._replace(
+            sets=self.sets[rows[len(self.weights) :]],
+            low=self.low[rows],
+            high=self.high[rows],
+        )
 
     def prices(self, duals: Floats) -> tuple[Floats, Floats]:
         """What the dual values add to each type's departure, and to each arc."""
         by_type, by_set = np.split(duals, [len(self.weights)])
         sets = self.sets[by_set != 0]
-        return -by_type @ self.weights, (~sets).T * -by_set[by_set != 0] @ sets.astype(float)
+        return -by_type @ self.weights, (~sets).T * -by_set[by_set != 0] @ sets.astype(
+            float
+        )
 
 
 def entries(sets: Flags, routes: Sequence[Route]) -> Floats:
@@ -81,7 +98,9 @@ def entries(sets: Flags, routes: Sequence[Route]) -> Floats:
     return (inside[:, 1:] & ~inside[:, :-1]).sum(axis=1, dtype=float)
 
 
-def root_counts(data: RoutingData, fewest: int, most: int, affordable: Floats) -> Counts:
+def root_counts(
+    data: RoutingData, fewest: int, most: int, affordable: Floats
+) -> Counts:
     """All routes; tasks left out; where salaries differ, the skills held, in all and each; the routes of each type.
 
     A mix of types shares the money that would buy the `affordable` routes of any one, and so weighs no more than the
@@ -95,14 +114,36 @@ def root_counts(data: RoutingData, fewest: int, most: int, affordable: Floats) -
         rows.append((sum(holders, np.zeros(types)), 0, most * len(holders)))
         rows += [(held, fewest_routes(data, held), most) for held in holders]
     if types > 1 and (types < 32 or not data.free_hire):
-        rows += [(np.arange(types) == kind, 0, min(count, most)) for kind, count in enumerate(data.types["count"])]
+        rows += [
+            (np.arange(types) == kind, 0, min(count, most))
+            for kind, count in enumerate(data.types["count"])
+        ]
     rows = [
-        (np.append(weights, 0), low, int(min(high, (weights[weights > 0] * affordable[weights > 0]).max(initial=0))))
+        (
+            np.append(weights, 0),
+            low,
+            int(
+                min(
+                    high,
+                    (weights[weights > 0] * affordable[weights > 0]).max(initial=0),
+                )
+            ),
+        )
         for weights, low, high in rows
     ]
     strong = len(rows) if pays_for_skills else int(data.types.salary.any())
-    if optional := int((data.penalty < np.inf).sum()):  # a penalty is as lumpy as a salary
+    if optional := int(
+        (data.penalty < np.inf).sum()
+    ):  # a penalty is as lumpy as a salary
         rows.insert(1, (np.arange(types + 1) == types, 0, optional))
         strong = max(strong, 1) + 1
-    weights, low, high = (np.array(column, dtype=float) for column in zip(*rows, strict=True))
-    return Counts(weights, np.zeros((0, data.nodes), dtype=bool), np.minimum(low, high), high, strong)
+    weights, low, high = (
+        np.array(column, dtype=float) for column in zip(*rows, strict=True)
+    )
+    return Counts(
+        weights,
+        np.zeros((0, data.nodes), dtype=bool),
+        np.minimum(low, high),
+        high,
+        strong,
+    )

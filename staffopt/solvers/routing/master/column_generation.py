@@ -44,27 +44,41 @@ class Generation:
         master.confine(self.node.centre, self._first_radius())
         master.solve()
         is_covered = master.slack < tuning.LOOSE_VIOLATION * self.rows.tasks
-        return is_covered and any(arc_splits(self.node, Support.of(master.routes, master.values)))
+        return is_covered and any(
+            arc_splits(self.node, Support.of(master.routes, master.values))
+        )
 
     def converge(self, master: Master) -> bool:
         """Solve the LP nearly and return True, or stop once the node is done."""
         node, radius = self.node, self._first_radius()
         effort = Effort.EXACT if self.is_exact_cheap else Effort.GREEDY
-        estimate = -np.inf  # under heuristic pricing it is only good for choosing the centre
+        estimate = (
+            -np.inf
+        )  # under heuristic pricing it is only good for choosing the centre
         while node.bound < (cutoff := self.between_rounds()):
             master.confine(node.centre, radius)
             value = master.solve()
-            priced, lagrangian = self.price(master.duals, effort, value, len(master.routes))
+            priced, lagrangian = self.price(
+                master.duals, effort, value, len(master.routes)
+            )
             if lagrangian > estimate:
                 node.centre, estimate = master.duals, lagrangian
             is_free = master.slack < 1e-7  # the box is not in the way
-            is_settled = is_free and value - lagrangian <= tuning.SETTLED * (cutoff - lagrangian)
+            is_settled = is_free and value - lagrangian <= tuning.SETTLED * (
+                cutoff - lagrangian
+            )
             if is_settled and effort == Effort.EXACT:
                 return node.bound < cutoff
-            if len(master.routes) > tuning.MOST_COLUMNS + tuning.COLUMNS_A_TASK * self.rows.tasks and priced.routes:
+            if (
+                len(master.routes)
+                > tuning.MOST_COLUMNS + tuning.COLUMNS_A_TASK * self.rows.tasks
+                and priced.routes
+            ):
                 master.drop_dearer_half()
             is_new = master.add(priced.routes)
-            if lagrangian >= cutoff and effort < Effort.EXACT:  # only the proof is missing
+            if (
+                lagrangian >= cutoff and effort < Effort.EXACT
+            ):  # only the proof is missing
                 effort, estimate = Effort(effort + 1), -np.inf
             elif is_new and not is_settled:
                 if effort == Effort.EXACT and not self.is_exact_cheap:
@@ -81,20 +95,33 @@ class Generation:
 
     @property
     def is_exact_cheap(self) -> bool:
-        rows = tuning.CHEAP_EFFORT_A_TASK * self.rows.tasks + tuning.CHEAP_EFFORT_A_CUT * len(self.rows.cuts)
+        rows = (
+            tuning.CHEAP_EFFORT_A_TASK * self.rows.tasks
+            + tuning.CHEAP_EFFORT_A_CUT * len(self.rows.cuts)
+        )
         types = tuning.CHEAP_EFFORT_A_TYPE * (len(self.node.arcs) - 1)
-        return self.node.pool is not None or 0 < self.pricer.effort < tuning.CHEAP_EFFORT + rows + types
+        return (
+            self.node.pool is not None
+            or 0 < self.pricer.effort < tuning.CHEAP_EFFORT + rows + types
+        )
 
-    def price(self, duals: Floats, effort: Effort, value: float | None, columns: int) -> tuple[Priced, float]:
+    def price(
+        self, duals: Floats, effort: Effort, value: float | None, columns: int
+    ) -> tuple[Priced, float]:
         """With the Lagrangian value. The master's value and size are only for the record."""
         priced = self.pricer.price(self.rows.prices(duals), self.node, effort)
         lagrangian = self.rows.worth(duals) + priced.savings
         if effort == Effort.EXACT:
-            self.proof, self.node.bound = Proof(duals, lagrangian), max(self.node.bound, lagrangian)
+            self.proof, self.node.bound = (
+                Proof(duals, lagrangian),
+                max(self.node.bound, lagrangian),
+            )
         self._note(self.node, value, columns, priced)
         return priced, lagrangian
 
     def _first_radius(self) -> Floats:
-        radius = np.full(self.rows.first_cut, tuning.RADIUS * SCALED_COST / self.rows.tasks)
+        radius = np.full(
+            self.rows.first_cut, tuning.RADIUS * SCALED_COST / self.rows.tasks
+        )
         radius[self.rows.tasks :] *= tuning.COUNT_RADIUS
         return radius

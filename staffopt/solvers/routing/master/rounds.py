@@ -22,5 +22,11 @@ class Round(NamedTuple):
         if self.route is None:
             return self._asdict()
         kind, nodes = self.route
-        who = instance.technicians[kind] if kind < len(instance.technicians) else "left out"
-        return self._asdict() | {"route": f"{who}: {' > '.join(instance.tasks[node - 1] for node in nodes)}"}
+        who = (
+            instance.technicians[kind]
+            if kind < len(instance.technicians)
+            else "left out"
+        )
+        return self._asdict() | {
+            "route": f"{who}: {' > '.join(instance.tasks[node - 1] for node in nodes)}"
+        }

@@ -17,16 +17,28 @@ from staffopt.solvers.smoothed_lp import SmoothProgram
 class SmoothMaster:
     """Its unit is a task's mean cost. Its rows all say "at least", so a count has one for each end."""
 
-    def __init__(self, costs: Costs, rows: Rows, routes: Sequence[Route], centre: Floats) -> None:
+    def __init__(
+        self, costs: Costs, rows: Rows, routes: Sequence[Route], centre: Floats
+    ) -> None:
         self._costs, self._rows, self._unit = costs, rows, SCALED_COST / rows.tasks
-        source = np.append(np.arange(rows.first_cut), np.arange(rows.tasks, len(centre)))
+        source = np.append(
+            np.arange(rows.first_cut), np.arange(rows.tasks, len(centre))
+        )
         is_low = np.arange(len(source)) < rows.first_cut
-        counts_routes = (rows.tasks <= source) & (source < rows.tasks + len(rows.counts.weights))
-        factor = np.where(is_low, 1.0, -1.0) * np.where(counts_routes, tuning.SMOOTH_COUNT_WEIGHT, 1)
+        counts_routes = (rows.tasks <= source) & (
+            source < rows.tasks + len(rows.counts.weights)
+        )
+        factor = np.where(is_low, 1.0, -1.0) * np.where(
+            counts_routes, tuning.SMOOTH_COUNT_WEIGHT, 1
+        )
         self._from_rows = sparse.csr_array((factor, (source, np.arange(len(source)))))
         duals = centre[source] / factor / self._unit
         duals[rows.tasks :] = duals[rows.tasks :].clip(min=0)
-        self._program = SmoothProgram(factor * np.where(is_low, rows.low[source], rows.high[source]), rows.tasks, duals)
+        self._program = SmoothProgram(
+            factor * np.where(is_low, rows.low[source], rows.high[source]),
+            rows.tasks,
+            duals,
+        )
         self.routes: list[Route] = []
         self.add(routes)
 
@@ -49,11 +61,15 @@ class SmoothMaster:
 
     def add(self, routes: Sequence[Route]) -> None:
         known = set(self.routes)
-        if not (new := [route for route in dict.fromkeys(routes) if route not in known]):
+        if not (
+            new := [route for route in dict.fromkeys(routes) if route not in known]
+        ):
             return
         if len(self.routes) > tuning.SMOOTH_COLUMNS_A_TASK * self._rows.tasks:
             self.routes = list(compress(self.routes, self._program.drop_dearer_third()))
-        self._program.add(self._costs.of(new) / self._unit, self._rows.entries(new) @ self._from_rows)
+        self._program.add(
+            self._costs.of(new) / self._unit, self._rows.entries(new) @ self._from_rows
+        )
         self.routes += new
 
     def step(self) -> None:

@@ -17,7 +17,9 @@ class WarmUp:
     the gap. So a loose warm-up ends early, and the node is tightened or split from there.
     """
 
-    def __init__(self, generation: Generation, smooth: SmoothMaster, is_loose: bool) -> None:
+    def __init__(
+        self, generation: Generation, smooth: SmoothMaster, is_loose: bool
+    ) -> None:
         self.generation, self.smooth, self.is_loose = generation, smooth, is_loose
 
     def rounds(self) -> Iterator[None]:
@@ -25,29 +27,45 @@ class WarmUp:
         generation, smooth, node = self.generation, self.smooth, self.generation.node
         efforts, is_wild = cycle(tuning.WARM_UP_EFFORTS), not generation.pricer.effort
         is_exact_due, failures = False, 0
-        for number in range(tuning.WARM_UP_ROUNDS + tuning.WARM_UP_ROUNDS_A_TASK * generation.rows.tasks):
+        for number in range(
+            tuning.WARM_UP_ROUNDS + tuning.WARM_UP_ROUNDS_A_TASK * generation.rows.tasks
+        ):
             if node.bound >= (cutoff := generation.between_rounds()):
                 return
             smooth.step()
-            is_eager = self.is_loose and 0 < generation.pricer.effort < tuning.EAGER_EFFORT
+            is_eager = (
+                self.is_loose and 0 < generation.pricer.effort < tuning.EAGER_EFFORT
+            )
             if is_wild:
                 effort = Effort.GREEDY
-            elif generation.is_exact_cheap or is_exact_due or (number and number % tuning.WARM_UP_EXACT == 0):
+            elif (
+                generation.is_exact_cheap
+                or is_exact_due
+                or (number and number % tuning.WARM_UP_EXACT == 0)
+            ):
                 effort = Effort.EXACT
             else:
-                effort = Effort.CAREFUL if is_eager and number > 1 else Effort(next(efforts))
+                effort = (
+                    Effort.CAREFUL if is_eager and number > 1 else Effort(next(efforts))
+                )
             try:
-                priced, lagrangian = generation.price(smooth.duals, effort, None, len(smooth.routes))
+                priced, lagrangian = generation.price(
+                    smooth.duals, effort, None, len(smooth.routes)
+                )
             except TooManyLabels:  # calmer dual values need far fewer
                 if (failures := failures + 1) > tuning.WARM_UP_FAILURES:
                     raise
                 is_exact_due = False
                 continue
             smooth.add(priced.routes)
-            is_near = -priced.savings <= max(tuning.WARM * (cutoff - lagrangian), tuning.WARM_AT_LEAST * cutoff)
+            is_near = -priced.savings <= max(
+                tuning.WARM * (cutoff - lagrangian), tuning.WARM_AT_LEAST * cutoff
+            )
             is_covered = smooth.violation < tuning.WARM_VIOLATION
             if effort == Effort.EXACT:
-                if (is_near and is_covered) or self._is_near_enough(-priced.savings / max(cutoff - lagrangian, 1e-9)):
+                if (is_near and is_covered) or self._is_near_enough(
+                    -priced.savings / max(cutoff - lagrangian, 1e-9)
+                ):
                     return
                 yield
             is_wild &= number < tuning.ROUGH_ROUNDS and not is_near
@@ -56,4 +74,8 @@ class WarmUp:
             )
 
     def _is_near_enough(self, share_of_the_gap: float) -> bool:
-        return self.is_loose and share_of_the_gap <= tuning.LOOSE and self.smooth.violation < tuning.LOOSE_VIOLATION
+        return (
+            self.is_loose
+            and share_of_the_gap <= tuning.LOOSE
+            and self.smooth.violation < tuning.LOOSE_VIOLATION
+        )

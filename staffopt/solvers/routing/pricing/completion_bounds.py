@@ -29,12 +29,22 @@ def index_by_time(graph: Graph, ends: Completions) -> None:
 @subroutine
 def bucket(graph: Graph, node: int, time: float) -> int:
     width = graph.close[node] - graph.open[node]
-    return max(0, min(BUCKETS - 1, int((time - graph.open[node]) / width * BUCKETS))) if width > 0 else 0
+    return (
+        max(0, min(BUCKETS - 1, int((time - graph.open[node]) / width * BUCKETS)))
+        if width > 0
+        else 0
+    )
 
 
 @subroutine
 def completion(
-    graph: Graph, ends: Completions, label: Label, i: int, j: int, least: float, any_will_do: bool
+    graph: Graph,
+    ends: Completions,
+    label: Label,
+    i: int,
+    j: int,
+    least: float,
+    any_will_do: bool,
 ) -> tuple[float, int]:
     """The cost of the cheapest route below `least` that goes on from the label at i to j, and its end's place or -1."""
     kept, so_far, partner, memory = ends.kept[j], label.cost + graph.cost[i, j], -1, -1
@@ -46,8 +56,15 @@ def completion(
             break
         if memory < 0:
             memory = carried(graph, label.memory, i, j)
-        if (arrival <= -other.time) & (label.load + other.load <= graph.capacity) & (memory & other.memory == 0):
-            duration = max(label.duration + graph.leg[i, j] + other.duration, label.lead + other.lead)
+        if (
+            (arrival <= -other.time)
+            & (label.load + other.load <= graph.capacity)
+            & (memory & other.memory == 0)
+        ):
+            duration = max(
+                label.duration + graph.leg[i, j] + other.duration,
+                label.lead + other.lead,
+            )
             for word in range(graph.words):
                 paid = label.cuts[word] & graph.keeps_cut[i, j, word] & other.cuts[word]
                 while paid and cost < least:

@@ -31,7 +31,11 @@ def all_bits(graph: Graph, node: int) -> int:
 
 @inlined
 def row_of(graph: Graph, label: Label) -> int:
-    return min(int(label.load / graph.capacity * LOADS), LOADS - 1) if label.load > 0 else 0
+    return (
+        min(int(label.load / graph.capacity * LOADS), LOADS - 1)
+        if label.load > 0
+        else 0
+    )
 
 
 @subroutine
@@ -44,19 +48,26 @@ def clear(graph: Graph, digest: Floats, node: int) -> None:
 @subroutine
 def enter(graph: Graph, digest: Floats, node: int, label: Label) -> None:
     others = all_bits(graph, node) & ~label.memory
-    for row in range(row_of(graph, label) + graph.has_resources, 0 if label.memory >> BITS else row_count(graph)):
+    for row in range(
+        row_of(graph, label) + graph.has_resources,
+        0 if label.memory >> BITS else row_count(graph),
+    ):
         if digest[row, label.memory] <= label.at_worst:
             return
         extra = 0
         while True:  # through the subsets of the other bits
-            digest[row, label.memory | extra] = min(digest[row, label.memory | extra], label.at_worst)
+            digest[row, label.memory | extra] = min(
+                digest[row, label.memory | extra], label.at_worst
+            )
             extra = (extra - others) & others
             if extra == 0:
                 break
 
 
 @inlined
-def surely_dominates(graph: Graph, digest: Floats, node: int, label: Label, late: int) -> bool:
+def surely_dominates(
+    graph: Graph, digest: Floats, node: int, label: Label, late: int
+) -> bool:
     memory = (label.memory | late) & all_bits(graph, node)
     return row_count(graph) > 0 and digest[row_of(graph, label), memory] <= label.cost
 
@@ -64,4 +75,8 @@ def surely_dominates(graph: Graph, digest: Floats, node: int, label: Label, late
 @inlined
 def is_complete(graph: Graph, node: int) -> bool:
     """Whether a label that it does not dominate is dominated by none."""
-    return row_count(graph) == 1 and graph.words == 0 and graph.neighbour_count[node] <= BITS
+    return (
+        row_count(graph) == 1
+        and graph.words == 0
+        and graph.neighbour_count[node] <= BITS
+    )

@@ -14,7 +14,14 @@ from staffopt.core.records import Record
 from staffopt.instances.schema import Floats, Ints
 from staffopt.solvers.routing.pricing.completion_bounds import Completions, completion
 from staffopt.solvers.routing.pricing.labelling import FINISHED, FULL, UNFINISHED
-from staffopt.solvers.routing.pricing.paths import Arc, Graph, Label, depart, extend, has_more_left
+from staffopt.solvers.routing.pricing.paths import (
+    Arc,
+    Graph,
+    Label,
+    depart,
+    extend,
+    has_more_left,
+)
 
 
 class Path(Record):
@@ -54,37 +61,76 @@ class Problem(NamedTuple):
 
 
 def new_listing(nodes: int, room: int) -> Listing:
-    visited, table = np.zeros((room, nodes // 64 + 1), np.int64), np.zeros(2 * room + 1, np.int64)
-    return Listing(Path.array(room), Label.array(room), visited, table, Progress(), Arc.array(1))
+    visited, table = (
+        np.zeros((room, nodes // 64 + 1), np.int64),
+        np.zeros(2 * room + 1, np.int64),
+    )
+    return Listing(
+        Path.array(room), Label.array(room), visited, table, Progress(), Arc.array(1)
+    )
 
 
 @kernel
-def list_routes(graph: Graph, ends: Completions, problem: Problem, listing: Listing, most: int) -> int:
+def list_routes(
+    graph: Graph, ends: Completions, problem: Problem, listing: Listing, most: int
+) -> int:
     """Extend `most` more paths."""
-    graph, ends, listing, progress = by_reference(graph), by_reference(ends), by_reference(listing), listing.progress
+    graph, ends, listing, progress = (
+        by_reference(graph),
+        by_reference(ends),
+        by_reference(listing),
+        listing.progress,
+    )
     if progress.made == 0:
         depart(graph, listing.labels[0])
         progress.made = 1
-    for number in range(progress.extended, min(progress.extended + most, progress.made)):
-        path, label, progress.extended = listing.paths[number], listing.labels[number], number + 1
+    for number in range(
+        progress.extended, min(progress.extended + most, progress.made)
+    ):
+        path, label, progress.extended = (
+            listing.paths[number],
+            listing.labels[number],
+            number + 1,
+        )
         if path.is_dominated or (number and path.node == 0):
             continue
         for bit in range(graph.neighbour_count[path.node]):  # it forgets nothing
-            label.memory |= has_visited(listing, number, graph.neighbours[path.node, bit]) << bit
+            label.memory |= (
+                has_visited(listing, number, graph.neighbours[path.node, bit]) << bit
+            )
         for node in range(len(graph.open)):
             if (
                 graph.arcs[path.node, node]
                 and not has_visited(listing, number, node)
                 and label.time + graph.leg[path.node, node] <= graph.close[node]
                 and path.load + problem.demand[node] <= problem.capacity
-                and completion(graph, ends, label, path.node, node, problem.ceiling, problem.ceiling < np.inf)[1] >= 0
+                and completion(
+                    graph,
+                    ends,
+                    label,
+                    path.node,
+                    node,
+                    problem.ceiling,
+                    problem.ceiling < np.inf,
+                )[1]
+                >= 0
             ):
                 if progress.made == len(listing.paths):
                     return FULL
                 new = listing.paths[progress.made]
-                new.node, new.parent, new.length, new.is_dominated = node, number, path.length + 1, False
-                new.cost, new.load = path.cost + problem.cost[path.node, node], path.load + problem.demand[node]
-                progress.made += follow(graph, listing, progress.made) and enter(graph, listing, progress.made)
+                new.node, new.parent, new.length, new.is_dominated = (
+                    node,
+                    number,
+                    path.length + 1,
+                    False,
+                )
+                new.cost, new.load = (
+                    path.cost + problem.cost[path.node, node],
+                    path.load + problem.demand[node],
+                )
+                progress.made += follow(graph, listing, progress.made) and enter(
+                    graph, listing, progress.made
+                )
     return FINISHED if progress.extended == progress.made else UNFINISHED
 
 
@@ -104,8 +150,14 @@ def follow(graph: Graph, listing: Listing, number: int) -> bool:
     if path.node == 0:
         return True
     listing.visited[number, path.node >> 6] |= 1 << (path.node & 63)
-    arc.tail, arc.cost, arc.leg = parent.node, graph.cost[parent.node, path.node], graph.leg[parent.node, path.node]
-    return extend(graph, listing.labels[path.parent], arc, path.node, listing.labels[number])
+    arc.tail, arc.cost, arc.leg = (
+        parent.node,
+        graph.cost[parent.node, path.node],
+        graph.leg[parent.node, path.node],
+    )
+    return extend(
+        graph, listing.labels[path.parent], arc, path.node, listing.labels[number]
+    )
 
 
 @subroutine
@@ -137,7 +189,8 @@ def enter(graph: Graph, listing: Listing, number: int) -> bool:
 def is_as_good(graph: Graph, listing: Listing, one: int, other: int) -> bool:
     first, second = listing.labels[one], listing.labels[other]
     return listing.paths[one].cost <= listing.paths[other].cost and (
-        listing.paths[one].node == 0 or (first.time <= second.time and has_more_left(graph, first, second))
+        listing.paths[one].node == 0
+        or (first.time <= second.time and has_more_left(graph, first, second))
     )
 
 
@@ -145,7 +198,9 @@ def routes_in(listing: Listing) -> tuple[Ints, Floats]:
     """The routes' paths, as `padded` lays them out, and their true costs."""
     paths = listing.paths[: listing.progress.made]
     last = 1 + np.flatnonzero((paths["node"] == 0)[1:] & ~paths["is_dominated"][1:])
-    nodes, parents, lengths = (np.ascontiguousarray(paths[field]) for field in ("node", "parent", "length"))
+    nodes, parents, lengths = (
+        np.ascontiguousarray(paths[field]) for field in ("node", "parent", "length")
+    )
     rows, at = np.zeros((len(last), lengths[last].max(initial=0) + 1), np.int16), last
     while at.any():
         at = parents[at]

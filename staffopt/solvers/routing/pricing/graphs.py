@@ -29,7 +29,9 @@ class Prices(NamedTuple):
 class BothGraphs(NamedTuple):
     forward: Graph
     mirror: Graph
-    halves: tuple[Half, Half]  # every route is a path within the one, an arc, and a path within the other
+    halves: tuple[
+        Half, Half
+    ]  # every route is a path within the one, an arc, and a path within the other
 
 
 class BothWays:
@@ -53,7 +55,9 @@ class Graphs:
             quickest = floyd_warshall(csgraph_from_dense(leg, null_value=np.inf))
         self._leg, self._quickest = BothWays(leg), BothWays(quickest * (1 - 1e-9))
         self._noon = np.median(np.add(*data.windows)[1:]) / 2
-        self._middle = np.ones(len(data.types))  # as a multiple of noon, or of half the capacity
+        self._middle = np.ones(
+            len(data.types)
+        )  # as a multiple of noon, or of half the capacity
         self.meets_by_load = False
         # Where the day is too long to stop an ng-route from circling, its load or its number of tasks must.
         self._is_endless = np.median(data.least_leg) * 5 * nodes < data.windows[1][0]
@@ -69,18 +73,37 @@ class Graphs:
     def set_prices(self, prices: Prices, memory: Memory, weighs: bool) -> None:
         """Half of a task's dual value goes on the way in and half on the way out, so both directions look alike."""
         is_active = np.pad(prices.penalty > 0, (0, -len(prices.penalty) % 64))
-        self._in_cut = prices.cuts.counts & np.packbits(is_active, bitorder="little").view("<i8")
+        self._in_cut = prices.cuts.counts & np.packbits(
+            is_active, bitorder="little"
+        ).view("<i8")
         self._keeps_cut = prices.cuts.remembers
-        self._half, self._penalty, self._weighs = prices.task / 2, prices.penalty, weighs
+        self._half, self._penalty, self._weighs = (
+            prices.task / 2,
+            prices.penalty,
+            weighs,
+        )
         self._first_arc, self._memory = prices.arc[0], memory
-        self._cost = BothWays(self._costs.between + prices.arc - self._half[:, None] - self._half)
+        self._cost = BothWays(
+            self._costs.between + prices.arc - self._half[:, None] - self._half
+        )
 
-    def of(self, kind: int, arcs: Flags, favoured: Flags | None = None, leeway: float = np.inf) -> BothGraphs:
+    def of(
+        self,
+        kind: int,
+        arcs: Flags,
+        favoured: Flags | None = None,
+        leeway: float = np.inf,
+    ) -> BothGraphs:
         """Valid until the next call. With `favoured`, it keeps only those arcs and the most promising others."""
         data, reach, who = self._data, self._data.reach(kind), self._data.types[kind]
         neighbours, neighbour_count, bit_of = self._memory.tables(kind)
-        self._cost.set_ends(self._costs.out[kind] + self._first_arc - self._half, self._costs.back[kind] - self._half)
-        self._leg.set_ends(data.leg[who.start, : data.nodes], data.leg[: data.nodes, who.end])
+        self._cost.set_ends(
+            self._costs.out[kind] + self._first_arc - self._half,
+            self._costs.back[kind] - self._half,
+        )
+        self._leg.set_ends(
+            data.leg[who.start, : data.nodes], data.leg[: data.nodes, who.end]
+        )
         if favoured is not None:
             arcs = arcs & (favoured | _promising(arcs, self._cost.forward))
         demand, capacity = self._load(kind)
@@ -120,7 +143,9 @@ class Graphs:
         """They overlap a little, as the two sides round their sums differently."""
         if self.meets_by_load and capacity < np.inf:
             load = capacity / 2 * self._middle[kind]
-            return Half(np.inf, load, True), Half(np.inf, capacity * (1 + 1e-9) - load, False)
+            return Half(np.inf, load, True), Half(
+                np.inf, capacity * (1 + 1e-9) - load, False
+            )
         time = self._noon * self._middle[kind]
         return Half(time, np.inf, True), Half(1e-9 * abs(time) - time, np.inf, False)
 
@@ -133,6 +158,8 @@ class Graphs:
 def _promising(arcs: Flags, cost: Floats) -> Flags:
     """Each task's few cheapest arcs in and out, and all those of the depot."""
     cost, rank = np.where(arcs, cost, np.inf), min(tuning.PROMISING_ARCS, len(cost) - 1)
-    cheap = (cost <= np.partition(cost, rank, axis=1)[:, [rank]]) | (cost <= np.partition(cost, rank, axis=0)[rank])
+    cheap = (cost <= np.partition(cost, rank, axis=1)[:, [rank]]) | (
+        cost <= np.partition(cost, rank, axis=0)[rank]
+    )
     cheap[0, :] = cheap[:, 0] = True
     return cheap

@@ -30,17 +30,29 @@ class Joins(NamedTuple):
     any_will_do: bool  # only whether each slot has a route below the ceiling is asked
 
 
-def new_joins(slots: int, slots_an_arc: int, ceiling: float, any_will_do: bool) -> Joins:
+def new_joins(
+    slots: int, slots_an_arc: int, ceiling: float, any_will_do: bool
+) -> Joins:
     least, pairs = np.full(slots, ceiling), np.empty((slots, 2, 2), np.int64)
     return Joins(least, pairs, slots_an_arc, Limit(cost=ceiling), ceiling, any_will_do)
 
 
 @kernel
 def join(
-    graph: Graph, forward: Completions, backward: Completions, joins: Joins, first: int, end: int, half: Half
+    graph: Graph,
+    forward: Completions,
+    backward: Completions,
+    joins: Joins,
+    first: int,
+    end: int,
+    half: Half,
 ) -> None:
     """Join the forward labels at these nodes, over each arc that leaves their half."""
-    graph, backward, nodes = by_reference(graph), by_reference(backward), len(graph.open)
+    graph, backward, nodes = (
+        by_reference(graph),
+        by_reference(backward),
+        len(graph.open),
+    )
     for i in range(first, end):
         for j in range(nodes):
             if not graph.arcs[i, j] or backward.sizes[j] == 0:
@@ -51,27 +63,50 @@ def join(
                 if label.cost + onward >= joins.limit.cost:
                     break
                 arrival = max(label.time + graph.leg[i, j], graph.open[j])
-                is_within = arrival <= half.time and label.load <= half.load - graph.demand[j]
-                if (is_within and j != 0) or arrival > graph.close[j] or label.memory & graph.bit_of[i, j]:
+                is_within = (
+                    arrival <= half.time and label.load <= half.load - graph.demand[j]
+                )
+                if (
+                    (is_within and j != 0)
+                    or arrival > graph.close[j]
+                    or label.memory & graph.bit_of[i, j]
+                ):
                     continue
-                slot = ((i * nodes + j) * joins.slots_an_arc + place % joins.slots_an_arc) % len(joins.least)
+                slot = (
+                    (i * nodes + j) * joins.slots_an_arc + place % joins.slots_an_arc
+                ) % len(joins.least)
                 to_beat = min(joins.least[slot], joins.limit.cost)
-                cost, partner = completion(graph, backward, label, i, j, to_beat, joins.any_will_do)
+                cost, partner = completion(
+                    graph, backward, label, i, j, to_beat, joins.any_will_do
+                )
                 if partner >= 0:
                     joins.least[slot], pair = cost, joins.pairs[slot]
-                    pair[0, 0], pair[0, 1], pair[1, 0], pair[1, 1] = i, place, j, partner
+                    pair[0, 0], pair[0, 1], pair[1, 0], pair[1, 1] = (
+                        i,
+                        place,
+                        j,
+                        partner,
+                    )
                     if joins.any_will_do:
                         break
-                    joins.limit.cost = min(joins.limit.cost, joins.ceiling + WORTHWHILE * (cost - joins.ceiling))
+                    joins.limit.cost = min(
+                        joins.limit.cost,
+                        joins.ceiling + WORTHWHILE * (cost - joins.ceiling),
+                    )
 
 
-def routes_in(halves: tuple[Labels, Labels], joins: Joins, slots: Ints) -> list[tuple[int, ...]]:
+def routes_in(
+    halves: tuple[Labels, Labels], joins: Joins, slots: Ints
+) -> list[tuple[int, ...]]:
     sides = []
     for side, labels in enumerate(halves):
         nodes, places = joins.pairs[slots, side].T
         parents, first = labels.made["parent"], labels.kept["parent"][nodes, places]
         sides.append(
-            [_path(parents, node, parent) for node, parent in zip(nodes.tolist(), first.tolist(), strict=True)]
+            [
+                _path(parents, node, parent)
+                for node, parent in zip(nodes.tolist(), first.tolist(), strict=True)
+            ]
         )
     return [(*reversed(before), *after) for before, after in zip(*sides, strict=True)]
 

@@ -8,7 +8,12 @@ import numpy as np
 from staffopt.instances.schema import Flags, Floats, Ints
 from staffopt.solvers.routing import tuning
 from staffopt.solvers.routing.deterministic_work import Meter
-from staffopt.solvers.routing.pricing import completion_bounds, enumeration, joining, labelling
+from staffopt.solvers.routing.pricing import (
+    completion_bounds,
+    enumeration,
+    joining,
+    labelling,
+)
 from staffopt.solvers.routing.pricing.graphs import BothGraphs
 from staffopt.solvers.routing.pricing.labelling import Half, Labels, Wanted
 from staffopt.solvers.routing.pricing.paths import Graph
@@ -39,30 +44,57 @@ class Labeller:
         """How many labels each side kept last."""
         return int(self._forward.sizes.sum()), int(self._backward.sizes.sum())
 
-    def cheapest(self, graphs: BothGraphs, ceiling: float, most: int) -> tuple[float, list[tuple[int, ...]]]:
+    def cheapest(
+        self, graphs: BothGraphs, ceiling: float, most: int
+    ) -> tuple[float, list[tuple[int, ...]]]:
         """By how much the cheapest route is below the ceiling, and some that are."""
         self._label(graphs, passes=2, ceiling=None)
-        joins = joining.new_joins(tuning.SLOTS_A_TASK * self._nodes + 1, tuning.SLOTS_AN_ARC, ceiling, False)
+        joins = joining.new_joins(
+            tuning.SLOTS_A_TASK * self._nodes + 1, tuning.SLOTS_AN_ARC, ceiling, False
+        )
         reduced = self._joined(graphs.forward, graphs.halves[0], joins) - ceiling
         negative = np.flatnonzero(reduced < NEGATIVE)
         best = negative[np.argsort(reduced[negative], kind="stable")[:most]]
-        return float(reduced.min()), joining.routes_in((self._forward, self._backward), joins, best)
+        return float(reduced.min()), joining.routes_in(
+            (self._forward, self._backward), joins, best
+        )
 
     def useful_arcs(self, graphs: BothGraphs, ceiling: float) -> Flags:
         """Those on some route below the ceiling."""
         self._label(graphs, passes=3, ceiling=ceiling)
-        joins, no_half = joining.new_joins(self._nodes**2, 1, ceiling, True), Half(-np.inf, np.inf, True)
-        return self._joined(graphs.forward, no_half, joins).reshape(self._nodes, self._nodes) < ceiling
+        joins, no_half = (
+            joining.new_joins(self._nodes**2, 1, ceiling, True),
+            Half(-np.inf, np.inf, True),
+        )
+        return (
+            self._joined(graphs.forward, no_half, joins).reshape(
+                self._nodes, self._nodes
+            )
+            < ceiling
+        )
 
-    def every_route(self, graphs: BothGraphs, problem: enumeration.Problem, room: int) -> tuple[Ints, Floats]:
+    def every_route(
+        self, graphs: BothGraphs, problem: enumeration.Problem, room: int
+    ) -> tuple[Ints, Floats]:
         """The paths and the true costs of those below the problem's ceiling, if `room` paths suffice to find them."""
         self._label(graphs, passes=2, ceiling=problem.ceiling)
-        ends, listing = self._backward.as_completions, enumeration.new_listing(self._nodes, room)
+        ends, listing = (
+            self._backward.as_completions,
+            enumeration.new_listing(self._nodes, room),
+        )
         completion_bounds.index_by_time(graphs.forward, ends)
-        while (state := enumeration.list_routes(graphs.forward, ends, problem, listing, BATCH)) != labelling.FINISHED:
+        while (
+            state := enumeration.list_routes(
+                graphs.forward, ends, problem, listing, BATCH
+            )
+        ) != labelling.FINISHED:
             self._meter.add_paths(BATCH)
             self._pause()
-            if state == labelling.FULL or listing.progress.made - listing.progress.extended > tuning.WIDEST * room:
+            if (
+                state == labelling.FULL
+                or listing.progress.made - listing.progress.extended
+                > tuning.WIDEST * room
+            ):
                 raise TooManyLabels
         return enumeration.routes_in(listing)
 
@@ -74,9 +106,15 @@ class Labeller:
         """
         (graph, mirror, (first, second)), goes_on = graphs, ceiling is not None
         ends, starts = self._backward.as_completions, self._forward.as_completions
-        overlapping = first._replace(time=first.time + 1e-9 * abs(first.time), load=first.load * (1 + 1e-9))
+        overlapping = first._replace(
+            time=first.time + 1e-9 * abs(first.time), load=first.load * (1 + 1e-9)
+        )
         plan = [
-            (graph, self._forward, Wanted(overlapping if goes_on else first, False, 0.0, ends)),
+            (
+                graph,
+                self._forward,
+                Wanted(overlapping if goes_on else first, False, 0.0, ends),
+            ),
             (mirror, self._backward, Wanted(second, goes_on, ceiling or 0.0, starts)),
             (graph, self._forward, Wanted(first, True, ceiling or 0.0, ends)),
         ]
@@ -95,25 +133,38 @@ class Labeller:
         before = np.zeros_like(side.sizes)
         for batch in count():
             state = labelling.grow(graph, side, wanted, batch == 0, BATCH)
-            self._meter.add_labels(side.sizes - before, side.sizes, side.queues["arcs_out"], wanted.goes_on)
+            self._meter.add_labels(
+                side.sizes - before, side.sizes, side.queues["arcs_out"], wanted.goes_on
+            )
             if state == labelling.FULL:
                 raise NeedsRoom
             if state == labelling.FINISHED:
                 return
             before = side.sizes.copy()
             self._pause()
-            if side.sizes.sum() > (tuning.MOST_KEPT_FOR_ARCS if wanted.goes_on else self.most_kept):
+            if side.sizes.sum() > (
+                tuning.MOST_KEPT_FOR_ARCS if wanted.goes_on else self.most_kept
+            ):
                 raise TooManyLabels
 
     def _joined(self, graph: Graph, half: Half, joins: joining.Joins) -> Floats:
-        starts, ends, nodes = self._forward.as_completions, self._backward.as_completions, self._nodes
+        starts, ends, nodes = (
+            self._forward.as_completions,
+            self._backward.as_completions,
+            self._nodes,
+        )
         completion_bounds.index_by_time(graph, ends)
         stride = max(1, nodes * BATCH // max(int(starts.sizes.sum()), 1))
         for first in range(0, nodes, stride):
             self._pause()
-            joining.join(graph, starts, ends, joins, first, min(first + stride, nodes), half)
+            joining.join(
+                graph, starts, ends, joins, first, min(first + stride, nodes), half
+            )
         return joins.least
 
     def _allocate(self, room: int) -> None:
         self._room = room
-        self._forward, self._backward = labelling.new_labels(self._nodes, room), labelling.new_labels(self._nodes, room)
+        self._forward, self._backward = (
+            labelling.new_labels(self._nodes, room),
+            labelling.new_labels(self._nodes, room),
+        )

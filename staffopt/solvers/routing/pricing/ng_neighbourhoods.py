@@ -26,7 +26,10 @@ class Memory(NamedTuple):
     @classmethod
     def first(cls, data: RoutingData) -> "Memory":
         served, group_of = np.unique(data.able, axis=0, return_inverse=True)
-        nodes, neighbours = data.nodes, np.zeros((len(served), data.nodes, MOST), np.int16)
+        nodes, neighbours = (
+            data.nodes,
+            np.zeros((len(served), data.nodes, MOST), np.int16),
+        )
         distance, leg = data.distance[:nodes, :nodes], data.leg[:nodes, :nodes]
         # A cycle that takes no time would never end, so all its tasks are remembered.
         apart = np.where(leg + leg.T == 0, -1, distance + distance.T)
@@ -35,8 +38,12 @@ class Memory(NamedTuple):
         nearest = np.argsort(apart, axis=1, kind="stable")
         for table, able in zip(neighbours, served, strict=True):
             for task in np.flatnonzero(able):
-                others = nearest[task, able[nearest[task]] & (apart[task, nearest[task]] < np.inf)]
-                others = others[: min(max(FIRST_SIZE, (apart[task, others] < 0).sum()), MOST)]
+                others = nearest[
+                    task, able[nearest[task]] & (apart[task, nearest[task]] < np.inf)
+                ]
+                others = others[
+                    : min(max(FIRST_SIZE, (apart[task, others] < 0).sum()), MOST)
+                ]
                 table[task, : len(others)] = others
         return cls(group_of.ravel(), served, neighbours)
 
@@ -52,12 +59,23 @@ class Memory(NamedTuple):
         """One in which the tasks on each route's shortest cycles remember its start, or this one if they do already."""
         neighbours = self.neighbours.copy()
         for _, nodes in routes:
-            for task, between in sorted(_cycles(nodes), key=lambda cycle: len(cycle[1]))[:2]:
-                for group in np.flatnonzero(self.served[:, [task, *between]].all(axis=1)):
+            for task, between in sorted(
+                _cycles(nodes), key=lambda cycle: len(cycle[1])
+            )[:2]:
+                for group in np.flatnonzero(
+                    self.served[:, [task, *between]].all(axis=1)
+                ):
                     for other in between:
-                        if task not in (row := neighbours[group, other]) and not row[-1]:
+                        if (
+                            task not in (row := neighbours[group, other])
+                            and not row[-1]
+                        ):
                             row[row.argmin()] = task
-        return self if np.array_equal(neighbours, self.neighbours) else self._replace(neighbours=neighbours)
+        return (
+            self
+            if np.array_equal(neighbours, self.neighbours)
+            else self._replace(neighbours=neighbours)
+        )
 
     def allows(self, route: Route) -> bool:
         kind, nodes = route

@@ -23,7 +23,9 @@ class Graph(NamedTuple):
     capacity: float
     max_duration: float
     time_home: Floats  # no way from a task to the end of the route takes less
-    neighbours: Ints  # those that a task remembers; a label's memory has one bit for each
+    neighbours: (
+        Ints  # those that a task remembers; a label's memory has one bit for each
+    )
     neighbour_count: Ints
     bit_of: Ints  # [task, other]: the bit that stands for the other in the task's memory, or 0
     in_cut: Ints  # [task, word]: the subset-row cuts that count the task
@@ -46,7 +48,9 @@ class Label(Record):
     duration: float
     lead: float  # minus the latest useful departure
     parent: int  # its parent's place times the number of nodes, plus its parent's node
-    cuts: Annotated[Ints, WORDS]  # a bit for each cut whose tasks it has visited an odd number of times
+    cuts: Annotated[
+        Ints, WORDS
+    ]  # a bit for each cut whose tasks it has visited an odd number of times
 
 
 class Arc(Record):
@@ -63,7 +67,10 @@ class Arc(Record):
 def depart(graph: Graph, label: Label) -> None:
     """Make a label whose fields are zero the empty path."""
     # Whoever leaves this late cannot overrun. Leaving later gains nothing, so labels do not compete on that.
-    label.time, label.lead = graph.open[0], -max(graph.open[0], graph.close[0] - graph.max_duration)
+    label.time, label.lead = (
+        graph.open[0],
+        -max(graph.open[0], graph.close[0] - graph.max_duration),
+    )
 
 
 @subroutine
@@ -71,13 +78,18 @@ def extend(graph: Graph, parent: Label, arc: Arc, node: int, label: Label) -> bo
     """False if the load or the day's length forbids it."""
     label.load = parent.load + graph.demand[node]
     label.duration = max(parent.duration + arc.leg, parent.lead + graph.open[node])
-    if label.load > graph.capacity or label.duration + graph.time_home[node] > graph.max_duration:
+    if (
+        label.load > graph.capacity
+        or label.duration + graph.time_home[node] > graph.max_duration
+    ):
         return False
     label.lead = max(parent.lead, parent.duration + arc.leg - graph.close[node])
     label.time = max(parent.time + arc.leg, graph.open[node])
     label.memory = carried(graph, parent.memory, arc.tail, node)
     cost, pending = parent.cost + arc.cost, 0.0
-    for word in range(graph.words):  # every second visit to a cut's tasks pays its penalty
+    for word in range(
+        graph.words
+    ):  # every second visit to a cut's tasks pays its penalty
         state = parent.cuts[word] & graph.keeps_cut[node, arc.tail, word]
         cost += penalty_of(graph, word, state & graph.in_cut[node, word])
         label.cuts[word] = state ^ graph.in_cut[node, word]
@@ -119,7 +131,8 @@ def too_late_for(graph: Graph, node: int, time: float) -> int:
 def has_more_left(graph: Graph, better: Label, worse: Label) -> bool:
     """Whether the one is as light, and has as much of its day left."""
     return better.load <= worse.load and (
-        graph.max_duration == np.inf or (better.duration <= worse.duration and better.lead <= worse.lead)
+        graph.max_duration == np.inf
+        or (better.duration <= worse.duration and better.lead <= worse.lead)
     )
 
 

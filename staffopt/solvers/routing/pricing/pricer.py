@@ -38,16 +38,35 @@ class Priced(NamedTuple):
 
 
 class Pricer:
-    def __init__(self, data: RoutingData, costs: Costs, meter: Meter, pause: Callable[[], None], weighs: bool) -> None:
+    def __init__(
+        self,
+        data: RoutingData,
+        costs: Costs,
+        meter: Meter,
+        pause: Callable[[], None],
+        weighs: bool,
+    ) -> None:
         self._data, self._costs, self._meter = data, costs, meter
-        self._graphs, self._labeller = Graphs(data, costs), Labeller(data.nodes, meter, pause)
+        self._graphs, self._labeller = (
+            Graphs(data, costs),
+            Labeller(data.nodes, meter, pause),
+        )
         self.weighs = weighs  # without it, routes may be overloaded: a relaxation with far fewer labels
-        self._most_routes = max(tuning.ROUTES_A_TYPE, int(tuning.ROUTES_A_TASK * data.nodes))
+        self._most_routes = max(
+            tuning.ROUTES_A_TYPE, int(tuning.ROUTES_A_TASK * data.nodes)
+        )
         self.effort = 0  # labels kept in the last exact pricing: a measure of time that is the same on every machine
-        self._used = np.zeros((data.nodes, data.nodes), dtype=bool)  # by the routes of exact pricing
-        self._demand, self._capacity = data.demand.tolist(), [*data.types.capacity.tolist(), np.inf]
+        self._used = np.zeros(
+            (data.nodes, data.nodes), dtype=bool
+        )  # by the routes of exact pricing
+        self._demand, self._capacity = (
+            data.demand.tolist(),
+            [*data.types.capacity.tolist(), np.inf],
+        )
         self._knows_where_to_meet = False
-        self._rest, self._last_rest = np.zeros((2, len(data.types)), np.int64)  # heuristic rounds to sit out, by type
+        self._rest, self._last_rest = np.zeros(
+            (2, len(data.types)), np.int64
+        )  # heuristic rounds to sit out, by type
 
     def is_light(self, route: Route) -> bool:
         return sum(map(self._demand.__getitem__, route[1])) <= self._capacity[route[0]]
@@ -57,7 +76,9 @@ class Pricer:
 
     def allowed(self, node: Node) -> list[Route]:
         """Those of the node's routes that labelling could still come up with."""
-        routes = filter(node.memory.allows, compress(node.routes, node.permits(node.routes)))
+        routes = filter(
+            node.memory.allows, compress(node.routes, node.permits(node.routes))
+        )
         return [route for route in routes if not self.weighs or self.is_light(route)]
 
     def price(self, prices: Prices, node: Node, effort: Effort) -> Priced:
@@ -67,25 +88,44 @@ class Pricer:
         else:
             routes, lowest = self._by_inspection(prices, node.arcs, node.pool)
         left_out = self._left_out(prices, node.arcs).clip(max=0)
-        worth_leaving = np.argsort(left_out, kind="stable")[: (left_out < NEGATIVE).sum()]
+        worth_leaving = np.argsort(left_out, kind="stable")[
+            : (left_out < NEGATIVE).sum()
+        ]
         routes += [(self._costs.left_out, (task,)) for task in worth_leaving.tolist()]
-        savings = node.counts.savings(lowest, self._data.types["count"]) + left_out.sum()
+        savings = (
+            node.counts.savings(lowest, self._data.types["count"]) + left_out.sum()
+        )
         by_kind = np.append(lowest, left_out.min())
-        how = "listed routes" if node.pool is not None else "exact" if effort == Effort.EXACT else "heuristic"
-        return Priced(sorted(routes, key=lambda route: by_kind[route[0]]), how, by_kind.min(), savings)
+        how = (
+            "listed routes"
+            if node.pool is not None
+            else "exact"
+            if effort == Effort.EXACT
+            else "heuristic"
+        )
+        return Priced(
+            sorted(routes, key=lambda route: by_kind[route[0]]),
+            how,
+            by_kind.min(),
+            savings,
+        )
 
     def narrow(self, prices: Prices, node: Node, gap: float) -> None:
         """Keep the routes or arcs that can have a reduced cost below the gap. A type too dear to label keeps all."""
         useful = node.arcs.copy()
         useful[-1, 0] = useful[-1, :, 0] = self._left_out(prices, node.arcs) < gap
         if node.pool is not None:
-            node.pool = node.pool.only(node.pool.reduced_costs(prices, node.arcs, gap) < gap)
+            node.pool = node.pool.only(
+                node.pool.reduced_costs(prices, node.arcs, gap) < gap
+            )
         else:
             self._graphs.set_prices(prices, node.memory, self.weighs)
             for kind in _kinds_with(node.arcs):
                 with suppress(TooManyLabels):
                     graphs = self._graphs.of(kind, node.arcs[kind])
-                    useful[kind] = self._labeller.useful_arcs(graphs, gap - prices.departure[kind])
+                    useful[kind] = self._labeller.useful_arcs(
+                        graphs, gap - prices.departure[kind]
+                    )
         node.arcs = useful
 
     def listed(self, prices: Prices, node: Node, gap: float) -> Pool | None:
@@ -93,26 +133,47 @@ class Pricer:
         self._graphs.set_prices(prices, node.memory, self.weighs)
         arcs, parts = node.arcs, list[Pool]()
         for kind in _kinds_with(arcs):
-            cost, capacity = self._costs.between.copy(), float(self._data.types.capacity[kind])
+            cost, capacity = (
+                self._costs.between.copy(),
+                float(self._data.types.capacity[kind]),
+            )
             cost[0], cost[:, 0] = self._costs.out[kind], self._costs.back[kind]
-            problem = enumeration.Problem(cost, self._data.demand, capacity, gap - prices.departure[kind])
+            problem = enumeration.Problem(
+                cost, self._data.demand, capacity, gap - prices.departure[kind]
+            )
             if (room := tuning.MOST_PATHS - sum(map(len, parts))) < 2:
                 return None
             try:
-                paths, costs = self._labeller.every_route(self._graphs.of(kind, arcs[kind]), problem, room)
+                paths, costs = self._labeller.every_route(
+                    self._graphs.of(kind, arcs[kind]), problem, room
+                )
             except TooManyLabels:
                 return None
             parts.append(Pool(np.full(len(costs), kind), paths, costs))
         return Pool.of(parts)
 
-    def _by_labels(self, prices: Prices, node: Node, effort: Effort) -> tuple[list[Route], Floats]:
+    def _by_labels(
+        self, prices: Prices, node: Node, effort: Effort
+    ) -> tuple[list[Route], Floats]:
         """With the least reduced cost of each type."""
         arcs = node.arcs
-        routes, lowest, work, kinds = list[Route](), np.zeros(len(self._data.types)), 0, _kinds_with(arcs)
+        routes, lowest, work, kinds = (
+            list[Route](),
+            np.zeros(len(self._data.types)),
+            0,
+            _kinds_with(arcs),
+        )
         self._graphs.set_prices(prices, node.memory, self.weighs)
         most = max(tuning.ROUTES_A_TYPE, self._most_routes // max(len(kinds), 1))
-        if effort == Effort.EXACT and self.weighs and not self._knows_where_to_meet and kinds:
-            self._choose_where_to_meet(prices, arcs, max(kinds, key=lambda kind: arcs[kind].sum()))
+        if (
+            effort == Effort.EXACT
+            and self.weighs
+            and not self._knows_where_to_meet
+            and kinds
+        ):
+            self._choose_where_to_meet(
+                prices, arcs, max(kinds, key=lambda kind: arcs[kind].sum())
+            )
         for kind in kinds:
             if effort != Effort.EXACT and self._rest[kind]:
                 self._rest[kind] -= 1
@@ -122,12 +183,19 @@ class Pricer:
             else:
                 leeway = tuning.LEEWAYS[effort] * SCALED_COST / self._data.nodes
                 graphs = self._graphs.of(kind, arcs[kind], self._used, leeway)
-            lowest[kind], found = self._labeller.cheapest(graphs, -prices.departure[kind], most)
-            routes, work = routes + [(kind, nodes) for nodes in found], work + sum(self._labeller.sizes)
+            lowest[kind], found = self._labeller.cheapest(
+                graphs, -prices.departure[kind], most
+            )
+            routes, work = (
+                routes + [(kind, nodes) for nodes in found],
+                work + sum(self._labeller.sizes),
+            )
             if effort == Effort.EXACT:
                 self._graphs.balance(kind, *self._labeller.sizes)
             is_idle = not found and len(kinds) > 1
-            self._last_rest[kind] = self._rest[kind] = is_idle * min(self._last_rest[kind] + 1, tuning.LONGEST_REST)
+            self._last_rest[kind] = self._rest[kind] = is_idle * min(
+                self._last_rest[kind] + 1, tuning.LONGEST_REST
+            )
         if effort == Effort.EXACT:
             paths = padded(routes)
             self.effort, self._used[paths[:, :-1], paths[:, 1:]] = work, True
@@ -135,14 +203,24 @@ class Pricer:
 
     def _choose_where_to_meet(self, prices: Prices, arcs: Flags, kind: int) -> None:
         """In the middle of the day or at half the load: whichever first makes do with a growing number of labels."""
-        self._knows_where_to_meet, self._labeller.most_kept = True, tuning.FIRST_TRIAL_A_TASK * self._data.nodes
+        self._knows_where_to_meet, self._labeller.most_kept = (
+            True,
+            tuning.FIRST_TRIAL_A_TASK * self._data.nodes,
+        )
         try:
-            while self._data.types.capacity[kind] < np.inf and self._labeller.most_kept < tuning.MOST_LABELS:
+            while (
+                self._data.types.capacity[kind] < np.inf
+                and self._labeller.most_kept < tuning.MOST_LABELS
+            ):
                 sizes = {}
                 for by_load in (False, True):
                     self._graphs.meets_by_load = by_load
                     with suppress(TooManyLabels):
-                        self._labeller.cheapest(self._graphs.of(kind, arcs[kind]), -prices.departure[kind], 0)
+                        self._labeller.cheapest(
+                            self._graphs.of(kind, arcs[kind]),
+                            -prices.departure[kind],
+                            0,
+                        )
                         sizes[by_load] = sum(self._labeller.sizes)
                 if sizes:
                     self._graphs.meets_by_load = min(sizes, key=sizes.__getitem__)
@@ -151,17 +229,26 @@ class Pricer:
         finally:
             self._labeller.most_kept = np.inf
 
-    def _by_inspection(self, prices: Prices, arcs: Flags, pool: Pool) -> tuple[list[Route], Floats]:
-        reduced, lowest = pool.reduced_costs(prices, arcs, 0.0), np.zeros(len(self._data.types))
+    def _by_inspection(
+        self, prices: Prices, arcs: Flags, pool: Pool
+    ) -> tuple[list[Route], Floats]:
+        reduced, lowest = (
+            pool.reduced_costs(prices, arcs, 0.0),
+            np.zeros(len(self._data.types)),
+        )
         self._meter.add_inspection(len(pool))
         negative = np.flatnonzero(reduced < 0)
         np.minimum.at(lowest, pool.kinds[negative], reduced[negative])
-        best = negative[np.argsort(reduced[negative], kind="stable")[: self._most_routes]]
+        best = negative[
+            np.argsort(reduced[negative], kind="stable")[: self._most_routes]
+        ]
         return pool.routes(best[reduced[best] < NEGATIVE]), lowest
 
     def _left_out(self, prices: Prices, arcs: Flags) -> Floats:
         """By node, the reduced cost of leaving it out."""
-        reduced = self._costs.out[-1] + prices.departure[-1] + prices.arc[0] - prices.task
+        reduced = (
+            self._costs.out[-1] + prices.departure[-1] + prices.arc[0] - prices.task
+        )
         return np.where(arcs[-1, 0] & arcs[-1, :, 0], reduced, np.inf)
 
 

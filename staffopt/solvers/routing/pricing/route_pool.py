@@ -22,7 +22,10 @@ class Pool:
     @classmethod
     def of(cls, parts: Sequence["Pool"]) -> "Pool":
         width = max((part.paths.shape[1] for part in parts), default=1)
-        paths = [np.pad(part.paths, ((0, 0), (0, width - part.paths.shape[1]))) for part in parts]
+        paths = [
+            np.pad(part.paths, ((0, 0), (0, width - part.paths.shape[1])))
+            for part in parts
+        ]
         return cls(
             np.concatenate([np.zeros(0, np.int64), *(part.kinds for part in parts)]),
             np.vstack([np.zeros((0, width), np.int16), *paths]),
@@ -36,7 +39,9 @@ class Pool:
         return Pool(self.kinds[wanted], self.paths[wanted], self.cost[wanted])
 
     def routes(self, numbers: Ints) -> list[Route]:
-        rows = zip(self.kinds[numbers].tolist(), self.paths[numbers].tolist(), strict=True)
+        rows = zip(
+            self.kinds[numbers].tolist(), self.paths[numbers].tolist(), strict=True
+        )
         return [(kind, tuple(filter(None, path))) for kind, path in rows]
 
     def reduced_costs(self, prices: Prices, arcs: Flags, ceiling: float) -> Floats:
@@ -47,11 +52,21 @@ class Pool:
 
 
 @kernel
-def add_prices(kinds: Ints, paths: Ints, prices: Prices, arcs: Flags, ceiling: float, reduced: Floats) -> None:
+def add_prices(
+    kinds: Ints,
+    paths: Ints,
+    prices: Prices,
+    arcs: Flags,
+    ceiling: float,
+    reduced: Floats,
+) -> None:
     for row in range(len(paths)):
         path, cost, end = paths[row], reduced[row], 1
         while path[end] and arcs[kinds[row], path[end - 1], path[end]]:
-            cost, end = cost + prices.arc[path[end - 1], path[end]] - prices.task[path[end]], end + 1
+            cost, end = (
+                cost + prices.arc[path[end - 1], path[end]] - prices.task[path[end]],
+                end + 1,
+            )
         if not arcs[kinds[row], path[end - 1], path[end]]:
             cost = np.inf
         for word in range(prices.cuts.counts.shape[1]):

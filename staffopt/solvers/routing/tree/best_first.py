@@ -41,13 +41,24 @@ class Tree:
     """`best` is the best solution so far and `bound` a valid bound, at every moment."""
 
     def __init__(
-        self, data: RoutingData, costs: Costs, run: Run, start: Sequence[Route] | None, routes: range | None = None
+        self,
+        data: RoutingData,
+        costs: Costs,
+        run: Run,
+        start: Sequence[Route] | None,
+        routes: range | None = None,
     ) -> None:
         """With `routes`, it is about the solutions that have so many."""
         self._data, self._run, self.meter = data, run, Meter()
-        guess = estimates.cheap_bound(data, costs) if start is None else costs.of(costs.completed(start)).sum()
+        guess = (
+            estimates.cheap_bound(data, costs)
+            if start is None
+            else costs.of(costs.completed(start)).sum()
+        )
         guess = guess if 0 < guess < math.inf else costs.ceiling
-        self._scale = 2.0 ** round(math.log2(SCALED_COST / guess))  # a power of two changes no digit
+        self._scale = 2.0 ** round(
+            math.log2(SCALED_COST / guess)
+        )  # a power of two changes no digit
         self._costs = costs.scaled(self._scale)
         routes = range(data.nodes) if routes is None else routes
         self._incumbent = Incumbent(self._costs, routes)
@@ -78,9 +89,18 @@ class Tree:
     @property
     def bound(self) -> float:
         """Infinite once the instance is proved infeasible."""
-        waiting = [*(node for *_, node in self._open[:1]), *self._stuck, *filter(None, [self._active])]
+        waiting = [
+            *(node for *_, node in self._open[:1]),
+            *self._stuck,
+            *filter(None, [self._active]),
+        ]
         return min(
-            (max(node.bound, self._floor) / self._scale for node in waiting if self._is_open(node)), default=self.cost
+            (
+                max(node.bound, self._floor) / self._scale
+                for node in waiting
+                if self._is_open(node)
+            ),
+            default=self.cost,
         )
 
     @property
@@ -145,7 +165,9 @@ class Tree:
         if node.number in self._paused:
             warm_up, rounds = self._paused.pop(node.number)
         else:
-            generation = Generation(self._pricer, node, self._between_rounds, self._note)
+            generation = Generation(
+                self._pricer, node, self._between_rounds, self._note
+            )
             if (warm_up := self._warm_up(generation)) is None:
                 return self._by_simplex(generation, is_loose=False)
             rounds = warm_up.rounds()
@@ -155,11 +177,16 @@ class Tree:
                 return [node]
         if node.bound >= self._between_rounds():
             return []
-        smooth, is_loose = warm_up.smooth, warm_up.is_loose and warm_up.generation.proof is not None
+        smooth, is_loose = (
+            warm_up.smooth,
+            warm_up.is_loose and warm_up.generation.proof is not None,
+        )
         node.centre = smooth.duals
         self._harvest(node, smooth)
         support = Support.of(smooth.routes, smooth.values, tuning.LOOSE_VALUE)
-        if is_loose and (children := split_on_a_count(node, support, branching.CLEARLY_FRACTIONAL)):
+        if is_loose and (
+            children := split_on_a_count(node, support, branching.CLEARLY_FRACTIONAL)
+        ):
             self._publish(support)
             return children
         return self._by_simplex(warm_up.generation, is_loose)
@@ -172,10 +199,16 @@ class Tree:
         if self.best is None or tasks < tuning.WARM_UP_TASKS or node.pool is not None:
             return None
         # With loads in the labels, the many cuts that a smooth master prices make pricing far too dear.
-        is_loose = tasks >= tuning.LONG_ROUTE * len(self.best) and not self._pricer.weighs
-        if is_far + is_loose + (not generation.is_exact_cheap) < 2:  # any two of these make it pay
+        is_loose = (
+            tasks >= tuning.LONG_ROUTE * len(self.best) and not self._pricer.weighs
+        )
+        if (
+            is_far + is_loose + (not generation.is_exact_cheap) < 2
+        ):  # any two of these make it pay
             return None
-        smooth = SmoothMaster(self._costs, generation.rows, self._pricer.allowed(node), node.centre)
+        smooth = SmoothMaster(
+            self._costs, generation.rows, self._pricer.allowed(node), node.centre
+        )
         return WarmUp(generation, smooth, is_loose)
 
     def _is_ahead(self, node: Node) -> bool:
@@ -186,7 +219,9 @@ class Tree:
     def _by_simplex(self, generation: Generation, is_loose: bool) -> list[Node]:
         node, pricer = generation.node, self._pricer
         cost_before = self._incumbent.cost
-        master = Master(self._costs, generation.rows, pricer.allowed(node), self._run, self.meter)
+        master = Master(
+            self._costs, generation.rows, pricer.allowed(node), self._run, self.meter
+        )
         if not (is_loose := is_loose and generation.solves_loosely(master)):
             if not generation.converge(master):
                 return []
@@ -205,18 +240,29 @@ class Tree:
         if node.bound >= self._between_rounds():
             return []
         assert generation.proof is not None
-        tightener = Tightener(self._data, generation.rows, generation.proof, pricer, self._run.rng)
+        tightener = Tightener(
+            self._data, generation.rows, generation.proof, pricer, self._run.rng
+        )
         least = branching.CLEARLY_FRACTIONAL if is_loose else branching.FRACTIONAL_COUNT
-        return tightener.successors(node, master, support, self._incumbent.cutoff, least)
+        return tightener.successors(
+            node, master, support, self._incumbent.cutoff, least
+        )
 
     def _publish(self, support: Support) -> None:
-        self.lp_routes, self.lps = list(zip(support.routes, support.values.tolist(), strict=True)), self.lps + 1
+        self.lp_routes, self.lps = (
+            list(zip(support.routes, support.values.tolist(), strict=True)),
+            self.lps + 1,
+        )
 
     @cached_property
     def _pricer(self) -> Pricer:
         room = self._data.types.capacity[[kind for kind, _ in self.best or ()]].sum()
         return Pricer(
-            self._data, self._costs, self.meter, self._pause, weighs=self._data.demand.sum() >= tuning.HEAVY * room
+            self._data,
+            self._costs,
+            self.meter,
+            self._pause,
+            weighs=self._data.demand.sum() >= tuning.HEAVY * room,
         )
 
     def _pause(self) -> None:
@@ -227,9 +273,15 @@ class Tree:
         """The bound at which the node in hand is done."""
         self._report()
         self._pause()
-        return self._incumbent.cutoff if self._floor < self._incumbent.cutoff else -math.inf
+        return (
+            self._incumbent.cutoff
+            if self._floor < self._incumbent.cutoff
+            else -math.inf
+        )
 
-    def _note(self, node: Node, value: float | None, columns: int, priced: Priced) -> None:
+    def _note(
+        self, node: Node, value: float | None, columns: int, priced: Priced
+    ) -> None:
         if self.rounds is not None:
             found = priced.routes[0] if priced.routes else None
             self.rounds.append(
@@ -252,7 +304,9 @@ class Tree:
         """Whole arcs fix the routes. Their types are then a transportation problem, whose optimum is whole."""
         chosen: list[Route] | None = support.routes
         if support.values.min() < 1 - branching.FRACTIONAL:
-            master = Master(self._costs, Rows(self._root_counts), support.routes, self._run)
+            master = Master(
+                self._costs, Rows(self._root_counts), support.routes, self._run
+            )
             chosen = master.whole_solution(None, 10_000)
         served = sorted(node for _, nodes in chosen or () for node in nodes)
         if served == list(range(1, self._data.nodes)):
@@ -264,20 +318,38 @@ class Tree:
         order = order[: tuning.INHERITED_COLUMNS + 2 * (self._data.nodes - 1)]
         node.routes = [master.routes[column] for column in order]
         rated = zip(node.routes, node.bound + master.reduced_costs[order], strict=True)
-        self._incumbent.remember((route, least) for route, least in rated if self._pricer.is_true(route))
+        self._incumbent.remember(
+            (route, least) for route, least in rated if self._pricer.is_true(route)
+        )
 
     def _root(self, routes: range) -> Node:
-        data, costs, upper, start = self._data, self._costs, self._incumbent.cost, self._incumbent.columns
+        data, costs, upper, start = (
+            self._data,
+            self._costs,
+            self._incumbent.cost,
+            self._incumbent.columns,
+        )
         arcs = np.zeros((costs.left_out + 1, data.nodes, data.nodes), dtype=bool)
         for kind in range(costs.left_out):
             arcs[kind] = data.arcs_of(kind) & (costs.between < upper)
         arcs[-1, 0] = arcs[-1, :, 0] = costs.out[-1] <= upper
         most = min(estimates.most_routes(data, costs, upper), routes[-1])
         affordable = estimates.affordable_routes(data, costs, upper)
-        counts = root_counts(data, max(fewest_routes(data), routes[0]), most, affordable)
-        centre = np.append(estimates.first_prices(costs, start), np.zeros(len(counts.low)))
+        counts = root_counts(
+            data, max(fewest_routes(data), routes[0]), most, affordable
+        )
+        centre = np.append(
+            estimates.first_prices(costs, start), np.zeros(len(counts.low))
+        )
         return Node(
-            estimates.cheap_bound(data, costs), counts, arcs, Memory.first(data), [], start, centre, is_far=True
+            estimates.cheap_bound(data, costs),
+            counts,
+            arcs,
+            Memory.first(data),
+            [],
+            start,
+            centre,
+            is_far=True,
         )
 
     def _is_open(self, node: Node) -> bool:

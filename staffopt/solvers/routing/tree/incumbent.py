@@ -20,12 +20,16 @@ class Incumbent:
         self._costs, self._route_counts = costs, route_counts
         self.routes: list[Route] | None = None
         self.cost = costs.ceiling
-        self._seen: dict[Route, float] = {}  # true routes, each with about the least that a solution with it costs
+        self._seen: dict[
+            Route, float
+        ] = {}  # true routes, each with about the least that a solution with it costs
 
     @property
     def cutoff(self) -> float:
         """A node with this bound holds nothing better."""
-        return self.cost if self.routes is None else cutoff_at(self.cost, self._costs.step)
+        return (
+            self.cost if self.routes is None else cutoff_at(self.cost, self._costs.step)
+        )
 
     @property
     def columns(self) -> list[Route]:
@@ -35,7 +39,12 @@ class Incumbent:
         """Whether they were taken."""
         if routes is None or len(self._costs.driven(routes)) not in self._route_counts:
             return False
-        if is_better := (cost := float(self._costs.of(self._costs.completed(routes)).sum())) < self.cost:
+        if (
+            is_better := (
+                cost := float(self._costs.of(self._costs.completed(routes)).sum())
+            )
+            < self.cost
+        ):
             self.routes, self.cost = self._costs.driven(routes), cost
         return is_better
 
@@ -45,7 +54,10 @@ class Incumbent:
 
     def recombined(self, counts: Counts, run: Run) -> list[Route] | None:
         """The best that HiGHS makes of the routes that could be part of a better solution."""
-        hopeful = sorted((route for route in self._seen if self._seen[route] < self.cost), key=self._seen.__getitem__)
+        hopeful = sorted(
+            (route for route in self._seen if self._seen[route] < self.cost),
+            key=self._seen.__getitem__,
+        )
         columns = [*self.columns, *hopeful[: tuning.RECOMBINED_ROUTES]]
         with suppress(OutOfTime, UnsuitableError):
             master = Master(self._costs, Rows(counts), columns, run)

@@ -12,10 +12,21 @@ from staffopt.solvers.routing.tree.schedule import Schedule
 
 
 class Goal:
-    def __init__(self, instance: Routing, is_money: bool, rounds: list[Round] | None) -> None:
+    def __init__(
+        self, instance: Routing, is_money: bool, rounds: list[Round] | None
+    ) -> None:
         """With `rounds`, those of column generation are added to it."""
-        self._data, self._tasks, self._rounds, self.bound = instance.data, len(instance.tasks), rounds, 0.0
-        self._costs = Costs.of_money(self._data, instance.cost_step) if is_money else Costs.of_routes(self._data)
+        self._data, self._tasks, self._rounds, self.bound = (
+            instance.data,
+            len(instance.tasks),
+            rounds,
+            0.0,
+        )
+        self._costs = (
+            Costs.of_money(self._data, instance.cost_step)
+            if is_money
+            else Costs.of_routes(self._data)
+        )
         self._ladder = Ladder(self._data, self._costs, is_money)
 
     def bound_quickly(self, run: Run) -> float:
@@ -33,7 +44,13 @@ class Goal:
             return range(self._tasks + 1)
         return range(self._ladder.most_routes(self.cost_of(start), run) + 1)
 
-    def explored(self, searcher: Searcher, start: list[Route] | None, route_counts: range, run: Run) -> Tree:
+    def explored(
+        self,
+        searcher: Searcher,
+        start: list[Route] | None,
+        route_counts: range,
+        run: Run,
+    ) -> Tree:
         tree = Tree(self._data, self._costs, run, start, route_counts)
         tree.rounds = self._rounds
         tree.raise_floor(self.bound)

@@ -21,7 +21,14 @@ def first_iterations(data: RoutingData) -> int:
 
 
 class Schedule:
-    def __init__(self, data: RoutingData, tree: Tree, searcher: Searcher, ladder: Ladder, run: Run) -> None:
+    def __init__(
+        self,
+        data: RoutingData,
+        tree: Tree,
+        searcher: Searcher,
+        ladder: Ladder,
+        run: Run,
+    ) -> None:
         self._data, self._tree, self._searcher, self._run = data, tree, searcher, run
         self._meter = tree.meter
         self._slow_bounds = ladder.slow_bounds(run, self._meter)
@@ -44,10 +51,14 @@ class Schedule:
         tree, elapsed = self._tree, self._meter.seconds
         if tree.lps >= self._next_guided:
             self._next_guided = tree.lps + 1 + tree.lps // tuning.GUIDED_PATIENCE
-            self._search_from_the_lp(int(tuning.GUIDED_ITERATIONS * first_iterations(self._data)))
+            self._search_from_the_lp(
+                int(tuning.GUIDED_ITERATIONS * first_iterations(self._data))
+            )
         if tree.lps >= self._next_recombination:
             self._next_recombination = tuning.RECOMBINE_GROWTH * tree.lps
-            tree.recombine(self._run.at_most(max(1.0, tuning.RECOMBINE_SHARE * self._run.elapsed)))
+            tree.recombine(
+                self._run.at_most(max(1.0, tuning.RECOMBINE_SHARE * self._run.elapsed))
+            )
         if elapsed < tuning.PATIENCE:
             return
         while tree.is_on_the_floor and self._climb():
@@ -58,7 +69,10 @@ class Schedule:
     def _climb(self) -> bool:
         """One round of the ladder, if it is due and has any left."""
         began = self._meter.seconds
-        if self._ladder_seconds > tuning.LADDER_SHARE * began or (bound := next(self._slow_bounds, None)) is None:
+        if (
+            self._ladder_seconds > tuning.LADDER_SHARE * began
+            or (bound := next(self._slow_bounds, None)) is None
+        ):
             return False
         self._tree.raise_floor(bound)
         self._ladder_seconds += self._meter.seconds - began
@@ -70,9 +84,15 @@ class Schedule:
         cost, (marked, bound) = tree.cost, self._mark
         self._next_search()
         seconds = self._meter.seconds - began
-        is_faster = (cost - tree.cost) * (began - marked) > (tree.bound - bound) * seconds
-        is_behind = tree.best is None or (is_faster and tree.bound > tuning.WEAK_BOUND * tree.cost)
-        self._search_share = tuning.SHARE_WHEN_BEHIND if is_behind else tuning.SHARE_WHEN_AHEAD
+        is_faster = (cost - tree.cost) * (began - marked) > (
+            tree.bound - bound
+        ) * seconds
+        is_behind = tree.best is None or (
+            is_faster and tree.bound > tuning.WEAK_BOUND * tree.cost
+        )
+        self._search_share = (
+            tuning.SHARE_WHEN_BEHIND if is_behind else tuning.SHARE_WHEN_AHEAD
+        )
         self._search_seconds += seconds
         self._mark = self._meter.seconds, tree.bound
 
@@ -98,18 +118,28 @@ class Schedule:
             if kind < len(self._data.types):
                 np.add.at(flow, ([0, *nodes[:-1]], nodes), value)
         favour = self._run.rng.choice(tuning.FAVOURS) * np.sqrt(np.minimum(flow, 1))
-        self._tree.offer(self._searcher.improve_near(self._stage(total), total, self._rounded_lp(), favour))
+        self._tree.offer(
+            self._searcher.improve_near(
+                self._stage(total), total, self._rounded_lp(), favour
+            )
+        )
 
     def _stage(self, iterations: int) -> Run:
         """Charged for a search of that length, which under such a budget does not hurry to fit the time limit."""
-        self._meter.add_search(iterations, self._data.nodes / (len(self._tree.best or ()) or 10))
+        self._meter.add_search(
+            iterations, self._data.nodes / (len(self._tree.best or ()) or 10)
+        )
         stage = self._run.part(traced=False)
         stage.iterations = iterations
         return stage
 
     def _rounded_lp(self) -> list[Route]:
         """The LP's routes, the most used first, each without the tasks that are taken already."""
-        routes, served, left = list[Route](), set[int](), np.append(self._data.types["count"], 0)
+        routes, served, left = (
+            list[Route](),
+            set[int](),
+            np.append(self._data.types["count"], 0),
+        )
         noise = self._run.rng.uniform(0.7, 1, len(self._tree.lp_routes))
         for index in np.argsort(-noise * [value for _, value in self._tree.lp_routes]):
             kind, nodes = self._tree.lp_routes[index][0]

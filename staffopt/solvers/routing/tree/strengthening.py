@@ -9,7 +9,11 @@ from staffopt.instances.routing.routing_data import RoutingData
 from staffopt.solvers.routing import tuning
 from staffopt.solvers.routing.costs import SCALED_COST
 from staffopt.solvers.routing.cuts import subset_row
-from staffopt.solvers.routing.cuts.capacity_separation import load_shares, overloaded_sets, routes_needed
+from staffopt.solvers.routing.cuts.capacity_separation import (
+    load_shares,
+    overloaded_sets,
+    routes_needed,
+)
 from staffopt.solvers.routing.master.aggregate_rows import entries
 from staffopt.solvers.routing.master.column_generation import Proof
 from staffopt.solvers.routing.master.restricted_master import Master
@@ -20,10 +24,25 @@ from staffopt.solvers.routing.tree.branching import Node, Support
 
 
 class Tightener:
-    def __init__(self, data: RoutingData, rows: Rows, proof: Proof, pricer: Pricer, rng: np.random.Generator) -> None:
-        self._data, self._rows, self._proof, self._pricer, self._rng = data, rows, proof, pricer, rng
+    def __init__(
+        self,
+        data: RoutingData,
+        rows: Rows,
+        proof: Proof,
+        pricer: Pricer,
+        rng: np.random.Generator,
+    ) -> None:
+        self._data, self._rows, self._proof, self._pricer, self._rng = (
+            data,
+            rows,
+            proof,
+            pricer,
+            rng,
+        )
 
-    def successors(self, node: Node, master: Master, support: Support, cutoff: float, least: float) -> list[Node]:
+    def successors(
+        self, node: Node, master: Master, support: Support, cutoff: float, least: float
+    ) -> list[Node]:
         """The node itself while tightening it pays, and then its children. A count within `least` of whole is whole."""
         gap, estimate = cutoff - self._proof.bound, self._rows.worth(self._proof.duals)
         node.stalls += estimate - node.estimate <= tuning.STALL * gap
@@ -34,10 +53,16 @@ class Tightener:
             return [node]
         if children := split_on_a_count(node, support, least):
             return children
-        if node.stalls < tuning.MOST_STALLS and self._can_afford(node, tuning.CUT_EFFORT):
-            before, node.memory = node.memory, node.memory.without_cycles(support.routes)
+        if node.stalls < tuning.MOST_STALLS and self._can_afford(
+            node, tuning.CUT_EFFORT
+        ):
+            before, node.memory = (
+                node.memory,
+                node.memory.without_cycles(support.routes),
+            )
             if (
-                self._add_capacity_cuts(node, support) | self._add_subset_rows(node, support)
+                self._add_capacity_cuts(node, support)
+                | self._add_subset_rows(node, support)
                 or node.memory is not before
             ):
                 return [node]
@@ -48,7 +73,9 @@ class Tightener:
 
     def _narrow(self, node: Node, gap: float) -> None:
         hopeful = tuning.NARROW_BELOW * SCALED_COST / self._rows.tasks
-        is_due = node.pool is not None or gap < min(hopeful, tuning.NARROW_AGAIN * node.narrowed_at)
+        is_due = node.pool is not None or gap < min(
+            hopeful, tuning.NARROW_AGAIN * node.narrowed_at
+        )
         if is_due and self._can_afford(node, tuning.MOST_KEPT_FOR_ARCS):
             node.narrowed_at = gap
             self._pricer.narrow(self._rows.prices(self._proof.duals), node, gap)
@@ -57,15 +84,25 @@ class Tightener:
         rows, is_kept = self._rows, np.abs(self._proof.duals) > 1e-7
         is_kept[: rows.tasks + len(node.counts.weights)] = True
         node.cuts = list(compress(rows.cuts, is_kept[rows.first_cut :]))
-        node.counts, node.centre = node.counts.only(is_kept[rows.tasks : rows.first_cut]), node.centre[is_kept]
+        node.counts, node.centre = (
+            node.counts.only(is_kept[rows.tasks : rows.first_cut]),
+            node.centre[is_kept],
+        )
 
     def _list_routes(self, node: Node, support: Support, gap: float) -> bool:
         """The longer the routes, the more of them lie within a gap."""
-        hopeful = tuning.LIST_BELOW * SCALED_COST * support.values.sum() / self._rows.tasks
-        is_due = node.pool is None and gap < min(hopeful, tuning.LIST_AGAIN * node.listed_at)
+        hopeful = (
+            tuning.LIST_BELOW * SCALED_COST * support.values.sum() / self._rows.tasks
+        )
+        is_due = node.pool is None and gap < min(
+            hopeful, tuning.LIST_AGAIN * node.listed_at
+        )
         if not (is_due and self._can_afford(node, tuning.MOST_KEPT_FOR_ARCS)):
             return False
-        node.pool, node.listed_at = self._pricer.listed(self._rows.prices(self._proof.duals), node, gap), gap
+        node.pool, node.listed_at = (
+            self._pricer.listed(self._rows.prices(self._proof.duals), node, gap),
+            gap,
+        )
         if node.pool is not None:
             node.cuts, node.stalls = [cut._replace(memory=None) for cut in node.cuts], 0
             node.routes = list(filter(self._pricer.is_true, node.routes))
@@ -78,15 +115,23 @@ class Tightener:
         sets = overloaded_sets(flow, shares, must, self._rng)
         needed = routes_needed(sets, shares)
         lack = needed - support.values @ entries(sets, support.routes)
-        worst = np.argsort(-lack, kind="stable")[: min(tuning.CAPACITY_CUTS_A_ROUND, (lack > tuning.LEAST_LACK).sum())]
+        worst = np.argsort(-lack, kind="stable")[
+            : min(tuning.CAPACITY_CUTS_A_ROUND, (lack > tuning.LEAST_LACK).sum())
+        ]
         node.counts = node.counts.with_sets(sets[worst], needed[worst])
-        node.centre = np.insert(node.centre, len(node.centre) - len(node.cuts), np.zeros(len(worst)))
+        node.centre = np.insert(
+            node.centre, len(node.centre) - len(node.cuts), np.zeros(len(worst))
+        )
         return len(worst) > 0
 
     def _add_subset_rows(self, node: Node, support: Support) -> bool:
         known = node.cuts
         node.cuts = subset_row.separate(
-            *support, known, self._data.nodes, tuning.CUTS_A_ROUND, forgets=node.pool is None
+            *support,
+            known,
+            self._data.nodes,
+            tuning.CUTS_A_ROUND,
+            forgets=node.pool is None,
         )
         node.centre = np.pad(node.centre, (0, len(node.cuts) - len(known)))
         return node.cuts != known
@@ -94,9 +139,13 @@ class Tightener:
 
 def split_on_a_count(node: Node, support: Support, least: float) -> list[Node]:
     """The children, if a strong count is fractional. They bar the cycles on which half a technician goes far."""
-    children = next(branching.count_splits(node, support, node.counts.strong, least), [])
+    children = next(
+        branching.count_splits(node, support, node.counts.strong, least), []
+    )
     if children:
-        children[0].memory = children[1].memory = node.memory.without_cycles(support.routes)
+        children[0].memory = children[1].memory = node.memory.without_cycles(
+            support.routes
+        )
     return children
 
 
@@ -105,7 +154,10 @@ def _strongest_split(node: Node, master: Master, support: Support) -> list[Node]
     value = master.solve()
 
     def promise(children: list[Node]) -> float:
-        rises = (master.value_with(child.permits(master.routes), child.counts) - value for child in children)
+        rises = (
+            master.value_with(child.permits(master.routes), child.counts) - value
+            for child in children
+        )
         return math.prod(max(rise, 1e-6) for rise in rises)
 
     splits = (
