@@ -21,7 +21,7 @@ from staffopt.formats.benchmarks import (
     vrplib,
 )
 from staffopt.formats.files import csv_files, disk, json_files, text
-from staffopt.formats.solutions import route_lists, sol_files, stated_costs
+from staffopt.formats.solutions import route_lists, sol_files
 from staffopt.formats.tables import (
     choices,
     frames,
@@ -39,6 +39,7 @@ from staffopt.instances.routing import Routing
 from staffopt.instances.routing.tables import TECHNICIANS
 from staffopt.instances.schema import Document, RawTable
 from staffopt.instances.solution import Solution
+from staffopt.running import stated_costs
 
 EXAMPLES = Path(__file__).parents[1] / "instances" / "examples"
 _BESIDE_A_SOLUTION = (
