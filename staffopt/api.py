@@ -10,11 +10,12 @@ from staffopt.catalog import PROBLEMS, problem_named, problem_of
 from staffopt.checkers.verdict import Verdict
 from staffopt.core.errors import InputError
 from staffopt.core.notes import noting
-from staffopt.formats.reading import read, read_solution
+from staffopt.formats.reading import read
 from staffopt.instances.base import Instance
 from staffopt.report.inspection import Inspection, inspection_of
 from staffopt.running.result import Result, run_checker
 from staffopt.running.solving import TIME_LIMIT, Budget, checked_start, run_generator
+from staffopt.running.stated_costs import load_solution
 from staffopt.validation.compared_methods import compared_methods
 from staffopt.validation.gaps import Gaps, measure
 from staffopt.validation.hunt import hunting
@@ -55,7 +56,7 @@ def solve(
         if start is None:
             return entrant.run(instance, budget)
         given = checked_start(
-            instance, _name_of(start, "the start"), read_solution(instance, start)
+            instance, _name_of(start, "the start"), load_solution(instance, start)
         )
         return entrant.run(instance, budget, start=given)
     if method != "exact" or parameters or start is not None:
@@ -70,7 +71,7 @@ def solve(
 def check(instance: Any, solution: Any) -> Verdict:
     """Judge a solution: a path, a list of rows, a DataFrame or a Result."""
     instance = read(instance)
-    return run_checker(instance, read_solution(instance, solution))
+    return run_checker(instance, load_solution(instance, solution))
 
 
 def inspect(source: Any, **reading: Any) -> Inspection:
@@ -106,7 +107,7 @@ def gap(
         [problem_of(instance)], methods, parameters, commands, iterations
     )
     given = [
-        (_name_of(source, f"solution {number}"), read_solution(instance, source))
+        (_name_of(source, f"solution {number}"), load_solution(instance, source))
         for number, source in enumerate(
             [solutions] if isinstance(solutions, str | os.PathLike) else solutions,
             start=1,

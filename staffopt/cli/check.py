@@ -18,14 +18,15 @@ def check(
     as_json: options.Json = False,
 ) -> None:
     """Say whether a solution is valid, what it costs, and every rule that it breaks."""
-    from staffopt.formats.reading import read, read_solution
+    from staffopt.formats.reading import read
     from staffopt.report import terminal
     from staffopt.running.result import run_checker
+    from staffopt.running.stated_costs import load_solution
 
     instance = read(source, **reading)
     verdict = run_checker(
         instance,
-        read_solution(instance, solution, reading["encoding"], reading["decimal"]),
+        load_solution(instance, solution, reading["encoding"], reading["decimal"]),
     )
     if as_json:
         print_json(verdict.to_dict() | instance.conventions)

@@ -58,9 +58,10 @@ def gap(
 ) -> None:
     """Measure methods and solutions against the optimum, or against a bound."""
     from staffopt.catalog import problem_of
-    from staffopt.formats.reading import read, read_solution
+    from staffopt.formats.reading import read
     from staffopt.report import lessons, terminal
     from staffopt.running.solving import Budget
+    from staffopt.running.stated_costs import load_solution
     from staffopt.validation.compared_methods import compared_methods
     from staffopt.validation.gaps import measure
     from staffopt.validation.references.saved import SavedResult
@@ -77,7 +78,7 @@ def gap(
     given = [
         (
             str(path),
-            read_solution(instance, path, reading["encoding"], reading["decimal"]),
+            load_solution(instance, path, reading["encoding"], reading["decimal"]),
         )
         for path in solutions or ()
     ]

@@ -39,9 +39,10 @@ def solve(
     from staffopt.catalog import problem_of
     from staffopt.formats import writing
     from staffopt.formats.files import disk
-    from staffopt.formats.reading import read, read_solution
+    from staffopt.formats.reading import read
     from staffopt.report import plots, terminal
     from staffopt.running.solving import Budget, checked_start
+    from staffopt.running.stated_costs import load_solution
     from staffopt.validation.compared_methods import compared_methods
     from staffopt.validation.gaps import warn_of_invalid_steps
 
@@ -61,7 +62,7 @@ def solve(
         given = checked_start(
             instance,
             str(start),
-            read_solution(instance, start, reading["encoding"], reading["decimal"]),
+            load_solution(instance, start, reading["encoding"], reading["decimal"]),
         )
     result = entrant.run(instance, Budget(time_limit, iterations, seed), start=given)
     warn_of_invalid_steps([result])

@@ -39,7 +39,6 @@ from staffopt.instances.routing import Routing
 from staffopt.instances.routing.tables import TECHNICIANS
 from staffopt.instances.schema import Document, RawTable
 from staffopt.instances.solution import Solution
-from staffopt.running import stated_costs
 
 EXAMPLES = Path(__file__).parents[1] / "instances" / "examples"
 _BESIDE_A_SOLUTION = (
@@ -129,10 +128,17 @@ def read_solution(
     decimal: str | None = None,
 ) -> Solution:
     """A solution from a path, from rows, from a DataFrame, or from anything with a `solution`."""
+    return read_solution_and_cost(instance, source, encoding, decimal)[0]
+
+
+def read_solution_and_cost(
+    instance: Instance, source: Any, encoding: str | None, decimal: str | None
+) -> tuple[Solution, Decimal | None]:
+    """Read a solution, and the cost that its file states, if it states one."""
     with noting() as notes:
-        solution = _solution(instance, source, encoding, decimal)
+        solution, stated = _solution(instance, source, encoding, decimal)
     solution.notes = tuple(notes)
-    return solution
+    return solution, stated
 
 
 def solution_from_text(
@@ -179,24 +185,20 @@ def _instance(
 
 def _solution(
     instance: Instance, source: Any, encoding: str | None, decimal: str | None
-) -> Solution:
+) -> tuple[Solution, Decimal | None]:
     source = getattr(source, "solution", source)
     if source is None:
         raise InputError("there is no solution to judge: the method found none")
     if not isinstance(source, str | os.PathLike):
-        return _from_rows(instance, source, "solution")
+        return _from_rows(instance, source, "solution"), None
     path, label, layout = Path(source), str(source), instance.schema.solution
     if workbook.recognises(data := disk.read_bytes(path)):
         sheet = tabular.only_sheet(
             path, Dialect(encoding, decimal), layout.name, data, _BESIDE_A_SOLUTION
         )
-        solution, stated = _from_table(instance, sheets.read_table(sheet, layout)), None
-    else:
-        solution, stated = _from_solution_text(
-            instance, text.decode(data, label, encoding).text, label, decimal
-        )
-    stated_costs.compare(instance, solution, label, stated)
-    return solution
+        return _from_table(instance, sheets.read_table(sheet, layout)), None
+    content = text.decode(data, label, encoding).text
+    return _from_solution_text(instance, content, label, decimal)
 
 
 def _from_solution_text(

@@ -1,13 +1,16 @@
 """A solution's file against the checker: a stated cost that differs, and the rounding rule that would explain it."""
 
 import math
+import os
 from collections.abc import Callable
 from decimal import Decimal
+from typing import Any
 
 from staffopt.catalog import problem_of
 from staffopt.checkers.verdict import Verdict
 from staffopt.core.errors import format_number
-from staffopt.core.notes import muted, note
+from staffopt.core.notes import muted, note, noting
+from staffopt.formats.reading import read_solution_and_cost
 from staffopt.instances.base import Instance
 from staffopt.instances.routing import Routing
 from staffopt.instances.routing.tables import COMMON_ROUNDINGS
@@ -23,7 +26,22 @@ _INVALID, _VALID, _ROUGHLY, _EXACTLY = range(
 )  # how well a solution and its stated cost fit a rule
 
 
-def compare(
+def load_solution(
+    instance: Instance,
+    source: Any,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> Solution:
+    """Read a user's solution. A file whose stated cost or rounding is off gets a note."""
+    with noting() as notes:
+        solution, stated = read_solution_and_cost(instance, source, encoding, decimal)
+        if isinstance(source, str | os.PathLike):
+            _compare(instance, solution, str(source), stated)
+    solution.notes = tuple(notes)
+    return solution
+
+
+def _compare(
     instance: Instance, solution: Solution, source: str, stated: Decimal | None
 ) -> None:
     """`stated` keeps the digits that the file shows."""

@@ -11,7 +11,6 @@ from typing import Any
 from staffopt.core.errors import InputError, listed, quoted
 from staffopt.core.notes import ignore, note
 from staffopt.formats.files.disk import cause_of
-from staffopt.formats.reading import read_solution
 from staffopt.formats.results import value_tables
 from staffopt.formats.results.value_tables import Value
 from staffopt.formats.tables.tabular import Dialect
@@ -19,6 +18,7 @@ from staffopt.instances.base import Instance
 from staffopt.instances.outcome import Outcome
 from staffopt.running import provenance
 from staffopt.running.result import Result, failed, make_result
+from staffopt.running.stated_costs import load_solution
 from staffopt.validation.references.saved import NoResult, SavedResult
 from staffopt.validation.references.selection import has_a_claim
 from staffopt.validation.study import store
@@ -232,7 +232,7 @@ def solutions(
 
 def _judged(instance: Instance, method: str, file: Path, dialect: Dialect) -> Result:
     try:
-        solution = read_solution(instance, file, dialect.encoding, dialect.decimal)
+        solution = load_solution(instance, file, dialect.encoding, dialect.decimal)
     except InputError as error:
         return failed(instance, method, "garbage", f"not a solution: {error}")
     return make_result(instance, method, Outcome(solution))
