@@ -12,7 +12,7 @@ from rich.text import Text
 
 from staffopt.checkers.breakdown import Breakdown
 from staffopt.checkers.verdict import Verdict
-from staffopt.core.errors import counted, listed
+from staffopt.core.errors import counted
 from staffopt.core.notes import ignored_among
 from staffopt.instances import display
 from staffopt.instances.base import Instance
