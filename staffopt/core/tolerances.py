@@ -7,9 +7,11 @@ holds for every plan that a checker accepts. docs/optimality.md gives the argume
 """
 
 import sys
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
+
+Limit = TypeVar("Limit", float, np.ndarray)  # one limit, or an array of limits
 
 # About 2.3e-13 of a limit. It is more than rounding adds to a sum of a thousand terms,
 # and less than the tolerance of HiGHS on any row as we scale it.
@@ -23,12 +25,13 @@ LARGEST_ALLOWANCE = 0.01
 # Such values are corrected before they are judged, so this widens no limit.
 PRINTED_PRECISION = 1e-8
 
-# Two objective values count as equal within this share, unless they differ by a step.
+# Two objective values count as equal within this relative tolerance, unless they differ
+# by a whole step of the objective.
 OPTIMALITY = 1e-8
 
 
-def allowance(limit: Any, data_error: Any = 0.0) -> Any:
-    """Return the amount by which a valid plan may exceed a limit, or each of an array.
+def allowance(limit: Limit, data_error: float | np.ndarray = 0.0) -> Limit:
+    """Return the amount by which a valid plan may exceed a limit.
 
     `data_error` is any absolute error that the numbers carry already, as the
     difference of two timestamps does.
@@ -37,10 +40,13 @@ def allowance(limit: Any, data_error: Any = 0.0) -> Any:
 
 
 def summation_error(terms: int) -> float:
-    """Return the share by which two ways of adding up so many terms can differ."""
+    """Return the relative amount by which two orders of summation can differ."""
     return 2 * (terms + 2) * sys.float_info.epsilon
 
 
-def upper_limit(limit: Any, terms: int) -> Any:
-    """Return more than a valid plan's terms come to under a limit, summed in any order."""
+def upper_limit(limit: Limit, terms: int) -> Limit:
+    """Return a value that no sum which a checker accepts under `limit` can exceed.
+
+    The sum has at most `terms` terms, and they may be added in any order.
+    """
     return limit + allowance(limit) + summation_error(terms) * np.abs(limit)

@@ -1,4 +1,9 @@
-"""Numba's cache of compiled code, made safe against edits in another file and against damage."""
+"""Numba's cache of machine code, made safe against stale and damaged entries.
+
+Numba recompiles a function only when the function's own file changes, and so misses an
+edit to a subroutine in another file. Here the cache folder is named after a hash of all
+the files that a kernel may use, and each entry carries a checksum.
+"""
 
 import functools
 import hashlib
@@ -11,53 +16,65 @@ from typing import Any
 
 import numba
 from numba.core import caching, serialize
+from numba.core.base import BaseContext
+from numba.core.compiler import CompileResult
+from numba.core.dispatcher import Dispatcher
 
 _PACKAGE = Path(__file__).parents[2]
+_FOLDER_NAME_LENGTH = 16  # hexadecimal digits of the hash
 
 
-class _Checksummed(caching.CompileResultCacheImpl):
-    """Damaged machine code may still load, and then crash or compute nonsense."""
+class _ChecksummedEntries(caching.CompileResultCacheImpl):
+    """Store a checksum with each entry of the cache.
 
-    def reduce(self, compiled: Any) -> tuple[bytes, bytes]:
+    Damaged machine code may still load, and then crash or compute nonsense.
+    """
+
+    def reduce(self, compiled: CompileResult) -> tuple[bytes, bytes]:
         data = serialize.dumps(super().reduce(compiled))
         return hashlib.sha256(data).digest(), data
 
-    def rebuild(self, context: Any, stored: tuple[bytes, bytes]) -> Any:
+    def rebuild(
+        self, context: BaseContext, stored: tuple[bytes, bytes]
+    ) -> CompileResult:
         checksum, data = stored
         if hashlib.sha256(data).digest() != checksum:
             raise ValueError("the cached code is damaged")
         return super().rebuild(context, pickle.loads(data))
 
 
-class _Forgiving(caching.FunctionCache):
-    """What cannot be loaded is compiled again, and what cannot be saved is only used."""
+class _FaultTolerantCache(caching.FunctionCache):
+    """A cache that treats a failure to load as a miss, and ignores one to save."""
 
-    _impl_class = _Checksummed
+    _impl_class = _ChecksummedEntries
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
+    def load_overload(
+        self, signature: object, context: BaseContext
+    ) -> CompileResult | None:
         try:
             return super().load_overload(signature, context)
-        except Exception:  # unpickling a damaged file can raise anything
+        except Exception:  # Unpickling a damaged file can raise anything.
             with suppress(OSError):
                 self.flush()
             return None
 
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        with suppress(
-            Exception
-        ):  # a full disk, or a damaged index that could not be replaced
+    def save_overload(self, signature: object, compiled: CompileResult) -> None:
+        # The disk may be full, or a damaged index may be impossible to replace.
+        with suppress(Exception):
             super().save_overload(signature, compiled)
 
 
-def enable(dispatcher: Any, function: Callable[..., Any]) -> None:
-    """As `cache=True` would, if any folder is writable."""
-    shared_folder = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = _folder(_unit_of(Path(function.__code__.co_filename)))
+def enable(dispatcher: Dispatcher, function: Callable[..., Any]) -> None:
+    """Cache a compiled function as `cache=True` would, if any folder is writable."""
+    source = Path(function.__code__.co_filename)
+    default_folder = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = _cache_folder(_problem_path(source))
     try:
+        # Numba raises a RuntimeError if it finds no writable folder.
         with suppress(RuntimeError):
-            dispatcher._cache = _Forgiving(function)
+            dispatcher._cache = _FaultTolerantCache(function)
     finally:
-        numba.config.CACHE_DIR = shared_folder
+        numba.config.CACHE_DIR = default_folder
 
 
 def covered_sources(source: Path) -> list[Path]:
@@ -65,28 +82,35 @@ def covered_sources(source: Path) -> list[Path]:
 
     A kernel may use the functions and constants of these files, and of no others.
     """
-    return _sources(_unit_of(source))
+    return _hashed_files(_problem_path(source))
 
 
-def _unit_of(source: Path) -> Path:
+def _problem_path(source: Path) -> Path:
     """Return the file or folder of the source's problem, such as `solvers/routing`."""
-    return _PACKAGE.joinpath(*source.relative_to(_PACKAGE).parts[:2])
+    parts = source.relative_to(_PACKAGE).parts
+    return _PACKAGE.joinpath(*parts[:2])
 
 
-def _sources(unit: Path) -> list[Path]:
+def _hashed_files(problem_path: Path) -> list[Path]:
+    """Return a problem's own files, and the files that all kernels share."""
     core = _PACKAGE / "core"
-    shared = [core / "records.py", core / "tolerances.py", *(core / "jit").glob("*.py")]
-    own = unit.rglob("*.py") if unit.is_dir() else [unit]
-    return sorted([*shared, *own])
+    files = [core / "records.py", core / "tolerances.py"]
+    files.extend((core / "jit").glob("*.py"))
+    if problem_path.is_dir():
+        files.extend(problem_path.rglob("*.py"))
+    else:
+        files.append(problem_path)
+    return sorted(files)
 
 
 @functools.cache
-def _folder(unit: Path) -> str:
-    """Name a folder after the sources, as Numba misses edits to a callee in another file."""
+def _cache_folder(problem_path: Path) -> str:
+    """Return the folder for a problem's kernels, named after their source code."""
     digest = hashlib.sha256(repr(numba.config.BOUNDSCHECK).encode())
-    for source in _sources(unit):
+    for source in _hashed_files(problem_path):
         digest.update(source.read_bytes())
-    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    return os.path.join(
-        os.environ.get("NUMBA_CACHE_DIR") or home, "staffopt", digest.hexdigest()[:16]
-    )
+    name = digest.hexdigest()[:_FOLDER_NAME_LENGTH]
+
+    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    root = os.environ.get("NUMBA_CACHE_DIR") or user_cache
+    return os.path.join(root, "staffopt", name)
