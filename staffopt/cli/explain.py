@@ -1,3 +1,5 @@
+"""The command `explain`."""
+
 import os
 from pathlib import Path
 from typing import Annotated, Any
@@ -6,8 +8,7 @@ import typer
 
 from staffopt.cli import options
 from staffopt.cli.frame import command, print_json
-
-MOST_NODES = 1000
+from staffopt.core.errors import InputError, nearest, unknown
 
 
 @command
@@ -60,89 +61,46 @@ def explain(
     ] = None,
     nodes: Annotated[
         int, typer.Option(metavar="N", min=1, help="The most nodes of a tree.")
-    ] = MOST_NODES,
+    ] = 1000,
     style: Annotated[
         str, typer.Option("--format", metavar="F", help="text, markdown or latex.")
     ] = "text",
     time_limit: options.TimeLimit = 60.0,
     as_json: options.Json = False,
 ) -> None:
-    """Print a problem's formulation; or on an instance, compare formulations and look inside a solve."""
-    from staffopt.catalog import PROBLEMS, problem_of
-    from staffopt.core.errors import InputError, nearest, unknown
-    from staffopt.core.notes import note
-    from staffopt.core.run import catching_interrupts
-    from staffopt.formats.files import disk
+    """Print a problem's formulation; or on an instance, compare formulations and look
+    inside a solve.
+    """
+    from staffopt.catalog import PROBLEMS
     from staffopt.formats.reading import read
-    from staffopt.report import documents, formulations, plots, terminal
-    from staffopt.report.explanation import Explanation
+    from staffopt.report import documents, explanation
     from staffopt.running.solving import Budget
-    from staffopt.teaching import explaining
-    from staffopt.validation.user_code.user_models import user_models
 
-    styles = {
-        "text": formulations.as_text,
-        "markdown": formulations.as_markdown,
-        "latex": formulations.as_latex,
-    }
-    if style not in styles:
-        raise InputError(f"--format: {unknown('format', style, styles)}")
-    if (
-        subject not in PROBLEMS
-        and subject.isalpha()
-        and nearest(subject, PROBLEMS)
-        and not os.path.exists(subject)
-    ):
-        raise InputError(unknown("problem", subject, PROBLEMS))
-    for picture in filter(None, (plot, tree)):
-        disk.require_writable(picture, plots.SUFFIXES)
-    if plot and plot == tree:
-        raise InputError(f"{plot}: --plot and --tree each need a file of their own")
-    if nodes != MOST_NODES and not tree:
-        note("--nodes has no effect without --tree")
-    instance = read(f"example:{subject}" if subject in PROBLEMS else subject, **reading)
-    problem, budget, own = (
-        problem_of(instance),
-        Budget(time_limit),
-        user_models(models or []),
+    documents.require_format(style, "--format")
+    _refuse_misspelt_problem(subject)
+    explained = explanation.explain(
+        PROBLEMS.get(subject) or read(subject, **reading),
+        method=method,
+        models=models or (),
+        drop=drop or (),
+        relaxation=relaxation,
+        plot=plot,
+        tree=tree,
+        nodes=nodes,
+        budget=Budget(time_limit),
+        reading=reading,
     )
-    dropped = [
-        family.strip() for families in drop or () for family in families.split(",")
-    ]
-    looks_inside = bool(relaxation or plot or tree)
-    is_plain = not (own or dropped or looks_inside)
-    shows_steps = is_plain and method is not None and problem.method(method).shows_steps
-    if subject in PROBLEMS and is_plain and (not shows_steps or problem.exact_model):
-        name, notes = explaining.notes(problem, method)
-        if as_json:
-            print_json(
-                {
-                    "problem": subject,
-                    "method": name,
-                    "notes": [vars(each) for each in notes],
-                }
-            )
-        else:
-            terminal.say(styles[style](f"{subject}, {name}", notes))
-        return
-
-    explanation = Explanation(instance, budget, method, dropped, own)
-    with catching_interrupts():
-        if method and shows_steps:
-            explanation.add_steps(method)
-        elif dropped and not looks_inside:
-            explanation.add_dropped()
-        elif not looks_inside and (
-            as_json or not own
-        ):  # in print, ours stands in the table of the user's models
-            explanation.add_comparison()
-        if own:
-            explanation.add_judgements()
-        if relaxation or plot:
-            explanation.add_relaxations(plot)
-        if tree:
-            explanation.add_trees(tree, nodes)
     if as_json:
-        print_json(explanation.facts)
+        print_json(explained.to_dict())
     else:
-        documents.show(explanation.blocks, style)
+        explanation.show(explained, style)
+
+
+def _refuse_misspelt_problem(subject: str) -> None:
+    """Suggest a problem's name, where a word that is no file comes close to one."""
+    from staffopt.catalog import PROBLEMS
+
+    if subject in PROBLEMS or not subject.isalpha() or os.path.exists(subject):
+        return
+    if nearest(subject, PROBLEMS):
+        raise InputError(unknown("problem", subject, PROBLEMS))

@@ -1,95 +1,124 @@
-"""A formulation's notes as plain text, Markdown or LaTeX."""
+"""The mathematics of a formulation as plain text, Markdown or LaTeX.
+
+A model declares a `Note` for each set, parameter, variable, objective and family of
+constraints. A note holds a LaTeX formula and a sentence that explains the formula.
+"""
+
+from __future__ import annotations
 
 import re
 import textwrap
 from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
 
-from staffopt.models.declare import Note
 from staffopt.report.latex import escape
 
+if TYPE_CHECKING:  # Importing the module would load Pyomo.
+    from staffopt.models.declare import Note
+
 SECTIONS = ("Sets", "Parameters", "Variables", "Objective", "Constraints")
-_SIGNS = {
-    "sum": "Σ", "in": "∈", "le": "≤", "ge": "≥", "forall": "for all", "quad": "  ", "approx": "≈",
-    "ell": "ℓ", "Rightarrow": "⇒", "lfloor": "⌊", "rfloor": "⌋", "min": "min", "max": "max",
-}  # fmt: skip
+TEXT_WIDTH = 100
+_AFTER_ALL_EQUATIONS = 1000  # The rank of a constraint that the paper does not number.
+_SYMBOLS = {
+    "sum": "Σ",
+    "in": "∈",
+    "le": "≤",
+    "ge": "≥",
+    "forall": "for all",
+    "quad": "  ",
+    "approx": "≈",
+    "ell": "ℓ",
+    "Rightarrow": "⇒",
+    "lfloor": "⌊",
+    "rfloor": "⌋",
+    "min": "min",
+    "max": "max",
+}
 
 
 def as_text(title: str, notes: Sequence[Note]) -> str:
+    """Return a formulation as plain text, with Unicode for its symbols."""
     lines = [title]
     for section, members in _sections(notes):
         lines += ["", section]
         width = max(len(plain(note.latex)) for note in members)
         for note in members:
+            formula = plain(note.latex)
             if note.name:
                 lines += textwrap.wrap(
                     f"{note.name}{_tag(note)}: {note.sentence}",
-                    100,
+                    TEXT_WIDTH,
                     initial_indent="  ",
                     subsequent_indent="  ",
                 )
-                lines.append(f"      {plain(note.latex)}")
+                lines.append(f"      {formula}")
             else:
-                lines.append(f"  {plain(note.latex):{width}}  {note.sentence}")
+                lines.append(f"  {formula:{width}}  {note.sentence}")
     return "\n".join(lines)
 
 
 def as_markdown(title: str, notes: Sequence[Note]) -> str:
-    blocks = [f"### {title}"]
+    """Return a formulation as Markdown, with GitHub's syntax for mathematics."""
+    paragraphs = [f"### {title}"]
     for section, members in _sections(notes):
-        blocks.append(f"**{section}**")
+        paragraphs.append(f"**{section}**")
         if members[0].name:
-            blocks += [
-                f"`{note.name}`{_tag(note)}: {note.sentence}\n\n```math\n{note.latex}\n```"
-                for note in members
-            ]
-        else:  # the backticks keep Markdown from reading underscores as emphasis
-            blocks.append(
-                "\n".join(f"- $`{note.latex}`$: {note.sentence}" for note in members)
-            )
-    return "\n\n".join(blocks)
+            for note in members:
+                paragraphs.append(f"`{note.name}`{_tag(note)}: {note.sentence}")
+                paragraphs.append(f"```math\n{note.latex}\n```")
+        else:
+            # The backticks keep Markdown from reading underscores as emphasis.
+            items = [f"- $`{note.latex}`$: {note.sentence}" for note in members]
+            paragraphs.append("\n".join(items))
+    return "\n\n".join(paragraphs)
 
 
 def as_latex(title: str, notes: Sequence[Note]) -> str:
-    """A fragment that needs no package."""
+    """Return a formulation as a fragment of LaTeX that needs no package."""
     lines = [rf"\subsection*{{{escape(title)}}}"]
     for section, members in _sections(notes):
         lines += [rf"\paragraph{{{section}}}", r"\begin{itemize}"]
         for note in members:
+            sentence = escape(note.sentence)
             if note.name:
-                lines += [
-                    rf"\item \texttt{{{escape(note.name)}}}{escape(_tag(note))}: {escape(note.sentence)}",
-                    rf"\[ {note.latex} \]",
-                ]
+                name = rf"\texttt{{{escape(note.name)}}}{escape(_tag(note))}"
+                lines.append(rf"\item {name}: {sentence}")
+                lines.append(rf"\[ {note.latex} \]")
             else:
-                lines.append(rf"\item ${note.latex}$: {escape(note.sentence)}")
+                lines.append(rf"\item ${note.latex}$: {sentence}")
         lines.append(r"\end{itemize}")
     return "\n".join(lines).replace("§", r"\S{}")
 
 
 def plain(latex: str) -> str:
-    text = re.sub(r"\\([a-zA-Z]+)", lambda command: _SIGNS[command[1]], latex)
+    """Return a LaTeX formula as plain text. A long subscript goes in brackets."""
+    text = re.sub(r"\\([a-zA-Z]+)", lambda command: _SYMBOLS[command[1]], latex)
     text = re.sub(r"_\{(\w+)\}", r"_\1", text)
-    return re.sub(r"_\{(.*?)\}", r"[\1]", text).replace(r"\{", "{").replace(r"\}", "}")
+    text = re.sub(r"_\{(.*?)\}", r"[\1]", text)
+    return text.replace(r"\{", "{").replace(r"\}", "}")
 
 
 def _sections(notes: Sequence[Note]) -> Iterator[tuple[str, list[Note]]]:
+    """Yield each section that has notes. Constraints come in the paper's order."""
     for section in SECTIONS:
-        if members := [note for note in notes if note.section == section]:
-            yield (
-                section,
-                sorted(members, key=_paper_order)
-                if section == "Constraints"
-                else members,
-            )
+        members = [note for note in notes if note.section == section]
+        if section == "Constraints":
+            members.sort(key=_equation_number)
+        if members:
+            yield section, members
 
 
-def _paper_order(note: Note) -> int:
-    number = re.match(r"\d+", note.equation)
-    return int(number[0]) if number else 1000
+def _equation_number(note: Note) -> int:
+    digits = re.match(r"\d+", note.equation)
+    if digits is None:
+        return _AFTER_ALL_EQUATIONS
+    return int(digits[0])
 
 
 def _tag(note: Note) -> str:
-    parts = [
-        part for part in (note.equation, note.role) if part not in ("", "essential")
-    ]
-    return f" ({'; '.join(parts)})" if parts else ""
+    """Return the equation's number and any role but the usual one, in parentheses."""
+    facts = (note.equation, note.role)
+    parts = [fact for fact in facts if fact not in ("", "essential")]
+    if not parts:
+        return ""
+    return f" ({'; '.join(parts)})"

@@ -29,7 +29,58 @@ _NOT_READ = "not read"
 
 @dataclass(frozen=True)
 class Inspection:
-    """How a source is read, under any further options that it needs."""
+    """How a source is read, and all that stands in the way of reading it.
+
+    Where the source needs further arguments of `read`, the tables and the settings are
+    described as they are read with those arguments.
+
+    Attributes
+    ----------
+    source : str
+        The file, folder or example that was inspected.
+    problem : str or None
+        The problem that the source holds, if that can be told.
+    size : str or None
+        The size of the instance in words, if an instance can be made.
+    readable : bool
+        Whether `read` succeeds with just the arguments that were given.
+    tables : list of dict
+        Each table's `source`, the `table` that it is read as, its number of `rows`, and
+        its `columns`, each with `column`, `read_as`, `unit`, `by` and `first_value`.
+        `table` and `read_as` are None for what is not used.
+    settings : list of dict
+        Each setting's `setting`, `read_as`, `value`, `unit` and `from`.
+    obstacles : list of str
+        A message for each cause that keeps the source from being read.
+    options : dict
+        The advised further arguments of `read`.
+    fixes : list of str
+        The same advice as options of the command line, without shell quotes.
+    guesses : list of str
+        Each guess that the reader made.
+    ignored : list of str
+        Each column, sheet, row, file or setting that is not used.
+    remarks : list of str
+        Observations that cannot change the answer.
+    notes : list of str
+        The warnings: each guess, and each thing ignored without being asked.
+    all_notes : list of str
+        The notes of every kind, in the order in which they were made.
+    title : str
+        The source, the problem and the size in one line.
+
+    Examples
+    --------
+    >>> import staffopt
+    >>> content = {"employees": [{"name": "Ann", "time": "08:30", "weight": 2}]}
+    >>> inspection = staffopt.inspect(content)
+    >>> inspection.readable
+    False
+    >>> inspection.options
+    {'problem': 'ordered'}
+    >>> [column["read_as"] for column in inspection.tables[0]["columns"]]
+    ['name', 'time', 'weight']
+    """
 
     source: str
     problem: str | None

@@ -1,4 +1,8 @@
-"""Progress and notices, on standard error."""
+"""Progress and notes, on standard error.
+
+In a terminal, one progress line is rewritten in place. Elsewhere, as in a log file, a
+new line is written every so often.
+"""
 
 import logging
 import sys
@@ -10,69 +14,87 @@ from contextlib import contextmanager
 from staffopt.core.errors import format_number, notices
 from staffopt.core.run import Point, progress
 
-QUIET_SECONDS = 2.0  # work shorter than this shows no progress
-LOG_SECONDS = 10.0  # between lines where standard error is no terminal
+QUIET_SECONDS = 2.0  # Work that is shorter than this shows no progress.
+LOG_SECONDS = 10.0  # The time between lines where standard error is no terminal.
+REFRESH_SECONDS = 0.25
 _CLEAR_LINE = "\r\x1b[K"
 
 
 class _Display(logging.Handler):
+    """Prints each note once, keeps the notes, and shows the progress of a run."""
+
     def __init__(self) -> None:
         super().__init__()
-        self._stream = sys.stderr
-        self._live = self._stream.isatty()
-        self._said: set[str] = set()
-        self.notes: list[str] = []  # of every kind
-        self._label, self._figures = "", ""
-        self._since = self._shown = time.monotonic()
+        self.notes: list[str] = []  # Remarks are kept too, though they are not printed.
         self.done = threading.Event()
+        self._stream = sys.stderr
+        self._is_terminal = self._stream.isatty()
+        self._seen: set[str] = set()
+        self._label = ""
+        self._figures = ""
+        self._started_at = time.monotonic()
+        self._logged_at = self._started_at
 
     def emit(self, record: logging.LogRecord) -> None:
         message = record.getMessage()
-        if message in self._said:
+        if message in self._seen:
             return
-        self._said.add(message)
+        self._seen.add(message)
         note = getattr(record, "note", None)
         is_warning = record.levelno >= logging.WARNING
         if note or is_warning:
             self.notes.append(note or message)
-        if is_warning or not note:  # remarks would crowd out the notes that matter
+        # A reader's remarks would crowd out the notes that matter.
+        if is_warning or not note:
             self._write(f"note: {message}\n")
 
     def update(self, label: str, point: Point | None) -> None:
+        """Take a run's best solution and bound. Without a point, a new run starts.
+
+        An empty label takes the progress line away.
+        """
         if point is None:
-            self._since = time.monotonic()
-        known = {} if point is None else {"best": point.objective, "bound": point.bound}
-        self._figures = "".join(
-            f", {key} {format_number(round(v, 4))}"
-            for key, v in known.items()
-            if v is not None
-        )
+            self._started_at = time.monotonic()
+            self._figures = ""
+        else:
+            best = _figure("best", point.objective)
+            self._figures = best + _figure("bound", point.bound)
         self._label = label
         if not label:
             self._write("")
 
-    def tick(self) -> None:
-        while not self.done.wait(0.25):
+    def refresh_until_done(self) -> None:
+        """Keep the progress line current. This runs in a thread of its own."""
+        delay = QUIET_SECONDS if self._is_terminal else LOG_SECONDS
+        while not self.done.wait(REFRESH_SECONDS):
             now = time.monotonic()
-            if self._label and now - self._shown >= (
-                QUIET_SECONDS if self._live else LOG_SECONDS
-            ):
-                self._write(
-                    f"{self._label}: {now - self._since:.0f} s{self._figures}"
-                    + ("" if self._live else "\n")
-                )
-                if not self._live:
-                    self._shown = now
+            if not self._label or now - self._logged_at < delay:
+                continue
+            line = f"{self._label}: {now - self._started_at:.0f} s{self._figures}"
+            if self._is_terminal:
+                self._write(line)
+            else:
+                self._write(f"{line}\n")
+                self._logged_at = now
 
     def _write(self, text: str) -> None:
-        self._stream.write(_CLEAR_LINE * self._live + text)
+        if self._is_terminal:
+            text = _CLEAR_LINE + text
+        self._stream.write(text)
         self._stream.flush()
+
+
+def _figure(name: str, value: float | None) -> str:
+    if value is None:
+        return ""
+    return f", {name} {format_number(round(value, 4))}"
 
 
 def clear() -> None:
     """Take the progress line away before anything is printed."""
-    if show := progress.get():
-        show("", None)
+    update = progress.get()
+    if update:
+        update("", None)
 
 
 def notes_so_far() -> list[str]:
@@ -83,13 +105,13 @@ def notes_so_far() -> list[str]:
 
 @contextmanager
 def showing_progress() -> Iterator[None]:
-    """Show progress and notices while the block runs."""
+    """Show progress and notes while the block runs."""
     display = _Display()
     level = notices.level
     notices.addHandler(display)
     notices.setLevel(logging.INFO)
     token = progress.set(display.update)
-    threading.Thread(target=display.tick, daemon=True).start()
+    threading.Thread(target=display.refresh_until_done, daemon=True).start()
     try:
         yield
     finally:
@@ -98,3 +120,21 @@ def showing_progress() -> Iterator[None]:
         progress.reset(token)
         notices.removeHandler(display)
         notices.setLevel(level)
+
+
+@contextmanager
+def recording_warnings() -> Iterator[list[str]]:
+    """Collect the warnings that are logged while the block runs."""
+    warnings: list[str] = []
+
+    def keep(record: logging.LogRecord) -> bool:
+        if record.levelno >= logging.WARNING:
+            warnings.append(record.getMessage())
+        return True
+
+    # A handler would stop Python from printing warnings where logging is not set up.
+    notices.addFilter(keep)
+    try:
+        yield warnings
+    finally:
+        notices.removeFilter(keep)
