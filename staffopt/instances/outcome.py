@@ -1,4 +1,4 @@
-"""What a method hands back."""
+"""The unchecked answer of a method."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -8,11 +8,23 @@ from staffopt.instances.solution import Solution
 
 @dataclass
 class Outcome:
-    """What a method claims. Nothing here reaches a user before the checker has seen the solution."""
+    """What a method claims. It reaches a user only after the checker has seen it.
+
+    Attributes
+    ----------
+    solution
+        The best solution found, if any.
+    bound, secondary_bound
+        Proven bounds on the objective and on the secondary objective, if any.
+    complete
+        Whether an exact algorithm ran to its end. Then the solution is optimal or,
+        if there is no solution, the instance is infeasible.
+    details
+        Statistics of the method, which become `Result.details`.
+    """
 
     solution: Solution | None = None
     bound: float | None = None
     secondary_bound: float | None = None
-    # An exact algorithm ran to its end: the solution is optimal or, where there is none, none exists.
     complete: bool = False
     details: dict[str, Any] = field(default_factory=dict)
