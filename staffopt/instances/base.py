@@ -1,35 +1,22 @@
-"""What the instances of every problem have in common."""
+"""The base class of every problem's instances, and the tolerances of objectives."""
 
 import copy
-import unicodedata
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 
-from staffopt.core.errors import listed, nearest, quoted, unknown
 from staffopt.core.notes import (
     gathering,
     ignored_among,
-    obstacle,
     stop_at_obstacles,
     warnings_among,
 )
 from staffopt.core.tolerances import OPTIMALITY
-from staffopt.instances import cells, display, mappings
-from staffopt.instances.schema import (
-    FORMAT,
-    HEAD,
-    Document,
-    Floats,
-    Ints,
-    Kind,
-    Origin,
-    RawTable,
-    Schema,
-)
+from staffopt.instances import cells, display, mappings, validating
+from staffopt.instances.schema import FORMAT, Document, Floats, Origin, RawTable, Schema
 from staffopt.instances.table import Table, plain
 
 if TYPE_CHECKING:
@@ -37,36 +24,56 @@ if TYPE_CHECKING:
 
     from staffopt.instances.solution import Solution
 
+# The relative error of a floating-point sum.
+ROUNDOFF = 1e-14
+
 
 class Instance(ABC):
-    """A few settings and a few tables: validated on construction, and immutable afterwards.
+    """The validated, immutable data of one planning problem.
 
-    `instance["workers"]` gives a table's rows, or a setting, as the JSON file holds them.
+    An instance consists of a few settings and a few tables. Get one from
+    `staffopt.read` or `staffopt.generate`. Each problem has a subclass, whose
+    attributes hold the same data as names and read-only arrays.
+
+    Attributes
+    ----------
+    problem : str
+        The name of the problem, such as "routing".
+    name : str
+        The name that the input states, or else the name of its file.
+    notes : tuple of str
+        What the reader guessed, and what it ignored without being asked to.
+    ignored : list of str
+        Each column, sheet, row, file or setting of the input that is not used.
+
+    Examples
+    --------
+    >>> import staffopt
+    >>> instance = staffopt.read("example:workforce")
+    >>> instance.problem
+    'workforce'
+    >>> instance["workers"][0]
+    {'name': 'Ann', 'hours': 68}
     """
 
     problem: ClassVar[str]
     schema: ClassVar[Schema]
-    maximise = False
-    objective_name = "cost"
-    secondary_name: str | None = (
-        None  # of an objective that only breaks the ties of the first
-    )
-    all_notes: tuple[str, ...] = ()  # the notes of every kind from reading it
+    source: str  # where the data came from, for messages
+    maximise: bool = False
+    objective_name: str = "cost"
+    # A secondary objective only breaks the ties of the first.
+    secondary_name: str | None = None
+    all_notes: tuple[str, ...] = ()  # the reader's notes of every kind
 
     def __init__(self, document: Document) -> None:
         self.prepare(document)
         self.source = document.source
         self._given_name = document.name
         with gathering():
-            self._settings = _validated_settings(self.schema, document)
-            self._tables = _validated_tables(self.schema, document)
+            self._settings = validating.validated_settings(self.schema, document)
+            self._tables = validating.validated_tables(self.schema, document)
         stop_at_obstacles()
-        given = document.settings | document.overrides
-        self._clock_settings = {
-            f.name
-            for f in self.schema.settings
-            if f.kind is Kind.TIME and cells.is_clock(given.get(f.name))
-        }
+        self._clock_settings = validating.clock_settings(self.schema, document)
         self._derive()
         for value in vars(self).values():
             if isinstance(value, np.ndarray):
@@ -74,67 +81,116 @@ class Instance(ABC):
         self._frozen = True
 
     @classmethod
-    def of(cls, source: str = "", /, **content: Any) -> Self:
-        """An instance from settings and tables given in Python."""
-        return cls(
-            mappings.document(
-                {"problem": cls.problem, **content},
-                source or cls.problem,
-                {cls.problem: cls.schema},
-            )
+    def of(cls, source: str = "", /, **content: object) -> Self:
+        """Build an instance from settings and tables that are given as keywords."""
+        document = mappings.document(
+            {"problem": cls.problem, **content},
+            source or cls.problem,
+            {cls.problem: cls.schema},
         )
+        return cls(document)
 
-    @staticmethod  # noqa: B027
-    def prepare(document: Document) -> None:
-        """Honour or refuse what stands for a setting, such as a heading. A second call changes nothing."""
+    def to_dict(self) -> dict[str, Any]:
+        """Return the instance as its JSON file holds it, with times as numbers.
 
-    @abstractmethod
-    def _derive(self) -> None:
-        """Check what spans several cells, and set the arrays that the methods use."""
+        Returns
+        -------
+        dict
+            A new dict of the settings, and of each table as a list of rows. To
+            alter an instance, change this dict and pass it to `staffopt.read`.
+
+        Examples
+        --------
+        >>> import staffopt
+        >>> content = staffopt.read("example:slots").to_dict()
+        >>> content["activities"] = 4
+        >>> staffopt.read(content)["activities"]
+        4
+        """
+        return self._content(as_written=False)
+
+    def __getitem__(self, key: str) -> Any:
+        """Return a setting or a table, as the JSON file holds it.
+
+        Parameters
+        ----------
+        key : str
+            The name of a setting or of a table.
+
+        Returns
+        -------
+        Any
+            The value of the setting, or the table's rows as a list of dicts.
+
+        Raises
+        ------
+        KeyError
+            If the instance has no such setting or table.
+
+        Examples
+        --------
+        >>> import staffopt
+        >>> staffopt.read("example:routing")["depot"]
+        {'x': 50, 'y': 50, 'open': 0, 'close': 300}
+        """
+        if key in self._tables:
+            return self._tables[key].rows()
+        head = {"format": FORMAT, "problem": self.problem, "name": self.name}
+        settings = head | self._nested_settings()
+        return settings[key]
+
+    def get(self, key: str, default: object = None) -> Any:
+        """Return a setting or a table, or a default if the instance lacks it.
+
+        Parameters
+        ----------
+        key : str
+            The name of a setting or of a table.
+        default : object, optional
+            What to return if there is no such setting or table.
+
+        Returns
+        -------
+        Any
+            The same as `instance[key]`, or else `default`.
+
+        Examples
+        --------
+        >>> import staffopt
+        >>> staffopt.read("example:assignment").get("sense", "min")
+        'min'
+        """
+        try:
+            return self[key]
+        except KeyError:
+            return default
 
     @abstractmethod
     def graph(self) -> "nx.Graph":
-        """The networkx view. A node is a (kind, index) pair, with the user's name as `name`."""
+        """Return the instance as a new networkx graph.
 
-    @abstractmethod
-    def names_in(self, column: str) -> Sequence[str] | None:
-        """The names that a column of a solution refers to, or None where it holds numbers."""
+        Returns
+        -------
+        networkx.Graph
+            A node is a pair such as ``("worker", 0)``, and its attribute ``name``
+            is the user's name for it. Each subclass describes its edges.
+
+        Examples
+        --------
+        >>> import staffopt
+        >>> staffopt.read("example:workforce").graph().nodes["worker", 0]["name"]
+        'Ann'
+        """
 
     @property
-    @abstractmethod
-    def size(self) -> str:
-        """The size in words."""
-
-    def input_warnings(self) -> Iterator[str]:
-        """What is valid, but has no effect or is easily meant otherwise. Reading makes a note of each."""
-        yield from ()
-
-    def remarks_on(self, solution: "Solution") -> Iterator[str]:
-        """Yield what a valid solution does that the user may not expect."""
-        yield from ()
-
-    def _unpaired(self, what: str, names: Sequence[str], paired: Ints) -> Iterator[str]:
-        if len(alone := np.setdiff1d(np.arange(len(names)), paired)):
-            yield f"{self.source}: {what} with a row but no pair: {listed((quoted(names[i]) for i in alone), most=50)}"
-
-    def _lookalikes(self, names: Iterable[str]) -> Iterator[str]:
-        """Where no table lists the names, a slip of the hand makes one more person."""
-        first: dict[str, str] = {}
-        for name in names:
-            key = " ".join(
-                unicodedata.normalize("NFKC", name).casefold().split()
-            ).rstrip(".")
-            if (other := first.setdefault(key, name)) != name:
-                yield f"{self.source}: {quoted(other)} and {quoted(name)} look alike, but count as two"
-
-    def with_notes(self, notes: Iterable[str]) -> Self:
-        twin = copy.copy(self)
-        vars(twin)["all_notes"] = tuple(dict.fromkeys(notes))
-        return twin
+    def name(self) -> str:
+        """The name that the input states, or else the name of its file."""
+        path = self.source.replace("\\", "/").rstrip("/")
+        return self._given_name or path.rpartition("/")[2]
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """What reading it guessed, and what it ignored without being asked to."""
+        """What the reader guessed, and what it ignored without being asked to."""
         return tuple(warnings_among(self.all_notes))
 
     @property
@@ -142,80 +198,82 @@ class Instance(ABC):
         """Each column, sheet, row, file or setting of the input that is not used."""
         return ignored_among(self.all_notes)
 
+    def with_notes(self, notes: Iterable[str]) -> Self:
+        """Return a copy of the instance that carries the reader's notes."""
+        twin = copy.copy(self)
+        vars(twin)["all_notes"] = tuple(dict.fromkeys(notes))
+        return twin
+
+    def as_written(self) -> dict[str, Any]:
+        """Return `to_dict()`, but with clock times wherever the user wrote them."""
+        return self._content(as_written=True)
+
+    @staticmethod  # noqa: B027
+    def prepare(document: Document) -> None:
+        """Adopt or refuse whatever implies a setting, such as a column's heading.
+
+        A second call on the same document must change nothing.
+        """
+
+    @abstractmethod
+    def _derive(self) -> None:
+        """Check the rules that span several cells, and set the attributes."""
+
+    @abstractmethod
+    def names_in(self, column: str) -> Sequence[str] | None:
+        """Return the names that a solution's column indexes, or None for numbers."""
+
     @property
-    def name(self) -> str:
-        return (
-            self._given_name
-            or self.source.replace("\\", "/").rstrip("/").rpartition("/")[2]
-        )
+    @abstractmethod
+    def size(self) -> str:
+        """The size in words, such as "12 workers, 12 jobs"."""
+
+    def input_warnings(self) -> Iterator[str]:
+        """Yield a warning for each valid input that has no effect or may be a slip."""
+        yield from ()
+
+    def remarks_on(self, solution: "Solution") -> Iterator[str]:
+        """Yield what a valid solution does that the user may not expect."""
+        yield from ()
 
     @property
     def conventions(self) -> dict[str, str]:
-        """Settings without which an objective cannot be compared, and so are shown in every result."""
+        """The settings that every result shows, since objectives depend on them."""
         return {}
 
     @cached_property
     def step(self) -> float:
-        """Every solution's objective is a multiple of this; 0 where no such number is known."""
+        """A number that divides every solution's objective, or 0 if none is known."""
         return 0.0
-
-    def tolerance(self, value: float) -> float:
-        """How far apart two objectives near `value` may be and still count as equal."""
-        return tolerance_at(value, self.step)
 
     @property
     def secondary_step(self) -> float:
-        """Every second objective is a multiple of this; 0 where no such number is known."""
+        """A number that divides every secondary objective, or 0 if none is known."""
         return 0.0
 
+    def tolerance(self, value: float) -> float:
+        """Return how far objectives near `value` may differ and count as equal."""
+        return tolerance_at(value, self.step)
+
     def secondary_tolerance(self, value: float) -> float:
-        """How far apart two second objectives near `value` may be and still count as equal."""
+        """Return how far secondary objectives may differ and count as equal."""
         return tolerance_at(value, self.secondary_step)
 
-    def with_strict_limits(self) -> Self | None:
-        """Return a twin on which methods stay clear of the edge of the rounding allowance.
-
-        It is None where methods and checker cannot disagree about that edge.
-        """
-        return None
-
     def cutoff(self, cost: float) -> float:
+        """Return the lower bound that proves that nothing is cheaper than `cost`."""
         return cutoff_at(cost, self.step)
 
-    def to_dict(self) -> dict[str, Any]:
-        """The instance as a JSON file holds it, with every time as a number."""
-        return self._content(as_written=False)
+    def with_strict_limits(self) -> Self | None:
+        """Return a copy on which methods avoid the edge of the rounding allowance.
 
-    def as_written(self) -> dict[str, Any]:
-        """The same with clock times where the user wrote them."""
-        return self._content(as_written=True)
-
-    def _content(self, as_written: bool) -> dict[str, Any]:
-        head = {"format": FORMAT, "problem": self.problem}
-        name = {"name": self._given_name} if self._given_name else {}
-        tables = {key: table.rows(as_written) for key, table in self._tables.items()}
-        return head | name | self._nested_settings(as_written) | tables
-
-    def __getitem__(self, key: str) -> Any:
-        if key in self._tables:
-            return self._tables[key].rows()
-        return {
-            "format": FORMAT,
-            "problem": self.problem,
-            "name": self.name,
-            **self._nested_settings(),
-        }[key]
+        The result is None if methods and checker cannot disagree about that edge.
+        """
+        return None
 
     def __contains__(self, key: str) -> bool:
         return self.get(key) is not None
 
-    def get(self, key: str, default: Any = None) -> Any:
-        try:
-            return self[key]
-        except KeyError:
-            return default
-
-    def __setattr__(self, name: str, value: Any) -> None:
+    def __setattr__(self, name: str, value: object) -> None:
         if "_frozen" in vars(self):
             raise AttributeError(
                 "an instance is immutable; change its to_dict() and read that"
@@ -230,28 +288,37 @@ class Instance(ABC):
             {"setting": key, "value": plain(value)}
             for key, value in self._settings.items()
         ]
-        tables = {"settings": settings} | {
-            key: table.rows() for key, table in self._tables.items()
-        }
+        tables = {"settings": settings}
+        for key, table in self._tables.items():
+            tables[key] = table.rows()
         parts = [display.html_table(rows, key) for key, rows in tables.items() if rows]
         parts += display.html_notes(self.notes)
-        return display.html_block(
-            f"{self.name}: {self.problem}, {self.size}", parts, self.ignored
-        )
+        title = f"{self.name}: {self.problem}, {self.size}"
+        return display.html_block(title, parts, self.ignored)
+
+    def _content(self, as_written: bool) -> dict[str, Any]:
+        content: dict[str, Any] = {"format": FORMAT, "problem": self.problem}
+        if self._given_name:
+            content["name"] = self._given_name
+        content |= self._nested_settings(as_written)
+        for key, table in self._tables.items():
+            content[key] = table.rows(as_written)
+        return content
 
     def _nested_settings(self, as_written: bool = False) -> dict[str, Any]:
+        """Return the settings as JSON nests them, with "depot.x" under "depot"."""
         nested: dict[str, Any] = {}
         for key, value in self._settings.items():
             group, _, member = key.rpartition(".")
             holder = nested.setdefault(group, {}) if group else nested
-            is_clock = as_written and key in self._clock_settings
-            holder[member] = (
-                cells.as_clock_times([value])[0] if is_clock else plain(value)
-            )
+            if as_written and key in self._clock_settings:
+                holder[member] = cells.as_clock_times([value])[0]
+            else:
+                holder[member] = plain(value)
         return nested
 
     def _table(self, name: str) -> Table:
-        """A table, empty where an optional one is absent."""
+        """Return a table, which is empty if it is optional and was not given."""
         if name in self._tables:
             return self._tables[name]
         layout = next(layout for layout in self.schema.tables if layout.name == name)
@@ -259,98 +326,32 @@ class Instance(ABC):
 
 
 def tolerance_at(value: float, step: float) -> float:
+    """Return how far objectives near `value` may differ and still count as equal.
+
+    The tolerance is relative. If every objective is a multiple of `step`, it is capped
+    at half a step, as far as floating point allows, so that two multiples never tie.
+    """
     relative = OPTIMALITY * abs(value)
-    return (
-        max(min(relative, step / 2), 1e-14 * abs(value), 1e-6 * step)
-        if step
-        else relative
-    )
+    if not step:
+        return relative
+    capped = min(relative, step / 2)
+    return max(capped, ROUNDOFF * abs(value), 1e-6 * step)
 
 
 def cutoff_at(cost: float, step: float) -> float:
-    """When minimising, a bound this high shows that nothing is cheaper than `cost`."""
-    return cost - max(
-        0.99 * step - OPTIMALITY * abs(cost), tolerance_at(cost, step) / 2
-    )
+    """Return the lower bound that proves that nothing is cheaper than `cost`.
+
+    A cheaper solution would save a whole `step`, so the bound may fall almost that
+    far short of the cost.
+    """
+    almost_a_step = 0.99 * step - OPTIMALITY * abs(cost)
+    return cost - max(almost_a_step, tolerance_at(cost, step) / 2)
 
 
 def step_of(*terms: Floats) -> float:
-    """The largest of 1, 0.1, 0.01 and 0.001 that divides all the terms, or 0."""
+    """Return the largest of 1, 0.1, 0.01 and 0.001 that divides all terms, or 0."""
     values = np.concatenate([np.ravel(term) for term in terms])
     for scale in (1, 10, 100, 1000):
         if np.array_equal(np.round(values * scale) / scale, values):
             return 1 / scale
     return 0.0
-
-
-def _validated_settings(schema: Schema, document: Document) -> Mapping[str, Any]:
-    fields = {field.name: field for field in schema.settings}
-    given = document.settings | document.overrides
-    places = document.places | dict.fromkeys(
-        document.overrides, f"{document.source}, --setting"
-    )
-    for key in given:
-        if key not in fields:
-            _refuse_setting(schema, document, key, places.get(key, document.source))
-    settings = {}
-    for key, field in fields.items():
-        cell = given.get(key)
-        place = f"{places.get(key, document.source)}, {key}"
-        if cells.is_blank(cell):
-            if field.required and not _is_misspelt(key, given.keys() - fields.keys()):
-                obstacle(
-                    f"{place}: this setting is missing; add it, or pass --setting {key}=VALUE"
-                )
-            continue
-        try:
-            value = cells.parse(
-                cell, field, "." if key in document.overrides else document.decimal
-            )
-        except cells.CellError as error:
-            obstacle(f"{place}: {error}")
-            continue
-        if value != ():
-            settings[key] = int(value) if field.kind is Kind.WHOLE else value
-    return settings
-
-
-def _is_misspelt(name: str, unknown_keys: Iterable[str]) -> bool:
-    """Tell whether an unknown key, which has its own error, explains a missing one."""
-    return nearest(name, unknown_keys, cutoff=0.8) is not None
-
-
-def _refuse_setting(schema: Schema, document: Document, key: str, place: str) -> None:
-    """Refuse an unknown setting. If a sheet holds it, --rename can leave it out."""
-    rules = [rule for layout in schema.tables if (rule := layout.unsupported_rule(key))]
-    names = [field.name for field in schema.settings]
-    if rules:
-        cause = f"{quoted(key)} asks for {rules[0]}, which staffopt does not support"
-    else:
-        cause = unknown(
-            "key", key, [*names, *(layout.name for layout in schema.tables), *HEAD]
-        )
-    is_misspelt = (
-        nearest(key, names, cutoff=0.8) is not None
-    )  # then it is meant to count
-    if key in document.headings and key not in document.overrides and not is_misspelt:
-        obstacle(f"{place}: {cause}", f"--rename {document.headings[key]}=")
-    else:
-        obstacle(f"{place}: {cause}")
-
-
-def _validated_tables(schema: Schema, document: Document) -> Mapping[str, Table]:
-    strangers = document.settings.keys() - {field.name for field in schema.settings}
-    tables = {}
-    for layout in schema.tables:
-        raw: RawTable | None = document.tables.get(layout.name)
-        if raw is not None:
-            with gathering():
-                tables[layout.name] = Table(layout, raw)
-        elif layout.required and not _is_misspelt(layout.name, strangers):
-            columns = ", ".join(
-                field.name for field in layout.columns if field.required
-            )
-            obstacle(
-                f"{document.source}: the table {layout.name!r} ({columns}) is missing"
-            )
-    return tables

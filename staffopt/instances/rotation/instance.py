@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -12,169 +11,132 @@ import numpy as np
 from staffopt.core import clock
 from staffopt.core.errors import InputError, counted, listed, nearest, quoted
 from staffopt.core.notes import note
-from staffopt.instances import graphs
-from staffopt.instances.assignment import POST, WORKER
+from staffopt.instances import graphs, name_warnings
 from staffopt.instances.base import Instance
 from staffopt.instances.rotation import penalties
-from staffopt.instances.schema import LATEST, Field, Floats, Ints, Kind, Layout, Schema
+from staffopt.instances.rotation.penalties import WeightedShift
+from staffopt.instances.rotation.tables import HISTORY, SCHEMA, WITHDRAWN
+from staffopt.instances.schema import Floats, Ints
 from staffopt.instances.solution import Solution
 
 if TYPE_CHECKING:
     import networkx as nx
 
-HORIZON = 30
-HISTORY = Layout(
-    "history",
-    (
-        Field("shift", aliases=("date",)),
-        WORKER,
-        POST,
-        *(
-            Field(name, Kind.WHOLE, required=False, low=0, high=LATEST)
-            for name in ("seed", "redraws")
-        ),
-    ),
-    required=False,
-    is_log=True,
-)
-WITHDRAWN = replace(
-    HISTORY, name="withdrawn"
-)  # draws that were taken back, and count for nothing
+DEFAULT_HORIZON = 30  # the number of recent shifts that count
+
+# Finding the nearest name is slow, so only this many names are looked up.
+MOST_UNQUALIFIED_WARNINGS = 20
+MOST_HISTORY_NAMES_CHECKED = 200
+MISSPELLING_SIMILARITY = 0.85  # as difflib measures it, from 0 to 1
 
 
 class Rotation(Instance):
-    """Qualified pair p joins `pair_worker[p]`, who is in today, to the type of post `pair_post[p]`."""
+    """An instance of job rotation.
+
+    As many posts as possible are filled with qualified workers. Among such rosters,
+    the one with the least total penalty is best. The penalties are given, or are
+    derived from the recorded shifts.
+
+    Attributes
+    ----------
+    workers : sequence of str
+        The names of the workers who are in today.
+    posts : sequence of str
+        The names of the types of post.
+    post_count : numpy.ndarray of int
+        The number of posts of each type.
+    pair_worker, pair_post : numpy.ndarray of int
+        For each qualified pair, its index into `workers` and into `posts`.
+    pair_penalty : numpy.ndarray of float
+        The penalty of each qualified pair.
+
+    Examples
+    --------
+    >>> import staffopt
+    >>> instance = staffopt.read("example:rotation")
+    >>> instance.posts
+    ('T1', 'T2', 'T3', 'T4', 'T5')
+    >>> instance.post_count.tolist()
+    [2, 1, 2, 1, 1]
+    """
 
     problem = "rotation"
+    schema = SCHEMA
     maximise = True
-    objective_name, secondary_name = "posts filled", "penalty"
-    schema = Schema(
-        settings=(
-            Field("horizon", Kind.WHOLE, required=False, low=0),
-            Field("weights", Kind.NUMBERS, required=False, low=0),
-        ),
-        tables=(
-            Layout(
-                "posts",
-                (
-                    Field("name", aliases=("post",)),
-                    Field(
-                        "count",
-                        Kind.WHOLE,
-                        low=0,
-                        high=10**6,
-                        aliases=("places", "headcount", "workers", "people"),
-                    ),
-                ),
-            ),
-            Layout(
-                "qualifications",
-                (
-                    WORKER,
-                    POST,
-                    *(
-                        Field(name, Kind.NUMBER, required=False, low=0)
-                        for name in ("penalty", "coefficient")
-                    ),
-                ),
-                grid=True,
-            ),
-            HISTORY,
-            WITHDRAWN,
-            Layout(
-                "workers",
-                (Field("name", aliases=("worker", "employee", "person")),),
-                required=False,
-                subjects=("staff", "employee", "people", "attendance"),
-            ),
-        ),
-        solution=Layout("solution", (WORKER, POST)),
-    )
+    objective_name = "posts filled"
+    secondary_name = "penalty"
+
+    workers: Sequence[str]
+    posts: Sequence[str]
+    post_count: Ints
+    pair_worker: Ints
+    pair_post: Ints
+    pair_penalty: Floats
+    exact_penalties: tuple[Fraction, ...]  # `pair_penalty` before it is rounded
+    everyone: Sequence[str]  # `workers`, followed by the workers who are away
+    history: dict[str, dict[str, str]]  # each worker's post by shift, oldest first
 
     def _derive(self) -> None:
-        posts, qualifications = self._table("posts"), self._table("qualifications")
+        posts = self._table("posts")
+        qualifications = self._table("qualifications")
         qualifications.require_unique("worker", "post")
         self.posts = posts.names()
-        self.post_count: Ints = posts["count"].astype(np.int64)
+        self.post_count = posts["count"].astype(np.int64)
+
         qualified = tuple(dict.fromkeys(qualifications["worker"]))
-        self.workers = (
-            self._table("workers").names() if "workers" in self._tables else qualified
+        if "workers" in self._tables:
+            self.workers = self._table("workers").names()
+        else:
+            self.workers = qualified
+        self.everyone = tuple(dict.fromkeys([*self.workers, *qualified]))
+
+        position = {name: index for index, name in enumerate(self.everyone)}
+        worker_of_row = np.array(
+            [position[name] for name in qualifications["worker"]], dtype=np.int64
         )
-        self.everyone = tuple(
-            dict.fromkeys([*self.workers, *qualified])
-        )  # those who are away come last
-        position = {name: index for index, name in enumerate(self.workers)}
-        worker = np.array(
-            [position.get(name, -1) for name in qualifications["worker"]],
-            dtype=np.int64,
-        )
-        self.pair_worker: Ints = worker[worker >= 0]
-        self.pair_post: Ints = qualifications.indices("post", self.posts)[worker >= 0]
-        self.history = self._shifts()
-        self.exact_penalties = self._penalties(np.flatnonzero(worker >= 0))
-        self.pair_penalty: Floats = np.array(self.exact_penalties, dtype=float)
+        todays_rows = np.flatnonzero(worker_of_row < len(self.workers))
+        self.pair_worker = worker_of_row[todays_rows]
+        self.pair_post = qualifications.indices("post", self.posts)[todays_rows]
+        self.history = self._read_history()
+        self.exact_penalties = self._penalties(todays_rows)
+        self.pair_penalty = np.array(self.exact_penalties, dtype=float)
 
     def input_warnings(self) -> Iterator[str]:
-        qualifications = self._table("qualifications")
-        qualified = set(qualifications["worker"])
-        yield from self._lookalikes(self.everyone)
-        for name in sorted(set(self.workers) - qualified)[:20]:
-            hint = (
-                f"; did you mean {match!r}?"
-                if (match := nearest(name, sorted(qualified)))
-                else ""
-            )
-            yield f"{self.source}: {name!r} is in today but qualified for nothing{hint}"
-        if away := self.everyone[len(self.workers) :]:
-            names = listed(map(quoted, away), most=50)
-            yield f"{self.source}: qualified, but with no row in workers, and so taken to be away: {names}"
-        has_penalties, weights = (
-            not np.isnan(qualifications["penalty"]).all(),
-            self._settings.get("weights", ()),
-        )
-        for key in sorted({"horizon", "weights"} & self._settings.keys()):
-            if has_penalties or "history" not in self._tables:
-                cause = (
-                    "the penalties are given"
-                    if has_penalties
-                    else "there is no history"
-                )
-                yield f"{self.source}, {key}: it has no effect, as {cause}"
-        if len(weights) > self._settings.get("horizon", HORIZON):
-            yield f"{self.source}, weights: those for shifts beyond the horizon have no effect"
+        yield from name_warnings.lookalikes(self.source, self.everyone)
+        yield from self._attendance_warnings()
+        yield from self._setting_warnings()
 
     @cached_property
     def places(self) -> Ints:
         """For each type of post, how many of its places today's workers could take."""
-        return np.minimum(
-            self.post_count, np.bincount(self.pair_post, minlength=len(self.posts))
-        )
+        qualified_workers = np.bincount(self.pair_post, minlength=len(self.posts))
+        return np.minimum(self.post_count, qualified_workers)
 
     @cached_property
     def most_filled(self) -> int:
+        """The most posts that can be filled, found as a maximum flow."""
         with clock.paused():
             from scipy.sparse import csgraph, csr_array
 
-        workers, posts = len(self.workers), len(self.posts)
-        source, sink = workers + posts, workers + posts + 1
-        tails = np.concatenate(
-            [np.full(workers, source), self.pair_worker, workers + np.arange(posts)]
+        workers = len(self.workers)
+        posts = len(self.posts)
+        worker_nodes = np.arange(workers)
+        post_nodes = workers + np.arange(posts)
+        source = workers + posts
+        sink = source + 1
+        # The arcs lead from the source to workers, on to posts, and on to the sink.
+        tails = [np.full(workers, source), self.pair_worker, post_nodes]
+        heads = [worker_nodes, post_nodes[self.pair_post], np.full(posts, sink)]
+        capacities = [np.ones(workers), np.ones(len(self.pair_post)), self.places]
+        tail, head, capacity = (
+            np.concatenate(part).astype(np.int32) for part in (tails, heads, capacities)
         )
-        heads = np.concatenate(
-            [np.arange(workers), workers + self.pair_post, np.full(posts, sink)]
-        )
-        capacity = np.concatenate(
-            [np.ones(workers + len(self.pair_post)), self.places]
-        ).astype(np.int32)
-        network = csr_array(
-            (capacity, (tails.astype(np.int32), heads.astype(np.int32))),
-            shape=(sink + 1, sink + 1),
-        )
+        network = csr_array((capacity, (tail, head)), shape=(sink + 1, sink + 1))
         return int(csgraph.maximum_flow(network, source, sink).flow_value)
 
     def rows_of(self, shift: str) -> dict[int, dict[str, Any]]:
-        """A shift's rows of the history, by their numbers in the file."""
-        history = self._table("history")
+        """Return a shift's rows of the history, by their numbers in the file."""
+        history = self._table(HISTORY.name)
         numbers = history.origin.numbers or range(1, len(history) + 1)
         return {
             number: row
@@ -183,22 +145,18 @@ class Rotation(Instance):
         }
 
     def withdrawn_draws(self, shift: str) -> int:
-        """How often a shift has been taken back. The history's own count stands if that record is lost."""
-        withdrawn = (
-            row.get("redraws", 0) + 1
-            for row in self.get("withdrawn", ())
-            if row["shift"] == shift
-        )
-        return max(
-            [
-                0,
-                *withdrawn,
-                *(row.get("redraws", 0) for row in self.rows_of(shift).values()),
-            ]
-        )
+        """Return how many draws of a shift have been taken back.
+
+        The history's own count stands if the table of withdrawn draws is lost.
+        """
+        counts = [row.get("redraws", 0) for row in self.rows_of(shift).values()]
+        for row in self.get(WITHDRAWN.name, ()):
+            if row["shift"] == shift:
+                counts.append(row.get("redraws", 0) + 1)
+        return max(counts, default=0)
 
     def solution_of(self, post_of: Ints) -> Solution:
-        """A solution from each worker's type of post, where anything out of range means none."""
+        """Build a solution from each worker's type of post; out of range means idle."""
         placed = np.flatnonzero((post_of >= 0) & (post_of < len(self.posts)))
         return Solution(self, worker=placed, post=post_of[placed])
 
@@ -208,10 +166,19 @@ class Rotation(Instance):
 
     @property
     def size(self) -> str:
-        places = counted(int(self.post_count.sum()), "post")
-        return f"{counted(len(self.workers), 'worker')}, {places} of {counted(len(self.posts), 'type')}"
+        workers = counted(len(self.workers), "worker")
+        posts = counted(int(self.post_count.sum()), "post")
+        return f"{workers}, {posts} of {counted(len(self.posts), 'type')}"
 
     def graph(self) -> "nx.Graph":
+        """Return the bipartite graph of today's qualified pairs.
+
+        Returns
+        -------
+        networkx.Graph
+            The nodes are ``("worker", index)`` and ``("post", index)``, each with a
+            ``name``. Each edge has a ``penalty``.
+        """
         sides = {"worker": self.workers, "post": self.posts}
         return graphs.bipartite(
             sides, self.pair_worker, self.pair_post, penalty=self.pair_penalty
@@ -220,79 +187,124 @@ class Rotation(Instance):
     def names_in(self, column: str) -> Sequence[str]:
         return self.everyone if column == "worker" else self.posts
 
-    def _shifts(self) -> dict[str, dict[str, str]]:
-        history = self._table("history")
+    def _attendance_warnings(self) -> Iterator[str]:
+        """Warn about workers who are in but unqualified, or qualified but away."""
+        qualified = set(self._table("qualifications")["worker"])
+        unqualified = sorted(set(self.workers) - qualified)
+        for name in unqualified[:MOST_UNQUALIFIED_WARNINGS]:
+            warning = f"{self.source}: {name!r} is in today but qualified for nothing"
+            if match := nearest(name, sorted(qualified)):
+                warning += f"; did you mean {match!r}?"
+            yield warning
+        away = self.everyone[len(self.workers) :]
+        if away:
+            names = listed(map(quoted, away), most=name_warnings.MOST_NAMES_SHOWN)
+            yield (
+                f"{self.source}: qualified, but with no row in workers, "
+                f"and so taken to be away: {names}"
+            )
+
+    def _setting_warnings(self) -> Iterator[str]:
+        """Warn about a horizon or weights that have no effect."""
+        has_penalties = not np.isnan(self._table("qualifications")["penalty"]).all()
+        for key in sorted({"horizon", "weights"} & self._settings.keys()):
+            no_effect = f"{self.source}, {key}: it has no effect"
+            if has_penalties:
+                yield f"{no_effect}, as the penalties are given"
+            elif HISTORY.name not in self._tables:
+                yield f"{no_effect}, as there is no history"
+        weights = self._settings.get("weights", ())
+        if len(weights) > self._settings.get("horizon", DEFAULT_HORIZON):
+            yield (
+                f"{self.source}, weights: "
+                "those for shifts beyond the horizon have no effect"
+            )
+
+    def _read_history(self) -> dict[str, dict[str, str]]:
+        """Return each worker's post in each recorded shift."""
+        history = self._table(HISTORY.name)
         history.require_unique("shift", "worker")
-        # People leave and posts close, so a name may be unknown; but a slip would hide a shift from the rotation.
+        # People leave and posts close, so an unknown name is no error. But a misspelt
+        # name would hide a shift from the rotation.
         for column, known in (("worker", self.everyone), ("post", self.posts)):
-            for name in sorted(set(history[column]) - set(known))[:200]:
-                if match := nearest(name, known, cutoff=0.85):
+            unknown_names = sorted(set(history[column]) - set(known))
+            for name in unknown_names[:MOST_HISTORY_NAMES_CHECKED]:
+                if match := nearest(name, known, cutoff=MISSPELLING_SIMILARITY):
                     place = history.origin.at(history[column].index(name), column)
-                    note(
-                        f"{place}: {name!r} is not in the roster; did you mean {match!r}?"
-                    )
+                    hint = f"did you mean {match!r}?"
+                    note(f"{place}: {name!r} is not in the roster; {hint}")
+
         shifts: dict[str, dict[str, str]] = {}
-        for shift, worker, post in zip(
-            history["shift"], history["worker"], history["post"], strict=True
-        ):
+        rows = zip(history["shift"], history["worker"], history["post"], strict=True)
+        for shift, worker, post in rows:
             shifts.setdefault(shift, {})[worker] = post
         return shifts
 
     def _penalties(self, rows: Ints) -> tuple[Fraction, ...]:
-        """A given penalty stands. Otherwise the history, or else the given coefficients, go through steps 1 to 5."""
+        """Return the penalties of the given rows of the qualifications.
+
+        Penalties that are given stand. Otherwise the paper's steps 1 to 5 derive them
+        from the history or, if there is none, from the given coefficients.
+        """
         table = self._table("qualifications")
-        has_penalty, has_coefficient = (
-            ~np.isnan(table["penalty"]),
-            ~np.isnan(table["coefficient"]),
-        )
+        has_penalty = ~np.isnan(table["penalty"])
+        has_coefficient = ~np.isnan(table["coefficient"])
         if has_penalty.any() and has_coefficient.any():
-            raise table.error(
-                has_coefficient.argmax(),
-                "coefficient",
-                "give penalties or coefficients, not both",
-            )
-        if self.history and (has_penalty.any() or has_coefficient.any()):
-            winner = (
-                "penalties are used as given, so the history has no effect"
-                if has_penalty.any()
-                else "the history takes the place of the given coefficients"
-            )
-            note(f"{self.source}: {winner}")
-        given = table.filled("penalty" if has_penalty.any() else "coefficient", 0)[
-            rows
-        ].tolist()
-        fractions = {value: penalties.as_fraction(value) for value in set(given)}
-        values = [fractions[value] for value in given]
+            cause = "give penalties or coefficients, not both"
+            raise table.error(has_coefficient.argmax(), "coefficient", cause)
         if has_penalty.any():
-            return tuple(values)
-        pairs = list(
-            zip(self.pair_worker.tolist(), self.pair_post.tolist(), strict=True)
-        )
+            if self.history:
+                note(
+                    f"{self.source}: penalties are used as given, "
+                    "so the history has no effect"
+                )
+            return tuple(_as_fractions(table.filled("penalty", 0)[rows]))
+
+        if self.history and has_coefficient.any():
+            note(
+                f"{self.source}: the history takes the place of the given coefficients"
+            )
+        workers = self.pair_worker.tolist()
+        pairs = list(zip(workers, self.pair_post.tolist(), strict=True))
         if self.history:
             shifts = self._weighted_shifts()
             values = [
-                penalties.coefficient(self.workers[i], self.posts[k], shifts)
-                for i, k in pairs
+                penalties.coefficient(self.workers[worker], self.posts[post], shifts)
+                for worker, post in pairs
             ]
-        return tuple(
-            penalties.penalties(
-                dict(zip(pairs, values, strict=True)), self.post_count.tolist()
-            ).values()
-        )
+        else:
+            values = _as_fractions(table.filled("coefficient", 0)[rows])
+        coefficients = dict(zip(pairs, values, strict=True))
+        by_pair = penalties.penalties(coefficients, self.post_count.tolist())
+        return tuple(by_pair.values())
 
-    def _weighted_shifts(self) -> list[tuple[Fraction, dict[str, str], Counter[str]]]:
-        """The last weight goes to the newest shift, so a history may be shorter than its weights."""
+    def _weighted_shifts(self) -> list[WeightedShift]:
+        """Return the shifts within the horizon, newest first.
+
+        The last weight goes to the newest shift, so there may be weights to spare.
+        """
         weights = self._settings.get("weights")
-        horizon = self._settings.get(
-            "horizon", min(HORIZON, len(weights)) if weights else HORIZON
-        )
-        rosters = list(self.history.values())[::-1][:horizon]
-        if weights and len(weights) < len(rosters):
+        horizon = DEFAULT_HORIZON
+        if weights:
+            horizon = min(horizon, len(weights))
+        horizon = self._settings.get("horizon", horizon)
+        rosters = list(reversed(self.history.values()))[:horizon]
+        if not weights:
+            weights = [1] * len(rosters)
+        if len(weights) < len(rosters):
             raise InputError(
-                f"{self.source}, weights: {counted(len(weights), 'weight')} for {len(rosters)} shifts"
+                f"{self.source}, weights: "
+                f"{counted(len(weights), 'weight')} for {len(rosters)} shifts"
             )
-        newest_first = map(penalties.as_fraction, (weights or [1] * len(rosters))[::-1])
+        exact_weights = map(penalties.as_fraction, reversed(weights))
         return [
-            (weight, roster, Counter(roster.values()))
-            for weight, roster in zip(newest_first, rosters, strict=False)
+            WeightedShift(weight, roster, Counter(roster.values()))
+            for weight, roster in zip(exact_weights, rosters, strict=False)
         ]
+
+
+def _as_fractions(values: Floats) -> list[Fraction]:
+    """Convert floats to fractions. That is slow, so each value is converted once."""
+    floats = values.tolist()
+    fractions = {value: penalties.as_fraction(value) for value in set(floats)}
+    return [fractions[value] for value in floats]

@@ -11,11 +11,27 @@ from staffopt.instances.schema import Flags, Floats, Ints
 from staffopt.instances.table import Table
 
 MOST_SKILLS = 62  # a set of skills is the bits of one integer
-MOST_SKILLS_FOR_HIRE = 12  # every subset is a type of technician
+MOST_SKILLS_FOR_HIRE = 12  # every subset is a technician type
 
 
 class Qualifications:
-    """`needed[node, skill]` and `held[type, skill]` are levels, where 0 is none. Only needed skills count."""
+    """The skills that the tasks need and that the technician types hold.
+
+    If `crew` is None, every set of skills is a technician type.
+
+    Attributes
+    ----------
+    skills
+        The sorted names of the skills that some task needs. Others do not count.
+    technicians
+        The names of the technician types.
+    needed, held
+        The levels by [node, skill] and by [type, skill], where 0 means none.
+    named
+        The types that may serve each node whose task asks for technicians by name.
+    """
+
+    technicians: Sequence[str]
 
     def __init__(
         self,
@@ -23,102 +39,118 @@ class Qualifications:
         tasks: Table,
         crew: Table | None,
         levels: Table,
-        required: Table,
+        required_levels: Table,
     ) -> None:
-        wanted = _levels_by_row(tasks, required, "task")
-        self.skills = tuple(
-            sorted({skill for row in wanted for skill, level in row.items() if level})
-        )
-        most = MOST_SKILLS_FOR_HIRE if crew is None else MOST_SKILLS
-        if len(self.skills) > most:
-            advice = (
-                " when every set of them is for hire; add a technicians table"
-                if crew is None
-                else ""
-            )
+        task_levels = _levels_by_row(tasks, required_levels, "task")
+        self.skills = _needed_skills(task_levels)
+        _refuse_too_many(source, len(self.skills), is_free_hire=crew is None)
+        self.needed = self._as_array([{}, *task_levels])  # the depot needs nothing
+        if crew is not None:
+            self.technicians = crew.names()
+            self.held = self._as_array(_levels_by_row(crew, levels, "technician"))
+        elif len(levels) or len(required_levels) or any(tasks["technicians"]):
             raise InputError(
-                f"{source}: the tasks need {len(self.skills)} skills; the most is {most}{advice}"
+                f"{source}: levels and named technicians need a technicians table"
             )
-        self.needed = self._as_array([{}, *wanted])
-        if crew is None:
-            if len(levels) or len(required) or any(tasks["technicians"]):
-                raise InputError(
-                    f"{source}: levels and named technicians need a technicians table"
-                )
-            self.technicians, self.held = self._every_set(source)
         else:
-            self.technicians, self.held = (
-                crew.names(),
-                self._as_array(_levels_by_row(crew, levels, "technician")),
-            )
-        self.named = self._named(tasks)
+            self.technicians, self.held = self._every_skill_set(source)
+        self.named = self._named_types(tasks)
 
     @cached_property
     def may_serve(self) -> Flags:
-        """[type, node]"""
+        """By [type, node], whether the type has the levels and any name asked for."""
         allowed = np.ones((len(self.held), len(self.needed)), dtype=bool)
         for held, needed in zip(self.held.T, self.needed.T, strict=True):
             allowed &= held[:, None] >= needed
-        for node, kinds in self.named.items():
-            allowed[:, node] &= np.isin(np.arange(len(allowed)), kinds)
+        all_types = np.arange(len(allowed))
+        for node, named_types in self.named.items():
+            allowed[:, node] &= np.isin(all_types, named_types)
         return allowed
 
     def _as_array(self, rows: Sequence[dict[str, float]]) -> Floats:
         levels = [[row.get(skill, 0) for skill in self.skills] for row in rows]
         return np.array(levels, dtype=float).reshape(len(rows), len(self.skills))
 
-    def _every_set(self, source: str) -> tuple[Sequence[str], Floats]:
-        """Type k holds the skills of mask k + 1."""
+    def _every_skill_set(self, source: str) -> tuple[Sequence[str], Floats]:
+        """Return the names and levels of the types for hire: type k has mask k + 1."""
         masks = range(1, 2 ** len(self.skills)) if self.skills else [0]
-        sets = [
-            [skill for bit, skill in enumerate(self.skills) if mask >> bit & 1]
-            for mask in masks
-        ]
-        names = tuple("+".join(skills) or "any" for skills in sets)
+        skill_sets = [skills_in(mask, self.skills) for mask in masks]
+        names = tuple("+".join(skills) or "any" for skills in skill_sets)
         if len(set(names)) < len(names):
             raise InputError(
-                f"{source}: a '+' in a skill's name gives two technician types the same name"
+                f"{source}: a '+' in a skill's name gives two technician types "
+                "the same name"
             )
-        return names, self._as_array([dict.fromkeys(skills, 1) for skills in sets])
+        levels = self._as_array([dict.fromkeys(skills, 1) for skills in skill_sets])
+        return names, levels
 
-    def _named(self, tasks: Table) -> dict[int, list[int]]:
-        position, named = {name: kind for kind, name in enumerate(self.technicians)}, {}
+    def _named_types(self, tasks: Table) -> dict[int, list[int]]:
+        type_of = {name: index for index, name in enumerate(self.technicians)}
+        named = {}
         for row, names in enumerate(tasks["technicians"]):
-            if strangers := [name for name in names or () if name not in position]:
-                hint = (
-                    "; the column holds names, as several people on a job are not supported"
-                    if strangers[0].isdigit()
-                    else ""
-                )
-                raise tasks.error(
-                    row,
-                    "technicians",
-                    unknown("technician", strangers[0], position) + hint,
-                )
-            if names:
-                named[row + 1] = [position[name] for name in names]
+            if not names:
+                continue
+            for name in names:
+                if name not in type_of:
+                    cause = unknown("technician", name, type_of)
+                    if name.isdigit():
+                        cause += (
+                            "; the column holds names, "
+                            "as several people on a job are not supported"
+                        )
+                    raise tasks.error(row, "technicians", cause)
+            named[row + 1] = [type_of[name] for name in names]
         return named
 
 
 def as_masks(levels: Floats) -> Ints:
-    """Each row's skills as bits."""
-    return (levels > 0) @ (1 << np.arange(levels.shape[1]))
+    """Return, for each row of levels, a bit mask of the skills above level 0."""
+    bit_values = 1 << np.arange(levels.shape[1])
+    return (levels > 0) @ bit_values
+
+
+def skills_in(mask: int, skills: Sequence[str]) -> list[str]:
+    """Return the skills whose bits are set in a mask."""
+    return [skill for bit, skill in enumerate(skills) if mask >> bit & 1]
+
+
+def has_needed_skills(type_skills: Ints, needs: Ints) -> Flags:
+    """Return, by [type, node], whether the type's mask covers the node's."""
+    lacking = needs & ~type_skills[:, None]
+    return lacking == 0
+
+
+def _needed_skills(task_levels: Sequence[dict[str, float]]) -> tuple[str, ...]:
+    skills = {skill for row in task_levels for skill, level in row.items() if level}
+    return tuple(sorted(skills))
+
+
+def _refuse_too_many(source: str, skills: int, is_free_hire: bool) -> None:
+    most = MOST_SKILLS_FOR_HIRE if is_free_hire else MOST_SKILLS
+    if skills > most:
+        message = f"{source}: the tasks need {skills} skills; the most is {most}"
+        if is_free_hire:
+            message += " when every set of them is for hire; add a technicians table"
+        raise InputError(message)
 
 
 def _levels_by_row(owners: Table, levels: Table, column: str) -> list[dict[str, float]]:
-    """A skill that is only listed has level 1."""
+    """Return the level of each skill, for each task or technician in `owners`.
+
+    A skill in the owner's own row has level 1, unless the table `levels`, whose
+    `column` names the owner, gives another.
+    """
     levels.require_unique(column, "skill")
-    rows = [dict.fromkeys(skills or (), 1.0) for skills in owners["skills"]]
-    given = zip(
-        levels.indices(column, owners["name"]) if len(levels) else (),
-        levels["skill"],
-        levels["level"],
-        strict=True,
-    )
-    for row, (owner, skill, level) in enumerate(given):
-        if skill in rows[owner] and not level:
+    by_owner = [dict.fromkeys(skills or (), 1.0) for skills in owners["skills"]]
+    if not len(levels):
+        return by_owner
+    for row, owner in enumerate(levels.indices(column, owners["name"])):
+        skill = levels["skill"][row]
+        level = levels["level"][row]
+        if level == 0 and skill in by_owner[owner]:
             note(
-                f"{levels.origin.at(row)}: level 0 takes back {skill!r}, which is listed under skills"
+                f"{levels.origin.at(row)}: level 0 takes back {skill!r}, "
+                "which is listed under skills"
             )
-        rows[owner][skill] = level
-    return rows
+        by_owner[owner][skill] = level
+    return by_owner
