@@ -42,7 +42,7 @@ def test_andreicas_algorithms_stay_optimal_as_they_grow(cli, monkeypatch):
     monkeypatch.setattr(
         andreica,
         "EXPERIMENTS",
-        [(*row[:4], row[4] // 5, *row[5:]) for row in andreica.EXPERIMENTS],
+        [row._replace(first_size=row.first_size // 5) for row in andreica.EXPERIMENTS],
     )
     assert {
         row["optimal"] for row in tables(cli, "andreica")["Growth of the running time"]
@@ -111,7 +111,8 @@ def test_zuos_three_methods_are_compared_in_the_papers_statistics(cli, shared):
 
 
 def test_the_t_test_is_paired_and_takes_no_p_value_from_rounding():
-    first, second = [10.0, 20.0, 30.0, 40.0], [11.0, 22.0, 31.5, 40.5]
+    first = [10.0, 20.0, 30.0, 40.0]
+    second = [11.0, 22.0, 31.5, 40.5]
     assert zuo_comparison.paired_t_test(first, second) == pytest.approx(
         tuple(stats.ttest_rel(first, second))
     )

@@ -1,4 +1,4 @@
-"""What the reproductions share."""
+"""What the reproductions share: the effort, the tables and the published figures."""
 
 import json
 from dataclasses import dataclass
@@ -11,47 +11,78 @@ from staffopt.instances.base import Instance
 from staffopt.running.result import Result
 from staffopt.running.solving import Budget, run_method
 
+EXACT_SECONDS = 60
+QUICK_EXACT_SECONDS = 3
+
+Row = dict[str, Any]
+
 
 @dataclass(frozen=True)
 class Effort:
+    """How much of a paper's experiments to rerun.
+
+    Attributes
+    ----------
+    quick
+        Whether to use fewer runs, fewer instances and shorter time limits.
+    runs
+        The number of runs. By default it is the paper's, if the paper made any.
+    time_limit
+        The time limit of each run of `exact`.
+    data
+        The folder with the benchmark instances that the paper uses.
+    part
+        The one part of the experiments to run, or None for all of them.
+    """
+
     quick: bool = False
-    runs: int | None = None  # None: as many as the paper made, if it made any
-    time_limit: float | None = None  # of each exact run
+    runs: int | None = None
+    time_limit: float | None = None
     data: Path | None = None
-    part: str | None = None  # None: all of them
+    part: str | None = None
 
-    def repeats(self, in_the_paper: int, when_quick: int) -> int:
-        return self.runs or (when_quick if self.quick else in_the_paper)
+    def run_count(self, full: int, quick: int) -> int:
+        """Return the number of runs that the user asked for, or else the default."""
+        if self.runs:
+            return self.runs
+        return quick if self.quick else full
 
-    def exact(self, instance: Instance) -> Result:
-        return attempt(
-            instance, "exact", time_limit=self.time_limit or (3 if self.quick else 60)
-        )
+    def solve_exactly(self, instance: Instance) -> Result:
+        """Run `exact` within the time limit."""
+        default = QUICK_EXACT_SECONDS if self.quick else EXACT_SECONDS
+        return solve(instance, "exact", time_limit=self.time_limit or default)
 
 
 class Section(NamedTuple):
+    """One table of a reproduction, with the remark that is printed below it."""
+
     title: str
-    rows: list[dict[str, Any]]
+    rows: list[Row]
     remark: str = ""
 
 
-def attempt(
+def solve(
     instance: Instance,
     method: str,
     seed: int = 0,
     iterations: int | None = None,
     time_limit: float = 600,
-    **given: Any,
+    **parameters: Any,
 ) -> Result:
-    result = run_method(instance, method, Budget(time_limit, iterations, seed), given)
-    if (
-        "interrupted" in result.details or interrupted.is_set()
-    ):  # half a run would be no reproduction
+    """Run a method. Ctrl-C ends the reproduction, since half a run would distort it."""
+    budget = Budget(time_limit, iterations, seed)
+    result = run_method(instance, method, budget, parameters)
+    if "interrupted" in result.details or interrupted.is_set():
         raise KeyboardInterrupt
     return result
 
 
 @cache
 def published(table: str) -> Any:
-    """Figures from the papers' tables: the workforce paper's 3 and 4, and Zuo et al.'s 3 to 7 and 10 to 12."""
-    return json.loads(Path(__file__).with_name("published.json").read_text())[table]
+    """Return the figures of a published table, such as "zuo/table_10".
+
+    The file holds the workforce paper's Tables 3 and 4, and Zuo et al.'s Tables 3 to 7
+    and 10 to 12.
+    """
+    path = Path(__file__).with_name("published.json")
+    return json.loads(path.read_text())[table]

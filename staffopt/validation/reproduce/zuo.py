@@ -1,32 +1,52 @@
-"""Zuo et al.'s parameter sweeps (Tables 3 to 7) and comparisons (Tables 10 to 12), on Solomon's instances."""
+"""Zuo et al.'s parameter sweeps (Tables 3 to 7) and comparisons (Tables 10 to 12).
 
+They run on Solomon's instances, which the user supplies.
+"""
+
+import math
 from collections.abc import Iterator, Sequence
 from functools import cache
 from pathlib import Path
 from statistics import fmean
-from typing import Any
+from typing import Any, NamedTuple
 
 from staffopt.core.errors import InputError, unknown
 from staffopt.formats.reading import read
 from staffopt.running.result import Result
 from staffopt.validation.reproduce import zuo_comparison
-from staffopt.validation.reproduce.experiment import Effort, Section, attempt, published
+from staffopt.validation.reproduce.experiment import (
+    Effort,
+    Row,
+    Section,
+    published,
+    solve,
+)
 from staffopt.validation.reproduce.zuo_comparison import METHODS, QUICK_ROUNDS
 from staffopt.validation.study.published_values import audited
 
-# Each table's key, its parameters, and the skills that it draws on C104
+
+class Sweep(NamedTuple):
+    """A published table that varies parameters of HSATS on the instance C104."""
+
+    key: str  # Its name in `published.json`.
+    parameters: tuple[str, ...]
+    skills: int
+
+
 SWEEPS = {
-    3: ("no_impr", ("no_impr",), 0),
-    4: ("rand", ("rand",), 0),
-    5: ("tabu_length", ("tabu_length",), 0),
-    6: ("annealing", ("t0", "alpha"), 0),
-    7: ("conversion", ("ph", "pl"), 3),
+    3: Sweep("no_impr", ("no_impr",), skills=0),
+    4: Sweep("rand", ("rand",), skills=0),
+    5: Sweep("tabu_length", ("tabu_length",), skills=0),
+    6: Sweep("annealing", ("t0", "alpha"), skills=0),
+    7: Sweep("conversion", ("ph", "pl"), skills=3),
 }
 QUICK_INSTANCES = ("C101", "R101")
-DECIMALS = 2  # of the figures in the paper
+QUICK_SETTINGS = 3  # The most lines of a sweep that a quick run keeps.
+DECIMALS = 2  # The paper prints its figures with so many decimals.
 
 
 def sections(effort: Effort) -> Iterator[Section]:
+    """Yield the tables of the part that was asked for, or of all parts."""
     parts = {"sweeps": sweeps, "tables": tables, "comparison": comparison}
     if effort.part is not None and effort.part not in parts:
         raise InputError(unknown("part", effort.part, parts))
@@ -35,41 +55,35 @@ def sections(effort: Effort) -> Iterator[Section]:
             yield from part(effort)
 
 
-class Trials:
+class _Trials:
     """The runs on some instances, each made once however many tables show it."""
 
     def __init__(self, effort: Effort, names: Sequence[str]) -> None:
-        self.effort, self.paths, self.runs = (
-            effort,
-            _paths(effort.data, names),
-            effort.repeats(30, 1),
-        )
-        self.exact, self.costs = cache(self._exact), cache(self._costs)
+        self.effort = effort
+        self.paths = _find_instances(effort.data, names)
+        self.runs = effort.run_count(full=30, quick=1)
+        self.exact = cache(self._exact)
+        self.costs = cache(self._costs)
 
     def _exact(self, name: str, skills: int) -> Result:
-        return self.effort.exact(read(self.paths[name], skills=skills, skill_seed=0))
+        """Run `exact` on the first draw of skills."""
+        instance = read(self.paths[name], skills=skills, skill_seed=0)
+        return self.effort.solve_exactly(instance)
 
-    def _costs(self, name: str, skills: int, method: str, **given: Any) -> list[float]:
-        """As in the paper (section 4), each run has its own draw of skills."""
+    def _costs(
+        self, name: str, skills: int, method: str, **parameters: Any
+    ) -> list[float]:
+        """Return each run's cost. As in section 4, each run draws its own skills."""
         rounds = QUICK_ROUNDS if self.effort.quick else None
-        results = (
-            attempt(
-                read(self.paths[name], skills=skills, skill_seed=seed),
-                method,
-                seed,
-                rounds,
-                **given,
-            )
-            for seed in range(self.runs)
-        )
-        return [
-            float("inf") if result.objective is None else result.objective
-            for result in results
-        ]
+        costs = []
+        for seed in range(self.runs):
+            instance = read(self.paths[name], skills=skills, skill_seed=seed)
+            cost = solve(instance, method, seed, rounds, **parameters).objective
+            costs.append(math.inf if cost is None else cost)
+        return costs
 
-    def on_first_draw(
-        self, name: str, skills: int, method: str
-    ) -> dict[str, float | None]:
+    def first_draw_columns(self, name: str, skills: int, method: str) -> Row:
+        """Return the method's cost beside the optimum, on the first draw of skills."""
         proof = self.exact(name, skills)
         return {
             "ours_on_draw_0": self.costs(name, skills, method)[0],
@@ -79,102 +93,121 @@ class Trials:
 
 
 def sweeps(effort: Effort) -> Iterator[Section]:
-    trials = Trials(effort, ["C104"])
-    for number, (key, parameters, skills) in SWEEPS.items():
-        rows, settings = [], published(f"zuo/{key}")
-        for *values, best, mean in (
-            settings[:: len(settings) // 3 + 1] if effort.quick else settings
-        ):
-            given = {
+    """Yield Tables 3 to 7."""
+    trials = _Trials(effort, ["C104"])
+    for number, sweep in SWEEPS.items():
+        lines = published(f"zuo/{sweep.key}")
+        if effort.quick:
+            stride = len(lines) // QUICK_SETTINGS + 1
+            lines = lines[::stride]
+        rows = []
+        for *values, paper_best, paper_mean in lines:
+            setting = {
                 name: int(value) if value == int(value) else value
-                for name, value in zip(parameters, values, strict=True)
+                for name, value in zip(sweep.parameters, values, strict=True)
             }
-            rows.append(
-                given
-                | _compared(
-                    [best, mean], trials.costs("C104", skills, "hsats", **given)
-                )
-            )
-        proof = trials.exact("C104", skills)
-        remark = f"C104 with {skills} skills. `exact` on draw 0: {proof.objective:.2f}, bound {proof.bound or 0:.2f}."
-        yield Section(f"Table {number}: {' and '.join(parameters)}", rows, remark)
+            costs = trials.costs("C104", sweep.skills, "hsats", **setting)
+            rows.append(setting | _cost_columns([paper_best, paper_mean], costs))
+        proof = trials.exact("C104", sweep.skills)
+        remark = (
+            f"C104 with {sweep.skills} skills. `exact` on draw 0: "
+            f"{proof.objective:.2f}, bound {proof.bound or 0:.2f}."
+        )
+        yield Section(f"Table {number}: {' and '.join(sweep.parameters)}", rows, remark)
 
 
 def tables(effort: Effort) -> Iterator[Section]:
+    """Yield Tables 10 to 12."""
     names = QUICK_INSTANCES if effort.quick else list(published("zuo/table_10"))
-    trials, rows = Trials(effort, names), []
-    for name in names:
+    trials = _Trials(effort, names)
+    yield _table_10(trials)
+    yield _table_11(trials)
+    yield _table_12(trials)
+
+
+def _table_10(trials: _Trials) -> Section:
+    rows = []
+    for name in trials.paths:
         proof = trials.exact(name, 0)
-        for method, figures in zip(
-            METHODS, published("zuo/table_10")[name], strict=True
-        ):
-            flag = (
-                "below the bound"
-                if audited(name, method, figures[0], DECIMALS, proof).impossible
-                else ""
-            )
-            row = {"instance": name, "method": method} | _compared(
-                figures, trials.costs(name, 0, method)
-            )
-            rows.append(
-                row
-                | {
-                    "exact": proof.objective,
-                    "bound": proof.bound or 0,
-                    "paper_is": flag,
-                }
-            )
-    remark = "With unrounded distances, no solution of the instance so named can be shorter than the bound."
-    yield Section("Table 10: path length without skills", rows, remark)
-
-    rows = [
-        {"instance": name, "method": method}
-        | _compared(figures, trials.costs(name, 3, method))
-        | trials.on_first_draw(name, 3, method)
-        for name in names
-        for method, figures in zip(
-            METHODS, published("zuo/table_11")[name], strict=True
-        )
-    ]
-    yield Section(
-        "Table 11: total cost with three skills",
-        rows,
-        "The paper's draws are unknown: compare only the means.",
+        paper_line = published("zuo/table_10")[name]
+        for method, figures in zip(METHODS, paper_line, strict=True):
+            paper_best = audited(name, method, figures[0], DECIMALS, proof)
+            row = {
+                "instance": name,
+                "method": method,
+                **_cost_columns(figures, trials.costs(name, 0, method)),
+                "exact": proof.objective,
+                "bound": proof.bound or 0,
+                "paper_is": "below the bound" if paper_best.impossible else "",
+            }
+            rows.append(row)
+    remark = (
+        "With unrounded distances, no solution of the instance so named can be shorter "
+        "than the bound."
     )
+    return Section("Table 10: path length without skills", rows, remark)
 
-    rows = [
-        {"instance": name, "skills": skills}
-        | _compared(figures, trials.costs(name, skills, "hsats"))
-        | trials.on_first_draw(name, skills, "hsats")
-        for name in names
-        for skills, figures in zip(
-            (3, 4, 5), published("zuo/table_12")[name], strict=True
-        )
-    ]
-    remark = f"Salaries are 100 a skill, by the rule in section 4. Runs for each of our figures: {trials.runs}."
-    yield Section("Table 12: HSATS with three, four and five skills", rows, remark)
+
+def _table_11(trials: _Trials) -> Section:
+    skills = 3
+    rows = []
+    for name in trials.paths:
+        paper_line = published("zuo/table_11")[name]
+        for method, figures in zip(METHODS, paper_line, strict=True):
+            row = {
+                "instance": name,
+                "method": method,
+                **_cost_columns(figures, trials.costs(name, skills, method)),
+                **trials.first_draw_columns(name, skills, method),
+            }
+            rows.append(row)
+    remark = "The paper's draws are unknown: compare only the means."
+    return Section("Table 11: total cost with three skills", rows, remark)
+
+
+def _table_12(trials: _Trials) -> Section:
+    rows = []
+    for name in trials.paths:
+        paper_line = published("zuo/table_12")[name]
+        for skills, figures in zip((3, 4, 5), paper_line, strict=True):
+            row = {
+                "instance": name,
+                "skills": skills,
+                **_cost_columns(figures, trials.costs(name, skills, "hsats")),
+                **trials.first_draw_columns(name, skills, "hsats"),
+            }
+            rows.append(row)
+    remark = (
+        "Salaries are 100 a skill, by the rule in section 4. Runs for each of our "
+        f"figures: {trials.runs}."
+    )
+    return Section("Table 12: HSATS with three, four and five skills", rows, remark)
 
 
 def comparison(effort: Effort) -> Iterator[Section]:
+    """Yield the statistical comparison of HSATS with its baselines."""
     names = list(published("zuo/comparison"))
-    return zuo_comparison.sections(
-        effort, _paths(effort.data, names[:2] if effort.quick else names)
-    )
+    if effort.quick:
+        names = names[:2]
+    return zuo_comparison.sections(effort, _find_instances(effort.data, names))
 
 
-def _compared(figures: list[float], ours: list[float]) -> dict[str, float]:
+def _cost_columns(figures: list[float], our_costs: list[float]) -> dict[str, float]:
+    """Return the paper's best and mean cost, its two figures, beside ours."""
     return {
         "paper_best": figures[0],
-        "our_best": min(ours),
+        "our_best": min(our_costs),
         "paper_mean": figures[1],
-        "our_mean": fmean(ours),
+        "our_mean": fmean(our_costs),
     }
 
 
-def _paths(folder: Path | None, names: Sequence[str]) -> dict[str, Path]:
+def _find_instances(folder: Path | None, names: Sequence[str]) -> dict[str, Path]:
+    """Return the file of each of Solomon's instances with these names."""
     if folder is None:
         raise InputError(
-            "zuo needs Solomon's instances: pass the folder that holds C101.txt and the rest as --data"
+            "zuo needs Solomon's instances: pass the folder that holds C101.txt and "
+            "the rest as --data"
         )
     found = {
         path.stem.upper(): path
