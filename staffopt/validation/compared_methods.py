@@ -1,6 +1,6 @@
-"""The methods that a user names for comparison, ours and theirs, each with its label and its parameters."""
+"""The methods that a user names for comparison, with their labels and parameters."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -17,24 +17,41 @@ from staffopt.running.result import Result, failed
 from staffopt.running.solving import Budget, no_worse_than, run_method
 from staffopt.validation import specs
 from staffopt.validation.user_code.commands import Command
-from staffopt.validation.user_code.functions import InFile, InMemory, typed
+from staffopt.validation.user_code.functions import InFile, InMemory
 from staffopt.validation.user_code.method import START, UserMethod
 from staffopt.validation.user_code.sandbox import Allow, Died, Hung, Sandbox
+
+COMPILING_SECONDS = 180  # Time for Numba, which is not on a built-in method's clock.
 
 
 @dataclass(frozen=True)
 class ComparedMethod:
-    name: str  # in every output
-    method: str  # in the catalog, or the name of `own`
-    shared: Mapping[str, Any] = field(
-        default_factory=dict
-    )  # offered to all; each takes those that it has
-    inline: Mapping[str, Any] = field(default_factory=dict)  # given to this one alone
-    own: UserMethod | None = None
+    """A built-in method or a user's method, with its label and its parameters.
+
+    Attributes
+    ----------
+    name
+        The label under which the method appears in every output.
+    origin
+        The method's name in the catalog, or the name of the user's method.
+    shared_parameters
+        The parameters offered to all methods. Each method takes those that it has.
+    inline_parameters
+        The parameters given to this method alone, as in ``aco(ants=10)``.
+    user_method
+        The user's code, or None for a built-in method.
+    """
+
+    name: str
+    origin: str
+    shared_parameters: Mapping[str, Any] = field(default_factory=dict)
+    inline_parameters: Mapping[str, Any] = field(default_factory=dict)
+    user_method: UserMethod | None = None
 
     @property
     def is_exact(self) -> bool:
-        return self.own is None and self.method == "exact"
+        """Whether this is the built-in method `exact`."""
+        return self.user_method is None and self.origin == "exact"
 
     def run(
         self,
@@ -43,247 +60,258 @@ class ComparedMethod:
         sandbox: Sandbox | None = None,
         start: Result | None = None,
     ) -> Result:
-        """Our methods run here, and a user's in a sandbox, which is a new one unless given."""
+        """Run a built-in method in this process, or a user's method in a sandbox.
+
+        A new sandbox is used unless the caller gives one.
+        """
         problem = problem_of(instance)
-        given = self.parameters(problem)
+        given = self.given_parameters(problem)
         if start is not None and self._ignores_a_start(problem):
             note(
-                f"{self.name} does not begin from a solution; {start.method} only stands if it finds nothing better"
+                f"{self.name} does not begin from a solution; {start.method} only "
+                "stands if it finds nothing better"
             )
-        if self.own is None:
-            return replace(
-                run_method(instance, self.method, budget, given, start),
-                method=self.name,
-            )
-        if start is not None and self.own.accepts(START):
-            given[START] = start.solution
-        with (
-            catching_interrupts(),
-            closing(Sandbox()) as spare,
-        ):  # it starts no process unless it is used
-            result = replace(
-                self.own.run(instance, budget, given, sandbox or spare),
-                method=self.name,
-            )
-        return result if result.failure else no_worse_than(start, result)
+        if self.user_method is None:
+            result = run_method(instance, self.origin, budget, given, start)
+            return replace(result, method=self.name)
 
-    def run_apart(
+        if start is not None and self.user_method.accepts(START):
+            given[START] = start.solution
+        # The spare sandbox starts no process unless it is used.
+        with catching_interrupts(), closing(Sandbox()) as spare:
+            result = self.user_method.run(instance, budget, given, sandbox or spare)
+        result = replace(result, method=self.name)
+        if result.failure:
+            return result
+        return no_worse_than(start, result)
+
+    def run_in_sandbox(
         self,
         instance: Instance,
         budget: Budget,
         sandbox: Sandbox,
         start: Result | None = None,
     ) -> Result:
-        """The same, but ours too run in the sandbox, and a refusal or a crash is a result like any other."""
-        if self.own is not None:
+        """Run any method in the sandbox. A refusal or a crash gives a failed result."""
+        if self.user_method is not None:
             return self.run(instance, budget, sandbox, start)
         try:
-            return sandbox.call(partial(_run_ours, self, instance, budget, start))
+            return sandbox.call(partial(_run_built_in, self, instance, budget, start))
         except UnsuitableError as error:
-            return failed(instance, self.name, "refused", str(error), seed=budget.seed)
+            failure = "refused"
+            reason = str(error)
         except Hung:
-            return failed(
-                instance,
-                self.name,
-                "timeout",
-                "killed: it overran its time limit",
-                seed=budget.seed,
-            )
+            failure = "timeout"
+            reason = "killed: it overran its time limit"
         except (Died, MemoryError) as error:
-            return failed(
-                instance,
-                self.name,
-                "crash",
-                f"crashed: {error or 'out of memory'}",
-                seed=budget.seed,
-            )
+            failure = "crash"
+            reason = f"crashed: {error or 'out of memory'}"
+        return failed(instance, self.name, failure, reason, seed=budget.seed)
 
-    def takes(self, parameter: str, problem: Problem) -> bool:
-        return (
-            self.own.accepts(parameter)
-            if self.own
-            else parameter in self.defaults(problem)
-        )
+    def accepts(self, parameter: str, problem: Problem) -> bool:
+        """Tell whether the method has a parameter of this name."""
+        if self.user_method is not None:
+            return self.user_method.accepts(parameter)
+        return parameter in self.default_parameters(problem)
 
-    def parameters(self, problem: Problem) -> dict[str, Any]:
-        """Those that the user gave it."""
-        return {
-            key: value for key, value in self.shared.items() if self.takes(key, problem)
-        } | dict(self.inline)
+    def given_parameters(self, problem: Problem) -> dict[str, Any]:
+        """Return the parameters that the user gave this method, unvalidated."""
+        shared = {
+            key: value
+            for key, value in self.shared_parameters.items()
+            if self.accepts(key, problem)
+        }
+        return shared | dict(self.inline_parameters)
 
-    def defaults(self, problem: Problem) -> dict[str, Any]:
-        return (
-            {} if self.own else parameters.defaults(problem.method(self.method).load())
-        )
+    def default_parameters(self, problem: Problem) -> dict[str, Any]:
+        """Return a built-in method's defaults. Those of a user's method are unknown."""
+        if self.user_method is not None:
+            return {}
+        return parameters.defaults(problem.method(self.origin).load())
 
-    def settled(self, problem: Problem) -> dict[str, Any]:
-        """Every parameter with the value that it will have, validated."""
-        if self.own is not None:
-            return self.parameters(problem)
-        function = problem.method(self.method).load()
-        return parameters.as_dict(
-            parameters.bind(function, self.parameters(problem), self.name)
-        )
+    def resolved_parameters(self, problem: Problem) -> dict[str, Any]:
+        """Return every parameter with the validated value that it will have."""
+        given = self.given_parameters(problem)
+        if self.user_method is not None:
+            return given
+        function = problem.method(self.origin).load()
+        return parameters.as_dict(parameters.bind(function, given, self.name))
 
-    def stated(self, problem: Problem) -> dict[str, Any]:
-        """Those that the user gave it, as a table shows them."""
-        given = self.parameters(problem)
-        values = (
-            {key: typed(value) for key, value in given.items()}
-            if self.own or not given
-            else self.settled(problem)
-        )
+    def shown_parameters(self, problem: Problem) -> dict[str, Any]:
+        """Return the parameters that the user gave, as a table shows them."""
+        given = self.given_parameters(problem)
+        if self.user_method is not None or not given:
+            values = {key: specs.parse_value(value) for key, value in given.items()}
+        else:
+            values = self.resolved_parameters(problem)
         return specs.as_json({key: values[key] for key in given})
 
     def counts_iterations(self, problem: Problem) -> bool:
-        if self.own is not None:
-            return self.own.accepts("iterations")
-        return (
-            isinstance(method := problem.method(self.method), Heuristic)
-            and not method.is_one_pass
-        )
+        """Tell whether a limit on iterations has any effect on the method."""
+        if self.user_method is not None:
+            return self.user_method.accepts("iterations")
+        method = problem.method(self.origin)
+        return isinstance(method, Heuristic) and not method.is_one_pass
 
     def _ignores_a_start(self, problem: Problem) -> bool:
-        """An exact algorithm has no need of one."""
-        if self.own is not None:
-            return not self.own.accepts(START)
-        return (
-            isinstance(method := problem.method(self.method), Heuristic)
-            and not method.takes_start
-        )
+        """Tell whether this is a heuristic that cannot begin from a solution."""
+        if self.user_method is not None:
+            return not self.user_method.accepts(START)
+        method = problem.method(self.origin)
+        return isinstance(method, Heuristic) and not method.takes_start
 
 
 def compared_methods(
     problems: Sequence[Problem],
-    methods: Any,
+    methods: specs.Sources,
     shared: Mapping[str, Any],
     commands: Iterable[str] = (),
     iterations: int | None = None,
 ) -> list[ComparedMethod]:
-    """`methods` holds callables, or text as `--method` takes it; as a dict, its keys are labels."""
-    methods = [methods] if isinstance(methods, str) or callable(methods) else methods
-    labelled = (
-        methods.items()
-        if isinstance(methods, Mapping)
-        else [(None, method) for method in methods]
-    )
-    named = [_method(label, method, shared) for label, method in labelled]
+    """Return the methods that the user named, checked before anything runs.
+
+    Parameters
+    ----------
+    problems
+        The problems that every method must be able to solve.
+    methods
+        Callables, or text as ``--method`` takes it. The keys of a dict are labels.
+    shared
+        The parameters that are offered to every method.
+    commands
+        Command lines as ``--command`` takes them. The keys of a dict are labels.
+    iterations
+        The limit on iterations, which gets a note if no method heeds it.
+    """
+    named = [
+        _method_from(label, source, shared) for label, source in specs.labelled(methods)
+    ]
     for spec in _command_specs(commands):
-        named.append(
-            ComparedMethod(
-                spec.label or spec.method,
-                spec.method,
-                shared,
-                own=Command.of(spec.method),
-            )
-        )
-    problems = list({problem.name: problem for problem in problems}.values())
-    entrants = _distinct(named)
-    for problem in problems:
-        for entrant in entrants:
-            _require_sound(entrant, problem)
+        name = spec.label or spec.method
+        command = Command.of(spec.method)
+        named.append(ComparedMethod(name, spec.method, shared, user_method=command))
+    distinct = _with_distinct_names(named)
+
+    problems_by_name = {problem.name: problem for problem in problems}
+    pairs = [
+        (method, problem)
+        for problem in problems_by_name.values()
+        for method in distinct
+    ]
+    for method, problem in pairs:
+        _check_method(method, problem)
     for key in shared:
-        takers = [
-            entrant
-            for problem in problems
-            for entrant in entrants
-            if entrant.takes(key, problem)
-        ]
-        if not takers:
-            known = {
-                name
-                for problem in problems
-                for entrant in entrants
-                for name in entrant.defaults(problem)
-            }
-            raise InputError(unknown("parameter", key, sorted(known)))
-        if all(key in entrant.inline for entrant in takers):
-            note(
-                f"--set {key} has no effect: every method that takes it has a value of its own"
-            )
-    if iterations is not None and not any(
-        one.counts_iterations(problem) for problem in problems for one in entrants
-    ):
-        note(
-            "--iterations has no effect, as no method here counts iterations; --time-limit stops any method"
-        )
-    return entrants
+        _check_shared_parameter(key, pairs)
+    if iterations is not None:
+        _check_iteration_limit(pairs)
+    return distinct
 
 
 def _command_specs(commands: Iterable[str]) -> list[specs.Spec]:
     if isinstance(commands, Mapping):
         return [specs.Spec(label, line, {}) for label, line in commands.items()]
-    lines = [commands] if isinstance(commands, str) else commands
-    return [specs.command_spec(line) for line in lines]
+    if isinstance(commands, str):
+        return [specs.command_spec(commands)]
+    return [specs.command_spec(line) for line in commands]
 
 
-def _method(
-    label: str | None, method: Any, shared: Mapping[str, Any]
+def _method_from(
+    label: str | None, source: str | Callable[..., Any], shared: Mapping[str, Any]
 ) -> ComparedMethod:
-    if callable(method):
-        function = InMemory.of(method)
-        return ComparedMethod(
-            label or function.name, function.name, shared, own=function
-        )
-    if not isinstance(method, str):
+    """Return the method that a callable, or the text of `--method`, stands for."""
+    if callable(source):
+        function = InMemory.of(source)
+        name = label or function.name
+        return ComparedMethod(name, function.name, shared, user_method=function)
+    if not isinstance(source, str):
         raise InputError(
-            f"a method is a name, 'file.py:function' or a callable, not {type(method).__name__}"
+            "a method is a name, 'file.py:function' or a callable, "
+            f"not {type(source).__name__}"
         )
-    spec = specs.method_spec(method)
-    own = (
-        InFile.of(spec.method)
-        if spec.method.endswith(".py") or ".py:" in spec.method
-        else None
-    )
-    name = label or spec.label or (method.strip() if spec.parameters else spec.method)
-    return ComparedMethod(name, spec.method, shared, spec.parameters, own)
+    spec = specs.method_spec(source)
+    user_method = InFile.of(spec.method) if spec.names_a_file else None
+    default_name = source.strip() if spec.parameters else spec.method
+    name = label or spec.label or default_name
+    return ComparedMethod(name, spec.method, shared, spec.parameters, user_method)
 
 
-def _distinct(named: Sequence[ComparedMethod]) -> list[ComparedMethod]:
-    """Callables may share a name, as all lambdas do, and are then numbered. A label is the user's to mend."""
-    entrants: list[ComparedMethod] = []
-    kept: list[ComparedMethod] = []
-    for entrant in named:
-        namesakes = [other for other in kept if other.name == entrant.name]
-        if any(
-            (other.method, other.inline, other.own)
-            == (entrant.method, entrant.inline, entrant.own)
-            for other in namesakes
-        ):
+def _with_distinct_names(named: Sequence[ComparedMethod]) -> list[ComparedMethod]:
+    """Drop repeated methods, and make sure that the rest differ in name.
+
+    Callables may share a name, as all lambdas do, and are then numbered. Any other
+    clash is an error, which the user mends with a label.
+    """
+    seen: list[ComparedMethod] = []
+    distinct = []
+    for method in named:
+        namesakes = [other for other in seen if other.name == method.name]
+        if any(_is_same(method, other) for other in namesakes):
             continue
-        if namesakes and not isinstance(entrant.own, InMemory):
+        if namesakes and not isinstance(method.user_method, InMemory):
             raise InputError(
-                f"two methods are called {quoted(entrant.name)}; give each a label of its own"
+                f"two methods are called {quoted(method.name)}; "
+                "give each a label of its own"
             )
-        kept.append(entrant)
-        entrants.append(
-            replace(entrant, name=f"{entrant.name} ({len(namesakes) + 1})")
-            if namesakes
-            else entrant
+        seen.append(method)
+        if namesakes:
+            method = replace(method, name=f"{method.name} ({len(namesakes) + 1})")
+        distinct.append(method)
+    return distinct
+
+
+def _is_same(first: ComparedMethod, second: ComparedMethod) -> bool:
+    return (
+        first.origin == second.origin
+        and first.inline_parameters == second.inline_parameters
+        and first.user_method == second.user_method
+    )
+
+
+def _check_method(method: ComparedMethod, problem: Problem) -> None:
+    """Raise InputError if the method is unknown or an inline parameter is wrong."""
+    if method.user_method is None:
+        problem.method(method.origin)
+        if method.inline_parameters:
+            method.resolved_parameters(problem)
+    for key in method.inline_parameters:
+        if not method.accepts(key, problem):
+            raise InputError(f"{method.origin}: it has no parameter {quoted(key)}")
+
+
+def _check_shared_parameter(
+    key: str, pairs: Sequence[tuple[ComparedMethod, Problem]]
+) -> None:
+    """Refuse a parameter that no method has, and note one that every method sets."""
+    takers = [method for method, problem in pairs if method.accepts(key, problem)]
+    if not takers:
+        known: set[str] = set()
+        for method, problem in pairs:
+            known.update(method.default_parameters(problem))
+        raise InputError(unknown("parameter", key, sorted(known)))
+    if all(key in method.inline_parameters for method in takers):
+        note(
+            f"--set {key} has no effect: every method that takes it has a value of "
+            "its own"
         )
-    return entrants
 
 
-def _require_sound(entrant: ComparedMethod, problem: Problem) -> None:
-    """Before anything has run."""
-    if entrant.own is None:
-        problem.method(entrant.method)
-        if entrant.inline:
-            entrant.settled(problem)
-    for key in entrant.inline:
-        if not entrant.takes(key, problem):
-            raise InputError(f"{entrant.method}: it has no parameter {quoted(key)}")
+def _check_iteration_limit(pairs: Sequence[tuple[ComparedMethod, Problem]]) -> None:
+    if not any(method.counts_iterations(problem) for method, problem in pairs):
+        note(
+            "--iterations has no effect, as no method here counts iterations; "
+            "--time-limit stops any method"
+        )
 
 
-def _run_ours(
-    entrant: ComparedMethod,
+def _run_built_in(
+    method: ComparedMethod,
     instance: Instance,
     budget: Budget,
     start: Result | None,
-    _: str,
+    _scratch: str,
     allow: Allow,
 ) -> Result:
-    allow(
-        2 * budget.time_limit + 180
-    )  # they keep their own time; this leaves room to compile
-    return entrant.run(instance, budget, start=start)
+    """Run a built-in method as a sandbox's task."""
+    # Built-in methods keep to their time limit, so this deadline is only a backstop.
+    allow(2 * budget.time_limit + COMPILING_SECONDS)
+    return method.run(instance, budget, start=start)

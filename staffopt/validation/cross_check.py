@@ -1,4 +1,4 @@
-"""Second opinions on an optimum: our other exact methods, and a solver that is not HiGHS."""
+"""Cross-checks of an optimum, by our other exact methods and by a second solver."""
 
 import importlib.util
 from contextlib import suppress
@@ -10,31 +10,26 @@ from staffopt.running.result import Result
 from staffopt.running.solving import Budget, prepare, run_work
 
 
-def our_opinions(instance: Instance, budget: Budget) -> list[Result]:
-    """Every formulation, and brute force where it fits."""
-    problem, opinions = problem_of(instance), []
+def run_built_in_checks(instance: Instance, budget: Budget) -> list[Result]:
+    """Solve the instance with every formulation, and by brute force if it is small."""
+    problem = problem_of(instance)
+    results = []
     for method in [*problem.formulations.values(), problem.method("brute")]:
         with suppress(UnsuitableError):
-            # Each must reach a verdict of infeasibility by itself, not share one shortcut.
-            opinions.append(
-                run_work(
-                    instance,
-                    method.name,
-                    prepare(instance, method, {}),
-                    budget,
-                    explain=False,
-                )
-            )
-    return opinions
+            work = prepare(instance, method, {})
+            # Each method must find infeasibility by itself, not by a shared shortcut.
+            results.append(run_work(instance, method.name, work, budget, explain=False))
+    return results
 
 
-def outside_opinions(instance: Instance, budget: Budget) -> list[Result]:
-    """SCIP's on the tightest formulation, where it is installed."""
+def run_external_checks(instance: Instance, budget: Budget) -> list[Result]:
+    """Solve the tightest formulation with SCIP, if SCIP is installed."""
     if not importlib.util.find_spec("pyscipopt"):
         return []
     from staffopt.solvers.mip import scip
 
-    work = prepare(instance, problem_of(instance).formulation(), {}, driver=scip.solve)
+    formulation = problem_of(instance).formulation()
+    work = prepare(instance, formulation, {}, driver=scip.solve)
     try:
         return [run_work(instance, "scip", work, budget, explain=False)]
     except UnsuitableError:
@@ -46,6 +41,6 @@ def outside_opinions(instance: Instance, budget: Budget) -> list[Result]:
 def set_aside(
     instance: Instance, method: str, error: ContradictionError, seconds: float = 0.0
 ) -> Result:
-    """What is left of an outside solver's claim that a checked solution disproves."""
+    """Return the result that replaces an external solver's disproved claim."""
     reason = f"its claim is set aside, as it rests on its own tolerances ({error})"
     return Result(instance, method, "unknown", seconds=seconds, reason=reason)

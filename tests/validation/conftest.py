@@ -5,12 +5,12 @@ from staffopt.validation.study import runners
 
 @pytest.fixture
 def quick_study(monkeypatch):
-    """No report, and our methods run in this process. It gives the jobs that were run."""
+    """Run built-in methods in this process, without a report. Give the jobs run."""
     jobs = []
 
     def run(job):
         jobs.append(job)
-        return job.entrant.run(
+        return job.method.run(
             job.instance, job.budget, runners._thread.sandbox, job.start
         ), runners.versions()
 

@@ -7,13 +7,15 @@ from staffopt.formats.reading import read_solution
 from staffopt.instances.outcome import Outcome
 from staffopt.running.result import failed, make_result
 from staffopt.running.solving import Budget
-from staffopt.validation.gaps import Gaps, best_of, entry_for
+from staffopt.validation.gap_entries import entry_for
+from staffopt.validation.gaps import Gaps
+from staffopt.validation.references.best_known import best_of
 from staffopt.validation.study.tables import Study
 from tests.support import rows
 
 
 def choice_of(costs, sense="min"):
-    """An instance in which Ann takes one post, with the solution that has each of these costs."""
+    """Return an instance in which Ann takes one post, and a solution for each cost."""
     posts = {cost: f"post {index}" for index, cost in enumerate(dict.fromkeys(costs))}
     table = rows(
         "worker post cost", *(("Ann", post, cost) for cost, post in posts.items())
@@ -27,7 +29,10 @@ def choice_of(costs, sense="min"):
 
 
 def roster_of(scores):
-    """The same for rotation, where a score is the posts filled, 1 or 2, and the penalty."""
+    """Return a rotation instance, and a solution for each score.
+
+    A score is the number of posts filled, 1 or 2, and the penalty.
+    """
     posts = {
         penalty: f"post {index}"
         for index, penalty in enumerate(dict.fromkeys(p for _, p in scores))
@@ -48,7 +53,11 @@ def roster_of(scores):
 
 
 def gaps_of(runs, sense="min", best=None, bound=None):
-    """`runs` has each method's scores, with None for a crash. The best is proved optimal, unless there is a bound."""
+    """Return the Gaps of runs with these scores.
+
+    `runs` has each method's scores, with None for a crash. The best score is proved
+    optimal, unless a bound is given.
+    """
     scores = [
         score
         for sample in (*runs.values(), [best])
@@ -56,21 +65,20 @@ def gaps_of(runs, sense="min", best=None, bound=None):
         if score is not None
     ]
     if isinstance(scores[0], tuple):
-        (instance, solutions), best = (
-            roster_of(scores),
-            min(scores, key=lambda score: (-score[0], score[1])),
-        )
+        instance, solutions = roster_of(scores)
+        best = min(scores, key=lambda score: (-score[0], score[1]))
     else:
-        (instance, solutions), best = (
-            choice_of(scores, sense),
-            {"min": min, "max": max}[sense](scores),
-        )
+        instance, solutions = choice_of(scores, sense)
+        best = min(scores) if sense == "min" else max(scores)
+
+    def result_of(method, seed, score):
+        if score is None:
+            return failed(instance, method, "crash", "crashed", seed=seed)
+        outcome = Outcome(solutions[score])
+        return make_result(instance, method, outcome, seconds=1.0 + seed, seed=seed)
+
     results = [
-        failed(instance, method, "crash", "crashed", seed=seed)
-        if score is None
-        else make_result(
-            instance, method, Outcome(solutions[score]), seconds=1.0 + seed, seed=seed
-        )
+        result_of(method, seed, score)
         for method, sample in runs.items()
         for seed, score in enumerate(sample)
     ]
@@ -84,7 +92,10 @@ def gaps_of(runs, sense="min", best=None, bound=None):
 
 
 def study_of(*instances):
-    """Each instance is its Gaps, or the `runs` for them. They are named i0, i1 and so on."""
+    """Return a study of instances named i0, i1 and so on.
+
+    Each instance is given as its Gaps, or as the `runs` that `gaps_of` takes.
+    """
     gaps = {
         f"i{index}": each if isinstance(each, Gaps) else gaps_of(each)
         for index, each in enumerate(instances)

@@ -1,4 +1,4 @@
-"""Exit 3 needs a checked solution against a claim that our own tolerances cover."""
+"""An external solver's solutions can contradict our proofs, but its claims cannot."""
 
 import math
 
@@ -27,7 +27,7 @@ def test_a_solution_of_scip_still_contradicts_a_false_optimum_of_ours(monkeypatc
         .entries[0]
         .result
     )
-    monkeypatch.setattr("staffopt.validation.gaps.our_opinions", lambda *_: [])
+    monkeypatch.setattr("staffopt.validation.gaps.run_built_in_checks", lambda *_: [])
     monkeypatch.setattr(
         "staffopt.solvers.assignment.exact",
         lambda _, run: Outcome(poor.solution, complete=True),

@@ -1,4 +1,4 @@
-"""The reference and the gaps to it, from answers made up for the purpose, so that no solver runs."""
+"""The reference and the gaps to it, from made-up answers, so that no solver runs."""
 
 import re
 from contextlib import nullcontext
@@ -12,7 +12,8 @@ from staffopt.instances.outcome import Outcome
 from staffopt.running.result import failed, make_result
 from staffopt.running.solving import Budget
 from staffopt.validation import gaps
-from staffopt.validation.gaps import GapEntry, best_of, entry_for
+from staffopt.validation.gap_entries import GapEntry, entry_for
+from staffopt.validation.references.best_known import best_of
 from tests.running.test_result import BEST, INSTANCE, INVALID, POOR, judged
 from tests.validation.studies import choice_of, gaps_of, roster_of
 
@@ -21,7 +22,7 @@ BUDGET = Budget(9, iterations=4, seed=3)
 
 @pytest.fixture
 def measure(monkeypatch):
-    """`gaps.measure`, where `exact`, the entrants and the second opinions give these answers."""
+    """Run `gaps.measure` with stand-ins for `exact`, the methods and cross-checks."""
 
     def answering(answer, *expected):
         def stand_in(*arguments, start=None):
@@ -31,23 +32,27 @@ def measure(monkeypatch):
         return stand_in
 
     def run(exact, results=(), solutions=(), ours=(), outside=(), **options):
-        whole = Budget(9, seed=3)  # a proof is not cut short by --iterations
-        monkeypatch.setattr(gaps, "run_method", answering(exact, "exact", whole))
-        monkeypatch.setattr(gaps, "our_opinions", answering(ours, whole))
-        monkeypatch.setattr(gaps, "outside_opinions", answering(outside, whole))
+        for_the_proof = Budget(9, seed=3)  # a proof is not cut short by --iterations
+        monkeypatch.setattr(
+            gaps, "run_method", answering(exact, "exact", for_the_proof)
+        )
+        monkeypatch.setattr(gaps, "run_built_in_checks", answering(ours, for_the_proof))
+        monkeypatch.setattr(
+            gaps, "run_external_checks", answering(outside, for_the_proof)
+        )
         monkeypatch.setattr(
             gaps, "exact_compiled_meanwhile", {"assignment": nullcontext()}.get
         )
-        entrants = [
+        methods = [
             SimpleNamespace(
                 run=answering(r, BUDGET),
                 name=r.method,
                 is_exact=r.method == "exact",
-                stated=lambda _: {},
+                shown_parameters=lambda _: {},
             )
             for r in results
         ]
-        return gaps.measure(INSTANCE, entrants, solutions, BUDGET, **options)
+        return gaps.measure(INSTANCE, methods, solutions, BUDGET, **options)
 
     return run
 
@@ -115,7 +120,7 @@ def test_the_reference_joins_the_best_solution_and_the_tightest_bound(
     )
 
 
-def test_anothers_bound_can_prove_the_solution_of_exact():
+def test_another_methods_bound_can_prove_the_solution_of_exact():
     assert best_of(judged(BEST, 4), [judged(POOR, 6)]).status == "optimal"
 
 
@@ -146,7 +151,7 @@ def test_exact_stands_where_nobody_adds_to_it(exact):
     assert best_of(exact, [judged()]) is exact
 
 
-def test_among_equally_full_rosters_the_least_penalty_is_best_and_can_meet_the_bounds_of_exact():
+def test_the_fullest_roster_with_the_least_penalty_is_best_and_can_meet_both_bounds():
     instance, solutions = roster_of([(2, 0.5), (2, 0), (1, 0)])
     exact = make_result(instance, "exact", Outcome(solutions[2, 0.5], 2, 0))
     reference = best_of(
@@ -238,24 +243,22 @@ def test_gaps_in_a_notebook():
         {"a": [(2, 3)], "b": [(1, 1)], "c": [None]}, best=(2, 1)
     )._repr_html_()
     assert " ".join(re.findall(r">([^<>]+)<", page)) == (
-        "instance: optimal 2 method objective secondary gap gap_at_most secondary_gap error "
-        "a 2 3 0.00% 0.00% 2 b 1 1 50.00% 50.00% c crashed"
+        "instance: optimal 2 method objective secondary gap gap_at_most secondary_gap "
+        "error a 2 3 0.00% 0.00% 2 b 1 1 50.00% 50.00% c crashed"
     )
 
 
-def test_exact_as_an_entrant_is_not_run_again_unless_it_failed(measure):
-    entrant, again = (
-        judged(BEST, complete=True, name="exact"),
-        judged(BEST, complete=True, name="exact"),
-    )
-    assert measure(again, [judged(POOR), entrant]).reference is entrant
+def test_exact_as_a_compared_method_is_not_run_again_unless_it_failed(measure):
+    compared = judged(BEST, complete=True, name="exact")
+    again = judged(BEST, complete=True, name="exact")
+    assert measure(again, [judged(POOR), compared]).reference is compared
     assert (
         measure(again, [failed(INSTANCE, "exact", "crash", "crashed")]).reference
         is again
     )
 
 
-def test_our_second_opinions_can_contradict(measure):
+def test_the_built_in_cross_checks_can_contradict(measure):
     with pytest.raises(staffopt.ContradictionError, match="exact contradicts brute"):
         measure(
             judged(BEST, name="exact"),
@@ -275,11 +278,11 @@ def test_an_outside_solution_counts_but_its_proof_does_not(measure):
 def test_an_outside_claim_is_set_aside_only_where_a_solution_disproves_it(measure):
     scip = make_result(INSTANCE, "scip", Outcome(complete=True), seconds=2)
     assert measure(judged(), outside=[scip], cross_check=True).cross_check == (scip,)
-    (opinion,) = measure(judged(BEST), outside=[scip], cross_check=True).cross_check
-    assert (opinion.problem, opinion.method, opinion.status, opinion.seconds) == (
+    (check,) = measure(judged(BEST), outside=[scip], cross_check=True).cross_check
+    assert (check.problem, check.method, check.status, check.seconds) == (
         "assignment",
         "scip",
         "unknown",
         2,
     )
-    assert "valid solution of 6" in opinion.reason
+    assert "valid solution of 6" in check.reason

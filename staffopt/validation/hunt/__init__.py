@@ -1,0 +1,6 @@
+"""The search for a small instance on which a method or a model is wrong.
+
+This is property-based testing. `hunting.py` draws tiny random instances and compares
+the target's answer with that of `exact`. Once it has a counterexample, `shrinking.py`
+removes rows and rounds numbers for as long as the same fault remains.
+"""

@@ -9,9 +9,12 @@ from staffopt.core.run import Run
 from staffopt.formats.reading import read
 from staffopt.instances.base import Instance
 
-Content = dict[
-    str, Any
-]  # an instance as in its JSON file, or the part of one that an edit replaces
+# An instance as in its JSON file. An edit has the same form, and holds only the
+# settings and tables that it replaces.
+Content = dict[str, Any]
+Row = dict[str, Any]
+Tables = dict[str, list[Row]]
+Settings = dict[str, float]
 
 
 def shrink(
@@ -20,25 +23,37 @@ def shrink(
     run: Run,
     to_zero: bool = True,
 ) -> Instance:
-    """Take each edit that keeps the fault, in passes over them all, until a whole pass takes none."""
-    content, tried = instance.to_dict(), set[str]()
-    place, has_changed = 0, False
+    """Apply each edit that keeps the fault, until a full pass over them applies none.
+
+    `to_zero` says whether a number in a table may become zero.
+    """
+    content = instance.to_dict()
+    tried: set[str] = set()
+    position = 0
+    has_changed = False
     while not run.expired:
-        edit = next(islice(_edits(content, to_zero), place, None), None)
+        # An accepted edit changes the list of edits, so the list is made anew.
+        edit = next(islice(_edits(content, to_zero), position, None), None)
         if edit is None:
             if not has_changed:
                 break
-            place, has_changed = 0, False
-        elif (smaller := _untried(content | edit, tried)) and keeps_the_fault(smaller):
-            instance, content, has_changed = smaller, smaller.to_dict(), True
+            position = 0
+            has_changed = False
+            continue
+        candidate = _read_if_new(content | edit, tried)
+        if candidate is not None and keeps_the_fault(candidate):
+            instance = candidate
+            content = candidate.to_dict()
+            has_changed = True
         else:
-            place += 1
+            position += 1
     return instance
 
 
-def _untried(content: Content, tried: set[str]) -> Instance | None:
-    """None too where the edit leaves no valid instance."""
-    if (text := repr(content)) in tried:
+def _read_if_new(content: Content, tried: set[str]) -> Instance | None:
+    """Return the instance, or None if it is invalid or has been tried before."""
+    text = repr(content)
+    if text in tried:
         return None
     tried.add(text)
     try:
@@ -48,58 +63,81 @@ def _untried(content: Content, tried: set[str]) -> Instance | None:
 
 
 def _edits(content: Content, to_zero: bool) -> Iterator[Content]:
-    """Without one person or thing, or all those of one row; without one row; with one number nearer to zero."""
-    tables = {
-        key: rows
-        for key, rows in content.items()
-        if isinstance(rows, list) and rows and isinstance(rows[0], dict)
-    }
-    settings = {
-        key: value
-        for key, value in content.items()
-        if key != "format" and type(value) in (int, float)
-    }
-    by_row = [
-        tuple(c for c in row.values() if isinstance(c, str))
-        for rows in tables.values()
-        for row in rows
-    ]
-    groups = dict.fromkeys(
-        [*((name,) for names in by_row for name in names), *filter(None, by_row)]
-    )
-    # A setting that counts people, such as the most to hire, may have to fall as one of them goes.
-    counts = [
-        {key: value - 1}
-        for key, value in settings.items()
-        if 1 < value <= len(groups) and value % 1 == 0
-    ]
-    for fewer in ({}, *counts):
+    """Yield every edit that makes the instance simpler, the largest edits first."""
+    tables: Tables = {}
+    settings: Settings = {}
+    for key, value in content.items():
+        if isinstance(value, list) and value and isinstance(value[0], dict):
+            tables[key] = value
+        elif key != "format" and type(value) in (int, float):
+            settings[key] = value
+    yield from _name_removals(tables, settings)
+    yield from _row_removals(tables)
+    yield from _setting_reductions(settings)
+    yield from _cell_reductions(tables, to_zero)
+
+
+def _name_removals(tables: Tables, settings: Settings) -> Iterator[Content]:
+    """Yield edits that remove some people or things, with every row that names them."""
+    groups = _name_groups(tables)
+    # A setting that counts people, such as the most to hire, may have to fall by one
+    # when a person is removed.
+    lowered_settings: list[Content] = [{}]
+    for key, value in settings.items():
+        if 1 < value <= len(groups) and value % 1 == 0:
+            lowered_settings.append({key: value - 1})
+    for lowered in lowered_settings:
         for names in groups:
-            yield fewer | {
-                key: [row for row in rows if not any(c in names for c in row.values())]
-                for key, rows in tables.items()
-            }
+            smaller = {key: _without_names(rows, names) for key, rows in tables.items()}
+            yield lowered | smaller
+
+
+def _name_groups(tables: Tables) -> list[tuple[str, ...]]:
+    """Return each name by itself, and then the names of each row together."""
+    single_names: list[tuple[str, ...]] = []
+    names_by_row = []
+    for rows in tables.values():
+        for row in rows:
+            names = tuple(cell for cell in row.values() if isinstance(cell, str))
+            single_names += [(name,) for name in names]
+            if names:
+                names_by_row.append(names)
+    return list(dict.fromkeys(single_names + names_by_row))
+
+
+def _without_names(rows: list[Row], names: tuple[str, ...]) -> list[Row]:
+    return [row for row in rows if not any(cell in names for cell in row.values())]
+
+
+def _row_removals(tables: Tables) -> Iterator[Content]:
     for key, rows in tables.items():
-        yield from (
-            {key: rows[:index] + rows[index + 1 :]} for index in range(len(rows))
-        )
+        for index in range(len(rows)):
+            yield {key: rows[:index] + rows[index + 1 :]}
+
+
+def _setting_reductions(settings: Settings) -> Iterator[Content]:
     for key, setting in settings.items():
-        yield from (
-            {key: value} for value in _rounder(setting, to_zero=False)
-        )  # at zero, little is left to show
+        # With a setting at zero, little would be left to show.
+        for value in _simpler_numbers(setting, to_zero=False):
+            yield {key: value}
+
+
+def _cell_reductions(tables: Tables, to_zero: bool) -> Iterator[Content]:
     for key, rows in tables.items():
         for index, row in enumerate(rows):
             for column, cell in row.items():
-                for value in _rounder(cell, to_zero):
-                    yield {
-                        key: [*rows[:index], row | {column: value}, *rows[index + 1 :]]
-                    }
+                for value in _simpler_numbers(cell, to_zero):
+                    edited = list(rows)
+                    edited[index] = row | {column: value}
+                    yield {key: edited}
 
 
-def _rounder(cell: Any, to_zero: bool) -> list[float]:
+def _simpler_numbers(cell: object, to_zero: bool) -> list[int]:
+    """Return integers that are nearer to zero than the cell, if it is a number."""
     if not isinstance(cell, int | float):
         return []
-    nearer = dict.fromkeys(
-        [0, 1, int(cell / 10) * 10, int(cell / 2), int(cell * 0.8), int(cell)]
-    )
-    return [value for value in nearer if abs(value) < abs(cell) and (value or to_zero)]
+    tens = int(cell / 10) * 10
+    candidates = dict.fromkeys([0, 1, tens, int(cell / 2), int(cell * 0.8), int(cell)])
+    if not to_zero:
+        del candidates[0]
+    return [value for value in candidates if abs(value) < abs(cell)]

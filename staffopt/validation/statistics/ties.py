@@ -1,23 +1,32 @@
-"""Numbers that differ only by rounding noise are the same number, to every rank and every test."""
+"""Treat numbers that differ only by rounding noise as ties, in every rank and test."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from staffopt.instances.schema import Floats
 
-DUST = 1e-14  # relative: what a few floating-point operations leave behind
+# The relative error that a few floating-point operations leave behind.
+ROUNDING_TOLERANCE = 1e-14
 
 
-def merged(values: ArrayLike, noise: ArrayLike = 0.0) -> Floats:
-    """The values, with neighbours that lie within either's noise, or within dust, made equal to the lowest of them.
+def merge_ties(values: ArrayLike, noise: ArrayLike = 0.0) -> Floats:
+    """Return the values, with each chain of close neighbours set to its lowest value.
 
-    Rounding to some digits would not do: it parts two close numbers on either side of a boundary.
+    Two neighbours are close if they lie within the noise of either, or within the
+    rounding tolerance. Rounding to some digits would not do, since it parts two close
+    numbers on either side of a boundary.
     """
     numbers = np.array(values, dtype=float)
-    slack = np.where(np.isfinite(numbers), np.maximum(noise, DUST * np.abs(numbers)), 0)
+    tolerance = np.maximum(noise, ROUNDING_TOLERANCE * np.abs(numbers))
+    tolerance = np.where(np.isfinite(numbers), tolerance, 0)
+
     order = np.argsort(numbers)
-    rising, slack = numbers[order], slack[order]
-    is_repeat = rising[1:] <= rising[:-1] + np.maximum(slack[1:], slack[:-1])
-    rising[1:][is_repeat] = -np.inf
-    numbers[order] = np.maximum.accumulate(rising)
+    ascending = numbers[order]
+    tolerance = tolerance[order]
+    pair_tolerance = np.maximum(tolerance[1:], tolerance[:-1])
+    ties_with_previous = ascending[1:] <= ascending[:-1] + pair_tolerance
+
+    # The running maximum fills each blanked place with the first value of its chain.
+    ascending[1:][ties_with_previous] = -np.inf
+    numbers[order] = np.maximum.accumulate(ascending)
     return numbers

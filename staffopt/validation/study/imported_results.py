@@ -1,12 +1,13 @@
-"""What a researcher brings to a study: saved results, folders of solutions and tables of values."""
+"""Read what was made outside a study: saved results, solutions and tables of values."""
 
 import os
 import re
+import sqlite3
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 from staffopt.core.errors import InputError, listed, quoted
 from staffopt.core.notes import ignore, note
@@ -19,22 +20,22 @@ from staffopt.instances.outcome import Outcome
 from staffopt.running import provenance
 from staffopt.running.result import Result, failed, make_result
 from staffopt.running.stated_costs import load_solution
-from staffopt.validation.references.saved import NoResult, SavedResult
+from staffopt.validation.references.saved import NotAResultError, SavedResult
 from staffopt.validation.references.selection import has_a_claim
 from staffopt.validation.study import store
 
-SUFFIXES = (
-    ".sol",
-    ".json",
-    ".csv",
-    ".tsv",
-    ".xlsx",
-    ".txt",
-)  # of two files with one stem, the earlier is read
+# Of two solution files with one stem, that with the earlier suffix is read.
+SOLUTION_SUFFIXES = (".sol", ".json", ".csv", ".tsv", ".xlsx", ".txt")
+
+LabelledResult = tuple[str, Result]  # A result, after the label of its instance.
 
 
-class Roll:
-    """A study's instances by label, and the other names that each answers to: its file's first, and then its own."""
+class InstanceIndex:
+    """A study's instances by label, with a look-up by their other names.
+
+    A name is first matched with the instances' file names, and then with their labels
+    and their own names. Case does not matter.
+    """
 
     def __init__(self, instances: Mapping[str, Instance]) -> None:
         self.instances = instances
@@ -42,195 +43,247 @@ class Roll:
         self._by_name: dict[str, set[str]] = {}
         for label, instance in instances.items():
             file = Path(instance.source.removeprefix("example:"))
-            for index, names in (
-                (self._by_file, (file.stem, file.name)),
-                (self._by_name, (label, instance.name)),
-            ):
-                for name in names:
-                    index.setdefault(name.casefold(), set()).add(label)
+            for name in (file.stem, file.name):
+                self._by_file.setdefault(name.casefold(), set()).add(label)
+            for name in (label, instance.name):
+                self._by_name.setdefault(name.casefold(), set()).add(label)
+
+    @cached_property
+    def fingerprints(self) -> dict[str, str]:
+        """Each instance's fingerprint, by label."""
+        return {
+            label: provenance.fingerprint(instance)
+            for label, instance in self.instances.items()
+        }
 
     def label_of(self, name: str, place: object) -> str | None:
-        labels = self._by_file.get(name.casefold()) or self._by_name.get(
-            name.casefold(), set()
-        )
+        """Return the label that a name stands for. `place` is for the error message."""
+        key = name.casefold()
+        labels = self._by_file.get(key) or self._by_name.get(key, set())
         if len(labels) > 1:
             raise InputError(
-                f"{place}: {quoted(name)} could be {listed(sorted(labels), 'or')}; rename the instances"
+                f"{place}: {quoted(name)} could be {listed(sorted(labels), 'or')}; "
+                "rename the instances"
             )
         return next(iter(labels), None)
 
     def label_of_file(self, file: Path) -> str | None:
-        """The whole stem comes first, since C1_10_1 is an instance and not the first run on C1_10."""
+        """Return the label of the instance that a file like C101_2.sol is for."""
         stem = file.stem.removesuffix(".solution")
-        return self.label_of(stem, file) or self.label_of(
-            re.sub(r"_\d+$", "", stem), file
-        )
+        without_run_number = re.sub(r"_\d+$", "", stem)
+        # The full stem comes first: C1_10_1 is an instance, not a first run on C1_10.
+        return self.label_of(stem, file) or self.label_of(without_run_number, file)
+
+    def label_of_result(self, saved: SavedResult) -> str | None:
+        """Return the label that a saved result's file or its content names."""
+        if label := self.label_of_file(Path(saved.source)):
+            return label
+        return self.label_of(str(saved.document.get("instance")), saved.source)
 
 
-def references(roll: Roll, sources: Iterable[Any]) -> dict[str, list[Result]]:
-    """Each instance's saved results. A source is a result, a folder of them, or the folder of another study."""
-    found: dict[str, list[Result]] = {label: [] for label in roll.instances}
-    prints = (
-        {label: provenance.fingerprint(each) for label, each in roll.instances.items()}
-        if sources
-        else {}
-    )
+def read_references(
+    index: InstanceIndex, sources: Iterable[object]
+) -> dict[str, list[Result]]:
+    """Return each instance's saved results.
+
+    A source is a result, a folder of results, or the folder of another study.
+    """
+    by_label: dict[str, list[Result]] = {label: [] for label in index.instances}
     for source in sources:
         if isinstance(source, str | os.PathLike) and os.path.isdir(source):
             name = str(source)
-            pairs = list(_results_in(roll, prints, Path(source)))
-            if (Path(source) / store.FILE_NAME).exists():
-                pairs += _proofs_of_a_study(roll, Path(source))
+            folder = Path(source)
+            results = list(_results_in_folder(index, folder))
+            if _holds_a_study(folder):
+                results += _proofs_of_study(index, folder)
         else:
             saved = SavedResult.of(source)
             name = saved.source
-            pairs = list(_one_result(roll, prints, saved))
-        if not pairs:
+            results = list(_matched(index, saved))
+        if not results:
             raise InputError(
-                f"{name}: it holds no result for {listed(roll.instances, 'or', 4)}"
+                f"{name}: it holds no result for {listed(index.instances, 'or', 4)}"
             )
-        for label, result in pairs:
-            found[label].append(result)
-    return found
+        for label, result in results:
+            by_label[label].append(result)
+    return by_label
 
 
-def _one_result(
-    roll: Roll, prints: Mapping[str, str], saved: SavedResult
-) -> Iterator[tuple[str, Result]]:
-    """One that only has an instance's name is tried on it, and so is refused with the reason."""
+def _holds_a_study(folder: Path) -> bool:
+    return (folder / store.FILE_NAME).exists()
+
+
+def _matched(index: InstanceIndex, saved: SavedResult) -> Iterator[LabelledResult]:
+    """Yield the saved result, checked against each instance with its fingerprint.
+
+    If there is no such instance, the result is tried on the instance that it names or
+    on the study's only instance, so that a refusal gives the reason.
+    """
     labels = [
         label
-        for label, fingerprint in prints.items()
+        for label, fingerprint in index.fingerprints.items()
         if fingerprint == saved.fingerprint
     ]
-    if not labels and (named := _namesake(roll, saved)):
-        labels = [named]
-    for label in labels or list(prints) * (len(prints) == 1):
-        yield label, saved.result_for(roll.instances[label])
+    if not labels:
+        if named := index.label_of_result(saved):
+            labels = [named]
+        elif len(index.instances) == 1:
+            labels = list(index.instances)
+    for label in labels:
+        yield label, saved.result_for(index.instances[label])
 
 
-def _results_in(
-    roll: Roll, prints: Mapping[str, str], folder: Path
-) -> Iterator[tuple[str, Result]]:
-    """A stale result is an error, unless the folder also has the right one."""
-    results, ignored = [], []
-    is_a_study = (folder / store.FILE_NAME).exists()
-    for file in _files_in(folder):
-        try:
-            if file.suffix.lower() != ".json":
-                raise NoResult
-            results.append(SavedResult.of(file))
-        except NoResult:
-            if not is_a_study:  # Nobody takes a study's report and tables for results.
-                ignored.append(file.name)
-    known = [saved.fingerprint for saved in results]
-    for saved in results:
-        is_ours = saved.fingerprint in prints.values()
-        if is_ours or (
-            (label := _namesake(roll, saved)) and prints[label] not in known
-        ):
-            yield from _one_result(roll, prints, saved)
-        else:
-            ignored.append(Path(saved.source).name)
+def _results_in_folder(index: InstanceIndex, folder: Path) -> Iterator[LabelledResult]:
+    """Yield the folder's results for the study's instances.
+
+    A result with an instance's name but another fingerprint is stale. That is an
+    error, unless the folder also holds a result with the right fingerprint.
+    """
+    saved_results, ignored = _load_saved_results(folder)
+    if _holds_a_study(folder):  # Nobody takes a study's report and tables for results.
+        ignored = []
+    in_folder = [saved.fingerprint for saved in saved_results]
+    for saved in saved_results:
+        if saved.fingerprint not in index.fingerprints.values():
+            label = index.label_of_result(saved)
+            if not label or index.fingerprints[label] in in_folder:
+                ignored.append(Path(saved.source).name)
+                continue
+        yield from _matched(index, saved)
     if ignored:
-        ignore(
-            str(folder),
-            f"what is no result for an instance of this study: {listed(ignored, most=5)}",
-        )
+        names = listed(ignored, most=5)
+        ignore(str(folder), f"what is no result for an instance of this study: {names}")
 
 
-def _namesake(roll: Roll, saved: SavedResult) -> str | None:
-    return roll.label_of_file(Path(saved.source)) or roll.label_of(
-        str(saved.document.get("instance")), saved.source
-    )
+def _load_saved_results(folder: Path) -> tuple[list[SavedResult], list[str]]:
+    """Return the saved results in a folder, and the names of its other files."""
+    saved_results = []
+    other_files = []
+    for file in _files_in(folder):
+        if file.suffix.lower() != ".json":
+            other_files.append(file.name)
+            continue
+        try:
+            saved_results.append(SavedResult.of(file))
+        except NotAResultError:
+            other_files.append(file.name)
+    return saved_results, other_files
 
 
-def _proofs_of_a_study(roll: Roll, folder: Path) -> Iterator[tuple[str, Result]]:
+def _proofs_of_study(index: InstanceIndex, folder: Path) -> Iterator[LabelledResult]:
+    """Yield the proofs that another study holds for this study's instances."""
     labels = {
         store.instance_key(instance): label
-        for label, instance in roll.instances.items()
+        for label, instance in index.instances.items()
     }
-    with store.opened(folder) as stored:
-        held = stored.references()
-        rows = stored.rows(
-            each["proof"]
-            for each in held
-            if each["proof"] and each["instance"] in labels
-        )
-    if others := [
-        each["name"]
-        for each in held
-        if each["proof"] and each["instance"] not in labels
-    ]:
-        why = "no instance of this study has the same data, rounding and settings"
-        ignore(str(folder), f"its results for {listed(others, most=5)}", why)
-    if unproved := [
-        each["name"]
-        for each in held
-        if not each["proof"] and each["instance"] in labels
-    ]:
-        note(
-            f"{folder}: that study holds no proof of its own for {listed(unproved, most=5)}"
-        )
+    proof_keys = []
+    unmatched = []
+    unproved = []
+    with store.opened(folder) as database:
+        for instance_key, name, proof_key in database.references():
+            if instance_key in labels and proof_key:
+                proof_keys.append(proof_key)
+            elif instance_key in labels:
+                unproved.append(name)
+            elif proof_key:
+                unmatched.append(name)
+        rows = database.rows(proof_keys)
+
+    if unmatched:
+        reason = "no instance of this study has the same data, rounding and settings"
+        ignore(str(folder), f"its results for {listed(unmatched, most=5)}", reason)
+    if unproved:
+        names = listed(unproved, most=5)
+        note(f"{folder}: that study holds no proof of its own for {names}")
     for row in rows.values():
         label = labels[row["instance"]]
-        result = store.result_of(
-            row, roll.instances[label], "exact", saved_in=str(folder)
+        yield label, _stored_proof(row, index.instances[label], label, folder)
+
+
+def _stored_proof(
+    row: sqlite3.Row, instance: Instance, label: str, folder: Path
+) -> Result:
+    """Return another study's proof, noting a missing bound or another release."""
+    result = store.result_of(row, instance, "exact", saved_in=str(folder))
+    if not has_a_claim(result):
+        no_bound = f"{folder}: it has no bound for {label}"
+        return replace(result, caveats=result.caveats or (no_bound,))
+    if store.release_of(row) != provenance.release():
+        note(
+            f"{folder}: another release of staffopt proved its bounds; each is used "
+            "unless a solution beats it"
         )
-        if not (has_a_claim(result) or result.caveats):
-            result = replace(
-                result, caveats=(f"{folder}: it has no bound for {label}",)
-            )
-        if has_a_claim(result) and store.release_of(row) != provenance.release():
-            note(
-                f"{folder}: another release of staffopt proved its bounds; each is used unless a solution beats it"
-            )
-        yield label, result
+    return result
 
 
-def solutions(
-    roll: Roll, method: str, folder: Path, dialect: Dialect
+def read_solutions(
+    index: InstanceIndex, method: str, folder: Path, dialect: Dialect
 ) -> dict[str, list[Result]]:
-    """Each instance's files, judged. One that cannot be read is a failed run, and stops nothing."""
-    found: dict[str, list[Result]] = {label: [] for label in roll.instances}
-    own = {os.path.realpath(instance.source) for instance in roll.instances.values()}
-    stems, ignored, doubles = set[str](), [], []
-    for file in sorted(
-        (f for f in _files_in(folder) if os.path.realpath(f) not in own),
-        key=_in_order_of_runs,
-    ):
-        if file.suffix.lower() not in SUFFIXES or not (
-            label := roll.label_of_file(file)
-        ):
+    """Check each solution file in the folder, and return the results by instance.
+
+    A file that cannot be read counts as a failed run, and stops nothing.
+    """
+    by_label: dict[str, list[Result]] = {label: [] for label in index.instances}
+    stems = set()
+    ignored = []
+    duplicates = []
+    for file in _candidate_solutions(index, folder):
+        label = None
+        if file.suffix.lower() in SOLUTION_SUFFIXES:
+            label = index.label_of_file(file)
+        if not label:
             ignored.append(file.name)
         elif file.stem in stems:
-            doubles.append(file.name)
+            duplicates.append(file.name)
         else:
             stems.add(file.stem)
-            result = _judged(roll.instances[label], method, file, dialect)
-            found[label].append(replace(result, details={"file": str(file)}))
+            result = _check_file(index.instances[label], method, file, dialect)
+            by_label[label].append(replace(result, details={"file": str(file)}))
+
     if not stems:
-        example = Path(next(iter(roll.instances.values())).source).stem
+        first_instance = next(iter(index.instances.values()))
+        example = Path(first_instance.source).stem
         raise InputError(
-            f"{folder}: no file in it is named after an instance, as {example}.sol or {example}_1.csv is"
+            f"{folder}: no file in it is named after an instance, as {example}.sol or "
+            f"{example}_1.csv is"
         )
     if ignored:
-        ignore(
-            str(folder),
-            f"what is no solution of an instance of this study: {listed(ignored, most=5)}",
-        )
-    if doubles:
-        ignore(
-            str(folder),
-            listed(doubles, most=5),
-            "of files that differ only in their endings, one is read",
-        )
-    if missing := [label for label, results in found.items() if not results]:
+        names = listed(ignored, most=5)
+        what = f"what is no solution of an instance of this study: {names}"
+        ignore(str(folder), what)
+    if duplicates:
+        reason = "of files that differ only in their endings, one is read"
+        ignore(str(folder), listed(duplicates, most=5), reason)
+    if missing := [label for label, results in by_label.items() if not results]:
         note(f"{folder}: it has no solution of {listed(missing, most=5)}")
-    return found
+    return by_label
 
 
-def _judged(instance: Instance, method: str, file: Path, dialect: Dialect) -> Result:
+def _candidate_solutions(index: InstanceIndex, folder: Path) -> list[Path]:
+    """Return the folder's files in the order of the runs, less the instances' files."""
+    instance_files = {
+        os.path.realpath(instance.source) for instance in index.instances.values()
+    }
+    files = [
+        file
+        for file in _files_in(folder)
+        if os.path.realpath(file) not in instance_files
+    ]
+    return sorted(files, key=_run_order)
+
+
+def _run_order(file: Path) -> tuple[int, str, int]:
+    """Return a key that sorts run 2 before run 10, and then by preferred suffix."""
+    suffix = file.suffix.lower()
+    preference = len(SOLUTION_SUFFIXES)
+    if suffix in SOLUTION_SUFFIXES:
+        preference = SOLUTION_SUFFIXES.index(suffix)
+    return len(file.stem), file.stem, preference
+
+
+def _check_file(
+    instance: Instance, method: str, file: Path, dialect: Dialect
+) -> Result:
     try:
         solution = load_solution(instance, file, dialect.encoding, dialect.decimal)
     except InputError as error:
@@ -238,52 +291,51 @@ def _judged(instance: Instance, method: str, file: Path, dialect: Dialect) -> Re
     return make_result(instance, method, Outcome(solution))
 
 
-def _in_order_of_runs(file: Path) -> tuple[int, str, int]:
-    suffix = file.suffix.lower()
-    return (
-        len(file.stem),
-        file.stem,
-        SUFFIXES.index(suffix) if suffix in SUFFIXES else len(SUFFIXES),
-    )
-
-
 def _files_in(folder: Path) -> list[Path]:
+    """Return the folder's entries, less hidden files and Excel's lock files."""
     try:
-        return sorted(
-            file for file in folder.iterdir() if not file.name.startswith((".", "~$"))
-        )
+        files = sorted(folder.iterdir())
     except OSError as error:
         raise InputError(
             f"{folder}: cannot be read as a folder: {cause_of(error)}"
         ) from None
+    return [file for file in files if not file.name.startswith((".", "~$"))]
 
 
-def values(roll: Roll, tables: Sequence[Any], dialect: Dialect) -> list[Value]:
-    """With each instance under its label."""
-    found: list[Value] = []
-    objectives = {instance.objective_name for instance in roll.instances.values()}
+def read_values(
+    index: InstanceIndex, tables: Sequence[object], dialect: Dialect
+) -> list[Value]:
+    """Read tables of objective values, and name each value's instance by its label."""
+    values: list[Value] = []
     for table in tables:
-        source = table if isinstance(table, str | os.PathLike) else "values"
-        read = value_tables.read(table, dialect, objectives)
-        labelled = [
-            (value, roll.label_of(value.instance, value.place)) for value in read
-        ]
-        strangers = dict.fromkeys(
-            value.instance for value, label in labelled if label is None
-        )
-        if not any(label for _, label in labelled):
-            raise InputError(
-                f"{source}: it has no value for {listed(roll.instances, 'or', 4)}"
-            )
-        if strangers:
-            ignore(
-                str(source),
-                f"what is no instance of this study: {listed(strangers, most=5)}",
-            )
-        found += [value._replace(instance=label) for value, label in labelled if label]
-    counts = Counter(f"{value.method} on {value.instance}" for value in found)
+        values += _read_value_table(index, table, dialect)
+    counts = Counter(f"{value.method} on {value.instance}" for value in values)
     if repeated := [pair for pair, count in counts.items() if count > 1]:
         note(
-            f"there are several values of {listed(repeated, most=5)}; each is audited, and the table has their mean"
+            f"there are several values of {listed(repeated, most=5)}; each is audited, "
+            "and the table has their mean"
         )
-    return found
+    return values
+
+
+def _read_value_table(
+    index: InstanceIndex, table: object, dialect: Dialect
+) -> list[Value]:
+    source = table if isinstance(table, str | os.PathLike) else "values"
+    objectives = {instance.objective_name for instance in index.instances.values()}
+    values = []
+    unmatched = []
+    for value in value_tables.read(table, dialect, objectives):
+        label = index.label_of(value.instance, value.place)
+        if label is None:
+            unmatched.append(value.instance)
+        elif label:
+            values.append(value._replace(instance=label))
+    if not values:
+        raise InputError(
+            f"{source}: it has no value for {listed(index.instances, 'or', 4)}"
+        )
+    if unmatched:
+        names = listed(dict.fromkeys(unmatched), most=5)
+        ignore(str(source), f"what is no instance of this study: {names}")
+    return values

@@ -1,29 +1,21 @@
-"""Run what a study's folder does not hold yet, the methods and then the proofs, and gather the results."""
+"""Make the runs and proofs that a study's folder lacks, and gather the results."""
 
 import json
 import sqlite3
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import closing
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from staffopt.catalog import problem_of
 from staffopt.core.errors import counted, listed, notices
 from staffopt.core.parameters import whole_number
 from staffopt.core.run import Point, progress
-from staffopt.running.provenance import digest, release
+from staffopt.running.provenance import release
 from staffopt.running.result import Result
-from staffopt.validation.compared_methods import ComparedMethod
-from staffopt.validation.gaps import (
-    Gaps,
-    best_of,
-    best_start,
-    entry_for,
-    needs_a_proof,
-    warn_of_invalid_steps,
-)
+from staffopt.validation.gaps import Gaps, entries_for, warn_of_invalid_steps
+from staffopt.validation.references.best_known import best_of, best_start, needs_a_proof
 from staffopt.validation.references.releases import without_beaten_claims
 from staffopt.validation.references.selection import (
     has_a_claim,
@@ -31,307 +23,316 @@ from staffopt.validation.references.selection import (
     unused_bounds,
     warn_of_unused,
 )
-from staffopt.validation.study import published_values, runners, store
+from staffopt.validation.study import runners, store
+from staffopt.validation.study.jobs import Job, method_jobs, proof_job
 from staffopt.validation.study.planning import Plan
-from staffopt.validation.study.runners import Job
+from staffopt.validation.study.published_values import (
+    PublishedValue,
+    audited,
+    decimals_of,
+)
 from staffopt.validation.study.tables import Study
 
-Rows = Mapping[str, sqlite3.Row]
+MOST_PROCESSES = 1024
+
+StoredRows = dict[str, sqlite3.Row]  # The stored runs, by their key.
+
+
+@dataclass(frozen=True)
+class _Evidence:
+    """All that is known about one instance.
+
+    Attributes
+    ----------
+    saved
+        The references that the user gave, and what is left of a withdrawn proof.
+    results
+        The methods' runs and the imported solutions.
+    proofs
+        The study's own proof, if the folder holds one.
+    """
+
+    saved: list[Result]
+    results: list[Result]
+    proofs: list[Result] = field(default_factory=list)
+
+    @property
+    def everything(self) -> list[Result]:
+        """All results, in the order in which equally good ones are preferred."""
+        return [*self.proofs, *self.saved, *self.results]
+
+    def with_proofs(self, proofs: list[Result]) -> "_Evidence":
+        """Add the proofs, and drop other releases' claims that a solution disproves."""
+        rivals = [*proofs, *self.saved, *self.results]
+        return _Evidence(
+            proofs=without_beaten_claims(proofs, rivals),
+            saved=without_beaten_claims(self.saved, rivals),
+            results=without_beaten_claims(self.results, rivals),
+        )
+
+
+@dataclass
+class _Executor:
+    """Runs jobs and stores them. It keeps the stored rows that the study uses."""
+
+    database: store.Store
+    processes: int
+    scheduler: str | None
+    rows: StoredRows = field(default_factory=dict)
+    new_runs: int = 0
+
+    def load(self, jobs: Iterable[Job]) -> None:
+        """Fetch the rows that the database has for these jobs."""
+        self.rows |= self.database.rows(job.key for job in jobs)
+
+    def retire(self, keys: Sequence[str]) -> None:
+        """Set stored runs aside, so that they are made again."""
+        self.database.retire(keys)
+        for key in keys:
+            del self.rows[key]
+
+    def is_done(self, job: Job) -> bool:
+        """Tell whether the job's stored run can be used.
+
+        A failed run is tried again, and so is an unfinished proof that has more time.
+        """
+        row = self.rows.get(job.key)
+        if row is None or row["failure"]:
+            return False
+        if row["status"] in ("optimal", "infeasible"):
+            return True
+        return row["time_limit"] >= job.budget.time_limit
+
+    def results_of(self, jobs: Iterable[Job]) -> list[Result]:
+        """Return the results of those jobs that are stored."""
+        return [
+            store.result_of(self.rows[job.key], job.instance, job.method.name)
+            for job in jobs
+            if job.key in self.rows
+        ]
+
+    def run(self, jobs: Sequence[Job], noun: str) -> None:
+        """Run the jobs, and store them as they end. `noun` is for the progress line."""
+        if not jobs:
+            return
+        if self.scheduler:
+            batches = runners.run_on_cluster(jobs, self.scheduler)
+        else:
+            batches = runners.run_locally(jobs, self.processes)
+        show = progress.get() or (lambda *_: None)
+        show(f"0 of {len(jobs):,} {noun}", None)
+        done = 0
+        with closing(batches):
+            for batch in batches:
+                self.database.add_runs([_row_for(finished) for finished in batch])
+                done += len(batch)
+                show(f"{done:,} of {len(jobs):,} {noun}", Point(0, None, None))
+        self.new_runs += len(jobs)
 
 
 def run_study(
     plan: Plan, folder: Path, processes: int = 1, scheduler: str | None = None
 ) -> Study:
-    """The methods come first: a user learns early of one that fails, and each proof begins from their best."""
-    processes = whole_number(processes, "--jobs", 1, 1024)
-    jobs = {label: _jobs(plan, label) for label in plan.instances}
-    runs = {
-        job.key: job for planned in jobs.values() for job in planned
-    }  # two labels may stand for one run
-    with store.opened(folder) as stored:
-        stored.add_instances(
+    """Carry out the plan, resuming from whatever the folder holds.
+
+    The methods run before the proofs. The user then learns early of a method that
+    fails, and each proof begins from the best solution that the methods found.
+    """
+    processes = whole_number(processes, "--jobs", 1, MOST_PROCESSES)
+    jobs_by_instance = {label: method_jobs(plan, label) for label in plan.instances}
+    all_jobs = list(chain.from_iterable(jobs_by_instance.values()))
+    # Two methods that differ only in their labels share their runs.
+    distinct_jobs = list({job.key: job for job in all_jobs}.values())
+    proof_jobs = {label: proof_job(plan, label) for label in plan.instances}
+
+    with store.opened(folder) as database:
+        database.add_instances(
             {plan.keys[label]: instance for label, instance in plan.instances.items()}
         )
-        _retire_other_releases(stored, list(runs.values()))
-        rows = stored.rows(runs)
-        pending = [job for job in runs.values() if not _is_done(rows.get(job.key), job)]
-        if len(pending) < len(runs):
-            notices.info(
-                f"{folder}: {len(runs) - len(pending):,} of {counted(len(runs), 'run')} are done already"
-            )
-        _run_all(stored, pending, "runs", processes, scheduler)
-        rows = stored.rows(runs)
-        results = {
-            label: _results(plan, label, planned, rows)
-            for label, planned in jobs.items()
-        }
-
-        proofs = {label: _proof_job(plan, label) for label in plan.instances}
-        rows |= stored.rows(job.key for job in proofs.values())
-        earlier = {}
-        wanted = []
-        for label, job in proofs.items():
-            saved = plan.references[label]
-            withdrawn = _withdraw_proof(stored, job, rows, [*saved, *results[label]])
-            earlier[label] = [*saved, *withdrawn]
-            wanted.append(_wanted(job, rows, plan, earlier[label], results[label]))
-        _run_all(
-            stored,
-            unproved := [job for job in wanted if job],
-            "proofs",
-            processes,
-            scheduler,
-        )
-        rows |= stored.rows(job.key for job in unproved)
+        executor = _Executor(database, processes, scheduler)
+        _run_methods(executor, distinct_jobs, folder)
+        evidence = {}
+        for label, jobs in jobs_by_instance.items():
+            results = executor.results_of(jobs)
+            for solutions in plan.solutions.values():
+                results += solutions[label]
+            evidence[label] = _Evidence(list(plan.references[label]), results)
+        _run_proofs(executor, plan, proof_jobs, evidence)
 
     gaps = {}
-    unused: dict[str, list[str]] = {}
-    for label, job in proofs.items():
-        own = _stored(job, rows)
-        own, earlier[label], results[label] = _standing(
-            own, earlier[label], results[label]
-        )
-        known = [*own, *earlier[label]]
-        reference = best_of(strongest(known), [*known, *results[label]])
-        for reason, sources in unused_bounds(
-            earlier[label], [*known, *results[label]]
-        ).items():
-            unused.setdefault(reason, []).extend(
-                f"{source} for {label}" for source in sources
-            )
-        stated = {
-            entrant.name: entrant.stated(problem_of(job.instance))
-            for entrant in plan.entrants
-        }
-        gaps[label] = Gaps(
-            reference,
-            tuple(
-                entry_for(r, reference, stated.get(r.method)) for r in results[label]
-            ),
-        )
-    settings = {
-        job.entrant.name: job.parameters for planned in jobs.values() for job in planned
-    }
-    caveats = _releases([*runs.values(), *proofs.values()], rows)
-    for caveat in caveats:
-        notices.warning(caveat)
-    all_results = list(chain.from_iterable(results.values()))
-    caveats += warn_of_unused(unused, chain(*earlier.values(), all_results))
-    caveats += warn_of_invalid_steps(all_results)
+    for label, job in proof_jobs.items():
+        evidence[label] = evidence[label].with_proofs(executor.results_of([job]))
+        gaps[label] = _gaps(plan, evidence[label])
+    used_jobs = [*distinct_jobs, *proof_jobs.values()]
+    caveats = _warn_of_other_releases(used_jobs, executor.rows)
+    caveats += _warn_about_results(evidence)
     return Study(
-        folder,
-        gaps,
-        settings | {method: {} for method in plan.solutions},
-        plan.budget,
-        plan.runs,
-        [
-            json.loads(text)
-            for text in sorted({row["versions"] for row in rows.values()})
-        ],
-        len(pending) + len(unproved),
-        claims=_claims(plan, gaps),
+        folder=folder,
+        gaps=gaps,
+        methods=_parameters_by_method(plan, all_jobs),
+        budget=plan.budget,
+        runs=plan.runs,
+        versions=_distinct_versions(executor.rows),
+        new_runs=executor.new_runs,
+        claims=_audit_values(plan, gaps),
         groups=plan.groups,
-        origins={entrant.name: entrant.method for entrant in plan.entrants},
+        origins={method.name: method.origin for method in plan.methods},
         notes=[*plan.notes, *caveats],
     )
 
 
-def _jobs(plan: Plan, label: str) -> list[Job]:
-    """Each method under each seed. A label is no part of a run's key, so a new one repeats nothing."""
-    key, instance, jobs = plan.keys[label], plan.instances[label], []
-    for entrant in plan.entrants:
-        settled = entrant.settled(problem_of(instance))
-        identity = digest(
-            key, entrant.own.identity if entrant.own else entrant.method, settled
+def _run_methods(executor: _Executor, jobs: Sequence[Job], folder: Path) -> None:
+    """Make those of the methods' runs that the folder lacks."""
+    executor.load(jobs)
+    _retire_other_releases(executor, jobs)
+    pending = [job for job in jobs if not executor.is_done(job)]
+    done = len(jobs) - len(pending)
+    if done:
+        total = counted(len(jobs), "run")
+        notices.info(f"{folder}: {done:,} of {total} are done already")
+    executor.run(pending, "runs")
+    executor.load(jobs)
+
+
+def _retire_other_releases(executor: _Executor, jobs: Sequence[Job]) -> None:
+    """Retire another release's runs of a built-in method that would mix with ours."""
+    for name, its_jobs in _built_in_runs_by_method(jobs).items():
+        releases = {}
+        for job in its_jobs:
+            if executor.is_done(job):
+                releases[job.key] = store.release_of(executor.rows[job.key])
+            else:
+                releases[job.key] = release()
+        if len(set(releases.values())) == 1:
+            continue
+        outdated = [key for key, maker in releases.items() if maker != release()]
+        executor.retire(outdated)
+        notices.warning(
+            f"{name}: another release of staffopt made {counted(len(outdated), 'run')} "
+            "of it. So as not to mix two releases, this one repeats them; the database "
+            "keeps both"
         )
-        for seed in range(plan.budget.seed, plan.budget.seed + plan.runs):
-            each = replace(plan.budget, seed=seed, proof_time_limit=None)
-            jobs.append(
-                Job(
-                    digest(identity, each.of_a_run),
-                    key,
-                    instance,
-                    entrant,
-                    each,
-                    settled,
-                )
-            )
-    return jobs
 
 
-def _proof_job(plan: Plan, label: str) -> Job:
-    key, budget = plan.keys[label], replace(plan.budget.for_the_proof, seed=0)
-    return Job(
-        store.reference_key(key),
-        key,
-        plan.instances[label],
-        ComparedMethod("exact", "exact"),
-        budget,
-        {},
-        "reference",
-    )
+def _built_in_runs_by_method(jobs: Iterable[Job]) -> dict[str, list[Job]]:
+    by_method: dict[str, list[Job]] = {}
+    for job in jobs:
+        if job.method.user_method is None and job.role == "run":
+            by_method.setdefault(job.method.name, []).append(job)
+    return by_method
 
 
-def _withdraw_proof(
-    stored: store.Store,
-    job: Job,
-    rows: dict[str, sqlite3.Row],
-    rivals: Sequence[Result],
-) -> list[Result]:
+def _run_proofs(
+    executor: _Executor,
+    plan: Plan,
+    jobs: Mapping[str, Job],
+    evidence: Mapping[str, _Evidence],
+) -> None:
+    """Run `exact` wherever neither the folder nor a saved result holds its proof."""
+    executor.load(jobs.values())
+    pending = []
+    for label, job in jobs.items():
+        _withdraw_disproved_proof(executor, job, evidence[label])
+        if executor.is_done(job):
+            continue
+        known = evidence[label].with_proofs(executor.results_of([job]))
+        saved_proofs = [result for result in known.saved if has_a_claim(result)]
+        if needs_a_proof(saved_proofs, known.everything, plan.budget):
+            pending.append(replace(job, start=best_start(known.everything)))
+    executor.run(pending, "proofs")
+    executor.load(pending)
+
+
+def _withdraw_disproved_proof(
+    executor: _Executor, job: Job, evidence: _Evidence
+) -> None:
     """Retire the folder's proof if another release made it and it does not hold today.
 
-    It is taken out of `rows`, so that it is made again. What is left of it is returned.
+    What is left of the proof, its solution and a caveat, joins the saved results.
     """
-    withdrawn = [
-        proof
-        for proof in without_beaten_claims(_stored(job, rows), rivals)
-        if proof.caveats
-    ]
-    if withdrawn:
-        stored.retire([job.key])
-        del rows[job.key]
-    return withdrawn
+    stored = executor.results_of([job])
+    for proof in without_beaten_claims(stored, evidence.everything):
+        if proof.caveats:
+            executor.retire([job.key])
+            evidence.saved.append(proof)
 
 
-def _standing(*groups: Sequence[Result]) -> list[list[Result]]:
-    """Return each group without the claims of other releases that any of them disproves."""
-    everything = list(chain.from_iterable(groups))
-    return [without_beaten_claims(group, everything) for group in groups]
+def _row_for(finished: runners.FinishedJob) -> dict[str, Any]:
+    """Return the database row of a finished job."""
+    job = finished.job
+    job_columns = job.budget.of_a_run | {
+        "instance": job.instance_key,
+        "role": job.role,
+        "seed": str(job.budget.seed),
+        "parameters": json.dumps(job.parameters, default=repr),
+        "versions": json.dumps(finished.versions),
+    }
+    return store.row_of(job.key, job_columns, finished.result)
 
 
-def _wanted(
-    job: Job, rows: Rows, plan: Plan, saved: Sequence[Result], results: Sequence[Result]
-) -> Job | None:
-    """The proof with the best start, unless the folder or a saved result already holds what it could give."""
-    own, saved, results = _standing(_stored(job, rows), saved, results)
-    sealed = [result for result in saved if has_a_claim(result)]
-    if _is_done(rows.get(job.key), job) or not needs_a_proof(
-        sealed, [*own, *saved, *results], plan.budget
-    ):
-        return None
-    return replace(job, start=best_start([*own, *saved, *results]))
+def _gaps(plan: Plan, evidence: _Evidence) -> Gaps:
+    proof = strongest([*evidence.proofs, *evidence.saved])
+    reference = best_of(proof, evidence.everything)
+    return Gaps(reference, entries_for(evidence.results, reference, plan.methods))
 
 
-def _stored(job: Job, rows: Rows) -> list[Result]:
-    return (
-        [store.result_of(rows[job.key], job.instance, job.entrant.name)]
-        if job.key in rows
-        else []
-    )
+def _warn_of_other_releases(jobs: Sequence[Job], rows: StoredRows) -> list[str]:
+    """Log and return a warning if the study uses runs that another release made.
 
-
-def _results(plan: Plan, label: str, jobs: Sequence[Job], rows: Rows) -> list[Result]:
-    ran = [result for job in jobs for result in _stored(job, rows)]
-    return ran + [
-        result
-        for by_instance in plan.solutions.values()
-        for result in by_instance[label]
-    ]
-
-
-def _is_done(row: sqlite3.Row | None, job: Job) -> bool:
-    """A failed run is tried again, and so is an unproved reference that now has more time."""
-    if row is None or row["failure"]:
-        return False
-    return (
-        row["status"] in ("optimal", "infeasible")
-        or row["time_limit"] >= job.budget.time_limit
-    )
-
-
-def _retire_other_releases(stored: store.Store, jobs: Sequence[Job]) -> None:
-    """Where one of our methods would have runs from two releases, those of the other are made again."""
-    for name, its in _ours_by_method(jobs).items():
-        rows = stored.rows(job.key for job in its)
-        made_by = {
-            job.key: store.release_of(rows[job.key])
-            for job in its
-            if _is_done(rows.get(job.key), job)
-        }
-        if len({made_by.get(job.key, release()) for job in its}) > 1:
-            stored.retire(
-                older := [key for key, maker in made_by.items() if maker != release()]
-            )
-            notices.warning(
-                f"{name}: another release of staffopt made {counted(len(older), 'run')} of it. So as not to mix two "
-                "releases, this one repeats them; the database keeps both"
-            )
-
-
-def _releases(jobs: Sequence[Job], rows: Rows) -> list[str]:
-    """What is left of other releases: a method that needed no new run, a proof, or the work of a cluster."""
-    stale = [
+    They belong to a method that needed no new run, to a proof, or to a cluster.
+    """
+    outdated = [
         job
         for job in jobs
         if job.key in rows and store.release_of(rows[job.key]) != release()
     ]
     parts = [
-        f"{counted(len(its), 'run')} of {name}"
-        for name, its in _ours_by_method(stale).items()
+        f"{counted(len(its_jobs), 'run')} of {name}"
+        for name, its_jobs in _built_in_runs_by_method(outdated).items()
     ]
-    if proofs := sum(job.role == "reference" for job in stale):
-        parts.append(counted(proofs, "reference"))
-    return [f"another release of staffopt made {listed(parts)}"] if parts else []
+    if proofs := [job for job in outdated if job.role == "reference"]:
+        parts.append(counted(len(proofs), "reference"))
+    if not parts:
+        return []
+    caveat = f"another release of staffopt made {listed(parts)}"
+    notices.warning(caveat)
+    return [caveat]
 
 
-def _ours_by_method(jobs: Iterable[Job]) -> dict[str, list[Job]]:
-    by_method: dict[str, list[Job]] = {}
-    for job in jobs:
-        if job.entrant.own is None and job.role == "run":
-            by_method.setdefault(job.entrant.name, []).append(job)
-    return by_method
+def _warn_about_results(evidence: Mapping[str, _Evidence]) -> list[str]:
+    """Log and return the warnings about unused bounds and invalid solutions."""
+    unused: dict[str, list[str]] = {}
+    saved: list[Result] = []
+    results: list[Result] = []
+    for label, known in evidence.items():
+        for reason, sources in unused_bounds(known.saved, known.everything).items():
+            places = [f"{source} for {label}" for source in sources]
+            unused.setdefault(reason, []).extend(places)
+        saved += known.saved
+        results += known.results
+    return warn_of_unused(unused, saved + results) + warn_of_invalid_steps(results)
 
 
-def _claims(
-    plan: Plan, gaps: Mapping[str, Gaps]
-) -> list[published_values.PublishedValue]:
-    methods = {value.method for value in plan.values}
-    decimals = {
-        name: published_values.decimals_of(
-            v.objective for v in plan.values if v.method == name
-        )
-        for name in methods
-    }
-    return [
-        published_values.audited(
-            label, method, float(objective), decimals[method], gaps[label].reference
-        )
-        for label, method, objective, _ in plan.values
-    ]
+def _parameters_by_method(plan: Plan, jobs: Iterable[Job]) -> dict[str, dict[str, Any]]:
+    """Return each method's parameters. A folder of solutions is a method with none."""
+    parameters = {job.method.name: job.parameters for job in jobs}
+    return parameters | {label: {} for label in plan.solutions}
 
 
-def _run_all(
-    stored: store.Store,
-    pending: Sequence[Job],
-    what: str,
-    processes: int,
-    scheduler: str | None,
-) -> None:
-    if not pending:
-        return
-    finished = (
-        runners.run_on_cluster(pending, scheduler)
-        if scheduler
-        else runners.run_locally(pending, processes)
-    )
-    show = progress.get() or (lambda *_: None)
-    show(f"0 of {len(pending):,} {what}", None)
-    done = 0
-    with closing(finished):
-        for batch in finished:
-            stored.add_runs([_row(*run) for run in batch])
-            done += len(batch)
-            show(f"{done:,} of {len(pending):,} {what}", Point(0, None, None))
+def _distinct_versions(rows: StoredRows) -> list[dict[str, str]]:
+    texts = {row["versions"] for row in rows.values()}
+    return [json.loads(text) for text in sorted(texts)]
 
 
-def _row(job: Job, result: Result, versions: dict[str, str]) -> dict[str, Any]:
-    facts = job.budget.of_a_run | {
-        "instance": job.instance_key,
-        "role": job.role,
-        "seed": str(job.budget.seed),
-    }
-    facts |= {
-        "parameters": json.dumps(job.parameters, default=repr),
-        "versions": json.dumps(versions),
-    }
-    return store.row_of(job.key, facts, result)
+def _audit_values(plan: Plan, gaps: Mapping[str, Gaps]) -> list[PublishedValue]:
+    """Compare each published value with the reference of its instance."""
+    decimals = {}
+    for method in {value.method for value in plan.values}:
+        column = [value.objective for value in plan.values if value.method == method]
+        decimals[method] = decimals_of(column)
+    audits = []
+    for label, method, objective, _ in plan.values:
+        reference = gaps[label].reference
+        audit = audited(label, method, float(objective), decimals[method], reference)
+        audits.append(audit)
+    return audits

@@ -1,4 +1,4 @@
-"""A study's one SQLite file, which several studies may share, also in a network folder."""
+"""A study's SQLite file, which several studies may share, also in a network folder."""
 
 import json
 import platform
@@ -23,132 +23,164 @@ from staffopt.running.result import Result, make_result
 from staffopt.validation.references.releases import rechecked
 
 FILE_NAME = "study.sqlite"
-VERSION = 1
-APPLICATION = 0x53544146  # "STAF"
-PATIENCE = 60.0  # seconds to wait for another study to let go of the file
-KEYS_AT_ONCE = 500
-_SCHEMA = f"""
-BEGIN;
-CREATE TABLE instances (key TEXT PRIMARY KEY, name TEXT NOT NULL, problem TEXT NOT NULL, content TEXT NOT NULL);
-CREATE TABLE runs (
-    key TEXT PRIMARY KEY, instance TEXT NOT NULL REFERENCES instances, role TEXT NOT NULL, method TEXT NOT NULL,
-    parameters TEXT NOT NULL, seed TEXT NOT NULL, time_limit REAL NOT NULL, iterations INTEGER, versions TEXT NOT NULL,
-    status TEXT NOT NULL, objective REAL, secondary REAL, bound REAL, secondary_bound REAL, seconds REAL NOT NULL,
-    failure TEXT, reason TEXT, details TEXT NOT NULL, trace TEXT NOT NULL, solution TEXT
-);
-PRAGMA user_version = {VERSION};
-PRAGMA application_id = {APPLICATION};
-COMMIT;
-"""
-# Another study may have stored the same run meanwhile. Only a failure, or a run that proved less, gives way.
+FORMAT_VERSION = 1
+APPLICATION_ID = 0x53544146  # "STAF"
+LOCK_TIMEOUT = 60.0  # The seconds to wait for another study to let go of the file.
+RETRY_SECONDS = 0.02
+KEYS_PER_QUERY = 500
+
+# SQLite stores the text of these statements, with their line breaks, in the file.
+_SCHEMA = (
+    "BEGIN;\n"
+    "CREATE TABLE instances (key TEXT PRIMARY KEY, name TEXT NOT NULL,"
+    " problem TEXT NOT NULL, content TEXT NOT NULL);\n"
+    "CREATE TABLE runs (\n"
+    "    key TEXT PRIMARY KEY, instance TEXT NOT NULL REFERENCES instances,"
+    " role TEXT NOT NULL, method TEXT NOT NULL,\n"
+    "    parameters TEXT NOT NULL, seed TEXT NOT NULL, time_limit REAL NOT NULL,"
+    " iterations INTEGER, versions TEXT NOT NULL,\n"
+    "    status TEXT NOT NULL, objective REAL, secondary REAL, bound REAL,"
+    " secondary_bound REAL, seconds REAL NOT NULL,\n"
+    "    failure TEXT, reason TEXT, details TEXT NOT NULL, trace TEXT NOT NULL,"
+    " solution TEXT\n"
+    ");\n"
+    f"PRAGMA user_version = {FORMAT_VERSION};\n"
+    f"PRAGMA application_id = {APPLICATION_ID};\n"
+    "COMMIT;"
+)
+# Another study may have stored the same run meanwhile. The stored run gives way only if
+# it failed or proved less.
 _SUPERSEDES = """
 runs.failure IS NOT NULL OR (
-    excluded.failure IS NULL AND runs.status NOT IN ('optimal', 'infeasible')
-    AND (excluded.status IN ('optimal', 'infeasible') OR excluded.time_limit > runs.time_limit)
+    excluded.failure IS NULL
+    AND runs.status NOT IN ('optimal', 'infeasible')
+    AND (
+        excluded.status IN ('optimal', 'infeasible')
+        OR excluded.time_limit > runs.time_limit
+    )
 )
 """
+# The columns that hold the attribute of a Result with the same name, as it is.
+_RESULT_COLUMNS = (
+    "method",
+    "status",
+    "objective",
+    "secondary",
+    "bound",
+    "secondary_bound",
+    "seconds",
+    "failure",
+    "reason",
+)
 
 
 def instance_key(instance: Instance) -> str:
-    """By content: neither its name nor its file matters."""
-    return digest(
-        {key: value for key, value in instance.to_dict().items() if key != "name"}
-    )
+    """Return a hash of the instance's content. Its name and its file do not matter."""
+    content = instance.to_dict()
+    return digest({key: value for key, value in content.items() if key != "name"})
 
 
 def reference_key(instance_key: str) -> str:
+    """Return the key of the run that proves an instance's optimum."""
     return digest(instance_key, "reference")
 
 
 def release_of(row: sqlite3.Row) -> str | None:
-    """The first releases kept only their version, which was the same for all."""
+    """Return the release of staffopt that made a stored run.
+
+    This is None for the first releases, which stored only their common version number.
+    """
     return json.loads(row["versions"]).get("release")
 
 
 @cache
 def versions() -> dict[str, str]:
+    """Return the versions of Python, staffopt and the libraries on this machine."""
     packages = ("staffopt", "highspy", "numba", "numpy", "pulp", "pyomo", "scipy")
     libraries = {name: metadata.version(name) for name in packages}
     return {"python": platform.python_version(), **libraries, "release": release()}
 
 
 class Store:
+    """An open study database. Get one from `opened`."""
+
     def __init__(self, connection: sqlite3.Connection) -> None:
         self._connection = connection
 
     def add_instances(self, instances: Mapping[str, Instance]) -> None:
+        """Store each instance under its key, unless it is stored already."""
         rows = [
-            (key, each.name, each.problem, json.dumps(each.to_dict()))
-            for key, each in instances.items()
+            (key, instance.name, instance.problem, json.dumps(instance.to_dict()))
+            for key, instance in instances.items()
         ]
+        statement = "INSERT OR IGNORE INTO instances VALUES (?, ?, ?, ?)"
         with self.transaction():
-            self._connection.executemany(
-                "INSERT OR IGNORE INTO instances VALUES (?, ?, ?, ?)", rows
-            )
+            self._connection.executemany(statement, rows)
 
     def add_runs(self, rows: Sequence[Mapping[str, Any]]) -> None:
-        """In one commit, which waits for the disk and can take longer than a run."""
+        """Store the runs in one commit, since a commit can take longer than a run."""
         columns = list(rows[0])
+        names = ", ".join(columns)
+        placeholders = ", ".join(f":{column}" for column in columns)
+        updates = ", ".join(f"{column} = excluded.{column}" for column in columns)
         statement = (
-            f"INSERT INTO runs ({', '.join(columns)}) VALUES (:{', :'.join(columns)}) ON CONFLICT (key) "
-            f"DO UPDATE SET {', '.join(f'{column} = excluded.{column}' for column in columns)} WHERE {_SUPERSEDES}"
+            f"INSERT INTO runs ({names}) VALUES ({placeholders}) "
+            f"ON CONFLICT (key) DO UPDATE SET {updates} WHERE {_SUPERSEDES}"
         )
         with self.transaction():
             self._connection.executemany(statement, rows)
 
     def retire(self, keys: Sequence[str]) -> None:
-        """These runs stay in the file, under keys that no study asks for."""
-        statement = "UPDATE runs SET role = 'retired', key = key || '-' || lower(hex(randomblob(8))) WHERE key = ?"
+        """Keep these runs in the file, but under keys that no study asks for."""
+        statement = """
+            UPDATE runs
+            SET role = 'retired', key = key || '-' || lower(hex(randomblob(8)))
+            WHERE key = ?
+        """
         with self.transaction():
             self._connection.executemany(statement, [(key,) for key in keys])
 
     def references(self) -> list[sqlite3.Row]:
         """Return each instance's key and name, and its proof's key if it has one."""
-        query = (
-            "SELECT instances.key AS instance, name, runs.key AS proof FROM instances "
-            "LEFT JOIN runs ON runs.instance = instances.key AND role = 'reference' AND failure IS NULL"
-        )
+        query = """
+            SELECT instances.key AS instance, name, runs.key AS proof
+            FROM instances LEFT JOIN runs
+            ON runs.instance = instances.key AND role = 'reference' AND failure IS NULL
+        """
         return self._connection.execute(query).fetchall()
 
     def rows(self, keys: Iterable[str]) -> dict[str, sqlite3.Row]:
-        """The stored runs among these. Many to a query, as each query takes a lock, perhaps over a network."""
+        """Return the stored runs that have these keys."""
         wanted = list(keys)
-        found: dict[str, sqlite3.Row] = {}
-        for start in range(0, len(wanted), KEYS_AT_ONCE):
-            some = wanted[start : start + KEYS_AT_ONCE]
-            query = f"SELECT * FROM runs WHERE key IN ({', '.join('?' * len(some))})"
-            found |= {row["key"]: row for row in self._connection.execute(query, some)}
+        found = {}
+        # A query asks for many keys, since it takes a lock, perhaps over a network.
+        for start in range(0, len(wanted), KEYS_PER_QUERY):
+            batch = wanted[start : start + KEYS_PER_QUERY]
+            placeholders = ", ".join("?" * len(batch))
+            query = f"SELECT * FROM runs WHERE key IN ({placeholders})"
+            for row in self._connection.execute(query, batch):
+                found[row["key"]] = row
         return found
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
-        """No other study writes meanwhile."""
+        """Make the block one transaction, during which no other study can write."""
         with self._connection:
             self._connection.execute("BEGIN IMMEDIATE")
             yield
 
 
-def row_of(key: str, facts: Mapping[str, Any], result: Result) -> dict[str, Any]:
-    """`facts` are the columns that say what was run."""
-    plain = (
-        "method",
-        "status",
-        "objective",
-        "secondary",
-        "bound",
-        "secondary_bound",
-        "seconds",
-        "failure",
-        "reason",
-    )
-    row = {"key": key, **facts, **{name: getattr(result, name) for name in plain}}
-    row["solution"] = (
-        None if result.solution is None else json.dumps(list(result.solution))
-    )
-    return row | {
-        "details": json.dumps(result.details),
-        "trace": json.dumps(result.trace),
-    }
+def row_of(key: str, job_columns: Mapping[str, Any], result: Result) -> dict[str, Any]:
+    """Return the row that stores a result. `job_columns` say what was run."""
+    row = {"key": key, **job_columns}
+    for column in _RESULT_COLUMNS:
+        row[column] = getattr(result, column)
+    row["solution"] = None
+    if result.solution is not None:
+        row["solution"] = json.dumps(list(result.solution))
+    row["details"] = json.dumps(result.details)
+    row["trace"] = json.dumps(result.trace)
+    return row
 
 
 def result_of(
@@ -156,49 +188,46 @@ def result_of(
 ) -> Result:
     """Return a stored run, whose solution goes through the checker again.
 
-    `saved_in` names the study that it comes from, if that is another one.
+    `saved_in` names the study that the run comes from, if that is another study.
     """
-    solution = (
-        None
-        if row["solution"] is None
-        else read_solution(instance, json.loads(row["solution"]))
-    )
+    solution = None
+    if row["solution"] is not None:
+        solution = read_solution(instance, json.loads(row["solution"]))
     details = json.loads(row["details"])
     if saved_in:
         details["saved_in"] = saved_in
+    seconds = row["seconds"]
+    seed = int(row["seed"])
     outcome = Outcome(
         solution,
         row["bound"],
         row["secondary_bound"],
-        row["status"] == "infeasible",
-        details,
+        complete=row["status"] == "infeasible",
+        details=details,
     )
+
     if release_of(row) == release():
-        result = make_result(
-            instance, method, outcome, row["seconds"], int(row["seed"])
-        )
+        result = make_result(instance, method, outcome, seconds, seed)
     else:
-        found = make_result(
-            instance,
-            method,
-            Outcome(solution, details=details),
-            row["seconds"],
-            int(row["seed"]),
-        )
-        result = rechecked(found, outcome, row["status"])
+        solution_only = Outcome(solution, details=details)
+        checked = make_result(instance, method, solution_only, seconds, seed)
+        result = rechecked(checked, outcome, row["status"])
     if result.caveats:  # Its trace would still show the claims that it has lost.
         return result
-    trace = tuple(Point(*point) for point in json.loads(row["trace"]))
     return replace(
         result,
         reason=result.reason or row["reason"],
         failure=result.failure or row["failure"],
-        trace=trace,
+        trace=tuple(Point(*point) for point in json.loads(row["trace"])),
     )
 
 
 @contextmanager
 def opened(folder: Path) -> Iterator[Store]:
+    """Open the folder's database, and create the folder and the database if need be.
+
+    An SQLite error within the block becomes an InputError that names the file.
+    """
     path = folder / FILE_NAME
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -208,63 +237,67 @@ def opened(folder: Path) -> Iterator[Store]:
         ) from None
     try:
         _prepare(path)
-        with closing(
-            sqlite3.connect(path, isolation_level=None, timeout=PATIENCE)
-        ) as connection:
+        with _connect(path, LOCK_TIMEOUT) as connection:
             connection.row_factory = sqlite3.Row
             yield Store(connection)
     except sqlite3.Error as error:
-        advice = (
-            "; close the program that holds it, and the same command resumes"
-            if _is_busy(error)
-            else ""
-        )
-        raise InputError(f"{path}: {error}{advice}") from None
+        message = f"{path}: {error}"
+        if _is_busy(error):
+            message += "; close the program that holds it, and the same command resumes"
+        raise InputError(message) from None
 
 
 @contextmanager
 def held(folder: Path) -> Iterator[None]:
-    """Keeps other studies from writing to the folder. Unlike a lock on the folder itself, it holds across machines."""
-    with opened(folder) as stored, stored.transaction():
+    """Keep other studies from writing to the folder for the length of the block.
+
+    The database's lock holds across machines, unlike a lock on the folder itself.
+    """
+    with opened(folder) as database, database.transaction():
         yield
 
 
-def _prepare(path: Path) -> None:
-    """Make the tables if there are none, and fold in any write-ahead log, which the first release kept.
+def _connect(path: Path, timeout: float) -> closing[sqlite3.Connection]:
+    return closing(sqlite3.connect(path, isolation_level=None, timeout=timeout))
 
-    Such a log needs shared memory, which a network folder lacks, unless the locking is exclusive. That mode also keeps
-    its lock from looking for the tables to making them. Two that wait in it would wait for each other, so they let go.
+
+def _prepare(path: Path) -> None:
+    """Create the tables if there are none, and fold in any write-ahead log.
+
+    The first release kept such a log. Reading it needs shared memory, which a network
+    folder lacks, unless the locking mode is exclusive. That mode also holds the lock
+    between looking for the tables and creating them. Two studies that waited in that
+    mode would wait for each other, so each closes the file and tries again.
     """
-    deadline = time.monotonic() + PATIENCE
+    deadline = time.monotonic() + LOCK_TIMEOUT
     while True:
         try:
-            with closing(
-                sqlite3.connect(path, isolation_level=None, timeout=0)
-            ) as connection:
+            with _connect(path, timeout=0) as connection:
                 connection.execute("PRAGMA locking_mode = EXCLUSIVE")
-                _require_ours(connection, path)
+                _create_or_check_schema(connection, path)
                 connection.execute("PRAGMA journal_mode = DELETE")
             return
         except sqlite3.Error as error:
             if not _is_busy(error) or time.monotonic() > deadline:
                 raise
-        time.sleep(0.02)
+        time.sleep(RETRY_SECONDS)
 
 
 def _is_busy(error: sqlite3.Error) -> bool:
     return getattr(error, "sqlite_errorname", "").startswith("SQLITE_BUSY")
 
 
-def _require_ours(connection: sqlite3.Connection, path: Path) -> None:
-    application, version = (
-        connection.execute(f"PRAGMA {name}").fetchone()[0]
-        for name in ("application_id", "user_version")
-    )
-    if not connection.execute("SELECT 1 FROM sqlite_master").fetchone():
+def _create_or_check_schema(connection: sqlite3.Connection, path: Path) -> None:
+    """Create the tables in an empty database, and refuse a database of another kind."""
+    (application_id,) = connection.execute("PRAGMA application_id").fetchone()
+    (version,) = connection.execute("PRAGMA user_version").fetchone()
+    is_empty = connection.execute("SELECT 1 FROM sqlite_master").fetchone() is None
+    if is_empty:
         connection.executescript(_SCHEMA)
-    elif application != APPLICATION:
+    elif application_id != APPLICATION_ID:
         raise InputError(f"{path}: this database is not a study; choose another folder")
-    elif version != VERSION:
+    elif version != FORMAT_VERSION:
         raise InputError(
-            f"{path}: a study of format {version}, and this release reads format {VERSION}; upgrade staffopt"
+            f"{path}: a study of format {version}, and this release reads format "
+            f"{FORMAT_VERSION}; upgrade staffopt"
         )

@@ -1,4 +1,7 @@
-"""In the sandbox: from what a user's method answers, once or as it goes, to rows that can be sent back."""
+"""Turn a user's answers into rows that can be sent back from the sandbox.
+
+A method either returns one answer, or gives a stream of answers as it improves.
+"""
 
 import pickle
 from collections.abc import Generator, Sequence
@@ -13,13 +16,17 @@ from staffopt.instances.solution import Solution
 from staffopt.running.result import run_checker
 from staffopt.validation.user_code.sandbox import Allow
 
-MOST_AT_ONCE = 20  # valid answers worth checking among those that arrive together
-READING_SECONDS = 60.0
-# The answers of a method that gives several, in lists of those that arrived together
-Stream = Generator[Sequence[Any], None, None]
+# Of the answers that arrive together, only the last so many valid ones are checked.
+MOST_AT_ONCE = 20
+READING_SECONDS = 60.0  # The time allowed for reading and checking an answer.
+
+# The answers of a method that gives several, in batches of those that arrived together.
+Stream = Generator[Sequence[object], None, None]
 
 
 class Attempt(NamedTuple):
+    """The rows of a method's solution and its running time, or how it failed."""
+
     rows: list[dict[str, Any]] | None
     seconds: float
     failure: str | None = None
@@ -34,65 +41,94 @@ class Step(NamedTuple):
 
 
 def with_grace(time_limit: float) -> float:
-    """A method that watches the clock needs a moment to answer."""
+    """Extend the time limit, since a method that heeds it needs a moment to answer."""
     return 1.1 * time_limit + 1
 
 
-def attempt_of(
-    instance: Instance, answer: Any, seconds: float, allow: Allow
+def read_answer(
+    instance: Instance, answer: object, seconds: float, allow: Allow
 ) -> Attempt:
+    """Read the single answer that a method returned after so many seconds."""
     allow(READING_SECONDS)
-    return _read(instance, answer, seconds)[0]
+    attempt, _ = _read(instance, answer, seconds)
+    return attempt
 
 
-def followed(
+def follow_stream(
     instance: Instance, stream: Stream, started: float, time_limit: float, allow: Allow
 ) -> Attempt:
-    """Report each answer at once, as the process may be killed next. A late one counts only as the first valid."""
-    has_valid, seen = False, None
+    """Report each answer at once, since the process may be killed before the next.
+
+    An answer after the time limit counts only if no valid answer came before it. The
+    attempt that is returned holds just the running time.
+    """
+    has_valid = False
+    previous = None
     with closing(stream):
         for answers in stream:
-            is_late = (seconds := clock.now() - started) > time_limit
-            if not (is_late and has_valid) and seen != (seen := _snapshot(answers)):
-                allow(READING_SECONDS)
-                for step in _steps(instance, answers, seconds):
-                    has_valid |= step.objective is not None
-                    allow(READING_SECONDS, step)
-                if not is_late:
-                    allow(
-                        (time_limit if has_valid else with_grace(time_limit))
-                        - (clock.now() - started)
-                    )
+            seconds = clock.now() - started
+            is_late = seconds > time_limit
+            if is_late and has_valid:
+                break
+            snapshot = _snapshot(answers)
+            is_new = snapshot != previous
+            previous = snapshot
+            if is_new:
+                has_valid |= _report(instance, answers, seconds, allow)
             if is_late:
                 break
+            if is_new:  # Reporting has moved the deadline, which is now put back.
+                limit = time_limit if has_valid else with_grace(time_limit)
+                allow(limit - (clock.now() - started))
     return Attempt(None, clock.now() - started)
 
 
-def _snapshot(answers: Sequence[Any]) -> object:
-    """Far cheaper than a check, for the heuristic that yields its incumbent on every iteration."""
+def _snapshot(answers: Sequence[object]) -> object:
+    """Return a value that is equal for equal answers, and far cheaper than a check.
+
+    Many heuristics yield their unchanged incumbent on every iteration.
+    """
     try:
         return pickle.dumps(answers)
-    except Exception:  # a user's object can refuse in any way; it then equals no other
+    except Exception:  # A user's object can refuse in any way. It then equals no other.
         return object()
 
 
-def _steps(instance: Instance, answers: Sequence[Any], seconds: float) -> list[Step]:
-    steps, valid = [], 0
-    for answer in (answer for answer in reversed(answers) if answer is not None):
-        attempt, solution = _read(instance, answer, seconds)
-        verdict = None if solution is None else run_checker(instance, solution)
-        steps.append(
-            Step(attempt, verdict.objective if verdict and verdict.feasible else None)
-        )
-        if (valid := valid + (steps[-1].objective is not None)) == MOST_AT_ONCE:
+def _report(
+    instance: Instance, answers: Sequence[object], seconds: float, allow: Allow
+) -> bool:
+    """Check a batch of answers and send them out. Tell whether any was valid."""
+    allow(READING_SECONDS)
+    steps = []
+    valid_count = 0
+    for answer in reversed(answers):
+        if answer is None:
+            continue
+        step = _check(instance, answer, seconds)
+        steps.append(step)
+        if step.objective is not None:
+            valid_count += 1
+        if valid_count == MOST_AT_ONCE:
             break
-    return steps[::-1]
+    for step in reversed(steps):
+        allow(READING_SECONDS, step)
+    return valid_count > 0
+
+
+def _check(instance: Instance, answer: object, seconds: float) -> Step:
+    attempt, solution = _read(instance, answer, seconds)
+    if solution is None:
+        return Step(attempt, None)
+    verdict = run_checker(instance, solution)
+    return Step(attempt, verdict.objective if verdict.feasible else None)
 
 
 def _read(
-    instance: Instance, answer: Any, seconds: float
+    instance: Instance, answer: object, seconds: float
 ) -> tuple[Attempt, Solution | None]:
-    if (answer := getattr(answer, "solution", answer)) is None:
+    """Read an answer, which is a Result, rows, printed text or None."""
+    answer = getattr(answer, "solution", answer)
+    if answer is None:
         return Attempt(None, seconds), None
     try:
         if isinstance(answer, str):

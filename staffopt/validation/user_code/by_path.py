@@ -14,6 +14,7 @@ __path__: list[str] = []  # Python looks for submodules only in a module that ha
 
 
 def module_name(path: Path) -> str:
+    """Return the module name that spells out this path."""
     return f"{__name__}.file_{os.fsencode(path).hex()}"
 
 

@@ -1,11 +1,10 @@
-"""A user's Python function: a callable, or file.py:function."""
+"""A user's Python function, given as a callable or as `file.py:function`."""
 
 import ast
 import contextlib
 import hashlib
 import importlib
 import inspect
-import json
 import multiprocessing
 import os
 import random
@@ -23,59 +22,52 @@ import numpy as np
 from staffopt.core.errors import InputError, unknown
 from staffopt.instances.base import Instance
 from staffopt.running.solving import Budget
-from staffopt.validation.specs import Verbatim
+from staffopt.validation.specs import parse_value
 from staffopt.validation.user_code import importing
 from staffopt.validation.user_code.answers import Stream
 from staffopt.validation.user_code.method import Call, Crash, UserMethod
 from staffopt.validation.user_code.sources import parsed, read_sources
 
-ANY = "**"  # stands for every parameter
+ANY_KEYWORD = "**"  # Among a function's arguments, this stands for every parameter.
 
 
 @dataclass(frozen=True)
 class Function(UserMethod):
+    """A user's Python function, with the names of its arguments."""
+
     arguments: tuple[str, ...]
 
     def accepts(self, parameter: str) -> bool:
-        return parameter in self.arguments or ANY in self.arguments
+        return parameter in self.arguments or ANY_KEYWORD in self.arguments
 
 
 @dataclass(frozen=True)
 class InMemory(Function):
+    """A callable, pickled for the sandbox. Its fingerprint changes with its code."""
+
     pickled: bytes
     fingerprint: str
 
     @classmethod
     def of(cls, function: Callable[..., Any]) -> "InMemory":
-        name = getattr(
-            getattr(function, "func", function), "__name__", type(function).__name__
-        )
+        """Pickle a callable, or raise InputError if that is impossible."""
+        unwrapped = getattr(function, "func", function)  # It may be a `partial`.
+        name = getattr(unwrapped, "__name__", type(function).__name__)
         try:
             pickled = cloudpickle.dumps(function)
         except Exception as error:
             raise InputError(
                 f"{name} cannot be sent to a process of its own: {error}"
             ) from None
-        source = b""
-        with suppress(
-            OSError, TypeError
-        ):  # a function of a module is pickled by name, which misses its edits
-            source = (
-                Path(inspect.getfile(function)).read_bytes()
-                if function.__module__ != "__main__"
-                else b""
-            )
-        arguments = [
-            ANY if p.kind is p.VAR_KEYWORD else p.name
-            for p in inspect.signature(function).parameters.values()
-        ]
+        # A function of a module is pickled by its name, which would miss any edit.
+        fingerprint = hashlib.sha256(pickled + _module_source(function)).hexdigest()
         return cls(
             name,
-            {},
-            False,
-            tuple(arguments),
-            pickled,
-            hashlib.sha256(pickled + source).hexdigest(),
+            files={},
+            remote=False,
+            arguments=_arguments_of(function),
+            pickled=pickled,
+            fingerprint=fingerprint,
         )
 
     @property
@@ -90,42 +82,51 @@ class InMemory(Function):
         given: Mapping[str, Any],
         scratch: Path,
     ) -> Iterator[Call]:
+        """Unpickle the function."""
         _reset_start_method()
-        with _as_crash():
-            call = _bound(cloudpickle.loads(self.pickled), instance, budget, given)
+        with _errors_as_crash():
+            call = _bind(cloudpickle.loads(self.pickled), instance, budget, given)
         yield call
+
+
+def _module_source(function: Callable[..., Any]) -> bytes:
+    """Return the source of the function's module, unless that is the main script."""
+    with suppress(OSError, TypeError):
+        if function.__module__ != "__main__":
+            return Path(inspect.getfile(function)).read_bytes()
+    return b""
+
+
+def _arguments_of(function: Callable[..., Any]) -> tuple[str, ...]:
+    names = []
+    for parameter in inspect.signature(function).parameters.values():
+        if parameter.kind is parameter.VAR_KEYWORD:
+            names.append(ANY_KEYWORD)
+        else:
+            names.append(parameter.name)
+    return tuple(names)
 
 
 @dataclass(frozen=True)
 class InFile(Function):
-    function: str
+    """A function in a Python file, which is imported only in the sandbox."""
+
+    function_name: str
 
     @classmethod
     def of(cls, spec: str) -> "InFile":
-        path, _, function = spec.rpartition(":")
+        """Read the file that `file.py:function` names, and the files it imports."""
+        path, _, function_name = spec.rpartition(":")
         if not path.endswith(".py"):
             raise InputError(f"{spec}: name the function too, as {spec}:function")
         files = read_sources(Path(os.path.abspath(path)))
-        tree = parsed(next(iter(files.values())))
-        defined = {
-            node.name: node.args
-            for node in tree.body
-            if isinstance(node, ast.FunctionDef)
-        }
-        if (
-            function not in defined
-        ):  # it may still be imported or assigned; running it will tell
-            return cls(spec, files, False, (ANY,), function)
-        named = [
-            argument.arg
-            for argument in (*defined[function].args, *defined[function].kwonlyargs)
-        ]
+        main_source = next(iter(files.values()))
         return cls(
             spec,
             files,
-            False,
-            (*named, ANY) if defined[function].kwarg else tuple(named),
-            function,
+            remote=False,
+            arguments=_declared_arguments(main_source, function_name),
+            function_name=function_name,
         )
 
     @property
@@ -140,137 +141,146 @@ class InFile(Function):
         given: Mapping[str, Any],
         scratch: Path,
     ) -> Iterator[Call]:
-        """The file runs afresh each time, so that no run depends on an earlier one."""
-        sources = {
-            place: self.files[name] for name, place in self.place_files(scratch).items()
-        }
-        path = Path(next(iter(sources)))
+        """Import the file afresh, so that no run depends on an earlier run."""
+        places = self.place_files(scratch)
+        sources = {place: self.files[name] for name, place in places.items()}
+        main_file = Path(next(iter(sources)))
         _reset_start_method()
-        _seed_globals(budget.seed)
+        _seed_global_generators(budget.seed)
         with ExitStack() as stack:
-            with _as_crash():
-                module = stack.enter_context(importing.imported(path, sources))
-            function = getattr(module, self.function, None)
+            with _errors_as_crash():
+                module = stack.enter_context(importing.imported(main_file, sources))
+            function = getattr(module, self.function_name, None)
             if not callable(function):
-                functions = [
+                known = [
                     name
                     for name, value in vars(module).items()
                     if inspect.isfunction(value)
                 ]
-                raise Crash(unknown("function", self.function, functions))
-            yield _bound(function, instance, budget, given)
+                raise Crash(unknown("function", self.function_name, known))
+            yield _bind(function, instance, budget, given)
+
+
+def _declared_arguments(source: bytes, function_name: str) -> tuple[str, ...]:
+    """Return the names of a function's arguments, without running its file."""
+    signatures = {
+        node.name: node.args
+        for node in parsed(source).body
+        if isinstance(node, ast.FunctionDef)
+    }
+    signature = signatures.get(function_name)
+    if signature is None:  # It may be imported or assigned, which only a run can show.
+        return (ANY_KEYWORD,)
+    names = [argument.arg for argument in signature.args + signature.kwonlyargs]
+    if signature.kwarg:
+        names.append(ANY_KEYWORD)
+    return tuple(names)
 
 
 def _reset_start_method() -> None:
-    """A program may choose its start method only once, and each run is a program."""
+    """Let this run choose a start method, which `multiprocessing` allows only once."""
     multiprocessing.set_start_method(None, force=True)
 
 
-def _bound(
-    function: Callable[..., Any],
-    instance: Instance,
-    budget: Budget,
-    given: Mapping[str, Any],
-) -> Callable[[], Any]:
-    """The function gets the instance, and whichever of the budget and the parameters it names."""
-    parameters = inspect.signature(function).parameters
-    takes_any = any(
-        parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values()
-    )
-    offered = (
-        budget.of_a_run
-        | {"rng": np.random.default_rng(budget.seed)}
-        | {key: typed(v) for key, v in given.items()}
-    )
-    keywords = {
-        key: value
-        for key, value in offered.items()
-        if (key in parameters or takes_any) and value is not None
-    }
-    if (
-        "iterations" in parameters
-        and parameters["iterations"].default is inspect.Parameter.empty
-    ):
-        keywords.setdefault("iterations", None)
-
-    def call() -> Any:
-        _seed_globals(budget.seed)
-        with _as_crash():
-            answer = function(instance, **keywords)
-            if not isinstance(answer, Iterator):
-                return answer
-            items = _with_what_it_returns(answer)
-            first = list(islice(items, 1))
-            return (
-                [*first, *items]
-                if all(map(_is_row, first))
-                else _stream(chain(first, items))
-            )
-
-    return call
-
-
-def _with_what_it_returns(items: Iterator[Any]) -> Iterator[Any]:
-    if (returned := (yield from items)) is not None:  # type: ignore[func-returns-value]
-        yield returned
-
-
-def _is_row(item: Any) -> bool:
-    """A function may yield one solution row by row, or route by route. A whole solution holds lists or rows."""
-    if isinstance(item, Mapping):
-        return "solution" not in item and any(map(np.isscalar, item.values()))
-    return (
-        isinstance(item, tuple | list | np.ndarray)
-        and len(item) > 0
-        and all(map(np.isscalar, item))
-    )
-
-
-def _stream(solutions: Iterator[Any]) -> Stream:
-    while True:
-        with _as_crash():
-            answers = list(islice(solutions, 1))
-        if not answers:
-            return
-        yield answers
-
-
-def _seed_globals(seed: int) -> None:
+def _seed_global_generators(seed: int) -> None:
     random.seed(seed)
     np.random.seed(seed % 2**32)
 
 
-def typed(value: Any) -> Any:
-    """--set gives text, of which numbers and true or false are meant as such."""
-    with suppress(ValueError):
-        return (
-            json.loads(value)
-            if isinstance(value, str) and not isinstance(value, Verbatim)
-            else value
-        )
-    return value
+def _bind(
+    function: Callable[..., Any],
+    instance: Instance,
+    budget: Budget,
+    given: Mapping[str, Any],
+) -> Call:
+    """Return a call that runs the function, and gives one answer or a stream."""
+    keywords = _keywords_for(function, budget, given)
+
+    def call() -> object:
+        _seed_global_generators(budget.seed)
+        with _errors_as_crash():
+            answer = function(instance, **keywords)
+            if not isinstance(answer, Iterator):
+                return answer
+            items = _with_return_value(answer)
+            head = list(islice(items, 1))
+            if not head or _is_row(head[0]):
+                return [*head, *items]
+            return _as_stream(chain(head, items))
+
+    return call
+
+
+def _keywords_for(
+    function: Callable[..., Any], budget: Budget, given: Mapping[str, Any]
+) -> dict[str, Any]:
+    """Return the budget's values and the parameters that the function accepts."""
+    offered = budget.of_a_run | {"rng": np.random.default_rng(budget.seed)}
+    offered |= {key: parse_value(value) for key, value in given.items()}
+    arguments = _arguments_of(function)
+    keywords = {
+        key: value
+        for key, value in offered.items()
+        if value is not None and (key in arguments or ANY_KEYWORD in arguments)
+    }
+    # Without a limit on iterations the function's default holds, if it has one.
+    iterations = inspect.signature(function).parameters.get("iterations")
+    if iterations is not None and iterations.default is inspect.Parameter.empty:
+        keywords.setdefault("iterations", None)
+    return keywords
+
+
+def _with_return_value(items: Iterator[object]) -> Iterator[object]:
+    """Yield a generator's items, and then the value that it returns, if any."""
+    returned = yield from items  # type: ignore[func-returns-value]
+    if returned is not None:
+        yield returned
+
+
+def _is_row(item: object) -> bool:
+    """Tell a row or a route from a complete solution, which holds lists or rows.
+
+    A function may yield a single solution row by row, or route by route.
+    """
+    if isinstance(item, Mapping):
+        return "solution" not in item and any(map(np.isscalar, item.values()))
+    if isinstance(item, tuple | list | np.ndarray):
+        return len(item) > 0 and all(map(np.isscalar, item))
+    return False
+
+
+def _as_stream(solutions: Iterator[object]) -> Stream:
+    """Yield each solution as a batch of its own."""
+    while True:
+        with _errors_as_crash():
+            batch = list(islice(solutions, 1))
+        if not batch:
+            return
+        yield batch
 
 
 @contextmanager
-def _as_crash() -> Iterator[None]:
+def _errors_as_crash() -> Iterator[None]:
+    """Turn whatever the user's code raises, even `SystemExit`, into a Crash."""
     try:
         yield
-    except BaseException as error:  # sys.exit too
-        frames = [
-            frame
-            for frame in traceback.extract_tb(error.__traceback__)
-            if not _is_harness(frame.filename)
-        ]
-        own = [frame for frame in frames if frame.filename == frames[0].filename]
-        place = (
-            f" ({os.path.basename(own[-1].filename)}, line {own[-1].lineno})"
-            if own
-            else ""
-        )
-        raise Crash(f"{type(error).__name__}: {error}{place}") from None
+    except BaseException as error:
+        message = f"{type(error).__name__}: {error}{_crash_site(error)}"
+        raise Crash(message) from None
+
+
+def _crash_site(error: BaseException) -> str:
+    """Name the last line of the user's file in the traceback, in brackets."""
+    frames = traceback.extract_tb(error.__traceback__)
+    outside = [frame for frame in frames if not _is_harness(frame.filename)]
+    if not outside:
+        return ""
+    user_file = outside[0].filename
+    lines = [frame.lineno for frame in outside if frame.filename == user_file]
+    return f" ({os.path.basename(user_file)}, line {lines[-1]})"
 
 
 def _is_harness(file: str) -> bool:
     """Tell whether a frame in this file only leads to the user's code."""
-    ours = (__file__, importing.__file__, importlib.__file__, contextlib.__file__)
-    return file in ours or file.startswith("<frozen importlib")
+    harness = (__file__, importing.__file__, importlib.__file__, contextlib.__file__)
+    return file in harness or file.startswith("<frozen importlib")

@@ -38,13 +38,17 @@ def imported(
     classes can be pickled. Afterwards `sys.path` and the user's entries in
     `sys.modules` are as they were. Whatever the file raises is passed on.
 
-    Args:
-        path: The Python file.
-        sources: What `read_sources` gave for the file at an earlier time. That code
-            runs even if the files have been edited since. By default they are read now.
+    Parameters
+    ----------
+    path
+        The Python file.
+    sources
+        What `read_sources` gave for the file at an earlier time. That code runs even
+        if the files have been edited since. By default they are read now.
     """
     path = Path(os.path.abspath(path))
-    sources = read_sources(path) if sources is None else sources
+    if sources is None:
+        sources = read_sources(path)
     root = import_root(path, sources[str(path)])
     folders = list(dict.fromkeys([root, path.parent]))
     parts = path.relative_to(root).with_suffix("").parts
@@ -52,32 +56,46 @@ def imported(
 
     # A file called random.py or pulp.py must not hide the library, which it may import.
     hides_a_module = _is_taken(parts[0], root)
-    is_hidden = (path.with_suffix("") / PACKAGE_FILE).is_file()
-    if hides_a_module or is_hidden or "." in path.stem:
+    is_hidden_by_a_package = (path.with_suffix("") / PACKAGE_FILE).is_file()
+    if hides_a_module or is_hidden_by_a_package or "." in path.stem:
         name = by_path.module_name(path)
 
     with ExitStack() as stack:
         stack.enter_context(_on_the_path(root, folders, is_first=not hides_a_module))
-        own_names = set() if hides_a_module else _top_level_names(sources, root)
-        stack.enter_context(_fresh_modules(own_names, folders))
+        user_names = set() if hides_a_module else _top_level_names(sources, root)
+        stack.enter_context(_fresh_modules(user_names, folders))
         stack.callback(sys.modules.pop, name, None)
         finder = _SourceFinder(name, path, sources)
         sys.meta_path.insert(_position_of_path_finder(), finder)
         stack.callback(sys.meta_path.remove, finder)
 
         numba_cache.remove_unloadable_entries(path)
-        is_edited = any(
-            _differs_on_disk(file, source) for file, source in sources.items()
-        )
-        is_in_a_package = path.with_name(PACKAGE_FILE).is_file()
-        if is_edited or is_in_a_package or name != path.stem:
-            version = list(sources.values()) if is_edited else None
-            stack.enter_context(numba_cache.kept_apart(digest(name, version)))
+        if cache_key := _separate_cache_key(name, path, sources):
+            stack.enter_context(numba_cache.kept_apart(cache_key))
         yield importlib.import_module(name)
 
 
+def _separate_cache_key(
+    name: str, path: Path, sources: Mapping[str, bytes]
+) -> str | None:
+    """Return the key of a separate Numba cache, or None if the usual cache is safe.
+
+    The cache beside the file is shared with the user's own scripts. They may know the
+    module under another name, and they run the source that is on the disk.
+    """
+    if any(_differs_on_disk(file, source) for file, source in sources.items()):
+        return digest(name, list(sources.values()))
+    is_in_a_package = path.with_name(PACKAGE_FILE).is_file()
+    if is_in_a_package or name != path.stem:
+        return digest(name, None)
+    return None
+
+
 class _SourceLoader(SourceFileLoader):
-    """Runs given source. A `.pyc` file can miss an edit made within the same second."""
+    """A loader that runs the given source.
+
+    A `.pyc` file could miss an edit that was made within the same second.
+    """
 
     def __init__(self, name: str, path: str, source: bytes) -> None:
         super().__init__(name, path)
@@ -88,7 +106,7 @@ class _SourceLoader(SourceFileLoader):
 
 
 class _SourceFinder:
-    """Finds modules as Python does, and loads the user's from the source in hand."""
+    """A finder that loads the user's modules from the source that was read earlier."""
 
     def __init__(self, name: str, path: Path, sources: Mapping[str, bytes]) -> None:
         self._name = name
@@ -109,7 +127,7 @@ class _SourceFinder:
 
 
 def _position_of_path_finder() -> int:
-    """Built-in and frozen modules come before any file, and so before the user's."""
+    """Return the place in `sys.meta_path` just after built-in and frozen modules."""
     return next(
         index for index, finder in enumerate(sys.meta_path) if finder is PathFinder
     )
@@ -143,6 +161,7 @@ def _lies_in(folder: Path, name: str, location: str) -> bool:
 
 
 def _top_level_names(sources: Mapping[str, bytes], root: Path) -> set[str]:
+    """Return the names of the user's top-level modules and packages."""
     files = [Path(file) for file in sources]
     inside = [file.relative_to(root) for file in files if file.is_relative_to(root)]
     return {file.parts[0].removesuffix(".py") for file in inside}
@@ -176,14 +195,14 @@ def _fresh_modules(names: set[str], folders: Sequence[Path]) -> Iterator[None]:
         yield
     finally:
         new = set(sys.modules) - before
-        for name in _importable_again(
-            {name for name in new if _is_from(folders, name)}
-        ):
+        from_the_user = {name for name in new if _is_from(folders, name)}
+        for name in _importable_again(from_the_user):
             del sys.modules[name]
         sys.modules.update(displaced)
 
 
 def _is_from(folders: Sequence[Path], name: str) -> bool:
+    """Tell whether a loaded module, other than ours, comes from one of the folders."""
     spec = getattr(sys.modules[name], "__spec__", None)
     if spec is None or name.partition(".")[0] == "staffopt":
         return False
@@ -196,7 +215,7 @@ def _is_from(folders: Sequence[Path], name: str) -> bool:
 
 
 def _importable_again(names: set[str]) -> set[str]:
-    """Leave out each package with a compiled extension, which can be loaded only once."""
+    """Leave out each package with a compiled extension, which loads only once."""
     compiled = set()
     for name in names:
         file = getattr(sys.modules[name], "__file__", None) or ""

@@ -1,4 +1,4 @@
-"""What all of a user's own methods share: we score what they return, and record how they fail."""
+"""Run a user's method in a sandbox, check its solution, and record how it failed."""
 
 import hashlib
 import os
@@ -23,28 +23,41 @@ from staffopt.running.solving import Budget
 from staffopt.validation.user_code.answers import (
     Attempt,
     Step,
-    attempt_of,
-    followed,
+    follow_stream,
+    read_answer,
     with_grace,
 )
 from staffopt.validation.user_code.sandbox import Allow, Died, Hung, Sandbox
 from staffopt.validation.user_code.sources import PACKAGE_FILE
 
-LOADING_SECONDS = 15.0  # for a Python file's imports, which are not on its clock
-START = "start"  # the parameter that holds a solution to begin from
+LOADING_SECONDS = 15.0  # For a Python file's imports, which are not on its clock.
+LONGEST_MESSAGE = 500
+START = "start"  # The name of the parameter that holds a solution to begin from.
+
 Call = Callable[[], Any]
 
 
 class Crash(Exception):
-    """The user's code failed; the message says how."""
+    """The user's code failed, and the message says how."""
 
 
 @dataclass(frozen=True)
 class UserMethod(ABC):
+    """A user's function or program.
+
+    Attributes
+    ----------
+    name
+        The function's name, the text `file.py:function`, or the command line.
+    files
+        The content of the user's files, by path. They are part of the method's
+        identity, and are sent along to a cluster.
+    remote
+        Whether the method runs on a cluster, where the files must first be written.
+    """
+
     name: str
-    files: Mapping[
-        str, bytes
-    ]  # what it is made of: part of its identity, and sent along to a cluster
+    files: Mapping[str, bytes]
     remote: bool
 
     @abstractmethod
@@ -61,25 +74,23 @@ class UserMethod(ABC):
         """
 
     @abstractmethod
-    def accepts(self, parameter: str) -> bool: ...
+    def accepts(self, parameter: str) -> bool:
+        """Tell whether the method has a parameter of this name."""
 
     @property
     def modules(self) -> Mapping[str, bytes]:
-        """Those of its files that the sandbox imports."""
+        """The files that the sandbox imports."""
         return {}
 
     @property
     def identity(self) -> list[str]:
-        """Its name and the hashes of its files. An empty `__init__.py` holds no code."""
-        contents = [
-            content
-            for name, content in self.files.items()
-            if content or not name.endswith(PACKAGE_FILE)
-        ]
-        return [
-            self.name,
-            *(hashlib.sha256(content).hexdigest() for content in contents),
-        ]
+        """The name and the files' hashes, which are part of a stored run's key."""
+        hashes = []
+        for path, content in self.files.items():
+            is_empty_package_file = not content and path.endswith(PACKAGE_FILE)
+            if not is_empty_package_file:
+                hashes.append(hashlib.sha256(content).hexdigest())
+        return [self.name, *hashes]
 
     def run(
         self,
@@ -88,69 +99,65 @@ class UserMethod(ABC):
         given: Mapping[str, Any],
         sandbox: Sandbox,
     ) -> Result:
-        """The solution is checked here, out of reach of the code that made it."""
+        """Run the method, and check its solution out of reach of the user's code."""
         if show := progress.get():
             show(self.name, None)
-        sandbox.prepare_for(self.modules)
-        started, heard = time.monotonic(), _Heard(self.name)
-        try:
-            attempt: Attempt = sandbox.call(
-                partial(_attempt, self, instance, budget, given), heard.hear
-            )
-        except Hung:
-            cause = (
-                "interrupted"
-                if interrupted.is_set()
-                else f"killed: no answer within {format_number(budget.time_limit)} s"
-            )
-            attempt = Attempt(None, time.monotonic() - started, "timeout", cause)
-        except Died as death:
-            attempt = Attempt(
-                None,
-                time.monotonic() - started,
-                "crash",
-                f"crashed: its process {death}",
-            )
-        except Exception as error:
-            attempt = Attempt(
-                None, 0.0, "crash", f"could not be sent to its own process: {error}"
-            )
-        attempt = heard.standing(attempt, budget.time_limit)
+        log = _StepLog(self.name)
+        ending = self._attempt(instance, budget, given, sandbox, log)
+        attempt = log.final_attempt(ending, budget.time_limit)
+        seconds = attempt.seconds
+        seed = budget.seed
         if attempt.failure:
-            return failed(
-                instance,
-                self.name,
-                attempt.failure,
-                attempt.message,
-                attempt.seconds,
-                budget.seed,
-            )
-        solution = (
-            None if attempt.rows is None else read_solution(instance, attempt.rows)
-        )
-        outcome = Outcome(solution, details=heard.details)
-        result = make_result(
-            instance, self.name, outcome, attempt.seconds, budget.seed, heard.trace
-        )
-        return replace(
-            result,
-            reason="returned no solution"
-            if solution is None
-            else result.reason or attempt.message or None,
-        )
+            reason = attempt.message
+            return failed(instance, self.name, attempt.failure, reason, seconds, seed)
+
+        solution = None
+        if attempt.rows is not None:
+            solution = read_solution(instance, attempt.rows)
+        outcome = Outcome(solution, details=log.details)
+        result = make_result(instance, self.name, outcome, seconds, seed, log.trace)
+        if solution is None:
+            return replace(result, reason="returned no solution")
+        return replace(result, reason=result.reason or attempt.message or None)
+
+    def _attempt(
+        self,
+        instance: Instance,
+        budget: Budget,
+        given: Mapping[str, Any],
+        sandbox: Sandbox,
+        log: "_StepLog",
+    ) -> Attempt:
+        """Call the method in the sandbox, and return how the call ended."""
+        sandbox.prepare_for(self.modules)
+        task = partial(_call_in_sandbox, self, instance, budget, given)
+        started = time.monotonic()
+        try:
+            return sandbox.call(task, log.record)
+        except Hung:
+            reason = f"killed: no answer within {format_number(budget.time_limit)} s"
+            if interrupted.is_set():
+                reason = "interrupted"
+            return Attempt(None, time.monotonic() - started, "timeout", reason)
+        except Died as death:
+            reason = f"crashed: its process {death}"
+            return Attempt(None, time.monotonic() - started, "crash", reason)
+        except Exception as error:
+            reason = f"could not be sent to its own process: {error}"
+            return Attempt(None, 0.0, "crash", reason)
 
     def place_files(self, scratch: Path) -> dict[str, str]:
-        """Say where each file is: at home or, on a cluster, in the scratch folder.
+        """Return where each file is. On a cluster, write it to the scratch folder.
 
         The copies keep their places relative to each other, as a package needs.
         """
         if not self.remote or not self.files:
             return {name: name for name in self.files}
-        folder = scratch / hashlib.sha256(repr(self.identity).encode()).hexdigest()[:16]
+        identity_hash = hashlib.sha256(repr(self.identity).encode()).hexdigest()
+        folder = scratch / identity_hash[:16]
         originals = {name: Path(os.path.abspath(name)) for name in self.files}
-        common_folder = Path(
-            os.path.commonpath([path.parent for path in originals.values()])
-        )
+        parents = [path.parent for path in originals.values()]
+        common_folder = Path(os.path.commonpath(parents))
         places = {}
         for name, original in originals.items():
             copy = folder / original.relative_to(common_folder.parent)
@@ -163,44 +170,60 @@ class UserMethod(ABC):
 
 
 @dataclass
-class _Heard:
-    """What has come so far from a method that answers as it goes."""
+class _StepLog:
+    """The answers so far of a method that gives a stream of them.
 
-    name: str
+    `last` is the last valid answer or, until there is one, the last invalid answer.
+    """
+
+    method_name: str
     trace: list[Point] = field(default_factory=list)
-    last: Attempt | None = None  # the last valid one, once there is any
-    invalid: int = 0
+    last: Attempt | None = None
+    invalid_count: int = 0
 
-    def hear(self, step: Step) -> None:
+    @property
+    def has_valid(self) -> bool:
+        return bool(self.trace)
+
+    def record(self, step: Step) -> None:
         if step.objective is None:
-            self.invalid += 1
-            self.last = self.last if self.trace else step.attempt
+            self.invalid_count += 1
+            if not self.has_valid:
+                self.last = step.attempt
             return
         self.last = step.attempt
-        self.trace.append(Point(step.attempt.seconds, step.objective, None))
+        point = Point(step.attempt.seconds, step.objective, None)
+        self.trace.append(point)
         if show := progress.get():
-            show(self.name, self.trace[-1])
+            show(self.method_name, point)
 
-    def standing(self, ending: Attempt, time_limit: float) -> Attempt:
-        """A valid solution stands however the run ended. An invalid one says more than that time ran out."""
-        if self.last is None or (ending.failure == "crash" and not self.trace):
+    def final_attempt(self, ending: Attempt, time_limit: float) -> Attempt:
+        """Return the attempt by which the run is judged, given how the run ended.
+
+        A valid solution stands however the run ended. An invalid solution tells the
+        user more than a timeout does, but less than a crash.
+        """
+        has_crashed = ending.failure == "crash"
+        if self.last is None or (has_crashed and not self.has_valid):
             return ending
         seconds = max(self.last.seconds, min(ending.seconds, time_limit))
-        if ending.failure == "crash":
-            return Attempt(
-                self.last.rows,
-                seconds,
-                message=f"{ending.message}; its last valid solution stands",
-            )
+        if has_crashed:
+            message = f"{ending.message}; its last valid solution stands"
+            return Attempt(self.last.rows, seconds, message=message)
         return self.last._replace(seconds=seconds)
 
     @property
     def details(self) -> dict[str, Any]:
-        facts = {"invalid_solutions": self.invalid, "interrupted": interrupted.is_set()}
-        return {key: value for key, value in facts.items() if value and self.trace}
+        """What the result must say beside a valid solution that stands."""
+        details: dict[str, Any] = {}
+        if self.has_valid and self.invalid_count:
+            details["invalid_solutions"] = self.invalid_count
+        if self.has_valid and interrupted.is_set():
+            details["interrupted"] = True
+        return details
 
 
-def _attempt(
+def _call_in_sandbox(
     method: UserMethod,
     instance: Instance,
     budget: Budget,
@@ -208,18 +231,18 @@ def _attempt(
     scratch: str,
     allow: Allow,
 ) -> Attempt:
+    """Load and call the method. This is the task that runs in the sandbox."""
     allow(max(budget.time_limit, LOADING_SECONDS))
-    problem_of(instance).checker()  # imported before the clock starts
+    problem_of(instance).checker()  # The checker is imported before the clock starts.
     started = clock.now()
     try:
         with method.loaded(instance, budget, given, Path(scratch)) as call:
             allow(with_grace(budget.time_limit))
             started = clock.now()
             answer = call()
-            if isinstance(answer, Generator):
-                return followed(instance, answer, started, budget.time_limit, allow)
-            return attempt_of(instance, answer, clock.now() - started, allow)
+            if not isinstance(answer, Generator):
+                return read_answer(instance, answer, clock.now() - started, allow)
+            return follow_stream(instance, answer, started, budget.time_limit, allow)
     except Crash as crash:
-        return Attempt(
-            None, clock.now() - started, "crash", f"crashed: {str(crash)[:500]}"
-        )
+        message = f"crashed: {str(crash)[:LONGEST_MESSAGE]}"
+        return Attempt(None, clock.now() - started, "crash", message)

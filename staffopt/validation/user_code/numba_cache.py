@@ -42,6 +42,7 @@ def remove_unloadable_entries(path: Path) -> None:
 
 
 def _set_folder(folder: str | None) -> None:
+    """Set or clear the cache folder, also for a Numba that is imported already."""
     if folder is None:
         os.environ.pop(VARIABLE, None)
     else:

@@ -1,4 +1,4 @@
-"""Where a user's Python file lies in its package, and which of their files it imports.
+"""Find a user's Python file in its package, and the user's files that it imports.
 
 Nothing here runs the user's code.
 """
@@ -24,11 +24,13 @@ def import_root(path: Path, source: bytes) -> Path:
     if folder == path.parent:
         return folder
     package = path.relative_to(folder).parts[0]
-    return path.parent if _is_a_script(path, source, package) else folder
+    if _is_a_script(path, source, package):
+        return path.parent
+    return folder
 
 
 def _is_a_script(path: Path, source: bytes, package: str) -> bool:
-    """Tell whether the file imports a neighbour by its bare name, and not its package."""
+    """Tell whether the file imports a neighbour by its bare name, not its package."""
     names = set()
     for node in ast.walk(parsed(source)):
         if isinstance(node, ast.Import):
@@ -39,7 +41,8 @@ def _is_a_script(path: Path, source: bytes, package: str) -> bool:
             names.add(str(node.module).partition(".")[0])
     if package in names and not path.with_name(f"{package}.py").is_file():
         return False
-    return any(list(_files_along(path.parent, (name,))) for name in names - {path.stem})
+    names.discard(path.stem)
+    return any(list(_files_along(path.parent, (name,))) for name in names)
 
 
 def read_sources(path: Path) -> dict[str, bytes]:
@@ -76,6 +79,7 @@ def parsed(source: bytes) -> ast.Module:
 def _imported_files(
     file: Path, source: bytes, search_path: list[Path]
 ) -> Iterator[Path]:
+    """Yield the user's files that the import statements in this source would run."""
     for node in ast.walk(parsed(source)):
         folders = search_path
         if isinstance(node, ast.Import):
@@ -83,7 +87,7 @@ def _imported_files(
         elif isinstance(node, ast.ImportFrom):
             package = node.module.split(".") if node.module else []
             names = [[*package, alias.name] for alias in node.names]
-            if node.level:
+            if node.level:  # A relative import starts so many folders up.
                 folders = list(file.parents[node.level - 1 : node.level])
         else:
             continue

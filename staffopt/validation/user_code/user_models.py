@@ -1,4 +1,7 @@
-"""A user's own formulation: a function from an instance to a Pyomo or PuLP model. It is built in a sandbox."""
+"""A user's formulation: a function from an instance to a Pyomo or PuLP model.
+
+The model is built in a sandbox, and only its matrix comes back to be judged.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, suppress
@@ -14,89 +17,96 @@ from staffopt.instances.base import Instance
 from staffopt.models.variables import Label
 from staffopt.running.result import Result
 from staffopt.running.solving import Budget
-from staffopt.validation.specs import method_spec
+from staffopt.validation import specs
 from staffopt.validation.user_code.functions import Function, InFile, InMemory
 from staffopt.validation.user_code.method import LOADING_SECONDS, Crash
 from staffopt.validation.user_code.sandbox import Allow, Died, Hung, Sandbox
 
-if (
-    TYPE_CHECKING
-):  # these need HiGHS and SciPy, which a gap without models does not wait for
+# These need HiGHS and SciPy, which a gap without models should not wait for.
+if TYPE_CHECKING:
     from staffopt.solvers.mip.matrix import Matrix
     from staffopt.teaching.judging import Judgement
 
+GRACE_SECONDS = 2  # How long the user's function may overrun the time limit.
 
-class Unbuilt(Exception):
-    """Its arguments are the kind of failure, as for a method, and what happened."""
+
+class BuildError(Exception):
+    """A model could not be built.
+
+    The arguments are the kind of failure, as for a method, and what happened.
+    """
 
 
 @dataclass(frozen=True)
 class UserModel:
+    """A user's function that builds a model, with its label and its parameters."""
+
     name: str
     function: Function
     parameters: Mapping[str, Any]
 
     def matrix(self, instance: Instance, budget: Budget, sandbox: Sandbox) -> "Matrix":
+        """Build the model in the sandbox and return its matrix, or raise BuildError."""
         sandbox.prepare_for(self.function.modules)
         try:
-            matrix: Matrix = sandbox.call(partial(_built, self, instance, budget))
+            return sandbox.call(partial(_build_in_sandbox, self, instance, budget))
         except Hung:
-            cause = (
-                "interrupted"
-                if interrupted.is_set()
-                else f"killed: no model within {format_number(budget.time_limit)} s"
-            )
-            raise Unbuilt("timeout", cause) from None
+            reason = f"killed: no model within {format_number(budget.time_limit)} s"
+            if interrupted.is_set():
+                reason = "interrupted"
+            raise BuildError("timeout", reason) from None
         except Died as death:
-            raise Unbuilt("crash", f"crashed: its process {death}") from None
-        return matrix
+            raise BuildError("crash", f"crashed: its process {death}") from None
 
-    def judged(
-        self, reference: Result, budget: Budget, sandbox: Sandbox
-    ) -> "Judgement":
+    def judge(self, reference: Result, budget: Budget, sandbox: Sandbox) -> "Judgement":
+        """Build and solve the model, and compare its optimum with the reference."""
         with clock.paused():
             from staffopt.teaching.judging import Judgement, judged
 
         try:
             matrix = self.matrix(reference.instance, budget, sandbox)
-        except Unbuilt as unbuilt:
-            failure, reason = unbuilt.args
+        except BuildError as error:
+            failure, reason = error.args
             return Judgement(self.name, "undecided", reason, failure=failure)
-        return judged(
-            self.name, matrix, reference, Run(budget.time_limit, seed=budget.seed)
-        )
+        run = Run(budget.time_limit, seed=budget.seed)
+        return judged(self.name, matrix, reference, run)
 
 
-def user_models(models: Any) -> list[UserModel]:
-    """`models` holds callables, or text as `--model` takes it; as a dict, its keys are labels."""
-    models = [models] if isinstance(models, str) or callable(models) else models
-    labelled = (
-        models.items()
-        if isinstance(models, Mapping)
-        else [(None, model) for model in models]
-    )
-    return [_own_model(label, model) for label, model in labelled]
+def user_models(models: specs.Sources) -> list[UserModel]:
+    """Return the models that the user named.
+
+    `models` holds callables, or text as `--model` takes it. A dict's keys are labels.
+    """
+    return [_model_from(label, source) for label, source in specs.labelled(models)]
 
 
-def _own_model(label: str | None, model: Any) -> UserModel:
-    if callable(model) and not hasattr(
-        model, "component"
-    ):  # a Pyomo model is callable too
-        function: Function = InMemory.of(model)
-        return UserModel(label or function.name, function, {})
-    spec = method_spec(model) if isinstance(model, str) else None
-    if spec is None or not (spec.method.endswith(".py") or ".py:" in spec.method):
-        given = quoted(model) if spec else type(model).__name__
-        raise InputError(
-            f"a model is 'file.py:function', or a function that builds one from an instance, not {given}"
-        )
+def _model_from(label: str | None, source: specs.Source) -> UserModel:
+    if isinstance(source, str):
+        return _model_in_file(label, source)
+    is_pyomo_model = hasattr(source, "component")  # Such a model is callable too.
+    if not callable(source) or is_pyomo_model:
+        raise _not_a_model(type(source).__name__)
+    function = InMemory.of(source)
+    return UserModel(label or function.name, function, {})
+
+
+def _model_in_file(label: str | None, text: str) -> UserModel:
+    spec = specs.method_spec(text)
+    if not spec.names_a_file:
+        raise _not_a_model(quoted(text))
     function = InFile.of(spec.method)
     for parameter in spec.parameters:
         if not function.accepts(parameter):
-            raise InputError(
-                f"{spec.method}: {unknown('parameter', parameter, function.arguments[1:])}"
-            )
-    return UserModel(label or spec.label or model.strip(), function, spec.parameters)
+            known = function.arguments[1:]  # The first argument is the instance.
+            raise InputError(f"{spec.method}: {unknown('parameter', parameter, known)}")
+    return UserModel(label or spec.label or text.strip(), function, spec.parameters)
+
+
+def _not_a_model(given: str) -> InputError:
+    return InputError(
+        "a model is 'file.py:function', or a function that builds one from an "
+        f"instance, not {given}"
+    )
 
 
 def judge(
@@ -105,88 +115,87 @@ def judge(
     budget: Budget,
     method: str | None = None,
 ) -> "tuple[Judgement, ...]":
-    """Each against the reference, and beside our own formulation."""
-    found = []
+    """Judge each model against the reference, beside our formulation `method`."""
+    judgements = []
     with catching_interrupts(), closing(Sandbox()) as sandbox:
         for model in models:
             if show := progress.get():
                 show(model.name, None)
-            found.append(model.judged(reference, budget, sandbox))
-        return beside_ours(found, reference, budget, method)
+            judgements.append(model.judge(reference, budget, sandbox))
+        return with_our_formulation(judgements, reference, budget, method)
 
 
 def matrices(
     models: Sequence[UserModel], instance: Instance, budget: Budget
 ) -> "Iterator[tuple[str, Matrix]]":
-    """Of those that can be built. `judge` says what is wrong with the others."""
+    """Yield the name and the matrix of each model that can be built.
+
+    `judge` says what is wrong with the other models.
+    """
     with closing(Sandbox()) as sandbox:
         for model in models:
-            with suppress(Unbuilt):
+            with suppress(BuildError):
                 yield model.name, model.matrix(instance, budget, sandbox)
 
 
-def beside_ours(
+def with_our_formulation(
     judgements: "Sequence[Judgement]",
     reference: Result,
     budget: Budget,
     method: str | None = None,
 ) -> "tuple[Judgement, ...]":
+    """Add our formulation's size and LP bound to each judgement, for comparison."""
     if not judgements:
         return ()
     from staffopt.teaching.explaining import outline
 
-    ours = outline(reference.instance, budget, method) | {
-        "objective": reference.objective
-    }
+    ours = outline(reference.instance, budget, method)
+    ours = ours | {"objective": reference.objective}
     return tuple(replace(judgement, ours=ours) for judgement in judgements)
 
 
 def comparison_rows(judgements: "Sequence[Judgement]") -> list[dict[str, Any]]:
-    """Ours, and then each of theirs."""
-    ours = judgements[0].ours | {"model": f"ours, {judgements[0].ours['model']}"}
+    """Return a table row for our formulation, and then one for each user's model."""
+    ours = dict(judgements[0].ours)
+    ours["model"] = f"ours, {ours['model']}"
+    rows = [ours, *(judgement.to_dict() for judgement in judgements)]
     columns = ("model", "rows", "columns", "lp_bound", "objective", "verdict")
-    return [
-        {key: row.get(key) for key in columns}
-        for row in (ours, *(each.to_dict() for each in judgements))
-    ]
+    return [{column: row.get(column) for column in columns} for row in rows]
 
 
-def _built(
-    own: UserModel, instance: Instance, budget: Budget, scratch: str, allow: Allow
+def _build_in_sandbox(
+    model: UserModel, instance: Instance, budget: Budget, scratch: str, allow: Allow
 ) -> "Matrix":
+    """Build the model and compile its matrix. This is the sandbox's task."""
     from staffopt.models import limits
     from staffopt.solvers.mip.compiling import compile_model
 
     allow(max(budget.time_limit, LOADING_SECONDS))
+    loading = model.function.loaded(instance, budget, model.parameters, Path(scratch))
     try:
-        with (
-            limits.timed_by(
-                Run()
-            ),  # for its quiet: Pyomo would log what the message already says
-            own.function.loaded(
-                instance, budget, own.parameters, Path(scratch)
-            ) as call,
-        ):
-            allow(budget.time_limit + 2)
-            model = call()
+        # `timed_by` also silences Pyomo, which would log what our message already says.
+        with limits.timed_by(Run()), loading as build:
+            allow(budget.time_limit + GRACE_SECONDS)
+            built = build()
             allow(budget.time_limit + LOADING_SECONDS)
-            matrix = compile_model(model)
+            matrix = compile_model(built)
     except Crash as crash:
-        raise Unbuilt("crash", f"crashed: {' '.join(str(crash).split())}") from None
-    except (
-        Exception
-    ) as error:  # what the user built can break Pyomo's own code in any way
-        raise Unbuilt("garbage", str(error)) from None
-    rows, columns = (
-        [_plain(label) for label in labels] for labels in (matrix.rows, matrix.columns)
-    )
+        on_one_line = " ".join(str(crash).split())
+        raise BuildError("crash", f"crashed: {on_one_line}") from None
+    except Exception as error:  # What the user built can break Pyomo in any way.
+        raise BuildError("garbage", str(error)) from None
+    rows = [_picklable(label) for label in matrix.rows]
+    columns = [_picklable(label) for label in matrix.columns]
     return replace(matrix, rows=rows, columns=columns, fixed={})
 
 
-def _plain(label: Label) -> Label:
-    """An index may be an object of the user's own, which cannot leave their process."""
+def _picklable(label: Label) -> Label:
+    """Return the label with an index of integers and text only.
+
+    An index may hold objects of the user's classes, which cannot leave the sandbox.
+    """
     stem, index = label
+    if index is None:
+        return stem, None
     parts = index if isinstance(index, tuple) else (index,)
-    return stem, None if index is None else tuple(
-        part if type(part) is int else str(part) for part in parts
-    )
+    return stem, tuple(part if type(part) is int else str(part) for part in parts)

@@ -1,4 +1,4 @@
-"""InterCriteria Analysis against the workforce paper and its definitions, and where it must give no verdict."""
+"""ICrA matches the workforce paper, and gives no verdict that ties would decide."""
 
 from itertools import combinations
 from pathlib import Path
@@ -45,18 +45,17 @@ def test_the_five_variants_follow_their_definitions(objects):
     signs = [
         (np.sign(a - c), np.sign(b - d)) for (a, b), (c, d) in combinations(objects, 2)
     ]
-    a, d, t, n = (
-        sum(x * y > 0 for x, y in signs),
-        sum(x * y < 0 for x, y in signs),
-        signs.count((0, 0)),
-        len(signs),
-    )
+    agreeing = sum(x * y > 0 for x, y in signs) / len(signs)
+    disagreeing = sum(x * y < 0 for x, y in signs) / len(signs)
+    tied = signs.count((0, 0)) / len(signs)
+    untied = agreeing + disagreeing
+    weighted = (agreeing / untied, disagreeing / untied) if untied else (0.5, 0.5)
     expected = {
-        "mu-biased": ((a + t) / n, d / n),
-        "unbiased": (a / n, d / n),
-        "nu-biased": (a / n, (d + t) / n),
-        "balanced": ((a + t / 2) / n, (d + t / 2) / n),
-        "weighted": (a / (a + d), d / (a + d)) if a + d else (0.5, 0.5),
+        "mu-biased": (agreeing + tied, disagreeing),
+        "unbiased": (agreeing, disagreeing),
+        "nu-biased": (agreeing, disagreeing + tied),
+        "balanced": (agreeing + tied / 2, disagreeing + tied / 2),
+        "weighted": weighted,
     }
     for variant, values in expected.items():
         found = icra.analyse(["x", "y"], np.array(objects, dtype=float), variant)
@@ -72,7 +71,7 @@ def test_the_scale_is_closed_on_the_right():
     assert icra.meaning(1 - 0.85) == "negative consonance"
 
 
-def test_the_document_has_every_square_and_every_pair():
+def test_the_document_has_every_matrix_and_every_pair():
     assert icra.analyse(
         ["x", "y"], np.array([[1, 1], [2, 3], [3, 2], [4, 4], [4, 5]])
     ).to_dict() == {
@@ -105,7 +104,7 @@ def test_a_constant_column_gives_no_information(constant, other, variant):
     )
 
 
-def test_the_command_says_so(cli):
+def test_the_command_says_when_there_is_no_information(cli):
     Path("table.csv").write_text("name,flat,rising\na,5,1\nb,5,2\nc,5,3")
     assert cli("icra", "table.csv").out.split()[-5:] == [
         "0.00",
@@ -138,7 +137,7 @@ def test_the_command_says_so(cli):
             [0, 0, 1, 2, 3],
             [0, 1, 4, 3, 2],
             "dissonance",
-        ),  # 0.6 or 0.7: the tie does not change the kind
+        ),  # 0.6 or 0.7: the tie leaves it dissonance
         (
             [0, 0, 1, 2, 3],
             [0, 1, 4, 2, 3],

@@ -1,4 +1,4 @@
-"""Exact p-values against enumeration in whole numbers and fractions, and against published values."""
+"""Exact p-values match enumeration in exact arithmetic, and published values."""
 
 import math
 from fractions import Fraction
@@ -12,7 +12,7 @@ from scipy import stats
 
 from staffopt.validation.statistics import rank_tests
 from staffopt.validation.statistics.rank_tests import friedman, wilcoxon
-from staffopt.validation.statistics.ties import merged
+from staffopt.validation.statistics.ties import merge_ties
 
 NOTHING = (None, None, None, None)
 
@@ -50,8 +50,11 @@ def test_beyond_500_differences_wilcoxon_says_that_it_approximates():
         "by the normal distribution",
     )
     assert wilcoxon([0.3] * 271 + [-0.1 - 0.2] * 230) == expected
-    n, losses = 600, 400 * 401 / 2
-    z = (n * (n + 1) / 4 - losses) / math.sqrt(n * (n + 1) * (2 * n + 1) / 24)
+    n = 600
+    losses = 400 * 401 / 2
+    mean = n * (n + 1) / 4
+    variance = n * (n + 1) * (2 * n + 1) / 24
+    z = (mean - losses) / math.sqrt(variance)
     assert wilcoxon([*range(-400, 0), *range(401, 601)]).p == pytest.approx(
         math.erfc(z / math.sqrt(2))
     )
@@ -106,7 +109,8 @@ def test_friedman_counts_every_order_of_every_instance(scores):
     def spread(rows):
         return sum(sum(column) ** 2 for column in zip(*rows, strict=True))
 
-    tested, ranks = friedman(scores), [doubled_ranks(row) for row in scores]
+    tested = friedman(scores)
+    ranks = [doubled_ranks(row) for row in scores]
     if all(len(set(row)) == 1 for row in scores):
         assert tested == NOTHING
         return
@@ -127,7 +131,7 @@ def test_many_methods_stay_exact_when_most_of_them_tie():
     assert friedman([[0] + [1] * 19, list(range(20))]).p == pytest.approx(1 / 20)
 
 
-def test_where_counting_is_too_dear_friedman_says_how_it_approximates(monkeypatch):
+def test_where_counting_is_too_slow_friedman_says_how_it_approximates(monkeypatch):
     scores = [[1, 2, 3], [1, 3, 2], [1, 1, 2], [2, 1, 3]]
     exact = friedman(scores)
     monkeypatch.setattr(rank_tests, "MOST_SUMS", 100)
@@ -159,4 +163,4 @@ def test_where_counting_is_too_dear_friedman_says_how_it_approximates(monkeypatc
     ],
 )
 def test_only_noise_is_merged(values, noise, expected):
-    assert merged(values, noise).tolist() == expected
+    assert merge_ties(values, noise).tolist() == expected

@@ -1,4 +1,4 @@
-"""A study's tests and ranks, on results chosen so that the right values can be worked out on paper."""
+"""A study's tests and ranks, on results whose figures can be worked out by hand."""
 
 import math
 from dataclasses import replace
@@ -87,36 +87,42 @@ def test_runs_that_vary_by_noise_or_not_at_all_have_no_p_value(runs):
 @given(st.floats(1e-6, 1e12), st.floats(1e-6, 1e12), st.integers(2, 30))
 def test_no_two_constants_have_a_p_value(a, b, runs):
     samples = [a] * runs + [math.nextafter(a, 0)], [b] * runs
-    assert analysis.outcome(stats.ttest_ind, *samples, equal_var=False) == UNDEFINED
-    assert analysis.outcome(stats.f_oneway, *samples) == UNDEFINED
+    assert (
+        analysis.compare_means(stats.ttest_ind, *samples, equal_var=False) == UNDEFINED
+    )
+    assert analysis.compare_means(stats.f_oneway, *samples) == UNDEFINED
 
 
 def test_a_variance_too_small_for_a_float_has_no_p_value():
-    assert analysis.outcome(stats.ttest_ind, [1e-200, 2e-200], [1, 1]) == UNDEFINED
+    assert (
+        analysis.compare_means(stats.ttest_ind, [1e-200, 2e-200], [1, 1]) == UNDEFINED
+    )
 
 
 @pytest.mark.parametrize("offset", [0, 1e12 - 20])
 def test_welch_and_anova_follow_their_closed_forms(offset):
-    """Against a constant, two runs leave t one degree of freedom: it is Cauchy's. F has 2 and 3."""
+    """The p-values match the closed forms of their distributions.
+
+    Against a constant, two runs leave t one degree of freedom, which gives Cauchy's
+    distribution. F has 2 and 3 degrees of freedom.
+    """
     runs = {"a": [1, 3], "b": [5, 5], "c": [8, 8], "d": [4, None]}
     shifted = {
         method: [cost and cost + offset for cost in costs]
         for method, costs in runs.items()
     }
     anova, ab, ac, ad, bc, *_ = analysis.within_instances(study_of(shifted))
-    where, kind = (
-        {"instance": "i0", "measure": "objective"},
-        {"p_is": "approximate", "note": None},
-    )
+    where = {"instance": "i0", "measure": "objective"}
+    remarks = {"p_is": "approximate", "note": None}
     p = (1 + 2 * 27 / 3) ** -1.5
     figures = {"sizes": "2, 2, 2", "statistic": 27, "p": p, "p_holm": p}
     assert anova == pytest.approx(
-        {"test": "ANOVA", "methods": "a vs b vs c"} | where | figures | kind
+        {"test": "ANOVA", "methods": "a vs b vs c"} | where | figures | remarks
     )
     p_ab, p_ac = (1 - 2 * math.atan(t) / math.pi for t in (3, 6))
     figures = {"sizes": "2, 2", "statistic": -6, "p": p_ac, "p_holm": 2 * p_ac}
     assert ac == pytest.approx(
-        {"test": "t", "methods": "a vs c"} | where | figures | kind
+        {"test": "t", "methods": "a vs c"} | where | figures | remarks
     )
     assert (ab["p"], ab["p_holm"]) == pytest.approx((p_ab, 2 * p_ac))
     assert columns([ad, bc], "sizes", "note") == [
@@ -127,11 +133,11 @@ def test_welch_and_anova_follow_their_closed_forms(offset):
 
 
 def test_a_large_common_part_does_not_round_the_means():
-    tested = analysis.outcome(
+    tested = analysis.compare_means(
         stats.ttest_ind, [1e12, 1e12, 1e12 + 1], [1e12 + 1] * 3, equal_var=False
     )
     assert tested["statistic"] == pytest.approx(-2, rel=1e-12)
-    tested = analysis.outcome(
+    tested = analysis.compare_means(
         stats.ttest_ind, [-1e12, -1e12], [1e-5, 3e-5], equal_var=False
     )
     assert tested["statistic"] == pytest.approx(-1e17)
@@ -173,13 +179,20 @@ def test_four_wins_and_twenty_ties_are_too_few():
         }
         | {"statistic": 0, "p": 0.125, "p_holm": 0.125, "p_is": "exact"}
         | {
-            "note": "too few instances tell the methods apart: the least possible p is 0.125"
+            "note": (
+                "too few instances tell the methods apart: "
+                "the least possible p is 0.125"
+            )
         }
     ]
 
 
 def test_wilcoxon_pairs_the_instances():
-    """The lead is small beside the spread among instances, so a test of independent samples would see nothing."""
+    """A small but steady lead is found.
+
+    The lead is small beside the spread among instances, so a test of independent
+    samples would see nothing.
+    """
     instances = [
         gaps_of({"a": [100 * size], "b": [101 * size]}, best=50) for size in range(1, 7)
     ]

@@ -9,7 +9,10 @@ import pytest
 from staffopt.validation.study import runners
 
 # A None in sys.modules makes a package unimportable, as if it were not installed.
-WITHOUT_STAFFOPT = "import runpy, sys; sys.modules['staffopt'] = None; runpy.run_module({!r}, run_name='__main__')"
+WITHOUT_STAFFOPT = (
+    "import runpy, sys; sys.modules['staffopt'] = None; "
+    "runpy.run_module({!r}, run_name='__main__')"
+)
 LOCAL = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
 

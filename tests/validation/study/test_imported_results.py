@@ -1,4 +1,4 @@
-"""A study of what a researcher already has: solutions, values, saved proofs, and the runs of earlier releases."""
+"""A study uses imported solutions, values and proofs, and earlier releases' runs."""
 
 import json
 import shutil
@@ -21,7 +21,8 @@ from staffopt.validation.study.published_values import audited
 from tests.support import DESKS, ROOT
 from tests.validation.studies import choice_of
 
-BEST, POOR = "worker,post\nAnn,gate\nBo,desk\n", "worker,post\nAnn,desk\nBo,yard\n"
+BEST = "worker,post\nAnn,gate\nBo,desk\n"
+POOR = "worker,post\nAnn,desk\nBo,yard\n"
 NAMES = {
     "C1_10": 1,
     "C1_10_1": 2,
@@ -220,7 +221,8 @@ def test_the_optimum_as_printed_is_possible_and_two_units_better_is_not(
     optimum, decimals, sense, is_cut_off
 ):
     optimum = round(optimum, 5)
-    reference, unit = reference_of(optimum, optimum, sense), 10.0**-decimals
+    reference = reference_of(optimum, optimum, sense)
+    unit = 10.0**-decimals
     printed = (
         int(round(optimum / unit, 6)) * unit if is_cut_off else round(optimum, decimals)
     )
@@ -310,8 +312,8 @@ def test_more_time_for_the_proofs_repeats_no_run_and_another_study_reuses_them(
 def test_a_study_in_which_every_run_fails_says_why(study):
     ran = study("--command", "no-such-program", "--runs", 1)
     assert (
-        "3 runs without a valid solution, first on C1_10: crashed: no-such-program cannot be run"
-        in ran.out
+        "3 runs without a valid solution, first on C1_10: "
+        "crashed: no-such-program cannot be run" in ran.out
     )
 
 
@@ -342,7 +344,7 @@ def test_a_released_study_resumes_and_our_runs_of_two_releases_are_not_mixed(
         "another release of staffopt made 2 runs of brute and 1 reference"
     ]
     more = cli("study", "calls.json", *methods, "--runs", 3, "-o", ".", "--json").json
-    assert [(job.entrant.name, job.budget.seed) for job in quick_study] == [
+    assert [(job.method.name, job.budget.seed) for job in quick_study] == [
         ("mine.py:solve", 2),
         *(("brute", seed) for seed in range(3)),
         ("cat plan.csv", 2),

@@ -1,4 +1,4 @@
-"""Studies give the same results wherever they run, and lose nothing when they are killed."""
+"""Studies give the same results wherever they run, and lose nothing when killed."""
 
 import shutil
 import signal
@@ -186,11 +186,9 @@ def test_failures_are_counted_and_tried_again(tmp_path, monkeypatch):
 
     def flaky(instance, seed):
         assert seed % 2 or mended.exists()
-        return (
-            [("Ann", "gate"), ("Bo", "desk")]
-            if seed
-            else [("Ann", "desk"), ("Bo", "yard")]
-        )
+        if seed:
+            return [("Ann", "gate"), ("Bo", "desk")]
+        return [("Ann", "desk"), ("Bo", "yard")]
 
     (row,) = staffopt.study(DESKS, [flaky], tmp_path, runs=4).by_instance()
     assert (row["valid"], row["failed"], row["mean"], row["share_optimal"]) == (
@@ -233,7 +231,7 @@ def test_a_released_study_opens_whole_with_its_runs_still_in_the_write_ahead_log
         )
         for name in ("study.sqlite", "study.sqlite-wal"):
             shutil.copy(tmp_path / name, killed)
-    # SQLite's dotfile layer has no shared memory, and so stands in for a network folder.
+    # SQLite's dotfile layer has no shared memory, just as a network folder has none.
     connect = sqlite3.connect
     monkeypatch.setattr(
         sqlite3,
@@ -250,7 +248,8 @@ def test_a_released_study_opens_whole_with_its_runs_still_in_the_write_ahead_log
 
 @pytest.mark.parametrize("released", [False, True])
 def test_studies_that_open_one_folder_at_once_all_get_in(tmp_path, released):
-    instance, gate = staffopt.read(DESKS), threading.Barrier(4)
+    instance = staffopt.read(DESKS)
+    gate = threading.Barrier(4)
 
     def enter(folder, key):
         gate.wait(30)
@@ -272,7 +271,7 @@ def test_studies_that_open_one_folder_at_once_all_get_in(tmp_path, released):
 
 
 def test_a_study_that_waits_in_vain_says_what_to_do(tmp_path, monkeypatch):
-    monkeypatch.setattr(store, "PATIENCE", 0.05)
+    monkeypatch.setattr(store, "LOCK_TIMEOUT", 0.05)
     with (
         store.held(tmp_path),
         pytest.raises(staffopt.InputError, match="locked; close the program"),
@@ -317,7 +316,8 @@ def test_of_two_studies_answers_to_one_run_the_better_stays(tmp_path, worse, bet
 def test_runs_that_end_during_a_slow_commit_share_the_next_and_an_error_loses_none(
     monkeypatch,
 ):
-    handed_over, all_began = threading.Event(), threading.Event()
+    handed_over = threading.Event()
+    all_began = threading.Event()
 
     def run(job):
         assert job == 0 or handed_over.wait(30)
@@ -340,7 +340,8 @@ def test_runs_that_end_during_a_slow_commit_share_the_next_and_an_error_loses_no
     [
         ("CREATE TABLE mine (a)", "not a study"),
         (
-            "CREATE TABLE t (a); PRAGMA application_id = 1398030662; PRAGMA user_version = 9",
+            "CREATE TABLE t (a); PRAGMA application_id = 1398030662; "
+            "PRAGMA user_version = 9",
             "format 9",
         ),
     ],

@@ -1,4 +1,4 @@
-"""A study's tables, on results chosen so that every figure can be worked out on paper."""
+"""A study's tables, on results whose figures can be worked out by hand."""
 
 import math
 
