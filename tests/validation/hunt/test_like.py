@@ -1,4 +1,4 @@
-"""`hunt --like` hands a method nothing that its own instance does not use."""
+"""`hunt --like` draws no feature that the user's instance does not use."""
 
 import numpy as np
 import pytest
@@ -24,11 +24,9 @@ from staffopt.catalog import PROBLEMS
 def test_a_feature_is_drawn_by_default_and_never_like_an_instance_without_it(
     name, plain, uses
 ):
-    problem, rng, model = (
-        PROBLEMS[name],
-        np.random.default_rng(0),
-        staffopt.generate(name, **plain),
-    )
+    problem = PROBLEMS[name]
+    rng = np.random.default_rng(0)
+    model = staffopt.generate(name, **plain)
     shapes = [problem.tiny(rng, 5) for _ in range(12)]
     assert any(uses(problem.generate(rng, shape)) for shape in shapes)
     assert not any(

@@ -5,7 +5,10 @@ from tests.support import rows
 
 
 def test_a_setting_that_counts_people_falls_with_them():
-    """The fault shows only where one more worker is needed than may be hired, so no worker can go alone."""
+    """A worker can be removed only together with a lower limit on hires.
+
+    The fault shows only where one more worker is needed than may be hired.
+    """
     workers = ["Ann", "Bo", "Cy", "Dev"]
     content = {
         "problem": "workforce",

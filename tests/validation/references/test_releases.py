@@ -1,6 +1,7 @@
 """What a release stored keeps opening, and never makes a false optimum.
 
-The files in `released/` were written by the release in their names. Never regenerate them.
+The files in `released/` were written by the release in their names. Never regenerate
+them.
 """
 
 import json

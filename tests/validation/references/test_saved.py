@@ -1,4 +1,4 @@
-"""A saved proof is used again, and no stale, foreign or edited one ever makes a solution optimal."""
+"""A saved proof is used again, unless it is stale, edited or for another instance."""
 
 import json
 from pathlib import Path
@@ -28,7 +28,8 @@ LIE = {
 @pytest.fixture
 def proofs(monkeypatch):
     """The time limit and the start's objective of each run of `exact`."""
-    made, real = [], gaps.run_method
+    made = []
+    real = gaps.run_method
 
     def spy(instance, name, budget, start):
         made.append((budget.time_limit, start and start.objective))
@@ -198,7 +199,7 @@ def test_what_is_no_reference_is_refused_by_name(tmp_path, content, message):
         staffopt.gap(DESKS, reference=file)
 
 
-def test_a_solution_that_beats_a_sealed_bound_is_a_contradiction():
+def test_a_solution_that_beats_a_saved_bound_is_a_contradiction():
     with pytest.raises(staffopt.ContradictionError):
         staffopt.gap(DESKS, solutions=[BEST], reference=saved(POOR, 10))
 

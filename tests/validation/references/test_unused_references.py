@@ -18,7 +18,7 @@ def saved(solution, bound, method="exact"):
 
 @pytest.fixture(params=["gap", "study", "gap in Python", "study in Python"])
 def notes_of(request, cli, quick_study):
-    """Give the documents as a.json, b.json and so on, and return the bound and the notes."""
+    """Pass the documents as a.json, b.json and so on. Return the bound and notes."""
     Path("desks.json").write_text(json.dumps(DESKS))
 
     def run(*documents, method=None, proof_time_limit=1):

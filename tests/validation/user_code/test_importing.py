@@ -120,7 +120,10 @@ def test_a_pool_finds_the_functions_classes_and_neighbours_of_a_file_of_any_name
 
 
 def test_a_file_in_a_package_has_its_imports_at_home_and_on_a_cluster(tmp_path):
-    imports = "from . import first\nfrom lab.data.rest import SECOND\nimport beside\nPLAN = [first.PAIR, SECOND]"
+    imports = (
+        "from . import first\nfrom lab.data.rest import SECOND\n"
+        "import beside\nPLAN = [first.PAIR, SECOND]"
+    )
     write(
         {
             "lab/__init__.py": "",
@@ -253,11 +256,11 @@ def test_an_edit_during_a_study_does_not_reach_its_runs_but_changes_the_next_key
     "file", ["mine.py", "json.py", "__main__.py", "wave.py", "a.b.py"]
 )
 def test_an_import_can_be_pickled_and_leaves_the_process_as_it_was(file):
-    write(
-        {
-            file: "import json, wave, beside\nclass Plan: pass\nTEXT = json.dumps(wave.WAVE_FORMAT_PCM)"
-        }
+    source = (
+        "import json, wave, beside\nclass Plan: pass\n"
+        "TEXT = json.dumps(wave.WAVE_FORMAT_PCM)"
     )
+    write({file: source})
     write({"beside.py": ""})
     before = (
         list(sys.path),
@@ -309,11 +312,11 @@ def test_names_reach_a_command_and_come_back_whatever_the_users_encoding(monkeyp
     monkeypatch.setenv("LC_ALL", "C")
     instance = {"problem": "assignment", "costs": [("Łucja", "门", 4)]}
     write({"echo.py": ECHO})
-    write(
-        {
-            "talk.py": "def solve(instance):\n    print(instance.workers)\n    return [('Łucja', '门')]"
-        }
+    talk = (
+        "def solve(instance):\n    print(instance.workers)\n"
+        "    return [('Łucja', '门')]"
     )
+    write({"talk.py": talk})
     commands = {"my echo": f"{sys.executable} echo.py"}
     found = staffopt.gap(instance, "talk.py:solve", commands=commands)
     assert (outcomes(found), found.entries[1].method) == ([4, 4], "my echo")

@@ -22,7 +22,8 @@ def build(instance, big_m=1000, availability=True):
     m = pulp.LpProblem("plan")
     on = {p: m.add_variable("on_%s_%s" % p, cat="Binary") for p in cost}
     hours = {p: m.add_variable("hours_%s_%s" % p, lowBound=0) for p in cost}
-    hired = {row["name"]: m.add_variable("hired_" + row["name"], cat="Binary") for row in instance["workers"]}
+    names = [row["name"] for row in instance["workers"]]
+    hired = {name: m.add_variable("hired_" + name, cat="Binary") for name in names}
     m += pulp.lpSum(cost[p] * (hours if instance.hourly else on)[p] for p in cost)
     m += pulp.lpSum(hired.values()) <= instance["max_workers"]
     for p in cost:
@@ -30,7 +31,8 @@ def build(instance, big_m=1000, availability=True):
         m += hours[p] >= instance["min_hours"] * on[p]
     for row in instance["workers"]:
         mine = [p for p in cost if p[0] == row["name"]]
-        m += pulp.lpSum(on[p] for p in mine) <= instance["max_jobs"] * hired[row["name"]]
+        jobs_taken = pulp.lpSum(on[p] for p in mine)
+        m += jobs_taken <= instance["max_jobs"] * hired[row["name"]]
         if availability:
             m += pulp.lpSum(hours[p] for p in mine) <= row["hours"]
     for row in instance["jobs"]:
@@ -123,10 +125,8 @@ def test_one_step_in_a_huge_cost_is_a_difference():
     [(0, "agrees"), (-1, "too loose"), (1, "too tight"), (None, "agrees")],
 )
 def test_the_second_level_is_judged_where_the_model_has_one(change, verdict):
-    reference, m = (
-        staffopt.solve(CALLS | {"objective": "routes"}, "brute"),
-        pulp.LpProblem("two"),
-    )
+    reference = staffopt.solve(CALLS | {"objective": "routes"}, "brute")
+    m = pulp.LpProblem("two")
     m += m.add_variable("routes", lowBound=reference.objective) * 1
     if change is not None:
         m.secondary = m.add_variable("cost", lowBound=reference.secondary + change)
@@ -155,7 +155,7 @@ def test_gap_sets_models_beside_ours_and_reports_those_that_fail(student):
     assert right["lp_bound"] < right["ours"]["lp_bound"] <= right["objective"] == 11
     assert (small["model"], right["rows"], right["columns"]) == ("small", 26, 19)
     assert (broken["failure"], junk["failure"]) == ("crash", "garbage")
-    assert "KeyError: 'wrokers' (student.py, line 25)" in broken["reason"]
+    assert "KeyError: 'wrokers' (student.py, line 27)" in broken["reason"]
     assert (
         "did you mean 'big_m'"
         in student("gap", "office.json", "--model", "student.py:build(bigm=1)").err
@@ -176,8 +176,8 @@ def test_explain_shows_a_students_solution_and_relaxation(student):
         "--relaxation",
     ).out
     assert (
-        "mine: too loose: it reaches cost 7, but the optimum is 11\n  its solution: hired_"
-        in shown
+        "mine: too loose: it reaches cost 7, but the optimum is 11\n"
+        "  its solution: hired_" in shown
     )
     assert "mine: LP bound" in shown
 

@@ -1,4 +1,4 @@
-"""Methods that answer as they go: a curve, and the last valid solution whatever happens next."""
+"""A method that yields solutions gets a trace, and keeps its last valid solution."""
 
 import json
 import signal
@@ -30,8 +30,8 @@ def run():
 
         def run(method=(), command=(), instance=DESKS, time_limit=30, start=None):
             instance = staffopt.read(instance)
-            (entrant,) = compared_methods([problem_of(instance)], method, {}, command)
-            return entrant.run(instance, Budget(time_limit), sandbox, start)
+            (compared,) = compared_methods([problem_of(instance)], method, {}, command)
+            return compared.run(instance, Budget(time_limit), sandbox, start)
 
         yield run
 
@@ -75,7 +75,7 @@ def test_each_solution_is_a_point_although_the_list_is_changed_in_place(run):
         ([("Ann", "gate"), ("Bo", "desk")], 6, None, None),
     ],
 )
-def test_the_last_valid_one_stands_and_rows_one_by_one_are_one_solution(
+def test_the_last_valid_solution_stands_and_rows_one_by_one_are_one_solution(
     run, answers, objective, failure, invalid
 ):
     result = run(lambda instance: iter(answers))
@@ -108,7 +108,7 @@ def test_a_crash_is_reported_beside_the_solution_before_it(run):
 
 
 @pytest.mark.parametrize("pause", [0, 999])
-def test_at_the_time_limit_an_endless_or_a_stuck_one_keeps_what_it_had(run, pause):
+def test_at_the_time_limit_an_endless_or_stuck_method_keeps_what_it_had(run, pause):
     def endless(instance, time_limit, poor=POOR, best=BEST):
         end = time.monotonic() + time_limit
         while True:
@@ -124,7 +124,7 @@ def test_at_the_time_limit_an_endless_or_a_stuck_one_keeps_what_it_had(run, paus
     )
 
 
-def test_one_that_is_killed_after_an_invalid_solution_is_told_what_was_wrong(run):
+def test_a_method_that_is_killed_after_an_invalid_solution_is_told_what_was_wrong(run):
     def stuck(instance, invalid=INVALID):
         yield invalid
         time.sleep(999)
