@@ -1,4 +1,4 @@
-"""The errors that users see, and the wording they share."""
+"""The errors that users see, and the helpers that word their messages."""
 
 import difflib
 import logging
@@ -6,8 +6,15 @@ from collections.abc import Iterable, Sequence
 from itertools import islice
 from typing import NamedTuple
 
-# The command line prints these on standard error, and lists the warnings under `notes`. For a guess, see `notes.py`.
+# The command line prints this logger's messages on standard error, and lists its
+# warnings under the JSON key `notes`. A reader reports a guess through `notes.py`.
 notices = logging.getLogger("staffopt")
+
+_LONGEST_QUOTE = 60
+_MOST_CHOICES_LISTED = 12
+# These two limits keep the search for a similar name quick on huge input.
+_MOST_NAMES_COMPARED = 20_000
+_LONGEST_WORD_COMPARED = 100
 
 
 class Obstacle(NamedTuple):
@@ -18,7 +25,30 @@ class Obstacle(NamedTuple):
 
 
 class InputError(ValueError):
-    """Bad input. The message names the file, the place and the cause."""
+    """Bad input. The message names the file, the place and the cause.
+
+    Parameters
+    ----------
+    *args
+        The message, as for any exception.
+    fixes : sequence of str, optional
+        Command-line options that get past the error.
+
+    Attributes
+    ----------
+    obstacles : list of Obstacle
+        Each cause of the error, with its `message` and its `fixes`. An error from
+        `read` lists all the causes that it could find, not only the first.
+
+    Examples
+    --------
+    >>> import staffopt
+    >>> try:
+    ...     staffopt.generate("rooting")
+    ... except staffopt.InputError as error:
+    ...     print(error)
+    unknown problem 'rooting'; did you mean 'routing'?
+    """
 
     def __init__(self, *args: object, fixes: Sequence[str] = ()) -> None:
         super().__init__(*args)
@@ -26,7 +56,7 @@ class InputError(ValueError):
 
 
 class ObstacleError(InputError):
-    """All that stands in the way of reading something."""
+    """An error that lists everything that stands in the way of reading an input."""
 
     def __init__(self, obstacles: Iterable[Obstacle], heading: str = "") -> None:
         found = list(obstacles)
@@ -44,7 +74,7 @@ class ObstacleError(InputError):
         return "\n".join(lines)
 
     def causes(self) -> list[str]:
-        """Word each obstacle, or all of them as one list if they have a heading."""
+        """Return each obstacle's message, or one list of them under the heading."""
         messages = [each.message for each in self.obstacles]
         if self.heading:
             return ["\n  ".join([f"{self.heading}:", *messages])]
@@ -63,60 +93,93 @@ class UnsuitableError(InputError):
 
 
 class ContradictionError(RuntimeError):
-    """A valid solution beats a bound, or two exact methods disagree."""
+    """A valid solution beats a bound, or two exact methods disagree.
+
+    One of the results must be wrong, so none is reported. The message names the methods
+    and their values. Unless a bound was your own, this is a bug in staffopt.
+
+    Examples
+    --------
+    Methods that agree raise nothing:
+
+    >>> import staffopt
+    >>> try:
+    ...     gaps = staffopt.gap("example:assignment", ["milp"])
+    ... except staffopt.ContradictionError as error:
+    ...     print("do not cite these numbers:", error)
+    ... else:
+    ...     print(gaps.reference.status)
+    optimal
+    """
 
 
 def quoted(value: object) -> str:
-    """A user's value, cut short enough for a message."""
-    if isinstance(value, list | tuple | dict):
-        return "an object" if isinstance(value, dict) else "a list"
-    text = repr(str(value)) if isinstance(value, str) else str(value)
-    return text if len(text) <= 60 else text[:57] + "..."
+    """Return a user's value as text that is short enough for a message."""
+    if isinstance(value, dict):
+        return "an object"
+    if isinstance(value, list | tuple):
+        return "a list"
+    text = str(value)
+    if isinstance(value, str):
+        text = repr(text)
+    if len(text) > _LONGEST_QUOTE:
+        return text[: _LONGEST_QUOTE - len("...")] + "..."
+    return text
 
 
 def nearest(word: object, known: Iterable[str], cutoff: float = 0.6) -> str | None:
-    by_folded = {name.casefold(): name for name in islice(known, 20_000)}
-    matches = difflib.get_close_matches(
-        str(word)[:100].casefold(), by_folded, n=1, cutoff=cutoff
-    )
-    return by_folded[matches[0]] if matches else None
+    """Return the known name that is most like a word, if any is similar enough."""
+    candidates = islice(known, _MOST_NAMES_COMPARED)
+    name_by_folded = {name.casefold(): name for name in candidates}
+    folded = str(word)[:_LONGEST_WORD_COMPARED].casefold()
+    matches = difflib.get_close_matches(folded, name_by_folded, n=1, cutoff=cutoff)
+    if not matches:
+        return None
+    return name_by_folded[matches[0]]
 
 
 def unknown(what: str, word: object, known: Iterable[str]) -> str:
-    """'unknown key ...', with the nearest known one or, failing that, the choices."""
+    """Say that a word is unknown, and suggest a similar name or list the choices."""
     names = list(known)
     match = nearest(word, names)
-    hint = (
-        f"did you mean {match!r}?"
-        if match
-        else f"expected {listed(names, 'or', 12) or 'none'}"
-    )
+    if match:
+        hint = f"did you mean {match!r}?"
+    else:
+        choices = listed(names, "or", _MOST_CHOICES_LISTED)
+        hint = f"expected {choices or 'none'}"
     return f"unknown {what} {quoted(word)}; {hint}"
 
 
 def listed(names: Iterable[str], joiner: str = "and", most: int = 8) -> str:
-    """'A, B and C', with a count in place of a long tail."""
+    """Join names as in "A, B and C". A long list ends in a count, as in "7 more"."""
     items = list(names)
     if len(items) > most:
-        items = [*items[: most - 1], f"{len(items) - most + 1} more"]
-    return (
-        f"{', '.join(items[:-1])} {joiner} {items[-1]}"
-        if len(items) > 1
-        else "".join(items)
-    )
+        shown = items[: most - 1]
+        items = [*shown, f"{len(items) - len(shown)} more"]
+    if len(items) <= 1:
+        return "".join(items)
+    return f"{', '.join(items[:-1])} {joiner} {items[-1]}"
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" + ("" if count == 1 else "s")
+    """Return a count with its noun, as in "1 task" or "1,200 tasks"."""
+    if count == 1:
+        return f"{count:,} {noun}"
+    return f"{count:,} {noun}s"
 
 
 def format_number(value: float) -> str:
-    """A number for a sentence: no trailing zeros and no floating-point dust."""
-    return f"{value + 0.0:.15g}" if abs(value) >= 1e8 else f"{value + 0.0:.10g}"
+    """Format a number for a sentence, without trailing zeros or rounding error."""
+    digits = 15 if abs(value) >= 1e8 else 10
+    return f"{value + 0.0:.{digits}g}"  # Adding 0.0 turns -0.0 into 0.0.
 
 
 def format_distinct(value: float, limit: float) -> tuple[str, str]:
-    """Format two numbers for one sentence, with enough digits to show that they differ."""
+    """Format two numbers with enough digits to show that they differ."""
     if format_number(value) != format_number(limit):
         return format_number(value), format_number(limit)
-    return repr(float(value)).removesuffix(".0"), repr(float(limit)).removesuffix(".0")
+    return _all_digits(value), _all_digits(limit)
+
+
+def _all_digits(value: float) -> str:
+    return repr(float(value)).removesuffix(".0")
