@@ -33,14 +33,13 @@ def export(
 
     if key:
         disk.require_distinct(key, source)
-    matrix = exporting.export(read(source, **reading), output, method, key)
+    exported = exporting.export(read(source, **reading), output, method, key)
     if as_json:
-        sizes = {"rows": len(matrix.rows), "columns": len(matrix.columns)}
-        print_json({"output": str(output), "key": key and str(key)} | sizes)
-    else:
-        terminal.say(
-            f"wrote {output}: {len(matrix.rows):,} rows, {len(matrix.columns):,} columns"
-        )
-        if key:
-            terminal.say(f"wrote {key}: the names behind their indices")
-        terminal.show_qualifications()
+        print_json(exported.to_dict())
+        return
+    terminal.say(
+        f"wrote {output}: {exported.rows:,} rows, {exported.columns:,} columns"
+    )
+    if key:
+        terminal.say(f"wrote {key}: the names behind their indices")
+    terminal.show_qualifications()

@@ -1,8 +1,13 @@
-"""A model as a file that CBC, GLPK and SCIP all read alike, with a warning where the format cannot say it."""
+"""Write a formulation as an LP or MPS file that CBC, GLPK and SCIP all read alike.
+
+HiGHS writes the text. The steps before and after it avoid what the other solvers would
+misread, and a warning covers what the format cannot express.
+"""
 
 import re
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -18,110 +23,186 @@ from staffopt.solvers.mip import highs, milp
 from staffopt.solvers.mip.matrix import Matrix
 from staffopt.teaching.explaining import key_of
 
-# HiGHS writes the short forms. CBC takes those for variables, and so solves the relaxation.
-LP_SECTIONS = {b"bin": b"binary", b"gen": b"general"}
-SAFE_SIZES = 1e-3, 1e5  # of costs and coefficients, for a solver's default tolerances
+# HiGHS writes the short headings. CBC takes those for variables, and so would solve the
+# LP relaxation.
+_LP_HEADINGS = {b"bin": b"binary", b"gen": b"general"}
+
+# A solver's default tolerances suit costs and coefficients within this range.
+_SMALLEST_SAFE = 1e-3
+_LARGEST_SAFE = 1e5
+
+
+@dataclass(frozen=True)
+class ExportedModel:
+    """What `export` wrote.
+
+    Attributes
+    ----------
+    output : str
+        The path of the LP or MPS file.
+    key : str or None
+        The path of the CSV file that gives the names behind the model's indices, if
+        one was asked for.
+    rows : int
+        The number of constraints in the file.
+    columns : int
+        The number of variables in the file.
+    notes : list of str
+        The notes from reading the instance, and any warning about how other solvers
+        will take the file.
+    ignored : list of str
+        Each column, sheet, row, file or setting of the input that is not used.
+
+    Examples
+    --------
+    >>> import staffopt
+    >>> exported = staffopt.export("example:workforce", "workforce.lp")
+    >>> exported.output, exported.rows, exported.columns
+    ('workforce.lp', 187, 112)
+    """
+
+    output: str
+    key: str | None
+    rows: int
+    columns: int
+    notes: list[str]
+    ignored: list[str]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the JSON document that `export --json` prints."""
+        return dict(vars(self))
 
 
 def export(
     instance: Instance, path: Path, method: str | None = None, key: Path | None = None
-) -> Matrix:
+) -> ExportedModel:
+    """Write a formulation of the instance, by default the tightest, to `path`.
+
+    If `key` is given, also write there which names the model's indices stand for.
+    """
     disk.require_writable(path, (".lp", ".mps"))
     if key:
         disk.require_writable(key, (".csv",))
-    formulation, suffix = problem_of(instance).formulation(method), path.suffix.lower()
+    formulation = problem_of(instance).formulation(method)
+    suffix = path.suffix.lower()
+
     with refusals_named(instance, formulation.name):
-        matrix = _without_blanks(
-            _one_objective(milp.build(formulation.load(), instance, Run()))
-        )
-        text = highs.model_text(
-            matrix, suffix, identifiers(matrix.rows), identifiers(matrix.columns)
-        )
-    disk.write_bytes(
-        path, _portable_lp(text) if suffix == ".lp" else _portable_mps(text)
-    )
+        matrix = milp.build(formulation.load(), instance, Run())
+        matrix = _without_constants(_with_one_objective(matrix))
+        row_names = identifiers(matrix.rows)
+        column_names = identifiers(matrix.columns)
+        text = highs.model_text(matrix, suffix, row_names, column_names)
+    if suffix == ".lp":
+        disk.write_bytes(path, _portable_lp(text))
+    else:
+        disk.write_bytes(path, _portable_mps(text))
     if key:
-        disk.write_bytes(
-            key,
-            csv_files.to_bytes(_key_table(matrix, key_of(instance, formulation.name))),
+        table = _key_table(matrix, key_of(instance, formulation.name))
+        disk.write_bytes(key, csv_files.to_bytes(table))
+
+    warnings = _portability_warnings(matrix, path)
+    for warning in warnings:
+        notices.warning(warning)
+    return ExportedModel(
+        output=str(path),
+        key=str(key) if key else None,
+        rows=len(matrix.rows),
+        columns=len(matrix.columns),
+        notes=[*instance.notes, *warnings],
+        ignored=instance.ignored,
+    )
+
+
+def _portability_warnings(matrix: Matrix, path: Path) -> list[str]:
+    """Return the ways in which another solver may get this file's optimum wrong."""
+    warnings = []
+    if path.suffix.lower() == ".mps" and matrix.maximise:
+        warnings.append(
+            f"{path}: MPS has no standard way to say 'maximise'. "
+            "SCIP and HiGHS read the OBJSENSE section; "
+            "CBC ignores it and needs -max, and GLPK refuses it. "
+            "An .lp file works in all four"
         )
-    if suffix == ".mps" and matrix.maximise:
-        notices.warning(
-            f"{path}: MPS has no standard way to say 'maximise'. SCIP and HiGHS read the OBJSENSE section; "
-            "CBC ignores it and needs -max, and GLPK refuses it. An .lp file works in all four"
-        )
-    numbers = np.abs(np.append(matrix.cost, matrix.coefficients.data))
-    numbers = numbers[numbers > 0]
-    if numbers.min() < SAFE_SIZES[0] or numbers.max() > SAFE_SIZES[1]:
-        notices.warning(
-            f"{path}: its numbers run from {numbers.min():.3g} to {numbers.max():.3g}, and are not scaled; "
+    magnitudes = np.abs(np.append(matrix.cost, matrix.coefficients.data))
+    smallest = magnitudes[magnitudes > 0].min()
+    largest = magnitudes.max()
+    if smallest < _SMALLEST_SAFE or largest > _LARGEST_SAFE:
+        warnings.append(
+            f"{path}: its numbers run from {smallest:.3g} to {largest:.3g}, "
+            "and are not scaled; "
             "a solver's default tolerances may give a wrong optimum"
         )
-    return matrix
+    return warnings
 
 
 def _key_table(matrix: Matrix, key: Key) -> list[list[str]]:
-    """A line for each variable and row of the file, with the names that its indices stand for."""
-    lines = [
-        [name, kind, label[0], *members(label, key)]
-        for kind, labels in (("variable", matrix.columns), ("constraint", matrix.rows))
-        for name, label in zip(identifiers(labels), labels, strict=True)
-    ]
-    width = max(map(len, lines))
-    header = [
-        "name",
-        "kind",
-        "family",
-        *(f"index {place}" for place in range(1, width - 2)),
-    ]
-    return [header, *(line + [""] * (width - len(line)) for line in lines)]
+    """Return a line for each variable and constraint, with its indices spelt out."""
+    lines = []
+    for role, labels in (("variable", matrix.columns), ("constraint", matrix.rows)):
+        for name, label in zip(identifiers(labels), labels, strict=True):
+            family = label[0]
+            lines.append([name, role, family, *members(label, key)])
+
+    header = ["name", "kind", "family"]
+    width = max(len(line) for line in lines)
+    most_indices = width - len(header)
+    header += [f"index {place}" for place in range(1, most_indices + 1)]
+    for line in lines:
+        line.extend([""] * (width - len(line)))
+    return [header, *lines]
 
 
 def _portable_lp(text: bytes) -> bytes:
-    text = re.sub(
-        rb"(?m)^(bin|gen|semi)\r?\n(?! )", b"", text
-    )  # sections without members
+    """Drop empty sections, fill an empty objective, and write headings in full."""
+    text = re.sub(rb"(?m)^(bin|gen|semi)\r?\n(?! )", b"", text)
     text = re.sub(rb"(?m)^ obj: *(?=\r?$)", b" obj: 0 one", text)
-    return re.sub(rb"(?m)^(bin|gen)(?=\r?$)", lambda word: LP_SECTIONS[word[1]], text)
+    return re.sub(rb"(?m)^(bin|gen)(?=\r?$)", lambda word: _LP_HEADINGS[word[1]], text)
 
 
 def _portable_mps(text: bytes) -> bytes:
-    """Without the word FREE, CBC guesses from the length of the names whether fields stand in fixed columns."""
+    """Mark the file as free format, which CBC would otherwise guess from the names."""
     return re.sub(rb"\ANAME *", b"NAME staffopt FREE", text)
 
 
-def _without_blanks(matrix: Matrix) -> Matrix:
-    """An empty sum and a constant cannot be written for every solver, so they get a variable that is fixed at one."""
-    is_empty = abs(matrix.coefficients).sum(axis=1) == 0
-    if matrix.rows and matrix.cost.any() and not matrix.offset and not is_empty.any():
+def _without_constants(matrix: Matrix) -> Matrix:
+    """Express constants and empty sums through a variable `one`, which is fixed at 1.
+
+    Not every solver reads an objective with a constant, an objective or a row without
+    terms, or a model without rows.
+    """
+    is_empty_row = abs(matrix.coefficients).sum(axis=1) == 0
+    has_plain_objective = matrix.cost.any() and not matrix.offset
+    if has_plain_objective and matrix.rows and not is_empty_row.any():
         return matrix
-    padded = replace(
+
+    # Adding 1 to both sides of an empty row leaves its meaning as it was.
+    new_column = is_empty_row.astype(float)
+    blocks = [matrix.coefficients, sparse.csr_array(new_column[:, None])]
+    widened = replace(
         matrix,
         cost=np.append(matrix.cost, matrix.offset),
         offset=0.0,
-        coefficients=sparse.hstack(
-            [matrix.coefficients, sparse.csr_array(is_empty[:, None], dtype=float)],
-            "csr",
-        ),
-        row_low=matrix.row_low + is_empty,
-        row_high=matrix.row_high + is_empty,
+        coefficients=sparse.hstack(blocks, "csr"),
+        row_low=matrix.row_low + new_column,
+        row_high=matrix.row_high + new_column,
         column_low=np.append(matrix.column_low, 1),
         column_high=np.append(matrix.column_high, 1),
         integer=np.append(matrix.integer, False),
         columns=[*matrix.columns, ("one", None)],
     )
-    return padded.with_row(
-        "constant", np.eye(1, len(padded.columns), len(matrix.columns))[0], high=1
-    )
+    only_new_variable = np.zeros(len(widened.columns))
+    only_new_variable[-1] = 1
+    return widened.with_row("constant", only_new_variable, high=1)
 
 
-def _one_objective(matrix: Matrix) -> Matrix:
-    """One step of the first objective, a whole number, is made to outweigh all that the second can reach."""
+def _with_one_objective(matrix: Matrix) -> Matrix:
+    """Merge two lexicographic objectives into one weighted sum.
+
+    The first objective is an integer. Its weight makes one unit of it outweigh all
+    that the second objective can reach.
+    """
     if matrix.secondary is None:
         return matrix
     weight = np.floor(np.abs(matrix.secondary).sum()) + 1
-    return replace(
-        matrix,
-        cost=weight * matrix.cost + matrix.sign * matrix.secondary,
-        secondary=None,
-    )
+    cost = weight * matrix.cost + matrix.sign * matrix.secondary
+    return replace(matrix, cost=cost, secondary=None)
