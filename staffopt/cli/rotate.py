@@ -8,7 +8,7 @@ from staffopt.cli.frame import command, print_json
 from staffopt.core.errors import InputError, listed
 
 if TYPE_CHECKING:
-    from staffopt.running.rotating import Draw, Undone
+    from staffopt.running.rotating import RosterDraw, WithdrawnDraw
 
 
 @command
@@ -103,7 +103,7 @@ def rotate(
         print_json(draw.to_dict())
 
 
-def _show_draw(draw: "Draw", roster: Path) -> None:
+def _show_draw(draw: "RosterDraw", roster: Path) -> None:
     from staffopt.report import terminal
 
     terminal.show_result(draw.result, most=None)
@@ -119,11 +119,11 @@ def _show_draw(draw: "Draw", roster: Path) -> None:
     terminal.say(f"shift {draw.shift}{again}, seed {draw.result.seed}: {outcome}")
 
 
-def _show_undone(undone: "Undone", roster: Path, as_json: bool) -> None:
+def _show_undone(undone: "WithdrawnDraw", roster: Path, as_json: bool) -> None:
     from staffopt.report import terminal
 
     if as_json:
-        print_json(undone._asdict())
+        print_json(undone.to_dict())
         return
     terminal.show_table(undone.undone)
     outcome = "moved" if undone.recorded else "would be moved"

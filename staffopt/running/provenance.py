@@ -1,6 +1,9 @@
-"""What ties a saved bound to its instance, so that no other instance, model or edit can borrow it.
+"""Tie a saved bound to the instance for which it was proved.
 
-It guards against accidents and edits by hand. Whoever reads this file can forge a seal.
+A result's document holds the instance's fingerprint and a seal: the bounds, the release
+that proved them, and a checksum of all these. So a bound cannot be reused for another
+instance or an edited model. This guards against accidents and edits by hand, not
+against fraud: whoever reads this file can forge a seal.
 """
 
 import hashlib
@@ -11,11 +14,18 @@ from typing import Any, Protocol
 
 from staffopt.instances.base import Instance
 
-LIVE_MODEL = "model"  # the method of a result whose bound speaks of a user's edited model, and not of the instance
+# The method name of a result whose bound holds for a user's edited model, and not for
+# the instance.
+LIVE_MODEL = "model"
+
+_CHECKSUMMED_KEYS = ("bound", "secondary_bound", "infeasible", "release")
+# These are numbers of hexadecimal digits.
+_RELEASE_LENGTH = 12
+_CHECKSUM_LENGTH = 32
 
 
 class SealedResult(Protocol):
-    """What is sealed of a Result."""
+    """The parts of a `Result` on which its seal depends."""
 
     @property
     def instance(self) -> Instance: ...
@@ -29,61 +39,67 @@ class SealedResult(Protocol):
     def secondary_bound(self) -> float | None: ...
 
 
-def digest(*parts: Any) -> str:
-    return hashlib.sha256(
-        json.dumps(parts, sort_keys=True, default=repr).encode()
-    ).hexdigest()
+def digest(*parts: object) -> str:
+    """Return the SHA-256 hash of some values, written as JSON with sorted keys."""
+    text = json.dumps(parts, sort_keys=True, default=repr)
+    return hashlib.sha256(text.encode()).hexdigest()
 
 
 def fingerprint(instance: Instance) -> str:
-    """Of all that it holds but its name. A convention counts the same whether it is stated or the default."""
+    """Return a hash of all that an instance holds, except its name.
+
+    A convention, such as the rounding rule, counts the same whether it is stated or is
+    the default.
+    """
     return digest(instance.to_dict() | instance.conventions | {"name": None})
 
 
 @cache
 def release() -> str:
-    """Names the source code, which a version number does only as long as someone remembers to raise it."""
-    sources = sorted(
-        Path(__file__).parents[1].rglob("*.py"), key=lambda path: path.parts
-    )
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[
-        :12
-    ]
+    """Return a hash of the package's source code.
+
+    A version number identifies the code only if someone remembers to raise it.
+    """
+    package = Path(__file__).parents[1]
+    sources = sorted(package.rglob("*.py"), key=lambda path: path.parts)
+    code = b"".join(path.read_bytes() for path in sources)
+    return hashlib.sha256(code).hexdigest()[:_RELEASE_LENGTH]
 
 
-def sealed(result: SealedResult) -> dict[str, Any]:
-    """The keys `fingerprint` and `seal` of a result's document. Only what is proved of the instance gets a seal."""
-    of_instance, infeasible = (
-        fingerprint(result.instance),
-        result.status == "infeasible",
-    )
-    if result.method == LIVE_MODEL or (result.bound is None and not infeasible):
-        return {"fingerprint": of_instance, "seal": None}
+def provenance_keys(result: SealedResult) -> dict[str, Any]:
+    """Return the keys `fingerprint` and `seal` of a result's JSON document.
+
+    The seal is None unless the result proves something about the instance.
+    """
+    instance_fingerprint = fingerprint(result.instance)
+    is_infeasible = result.status == "infeasible"
+    has_proof = result.bound is not None or is_infeasible
+    if result.method == LIVE_MODEL or not has_proof:
+        return {"fingerprint": instance_fingerprint, "seal": None}
+
     seal = {
         "bound": result.bound,
         "secondary_bound": result.secondary_bound,
-        "infeasible": infeasible,
+        "infeasible": is_infeasible,
+        "release": release(),
     }
-    stamped = seal | {"release": release()}
-    return {
-        "fingerprint": of_instance,
-        "seal": stamped | {"checksum": _checksum(of_instance, stamped)},
-    }
+    checksum = _checksum(instance_fingerprint, seal)
+    return {"fingerprint": instance_fingerprint, "seal": seal | {"checksum": checksum}}
 
 
-def is_intact(seal: Any, of_instance: str) -> bool:
-    return isinstance(seal, dict) and seal.get("checksum") == _checksum(
-        of_instance, seal
-    )
+def is_intact(seal: object, instance_fingerprint: str) -> bool:
+    """Return whether a seal is unedited, and was made for this fingerprint."""
+    if not isinstance(seal, dict):
+        return False
+    return seal.get("checksum") == _checksum(instance_fingerprint, seal)
 
 
-def _checksum(of_instance: str, seal: dict[str, Any]) -> str:
-    """Other programs that rewrite JSON turn 54.0 into 54, which changes nothing."""
-    facts = (
-        seal.get(key) for key in ("bound", "secondary_bound", "infeasible", "release")
-    )
-    plain = [
-        int(fact) if isinstance(fact, float) and fact.is_integer() else fact
-        for fact in facts
-    ]
-    return digest(of_instance, plain)[:32]
+def _checksum(instance_fingerprint: str, seal: dict[str, Any]) -> str:
+    values = []
+    for key in _CHECKSUMMED_KEYS:
+        value = seal.get(key)
+        # Other programs that rewrite JSON turn 54.0 into 54, which changes nothing.
+        if isinstance(value, float) and value.is_integer():
+            value = int(value)
+        values.append(value)
+    return digest(instance_fingerprint, values)[:_CHECKSUM_LENGTH]

@@ -1,4 +1,8 @@
-"""The one place that makes a Result, and so the one place that may say 'optimal'."""
+"""Turn a method's outcome into a `Result`.
+
+This is the one place that makes a `Result`, and so the one place that may say
+"optimal". It trusts no method's objective: the problem's checker scores each solution.
+"""
 
 import math
 from collections.abc import Sequence
@@ -11,19 +15,102 @@ from staffopt.checkers.verdict import Verdict, Violation
 from staffopt.core.errors import ContradictionError, format_number
 from staffopt.core.notes import ignored_among, warnings_among
 from staffopt.core.run import Point
-from staffopt.core.tolerances import OPTIMALITY
 from staffopt.instances import display
 from staffopt.instances.base import Instance
 from staffopt.instances.outcome import Outcome
 from staffopt.instances.solution import Solution
-from staffopt.running.provenance import sealed
+from staffopt.running.objective_steps import round_bound_up, snap_to_step
+from staffopt.running.provenance import provenance_keys
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+Failure = Literal["invalid", "garbage", "crash", "timeout", "refused"]
+
+_SUMMARY_KEYS = (
+    "problem",
+    "method",
+    "status",
+    "objective",
+    "secondary",
+    "bound",
+    "gap",
+    "seconds",
+    "seed",
+)
+_VIOLATIONS_IN_REASON = 3
+_ZERO_GAP = 1e-13  # A smaller relative difference is rounding error.
 
 
 @dataclass(frozen=True)
 class Result(WithBreakdown):
-    """What one method found. Any solution here has passed the checker, and the objective is the checker's."""
+    """What one method found on one instance.
+
+    Any solution here has passed the problem's checker, and the objective is the
+    checker's own figure.
+
+    Attributes
+    ----------
+    instance : Instance
+        The instance that was solved.
+    problem : str
+        The name of the instance's problem.
+    method : str
+        The name or label of the method.
+    status : {"optimal", "feasible", "infeasible", "unknown"}
+        "optimal" if a bound proves the solution best, and "feasible" if there is a
+        solution without such a proof. "infeasible" means that no solution exists, and
+        "unknown" that none was found.
+    objective : float or None
+        The solution's objective value.
+    secondary : float or None
+        The value of the second objective, which breaks ties, if there is one.
+    bound : float or None
+        A value that no solution's objective beats.
+    secondary_bound : float or None
+        A lower bound on the second objective, among solutions whose first is optimal.
+    gap : float or None
+        The distance from the objective to the bound, as a fraction of the bound.
+    seconds : float
+        The method's running time, without importing and compiling.
+    seconds_to_best : float or None
+        The time at which the method first reached its final objective.
+    seed : int or None
+        The seed of the method's random numbers.
+    solution : Solution or None
+        The solution, as a sequence of rows.
+    reason : str or None
+        Why there is no solution, if that is known.
+    failure : {"invalid", "garbage", "crash", "timeout", "refused"} or None
+        How the method failed: its solution broke a rule, its answer was not a solution
+        at all, it crashed, it had to be stopped, or it could not take the instance.
+    violations : tuple of Violation
+        The rules that a rejected solution broke.
+    details : dict
+        Figures that depend on the method, such as its number of nodes.
+    trace : tuple of Point
+        The `seconds`, `objective` and `bound` at each improvement.
+    notes : list of str
+        Each guess that was made, and each thing that was ignored.
+    caveats : tuple of str
+        Those of the notes that concern the run, and not its input.
+    ignored : list of str
+        Each column, sheet, row, file or setting of the input that is not used.
+    remarks : list of str
+        What the solution does that you may not expect.
+    unserved, timetable, routes : list or None
+        For routing, the names of the tasks left out, a row for each visit, and a row
+        for each route.
+    breakdown : Breakdown or None
+        The checker's account of the solution, from which those three lists come.
+
+    Examples
+    --------
+    >>> import staffopt
+    >>> result = staffopt.solve("example:workforce")
+    >>> result.status, result.objective, result.bound
+    ('optimal', 541.0, 541.0)
+    >>> sorted(result.solution[0])
+    ['hours', 'job', 'worker']
+    """
 
     instance: Instance = field(repr=False)
     method: str
@@ -34,26 +121,21 @@ class Result(WithBreakdown):
     gap: float | None = None
     seconds: float = 0.0
     seed: int | None = None
-    reason: str | None = None  # why there is no solution
-    failure: str | None = None  # invalid, garbage, crash, timeout or refused
+    reason: str | None = None
+    failure: Failure | None = None
     solution: Solution | None = field(default=None, repr=False)
     secondary_bound: float | None = field(default=None, repr=False)
-    violations: tuple[Violation, ...] = field(
-        default=(), repr=False
-    )  # of a solution that was rejected
+    violations: tuple[Violation, ...] = field(default=(), repr=False)
     details: dict[str, Any] = field(default_factory=dict, repr=False)
     trace: tuple[Point, ...] = field(default=(), repr=False)
-    caveats: tuple[str, ...] = field(default=(), repr=False)  # notes of the run itself
+    caveats: tuple[str, ...] = field(default=(), repr=False)
     breakdown: Breakdown | None = field(default=None, repr=False)
 
     @property
     def notes(self) -> list[str]:
         """Each guess, and each thing ignored."""
-        return [
-            *self.instance.notes,
-            *getattr(self.solution, "notes", ()),
-            *self.caveats,
-        ]
+        solution_notes = getattr(self.solution, "notes", ())
+        return [*self.instance.notes, *solution_notes, *self.caveats]
 
     @property
     def ignored(self) -> list[str]:
@@ -63,47 +145,38 @@ class Result(WithBreakdown):
     @property
     def remarks(self) -> list[str]:
         """What the solution does that the user may not expect."""
-        return (
-            []
-            if self.solution is None
-            else list(self.instance.remarks_on(self.solution))
-        )
+        if self.solution is None:
+            return []
+        return list(self.instance.remarks_on(self.solution))
 
     @property
     def problem(self) -> str:
+        """The name of the instance's problem."""
         return self.instance.problem
 
     @property
     def seconds_to_best(self) -> float | None:
+        """The time at which the method first reached its final objective."""
         if self.objective is None:
             return None
-        slack = self.instance.tolerance(self.objective)
-        reached = (
-            p
-            for p in self.trace
-            if p.objective is not None and abs(p.objective - self.objective) <= slack
-        )
-        return next((point.seconds for point in reached), self.seconds)
+        tolerance = self.instance.tolerance(self.objective)
+        for point in self.trace:
+            if point.objective is None:
+                continue
+            if abs(point.objective - self.objective) <= tolerance:
+                return point.seconds
+        return self.seconds
 
     def summary(self) -> dict[str, Any]:
-        keys = (
-            "problem",
-            "method",
-            "status",
-            "objective",
-            "secondary",
-            "bound",
-            "gap",
-            "seconds",
-            "seed",
-        )
-        return {key: getattr(self, key) for key in keys} | self.instance.conventions
+        """Return the main figures, and conventions such as the rounding rule."""
+        figures = {key: getattr(self, key) for key in _SUMMARY_KEYS}
+        return figures | self.instance.conventions
 
     def to_dict(self) -> dict[str, Any]:
-        """The JSON document that `solve --json` prints."""
+        """Return the JSON document that `solve --json` prints."""
         return self.summary() | {
             "instance": self.instance.name,
-            **sealed(self),
+            **provenance_keys(self),
             "notes": self.notes,
             "ignored": self.ignored,
             "remarks": self.remarks,
@@ -116,45 +189,42 @@ class Result(WithBreakdown):
         }
 
     def _repr_html_(self) -> str:
-        facts = self.summary() | {
-            "seconds": round(self.seconds, 3),
-            "reason": self.reason,
-        }
-        tables = [
-            display.html_table(
-                [{"": k, "value": v} for k, v in facts.items() if v is not None],
-                "result",
-            )
+        facts = self.summary()
+        facts["seconds"] = round(self.seconds, 3)
+        facts["reason"] = self.reason
+        fact_rows = [
+            {"": key, "value": value}
+            for key, value in facts.items()
+            if value is not None
         ]
-        if self.solution:
-            shown = (
-                [*self.breakdown.tables().values()]
-                if self.breakdown
-                else [self.solution]
-            )
-            tables.append(display.html_table(shown[0], "solution"))
-        return display.html_block(
-            f"{self.instance.name}: {self.status}",
-            tables + display.html_notes(self.notes),
-            self.ignored,
-            self.remarks,
-        )
+        parts = [display.html_table(fact_rows, "result")]
+        if self.solution and self.breakdown:
+            first_table = next(iter(self.breakdown.tables().values()))
+            parts.append(display.html_table(first_table, "solution"))
+        elif self.solution:
+            parts.append(display.html_table(self.solution, "solution"))
+        parts += display.html_notes(self.notes)
+        title = f"{self.instance.name}: {self.status}"
+        return display.html_block(title, parts, self.ignored, self.remarks)
 
 
 def run_checker(instance: Instance, solution: Solution) -> Verdict:
-    verdict = problem_of(instance).checker()(instance, solution)
-    if notes := [*instance.all_notes, *solution.notes]:
+    """Return the checker's verdict, with the input's notes and any remarks added."""
+    check = problem_of(instance).checker()
+    verdict = check(instance, solution)
+
+    notes = [*instance.all_notes, *solution.notes]
+    if notes:
         verdict = replace(
             verdict, notes=warnings_among(notes), ignored=ignored_among(notes)
         )
-    if verdict.feasible and (remarks := list(instance.remarks_on(solution))):
-        verdict = replace(verdict, remarks=remarks)
+    if verdict.feasible:
+        remarks = list(instance.remarks_on(solution))
+        if remarks:
+            verdict = replace(verdict, remarks=remarks)
     if verdict.objective is not None and instance.step:
-        on_grid = _multiple(round(verdict.objective / instance.step), instance.step)
-        if (
-            abs(on_grid - verdict.objective) <= 1e-6 * instance.step
-        ):  # 191.3, not 191.29999999999998
-            return replace(verdict, objective=on_grid)
+        objective = snap_to_step(verdict.objective, instance.step)
+        verdict = replace(verdict, objective=objective)
     return verdict
 
 
@@ -166,71 +236,86 @@ def make_result(
     seed: int | None = None,
     trace: Sequence[Point] = (),
 ) -> Result:
-    sign = sign_of(instance)
+    """Check a method's outcome, and decide its status.
+
+    Raises
+    ------
+    ContradictionError
+        If the outcome's own valid solution refutes its bound.
+    """
     result = Result(
         instance, method, "unknown", seconds=seconds, seed=seed, details=outcome.details
     )
-    bound = (
-        None if outcome.bound is None else rounded_bound(instance, float(outcome.bound))
-    )
-    none_exists = bound == sign * math.inf or (
-        outcome.complete and outcome.solution is None
-    )
-    bound = bound if bound is not None and math.isfinite(bound) else None
+    claims_infeasible = outcome.complete and outcome.solution is None
+    bound = None
+    if outcome.bound is not None:
+        rounded = rounded_bound(instance, float(outcome.bound))
+        if math.isfinite(rounded):
+            bound = rounded
+        elif rounded == sign_of(instance) * math.inf:
+            claims_infeasible = True
+    result = replace(result, bound=bound, trace=tuple(trace))
 
-    verdict = (
-        None if outcome.solution is None else run_checker(instance, outcome.solution)
-    )
-    if verdict is None or not verdict.feasible:
-        violations = () if verdict is None else verdict.violations
-        if none_exists:
-            return replace(result, status="infeasible")
-        reason = (
-            "invalid solution: " + "; ".join(v.message for v in violations[:3])
-            if violations
-            else None
-        )
-        failure = "invalid" if violations else None
-        return replace(
-            result,
-            bound=bound,
-            violations=violations,
-            reason=reason,
-            failure=failure,
-            trace=tuple(trace),
-        )
+    violations: tuple[Violation, ...] = ()
+    if outcome.solution is not None:
+        verdict = run_checker(instance, outcome.solution)
+        if verdict.feasible:
+            if claims_infeasible:
+                raise ContradictionError(
+                    f"{method} calls the instance infeasible, "
+                    "yet holds a valid solution"
+                )
+            return _with_valid_solution(result, outcome, verdict)
+        violations = verdict.violations
 
-    objective, secondary, secondary_bound = (
-        verdict.objective,
-        verdict.secondary,
-        outcome.secondary_bound,
-    )
+    if claims_infeasible:
+        return replace(result, status="infeasible", bound=None, trace=())
+    if violations:
+        messages = [each.message for each in violations[:_VIOLATIONS_IN_REASON]]
+        reason = "invalid solution: " + "; ".join(messages)
+        return replace(result, violations=violations, reason=reason, failure="invalid")
+    return result
+
+
+def _with_valid_solution(result: Result, outcome: Outcome, verdict: Verdict) -> Result:
+    """Add a solution to a result. It is optimal if each objective meets its bound."""
+    instance = result.instance
+    objective = verdict.objective
+    secondary = verdict.secondary
     assert objective is not None
-    if none_exists:
-        raise ContradictionError(
-            f"{method} calls the instance infeasible, yet holds a valid solution"
-        )
+
+    bound = result.bound
+    secondary_bound = outcome.secondary_bound
     if outcome.complete:
-        bound, secondary_bound = objective, secondary
-    elif secondary_bound is not None:
-        secondary_bound = _rounded_up(secondary_bound, instance.secondary_step)
-    proved = bound is not None and meets(instance, objective, bound, method)
-    if proved:
         bound = objective
-        if secondary is not None:
-            proved = secondary_bound is not None and meets_secondary(
-                instance, secondary, secondary_bound, method
+        secondary_bound = secondary
+    elif secondary_bound is not None:
+        secondary_bound = round_bound_up(secondary_bound, instance.secondary_step)
+
+    is_optimal = False
+    if bound is not None and meets(instance, objective, bound, result.method):
+        bound = objective
+        if secondary is None:
+            is_optimal = True
+        elif secondary_bound is not None:
+            is_optimal = meets_secondary(
+                instance, secondary, secondary_bound, result.method
             )
+    if is_optimal:
+        secondary_bound = secondary
+
+    trace = _best_so_far(result.trace, sign_of(instance))
+    trace.append(Point(result.seconds, objective, bound))
     return replace(
         result,
-        status="optimal" if proved else "feasible",
+        status="optimal" if is_optimal else "feasible",
         objective=objective,
         secondary=secondary,
         bound=bound,
-        secondary_bound=secondary if proved else secondary_bound,
+        secondary_bound=secondary_bound,
         gap=None if bound is None else relative_gap(objective, bound),
         solution=outcome.solution,
-        trace=(*_monotone(trace, sign), Point(seconds, objective, bound)),
+        trace=tuple(trace),
         breakdown=verdict.breakdown,
     )
 
@@ -238,11 +323,12 @@ def make_result(
 def failed(
     instance: Instance,
     method: str,
-    failure: str,
+    failure: Failure,
     reason: str,
     seconds: float = 0.0,
     seed: int | None = None,
 ) -> Result:
+    """Return the result of a method that gave no usable answer."""
     return Result(
         instance,
         method,
@@ -255,74 +341,72 @@ def failed(
 
 
 def sign_of(instance: Instance) -> int:
-    """Multiplying by this turns the objective into one to minimise."""
+    """Return the factor, 1 or -1, that turns the objective into one to minimise."""
     return -1 if instance.maximise else 1
 
 
 def relative_gap(objective: float, reference: float) -> float | None:
-    if math.isclose(objective, reference, rel_tol=1e-13):
+    """Return the distance as a fraction of the reference, or None if that is 0."""
+    if math.isclose(objective, reference, rel_tol=_ZERO_GAP):
         return 0.0
-    return abs(objective - reference) / abs(reference) if reference else None
+    if not reference:
+        return None
+    return abs(objective - reference) / abs(reference)
 
 
 def meets(instance: Instance, objective: float, bound: float, who: str) -> bool:
-    """Whether a valid solution's objective equals the bound. Beating it is a contradiction."""
+    """Return whether a valid solution's objective equals a bound, within tolerance.
+
+    If the objective beats the bound, raise a `ContradictionError` that blames `who`.
+    """
     excess = sign_of(instance) * (objective - bound)
-    slack = instance.tolerance(max(abs(objective), abs(bound)))
-    if excess < -slack:
+    tolerance = instance.tolerance(max(abs(objective), abs(bound)))
+    if excess < -tolerance:
         raise ContradictionError(
-            f"{who}: a valid solution of {format_number(objective)} beats the bound {format_number(bound)}"
+            f"{who}: a valid solution of {format_number(objective)} "
+            f"beats the bound {format_number(bound)}"
         )
-    return excess <= slack
+    return excess <= tolerance
 
 
 def meets_secondary(
     instance: Instance, secondary: float, bound: float, who: str
 ) -> bool:
-    """Whether a valid solution's second objective equals its bound, by the same rule."""
-    slack = instance.secondary_tolerance(max(abs(secondary), abs(bound)))
-    if secondary < bound - slack:
+    """Apply the rule of `meets` to the second objective, which is always minimised."""
+    tolerance = instance.secondary_tolerance(max(abs(secondary), abs(bound)))
+    if secondary < bound - tolerance:
         raise ContradictionError(
-            f"{who}: a valid solution with secondary objective {format_number(secondary)} beats the bound {format_number(bound)}"
+            f"{who}: a valid solution with secondary objective "
+            f"{format_number(secondary)} beats the bound {format_number(bound)}"
         )
-    return secondary <= bound + slack
+    return secondary <= bound + tolerance
 
 
 def rounded_bound(instance: Instance, bound: float) -> float:
-    """The optimum is a multiple of the step, so a bound between two multiples moves to the next."""
+    """Tighten a bound to the next multiple of the objective's step, if it has one."""
     sign = sign_of(instance)
-    return sign * _rounded_up(sign * bound, instance.step) + 0.0  # not -0
+    rounded = sign * round_bound_up(sign * bound, instance.step)
+    return rounded + 0.0  # This turns -0.0 into 0.0.
 
 
-def _rounded_up(lower_bound: float, step: float) -> float:
-    if not step or not math.isfinite(lower_bound):
-        return lower_bound
-    steps = lower_bound / step
-    rounded = math.ceil(steps - max(1e-3, OPTIMALITY * abs(steps)))
-    return lower_bound if rounded < steps - 1e-3 else _multiple(rounded, step)
+def _best_so_far(trace: Sequence[Point], sign: int) -> list[Point]:
+    """Return the points at which the best objective or the best bound improved.
 
-
-def _multiple(count: int, step: float) -> float:
-    """Dividing gives the nearest float to 191.3, which multiplying by 0.1 would not."""
-    return count / round(1 / step)
-
-
-def _monotone(trace: Sequence[Point], sign: int) -> list[Point]:
-    """The best so far at each moment, since a later stage may start below what an earlier one reached."""
-    points = [Point(0.0, None, None)]
+    A later stage of a method may start below what an earlier stage reached.
+    """
+    points = []
+    objective = None
+    bound = None
     for point in trace:
-        objectives = [
-            value
-            for value in (points[-1].objective, point.objective)
-            if value is not None
-        ]
-        bounds = [
-            value for value in (points[-1].bound, point.bound) if value is not None
-        ]
-        best = (
-            min(objectives, key=lambda v: sign * v, default=None),
-            max(bounds, key=lambda v: sign * v, default=None),
-        )
-        if best != points[-1][1:]:
-            points.append(Point(point.seconds, *best))
-    return points[1:]
+        before = (objective, bound)
+        objective = _least(objective, point.objective, sign)
+        bound = _least(bound, point.bound, -sign)
+        if (objective, bound) != before:
+            points.append(Point(point.seconds, objective, bound))
+    return points
+
+
+def _least(first: float | None, second: float | None, sign: int) -> float | None:
+    """Return the value that is smaller when multiplied by `sign`, skipping None."""
+    known = [value for value in (first, second) if value is not None]
+    return min(known, key=lambda value: sign * value, default=None)

@@ -10,7 +10,7 @@ import staffopt
 from staffopt.core.run import Point
 from staffopt.formats.reading import read_solution
 from staffopt.instances.outcome import Outcome
-from staffopt.running.provenance import sealed
+from staffopt.running.provenance import provenance_keys
 from staffopt.running.result import (
     Result,
     failed,
@@ -89,7 +89,7 @@ def test_a_huge_objective_does_not_hide_a_difference_of_one():
 def test_a_result_holds_what_the_method_and_the_checker_said():
     outcome = Outcome(POOR, 4, details={"nodes": 3})
     result = make_result(INSTANCE, "mine", outcome, 2.5, 7, [Point(1.5, 10, None)])
-    assert result.to_dict() == sealed(result) | (
+    assert result.to_dict() == provenance_keys(result) | (
         {
             "problem": "assignment",
             "instance": "instance",

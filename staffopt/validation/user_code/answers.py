@@ -13,7 +13,7 @@ from staffopt.core.errors import InputError
 from staffopt.formats.reading import read_solution, solution_from_text
 from staffopt.instances.base import Instance
 from staffopt.instances.solution import Solution
-from staffopt.running.result import run_checker
+from staffopt.running.result import Failure, run_checker
 from staffopt.validation.user_code.sandbox import Allow
 
 # Of the answers that arrive together, only the last so many valid ones are checked.
@@ -29,7 +29,7 @@ class Attempt(NamedTuple):
 
     rows: list[dict[str, Any]] | None
     seconds: float
-    failure: str | None = None
+    failure: Failure | None = None
     message: str = ""
 
 
