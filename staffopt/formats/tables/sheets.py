@@ -1,7 +1,7 @@
-"""The one table reader. CSV files, workbook sheets and DataFrames all become a Sheet, and end up here."""
+"""Sheets of cells, and the reader for a table that has one record a row."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,11 +12,12 @@ from staffopt.instances.cells import is_blank
 from staffopt.instances.schema import NUMERIC, Layout, Origin, RawTable
 
 TITLE_ROWS = 30  # how far down a header is looked for
+FOOTNOTE_RULE = "a name by itself below a blank row is not data"
 
-_FORBIDDEN = {"inf", "+inf", "infinity", "∞"}
-_EITHER = re.compile(
-    r"[+-]?[1-9]\d{0,2}[.,]\d{3}"
-)  # 1,234 and 1.234 each have two readings
+_INFINITE = {"inf", "+inf", "infinity", "∞"}
+_LONGEST_NUMBER = 100  # characters
+# The mark in 1,234 or 1.234 could be a decimal mark or a thousands mark.
+_AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _DECIMAL_COMMA = re.compile(
     r"[+-]?(\d*|\d{1,3}([.\s']\d{3})+),\d+([eE][+-]?\d+)?|[+-]?\d{1,3}(\.\d{3}){2,}"
 )
@@ -27,18 +28,35 @@ _DECIMAL_POINT = re.compile(
 
 @dataclass
 class Sheet:
-    """Rows of cells, without the blank rows."""
+    """The rows of a CSV file, a worksheet or a DataFrame, without the blank rows.
+
+    Attributes
+    ----------
+    source
+        What messages call the sheet.
+    rows
+        The cells. The methods take indices into this list, from 0.
+    numbers
+        Each row's number as the user sees it.
+    unit
+        What those numbers count: "row" or "line".
+    delimiter
+        The delimiter of a CSV file, and None for other sheets.
+    decimal
+        The decimal mark, if the user chose one.
+    uncomputed
+        A cell whose formula has no result that can be trusted.
+    notes
+        Messages that, like `uncomputed`, matter only if the sheet is used.
+    """
 
     source: str
     rows: list[Sequence[Any]]
     numbers: list[int]
     unit: str = "row"
     delimiter: str | None = None
-    decimal: str | None = None  # the user's choice
-    # These two matter only if the sheet is used.
-    uncomputed: str | None = (
-        None  # a cell whose formula has no result that can be trusted
-    )
+    decimal: str | None = None
+    uncomputed: str | None = None
     notes: list[str] = field(default_factory=list)
 
     @classmethod
@@ -46,57 +64,87 @@ class Sheet:
         cls,
         source: str,
         numbered_rows: Iterable[tuple[int, Sequence[Any]]],
-        **style: Any,
+        **attributes: Any,
     ) -> "Sheet":
-        sheet = cls(source, [], [], **style)
-        for position, row in numbered_rows:
+        """Make a sheet of the rows that are not blank."""
+        sheet = cls(source, [], [], **attributes)
+        for number, row in numbered_rows:
             if not all(map(is_blank, row)):
                 sheet.rows.append(row)
-                sheet.numbers.append(position)
+                sheet.numbers.append(number)
         return sheet
 
     def require_sound(self) -> None:
+        """Refuse uncomputed formulas and give the sheet's notes, as it is being used."""
         if self.uncomputed:
-            doubt = "its formula has no result yet; open the workbook, recalculate and save it"
             choices.chosen(
                 f"{self.source}, {self.uncomputed}",
-                doubt,
+                "its formula has no result yet; open the workbook, "
+                "recalculate and save it",
                 {"computed": "take what is stored"},
             )
-        for said in self.notes:
-            note(f"{self.source}: {said}")
+        for message in self.notes:
+            note(f"{self.source}: {message}")
 
     def title(self, header: int) -> str:
+        """Return all the text above the header's row."""
         return " ".join(
-            str(cell).strip()
-            for row in self.rows[:header]
-            for cell in row
-            if not is_blank(cell)
+            str(cell).strip() for row in self.rows[:header] for cell in filled(row)
         )
 
     def note_titles(self, header: int) -> None:
+        """Report that the rows above the header are ignored."""
         if header:
             above = "what stands" if header == 1 else f"the {header} {self.unit}s"
             ignore(self.at(0), f"{above} above the table, {quoted(self.title(header))}")
 
     def at(self, row: int) -> str:
+        """Return a row's place, for a message."""
         return f"{self.source}, {self.unit} {self.numbers[row]}"
 
+    def origin(self, rows: Iterable[int]) -> Origin:
+        """Return the origin of a table that consists of these rows."""
+        return Origin(self.source, self.unit, [self.numbers[row] for row in rows])
+
     def cell(self, row: int, column: int) -> Any:
-        return self.rows[row][column] if column < len(self.rows[row]) else None
+        """Return a cell, or None beyond the end of its row."""
+        cells = self.rows[row]
+        return cells[column] if column < len(cells) else None
+
+    def column(self, column: int, rows: Iterable[int]) -> list[Any]:
+        """Return one column's cells in the given rows."""
+        return [self.cell(row, column) for row in rows]
+
+
+def filled(row: Iterable[Any]) -> list[Any]:
+    """Return the cells that are not blank."""
+    return [cell for cell in row if not is_blank(cell)]
+
+
+def filled_columns(row: Iterable[Any]) -> list[int]:
+    """Return the indices of the cells that are not blank."""
+    return [index for index, cell in enumerate(row) if not is_blank(cell)]
 
 
 def find_header(sheet: Sheet, layout: Layout) -> tuple[int, dict[int, str]]:
-    """The row that names the most columns; titles may stand above it."""
-    candidates = [
-        (row, headings.matched(cells, layout))
-        for row, cells in enumerate(sheet.rows[:TITLE_ROWS])
-    ]
-    return max(
-        candidates,
-        key=lambda candidate: len(set(candidate[1].values())),
-        default=(0, {}),
-    )
+    """Return the first row that names the most fields, and those fields by column."""
+    matches = [headings.matched(row, layout) for row in sheet.rows[:TITLE_ROWS]]
+    if not matches:
+        return 0, {}
+    counts = [len(set(match.values())) for match in matches]
+    header = counts.index(max(counts))
+    return header, matches[header]
+
+
+def matched_columns(sheet: Sheet, layout: Layout) -> set[str]:
+    """Return the names of the layout's fields that the sheet has a heading for."""
+    _, matches = find_header(sheet, layout)
+    return set(matches.values())
+
+
+def required_columns(layout: Layout) -> list[str]:
+    """Return the names of the fields that a table must have."""
+    return [field.name for field in layout.columns if field.required]
 
 
 def read_table(sheet: Sheet, layout: Layout) -> RawTable:
@@ -104,29 +152,25 @@ def read_table(sheet: Sheet, layout: Layout) -> RawTable:
     sheet.require_sound()
     header, matches = find_header(sheet, layout)
     if not matches:
-        wanted = listed(field.name for field in layout.columns if field.required)
+        wanted = listed(required_columns(layout))
         raise InputError(
             f"{sheet.source}: found no header row with the columns {wanted}"
         )
     sheet.note_titles(header)
-    numeric = {
-        index: name
-        for index, name in matches.items()
-        if layout.field(name).kind in NUMERIC
-    }
-    body = _body(
-        sheet,
-        header,
-        may_repeat=any(layout.field(name).required for name in numeric.values()),
-    )
-    body = without_totals(
-        sheet, body, min(matches.keys() - numeric.keys(), default=0), list(numeric)
-    )
+    numeric = [
+        index for index, name in matches.items() if layout.field(name).kind in NUMERIC
+    ]
+    # A row that equals the header can be no record if a record needs a number.
+    needs_number = any(layout.field(matches[index]).required for index in numeric)
+    body = _record_rows(sheet, header, skips_repeated_header=needs_number)
+    side = min(matches.keys() - numeric, default=0)
+    body = without_totals(sheet, body, side, numeric)
     if layout.grid and layout.required:
-        body = _without_forbidden_pairs(sheet, body, list(numeric))
-    top = sheet.rows[header]
-    columns = [[sheet.cell(row, index) for row in body] for index in range(len(top))]
-    origin = Origin(sheet.source, sheet.unit, [sheet.numbers[row] for row in body])
+        body = _without_forbidden_pairs(sheet, body, numeric)
+
+    header_cells = sheet.rows[header]
+    columns = [sheet.column(index, body) for index in range(len(header_cells))]
+    origin = sheet.origin(body)
     decimal = decimal_mark(sheet, origin, [columns[index] for index in numeric])
     table = RawTable(
         {},
@@ -136,13 +180,13 @@ def read_table(sheet: Sheet, layout: Layout) -> RawTable:
         from_sheet=True,
         header=sheet.at(header),
     )
-    return unmatched_columns.sorted_out(table, layout, top, columns)
+    return unmatched_columns.sorted_out(table, layout, header_cells, columns)
 
 
 def without_totals(
     sheet: Sheet, rows: Sequence[int], side: int, columns: Sequence[int]
 ) -> list[int]:
-    """`side` is the column of names."""
+    """Drop the rows of totals. `side` has their names, and `columns` their numbers."""
     left_out = totals.among(
         [sheet.cell(row, side) for row in rows],
         lambda k: [sheet.cell(rows[k], column) for column in columns],
@@ -154,81 +198,89 @@ def without_totals(
 
 
 def decimal_mark(sheet: Sheet, origin: Origin, columns: Iterable[Sequence[Any]]) -> str:
-    """The decimal mark that the numbers show. Where they show none and it matters, this is an error."""
+    """Return the decimal mark that the numbers show.
+
+    If only ambiguous numbers have a mark, it must be the one that is customary with
+    the sheet's delimiter.
+    """
     if sheet.decimal:
         return sheet.decimal
-    doubtful: dict[str, tuple[int, str]] = {}
-    for column in columns:
-        for row, cell in enumerate(column):
-            if (
-                isinstance(cell, str)
-                and ("," in cell or "." in cell)
-                and len(text := cell.strip()) < 100
-            ):
-                text = (
-                    text
-                    if text[0].isdigit() and text[-1].isdigit()
-                    else str(units.split(text)[0])
-                )
-                if _EITHER.fullmatch(text):
-                    doubtful.setdefault(text[-4], (row, text))
-                elif _DECIMAL_COMMA.fullmatch(text):
-                    return ","
-                elif _DECIMAL_POINT.fullmatch(text):
-                    return "."
+    ambiguous: dict[str, tuple[int, str]] = {}  # the first example of each mark
+    for row, text in _numbers_with_marks(columns):
+        if _AMBIGUOUS.fullmatch(text):
+            ambiguous.setdefault(text[-4], (row, text))
+        elif _DECIMAL_COMMA.fullmatch(text):
+            return ","
+        elif _DECIMAL_POINT.fullmatch(text):
+            return "."
+    if not ambiguous:
+        return "."
     customary = "," if sheet.delimiter == ";" else "."
-    for mark, (row, text) in doubtful.items():
+    for mark, (row, text) in ambiguous.items():
         place = f"{origin.at(row)}: {text!r}"
         if mark != customary:
-            cause = f"{place} could have a decimal mark or a thousands mark; pass --decimal . or ,"
-            raise InputError(cause, fixes=[f"--decimal {customary}"])
-        if mark == ",":
-            note(
-                f"{place} is read with a decimal comma. --decimal overrides this",
-                "--decimal ,",
+            raise InputError(
+                f"{place} could have a decimal mark or a thousands mark; "
+                "pass --decimal . or ,",
+                fixes=[f"--decimal {customary}"],
             )
-    return customary if doubtful else "."
+        if mark == ",":
+            message = f"{place} is read with a decimal comma. --decimal overrides this"
+            note(message, "--decimal ,")
+    return customary
 
 
-def _body(sheet: Sheet, header: int, may_repeat: bool) -> list[int]:
-    top = sheet.rows[header]
-    width = max(index for index, cell in enumerate(top) if not is_blank(cell)) + 1
-    body: list[int] = []
-    # In a list of names with a blank row above each, blank rows set nothing apart.
-    first = header + 1
-    is_spaced_list = (
+def _numbers_with_marks(columns: Iterable[Sequence[Any]]) -> Iterator[tuple[int, str]]:
+    """Yield the row and the text, less any unit, of each cell with a comma or point."""
+    for column in columns:
+        for row, cell in enumerate(column):
+            if not (isinstance(cell, str) and ("," in cell or "." in cell)):
+                continue
+            text = cell.strip()
+            if len(text) >= _LONGEST_NUMBER:
+                continue
+            if not (text[0].isdigit() and text[-1].isdigit()):
+                text = str(units.split(text)[0])
+            yield row, text
+
+
+def _record_rows(sheet: Sheet, header: int, skips_repeated_header: bool) -> list[int]:
+    """Return the rows below the header, without footnotes and rows that are too long."""
+    header_cells = sheet.rows[header]
+    width = filled_columns(header_cells)[-1] + 1
+    has_footnotes = not _is_spaced_list(sheet, header + 1)
+    records = []
+    is_footnote = False
+    for row in range(header + 1, len(sheet.rows)):
+        cells = sheet.rows[row]
+        is_set_apart = is_footnote or follows_blank_row(sheet, row)
+        is_footnote = has_footnotes and is_set_apart and _has_only_a_name(cells)
+        if is_footnote:
+            ignore(sheet.at(row), quoted(filled(cells)[0]), FOOTNOTE_RULE)
+        elif len(cells) > width and filled(cells[width:]):
+            message = f"{sheet.at(row)}: more values than the header has columns"
+            if sheet.delimiter == ",":
+                message += "; a decimal comma, or a comma in a name, needs quotes"
+            obstacle(message)
+        elif skips_repeated_header and cells == header_cells:
+            # Exports repeat the header on each printed page.
+            remark(f"{sheet.source}: the header is skipped where it is repeated")
+        else:
+            records.append(row)
+    return records
+
+
+def _is_spaced_list(sheet: Sheet, first: int) -> bool:
+    """Tell whether even the first name has a blank row above, which then means nothing."""
+    return (
         first < len(sheet.rows)
         and follows_blank_row(sheet, first)
         and _has_only_a_name(sheet.rows[first])
     )
-    is_footnote = False
-    for row in range(header + 1, len(sheet.rows)):
-        cells = sheet.rows[row]
-        follows_gap = is_footnote or follows_blank_row(sheet, row)
-        is_footnote = follows_gap and _has_only_a_name(cells) and not is_spaced_list
-        if is_footnote:
-            name = next(cell for cell in cells if not is_blank(cell))
-            ignore(
-                sheet.at(row),
-                quoted(name),
-                "a name by itself below a blank row is not data",
-            )
-        elif len(cells) > width and not all(map(is_blank, cells[width:])):
-            hint = (
-                "; a decimal comma, or a comma in a name, needs quotes"
-                if sheet.delimiter == ","
-                else ""
-            )
-            obstacle(f"{sheet.at(row)}: more values than the header has columns{hint}")
-        elif may_repeat and cells == top:  # exports repeat the header on each page
-            remark(f"{sheet.source}: the header is skipped where it is repeated")
-        else:
-            body.append(row)
-    return body
 
 
 def follows_blank_row(sheet: Sheet, row: int) -> bool:
-    """Tell by the rows' numbers. In a CSV file, a row may take several lines."""
+    """Tell whether a blank row stands above. A CSV row may take several lines."""
     step = sheet.numbers[row] - sheet.numbers[row - 1]
     if step > 1 and sheet.delimiter:
         step -= sum(str(cell).count("\n") for cell in sheet.rows[row - 1])
@@ -237,22 +289,24 @@ def follows_blank_row(sheet: Sheet, row: int) -> bool:
 
 def _has_only_a_name(cells: Sequence[Any]) -> bool:
     """Tell whether a row has one value, or one text spread by a merged cell."""
-    first, *others = (cell for cell in cells if not is_blank(cell))
+    first, *others = filled(cells)
     return all(cell == first and " " in str(cell).strip() for cell in others)
 
 
 def _without_forbidden_pairs(
     sheet: Sheet, body: list[int], columns: list[int]
 ) -> list[int]:
-    barred = {
+    """Drop the rows with an infinite value, which stands for a pair not allowed."""
+    forbidden = {
         row
         for index in columns
         for row in body
-        if str(sheet.cell(row, index)).strip().lower() in _FORBIDDEN
+        if str(sheet.cell(row, index)).strip().lower() in _INFINITE
     }
-    if barred:
-        names = listed(str(sheet.numbers[row]) for row in sorted(barred))
+    if forbidden:
+        numbers = listed(str(sheet.numbers[row]) for row in sorted(forbidden))
         note(
-            f"{sheet.source}, {sheet.unit} {names}: an infinite value is read as a pair that is not allowed"
+            f"{sheet.source}, {sheet.unit} {numbers}: "
+            "an infinite value is read as a pair that is not allowed"
         )
-    return [row for row in body if row not in barred]
+    return [row for row in body if row not in forbidden]
