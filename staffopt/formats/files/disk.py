@@ -29,30 +29,31 @@ def read_bytes(path: Path) -> bytes:
         ) from None
     if len(data) > LARGEST_FILE:
         raise InputError(
-            f"{path}: it unpacks to more than {LARGEST_FILE >> 20} MB, the most that a file may hold"
+            f"{path}: it unpacks to more than {LARGEST_FILE >> 20} MB, "
+            "the most that a file may hold"
         )
     return data
 
 
 def unpacked(path: Path) -> Path:
-    """Return the path without any ending .gz, so that tasks.csv.gz counts as tasks.csv."""
+    """Return the path without any ending .gz, so that a.csv.gz counts as a.csv."""
     return path.with_suffix("") if path.suffix.lower() == ".gz" else path
 
 
 def read_raw(path: Path) -> bytes:
+    """Return a file's bytes as they are stored, unless there are too many."""
+    data = b""
     try:
         with path.open("rb") as file:
-            size = os.fstat(file.fileno()).st_size
-            data = (
-                b""
-                if size > LARGEST_FILE
-                else file.read(size + 1 if size else LARGEST_FILE + 1)
-            )
+            size = os.fstat(file.fileno()).st_size  # 0 for a pipe
+            if size <= LARGEST_FILE:
+                data = file.read((size or LARGEST_FILE) + 1)
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: cannot be read: {cause_of(error)}") from None
     if max(size, len(data)) > LARGEST_FILE:
         raise InputError(
-            f"{path}: larger than {LARGEST_FILE >> 20} MB, the most that a file may hold"
+            f"{path}: larger than {LARGEST_FILE >> 20} MB, "
+            "the most that a file may hold"
         )
     return data
 
@@ -73,12 +74,13 @@ def write_together(contents: Mapping[Path, bytes]) -> None:
 
 
 def write_text(path: Path, text: str) -> None:
+    """Replace a file by text in UTF-8, in one step."""
     write_bytes(path, text.encode())
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """A draft beside `path`, which takes its place only if the block ends well."""
+    """Yield a draft beside `path`, which replaces it only if the block succeeds."""
     target = Path(os.path.realpath(path))
     if target.exists() and not (target.is_file() or target.is_dir()):
         raise InputError(f"{path}: cannot be written: it is not an ordinary file")
@@ -100,42 +102,42 @@ def replacing(path: Path) -> Iterator[Path]:
 def require_writable(
     path: Path, suffixes: tuple[str, ...], otherwise: str = ""
 ) -> None:
-    """Fail before long work, not after it."""
+    """Refuse an output path before long work is done, rather than after it.
+
+    `otherwise` ends the message about a wrong suffix.
+    """
     if path.suffix.lower() not in suffixes:
         raise InputError(
             f"{path}: the name must end in {listed(suffixes, 'or')}{otherwise}"
         )
-    if path.is_dir() or not path.parent.is_dir() or not os.access(path.parent, os.W_OK):
-        cause = (
-            "it is a folder"
-            if path.is_dir()
-            else f"{path.parent} is not a writable folder"
+    if path.is_dir():
+        raise InputError(f"{path}: cannot be written: it is a folder")
+    if not (path.parent.is_dir() and os.access(path.parent, os.W_OK)):
+        raise InputError(
+            f"{path}: cannot be written: {path.parent} is not a writable folder"
         )
-        raise InputError(f"{path}: cannot be written: {cause}")
 
 
 def still_there(path: Path | None) -> None:
-    """For a command with nothing to write, whose earlier output could pass for this one's."""
+    """Warn that an earlier output is still there, and could pass for a new one."""
     if path is not None and path.exists():
         notices.warning(
-            f"{path}: there is nothing to write, so the old file is still there, unchanged"
+            f"{path}: there is nothing to write, so the old file is still there, "
+            "unchanged"
         )
 
 
 def cause_of(error: Exception) -> str:
+    """Return the system's reason for an error, as the end of a message."""
     return (getattr(error, "strerror", None) or str(error)).lower()
 
 
 def require_distinct(output: Path, source: str) -> None:
-    parts = (
-        [Path(source), *Path(source).glob("*.[cCtT][sS][vV]")]
-        if os.path.exists(source)
-        else []
-    )
-    is_a_part = output.exists() and any(
-        part.exists() and output.samefile(part) for part in parts
-    )
-    if is_a_part:
+    """Refuse an output that is the instance's own file, or a table of its folder."""
+    if not (os.path.exists(source) and output.exists()):
+        return
+    parts = [Path(source), *Path(source).glob("*.[cCtT][sS][vV]")]
+    if any(part.exists() and output.samefile(part) for part in parts):
         raise InputError(
             f"{output}: writing here would destroy the instance; choose another name"
         )
@@ -143,9 +145,10 @@ def require_distinct(output: Path, source: str) -> None:
 
 @contextmanager
 def locked(path: Path) -> Iterator[None]:
-    """One process at a time reads, changes and writes back, so that neither loses the other's change.
+    """Let one process at a time read, change and write back a file.
 
-    The lock is on the folder, as the file itself gets replaced. Where the system has no such lock there is none.
+    Otherwise one could undo another's change. The lock is on the folder, since the file
+    itself gets replaced. On a system without `flock`, nothing is locked.
     """
     with ExitStack() as held:
         with suppress(ImportError, OSError):

@@ -6,9 +6,20 @@ from collections.abc import Container, Mapping, Sequence
 from typing import Any
 
 from staffopt.core.errors import InputError, quoted
+from staffopt.formats.files.text import newline_of
+
+_OPENINGS = ("{", "[{", "[[", "[]", "[\n", "[\r", "[ ")
+_DECODER = json.JSONDecoder()
+
+
+def recognises(text: str, source: str) -> bool:
+    """Tell whether a file is JSON, by its name or by how it begins."""
+    return source.lower().endswith(".json") or text.lstrip().startswith(_OPENINGS)
 
 
 def parse(text: str, source: str) -> Any:
+    """Parse JSON, refusing a key that stands twice in one object."""
+
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         result = dict(pairs)
         if len(result) < len(pairs):
@@ -22,7 +33,8 @@ def parse(text: str, source: str) -> Any:
         return json.loads(text, object_pairs_hook=without_repeats)
     except json.JSONDecodeError as error:
         raise InputError(
-            f"{source}, line {error.lineno}, column {error.colno}: not JSON: {error.msg}"
+            f"{source}, line {error.lineno}, column {error.colno}: not JSON: "
+            f"{error.msg}"
         ) from None
     except RecursionError:
         raise InputError(
@@ -42,39 +54,60 @@ def with_rows(
     added: Sequence[Mapping[str, Any]],
     removed: Container[int] = (),
 ) -> str:
-    """A valid document with other rows in one table, and every other character as it was. Rows count from 1."""
-    newline = "\r\n" if "\r\n" in text else "\n"
-    rows = [f"{newline}    {compact(row)}" for row in added]
-    decoder, end = json.JSONDecoder(), text.index("{") + 1
-    while text[start := _past_separators(text, end)] != "}":
-        key, end = decoder.raw_decode(text, start)
-        value, end = decoder.raw_decode(text, start := _past_separators(text, end))
-        if key == table and isinstance(value, dict) and value:
-            raise InputError(
-                f"the {table} is held as columns; write it as a list of rows"
-            )
-        if key == table:
-            kept, last = [], start + 1
-            for number in range(1, len(value or ()) + 1):
-                first = _past_separators(text, last)
-                space, last = (
-                    text[last:first].rpartition(",")[2],
-                    decoder.raw_decode(text, first)[1],
-                )
-                kept += [space + text[first:last]] * (number not in removed)
-            closing = (text[last : end - 1] if value else f"{newline}  ") * bool(
-                kept or rows
-            )
-            return f"{text[:start]}[{','.join(kept + rows)}{closing}]{text[end:]}"
-    return f"{text[:end]},{newline}  {compact(table)}: [{','.join(rows)}{newline}  ]{text[end:]}"
+    """Add and remove rows of one table, and keep every other character as it is.
+
+    The text must be a valid JSON object. Rows count from 1.
+    """
+    newline = newline_of(text)
+    new_rows = [f"{newline}    {compact(row)}" for row in added]
+    closing = f"{newline}  "  # the space before the closing bracket
+    value, start, end = _find_value(text, table)
+    if start is None:
+        entry = f"{compact(table)}: [{','.join(new_rows)}{closing}]"
+        return f"{text[:end]},{newline}  {entry}{text[end:]}"
+    if isinstance(value, dict) and value:
+        raise InputError(f"the {table} is held as columns; write it as a list of rows")
+
+    rows = []
+    row_end = start + 1
+    for number in range(1, len(value or ()) + 1):
+        row_start = _past_separators(text, row_end)
+        indentation = text[row_end:row_start].rpartition(",")[2]
+        _, row_end = _DECODER.raw_decode(text, row_start)
+        if number not in removed:
+            rows.append(indentation + text[row_start:row_end])
+    rows += new_rows
+    if not rows:
+        closing = ""
+    elif value:
+        closing = text[row_end : end - 1]
+    return f"{text[:start]}[{','.join(rows)}{closing}]{text[end:]}"
+
+
+def _find_value(text: str, wanted: str) -> tuple[Any, int | None, int]:
+    """Return a top-level key's value, with its start and its end in the text.
+
+    If the key is absent, the start is None and the end is that of the last value.
+    """
+    end = text.index("{") + 1
+    while True:
+        start = _past_separators(text, end)
+        if text[start] == "}":
+            return None, None, end
+        key, end = _DECODER.raw_decode(text, start)
+        start = _past_separators(text, end)
+        value, end = _DECODER.raw_decode(text, start)
+        if key == wanted:
+            return value, start, end
 
 
 def compact(value: Any) -> str:
+    """Return a value as JSON on one line."""
     return json.dumps(value, ensure_ascii=False, allow_nan=False)
 
 
 def dumps(content: Mapping[str, Any]) -> str:
-    """One key a line and one row a line, so that files are easy to edit and to compare."""
+    """Return JSON with a line for each key and each row, to be edited and compared."""
     lines = []
     for key, value in content.items():
         if isinstance(value, list) and value and isinstance(value[0], dict):

@@ -2,13 +2,11 @@
 
 import codecs
 import re
-import unicodedata
-from collections import Counter
-from itertools import pairwise
 from typing import NamedTuple
 
 from staffopt.core.errors import InputError
 from staffopt.core.notes import note
+from staffopt.formats.files import code_pages
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32-le"),
@@ -17,36 +15,28 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16-le"),
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
-# Commonest first, since the earlier page wins a tie.
-_CODE_PAGES = (
-    "cp1252",
-    "cp1250",
-    "cp1251",
-    "iso8859-2",
-    "cp1254",
-    "cp1257",
-    "cp1253",
-    "mac-roman",
-    "cp850",
-    "cp852",
-)
-_ALPHABETS = (
-    "àâæçéèêëîïôœùûüÿ", "äöüßé", "áéíñóúüç", "áâãàçéêíóôõú", "àèéìòù", "åäöæøéü", "áðéíóúýþæö",
-    "ąćęłńóśźż", "áčďéěíňóřšťúůýžäĺľôŕ", "áéíóöőúüű", "čćđšž", "ăâîşţ", "çğıöşüi̇", "ąčęėįšųūž", "āčēģīķļņšūž",
-)  # fmt: skip
+
+# The words of some lines, each line with its number
+NumberedRows = list[tuple[int, list[str]]]
 
 
 class Decoded(NamedTuple):
+    """A file's text, and the encoding that it was in."""
+
     text: str
     encoding: str
 
 
 def decode(data: bytes, source: str, encoding: str | None = None) -> Decoded:
-    """A byte-order mark decides; then the user's choice; then UTF-8; then a guess, which is announced."""
+    """Turn a file's bytes into text.
+
+    A byte-order mark decides the encoding. Next comes the user's choice, then UTF-16 or
+    UTF-8, and last a guess at a code page, which gets a note.
+    """
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if marked and encoding and not encoding.lower().startswith("utf"):
         note(f"{source}: --encoding has no effect, as the file is marked as {marked}")
-    encoding = marked or encoding or _unmarked(data)
+    encoding = marked or encoding or _unmarked_utf16(data)
     try:
         text = data.decode(encoding or "utf-8")
     except LookupError:
@@ -59,19 +49,25 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> Decoded:
             raise InputError(
                 f"{source}, line {line}: the bytes are not valid {encoding}"
             ) from None
-        encoding = _guess(data, source)
+        encoding = code_pages.guess(data, source)
         text = data.decode(encoding)
     if "\0" in text:
         raise InputError(f"{source}: not a text file: it holds null bytes")
-    return Decoded(text.lstrip("\ufeff").rstrip("\x1a"), encoding or "utf-8")
+    text = text.lstrip("\ufeff").rstrip("\x1a")  # DOS ends a file with Ctrl-Z
+    return Decoded(text, encoding or "utf-8")
+
+
+def newline_of(text: str) -> str:
+    """Return the line ending that lines added to the text should have."""
+    return "\r\n" if "\r\n" in text else "\n"
 
 
 def lines(text: str) -> list[str]:
-    """Lines as an editor numbers them; str.splitlines also breaks at form feeds and the like."""
+    """Split text into lines as an editor does. `splitlines` also cuts at form feeds."""
     return re.split(r"\r\n|\r|\n", text)
 
 
-def numbered_words(text: str) -> list[tuple[int, list[str]]]:
+def numbered_words(text: str) -> NumberedRows:
     """Return the number and the words of each line that is not blank."""
     return [
         (number, line.split())
@@ -80,95 +76,11 @@ def numbered_words(text: str) -> list[tuple[int, list[str]]]:
     ]
 
 
-def _unmarked(data: bytes) -> str | None:
-    """UTF-16 without a mark shows in the zero half of every ASCII character."""
+def _unmarked_utf16(data: bytes) -> str | None:
+    """Recognise UTF-16 without a mark, by the zero half of each ASCII character."""
     head = data[:2000]
-    if head.count(0) * 4 < len(head) or not head:
+    if not head or head.count(0) * 4 < len(head):
         return None
-    return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-
-
-def _guess(data: bytes, source: str) -> str:
-    words = list(dict.fromkeys(re.findall(rb"[A-Za-z\x80-\xff]+", data[: 2**22])))
-    sample = b" ".join([word for word in words if not word.isascii()][:2000]) or bytes(
-        set(data)
-    )
-    if any(
-        len(word) > 2 and not word.isascii() and _decodes(word, "utf-8")
-        for word in sample.split()
-    ) and (
-        sum(_decodes(word, "utf-8") for word in sample.split()) * 2
-        >= len(sample.split())
-    ):
-        raise InputError(
-            f"{source}: partly UTF-8 and partly not; save it again as UTF-8, or pass --encoding"
-        )
-    oddness = {
-        page: _oddness(sample.decode(page))
-        for page in _CODE_PAGES
-        if _decodes(data, page)
-    }
-    best = min(oddness, key=oddness.__getitem__)
-    if oddness[best] >= len(sample.split()):
-        import charset_normalizer
-
-        # No single-byte page makes words of it, as with Chinese or Japanese.
-        match = charset_normalizer.from_bytes(data[: 2**20]).best()
-        if (
-            match
-            and _decodes(data, match.encoding)
-            and len(sample.decode(match.encoding, "ignore")) < len(sample)
-        ):
-            best = match.encoding
-    example = next(iter(sample.decode(best, "replace").split()), "")[:40]
-    note(
-        f"{source}: not UTF-8; guessed {best}, which gives {example!r}. --encoding overrides this"
-    )
-    return best
-
-
-def _decodes(data: bytes, encoding: str) -> bool:
-    try:
-        data.decode(encoding)
-    except UnicodeError:
-        return False
-    return True
-
-
-def _oddness(text: str) -> float:
-    """How unlike words the text is: signs among letters, mixed scripts, or accents of no one language."""
-    score = 0.0
-    for word in text.split():
-        foreign = [char for char in word if not char.isascii()]
-        letters = [
-            char for char in foreign if unicodedata.category(char) in ("Lu", "Ll")
-        ]
-        if len(word) > 1:
-            score += 2 * sum(
-                char not in letters and char not in "’–\u00a0" for char in foreign
-            )
-        scripts = Counter(
-            unicodedata.name(char, "?").split()[0] for char in word if char.isalpha()
-        )
-        score += 2 * (len(scripts) > 1)
-        score += 2 * ("LATIN" in scripts and len(letters) == len(word) > 2)
-        score += any(
-            a.islower() and b.isupper() and not (a + b).isascii()
-            for a, b in pairwise(word)
-        )
-        score += (
-            any(char in letters and char.isupper() for char in word[1:])
-            and not word.isupper()
-        )
-        accents = {
-            char
-            for char in "".join(letters).lower()
-            if "LATIN" in unicodedata.name(char, "")
-        }
-        score += 0.5 * min(len(accents - set(alphabet)) for alphabet in _ALPHABETS)
-    accents = {
-        char
-        for char in text.lower()
-        if not char.isascii() and "LATIN" in unicodedata.name(char, "")
-    }
-    return score + 0.1 * min(len(accents - set(alphabet)) for alphabet in _ALPHABETS)
+    if head[1::2].count(0) > head[::2].count(0):
+        return "utf-16-le"
+    return "utf-16-be"

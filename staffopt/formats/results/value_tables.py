@@ -1,10 +1,15 @@
-"""A table of objective values: a list of instance, method and objective, or instances down and methods across."""
+"""A table of objective values, as a list or as a grid.
+
+A list has the columns instance, method and objective. A grid has instances down and
+methods across, as papers print them.
+"""
 
 import os
 import re
-from collections.abc import Container, Iterator
+from collections.abc import Container
 from dataclasses import replace
 from decimal import Decimal
+from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -20,7 +25,7 @@ from staffopt.formats.tables import (
 from staffopt.formats.tables.sheets import Sheet
 from staffopt.formats.tables.tabular import Dialect
 from staffopt.instances import cells
-from staffopt.instances.schema import Field, Kind, Layout, Origin, RawTable
+from staffopt.instances.schema import Field, Kind, Layout, RawTable
 from staffopt.instances.table import Table
 
 LAYOUT = Layout(
@@ -41,7 +46,8 @@ LAYOUT = Layout(
 )
 _NO_VALUE = re.compile(r"\s*([-–—]+|n/?a)\s*", re.I)
 _MARKED = re.compile(r"(.*\d)\s*[*†‡]+\s*")
-# What papers print beside an objective, by the last word of a heading such as "Doe, time (s)"
+
+# What papers print beside an objective, by a heading's last word, as in "Doe, time (s)"
 _MEASURES = {
     measure: re.compile(rf"(.*[\W_])?({words})\W*(s|sec|ms|min)?\W*", re.I)
     for measure, words in {
@@ -54,6 +60,8 @@ _MEASURES = {
 
 
 class Value(NamedTuple):
+    """One method's objective on one instance, and where the table states it."""
+
     instance: str
     method: str
     objective: Decimal  # with the decimals that it was printed with
@@ -61,37 +69,32 @@ class Value(NamedTuple):
 
 
 def read(source: Any, dialect: Dialect, objectives: Container[str]) -> list[Value]:
-    """From a path, rows or a DataFrame. `objectives` names what the instances' objectives measure."""
+    """Read the values in a path, rows or a DataFrame.
+
+    `objectives` names what the instances' objectives measure, such as "cost".
+    """
     if isinstance(source, str | os.PathLike):
-        raw = _from_sheet(
-            tabular.only_sheet(Path(source), dialect, LAYOUT.name), objectives
-        )
+        sheet = tabular.only_sheet(Path(source), dialect, LAYOUT.name)
+        raw = _from_sheet(sheet, objectives)
     else:
-        raw = unmatched_columns.settled(
-            frames.table(source, LAYOUT, LAYOUT.name), LAYOUT
-        )
+        raw = frames.table(source, LAYOUT, LAYOUT.name)
+        raw = unmatched_columns.settled(raw, LAYOUT)
     if "objective" not in raw.columns:
         raise InputError(f"{raw.origin.source}: the column 'objective' is missing")
     printed = _numbers(raw)
     table = Table(LAYOUT, replace(raw, columns=raw.columns | {"objective": printed}))
-    rows = zip(
-        table["instance"],
-        table["method"],
-        table["objective"].tolist(),
-        printed,
-        strict=True,
-    )
-    return [
-        Value(
-            instance, method, _as_printed(value, cell, raw.decimal), raw.origin.at(row)
-        )
-        for row, (instance, method, value, cell) in enumerate(rows)
-        if not cells.is_blank(cell)
-    ]
+    numbers = table["objective"].tolist()
+    rows = zip(table["instance"], table["method"], numbers, printed, strict=True)
+    values = []
+    for row, (instance, method, number, cell) in enumerate(rows):
+        if not cells.is_blank(cell):
+            objective = _as_printed(number, cell, raw.decimal)
+            values.append(Value(instance, method, objective, raw.origin.at(row)))
+    return values
 
 
 def _numbers(raw: RawTable) -> list[Any]:
-    """Each objective without its footnote marks, or None for a dash or n/a."""
+    """Return each objective without its footnote marks, or None for a dash or n/a."""
     kept = [
         None if _NO_VALUE.fullmatch(str(cell)) else cell
         for cell in raw.columns["objective"]
@@ -102,58 +105,48 @@ def _numbers(raw: RawTable) -> list[Any]:
 
 
 def _unmarked(cell: Any) -> Any:
-    return match[1] if (match := _MARKED.fullmatch(str(cell))) else cell
+    match = _MARKED.fullmatch(str(cell))
+    return match[1] if match else cell
 
 
 def _from_sheet(sheet: Sheet, objectives: Container[str]) -> RawTable:
+    """Read a sheet as a list if it has a column of methods, and otherwise as a grid."""
     sheet.require_sound()
-    if "method" in sheets.find_header(sheet, LAYOUT)[1].values():
-        return unmatched_columns.settled(
-            sheets.read_table(sheet, replace(LAYOUT, grid=False)), LAYOUT
-        )
-    found = list(_grid_cells(sheet, objectives))
-    origin = Origin(sheet.source, sheet.unit, [number for number, *_ in found])
-    columns = {
-        field.name: [cell[index] for cell in found]
-        for index, field in enumerate(LAYOUT.columns, start=1)
-    }
-    return RawTable(
-        columns,
-        origin,
-        sheets.decimal_mark(
-            sheet, origin, [list(map(_unmarked, columns["objective"]))]
-        ),
-    )
+    if "method" not in sheets.matched_columns(sheet, LAYOUT):
+        return _from_grid(sheet, objectives)
+    table = sheets.read_table(sheet, replace(LAYOUT, grid=False))
+    return unmatched_columns.settled(table, LAYOUT)
 
 
-def _grid_cells(
-    sheet: Sheet, objectives: Container[str]
-) -> Iterator[tuple[int, Any, Any, Any]]:
-    header, side, across = grid_labels.find(
-        sheet, {"instance", "instances", *LAYOUT.columns[0].aliases}
-    )
-    across = _of_objectives(
-        sheet, grid_labels.named_columns(sheet, header, side, across), objectives
-    )
-    names = [str(name).strip() for name in across.values()]
+def _from_grid(sheet: Sheet, objectives: Container[str]) -> RawTable:
+    corners = {"instance", "instances", *LAYOUT.field("instance").aliases}
+    header, side, across = grid_labels.find(sheet, corners)
+    across = grid_labels.named_columns(sheet, header, side, across)
+    methods = _objective_columns(sheet, across, objectives)
+    names = [str(name).strip() for name in methods.values()]
     if twice := [name for name in names if names.count(name) > 1]:
         raise InputError(
             f"{sheet.at(header)}: two columns are called {quoted(twice[0])}"
         )
-    for row in range(header + 1, len(sheet.rows)):
-        for column, method in across.items():
-            yield (
-                sheet.numbers[row],
-                sheet.cell(row, side),
-                method,
-                sheet.cell(row, column),
-            )
+    places = list(product(range(header + 1, len(sheet.rows)), methods))
+    rows = [row for row, _ in places]
+    columns = {
+        "instance": sheet.column(side, rows),
+        "method": [methods[column] for _, column in places],
+        "objective": [sheet.cell(row, column) for row, column in places],
+    }
+    origin = sheet.origin(rows)
+    numbers = list(map(_unmarked, columns["objective"]))
+    return RawTable(columns, origin, sheets.decimal_mark(sheet, origin, [numbers]))
 
 
-def _of_objectives(
+def _objective_columns(
     sheet: Sheet, across: dict[int, Any], objectives: Container[str]
 ) -> dict[int, Any]:
-    """A time or a gap, taken for a method's objective, would be called impossible."""
+    """Drop the columns of other measures than the objective.
+
+    A time or a gap that was taken for a method's objective would be called impossible.
+    """
     patterns = [
         pattern for measure, pattern in _MEASURES.items() if measure not in objectives
     ]
@@ -163,14 +156,15 @@ def _of_objectives(
         if any(pattern.fullmatch(str(name)) for pattern in patterns)
     ]
     if others:
-        ignore(
-            sheet.source,
-            f"what seems to hold no objective: {listed(map(quoted, others))}",
-        )
+        names = listed(map(quoted, others))
+        ignore(sheet.source, f"what seems to hold no objective: {names}")
     return {column: name for column, name in across.items() if name not in others}
 
 
 def _as_printed(value: float, cell: Any, mark: str) -> Decimal:
-    """Text keeps its zeros: 827.00 says more than 827."""
-    digits = re.search(rf"\{mark}(\d+)\s*$", cell) if isinstance(cell, str) else None
-    return Decimal(f"{value:.{len(digits[1])}f}" if digits else f"{value:.15g}")
+    """Return a value with the decimals of its text, since 827.00 says more than 827."""
+    if isinstance(cell, str):
+        decimals = re.search(rf"\{mark}(\d+)\s*$", cell)
+        if decimals:
+            return Decimal(f"{value:.{len(decimals[1])}f}")
+    return Decimal(f"{value:.15g}")

@@ -1,77 +1,92 @@
 """Routes as plain lists of tasks, which is how most heuristics hold them."""
 
 import numbers
-from collections.abc import Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from staffopt.core.errors import InputError, quoted, unknown
-from staffopt.formats.solutions import sol_files
+from staffopt.formats.solutions import staffing
 from staffopt.instances.routing import Routing
 from staffopt.instances.routing.tables import DEPOT
 from staffopt.instances.solution import Solution
 
 
-def recognises(instance: Routing, content: Any) -> bool:
-    """Three values are a row (route, technician, task) if they can be, unless as routes they hold each task once."""
-    if not (_is_list(content) and len(content) and all(map(_is_list, content))):
-        return False
-    routes, technicians = (
-        [list(map(_word, route)) for route in content],
-        set(instance.technicians),
-    )
-    if any(len(route) != 3 for route in routes):
-        return True
-    if sorted(word for route in routes for word in route) == sorted(instance.tasks):
-        return True
-    stops = {*instance.tasks, DEPOT, *map(str, range(len(instance.tasks) + 1))}
-    return all(route[1] in stops for route in routes) and not all(
-        route[1] in technicians for route in routes
-    )
+def read(instance: Routing, content: Any, source: str) -> Solution | None:
+    """Read lists of tasks as routes, or return None if the content is something else.
 
-
-def read(instance: Routing, content: Sequence[Sequence[Any]], source: str) -> Solution:
-    """Tasks go by name. Whole numbers that are not all names are places in the instance's arrays."""
+    Tasks go by name. Integers that are not all names are nodes, counted from 1.
+    """
+    if not _are_routes(instance, content):
+        return None
     named = {name: node for node, name in enumerate(instance.tasks, start=1)}
     routes = [_without_the_depot(list(route), named) for route in content]
-    tasks = [task for route in routes for task in route]
-    by_place = all(map(_is_whole, tasks)) and not all(
-        _word(task) in named for task in tasks
-    )
-    node_of = {str(node): node for node in named.values()} if by_place else named
+    tasks = list(chain.from_iterable(routes))
+    are_names = all(_word(task) in named for task in tasks)
+    are_nodes = not are_names and all(map(_is_integer, tasks))
+    node_of = named
+    if are_nodes:
+        node_of = {str(node): node for node in named.values()}
+
+    listed = []
     for number, route in enumerate(routes, start=1):
-        for task in route:
-            if _word(task) not in node_of:
-                counting = f"{quoted(task)} is no task: they count from 1 to {len(named)}, and 0 is the depot"
-                cause = counting if by_place else unknown("task", task, named)
-                raise InputError(f"{source}, route {number}: {cause}")
-    listed = [
-        (k, f"{source}, route {k}", [node_of[_word(t)] for t in route])
-        for k, route in enumerate(routes, 1)
-    ]
-    return sol_files.with_crew(instance, listed, source)
+        place = f"{source}, route {number}"
+        nodes = [_node(task, node_of, are_nodes, place) for task in route]
+        listed.append(staffing.ListedRoute(number, place, nodes))
+    return staffing.with_crew(instance, listed, source)
+
+
+def _are_routes(instance: Routing, content: Any) -> bool:
+    """Tell lists of tasks from the rows (route, technician, task) of a table.
+
+    Lists of three values are rows if they can be, unless they hold each task once.
+    """
+    if not (_is_list(content) and len(content) and all(map(_is_list, content))):
+        return False
+    routes = [list(map(_word, route)) for route in content]
+    if any(len(route) != 3 for route in routes):
+        return True
+    if sorted(chain.from_iterable(routes)) == sorted(instance.tasks):
+        return True
+    middles = {route[1] for route in routes}
+    stops = {*instance.tasks, DEPOT, *map(str, range(len(instance.tasks) + 1))}
+    return middles <= stops and not middles <= set(instance.technicians)
+
+
+def _node(task: Any, node_of: dict[str, int], are_nodes: bool, place: str) -> int:
+    if _word(task) in node_of:
+        return node_of[_word(task)]
+    if are_nodes:
+        raise InputError(
+            f"{place}: {quoted(task)} is no task: they count from 1 to {len(node_of)}, "
+            "and 0 is the depot"
+        )
+    raise InputError(f"{place}: {unknown('task', task, node_of)}")
 
 
 def _without_the_depot(route: list[Any], named: dict[str, int]) -> list[Any]:
-    """Only at both ends: a 0 at one end is more likely the first task of someone who counts from 0."""
+    """Drop the depot if it stands at both ends of a route.
+
+    A 0 at only one end is more likely the first task of someone who counts from 0.
+    """
     ends = {_word(stop) for stop in route[:1] + route[-1:]}
-    return (
-        route[1:-1] if len(route) > 1 and ends <= {"0", DEPOT} - named.keys() else route
-    )
+    depot_names = {"0", DEPOT} - named.keys()
+    if len(route) > 1 and ends <= depot_names:
+        return route[1:-1]
+    return route
 
 
 def _is_list(content: Any) -> bool:
-    return isinstance(content, list | tuple | range) or (
-        isinstance(content, np.ndarray) and content.ndim > 0
-    )
+    if isinstance(content, np.ndarray):
+        return content.ndim > 0
+    return isinstance(content, list | tuple | range)
 
 
-def _is_whole(task: Any) -> bool:
-    return (
-        isinstance(task, numbers.Real) and not isinstance(task, bool) and task % 1 == 0
-    )
+def _is_integer(task: Any) -> bool:
+    is_number = isinstance(task, numbers.Real) and not isinstance(task, bool)
+    return is_number and task % 1 == 0
 
 
 def _word(task: Any) -> str:
-    return str(int(task)) if _is_whole(task) else str(task)
+    return str(int(task)) if _is_integer(task) else str(task)

@@ -1,0 +1,124 @@
+"""What the readers and writers know about each problem.
+
+This is the only module of the package that consults the catalog. A schema alone gives a
+problem JSON, CSV files and workbooks. `OWN_FORMATS` lists what a problem has besides.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+from staffopt import catalog
+from staffopt.core.errors import InputError, listed
+from staffopt.formats.benchmarks import routing_options
+from staffopt.formats.solutions import route_lists, sol_files
+from staffopt.formats.tables import routing_sheets
+from staffopt.instances.base import Instance
+from staffopt.instances.schema import Document, Schema
+from staffopt.instances.solution import Solution
+
+
+@dataclass(frozen=True)
+class SolutionFormat:
+    """A text format for the solutions of one problem.
+
+    Where a function takes `Any`, it takes an instance of that problem's own class.
+    """
+
+    suffix: str
+    recognises: Callable[[str], bool]
+    read: Callable[[Any, str, str], Solution]
+    stated_cost: Callable[[str], Decimal | None]
+    text_of: Callable[[Any, Solution, Mapping[str, Any]], str]
+
+
+@dataclass(frozen=True)
+class OwnFormats:
+    """The ways to read and write a problem that its schema does not describe.
+
+    Attributes
+    ----------
+    interpret
+        Rewrites a document in the columns of the schema, before it is validated.
+    adapt
+        Applies the options --first, --skills and --skill-seed to an instance.
+    read_shorthand
+        Reads a solution from Python data that is no table, or returns None.
+    solution_files
+        The problem's own text formats for solutions.
+    """
+
+    interpret: Callable[[Document], None] | None = None
+    adapt: Callable[..., Instance] | None = None
+    read_shorthand: Callable[[Any, Any, str], Solution | None] | None = None
+    solution_files: tuple[SolutionFormat, ...] = ()
+
+
+_SOL = SolutionFormat(
+    suffix=".sol",
+    recognises=sol_files.recognises,
+    read=sol_files.read,
+    stated_cost=sol_files.stated_cost,
+    text_of=sol_files.text_of,
+)
+
+OWN_FORMATS = {
+    "routing": OwnFormats(
+        interpret=routing_sheets.interpret,
+        adapt=routing_options.adapted,
+        read_shorthand=route_lists.read,
+        solution_files=(_SOL,),
+    ),
+}
+
+
+def schemas() -> Mapping[str, Schema]:
+    """Return the schema of every known problem, by the problem's name."""
+    return catalog.SCHEMAS
+
+
+def proper_name(problem: str) -> str:
+    """Return the name of a problem that a user typed, or refuse an unknown one."""
+    return catalog.problem_named(problem.strip().lower()).name
+
+
+def instance_type(problem: str) -> type[Instance]:
+    """Return the class that validates and holds a problem's instances."""
+    return catalog.problem_named(problem).instance_type
+
+
+def own_formats(problem: str) -> OwnFormats:
+    """Return a problem's own formats, of which most problems have none."""
+    return OWN_FORMATS.get(problem, OwnFormats())
+
+
+def adapted(instance: Instance, *options: int | None) -> Instance:
+    """Apply --first, --skills and --skill-seed, if the problem has these options."""
+    adapt = own_formats(instance.problem).adapt
+    if adapt is None:
+        owners = [name for name, formats in OWN_FORMATS.items() if formats.adapt]
+        raise _wrong_problem(instance, "--first and --skills are", listed(owners))
+    return adapt(instance, *options)
+
+
+def solution_format_of(instance: Instance, content: str) -> SolutionFormat | None:
+    """Return the special format that a solution's text is in, if any.
+
+    A format that belongs to another problem than the instance's is refused.
+    """
+    for problem, formats in OWN_FORMATS.items():
+        for candidate in formats.solution_files:
+            if not candidate.recognises(content):
+                continue
+            if problem != instance.problem:
+                raise _wrong_problem(instance, f"a {candidate.suffix} file is", problem)
+            return candidate
+    return None
+
+
+def _wrong_problem(instance: Instance, subject: str, owner: str) -> InputError:
+    return InputError(
+        f"{instance.source}: {subject} for {owner}, "
+        f"and this instance is {instance.problem}"
+    )
