@@ -105,7 +105,7 @@ class ComparedMethod:
             reason = "killed: it overran its time limit"
         except (Died, MemoryError) as error:
             failure = "crash"
-            reason = f"crashed: {error or 'out of memory'}"
+            reason = f"crashed: {str(error) or 'out of memory'}"
         return failed(instance, self.name, failure, reason, seed=budget.seed)
 
     def accepts(self, parameter: str, problem: Problem) -> bool:

@@ -1,12 +1,14 @@
-"""Methods with labels and parameters of their own."""
+"""Compared methods keep their own labels and parameters, and report how they fail."""
 
 import json
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 import staffopt
 from staffopt.catalog import PROBLEMS
+from staffopt.running.solving import Budget
 from staffopt.validation.compared_methods import compared_methods
 from tests.support import DESKS
 
@@ -79,3 +81,22 @@ def test_a_method_that_is_only_labelled_exact_proves_nothing():
         "feasible",
         "optimal",
     )
+
+
+@pytest.mark.parametrize(
+    ("error", "reason"),
+    [
+        (MemoryError(), "crashed: out of memory"),
+        (MemoryError("cannot allocate 9 GiB"), "crashed: cannot allocate 9 GiB"),
+    ],
+)
+def test_a_run_that_exhausts_the_memory_says_so(error, reason):
+    """Python's own MemoryError has no message."""
+
+    def call(task):
+        raise error
+
+    (method,) = compared_methods([PROBLEMS["assignment"]], ["hungarian"], {})
+    sandbox = SimpleNamespace(call=call)
+    result = method.run_in_sandbox(staffopt.read(DESKS), Budget(1), sandbox)
+    assert (result.failure, result.reason) == ("crash", reason)
