@@ -13,7 +13,7 @@ from staffopt.core.errors import InputError, UnsuitableError, quoted, unknown
 from staffopt.core.notes import note
 from staffopt.core.run import catching_interrupts
 from staffopt.instances.base import Instance
-from staffopt.running.result import Result, failed
+from staffopt.running.result import Failure, Result, failed
 from staffopt.running.solving import Budget, no_worse_than, run_method
 from staffopt.validation import specs
 from staffopt.validation.user_code.commands import Command
@@ -98,7 +98,7 @@ class ComparedMethod:
         try:
             return sandbox.call(partial(_run_built_in, self, instance, budget, start))
         except UnsuitableError as error:
-            failure = "refused"
+            failure: Failure = "refused"
             reason = str(error)
         except Hung:
             failure = "timeout"
