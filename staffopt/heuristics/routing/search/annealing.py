@@ -11,10 +11,7 @@ import numpy as np
 from staffopt.core.jit.decorators import below, kernel, subroutine
 from staffopt.core.jit.references import by_reference
 from staffopt.core.records import Record
-from staffopt.heuristics.routing.search.recreate import insert, sort_removed
-from staffopt.heuristics.routing.search.ruin import repair, ruin
-from staffopt.heuristics.routing.search.tables import Tables
-from staffopt.heuristics.routing.search.tours import (
+from staffopt.heuristics.routing.search.plan import (
     NOBODY,
     Plan,
     commit,
@@ -23,6 +20,9 @@ from staffopt.heuristics.routing.search.tours import (
     take_out,
     undo,
 )
+from staffopt.heuristics.routing.search.recreate import insert, sort_removed
+from staffopt.heuristics.routing.search.ruin import repair, ruin
+from staffopt.heuristics.routing.search.tables import Tables
 from staffopt.heuristics.routing.search.tuning import Tuning
 from staffopt.instances.schema import Floats, Ints
 

@@ -12,8 +12,8 @@ from staffopt.heuristics.routing.search.annealing import (
     Walk,
     anneal,
 )
+from staffopt.heuristics.routing.search.plan import empty_plan
 from staffopt.heuristics.routing.search.tables import Tables, tables_of
-from staffopt.heuristics.routing.search.tours import empty_plan
 from staffopt.instances.outcome import Outcome
 from staffopt.instances.routing import Route, Routing
 from staffopt.instances.routing.routing_data import RoutingData

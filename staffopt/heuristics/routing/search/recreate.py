@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 
 from staffopt.core.jit.decorators import subroutine
-from staffopt.heuristics.routing.search.tables import Tables
-from staffopt.heuristics.routing.search.tours import (
+from staffopt.heuristics.routing.search.plan import (
     NOBODY,
     Plan,
     account_for,
@@ -19,6 +18,7 @@ from staffopt.heuristics.routing.search.tours import (
     staff,
     touch,
 )
+from staffopt.heuristics.routing.search.tables import Tables
 from staffopt.heuristics.routing.search.tuning import Tuning
 from staffopt.instances.schema import Floats
 

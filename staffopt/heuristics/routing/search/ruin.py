@@ -6,8 +6,7 @@ A larger change need not keep the rules: `repair` takes out whatever no longer f
 import numpy as np
 
 from staffopt.core.jit.decorators import below, subroutine
-from staffopt.heuristics.routing.search.tables import Tables
-from staffopt.heuristics.routing.search.tours import (
+from staffopt.heuristics.routing.search.plan import (
     NOBODY,
     Plan,
     cheapest_type,
@@ -19,6 +18,7 @@ from staffopt.heuristics.routing.search.tours import (
     take_out,
     touch,
 )
+from staffopt.heuristics.routing.search.tables import Tables
 from staffopt.heuristics.routing.search.tuning import Tuning
 
 PARTNERS = (
