@@ -1,53 +1,77 @@
-"""The recreate step: greedy insertion with blinks, in which a route's type follows its tasks."""
+"""The recreate step: greedy insertion with blinks.
 
-from typing import Any
+To blink is to overlook a best position by chance. A route changes its technician type
+where an inserted task needs other skills or more capacity.
+"""
+
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from staffopt.core.jit.decorators import subroutine
+from staffopt.core.jit.decorators import inlined, subroutine
 from staffopt.heuristics.routing.search.plan import (
-    NOBODY,
+    NONE,
     Plan,
-    account_for,
+    add_to_totals,
+    back_up,
     cheapest_type,
     link,
     may_serve,
-    relabel,
-    retime,
-    spare_route,
+    rebuild,
     staff,
-    touch,
+    unstaffed_route,
+    update_times,
 )
 from staffopt.heuristics.routing.search.tables import Tables
 from staffopt.heuristics.routing.search.tuning import Tuning
 from staffopt.instances.schema import Floats
 
-Offer = tuple[
-    float, int, int, int
-]  # a cost, a route (NOBODY for a new one), the stop to follow, and the type
+# The cumulative chances of the orders in which tasks are inserted. The remaining
+# chance is that of the latest closing first.
+RANDOM_ORDER = 0.4
+REMOTEST_FIRST = 0.6
+TIGHTEST_FIRST = 0.8
+EARLIEST_OPENING_FIRST = 0.9
+
+
+class Insertion(NamedTuple):
+    """A way to insert a task. Until a way is found, it holds only the cost to beat."""
+
+    cost: float
+    route: int  # NONE for a new route
+    position: int  # of the stop that the task follows
+    type_index: int  # the route's type afterwards; NONE until a way is found
 
 
 @subroutine
 def sort_removed(
     tables: Tables, plan: Plan, keys: Floats, rng: np.random.Generator
 ) -> None:
-    rule, removed = rng.random(), plan.removed
-    for count in range(plan.filled.removed):
-        site = removed[count]
-        task = tables.tasks[site]
-        if rule < 0.4:
+    """Sort the removed tasks by a randomly chosen rule. `keys` is scratch space."""
+    rule = rng.random()
+    removed = plan.removed
+    for count in range(plan.counts.removed):
+        node = removed[count]
+        task = tables.tasks[node]
+        if rule < RANDOM_ORDER:
             key = rng.random()
-        elif rule < 0.6:
+        elif rule < REMOTEST_FIRST:
             key = -task.remoteness
-        elif rule < 0.8:
+        elif rule < TIGHTEST_FIRST:
             key = task.close - task.open - task.demand
+        elif rule < EARLIEST_OPENING_FIRST:
+            key = task.open
         else:
-            key = task.open if rule < 0.9 else -task.close
-        place = count
-        while place > 0 and keys[place - 1] > key:
-            keys[place], removed[place] = keys[place - 1], removed[place - 1]
-            place -= 1
-        keys[place], removed[place] = key, site
+            key = -task.close
+
+        # Insertion sort needs no memory, and the list is short.
+        index = count
+        while index > 0 and keys[index - 1] > key:
+            keys[index] = keys[index - 1]
+            removed[index] = removed[index - 1]
+            index -= 1
+        keys[index] = key
+        removed[index] = node
 
 
 @subroutine
@@ -55,151 +79,186 @@ def insert(
     tables: Tables,
     plan: Plan,
     tuning: Tuning,
-    task: int,
-    most: float,
-    may_open: bool,
-    prefers_new: bool,
+    node: int,
+    cutoff: float,
+    may_open_route: bool,
+    prefers_new_route: bool,
     rng: np.random.Generator,
 ) -> float:
-    """Put the task where it costs least, if that is below `most`. Return that cost, or infinity."""
-    offer = (most, NOBODY, NOBODY, NOBODY)
-    if may_open:
-        offer = new_route_offer(tables, plan, task, offer)
-    if not prefers_new or offer[3] == NOBODY:
-        offer = best_offer(tables, plan, tuning, task, offer, rng)
-    cost, route, place, kind = offer
-    if kind == NOBODY:
+    """Insert a task where it costs least, and return that cost.
+
+    If no insertion costs less than the cutoff, leave the task out and return infinity.
+    """
+    best = Insertion(cutoff, NONE, NONE, NONE)
+    if may_open_route:
+        best = try_new_route(tables, plan, node, best)
+    if not prefers_new_route or best.type_index == NONE:
+        best = try_staffed_routes(tables, plan, tuning, node, best, rng)
+    cost, route, position, type_index = best
+    if type_index == NONE:
         return np.inf
-    is_new = route == NOBODY
-    if is_new:
-        route = spare_route(plan)
-    touch(plan, route)
-    staff(plan, route, kind)
-    tour, stops = plan.tours[route], plan.stops[route]
-    plan.route_of[task], tour.size = route, tour.size + 1
-    for moved in range(tour.size + 1, place + 1, -1):
-        stops[moved] = stops[moved - 1]
-    stops[place + 1].site = task
-    if is_new:
-        relabel(tables, plan, route)
+
+    is_new_route = route == NONE
+    if is_new_route:
+        route = unstaffed_route(plan)
+    back_up(plan, route)
+    staff(plan, route, type_index)
+    state = plan.routes[route]
+    stops = plan.stops[route]
+    plan.route_of[node] = route
+    state.size += 1
+    for later in range(state.size + 1, position + 1, -1):
+        stops[later] = stops[later - 1]
+    stops[position + 1].site = node
+
+    if is_new_route:
+        rebuild(tables, plan, route)
     else:
-        tour.cost += cost
-        account_for(tables, plan, route, task)
-        link(tables, stops, place)
-        link(tables, stops, place + 1)
-        retime(tables, stops, tour.size, kind)
+        state.cost += cost
+        add_to_totals(tables, plan, route, node)
+        link(tables, stops, position)
+        link(tables, stops, position + 1)
+        update_times(tables, stops, state.size, type_index)
     return cost
 
 
 @subroutine
-def new_route_offer(tables: Tables, plan: Plan, site: int, offer: Offer) -> Offer:
-    task = tables.tasks[site]
-    for shift in range(len(tables.of_shift)):
-        kind = cheapest_type(tables, plan, NOBODY, shift, site)
-        if kind == NOBODY:
+def try_new_route(tables: Tables, plan: Plan, node: int, best: Insertion) -> Insertion:
+    """Return the cheaper of `best` and a route for the task alone, on any shift."""
+    task = tables.tasks[node]
+    for shift in range(len(tables.shift_types)):
+        type_index = cheapest_type(tables, plan, NONE, shift, node)
+        if type_index == NONE:
             continue
-        who = tables.types[kind]
-        cost = (
-            who.salary
-            + tables.distance_to[site, who.start]
-            + tables.distance[site, who.end]
-        )
-        if cost < offer[0]:
-            out, home = tables.leg[who.start, site], tables.leg[site, who.end]
-            start = max(who.open + out, task.open)
+        technician = tables.types[type_index]
+        cost = technician.salary + tables.distance_to[node, technician.start]
+        cost += tables.distance[node, technician.end]
+        if cost < best.cost:
+            leg_out = tables.leg[technician.start, node]
+            leg_home = tables.leg[node, technician.end]
+            start = max(technician.open + leg_out, task.open)
             if (
                 start <= task.close
-                and start + home <= who.close
-                and out + home <= who.max_duration
+                and start + leg_home <= technician.close
+                and leg_out + leg_home <= technician.max_duration
             ):
-                offer = (cost, NOBODY, 0, kind)
-    return offer
+                best = Insertion(cost, NONE, 0, type_index)
+    return best
 
 
 @subroutine
-def best_offer(
+def try_staffed_routes(
     tables: Tables,
     plan: Plan,
     tuning: Tuning,
-    site: int,
-    offer: Offer,
+    node: int,
+    best: Insertion,
     rng: np.random.Generator,
-) -> Offer:
-    """Among many routes, those of the task's neighbours come first, and the others only if none of them has room."""
-    near = (
-        min(tuning.nearest, tables.nearest.shape[1])
-        if plan.filled.staffed > tuning.many_routes
-        else 0
-    )
-    plan.filled.insertions += 1
-    stamp, task = plan.filled.insertions, tables.tasks[site]
-    for turn in range(near + plan.filled.tours):
-        if turn == near and near and offer[1] != NOBODY:
+) -> Insertion:
+    """Return the cheaper of `best` and the task's best insertion on a staffed route.
+
+    Where routes are many, the routes of the task's neighbours are tried first, and the
+    other routes only if that finds nothing.
+    """
+    neighbours = 0
+    if plan.counts.staffed > tuning.many_routes:
+        neighbours = min(tuning.nearest, tables.nearest.shape[1])
+    plan.counts.stamp += 1
+    stamp = plan.counts.stamp
+
+    for turn in range(neighbours + plan.counts.routes):
+        if turn < neighbours:
+            route = plan.route_of[tables.nearest[node, turn]]
+        elif turn == neighbours and neighbours and best.route != NONE:
             break
-        route = (
-            plan.route_of[tables.nearest[site, turn]] if turn < near else turn - near
+        else:
+            route = turn - neighbours
+        if route == NONE:
+            continue
+        state = plan.routes[route]
+        is_full = state.size + 2 == plan.stops.shape[1]
+        if state.stamp == stamp or state.type_index == NONE or is_full:
+            continue
+        state.stamp = stamp
+        best = try_route(tables, plan, tuning, node, route, best, rng)
+    return best
+
+
+@inlined
+def try_route(
+    tables: Tables,
+    plan: Plan,
+    tuning: Tuning,
+    node: int,
+    route: int,
+    best: Insertion,
+    rng: np.random.Generator,
+) -> Insertion:
+    """Return the cheaper of `best` and the task's best insertion on one route."""
+    task = tables.tasks[node]
+    state = plan.routes[route]
+    type_index = state.type_index
+    current = tables.types[type_index]
+    extra_salary = 0.0
+    is_overloaded = state.load + task.demand > current.capacity
+    if is_overloaded or not may_serve(tables, type_index, node):
+        if len(tables.types) == 1:
+            return best
+        shift = tables.shift_of[type_index]
+        type_index = cheapest_type(tables, plan, route, shift, node)
+        if type_index == NONE:
+            return best
+        extra_salary = tables.types[type_index].salary - current.salary
+        if extra_salary >= best.cost:
+            return best
+
+    stops = plan.stops[route]
+    max_duration = tables.types[type_index].max_duration
+    for position in range(state.size + 1):
+        previous = stops[position]
+        following = stops[position + 1]
+        if previous.earliest > task.close:
+            break
+        if following.latest < task.open:
+            continue
+        cost = (
+            extra_salary
+            + tables.distance_to[node, previous.site]
+            + tables.distance[node, following.site]
+            - previous.distance
         )
-        if route == NOBODY:
-            continue
-        tour = plan.tours[route]
         if (
-            tour.seen == stamp
-            or tour.kind == NOBODY
-            or tour.size + 2 == plan.stops.shape[1]
+            cost < best.cost
+            and fits_in_time(tables, stops, state.size, position, node, max_duration)
+            and rng.random() > tuning.blink
         ):
-            continue
-        tour.seen, kind, extra = stamp, tour.kind, 0.0
-        if tour.load + task.demand > tables.types[kind].capacity or not may_serve(
-            tables, kind, site
-        ):
-            if len(tables.types) == 1:
-                continue
-            kind = cheapest_type(tables, plan, route, tables.shift_of[kind], site)
-            extra = (
-                np.inf
-                if kind == NOBODY
-                else tables.types[kind].salary - tables.types[tour.kind].salary
-            )
-            if extra >= offer[0]:
-                continue
-        stops, longest = plan.stops[route], tables.types[kind].max_duration
-        for place in range(tour.size + 1):
-            stop, following = stops[place], stops[place + 1]
-            if stop.ready > task.close:
-                break
-            if following.latest < task.open:
-                continue
-            cost = (
-                extra
-                + tables.distance_to[site, stop.site]
-                + tables.distance[site, following.site]
-                - stop.gap
-            )
-            if (
-                cost < offer[0]
-                and fits(tables, stops, tour.size, place, site, longest)
-                and rng.random() > tuning.blink
-            ):
-                offer = (cost, route, place, kind)
-    return offer
+            best = Insertion(cost, route, position, type_index)
+    return best
 
 
 @subroutine
-def fits(
-    tables: Tables, stops: Any, size: int, place: int, site: int, longest: float
+def fits_in_time(
+    tables: Tables, stops: Any, size: int, position: int, node: int, max_duration: float
 ) -> bool:
-    stop, following, task = stops[place], stops[place + 1], tables.tasks[site]
-    there, onward = tables.leg[stop.site, site], tables.leg[site, following.site]
-    start = max(stop.ready + there, task.open)
-    if start > task.close or start + onward > following.latest:
+    """Return whether a route keeps its time limits with the task after this stop."""
+    previous = stops[position]
+    following = stops[position + 1]
+    task = tables.tasks[node]
+    leg_in = tables.leg[previous.site, node]
+    leg_out = tables.leg[node, following.site]
+    start = max(previous.earliest + leg_in, task.open)
+    if start > task.close or start + leg_out > following.latest:
         return False
-    if longest == np.inf:
+    if max_duration == np.inf:
         return True
-    before, after = stop.busy + there, onward + stops[size + 1].busy - following.busy
-    leave_by = min(
-        stop.leave_by, task.close - before, following.latest - onward - before
+
+    busy_before = previous.busy + leg_in
+    busy_after = leg_out + stops[size + 1].busy - following.busy
+    latest_departure = min(
+        previous.latest_departure,
+        task.close - busy_before,
+        following.latest - leg_out - busy_before,
     )
-    return (
-        max(before + after, max(start + after, following.back_from) - leave_by)
-        <= longest
-    )
+    earliest_return = max(start + busy_after, following.earliest_return)
+    duration = max(busy_before + busy_after, earliest_return - latest_departure)
+    return duration <= max_duration
