@@ -1,4 +1,4 @@
-"""Zuo et al.'s hybrid of simulated annealing and tabu search (section 3.5), and its baselines (section 4.3.1)."""
+"""The main loop of HSATS (Zuo et al., section 3.5), and its baselines (4.3.1)."""
 
 import math
 from typing import Annotated
@@ -15,10 +15,10 @@ from staffopt.heuristics.routing.conversion import (
 from staffopt.heuristics.routing.insertion import Criteria, insert_some
 from staffopt.heuristics.routing.path_optimisation import (
     Stage,
-    Status,
+    StageStatus,
+    copy_and_score,
     counters,
     optimise_paths,
-    scored_copy,
 )
 from staffopt.heuristics.routing.plan import (
     Plan,
@@ -31,11 +31,21 @@ from staffopt.instances.outcome import Outcome
 from staffopt.instances.routing import Routing
 from staffopt.instances.routing.network import Network
 
-ROUNDS = 100  # the paper's N, which it does not give
+ROUNDS = 100  # the paper's N, for which it gives no value
+
+# The weight of salaries in the paper's two objectives, f and f1.
+WITHOUT_SALARIES = 0.0
+WITH_SALARIES = 1.0
+
+# A move must gain this share of the longest distance plus the highest salary.
+IMPROVEMENT_TOLERANCE = 1e-10
 
 
 class Insertion(Parameters, frozen=True):
-    """Solomon's weights. The paper takes its own from its reference 9, and does not print them."""
+    """The weights of Solomon's insertion criteria.
+
+    The paper takes its values from its reference 9, and does not print them.
+    """
 
     alpha1: Fraction = 1.0
     mu: NonNegative = 1.0
@@ -43,51 +53,55 @@ class Insertion(Parameters, frozen=True):
 
 
 class LocalSearch(Insertion, frozen=True):
-    rand: Fraction = 0.1
-    no_impr: Size = 10
-    ph: Fraction = 0.3
-    pl: Fraction = 0.1
-    tabu_length: Size = (
-        20  # only `hsats` has tabu rules; its baselines take the name and ignore it
-    )
-    # The paper gives none of these three. Both stages outlast no_impr, and a freeze outlasts a conversion.
+    """The parameters of HSATS, apart from those of annealing."""
+
+    rand: Fraction = 0.1  # the chance that a disturbance removes a task
+    no_impr: Size = 10  # iterations without a new best, before a return to the best
+    ph: Fraction = 0.3  # the chance that 2RE refuses a type with more skills
+    pl: Fraction = 0.1  # the chance that 2RE refuses any other type
+    tabu_length: Size = 20  # The baselines accept this parameter and ignore it.
+
+    # The paper gives none of these three. We chose them so that both stages outlast
+    # no_impr, and a route stays frozen for longer than a conversion lasts.
     path_iterations: Count = 15
     conversion_iterations: Count = 15
     empty_routes: Annotated[int, msgspec.Meta(ge=0, le=100)] = 10
 
 
 class Annealing(LocalSearch, frozen=True):
-    t0: NonNegative = 10.0
-    alpha: Fraction = 0.999
+    """All parameters of HSATS."""
+
+    t0: NonNegative = 10.0  # the first temperature
+    alpha: Fraction = 0.999  # the cooling factor of an iteration
 
 
 def insertion(instance: Routing, run: Run, parameters: Insertion) -> Outcome:
-    """Solomon insertion alone, with each route given the cheapest able technician."""
+    """Run Solomon's insertion alone, and give each route its cheapest able type."""
     network = instance.network
     plan = empty_plan(network, spare_routes=1)
-    _insert_unserved(
-        network, plan, _criteria(parameters, salary_weight=0.0, most_skilled=True), run
-    )
-    scored_copy(network, plan, plan, 1.0, 0.0)
+    criteria = _criteria(parameters, WITHOUT_SALARIES, most_skilled=True)
+    _insert_unserved(network, plan, criteria, run)
+    copy_and_score(network, plan, plan, WITH_SALARIES, 0.0)  # for its skill check
     return Outcome(solution_of(instance, plan))
 
 
 def ls(instance: Routing, run: Run, parameters: LocalSearch) -> Outcome:
-    return ls_sa(instance, run, Annealing(**msgspec.structs.asdict(parameters), t0=0.0))
+    """Run the baseline LS, which is HSATS without tabu rules or annealing."""
+    cold = Annealing(**msgspec.structs.asdict(parameters), t0=0.0)
+    return ls_sa(instance, run, cold)
 
 
 def ls_sa(instance: Routing, run: Run, parameters: Annealing) -> Outcome:
+    """Run the baseline LS-SA, which is HSATS without tabu rules."""
     return hsats(instance, run, msgspec.structs.replace(parameters, tabu_length=0))
 
 
 def hsats(instance: Routing, run: Run, parameters: Annealing) -> Outcome:
-    """The five steps of section 3.5."""
+    """Run the five steps of section 3.5. Steps 4 and 5 are the loop and its result."""
+    rounds = ROUNDS if run.iterations is None else run.iterations
     search = _Search(instance.network, parameters, run)
     search.initialise()
-    while (
-        search.round < (ROUNDS if run.iterations is None else run.iterations)
-        and not run.expired
-    ):
+    while search.round < rounds and not run.expired:
         search.round += 1
         search.optimise_paths()
         search.convert_personnel_types()
@@ -95,87 +109,107 @@ def hsats(instance: Routing, run: Run, parameters: Annealing) -> Outcome:
 
 
 class _Search:
-    """What lasts through a run: the best plan, and a temperature and a tabu list for each of the two objectives."""
+    """The state that lasts through a run of HSATS.
+
+    The path stage minimises length, and the conversion stage length plus salaries. They
+    share the current plan, but each has its own temperature and tabu list.
+    """
 
     def __init__(self, network: Network, settings: Annealing, run: Run) -> None:
-        self.network, self.settings, self.run = network, settings, run
-        self.plan, self.best, local_best, stage_best = (
-            empty_plan(network, settings.empty_routes + 1) for _ in range(4)
-        )
+        self.network = network
+        self.settings = settings
+        self.run = run
         self.penalty = unserved_penalty(network)
-        least_gain = 1e-10 * float(
-            network.distance.max() + network.salary.max(initial=0)
-        )
-        self.on_length = Stage(
+
+        spare_routes = settings.empty_routes + 1
+        self.plan = empty_plan(network, spare_routes)
+        self.best = empty_plan(network, spare_routes)
+        self.best_cost = math.inf
+        routes = len(self.plan.type_of)
+
+        scale = float(network.distance.max() + network.salary.max(initial=0))
+        tolerance = IMPROVEMENT_TOLERANCE * scale
+        self.path_stage = Stage(
             plan=self.plan,
-            local_best=local_best,
-            best=stage_best,
-            tabu=new_tabu(settings.tabu_length, least_gain),
-            status=Status(temperature=settings.t0),
-            criteria=_criteria(settings, salary_weight=0.0, most_skilled=True),
-            changed_at=np.zeros(len(self.plan.kind), np.int64),
+            local_best=empty_plan(network, spare_routes),
+            best=empty_plan(network, spare_routes),
+            tabu=new_tabu(settings.tabu_length, tolerance),
+            status=StageStatus(temperature=settings.t0),
+            criteria=_criteria(settings, WITHOUT_SALARIES, most_skilled=True),
+            changed_at=np.zeros(routes, np.int64),
             rand=settings.rand,
             no_impr=settings.no_impr,
             cooling=settings.alpha,
             penalty=self.penalty,
         )
-        self.on_cost = self.on_length._replace(
-            tabu=new_tabu(settings.tabu_length, least_gain),
-            status=Status(temperature=settings.t0),
-            criteria=_criteria(settings, salary_weight=1.0, most_skilled=False),
+        self.conversion_stage = self.path_stage._replace(
+            tabu=new_tabu(settings.tabu_length, tolerance),
+            status=StageStatus(temperature=settings.t0),
+            criteria=_criteria(settings, WITH_SALARIES, most_skilled=False),
         )
-        self.frozen_until = np.zeros(
-            len(self.plan.kind), np.int64
-        )  # for each route, an iteration of conversion
-        self.least_cost, self.round, self.round_of_best = math.inf, 0, 0
-        self.types_changed, self.types_frozen = 0, 0
+
+        # By route: the iteration of conversion from which its type may change again.
+        self.frozen_until = np.zeros(routes, np.int64)
+        self.round = 0
+        self.round_of_best = 0
+        self.types_changed = 0
+        self.types_frozen = 0
 
     def initialise(self) -> None:
-        """Step 1 (section 3.2): Solomon insertion and plain IPP, with the most skilled technicians."""
-        _insert_unserved(self.network, self.plan, self.on_length.criteria, self.run)
-        no_tabu = self.on_length.tabu._replace(tenure=0)
-        undisturbed = self.on_length._replace(
-            rand=0.0, tabu=no_tabu, status=Status(temperature=0)
+        """Build routes for the most skilled technicians (step 1; section 3.2).
+
+        Solomon's insertion is followed by IPP, with no disturbance and no tabu rules.
+        """
+        _insert_unserved(self.network, self.plan, self.path_stage.criteria, self.run)
+        plain_ipp = self.path_stage._replace(
+            rand=0.0,
+            tabu=self.path_stage.tabu._replace(tenure=0),
+            status=StageStatus(temperature=0),
         )
-        optimise_paths(self.network, undisturbed, 1, self.run)
+        optimise_paths(self.network, plain_ipp, 1, self.run)
         self._keep_if_best()
 
     def optimise_paths(self) -> None:
-        """Step 2 (section 3.3), on length alone. Once the routes have been converted, they keep their types."""
-        stage = self.on_length._replace(
-            criteria=self.on_length.criteria._replace(most_skilled=self.round == 1)
-        )
+        """Shorten the routes, whatever their salaries (step 2; section 3.3).
+
+        Once the routes have been converted, they keep their types.
+        """
+        criteria = self.path_stage.criteria._replace(most_skilled=self.round == 1)
+        stage = self.path_stage._replace(criteria=criteria)
         optimise_paths(self.network, stage, self.settings.path_iterations, self.run)
         self._keep_if_best()
 
     def convert_personnel_types(self) -> None:
-        """Step 3 (section 3.4): 2RE, and then Check, which is path optimisation on length plus salaries."""
+        """Change the routes' types by 2RE, and then run Check (step 3; section 3.4).
+
+        Check is path optimisation on length plus salaries.
+        """
+        network = self.network
+        stage = self.conversion_stage
         self._exchange_types()
-        renew_empty_routes(
-            self.network, self.plan, self.settings.empty_routes, self.run.rng
-        )
-        _insert_unserved(self.network, self.plan, self.on_cost.criteria, self.run)
-        optimise_paths(
-            self.network, self.on_cost, self.settings.conversion_iterations, self.run
-        )
+        renew_empty_routes(network, self.plan, self.settings.empty_routes, self.run.rng)
+        _insert_unserved(network, self.plan, stage.criteria, self.run)
+        optimise_paths(network, stage, self.settings.conversion_iterations, self.run)
         self._keep_if_best()
-        scored_copy(self.network, self.best, self.plan, 1.0, self.penalty)
-        renew_empty_routes(self.network, self.plan, 0, self.run.rng)
+
+        # The next round starts from the best plan, without its empty routes.
+        self._copy_and_score(self.best, self.plan)
+        renew_empty_routes(network, self.plan, 0, self.run.rng)
 
     def details(self) -> dict[str, int]:
+        """Return the counts of rounds, and of how often each mechanism has acted."""
         details = {"iterations": self.round, "iterations_to_best": self.round_of_best}
-        for name, stage in (("path", self.on_length), ("conversion", self.on_cost)):
-            details |= {
-                f"{name}_{counter}": count for counter, count in counters(stage).items()
-            }
-        return details | {
-            "types_changed": self.types_changed,
-            "types_frozen": self.types_frozen,
-        }
+        stages = {"path": self.path_stage, "conversion": self.conversion_stage}
+        for name, stage in stages.items():
+            for counter, count in counters(stage).items():
+                details[f"{name}_{counter}"] = count
+        details["types_changed"] = self.types_changed
+        details["types_frozen"] = self.types_frozen
+        return details
 
     def _exchange_types(self) -> None:
-        """2RE. A route that it changes is left alone for as many iterations as a move stays tabu."""
-        tabu = self.on_cost.tabu
+        """Run 2RE, and freeze each route that it changes for the tabu tenure."""
+        tabu = self.conversion_stage.tabu
         is_frozen = self.frozen_until > tabu.status.iteration
         self.types_frozen += int((is_frozen & (self.plan.size > 0)).sum())
         changed = two_random_exchange(
@@ -190,16 +224,19 @@ class _Search:
         self.types_changed += int(changed.sum())
 
     def _keep_if_best(self) -> None:
-        # Scored on a copy, as the skill check must not yet take the most skilled technicians from the plan in hand.
-        checked = self.on_cost.best
-        if (
-            cost := scored_copy(self.network, self.plan, checked, 1.0, self.penalty)
-        ) < self.least_cost:
-            self.least_cost = scored_copy(
-                self.network, checked, self.best, 1.0, self.penalty
-            )
+        """Keep the current plan if its length plus salaries is the least so far."""
+        # A copy is scored, since the skill check must not yet take the most skilled
+        # technicians from the current plan.
+        scratch = self.conversion_stage.best
+        cost = self._copy_and_score(self.plan, scratch)
+        if cost < self.best_cost:
+            self.best_cost = self._copy_and_score(scratch, self.best)
             self.round_of_best = self.round
-            self.run.record(cost if cost < self.penalty else None)
+            serves_all = cost < self.penalty
+            self.run.record(cost if serves_all else None)
+
+    def _copy_and_score(self, source: Plan, target: Plan) -> float:
+        return copy_and_score(self.network, source, target, WITH_SALARIES, self.penalty)
 
 
 def _criteria(weights: Insertion, salary_weight: float, most_skilled: bool) -> Criteria:
@@ -211,5 +248,7 @@ def _criteria(weights: Insertion, salary_weight: float, most_skilled: bool) -> C
 def _insert_unserved(
     network: Network, plan: Plan, criteria: Criteria, run: Run
 ) -> None:
-    for _, count in run.chunks(len(network.open) - 1 - int(plan.size.sum())):
+    """Insert as many of the unserved tasks as fit, while there is time."""
+    unserved = len(network.open) - 1 - int(plan.size.sum())
+    for _, count in run.chunks(unserved):
         insert_some(network, plan, criteria, count)

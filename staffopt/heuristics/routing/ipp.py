@@ -1,4 +1,7 @@
-"""Improved post-processing, the local search of Zuo et al.'s section 3.2. With a tabu tenure it is their IPP-TS."""
+"""Improved post-processing (IPP), the local search of Zuo et al.'s section 3.2.
+
+With a positive tabu tenure, it is the paper's IPP-TS (section 3.3.2).
+"""
 
 from staffopt.core.jit.decorators import subroutine
 from staffopt.heuristics.routing.between_routes import (
@@ -7,7 +10,7 @@ from staffopt.heuristics.routing.between_routes import (
     two_relocate,
     zero_exchange,
 )
-from staffopt.heuristics.routing.plan import NOBODY, Plan
+from staffopt.heuristics.routing.plan import NONE, Plan
 from staffopt.heuristics.routing.tabu import Tabu
 from staffopt.heuristics.routing.within_route import (
     one_exchange,
@@ -23,52 +26,60 @@ from staffopt.instances.schema import Ints
 def ipp(
     network: Network, plan: Plan, tabu: Tabu, changed_at: Ints, salary_weight: float
 ) -> None:
-    """Make improving moves until none is allowed. It passes over routes that have not changed since the last sweep."""
+    """Make improving moves until no such move is allowed.
+
+    A sweep tries every route, every pair of routes and every unserved task. It skips
+    routes that have not changed since the last sweep, as `changed_at` records.
+    """
     changed_at[:] = 0
-    sweep, improved = 0, True
+    sweep = 0
+    improved = True
     while improved:
-        sweep, improved = sweep + 1, False
+        sweep += 1
+        improved = False
         for r in range(plan.used.routes):
             for s in range(r, plan.used.routes):
-                staffed = plan.kind[r] != NOBODY and plan.kind[s] != NOBODY
-                while staffed and max(changed_at[r], changed_at[s]) >= sweep - 1:
-                    change = (
-                        improve_route(network, plan, tabu, r)
-                        if r == s
-                        else improve_pair(network, plan, tabu, salary_weight, r, s)
-                    )
+                are_staffed = plan.type_of[r] != NONE and plan.type_of[s] != NONE
+                while are_staffed and max(changed_at[r], changed_at[s]) >= sweep - 1:
+                    if r == s:
+                        change = improve_route(network, plan, tabu, r)
+                    else:
+                        change = improve_pair(network, plan, tabu, salary_weight, r, s)
                     if change == 0:
                         break
                     tabu.status.cost += change
-                    changed_at[r], changed_at[s], improved = sweep, sweep, True
+                    changed_at[r] = changed_at[s] = sweep
+                    improved = True
+
         for task in range(1, len(network.open)):
-            change = (
-                zero_exchange(network, plan, tabu, task)
-                if plan.route[task] == NOBODY
-                else 0.0
-            )
+            if plan.route_of[task] != NONE:
+                continue
+            change = zero_exchange(network, plan, tabu, task)
             if change < 0:
                 tabu.status.cost += change
-                changed_at[plan.route[task]], improved = sweep, True
+                changed_at[plan.route_of[task]] = sweep
+                improved = True
 
 
 @subroutine
 def improve_pair(
     network: Network, plan: Plan, tabu: Tabu, salary_weight: float, r: int, s: int
 ) -> float:
-    change = two_relocate(network, plan, tabu, salary_weight, r, s)
-    change = change or two_relocate(network, plan, tabu, salary_weight, s, r)
-    change = change or two_opt_star(network, plan, tabu, salary_weight, r, s)
-    return change or two_exchange(network, plan, tabu, r, s)
+    """Make one improving move between two routes. Return the change in cost, or 0."""
+    return (
+        two_relocate(network, plan, tabu, salary_weight, r, s)
+        or two_relocate(network, plan, tabu, salary_weight, s, r)
+        or two_opt_star(network, plan, tabu, salary_weight, r, s)
+        or two_exchange(network, plan, tabu, r, s)
+    )
 
 
 @subroutine
 def improve_route(network: Network, plan: Plan, tabu: Tabu, route: int) -> float:
-    change = one_relocate(network, plan, tabu, route) or or_opt(
-        network, plan, tabu, route
-    )
+    """Make one improving move within a route. Return the change in cost, or 0."""
     return (
-        change
+        one_relocate(network, plan, tabu, route)
+        or or_opt(network, plan, tabu, route)
         or two_opt(network, plan, tabu, route)
         or one_exchange(network, plan, tabu, route)
     )

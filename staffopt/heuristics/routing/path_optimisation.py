@@ -1,4 +1,9 @@
-"""Path optimisation (Zuo et al., section 3.3): tabu search from random disturbances, under simulated annealing."""
+"""Path optimisation (Zuo et al., section 3.3).
+
+Each iteration disturbs a plan at random and improves it by tabu search. Simulated
+annealing decides whether the next iteration goes on from the result. The numbered steps
+are those of section 3.3.2.
+"""
 
 from typing import NamedTuple
 
@@ -12,7 +17,7 @@ from staffopt.heuristics.routing.conversion import skill_check
 from staffopt.heuristics.routing.insertion import Criteria, insert_up_to
 from staffopt.heuristics.routing.ipp import ipp
 from staffopt.heuristics.routing.plan import (
-    NOBODY,
+    NONE,
     Plan,
     copy_plan,
     refresh,
@@ -24,12 +29,12 @@ from staffopt.instances.routing.network import Network
 from staffopt.instances.schema import Ints
 
 
-class Status(Record):
-    """The temperature and the counters last from one round to the next."""
+class StageStatus(Record):
+    """A stage's temperature and counters, which last from one round to the next."""
 
     temperature: float
-    local_cost: float = np.inf
-    not_improved: int = 0
+    local_cost: float = np.inf  # of the stage's `local_best`
+    not_improved: int = 0  # iterations since a new best, or a return to the best
     tasks_removed: int = 0
     searches: int = 0
     worse_accepted: int = 0
@@ -37,46 +42,45 @@ class Status(Record):
 
 
 class Stage(NamedTuple):
-    """The search under one objective. The cost of `best` is kept with the tabu list, whose aspiration needs it."""
+    """The search under one of the two objectives."""
 
-    plan: Plan
-    local_best: Plan
-    best: Plan
+    plan: Plan  # the current plan
+    local_best: Plan  # the plan from which the next iteration starts
+    best: Plan  # Its cost is kept in the tabu list, which needs it for aspiration.
     tabu: Tabu
-    status: Status
+    status: StageStatus
     criteria: Criteria
-    changed_at: Ints  # for each route, the sweep of IPP that last changed it
+    changed_at: Ints  # by route: the sweep of IPP that last changed it
     rand: float
     no_impr: int
     cooling: float
-    penalty: float
+    penalty: float  # for each unserved task
 
 
 def optimise_paths(network: Network, stage: Stage, iterations: int, run: Run) -> None:
-    """Steps 1 and 7 of section 3.3.2: start from the plan in hand, and leave the best one in its place."""
-    salary_weight, status = stage.criteria.salary_weight, stage.status
-    stage.tabu.status.best = scored_copy(
-        network, stage.plan, stage.best, salary_weight, stage.penalty
-    )
-    status.local_cost = scored_copy(
-        network, stage.plan, stage.local_best, salary_weight, stage.penalty
-    )
-    status.not_improved = 0
+    """Start from the current plan, and replace it by the best (steps 1 and 7)."""
+
+    def copy(source: Plan, target: Plan) -> float:
+        salary_weight = stage.criteria.salary_weight
+        return copy_and_score(network, source, target, salary_weight, stage.penalty)
+
+    stage.tabu.status.best_cost = copy(stage.plan, stage.best)
+    stage.status.local_cost = copy(stage.plan, stage.local_best)
+    stage.status.not_improved = 0
     for _, count in run.chunks(iterations):
         iterate(network, stage, count, run.rng)
-    scored_copy(network, stage.best, stage.plan, salary_weight, stage.penalty)
+    copy(stage.best, stage.plan)
 
 
 def counters(stage: Stage) -> dict[str, int]:
-    """How often each mechanism has acted."""
-    status, tabu = stage.status, stage.tabu.status
+    """Return how often each mechanism of the stage has acted."""
     return {
-        "tasks_removed": int(status.tasks_removed),
-        "searches": int(status.searches),
-        "worse_accepted": int(status.worse_accepted),
-        "returns_to_best": int(status.returns_to_best),
-        "tabu_refusals": int(tabu.refusals),
-        "tabu_aspirations": int(tabu.aspirations),
+        "tasks_removed": int(stage.status.tasks_removed),
+        "searches": int(stage.status.searches),
+        "worse_accepted": int(stage.status.worse_accepted),
+        "returns_to_best": int(stage.status.returns_to_best),
+        "tabu_refusals": int(stage.tabu.status.refusals),
+        "tabu_aspirations": int(stage.tabu.status.aspirations),
     }
 
 
@@ -84,42 +88,43 @@ def counters(stage: Stage) -> dict[str, int]:
 def iterate(
     network: Network, stage: Stage, count: int, rng: np.random.Generator
 ) -> None:
-    """Steps 2 to 6, so many times."""
-    network, stage = by_reference(network), by_reference(stage)
-    plan, tabu, status, criteria = stage.plan, stage.tabu, stage.status, stage.criteria
+    """Run steps 2 to 6, `count` times."""
+    network = by_reference(network)
+    stage = by_reference(stage)
     for _ in range(count):
-        # Step 2
-        copy_plan(network, stage.local_best, plan)
-        status.tasks_removed += remove_random(network, plan, stage.rand, rng)
-        if criteria.salary_weight:  # Step 2 of section 3.4.2
-            skill_check(network, plan)
-        insert_up_to(network, plan, criteria, len(network.open))
-        tabu.status.cost = score(network, plan, criteria.salary_weight, stage.penalty)
-        # Step 3, to which Step 4 returns after each new best
-        is_best = True
-        while is_best:
-            status.searches += 1
-            ipp(network, plan, tabu, stage.changed_at, criteria.salary_weight)
-            insert_up_to(
-                network, plan, criteria, len(network.open)
-            )  # IPP may have made room for an unserved task
-            tabu.status.cost = score(
-                network, plan, criteria.salary_weight, stage.penalty
-            )
-            is_best = keep_if_best(network, stage, tabu.status.cost)
-        anneal(network, stage, tabu.status.cost, rng)
+        disturb(network, stage, rng)
+        tabu_search(network, stage)
+        while keep_if_best(network, stage):
+            tabu_search(network, stage)
+        anneal(network, stage, rng)
         return_to_best(network, stage)
-        tabu.status.iteration += 1
+        stage.tabu.status.iteration += 1
+
+
+@subroutine
+def disturb(network: Network, stage: Stage, rng: np.random.Generator) -> None:
+    """Take random tasks out of the local best plan, and insert them again (step 2)."""
+    plan = stage.plan
+    salary_weight = stage.criteria.salary_weight
+    copy_plan(network, stage.local_best, plan)
+    stage.status.tasks_removed += remove_random(network, plan, stage.rand, rng)
+    if salary_weight:
+        skill_check(network, plan)  # step 2 of section 3.4.2
+    insert_up_to(network, plan, stage.criteria, len(network.open))
+    stage.tabu.status.cost = score(network, plan, salary_weight, stage.penalty)
 
 
 @subroutine
 def remove_random(
     network: Network, plan: Plan, rand: float, rng: np.random.Generator
 ) -> int:
-    """RR (section 3.3.1): each task leaves its route with probability `rand`. Returns how many did."""
+    """Remove each task with probability `rand`, and return how many were removed.
+
+    This is the paper's RR (section 3.3.1).
+    """
     removed = 0
     for task in range(1, len(network.open)):
-        if plan.route[task] != NOBODY and rng.random() < rand:
+        if plan.route_of[task] != NONE and rng.random() < rand:
             take_out(plan, task)
             removed += 1
     for route in range(plan.used.routes):
@@ -128,29 +133,40 @@ def remove_random(
 
 
 @subroutine
-def keep_if_best(network: Network, stage: Stage, cost: float) -> bool:
-    """Step 4."""
-    if not improves(stage.tabu, cost - stage.tabu.status.best):
+def tabu_search(network: Network, stage: Stage) -> None:
+    """Improve the current plan by IPP-TS (step 3)."""
+    plan = stage.plan
+    salary_weight = stage.criteria.salary_weight
+    stage.status.searches += 1
+    ipp(network, plan, stage.tabu, stage.changed_at, salary_weight)
+    # IPP may have made room for an unserved task.
+    insert_up_to(network, plan, stage.criteria, len(network.open))
+    stage.tabu.status.cost = score(network, plan, salary_weight, stage.penalty)
+
+
+@subroutine
+def keep_if_best(network: Network, stage: Stage) -> bool:
+    """Return whether the current plan is a new best, and if so keep it (step 4)."""
+    cost = stage.tabu.status.cost
+    if not improves(stage.tabu, cost - stage.tabu.status.best_cost):
         return False
-    stage.tabu.status.best, stage.status.local_cost, stage.status.not_improved = (
-        cost,
-        cost,
-        0,
-    )
+    stage.tabu.status.best_cost = cost
+    stage.status.local_cost = cost
+    stage.status.not_improved = 0
     copy_plan(network, stage.plan, stage.best)
     copy_plan(network, stage.plan, stage.local_best)
     return True
 
 
 @subroutine
-def anneal(
-    network: Network, stage: Stage, cost: float, rng: np.random.Generator
-) -> None:
-    """Step 5: go on from a worse plan with probability exp(-worsening / temperature), and cool."""
+def anneal(network: Network, stage: Stage, rng: np.random.Generator) -> None:
+    """Accept the current plan by the Metropolis rule, and then cool (step 5)."""
     status = stage.status
+    cost = stage.tabu.status.cost
     worsening = cost - status.local_cost
     if worsening < 0 or rng.random() < np.exp(-worsening / status.temperature):
-        status.worse_accepted += improves(stage.tabu, -worsening)
+        if improves(stage.tabu, -worsening):
+            status.worse_accepted += 1
         status.local_cost = cost
         copy_plan(network, stage.plan, stage.local_best)
     status.temperature *= stage.cooling
@@ -159,30 +175,34 @@ def anneal(
 
 @subroutine
 def return_to_best(network: Network, stage: Stage) -> None:
-    """Step 6."""
+    """Go back to the best plan after too many iterations without a gain (step 6)."""
     status = stage.status
     if status.not_improved > stage.no_impr:
         status.returns_to_best += 1
-        status.local_cost, status.not_improved = stage.tabu.status.best, 0
+        status.local_cost = stage.tabu.status.best_cost
+        status.not_improved = 0
         copy_plan(network, stage.best, stage.local_best)
 
 
 @kernel
-def scored_copy(
+def copy_and_score(
     network: Network, source: Plan, target: Plan, salary_weight: float, penalty: float
 ) -> float:
-    network, source, target = (
-        by_reference(network),
-        by_reference(source),
-        by_reference(target),
-    )
+    """Overwrite the target with the source, and return the target's `score`."""
+    network = by_reference(network)
+    source = by_reference(source)
+    target = by_reference(target)
     copy_plan(network, source, target)
     return score(network, target, salary_weight, penalty)
 
 
 @subroutine
 def score(network: Network, plan: Plan, salary_weight: float, penalty: float) -> float:
-    """The paper's f, or with salaries its f1. The skill check comes first, so that no idle skill is paid for."""
+    """Return the paper's objective f, or with salaries its f1.
+
+    With salaries, the skill check first changes the plan so that no unused skill is
+    paid for.
+    """
     if salary_weight:
         skill_check(network, plan)
     return total_cost(network, plan, salary_weight, penalty)

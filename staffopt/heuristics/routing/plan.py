@@ -1,6 +1,8 @@
-"""Routes as linked lists with time labels, on which every routing heuristic tests a move in constant time.
+"""The routes of HSATS, as doubly linked lists.
 
-Nodes 1 to n are the tasks. Route r runs from its own copy of the depot, head(r), to another, head(r) + 1.
+Each node has time labels, on which a move is tested in constant time. Nodes 1 to n are
+the tasks. Route r runs from its own copy of the depot, head(r), to another copy,
+head(r) + 1.
 """
 
 from typing import NamedTuple
@@ -9,95 +11,110 @@ import numpy as np
 
 from staffopt.core.jit.decorators import inlined, subroutine
 from staffopt.core.records import Record
-from staffopt.instances.routing import Routing
+from staffopt.instances.routing import Route, Routing
 from staffopt.instances.routing.network import Network
 from staffopt.instances.schema import Flags, Floats, Ints
 from staffopt.instances.solution import Solution
 
-NOBODY = (
-    -1
-)  # the type of a route that is not staffed, and the route of a task that is not served
+NONE = -1  # the type of an unstaffed route, and the route of an unserved task
+DEPOT = 0  # its site in the network
 
 
 class Extent(Record):
-    routes: int = 0  # those from this one on have never been staffed
+    """How many of a plan's routes a loop needs to look at."""
+
+    routes: int = 0  # routes from this index on have never been staffed
 
 
 class Plan(NamedTuple):
-    # For each node
+    """A set of routes, which may leave tasks unserved."""
+
+    # By node
     site: Ints  # its index in the network
     after: Ints
     before: Ints
-    route: Ints
-    ready: Floats  # the earliest start, given the route so far
+    route_of: Ints
+    earliest: Floats  # the earliest start, given the route so far
     latest: Floats  # the latest start that keeps the rest of the route in time
-    # For each route
-    kind: Ints
-    size: Ints
-    needs: Ints
+
+    # By route
+    type_of: Ints
+    size: Ints  # its number of tasks
+    needs: Ints  # the skills that its tasks need, as bits
     length: Floats
     load: Floats
-    in_time: Flags  # without the triangle inequality, even removing a task can make a route late
-    # For each technician type
-    staffed: Ints
+    in_time: Flags  # Without the triangle inequality, even a removal can end this.
+
+    # By technician type
+    hired: Ints
+
     used: Extent
 
 
 def empty_plan(network: Network, spare_routes: int = 0) -> Plan:
-    nodes = len(network.open)
-    routes = max(1, min(nodes - 1, int(network.head_count.sum())) + spare_routes)
-    heads = nodes + 2 * np.arange(routes)
-    after, before, route = (np.full(nodes + 2 * routes, NOBODY) for _ in range(3))
-    after[heads], before[heads + 1], route[nodes:] = (
-        heads + 1,
-        heads,
-        np.repeat(np.arange(routes), 2),
-    )
-    site = np.append(np.arange(nodes), np.zeros(2 * routes, dtype=np.int64))
+    """Return a plan with room for every route that a solution can need, and spares."""
+    sites = len(network.open)
+    most_routes = min(sites - 1, int(network.head_count.sum()))
+    routes = max(1, most_routes + spare_routes)
+    nodes = sites + 2 * routes
+    heads = sites + 2 * np.arange(routes)
+
+    after = np.full(nodes, NONE)
+    after[heads] = heads + 1
+    before = np.full(nodes, NONE)
+    before[heads + 1] = heads
+    route_of = np.full(nodes, NONE)
+    route_of[sites:] = np.repeat(np.arange(routes), 2)
+    site = np.append(np.arange(sites), np.full(2 * routes, DEPOT))
     return Plan(
         site=site,
         after=after,
         before=before,
-        route=route,
-        ready=network.open[site],
+        route_of=route_of,
+        earliest=network.open[site],
         latest=network.close[site],
-        kind=np.full(routes, NOBODY),
+        type_of=np.full(routes, NONE),
         size=np.zeros(routes, np.int64),
         needs=np.zeros(routes, np.int64),
         length=np.zeros(routes),
         load=np.zeros(routes),
         in_time=np.ones(routes, dtype=bool),
-        staffed=np.zeros(len(network.salary), np.int64),
+        hired=np.zeros(len(network.salary), np.int64),
         used=Extent(),
     )
 
 
-def routes_of(plan: Plan) -> list[tuple[int, tuple[int, ...]]]:
-    after, first_head = plan.after.tolist(), len(plan.site) - 2 * len(plan.kind)
+def routes_of(plan: Plan) -> list[Route]:
+    """Return the type and the tasks of each route that is not empty."""
+    after = plan.after.tolist()
+    first_head = len(plan.site) - 2 * len(plan.type_of)
     routes = []
     for route in np.flatnonzero(plan.size).tolist():
-        nodes = [after[first_head + 2 * route]]
-        while after[nodes[-1]] < first_head:
-            nodes.append(after[nodes[-1]])
-        routes.append((int(plan.kind[route]), tuple(nodes)))
+        tasks = []
+        node = after[first_head + 2 * route]
+        while node < first_head:
+            tasks.append(node)
+            node = after[node]
+        routes.append((int(plan.type_of[route]), tuple(tasks)))
     return routes
 
 
 def solution_of(instance: Routing, plan: Plan) -> Solution | None:
-    is_complete = plan.size.sum() == len(instance.tasks) and plan.in_time.all()
-    return instance.solution_of(routes_of(plan)) if is_complete else None
+    """Return the plan as a solution, or None if a task is unserved or late."""
+    if plan.size.sum() == len(instance.tasks) and plan.in_time.all():
+        return instance.solution_of(routes_of(plan))
+    return None
 
 
 def unserved_penalty(network: Network) -> float:
-    """More than any solution costs, so that serving one more task always comes first."""
-    return float(
-        (2 * network.distance.max() + network.salary.max(initial=0)) * len(network.open)
-        + 1
-    )
+    """Return more than any solution costs, so that serving a task comes first."""
+    most_for_a_task = 2 * network.distance.max() + network.salary.max(initial=0)
+    return float(most_for_a_task * len(network.open) + 1)
 
 
 @inlined
 def head(network: Network, route: int) -> int:
+    """Return the copy of the depot at which the route begins."""
     return len(network.open) + 2 * route
 
 
@@ -108,56 +125,72 @@ def is_task(network: Network, node: int) -> bool:
 
 @subroutine
 def link(plan: Plan, first: int, second: int) -> None:
-    plan.after[first], plan.before[second] = second, first
+    """Make the second node follow the first."""
+    plan.after[first] = second
+    plan.before[second] = first
 
 
 @subroutine
 def take_out(plan: Plan, node: int) -> None:
+    """Unlink a task from its route, which then needs a `refresh`."""
     link(plan, plan.before[node], plan.after[node])
-    plan.route[node] = NOBODY
+    plan.route_of[node] = NONE
 
 
 @subroutine
 def put_after(plan: Plan, node: int, previous: int) -> None:
+    """Link a task into a route, which then needs a `refresh`."""
     link(plan, node, plan.after[previous])
     link(plan, previous, node)
 
 
 @subroutine
 def refresh(network: Network, plan: Plan, route: int) -> None:
-    """Recompute a route's labels after its links have changed."""
-    node, site, start = head(network, route), 0, 0.0
-    size, needs, length, load, in_time = -1, 0, 0.0, 0.0, True
-    while size < 0 or site != 0:
+    """Recompute a route's totals and time labels after its links have changed."""
+    node = head(network, route)
+    site = DEPOT
+    start = 0.0
+    size = 0
+    needs = 0
+    length = 0.0
+    load = 0.0
+    in_time = True
+    while True:
         node = plan.after[node]
-        following = plan.site[node]
-        start = max(start + network.leg[site, following], network.open[following])
-        length += network.distance[site, following]
-        site = following
-        plan.route[node], plan.ready[node] = route, start
+        next_site = plan.site[node]
+        start = max(start + network.leg[site, next_site], network.open[next_site])
+        length += network.distance[site, next_site]
+        site = next_site
+        plan.route_of[node] = route
+        plan.earliest[node] = start
         in_time &= start <= network.close[site]
-        size, needs, load = (
-            size + 1,
-            needs | network.needs[site],
-            load + network.demand[site],
-        )
-    plan.size[route], plan.needs[route], plan.length[route] = size, needs, length
-    plan.load[route], plan.in_time[route] = load, in_time
-    latest = network.close[0]
+        needs |= network.needs[site]
+        load += network.demand[site]
+        if site == DEPOT:
+            break
+        size += 1
+
+    plan.size[route] = size
+    plan.needs[route] = needs
+    plan.length[route] = length
+    plan.load[route] = load
+    plan.in_time[route] = in_time
+
+    latest = network.close[DEPOT]
     for _ in range(size):
         node = plan.before[node]
         latest = min(latest - network.leg[node, site], network.close[node])
-        plan.latest[node], site = latest, node
+        plan.latest[node] = latest
+        site = node
 
 
 @inlined
 def fits_between(
     network: Network, plan: Plan, previous: int, task: int, following: int
 ) -> bool:
-    start = max(
-        plan.ready[previous] + network.leg[plan.site[previous], task],
-        network.open[task],
-    )
+    """Return whether a route stays in time with the task between these two nodes."""
+    arrival = plan.earliest[previous] + network.leg[plan.site[previous], task]
+    start = max(arrival, network.open[task])
     return (
         start <= network.close[task]
         and start + network.leg[task, plan.site[following]] <= plan.latest[following]
@@ -173,96 +206,106 @@ def distance(network: Network, plan: Plan, first: int, second: int) -> float:
 def detour(
     network: Network, plan: Plan, previous: int, task: int, following: int
 ) -> float:
-    a, b = plan.site[previous], plan.site[following]
-    return (
-        network.distance[a, task] + network.distance[task, b] - network.distance[a, b]
-    )
+    """Return the extra distance of visiting the task between these two nodes."""
+    origin = plan.site[previous]
+    destination = plan.site[following]
+    via_task = network.distance[origin, task] + network.distance[task, destination]
+    return via_task - network.distance[origin, destination]
 
 
 @inlined
-def covers(network: Network, kind: int, needs: int) -> bool:
-    return needs & ~network.type_skills[kind] == 0
+def covers(network: Network, type_index: int, needs: int) -> bool:
+    """Return whether the technician type has all these skills."""
+    return needs & ~network.type_skills[type_index] == 0
 
 
 @subroutine
-def is_available(network: Network, plan: Plan, kind: int) -> bool:
-    return network.free_hire or plan.staffed[kind] < network.head_count[kind]
+def is_available(network: Network, plan: Plan, type_index: int) -> bool:
+    """Return whether one more technician of this type can be hired."""
+    return network.free_hire or plan.hired[type_index] < network.head_count[type_index]
 
 
 @inlined
 def cheapest_type(network: Network, plan: Plan, needs: int, current: int) -> int:
-    """The cheapest type that has these skills and is free, or is the route's own."""
+    """Return the cheapest type with these skills that is available or is `current`."""
     if network.free_hire:
-        return max(needs, 1) - 1
-    best = current if current != NOBODY and covers(network, current, needs) else NOBODY
-    for kind in range(len(network.salary)):
-        cheaper = best == NOBODY or network.salary[kind] < network.salary[best]
+        return max(needs, 1) - 1  # Type k has the skills whose bits are k + 1.
+    best = NONE
+    if current != NONE and covers(network, current, needs):
+        best = current
+    for candidate in range(len(network.salary)):
+        is_cheaper = best == NONE or network.salary[candidate] < network.salary[best]
         if (
-            cheaper
-            and covers(network, kind, needs)
-            and is_available(network, plan, kind)
+            is_cheaper
+            and covers(network, candidate, needs)
+            and is_available(network, plan, candidate)
         ):
-            best = kind
+            best = candidate
     return best
 
 
 @subroutine
-def staff(plan: Plan, route: int, kind: int) -> None:
-    if plan.kind[route] != NOBODY:
-        plan.staffed[plan.kind[route]] -= 1
-    if kind != NOBODY:
-        plan.staffed[kind] += 1
+def staff(plan: Plan, route: int, type_index: int) -> None:
+    """Give a route to a technician of this type, or with NONE to nobody."""
+    if plan.type_of[route] != NONE:
+        plan.hired[plan.type_of[route]] -= 1
+    if type_index != NONE:
+        plan.hired[type_index] += 1
         plan.used.routes = max(plan.used.routes, route + 1)
-    plan.kind[route] = kind
+    plan.type_of[route] = type_index
 
 
 @subroutine
 def unstaffed_route(plan: Plan) -> int:
-    for route in range(len(plan.kind)):
-        if plan.kind[route] == NOBODY:
+    """Return the first route without a technician, or NONE."""
+    for route in range(len(plan.type_of)):
+        if plan.type_of[route] == NONE:
             return route
-    return NOBODY
+    return NONE
 
 
 @subroutine
 def total_cost(
     network: Network, plan: Plan, salary_weight: float, penalty: float
 ) -> float:
-    cost, served = 0.0, 0
+    """Return the plan's length, weighted salaries and penalties for unserved tasks.
+
+    A plan with a late route costs infinity.
+    """
+    cost = 0.0
+    unserved = len(network.open) - 1
     for route in range(plan.used.routes):
         if not plan.in_time[route]:
             return np.inf
         if plan.size[route]:
-            cost += (
-                plan.length[route] + salary_weight * network.salary[plan.kind[route]]
-            )
-            served += plan.size[route]
-    return cost + penalty * (len(network.open) - 1 - served)
+            salary = network.salary[plan.type_of[route]]
+            cost += plan.length[route] + salary_weight * salary
+            unserved -= plan.size[route]
+    return cost + penalty * unserved
 
 
 @subroutine
 def copy_route(network: Network, source: Plan, target: Plan, route: int) -> None:
     node = head(network, route)
     for _ in range(source.size[route] + 2):
-        target.after[node], target.before[node], target.route[node] = (
-            source.after[node],
-            source.before[node],
-            route,
-        )
-        target.ready[node], target.latest[node] = (
-            source.ready[node],
-            source.latest[node],
-        )
+        target.after[node] = source.after[node]
+        target.before[node] = source.before[node]
+        target.route_of[node] = route
+        target.earliest[node] = source.earliest[node]
+        target.latest[node] = source.latest[node]
         node = source.after[node]
-    staff(target, route, source.kind[route])
-    target.size[route], target.needs[route] = source.size[route], source.needs[route]
-    target.length[route], target.load[route] = source.length[route], source.load[route]
+    staff(target, route, source.type_of[route])
+    target.size[route] = source.size[route]
+    target.needs[route] = source.needs[route]
+    target.length[route] = source.length[route]
+    target.load[route] = source.load[route]
     target.in_time[route] = source.in_time[route]
 
 
 @subroutine
 def copy_plan(network: Network, source: Plan, target: Plan) -> None:
+    """Overwrite the target with the source."""
     for task in range(len(network.open)):
-        target.route[task] = NOBODY
+        target.route_of[task] = NONE
     for route in range(max(source.used.routes, target.used.routes)):
         copy_route(network, source, target, route)
