@@ -1,7 +1,12 @@
-"""Andreica's greedy algorithm for ordered scheduling (section 2), in O(N^2), and with segment trees in O(N log N).
+"""The greedy algorithm for ordered scheduling (section 2).
 
-Both work on the ranks of the preferred times. They only ever shift employees onto a preferred time, so the
-schedule is the same, it starts from zero as the paper's does, and no time is rounded.
+All employees start at time zero. The algorithm repeatedly delays the suffix of
+employees whose dissatisfaction falls fastest. dinc[i] is the rate at which employee i's
+dissatisfaction grows with a delay, and incsum[i] is the sum of dinc from i on.
+
+Both versions work on the ranks of the preferred times. Employees only ever move onto a
+preferred time, so the schedule is the same. With ranks, it starts from zero as the
+paper's does, and no time is rounded.
 """
 
 from typing import NamedTuple
@@ -17,80 +22,99 @@ from staffopt.instances.schema import Floats, Ints
 
 
 class Trees(NamedTuple):
+    """The paper's three segment trees over the employees.
+
+    `wait` is te - tasgn for an employee who would still gain from a delay, and infinite
+    for the others. The paper keeps its negative.
+    """
+
     incsum: Tree
-    wait: Tree  # te - tasgn of those who would still gain from a delay; the paper keeps its negative
+    wait: Tree
     tasgn: Tree
 
 
 def greedy(instance: Ordered, run: Run) -> Outcome:
+    """Schedule the employees optimally, in O(N^2) time."""
     moments, te = np.unique(instance.time, return_inverse=True)
-    tasgn = np.zeros_like(te)
-    finished = any(
-        delay_suffixes(te, instance.weight, tasgn, count)
-        for _, count in run.chunks(np.inf)
-    )
-    return Outcome(instance.solution_of(moments[tasgn]), complete=finished)
+    tasgn = np.zeros_like(te)  # step 1
+    is_finished = False
+    for _, count in run.chunks(np.inf):
+        is_finished = delay_suffixes(te, instance.weight, tasgn, count)
+        if is_finished:
+            break
+    return Outcome(instance.solution_of(moments[tasgn]), complete=is_finished)
 
 
 def segment_tree(instance: Ordered, run: Run) -> Outcome:
+    """Schedule the employees optimally, in O(N log N) time."""
     moments, te = np.unique(instance.time, return_inverse=True)
-    dinc = np.where(te > 0, -instance.weight, instance.weight)
-    incsum = np.cumsum(dinc[::-1])[::-1]
+    is_early = te > 0
+    dinc = np.where(is_early, -instance.weight, instance.weight)
     trees = Trees(
-        new_tree(incsum),
-        new_tree(np.where(te > 0, te, np.inf)),
-        new_tree(np.zeros(len(te))),
+        incsum=new_tree(np.cumsum(dinc[::-1])[::-1]),
+        wait=new_tree(np.where(is_early, te, np.inf)),
+        tasgn=new_tree(np.zeros(len(te))),
     )
-    finished = any(
-        delay_with_trees(trees, instance.weight, count)
-        for _, count in run.chunks(np.inf)
-    )
-    return Outcome(
-        instance.solution_of(moments[read_times(trees.tasgn, np.zeros_like(te))]),
-        complete=finished,
-    )
+    is_finished = False
+    for _, count in run.chunks(np.inf):
+        is_finished = delay_with_trees(trees, instance.weight, count)
+        if is_finished:
+            break
+    tasgn = read_times(trees.tasgn, np.zeros_like(te))
+    return Outcome(instance.solution_of(moments[tasgn]), complete=is_finished)
 
 
 @kernel
 def delay_suffixes(te: Ints, w: Floats, tasgn: Ints, iterations: int) -> bool:
-    """Steps 2 to 7. True once no delay lowers the dissatisfaction."""
+    """Repeat steps 2 to 7, and return True once no delay lowers the dissatisfaction."""
+    n = len(te)
     for _ in range(iterations):
         p = steepest_suffix(te, w, tasgn)
-        if p == len(te):
+        if p == n:  # step 4
             return True
-        # The shift closest to zero, as the prose has it. Step 5's minimum overshoots.
-        shift = len(te)
-        for q in range(p, len(te)):
+
+        # Step 5. We take the shift closest to zero, as the paper's prose does. The
+        # minimum in its pseudocode overshoots.
+        shift = n
+        for q in range(p, n):
             if te[q] > tasgn[q]:
                 shift = min(shift, te[q] - tasgn[q])
-        for q in range(p, len(te)):
+
+        for q in range(p, n):  # step 6
             tasgn[q] += shift
     return False
 
 
 @subroutine
 def steepest_suffix(te: Ints, w: Floats, tasgn: Ints) -> int:
-    """Where incsum is least, if it is negative there."""
-    incsum, lowest, p = 0.0, 0.0, len(te)
-    for j in range(len(te) - 1, -1, -1):
-        incsum += w[j] if te[j] <= tasgn[j] else -w[j]
-        if incsum < lowest:
-            lowest, p = incsum, j
+    """Return where incsum is least, or N if it is nowhere negative (steps 2 and 3)."""
+    incsum = 0.0
+    least = 0.0
+    p = len(te)
+    for i in range(len(te) - 1, -1, -1):
+        dinc = w[i] if te[i] <= tasgn[i] else -w[i]
+        incsum += dinc
+        if incsum < least:
+            least = incsum
+            p = i
     return p
 
 
 @kernel
 def delay_with_trees(trees: Trees, w: Floats, iterations: int) -> bool:
+    """Delay suffixes, and return True once no delay lowers the dissatisfaction."""
     n = len(w)
     for _ in range(iterations):
         vmin, pozmin = least_from(trees.incsum, 0)
         if vmin >= 0:
             return True
         shift, pozshift = least_from(trees.wait, pozmin)
-        if shift == np.inf:  # only rounding made vmin negative
+        if shift == np.inf:  # Only rounding made vmin negative.
             return True
         add(trees.wait, pozmin, n, -shift)
         add(trees.tasgn, pozmin, n, shift)
+
+        # Employee pozshift has reached their preferred time, so dinc changes its sign.
         add(trees.wait, pozshift, pozshift + 1, np.inf)
         add(trees.incsum, 0, pozshift + 1, 2 * w[pozshift])
     return False
@@ -98,6 +122,7 @@ def delay_with_trees(trees: Trees, w: Floats, iterations: int) -> bool:
 
 @kernel
 def read_times(tasgn: Tree, times: Ints) -> Ints:
+    """Fill `times` with the tree's values, and return it."""
     for i in range(len(times)):
         times[i] = value_at(tasgn, i)
     return times

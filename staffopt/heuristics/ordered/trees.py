@@ -1,4 +1,4 @@
-"""A segment tree: add to a range, and find a range's least value, each in O(log N)."""
+"""A segment tree, which adds to a range or finds a least value in O(log N) time."""
 
 from typing import NamedTuple
 
@@ -7,65 +7,84 @@ import numpy as np
 from staffopt.core.jit.decorators import subroutine
 from staffopt.instances.schema import Floats
 
+ROOT = 1
+
 
 class Tree(NamedTuple):
-    """Node v has children 2v and 2v + 1; the leaves start at `leaves`."""
+    """A complete binary tree, in which node v has the children 2v and 2v + 1.
 
-    lowest: Floats  # in the node's range, with the node's own `added` but not its ancestors'
+    `added[v]` has been added to every value below node v. `least[v]` is the least of
+    these values, counting the additions at v but not those at its ancestors.
+    """
+
+    least: Floats
     added: Floats
-    leaves: int
+    first_leaf: int
 
 
 def new_tree(values: Floats) -> Tree:
-    leaves = 1 << max(len(values), 1).bit_length()
-    lowest = np.full(2 * leaves, np.inf)
-    lowest[leaves : leaves + len(values)] = values
-    width = leaves
-    while width := width // 2:
-        lowest[width : 2 * width] = (
-            lowest[2 * width : 4 * width].reshape(-1, 2).min(axis=1)
-        )
-    return Tree(lowest, np.zeros(2 * leaves), leaves)
+    """Return a tree whose leaves hold the values, followed by infinities."""
+    first_leaf = 1 << max(len(values), 1).bit_length()
+    least = np.full(2 * first_leaf, np.inf)
+    least[first_leaf : first_leaf + len(values)] = values
+    level = first_leaf // 2  # A level's first node is also its number of nodes.
+    while level:
+        children = least[2 * level : 4 * level].reshape(-1, 2)
+        least[level : 2 * level] = children.min(axis=1)
+        level //= 2
+    return Tree(least, np.zeros(2 * first_leaf), first_leaf)
 
 
 @subroutine
 def add(tree: Tree, first: int, end: int, amount: float) -> None:
-    left, right = first + tree.leaves, end + tree.leaves
+    """Add an amount to the values at the positions first to end - 1."""
+    left = first + tree.first_leaf
+    right = end + tree.first_leaf
     while left < right:
-        for node, is_whole in ((left, left % 2), (right - 1, right % 2)):
-            if is_whole:
-                tree.lowest[node] += amount
-                tree.added[node] += amount
-        left, right = (left + 1) // 2, right // 2
-    for leaf in (first, end - 1):
-        node = (leaf + tree.leaves) // 2
+        # A node at either end takes the amount if its sibling is outside the range.
+        if left % 2:
+            tree.least[left] += amount
+            tree.added[left] += amount
+        if right % 2:
+            tree.least[right - 1] += amount
+            tree.added[right - 1] += amount
+        left = (left + 1) // 2
+        right //= 2
+
+    # Only the ancestors of the range's two ends are out of date.
+    for position in (first, end - 1):
+        node = (position + tree.first_leaf) // 2
         while node:
-            tree.lowest[node] = (
-                min(tree.lowest[2 * node], tree.lowest[2 * node + 1]) + tree.added[node]
-            )
+            least_below = min(tree.least[2 * node], tree.least[2 * node + 1])
+            tree.least[node] = least_below + tree.added[node]
             node //= 2
 
 
 @subroutine
 def least_from(tree: Tree, first: int) -> tuple[float, int]:
-    """The least value from `first` on, and the last position that holds it."""
-    node = best = first + tree.leaves
-    value = tree.lowest[node]
-    while node > 1:
-        if node % 2 == 0 and tree.lowest[node + 1] <= value:
-            value, best = tree.lowest[node + 1], node + 1
+    """Return the least value from `first` on, and the last position that holds it."""
+    node = best = first + tree.first_leaf
+    value = tree.least[node]
+    while node > ROOT:
+        is_left_child = node % 2 == 0
+        if is_left_child and tree.least[node + 1] <= value:
+            best = node + 1
+            value = tree.least[best]
         node //= 2
         value += tree.added[node]
-    while best < tree.leaves:
-        best = 2 * best + (tree.lowest[2 * best + 1] <= tree.lowest[2 * best])
-    return value, best - tree.leaves
+
+    while best < tree.first_leaf:
+        left = 2 * best
+        best = left + 1 if tree.least[left + 1] <= tree.least[left] else left
+    return value, best - tree.first_leaf
 
 
 @subroutine
 def value_at(tree: Tree, position: int) -> float:
-    node = position + tree.leaves
-    value = tree.lowest[node]
-    while node > 1:
+    """Return the value at a position, with all additions so far."""
+    node = position + tree.first_leaf
+    value = tree.least[node]
+    while node > ROOT:
         node //= 2
         value += tree.added[node]
     return value
