@@ -1,4 +1,7 @@
-"""The paper's ant colony (section 3.2) and its three local searches (section 3.3)."""
+"""The paper's ant colony (section 3.2) and its three local searches (section 3.3).
+
+An ant builds a plan by adding nodes. A node is a pair with a number of hours.
+"""
 
 from typing import Annotated, NamedTuple
 
@@ -15,27 +18,36 @@ from staffopt.instances.solution import Solution
 from staffopt.instances.workforce import Workforce
 
 ITERATIONS = 100
-# Hours below this share of a job's or a worker's are rounding error, which the checker forgives.
+NONE = -1
+
+# Less than this share of a job's or a worker's hours is rounding error, which the
+# checker forgives.
 NEGLIGIBLE_SHARE = tolerances.FEASIBILITY / 4
+# The formulas divide by costs, so a cost of zero counts as this share of the least
+# positive cost, or of 1 if that is less.
+ZERO_COST_SHARE = 1e-6
+# Evaporation stops here, so that pheromone never underflows to zero.
+LEAST_PHEROMONE = 1e-300
+
 Exponent = Annotated[float, msgspec.Meta(ge=0, le=10)]
 
 
 class Colony(Parameters, frozen=True):
-    """The paper's Table 2."""
+    """The parameters of the ant colony, with the values of the paper's Table 2."""
 
     ants: Count = 20
-    rho: Fraction = 0.5
-    tau0: Positive = 0.5
-    a: Exponent = 1.0
-    b: Exponent = 1.0
+    rho: Fraction = 0.5  # the share of pheromone that outlasts an iteration
+    tau0: Positive = 0.5  # the first pheromone
+    a: Exponent = 1.0  # of the pheromone
+    b: Exponent = 1.0  # of the heuristic information
 
 
 class Graph(NamedTuple):
-    """A node is a qualified pair with a number of hours. Pheromone lies on the pair (equations 9 and 11)."""
+    """The instance, and the pheromone, which lies on pairs (equations 9 and 11)."""
 
-    worker: Ints
-    job: Ints
-    cost: Floats
+    worker: Ints  # by pair
+    job: Ints  # by pair
+    cost: Floats  # by pair
     worker_hours: Floats
     job_hours: Floats
     min_hours: float
@@ -43,38 +55,86 @@ class Graph(NamedTuple):
     max_workers: int
     hourly: bool
     pheromone: Floats
-    deposit: Floats
+    deposit: Floats  # the pheromone that this iteration's ants have left
     appeal: Floats  # the part of equation 8 that does not depend on the hours
 
 
 class Ant(NamedTuple):
-    hours: Floats  # for each pair
-    spare: Floats  # for each worker
-    jobs_taken: Ints
-    needed: Floats  # for each job
+    """The plan that an ant is building."""
+
+    hours: Floats  # by pair
+    spare_hours: Floats  # by worker
+    jobs_taken: Ints  # by worker
+    needed_hours: Floats  # by job
 
 
 def aco(instance: Workforce, run: Run, parameters: Colony) -> Outcome:
-    return _colony(instance, run, parameters, removed_share=0.0)
+    """Run the ant colony without local search."""
+    return _run_colony(instance, run, parameters, removed_share=0.0)
 
 
 def aco_quarter(instance: Workforce, run: Run, parameters: Colony) -> Outcome:
-    return _colony(instance, run, parameters, removed_share=0.25)
+    """Run the colony, in which an infeasible plan loses a quarter of its workers."""
+    return _run_colony(instance, run, parameters, removed_share=0.25)
 
 
 def aco_half(instance: Workforce, run: Run, parameters: Colony) -> Outcome:
-    return _colony(instance, run, parameters, removed_share=0.5)
+    """Run the colony, in which an infeasible plan loses half of its workers."""
+    return _run_colony(instance, run, parameters, removed_share=0.5)
 
 
 def aco_restart(instance: Workforce, run: Run, parameters: Colony) -> Outcome:
-    return _colony(instance, run, parameters, removed_share=1.0)
+    """Run the colony, in which an ant with an infeasible plan starts again."""
+    return _run_colony(instance, run, parameters, removed_share=1.0)
 
 
-def _colony(
+def _run_colony(
     instance: Workforce, run: Run, colony: Colony, removed_share: float
 ) -> Outcome:
-    pairs, workers = len(instance.pair_cost), len(instance.workers)
-    graph = Graph(
+    """Send out the ants iteration after iteration, and return their cheapest plan."""
+    iterations = ITERATIONS if run.iterations is None else run.iterations
+    graph = _graph_of(instance, colony.tau0)
+    ant = _new_ant(instance)
+    cost_floor = ZERO_COST_SHARE * graph.cost[graph.cost > 0].min(initial=1.0)
+    positive_cost = np.maximum(graph.cost, cost_floor)
+
+    outcome = Outcome(details={"iterations": 0, "feasible_ants": 0})
+    best_cost = np.inf
+    for iteration in range(1, iterations + 1):
+        graph.appeal[:] = graph.pheromone**colony.a / positive_cost**colony.b
+        graph.deposit[:] = 0
+        for _ in range(colony.ants):
+            if run.expired:
+                return outcome
+            cost = build_plan(graph, ant, colony.b, removed_share, run.rng)
+            if cost == np.inf:
+                continue
+            outcome.details["feasible_ants"] += 1
+            _deposit_pheromone(graph, ant, colony.rho, max(cost, cost_floor))
+            if cost < best_cost:
+                best_cost = cost
+                outcome.solution = _solution_of(instance, ant)
+                outcome.details["iterations_to_best"] = iteration
+                run.record(cost)
+        _update_pheromone(graph, colony.rho)
+        outcome.details["iterations"] = iteration
+    return outcome
+
+
+def _deposit_pheromone(graph: Graph, ant: Ant, rho: float, cost: float) -> None:
+    """Leave pheromone on the pairs of a feasible plan (equation 11)."""
+    graph.deposit[ant.hours > 0] += (1 - rho) / cost
+
+
+def _update_pheromone(graph: Graph, rho: float) -> None:
+    """Evaporate pheromone, and add the iteration's deposits (equation 9)."""
+    updated = rho * graph.pheromone + graph.deposit
+    graph.pheromone[:] = np.maximum(updated, LEAST_PHEROMONE)
+
+
+def _graph_of(instance: Workforce, tau0: float) -> Graph:
+    pairs = len(instance.pair_cost)
+    return Graph(
         worker=instance.pair_worker,
         job=instance.pair_job,
         cost=instance.pair_cost,
@@ -84,178 +144,183 @@ def _colony(
         max_jobs=instance.max_jobs,
         max_workers=instance.max_workers,
         hourly=instance.hourly,
-        pheromone=np.full(pairs, colony.tau0),
+        pheromone=np.full(pairs, tau0),
         deposit=np.zeros(pairs),
         appeal=np.zeros(pairs),
     )
-    ant = Ant(
-        np.zeros(pairs),
-        np.zeros(workers),
-        np.zeros(workers, np.int64),
-        np.zeros(len(instance.jobs)),
+
+
+def _new_ant(instance: Workforce) -> Ant:
+    return Ant(
+        hours=np.zeros(len(instance.pair_cost)),
+        spare_hours=np.zeros(len(instance.workers)),
+        jobs_taken=np.zeros(len(instance.workers), np.int64),
+        needed_hours=np.zeros(len(instance.jobs)),
     )
-    free = 1e-6 * instance.pair_cost[instance.pair_cost > 0].min(
-        initial=1.0
-    )  # stands in for a cost of 0
-    outcome = Outcome(details={"iterations": 0, "feasible_ants": 0})
-    least = np.inf
-    for iteration in range(
-        1, (ITERATIONS if run.iterations is None else run.iterations) + 1
-    ):
-        graph.appeal[:] = (
-            graph.pheromone**colony.a / np.maximum(graph.cost, free) ** colony.b
-        )
-        graph.deposit[:] = 0
-        for _ in range(colony.ants):
-            if run.expired:
-                return outcome
-            cost = walk(graph, ant, colony.b, removed_share, run.rng)
-            if cost == np.inf:
-                continue
-            outcome.details["feasible_ants"] += 1
-            used = ant.hours > 0
-            graph.deposit[used] += (1 - colony.rho) / max(cost, free)  # equation 11
-            if cost < least:
-                least = cost
-                plan = {
-                    "worker": graph.worker[used],
-                    "job": graph.job[used],
-                    "hours": ant.hours[used],
-                }
-                outcome.solution = Solution(instance, **plan)
-                outcome.details["iterations_to_best"] = iteration
-                run.record(cost)
-        graph.pheromone[:] = np.maximum(
-            colony.rho * graph.pheromone + graph.deposit, 1e-300
-        )  # equation 9
-        outcome.details["iterations"] = iteration
-    return outcome
+
+
+def _solution_of(instance: Workforce, ant: Ant) -> Solution:
+    is_assigned = ant.hours > 0
+    return Solution(
+        instance,
+        worker=instance.pair_worker[is_assigned],
+        job=instance.pair_job[is_assigned],
+        hours=ant.hours[is_assigned],
+    )
 
 
 @kernel
-def walk(
+def build_plan(
     graph: Graph, ant: Ant, b: float, removed_share: float, rng: np.random.Generator
 ) -> float:
-    """One ant's plan and its cost. The local search is applied once, and only to an infeasible plan."""
-    start_afresh(graph, ant, rng)
+    """Build one ant's plan, and return its cost, or infinity if it is infeasible."""
+    start_at_random(graph, ant, rng)
     extend(graph, ant, b, rng)
+
+    # The local search is applied once, and only to an infeasible plan.
     if removed_share > 0 and not is_feasible(graph, ant):
         if removed_share == 1:
-            start_afresh(graph, ant, rng)
+            start_at_random(graph, ant, rng)
         else:
             remove_workers(graph, ant, removed_share, rng)
         extend(graph, ant, b, rng)
     if not is_feasible(graph, ant):
         return np.inf
+
     cost = 0.0
     for pair in range(len(graph.cost)):
         if ant.hours[pair] > 0:
-            cost += graph.cost[pair] * (ant.hours[pair] if graph.hourly else 1.0)
+            units_paid = ant.hours[pair] if graph.hourly else 1.0
+            cost += graph.cost[pair] * units_paid
     return cost
 
 
 @subroutine
-def start_afresh(graph: Graph, ant: Ant, rng: np.random.Generator) -> None:
-    """An empty plan, and then a random node: a worker, one of their jobs, and hours."""
+def start_at_random(graph: Graph, ant: Ant, rng: np.random.Generator) -> None:
+    """Empty the plan, and add a node of a random worker, job and number of hours."""
     ant.hours[:] = 0.0
-    for i in range(len(ant.spare)):
-        ant.spare[i], ant.jobs_taken[i] = graph.worker_hours[i], 0
-    for j in range(len(ant.needed)):
-        ant.needed[j] = graph.job_hours[j]
-    worker, chosen, options = int(rng.random() * len(ant.spare)), -1, 0
+    for worker in range(len(ant.spare_hours)):
+        ant.spare_hours[worker] = graph.worker_hours[worker]
+        ant.jobs_taken[worker] = 0
+    for job in range(len(ant.needed_hours)):
+        ant.needed_hours[job] = graph.job_hours[job]
+
+    # Reservoir sampling picks one of the worker's allowed pairs in a single pass.
+    worker = int(rng.random() * len(ant.spare_hours))
+    chosen = NONE
+    options = 0
     for pair in range(len(graph.cost)):
-        if graph.worker[pair] == worker and longest_stint(graph, ant, pair, 0) > 0:
+        if graph.worker[pair] == worker and most_hours(graph, ant, pair, 0) > 0:
             options += 1
             if rng.random() * options < 1:
                 chosen = pair
-    if chosen >= 0:
-        longest = longest_stint(graph, ant, chosen, 0)
-        hours = graph.min_hours + int(rng.random() * (longest - graph.min_hours + 1))
-        if hours > 0:
-            add_node(graph, ant, chosen, min(hours, longest))
+    if chosen == NONE:
+        return
+
+    most = most_hours(graph, ant, chosen, 0)
+    hours = graph.min_hours + int(rng.random() * (most - graph.min_hours + 1))
+    if hours > 0:
+        add_node(graph, ant, chosen, min(hours, most))
 
 
 @subroutine
 def extend(graph: Graph, ant: Ant, b: float, rng: np.random.Generator) -> None:
-    """Add the most probable node (equations 8 and 10), ties at random, until none is allowed."""
+    """Add the most probable node (equations 8 and 10) until no node is allowed.
+
+    Ties are broken at random.
+    """
     while True:
         hired = count_hired(ant)
-        chosen, highest, ties = -1, -1.0, 0
+        chosen = NONE
+        highest = -1.0
+        ties = 0
         for pair in range(len(graph.cost)):
-            hours = longest_stint(graph, ant, pair, hired)
+            hours = most_hours(graph, ant, pair, hired)
             if hours > 0:
+                # A power is slow, and b is usually 1.
                 weight = graph.appeal[pair] * (hours if b == 1 else hours**b)
                 if weight > highest:
-                    chosen, highest, ties = pair, weight, 1
+                    chosen = pair
+                    highest = weight
+                    ties = 1
                 elif weight == highest:
                     ties += 1
                     if rng.random() * ties < 1:
                         chosen = pair
-        if chosen < 0:
+        if chosen == NONE:
             return
-        add_node(graph, ant, chosen, longest_stint(graph, ant, chosen, hired))
+        add_node(graph, ant, chosen, most_hours(graph, ant, chosen, hired))
 
 
 @subroutine
 def remove_workers(
     graph: Graph, ant: Ant, share: float, rng: np.random.Generator
 ) -> None:
-    """Dismiss a random share of the hired workers, rounded up."""
-    unseen = count_hired(ant)
-    wanted = int(np.ceil(share * unseen))
-    for i in range(len(ant.spare)):
-        if ant.jobs_taken[i] > 0:
-            if rng.random() * unseen < wanted:
-                wanted -= 1
-                ant.spare[i], ant.jobs_taken[i] = graph.worker_hours[i], 0
-            unseen -= 1
+    """Remove this share of the hired workers, rounded up and chosen at random."""
+    to_consider = count_hired(ant)
+    to_remove = int(np.ceil(share * to_consider))
+    for worker in range(len(ant.spare_hours)):
+        if ant.jobs_taken[worker] > 0:
+            if rng.random() * to_consider < to_remove:
+                to_remove -= 1
+                ant.spare_hours[worker] = graph.worker_hours[worker]
+                ant.jobs_taken[worker] = 0
+            to_consider -= 1
+
     for pair in range(len(graph.cost)):
         if ant.jobs_taken[graph.worker[pair]] == 0:
-            ant.needed[graph.job[pair]] += ant.hours[pair]
+            ant.needed_hours[graph.job[pair]] += ant.hours[pair]
             ant.hours[pair] = 0.0
 
 
 @subroutine
-def longest_stint(graph: Graph, ant: Ant, pair: int, hired: int) -> float:
-    """The most hours that this pair can usefully be given; 0 where a constraint forbids the node."""
-    i, j = graph.worker[pair], graph.job[pair]
-    if is_done(graph, ant, j) or ant.hours[pair] > 0:
+def most_hours(graph: Graph, ant: Ant, pair: int, hired: int) -> float:
+    """Return the most hours that a pair can usefully get, or 0 if it is not allowed."""
+    worker = graph.worker[pair]
+    job = graph.job[pair]
+    if is_done(graph, ant, job) or ant.hours[pair] > 0:
         return 0.0
-    negligible = NEGLIGIBLE_SHARE * graph.worker_hours[i]
-    if ant.spare[i] <= negligible or ant.spare[i] < graph.min_hours - negligible:
+
+    spare = ant.spare_hours[worker]
+    negligible = NEGLIGIBLE_SHARE * graph.worker_hours[worker]
+    if spare <= negligible or spare < graph.min_hours - negligible:
         return 0.0
-    if ant.jobs_taken[i] >= graph.max_jobs or (
-        ant.jobs_taken[i] == 0 and hired >= graph.max_workers
-    ):
+
+    jobs_taken = ant.jobs_taken[worker]
+    if jobs_taken >= graph.max_jobs or (jobs_taken == 0 and hired >= graph.max_workers):
         return 0.0
-    return max(min(ant.spare[i], ant.needed[j]), graph.min_hours)
+    return max(min(spare, ant.needed_hours[job]), graph.min_hours)
 
 
 @subroutine
 def add_node(graph: Graph, ant: Ant, pair: int, hours: float) -> None:
+    """Assign a pair, with so many hours."""
+    worker = graph.worker[pair]
     ant.hours[pair] = hours
-    ant.spare[graph.worker[pair]] -= hours
-    ant.jobs_taken[graph.worker[pair]] += 1
-    ant.needed[graph.job[pair]] -= hours
+    ant.spare_hours[worker] -= hours
+    ant.jobs_taken[worker] += 1
+    ant.needed_hours[graph.job[pair]] -= hours
 
 
 @subroutine
 def count_hired(ant: Ant) -> int:
     hired = 0
-    for taken in ant.jobs_taken:
-        hired += taken > 0
+    for jobs_taken in ant.jobs_taken:
+        if jobs_taken > 0:
+            hired += 1
     return hired
 
 
 @inlined
 def is_done(graph: Graph, ant: Ant, job: int) -> bool:
-    return ant.needed[job] <= NEGLIGIBLE_SHARE * graph.job_hours[job]
+    return ant.needed_hours[job] <= NEGLIGIBLE_SHARE * graph.job_hours[job]
 
 
 @subroutine
 def is_feasible(graph: Graph, ant: Ant) -> bool:
+    """Return whether every job is done. An ant can break no other constraint."""
     unfinished = 0
-    for job in range(len(ant.needed)):
+    for job in range(len(ant.needed_hours)):
         if not is_done(graph, ant, job):
             unfinished += 1
     return unfinished == 0

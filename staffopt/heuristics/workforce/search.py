@@ -1,74 +1,98 @@
-"""Our search for workforce planning: annealing over who does what, with a moving price on hours that are lacking."""
+"""Our search for workforce planning: simulated annealing over the assigned pairs.
+
+Jobs may lack hours during the search, at a price for each hour of shortfall. The price
+rises while the plan has a shortfall, and falls while it has none.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.core.jit.decorators import below, inlined, kernel
+from staffopt.core.jit.decorators import inlined, kernel
 from staffopt.core.records import Record
 from staffopt.core.run import Run
-from staffopt.heuristics.assignment import require_cells
 from staffopt.heuristics.workforce.forest import (
+    WORKER,
     Forest,
+    Score,
     empty_forest,
     share_all_hours,
     share_hours,
     toggle,
 )
+from staffopt.heuristics.workforce.moves import Neighbourhood, neighbourhood_of, propose
 from staffopt.instances.outcome import Outcome
 from staffopt.instances.schema import Floats, Ints
 from staffopt.instances.solution import Solution
 from staffopt.instances.workforce import Workforce
 
-HOT, COLD = 0.2, 0.015  # temperatures, as shares of the spread of a job's costs
-FROM_A_START = 0.02, 0.002
-MOVES = 100  # in one iteration
-REVIEW = 500  # moves between adjustments of the price, unless the run is short
-LONGEST_MOVE = 64
-TRADE_TRIES = 8
-NONE = -1
+ITERATIONS_PER_PAIR = 100
+MOVES_PER_ITERATION = 100
+
+# The cost scale is a pair's typical excess over the cheapest pair of its job, plus this
+# share of a pair's typical cost.
+TYPICAL_COST_SHARE = 0.2
+
+# The first and last temperatures, as shares of the cost scale
+HOT = 0.2
+COLD = 0.015
+HOT_WITH_START = 0.02
+COLD_WITH_START = 0.002
+
+# The price and the temperature are updated after so many moves, or more often if a run
+# would otherwise have fewer updates than FEWEST_UPDATES.
+MOVES_PER_UPDATE = 500
+FEWEST_UPDATES = 1000
+PRICE_RISE = 1.02
+PRICE_FALL = 0.98
+
+# These three are shares of the cost scale.
+LEAST_PRICE = 1e-9
+HIGHEST_PRICE = 1e9
+IMPROVEMENT_TOLERANCE = 1e-9
+
+# The running total of the shortfall drifts, so fewer hours than this may be none.
+DRIFT_TOLERANCE = 1e-7
 
 
 class Status(Record):
-    lacking: float  # hours
-    price: float  # of an hour that is lacking
+    """The numbers that describe a run and its progress."""
+
+    shortfall: float  # of the current plan, in hours
+    price: float  # of an hour of shortfall
     least_price: float
     hot: float = HOT
     cold: float = COLD
-    cost: float = 0.0
-    best: float = np.inf
+    cost: float = 0.0  # of the current plan
+    best_cost: float = np.inf
 
 
 class Walk(NamedTuple):
-    pair_of: Ints  # [worker, job], or NONE
-    first: Ints  # node v's pairs are options[first[v]:first[v + 1]]
-    options: Ints
+    """The state of one run, apart from its current plan."""
+
+    moves: Neighbourhood
     max_workers: int
-    spread: float
-    vacancy_cost: float  # of a job that nobody has
-    move: Ints  # the pairs that it toggles
+    cost_scale: float
+    vacancy_cost: float  # the penalty for a job without any worker
     status: Status
-    best_hours: Floats
+    best_hours: Floats  # by pair
 
 
 def search(instance: Workforce, run: Run) -> Outcome:
-    total = MOVES * (
-        100 * len(instance.pair_cost) if run.iterations is None else run.iterations
-    )
-    return anneal_for(
-        instance,
-        run,
-        total,
-        start=None if run.start is None else pairs_of(instance, run.start),
-    )
+    """Search for a cheap plan by simulated annealing."""
+    iterations = run.iterations
+    if iterations is None:
+        iterations = ITERATIONS_PER_PAIR * len(instance.pair_cost)
+    start = None if run.start is None else pairs_of(instance, run.start)
+    return anneal_for(instance, run, MOVES_PER_ITERATION * iterations, start=start)
 
 
 def pairs_of(instance: Workforce, solution: Solution) -> Ints:
+    """Return the indices of the pairs that a solution assigns."""
     jobs = len(instance.jobs)
-    held = solution.column("worker") * jobs + solution.column("job")
-    return np.flatnonzero(
-        np.isin(instance.pair_worker * jobs + instance.pair_job, held)
-    )
+    assigned_keys = solution.column("worker") * jobs + solution.column("job")
+    pair_keys = instance.pair_worker * jobs + instance.pair_job
+    return np.flatnonzero(np.isin(pair_keys, assigned_keys))
 
 
 def anneal_for(
@@ -78,91 +102,95 @@ def anneal_for(
     weights: Ints | None = None,
     start: Ints | None = None,
 ) -> Outcome:
-    """A pair is proposed in proportion to its sampling weight, which is one unless given.
+    """Cool once, and return the best feasible plan that was met.
 
-    The pairs of a start need not make a whole plan. The walk then stays cool, and lacking hours dear, so as not to
-    lose it.
+    Parameters
+    ----------
+    instance
+        The instance to solve.
+    run
+        The time limit and the random numbers.
+    total
+        The number of moves to try.
+    weights
+        Each pair is proposed in proportion to its weight. By default all are equal.
+    start
+        Pairs to begin with, which need not make a complete plan. So as not to lose
+        them, the search then stays cool and keeps the price of a shortfall high.
     """
     if not instance.job_hours.any():
         return Outcome(Solution(instance, worker=[], job=[], hours=[]))
     if not len(instance.pair_cost):
         return Outcome()
+
     forest = empty_forest(instance)
-    walk = _new_walk(
-        instance,
-        forest,
-        np.repeat(
-            np.arange(len(instance.pair_cost)), 1 if weights is None else weights
-        ),
-    )
+    walk = _new_walk(instance, neighbourhood_of(forest, weights))
+    status = walk.status
     if start is not None:
-        walk.status.hot, walk.status.cold = FROM_A_START
-        walk.status.price = walk.status.least_price = walk.spread / 2
-        begin_with(forest, walk, start)
+        status.hot = HOT_WITH_START
+        status.cold = COLD_WITH_START
+        status.price = status.least_price = walk.cost_scale / 2
+        assign_start(forest, walk, start)
+
     for first, count in run.schedule(total):
         anneal(forest, walk, first, count, total, run.rng)
-        run.record(walk.status.best)
-    if walk.status.best == np.inf:
+        run.record(status.best_cost)
+    if status.best_cost == np.inf:
         return Outcome()
-    used = walk.best_hours > 0
-    return Outcome(
-        Solution(
-            instance,
-            worker=instance.pair_worker[used],
-            job=instance.pair_job[used],
-            hours=walk.best_hours[used],
-        )
+
+    is_assigned = walk.best_hours > 0
+    solution = Solution(
+        instance,
+        worker=instance.pair_worker[is_assigned],
+        job=instance.pair_job[is_assigned],
+        hours=walk.best_hours[is_assigned],
     )
+    return Outcome(solution)
 
 
-def _new_walk(instance: Workforce, forest: Forest, draws: Ints) -> Walk:
-    require_cells(len(instance.workers) * len(instance.jobs))
-    pair_of = np.full((len(instance.workers), len(instance.jobs)), NONE)
-    pair_of[instance.pair_worker[draws], instance.pair_job[draws]] = draws
-    stint = np.maximum(instance.job_hours, instance.min_hours)[instance.pair_job]
-    whole = instance.pair_cost * (stint if instance.hourly else 1)
-    cheapest = np.full(len(instance.jobs), np.inf)
-    np.minimum.at(cheapest, instance.pair_job, whole)
-    # Medians, so that a prohibitive cost does not set the temperature
-    spread = (
-        float(np.median(whole - cheapest[instance.pair_job]) + 0.2 * np.median(whole))
-        or float(whole.max())
-        or 1.0
-    )
+def _new_walk(instance: Workforce, moves: Neighbourhood) -> Walk:
+    # A pair's full cost is what it costs if its worker does the job alone.
+    full_cost = instance.pair_cost
+    if instance.hourly:
+        hours = np.maximum(instance.job_hours, instance.min_hours)
+        full_cost = full_cost * hours[instance.pair_job]
+    cost_scale = _cost_scale(instance, full_cost)
     return Walk(
-        pair_of=pair_of,
-        first=np.append(
-            0,
-            np.cumsum(
-                np.bincount(forest.ends[draws].ravel(), minlength=len(forest.degree))
-            ),
-        ),
-        options=draws[np.argsort(forest.ends[draws].ravel(), kind="stable") // 2],
+        moves=moves,
         max_workers=instance.max_workers,
-        spread=spread,
-        vacancy_cost=2 * float(whole.max()) + spread,
-        move=np.zeros(LONGEST_MOVE, np.int64),
+        cost_scale=cost_scale,
+        vacancy_cost=2 * float(full_cost.max()) + cost_scale,
         status=Status(
-            lacking=instance.job_hours.sum(),
-            price=spread / instance.job_hours.mean(),
-            least_price=1e-9 * spread,
+            shortfall=instance.job_hours.sum(),
+            price=cost_scale / instance.job_hours.mean(),
+            least_price=LEAST_PRICE * cost_scale,
         ),
-        best_hours=np.zeros(len(whole)),
+        best_hours=np.zeros(len(full_cost)),
     )
+
+
+def _cost_scale(instance: Workforce, full_cost: Floats) -> float:
+    """Return a positive number that is typical of a move's change in cost."""
+    cheapest = np.full(len(instance.jobs), np.inf)
+    np.minimum.at(cheapest, instance.pair_job, full_cost)
+    excess = full_cost - cheapest[instance.pair_job]
+    # Medians keep a prohibitive cost from setting the temperature.
+    scale = np.median(excess) + TYPICAL_COST_SHARE * np.median(full_cost)
+    return float(scale or full_cost.max() or 1.0)
 
 
 @kernel
-def begin_with(forest: Forest, walk: Walk, pairs: Ints) -> None:
-    """Leave out any that would close a cycle, or break a limit."""
+def assign_start(forest: Forest, walk: Walk, pairs: Ints) -> None:
+    """Assign these pairs, except any that would close a cycle or break a limit."""
     for pair in pairs:
-        worker = forest.ends[pair, 0]
+        worker = forest.ends[pair, WORKER]
         toggle(forest, pair)
         forest.counts.stamp += 1
-        is_allowed = (
+        is_within_limits = (
             forest.counts.hired <= walk.max_workers
-            and forest.degree[worker] <= forest.room[worker]
+            and forest.degree[worker] <= forest.max_degree[worker]
         )
-        if not is_allowed or share_hours(forest, worker)[0] == np.inf:
+        if not is_within_limits or share_hours(forest, worker).cost == np.inf:
             toggle(forest, pair)
 
 
@@ -175,172 +203,103 @@ def anneal(
     total: int,
     rng: np.random.Generator,
 ) -> None:
-    status, temperature, review = walk.status, 0.0, min(REVIEW, 1 + total // 1000)
-    for iteration in range(first, first + count):
-        if iteration == first or iteration % review == 0:
-            temperature = (
-                walk.spread
-                * status.hot
-                * (status.cold / status.hot)
-                ** ((iteration - iteration % review) / total)
-            )
-        if iteration % review == 0:
-            status.cost, status.lacking = share_all_hours(forest)
-            status.price *= 1.02 if status.lacking else 0.98
-            status.price = min(max(status.price, status.least_price), 1e9 * walk.spread)
-        length = propose(forest, walk, rng)
-        moved = length > 0 and try_move(
-            forest, walk, length, -temperature * np.log(1 - rng.random())
-        )
+    """Try `count` of the run's `total` moves, from move `first` on."""
+    status = walk.status
+    period = min(MOVES_PER_UPDATE, 1 + total // FEWEST_UPDATES)
+    tolerance = IMPROVEMENT_TOLERANCE * walk.cost_scale
+    temperature = 0.0
+    for number in range(first, first + count):
+        since_update = number % period
+        if number == first or since_update == 0:
+            progress = (number - since_update) / total
+            cooling = (status.cold / status.hot) ** progress
+            temperature = walk.cost_scale * status.hot * cooling
+        if since_update == 0:
+            update_price(forest, walk)
+
+        length = propose(forest, walk.moves, rng)
+        if length == 0:
+            continue
+        allowance = -temperature * np.log(1 - rng.random())
         if (
-            moved
-            and status.lacking < 1e-7
-            and status.cost < status.best - 1e-9 * walk.spread
+            try_move(forest, walk, length, allowance)
+            and status.shortfall < DRIFT_TOLERANCE
+            and status.cost < status.best_cost - tolerance
         ):
-            status.cost, status.lacking = share_all_hours(forest)
-            if status.lacking == 0 and status.cost < status.best:
-                status.best = status.cost
-                for pair in range(len(forest.hours)):
-                    walk.best_hours[pair] = forest.hours[pair] * forest.assigned[pair]
+            keep_if_best(forest, walk)
+
+
+@inlined
+def update_price(forest: Forest, walk: Walk) -> None:
+    """Recompute the running totals, and adjust the price of a shortfall."""
+    status = walk.status
+    status.cost, status.shortfall = share_all_hours(forest)
+    price = status.price * (PRICE_RISE if status.shortfall else PRICE_FALL)
+    status.price = min(max(price, status.least_price), HIGHEST_PRICE * walk.cost_scale)
+
+
+@inlined
+def keep_if_best(forest: Forest, walk: Walk) -> None:
+    """Recompute the running totals, and keep the plan if it is feasible and best."""
+    status = walk.status
+    status.cost, status.shortfall = share_all_hours(forest)
+    if status.shortfall == 0 and status.cost < status.best_cost:
+        status.best_cost = status.cost
+        for pair in range(len(forest.hours)):
+            walk.best_hours[pair] = forest.hours[pair] if forest.assigned[pair] else 0.0
 
 
 @inlined
 def try_move(forest: Forest, walk: Walk, length: int, allowance: float) -> bool:
-    move, status = walk.move, walk.status
-    if (
-        not forest.hourly and status.lacking < 1e-7
-    ):  # nothing but its cost can speak for the move
+    """Make the proposed move if it is acceptable, and return whether it was.
+
+    It must keep the limits, and raise the penalised cost by at most the allowance.
+    """
+    move = walk.moves.move[:length]
+    status = walk.status
+
+    # With fixed costs and no shortfall, the pairs' costs alone can rule a move out.
+    if not forest.hourly and status.shortfall < DRIFT_TOLERANCE:
         change = 0.0
-        for index in range(length):
-            change += (
-                -forest.cost[move[index]]
-                if forest.assigned[move[index]]
-                else forest.cost[move[index]]
-            )
+        for pair in move:
+            change += -forest.cost[pair] if forest.assigned[pair] else forest.cost[pair]
         if change > allowance:
             return False
-    cost, lacking, vacant = around(forest, move, length)
-    for index in range(length):
-        toggle(forest, move[index])
-    allowed = forest.counts.hired <= walk.max_workers
-    for index in range(length):
-        allowed &= (
-            forest.degree[forest.ends[move[index], 0]]
-            <= forest.room[forest.ends[move[index], 0]]
-        )
-    if allowed:
-        new_cost, new_lacking, new_vacant = around(forest, move, length)
-        if (
-            new_cost
-            - cost
-            + status.price * (new_lacking - lacking)
-            + walk.vacancy_cost * (new_vacant - vacant)
-            <= allowance
-        ):
-            status.cost += new_cost - cost
-            status.lacking += new_lacking - lacking
+
+    old = score_around(forest, move)
+    for pair in move:
+        toggle(forest, pair)
+    is_within_limits = forest.counts.hired <= walk.max_workers
+    for pair in move:
+        worker = forest.ends[pair, WORKER]
+        is_within_limits &= forest.degree[worker] <= forest.max_degree[worker]
+
+    if is_within_limits:
+        new = score_around(forest, move)
+        extra_cost = new.cost - old.cost
+        extra_shortfall = new.shortfall - old.shortfall
+        change = extra_cost + status.price * extra_shortfall
+        change += walk.vacancy_cost * (new.vacant - old.vacant)
+        if change <= allowance:
+            status.cost += extra_cost
+            status.shortfall += extra_shortfall
             return True
+
     for index in range(length - 1, -1, -1):
         toggle(forest, move[index])
     return False
 
 
 @inlined
-def around(forest: Forest, move: Ints, length: int) -> tuple[float, float, int]:
-    """The sums over every tree that the move touches."""
+def score_around(forest: Forest, move: Ints) -> Score:
+    """Return the total score of the trees that a move's pairs touch."""
     forest.counts.stamp += 1
-    cost, lacking, vacant = 0.0, 0.0, 0
-    for end in range(2 * length):
-        tree = share_hours(forest, forest.ends[move[end // 2], end % 2])
-        cost, lacking, vacant = cost + tree[0], lacking + tree[1], vacant + tree[2]
-    return cost, lacking, vacant
-
-
-@inlined
-def propose(forest: Forest, walk: Walk, rng: np.random.Generator) -> int:
-    """Fill `walk.move` around a random pair, and return its length."""
-    move, draw = walk.move, rng.random()
-    new = walk.options[below(rng, len(walk.options))]
-    worker, job = forest.ends[new, 0], forest.ends[new, 1]
-    move[0], length = new, 1
-    if forest.assigned[new]:
-        return 1
-    old = held_pair(forest, job, rng)
-    if (
-        old == NONE or draw < 0.2
-    ):  # the worker joins the job; otherwise they take it over
-        former = NONE
-    else:
-        former, move[1], length = forest.ends[old, 0], old, 2
-    if forest.degree[worker] == 0:
-        return (
-            length
-            if former == NONE or draw < 0.6
-            else replace_worker(forest, walk, former, worker, rng)
-        )
-    if 0.1 < draw < 0.3:
-        return length
-    # To make room, the worker gives up a job: to the former holder, to anyone, or to those who share it.
-    given_up = held_pair(forest, worker, rng)
-    other_job, move[length] = forest.ends[given_up, 1], given_up
-    if draw > 0.5:
-        taker = (
-            walk.pair_of[former, other_job - forest.workers] if former != NONE else NONE
-        )
-    elif draw > 0.35 or draw < 0.05:
-        taker = any_pair(walk, other_job, rng)
-    else:
-        return length + 1 if forest.degree[other_job] > 1 else 0
-    move[length + 1] = taker
-    return 0 if taker == NONE or forest.assigned[taker] else length + 2
-
-
-@inlined
-def replace_worker(
-    forest: Forest, walk: Walk, former: int, worker: int, rng: np.random.Generator
-) -> int:
-    """Hire one worker for another. A job that the new one cannot do is traded with a third for one they can."""
-    move, length = walk.move, 0
-    for place in range(min(forest.degree[former], LONGEST_MOVE // 4)):
-        old = forest.held[former, place]
-        job = forest.ends[old, 1] - forest.workers
-        move[length], move[length + 1], length = (
-            old,
-            walk.pair_of[worker, job],
-            length + 2,
-        )
-        for _ in range(TRADE_TRIES):
-            if move[length - 1] != NONE:
-                break
-            new = any_pair(walk, worker, rng)
-            traded = held_pair(forest, forest.ends[new, 1], rng)
-            if (
-                traded != NONE
-                and forest.ends[traded, 0] != former
-                and walk.pair_of[forest.ends[traded, 0], job] != NONE
-            ):
-                move[length - 1], move[length], move[length + 1] = (
-                    new,
-                    traded,
-                    walk.pair_of[forest.ends[traded, 0], job],
-                )
-                length += 2
-        if move[length - 1] == NONE:
-            length -= 1
-    return length
-
-
-@inlined
-def held_pair(forest: Forest, node: int, rng: np.random.Generator) -> int:
-    return (
-        forest.held[node, below(rng, forest.degree[node])]
-        if forest.degree[node]
-        else NONE
-    )
-
-
-@inlined
-def any_pair(walk: Walk, node: int, rng: np.random.Generator) -> int:
-    return walk.options[
-        walk.first[node] + below(rng, walk.first[node + 1] - walk.first[node])
-    ]
+    cost = 0.0
+    shortfall = 0.0
+    vacant = 0
+    for end in range(2 * len(move)):
+        score = share_hours(forest, forest.ends[move[end // 2], end % 2])
+        cost += score.cost
+        shortfall += score.shortfall
+        vacant += score.vacant
+    return Score(cost, shortfall, vacant)
