@@ -1,3 +1,5 @@
+"""The Hungarian method, held against Klimek's example and published optima."""
+
 import pytest
 
 import staffopt

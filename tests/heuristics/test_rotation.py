@@ -16,13 +16,13 @@ from staffopt.heuristics.rotation.choices import optimal_choices
 from staffopt.instances.rotation import penalties
 from tests.support import rows
 
-TABLE_1, TABLE_3 = (
-    staffopt.read("example:rotation"),
-    staffopt.read("example:klimek-table-2"),
-)
+TABLE_1 = staffopt.read("example:rotation")
+TABLE_3 = staffopt.read("example:klimek-table-2")
 
 
 def after_counting(moves):
+    """Return a sampler that counts so many moves, and draws the rest by rejection."""
+
     def sample(choice, run, trials):
         count = counting.Count(choice)
         count.advance(run, moves)
@@ -43,8 +43,9 @@ SAMPLERS = {
 
 @pytest.fixture
 def _scales_found_once(monkeypatch):
-    """The descent draws no random number, and would take nearly all the time of each draw."""
-    descend, found = permanent._best_scales, {}
+    """Cache the descent, which is deterministic and takes most of a draw's time."""
+    descend = permanent._best_scales
+    found = {}
 
     def best_scales(*arrays):
         key = repr([array.tolist() for array in arrays])
@@ -67,6 +68,7 @@ def roster_of(instance, solution):
 
 
 def tally(instance, method, draws):
+    """Count how often the method draws each roster."""
     run = Run(seed=1)
     return Counter(
         roster_of(instance, method(instance, run).solution) for _ in range(draws)
@@ -74,7 +76,7 @@ def tally(instance, method, draws):
 
 
 def with_vacancies(seed):
-    """A random roster with several optima, all of which leave posts empty."""
+    """Return an instance with several optima, all of which leave posts empty."""
     for attempt in range(100):
         shape = {
             "workers": 6,
@@ -131,7 +133,10 @@ def test_step_5_gives_table_2_but_for_one_pair():
 def test_equation_14_weighs_each_shift_by_its_weight_and_by_the_posts_staffing(
     settings, penalty
 ):
-    """Ann was at the gate when it had 2, at the desk when the gate had 1, and at the gate when it had 1."""
+    """Ann's shifts were at the gate, at the desk and at the gate.
+
+    In these shifts the gate had two workers, one worker and one worker.
+    """
     history = [
         (1, "Ann", "gate"),
         (1, "gone", "gate"),
@@ -182,7 +187,9 @@ def test_uniform_draws_the_six_optimal_rosters_of_table_3_equally_often():
 @pytest.mark.parametrize("sampler", SAMPLERS)
 @pytest.mark.parametrize("seed", range(3))
 def test_each_sampler_is_uniform_where_posts_stay_empty(sampler, seed):
-    instance, run, drawn = with_vacancies(seed), Run(seed=seed), Counter()
+    instance = with_vacancies(seed)
+    run = Run(seed=seed)
+    drawn = Counter()
     post_of, parts = optimal_choices(instance)
     for _ in range(300):
         for workers, posts, choice in parts:
@@ -203,7 +210,8 @@ def test_an_approximate_draw_is_still_optimal_and_says_so(monkeypatch):
 
 def test_random_rank_is_neither_exact_nor_uniform_on_table_3():
     draws = 10_000
-    drawn, best = tally(TABLE_3, rules.random_rank, draws), optimal_rosters(TABLE_3)
+    drawn = tally(TABLE_3, rules.random_rank, draws)
+    best = optimal_rosters(TABLE_3)
     unfilled = sum(count for roster, count in drawn.items() if -1 in roster)
     missed = sum(
         count

@@ -1,4 +1,4 @@
-"""The two problems of least dissatisfaction."""
+"""The algorithms for ordered scheduling and for slots, which are all exact."""
 
 import numpy as np
 import pytest
@@ -64,7 +64,8 @@ def test_dp_refuses_fractional_and_huge_times_and_names_another_method(times):
 )
 def test_timestamps_in_microseconds_cost_what_their_offsets_cost(method, settings):
     rng = np.random.default_rng(0)
-    times, weights = rng.integers(500, size=400), rng.random(400)
+    times = rng.integers(500, size=400)
+    weights = rng.random(400)
     small, large = (
         staffopt.solve(instance(times + shift, weights, **settings), method)
         for shift in (0, 1.7e15)
@@ -75,7 +76,8 @@ def test_timestamps_in_microseconds_cost_what_their_offsets_cost(method, setting
 @pytest.mark.parametrize("method", SLOTS)
 def test_a_distant_heavy_employee_does_not_blur_the_others(method):
     rng = np.random.default_rng(1)
-    times, weights = 1.7e9 + rng.random(300), rng.random(300)
+    times = 1.7e9 + rng.random(300)
+    weights = rng.random(300)
     alone = staffopt.solve(instance(times - 1.7e9, weights, activities=9), method)
     joined = staffopt.solve(
         instance([0, *times], [1e9, *weights], activities=10), method

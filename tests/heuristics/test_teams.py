@@ -1,3 +1,5 @@
+"""The triangles of a teams instance, and the methods that pack them."""
+
 import tracemalloc
 
 import networkx as nx

@@ -1,3 +1,5 @@
+"""The ant colony for workforce planning, and the generator of its instances."""
+
 import pytest
 
 import staffopt

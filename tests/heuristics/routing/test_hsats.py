@@ -1,4 +1,7 @@
-"""Each mechanism of HSATS acts, in both stages and after the first round, and only in the methods that have it."""
+"""Each mechanism of HSATS acts, but only in the methods that have it.
+
+It must act in both stages, and still act after the first round.
+"""
 
 from functools import cache
 
@@ -7,7 +10,8 @@ import pytest
 import staffopt
 
 INSTANCE = staffopt.generate("routing", tasks=50, skills=3)
-ROUNDS, STAGE_LENGTH = 30, 15
+ROUNDS = 30
+STAGE_LENGTH = 15
 
 in_both_stages = pytest.mark.parametrize("stage", ["path", "conversion"])
 
@@ -18,14 +22,17 @@ def solved(method, rounds=ROUNDS, **parameters):
 
 
 def late_count(method, counter, **parameters):
-    """In the second half of a run, as a shorter run with the same seed is its first half."""
-    whole, half = (
-        solved(method, rounds, **parameters) for rounds in (ROUNDS, ROUNDS // 2)
-    )
-    return whole.details[counter] - half.details[counter]
+    """Return a counter's growth in the second half of a run.
+
+    A run of half the length with the same seed is the first half.
+    """
+    full = solved(method, ROUNDS, **parameters)
+    half = solved(method, ROUNDS // 2, **parameters)
+    return full.details[counter] - half.details[counter]
 
 
 def course(result):
+    """Return what two runs share if they took the same course."""
     return result.objective, result.details
 
 
@@ -46,13 +53,15 @@ def test_the_temperature_keeps_falling_from_round_to_round(stage):
 @in_both_stages
 def test_only_hsats_refuses_tabu_moves(stage):
     assert late_count("hsats", f"{stage}_tabu_refusals") > 0
-    assert [
-        solved(method).details[f"{stage}_tabu_refusals"] for method in ("ls", "ls-sa")
-    ] == [0, 0]
+    for method in ("ls", "ls-sa"):
+        assert solved(method).details[f"{stage}_tabu_refusals"] == 0
 
 
 def test_a_tabu_move_aspires_only_by_beating_the_best():
-    """One iteration a stage: were the best cost forgotten between rounds, no move would ever be refused."""
+    """The best cost is remembered between rounds.
+
+    With one iteration in each stage, no move would be refused if it were forgotten.
+    """
     details = solved("hsats", 200, path_iterations=1, conversion_iterations=1).details
     assert details["path_tabu_refusals"] > 0
     assert details["path_tabu_aspirations"] + details["conversion_tabu_aspirations"] > 0
@@ -61,10 +70,8 @@ def test_a_tabu_move_aspires_only_by_beating_the_best():
 def test_only_hsats_freezes_the_routes_that_changed_type():
     assert late_count("hsats", "types_frozen") > 0
     assert late_count("hsats", "types_changed") > 0
-    assert [solved(method).details["types_frozen"] for method in ("ls", "ls-sa")] == [
-        0,
-        0,
-    ]
+    for method in ("ls", "ls-sa"):
+        assert solved(method).details["types_frozen"] == 0
 
 
 @in_both_stages

@@ -1,3 +1,5 @@
+"""The routing heuristics, held against published routes and brute force."""
+
 import itertools
 
 import numpy as np
@@ -6,12 +8,33 @@ import pytest
 import staffopt
 from tests.support import CALLS, rows
 
-TABLE_8 = """81 78 76 71 70 73 77 79 80; 67 65 63 62 74 72 61 64 68 66 69; 98 96 95 94 92 93 97 100 99 2 1 75;
-57 55 54 53 56 58 60 59; 13 17 18 19 15 16 14 12; 20 24 25 27 29 30 28 26 23; 5 3 7 8 10 11 9 6 4;
-32 33 31 35 37 38 39 36 34 22 21; 43 42 41 40 44 46 45 48 51 50 52 49 47; 90 87 86 83 82 84 85 88 89 91"""
-TABLE_9 = """20 24 27 29 30 28 22 21; 65 96 94 92 97 100 99 2 1 75; 55 54 53 72 64 68; 43 42 41 62 44 46 45 48 51 50 47;
-3 5 25 40 60 61 66 69; 57 63 74 56 58 59; 67 98 95 93 9 26; 13 17 18 19 15 16 14 12 4; 7 8 10 11 6 23;
-90 87 86 83 82 84 85 88 89 91; 32 33 31 35 37 38 39 36 34 52 49; 81 78 76 71 70 73 77 79 80"""
+# The routes that Zuo et al. print for C105
+TABLE_8 = [
+    "81 78 76 71 70 73 77 79 80",
+    "67 65 63 62 74 72 61 64 68 66 69",
+    "98 96 95 94 92 93 97 100 99 2 1 75",
+    "57 55 54 53 56 58 60 59",
+    "13 17 18 19 15 16 14 12",
+    "20 24 25 27 29 30 28 26 23",
+    "5 3 7 8 10 11 9 6 4",
+    "32 33 31 35 37 38 39 36 34 22 21",
+    "43 42 41 40 44 46 45 48 51 50 52 49 47",
+    "90 87 86 83 82 84 85 88 89 91",
+]
+TABLE_9 = [
+    "20 24 27 29 30 28 22 21",
+    "65 96 94 92 97 100 99 2 1 75",
+    "55 54 53 72 64 68",
+    "43 42 41 62 44 46 45 48 51 50 47",
+    "3 5 25 40 60 61 66 69",
+    "57 63 74 56 58 59",
+    "67 98 95 93 9 26",
+    "13 17 18 19 15 16 14 12 4",
+    "7 8 10 11 6 23",
+    "90 87 86 83 82 84 85 88 89 91",
+    "32 33 31 35 37 38 39 36 34 52 49",
+    "81 78 76 71 70 73 77 79 80",
+]
 
 
 @pytest.mark.parametrize(("table", "length"), [(TABLE_8, 822.84), (TABLE_9, 1241.87)])
@@ -20,13 +43,11 @@ def test_the_papers_routes_have_the_published_length_but_break_the_capacity(
 ):
     visits = [
         (number, "any", task)
-        for number, route in enumerate(table.split(";"))
+        for number, route in enumerate(table)
         for task in route.split()
     ]
-    solution, path = (
-        rows("route technician task", *visits),
-        shared / "data/solomon/C105.txt",
-    )
+    solution = rows("route technician task", *visits)
+    path = shared / "data/solomon/C105.txt"
     verdict = staffopt.check(staffopt.read(path, skills=0), solution)
     assert (verdict.feasible, round(verdict.objective, 2)) == (True, length)
     assert {
@@ -65,32 +86,38 @@ def test_hsats_improves_on_insertion_with_more_skills(skills):
     )
 
 
-@pytest.mark.parametrize("seed", range(5))
-def test_ipp_leaves_no_improving_move(seed):
-    """Every relocation, exchange, reversal and swap of tails is tried by hand and judged by the checker."""
-    instance = staffopt.generate(
-        "routing", seed, tasks=14, skills=0, windows="wide", capacity=100
-    )
-    result = staffopt.solve(instance, "ls", iterations=0)
-    routes = [nodes for _, nodes in instance.routes_in(result.solution).values()]
+def relocations_exchanges_and_reversals(routes):
+    """Yield the plans after each such move, as lists of tasks with 0 between routes."""
     flat = [node for nodes in routes for node in [*nodes, 0]][:-1]
-    neighbours = []
     for i, j in itertools.permutations(range(len(flat)), 2):
         if flat[i]:
             rest = flat[:i] + flat[i + 1 :]
-            neighbours.append([*rest[:j], flat[i], *rest[j:]])
+            yield [*rest[:j], flat[i], *rest[j:]]
         if i < j and flat[i] and flat[j]:
-            neighbours.append(
-                [*flat[:i], flat[j], *flat[i + 1 : j], flat[i], *flat[j + 1 :]]
-            )
+            yield [*flat[:i], flat[j], *flat[i + 1 : j], flat[i], *flat[j + 1 :]]
         if i < j and all(flat[i : j + 1]):
-            neighbours.append(flat[:i] + flat[i : j + 1][::-1] + flat[j + 1 :])
+            yield flat[:i] + flat[i : j + 1][::-1] + flat[j + 1 :]
+
+
+def tail_swaps(routes):
+    """Yield the plans after each swap of two routes' tails, in the same form."""
     for a, b in itertools.combinations(routes, 2):
         others = [
             node for nodes in routes if nodes not in (a, b) for node in [0, *nodes]
         ]
         for i, j in np.ndindex(len(a) + 1, len(b) + 1):
-            neighbours.append([*a[:i], *b[j:], 0, *b[:j], *a[i:], *others])
+            yield [*a[:i], *b[j:], 0, *b[:j], *a[i:], *others]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_ipp_leaves_no_improving_move(seed):
+    """The checker finds no better plan among all neighbours of the result."""
+    instance = staffopt.generate(
+        "routing", seed, tasks=14, skills=0, windows="wide", capacity=100
+    )
+    result = staffopt.solve(instance, "ls", iterations=0)
+    routes = [nodes for _, nodes in instance.routes_in(result.solution).values()]
+    neighbours = [*relocations_exchanges_and_reversals(routes), *tail_swaps(routes)]
     for neighbour in neighbours:
         split = [
             (0, list(group))

@@ -1,3 +1,5 @@
+"""The ruin-and-recreate search for routing."""
+
 import pytest
 
 import staffopt
