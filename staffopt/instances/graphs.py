@@ -1,7 +1,10 @@
-"""The networkx views of instances."""
+"""Building and reading the networkx views of instances.
+
+A node is a pair of a category and an index, such as ("worker", 0).
+"""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from staffopt.core import clock
 from staffopt.instances.schema import Floats, Ints
@@ -15,14 +18,18 @@ def nodes_only(
     side_attribute: str = "side",
     directed: bool = False,
 ) -> "nx.Graph":
+    """Return a graph without edges, with a node for each name in each category.
+
+    A node has its name as "name", and its category's position as `side_attribute`.
+    """
     with clock.paused():
         import networkx as nx
 
     graph = nx.DiGraph() if directed else nx.Graph()
-    for side, (kind, names) in enumerate(sides.items()):
+    for side, (category, names) in enumerate(sides.items()):
         graph.add_nodes_from(
-            ((kind, i), {"name": name, side_attribute: side})
-            for i, name in enumerate(names)
+            ((category, index), {"name": name, side_attribute: side})
+            for index, name in enumerate(names)
         )
     return graph
 
@@ -30,25 +37,28 @@ def nodes_only(
 def bipartite(
     sides: Mapping[str, Sequence[str]], left: Ints, right: Ints, **weights: Floats
 ) -> "nx.Graph":
+    """Return a graph on two categories, whose edge e joins `left[e]` to `right[e]`.
+
+    Each keyword gives an attribute of the edges.
+    """
     graph = nodes_only(sides, side_attribute="bipartite")
-    first, second = sides
-    values = {key: column.tolist() for key, column in weights.items()}
-    graph.add_edges_from(
-        ((first, i), (second, j), {key: column[pair] for key, column in values.items()})
-        for pair, (i, j) in enumerate(zip(left.tolist(), right.tolist(), strict=True))
-    )
+    left_category, right_category = sides
+    columns = {key: column.tolist() for key, column in weights.items()}
+    for edge, (i, j) in enumerate(zip(left.tolist(), right.tolist(), strict=True)):
+        attributes = {key: column[edge] for key, column in columns.items()}
+        graph.add_edge((left_category, i), (right_category, j), **attributes)
     return graph
 
 
-def edge_values(graph: "nx.Graph", attribute: str) -> dict[tuple[int, int], Any]:
-    """A bipartite view's pairs as {(left index, right index): value}."""
+def edge_values(graph: "nx.Graph", attribute: str) -> dict[tuple[int, int], float]:
+    """Return an attribute of a bipartite view's edges, by left and right index."""
     return {(i, j): value for (_, i), (_, j), value in graph.edges(data=attribute)}
 
 
-def neighbours(graph: "nx.Graph", kind: str) -> dict[int, list[int]]:
-    """For each node of one kind, the indices of the nodes next to it."""
+def neighbours(graph: "nx.Graph", category: str) -> dict[int, list[int]]:
+    """Return the indices of the neighbours of each node in a category, by its index."""
     return {
-        node[1]: [index for _, index in graph[node]]
-        for node in graph
-        if node[0] == kind
+        index: [neighbour for _, neighbour in graph[category, index]]
+        for node_category, index in graph
+        if node_category == category
     }

@@ -1,4 +1,8 @@
-"""What a problem's settings and tables are, and what they look like before validation."""
+"""Declarations of a problem's settings and tables, and their form before validation.
+
+A `Schema` of `Field`s and `Layout`s says what a problem takes. A `Document` of
+`RawTable`s holds what a file gave.
+"""
 
 import re
 from collections.abc import Sequence
@@ -15,14 +19,17 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
-FORMAT = 1
+FORMAT = 1  # the version of the file format
 HEAD = ("format", "problem", "name")  # the keys that every instance has
 LARGEST = 1e12  # beyond this HiGHS gives wrong answers without a warning
-LATEST = 2.0**53  # the last whole number up to which floats are exact
+LATEST = 2.0**53  # the limit on times, up to which floats hold every integer
 MOST_ROWS = 10_000_000
+_LONGEST_HEADING = 200  # characters beyond this are not searched
 
 
 class Kind(Enum):
+    """The type of a field's values."""
+
     NAME = auto()
     NAMES = auto()
     CHOICE = auto()
@@ -34,7 +41,7 @@ class Kind(Enum):
 
 
 class Measure(Enum):
-    """Amounts of one measure are added or compared, and so need one unit."""
+    """A physical quantity. Fields that share a measure must be in the same unit."""
 
     MINUTES = auto()
     HOURS = auto()
@@ -49,7 +56,21 @@ NUMERIC = (Kind.NUMBER, Kind.WHOLE, Kind.TIME, Kind.HOURS)
 
 @dataclass(frozen=True)
 class Field:
-    """A setting or a column."""
+    """The declaration of a setting or of a column.
+
+    Attributes
+    ----------
+    low, high
+        The least and the greatest valid number.
+    choices
+        The valid words, for `Kind.CHOICE`.
+    aliases
+        Other headings that a spreadsheet may use for the field.
+    hints
+        Headings that may or may not mean the field, so that the user has to say.
+    may_forbid
+        Whether a mark such as x may stand for an infinite amount.
+    """
 
     name: str
     kind: Kind = Kind.NAME
@@ -57,59 +78,70 @@ class Field:
     low: float = -LARGEST
     high: float = LARGEST
     choices: tuple[str, ...] = ()
-    aliases: tuple[str, ...] = ()  # other headings that a spreadsheet may use
+    aliases: tuple[str, ...] = ()
     measure: Measure | None = None
-    hints: tuple[
-        str, ...
-    ] = ()  # headings that only may mean it, so that the user has to say
-    may_forbid: bool = False  # a mark such as x may stand for an infinite amount
+    hints: tuple[str, ...] = ()
+    may_forbid: bool = False
 
     def within(self, group: str) -> "Field":
-        """The setting that JSON nests as {group: {name: value}}."""
+        """Return the setting that JSON nests as {group: {name: value}}."""
         return replace(self, name=f"{group}.{self.name}")
 
 
 @dataclass(frozen=True)
 class Layout:
-    """A table. With `grid`, it may also come with its first two columns' names down and across."""
+    """The declaration of a table.
+
+    Attributes
+    ----------
+    grid
+        Whether the table may also come as a matrix, with the names of its first column
+        down the side and those of its second column across the top.
+    is_log
+        Whether its rows record the past, so that a file with any is never overwritten.
+    unsupported
+        Pairs of a pattern for headings and the unsupported rule that they ask for.
+    subjects
+        Other words for what a row is, as a heading or a worksheet's name may have them.
+    """
 
     name: str
     columns: tuple[Field, ...]
     required: bool = True
     grid: bool = False
-    is_log: bool = False  # its rows record the past, so a file that has any is never simply replaced
-    unsupported: tuple[
-        tuple[str, str], ...
-    ] = ()  # patterns of headings that ask for a rule, each with that rule
-    subjects: tuple[
-        str, ...
-    ] = ()  # other words for what a row is, as in a heading or the name of a sheet
+    is_log: bool = False
+    unsupported: tuple[tuple[str, str], ...] = ()
+    subjects: tuple[str, ...] = ()
 
     def field(self, name: str) -> Field:
+        """Return the declaration of a column."""
         return next(column for column in self.columns if column.name == name)
 
     def unsupported_rule(self, heading: object) -> str | None:
-        words = " ".join(
-            re.findall(
-                r"[a-z]+|\d+",
-                re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(heading)[:200]).lower(),
-            )
-        )
-        return next(
-            (rule for pattern, rule in self.unsupported if re.search(pattern, words)),
-            None,
-        )
+        """Return the unsupported rule that a heading asks for, if there is any."""
+        text = split_camel_case(str(heading)[:_LONGEST_HEADING]).lower()
+        words = " ".join(re.findall(r"[a-z]+|\d+", text))
+        for pattern, rule in self.unsupported:
+            if re.search(pattern, words):
+                return rule
+        return None
 
     def refuse_unsupported(self, heading: object, place: str) -> None:
-        """Ignoring such a column would solve another problem than the user's."""
+        """Raise an error if a heading asks for an unsupported rule.
+
+        Ignoring such a column would solve a different problem from the user's.
+        """
         if rule := self.unsupported_rule(heading):
             raise InputError(
-                f"{place}: {quoted(heading)} asks for {rule}, which staffopt does not support"
+                f"{place}: {quoted(heading)} asks for {rule}, "
+                "which staffopt does not support"
             )
 
 
 @dataclass(frozen=True)
 class Schema:
+    """The settings and tables of a problem's instances, and the table of a solution."""
+
     settings: tuple[Field, ...]
     tables: tuple[Layout, ...]
     solution: Layout
@@ -120,39 +152,63 @@ class Origin:
     """Where a table's rows came from, for messages."""
 
     source: str
-    unit: str = "row"
-    numbers: Sequence[int] | None = None
+    unit: str = "row"  # what the source calls a row, such as "line"
+    numbers: Sequence[int] | None = None  # each row's number there; by default from 1
 
     def at(self, row: int, column: str = "") -> str:
+        """Word the place of a row or a cell, as in "plan.csv, line 3, hours"."""
         number = row + 1 if self.numbers is None else self.numbers[row]
-        return f"{self.source}, {self.unit} {number}" + (
-            f", {column}" if column else ""
-        )
+        place = f"{self.source}, {self.unit} {number}"
+        if column:
+            place += f", {column}"
+        return place
 
 
 @dataclass
 class RawTable:
-    """Columns of cells as a file holds them; None is a blank."""
+    """A table as a file holds it, before validation.
+
+    Attributes
+    ----------
+    columns
+        The cells, by the name of their field. None is a blank.
+    decimal
+        The decimal mark of the numbers that are given as text.
+    headings
+        The heading that each column had in the sheet.
+    title
+        The text that stood above the headings.
+    copies
+        The columns that only repeat another column.
+    is_symmetric
+        Whether the file format says that a pair stands for both directions.
+    from_sheet
+        Whether the table is a list under a header, in a worksheet or a CSV file.
+    header
+        The place of the headings, for messages.
+    unmatched
+        The cells of the columns that match no field, by heading.
+    renamed
+        What each heading is after --rename.
+    claimed
+        The meaning of each column that `claim` took, by heading.
+    units
+        The unit in which each column is read.
+    """
 
     columns: dict[str, Any]
     origin: Origin
     decimal: str = "."
-    headings: dict[str, Any] = field(
-        default_factory=dict
-    )  # as a sheet had them, by column
-    title: str = ""  # what stood above them
-    copies: dict[str, str] = field(
-        default_factory=dict
-    )  # columns that only repeat another
-    is_symmetric: bool = False  # its format says that a pair stands for both directions
-    from_sheet: bool = False  # it is a list under a header, in a sheet or a CSV file
-    header: str = ""  # where its headings stand, for messages
-    unmatched: dict[str, Any] = field(default_factory=dict)  # cells, by heading
-    renamed: dict[str, str] = field(
-        default_factory=dict
-    )  # each heading, after --rename
-    claimed: dict[str, str] = field(default_factory=dict)  # meanings, by heading
-    units: dict[str, str] = field(default_factory=dict)  # as they are read, by column
+    headings: dict[str, Any] = field(default_factory=dict)
+    title: str = ""
+    copies: dict[str, str] = field(default_factory=dict)
+    is_symmetric: bool = False
+    from_sheet: bool = False
+    header: str = ""
+    unmatched: dict[str, Any] = field(default_factory=dict)
+    renamed: dict[str, str] = field(default_factory=dict)
+    claimed: dict[str, str] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)
 
     def claim(self, heading: str, meaning: str) -> Any:
         """Take the cells of an unmatched column, which then does not count as ignored.
@@ -164,24 +220,39 @@ class RawTable:
 
     def as_written(self, heading: str) -> str:
         """Return a heading as the file has it, which is what --rename must name."""
-        return next(
-            (old for old, new in self.renamed.items() if new == heading), heading
-        )
+        for old, new in self.renamed.items():
+            if new == heading:
+                return old
+        return heading
 
     def missing(self, column: str) -> str:
         """Word the error for a column that is required and absent."""
-        message = (
-            f"{self.header or self.origin.source}: the column {column!r} is missing"
-        )
+        place = self.header or self.origin.source
+        message = f"{place}: the column {column!r} is missing"
         if self.unmatched:
             others = listed(map(quoted, self.unmatched))
-            message += f"; there is {others}. If one of them is it, head it {column!r} or use --rename"
+            advice = f"If one of them is it, head it {column!r} or use --rename"
+            message += f"; there is {others}. {advice}"
         return message
 
 
 @dataclass
 class Document:
-    """An instance as a file holds it."""
+    """An instance as a file holds it, before validation.
+
+    Attributes
+    ----------
+    decimal
+        The decimal mark of the settings that are given as text.
+    overrides
+        The settings that were given as options. They take precedence over the file's.
+    places
+        Where a setting stands, if that is known more exactly than `source`.
+    headings
+        The name that each setting had in the sheet.
+    units
+        The unit in which each setting is read.
+    """
 
     source: str
     problem: str
@@ -189,11 +260,12 @@ class Document:
     tables: dict[str, RawTable] = field(default_factory=dict)
     name: str | None = None
     decimal: str = "."
-    overrides: dict[str, Any] = field(default_factory=dict)  # settings given as options
-    places: dict[str, str] = field(
-        default_factory=dict
-    )  # where a setting stands, if better known
-    headings: dict[str, Any] = field(
-        default_factory=dict
-    )  # the settings' names as a sheet had them
-    units: dict[str, str] = field(default_factory=dict)  # as they are read, by setting
+    overrides: dict[str, Any] = field(default_factory=dict)
+    places: dict[str, str] = field(default_factory=dict)
+    headings: dict[str, Any] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)
+
+
+def split_camel_case(heading: str) -> str:
+    """Put a space before each capital that follows a small letter."""
+    return re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading)

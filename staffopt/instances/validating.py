@@ -9,7 +9,7 @@ from typing import Any
 from staffopt.core.errors import nearest, quoted, unknown
 from staffopt.core.notes import gathering, obstacle
 from staffopt.instances import cells
-from staffopt.instances.schema import HEAD, Document, Kind, Schema
+from staffopt.instances.schema import HEAD, Document, Field, Kind, Schema
 from staffopt.instances.table import Table
 
 MISSPELLING_SIMILARITY = 0.8  # as difflib measures it, from 0 to 1
@@ -35,13 +35,11 @@ def validated_settings(schema: Schema, document: Document) -> Mapping[str, Any]:
         # An option has a decimal point, whichever mark the file uses.
         decimal = "." if key in document.overrides else document.decimal
         try:
-            value = cells.parse(cell, field, decimal)
+            value = _parsed_setting(cell, field, decimal)
         except cells.CellError as error:
             obstacle(f"{place}: {error}")
             continue
-        if field.kind is Kind.WHOLE:
-            settings[key] = int(value)
-        elif value != ():  # an empty list counts as a blank
+        if value != ():  # an empty list counts as a blank
             settings[key] = value
     return settings
 
@@ -73,6 +71,13 @@ def clock_settings(schema: Schema, document: Document) -> set[str]:
         for field in schema.settings
         if field.kind is Kind.TIME and cells.is_clock(given.get(field.name))
     }
+
+
+def _parsed_setting(cell: object, field: Field, decimal: str) -> object:
+    value = cells.parse(cell, field, decimal)
+    if field.kind is Kind.WHOLE:
+        return int(value)
+    return value
 
 
 def _place_of(document: Document, key: str) -> str:

@@ -17,9 +17,11 @@ if TYPE_CHECKING:
 # The length of a day is the difference of two times, and errs by this share of them.
 TIME_DIFFERENCE_ERROR = 2.0**-46
 
-# The arc models' windows and capacities are this much wider than the instance's. Stored
-# certificates state those numbers, so the margin must stay as it is.
+# The arc models' windows and capacities are this much wider than the instance's, and a
+# longest day also gains a share of the latest return. Stored certificates state those
+# numbers, so both margins must stay as they are.
 MODEL_MARGIN = 5e-10
+MODEL_RETURN_MARGIN = 5e-14
 
 # This stands for a blank closing time. It is finite so that a route over a forbidden
 # road, which takes infinitely long, is still late.
@@ -27,7 +29,10 @@ NEVER = 1e100
 
 
 class Limits(NamedTuple):
-    """Times are counted from the instance's time origin. An absent length or load is infinity."""
+    """Upper limits on times and loads.
+
+    Times count from the time origin. An absent duration or capacity is infinite.
+    """
 
     task_close: Floats  # by node
     shift_close: Floats  # this and the others by technician type
@@ -52,31 +57,25 @@ def checked_limits(instance: "Routing") -> Limits:
     time_error = timestamp_error(instance)
     duration_error = 2 * time_error + TIME_DIFFERENCE_ERROR * _latest_returns(instance)
     data_errors = Limits(time_error, time_error, duration_error, np.zeros(1))
-    return Limits(
-        *(
-            limit + tolerances.allowance(limit, error)
-            for limit, error in zip(stated, data_errors, strict=True)
-        )
-    )
+    limits = [
+        limit + tolerances.allowance(limit, error)
+        for limit, error in zip(stated, data_errors, strict=True)
+    ]
+    return Limits(*limits)
 
 
 def relaxed_limits(instance: "Routing") -> Limits:
-    """Return limits that every valid plan keeps, in whatever order its sums are taken."""
+    """Return limits that every valid plan keeps, in any order of summation."""
     pairs = zip(instance.limits, _summation_errors(instance), strict=True)
     return Limits(*(limit + error for limit, error in pairs))
 
 
 def strict_limits(instance: "Routing") -> Limits:
-    """Return limits that only valid plans keep, in whatever order their sums are taken."""
-    triples = zip(
-        stated_limits(instance),
-        instance.limits,
-        _summation_errors(instance),
-        strict=True,
-    )
-    return Limits(
-        *(np.maximum(stated, limit - error) for stated, limit, error in triples)
-    )
+    """Return limits that only valid plans keep, in any order of summation."""
+    errors = _summation_errors(instance)
+    triples = zip(stated_limits(instance), instance.limits, errors, strict=True)
+    limits = [np.maximum(stated, checked - error) for stated, checked, error in triples]
+    return Limits(*limits)
 
 
 def model_limits(instance: "Routing") -> Limits:
@@ -89,7 +88,7 @@ def model_limits(instance: "Routing") -> Limits:
 
     duration_room = (
         MODEL_MARGIN * stated.max_duration
-        + 5e-14 * _latest_returns(instance)
+        + MODEL_RETURN_MARGIN * _latest_returns(instance)
         + 2 * time_error
     )
     return Limits(
@@ -113,8 +112,8 @@ def _latest_returns(instance: "Routing") -> Floats:
 
 
 def _summation_errors(instance: "Routing") -> Limits:
+    """Return, for each limit, how much the order of a route's sum can change it."""
     sizes = stated_limits(instance)._replace(max_duration=_latest_returns(instance))
-    share = tolerances.summation_error(
-        2 * len(instance.tasks)
-    )  # a service and a trip each
+    terms = 2 * len(instance.tasks)  # a service and a trip for each task
+    share = tolerances.summation_error(terms)
     return Limits(*(share * np.nan_to_num(np.abs(size), posinf=0) for size in sizes))

@@ -20,7 +20,7 @@ DAY = 1440  # minutes
 
 
 class Hours(NamedTuple):
-    """`open` and `close` are by node, and the shifts are by row of the crew."""
+    """The time windows by node, and the shifts by row of the crew."""
 
     open: Floats
     close: Floats
@@ -31,7 +31,10 @@ class Hours(NamedTuple):
 def hours_of(
     settings: Mapping[str, Any], tasks: Table, crew: Table, geography: Geography
 ) -> Hours:
-    """Fill in every blank. The depot's hours are the default for a shift."""
+    """Return the windows and the shifts, with every blank filled in.
+
+    The depot's hours are the default for a shift.
+    """
     depot_open = settings.get(f"{DEPOT}.open")
     depot_close = settings.get(f"{DEPOT}.close", np.inf)
     close = np.append(depot_close, _latest_starts(tasks))
@@ -40,19 +43,22 @@ def hours_of(
         shift_open = crew.filled("open", depot_open)
     else:
         stated = np.concatenate([tasks["open"], close, crew["open"], shift_close])
-        midnight = _start_of_day(stated, tasks, geography)
-        shift_open = crew.filled("open", midnight)
-        depot_open = min(shift_open.min(), depot_close) if len(crew) else midnight
+        start_of_day = _start_of_day(stated, tasks, geography)
+        shift_open = crew.filled("open", start_of_day)
+        if len(crew):
+            depot_open = min(shift_open.min(), depot_close)
+        else:
+            depot_open = start_of_day
     first_departure = shift_open.min(initial=depot_open)
     task_open = tasks.filled("open", np.minimum(first_departure, close[1:]))
     return Hours(np.append(depot_open, task_open), close, shift_open, shift_close)
 
 
 def _latest_starts(tasks: Table) -> Floats:
-    """A task must start by its `close`, and early enough to end by its `finish_by`."""
+    """Return each task's latest start, under both its `close` and its `finish_by`."""
     latest = tasks.filled("close", np.inf)
     for row in np.flatnonzero(~np.isnan(tasks["finish_by"])):
-        # In decimals, since 0.3 - 0.1 in floating point would close before 0.2.
+        # The subtraction is exact, since 0.3 - 0.1 in floating point is below 0.2.
         finish = Fraction(str(tasks["finish_by"][row]))
         duration = Fraction(str(tasks["duration"][row]))
         latest[row] = min(latest[row], float(finish - duration))
@@ -72,5 +78,8 @@ def _start_of_day(stated: Floats, tasks: Table, geography: Geography) -> float:
     travel = geography.travel_time
     longest_road = travel.max(where=np.isfinite(travel), initial=0)
     longest_route = tasks["duration"].sum() + (len(tasks) + 1) * longest_road
-    start = float(DAY * math.floor((times.min() - longest_route) / DAY))
-    return start if times.min() < 0 else max(start, 0.0)
+    first_time = times.min()
+    day = math.floor((first_time - longest_route) / DAY)
+    if first_time >= 0:
+        day = max(day, 0)
+    return float(DAY * day)

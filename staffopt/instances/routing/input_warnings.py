@@ -1,6 +1,6 @@
-"""What a routing instance may hold, but that has no effect or is easily meant otherwise."""
+"""Warnings about valid routing input that has no effect or may be a mistake."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -15,112 +15,149 @@ if TYPE_CHECKING:
 
 
 def about(instance: "Routing", tasks: Table, crew: Table) -> Iterator[str]:
-    yield from (f"{instance.source}, {said}" for said in _idle_settings(instance, crew))
-    if instance.demand.any() and np.isinf(instance.types.capacity).all():
-        yield f"{instance.source}: it carries no capacity, so demands have no effect; --setting capacity=N gives it one"
-    for row, name in enumerate(instance.tasks):
-        if name.casefold() == DEPOT:
-            yield f"{tasks.origin.at(row)}: {name!r} is read as a task, as only the settings give a depot"
+    """Yield the warnings about an instance's settings, tasks and crew."""
+    yield from _unused_salary_per_skill(instance)
+    yield from _unused_capacity_or_demand(instance, crew)
+    yield from _tasks_named_depot(tasks)
     yield from _out_of_reach(instance, tasks)
     if not instance.free_hire:
-        yield from _about_the_crew(instance, tasks, crew)
-
-
-def _out_of_reach(instance: "Routing", tasks: Table) -> Iterator[str]:
-    """Name the tasks with a penalty that no route can serve, though someone is qualified.
-
-    A task without a penalty makes the instance infeasible, which has its own message.
-    """
-    suspects = (instance.penalty < np.inf) & instance.qualifications.may_serve.any(
-        axis=0
-    )
-    if suspects.any():
-        suspects &= ~_fits_a_route_alone(instance)
-    if suspects.any():  # only now is it worth searching for a quicker way round
-        suspects &= ~instance.data.able.any(axis=0)
-    nodes = np.flatnonzero(suspects).tolist()
-    if not nodes:
-        return
-    names = listed(quoted(instance.tasks[node - 1]) for node in nodes)
-    said = f"{tasks.origin.at(nodes[0] - 1)}: always left out, as nobody has the time or the capacity for it: {names}"
-    distance = instance.geography.distance[instance.types.start, nodes[0]].min()
-    said += f". The nearest start is {distance:,.6g}"
-    if instance.geography.in_degrees:
-        yield f"{said} km from {quoted(instance.tasks[nodes[0] - 1])}; x is the longitude, and y the latitude"
-    else:
-        yield f"{said} from {quoted(instance.tasks[nodes[0] - 1])}"
-
-
-def _fits_a_route_alone(instance: "Routing") -> Flags:
-    """Return, by node, whether someone can drive straight there, serve it and return."""
-    nodes = len(instance.open)
-    travel = instance.geography.travel_time
-    fits = np.zeros(nodes, dtype=bool)
-    for who, may_serve in zip(
-        instance.types, instance.qualifications.may_serve, strict=True
-    ):
-        way_out = travel[who.start, :nodes]
-        rest = instance.duration + travel[:nodes, who.end]
-        start = np.maximum(who.open + way_out, instance.open)
-        in_time = (
-            (start <= instance.close)
-            & (start + rest <= who.close)
-            & (way_out + rest <= who.max_duration)
-        )
-        in_time &= np.isfinite(
-            way_out + rest
-        )  # a forbidden road is no way, even without a closing time
-        fits |= (
-            may_serve & in_time & (instance.demand <= who.capacity) & (who["count"] > 0)
-        )
-    return fits
-
-
-def _idle_settings(instance: "Routing", crew: Table) -> Iterator[str]:
-    if "salary_per_skill" in instance and not (instance.free_hire and instance.skills):
-        cause = (
-            "no task needs a skill"
-            if instance.free_hire
-            else "the technicians are given, with their own salaries"
-        )
-        yield f"salary_per_skill: it has no effect, as {cause}"
-    if np.isfinite(instance.types.capacity).any() and not instance.demand.any():
-        yield "capacity: it has no effect, as no task has a demand"
-    elif "capacity" in instance and len(crew) and not np.isnan(crew["capacity"]).any():
-        yield "capacity: it has no effect, as every technician has one of their own"
+        yield from _blank_shift_starts(instance, crew)
+        yield from _unmatched_skills(instance, tasks, crew)
 
 
 def blank_counts(tasks: Table, crew: Table) -> Iterator[str]:
-    # An agency, or a row that is named after its skills, is evidently a type, and no person.
-    unlimited = [
-        row
-        for row in np.flatnonzero(np.isnan(crew["count"])).tolist()
-        if crew["name"][row]
-        not in ("any", "agency", "+".join(crew["skills"][row] or ()))
-    ]
-    if unlimited and len(tasks) > 1:
-        names = listed(quoted(crew["name"][row]) for row in unlimited)
+    """Warn about rows of the crew that look like people but have no count."""
+    rows = []
+    for row in np.flatnonzero(np.isnan(crew["count"])).tolist():
+        # An agency, or a row that is named after its skills, is evidently no person.
+        skill_set = "+".join(crew["skills"][row] or ())
+        if crew["name"][row] not in ("any", "agency", skill_set):
+            rows.append(row)
+    if rows and len(tasks) > 1:
         yield (
-            f"{crew.origin.at(unlimited[0], 'count')}: a blank count means no limit, so {names} can be on several "
-            "routes at once; write 1 for one person"
+            f"{crew.origin.at(rows[0], 'count')}: a blank count means no limit, so "
+            f"{_names(crew, rows)} can be on several routes at once; "
+            "write 1 for one person"
         )
 
 
-def _about_the_crew(instance: "Routing", tasks: Table, crew: Table) -> Iterator[str]:
-    rows = np.flatnonzero(np.isnan(crew["open"]))
-    if 0 < len(rows) < len(crew) and "open" not in instance.get(DEPOT, {}):
-        names = listed(quoted(crew["name"][row]) for row in rows)
-        earliest = instance.moment(instance.types.open[rows[0]])
-        yield f"{crew.origin.at(rows[0], 'open')}: it is blank, so {names} may leave as early as {earliest}"
-    may_serve = instance.qualifications.may_serve[:, 1:]
-    if len(tasks) and len(idle := np.flatnonzero(~may_serve.any(axis=1))):
-        yield f"{crew.origin.at(idle[0])}: qualified for no task: {listed(quoted(crew['name'][row]) for row in idle)}"
-    # With a penalty, a misspelt skill would only show as a dearer plan.
-    if len(
-        rows := np.flatnonzero((instance.penalty[1:] < np.inf) & ~may_serve.any(axis=0))
-    ):
-        needs = ", ".join(instance.skill_names(instance.needs[rows[0] + 1]))
+def _names(table: Table, rows: Iterable[int]) -> str:
+    """List the names in some rows of a table, for a message."""
+    return listed(quoted(table["name"][row]) for row in rows)
+
+
+def _unused_salary_per_skill(instance: "Routing") -> Iterator[str]:
+    if "salary_per_skill" not in instance:
+        return
+    no_effect = f"{instance.source}, salary_per_skill: it has no effect"
+    if not instance.free_hire:
+        yield f"{no_effect}, as the technicians are given, with their own salaries"
+    elif not instance.skills:
+        yield f"{no_effect}, as no task needs a skill"
+
+
+def _unused_capacity_or_demand(instance: "Routing", crew: Table) -> Iterator[str]:
+    has_capacity = np.isfinite(instance.types.capacity).any()
+    has_demand = instance.demand.any()
+    all_have_their_own = len(crew) > 0 and not np.isnan(crew["capacity"]).any()
+    no_effect = f"{instance.source}, capacity: it has no effect"
+    if has_capacity and not has_demand:
+        yield f"{no_effect}, as no task has a demand"
+    elif "capacity" in instance and all_have_their_own:
+        yield f"{no_effect}, as every technician has one of their own"
+    if has_demand and not has_capacity:
         yield (
-            f"{tasks.origin.at(rows[0])}: nobody is qualified for {instance.tasks[rows[0]]!r} ({needs}), so it is "
-            f"always left out; tasks like it: {len(rows)} of {len(tasks)}"
+            f"{instance.source}: it carries no capacity, so demands have no effect; "
+            "--setting capacity=N gives it one"
+        )
+
+
+def _tasks_named_depot(tasks: Table) -> Iterator[str]:
+    for row, name in enumerate(tasks["name"]):
+        if name.casefold() == DEPOT:
+            yield (
+                f"{tasks.origin.at(row)}: {name!r} is read as a task, "
+                "as only the settings give a depot"
+            )
+
+
+def _out_of_reach(instance: "Routing", tasks: Table) -> Iterator[str]:
+    """Warn about optional tasks that no route can serve, though someone is qualified.
+
+    A task without a penalty makes the instance infeasible, which has its own message.
+    """
+    has_qualified_type = instance.qualifications.may_serve.any(axis=0)
+    is_suspect = (instance.penalty < np.inf) & has_qualified_type
+    if is_suspect.any():
+        is_suspect &= ~_fits_a_route_alone(instance)
+    # A detour may be quicker than the direct road, but searching for one is slow.
+    if is_suspect.any():
+        is_suspect &= ~instance.data.able.any(axis=0)
+    rows = np.flatnonzero(is_suspect[1:]).tolist()
+    if not rows:
+        return
+
+    first = rows[0]
+    distance = instance.geography.distance[instance.types.start, first + 1].min()
+    warning = (
+        f"{tasks.origin.at(first)}: always left out, as nobody has the time or the "
+        f"capacity for it: {_names(tasks, rows)}. The nearest start is {distance:,.6g}"
+    )
+    name = quoted(instance.tasks[first])
+    if instance.geography.in_degrees:
+        yield f"{warning} km from {name}; x is the longitude, and y the latitude"
+    else:
+        yield f"{warning} from {name}"
+
+
+def _fits_a_route_alone(instance: "Routing") -> Flags:
+    """Return, by node, whether someone can drive straight there, serve and return."""
+    nodes = len(instance.open)
+    travel_time = instance.geography.travel_time
+    fits = np.zeros(nodes, dtype=bool)
+    for type_index, technician in enumerate(instance.types):
+        if technician["count"] == 0:
+            continue
+        time_out = travel_time[technician.start, :nodes]
+        time_back = instance.duration + travel_time[:nodes, technician.end]
+        round_trip = time_out + time_back
+        start = np.maximum(technician.open + time_out, instance.open)
+        # A forbidden road is ruled out even where nothing has a closing time.
+        in_time = np.isfinite(round_trip)
+        in_time &= round_trip <= technician.max_duration
+        in_time &= start <= instance.close
+        in_time &= start + time_back <= technician.close
+        can_carry = instance.demand <= technician.capacity
+        fits |= instance.qualifications.may_serve[type_index] & in_time & can_carry
+    return fits
+
+
+def _blank_shift_starts(instance: "Routing", crew: Table) -> Iterator[str]:
+    """Warn if only some shifts have a start, and the depot gives no default."""
+    rows = np.flatnonzero(np.isnan(crew["open"])).tolist()
+    if 0 < len(rows) < len(crew) and "open" not in instance.get(DEPOT, {}):
+        earliest = instance.moment(instance.types.open[rows[0]])
+        yield (
+            f"{crew.origin.at(rows[0], 'open')}: it is blank, so "
+            f"{_names(crew, rows)} may leave as early as {earliest}"
+        )
+
+
+def _unmatched_skills(instance: "Routing", tasks: Table, crew: Table) -> Iterator[str]:
+    """Warn about technicians who suit no task, and optional tasks that suit nobody."""
+    may_serve = instance.qualifications.may_serve[:, 1:]
+    idle = np.flatnonzero(~may_serve.any(axis=1)).tolist()
+    if idle and len(tasks):
+        yield f"{crew.origin.at(idle[0])}: qualified for no task: {_names(crew, idle)}"
+
+    # With a penalty, a misspelt skill would only show as a more costly plan.
+    is_optional = instance.penalty[1:] < np.inf
+    rows = np.flatnonzero(is_optional & ~may_serve.any(axis=0)).tolist()
+    if rows:
+        first = rows[0]
+        needs = ", ".join(instance.skill_names(instance.needs[first + 1]))
+        yield (
+            f"{tasks.origin.at(first)}: nobody is qualified for "
+            f"{instance.tasks[first]!r} ({needs}), so it is always left out; "
+            f"tasks like it: {len(rows)} of {len(tasks)}"
         )

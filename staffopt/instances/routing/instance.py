@@ -25,7 +25,8 @@ from staffopt.instances.routing import (
     views,
 )
 from staffopt.instances.routing.allowances import Limits
-from staffopt.instances.routing.geography import Geography, adopt_degrees
+from staffopt.instances.routing.degrees import adopt_degrees
+from staffopt.instances.routing.geography import Geography
 from staffopt.instances.routing.hours import DAY, Hours, hours_of
 from staffopt.instances.routing.network import Network, network_of
 from staffopt.instances.routing.routing_data import RoutingData

@@ -1,38 +1,46 @@
-"""The paper's problem, as its own models and algorithms see it: one depot, one working day, and every task served."""
+"""The paper's problem: one depot, one working day, and every task served."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from staffopt.instances.routing.routing_data import RoutingData
+from staffopt.instances.routing.skills import has_needed_skills
 from staffopt.instances.schema import Flags, Floats, Ints
 
 
 class Network(NamedTuple):
-    distance: Floats
+    """The arrays that the paper's models and algorithms read, in a form for Numba."""
+
+    distance: Floats  # between nodes
     leg: Floats  # the service at i plus the travel from i to j
-    open: Floats
+    open: Floats  # by node, tightened to what can be reached in time
     close: Floats
     demand: Floats
     capacity: float
-    needs: Ints
-    type_skills: Ints
-    salary: Floats
+    needs: Ints  # a mask of skills for each node
+    type_skills: Ints  # a mask of skills for each technician type
+    salary: Floats  # by technician type
     head_count: Ints
     free_hire: bool
 
 
 def network_of(data: RoutingData) -> Network:
-    """For a fleet whose types differ only in skills, salary and count."""
-    nodes, has_crew = data.nodes, len(data.types) > 0
-    capacity = float(data.types.capacity.min(initial=np.inf))
+    """Return the network of data whose types differ only in skills, pay and count."""
+    if len(data.types):
+        opens = data.reach(0).earliest
+        closes = data.reach(0).latest
+    else:
+        opens = data.open
+        closes = data.close
+    nodes = data.nodes
     return Network(
         distance=data.distance[:nodes, :nodes].copy(),
         leg=data.leg[:nodes, :nodes].copy(),
-        open=data.reach(0).earliest if has_crew else data.open,
-        close=data.reach(0).latest if has_crew else data.close,
+        open=opens,
+        close=closes,
         demand=data.demand,
-        capacity=capacity,
+        capacity=float(data.types.capacity.min(initial=np.inf)),
         needs=data.needs,
         type_skills=data.type_skills,
         salary=np.array(data.types.salary),
@@ -42,7 +50,6 @@ def network_of(data: RoutingData) -> Network:
 
 
 def able(network: Network) -> Flags:
-    """able[k, node]: whether a technician of type k exists and may go there."""
-    return ((network.needs & ~network.type_skills[:, None]) == 0) & (
-        network.head_count[:, None] > 0
-    )
+    """Return, by [type, node], whether such a technician exists and has the skills."""
+    exists = network.head_count[:, None] > 0
+    return exists & has_needed_skills(network.type_skills, network.needs)

@@ -1,4 +1,4 @@
-"""Which rows of the crew are single people, and what a row without a count does in a plan."""
+"""Rows of the crew that have no count, and so may or may not be single people."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -11,30 +11,31 @@ from staffopt.instances.routing.tables import DEPOT
 from staffopt.instances.schema import RawTable
 from staffopt.instances.table import Table
 
-_PERSONAL = ("x", "y", "start", "end", "open", "close")
+_PERSONAL_COLUMNS = ("x", "y", "start", "end", "open", "close")
 
 
 def uncounted_people(crew: RawTable) -> list[int]:
-    """Return the rows with a home or a shift, in a sheet that has no column of counts."""
+    """Return the rows with a home or a shift, in a sheet without a column of counts."""
     if not crew.from_sheet or "count" in crew.columns:
         return []
-    columns = [crew.columns[name] for name in _PERSONAL if name in crew.columns]
-    return [
-        row
-        for row, own in enumerate(zip(*columns, strict=True))
-        if any(map(_is_own, own))
-    ]
+    columns = [crew.columns[name] for name in _PERSONAL_COLUMNS if name in crew.columns]
+    rows = enumerate(zip(*columns, strict=True))
+    return [row for row, row_cells in rows if any(map(_is_personal, row_cells))]
 
 
 def on_several_routes(crew: Table, drivers: Iterable[int]) -> Iterator[str]:
-    """Name each row without a count that stands more than once among the routes' drivers."""
+    """Remark on each row without a count that drives more than one route.
+
+    `drivers` holds the technician type of each route.
+    """
     for row, routes in sorted(Counter(drivers).items()):
         if routes > 1 and np.isnan(crew["count"][row]):
             yield (
-                f"{quoted(crew['name'][row])} drives {routes} routes, as a row without a count stands for any "
-                "number of people; give it a count of 1 if it is one person"
+                f"{quoted(crew['name'][row])} drives {routes} routes, as a row without "
+                "a count stands for any number of people; give it a count of 1 if it "
+                "is one person"
             )
 
 
-def _is_own(cell: object) -> bool:
+def _is_personal(cell: object) -> bool:
     return not cells.is_blank(cell) and str(cell).strip() != DEPOT
