@@ -6,9 +6,10 @@ import os
 import re
 from pathlib import Path
 
-from benchmarks.measuring import Figures
+from benchmarks.reporting import Figures
 
 PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
+# Each benchmark is "module:function", and is imported only when it runs.
 BENCHMARKS = {
     "hsats": "routing:hsats",
     "skilled": "routing:skilled",
@@ -37,6 +38,20 @@ BENCHMARKS = {
 
 
 def main() -> None:
+    arguments = _parse_arguments()
+    # Every solver gets one core. This has to be set before NumPy loads.
+    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+    for name in arguments.names or BENCHMARKS:
+        module_name, function_name = BENCHMARKS[name].split(":")
+        module = importlib.import_module(f"benchmarks.{module_name}")
+        benchmark = getattr(module, function_name)
+        parts = list(benchmark(arguments.data))
+        print(name, *parts, sep="\n\n", end="\n\n", flush=True)
+        if arguments.write:
+            _write_into_manual(name, parts)
+
+
+def _parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument(
         "names",
@@ -56,30 +71,22 @@ def main() -> None:
         help="replace their tables in docs/benchmarks.md",
     )
     arguments = parser.parse_args()
-    for name in set(arguments.names) - set(BENCHMARKS):
-        parser.error(f"unknown benchmark {name}")
-    os.environ.update(
-        OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1"
-    )  # before NumPy loads: one core for everyone
-    for name in arguments.names or BENCHMARKS:
-        module, function = BENCHMARKS[name].split(":")
-        parts = list(
-            getattr(importlib.import_module(f"benchmarks.{module}"), function)(
-                arguments.data
-            )
-        )
-        print(name, *parts, sep="\n\n", end="\n\n", flush=True)
-        if arguments.write:
-            text = "\n\n".join(
-                part.for_the_manual() if isinstance(part, Figures) else part
-                for part in parts
-            )
-            block = f"<!-- {name} -->\n{text}\n<!-- end -->"
-            old = re.search(
-                f"<!-- {name} -->.*?<!-- end -->", page := PAGE.read_text("utf-8"), re.S
-            )
-            assert old, f"{PAGE} has no place for {name}"
-            PAGE.write_text(page.replace(old[0], block), "utf-8")
+    for name in arguments.names:
+        if name not in BENCHMARKS:
+            parser.error(f"unknown benchmark {name}")
+    return arguments
+
+
+def _write_into_manual(name: str, parts: list[str | Figures]) -> None:
+    """Replace the text between a benchmark's two markers in the manual."""
+    texts = [
+        part.for_the_manual() if isinstance(part, Figures) else part for part in parts
+    ]
+    block = f"<!-- {name} -->\n" + "\n\n".join(texts) + "\n<!-- end -->"
+    page = PAGE.read_text("utf-8")
+    old = re.search(f"<!-- {name} -->.*?<!-- end -->", page, re.DOTALL)
+    assert old, f"{PAGE} has no place for {name}"
+    PAGE.write_text(page.replace(old[0], block), "utf-8")
 
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import staffopt
-from benchmarks.measuring import Report, table
+from benchmarks.reporting import Report, table
 from staffopt import Instance
 from staffopt.core.errors import format_number
 
@@ -20,6 +20,7 @@ HEADER = [
     "`certify`, s",
     "`verify`, s",
 ]
+SOLOMON = (("R105", 25), ("R201", 25), ("RC102", 25), ("R101", 100))  # with their tasks
 GENERATED: list[tuple[str, dict[str, Any]]] = [
     ("assignment", {"workers": 200, "posts": 200}),
     ("rotation", {"workers": 100, "shifts": 10}),
@@ -33,43 +34,40 @@ GENERATED: list[tuple[str, dict[str, Any]]] = [
 
 
 def certificates(data: Path) -> Report:
-    examples = {
-        f"`example:{name}`": staffopt.read(f"example:{name}")
-        for name in staffopt.methods()
-    }
-    solomon = {
-        f"{name}, {tasks} tasks": staffopt.read(
-            data / "solomon" / f"{name}.txt", first=tasks, rounding="trunc1"
-        )
-        for name, tasks in (("R105", 25), ("R201", 25), ("RC102", 25), ("R101", 100))
-    }
-    drawn = [staffopt.generate(problem, 0, **shape) for problem, shape in GENERATED]
-    generated = {
-        f"Generated {instance.problem}, {instance.size}": instance for instance in drawn
-    }
-    yield table(
-        HEADER, [_row(*each) for each in (examples | solomon | generated).items()]
-    )
+    """Certify and verify the examples, some of Solomon's instances and random ones."""
+    instances = {}
+    for problem in staffopt.methods():
+        instances[f"`example:{problem}`"] = staffopt.read(f"example:{problem}")
+    for name, tasks in SOLOMON:
+        path = data / "solomon" / f"{name}.txt"
+        instance = staffopt.read(path, first=tasks, rounding="trunc1")
+        instances[f"{name}, {tasks} tasks"] = instance
+    for problem, parameters in GENERATED:
+        instance = staffopt.generate(problem, 0, **parameters)
+        instances[f"Generated {problem}, {instance.size}"] = instance
+    yield table(HEADER, [_row(name, instance) for name, instance in instances.items()])
 
 
-def _row(name: str, instance: Instance) -> list[Any]:
+def _row(name: str, instance: Instance) -> list[object]:
+    """Write and verify one certificate, and return its row of the table."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "proof.vipr")
-        written = staffopt.certify(instance, path)
+        certificate = staffopt.certify(instance, path)
         started = time.perf_counter()
-        found = staffopt.verify(instance, path)
-        seconds = time.perf_counter() - started
-    assert found.verified, found.reason
-    values = [
-        None if value is None else format_number(value)
-        for value in (found.objective, found.bound)
-    ]
+        verification = staffopt.verify(instance, path)
+        verify_seconds = time.perf_counter() - started
+    assert verification.verified, verification.reason
     return [
         name,
-        found.status,
-        *values,
-        f"{written.nodes:,}",
-        written.bytes / 1e6,
-        written.seconds,
-        seconds,
+        verification.status,
+        _formatted(verification.objective),
+        _formatted(verification.bound),
+        f"{certificate.nodes:,}",
+        certificate.bytes / 1e6,
+        certificate.seconds,
+        verify_seconds,
     ]
+
+
+def _formatted(value: float | None) -> str | None:
+    return None if value is None else format_number(value)

@@ -1,14 +1,34 @@
-"""Routing: HSATS against its paper, `search` against PyVRP, and the paper's instances with skills."""
+"""Routing's heuristics: HSATS against its paper, and `search` against PyVRP."""
 
+import math
 import time
 from pathlib import Path
 from statistics import mean
+from typing import NamedTuple
 
 import staffopt
 from benchmarks import peers
-from benchmarks.measuring import Report, apart, figures, peak_megabytes, percent, table
-from benchmarks.sets import highest_bound, published
+from benchmarks.measuring import in_new_process, peak_megabytes
+from benchmarks.reporting import (
+    Figure,
+    Figures,
+    Report,
+    count_at_least,
+    percent,
+    share_at_most,
+    table,
+)
+from benchmarks.sets import assert_valid_bounds, published
 
+TIE_TOLERANCE = 1e-9
+
+# These are the lengths in the paper, each with the share by which we may exceed it.
+HSATS_TARGETS = (
+    ("C101", 828.94, 0),
+    ("C105", 822.84, 0),
+    ("C201", 591.56, 0),
+    ("C104", 803.54, 0.005),
+)
 HARD = [
     "R112",
     "RC104",
@@ -27,36 +47,65 @@ SKILLED = [
     for family in ("C", "R", "RC")
     for number in (1, 2, 3)
 ]
+SKILLED_HEADER = [
+    "Instance",
+    "`search` 1 s",
+    "`search` 10 s",
+    "PyVRP 10 s",
+    "`exact`",
+    "Bound",
+    "Certified gap",
+    "Seconds",
+]
+
+
+class SkilledRuns(NamedTuple):
+    """The costs that the heuristics reach on one instance, and the run of `exact`."""
+
+    name: str
+    quick: float  # `search` in 1 s
+    long: float  # `search` in 10 s
+    peer: float  # PyVRP in 10 s
+    exact: staffopt.Result
+
+    @property
+    def best(self) -> float:
+        """The least cost that any of the methods found."""
+        return min(self.quick, self.long, self.peer, self.exact.objective)
+
+    def excess(self, cost: float) -> float:
+        """Return the share by which a cost exceeds the best."""
+        return cost / self.best - 1
+
+    def row(self) -> tuple[object, ...]:
+        """Return the cells under SKILLED_HEADER."""
+        exact = self.exact
+        proof = (exact.objective, exact.bound, percent(exact.gap), round(exact.seconds))
+        return self.name, self.quick, self.long, self.peer, *proof
 
 
 def hsats(data: Path) -> Report:
-    staffopt.solve("example:routing", "hsats", iterations=1)  # compiles it
+    """Compare the best of ten runs of HSATS with the lengths in its paper."""
+    staffopt.solve("example:routing", "hsats", iterations=1)  # this compiles it
     rows = []
-    for name, length, slack in (
-        ("C101", 828.94, 0),
-        ("C105", 822.84, 0),
-        ("C201", 591.56, 0),
-        ("C104", 803.54, 0.005),
-    ):
+    reached = 0
+    slowest = 0.0
+    for name, length, slack in HSATS_TARGETS:
         instance = staffopt.read(data / f"solomon/{name}.txt", skills=0)
-        began = time.process_time()
+        start = time.process_time()
         runs = [staffopt.solve(instance, "hsats", seed=seed) for seed in range(10)]
-        seconds = (time.process_time() - began) / len(runs)
+        seconds = (time.process_time() - start) / len(runs)
         best = round(min(run.objective for run in runs), 2)
-        rows.append((name, length, best, seconds, best <= length * (1 + slack)))
-    yield table(
-        ["Instance", "Paper", "Best of 10", "CPU seconds a run"],
-        [row[:4] for row in rows],
-    )
-    slowest, reached = max(row[3] for row in rows), sum(row[4] for row in rows)
-    yield figures(
-        (
-            "The paper's length is reached, on C104 within 0.5%",
-            f"{reached} of 4",
-            "4",
-            reached == 4,
+        rows.append((name, length, best, seconds))
+        slowest = max(slowest, seconds)
+        if best <= length * (1 + slack):
+            reached += 1
+    yield table(["Instance", "Paper", "Best of 10", "CPU seconds a run"], rows)
+    yield Figures(
+        count_at_least(
+            "The paper's length is reached, on C104 within 0.5%", reached, len(rows), 4
         ),
-        (
+        Figure(
             "The slowest, where the paper's runs take 14 to 22 s",
             f"{slowest:.1f} s",
             "2.2 s",
@@ -66,139 +115,111 @@ def hsats(data: Path) -> Report:
 
 
 def skilled(data: Path) -> Report:
-    rows, quick, long, peer, exact = [], [], [], [], []
-    for name in SKILLED:
-        instance = staffopt.read(data / f"solomon/{name}.txt", skills=3)
-        costs = [
-            staffopt.solve(instance, "search", time_limit=limit).objective
-            for limit in (1, 10)
-        ]
-        costs.append(apart(peers.pyvrp, instance, 10) or float("inf"))
-        exact.append(proof := staffopt.solve(instance))
-        best = min(*costs, proof.objective)
-        assert highest_bound(proof) <= best + 1e-6, (
-            f"{name}: the bound is above a known solution"
-        )
-        for gaps, cost in zip((quick, long, peer), costs, strict=True):
-            gaps.append(cost / best - 1)
-        rows.append(
-            (
-                name,
-                *costs,
-                proof.objective,
-                proof.bound,
-                percent(proof.gap),
-                round(proof.seconds),
-            )
-        )
-    yield table(
-        [
-            "Instance",
-            "`search` 1 s",
-            "`search` 10 s",
-            "PyVRP 10 s",
-            "`exact`",
-            "Bound",
-            "Certified gap",
-            "Seconds",
-        ],
-        rows,
+    """Compare `search`, PyVRP and `exact` on Solomon's instances with three skills."""
+    runs = [_run_skilled(data, name) for name in SKILLED]
+    yield table(SKILLED_HEADER, [run.row() for run in runs])
+
+    wins = sum(
+        run.excess(run.quick) <= run.excess(run.peer) + TIE_TOLERANCE for run in runs
     )
-    wins, proved = (
-        sum(a <= b + 1e-9 for a, b in zip(quick, peer, strict=True)),
-        sum(r.status == "optimal" for r in exact),
-    )
-    overall, widest = mean(r.gap for r in exact), max(r.gap for r in exact)
-    yield figures(
-        (
+    quick_excess = mean(run.excess(run.quick) for run in runs)
+    long_excess = mean(run.excess(run.long) for run in runs)
+    peer_excess = mean(run.excess(run.peer) for run in runs)
+    proofs = sum(run.exact.status == "optimal" for run in runs)
+    gaps = [run.exact.gap for run in runs]
+    yield Figures(
+        Figure(
             "`search` in 1 s is as good as PyVRP in 10 s",
-            f"on {wins} of 18",
+            f"on {wins} of {len(runs)}",
             "16",
             wins >= 16,
         ),
-        (
+        Figure(
             "Their mean excess over the best known",
-            f"{percent(mean(quick))} against {percent(mean(peer))}",
+            f"{percent(quick_excess)} against {percent(peer_excess)}",
             "less than PyVRP's",
-            mean(quick) < mean(peer),
+            quick_excess < peer_excess,
         ),
-        ("That of `search` in 10 s", percent(mean(long)), "0.3%", mean(long) <= 0.003),
-        ("Proved by `exact` within 60 s", f"{proved} of 18", "15", proved >= 15),
-        ("The mean certified gap", percent(overall), "0.5%", overall <= 0.005),
-        ("The widest", percent(widest), "4%", widest <= 0.04),
+        share_at_most("That of `search` in 10 s", long_excess, 0.003),
+        count_at_least("Proved by `exact` within 60 s", proofs, len(runs), 15),
+        share_at_most("The mean certified gap", mean(gaps), 0.005),
+        share_at_most("The widest", max(gaps), 0.04),
     )
 
 
 def plain(data: Path) -> Report:
-    second = sorted(path.stem for path in (data / "solomon").glob("*[CR]2??.txt"))
-    gaps = {}
-    for name in dict.fromkeys([*HARD, *second]):
+    """Compare `search` with PyVRP without skills, by the excess over the best known."""
+    series_2 = sorted(path.stem for path in (data / "solomon").glob("*[CR]2??.txt"))
+    ours = {}
+    theirs = {}
+    for name in dict.fromkeys([*HARD, *series_2]):
         instance, best = published(data, name)
-        costs = (
-            staffopt.solve(instance, "search", time_limit=5).objective,
-            apart(peers.pyvrp, instance, 5),
-        )
-        gaps[name] = [cost / best - 1 for cost in costs]
-    yield table(
-        ["Instance", "`search` 5 s", "PyVRP 5 s"],
-        [(name, *map(percent, gaps[name])) for name in HARD],
-    )
-    losses = [name for name, (ours, theirs) in gaps.items() if theirs < ours - 1e-9]
-    means = {
-        title: [mean(gaps[name][side] for name in names) for side in (0, 1)]
-        for title, names in (
-            ("these ten", HARD),
-            ("the 27 of Solomon's series 2", second),
-        )
-    }
-    yield figures(
-        *(
-            (
-                f"The mean on {title}",
-                f"{percent(ours)} against PyVRP's {percent(theirs)}",
-                "less than PyVRP's",
-                ours < theirs,
-            )
-            for title, (ours, theirs) in means.items()
-        ),
-        (
+        our_cost = staffopt.solve(instance, "search", time_limit=5).objective
+        peer_cost = in_new_process(peers.pyvrp, instance, 5)
+        ours[name] = our_cost / best - 1
+        theirs[name] = peer_cost / best - 1
+    rows = [(name, percent(ours[name]), percent(theirs[name])) for name in HARD]
+    yield table(["Instance", "`search` 5 s", "PyVRP 5 s"], rows)
+
+    def compare_means(title: str, names: list[str]) -> Figure:
+        our_mean = mean(ours[name] for name in names)
+        peer_mean = mean(theirs[name] for name in names)
+        measured = f"{percent(our_mean)} against PyVRP's {percent(peer_mean)}"
+        target = "less than PyVRP's"
+        return Figure(f"The mean on {title}", measured, target, our_mean < peer_mean)
+
+    losses = [name for name in ours if theirs[name] < ours[name] - TIE_TOLERANCE]
+    yield Figures(
+        compare_means("these ten", HARD),
+        compare_means("the 27 of Solomon's series 2", series_2),
+        Figure(
             "Of all these, PyVRP is the better on",
             ", ".join(losses) or "none",
             "a minority",
-            2 * len(losses) < len(gaps),
+            2 * len(losses) < len(ours),
         ),
     )
 
 
 def homberger(data: Path) -> Report:
+    """Compare `search` with PyVRP on 1,000 tasks, and measure its memory."""
     rows = []
+    excesses = []
+    peaks = []
     for name in ("C1_10_1", "R1_10_1"):
         instance, best = published(data, name)
-        cost, memory = apart(_search_large, data, name)
-        peer = apart(peers.pyvrp, instance, 60)
-        rows.append(
-            (name, best, cost / best - 1, peer and peer / best - 1, round(memory))
-        )
-    shown = [
-        (name, cost, percent(ours), percent(peer), memory)
-        for name, cost, ours, peer, memory in rows
-    ]
+        cost, megabytes = in_new_process(_search_with_peak, data, name)
+        peer_cost = in_new_process(peers.pyvrp, instance, 60)
+        excess = cost / best - 1
+        peer_excess = None if peer_cost is None else peer_cost / best - 1
+        peak = round(megabytes)
+        rows.append((name, best, percent(excess), percent(peer_excess), peak))
+        excesses.append(excess)
+        peaks.append(peak)
     yield table(
         ["Instance", "Published", "`search` 60 s", "PyVRP 60 s", "Peak MB of `search`"],
-        shown,
+        rows,
     )
-    gap, memory = max(row[2] for row in rows), max(row[4] for row in rows)
-    yield figures(
-        (
-            "`search` at worst",
-            f"{percent(gap)}, in {memory} MB",
-            "3% in 1 GB",
-            gap <= 0.03 and memory < 1000,
-        )
-    )
+    measured = f"{percent(max(excesses))}, in {max(peaks)} MB"
+    is_met = max(excesses) <= 0.03 and max(peaks) < 1000
+    yield Figures(Figure("`search` at worst", measured, "3% in 1 GB", is_met))
 
 
-def _search_large(data: Path, name: str) -> tuple[float, float]:
-    return staffopt.solve(
-        published(data, name)[0], "search"
-    ).objective, peak_megabytes()
+def _run_skilled(data: Path, name: str) -> SkilledRuns:
+    instance = staffopt.read(data / f"solomon/{name}.txt", skills=3)
+    runs = SkilledRuns(
+        name,
+        quick=staffopt.solve(instance, "search", time_limit=1).objective,
+        long=staffopt.solve(instance, "search", time_limit=10).objective,
+        peer=in_new_process(peers.pyvrp, instance, 10) or math.inf,
+        exact=staffopt.solve(instance),
+    )
+    assert_valid_bounds(name, runs.exact, runs.best)
+    return runs
+
+
+def _search_with_peak(data: Path, name: str) -> tuple[float, float]:
+    """Return the cost that `search` reaches, and this process's peak in megabytes."""
+    instance, _ = published(data, name)
+    result = staffopt.solve(instance, "search")
+    return result.objective, peak_megabytes()

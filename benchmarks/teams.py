@@ -4,44 +4,38 @@ from pathlib import Path
 
 import staffopt
 from benchmarks import peers
-from benchmarks.measuring import Report, apart, figures, percent, table
+from benchmarks.measuring import in_new_process
+from benchmarks.reporting import Figures, Report, on_all, percent, share_at_most, table
+
+HEADER = [
+    "Seed",
+    "HiGHS 20 s",
+    "CP-SAT 20 s",
+    "`search` 2 s",
+    "`exact` 60 s",
+    "Bound",
+    "Certified gap",
+]
 
 
 def teams(_: Path) -> Report:
+    """Compare `search` and `exact` with two general solvers."""
     rows = []
+    gaps = []
+    wins = 0
     for seed in range(3):
         instance = staffopt.generate("teams", seed, n=1000, q=0.02)
-        others = (
-            staffopt.solve(instance, "milp:paper", time_limit=20).objective,
-            apart(peers.cp_sat_teams, instance, 20),
-        )
-        quick, proof = (
-            staffopt.solve(instance, "search", time_limit=2),
-            staffopt.solve(instance),
-        )
-        rows.append(
-            (seed, *others, quick.objective, proof.objective, proof.bound, proof.gap)
-        )
-    header = [
-        "Seed",
-        "HiGHS 20 s",
-        "CP-SAT 20 s",
-        "`search` 2 s",
-        "`exact` 60 s",
-        "Bound",
-        "Certified gap",
-    ]
-    yield table(header, [(*row[:-1], percent(row[-1])) for row in rows])
-    wins, gap = (
-        sum(row[3] > max(row[1] or 0, row[2] or 0) for row in rows),
-        max(row[-1] for row in rows),
-    )
-    yield figures(
-        (
-            "`search` in 2 s beats both in 20 s",
-            f"on {wins} of {len(rows)}",
-            "all",
-            wins == len(rows),
-        ),
-        ("The widest certified gap", percent(gap), "2%", gap <= 0.02),
+        highs = staffopt.solve(instance, "milp:paper", time_limit=20).objective
+        cp_sat = in_new_process(peers.cp_sat_teams, instance, 20)
+        search = staffopt.solve(instance, "search", time_limit=2).objective
+        exact = staffopt.solve(instance)
+        exact_cells = (exact.objective, exact.bound, percent(exact.gap))
+        rows.append((seed, highs, cp_sat, search, *exact_cells))
+        gaps.append(exact.gap)
+        if search > max(highs or 0, cp_sat or 0):
+            wins += 1
+    yield table(HEADER, rows)
+    yield Figures(
+        on_all("`search` in 2 s beats both in 20 s", wins, len(rows)),
+        share_at_most("The widest certified gap", max(gaps), 0.02),
     )
