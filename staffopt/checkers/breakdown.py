@@ -11,31 +11,32 @@ class Breakdown(ABC):
 
     @abstractmethod
     def to_dict(self) -> dict[str, Any]:
-        """Return the keys that it adds to the JSON document of a result."""
+        """Return the keys that the breakdown adds to the JSON document of a result."""
 
     @abstractmethod
     def tables(self) -> dict[str, Rows]:
-        """Return the tables that are shown in place of the solution's rows, by title."""
+        """Return, by title, the tables that are shown in place of the solution."""
 
     def sheets(self) -> dict[str, Rows]:
         """Return the tables that a saved workbook holds beside the solution."""
         return self.tables()
 
     def closing_line(self, most_names: int | None) -> str | None:
-        """Return a line to print below the tables, naming at most so many things."""
+        """Return a line to print below the tables, with at most `most_names` names."""
         return None
 
 
 class WithBreakdown:
     """The public attributes through which results and verdicts give their breakdown.
 
-    Scripts may read them for any problem, and get None where a problem has no such part.
+    Scripts may read them for any problem. They are None where the problem has no such
+    part.
     """
 
     breakdown: Breakdown | None
 
     def breakdown_keys(self) -> dict[str, Any]:
-        """Return those attributes as keys of a JSON document."""
+        """Return `unserved`, `timetable` and `routes` as keys of a JSON document."""
         keys = dict.fromkeys(("unserved", "timetable", "routes"))
         if self.breakdown is not None:
             keys |= self.breakdown.to_dict()

@@ -1,4 +1,4 @@
-"""Hall's condition: a set of demands that outweighs everything able to meet it."""
+"""Hall's condition: no set of demands may exceed the supplies that are linked to it."""
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
@@ -6,7 +6,11 @@ from math import lcm
 
 
 def as_integers(values: Iterable[float]) -> tuple[list[int], int]:
-    """The decimals that the floats stand for, times a common denominator: flows need exact arithmetic."""
+    """Return the values times a common denominator, and that denominator.
+
+    Network flows need exact arithmetic. Each float is taken as the decimal that it
+    prints as, so 0.1 is one tenth.
+    """
     fractions = [Fraction(repr(float(value))) for value in values]
     scale = lcm(*(fraction.denominator for fraction in fractions))
     return [int(fraction * scale) for fraction in fractions], scale
@@ -15,23 +19,33 @@ def as_integers(values: Iterable[float]) -> tuple[list[int], int]:
 def violator(
     demand: Sequence[float], supply: Sequence[float], links: Iterable[tuple[int, int]]
 ) -> tuple[list[int], list[int]]:
-    """The smallest set of demands with the greatest shortfall, and all the suppliers linked to it."""
+    """Return the smallest set of demands with the greatest shortfall, by a minimum cut.
+
+    Parameters
+    ----------
+    demand, supply
+        The amount of each demand and of each supply.
+    links
+        The pairs (i, j) for which supply j can meet demand i.
+
+    Returns
+    -------
+    tuple[list[int], list[int]]
+        The indices of those demands, and of all supplies that are linked to them. Both
+        lists are empty if every demand can be met.
+    """
     import networkx as nx
 
     amounts, _ = as_integers([*demand, *supply])
     network = nx.DiGraph()
     network.add_nodes_from(["source", "sink"])
-    network.add_edges_from(
-        ("source", ("supply", j), {"capacity": a})
-        for j, a in enumerate(amounts[len(demand) :])
-    )
-    network.add_edges_from(
-        (("demand", i), "sink", {"capacity": a})
-        for i, a in enumerate(amounts[: len(demand)])
-    )
+    for j, amount in enumerate(amounts[len(demand) :]):
+        network.add_edge("source", ("supply", j), capacity=amount)
+    for i, amount in enumerate(amounts[: len(demand)]):
+        network.add_edge(("demand", i), "sink", capacity=amount)
     network.add_edges_from((("supply", j), ("demand", i)) for i, j in links)
-    _, (_, short) = nx.minimum_cut(network, "source", "sink")
-    demands = sorted(node[1] for node in short if node[0] == "demand")
-    return demands, sorted(
-        {node[1] for i in demands for node in network.predecessors(("demand", i))}
-    )
+
+    _, (_, sink_side) = nx.minimum_cut(network, "source", "sink")
+    demands = [i for i in range(len(demand)) if ("demand", i) in sink_side]
+    supplies = {j for i in demands for _, j in network.predecessors(("demand", i))}
+    return demands, sorted(supplies)

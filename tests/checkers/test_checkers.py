@@ -18,6 +18,7 @@ ONE_WAY = [
     }
     for origin, destination in permutations(["depot", "boiler", "fuse", "tap"], 2)
 ]
+# For each problem: an instance, the columns of a solution, and a solution for each rule
 BREACHES = {
     "teams": (
         "example:schiff-table-1",
@@ -163,10 +164,10 @@ BREACHES = {
 
 
 def breach(problem, rule):
+    """Return an instance, and a solution that breaks just this rule."""
     instance, columns, by_rule = BREACHES[problem]
-    if (
-        rule == "forbidden_road"
-    ):  # a travel table would take the place of the coordinates
+    # Only this rule gets a travel table, since that replaces the coordinates.
+    if rule == "forbidden_road":
         instance = instance | {"travel": ONE_WAY}
     return instance, rows(columns, *by_rule[rule])
 
@@ -192,15 +193,10 @@ def test_every_rule_has_such_a_case(problem):
 
 
 def test_every_violation_is_reported():
-    assert [violation.rule for violation in staffopt.check(OFFICE, []).violations] == [
-        "demand"
-    ] * 3
+    violations = staffopt.check(OFFICE, []).violations
+    assert [violation.rule for violation in violations] == ["demand"] * 3
 
 
 def test_a_cost_that_a_row_claims_is_ignored():
-    assert (
-        staffopt.check(
-            DESKS, rows("worker post cost", ("Ann", "gate", 0), ("Bo", "desk", 0))
-        ).objective
-        == 6
-    )
+    solution = rows("worker post cost", ("Ann", "gate", 0), ("Bo", "desk", 0))
+    assert staffopt.check(DESKS, solution).objective == 6

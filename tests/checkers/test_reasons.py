@@ -26,7 +26,8 @@ AT_ONCE = rows(
     [
         (
             OFFICE | CROWDED,
-            "jobs A, B and C need 130 h; the workers qualified for them have 110 (Ann and Bo)",
+            "jobs A, B and C need 130 h; "
+            "the workers qualified for them have 110 (Ann and Bo)",
         ),
         (OFFICE | {"costs": SPECIALISTS[:2]}, "nobody is qualified for job C"),
         (OFFICE | {"min_hours": 90}, "has the 90 h of min_hours"),
@@ -40,7 +41,8 @@ AT_ONCE = rows(
         ),
         (
             OFFICE | {"costs": SPECIALISTS},
-            "cannot all hold: availability (Nobody works more hours than they have), demand",
+            "cannot all hold: "
+            "availability (Nobody works more hours than they have), demand",
         ),
         (DESKS | {"count": 3}, "3 pairs must be made, but there are only 2 workers"),
         (
@@ -58,11 +60,12 @@ AT_ONCE = rows(
         ),
         (
             CALLS | {"tasks": AT_ONCE},
-            "no two of the tasks a, b, c and d fit on one route, and only 3 technicians can",
+            "no two of the tasks a, b, c and d fit on one route, "
+            "and only 3 technicians can",
         ),
     ],
 )
-def test_the_reason(content, reason):
+def test_an_infeasible_instance_gets_its_reason(content, reason):
     result = staffopt.solve(content)
     assert result.status == "infeasible"
     assert reason in result.reason

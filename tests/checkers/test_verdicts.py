@@ -1,4 +1,7 @@
-"""What each checker says and scores, worked out on paper, and where it draws the line between dust and a breach."""
+"""What each checker says and scores, against values worked out by hand.
+
+The tests also pin down the line between a rounding error and a broken rule.
+"""
 
 import math
 
@@ -13,7 +16,7 @@ from tests.support import CALLS, DESKS, OFFICE, broken_rules, rows
 ORDERED = {"problem": "ordered", "employees": THREE}
 SLOTS = {"problem": "slots", "activities": 2, "employees": THREE}
 # For each breach, the objective and the message
-SAID = {
+EXPECTED = {
     "teams": {
         "one_from_each": (1, "B1, B2 and P3 are not one from each group"),
         "compatible": (1, "G2 and P3 are not listed as compatible"),
@@ -76,13 +79,11 @@ def schedule(*times):
 
 @pytest.mark.parametrize(
     ("problem", "rule"),
-    [(problem, rule) for problem in BREACHES for rule in SAID[problem]],
+    [(problem, rule) for problem in BREACHES for rule in EXPECTED[problem]],
 )
 def test_a_breach_is_scored_and_said_in_the_users_names(problem, rule):
-    verdict, (objective, message) = (
-        staffopt.check(*breach(problem, rule)),
-        SAID[problem][rule],
-    )
+    verdict = staffopt.check(*breach(problem, rule))
+    objective, message = EXPECTED[problem][rule]
     assert (verdict.feasible, verdict.objective) == (False, pytest.approx(objective))
     assert verdict.violations[0].message == message
 
@@ -136,10 +137,8 @@ def test_a_crews_rule_says_who_broke_it_and_by_how_much(ann, more, message):
 
 
 def test_a_verdict_as_json_and_in_a_notebook():
-    valid, invalid = (
-        staffopt.check(DESKS, [("Ann", "gate"), ("Bo", "desk")][:count])
-        for count in (2, 1)
-    )
+    valid = staffopt.check(DESKS, [("Ann", "gate"), ("Bo", "desk")])
+    invalid = staffopt.check(DESKS, [("Ann", "gate")])
     assert valid.to_dict() == {
         "feasible": True,
         "objective": 6,
@@ -150,7 +149,7 @@ def test_a_verdict_as_json_and_in_a_notebook():
         "remarks": [],
     } | dict.fromkeys(["unserved", "timetable", "routes"])
     assert invalid.to_dict()["violations"] == [
-        {"rule": "pair_count", "message": SAID["assignment"]["pair_count"][1]}
+        {"rule": "pair_count", "message": EXPECTED["assignment"]["pair_count"][1]}
     ]
     assert ">valid, objective 6<" in valid._repr_html_()
     assert all(words in invalid._repr_html_() for words in (">invalid<", "pair_count"))
@@ -186,10 +185,8 @@ def test_a_roster_scores_the_posts_filled_and_the_penalties_of_the_allowed_pairs
             ("Cy", "yard", 7),
         ),
     }
-    valid, invalid = (
-        staffopt.check(instance, [("Ann", "desk"), ("Bo", post)])
-        for post in ("desk", "gate")
-    )
+    valid = staffopt.check(instance, [("Ann", "desk"), ("Bo", "desk")])
+    invalid = staffopt.check(instance, [("Ann", "desk"), ("Bo", "gate")])
     assert (valid.feasible, valid.objective, valid.secondary) == (True, 2, 0.3)
     assert (invalid.feasible, invalid.objective, invalid.secondary) == (False, 1, 0.1)
 
@@ -238,16 +235,16 @@ def test_each_employee_out_of_order_is_held_against_the_latest_before():
     ]
 
 
-@pytest.mark.parametrize(("span", "dust"), [(4, 4e-9), (1e5, 1e-6)])
-def test_dust_in_the_order_is_forgiven_but_gains_nothing(span, dust):
+@pytest.mark.parametrize(("span", "tolerance"), [(4, 4e-9), (1e5, 1e-6)])
+def test_a_rounding_error_in_the_order_is_forgiven_but_gains_nothing(span, tolerance):
     instance = ORDERED | {
         "employees": rows(
             "name time weight", ("Ann", 0, 1), ("Bo", -span, 1), ("Cy", 0, 1)
         )
     }
-    forgiven = staffopt.check(instance, schedule(0, -dust, 0))
+    forgiven = staffopt.check(instance, schedule(0, -tolerance, 0))
     assert (forgiven.feasible, forgiven.objective) == (True, span)
-    assert broken_rules(instance, schedule(0, -1.1 * dust, 0)) == {"in_order"}
+    assert broken_rules(instance, schedule(0, -1.1 * tolerance, 0)) == {"in_order"}
 
 
 def test_hours_are_paid_by_the_hour_where_the_instance_says_so():
@@ -262,16 +259,16 @@ def test_hours_are_paid_by_the_hour_where_the_instance_says_so():
     ]
 
 
-@pytest.mark.parametrize(("available", "dust"), [(40, 4e-7), (0, 1e-11)])
-def test_dust_in_hours_is_forgiven(available, dust):
+@pytest.mark.parametrize(("available", "tolerance"), [(40, 4e-7), (0, 1e-11)])
+def test_a_rounding_error_in_hours_is_forgiven(available, tolerance):
     tables = {
         "workers": [("Ann", available)],
         "jobs": [("A", available)],
         "costs": [("Ann", "A", 1)],
     }
     instance = OFFICE | tables | {"min_hours": 0}
-    assert broken_rules(instance, [("Ann", "A", available + dust)]) == set()
-    assert broken_rules(instance, [("Ann", "A", available + 1.1 * dust)]) == {
+    assert broken_rules(instance, [("Ann", "A", available + tolerance)]) == set()
+    assert broken_rules(instance, [("Ann", "A", available + 1.1 * tolerance)]) == {
         "availability"
     }
 
@@ -294,10 +291,8 @@ def test_a_route_may_use_all_of_a_window_the_capacity_and_the_crew():
     boiler, fuse, tap = CALLS["tasks"]
 
     def rules(close=115, capacity=8, back=151):
-        tasks, depot = (
-            [boiler, fuse | {"close": close}, tap],
-            CALLS["depot"] | {"close": back},
-        )
+        tasks = [boiler, fuse | {"close": close}, tap]
+        depot = CALLS["depot"] | {"close": back}
         return broken_rules(
             CALLS | {"tasks": tasks, "capacity": capacity, "depot": depot}, visits
         )

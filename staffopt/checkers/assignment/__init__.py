@@ -1,0 +1,1 @@
+"""The rules of assignment: each worker and each post is in at most one pair."""

@@ -1,4 +1,4 @@
-"""Is this a valid assignment, and what does it cost?"""
+"""The checker of the assignment problem."""
 
 import math
 
@@ -9,20 +9,25 @@ from staffopt.instances.solution import Solution
 
 
 def check(instance: Assignment, solution: Solution) -> Verdict:
-    worker, post = solution.column("worker"), solution.column("post")
-    pairs = pair_positions(worker, post, instance.pair_worker, instance.pair_post)
-    violations = [
-        Violation(
-            "allowed", f"{instance.workers[i]} is not allowed at {instance.posts[j]}"
-        )
-        for i, j in zip(worker[pairs < 0], post[pairs < 0], strict=True)
-    ]
-    for name, count in repeats(worker, instance.workers):
+    """Return the rules that an assignment breaks, and its cost."""
+    workers = solution.column("worker")
+    posts = solution.column("post")
+    pairs = pair_positions(workers, posts, instance.pair_worker, instance.pair_post)
+    is_forbidden = pairs < 0
+
+    violations = []
+    for i, j in zip(workers[is_forbidden], posts[is_forbidden], strict=True):
+        message = f"{instance.workers[i]} is not allowed at {instance.posts[j]}"
+        violations.append(Violation("allowed", message))
+    for name, count in repeats(workers, instance.workers):
         violations.append(Violation("one_post", f"{name} has {count} posts"))
-    for name, count in repeats(post, instance.posts):
+    for name, count in repeats(posts, instance.posts):
         violations.append(Violation("one_worker", f"{name} has {count} workers"))
     if len(pairs) != instance.count:
-        message = f"the solution has {counted(len(pairs), 'pair')}, and must have {instance.count}"
+        made = counted(len(pairs), "pair")
+        message = f"the solution has {made}, and must have {instance.count}"
         violations.append(Violation("pair_count", message))
-    cost = math.fsum(instance.pair_cost[pairs]) if (pairs >= 0).all() else None
-    return Verdict(cost, tuple(violations))
+
+    if is_forbidden.any():
+        return Verdict(None, tuple(violations))
+    return Verdict(math.fsum(instance.pair_cost[pairs]), tuple(violations))

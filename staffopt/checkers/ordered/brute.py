@@ -1,4 +1,4 @@
-"""Try every schedule in order whose times are preferred ones; some optimal schedule is among them."""
+"""Brute force for ordered scheduling."""
 
 import math
 from itertools import combinations_with_replacement
@@ -12,16 +12,22 @@ from staffopt.instances.outcome import Outcome
 
 
 def brute(instance: Ordered, run: Run) -> Outcome:
-    require_few(1, depth=len(instance.time))
-    preferred, weights = instance.time.tolist(), instance.weight.tolist()
+    """Return an optimal schedule, found by trying all that use only preferred times.
+
+    Some optimal schedule is always among those.
+    """
+    employee_count = len(instance.time)
+    require_few(depth=employee_count)
+    preferred = instance.time.tolist()
+    weights = instance.weight.tolist()
     moments = sorted(set(preferred))
-    require_few(math.comb(max(len(moments) - 1, 0) + len(preferred), len(preferred)))
+    gaps = max(len(moments) - 1, 0)
+    require_few(math.comb(gaps + employee_count, employee_count))
 
     def cost(times: tuple[float, ...]) -> float:
         run.checkpoint()
-        return math.fsum(
-            w * abs(t - te) for w, t, te in zip(weights, times, preferred, strict=True)
-        )
+        employees = zip(weights, times, preferred, strict=True)
+        return math.fsum(weight * abs(time - wish) for weight, time, wish in employees)
 
-    best = min(combinations_with_replacement(moments, len(preferred)), key=cost)
+    best = min(combinations_with_replacement(moments, employee_count), key=cost)
     return Outcome(instance.solution_of(np.array(best)), complete=True)

@@ -1,0 +1,1 @@
+"""The rules of job rotation: qualified workers fill the places of each post."""

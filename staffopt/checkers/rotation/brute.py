@@ -1,4 +1,4 @@
-"""Try every roster."""
+"""Brute force for job rotation."""
 
 import math
 from collections.abc import Iterator
@@ -6,47 +6,45 @@ from fractions import Fraction
 
 import numpy as np
 
-from staffopt.checkers.enumeration import require_few
+from staffopt.checkers.enumeration import MAX_DEPTH, require_few
 from staffopt.core.run import Run
 from staffopt.instances.outcome import Outcome
 from staffopt.instances.rotation import Rotation
 
 IDLE = -1
 
+# Each worker's post, or IDLE.
+Roster = tuple[int, ...]
+# The number of idle workers, the penalty and the roster. The least is optimal.
+ScoredRoster = tuple[int, Fraction, Roster]
+
 
 def brute(instance: Rotation, run: Run) -> Outcome:
+    """Return an optimal roster, found by trying every one."""
     _, _, roster = min(all_rosters(instance, run))
-    return Outcome(
-        instance.solution_of(np.array(roster, dtype=np.int64)), complete=True
-    )
+    solution = instance.solution_of(np.array(roster, dtype=np.int64))
+    return Outcome(solution, complete=True)
 
 
-def all_rosters(
-    instance: Rotation, run: Run
-) -> Iterator[tuple[int, Fraction, tuple[int, ...]]]:
-    """Each as (workers left idle, penalty, each worker's post)."""
-    options: list[list[tuple[int, Fraction]]] = [[] for _ in instance.workers]
-    for i, k, penalty in zip(
-        instance.pair_worker,
-        instance.pair_post.tolist(),
-        instance.exact_penalties,
-        strict=True,
-    ):
-        options[i].append((k, penalty))
-    require_few(
-        math.prod(len(posts) + 1 for posts in options[:100]), depth=len(options)
-    )
+def all_rosters(instance: Rotation, run: Run) -> Iterator[ScoredRoster]:
+    """Return an iterator over all valid rosters, each with its two objectives."""
+    penalties_of: list[list[tuple[int, Fraction]]] = [[] for _ in instance.workers]
+    posts = instance.pair_post.tolist()
+    pairs = zip(instance.pair_worker, posts, instance.exact_penalties, strict=True)
+    for worker, post, penalty in pairs:
+        penalties_of[worker].append((post, penalty))
+    cases = math.prod(len(options) + 1 for options in penalties_of[:MAX_DEPTH])
+    require_few(cases, depth=len(penalties_of))
 
-    def completions(
-        roster: tuple[int, ...], penalty: Fraction
-    ) -> Iterator[tuple[int, Fraction, tuple[int, ...]]]:
+    def completions(roster: Roster, total: Fraction) -> Iterator[ScoredRoster]:
         run.checkpoint()
-        if len(roster) == len(options):
-            yield roster.count(IDLE), penalty, roster
+        worker = len(roster)
+        if worker == len(penalties_of):
+            yield roster.count(IDLE), total, roster
             return
-        for k, more in options[len(roster)]:
-            if roster.count(k) < instance.post_count[k]:
-                yield from completions((*roster, k), penalty + more)
-        yield from completions((*roster, IDLE), penalty)
+        for post, penalty in penalties_of[worker]:
+            if roster.count(post) < instance.post_count[post]:
+                yield from completions((*roster, post), total + penalty)
+        yield from completions((*roster, IDLE), total)
 
     return completions((), Fraction(0))

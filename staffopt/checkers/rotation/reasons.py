@@ -10,31 +10,31 @@ from staffopt.instances.solution import Solution
 
 
 def unfilled(instance: Rotation, solution: Solution) -> list[dict[str, Any]]:
-    post_of = dict(
-        zip(
-            solution.column("worker").tolist(),
-            solution.column("post").tolist(),
-            strict=True,
-        )
-    )
-    missing = instance.post_count - np.bincount(
-        solution.column("post"), minlength=len(instance.posts)
-    )
-    found = []
-    for k in np.flatnonzero(missing).tolist():
-        qualified = instance.pair_worker[instance.pair_post == k].tolist()
-        elsewhere = [
-            f"{instance.workers[i]} at {instance.posts[post_of[i]]}"
-            for i in qualified
-            if post_of[i] != k
-        ]
-        if elsewhere:
-            reason = f"everyone else qualified for it is needed: {listed(elsewhere)}"
-        elif qualified:
-            reason = f"only {counted(len(qualified), 'worker')} in today can take it"
-        else:
-            reason = "nobody in today is qualified for it"
-        found.append(
-            {"post": instance.posts[k], "missing": int(missing[k]), "reason": reason}
-        )
-    return found
+    """Return a row for each post with empty places: how many are missing, and why."""
+    workers = solution.column("worker")
+    posts = solution.column("post")
+    post_of = dict(zip(workers.tolist(), posts.tolist(), strict=True))
+    missing = instance.post_count - np.bincount(posts, minlength=len(instance.posts))
+    return [
+        {
+            "post": instance.posts[post],
+            "missing": int(missing[post]),
+            "reason": _reason(instance, post, post_of),
+        }
+        for post in np.flatnonzero(missing).tolist()
+    ]
+
+
+def _reason(instance: Rotation, post: int, post_of: dict[int, int]) -> str:
+    """Return why a post is not full. An optimal roster leaves no candidate idle."""
+    qualified = instance.pair_worker[instance.pair_post == post].tolist()
+    elsewhere = [
+        f"{instance.workers[worker]} at {instance.posts[post_of[worker]]}"
+        for worker in qualified
+        if post_of[worker] != post
+    ]
+    if elsewhere:
+        return f"everyone else qualified for it is needed: {listed(elsewhere)}"
+    if qualified:
+        return f"only {counted(len(qualified), 'worker')} in today can take it"
+    return "nobody in today is qualified for it"

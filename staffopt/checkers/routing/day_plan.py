@@ -1,4 +1,4 @@
-"""What a routing solution means for the day: the visits, the routes and what is left out."""
+"""The breakdown of a routing solution, which is shown and saved with it."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -9,6 +9,8 @@ from staffopt.core.errors import listed
 
 @dataclass(frozen=True)
 class DayPlan(Breakdown):
+    """The tasks that are left out, a row for each visit and a row for each route."""
+
     unserved: list[str]
     timetable: Rows
     routes: Rows

@@ -1,0 +1,1 @@
+"""The rules of slot scheduling: each employee attends one of k activities."""

@@ -1,4 +1,4 @@
-"""Try every choice of moments."""
+"""Brute force for slot scheduling."""
 
 import math
 from itertools import combinations
@@ -10,25 +10,26 @@ from staffopt.core.run import Run
 from staffopt.instances.outcome import Outcome
 from staffopt.instances.slots import Slots
 
+# Scoring a choice counts as one more case for each so many employees.
+EMPLOYEES_PER_CASE = 20
+
 
 def brute(instance: Slots, run: Run) -> Outcome:
-    require_few(1, depth=len(instance.moments))
-    require_few(
-        math.comb(len(instance.moments), instance.activities)
-        * (1 + len(instance.time) // 20)
-    )
+    """Return an optimal schedule, found by trying every choice of activity times."""
+    moment_count = len(instance.moments)
+    require_few(depth=moment_count)
+    cases_per_choice = 1 + len(instance.time) // EMPLOYEES_PER_CASE
+    require_few(math.comb(moment_count, instance.activities) * cases_per_choice)
+    if not instance.is_possible:
+        return Outcome(complete=True)
     distance = np.abs(instance.time[:, None] - instance.moments)
 
     def cost(held: tuple[int, ...]) -> float:
         run.checkpoint()
-        nearest = distance[:, held].min(axis=1, initial=np.inf)
-        return math.fsum(
-            [*(instance.weight * nearest), *instance.moment_cost[list(held)]]
-        )
+        to_nearest = distance[:, held].min(axis=1, initial=np.inf)
+        employee_costs = instance.weight * to_nearest
+        employer_costs = instance.moment_cost[list(held)]
+        return math.fsum([*employee_costs, *employer_costs])
 
-    if not instance.is_possible:
-        return Outcome(complete=True)
-    best = min(
-        combinations(range(len(instance.moments)), instance.activities), key=cost
-    )
+    best = min(combinations(range(moment_count), instance.activities), key=cost)
     return Outcome(instance.nearest(np.array(best, dtype=np.int64)), complete=True)

@@ -1,4 +1,4 @@
-"""Is this a valid choice of activities, and how much dissatisfaction does it cause?"""
+"""The checker of slot scheduling."""
 
 import numpy as np
 
@@ -11,20 +11,22 @@ from staffopt.instances.table import plain_column
 
 
 def check(instance: Slots, solution: Solution) -> Verdict:
+    """Return the rules that a schedule breaks, and the dissatisfaction it causes."""
     times, violations = times_by_employee(instance, solution)
     held = np.unique(solution.column("time"))
     for time in plain_column(np.setdiff1d(held, instance.moments)):
-        violations.append(
-            Violation(
-                "preferred_time", f"an activity is held at {time}, which nobody prefers"
-            )
-        )
+        message = f"an activity is held at {time}, which nobody prefers"
+        violations.append(Violation("preferred_time", message))
+
+    # The rules above leave the cost undefined. A wrong number of activities does not.
     cost = None
     if not violations:
-        cost = dissatisfaction(instance, times) + float(
-            instance.moment_cost[np.isin(instance.moments, held)].sum()
-        )
+        is_held = np.isin(instance.moments, held)
+        employer_cost = float(instance.moment_cost[is_held].sum())
+        cost = dissatisfaction(instance, times) + employer_cost
+
     if len(held) != instance.activities:
-        message = f"the schedule has {counted(len(held), 'distinct time')}, and must have {instance.activities}"
+        found = counted(len(held), "distinct time")
+        message = f"the schedule has {found}, and must have {instance.activities}"
         violations.append(Violation("activity_count", message))
     return Verdict(cost, tuple(violations))

@@ -1,0 +1,1 @@
+"""The rules of team building: disjoint teams with one member from each group."""

@@ -1,4 +1,4 @@
-"""Is this a valid workforce plan, and what does it cost?
+"""The checker of workforce planning.
 
 Solvers print hours inexactly, as 27.9999999 for 28. Such a plan is valid if its
 assignments allow hours that do keep every limit, and it costs no less than those would.
@@ -24,6 +24,7 @@ HARMLESS_MISS = tolerances.FEASIBILITY / 4
 
 
 def check(instance: Workforce, solution: Solution) -> Verdict:
+    """Return the rules that a plan breaks, and its cost."""
     pairs = _pairs(instance, solution)
     violations = (
         *_broken_assignments(instance, solution, pairs),
@@ -37,9 +38,8 @@ def check(instance: Workforce, solution: Solution) -> Verdict:
         return Verdict(cost, violations)
 
     # Where hours are paid for, even the slightest miss could lower the cost.
-    near_misses = tuple(
-        _broken_hours(instance, solution, 0.0 if instance.hourly else HARMLESS_MISS)
-    )
+    precision = 0.0 if instance.hourly else HARMLESS_MISS
+    near_misses = tuple(_broken_hours(instance, solution, precision))
     if not near_misses:
         return Verdict(cost, ())
     exact_hours = cheapest_hours(instance, pairs)
@@ -58,16 +58,14 @@ def repaired(instance: Workforce, solution: Solution) -> Solution | None:
     hours = cheapest_hours(instance, _pairs(instance, solution))
     if hours is None:
         return None
-    plan = Solution(
-        instance,
-        worker=solution.column("worker"),
-        job=solution.column("job"),
-        hours=hours,
-    )
+    workers = solution.column("worker")
+    jobs = solution.column("job")
+    plan = Solution(instance, worker=workers, job=jobs, hours=hours)
     return plan if check(instance, plan).feasible else None
 
 
 def _pairs(instance: Workforce, solution: Solution) -> Ints:
+    """Return the index of each row's pair among the qualified pairs, or -1."""
     workers = solution.column("worker")
     jobs = solution.column("job")
     return pair_positions(workers, jobs, instance.pair_worker, instance.pair_job)
@@ -81,11 +79,11 @@ def _cost(instance: Workforce, pairs: Ints, hours: Floats) -> float:
 def _broken_assignments(
     instance: Workforce, solution: Solution, pairs: Ints
 ) -> Iterator[Violation]:
+    """Yield a violation for each pair that is unqualified or listed more than once."""
     for row, pair in zip(solution, pairs, strict=True):
         if pair < 0:
-            yield Violation(
-                "qualified", f"{row['worker']} is not qualified for {row['job']}"
-            )
+            message = f"{row['worker']} is not qualified for {row['job']}"
+            yield Violation("qualified", message)
     listings = Counter((row["worker"], row["job"]) for row in solution)
     for (worker, job), count in listings.items():
         if count > 1:
@@ -95,7 +93,7 @@ def _broken_assignments(
 def _broken_hours(
     instance: Workforce, solution: Solution, precision: float
 ) -> Iterator[Violation]:
-    """Yield the limits on hours that the plan misses by more than a relative precision."""
+    """Yield each limit on hours that is missed by more than a relative precision."""
 
     def exceeds(hours: float, limit: float) -> bool:
         return not hours <= limit + precision * max(abs(limit), FEWEST_HOURS)
@@ -103,41 +101,37 @@ def _broken_hours(
     for row in solution:
         if exceeds(instance.min_hours, row["hours"]):
             works, least = format_distinct(row["hours"], instance.min_hours)
-            yield Violation(
-                "min_hours",
-                f"{row['worker']} works {works} h on {row['job']}, the least is {least}",
-            )
+            assignment = f"{row['worker']} works {works} h on {row['job']}"
+            yield Violation("min_hours", f"{assignment}, the least is {least}")
 
     hours = solution.column("hours")
     worked = np.bincount(solution.column("worker"), hours, len(instance.workers))
-    for name, total, available in zip(
-        instance.workers, worked, instance.worker_hours, strict=True
-    ):
+    workers = zip(instance.workers, worked, instance.worker_hours, strict=True)
+    for name, total, available in workers:
         if exceeds(total, available):
             works, has = format_distinct(total, available)
             yield Violation("availability", f"{name} works {works} h, has {has}")
 
     done = np.bincount(solution.column("job"), hours, len(instance.jobs))
-    for name, total, needed in zip(
-        instance.jobs, done, instance.job_hours, strict=True
-    ):
+    jobs = zip(instance.jobs, done, instance.job_hours, strict=True)
+    for name, total, needed in jobs:
         if exceeds(needed, total):
             gets, needs = format_distinct(total, needed)
             yield Violation("demand", f"{name} gets {gets} h, needs {needs}")
 
 
 def _broken_counts(instance: Workforce, solution: Solution) -> Iterator[Violation]:
+    """Yield a violation for each worker with too many jobs, and for too many hires."""
     workers = solution.column("worker").tolist()
     jobs = solution.column("job").tolist()
-    job_counts = Counter(worker for worker, _ in set(zip(workers, jobs, strict=True)))
+    distinct_pairs = set(zip(workers, jobs, strict=True))
+    job_counts = Counter(worker for worker, _ in distinct_pairs)
     for worker, count in sorted(job_counts.items()):
         if count > instance.max_jobs:
             name = instance.workers[worker]
-            yield Violation(
-                "max_jobs", f"{name} has {count} jobs, the most is {instance.max_jobs}"
-            )
-    if len(job_counts) > instance.max_workers:
-        yield Violation(
-            "max_workers",
-            f"{len(job_counts)} workers are hired, the most is {instance.max_workers}",
-        )
+            message = f"{name} has {count} jobs, the most is {instance.max_jobs}"
+            yield Violation("max_jobs", message)
+    hires = len(job_counts)
+    if hires > instance.max_workers:
+        message = f"{hires} workers are hired, the most is {instance.max_workers}"
+        yield Violation("max_workers", message)
