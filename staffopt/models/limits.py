@@ -14,17 +14,21 @@ _building: ContextVar[Run | None] = ContextVar("building", default=None)
 
 
 def require_size(variables_and_rows: float) -> None:
+    """Refuse a model that would be too large to build."""
     if variables_and_rows > LARGEST_MODEL:
         raise UnsuitableError(
-            f"the model would have about {variables_and_rows:,.0f} variables and rows; the most is {LARGEST_MODEL:,}"
+            f"the model would have about {variables_and_rows:,.0f} variables and rows; "
+            f"the most is {LARGEST_MODEL:,}"
         )
 
 
 @contextmanager
 def timed_by(run: Run) -> Iterator[None]:
-    # Pyomo logs any exception in a rule to standard output, ours for the time limit too.
+    """Make `checkpoint` watch this run's time limit while a model is built."""
+    token = _building.set(run)
+    # Pyomo logs any exception in a rule to standard output, even ours for a time-out.
     logger = logging.getLogger("pyomo")
-    token, level = _building.set(run), logger.level
+    level = logger.level
     logger.setLevel(logging.CRITICAL)
     try:
         yield
@@ -34,5 +38,7 @@ def timed_by(run: Run) -> Iterator[None]:
 
 
 def checkpoint() -> None:
-    if run := _building.get():
+    """Raise if the run that is building a model has to stop."""
+    run = _building.get()
+    if run is not None:
         run.checkpoint()

@@ -1,4 +1,4 @@
-"""What a model's variables and rows are called: in a file, and in the instance's own names."""
+"""The names of a model's variables and rows, for files and for people."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -6,13 +6,15 @@ from itertools import chain, repeat
 
 from staffopt.models.variables import Label
 
-Key = Mapping[
-    str, Sequence[Sequence[str]]
-]  # for each family, and each place of its index, the names
+# For each family, and each place of its index, the names that the numbers stand for.
+Key = Mapping[str, Sequence[Sequence[str]]]
 
 
 def identifiers(labels: Sequence[Label]) -> list[str]:
-    """family_1_2. The two sides of a ranged row share a label, so the second gets a mark."""
+    """Return a name such as `family_1_2` for each label.
+
+    The two sides of a ranged row share a label, so the second gets a suffix.
+    """
     seen: Counter[str] = Counter()
     names = []
     for label in labels:
@@ -23,20 +25,26 @@ def identifiers(labels: Sequence[Label]) -> list[str]:
 
 
 def members(label: Label, key: Key) -> list[str]:
-    """The names behind an index. A number that the key does not cover stays as it is."""
-    places = zip(
-        parts_of(label), chain(key.get(label[0], ()), repeat(())), strict=False
-    )
+    """Return the names behind a label's index, or the numbers where it has none."""
+    family, _ = label
+    names_by_place = chain(key.get(family, ()), repeat(()))
+    places = zip(parts_of(label), names_by_place, strict=False)
     return [names[part] if names else str(part) for part, names in places]
 
 
 def spelt_out(label: Label, key: Key) -> str:
-    """x[Ann, audit]"""
-    return (
-        f"{label[0]}[{', '.join(members(label, key))}]" if parts_of(label) else label[0]
-    )
+    """Return a label in the instance's own names, such as `x[Ann, audit]`."""
+    family, _ = label
+    if not parts_of(label):
+        return family
+    return f"{family}[{', '.join(members(label, key))}]"
 
 
 def parts_of(label: Label) -> tuple[int, ...]:
-    index = label[1]
-    return index if isinstance(index, tuple) else () if index is None else (index,)
+    """Return a label's index as a tuple, which is empty if it has no index."""
+    _, index = label
+    if index is None:
+        return ()
+    if isinstance(index, tuple):
+        return index
+    return (index,)

@@ -5,19 +5,17 @@ from typing import Any, NamedTuple
 from staffopt.core import tolerances
 
 Label = tuple[str, Any]  # a variable's or a family's name, and an index
-Values = dict[str, dict[Any, float]]  # the same, as values[name][index]
+Values = dict[str, dict[Any, float]]  # the variables' values, as values[name][index]
 
 
 class Assumption(NamedTuple):
-    """A shortcut that keeps the instance's optimum, but may cut off that of an edited model.
+    """A shortcut that keeps an instance's optimum, but perhaps not an edited model's.
 
-    A model lists them as `assumptions`.
+    A model lists its shortcuts as `assumptions`.
     """
 
     sentence: str
-    variables: tuple[
-        str, ...
-    ]  # only an edit that involves one of these can be affected
+    variables: tuple[str, ...]  # only an edit that involves one of these is affected
 
 
 class RowTolerance(NamedTuple):
@@ -32,4 +30,5 @@ class RowTolerance(NamedTuple):
     absolute: float = 0.0
 
 
+# For a model whose only error is the rounding of its own coefficients.
 ROUNDED_COEFFICIENTS = RowTolerance(tolerances.summation_error(2))

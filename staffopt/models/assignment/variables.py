@@ -1,4 +1,4 @@
-"""Between the models' variables and a solution."""
+"""Conversion between the assignment models' variables and a solution."""
 
 from staffopt.instances.base import Instance
 from staffopt.instances.solution import Solution
@@ -6,14 +6,14 @@ from staffopt.models.variables import Values
 
 
 def decode(instance: Instance, values: Values) -> Solution:
+    """Return the solution that the non-zero values of the variables stand for."""
     pairs = sorted(values["x"])
     return Solution(instance, worker=[i for i, _ in pairs], post=[j for _, j in pairs])
 
 
 def encode(instance: Instance, solution: Solution) -> Values:
-    pairs = zip(
-        solution.column("worker").tolist(),
-        solution.column("post").tolist(),
-        strict=True,
-    )
+    """Return the values of the variables that stand for a solution."""
+    workers = solution.column("worker").tolist()
+    posts = solution.column("post").tolist()
+    pairs = zip(workers, posts, strict=True)
     return {"x": dict.fromkeys(pairs, 1.0)}

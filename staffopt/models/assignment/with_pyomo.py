@@ -16,27 +16,25 @@ from staffopt.models.limits import require_size
 
 
 def paper(instance: Assignment) -> pyo.ConcreteModel:
+    """Return the model of `milp:paper`."""
     require_size(len(instance.pair_cost))
     graph = instance.graph()
-    posts_of, workers_of = neighbours(graph, "worker"), neighbours(graph, "post")
+    posts_of = neighbours(graph, "worker")
+    workers_of = neighbours(graph, "post")
 
     m = new_model("assignment")
     m.WORKERS = index_set(m, posts_of, "I", "workers", instance.workers)
     m.POSTS = index_set(m, workers_of, "J", "posts", instance.posts)
-    c = given(
-        m,
-        edge_values(graph, "cost"),
-        "c_{ij}",
-        "cost, or efficiency, of worker i at post j",
-    )
+    costs = edge_values(graph, "cost")
+    c = given(m, costs, "c_{ij}", "cost, or efficiency, of worker i at post j")
     k = given(m, instance.count, "k", "pairs to make")
-    names = instance.workers, instance.posts
     m.PAIRS = index_set(
         m,
         c,
         "E",
         "allowed pairs (i, j), in place of the q of equations 5 and 6",
-        *names,
+        instance.workers,
+        instance.posts,
     )
     m.x = variable(
         m,
@@ -46,12 +44,11 @@ def paper(instance: Assignment) -> pyo.ConcreteModel:
         domain=pyo.Binary,
     )
 
-    sense, word = (
-        (pyo.maximize, r"\max") if instance.maximise else (pyo.minimize, r"\min")
-    )
+    sense = pyo.maximize if instance.maximise else pyo.minimize
+    goal = r"\max" if instance.maximise else r"\min"
 
     @objective(
-        m, sense, equation="1, 2", latex=word + r" \sum_{(i,j) \in E} c_{ij} x_{ij}"
+        m, sense, equation="1, 2", latex=goal + r" \sum_{(i,j) \in E} c_{ij} x_{ij}"
     )
     def total_cost(m: pyo.Model) -> pyo.Expression:
         """The total cost, or with sense max the total efficiency."""

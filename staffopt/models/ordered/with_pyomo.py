@@ -1,4 +1,4 @@
-"""Ordered scheduling in Pyomo: Andreica's section 2 as an LP, which is weighted L1 isotonic regression."""
+"""Ordered scheduling in Pyomo: Andreica's section 2 as an LP."""
 
 import pyomo.environ as pyo
 
@@ -12,10 +12,11 @@ from staffopt.models.declare import (
     variable,
 )
 from staffopt.models.limits import require_size
-from staffopt.models.ordered.variables import ASSUMPTIONS, farthest, rescaled
+from staffopt.models.ordered.variables import ASSUMPTIONS, max_deviation, rescaled
 
 
 def paper(instance: Ordered) -> pyo.ConcreteModel:
+    """Return the model of `milp:paper`."""
     require_size(5 * len(instance.time))
     times, unit = rescaled(instance)
 
@@ -30,28 +31,19 @@ def paper(instance: Ordered) -> pyo.ConcreteModel:
     te = given(
         m, times, "te_i", "preferred time of employee i, counted from the earliest"
     )
-    w = given(
-        m,
-        instance.weight * unit,
-        "w_i",
-        "dissatisfaction for each unit of time away from it",
-    )
+    weights = instance.weight * unit
+    w = given(m, weights, "w_i", "dissatisfaction for each unit of time away from it")
+
+    time_range = (0, max(te, default=0))
+    deviations = (0, max_deviation(times))
     m.t = variable(
-        m,
-        m.EMPLOYEES,
-        r"t_i \ge 0",
-        "time given to employee i",
-        bounds=(0, max(te, default=0)),
+        m, m.EMPLOYEES, r"t_i \ge 0", "time given to employee i", bounds=time_range
     )
     m.late = variable(
-        m,
-        m.EMPLOYEES,
-        r"p_i \ge 0",
-        "how much later than preferred",
-        bounds=(0, farthest(times)),
+        m, m.EMPLOYEES, r"p_i \ge 0", "how much later than preferred", bounds=deviations
     )
     m.early = variable(
-        m, m.EMPLOYEES, r"q_i \ge 0", "how much earlier", bounds=(0, farthest(times))
+        m, m.EMPLOYEES, r"q_i \ge 0", "how much earlier", bounds=deviations
     )
 
     @objective(
@@ -79,7 +71,9 @@ def paper(instance: Ordered) -> pyo.ConcreteModel:
     )
     def in_order(m: pyo.Model, i: int) -> pyo.Expression:
         """Nobody comes before the employee ahead of them."""
-        return i == 0 or m.t[i - 1] <= m.t[i]
+        if i == 0:
+            return pyo.Constraint.Skip
+        return m.t[i - 1] <= m.t[i]
 
     m.assumptions = ASSUMPTIONS
     return m

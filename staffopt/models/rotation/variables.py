@@ -1,4 +1,4 @@
-"""Between the models' variables and a solution."""
+"""Conversion between the rotation models' variables and a solution."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -10,17 +10,17 @@ from staffopt.models.variables import Values
 
 
 def decode(instance: Rotation, values: Values) -> Solution:
+    """Return the solution that the non-zero values of the variables stand for."""
     taken = sorted(values["x"])
-    return Solution(
-        instance, worker=[i for i, _, _ in taken], post=[k for _, k, _ in taken]
-    )
+    workers = [i for i, _, _ in taken]
+    posts = [k for _, k, _ in taken]
+    return Solution(instance, worker=workers, post=posts)
 
 
 def encode(instance: Rotation, solution: Solution) -> Values:
-    seats: defaultdict[int, Iterator[int]] = defaultdict(count)
-    pairs = zip(
-        solution.column("worker").tolist(),
-        solution.column("post").tolist(),
-        strict=True,
-    )
-    return {"x": {(i, k, next(seats[k])): 1.0 for i, k in pairs}}
+    """Return the values of the variables that stand for a solution."""
+    next_place: defaultdict[int, Iterator[int]] = defaultdict(count)
+    workers = solution.column("worker").tolist()
+    posts = solution.column("post").tolist()
+    pairs = zip(workers, posts, strict=True)
+    return {"x": {(i, k, next(next_place[k])): 1.0 for i, k in pairs}}

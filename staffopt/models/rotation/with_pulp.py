@@ -8,27 +8,28 @@ from staffopt.models.limits import require_size
 
 
 def paper(instance: Rotation) -> pulp.LpProblem:
+    """Return the model of `pulp:paper`."""
     require_size(instance.places[instance.pair_post].sum())
     graph = instance.graph()
     penalty = {
         (i, k): data["penalty"] for (_, i), (_, k), data in graph.edges(data=True)
     }
-    seats = [range(count) for count in instance.places]
+    places = [range(count) for count in instance.places]
 
     problem = pulp.LpProblem("rotation", pulp.LpMaximize)
-    x = variables(
-        problem, "x", ((i, k, s) for i, k in penalty for s in seats[k]), cat="Binary"
-    )
+    pairs = ((i, k, s) for i, k in penalty for s in places[k])
+    x = variables(problem, "x", pairs, cat="Binary")
 
     problem += pulp.lpSum(x.values())  # (8)
     # PuLP has one objective; the driver minimises this one among its optima.
     problem.secondary = pulp.lpSum(penalty[i, k] * x[i, k, s] for i, k, s in x)  # (16)
     for i in range(len(instance.workers)):
-        taken = pulp.lpSum(x[i, k, s] for _, k in graph["worker", i] for s in seats[k])
+        taken = pulp.lpSum(x[i, k, s] for _, k in graph["worker", i] for s in places[k])
         problem += taken <= 1, named("one_post", i)  # (9)
-    for k, numbers in enumerate(seats):
-        holders = [pulp.lpSum(x[i, k, s] for _, i in graph["post", k]) for s in numbers]
-        for s in numbers:
+    for k in range(len(places)):
+        holders = []
+        for s in places[k]:
+            holders.append(pulp.lpSum(x[i, k, s] for _, i in graph["post", k]))
             problem += holders[s] <= 1, named("one_worker", k, s)  # (10)
-        problem += pulp.lpSum(holders) <= len(numbers), named("places", k)  # (11)
+        problem += pulp.lpSum(holders) <= len(places[k]), named("places", k)  # (11)
     return problem

@@ -16,16 +16,18 @@ from staffopt.models.limits import require_size
 
 
 def paper(instance: Rotation) -> pyo.ConcreteModel:
+    """Return the model of `milp:paper`."""
     require_size(instance.places[instance.pair_post].sum())
     graph = instance.graph()
-    types_of, workers_of = neighbours(graph, "worker"), neighbours(graph, "post")
-
-    worker, post = instance.workers, instance.posts
-    seat = [f"place {s + 1}" for s in range(instance.places.max(initial=0))]
+    types_of = neighbours(graph, "worker")
+    workers_of = neighbours(graph, "post")
+    place_names = [f"place {s + 1}" for s in range(instance.places.max(initial=0))]
 
     m = new_model("rotation")
-    m.WORKERS = index_set(m, types_of, "I", "workers who are in today", worker)
-    m.TYPES = index_set(m, workers_of, "K", "types of post", post)
+    m.WORKERS = index_set(
+        m, types_of, "I", "workers who are in today", instance.workers
+    )
+    m.TYPES = index_set(m, workers_of, "K", "types of post", instance.posts)
     n = given(m, instance.places, "n_k", "posts of type k")
     c = given(
         m,
@@ -39,8 +41,8 @@ def paper(instance: Rotation) -> pyo.ConcreteModel:
         posts,
         "J",
         "posts, numbered type by type; J_k are those of type k (12)",
-        post,
-        seat,
+        instance.posts,
+        place_names,
     )
     pairs = ((i, k, s) for i, k in c for s in range(n[k]))
     m.PAIRS = index_set(
@@ -48,9 +50,9 @@ def paper(instance: Rotation) -> pyo.ConcreteModel:
         pairs,
         "E",
         "qualified pairs (i, j), alike for all posts of a type (13)",
-        worker,
-        post,
-        seat,
+        instance.workers,
+        instance.posts,
+        place_names,
     )
     m.x = variable(
         m,
@@ -73,7 +75,9 @@ def paper(instance: Rotation) -> pyo.ConcreteModel:
         latex=r"\min \sum_{(i,j) \in E} c_{ij} x_{ij}",
     )
     def rotation_penalty(m: pyo.Model) -> pyo.Expression:
-        """Then, among such rosters, keep workers off the posts that they have had most."""
+        """Then, among such rosters, keep workers off the posts that they have had
+        most.
+        """
         return sum(c[i, k] * m.x[i, k, s] for i, k, s in m.PAIRS)
 
     @family(
@@ -94,7 +98,9 @@ def paper(instance: Rotation) -> pyo.ConcreteModel:
         latex=r"\sum_{i : (i,j) \in E} x_{ij} \le 1 \quad \forall j \in J",
     )
     def one_worker(m: pyo.Model, k: int, s: int) -> pyo.Expression:
-        """A post has at most one worker. As posts of a type are alike, this and equation 11 stand in for each other."""
+        """A post has at most one worker. As posts of a type are alike, this and
+        equation 11 stand in for each other.
+        """
         return sum(m.x[i, k, s] for i in workers_of[k]) <= 1
 
     @family(

@@ -1,9 +1,13 @@
-"""The master problem of branch and price, in Pyomo. `solvers/routing/master/restricted_master.py` builds the same a column at a time."""
+"""The master problem of branch-and-price for routing, in Pyomo.
+
+The exact method builds the same model a column at a time, in `solvers/routing/master/`.
+"""
 
 import math
 from collections import defaultdict
 from collections.abc import Sequence
 
+import numpy as np
 import pyomo.environ as pyo
 
 from staffopt.instances.routing import Route, Routing
@@ -21,36 +25,26 @@ from staffopt.models.routing.variables import node_names
 def master(
     instance: Routing, routes: Sequence[Route] | None = None
 ) -> pyo.ConcreteModel:
-    """Without routes it takes those that serve one task each, which is enough to show its form."""
+    """Return the set-partitioning model over some routes.
+
+    By default these are the routes that serve one task each, which is enough to show
+    the model's form.
+    """
     if routes is None:
-        routes = [
-            (k, (i,))
-            for k, row in enumerate(instance.data.able)
-            for i in row.nonzero()[0].tolist()
-            if i
-        ]
-    costs, through, of_type = [], defaultdict(list), defaultdict(list)
+        routes = _single_task_routes(instance)
+    costs = [_route_cost(instance, route) for route in routes]
+    through = defaultdict(list)
+    of_type = defaultdict(list)
     for r, (k, nodes) in enumerate(routes):
-        sites = [instance.types.start[k], *nodes, instance.types.end[k]]
-        costs.append(
-            float(
-                instance.geography.distance[sites[:-1], sites[1:]].sum()
-                + instance.salary[k]
-            )
-        )
         of_type[k].append(r)
         for i in nodes:
             through[i].append(r)
+    names = node_names(instance)
+    types = instance.technicians
 
-    m, node = new_model("routing"), node_names(instance)
-    m.TASKS = index_set(m, range(1, len(instance.tasks) + 1), "N", "tasks", node)
-    m.TYPES = index_set(
-        m,
-        range(len(instance.technicians)),
-        "K",
-        "technician types",
-        instance.technicians,
-    )
+    m = new_model("routing")
+    m.TASKS = index_set(m, range(1, len(instance.tasks) + 1), "N", "tasks", names)
+    m.TYPES = index_set(m, range(len(types)), "K", "technician types", types)
     m.ROUTES = index_set(
         m,
         range(len(routes)),
@@ -59,7 +53,7 @@ def master(
         (),
     )
     optional = (i for i in m.TASKS if instance.penalty[i] < math.inf)
-    m.OPTIONAL = index_set(m, optional, "O", "tasks that may be left out", node)
+    m.OPTIONAL = index_set(m, optional, "O", "tasks that may be left out", names)
     given(
         m, through, "R_i, R_k", "those through task i, and those of type k", is_set=True
     )
@@ -81,9 +75,9 @@ def master(
     )
     def total_cost(m: pyo.Model) -> pyo.Expression:
         """Distance, salaries and penalties."""
-        return sum(c[r] * m.y[r] for r in m.ROUTES) + sum(
-            p[i] * m.left[i] for i in m.OPTIONAL
-        )
+        driving = sum(c[r] * m.y[r] for r in m.ROUTES)
+        penalties = sum(p[i] * m.left[i] for i in m.OPTIONAL)
+        return driving + penalties
 
     @family(
         m,
@@ -92,10 +86,11 @@ def master(
         latex=r"\sum_{r \in R_i} y_r + z_i = 1 \quad \forall i \in N",
     )
     def served_once(m: pyo.Model, i: int) -> pyo.Expression:
-        """Each task is on one route, or left out. Pricing rewards a visit with this row's dual value."""
-        return (
-            sum(m.y[r] for r in through[i]) + (m.left[i] if i in m.OPTIONAL else 0) == 1
-        )
+        """Each task is on one route, or left out. Pricing rewards a visit with this
+        row's dual value.
+        """
+        left_out = m.left[i] if i in m.OPTIONAL else 0
+        return sum(m.y[r] for r in through[i]) + left_out == 1
 
     @family(
         m,
@@ -104,7 +99,21 @@ def master(
         latex=r"\sum_{r \in R_k} y_r \le h_k \quad \forall k \in K",
     )
     def head_count(m: pyo.Model, k: int) -> pyo.Expression:
-        """No more of a type leave than there are. Branching adds rows of this kind, on routes and on skills."""
+        """No more of a type leave than there are. Branching adds rows of this kind, on
+        routes and on skills.
+        """
         return sum(m.y[r] for r in of_type[k]) <= h[k]
 
     return m
+
+
+def _single_task_routes(instance: Routing) -> list[Route]:
+    types_and_nodes = np.argwhere(instance.data.able).tolist()
+    return [(k, (i,)) for k, i in types_and_nodes if i != 0]
+
+
+def _route_cost(instance: Routing, route: Route) -> float:
+    k, nodes = route
+    sites = [instance.types.start[k], *nodes, instance.types.end[k]]
+    length = instance.geography.distance[sites[:-1], sites[1:]].sum()
+    return float(length + instance.salary[k])

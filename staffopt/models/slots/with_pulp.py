@@ -10,25 +10,25 @@ from staffopt.models.limits import require_size
 
 
 def paper(instance: Slots) -> pulp.LpProblem:
+    """Return the model of `pulp:paper`."""
     require_size(2 * len(instance.time) * len(instance.moments))
-    preferred, weight, moment = (
-        instance.time.tolist(),
-        instance.weight.tolist(),
-        instance.moments.tolist(),
-    )
-    employees, moments = range(len(preferred)), range(len(moment))
+    preferred = instance.time.tolist()
+    weight = instance.weight.tolist()
+    time = instance.moments.tolist()
+    employer_cost = instance.moment_cost.tolist()
+    employees = range(len(preferred))
+    moments = range(len(time))
+
+    def dissatisfaction(i: int, j: int) -> float:
+        return weight[i] * abs(preferred[i] - time[j])
 
     problem = pulp.LpProblem("slots", pulp.LpMinimize)
     y = variables(problem, "y", moments, cat="Binary")
     x = variables(problem, "x", product(employees, moments), cat="Binary")
 
-    employer = pulp.lpSum(
-        cost * y[j] for j, cost in enumerate(instance.moment_cost.tolist())
-    )
-    problem += (
-        pulp.lpSum(weight[i] * abs(preferred[i] - moment[j]) * x[i, j] for i, j in x)
-        + employer
-    )
+    of_employees = pulp.lpSum(dissatisfaction(i, j) * x[i, j] for i, j in x)
+    of_employer = pulp.lpSum(employer_cost[j] * y[j] for j in moments)
+    problem += of_employees + of_employer
     for i in employees:
         problem += pulp.lpSum(x[i, j] for j in moments) == 1, named("scheduled_once", i)
         for j in moments:

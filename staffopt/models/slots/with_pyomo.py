@@ -17,6 +17,7 @@ from staffopt.models.limits import require_size
 
 
 def paper(instance: Slots) -> pyo.ConcreteModel:
+    """Return the model of `milp:paper`."""
     require_size(2 * len(instance.time) * len(instance.moments))
 
     m = new_model("slots")
@@ -59,13 +60,14 @@ def paper(instance: Slots) -> pyo.ConcreteModel:
         m,
         pyo.minimize,
         equation="§3",
-        latex=r"\min \sum_{i \in I} \sum_{j \in J} ds_{ij} x_{ij} + \sum_{j \in J} de_j y_j",
+        latex=r"\min \sum_{i \in I} \sum_{j \in J} ds_{ij} x_{ij}"
+        r" + \sum_{j \in J} de_j y_j",
     )
     def dissatisfaction(m: pyo.Model) -> pyo.Expression:
         """That of the employees, plus that of the employer."""
-        return sum(ds[pair] * m.x[pair] for pair in ds) + sum(
-            de[j] * m.y[j] for j in m.MOMENTS
-        )
+        of_employees = sum(ds[pair] * m.x[pair] for pair in ds)
+        of_employer = sum(de[j] * m.y[j] for j in m.MOMENTS)
+        return of_employees + of_employer
 
     @family(
         m,

@@ -1,4 +1,4 @@
-"""Between the models' variables and a solution."""
+"""Conversion between the teams models' variables and a solution."""
 
 import numpy as np
 
@@ -8,11 +8,16 @@ from staffopt.models.variables import Values
 
 
 def decode(instance: Teams, values: Values) -> Solution:
-    return instance.solution_of(
-        np.array(list(values["x"]), dtype=np.int64).reshape(-1, 3)
-    )
+    """Return the solution that the non-zero values of the variables stand for."""
+    teams = np.array(list(values["x"]), dtype=np.int64).reshape(-1, 3)
+    return instance.solution_of(teams)
 
 
 def encode(instance: Teams, solution: Solution) -> Values:
-    teams = zip(*(solution.column(member).tolist() for member in "abc"), strict=True)
-    return {"x": {tuple(sorted(team, key=instance.group.item)): 1.0 for team in teams}}
+    """Return the values of the variables that stand for a solution."""
+    columns = [solution.column(member).tolist() for member in "abc"]
+    formed = {}
+    for team in zip(*columns, strict=True):
+        in_group_order = tuple(sorted(team, key=instance.group.item))
+        formed[in_group_order] = 1.0
+    return {"x": formed}

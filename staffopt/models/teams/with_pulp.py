@@ -10,15 +10,16 @@ from staffopt.models.limits import require_size
 
 
 def paper(instance: Teams) -> pulp.LpProblem:
+    """Return the model of `pulp:paper`."""
     require_size(len(instance.triangles))
     problem = pulp.LpProblem("teams", pulp.LpMaximize)
     x = variables(problem, "x", map(tuple, instance.triangles.tolist()), cat="Binary")
-    places = defaultdict(list)
+    teams_of = defaultdict(list)
     for team, formed in x.items():
         for person in team:
-            places[person].append(formed)
+            teams_of[person].append(formed)
 
     problem += pulp.lpSum(x.values())  # (2b)
-    for person, teams in places.items():
+    for person, teams in teams_of.items():
         problem += pulp.lpSum(teams) <= 1, named("one_team", person)  # (2c)
     return problem

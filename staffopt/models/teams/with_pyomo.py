@@ -1,4 +1,4 @@
-"""Teams in Pyomo: set packing over the triangles. Schiff states the problem (section 2) but no MILP."""
+"""Teams in Pyomo: set packing over the triangles."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -19,10 +19,12 @@ from staffopt.models.limits import require_size
 
 
 def paper(instance: Teams) -> pyo.ConcreteModel:
+    """Return the model of `milp:paper`."""
     return packing(instance.triangles, instance.people)
 
 
 def packing(possible: Ints, names: Sequence[str] = ()) -> pyo.ConcreteModel:
+    """Return the set-packing model of some possible teams, each a row of people."""
     require_size(len(possible))
     triangles = [tuple(team) for team in possible.tolist()]
     containing = defaultdict(list)
@@ -37,7 +39,9 @@ def packing(possible: Ints, names: Sequence[str] = ()) -> pyo.ConcreteModel:
         triangles,
         "T",
         "possible teams: triangles of the graph, or listed triples",
-        *[names] * 3,
+        names,
+        names,
+        names,
     )
     teams_of = given(m, containing, "T_p", "those that person p is in", is_set=True)
     m.x = variable(

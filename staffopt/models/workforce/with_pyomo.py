@@ -1,4 +1,4 @@
-"""Workforce planning in Pyomo: the paper's equations 1 to 7, and a tighter form of them."""
+"""Workforce planning in Pyomo: the paper's equations 1 to 7, and a tighter form."""
 
 import math
 
@@ -20,13 +20,20 @@ from staffopt.models.limits import require_size
 from staffopt.models.variables import Assumption
 from staffopt.models.workforce.variables import row_tolerance
 
+NO_SURPLUS_HOURS = Assumption(
+    "nobody spends more hours on a job than it can use, which milp:paper allows",
+    ("z",),
+)
+
+# A quotient of hours that is this near below an integer counts as that integer.
+INTEGRALITY_TOLERANCE = 1e-9
+
 
 def paper(instance: Workforce) -> pyo.ConcreteModel:
+    """Return the model of `milp:paper`."""
     m = _common(instance)
-    s, j_max = (
-        instance.worker_hours.tolist(),
-        min(instance.max_jobs, len(instance.jobs)),
-    )
+    s = instance.worker_hours.tolist()
+    j_max = min(instance.max_jobs, len(instance.jobs))
 
     @family(
         m,
@@ -52,46 +59,46 @@ def paper(instance: Workforce) -> pyo.ConcreteModel:
 
 
 def tight(instance: Workforce) -> pyo.ConcreteModel:
+    """Return the model of `milp:tight`, which has a better LP bound."""
     m = _common(instance)
-    s, d, h_min = (
-        instance.worker_hours.tolist(),
-        instance.job_hours.tolist(),
-        instance.min_hours,
-    )
+    m.assumptions = [NO_SURPLUS_HOURS]
+    s = instance.worker_hours.tolist()
+    d = instance.job_hours.tolist()
+    h_min = instance.min_hours
+    j_max = min(instance.max_jobs, len(instance.jobs))
     most_hours = tolerances.upper_limit(instance.worker_hours, terms=1)
-    m.assumptions = [
-        Assumption(
-            "nobody spends more hours on a job than it can use, which milp:paper allows",
-            ("z",),
-        )
-    ]
+
+    def most_jobs(i: int) -> int:
+        if not h_min:
+            return j_max
+        room = max(s[i] / h_min + INTEGRALITY_TOLERANCE, most_hours[i] / h_min)
+        return min(j_max, math.floor(room))
 
     @family(
         m,
         m.WORKERS,
         equation=4,
-        latex=r"\sum_{j \in A_i} x_{ij} \le \min(j_{\max}, \lfloor s_i / h_{\min} \rfloor) y_i \quad \forall i \in I",
+        latex=r"\sum_{j \in A_i} x_{ij}"
+        r" \le \min(j_{\max}, \lfloor s_i / h_{\min} \rfloor) y_i"
+        r" \quad \forall i \in I",
     )
     def max_jobs(m: pyo.Model, i: int) -> pyo.Expression:
-        """A hired worker takes no more jobs than allowed, nor than their hours leave room for."""
-        room = (
-            math.floor(max(s[i] / h_min + 1e-9, most_hours[i] / h_min))
-            if h_min
-            else len(d)
-        )
-        return (
-            sum(m.x[i, j] for j in m.jobs_of[i])
-            <= min(instance.max_jobs, room, len(d)) * m.y[i]
-        )
+        """A hired worker takes no more jobs than allowed, nor than their hours leave
+        room for.
+        """
+        return sum(m.x[i, j] for j in m.jobs_of[i]) <= most_jobs(i) * m.y[i]
 
     @family(
         m,
         m.PAIRS,
         equation=5,
-        latex=r"z_{ij} \le \min(s_i, \max(d_j, h_{\min})) x_{ij} \quad \forall i \in I, j \in A_i",
+        latex=r"z_{ij} \le \min(s_i, \max(d_j, h_{\min})) x_{ij}"
+        r" \quad \forall i \in I, j \in A_i",
     )
     def only_if_assigned(m: pyo.Model, i: int, j: int) -> pyo.Expression:
-        """A worker spends hours only on jobs assigned to them, and no more than the job can use."""
+        """A worker spends hours only on jobs assigned to them, and no more than the job
+        can use.
+        """
         return m.z[i, j] <= min(s[i], max(d[j], h_min)) * m.x[i, j]
 
     @family(
@@ -108,6 +115,7 @@ def tight(instance: Workforce) -> pyo.ConcreteModel:
 
 
 def _common(instance: Workforce) -> pyo.ConcreteModel:
+    """Return a model with all that the two forms share, which lacks two families."""
     require_size(5 * len(instance.pair_cost))
     graph = instance.graph()
 
@@ -160,16 +168,18 @@ def _common(instance: Workforce) -> pyo.ConcreteModel:
         domain=pyo.NonNegativeReals,
     )
 
-    paid, symbol, number = (m.z, "z", 7) if instance.hourly else (m.x, "x", 1)
+    paid = m.z if instance.hourly else m.x
 
     @objective(
         m,
         pyo.minimize,
-        equation=number,
-        latex=rf"\min \sum_{{i \in I}} \sum_{{j \in A_i}} c_{{ij}} {symbol}_{{ij}}",
+        equation=7 if instance.hourly else 1,
+        latex=rf"\min \sum_{{i \in I}} \sum_{{j \in A_i}} c_{{ij}} {paid.name}_{{ij}}",
     )
     def total_cost(m: pyo.Model) -> pyo.Expression:
-        """The cost of the assignments. Where costs are hourly, z takes the place of x (equation 7)."""
+        """The cost of the assignments. Where costs are hourly, z takes the place of x
+        (equation 7).
+        """
         return sum(c[pair] * paid[pair] for pair in m.PAIRS)
 
     @family(
@@ -199,7 +209,7 @@ def _common(instance: Workforce) -> pyo.ConcreteModel:
         latex=r"h_{\min} x_{ij} \le z_{ij} \quad \forall i \in I, j \in A_i",
     )
     def min_hours(m: pyo.Model, i: int, j: int) -> pyo.Expression:
-        """Whoever takes a job spends the least stint on it."""
+        """Whoever takes a job spends at least the minimum hours on it."""
         return h_min * m.x[i, j] <= m.z[i, j]
 
     @family(m, equation=6, latex=r"\sum_{i \in I} y_i \le t")
