@@ -1,238 +1,143 @@
-"""Each worker's most profitable bundle of whole jobs and parts of jobs, at given prices."""
+"""The data of the workers' knapsack problems, which `pricing.py` solves.
+
+A worker takes each job whole, in part or not at all, within their hours and their limit
+on the number of jobs. Hours are counted in integer units. A *size* is so many units.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.core.jit.decorators import inlined, kernel, subroutine
 from staffopt.heuristics.workforce.forest import most_jobs
 from staffopt.instances.schema import Floats, Ints
 from staffopt.instances.workforce import Workforce
 
-MOST_UNITS = (
-    200  # of hours in a knapsack; finer hours are rounded in the worker's favour
-)
-WHOLE, NOT_CHOSEN = -1, -2
+MAX_UNITS = 200  # in one knapsack; finer hours are rounded in the worker's favour
+ROUNDING_TOLERANCE = 1e-9  # keeps a quotient from being rounded down past an integer
+
+# With more than these, the tables take too long to fill hundreds of times.
+MAX_CELLS = 20_000  # one worker's pairs times the jobs that one worker may take
+MAX_JOBS = 10_000
+
+# What a worker chooses for a pair, other than the size of a part. WHOLE is also the
+# index of the last entry of an array by size, which stands for the whole job.
+WHOLE = -1
+NOT_CHOSEN = -2
+
+COVER_ROWS_PER_JOB = 3
 
 
 class Knapsacks(NamedTuple):
-    """Worker i's pairs are first[i]:first[i + 1]. Sizes are in units of hours."""
+    """The knapsacks of all workers, with the results of pricing and its work space.
+
+    Pairs are sorted by worker, so worker i's are those in `first[i]:first[i + 1]`.
+    """
 
     first: Ints
-    job: Ints
-    cost: Floats
-    capacity: Ints
-    most_jobs: Ints
-    whole: Ints  # each job's size when done whole
-    least: int  # the smallest part
-    largest: Ints  # each job's largest useful part, or less than `least` if it is never split
-    cover: Floats  # [row, job, size or WHOLE]: how much of each of the job's rows that fills
-    # Results: for each worker the profit, and for each pair the size chosen (or WHOLE, or NOT_CHOSEN)
-    profit: Floats
-    chosen: Ints
-    forced: Floats  # at least the worker's profit if the pair had to be chosen
-    best: Floats  # [jobs taken, units]
-    taken: Ints  # [item, jobs taken, units]
-    items: Ints
+    job: Ints  # by pair
+    cost: Floats  # by pair
+    capacity: Ints  # by worker, in units
+    max_jobs: Ints  # by worker
+    whole_size: Ints  # by job
+    min_part: int
+    max_part: Ints  # by job; less than `min_part` if the job is never split
+    cover: Floats  # [row, job, size or WHOLE]: the coefficient in the job's cover row
+
+    # The results.
+    profit: Floats  # by worker
+    chosen: Ints  # by pair: a size, WHOLE or NOT_CHOSEN
+    forced_profit: Floats  # by pair: at least the worker's profit if they must take it
+
+    # The work space for one worker.
+    items: Ints  # the pairs on the shortlist
+    table: Floats  # [jobs, units]: the best profit within both limits
+    choice: Ints  # [item, jobs, units]: what that profit chooses for the item
 
 
 def fits(instance: Workforce) -> bool:
-    """Whether the tables are small enough to fill hundreds of times."""
-    cells = int(np.bincount(instance.pair_worker).max()) * int(
-        most_jobs(instance).max()
+    """Return whether the instance is small enough for the knapsacks' tables."""
+    most_pairs = int(np.bincount(instance.pair_worker).max())
+    cells = most_pairs * int(most_jobs(instance).max())
+    return cells <= MAX_CELLS and len(instance.jobs) <= MAX_JOBS
+
+
+def knapsacks_of(instance: Workforce, pair_order: Ints) -> Knapsacks:
+    """Return the knapsacks of an instance, whose pairs `pair_order` sorts by worker."""
+    is_exact = _has_small_integer_hours(instance)
+    unit = 1.0
+    if not is_exact:
+        unit = instance.worker_hours.max() / MAX_UNITS or 1.0
+
+    def in_units(hours: Floats) -> Ints:
+        return np.floor(hours / unit).astype(np.int64)
+
+    demand = instance.job_hours
+    min_hours = instance.min_hours
+    capacity = in_units(instance.worker_hours * (1 + ROUNDING_TOLERANCE))
+    # Another part brings at least `min_hours`, so a larger part would gain nothing.
+    max_part = in_units(np.maximum(demand - min_hours, min_hours))
+    max_part[demand <= min_hours] = -1
+
+    size_count = int(capacity.max()) + 1
+    sizes = np.arange(size_count, dtype=float)
+    if not is_exact:
+        sizes += 1  # sizes are rounded down, so a part may be almost a unit larger
+
+    workers = np.arange(len(instance.workers) + 1)
+    first = np.searchsorted(instance.pair_worker[pair_order], workers)
+    max_items = int(np.diff(first).max())
+    max_jobs = most_jobs(instance)
+    table_shape = (int(max_jobs.max()) + 1, size_count)
+    return Knapsacks(
+        first=first,
+        job=instance.pair_job[pair_order],
+        cost=instance.pair_cost[pair_order],
+        capacity=capacity,
+        max_jobs=max_jobs,
+        whole_size=in_units(np.maximum(demand, min_hours)),
+        min_part=int(min_hours / unit),
+        max_part=max_part,
+        cover=_cover(instance, part_hours=sizes * unit),
+        profit=np.zeros(len(capacity)),
+        chosen=np.zeros(len(pair_order), np.int64),
+        forced_profit=np.zeros(len(pair_order)),
+        items=np.zeros(max_items, np.int64),
+        table=np.zeros(table_shape),
+        choice=np.zeros((max_items, *table_shape), np.int64),
     )
-    return cells <= 20_000 and len(instance.jobs) <= 10_000
 
 
-def knapsacks_of(instance: Workforce, order: Ints) -> Knapsacks:
+def _has_small_integer_hours(instance: Workforce) -> bool:
+    """Return whether an hour can be the unit.
+
+    With integer data, some optimal plan has integer hours, so rounding loses nothing.
+    """
     hours = np.concatenate(
         [instance.worker_hours, instance.job_hours, [instance.min_hours]]
     )
-    # With whole hours some optimal plan has whole stints, so nothing is lost by rounding.
-    is_whole = not (hours % 1).any() and instance.worker_hours.max() <= MOST_UNITS
-    unit = 1.0 if is_whole else instance.worker_hours.max() / MOST_UNITS or 1.0
-    demand, least = instance.job_hours, instance.min_hours
-
-    def units(amount: Floats) -> Ints:
-        return np.floor(amount / unit).astype(np.int64)
-
-    # Another part brings at least the least stint, so this one gains nothing by being larger.
-    largest = np.where(demand > least, units(np.maximum(demand - least, least)), -1)
-    first = np.searchsorted(
-        instance.pair_worker[order], np.arange(len(instance.workers) + 1)
-    )
-    capacity, jobs = units(instance.worker_hours * (1 + 1e-9)), most_jobs(instance)
-    shape = int(np.diff(first).max()), int(jobs.max()) + 1, int(capacity.max()) + 1
-    return Knapsacks(
-        first=first,
-        job=instance.pair_job[order],
-        cost=instance.pair_cost[order],
-        capacity=capacity,
-        most_jobs=jobs,
-        whole=units(np.maximum(demand, least)),
-        least=int(least / unit),
-        largest=largest,
-        cover=_cover(
-            instance, (np.arange(shape[2], dtype=float) + (not is_whole)) * unit
-        ),
-        profit=np.zeros(len(capacity)),
-        chosen=np.zeros(len(order), np.int64),
-        forced=np.zeros(len(order)),
-        best=np.zeros(shape[1:]),
-        taken=np.zeros(shape, np.int64),
-        items=np.zeros(shape[0], np.int64),
-    )
+    is_fractional = (hours % 1).any()
+    return not is_fractional and instance.worker_hours.max() <= MAX_UNITS
 
 
 def _cover(instance: Workforce, part_hours: Floats) -> Floats:
-    """Three sums over a job's parts, each of which is at least one in any plan. A whole job fills all three.
+    """Return the coefficients of the cover rows, by [row, job, size or WHOLE].
 
-    The hours add up to the demand. There are two parts or more. And the least stints that fit in each part, plus one,
-    come to more than fit in the job, which matters where job hours are multiples of the least stint.
+    Each job has three rows. In any plan, the job's parts add up to at least 1 in each
+    row, and a job that is done whole fills all three:
+
+    0. The parts' hours add up to the demand.
+    1. There are two parts or more.
+    2. Count how often `min_hours` fits in each part, and add 1. These counts add up to
+       more than `min_hours` fits in the job. That matters where the demand is a
+       multiple of `min_hours`.
     """
-    demand, stint = (
-        np.where(instance.job_hours > 0, instance.job_hours, 1)[:, None],
-        instance.min_hours or np.inf,
-    )
-    cover = np.ones((3, len(demand), len(part_hours) + 1))
+    demand = np.where(instance.job_hours > 0, instance.job_hours, 1)[:, None]
+    min_hours = instance.min_hours or np.inf
+    fits_in_part = np.floor(part_hours / min_hours + ROUNDING_TOLERANCE)
+    fits_in_job = np.floor(demand / min_hours)
+
+    cover = np.ones((COVER_ROWS_PER_JOB, len(demand), len(part_hours) + 1))
     cover[0, :, :WHOLE] = part_hours / demand
     cover[1, :, :WHOLE] = 0.5
-    cover[2, :, :WHOLE] = (np.floor(part_hours / stint + 1e-9) + 1) / (
-        np.floor(demand / stint) + 1
-    )
+    cover[2, :, :WHOLE] = (fits_in_part + 1) / (fits_in_job + 1)
     return np.minimum(cover, 1)
-
-
-def pack(sacks: Knapsacks, prices: Floats, also_forced: bool = False) -> None:
-    """Fill in the results for prices by [row, job]."""
-    worth = np.einsum("rj,rjs->js", prices, sacks.cover)
-    sizes = np.arange(worth.shape[1] - 1)
-    is_part = (sacks.least <= sizes) & (sizes <= sacks.largest[:, None])
-    within = np.where(
-        sizes >= sacks.whole[:, None],
-        worth[:, WHOLE:],
-        np.where(is_part, worth[:, :WHOLE], 0),
-    )
-    pack_all(sacks, worth, np.maximum.accumulate(within, axis=1), also_forced)
-
-
-@kernel
-def pack_all(
-    sacks: Knapsacks, worth: Floats, within: Floats, also_forced: bool
-) -> None:
-    """`within` is the most that each job is worth in so many units."""
-    for worker in range(len(sacks.capacity)):
-        jobs, units = sacks.most_jobs[worker], sacks.capacity[worker]
-        count = shortlist(sacks, within, worker) if jobs else 0
-        sacks.best[:] = 0.0
-        sacks.chosen[sacks.first[worker] : sacks.first[worker + 1]] = NOT_CHOSEN
-        for item in range(count):
-            add_item(sacks, worth, sacks.items[item], item, jobs, units)
-        sacks.profit[worker] = sacks.best[jobs, units]
-        if also_forced:
-            for pair in range(sacks.first[worker], sacks.first[worker + 1]):
-                sacks.forced[pair] = forced_profit(sacks, worth, pair, jobs, units)
-        for item in range(count - 1, -1, -1):
-            size = sacks.chosen[sacks.items[item]] = sacks.taken[item, jobs, units]
-            if size != NOT_CHOSEN:
-                jobs, units = (
-                    jobs - 1,
-                    units
-                    - (
-                        sacks.whole[sacks.job[sacks.items[item]]]
-                        if size == WHOLE
-                        else size
-                    ),
-                )
-
-
-@subroutine
-def shortlist(sacks: Knapsacks, within: Floats, worker: int) -> int:
-    """Put into `items` the pairs that are among the k best at some size, for a worker who takes at most k.
-
-    Any other could be swapped for one of those that the knapsack does not hold.
-    """
-    jobs, units, leaders, count, kept = (
-        sacks.most_jobs[worker],
-        sacks.capacity[worker],
-        sacks.best,
-        0,
-        0,
-    )
-    leaders[:] = 0.0  # [rank, size]: the gains, best first
-    for pair in range(sacks.first[worker], sacks.first[worker + 1]):
-        worth, cost = within[sacks.job[pair]], sacks.cost[pair]
-        if worth[units] > cost and any_above(
-            worth, cost, leaders[jobs - 1], units, False
-        ):
-            sacks.items[count], count = pair, count + 1
-            for rank in range(jobs - 1, -1, -1):
-                for size in range(units + 1):
-                    ahead = leaders[rank - 1, size] if rank else np.inf
-                    leaders[rank, size] = max(
-                        leaders[rank, size], min(ahead, worth[size] - cost)
-                    )
-    for pair in sacks.items[:count]:
-        if any_above(
-            within[sacks.job[pair]], sacks.cost[pair], leaders[jobs - 1], units, True
-        ):
-            sacks.items[kept], kept = pair, kept + 1
-    return kept
-
-
-@inlined
-def any_above(
-    worth: Floats, cost: float, bar: Floats, units: int, or_level: bool
-) -> bool:
-    above = 0
-    for size in range(units + 1):  # with no early exit, it is vectorised
-        gain = worth[size] - cost
-        above += (gain > bar[size]) | (or_level & (gain == bar[size]) & (gain > 0))
-    return above > 0
-
-
-@subroutine
-def add_item(
-    sacks: Knapsacks, worth: Floats, pair: int, item: int, jobs: int, units: int
-) -> None:
-    job, best, taken = sacks.job[pair], sacks.best, sacks.taken[item]
-    taken[:] = NOT_CHOSEN
-    for count in range(jobs, 0, -1):
-        largest = min(sacks.largest[job], units)
-        for option in range(max(largest, sacks.least - 1) + 1, sacks.least - 1, -1):
-            is_whole = option > largest
-            size = sacks.whole[job] if is_whole else option
-            gain = gain_of(sacks, worth, pair, WHOLE if is_whole else size)
-            if gain <= 0 and not is_whole:
-                break
-            for room in range(size, units + 1):
-                if best[count - 1, room - size] + gain > best[count, room]:
-                    best[count, room], taken[count, room] = (
-                        best[count - 1, room - size] + gain,
-                        WHOLE if is_whole else size,
-                    )
-
-
-@subroutine
-def forced_profit(
-    sacks: Knapsacks, worth: Floats, pair: int, jobs: int, units: int
-) -> float:
-    """The rest of the knapsack may hold the same job again, which can only overstate the profit."""
-    job, most = sacks.job[pair], -np.inf
-    if jobs == 0:
-        return most
-    if sacks.whole[job] <= units:
-        most = (
-            gain_of(sacks, worth, pair, WHOLE)
-            + sacks.best[jobs - 1, units - sacks.whole[job]]
-        )
-    for size in range(sacks.least, min(sacks.largest[job], units) + 1):
-        most = max(
-            most, gain_of(sacks, worth, pair, size) + sacks.best[jobs - 1, units - size]
-        )
-    return most
-
-
-@inlined
-def gain_of(sacks: Knapsacks, worth: Floats, pair: int, size: int) -> float:
-    return worth[sacks.job[pair], size] - sacks.cost[pair]

@@ -1,4 +1,4 @@
-"""The workforce bound is valid wherever the work is stopped, and its knapsacks and its dive do what they say."""
+"""The workforce bound is valid wherever it is stopped, and its parts work."""
 
 from itertools import combinations, product
 
@@ -12,17 +12,17 @@ from staffopt.core.run import Run
 from staffopt.heuristics.workforce.search import anneal_for
 from staffopt.running.solving import Budget, run_method
 from staffopt.solvers.workforce.diving import dive
-from staffopt.solvers.workforce.knapsacks import WHOLE, pack
+from staffopt.solvers.workforce.knapsacks import WHOLE
 from staffopt.solvers.workforce.lagrangian import lagrangian_bound
 from staffopt.solvers.workforce.master import Master
+from staffopt.solvers.workforce.pricing import solve_knapsacks
 from tests.solvers.routing.trees import Countdown
 from tests.support import workforces
 
 
-def bound_of(instance, run, upper):
-    return lagrangian_bound(
-        instance, Master(instance, upper), run, instance.cutoff(upper)
-    )
+def relaxation_of(instance, run, cost_estimate):
+    master = Master(instance, cost_estimate)
+    return lagrangian_bound(instance, master, run, instance.cutoff(cost_estimate))
 
 
 @settings(max_examples=3 * settings().max_examples)
@@ -32,22 +32,24 @@ def test_the_workforce_bounds_answer_to_brute_force(content, guess):
     truth = staffopt.solve(instance, "brute")
     if truth.solution is None or not len(instance.pair_cost):
         return
-    bound = bound_of(instance, Countdown(40), guess * truth.objective + 1)
-    assert bound.value <= truth.objective
+    relaxation = relaxation_of(instance, Countdown(40), guess * truth.objective + 1)
+    assert relaxation.bound <= truth.objective
+
+    plan = truth.solution
+    used = set(zip(plan.column("worker"), plan.column("job"), strict=True))
     pairs = zip(instance.pair_worker, instance.pair_job, strict=True)
-    used = set(
-        zip(truth.solution.column("worker"), truth.solution.column("job"), strict=True)
-    )
-    assert all(
-        b <= truth.objective + 1e-9
-        for b, pair in zip(bound.with_pair, pairs, strict=True)
-        if pair in used
-    )
+    for pair, bound in zip(pairs, relaxation.bound_with_pair, strict=True):
+        if pair in used:
+            assert bound <= truth.objective + 1e-9
 
 
-def test_the_workforce_bound_sees_that_two_long_parts_cannot_make_up_for_a_short_pair():
-    # Parts of 34, 22, 22 and 22 hours average half of a 48-hour job, but 22 and 22 leave it short.
-    hours, jobs = [34, 22, 22, 22, 48], ["A", "B"]
+def test_the_bound_sees_that_a_long_part_cannot_make_up_for_two_short_ones():
+    """Parts of 34, 22, 22 and 22 hours average over half of a 48-hour job.
+
+    But 22 and 22 leave a job short.
+    """
+    hours = [34, 22, 22, 22, 48]
+    jobs = ["A", "B"]
     instance = staffopt.read(
         {
             "problem": "workforce",
@@ -66,7 +68,7 @@ def test_the_workforce_bound_sees_that_two_long_parts_cannot_make_up_for_a_short
         }
     )
     assert staffopt.solve(instance, "brute").objective == 102
-    assert 4.5 < bound_of(instance, Run(), 200).value <= 102
+    assert 4.5 < relaxation_of(instance, Run(), 200).bound <= 102
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -74,18 +76,25 @@ def test_the_workforce_bound_answers_to_the_papers_model(seed):
     content = staffopt.generate(
         "workforce", seed, workers=8, jobs=8, load=0.93, structured=seed % 2 == 0
     ).to_dict()
-    content["jobs"] = [
-        job | {"hours": job["hours"] - 0.37 * (seed % 3 == 0)}
-        for job in content["jobs"]
-    ]
+    if seed % 3 == 0:  # fractional hours make the knapsacks round
+        for job in content["jobs"]:
+            job["hours"] -= 0.37
     instance = staffopt.read(content)
-    truth, result = staffopt.solve(instance, "pulp:paper"), staffopt.solve(instance)
+    truth = staffopt.solve(instance, "pulp:paper")
+    result = staffopt.solve(instance)
     assert (result.status, result.objective) == (truth.status, truth.objective)
     if truth.solution is not None:
-        assert (
-            bound_of(instance, Countdown(60), 1.1 * truth.objective).value
-            <= truth.objective
-        )
+        relaxation = relaxation_of(instance, Countdown(60), 1.1 * truth.objective)
+        assert relaxation.bound <= truth.objective
+
+
+def options_of(knapsacks, revenue, pair, capacity):
+    """Return the size and the gain of each way to take a pair."""
+    job = knapsacks.job[pair]
+    gains = revenue[job] - knapsacks.cost[pair]
+    sizes = range(knapsacks.min_part, min(knapsacks.max_part[job], capacity) + 1)
+    parts = [(size, gains[size]) for size in sizes]
+    return [*parts, (knapsacks.whole_size[job], gains[WHOLE])]
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -99,25 +108,23 @@ def test_a_knapsack_on_its_shortlist_is_the_best_of_all_bundles(seed):
         max_jobs=2,
         structured=seed % 2 == 0,
     )
-    sacks, rng = Master(instance, 1.0).sacks, np.random.default_rng(seed)
+    knapsacks = Master(instance, 1.0).knapsacks
+    rng = np.random.default_rng(seed)
     prices = rng.integers(0, 4, (3, 14)) * 20.0  # few values, so that gains tie
-    pack(sacks, prices)
-    worth = np.einsum("rj,rjs->js", prices, sacks.cover)
-    for worker, capacity in enumerate(sacks.capacity):
-        choices = [[(0, 0.0)], [(0, 0.0)]]  # for each pair: its sizes, with their gains
-        for pair in range(sacks.first[worker], sacks.first[worker + 1]):
-            job, cost = sacks.job[pair], sacks.cost[pair]
-            parts = [
-                (size, worth[job, size] - cost)
-                for size in range(sacks.least, min(sacks.largest[job], capacity) + 1)
-            ]
-            choices.append([*parts, (sacks.whole[job], worth[job, WHOLE] - cost)])
-        bundles = (
-            bundle for two in combinations(choices, 2) for bundle in product(*two)
-        )
-        assert sacks.profit[worker] == pytest.approx(
-            max(a[1] + b[1] for a, b in bundles if a[0] + b[0] <= capacity)
-        )
+    solve_knapsacks(knapsacks, prices)
+
+    revenue = np.einsum("rj,rjs->js", prices, knapsacks.cover)
+    no_job = [(0, 0.0)]
+    for worker, capacity in enumerate(knapsacks.capacity):
+        pairs = range(knapsacks.first[worker], knapsacks.first[worker + 1])
+        options = [options_of(knapsacks, revenue, pair, capacity) for pair in pairs]
+        profits = [
+            gain + other_gain
+            for two_pairs in combinations([no_job, no_job, *options], 2)
+            for (size, gain), (other_size, other_gain) in product(*two_pairs)
+            if size + other_size <= capacity
+        ]
+        assert knapsacks.profit[worker] == pytest.approx(max(profits))
 
 
 @pytest.mark.parametrize("structured", [True, False])
@@ -125,12 +132,10 @@ def test_a_dive_ends_near_the_bound(structured):
     instance = staffopt.generate(
         "workforce", 2, workers=40, jobs=40, load=0.93, structured=structured
     )
-    bound = lagrangian_bound(
-        instance, master := Master(instance, 2400), Run(), np.inf
-    ).value
-    found = anneal_for(
-        instance, Run(), 400_000, start=dive(master, instance.max_workers, Run())
-    ).solution
+    master = Master(instance, 2400)
+    bound = lagrangian_bound(instance, master, Run(), np.inf).bound
+    dived = dive(master, instance.max_workers, Run())
+    found = anneal_for(instance, Run(), 400_000, start=dived).solution
     assert bound <= staffopt.check(instance, found).objective <= 1.02 * bound
 
 
@@ -138,13 +143,7 @@ def test_search_and_exact_begin_from_a_start():
     instance = staffopt.generate("workforce", 1)
     best = staffopt.solve(instance)
     assert staffopt.solve(instance, "search", iterations=2).objective != best.objective
-    assert (
-        run_method(instance, "search", Budget(iterations=2), start=best)
-        .trace[0]
-        .objective
-        <= 1.01 * best.objective
-    )
-    assert (
-        "solution_from"
-        not in run_method(instance, "exact", Budget(0.001), start=best).details
-    )
+    searched = run_method(instance, "search", Budget(iterations=2), start=best)
+    assert searched.trace[0].objective <= 1.01 * best.objective
+    hurried = run_method(instance, "exact", Budget(0.001), start=best)
+    assert "solution_from" not in hurried.details

@@ -45,7 +45,7 @@ class Case(NamedTuple):
 
 @cache
 def case_of(seed, cost_per="assignment"):
-    """The start is the best plan that does without one of the optimum's pairs."""
+    """Return a case whose start is the best plan without one of the optimal pairs."""
     shape = {"workers": 6, "jobs": 5, "load": 0.9, "structured": seed % 2 == 0}
     content = staffopt.generate("workforce", seed, **shape).to_dict()
     content["cost_per"] = cost_per
@@ -94,17 +94,13 @@ def statuses_under(fault, step, moments):
 
 
 @pytest.mark.usefixtures("_no_search")
-@pytest.mark.parametrize("rounds", [0, 3, lagrangian.MOST_ROUNDS])
+@pytest.mark.parametrize("rounds", [0, 3, lagrangian.MAX_ROUNDS])
 def test_no_pair_of_a_better_plan_is_ruled_out(rounds, monkeypatch):
-    """However weak the bound is when its rounds run out."""
-    monkeypatch.setattr(lagrangian, "MOST_ROUNDS", rounds)
-    counted(
-        monkeypatch,
-        ruled_out := Counter(),
-        milp,
-        "improve",
-        lambda *given: len(given[6]),
-    )
+    """Fixing pairs is safe, however weak the bound is when its rounds run out."""
+    monkeypatch.setattr(lagrangian, "MAX_ROUNDS", rounds)
+    ruled_out = Counter()
+    # The seventh argument is the set of variables that are fixed at zero.
+    counted(monkeypatch, ruled_out, milp, "improve", lambda *given: len(given[6]))
     for seed in SEEDS:
         assert_is_proved(case_of(seed))
     assert ruled_out["improve"] or rounds == 0
@@ -122,7 +118,7 @@ def test_the_proof_outlasts_a_master_that_gives_wild_prices(monkeypatch):
         steps.append(program)
 
     monkeypatch.setattr(SmoothProgram, "step", wild_step)
-    monkeypatch.setattr(lagrangian, "MOST_ROUNDS", 10)
+    monkeypatch.setattr(lagrangian, "MAX_ROUNDS", 10)
     for seed in SEEDS:
         assert_is_proved(case_of(seed))
     assert steps
@@ -131,9 +127,10 @@ def test_the_proof_outlasts_a_master_that_gives_wild_prices(monkeypatch):
 @pytest.mark.usefixtures("_no_search")
 @pytest.mark.parametrize("cost_per", ["assignment", "hour"])
 def test_the_model_proves_what_the_knapsacks_cannot_take(cost_per, monkeypatch):
-    """They take neither large tables nor hourly costs."""
+    """The knapsacks take neither large tables nor hourly costs."""
     monkeypatch.setattr(knapsacks, "fits", lambda _: cost_per == "hour")
-    counted(monkeypatch, calls := Counter(), exact, "lagrangian_bound")
+    calls = Counter()
+    counted(monkeypatch, calls, exact, "lagrangian_bound")
     assert_is_proved(case_of(SEEDS[0], cost_per))
     assert not calls
 
@@ -163,7 +160,7 @@ def test_the_proof_outlasts_a_stage_that_runs_out_of_time(step, monkeypatch):
 )
 def test_the_claims_hold_if_a_step_ends_the_proof(fault, step, monkeypatch):
     monkeypatch.setattr(exact, "FEW_PAIRS", 0)
-    monkeypatch.setattr(lagrangian, "MOST_ROUNDS", 10)
+    monkeypatch.setattr(lagrangian, "MAX_ROUNDS", 10)
     assert statuses_under(fault, step, moments=[0, 2])["feasible"]
 
 
