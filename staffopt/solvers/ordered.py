@@ -1,7 +1,9 @@
-"""Our algorithm for ordered scheduling: one pass with a heap of slope changes, in O(N log N).
+"""The exact method for ordered scheduling: one pass with a heap, in O(N log N).
 
-The least cost of the first i employees, as a function of the latest time allowed, is convex and falling.
-The heap holds the times at which its slope changes; its top is the best time for employee i.
+The least cost of the first i employees, as a function of the latest time allowed, is
+convex, piecewise linear and falling. A max-heap holds its breakpoints: the times at
+which its slope changes, each with the size of the change. The top of the heap is the
+best time for employee i. Times are only compared, so none is ever rounded.
 """
 
 import numpy as np
@@ -12,18 +14,28 @@ from staffopt.instances.ordered import Ordered
 from staffopt.instances.outcome import Outcome
 from staffopt.instances.schema import Floats
 
-BRANCHES = 4  # a wider heap is shallower, and a node's children share a cache line
-BATCH = 200_000
+# The columns of the heap, which has a row for each breakpoint.
+TIME = 0
+CHANGE = 1
+
+# A wider heap is shallower, and a node's children share a cache line. `sift_down` is
+# written for exactly four.
+CHILDREN = 4
+
+BATCH = 200_000  # employees between two looks at the clock
 
 
 def exact(instance: Ordered, run: Run) -> Outcome:
-    n = len(instance.time)
-    heap, best, size = np.empty((n + BRANCHES, 2)), np.empty(n), 0
-    for first in range(0, n, BATCH):
+    """Return an optimal schedule."""
+    employee_count = len(instance.time)
+    heap = np.empty((employee_count + CHILDREN, 2))
+    heap_size = 0
+    best = np.empty(employee_count)
+    for first in range(0, employee_count, BATCH):
         run.checkpoint()
         batch = slice(first, first + BATCH)
-        size = add_employees(
-            instance.time[batch], instance.weight[batch], best[batch], heap, size
+        heap_size = add_employees(
+            instance.time[batch], instance.weight[batch], best[batch], heap, heap_size
         )
     # Working backwards, nobody may come after the next employee.
     np.minimum.accumulate(best[::-1], out=best[::-1])
@@ -34,49 +46,70 @@ def exact(instance: Ordered, run: Run) -> Outcome:
 def add_employees(
     time: Floats, weight: Floats, best: Floats, heap: Floats, size: int
 ) -> int:
-    """Rows of the heap are (time, change of slope). Times are only compared, so none is ever rounded."""
+    """Add employees to the heap, write their `best` times and return its new size.
+
+    An employee makes the cost rise after their preferred time, with their weight as the
+    slope. That rise cancels the slope changes of the latest breakpoints, and what it
+    cancels moves to the employee's own breakpoint.
+    """
     for i in range(len(time)):
-        owed, change = weight[i], weight[i]
-        while size > 0 and heap[0, 0] > time[i] and owed > 0:
-            taken = min(owed, heap[0, 1])
-            owed, change, heap[0, 1] = owed - taken, change + taken, heap[0, 1] - taken
-            if heap[0, 1] <= 0 and owed <= 0:
+        rise = weight[i]
+        change = weight[i]
+        is_inserted = False
+        while size > 0 and heap[0, TIME] > time[i] and rise > 0:
+            cancelled = min(rise, heap[0, CHANGE])
+            rise -= cancelled
+            change += cancelled
+            heap[0, CHANGE] -= cancelled
+            if heap[0, CHANGE] <= 0 and rise <= 0:
+                # Replacing the top saves a removal and an insertion.
                 sift_down(heap, size, time[i], change)
-                change = -1.0
-            elif heap[0, 1] <= 0:
+                is_inserted = True
+            elif heap[0, CHANGE] <= 0:
                 size -= 1
-                sift_down(heap, size, heap[size, 0], heap[size, 1])
-        if change >= 0:
+                sift_down(heap, size, heap[size, TIME], heap[size, CHANGE])
+        if not is_inserted:
             sift_up(heap, size, time[i], change)
             size += 1
-        best[i] = heap[0, 0]
+        best[i] = heap[0, TIME]
     return size
 
 
 @subroutine
 def sift_up(heap: Floats, node: int, time: float, change: float) -> None:
-    while node > 0 and heap[(node - 1) // BRANCHES, 0] < time:
-        parent = (node - 1) // BRANCHES
-        heap[node, 0], heap[node, 1], node = heap[parent, 0], heap[parent, 1], parent
-    heap[node, 0], heap[node, 1] = time, change
+    """Insert a breakpoint, starting from the empty node at the end of the heap."""
+    while node > 0:
+        parent = (node - 1) // CHILDREN
+        if heap[parent, TIME] >= time:
+            break
+        heap[node, TIME] = heap[parent, TIME]
+        heap[node, CHANGE] = heap[parent, CHANGE]
+        node = parent
+    heap[node, TIME] = time
+    heap[node, CHANGE] = change
 
 
 @subroutine
 def sift_down(heap: Floats, size: int, time: float, change: float) -> None:
-    """Put an entry in place of the top."""
+    """Put a breakpoint in place of the top, and restore the order of the heap."""
     node = 0
-    while BRANCHES * node + 1 < size:
-        child = BRANCHES * node + 1
-        if (
-            child + BRANCHES <= size
-        ):  # arithmetic in place of branches, which random times would defeat
-            left = child + (heap[child + 1, 0] > heap[child, 0])
-            right = child + 2 + (heap[child + 3, 0] > heap[child + 2, 0])
-            child = left + (right - left) * (heap[right, 0] > heap[left, 0])
+    while CHILDREN * node + 1 < size:
+        first = CHILDREN * node + 1
+        if first + CHILDREN <= size:
+            # This finds the latest of four children by arithmetic on comparisons.
+            # Branches would be slower, since random times defeat their prediction.
+            left = first + (heap[first + 1, TIME] > heap[first, TIME])
+            right = first + 2 + (heap[first + 3, TIME] > heap[first + 2, TIME])
+            latest = left + (right - left) * (heap[right, TIME] > heap[left, TIME])
         else:
-            for other in range(child + 1, size):
-                child = other if heap[other, 0] > heap[child, 0] else child
-        if heap[child, 0] <= time:
+            latest = first
+            for child in range(first + 1, size):
+                if heap[child, TIME] > heap[latest, TIME]:
+                    latest = child
+        if heap[latest, TIME] <= time:
             break
-        heap[node, 0], heap[node, 1], node = heap[child, 0], heap[child, 1], child
-    heap[node, 0], heap[node, 1] = time, change
+        heap[node, TIME] = heap[latest, TIME]
+        heap[node, CHANGE] = heap[latest, CHANGE]
+        node = latest
+    heap[node, TIME] = time
+    heap[node, CHANGE] = change

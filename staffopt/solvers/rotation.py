@@ -1,4 +1,4 @@
-"""Rotation as an assignment in which only so many workers may stay idle."""
+"""The exact method for job rotation, by one linear assignment."""
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -10,11 +10,14 @@ from staffopt.instances.rotation import Rotation
 
 
 def exact(instance: Rotation, run: Run) -> Outcome:
-    idle = len(instance.workers) - instance.most_filled
-    post_of_column = np.repeat(
-        np.arange(len(instance.posts) + 1), [*instance.places, idle]
-    )
-    columns = linear_sum_assignment(
-        penalty_matrix(instance, post_of_column, idle_cost=0.0)
-    )[1]
+    """Return a roster that fills the most posts, at the least penalty.
+
+    The matrix has a column for each place of each post. It also has one for each worker
+    whom a fullest roster leaves idle, so every complete assignment is such a roster.
+    """
+    idle_count = len(instance.workers) - instance.most_filled
+    posts_and_idle = np.arange(len(instance.posts) + 1)
+    post_of_column = np.repeat(posts_and_idle, [*instance.places, idle_count])
+    penalties = penalty_matrix(instance, post_of_column, idle_cost=0.0)
+    _, columns = linear_sum_assignment(penalties)
     return Outcome(instance.solution_of(post_of_column[columns]), complete=True)

@@ -1,4 +1,7 @@
-"""Whatever the size of the numbers, an exact method is right or claims no optimum, and nearly always proves one."""
+"""Whatever the size of the numbers, an exact method makes no false claim.
+
+It also nearly always proves the optimum.
+"""
 
 from contextlib import suppress
 
@@ -15,9 +18,10 @@ def assert_no_false_claim(result, optimum):
     instance = result.instance
     assert result.status != "infeasible"
     if result.bound is not None:
-        assert (-1 if instance.maximise else 1) * (
-            result.bound - optimum
-        ) <= instance.tolerance(optimum)
+        overshoot = result.bound - optimum
+        if instance.maximise:
+            overshoot = -overshoot
+        assert overshoot <= instance.tolerance(optimum)
     if result.status == "optimal":
         assert abs(result.objective - optimum) <= instance.tolerance(optimum)
 
@@ -43,9 +47,8 @@ def test_every_exact_method_answers_to_brute_force(problem):
                     continue
                 assert_no_false_claim(result, truth.objective)
                 if result.status == "optimal" and truth.secondary is not None:
-                    assert result.secondary == pytest.approx(
-                        truth.secondary, rel=1e-8, abs=0
-                    ), (seed, name)
+                    expected = pytest.approx(truth.secondary, rel=1e-8, abs=0)
+                    assert result.secondary == expected, (seed, name)
     assert sum(proved) >= 0.9 * len(proved) >= 2 * settings().max_examples
 
 
@@ -55,7 +58,5 @@ def test_every_exact_method_answers_to_brute_force(problem):
 )
 def test_many_hours_do_not_hide_close_costs(shared, case, optimum, method):
     result = staffopt.solve(shared / f"faults/numbers/hours-{case}.json", method)
-    assert (result.status, result.objective) == (
-        "optimal",
-        pytest.approx(optimum, rel=1e-14),
-    )
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(optimum, rel=1e-14)

@@ -1,3 +1,5 @@
+"""The exact methods keep BLAS to one thread only while they run."""
+
 import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
@@ -14,13 +16,16 @@ def threads():
 @pytest.mark.parametrize("problem", ["routing", "workforce"])
 def test_exact_runs_on_one_thread_and_gives_the_others_back(problem, monkeypatch):
     staffopt.solve(f"example:{problem}")  # loads the libraries
-    seen, record = set(), Run.record
-    monkeypatch.setattr(
-        Run,
-        "record",
-        lambda *given, **named: seen.add(max(threads())) or record(*given, **named),
-    )
+    seen = set()
+    record = Run.record
+
+    def record_with_threads(*args, **kwargs):
+        seen.add(max(threads()))
+        return record(*args, **kwargs)
+
+    monkeypatch.setattr(Run, "record", record_with_threads)
     with threadpool_limits(2, "blas"):
         before = threads()
         staffopt.solve(f"example:{problem}")
-        assert (min(seen), threads()) == (1, before)
+        assert min(seen) == 1
+        assert threads() == before
