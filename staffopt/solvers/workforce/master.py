@@ -151,8 +151,8 @@ class Master:
         pairs = np.flatnonzero(self.knapsacks.chosen != NOT_CHOSEN)
         workers = self.pair_worker[pairs]
         columns = self._columns_of(pairs)
-        costs = np.bincount(workers, self.knapsacks.cost[pairs], self._worker_count)
-        costs = costs / self._cost_unit
+        unscaled = np.bincount(workers, self.knapsacks.cost[pairs], self._worker_count)
+        costs = unscaled / self._cost_unit
 
         reduced_costs = costs - columns @ self.program.duals
         improving = np.flatnonzero(reduced_costs < -REDUCED_COST_TOLERANCE)
