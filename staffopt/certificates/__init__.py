@@ -1,1 +1,4 @@
-"""Proofs of optimality that anyone can check. Writing and verifying meet only in the statement."""
+"""Proofs of optimality that anyone can check, without trusting a solver.
+
+`vipr` writes and verifies the branch-and-bound proof of a MILP formulation.
+"""

@@ -1,7 +1,9 @@
-"""A look inside a solve: a model's LP relaxation, and its branch-and-bound tree."""
+"""Look inside a solve: at a model's LP relaxation, and at its branch-and-bound tree.
+
+`relaxation` and `tree` return the JSON documents that `explain` prints.
+"""
 
 import math
-from collections import Counter
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -11,18 +13,24 @@ from staffopt.catalog import problem_of
 from staffopt.core.errors import UnsuitableError, format_number, notices
 from staffopt.core.run import OutOfTime, Run
 from staffopt.instances.base import Instance
+from staffopt.instances.schema import Floats
 from staffopt.models.names import Key, members, parts_of, spelt_out
+from staffopt.models.variables import Label
 from staffopt.running.solving import Budget
-from staffopt.solvers.mip.branch_and_bound import WHOLE, Tree
+from staffopt.solvers.mip.branch_and_bound import INTEGRALITY_TOLERANCE, Decision, Tree
 from staffopt.solvers.mip.matrix import Matrix
-from staffopt.solvers.mip.relaxation import Relaxation, Relaxed
+from staffopt.solvers.mip.relaxation import Duals, LpSolution, Relaxation
 from staffopt.teaching.explaining import families, key_of, matrix_of
+
+_ZERO_TOLERANCE = 1e-12  # relative to the largest value of the same kind
 
 
 class Model(NamedTuple):
+    """A built model, with the names that its indices stand for."""
+
     name: str
     matrix: Matrix
-    key: Key  # empty for a user's own, whose indices only they know
+    key: Key  # empty for a user's own model, whose indices only the user knows
 
     @property
     def is_ours(self) -> bool:
@@ -32,21 +40,27 @@ class Model(NamedTuple):
 def our_models(
     instance: Instance, methods: Sequence[str], dropped: Sequence[str], budget: Budget
 ) -> list[Model]:
-    """One that cannot take the instance is passed over with a note, unless none is left."""
-    models, refusals = [], []
+    """Build our formulations, without the `dropped` families of constraints.
+
+    A formulation that cannot take the instance is skipped with a warning. It is an
+    error if none can take it.
+    """
+    models = []
+    refusals = []
     for method in methods:
-        families(problem_of(instance), method, dropped)
+        families(problem_of(instance), method, dropped)  # This refuses unknown names.
         try:
             matrix = matrix_of(instance, method, Run(budget.time_limit), dropped)
         except (OutOfTime, UnsuitableError) as error:
-            cause = (
-                str(error)
-                or f"it was not built within {format_number(budget.time_limit)} s"
-            )
+            seconds = format_number(budget.time_limit)
+            cause = str(error) or f"it was not built within {seconds} s"
             refusals.append(f"{instance.source}: {method} cannot take it: {cause}")
-        else:
-            name = f"{method} without {', '.join(dropped)}" if dropped else method
-            models.append(Model(name, matrix, key_of(instance, method)))
+            continue
+        name = method
+        if dropped:
+            name += f" without {', '.join(dropped)}"
+        models.append(Model(name, matrix, key_of(instance, method)))
+
     if not models:
         raise UnsuitableError(refusals[-1])
     for refusal in refusals:
@@ -55,119 +69,153 @@ def our_models(
 
 
 def relaxation(model: Model, budget: Budget) -> dict[str, Any]:
-    """The values and the dual prices that are not zero. A price is the objective's change for each unit of its side."""
+    """Solve a model's LP relaxation, and list its nonzero variables and dual values.
+
+    The dual values stand under the key `prices`. Each is the change in the objective
+    for one more unit of its row's right-hand side.
+    """
     matrix = model.matrix
-    facts: dict[str, Any] = {
+    document: dict[str, Any] = {
         "method": model.name,
         "is_ours": model.is_ours,
         "lp_bound": None,
         "variables": [],
         "prices": [],
+        "status": "unknown",
     }
     lp = Relaxation(matrix)
     try:
-        found = lp.solve(matrix.column_low, matrix.column_high, Run(budget.time_limit))
+        solved = lp.solve(matrix.column_low, matrix.column_high, Run(budget.time_limit))
     except OutOfTime:
-        return facts | {"status": "unknown"}
-    if found.x is None:
-        return facts | {
-            "status": "infeasible" if found.bound == math.inf else _unsolved(found)
-        }
+        return document
+    if solved.bound == math.inf and solved.x is None:
+        return document | {"status": "infeasible"}
+    if solved.x is None:
+        return document | {"status": _unsolved_status(solved)}
 
-    def described(label: Any) -> dict[str, Any]:
-        names = {"name": spelt_out(label, model.key), "family": label[0]}
-        return names | {
-            "index": list(parts_of(label)),
-            "names": members(label, model.key),
-        }
-
-    x, reduced = (
-        _without_dust(found.x),
-        _without_dust(lp.reduced_costs(found.prices), matrix.cost),
-    )
-    for column in np.flatnonzero(x):
-        is_fractional = bool(
-            matrix.integer[column] and abs(x[column] - round(x[column])) > WHOLE
-        )
-        numbers: dict[str, Any] = {
-            "value": _short(x[column]),
-            "reduced_cost": _short(matrix.sign * reduced[column]),
-        }
-        facts["variables"].append(
-            described(matrix.columns[column]) | numbers | {"fractional": is_fractional}
-        )
-    for row, price in zip(
-        found.prices.rows, _without_dust(found.prices.values), strict=True
-    ):
-        low, high = matrix.row_low[row], matrix.row_high[row]
-        sense, side = (
-            ("=", low) if low == high else (">=", low) if price > 0 else ("<=", high)
-        )
-        if price:
-            numbers = {
-                "sense": sense,
-                "side": _short(side),
-                "price": _short(matrix.sign * price),
-            }
-            facts["prices"].append(described(matrix.rows[row]) | numbers)
-    return facts | {"status": "optimal", "lp_bound": _short(matrix.value_at(found.x))}
-
-
-def tree(model: Model, budget: Budget, most_nodes: int) -> dict[str, Any]:
-    """Grown from no solution, as in a textbook. Nodes come in the order of their making, and a parent is an index."""
-    matrix = model.matrix
-    grown = Tree(matrix).grow(Run(budget.time_limit), most_nodes)
-
-    def value(least: float) -> float | None:
-        return _short(matrix.sign * least) if math.isfinite(least) else None
-
-    number, nodes = {node: index for index, node in enumerate(grown.nodes)}, []
-    for node in grown.nodes:
-        branch = None
-        if node.decision:
-            column, is_up, limit = node.decision
-            branch = f"{spelt_out(matrix.columns[column], model.key)} {'>=' if is_up else '<='} {limit}"
-        parent = node.parent and number[node.parent]
-        nodes.append(
-            {
-                "parent": parent,
-                "branch": branch,
-                "bound": value(node.lp.bound),
-                "fate": node.fate,
-            }
-        )
-    fates, best = (
-        Counter(node.fate for node in grown.nodes),
-        value(grown.incumbent.value),
-    )
-    status = (
-        (_unsolved(grown.root.lp), "feasible")
-        if fates["open"]
-        else ("infeasible", "optimal")
-    )
-    return {
-        "method": model.name,
-        "status": status[best is not None],
-        "objective": best,
-        "bound": value(grown.bound),
-        "lp_bound": nodes[0]["bound"],
-        "depth": max(len(list(node.decisions())) for node in grown.nodes),
-        "nodes": nodes,
-        "history": [
-            {"nodes": count, "bound": value(low), "objective": value(high)}
-            for count, low, high in grown.history
-        ],
+    return document | {
+        "lp_bound": _rounded(matrix.value_at(solved.x)),
+        "variables": _variable_rows(model, solved.x, lp.reduced_costs(solved.duals)),
+        "prices": _dual_rows(model, solved.duals),
+        "status": "optimal",
     }
 
 
-def _unsolved(lp: Relaxed) -> str:
+def _variable_rows(
+    model: Model, x: Floats, reduced_costs: Floats
+) -> list[dict[str, Any]]:
+    """Describe each nonzero variable of an LP solution."""
+    matrix = model.matrix
+    x = _with_exact_zeros(x, scale=x)
+    reduced_costs = _with_exact_zeros(reduced_costs, scale=matrix.cost)
+    rows = []
+    for column in np.flatnonzero(x):
+        value = x[column]
+        is_integer = abs(value - round(value)) <= INTEGRALITY_TOLERANCE
+        row = _names(matrix.columns[column], model.key)
+        row["value"] = _rounded(value)
+        row["reduced_cost"] = _rounded(matrix.sign * reduced_costs[column])
+        row["fractional"] = bool(matrix.integer[column] and not is_integer)
+        rows.append(row)
+    return rows
+
+
+def _dual_rows(model: Model, duals: Duals) -> list[dict[str, Any]]:
+    """Describe each constraint that has a nonzero dual value."""
+    matrix = model.matrix
+    values = _with_exact_zeros(duals.values, scale=duals.values)
+    rows = []
+    for constraint, dual in zip(duals.rows, values, strict=True):
+        if not dual:
+            continue
+        low = matrix.row_low[constraint]
+        high = matrix.row_high[constraint]
+        row = _names(matrix.rows[constraint], model.key)
+        if low == high:
+            row.update(sense="=", side=_rounded(low))
+        elif dual > 0:
+            row.update(sense=">=", side=_rounded(low))
+        else:
+            row.update(sense="<=", side=_rounded(high))
+        row["price"] = _rounded(matrix.sign * dual)
+        rows.append(row)
+    return rows
+
+
+def _names(label: Label, key: Key) -> dict[str, Any]:
+    """Return the keys that identify a variable or a constraint."""
+    return {
+        "name": spelt_out(label, key),
+        "family": label[0],
+        "index": list(parts_of(label)),
+        "names": members(label, key),
+    }
+
+
+def tree(model: Model, budget: Budget, most_nodes: int) -> dict[str, Any]:
+    """Grow a branch-and-bound tree without a starting solution, as a textbook does.
+
+    The nodes are listed in the order of their making, and a parent is an index in that
+    list.
+    """
+    matrix = model.matrix
+    search = Tree(matrix).grow(Run(budget.time_limit), most_nodes)
+
+    def shown(value: float) -> float | None:
+        """Turn one of the tree's minimised values into one of the model's objective."""
+        return _rounded(matrix.sign * value) if math.isfinite(value) else None
+
+    index_of = {node: index for index, node in enumerate(search.nodes)}
+    nodes = [
+        {
+            "parent": index_of[node.parent] if node.parent else None,
+            "branch": _branch_text(model, node.decision),
+            "bound": shown(node.lp.bound),
+            "fate": node.fate,
+        }
+        for node in search.nodes
+    ]
+    history = [
+        {"nodes": count, "bound": shown(bound), "objective": shown(objective)}
+        for count, bound, objective in search.history
+    ]
+    return {
+        "method": model.name,
+        "status": _tree_status(search),
+        "objective": shown(search.incumbent.value),
+        "bound": shown(search.bound),
+        "lp_bound": shown(search.root.lp.bound),
+        "depth": max(len(list(node.decisions())) for node in search.nodes),
+        "nodes": nodes,
+        "history": history,
+    }
+
+
+def _branch_text(model: Model, decision: Decision | None) -> str | None:
+    if decision is None:
+        return None
+    variable = spelt_out(model.matrix.columns[decision.column], model.key)
+    relation = ">=" if decision.is_up else "<="
+    return f"{variable} {relation} {decision.limit}"
+
+
+def _tree_status(search: Tree) -> str:
+    has_solution = math.isfinite(search.incumbent.value)
+    if any(node.fate == "open" for node in search.nodes):
+        return "feasible" if has_solution else _unsolved_status(search.root.lp)
+    return "optimal" if has_solution else "infeasible"
+
+
+def _unsolved_status(lp: LpSolution) -> str:
     return "unbounded" if lp.is_unbounded else "unknown"
 
 
-def _without_dust(values: Any, scale: Any = None) -> Any:
-    size = np.abs(values if scale is None else scale).max(initial=0)
-    return np.where(np.abs(values) > 1e-12 * size, values, 0.0)
+def _with_exact_zeros(values: Floats, scale: Floats) -> Floats:
+    """Set to zero each value that is mere rounding error beside those in `scale`."""
+    threshold = _ZERO_TOLERANCE * np.abs(scale).max(initial=0)
+    return np.where(np.abs(values) > threshold, values, 0.0)
 
 
-def _short(value: float) -> float:
+def _rounded(value: float) -> float:
+    """Drop a value's last digits, which are rounding error, and the sign of a zero."""
     return float(f"{value:.14g}") + 0.0

@@ -10,7 +10,7 @@ import pytest
 import staffopt
 from staffopt.certificates.vipr import statement
 from staffopt.certificates.vipr.verification.rules import RESTS_ON_ROUNDING, Certificate
-from staffopt.certificates.vipr.verification.tokens import Rejected, Words
+from staffopt.certificates.vipr.verification.tokens import Rejected, Tokens
 from staffopt.certificates.vipr.writing import certifying, derivations, solutions
 from staffopt.core.run import Run
 from staffopt.formats import reading
@@ -38,7 +38,7 @@ def test_a_certificate_of_release_0_2_verifies(path):
 def slack_of(written, cover):
     """The row `cover` says 2x + 2y >= 3, and the proofs are of a bound on x + y."""
     return (
-        Certificate(Words(written.encode(), Run()))
+        Certificate(Tokens(written.encode(), Run()))
         .check({"cover": Fraction(cover)})
         .slack
     )
@@ -88,7 +88,7 @@ def test_a_proof_from_a_row_that_was_rounded_against_a_valid_plan_is_refused(tmp
     path = tmp_path / "false.vipr"
     path.write_text("\n".join([*certifying._program(model), *proof]))
 
-    assert Certificate(Words(path.read_bytes(), Run())).check().is_infeasible
+    assert Certificate(Tokens(path.read_bytes(), Run())).check().is_infeasible
     found = staffopt.verify(content, path)
     assert not found.verified
     assert found.reason.endswith(RESTS_ON_ROUNDING)
@@ -109,7 +109,7 @@ def test_a_bound_that_gives_way_with_the_rows_is_refused(monkeypatch):
         (reading, "read"),
         (statement, "compile_model"),
         (certifying, "run_method"),
-        (solutions, "exactly"),
+        (solutions, "refine_to_exact"),
         (certifying.Tree, "grow"),
         (derivations.Derivations, "prove"),
         (disk, "write_text"),

@@ -8,7 +8,7 @@ import pytest
 
 from staffopt.certificates.vipr.verification import rules
 from staffopt.certificates.vipr.verification.rules import Certificate
-from staffopt.certificates.vipr.verification.tokens import Rejected, Words
+from staffopt.certificates.vipr.verification.tokens import Rejected, Tokens
 from staffopt.core.run import Run
 
 # Minimise x + y over whole x and y. The optimum is 2, and the LP's is 3/2. Rows 0 to 3; z is continuous.
@@ -44,7 +44,7 @@ def text(
 
 
 def proved(written, seconds=60):
-    return Certificate(Words(written.encode(), Run(seconds))).check()
+    return Certificate(Tokens(written.encode(), Run(seconds))).check()
 
 
 def bound(value, *derivations):
@@ -326,7 +326,7 @@ def test_whatever_is_accepted_at_random_is_true_at_every_point():
 
     def holds(row, point):
         total = sum(value * point[j] for j, value in row.terms.items())
-        return {1: total >= row.side, 0: total == row.side, -1: total <= row.side}[
+        return {1: total >= row.rhs, 0: total == row.rhs, -1: total <= row.rhs}[
             row.sense
         ]
 
@@ -359,7 +359,7 @@ def test_whatever_is_accepted_at_random_is_true_at_every_point():
                 )
             side += rng.choice([0, 0, Fraction(1, 2), Fraction(-1, 2)])
             line = _line(terms, side, rng.choice("GGLLE"), reason)
-            reader = Certificate(Words(bound("-inf", *lines, line).encode(), Run()))
+            reader = Certificate(Tokens(bound("-inf", *lines, line).encode(), Run()))
             try:
                 reader.check()
             except Rejected:

@@ -13,13 +13,13 @@ from hypothesis import strategies as st
 
 import staffopt
 from staffopt.catalog import problem_of
-from staffopt.certificates.vipr.statement import rational, rational_cost
+from staffopt.certificates.vipr.rationals import rational, rational_cost
 from staffopt.certificates.vipr.verification import rules, verifying
 from staffopt.certificates.vipr.writing import certifying
 from staffopt.checkers.verdict import Verdict, Violation
 from staffopt.instances.outcome import Outcome
 from staffopt.running.result import make_result
-from staffopt.solvers.mip.relaxation import Prices, Relaxation
+from staffopt.solvers.mip.relaxation import Duals, Relaxation
 from tests.crews import FEATURES, crew_instance
 from tests.magnitudes import stretched
 from tests.support import CALLS, DESKS, OFFICE, TINY, rows
@@ -178,15 +178,15 @@ def test_a_solution_that_only_the_checkers_tolerance_admits_is_never_proved_away
     assert "not in exact arithmetic" in claim.notes[-1]
 
 
-def test_wrong_prices_weaken_the_bound_and_never_falsify_it(path, monkeypatch):
+def test_wrong_duals_weaken_the_bound_and_never_falsify_it(path, monkeypatch):
     honest, rng = Relaxation.solve, np.random.default_rng(0)
 
     def lying(*arguments):
         found = honest(*arguments)
-        noise = rng.uniform(0.5, 1.5, len(found.prices.values))
+        noise = rng.uniform(0.5, 1.5, len(found.duals.values))
         return found._replace(
             bound=found.bound + 1,
-            prices=Prices(found.prices.rows, found.prices.values * noise),
+            duals=Duals(found.duals.rows, found.duals.values * noise),
         )
 
     monkeypatch.setattr(Relaxation, "solve", lying)

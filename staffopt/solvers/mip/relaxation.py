@@ -1,8 +1,13 @@
-"""A model's LP relaxation, kept in HiGHS so that it is solved again quickly as the variables' bounds change."""
+"""A model's LP relaxation, kept in HiGHS to be solved again as bounds change.
+
+No bound here rests on the solver's word. Each is computed from the dual values by weak
+duality, which gives a valid bound for any dual values at all.
+"""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+import highspy
 import numpy as np
 
 from staffopt.core.run import OutOfTime, Run
@@ -11,139 +16,170 @@ from staffopt.solvers.mip import highs
 from staffopt.solvers.mip.matrix import Matrix
 from staffopt.solvers.mip.scaling import Scaling
 
+# A reduced cost below this share of the largest dual value is rounding error.
+_ZERO_REDUCED_COST = 1e-9
+# A Farkas ray counts only if its violation exceeds this share of the size of its terms.
+_RAY_TOLERANCE = 1e-14
 
-class Prices(NamedTuple):
-    """The dual values that are not zero."""
+
+class Duals(NamedTuple):
+    """The nonzero dual values of an LP, and their rows."""
 
     rows: Ints = np.zeros(0, dtype=np.int64)
     values: Floats = np.zeros(0)
 
 
-class Relaxed(NamedTuple):
-    """The prices prove the bound. It is infinite if they prove that there is no solution."""
+class LpSolution(NamedTuple):
+    """A bound on an LP, the dual values that prove it, and any optimal solution.
+
+    If the LP is infeasible, the bound is infinite and the duals are a Farkas ray.
+    """
 
     bound: float
-    prices: Prices
+    duals: Duals
     x: Floats | None = None
-    basis: Any = None
+    basis: highspy.HighsBasis | None = None
     is_unbounded: bool = False
 
 
 class Relaxation:
-    """Bounds and prices are those of a minimum: a maximum is negated."""
+    """An LP relaxation whose bounds and duals are those of a minimisation.
+
+    An objective that is maximised is negated.
+    """
 
     def __init__(self, matrix: Matrix) -> None:
-        self._matrix, self._scaling = matrix, Scaling.of(matrix)
-        self._cost, self._transposed = (
-            matrix.sign * matrix.cost,
-            matrix.coefficients.T.tocsr(),
-        )
-        self._low, self._high = matrix.column_low, matrix.column_high
-        # Without presolve there is a basis to go on from, and a ray where the LP is infeasible.
+        self._matrix = matrix
+        self._scaling = Scaling.of(matrix)
+        self._cost = matrix.sign * matrix.cost
+        self._offset = matrix.sign * matrix.offset
+        self._transposed = matrix.coefficients.T.tocsr()
+        self._low = matrix.column_low
+        self._high = matrix.column_high
+        # Without presolve there is a basis to start from, and a ray if the LP is
+        # infeasible.
         self._solver = highs.loaded(
             self._scaling.scaled.relaxed(),
             presolve="off",
             primal_feasibility_tolerance=1e-9,
         )
 
-    def solve(self, low: Floats, high: Floats, run: Run, basis: Any = None) -> Relaxed:
-        """Where HiGHS fails, the answer is the bound that needs no prices."""
+    def solve(
+        self,
+        low: Floats,
+        high: Floats,
+        run: Run,
+        basis: highspy.HighsBasis | None = None,
+    ) -> LpSolution:
+        """Solve the LP within these variable bounds. If HiGHS fails, use those alone."""
         if (low > high).any():
-            return Relaxed(math.inf, Prices())
-        self._move_bounds(low, high)
+            return LpSolution(math.inf, Duals())
+        self._set_bounds(low, high)
         if basis is not None:
             self._solver.setBasis(basis)
+
         status = highs.run_solver(self._solver, run)
-        if status in (
-            highs.Status.kOptimal,
-            highs.Status.kTimeLimit,
-        ):  # any prices give a bound
-            solution, scaling = self._solver.getSolution(), self._scaling
-            if len(solution.row_dual) != len(scaling.row_units):
-                raise OutOfTime
-            prices = self._usable(
-                np.array(solution.row_dual) / scaling.row_units / abs(scaling.factor)
-            )
-            x = (
-                np.array(solution.col_value) * scaling.units
-                if status == highs.Status.kOptimal
-                else None
-            )
-            return Relaxed(self._bound(prices), prices, x, self._solver.getBasis())
+        if status in (highs.Status.kOptimal, highs.Status.kTimeLimit):
+            return self._read_solution(is_optimal=status == highs.Status.kOptimal)
         if status == highs.Status.kUnbounded:
-            return Relaxed(-math.inf, Prices(), is_unbounded=True)
-        if (ray := self._ray(status == highs.Status.kInfeasible)) is not None:
-            return Relaxed(math.inf, ray)
-        return self.evident(low, high)._replace(x=None if len(low) else low)
+            return LpSolution(-math.inf, Duals(), is_unbounded=True)
+        ray = self._farkas_ray(status == highs.Status.kInfeasible)
+        if ray is not None:
+            return LpSolution(math.inf, ray)
 
-    def evident(self, low: Floats, high: Floats) -> Relaxed:
-        """With every variable at its cheaper end."""
-        return Relaxed(
-            math.fsum(
-                [
-                    self._matrix.sign * self._matrix.offset,
-                    *_least(self._cost, low, high),
-                ]
-            ),
-            Prices(),
-        )
+        trivial = self.trivial_bound(low, high)
+        if len(low) == 0:  # A model without variables has the empty solution.
+            return trivial._replace(x=low)
+        return trivial
 
-    def reduced_costs(self, prices: Prices, of_ray: bool = False) -> Floats:
-        dense = np.zeros(len(self._matrix.rows))
-        dense[prices.rows] = prices.values
-        return (0 if of_ray else self._cost) - self._transposed @ dense
+    def trivial_bound(self, low: Floats, high: Floats) -> LpSolution:
+        """Return the bound that ignores the rows: each variable at its cheaper end."""
+        terms = _least_terms(self._cost, low, high)
+        return LpSolution(math.fsum([self._offset, *terms]), Duals())
 
-    def _move_bounds(self, low: Floats, high: Floats) -> None:
-        moved, units = (
-            np.flatnonzero((low != self._low) | (high != self._high)),
-            self._scaling.units,
-        )
+    def reduced_costs(self, duals: Duals, is_ray: bool = False) -> Floats:
+        """Return the reduced costs. Those of a Farkas ray leave the objective out."""
+        all_duals = np.zeros(len(self._matrix.rows))
+        all_duals[duals.rows] = duals.values
+        cost = 0 if is_ray else self._cost
+        return cost - self._transposed @ all_duals
+
+    def _set_bounds(self, low: Floats, high: Floats) -> None:
+        changed = np.flatnonzero((low != self._low) | (high != self._high))
+        units = self._scaling.units[changed]
         status = self._solver.changeColsBounds(
-            len(moved), moved, (low / units)[moved], (high / units)[moved]
+            len(changed), changed, low[changed] / units, high[changed] / units
         )
         highs.checked(status, "change the bounds")
-        self._low, self._high = low, high
+        self._low = low
+        self._high = high
 
-    def _usable(self, duals: Floats) -> Prices:
-        """Without those whose sign asks for a side that their row lacks."""
-        rows = np.flatnonzero(np.isfinite(self._sides(duals)) & (duals != 0))
-        return Prices(rows, duals[rows])
+    def _read_solution(self, is_optimal: bool) -> LpSolution:
+        """Read the solver's duals, which give a bound even if time ran out."""
+        solution = self._solver.getSolution()
+        scaling = self._scaling
+        if len(solution.row_dual) != len(scaling.row_units):
+            raise OutOfTime
+        values = np.array(solution.row_dual) / scaling.row_units / abs(scaling.factor)
+        duals = self._usable_duals(values)
+        bound = math.fsum([self._offset, *self._dual_terms(duals).tolist()])
+        x = None
+        if is_optimal:
+            x = np.array(solution.col_value) * scaling.units
+        return LpSolution(bound, duals, x, self._solver.getBasis())
 
-    def _sides(self, duals: Floats, rows: Any = slice(None)) -> Floats:
-        return np.where(
-            duals > 0, self._matrix.row_low[rows], self._matrix.row_high[rows]
-        )
+    def _usable_duals(self, values: Floats) -> Duals:
+        """Drop each dual value that is zero, or has the wrong sign for its row."""
+        rhs = self._active_rhs(values, slice(None))
+        rows = np.flatnonzero(np.isfinite(rhs) & (values != 0))
+        return Duals(rows, values[rows])
 
-    def _terms(self, prices: Prices, of_ray: bool = False) -> Floats:
-        """Their sum is a bound whatever the prices: the variables' own bounds cover what those leave of the costs."""
-        reduced = self.reduced_costs(prices, of_ray)
-        is_unbounded = np.isinf(np.where(reduced > 0, self._low, self._high))
-        reduced[
-            is_unbounded
-            & (np.abs(reduced) <= 1e-9 * np.abs(prices.values).max(initial=0))
-        ] = 0
-        paid = prices.values * self._sides(prices.values, prices.rows)
-        return np.append(paid, _least(reduced, self._low, self._high))
+    def _active_rhs(self, values: Floats, rows: Ints | slice) -> Floats:
+        """Return each row's lower limit if its dual is positive, or else its upper."""
+        matrix = self._matrix
+        return np.where(values > 0, matrix.row_low[rows], matrix.row_high[rows])
 
-    def _bound(self, prices: Prices) -> float:
-        return math.fsum(
-            [self._matrix.sign * self._matrix.offset, *self._terms(prices).tolist()]
-        )
+    def _dual_terms(self, duals: Duals, is_ray: bool = False) -> Floats:
+        """Return the terms of the dual objective, whose sum is a bound.
 
-    def _ray(self, is_known: bool) -> Prices | None:
-        """Prices under which the rows ask for more than nothing from nothing. HiGHS has none for an empty row."""
-        if is_known and (found := self._solver.getDualRay())[1]:
-            duals = np.array(found[2]) / self._scaling.row_units
+        They are each dual value times its right-hand side, and each reduced cost times
+        the cheaper bound of its variable.
+        """
+        reduced = self.reduced_costs(duals, is_ray)
+        cheaper_bounds = np.where(reduced > 0, self._low, self._high)
+        noise = _ZERO_REDUCED_COST * np.abs(duals.values).max(initial=0)
+        # Rounding error times an infinite bound would make the sum useless.
+        reduced[np.isinf(cheaper_bounds) & (np.abs(reduced) <= noise)] = 0
+        row_terms = duals.values * self._active_rhs(duals.values, duals.rows)
+        return np.append(row_terms, _least_terms(reduced, self._low, self._high))
+
+    def _farkas_ray(self, is_infeasible: bool) -> Duals | None:
+        """Return dual values that prove the LP infeasible, if any can be found."""
+        has_ray = False
+        if is_infeasible:
+            _, has_ray, scaled_ray = self._solver.getDualRay()
+        if has_ray:
+            values = np.array(scaled_ray) / self._scaling.row_units
         else:
-            is_empty = abs(self._matrix.coefficients).sum(axis=1) == 0
-            duals = is_empty * (
-                1.0 * (self._matrix.row_low > 0) - (self._matrix.row_high < 0)
-            )
-        ray = self._usable(duals)
-        terms = self._terms(ray, of_ray=True)
-        return ray if terms.sum() > 1e-14 * np.abs(terms).sum() else None
+            values = self._ray_of_empty_rows()
+        ray = self._usable_duals(values)
+        terms = self._dual_terms(ray, is_ray=True)
+        if terms.sum() > _RAY_TOLERANCE * np.abs(terms).sum():
+            return ray
+        return None
+
+    def _ray_of_empty_rows(self) -> Floats:
+        """Return a ray on the empty rows that exclude 0, for which HiGHS has none."""
+        matrix = self._matrix
+        is_empty = abs(matrix.coefficients).sum(axis=1) == 0
+        values = np.zeros(len(matrix.rows))
+        values[is_empty & (matrix.row_low > 0)] += 1
+        values[is_empty & (matrix.row_high < 0)] -= 1
+        return values
 
 
-def _least(costs: Floats, low: Floats, high: Floats) -> Floats:
-    paid = costs != 0
-    return costs[paid] * np.where(costs > 0, low, high)[paid]
+def _least_terms(costs: Floats, low: Floats, high: Floats) -> Floats:
+    """Return each nonzero cost times the cheaper bound of its variable."""
+    has_cost = costs != 0
+    cheaper_bounds = np.where(costs > 0, low, high)
+    return costs[has_cost] * cheaper_bounds[has_cost]

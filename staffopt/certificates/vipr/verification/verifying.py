@@ -1,21 +1,26 @@
-"""Does this certificate hold, and is it about this instance? No solver is involved, and nothing that writes one."""
+"""Verify that a certificate holds, and that it is about the given instance.
+
+This uses no solver, and none of the code that writes certificates.
+"""
 
 import math
 import re
 from dataclasses import dataclass, field
 from fractions import Fraction
 from pathlib import Path
+from typing import NoReturn
 
 import numpy as np
 
 from staffopt.catalog import problem_of
-from staffopt.certificates.vipr.statement import HEADING, Claim, Statement
+from staffopt.certificates.vipr.claims import Claim
+from staffopt.certificates.vipr.statement import HEADING, Statement
 from staffopt.certificates.vipr.verification.rules import RESTS_ON_ROUNDING, Certificate
 from staffopt.certificates.vipr.verification.tokens import (
     OUT_OF_TIME,
     Rejected,
+    Tokens,
     Vector,
-    Words,
 )
 from staffopt.core.errors import UnsuitableError, format_number, quoted
 from staffopt.core.run import OutOfTime, Run
@@ -26,10 +31,51 @@ from staffopt.running.result import run_checker
 
 ANOTHER_MODEL = "its model is not this instance's"
 
+# The checker works in floating point, where each term of a sum has this relative error.
+_FLOAT_ERROR = 1e-15
+
 
 @dataclass(frozen=True, kw_only=True)
 class Verification(Claim):
-    """Where the certificate fails, `reason` says why, and nothing is claimed."""
+    """Whether a certificate holds for an instance, and what it proves.
+
+    Each number is the float nearest to the exact one. If the certificate does not
+    hold, the numbers are all None.
+
+    Attributes
+    ----------
+    verified : bool
+        Whether the certificate holds, and is about this instance.
+    status : {"optimal", "feasible", "infeasible", "unknown"}
+        What the certificate proves, with the meanings that `Result.status` has. It is
+        "unknown" if the certificate does not hold.
+    reason : str
+        What the certificate proves in words, or else where and why it fails.
+    objective : float or None
+        The objective value of the certificate's solution.
+    bound : float or None
+        A value that no solution's objective beats.
+    secondary : float or None
+        The solution's second objective, if the problem has one.
+    secondary_bound : float or None
+        A lower bound on the second objective, among solutions whose first is optimal.
+    method : str or None
+        The formulation that the certificate states.
+    notes : list of str
+        Each guess that was made in reading the instance, and each thing ignored.
+    ignored : list of str
+        Each column, sheet, row, file or setting of the input that is not used.
+
+    Examples
+    --------
+    >>> import staffopt
+    >>> _ = staffopt.certify("example:workforce", "proof.vipr")
+    >>> verification = staffopt.verify("example:workforce", "proof.vipr")
+    >>> verification.verified, verification.reason
+    (True, 'cost 541 is exactly the optimum')
+    >>> staffopt.verify("example:assignment", "proof.vipr").verified
+    False
+    """
 
     verified: bool
     method: str | None = None
@@ -38,49 +84,37 @@ class Verification(Claim):
 
 
 def verify(instance: Instance, path: Path, time_limit: float) -> Verification:
-    run, notes = Run(time_limit), list(instance.notes)
-    words = Words(disk.read_bytes(path), run)
+    """Check the certificate at `path` against an instance."""
+    run = Run(time_limit)
+    tokens = Tokens(disk.read_bytes(path), run)
+    method = None
     try:
-        certificate = Certificate(words)
-        statement = _statement(instance, words.comments.decode("latin-1"), run)
-        column_of = _require_same_model(certificate, statement)
-        is_infeasible, bound, solution, slack = certificate.check(statement.slacks)
-        if bound is not None:
-            _require_firm(statement, bound, slack)
-        x = (
-            None
-            if solution is None
-            else {column_of[index]: value for index, value in solution.items()}
-        )
-        if x is not None:
-            _require_valid(statement, x)
+        certificate = Certificate(tokens)
+        comments = tokens.comments.decode("latin-1")
+        statement = _expected_statement(instance, comments, run)
+        claim = _proved_claim(certificate, statement)
+        method = statement.method
     except Rejected as rejection:
-        return Verification(
-            "unknown",
-            f"{path}: {rejection}",
-            verified=False,
-            notes=notes,
-            ignored=instance.ignored,
-        )
-    claim = statement.claim(is_infeasible, bound, x)
+        claim = Claim("unknown", f"{path}: {rejection}")
     return Verification(
         **vars(claim),
-        verified=True,
-        method=statement.method,
-        notes=notes,
+        verified=method is not None,
+        method=method,
+        notes=list(instance.notes),
         ignored=instance.ignored,
     )
 
 
-def _statement(instance: Instance, comments: str, run: Run) -> Statement:
-    """A comment chooses among our formulations. Without one it is the tightest."""
-    named = re.search(rf"{HEADING} (\S+)", comments)
-    if named and named[1] not in problem_of(instance).formulations:
+def _expected_statement(instance: Instance, comments: str, run: Run) -> Statement:
+    """Build the formulation that the file's heading names, or else the tightest."""
+    heading = re.search(rf"{HEADING} (\S+)", comments)
+    method = heading[1] if heading else None
+    if method and method not in problem_of(instance).formulations:
         raise Rejected(
-            f"{ANOTHER_MODEL}: {instance.problem} has no formulation {quoted(named[1])}"
+            f"{ANOTHER_MODEL}: {instance.problem} has no formulation {quoted(method)}"
         )
     try:
-        return Statement(instance, named[1] if named else None, run)
+        return Statement(instance, method, run)
     except UnsuitableError as error:
         raise Rejected(
             f"{ANOTHER_MODEL}: its formulation cannot take the instance: {error}"
@@ -89,52 +123,59 @@ def _statement(instance: Instance, comments: str, run: Run) -> Statement:
         raise Rejected(OUT_OF_TIME) from None
 
 
+def _proved_claim(certificate: Certificate, statement: Statement) -> Claim:
+    """Return what a certificate proves about the instance, or raise `Rejected`."""
+    our_columns = _require_same_model(certificate, statement)
+    proved = certificate.check(statement.slacks)
+    if proved.bound is not None:
+        _require_safe_bound(statement, proved.bound, proved.slack)
+    x = None
+    if proved.solution is not None:
+        x = _renumbered(proved.solution, our_columns)
+        _require_valid_solution(statement, x)
+    return statement.claim(proved.is_infeasible, proved.bound, x)
+
+
 def _require_same_model(certificate: Certificate, statement: Statement) -> list[int]:
-    """Name for name and number for number, in any order. Gives our column for each of the certificate's variables."""
+    """Require the same names and numbers in both models, in any order.
 
-    def require(holds: bool, otherwise: str) -> None:
-        if not holds:
-            raise Rejected(f"{ANOTHER_MODEL} {statement.method}: {otherwise}")
+    Return our column for each of the certificate's variables.
+    """
 
-    def as_ours(terms: Vector) -> Vector:
-        return {column_of[index]: value for index, value in terms.items()}
+    def reject(difference: str) -> NoReturn:
+        raise Rejected(f"{ANOTHER_MODEL} {statement.method}: {difference}")
 
-    require(
-        sorted(certificate.variables) == sorted(statement.variables),
-        "the variables differ",
-    )
-    column = {name: index for index, name in enumerate(statement.variables)}
-    column_of = [column[name] for name in certificate.variables]
-    require(
-        {column_of[index] for index in certificate.integers} == statement.integers,
-        "the integer variables differ",
-    )
-    require(
-        certificate.maximise == statement.matrix.maximise,
-        "the objective has the other direction",
-    )
-    require(
-        as_ours(certificate.objective) == statement.objective, "the objective differs"
-    )
+    if sorted(certificate.variables) != sorted(statement.variables):
+        reject("the variables differ")
+    column_of = {name: column for column, name in enumerate(statement.variables)}
+    our_columns = [column_of[name] for name in certificate.variables]
+
+    if {our_columns[index] for index in certificate.integers} != statement.integers:
+        reject("the integer variables differ")
+    if certificate.maximise != statement.matrix.maximise:
+        reject("the objective has the other direction")
+    if _renumbered(certificate.objective, our_columns) != statement.objective:
+        reject("the objective differs")
+
     for ours in statement.constraints:
-        row = certificate.constraints.get(ours.name)
-        is_same = row is not None and (as_ours(row.terms), row.sense, row.side) == (
-            ours.terms,
-            ours.sense,
-            ours.side,
-        )
-        require(
-            is_same, f"the constraint {ours.name} {'differs' if row else 'is missing'}"
-        )
-    require(
-        certificate.constraints.keys() == {ours.name for ours in statement.constraints},
-        "it has more constraints",
-    )
-    return column_of
+        theirs = certificate.constraints.get(ours.name)
+        if theirs is None:
+            reject(f"the constraint {ours.name} is missing")
+        terms = _renumbered(theirs.terms, our_columns)
+        if (terms, theirs.sense, theirs.rhs) != (ours.terms, ours.sense, ours.rhs):
+            reject(f"the constraint {ours.name} differs")
+    if certificate.constraints.keys() != {ours.name for ours in statement.constraints}:
+        reject("it has more constraints")
+    return our_columns
 
 
-def _require_firm(statement: Statement, bound: Fraction, slack: Fraction) -> None:
-    """The bound must also hold for the plans that keep the rows only up to rounding."""
+def _renumbered(vector: Vector, our_columns: list[int]) -> Vector:
+    """Index a vector by our columns, in place of the certificate's variables."""
+    return {our_columns[index]: value for index, value in vector.items()}
+
+
+def _require_safe_bound(statement: Statement, bound: Fraction, slack: Fraction) -> None:
+    """Require the bound to hold also for plans that keep the rows up to rounding."""
     claimed = statement.sign * bound
     proved = claimed - slack
     if statement.step:
@@ -143,29 +184,38 @@ def _require_firm(statement: Statement, bound: Fraction, slack: Fraction) -> Non
         raise Rejected(RESTS_ON_ROUNDING)
 
 
-def _require_valid(statement: Statement, x: Vector) -> None:
-    """The solution keeps the model's rows. The problem's own checker must accept it too, at the same cost."""
-    instance, matrix = statement.instance, statement.matrix
-    values = np.array(
-        [float(x.get(column, 0)) for column in range(len(matrix.columns))]
-    )
-    verdict = run_checker(
-        instance, problem_of(instance).decoder()(instance, matrix.values(values))
-    )
+def _require_valid_solution(statement: Statement, x: Vector) -> None:
+    """Require the problem's own checker to accept the solution, at the same cost."""
+    instance = statement.instance
+    matrix = statement.matrix
+    values = [float(x.get(column, 0)) for column in range(len(matrix.columns))]
+    decode = problem_of(instance).decoder()
+    solution = decode(instance, matrix.values(np.array(values)))
+    verdict = run_checker(instance, solution)
     if not verdict.feasible:
-        raise Rejected(
-            f"the checker refuses its solution: {verdict.violations[0].message}"
-        )
-    # The checker works in floating point, where each number is off by up to a bit.
-    sizes = np.abs(matrix.cost) * np.nan_to_num(matrix.column_high, posinf=0)
-    dust = 1e-15 * sizes[: -1 if statement.weight else None].sum()
-    for exact, checked in zip(
-        statement.levels_at(x), (verdict.objective, verdict.secondary), strict=True
-    ):
-        if exact is not None and (
-            checked is None
-            or abs(exact - Fraction(checked)) > OPTIMALITY * abs(checked) + dust
-        ):
-            raise Rejected(
-                f"its solution is worth {format_number(float(exact))} in the model, and {checked} to the checker"
-            )
+        cause = verdict.violations[0].message
+        raise Rejected(f"the checker refuses its solution: {cause}")
+
+    largest_terms = np.abs(matrix.cost) * np.nan_to_num(matrix.column_high, posinf=0)
+    if statement.weight:
+        largest_terms = largest_terms[: statement.level_column]
+    rounding_error = _FLOAT_ERROR * largest_terms.sum()
+
+    first, second = statement.objectives_at(x)
+    _require_same_value(first, verdict.objective, rounding_error)
+    if second is not None:
+        _require_same_value(second, verdict.secondary, rounding_error)
+
+
+def _require_same_value(
+    exact: Fraction, checked: float | None, rounding_error: float
+) -> None:
+    """Require an objective's value in the model to match the checker's value."""
+    if checked is not None:
+        tolerance = OPTIMALITY * abs(checked) + rounding_error
+        if abs(exact - Fraction(checked)) <= tolerance:
+            return
+    raise Rejected(
+        f"its solution is worth {format_number(float(exact))} in the model, "
+        f"and {checked} to the checker"
+    )

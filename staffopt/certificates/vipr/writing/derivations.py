@@ -1,279 +1,331 @@
-"""From a branch-and-bound tree to the derivations of a certificate.
+"""Turn a branch-and-bound tree into the derivations of a certificate.
 
-The LPs were solved in floating point, and none of that is trusted. A leaf's prices are only a hint: they are rounded,
-and the variables' bounds cover exactly what they leave of each cost. Bad prices can weaken a bound, never falsify it.
-Inside, the objective is always one to minimise.
+The LPs were solved in floating point, and none of that is trusted. A leaf's dual values
+are only a hint. They are rounded, and each reduced cost that they leave is multiplied
+by a bound of its variable. By weak duality the result is an exact bound, so bad dual
+values can weaken a bound but never falsify it.
+
+Within this module the objective is always minimised: a maximum is negated.
 """
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from staffopt.certificates.vipr.statement import Statement, rounded_up
+from staffopt.certificates.vipr.rationals import rounded_up
+from staffopt.certificates.vipr.statement import AT_LEAST, AT_MOST, EQUAL, Statement
+from staffopt.certificates.vipr.writing.derived_rows import (
+    ABSURDITY,
+    DerivedRows,
+    Multipliers,
+    format_objective_bound,
+    format_row,
+    format_variable_bound,
+)
 from staffopt.core.errors import UnsuitableError
 from staffopt.solvers.mip.branch_and_bound import Node
 from staffopt.solvers.mip.matrix import Matrix
-from staffopt.solvers.mip.relaxation import Prices
+from staffopt.solvers.mip.relaxation import Duals
 
-# Few digits make a short file, and turn 2.9999999999999996 into 3. Many are for where those fall short.
-DIGITS = (10, 24)
-LETTERS = {1: "G", 0: "E", -1: "L"}
-
-
-class Limit(NamedTuple):
-    """A bound on one variable."""
-
-    row: int  # that states it
-    value: int  # times the common denominator
+# Dual values are first rounded to few digits, which makes a short file and turns
+# 2.9999999999999996 into 3. More digits are tried where the bound then falls short.
+FEW_DIGITS = 10
+MANY_DIGITS = 24
+_MOST_DECIMALS = 300  # A larger power of ten would overflow a float.
+_OPEN_LEAF_LOSS = 1e-7  # the share of its LP bound that an open leaf may lose
 
 
-class Conclusion(NamedTuple):
-    row: int
-    bound: Fraction | None  # None is an absurdity: there is no solution
+class _VariableBound(NamedTuple):
+    """A bound on one variable, in multiples of one over the common denominator."""
+
+    row_index: int  # of the constraint or derived row that states it
+    value: int
+
+
+class _ScaledRow(NamedTuple):
+    """A row of the model, in multiples of one over the common denominator."""
+
+    row_index: int  # among the statement's constraints
+    terms: list[tuple[int, int]]  # pairs of a column and its coefficient
+    sense: int
+    rhs: int
+
+
+class _Conclusion(NamedTuple):
+    """A derived row that bounds the objective within a subtree."""
+
+    row_index: int
+    bound: Fraction | None  # None if the subtree has no solution
 
 
 class Derivations:
-    """The statement's numbers are held as multiples of one over `denominator`, which makes the sums quick."""
+    """The proof of a bound on a statement's objective.
+
+    Call `bounded_matrix`, grow a tree on that matrix, and pass the tree to `prove`.
+    The statement's numbers are held as integer multiples of one over `denominator`,
+    since sums of integers are much quicker than sums of fractions.
+    """
 
     def __init__(self, statement: Statement) -> None:
-        self._statement, self._lines = statement, list[str]()
-        self._last_use: dict[int, int] = {}
+        self._statement = statement
+        self._derived = DerivedRows(len(statement.constraints))
         self._target: Fraction | None = None
         self._step = Fraction(0)
-        numbers = (
-            n for row in statement.constraints for n in (row.side, *row.terms.values())
-        )
+
+        cost_denominators = {cost.denominator for cost in statement.objective.values()}
         self.denominator = math.lcm(
-            *{n.denominator for n in (*numbers, *statement.objective.values())}
+            statement.constraint_denominator(), *cost_denominators
         )
         self._cost = {
-            j: statement.sign * self._whole(cost)
-            for j, cost in statement.objective.items()
+            column: statement.sign * self._scaled(cost)
+            for column, cost in statement.objective.items()
         }
-        self._limits: dict[
-            tuple[int, bool], Limit
-        ] = {}  # by column, and whether it is the lower one
-        self._rows: dict[
-            int, tuple[int, list[tuple[int, int]], int]
-        ] = {}  # index, terms and side, by matrix row
-        self._slacks: dict[int, float] = {}  # by how much a valid plan may miss a row
+
+        # The current bounds, by column and by whether the bound is the lower one
+        self._bounds: dict[tuple[int, bool], _VariableBound] = {}
+        self._rows: dict[int, _ScaledRow] = {}  # by row of the matrix
+        self._slacks: dict[int, float] = {}  # by index of a constraint or derived row
         for index, row in enumerate(statement.constraints):
             if row.name in statement.slacks:
                 self._slacks[index] = float(statement.slacks[row.name])
-            if row.row is None:
-                self._limits[next(iter(row.terms)), row.sense > 0] = Limit(
-                    index, self._whole(row.side)
-                )
+            rhs = self._scaled(row.rhs)
+            if row.matrix_row is None:
+                (column,) = row.terms
+                self._bounds[column, row.sense == AT_LEAST] = _VariableBound(index, rhs)
             else:
-                terms = [(j, self._whole(a)) for j, a in row.terms.items()]
-                self._rows[row.row] = index, terms, self._whole(row.side)
+                terms = [(column, self._scaled(a)) for column, a in row.terms.items()]
+                self._rows[row.matrix_row] = _ScaledRow(index, terms, row.sense, rhs)
 
     def bounded_matrix(self) -> Matrix:
-        """Derive each bound that a variable lacks from a row in which the others are bounded."""
-        matrix, limits = self._statement.matrix, self._limits
-        low, high = matrix.column_low.copy(), matrix.column_high.copy()
-        for index, terms, side in self._rows.values():
-            for direction in {
-                self._statement.constraints[index].sense or way for way in (1, -1)
-            }:
-                # The row says that the sum of direction * a * x is at least direction * side.
-                for column, a in terms:
-                    is_lower = direction * a > 0
-                    if (column, is_lower) in limits:
-                        continue
-                    others = [
-                        (b, limits.get((j, direction * b < 0)))
-                        for j, b in terms
-                        if j != column
-                    ]
-                    known = [(b, limit) for b, limit in others if limit]
-                    if len(known) < len(others):
-                        continue
-                    exact = Fraction(
-                        side * self.denominator
-                        - sum(b * limit.value for b, limit in known),
-                        a,
-                    )
-                    value = math.floor(exact) if is_lower else math.ceil(exact)
-                    multipliers = {index: Fraction(self.denominator, a)} | {
-                        k.row: Fraction(-b, a) for b, k in known
-                    }
-                    stated = _on_one(
-                        column, is_lower, Fraction(value, self.denominator)
-                    )
-                    derived = self._combine("lin", stated, multipliers)
-                    if slack := self._slack(multipliers):
-                        self._slacks[derived] = float(slack)
-                    limits[column, is_lower] = Limit(derived, value)
-                    (low if is_lower else high)[column] = value / self.denominator
-        if len(limits) < 2 * len(matrix.columns):
+        """Return the statement's matrix with finite bounds on every variable.
+
+        Each missing bound is derived from a row whose other variables are bounded.
+        """
+        matrix = self._statement.matrix
+        stated = set(self._bounds)
+        for row in self._rows.values():
+            senses = (AT_LEAST, AT_MOST) if row.sense == EQUAL else (row.sense,)
+            for sense in senses:
+                for column, coefficient in row.terms:
+                    self._derive_missing_bound(row, sense, column, coefficient)
+        if len(self._bounds) < 2 * len(matrix.columns):
             raise UnsuitableError("a variable has no bound, which a certificate needs")
+
+        low = matrix.column_low.copy()
+        high = matrix.column_high.copy()
+        for column, is_lower in self._bounds.keys() - stated:
+            value = self._bounds[column, is_lower].value / self.denominator
+            if is_lower:
+                low[column] = value
+            else:
+                high[column] = value
         return replace(matrix, column_low=low, column_high=high)
 
     def prove(
         self, root: Node, target: Fraction | None, step: Fraction
     ) -> Fraction | None:
-        """The bound that the tree proves, as far as the target; None if it proves that there is no solution."""
-        self._target, self._step = target, step
-        # A stack of generators in place of recursion, as a tree can be deeper than Python allows
-        results: list[Conclusion] = []
-        stack = [self._subtree(root, results)]
-        while stack:
-            if child := next(stack[-1], None):
-                stack.append(self._subtree(child, results))
-            else:
-                stack.pop()
-        index, bound = results.pop()
-        if bound is None and target is not None:
-            self._combine("lin", self._on_objective(target), {index: Fraction(1)})
+        """Derive the bound that a tree proves, but no more than `target`.
+
+        Every objective value is a multiple of `step`, unless that is 0. Return the
+        bound, or None if the tree proves that there is no solution.
+        """
+        self._target = target
+        self._step = step
+        conclusion = self._conclude_tree(root)
+        if conclusion.bound is None:
+            if target is not None:
+                multipliers = {conclusion.row_index: Fraction(1)}
+                self._derived.combine(self._objective_row(target), multipliers)
             return target
-        if bound is not None and step and bound % step:
-            sign, terms = (
-                self._statement.sign,
-                {j: cost / step for j, cost in self._statement.objective.items()},
-            )
-            steps = math.ceil(bound / step)
-            index = self._combine(
-                "rnd",
-                f"{LETTERS[sign]} {sign * steps} {pairs(terms)}",
-                {index: 1 / step},
-            )
-            self._combine(
-                "lin", self._on_objective(bound := steps * step), {index: step}
-            )
-        return bound
+        if step and conclusion.bound % step:
+            return self._round_up_to_step(conclusion.row_index, conclusion.bound)
+        return conclusion.bound
 
     def lines(self) -> Iterator[str]:
-        yield f"DER {len(self._lines)}"
-        for index, line in enumerate(
-            self._lines, start=len(self._statement.constraints)
-        ):
-            yield f"D{index} {line} {self._last_use.get(index, -1)}"
+        """Yield the section DER of the certificate."""
+        return self._derived.lines()
 
-    def _subtree(self, node: Node, results: list[Conclusion]) -> Iterator[Node]:
-        """Yields each child when its turn comes, and leaves the node's conclusion on `results`."""
-        if not node.children:
-            results.append(self._leaf(node))
+    def _derive_missing_bound(
+        self, row: _ScaledRow, sense: int, column: int, coefficient: int
+    ) -> None:
+        """Derive the bound that a row puts on a variable, if the variable lacks it."""
+        # The row says that the sum of sense * a * x is at least sense * rhs.
+        is_lower = sense * coefficient > 0
+        if (column, is_lower) in self._bounds:
             return
-        cases: list[int] = []
-        bounds = []
+        others = []
+        for other_column, a in row.terms:
+            if other_column != column:
+                other_bound = self._bounds.get((other_column, sense * a < 0))
+                if other_bound is None:
+                    return
+                others.append((a, other_bound))
+
+        remainder = row.rhs * self.denominator
+        multipliers = {row.row_index: Fraction(self.denominator, coefficient)}
+        for a, other_bound in others:
+            remainder -= a * other_bound.value
+            multipliers[other_bound.row_index] = Fraction(-a, coefficient)
+        exact = Fraction(remainder, coefficient)
+        value = math.floor(exact) if is_lower else math.ceil(exact)
+
+        unscaled = Fraction(value, self.denominator)
+        text = format_variable_bound(column, is_lower, unscaled)
+        index = self._derived.combine(text, multipliers)
+        slack = self._slack(multipliers)
+        if slack:
+            self._slacks[index] = float(slack)
+        self._bounds[column, is_lower] = _VariableBound(index, value)
+
+    def _round_up_to_step(self, index: int, bound: Fraction) -> Fraction:
+        """Derive the next multiple of the step as a bound, and return it."""
+        sign = self._statement.sign
+        step = self._step
+        costs = self._statement.objective
+        costs_in_steps = {column: cost / step for column, cost in costs.items()}
+        steps = math.ceil(bound / step)
+        row = format_row(costs_in_steps, sign, sign * steps)
+        rounded_index = self._derived.combine_and_round(row, {index: 1 / step})
+        self._derived.combine(self._objective_row(steps * step), {rounded_index: step})
+        return steps * step
+
+    def _conclude_tree(self, root: Node) -> _Conclusion:
+        """Derive a conclusion for every node, depth first, and return the root's."""
+        # Generators replace recursion, since a tree can be deeper than Python allows.
+        conclusions: list[_Conclusion] = []
+        stack = [self._conclude_subtree(root, conclusions)]
+        while stack:
+            child = next(stack[-1], None)
+            if child is None:
+                stack.pop()
+            else:
+                stack.append(self._conclude_subtree(child, conclusions))
+        return conclusions.pop()
+
+    def _conclude_subtree(
+        self, node: Node, conclusions: list[_Conclusion]
+    ) -> Iterator[Node]:
+        """Push a node's conclusion. Yield each child whose conclusion is needed."""
+        if not node.children:
+            conclusions.append(self._conclude_leaf(node))
+            return
+        cases = []
+        child_bounds = []
         for child in node.children:
             assert child.decision
             column, is_up, limit = child.decision
-            assumption, before = (
-                self._add(f"{_on_one(column, is_up, limit)} {{ asm }}"),
-                self._limits[column, is_up],
-            )
-            self._limits[column, is_up] = Limit(assumption, limit * self.denominator)
+            text = format_variable_bound(column, is_up, limit)
+            assumption = self._derived.assume(text)
+
+            outer_bound = self._bounds[column, is_up]
+            scaled_limit = limit * self.denominator
+            self._bounds[column, is_up] = _VariableBound(assumption, scaled_limit)
             yield child
-            self._limits[column, is_up] = before
-            index, bound = results.pop()
-            cases += index, assumption
-            bounds += [] if bound is None else [bound]
-        least = min(bounds, default=None)
-        line = f"{self._on_objective(least)} {{ uns {' '.join(map(str, cases))} }}"
-        results.append(Conclusion(self._add(line, cases), least))
+            self._bounds[column, is_up] = outer_bound
 
-    def _leaf(self, node: Node) -> Conclusion:
+            conclusion = conclusions.pop()
+            cases += [conclusion.row_index, assumption]
+            if conclusion.bound is not None:
+                child_bounds.append(conclusion.bound)
+        bound = min(child_bounds, default=None)
+        index = self._derived.unsplit(self._objective_row(bound), cases)
+        conclusions.append(_Conclusion(index, bound))
+
+    def _conclude_leaf(self, node: Node) -> _Conclusion:
+        """Derive that a leaf is infeasible, or else a bound on its objective."""
+        duals = node.lp.duals
         if node.fate == "infeasible":
-            for digits in DIGITS:
-                excess, multipliers = self._priced({}, node.lp.prices, digits)
-                if excess > self._slack(multipliers):
-                    return Conclusion(
-                        self._combine("lin", self._on_objective(None), multipliers),
-                        None,
-                    )
-        prices = node.lp.prices
-        if node.fate == "infeasible":  # only in floating point
-            prices = node.parent.lp.prices if node.parent else Prices()
-        bound, multipliers = self._firm_bound(prices, DIGITS[0])
-        if not self._is_enough(bound, node):
-            finer = self._firm_bound(prices, DIGITS[1])
-            if finer[0] > bound:
-                bound, multipliers = finer
-        bound = bound if self._target is None else min(bound, self._target)
-        if self._statement.sign < 0:
-            multipliers = {
-                index: -multiplier for index, multiplier in multipliers.items()
-            }
-        return Conclusion(
-            self._combine("lin", self._on_objective(bound), multipliers), bound
-        )
+            conclusion = self._prove_infeasible(duals)
+            if conclusion is not None:
+                return conclusion
+            # The leaf is infeasible only in floating point.
+            duals = node.parent.lp.duals if node.parent else Duals()
 
-    def _firm_bound(
-        self, prices: Prices, digits: int
-    ) -> tuple[Fraction, dict[int, Fraction]]:
-        """Return a bound that holds for every valid plan, and the multipliers that show it."""
-        bound, multipliers = self._priced(self._cost, prices, digits)
+        bound, multipliers = self._safe_bound(duals, FEW_DIGITS)
+        if not self._is_strong_enough(bound, node):
+            finer_bound, finer_multipliers = self._safe_bound(duals, MANY_DIGITS)
+            if finer_bound > bound:
+                bound = finer_bound
+                multipliers = finer_multipliers
+        if self._target is not None:
+            bound = min(bound, self._target)
+        if self._statement.sign < 0:
+            multipliers = {index: -value for index, value in multipliers.items()}
+        index = self._derived.combine(self._objective_row(bound), multipliers)
+        return _Conclusion(index, bound)
+
+    def _prove_infeasible(self, ray: Duals) -> _Conclusion | None:
+        """Derive an absurdity from a Farkas ray, if it holds in exact arithmetic."""
+        for digits in (FEW_DIGITS, MANY_DIGITS):
+            violation, multipliers = self._dual_bound({}, ray, digits)
+            if violation > self._slack(multipliers):
+                return _Conclusion(self._derived.combine(ABSURDITY, multipliers), None)
+        return None
+
+    def _safe_bound(self, duals: Duals, digits: int) -> tuple[Fraction, Multipliers]:
+        """Return a bound that holds for every valid plan, and its multipliers."""
+        bound, multipliers = self._dual_bound(self._cost, duals, digits)
         slack = self._slack(multipliers)
         # Rounding up to a step would turn the smallest slack into a whole step.
         if max(slack, self._step) <= self._statement.negligible(bound) / 2:
             return bound, multipliers
         return bound - slack, multipliers
 
-    def _slack(self, multipliers: Mapping[int, Fraction]) -> Fraction:
-        """Return by how much a valid plan may miss this combination of rows."""
+    def _slack(self, multipliers: Multipliers) -> Fraction:
+        """Return by how much a valid plan may violate a combination of rows."""
         rows = multipliers.keys() & self._slacks.keys()
-        return rounded_up(
-            math.fsum(abs(float(multipliers[row])) * self._slacks[row] for row in rows)
-        )
+        slacks = (abs(float(multipliers[row])) * self._slacks[row] for row in rows)
+        return rounded_up(math.fsum(slacks))
 
-    def _is_enough(self, bound: Fraction, node: Node) -> bool:
+    def _is_strong_enough(self, bound: Fraction, node: Node) -> bool:
+        """Return whether an exact bound proves what the search found at a leaf."""
         if node.fate == "open":
-            return bound >= node.lp.bound - 1e-7 * abs(node.lp.bound)
-        return self._target is not None and (
-            bound >= self._target or bound > self._target - self._step
-        )
+            return bound >= node.lp.bound - _OPEN_LEAF_LOSS * abs(node.lp.bound)
+        if self._target is None:
+            return False
+        return bound >= self._target or bound > self._target - self._step
 
-    def _priced(
-        self, cost: Mapping[int, int], prices: Prices, digits: int
-    ) -> tuple[Fraction, dict[int, Fraction]]:
-        """The least that the cost can be here, and the multipliers that show it."""
-        largest = float(abs(prices.values).max(initial=0))
-        unit = 10 ** min(max(0, digits - math.ceil(math.log10(largest or 1))), 300)
-        left, total, multipliers = {j: value * unit for j, value in cost.items()}, 0, {}
-        for row, price in zip(
-            prices.rows.tolist(), prices.values.tolist(), strict=True
-        ):
-            if rounded := round(price * unit):
-                index, terms, side = self._rows[row]
-                multipliers[index] = Fraction(rounded, unit)
-                total += rounded * side * self.denominator
-                for j, a in terms:
-                    left[j] = left.get(j, 0) - rounded * a
-        for j, rest in left.items():
-            if rest:
-                limit = self._limits[j, rest > 0]
-                multipliers[limit.row] = Fraction(rest, unit * self.denominator)
-                total += rest * limit.value
-        return Fraction(total, unit * self.denominator**2), multipliers
+    def _dual_bound(
+        self, cost: Mapping[int, int], duals: Duals, digits: int
+    ) -> tuple[Fraction, Multipliers]:
+        """Return a lower bound on a cost at the current node, and its multipliers.
 
-    def _on_objective(self, bound: Fraction | None) -> str:
+        The dual values are rounded so that the largest keeps `digits` digits.
+        """
+        largest = float(abs(duals.values).max(initial=0))
+        decimals = digits - math.ceil(math.log10(largest or 1))
+        scale = 10 ** min(max(0, decimals), _MOST_DECIMALS)
+
+        reduced_costs = {column: value * scale for column, value in cost.items()}
+        total = 0
+        multipliers = {}
+        by_row = zip(duals.rows.tolist(), duals.values.tolist(), strict=True)
+        for matrix_row, value in by_row:
+            dual = round(value * scale)
+            if dual:
+                row = self._rows[matrix_row]
+                multipliers[row.row_index] = Fraction(dual, scale)
+                total += dual * row.rhs * self.denominator
+                for column, a in row.terms:
+                    reduced_costs[column] = reduced_costs.get(column, 0) - dual * a
+
+        for column, reduced_cost in reduced_costs.items():
+            if reduced_cost:
+                cheaper_bound = self._bounds[column, reduced_cost > 0]
+                multiplier = Fraction(reduced_cost, scale * self.denominator)
+                multipliers[cheaper_bound.row_index] = multiplier
+                total += reduced_cost * cheaper_bound.value
+        return Fraction(total, scale * self.denominator**2), multipliers
+
+    def _objective_row(self, bound: Fraction | None) -> str:
+        """Write a bound in the statement's own direction. None is an absurdity."""
+        if bound is None:
+            return ABSURDITY
         sign = self._statement.sign
-        return "G 1 0" if bound is None else f"{LETTERS[sign]} {sign * bound} OBJ"
+        return format_objective_bound(sign, sign * bound)
 
-    def _combine(
-        self, rule: str, stated: str, multipliers: Mapping[int, Fraction]
-    ) -> int:
-        return self._add(f"{stated} {{ {rule} {pairs(multipliers)} }}", multipliers)
-
-    def _add(self, line: str, used: Iterable[int] = ()) -> int:
-        index = len(self._statement.constraints) + len(self._lines)
-        self._lines.append(line)
-        self._last_use.update(dict.fromkeys(used, index))
-        return index
-
-    def _whole(self, number: Fraction) -> int:
+    def _scaled(self, number: Fraction) -> int:
+        """Return a number times the common denominator."""
         return number.numerator * (self.denominator // number.denominator)
-
-
-def pairs(vector: Mapping[int, Fraction]) -> str:
-    return " ".join(
-        [str(len(vector)), *(f"{index} {value}" for index, value in vector.items())]
-    )
-
-
-def _on_one(column: int, is_lower: bool, value: Fraction | int) -> str:
-    return f"{'G' if is_lower else 'L'} {value} 1 {column} 1"

@@ -1,4 +1,4 @@
-"""From a checked solution to values that keep every row of the statement exactly."""
+"""Turn a checked solution into values that keep every row of the statement exactly."""
 
 import math
 from dataclasses import replace
@@ -7,12 +7,15 @@ from fractions import Fraction
 import numpy as np
 
 from staffopt.catalog import problem_of
+from staffopt.certificates.vipr.rationals import rational, rational_cost
 from staffopt.certificates.vipr.statement import (
+    AT_LEAST,
+    AT_MOST,
+    EQUAL,
     LEVEL,
+    Constraint,
     Statement,
     Vector,
-    rational,
-    rational_cost,
 )
 from staffopt.core.run import Run
 from staffopt.core.tolerances import OPTIMALITY
@@ -21,19 +24,30 @@ from staffopt.instances.solution import Solution
 from staffopt.running.result import run_checker
 from staffopt.solvers.mip import highs
 from staffopt.solvers.mip.branch_and_bound import Incumbent
+from staffopt.solvers.mip.matrix import Matrix
 from staffopt.solvers.mip.scaling import Scaling
 
 MOST_REFINEMENTS = 12
-REACH = (
-    10_000  # how far a refinement may move a value, in multiples of the worst violation
-)
-FINEST_STEP = 1e-13  # relative: prices in floating point cannot tell finer steps of the objective apart
+# These two are in multiples of the worst violation.
+LARGEST_CORRECTION = 10_000
+LARGEST_RESIDUAL = 10**15
+# Dual values in floating point cannot resolve a step below this share of the objective.
+FINEST_STEP = 1e-13
 
 
 class ExactIncumbent(Incumbent):
-    """`target` is the least value of a checked solution, as a minimum. No certificate claims more than that.
+    """The best solution of a search, in exact arithmetic.
 
-    It is the value of `x`, unless a better solution passes only thanks to the checker's allowance for rounding.
+    Attributes
+    ----------
+    x : Vector or None
+        The best solution that keeps every row of the statement exactly.
+    target : Fraction or None
+        The least value of any solution that the checker accepts, negated if the
+        objective is maximised. No certificate claims a higher bound. It is the value of
+        `x`, unless a better solution passes only by the checker's rounding allowance.
+    level : int or None
+        The first of two objectives, in the solution that set the target.
     """
 
     def __init__(self, statement: Statement) -> None:
@@ -42,108 +56,145 @@ class ExactIncumbent(Incumbent):
         self.step = statement.step
         self.x: Vector | None = None
         self.target: Fraction | None = None
-        self.level: int | None = None  # the first of two objectives, at the target
+        self.level: int | None = None
+
+    @property
+    def is_best_inexact(self) -> bool:
+        """Whether the best solution that the checker accepts has no exact form."""
+        if self.target is None:
+            return False
+        return self.x is None or self._cost_of(self.x) > self.target
 
     def offer(self, x: Floats) -> None:
+        """Consider an integer solution of a node's LP."""
         instance = self._statement.instance
-        self.consider(problem_of(instance).decoder()(instance, self.matrix.values(x)))
+        decode = problem_of(instance).decoder()
+        self.consider(decode(instance, self.matrix.values(x)))
 
     def consider(self, solution: Solution) -> None:
-        statement, instance = self._statement, self._statement.instance
+        """Keep a solution if the checker accepts it and it is the best so far."""
+        statement = self._statement
+        instance = statement.instance
         verdict = run_checker(instance, solution)
         if not verdict.feasible or verdict.objective is None:
             return
-        values = problem_of(instance).encoder()(instance, solution) | {
-            LEVEL: {None: verdict.objective}
-        }
-        x = exactly(statement, self.matrix.vector(values))
+        encode = problem_of(instance).encoder()
+        values = encode(instance, solution) | {LEVEL: {None: verdict.objective}}
+        x = refine_to_exact(statement, self.matrix.vector(values))
+
         if x is None:
-            value = (
-                statement.sign
-                * (statement.weight or 1)
-                * rational_cost(verdict.objective)
-            )
-            value += rational_cost(verdict.secondary or 0.0)
+            weight = statement.weight or 1
+            cost = statement.sign * weight * rational_cost(verdict.objective)
+            cost += rational_cost(verdict.secondary or 0.0)
         else:
-            value = statement.sign * statement.value_at(x)
-            if self.x is None or value < statement.sign * statement.value_at(self.x):
+            cost = self._cost_of(x)
+            if self.x is None or cost < self._cost_of(self.x):
                 self.x = x
-        if self.target is None or value < self.target:
-            self.target, self.value, self.level = (
-                value,
-                float(value),
-                round(verdict.objective),
-            )
-            if self.step > FINEST_STEP * abs(value):
-                self.cutoff = float(value - self.step * Fraction(9, 10))
-            else:
-                last = (
-                    verdict.objective
-                    if verdict.secondary is None
-                    else verdict.secondary
-                )
-                self.cutoff = float(value) - min(
-                    OPTIMALITY / 10 * abs(last), statement.tolerance(last) / 2
-                )
+
+        if self.target is None or cost < self.target:
+            self.target = cost
+            self.value = float(cost)
+            self.level = round(verdict.objective)
+            last_objective = verdict.objective
+            if verdict.secondary is not None:
+                last_objective = verdict.secondary
+            self.cutoff = self._cutoff_below(cost, last_objective)
+
+    def _cost_of(self, x: Vector) -> Fraction:
+        return self._statement.sign * self._statement.value_at(x)
+
+    def _cutoff_below(self, cost: Fraction, last_objective: float) -> float:
+        """Return the bound from which a node holds no solution better than `cost`."""
+        if self.step > FINEST_STEP * abs(cost):
+            return float(cost - self.step * Fraction(9, 10))
+        relative_margin = OPTIMALITY / 10 * abs(last_objective)
+        largest_margin = self._statement.tolerance(last_objective) / 2
+        return float(cost) - min(relative_margin, largest_margin)
 
 
-def exactly(statement: Statement, start: Floats) -> Vector | None:
-    """Keep the integers, and mend the other values by LPs that magnify what is still violated.
+def refine_to_exact(statement: Statement, start: Floats) -> Vector | None:
+    """Return an exactly feasible solution near `start`, or None if none is found.
 
-    In our formulations those variables form networks, whose vertices lie on the grid of the data's denominators.
-    So rounding to that grid ends with no violation at all, if that is possible.
+    This is iterative refinement. The integer variables keep their values. An LP whose
+    right-hand sides are the magnified residuals corrects the continuous variables.
+
+    In our formulations those variables form networks, whose vertices lie on the grid of
+    the data's common denominator. So rounding to that grid ends with no violation at
+    all, if that is possible.
     """
-    matrix = statement.matrix
-    grid = math.lcm(
-        *{
-            n.denominator
-            for row in statement.constraints
-            for n in (row.side, *row.terms.values())
-        }
-    )
-    x = [Fraction(round(rational(value) * grid), grid) for value in start.tolist()]
+    constraints = statement.constraints
+    denominator = statement.constraint_denominator()
+
+    def on_grid(value: Fraction) -> Fraction:
+        return Fraction(round(value * denominator), denominator)
+
+    x = [on_grid(rational(value)) for value in start.tolist()]
+    continuous = np.flatnonzero(~statement.matrix.integer).tolist()
     for _ in range(MOST_REFINEMENTS):
-        missing = [
-            row.side - sum(a * x[j] for j, a in row.terms.items() if x[j])
-            for row in statement.constraints
-        ]
-        pairs = list(zip(statement.constraints, missing, strict=True))
-        worst = max(
-            (row.sense * amount if row.sense else abs(amount) for row, amount in pairs),
-            default=0,
-        )
+        residuals = [_residual(constraint, x) for constraint in constraints]
+        worst = max(map(_violation, constraints, residuals), default=Fraction(0))
         if worst <= 0:
             return {column: value for column, value in enumerate(x) if value}
-        rows = np.array([[-np.inf], [np.inf]]).repeat(len(matrix.rows), axis=1)
-        columns = np.outer([-REACH, REACH], ~matrix.integer).astype(float)
-        for row, amount in pairs:
-            limits, place = (
-                (rows, row.row)
-                if row.row is not None
-                else (columns, next(iter(row.terms)))
-            )
-            magnified = (
-                float(amount / worst)
-                if abs(amount) < 10**15 * worst
-                else math.copysign(1e15, amount)
-            )
-            if row.sense >= 0:
-                limits[0, place] = max(limits[0, place], magnified)
-            if row.sense <= 0:
-                limits[1, place] = min(limits[1, place], magnified)
-        if matrix.integer.all() or (columns[0] > columns[1]).any():
+        if not continuous:
             return None
-        sides = {
-            "row_low": rows[0],
-            "row_high": rows[1],
-            "column_low": columns[0],
-            "column_high": columns[1],
-        }
-        change = highs.solve(
-            Scaling.of(replace(matrix.relaxed(), **sides)), Run().uninterrupted()
-        ).x
-        if change is None:
+
+        lp = _correction_lp(statement, residuals, worst)
+        if (lp.column_low > lp.column_high).any():
             return None
-        for column in np.flatnonzero(~matrix.integer).tolist():
-            x[column] += Fraction(round(Fraction(change[column]) * worst * grid), grid)
+        correction = highs.solve(Scaling.of(lp), Run().uninterrupted()).x
+        if correction is None:
+            return None
+        for column in continuous:
+            x[column] += on_grid(Fraction(correction[column]) * worst)
     return None
+
+
+def _residual(constraint: Constraint, x: list[Fraction]) -> Fraction:
+    """Return a constraint's right-hand side minus the sum of its terms."""
+    terms = constraint.terms.items()
+    return constraint.rhs - sum(a * x[column] for column, a in terms if x[column])
+
+
+def _violation(constraint: Constraint, residual: Fraction) -> Fraction:
+    """Return by how much a constraint is broken, which is at most 0 if it holds."""
+    if constraint.sense == EQUAL:
+        return abs(residual)
+    return constraint.sense * residual
+
+
+def _correction_lp(
+    statement: Statement, residuals: list[Fraction], worst: Fraction
+) -> Matrix:
+    """Return the LP of the corrections, in multiples of the worst violation."""
+    matrix = statement.matrix
+    row_low = np.full(len(matrix.rows), -np.inf)
+    row_high = np.full(len(matrix.rows), np.inf)
+    column_low = np.where(matrix.integer, 0.0, -LARGEST_CORRECTION)
+    column_high = np.where(matrix.integer, 0.0, LARGEST_CORRECTION)
+
+    for constraint, residual in zip(statement.constraints, residuals, strict=True):
+        if abs(residual) < LARGEST_RESIDUAL * worst:
+            magnified = float(residual / worst)
+        else:
+            magnified = math.copysign(LARGEST_RESIDUAL, residual)
+
+        if constraint.matrix_row is None:
+            (position,) = constraint.terms
+            low = column_low
+            high = column_high
+        else:
+            position = constraint.matrix_row
+            low = row_low
+            high = row_high
+        if constraint.sense in (AT_LEAST, EQUAL):
+            low[position] = max(low[position], magnified)
+        if constraint.sense in (AT_MOST, EQUAL):
+            high[position] = min(high[position], magnified)
+
+    return replace(
+        matrix.relaxed(),
+        row_low=row_low,
+        row_high=row_high,
+        column_low=column_low,
+        column_high=column_high,
+    )
