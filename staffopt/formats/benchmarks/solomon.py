@@ -17,7 +17,7 @@ from staffopt.formats.tables import (
     choices,
     grid_labels,
     headings,
-    routing_sheets,
+    routing_times,
     sheets,
     units,
 )
@@ -85,7 +85,7 @@ def read(text: str, source: str, decimal: str | None = None) -> Document:
             replace(sheet, rows=sheet.rows[above:], numbers=sheet.numbers[above:]),
             CUSTOMERS,
         )
-        routing_sheets.split_windows(table)
+        routing_times.split_windows(table)
         table.title = sheet.title(above)
         depot_first(table)
     else:

@@ -1,21 +1,27 @@
-"""Where a file has two readings, the user chooses: with --assume for its shape, and --rename for a heading."""
+"""The options --assume and --rename, which settle how an ambiguous file is read.
+
+The options are held in a context variable, since nearly every reader may need them.
+"""
 
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field
+from typing import Any
 
 from staffopt.core.errors import InputError, listed, quoted
 from staffopt.core.notes import leave_out, note
 
 
-class _Choices(NamedTuple):
+@dataclass
+class _Options:
     assumed: set[str]
-    names: dict[str, str]
-    used: dict[str, Any]  # by option, the name in the file that it applied to
+    new_names: dict[str, str]  # an empty new name leaves the old one out
+    used_readings: set[str] = field(default_factory=set)
+    used_names: dict[str, Any] = field(default_factory=dict)  # as the file spells them
 
 
-_current: ContextVar[_Choices | None] = ContextVar("choices", default=None)
+_current: ContextVar[_Options | None] = ContextVar("choices", default=None)
 
 
 @contextmanager
@@ -25,84 +31,99 @@ def choosing(
     source: str = "",
 ) -> Iterator[None]:
     """Apply the options in the block, and then report idle ones and omissions."""
-    names = {_plain(old): (new or "").strip() for old, new in (rename or {}).items()}
-    used: dict[str, Any] = {}
-    token = _current.set(_Choices(set(map(_plain, assume or ())), names, used))
+    assumed = [_plain(reading) for reading in assume or ()]
+    new_names = {
+        _plain(old): (new or "").strip() for old, new in (rename or {}).items()
+    }
+    options = _Options(set(assumed), new_names)
+    token = _current.set(options)
     try:
         yield
     finally:
         _current.reset(token)
-    for option in (
-        *(f"--assume {_plain(word)}" for word in assume or ()),
-        *(f"--rename {old}" for old in names),
-    ):
-        if option not in used:
-            note(f"{source}: {option} has no effect")
-        elif names.get(option.removeprefix("--rename ")) == "":
-            leave_out(source, quoted(used[option]))
+    for reading in assumed:
+        if reading not in options.used_readings:
+            note(f"{source}: --assume {reading} has no effect")
+    for old, new in new_names.items():
+        if old not in options.used_names:
+            note(f"{source}: --rename {old} has no effect")
+        elif not new:
+            leave_out(source, quoted(options.used_names[old]))
 
 
 def are_offered() -> bool:
-    """Only an instance has these options, and only there can a column carry a rule."""
+    """Tell whether the options apply, as they do only while an instance is read."""
     return _current.get() is not None
 
 
 def is_given(reading: str) -> bool:
     """Tell whether the user assumes a reading, without counting the option as used."""
-    return (choices := _current.get()) is not None and reading in choices.assumed
+    options = _current.get()
+    return options is not None and reading in options.assumed
 
 
 def is_assumed(reading: str) -> bool:
-    if (choices := _current.get()) is None or reading not in choices.assumed:
+    """Tell whether the user assumes a reading, and count the option as used."""
+    options = _current.get()
+    if options is None or reading not in options.assumed:
         return False
-    choices.used[f"--assume {reading}"] = reading
+    options.used_readings.add(reading)
     return True
 
 
 def chosen(
-    place: str, doubt: str, readings: Mapping[str, str], guess: str | None = None
+    place: str, ambiguity: str, readings: Mapping[str, str], guess: str | None = None
 ) -> str:
-    """The reading that the user assumes. Failing that it is the guess, with a note; without a guess, an error."""
+    """Return the reading that the user assumes, or else the guess.
+
+    Parameters
+    ----------
+    place, ambiguity
+        Where the file is ambiguous, and how, for the message.
+    readings
+        The values of --assume that settle the matter, each with its meaning.
+    guess
+        The reading to take, with a note, if the user assumes none. Without a guess,
+        that case is an error, which advises the first reading.
+    """
     assumed = [reading for reading in readings if is_assumed(reading)]
     if len(assumed) > 1:
-        raise InputError(
-            f"{place}: {listed(f'--assume {reading}' for reading in assumed)} contradict each other"
-        )
+        options = listed(f"--assume {reading}" for reading in assumed)
+        raise InputError(f"{place}: {options} contradict each other")
     if assumed:
         return assumed[0]
-    others = listed(
-        (
-            f"--assume {key} ({meaning})"
-            for key, meaning in readings.items()
-            if key != guess
-        ),
-        "or",
-    )
-    is_open = bool(others) and are_offered()
+
+    others = [
+        f"--assume {reading} ({meaning})"
+        for reading, meaning in readings.items()
+        if reading != guess and are_offered()
+    ]
+    message = f"{place}: {ambiguity}"
     if guess is None:
-        lead = "to choose," if len(readings) > 1 else "or else"
-        offer = f"; {lead} pass {others}" if is_open else ""
-        raise InputError(
-            f"{place}: {doubt}{offer}", fixes=[f"--assume {next(iter(readings))}"]
-        )
-    offer = f". Otherwise pass {others}" if is_open else ""
-    note(
-        f"{place}: {doubt}; assuming {guess} ({readings[guess]}){offer}",
-        f"--assume {guess}",
-    )
+        if others:
+            lead = "to choose," if len(readings) > 1 else "or else"
+            message += f"; {lead} pass {listed(others, 'or')}"
+        raise InputError(message, fixes=[f"--assume {next(iter(readings))}"])
+    message += f"; assuming {guess} ({readings[guess]})"
+    if others:
+        message += f". Otherwise pass {listed(others, 'or')}"
+    note(message, f"--assume {guess}")
     return guess
 
 
 def renamed(name: Any) -> Any:
-    """A heading, or the name of a sheet or a setting, as the user wants it read. Empty means left out."""
-    if (
-        (choices := _current.get()) is None
-        or not choices.names
-        or _plain(name) not in choices.names
-    ):
+    """Return the name of a column, sheet or setting as the user wants it read.
+
+    An empty name means that the user leaves it out.
+    """
+    options = _current.get()
+    if options is None or not options.new_names:
         return name
-    choices.used[f"--rename {_plain(name)}"] = name
-    return choices.names[_plain(name)]
+    key = _plain(name)
+    if key not in options.new_names:
+        return name
+    options.used_names[key] = name
+    return options.new_names[key]
 
 
 def renaming(name: Any, meaning: str = "") -> str:
@@ -112,9 +133,13 @@ def renaming(name: Any, meaning: str = "") -> str:
 
 def how_to_rename(name: Any, meaning: str | None) -> str:
     """Word the end of a message about a name that may stand for `meaning`."""
+    if not are_offered():
+        return ""
     old = str(name).replace("'", "'\\''")  # as a shell needs it between quotes
-    use = f"--rename '{old}={meaning}' uses it, and " if meaning else ""
-    return f"; {use}--rename '{old}=' leaves it out" if are_offered() else ""
+    omission = f"--rename '{old}=' leaves it out"
+    if meaning:
+        return f"; --rename '{old}={meaning}' uses it, and {omission}"
+    return f"; {omission}"
 
 
 def _plain(name: Any) -> str:

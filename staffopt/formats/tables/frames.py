@@ -1,4 +1,4 @@
-"""pandas DataFrames, known by their shape alone so that pandas need not be installed."""
+"""pandas DataFrames, recognised by their attributes so that pandas is not required."""
 
 from typing import Any
 
@@ -9,54 +9,61 @@ from staffopt.instances.schema import Layout, Origin, RawTable
 
 
 def is_frame(content: Any) -> bool:
-    return all(
-        hasattr(content, attribute)
-        for attribute in ("columns", "index", "isna", "reset_index")
-    )
+    """Tell whether an object behaves as a DataFrame."""
+    attributes = ("columns", "index", "isna", "reset_index")
+    return all(hasattr(content, attribute) for attribute in attributes)
 
 
 def table(content: Any, layout: Layout, source: str) -> RawTable:
-    """A table from a DataFrame, or from plain Python data."""
-    return (
-        _from_frame(content, layout, source)
-        if is_frame(content)
-        else mappings.table(content, layout, source)
-    )
-
-
-def _from_frame(frame: Any, layout: Layout, source: str) -> RawTable:
-    has_labels = any(frame.index.names) or frame.index.dtype.kind not in "iu"
-    names = list(frame.columns)
-    is_grid = (
-        layout.grid
-        and len(headings.matched([*frame.index.names, *names], layout)) < 2
-        and len(names)
-    )
-    if is_grid:
-        labels_down = has_labels or not isinstance(
-            next(iter(frame.iloc[:, 0]), None), str
-        )
-        columns = [_cells(frame.iloc[:, index]) for index in range(len(names))]
-        if labels_down:
-            names, columns = (
-                [frame.index.name or layout.columns[0].name, *names],
-                [list(frame.index), *columns],
-            )
-        rows = [names, *zip(*columns, strict=True)]
-        return grids.read_grid(Sheet.of(source, enumerate(rows)), layout)
-    if has_labels and not set(frame.index.names) & set(names):
-        unnamed = (
-            not any(frame.index.names)
-            and layout.columns[0].name not in headings.matched(names, layout).values()
-        )
-        if unnamed or any(frame.index.names):
-            frame = frame.reset_index(names=layout.columns[0].name if unnamed else None)
-    columns = [_cells(frame.iloc[:, index]) for index in range(frame.shape[1])]
+    """Read a table from a DataFrame, or from plain Python data."""
+    if not is_frame(content):
+        return mappings.table(content, layout, source)
+    if layout.grid and len(content.columns):
+        matches = headings.matched([*content.index.names, *content.columns], layout)
+        if len(matches) < 2:
+            return _as_grid(content, layout, source)
+    frame = _with_index_as_column(content, layout)
+    columns = _columns(frame)
     empty = RawTable({}, Origin(source), header=source if columns else "")
     return unmatched_columns.sorted_out(empty, layout, list(frame.columns), columns)
 
 
+def _has_labels(frame: Any) -> bool:
+    """Tell whether the index holds more than the numbers of the rows."""
+    return any(frame.index.names) or frame.index.dtype.kind not in "iu"
+
+
+def _as_grid(frame: Any, layout: Layout, source: str) -> RawTable:
+    """Read a grid whose row names are its index, or else a first column of text."""
+    header = list(frame.columns)
+    columns = _columns(frame)
+    first_cell = next(iter(frame.iloc[:, 0]), None)
+    if _has_labels(frame) or not isinstance(first_cell, str):
+        header.insert(0, frame.index.name or layout.columns[0].name)
+        columns.insert(0, list(frame.index))
+    rows = [header, *zip(*columns, strict=True)]
+    return grids.read_grid(Sheet.of(source, enumerate(rows)), layout)
+
+
+def _with_index_as_column(frame: Any, layout: Layout) -> Any:
+    """Make a column of an index that has a name, or that supplies the first field."""
+    names = list(frame.columns)
+    if not _has_labels(frame) or set(frame.index.names) & set(names):
+        return frame
+    if any(frame.index.names):
+        return frame.reset_index()
+    first_field = layout.columns[0].name
+    if first_field in headings.matched(names, layout).values():
+        return frame
+    return frame.reset_index(names=first_field)
+
+
+def _columns(frame: Any) -> list[Any]:
+    return [_cells(frame.iloc[:, index]) for index in range(frame.shape[1])]
+
+
 def _cells(column: Any) -> Any:
+    """Return a column as an array of numbers, or as a list with None for NaN."""
     missing = column.isna()
     if not missing.any() and column.to_numpy().dtype.kind in "iuf":
         return column.to_numpy()

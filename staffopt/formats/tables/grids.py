@@ -1,339 +1,250 @@
-"""A table kept as a grid: the first column's names down, the second's across, and values in the cells."""
+"""A table kept as a grid, with names down and across and a value for each pair."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from staffopt.core.errors import InputError, listed, quoted
 from staffopt.core.notes import note, remark
-from staffopt.formats.tables import choices, grid_labels, headings, sheets, units
-from staffopt.formats.tables.grid_labels import YES, Labels, word
+from staffopt.formats.tables import (
+    choices,
+    grid_labels,
+    grid_values,
+    headings,
+    sheets,
+)
+from staffopt.formats.tables.grid_labels import GridLabels, word
+from staffopt.formats.tables.grid_values import Reading
 from staffopt.formats.tables.sheets import Sheet
 from staffopt.instances import cells
 from staffopt.instances.cells import CROSSES, DASHES, NO
-from staffopt.instances.schema import Field, Kind, Layout, Origin, RawTable
-
-_HIGHEST_LEVEL = 10
-_LEVEL_WORDS = {"level", "skill", "competence", "competency", "proficiency", "rating"}
+from staffopt.instances.schema import Field, Layout, Origin, RawTable
 
 
 class Entry(NamedTuple):
-    row: int  # as the sheet numbers it
+    """One cell of a grid, with the names of its row and its column."""
+
+    row: int  # as the user sees it numbered
     down: Any
     across: Any
     cell: Any
 
 
-class Reading(NamedTuple):
-    allowed: set[str]  # the cells that make a pair
-    value: str | None  # the column that they fill
-    in_words: str
-
-
 @dataclass
 class Grid(RawTable):
-    """The pairs that a grid allows, as a list, and the cells that it marks as refused."""
+    """The pairs that a grid allows, as a list, and the cells that refuse a pair."""
 
     refused: Sequence[Entry] = ()
 
     def part(self, column: str) -> str:
         """Say where in the grid a column of the list comes from."""
-        return dict(
-            zip(self.columns, ("names down", "names across"), strict=False)
-        ).get(column, "cells")
+        edges = dict(zip(self.columns, ("names down", "names across"), strict=False))
+        return edges.get(column, "cells")
 
 
 def read_any(sheet: Sheet, layout: Layout) -> RawTable:
-    """A grid where the layout allows one and no row reads as the header of a list; a list otherwise."""
+    """Read a sheet as a grid if it may be one and lacks the header of a list."""
     sheet.require_sound()
-    is_list = len(set(sheets.find_header(sheet, layout)[1].values())) >= 2
-    return (
-        read_grid(sheet, layout)
-        if layout.grid and sheet.rows and not is_list
-        else sheets.read_table(sheet, layout)
-    )
+    is_list = len(sheets.matched_columns(sheet, layout)) >= 2
+    if layout.grid and sheet.rows and not is_list:
+        return read_grid(sheet, layout)
+    return sheets.read_table(sheet, layout)
 
 
 def read_grid(sheet: Sheet, layout: Layout) -> RawTable:
-    down, along, *values = layout.columns
-    known = {
-        spelling for field in layout.columns for spelling in _spellings(field)
-    } | _LEVEL_WORDS
-    found = grid_labels.of_grid(
-        sheet, {down.name, *down.aliases}, known | {layout.name}
-    )
-    if not found.across:
-        raise InputError(f"{sheet.at(found.header)}: it has no names across the top")
-    entries = list(_entries(sheet, found))
-    _refuse_a_list(sheet, found, layout)
-    corner = [each.removesuffix("s") for each in headings.words_of(found.corner)]
-    named = next(
-        (
-            field
-            for each in corner
-            for field in (down, along)
-            if each in _spellings(field)
-        ),
-        None,
-    )
-    if named is along and _is_transposed(sheet.source, down.name, along.name):
-        down, along = along, down
+    """Turn a grid into the list of pairs that the layout describes.
 
+    The layout's first field names the rows, and its second the columns.
+    """
+    down, across, *values = layout.columns
+    known_words = {layout.name, *grid_values.LEVEL_WORDS}
+    known_words.update(*map(_spellings, layout.columns))
+    labels = grid_labels.of_grid(sheet, {down.name, *down.aliases}, known_words)
+    if not labels.across:
+        raise InputError(f"{sheet.at(labels.header)}: it has no names across the top")
+    entries = list(_entries(sheet, labels))
+    _refuse_a_list(sheet, labels, layout)
+
+    corner = grid_values.corner_words(labels.corner)
+    in_corner = _first_named(corner, (down, across))
+    if in_corner is across and _is_transposed(sheet.source, down.name, across.name):
+        across, down = layout.columns[:2]
     if values[0].may_forbid:
-        entries = _roads(sheet.source, entries)
+        entries = _without_idle_marks(sheet.source, entries)
     marks = {word(entry.cell) for entry in entries}
-    reading = _reading(sheet.source, marks, values, found.corner)
-    said = f"{sheet.source}: read as a grid with {down.name} down and {along.name} across; {reading.in_words}"
-    is_plain = (
-        named is down
-        and marks == reading.allowed
-        and (len(values) == 1 or reading.value in corner)
-    )
-    if choices.is_assumed("grid") or is_plain:
-        remark(said)
-    else:
-        note(f"{said}. --assume grid confirms this", "--assume grid")
+    reading = grid_values.reading_of(sheet.source, marks, values, labels.corner)
 
+    message = (
+        f"{sheet.source}: read as a grid with {down.name} down and {across.name} "
+        f"across; {reading.in_words}"
+    )
+    is_value_clear = len(values) == 1 or reading.value in corner
+    is_clear = in_corner is down and marks == reading.allowed and is_value_clear
+    if choices.is_assumed("grid") or is_clear:
+        remark(message)
+    else:
+        note(f"{message}. --assume grid confirms this", "--assume grid")
+    return _as_list(sheet, layout, labels, entries, reading, (down.name, across.name))
+
+
+def _as_list(
+    sheet: Sheet,
+    layout: Layout,
+    labels: GridLabels,
+    entries: list[Entry],
+    reading: Reading,
+    edges: tuple[str, str],
+) -> Grid:
+    """List the pairs that the reading allows. `edges` are the fields down and across."""
     kept = [entry for entry in entries if word(entry.cell) in reading.allowed]
-    _mention_the_unpaired(sheet.source, found, kept, down.name, along.name, layout)
-    origin = Origin(sheet.source, sheet.unit, [entry.row for entry in kept])
+    down, across = edges
     columns = {
-        down.name: [entry.down for entry in kept],
-        along.name: [entry.across for entry in kept],
+        down: [entry.down for entry in kept],
+        across: [entry.across for entry in kept],
     }
-    filled = list(
-        dict.fromkeys(
-            [
-                *(field.name for field in values if field.required),
-                *filter(None, [reading.value]),
-            ]
-        )
-    )
-    columns |= {
-        name: [entry.cell if reading.value else 1 for entry in kept] for name in filled
-    }
-    decimal = sheets.decimal_mark(sheet, origin, [columns[name] for name in filled])
-    # A grid of times stands for the distances too, which are then in no unit.
-    stated = (
-        {reading.value: found.corner}
-        if reading.value and _unit_in(found.corner)
-        else {}
-    )
-    copies = {
-        name: reading.value for name in filled if reading.value not in (name, None)
-    }
-    barring = (CROSSES | NO) - reading.allowed
-    refused = [entry for entry in entries if word(entry.cell) in barring]
+    _mention_the_unpaired(sheet.source, labels, columns, layout)
+
+    value_names = sheets.required_columns(replace(layout, columns=layout.columns[2:]))
+    copies = {}
+    stated_headings = {}
+    if reading.value:
+        # A grid of times stands for the distances too, which are then in no unit.
+        copies = dict.fromkeys(value_names, reading.value)
+        if copies.pop(reading.value, None) is None:
+            value_names.append(reading.value)
+        if grid_values.unit_in(labels.corner):
+            stated_headings[reading.value] = labels.corner
+    for name in value_names:
+        columns[name] = [entry.cell if reading.value else 1 for entry in kept]
+
+    origin = Origin(sheet.source, sheet.unit, [entry.row for entry in kept])
+    decimal = sheets.decimal_mark(sheet, origin, map(columns.__getitem__, value_names))
+    refusals = (CROSSES | NO) - reading.allowed
     return Grid(
         columns,
         origin,
         decimal,
-        stated,
-        found.corner or sheet.title(found.header),
-        copies,
-        refused=refused,
+        headings=stated_headings,
+        title=labels.corner or sheet.title(labels.header),
+        copies=copies,
+        refused=[entry for entry in entries if word(entry.cell) in refusals],
     )
+
+
+def _first_named(words: list[str], fields: Sequence[Field]) -> Field | None:
+    """Return the field that the earliest of the words names."""
+    for each, field in product(words, fields):
+        if each in _spellings(field):
+            return field
+    return None
 
 
 def _spellings(field: Field) -> set[str]:
     return {name.removesuffix("s") for name in (field.name, *field.aliases)}
 
 
-def _unit_in(corner: str) -> units.Unit | None:
-    return units.named(units.rate(headings.parsed(corner).aside)[0], "length") or (
-        units.named("hour")
-        if units.rate(headings.parsed(corner).aside)[1] in ("h", "hr", "hour")
-        else None
-    )
-
-
-def _is_transposed(source: str, down: str, along: str) -> bool:
+def _is_transposed(source: str, down: str, across: str) -> bool:
     readings = {
-        "grid": f"{down} down and {along} across",
-        "transposed": f"{along} down and {down} across",
+        "grid": f"{down} down and {across} across",
+        "transposed": f"{across} down and {down} across",
     }
-    return (
-        choices.chosen(source, f"the corner says {along}", readings, guess="grid")
-        == "transposed"
-    )
+    ambiguity = f"the corner says {across}"
+    return choices.chosen(source, ambiguity, readings, guess="grid") == "transposed"
 
 
-def _entries(sheet: Sheet, found: Labels) -> Iterator[Entry]:
-    for row, name in found.down.items():
+def _entries(sheet: Sheet, labels: GridLabels) -> Iterator[Entry]:
+    """Yield every cell, and refuse a row without a name or a file that is cut short."""
+    for row, name in labels.down.items():
         if cells.is_blank(name):
             raise InputError(f"{sheet.at(row)}: the row has no name")
-        is_last = row == len(sheet.rows) - 1 > found.header + 1
-        if sheet.delimiter and is_last:
-            width = min(map(len, sheet.rows[found.header : row]))
-            if len(sheet.rows[row]) <= max(found.across) < width:
+        is_last_of_several = row == len(sheet.rows) - 1 and row > labels.header + 1
+        if sheet.delimiter and is_last_of_several:
+            width = min(map(len, sheet.rows[labels.header : row]))
+            if len(sheet.rows[row]) <= max(labels.across) < width:
                 raise InputError(
-                    f"{sheet.at(row)}: the last row is shorter than the others; is the file cut short?"
+                    f"{sheet.at(row)}: the last row is shorter than the others; "
+                    "is the file cut short?"
                 )
-        for column, label in found.across.items():
+        for column, label in labels.across.items():
             yield Entry(sheet.numbers[row], name, label, sheet.cell(row, column))
 
 
-def _roads(source: str, entries: list[Entry]) -> list[Entry]:
+def _without_idle_marks(source: str, entries: list[Entry]) -> list[Entry]:
     """Blank out the marks that forbid no road: on the diagonal, or as an unused half."""
     row_of = {word(entry.down): entry.row for entry in entries}
-    sides = np.sign(
-        [row_of.get(word(entry.across), np.inf) - entry.row for entry in entries]
-    )
-    unused = {0}
-    for side in (-1, 1):
-        half = [
-            word(entry.cell)
-            for entry, its_side in zip(entries, sides, strict=True)
-            if its_side == side
-        ]
-        if len(half) > 2 and DASHES.issuperset(half):
+    # An entry's side is -1 below the diagonal, 0 on it and 1 above it.
+    offsets = [row_of.get(word(entry.across), np.inf) - entry.row for entry in entries]
+    with_sides = list(zip(entries, np.sign(offsets), strict=True))
+    idle_sides = {0}
+    for half in (-1, 1):
+        marks = [word(entry.cell) for entry, side in with_sides if side == half]
+        if len(marks) > 2 and DASHES.issuperset(marks):
             note(
-                f"{source}: the dashes that fill one half of the grid are read as blanks, not as forbidden roads"
+                f"{source}: the dashes that fill one half of the grid are read as "
+                "blanks, not as forbidden roads"
             )
-            unused.add(side)
-    return [
-        entry._replace(cell=None)
-        if side in unused and cells.forbids(entry.cell)
-        else entry
-        for entry, side in zip(entries, sides, strict=True)
-    ]
+            idle_sides.add(half)
+    cleaned = []
+    for entry, side in with_sides:
+        if side in idle_sides and cells.forbids(entry.cell):
+            entry = entry._replace(cell=None)
+        cleaned.append(entry)
+    return cleaned
 
 
-def _refuse_a_list(sheet: Sheet, found: Labels, layout: Layout) -> None:
-    """One whose headings we do not know, or that has none, would pass for a narrow grid."""
-    columns = [
-        [sheet.cell(row, column) for row in found.down] for column in found.across
-    ]
-    wanted = listed(field.name for field in layout.columns if field.required)
-    expected = f"a list needs the headings {wanted}, and a grid has only numbers and marks below its names"
-    for label, column in zip(found.across.values(), columns, strict=True):
-        if column and all(
-            isinstance(cell, str) and not grid_labels.is_value(cell) for cell in column
-        ):
+def _refuse_a_list(sheet: Sheet, labels: GridLabels, layout: Layout) -> None:
+    """Refuse a list with unknown headings or none, which would pass for a narrow grid."""
+    place = sheet.at(labels.header)
+    columns = [sheet.column(column, labels.down) for column in labels.across]
+    wanted = listed(sheets.required_columns(layout))
+    expected = (
+        f"a list needs the headings {wanted}, and a grid has only numbers and marks "
+        "below its names"
+    )
+    for label, column in zip(labels.across.values(), columns, strict=True):
+        if column and all(map(_is_text, column)):
             advice = choices.how_to_rename(label, layout.columns[1].name)
             raise InputError(
-                f"{sheet.at(found.header)}: {quoted(label)} has words below it: {expected}{advice}"
+                f"{place}: {quoted(label)} has words below it: {expected}{advice}"
             )
-    is_headed = (
-        len(columns) == 2
-        and layout.columns[2].name
-        in headings.matched([*found.across.values()], layout).values()
-    )
-    pairs = (
-        [(word(a), word(b)) for a, b in zip(*columns[:2], strict=True)]
-        if len(columns) == 3
-        else []
-    )
-    # A list without headings pairs each worker with each post in turn.
-    workers = dict.fromkeys(worker for worker, _ in pairs)
-    posts = dict.fromkeys(post for _, post in pairs)
-    is_bare = found.header in found.down and min(len(workers), len(posts)) > 1
-    if is_headed or (
-        is_bare and len(set(pairs)) == len(pairs) == len(workers) * len(posts)
-    ):
-        choices.chosen(
-            sheet.at(found.header),
-            f"it may be a list or a grid: {expected}",
-            {"grid": "it is a grid"},
-        )
+    may_be_list = False
+    if len(columns) == 2:
+        matches = headings.matched(list(labels.across.values()), layout)
+        may_be_list = layout.columns[2].name in matches.values()
+    elif len(columns) == 3 and labels.header in labels.down:
+        may_be_list = _lists_all_pairs(columns[0], columns[1])
+    if may_be_list:
+        ambiguity = f"it may be a list or a grid: {expected}"
+        choices.chosen(place, ambiguity, {"grid": "it is a grid"})
 
 
-def _reading(source: str, marks: set[str], values: list[Field], corner: str) -> Reading:
-    words = {each.removesuffix("s") for each in headings.words_of(corner)}
-    unit = _unit_in(corner)
-    stated = next((field for field in reversed(values) if field.name in words), None)
-    if stated is None and unit and unit.dimension == "time":
-        stated = next((field for field in values if field.kind is Kind.TIME), None)
-    value = (stated or values[0]).name
-    numbers = marks - CROSSES - NO - YES - {""}
-    are_qualifications = not values[0].required
-    if are_qualifications or value == "level":
-        is_binary = (
-            numbers <= {"0", "1"}
-            and "1" in marks
-            and not marks & CROSSES
-            and not stated
-            and are_qualifications
-        )
-        if not numbers or is_binary:
-            return _ticks(marks)
-    if (
-        are_qualifications
-        and not stated
-        and _are_levels(source, marks, numbers, not words.isdisjoint(_LEVEL_WORDS))
-    ):
-        return Reading(
-            marks - CROSSES - NO - {"", "0"},
-            None,
-            "a level above 0 means qualified, at no penalty",
-        )
-    if values[0].may_forbid:
-        forbidden = listed(sorted(marks & NO | {"x"}), "or")
-        return Reading(
-            marks - {""},
-            value,
-            f"{forbidden} is a forbidden road, and a number is the {value}",
-        )
-    barred = listed(["a blank", *sorted(marks & NO), "x"], "or")
-    return Reading(
-        marks - CROSSES - NO - {""},
-        value,
-        f"{barred} is not allowed, and a number is the {value}",
-    )
+def _is_text(cell: Any) -> bool:
+    return isinstance(cell, str) and not grid_labels.is_value(cell)
 
 
-def _ticks(marks: set[str]) -> Reading:
-    ticks = marks & (YES | {"1"})
-    allowed = ticks or marks & CROSSES
-    said = f"{' or '.join(sorted(allowed)) or 'a mark'} means qualified"
-    return Reading(
-        allowed,
-        None,
-        said
-        + " (with numbers in the grid, x would mean not allowed)" * (allowed != ticks),
-    )
-
-
-def _are_levels(
-    source: str, marks: set[str], numbers: set[str], is_stated: bool
-) -> bool:
-    """As a penalty, a level of 0 would be the best choice, and an expert's the worst."""
-    if not all(number.isdecimal() and len(number) < 10 for number in numbers):
+def _lists_all_pairs(first: list[Any], second: list[Any]) -> bool:
+    """Tell whether two columns pair each of several workers with each post, once."""
+    workers = set(map(word, first))
+    posts = set(map(word, second))
+    pairs = set(zip(map(word, first), map(word, second), strict=True))
+    if min(len(workers), len(posts)) < 2:
         return False
-    is_small, has_zero = max(map(int, numbers)) <= _HIGHEST_LEVEL, "0" in numbers
-    if not (is_stated or is_small or marks == numbers):
-        return False
-    guess = (
-        "levels"
-        if is_stated
-        else None
-        if has_zero and not marks & CROSSES
-        else "penalties"
-    )
-    readings = {
-        "levels": "0 is not qualified, and any more is",
-        "penalties": "0 is the best, and any more is worse",
-    }
-    return (
-        choices.chosen(
-            source, "the numbers may be skill levels or penalties", readings, guess
-        )
-        == "levels"
-    )
+    return len(pairs) == len(first) == len(workers) * len(posts)
 
 
 def _mention_the_unpaired(
-    source: str, found: Labels, kept: list[Entry], down: str, along: str, layout: Layout
+    source: str, labels: GridLabels, pairs: dict[str, list[Any]], layout: Layout
 ) -> None:
-    """A table of pairs has no room for them."""
+    """Name the rows and columns without any pair, which a list of pairs cannot hold."""
     names = []
-    for what, given, used in (
-        (down, found.down.values(), {entry.down for entry in kept}),
-        (along, found.across.values(), {entry.across for entry in kept}),
-    ):
-        names += [f"{what} {quoted(name)}" for name in given if name not in used]
+    for field, edge in zip(pairs, (labels.down, labels.across), strict=True):
+        paired = set(pairs[field])
+        names += [
+            f"{field} {quoted(name)}" for name in edge.values() if name not in paired
+        ]
     if names:
         fate = ", and will stay unmatched" if layout.required else ""
         note(f"{source}: without any pair{fate}: {listed(names, most=50)}")

@@ -1,4 +1,4 @@
-"""Headings as people write them: which column each stands for."""
+"""Match headings, as people write them, to the fields of a table."""
 
 import re
 import unicodedata
@@ -12,146 +12,164 @@ from staffopt.instances.schema import NUMERIC, Kind, Layout
 REMARKS = ("note", "remark", "comment", "description")
 
 _FILLERS = {
-    "the",
-    "of",
-    "required",
-    "req",
-    "needed",
-    "need",
-    "needs",
-    "estimated",
-    "est",
-    "expected",
-    "planned",
-}
-_LABELS = {"name", "id", "no", "nr", "number"}
+    "the", "of", "required", "req", "needed", "need", "needs", "estimated", "est",
+    "expected", "planned",
+}  # fmt: skip
+_IDENTIFIER_WORDS = {"name", "id", "no", "nr", "number"}
 _HARMLESS = re.compile(
-    r"|s|optional|required|approx\w*|est\w*|h?h:mm(:ss)?|24 ?h|clock|time|units?|pcs|number"
+    r"|s|optional|required|approx\w*|est\w*|h?h:mm(:ss)?|24 ?h|clock|time|units?|pcs"
+    r"|number"
 )
+_CAMEL_CASE_GAP = re.compile(r"(?<=[a-z])(?=[A-Z])")
+_BRACKETED = re.compile(r"(.*\S)\s*[(\[]([^)\]]*)[)\]]\W*", re.S)
+_NOT_UNITS_AT_THE_END = ("day", "week", "second")  # 'longest day' states no unit
+_LONGEST = 200  # characters of a heading that are looked at
 
 
 class Heading(NamedTuple):
+    """A heading's words, and its aside: a text in brackets, or a unit at either end."""
+
     words: tuple[str, ...]
-    aside: str  # what stands in brackets, or a unit at either end
+    aside: str
+
+
+class _Fit(NamedTuple):
+    """The field that a heading stands for, and how far it is from the field's name."""
+
+    field: str
+    distance: int
 
 
 def folded(heading: Any) -> str:
-    """A heading without its case, spaces, punctuation, or anything in brackets."""
+    """Return a heading without its case, spaces, punctuation or brackets' content."""
     return "".join(in_brackets(str(heading)).words)
 
 
 def words_of(text: Any) -> tuple[str, ...]:
-    return tuple(
-        re.findall(
-            r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(text)[:200]).casefold()
-        )
-    )
+    """Return the words in lower case, also of camelCase and snake_case."""
+    spaced = _CAMEL_CASE_GAP.sub(" ", str(text)[:_LONGEST])
+    return tuple(re.findall(r"[^\W_]+", spaced.casefold()))
 
 
 @lru_cache(maxsize=4096)
 def parsed(text: str) -> Heading:
-    """'Duration (h)', 'duration_h' and 'DurationInHours' all have the word duration, and hours aside."""
-    if (heading := in_brackets(text)).aside:
+    """Split a heading into its words and its aside.
+
+    'Duration (h)', 'duration_h' and 'DurationInHours' all have the one word 'duration'.
+    """
+    heading = in_brackets(text)
+    if heading.aside:
         return heading
-    plain = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", text[:200]).casefold().strip()
+    spaced = _CAMEL_CASE_GAP.sub(" ", text[:_LONGEST]).replace("_", " ")
+    plain = spaced.casefold().strip()
     if plain.startswith("hourly "):
         return Heading(words_of(plain)[1:], "per hour")
     for cut in re.finditer(r"^|[\s,:]+|(?=[^\w\s])", plain):
-        amount, per = units.rate(aside := plain[cut.end() :])
-        is_unit = units.named(amount) and amount not in (
-            "day",
-            "week",
-            "second",
-        )  # 'longest day' states none
-        if is_unit or (per and not amount and cut.start()):
+        aside = plain[cut.end() :]
+        amount, per = units.rate(aside)
+        is_unit = units.named(amount) and amount not in _NOT_UNITS_AT_THE_END
+        is_bare_rate = per and not amount and cut.start() > 0
+        if is_unit or is_bare_rate:
             return Heading(words_of(plain[: cut.start()]), aside)
     sign = re.match(r"[^\w\s]+", plain)
-    return Heading(words_of(plain), sign[0] if sign and units.named(sign[0]) else "")
+    if sign and units.named(sign[0]):
+        return Heading(words_of(plain), sign[0])
+    return Heading(words_of(plain), "")
 
 
 def is_harmless(aside: str) -> bool:
+    """Tell whether an aside, such as 'optional' or 'hh:mm', changes no meaning."""
     return _HARMLESS.fullmatch(aside.strip(" .")) is not None
 
 
 def matched(row: Sequence[Any], layout: Layout) -> dict[int, str]:
-    """Which of a row's cells are headings of which columns. Of several for one column, the closest are kept."""
-    fits = {
-        index: fit
-        for index, cell in enumerate(row)
-        if isinstance(cell, str) and (fit := _fit(choices.renamed(cell), layout))
-    }
-    best: dict[str, int] = {}
-    for name, distance in fits.values():
-        best[name] = min(distance, best.get(name, distance))
+    """Return the fields that a row's cells are headings of, by column.
+
+    Of several headings for one field, only the closest are kept.
+    """
+    fits = {}
+    closest: dict[str, int] = {}
+    for index, cell in enumerate(row):
+        if not isinstance(cell, str):
+            continue
+        if fit := _fit(choices.renamed(cell), layout):
+            fits[index] = fit
+            closest[fit.field] = min(fit.distance, closest.get(fit.field, fit.distance))
     return {
-        index: name
-        for index, (name, distance) in fits.items()
-        if distance == best[name]
+        index: fit.field
+        for index, fit in fits.items()
+        if fit.distance == closest[fit.field]
     }
 
 
 def is_remark(heading: Any) -> bool:
+    """Tell whether a heading stands over free text, such as 'Notes'."""
     return folded(heading).removesuffix("s") in REMARKS
 
 
 def in_brackets(text: str) -> Heading:
-    match = re.fullmatch(
-        r"(.*\S)\s*[(\[]([^)\]]*)[)\]]\W*",
-        unicodedata.normalize("NFKC", text[:200]),
-        re.S,
-    )
-    return (
-        Heading(words_of(match[1]), " ".join(match[2].casefold().split()))
-        if match
-        else Heading(words_of(text), "")
-    )
+    """Split a heading into its words and what stands in brackets at its end."""
+    match = _BRACKETED.fullmatch(unicodedata.normalize("NFKC", text[:_LONGEST]))
+    if not match:
+        return Heading(words_of(text), "")
+    return Heading(words_of(match[1]), " ".join(match[2].casefold().split()))
 
 
 @lru_cache(maxsize=100)
-def _spellings(layout: Layout) -> dict[str, tuple[str, int]]:
-    """Each with its column, and how far it is from the proper name. Aliases of a name rank in their order."""
-    spellings = {
-        folded(alias): (field.name, 1 + rank * (field.kind is Kind.NAME))
-        for field in layout.columns
-        for rank, alias in enumerate(
-            (field.name + "s", field.name.removesuffix("s"), *field.aliases)
-        )
-    }
+def _known_spellings(layout: Layout) -> dict[str, _Fit]:
+    """Return every known heading, folded. The aliases of a name rank in their order."""
+    aliases = {}
+    for field in layout.columns:
+        variants = (field.name + "s", field.name.removesuffix("s"), *field.aliases)
+        for rank, alias in enumerate(variants, start=1):
+            distance = rank if field.kind is Kind.NAME else 1
+            aliases[folded(alias)] = _Fit(field.name, distance)
     plurals = {
         f"{alias}s": fit
-        for alias, fit in spellings.items()
-        if layout.field(fit[0]).kind is Kind.NAMES
+        for alias, fit in aliases.items()
+        if layout.field(fit.field).kind is Kind.NAMES
     }
-    return (
-        plurals
-        | spellings
-        | {folded(field.name): (field.name, 0) for field in layout.columns}
-    )
+    proper = {folded(field.name): _Fit(field.name, 0) for field in layout.columns}
+    return plurals | aliases | proper
 
 
-def _fit(text: str, layout: Layout) -> tuple[str, int] | None:
-    spellings, heading = _spellings(layout), parsed(text)
+def _fit(text: str, layout: Layout) -> _Fit | None:
+    """Match a heading as it stands, or else after dropping some of its words."""
+    spellings = _known_spellings(layout)
     if fit := spellings.get(folded(text)):
         return fit
     if layout.unsupported_rule(text):
         return None
-    subjects = {layout.name.removesuffix("s"), *layout.subjects}
-    unit = list(
-        words_of(getattr(units.named(units.rate(heading.aside)[0], "time"), "name", ""))
-    )  # as in 'Drive (s)'
-    words = [word for word in heading.words if word not in _FILLERS] or unit
-    ends = (k for k in (0, len(words) - 1) if words and words[k] in subjects)
-    without_subject = next((words[:k] + words[k + 1 :] for k in ends), words)
+
+    heading = parsed(text)
+    # A unit of time can stand for the field, as in 'Drive (s)'.
+    unit = units.named(units.rate(heading.aside)[0], "time")
+    unit_words = list(words_of(unit.name)) if unit else []
+    words = [word for word in heading.words if word not in _FILLERS] or unit_words
     attempts = (
         words,
-        without_subject or unit,
-        [word for word in words if word not in _LABELS],
+        _without_subject(words, layout) or unit_words,
+        [word for word in words if word not in _IDENTIFIER_WORDS],
     )
-    for distance, attempt in enumerate(attempts, start=1):
-        if fit := spellings.get("".join(attempt)):
-            is_numeric = layout.field(fit[0]).kind in NUMERIC
-            if (is_numeric or heading == in_brackets(text)) and not (
-                is_numeric and distance == 3
-            ):
-                return fit[0], 100 * distance + fit[1] + ("name" not in words)
+    for step, attempt in enumerate(attempts, start=1):
+        fit = spellings.get("".join(attempt))
+        if fit is None:
+            continue
+        if layout.field(fit.field).kind in NUMERIC:
+            is_possible = step < len(attempts)  # 'Cost ID' is no cost
+        else:
+            is_possible = heading == in_brackets(text)  # a name has no unit
+        if is_possible:
+            distance = 100 * step + fit.distance
+            return _Fit(fit.field, distance if "name" in words else distance + 1)
     return None
+
+
+def _without_subject(words: list[str], layout: Layout) -> list[str]:
+    """Drop the table's own subject from either end, as in 'Task duration'."""
+    subjects = {layout.name.removesuffix("s"), *layout.subjects}
+    if words and words[0] in subjects:
+        return words[1:]
+    if words and words[-1] in subjects:
+        return words[:-1]
+    return words

@@ -1,6 +1,7 @@
 """The sheet of settings: names with their values beside them, or beneath them."""
 
 from collections.abc import Iterator
+from itertools import zip_longest
 from typing import Any, NamedTuple
 
 from staffopt.core.errors import quoted
@@ -18,125 +19,140 @@ LAYOUT = Layout(
         Field("unit", required=False),
     ),
 )
-GapEntry = tuple[
-    int, Any, list[Any]
-]  # a row, a name, and one value or the items of a list
 
 
 class Setting(NamedTuple):
+    """A setting's key in the schema, its value, and its place and name in the sheet."""
+
     key: str
     value: Any
     place: str
     heading: str
 
 
+class _Entry(NamedTuple):
+    """A name in the sheet, with one value or the items of a list."""
+
+    row: int
+    name: Any
+    values: list[Any]
+
+
 def read(sheet: Sheet, keys: list[str], prefix: str) -> Iterator[Setting]:
-    """Numbers come with decimal points, whatever the sheet has."""
+    """Yield the settings, with decimal points whatever the sheet has.
+
+    `keys` are the known settings. The sheet's names lack `prefix`, such as "depot.".
+    """
     sheet.require_sound()
     known = {
         headings.folded(key.removeprefix(prefix)): key
         for key in keys
         if key.startswith(prefix)
     }
-    entries = [
-        (
-            row,
-            _key(name, known) or f"{prefix}{name}",
-            name,
-            [value for value in values if not cells.is_blank(value)],
-        )
-        for row, written, values in _entries(sheet, known)
-        if (name := choices.renamed(written)) != "" or written == ""
-    ]
-    words = [
-        (row, w)
-        for row, key, _, values in entries
-        if key not in HEAD
-        for v in values
-        if isinstance(v, str)
-        for w in v.split()
-    ]
-    origin = Origin(sheet.source, sheet.unit, [sheet.numbers[row] for row, _ in words])
-    has_commas = (
-        sheets.decimal_mark(sheet, origin, [[word for _, word in words]]) == ","
-    )
-    for row, key, name, values in entries:
-        if cells.is_blank(name):
-            obstacle(f"{sheet.at(row)}: the setting has no name")
+    entries = []
+    for row, written, values in _find_entries(sheet, known):
+        name = choices.renamed(written)
+        if name != "" or written == "":  # otherwise the user leaves it out
+            key = _key(name, known) or f"{prefix}{name}"
+            entries.append((key, _Entry(row, name, sheets.filled(values))))
+    has_commas = _decimal_mark(sheet, entries) == ","
+
+    for key, entry in entries:
+        place = sheet.at(entry.row)
+        if cells.is_blank(entry.name):
+            obstacle(f"{place}: the setting has no name")
+        elif key not in keys and _is_footnote(sheet, entry):
+            ignore(place, quoted(entry.name), sheets.FOOTNOTE_RULE)
+        else:
+            yield _setting(key, entry, place, has_commas and key not in HEAD)
+
+
+def _is_footnote(sheet: Sheet, entry: _Entry) -> bool:
+    return not entry.values and sheets.follows_blank_row(sheet, entry.row)
+
+
+def _decimal_mark(sheet: Sheet, entries: list[tuple[str, _Entry]]) -> str:
+    """Return the decimal mark of the values, each of which may be a list of numbers."""
+    rows = []
+    words = []
+    for key, entry in entries:
+        if key in HEAD:
             continue
-        if not values and key not in keys and sheets.follows_blank_row(sheet, row):
-            ignore(
-                sheet.at(row),
-                quoted(name),
-                "a name by itself below a blank row is not data",
-            )
-            continue
-        if has_commas and key not in HEAD:
-            values = [
-                cells.with_decimal_point(value) if isinstance(value, str) else value
-                for value in values
-            ]
-        if len(values) == 2 and isinstance(values[1], str) and units.named(values[1]):
-            name = f"{name} ({values.pop()})"
-        yield Setting(
-            key,
-            values[0] if len(values) == 1 else values or None,
-            sheet.at(row),
-            str(name),
-        )
+        texts = [value for value in entry.values if isinstance(value, str)]
+        for word in " ".join(texts).split():
+            rows.append(entry.row)
+            words.append(word)
+    return sheets.decimal_mark(sheet, sheet.origin(rows), [words])
+
+
+def _setting(key: str, entry: _Entry, place: str, has_commas: bool) -> Setting:
+    """Make a setting of an entry. A unit after the value joins the heading."""
+    heading = str(entry.name)
+    values = []
+    for value in entry.values:
+        if has_commas and isinstance(value, str):
+            value = cells.with_decimal_point(value)
+        values.append(value)
+    if len(values) == 2 and isinstance(values[1], str) and units.named(values[1]):
+        heading += f" ({values.pop()})"
+    if len(values) == 1:
+        return Setting(key, values[0], place, heading)
+    return Setting(key, values or None, place, heading)
 
 
 def _key(name: Any, known: dict[str, str]) -> str | None:
-    return known.get(headings.folded(name)) or known.get(
-        "".join(headings.parsed(str(name)).words)
-    )
+    """Return the known setting that a name, perhaps with a unit, stands for."""
+    without_unit = "".join(headings.parsed(str(name)).words)
+    return known.get(headings.folded(name)) or known.get(without_unit)
 
 
-def _entries(sheet: Sheet, known: dict[str, str]) -> list[GapEntry]:
+def _find_entries(sheet: Sheet, known: dict[str, str]) -> list[_Entry]:
+    """Read the sheet in whichever of its three layouts it has."""
     header, matches = sheets.find_header(sheet, LAYOUT)
-    filled = [[cell for cell in row if not cells.is_blank(cell)] for row in sheet.rows]
-    if sorted(set(matches.values()) - {"unit"}) == ["setting", "value"] and all(
-        len(row) < 2 for row in filled[:header]
-    ):
+    filled = [sheets.filled(row) for row in sheet.rows]
+    has_header = {"setting", "value"} <= set(matches.values())
+    if has_header and all(len(row) < 2 for row in filled[:header]):
         return list(_under_a_header(sheet, header, matches))
-    first = next((row for row, line in enumerate(filled) if len(line) > 1), 0)
+
+    first = next((index for index, row in enumerate(filled) if len(row) > 1), 0)
     sheet.note_titles(first)
-    if (
-        first == len(filled) - 2
-        and sum(_key(cell, known) is not None for cell in filled[first]) > 1
-    ):
-        pairs = (
-            (sheet.cell(first, k), sheet.cell(first + 1, k))
-            for k in range(max(map(len, sheet.rows[first:])))
-        )
-        return [
-            (first + 1, name, [value])
-            for name, value in pairs
-            if not all(map(cells.is_blank, (name, value)))
-        ]
-    return [(row, filled[row][0], filled[row][1:]) for row in range(first, len(filled))]
+    if first == len(filled) - 2:
+        known_names = [cell for cell in filled[first] if _key(cell, known)]
+        if len(known_names) > 1:
+            return _names_above_values(sheet, first)
+    return [
+        _Entry(row, filled[row][0], filled[row][1:])
+        for row in range(first, len(filled))
+    ]
+
+
+def _names_above_values(sheet: Sheet, first: int) -> list[_Entry]:
+    pairs = zip_longest(sheet.rows[first], sheet.rows[first + 1])
+    return [
+        _Entry(first + 1, name, [value])
+        for name, value in pairs
+        if sheets.filled([name, value])
+    ]
 
 
 def _under_a_header(
     sheet: Sheet, header: int, matches: dict[int, str]
-) -> Iterator[GapEntry]:
-    top, column = sheet.rows[header], {name: index for index, name in matches.items()}
-    beyond = (
-        max(index for index, cell in enumerate(top) if not cells.is_blank(cell)) + 1
-    )  # a list may run on
-    columns = [
-        [sheet.cell(row, index) for row in range(header + 1, len(sheet.rows))]
-        for index in range(beyond)
-    ]
+) -> Iterator[_Entry]:
+    """Yield the rows under a header. A list may run on beyond the last heading."""
+    width = sheets.filled_columns(sheet.rows[header])[-1] + 1
+    body = range(header + 1, len(sheet.rows))
+    columns = [sheet.column(index, body) for index in range(width)]
     table = RawTable({}, Origin(sheet.source), header=sheet.at(header))
-    unmatched_columns.account_for(
-        unmatched_columns.sorted_out(table, LAYOUT, top[:beyond], columns), LAYOUT
-    )
+    unmatched_columns.sorted_out(table, LAYOUT, sheet.rows[header][:width], columns)
+    unmatched_columns.account_for(table, LAYOUT)
     sheet.note_titles(header)
-    for row, line in enumerate(sheet.rows[header + 1 :], start=header + 1):
-        name = sheet.cell(row, column["setting"])
-        if "unit" in column and not cells.is_blank(
-            unit := sheet.cell(row, column["unit"])
-        ):
-            name = f"{name} ({unit})"
-        yield row, name, [sheet.cell(row, column["value"]), *line[beyond:]]
+
+    column_of = {name: index for index, name in matches.items()}
+    for row in body:
+        name = sheet.cell(row, column_of["setting"])
+        if "unit" in column_of:
+            unit = sheet.cell(row, column_of["unit"])
+            if not cells.is_blank(unit):
+                name = f"{name} ({unit})"
+        value = sheet.cell(row, column_of["value"])
+        yield _Entry(row, name, [value, *sheet.rows[row][width:]])

@@ -1,23 +1,23 @@
-"""An instance as sheets: the pages of a workbook, the files of a folder, or one table by itself."""
+"""An instance as sheets: those of a workbook, the files of a folder, or one table."""
 
 from collections import Counter
-from collections.abc import Container, Iterable, Mapping
+from collections.abc import Collection, Container, Iterable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
 from pathlib import Path
 from typing import Any
 
-from staffopt.core.errors import InputError, listed, nearest, quoted
+from staffopt.core.errors import InputError, listed, quoted
 from staffopt.core.notes import gathering, ignore, note, obstacle
 from staffopt.formats.files import csv_files, disk, text
 from staffopt.formats.tables import (
     choices,
-    grid_labels,
     grids,
     headings,
     setting_sheets,
-    sheets,
     units,
+    unmatched_sheets,
 )
 from staffopt.formats.tables.headings import folded
 from staffopt.formats.tables.sheets import Sheet
@@ -36,7 +36,6 @@ from staffopt.instances.schema import (
 
 SETTINGS = "settings"
 TABLE_SUFFIXES = (".csv", ".tsv")
-_OTHER_SUFFIXES = (".xlsx", ".xls", ".ods", ".txt", ".json")
 
 
 @dataclass(frozen=True)
@@ -54,31 +53,36 @@ class Dialect:
 def sheets_in(
     path: Path, dialect: Dialect, data: bytes | None = None
 ) -> dict[str, Sheet]:
+    """Return the sheets of a folder, a workbook or a CSV file, by their names.
+
+    `data` is the file's content, if the caller has read it already.
+    """
     if path.is_dir():
-        return {
-            name: sheet
-            for file in table_files(path)
-            for name, sheet in sheets_in(file, dialect).items()
-        }
-    data = disk.read_bytes(path) if data is None else data
+        found: dict[str, Sheet] = {}
+        for file in table_files(path):
+            found |= sheets_in(file, dialect)
+        return found
+    if data is None:
+        data = disk.read_bytes(path)
     if workbook.recognises(data):
         return workbook.read(data, str(path), dialect.decimal)
     content = text.decode(data, str(path), dialect.encoding).text
-    return {
-        disk.unpacked(path).stem: csv_files.read(content, str(path), dialect.decimal)
-    }
+    sheet = csv_files.read(content, str(path), dialect.decimal)
+    return {disk.unpacked(path).stem: sheet}
 
 
 def table_files(folder: Path) -> list[Path]:
+    """Return a folder's CSV files, without hidden files and editors' lock files."""
     found = [
         file
         for file in sorted(folder.glob("*"))
         if disk.unpacked(file).suffix.lower() in TABLE_SUFFIXES
-        and file.name[0] not in ".~"
+        and not file.name.startswith((".", "~"))
     ]
     stems = [disk.unpacked(file).stem for file in found]
+    counts = Counter(map(folded, stems))
     for stem in stems:
-        if list(map(folded, stems)).count(folded(stem)) > 1:
+        if counts[folded(stem)] > 1:
             raise InputError(f"{folder}: two files stand for the table {stem!r}")
     return [file for file in found if file.is_file()]
 
@@ -90,40 +94,34 @@ def only_sheet(
     data: bytes | None = None,
     derived: Container[str] = (),
 ) -> Sheet:
-    """`derived` are sheets that we write beside it, and that add nothing to it."""
-    found = {
-        name: sheet
-        for name, sheet in sheets_in(path, dialect, data).items()
-        if sheet.rows
-    }
-    name = named(found, preferred) or next(iter(found), None)
-    if name is None:
+    """Return the sheet called `preferred`, or else the first sheet that has rows.
+
+    The other sheets are reported as ignored, except those named in `derived`.
+    """
+    every_sheet = sheets_in(path, dialect, data)
+    found = {name: sheet for name, sheet in every_sheet.items() if sheet.rows}
+    if not found:
         raise InputError(f"{path}: it holds no table")
+    name = named(found, preferred) or next(iter(found))
     if others := [title for title in found if title != name and title not in derived]:
-        ignore(
-            str(path),
-            listed(map(quoted, others), most=len(others)),
-            f"the table {name!r} is read",
-        )
+        titles = listed(map(quoted, others), most=len(others))
+        ignore(str(path), titles, f"the table {name!r} is read")
     return found[name]
 
 
-def named(found: Mapping[str, Any], table: str) -> str | None:
-    """The sheet that stands for a table, in any case, singular or plural."""
+def named(titles: Collection[str], table: str) -> str | None:
+    """Return the title that stands for a table, in any case, singular or plural."""
+    if not table:
+        return None
     spellings = (table, table.removesuffix("s"), table + "s")
-    return next(
-        (
-            name
-            for spelling in spellings
-            for name in found
-            if table and folded(name) == folded(spelling)
-        ),
-        None,
-    )
+    for spelling, title in product(spellings, titles):
+        if folded(title) == folded(spelling):
+            return title
+    return None
 
 
 def groups_of(schemas: Iterable[Schema]) -> set[str]:
-    """Settings such as depot.x may have a sheet of their own."""
+    """Return the prefixes of settings such as depot.x, which may have their own sheet."""
     return {
         field.name.split(".")[0]
         for schema in schemas
@@ -138,236 +136,145 @@ def document(
     schemas: Mapping[str, Schema],
     problem: str | None,
 ) -> Document:
-    left = {
-        title: sheet
-        for name, sheet in found.items()
-        if sheet.rows and (title := choices.renamed(name))
-    }
-    if not left:
+    """Read the settings and the tables of an instance from its sheets."""
+    unread = {}
+    for name, sheet in found.items():
+        if sheet.rows and choices.renamed(name):
+            unread[choices.renamed(name)] = sheet
+    if not unread:
         raise InputError(f"{source}: it holds no table")
-    settings = _take_settings(left, schemas) if len(found) > 1 else {}
-    values = {key: setting.value for key, setting in settings.items()}
-    result = mappings.headed(
-        values, source, schemas, problem, lambda: _likely_problem(left, schemas)
-    )
-    result.settings = {key: value for key, value in values.items() if key not in HEAD}
-    result.places = {key: setting.place for key, setting in settings.items()}
-    result.headings = {key: setting.heading for key, setting in settings.items()}
+    is_single_sheet = len(found) == 1
+    settings = {} if is_single_sheet else _take_settings(unread, schemas)
+    result = _with_settings(settings, unread, source, schemas, problem)
 
     schema = schemas[result.problem]
     needed = [layout.name for layout in schema.tables if layout.required]
-    lone_name = ""  # such as Profit, which says as much as a title
-    if len(left) == 1 == len(needed):
-        ((lone_name, only),) = left.items()
-        if len(found) > 1 and not named(left, needed[0]):
-            note(
-                f"{only.source}: read as the table {needed[0]!r}, since there is no other",
-                choices.renaming(lone_name, needed[0]),
-            )
-        left = {needed[0]: only}
-    elif len(found) == 1:
+    sheet_name = ""  # A lone sheet's name, such as Profit, says as much as a title.
+    if len(unread) == len(needed) == 1:
+        sheet_name = _adopt_lone_sheet(unread, needed[0], is_single_sheet)
+    elif is_single_sheet:
         raise InputError(
-            f"{source}: {result.problem} needs the tables {listed(needed)}; use a workbook or a folder"
+            f"{source}: {result.problem} needs the tables {listed(needed)}; "
+            "use a workbook or a folder"
         )
-    for layout in schema.tables:
-        if title := named(left, layout.name):
-            # If this table cannot be read, an empty one lets the others be judged.
-            result.tables[layout.name] = RawTable({}, Origin(left[title].source))
-            _question_a_unit(title, left[title], layout)
-            with gathering():
-                table = result.tables[layout.name] = grids.read_any(
-                    left.pop(title), layout
-                )
-                table.title = f"{table.title}\n{lone_name}".strip()
-    _account_for_the_rest(left, result, schema)
+    result.tables |= _take_tables(unread, schema, sheet_name)
+    unmatched_sheets.account_for(unread, result, schema)
     return result
+
+
+def _with_settings(
+    settings: dict[str, setting_sheets.Setting],
+    unread: Mapping[str, Sheet],
+    source: str,
+    schemas: Mapping[str, Schema],
+    problem: str | None,
+) -> Document:
+    """Start a document that has its problem and its settings, but no tables yet."""
+    values = {key: setting.value for key, setting in settings.items()}
+    likely_problem = partial(unmatched_sheets.likely_problem, unread, schemas)
+    result = mappings.headed(values, source, schemas, problem, likely_problem)
+    result.settings = {key: value for key, value in values.items() if key not in HEAD}
+    result.places = {key: setting.place for key, setting in settings.items()}
+    result.headings = {key: setting.heading for key, setting in settings.items()}
+    return result
+
+
+def _adopt_lone_sheet(unread: dict[str, Sheet], table: str, is_whole_file: bool) -> str:
+    """Give the only sheet the name of the only required table. Return its old name."""
+    title, sheet = unread.popitem()
+    if not is_whole_file and not named([title], table):
+        note(
+            f"{sheet.source}: read as the table {table!r}, since there is no other",
+            choices.renaming(title, table),
+        )
+    unread[table] = sheet
+    return title
+
+
+def _take_tables(
+    unread: dict[str, Sheet], schema: Schema, sheet_name: str
+) -> dict[str, RawTable]:
+    """Read the sheets that are named like tables, and remove them from `unread`."""
+    tables = {}
+    for layout in schema.tables:
+        title = named(unread, layout.name)
+        if not title:
+            continue
+        sheet = unread.pop(title)
+        # If this table cannot be read, an empty one lets the others be judged.
+        tables[layout.name] = RawTable({}, Origin(sheet.source))
+        _question_a_unit(title, sheet, layout)
+        with gathering():
+            table = grids.read_any(sheet, layout)
+            table.title = f"{table.title}\n{sheet_name}".strip()
+            tables[layout.name] = table
+    return tables
 
 
 def _take_settings(
-    left: dict[str, Sheet], schemas: Mapping[str, Schema]
+    unread: dict[str, Sheet], schemas: Mapping[str, Schema]
 ) -> dict[str, setting_sheets.Setting]:
-    """Read the sheets of settings, and remove them from `left`."""
-    keys = [
-        *HEAD,
-        *(field.name for schema in schemas.values() for field in schema.settings),
-    ]
-    settings: dict[str, setting_sheets.Setting] = {}
-    for name, prefix in (
-        (SETTINGS, ""),
-        *((group, f"{group}.") for group in groups_of(schemas.values())),
-    ):
-        for setting in (
-            setting_sheets.read(left.pop(title), keys, prefix)
-            if (title := named(left, name))
-            else ()
-        ):
-            if settings.setdefault(setting.key, setting) is not setting:
+    """Read the sheets of settings, and remove them from `unread`."""
+    keys = list(HEAD)
+    for schema in schemas.values():
+        keys += [field.name for field in schema.settings]
+    prefixes = {SETTINGS: ""}
+    prefixes |= {group: f"{group}." for group in groups_of(schemas.values())}
+    settings = {}
+    for name, prefix in prefixes.items():
+        title = named(unread, name)
+        if not title:
+            continue
+        for setting in setting_sheets.read(unread.pop(title), keys, prefix):
+            if setting.key in settings:
                 obstacle(f"{setting.place}: {setting.key} is set twice")
+            else:
+                settings[setting.key] = setting
     return settings
 
 
-def _likely_problem(
-    found: Mapping[str, Sheet], schemas: Mapping[str, Schema]
-) -> str | None:
-    """Name the problem whose tables the sheets are most like, for advice."""
-    scores = Counter[str]()
-    for (problem, schema), sheet in product(schemas.items(), found.values()):
-        if sum(layout.required for layout in schema.tables) <= len(found):
-            layouts = (
-                layout for layout in schema.tables if layout.required or len(found) > 1
-            )
-            scores[problem] += max(
-                len(_columns_of(sheet, layout)) for layout in layouts
-            )
-    likely, score = scores.most_common(1)[0] if scores else (None, 0)
-    if score > 1:
-        return likely
-    return (
-        "assignment"
-        if len(found) == 1 and all(map(_ends_like_a_grid, found.values()))
-        else None
-    )
-
-
 def _question_a_unit(title: str, sheet: Sheet, layout: Layout) -> None:
-    """A table's name, such as 'travel (seconds)', does not say which of its columns are meant."""
+    """Question a unit in a name such as 'travel (seconds)', as it names no column."""
     unit = units.named(headings.parsed(title).aside)
-    usual = units.named(
-        "hours"
-        if any(field.kind is Kind.HOURS for field in layout.columns)
-        else "minutes"
-    )
-    if unit is None or unit == usual or (unit.size == 1 and unit.dimension != "time"):
+    has_hours = any(field.kind is Kind.HOURS for field in layout.columns)
+    usual = units.named("hours" if has_hours else "minutes")
+    if unit is None or unit == usual:
         return
-    said = f"{sheet.source}: a unit counts in a heading or a grid's corner, and not in the name {quoted(title)}"
-    if unit.dimension == "time" and any(
-        field.measure in (Measure.MINUTES, Measure.HOURS) for field in layout.columns
-    ):
-        obstacle(f"{said}; put it there, and call the table {layout.name!r}")
-    else:
-        note(said)
-
-
-def _account_for_the_rest(
-    left: Mapping[str, Sheet], document: Document, schema: Schema
-) -> None:
-    """Report the sheets and files that no table was read from."""
-    absent = [
-        layout.name for layout in schema.tables if layout.name not in document.tables
-    ]
-    if not document.places:
-        absent.append(SETTINGS)
-    # Of two sheets that are like one table, the likelier is advised to be it.
-    likeness = {
-        title: max(_likeness(title, left[title], layout) for layout in schema.tables)
-        for title in left
-    }
-    for title in sorted(left, key=likeness.__getitem__, reverse=True):
-        _account_for(title, left[title], schema, absent)
-    for file in (
-        sorted(Path(document.source).glob("*"))
-        if Path(document.source).is_dir()
-        else ()
-    ):
-        if file.suffix.lower() in _OTHER_SUFFIXES and (
-            near := nearest(file.stem, absent, cutoff=0.85)
-        ):
-            obstacle(
-                f"{file}: the tables of a folder are CSV files; save it as {near}.csv, or move it away"
-            )
-
-
-def _account_for(title: str, sheet: Sheet, schema: Schema, absent: list[str]) -> None:
-    """Report an unused sheet, or refuse it if it seems to be an absent table."""
-    likeness, is_there, like = max(
-        (_likeness(title, sheet, t), t.name not in absent, t.name)
-        for t in schema.tables
-    )
-    rules = [
-        rule for layout in schema.tables if (rule := layout.unsupported_rule(title))
-    ]
-    meaning = nearest(title, absent, cutoff=0.8) or (
-        like if any(likeness) and not is_there else ""
-    )
-    if rules and not (meaning and likeness[0]):
-        meaning = ""
-        cause = f"{quoted(title)} asks for {rules[0]}, which staffopt does not support"
-    elif meaning:
-        absent.remove(meaning)
-        cause = f"it may be the table {meaning!r}"
-    else:
-        ignore(
-            sheet.source,
-            f"the whole {'file' if sheet.delimiter else 'sheet'}",
-            "it is no table of this problem",
-            [choices.renaming(title)],
-        )
+    is_time = unit.dimension == "time"
+    if unit.size == 1 and not is_time:
         return
-    obstacle(
-        f"{sheet.source}: {cause}{choices.how_to_rename(title, meaning)}",
-        choices.renaming(title, meaning),
+    message = (
+        f"{sheet.source}: a unit counts in a heading or a grid's corner, "
+        f"and not in the name {quoted(title)}"
     )
-
-
-def _likeness(title: str, sheet: Sheet, layout: Layout) -> tuple[bool, int]:
-    """Tell whether a sheet's name speaks of a table, and count its headings that do.
-
-    Headings count only if all the required ones are there. A name counts only if the
-    table is required, or if the sheet has such headings or may be its grid.
-    """
-    words = {word.removesuffix("s") for word in headings.words_of(title)}
-    columns = _columns_of(sheet, layout)
-    is_whole = len(columns) > 1 and all(
-        field.name in columns for field in layout.columns if field.required
-    )
-    is_named = (
-        not words.isdisjoint({layout.name.removesuffix("s"), *layout.subjects})
-        and len(sheet.rows) > 1
-    )
-    could_be = layout.required or is_whole or (layout.grid and _ends_like_a_grid(sheet))
-    return is_named and could_be, len(columns) if is_whole else 0
-
-
-def _columns_of(sheet: Sheet, layout: Layout) -> set[str]:
-    return set(sheets.find_header(sheet, layout)[1].values())
-
-
-def _ends_like_a_grid(sheet: Sheet) -> bool:
-    return len(sheet.rows[-1]) > 1 and all(
-        cells.is_blank(cell) or grid_labels.is_value(cell)
-        for cell in sheet.rows[-1][1:]
-    )
+    measures = {field.measure for field in layout.columns}
+    if is_time and measures & {Measure.MINUTES, Measure.HOURS}:
+        obstacle(f"{message}; put it there, and call the table {layout.name!r}")
+    else:
+        note(message)
 
 
 def as_sheets(content: Mapping[str, Any], schema: Schema) -> dict[str, list[list[Any]]]:
-    """Every setting and column is there, blank if unused, so that the sheets can be filled in."""
+    """Return the rows of each sheet that an instance is written as.
 
-    def cell(value: Any) -> Any:
-        return cells.join_list(value) if isinstance(value, list) else value
-
-    flat = dict(content) | {
-        f"{key}.{k}": v
-        for key, value in content.items()
-        if isinstance(value, dict)
-        for k, v in value.items()
-    }
-    result = {
-        SETTINGS: [
-            ["setting", "value"],
-            *(
-                [key, cell(flat.get(key))]
-                for key in (*HEAD, *(f.name for f in schema.settings))
-            ),
-        ]
-    }
+    Every setting and column is there, blank if unused, so that it can be filled in.
+    """
+    flat = dict(content)
+    for group, value in content.items():
+        if isinstance(value, dict):
+            flat |= {f"{group}.{key}": item for key, item in value.items()}
+    keys = [*HEAD, *(field.name for field in schema.settings)]
+    settings = [[key, _as_cell(flat.get(key))] for key in keys]
+    result = {SETTINGS: [["setting", "value"], *settings]}
     for layout in schema.tables:
-        if layout.name in content:
-            columns = [field.name for field in layout.columns]
-            result[layout.name] = [
-                list(columns),
-                *(
-                    [cell(row.get(key)) for key in columns]
-                    for row in content[layout.name]
-                ),
-            ]
+        if layout.name not in content:
+            continue
+        names = [field.name for field in layout.columns]
+        result[layout.name] = [names]
+        for row in content[layout.name]:
+            result[layout.name].append([_as_cell(row.get(name)) for name in names])
     return result
+
+
+def _as_cell(value: Any) -> Any:
+    return cells.join_list(value) if isinstance(value, list) else value

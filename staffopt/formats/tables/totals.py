@@ -1,6 +1,7 @@
 """Rows and columns of totals or means, which would pass for one more person or post.
 
-A label raises the doubt. Numbers alone never do, as they can add up by chance.
+Only a label raises the suspicion. Numbers alone never do, as they can add up by chance.
+"Line" stands for a row or a column.
 """
 
 import re
@@ -17,27 +18,36 @@ from staffopt.instances import cells
 from staffopt.instances.schema import Floats
 
 _WORDS = (
-    r"(sub|grand ?|row|col|column)?tota(ls?|le|al|lt|ux)|(row|col)?sums?|summe|summa|suma|somme|(ins)?gesamt|razem"
-    r"|итого|всего|общо|合计|总计|合計|means?|averages?|avg|median|mittelwert|durchschnitt|moyenne|promedio|średnia"
-    r"|среднее|средно|平均|[Σ∑Ø⌀]"
+    r"(sub|grand ?|row|col|column)?tota(ls?|le|al|lt|ux)|(row|col)?sums?|summe|summa"
+    r"|suma|somme|(ins)?gesamt|razem|итого|всего|общо|合计|总计|合計|means?|averages?"
+    r"|avg|median|mittelwert|durchschnitt|moyenne|promedio|średnia|среднее|средно|平均"
+    r"|[Σ∑Ø⌀]"
 )
+# A label that begins or ends with one of those words
 _SUMMARY = re.compile(rf"^\W*({_WORDS})(?![^\W_])|(?<![^\W_])({_WORDS})\W*$", re.I)
-# Beside any other word, as in Russell Means or Total Quality, it may well be a name.
+# Beside any other word than these, as in Total Quality, the label may well be a name.
 _ONLY_SUMMARY = re.compile(
-    rf"(\W*({_WORDS}|grand|général|general|row|column|all|of|per|cost|hour|time|worker|post|job|task)s?\b)+(\W|\(.*)*",
+    rf"(\W*({_WORDS}|grand|général|general|row|column|all|of|per|cost|hour|time|worker"
+    r"|post|job|task)s?\b)+(\W|\(.*)*",
     re.I,
 )
+# A label that is suspect only if its numbers summarise the others
 _NAME_OR_SUMMARY = re.compile(
-    r"\W*(all|overall|together|altogether|combined|min|max|minimum|maximum|best|worst|cheapest|count)\W*",
+    r"\W*(all|overall|together|altogether|combined|min|max|minimum|maximum|best|worst"
+    r"|cheapest|count)\W*",
     re.I,
 )
+# A label of other figures at a grid's edge, such as a transportation table's supplies
 _MARGIN = re.compile(
-    r"\W*(capacity|supply|demand|required|requirements?|needed|available|availability|quantity|headcount|limit|hours"
-    r"|(max|min)\w* (hours|jobs|posts|tasks|workers)|(staff|employee|worker) (id|no|number)|id"
-    r"|st(an)?d(ard)?\W*dev\w*|variance)\W*(\(.*\))?",
+    r"\W*(capacity|supply|demand|required|requirements?|needed|available|availability"
+    r"|quantity|headcount|limit|hours|(max|min)\w* (hours|jobs|posts|tasks|workers)"
+    r"|(staff|employee|worker) (id|no|number)|id|st(an)?d(ard)?\W*dev\w*|variance)"
+    r"\W*(\(.*\))?",
     re.I,
 )
 _READINGS = {"totals": "leave it out", "no-totals": "it is a name like any other"}
+_LONGEST_LABEL = 60
+_ONE_DECIMAL = 0.051  # how far rounding to one decimal can move a number
 
 
 def among(
@@ -47,71 +57,84 @@ def among(
     what: str,
     in_grid: bool,
 ) -> set[int]:
-    """Return the rows or columns to leave out. `line` gives the cells of one."""
-    texts = {
-        index: label
-        for index, label in enumerate(labels)
-        if isinstance(label, str) and len(label) < 60
+    """Return the indices of the lines to leave out.
+
+    `line` and `place` give the cells and the place of the line at an index. `what` is
+    "row" or "column".
+    """
+    labelled = {
+        index for index, label in enumerate(labels) if _is_suspect(label, in_grid)
     }
-    named = {index for index, text in texts.items() if _SUMMARY.search(text)}
-    possible = {
-        index for index, text in texts.items() if _NAME_OR_SUMMARY.fullmatch(text)
-    }
-    margins = {
-        index
-        for index, text in texts.items()
-        if in_grid and choices.are_offered() and _MARGIN.fullmatch(text)
-    }
-    labelled = named | possible | margins
+    suspects = set(labelled)
     last = len(labels) - 1
-    # A user who says that there are totals may have labelled them in any language.
-    edges = {0, last - 1, last} if last > 1 and choices.is_given("totals") else set()
-    if not (labelled or edges):
+    if last > 1 and choices.is_given("totals"):
+        # A user who says that there are totals may have labelled them in any language.
+        suspects |= {0, last - 1, last}
+    if not suspects:
         return set()
-    values = np.array(
-        [[_value(cell) for cell in line(index)] for index in range(len(labels))],
-        dtype=float,
-    )
+
+    numbers = [list(map(_value, line(index))) for index in range(len(labels))]
+    values = np.array(numbers, dtype=float)
     left_out = set()
-    for index in sorted(labelled | edges):
+    for index in sorted(suspects):
+        label = labels[index]
         if index in labelled:
             fits = _summarises(values, index, labelled, in_grid)
         else:
-            fits = _adds_up(values, index, labelled) or _adds_up(
-                values, index, labelled | {last - 1, last}
-            )
-        if index in margins:
-            doubt = f"seems to be a {what} of limits or other figures, which a grid does not have"
-            guess = None
-        elif index in named and (
-            fits or (in_grid and _ONLY_SUMMARY.fullmatch(texts[index]))
-        ):
-            doubt = f"{'is' if fits else 'may be'} a {what} of totals or means"
-            guess = None
-        elif index in named or fits:
-            doubt = f"may be a {what} of totals or means"
-            guess = "no-totals"
-        else:
+            exclusions = (labelled, labelled | {last - 1, last})
+            fits = any(_adds_up(values, index, excluded) for excluded in exclusions)
+        text = label if index in labelled else ""
+        suspicion, guess = _suspicion(text, fits, what, in_grid)
+        if not suspicion:
             continue
-        if (
-            choices.chosen(
-                place(index), f"{quoted(labels[index])} {doubt}", _READINGS, guess
-            )
-            == "totals"
-        ):
+        ambiguity = f"{quoted(label)} {suspicion}"
+        if choices.chosen(place(index), ambiguity, _READINGS, guess) == "totals":
             left_out.add(index)
-            leave_out(place(index), f"the {what} {quoted(labels[index])}")
+            leave_out(place(index), f"the {what} {quoted(label)}")
     return left_out
+
+
+def _is_suspect(label: Any, in_grid: bool) -> bool:
+    if not isinstance(label, str) or len(label) >= _LONGEST_LABEL:
+        return False
+    if _SUMMARY.search(label) or _NAME_OR_SUMMARY.fullmatch(label):
+        return True
+    return _is_margin(label, in_grid)
+
+
+def _is_margin(label: str, in_grid: bool) -> bool:
+    return in_grid and choices.are_offered() and _MARGIN.fullmatch(label) is not None
+
+
+def _suspicion(
+    label: str, fits: bool, what: str, in_grid: bool
+) -> tuple[str, str | None]:
+    """Return what to say of a line, if anything, and the reading to guess, if any.
+
+    `fits` says that its numbers summarise those of the other lines.
+    """
+    if _is_margin(label, in_grid):
+        figures = "limits or other figures, which a grid does not have"
+        return f"seems to be a {what} of {figures}", None
+    summary = f"a {what} of totals or means"
+    says_summary = _SUMMARY.search(label)
+    if says_summary and fits:
+        return f"is {summary}", None
+    if says_summary and in_grid and _ONLY_SUMMARY.fullmatch(label):
+        return f"may be {summary}", None
+    if says_summary or fits:
+        return f"may be {summary}", "no-totals"
+    return "", None
 
 
 def _adds_up(values: Floats, index: int, excluded: set[int]) -> bool:
     """Tell whether a line is the sum of the others, or their mean to one decimal."""
     others = np.nan_to_num(np.delete(values, sorted(excluded | {index}), axis=0))
+    if len(others) < 2:
+        return False
     line = values[index]
-    return len(others) > 1 and (
-        np.allclose(others.sum(0), line)
-        or np.allclose(others.mean(0), line, atol=0.051)
-    )
+    is_sum = np.allclose(others.sum(axis=0), line)
+    return is_sum or np.allclose(others.mean(axis=0), line, atol=_ONE_DECIMAL)
 
 
 def _summarises(values: Floats, index: int, excluded: set[int], in_grid: bool) -> bool:
@@ -121,24 +144,27 @@ def _summarises(values: Floats, index: int, excluded: set[int], in_grid: bool) -
     shown = np.isfinite(line) & (line != 0)
     if len(others) < 2 or not shown.any():
         return False
-    summaries = [others.sum(0), others.mean(0)]
+    summaries = [others.sum(axis=0), others.mean(axis=0)]
     if in_grid:
         summaries += [
-            np.ma.median(others, 0),
-            others.min(0),
-            others.max(0),
-            others.count(0),
+            np.ma.median(others, axis=0),
+            others.min(axis=0),
+            others.max(axis=0),
+            others.count(axis=0),
         ]
-    tolerance = np.where(np.abs(line) > 1, 0.051, 0)
-    agrees = np.isclose(
-        np.ma.stack(summaries).filled(np.nan), line, rtol=1e-3, atol=tolerance
-    )[:, shown]
+    candidates = np.ma.stack(summaries).filled(np.nan)
+    tolerance = np.where(np.abs(line) > 1, _ONE_DECIMAL, 0)
+    agrees = np.isclose(candidates, line, rtol=1e-3, atol=tolerance)[:, shown]
+    if agrees.all(axis=1).any():
+        return True
     # In a list, not every column need have its total.
-    return bool(agrees.all(axis=1).any() or (not in_grid and agrees[0].any()))
+    return not in_grid and bool(agrees[0].any())
 
 
 def _value(cell: Any) -> float:
+    """Return a cell's number under either decimal mark, or NaN."""
+    number, _ = units.split(cell)
     for mark in ".,":
         with suppress(cells.CellError):
-            return cells.number(units.split(cell)[0], mark)
+            return cells.number(number, mark)
     return np.nan

@@ -8,8 +8,14 @@ from typing import Any, NamedTuple
 
 
 class Unit(NamedTuple):
+    """A unit, with its size in the base unit of its dimension.
+
+    Each currency is a dimension of its own, since no exchange rates are known. The
+    dimension "money" holds multiples of any currency, such as cents and thousands.
+    """
+
     name: str
-    dimension: str  # each currency is one of its own, as we know no exchange rates
+    dimension: str
     size: Fraction = Fraction(1)
 
     @property
@@ -92,9 +98,14 @@ _SCALED_CURRENCIES = {
 }
 
 _NUMBER = r"\d[\d.,'’\u00a0\u202f ]*\d|\d|[.,]\d+"
+
+
 _AMOUNT = re.compile(
-    rf"([-+−]?)\s*([^\d\s.,+−-]{{1,4}})?\.?\s*([-+−]?)({_NUMBER})\s*([^\d\s.,:][^\d:]{{0,19}}|m3)?"
+    r"([-+−]?)\s*([^\d\s.,+−-]{1,4})?\.?\s*"  # a sign, and a currency in front
+    rf"([-+−]?)({_NUMBER})\s*"
+    r"([^\d\s.,:][^\d:]{0,19}|m3)?"  # a unit behind
 )
+_LONGEST_AMOUNT = 60  # characters
 _HOURS_AND_MINUTES = re.compile(
     r"(\d{1,4})\s*(?:h|hrs?|hours?)\s*([0-5]?\d)\s*(?:m|mins?|minutes?)?", re.I
 )
@@ -102,13 +113,11 @@ _HOURS_AND_MINUTES = re.compile(
 
 @lru_cache(maxsize=1000)
 def named(text: str, dimension: str = "") -> Unit | None:
-    """Return the unit of that name, if any. `dimension` settles whether m is minutes or metres."""
-    word = (
-        re.sub(r"^(in |decimal )+|[.'’]", "", " ".join(text.casefold().split()))
-        .replace(" per ", "/")
-        .replace("/hour", "/h")
-    )
-    if found := [unit for words, unit in _UNITS if word in words]:
+    """Return the unit of that name, if any. `dimension` settles what m stands for."""
+    word = " ".join(text.casefold().split())
+    word = re.sub(r"^(in |decimal )+|[.'’]", "", word)
+    word = word.replace(" per ", "/").replace("/hour", "/h")
+    if found := [unit for spellings, unit in _UNITS if word in spellings]:
         return next((unit for unit in found if unit.dimension == dimension), found[0])
     if scaled := _SCALED_CURRENCIES.get(word.replace(" ", "")):
         return Unit(text, *scaled)
@@ -117,34 +126,34 @@ def named(text: str, dimension: str = "") -> Unit | None:
 
 def is_other_time(text: str) -> bool:
     """Tell whether the text names a unit of time other than minutes."""
-    return (
-        (unit := named(text)) is not None
-        and unit.dimension == "time"
-        and unit.size != 1
-    )
+    unit = named(text)
+    return unit is not None and unit.dimension == "time" and unit.size != 1
 
 
 def rate(text: str) -> tuple[str, str]:
-    """'€ per hour' as ('€', 'hour'). The second is empty where it is no rate."""
+    """Split '€ per hour' into '€' and 'hour'. The second is empty if it is no rate."""
     if named(text):
         return text, ""
-    amount, *per = re.split(
-        r"\s*(?:/|\bper\b)\s*", text.replace("hourly", "per hour"), maxsplit=1
-    )
+    text = text.replace("hourly", "per hour")
+    amount, *per = re.split(r"\s*(?:/|\bper\b)\s*", text, maxsplit=1)
     return amount, "".join(per)
 
 
 def split(cell: Any) -> tuple[Any, str]:
-    """A cell's number, still as it was written, and its unit. Any other cell is returned whole."""
+    """Return a cell's number, as written, and its unit. Other cells come back whole."""
     if isinstance(cell, Measured):
         return float(cell), cell.unit
-    if not isinstance(cell, str) or len(text := cell.strip()) > 60:
+    if not isinstance(cell, str):
+        return cell, ""
+    text = cell.strip()
+    if len(text) > _LONGEST_AMOUNT:
         return cell, ""
     if match := _HOURS_AND_MINUTES.fullmatch(text):
         return 60 * int(match[1]) + int(match[2]), "minutes"
     if match := _AMOUNT.fullmatch(text):
         sign, before, inner_sign, digits, after = match.groups("")
-        unit = f"{after}{before}".strip()
-        if (found := named(unit)) and (found.is_money or not before):
-            return f"{sign}{inner_sign}{digits}", unit
+        name = f"{after}{before}".strip()
+        unit = named(name)
+        if unit and (unit.is_money or not before):
+            return f"{sign}{inner_sign}{digits}", name
     return cell, ""

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
 from staffopt.core.errors import InputError, listed, nearest, quoted
@@ -19,53 +20,60 @@ from staffopt.instances.cells import is_blank, is_clock
 from staffopt.instances.schema import NUMERIC, Field, Layout, RawTable
 
 _CARRIES_A_RULE = "seems to carry a rule that this table does not have"
-# Left out, a column under such a heading would take a rule with it.
+# Ignoring a column under such a heading would drop a rule of the user's problem.
 _RULE = re.compile(
-    r"^(max|min|maximum|minimum|must|only|not|no later|cannot)\b|\b(limit|deadline|overtime|precedence|predecessors?"
-    r"|successors?|depends|forbidden|excluded?|incompatible|conflicts?|mandatory|(un)?availab\w+|(un)?qualified"
-    r"|(dis)?allowed|eligible|skills?|levels?|capacity|windows?|hourly|per (hour|km|mile))\b"
-    r"|^(after|before|absent|present|active|optional|fixed|locked|pick ?up|delivery|release( time)?|days? off|rate)$"
-    r"|^(sick|ill|away|off|(on )?(leave|holiday|vacation)|range( km| miles)?|speed( km h| mph)?)$"
-    r"|^(latest|earliest) (finish|end|completion)|^(finish|complete|done|end) (by|before)"
+    r"^(max|min|maximum|minimum|must|only|not|no later|cannot)\b"
+    r"|\b(limit|deadline|overtime|precedence|predecessors?|successors?|depends"
+    r"|forbidden|excluded?|incompatible|conflicts?|mandatory|(un)?availab\w+"
+    r"|(un)?qualified|(dis)?allowed|eligible|skills?|levels?|capacity|windows?|hourly"
+    r"|per (hour|km|mile))\b"
+    r"|^(after|before|absent|present|active|optional|fixed|locked|pick ?up|delivery"
+    r"|release( time)?|days? off|rate)$"
+    r"|^(sick|ill|away|off|(on )?(leave|holiday|vacation)|range( km| miles)?"
+    r"|speed( km h| mph)?)$"
+    r"|^(latest|earliest) (finish|end|completion)"
+    r"|^(finish|complete|done|end) (by|before)"
 )
 
 
 def sorted_out(
-    table: RawTable, layout: Layout, top: Sequence[Any], columns: Sequence[Any]
+    table: RawTable, layout: Layout, header: Sequence[Any], columns: Sequence[Any]
 ) -> RawTable:
-    """Fill a table with the columns under the headings `top`, matched or not."""
-    matches = matched(top, layout)
-    for index, (written, cells) in enumerate(zip(top, columns, strict=True)):
+    """Fill and return an empty table: each column goes to a field, or to `unmatched`."""
+    matches = matched(header, layout)
+    for index, (written, cells) in enumerate(zip(header, columns, strict=True)):
         heading = choices.renamed(written)
         name = matches.get(index)
         if name in table.columns:
-            # Leaving out one of two equal headings would leave out both.
-            fixes = (
-                [] if heading == table.headings[name] else [choices.renaming(written)]
-            )
-            obstacle(
-                f"{table.header}: two columns stand for {name!r}{choices.how_to_rename(written, None)}",
-                *fixes,
-            )
+            _refuse_second_column(table, name, written)
         elif name:
             table.columns[name] = cells
             table.headings[name] = heading
         elif not is_blank(heading):
             table.unmatched.setdefault(str(heading), cells)
-        elif is_blank(written) and (
-            values := [cell for cell in cells if not is_blank(cell)]
-        ):
-            ignore(
-                table.origin.source,
-                f"column {index + 1}, which has no heading",
-                f"it holds {quoted(values[0])}",
-            )
+        elif is_blank(written):
+            _mention_headless_column(table, index, cells)
     table.renamed = {
         str(written): str(choices.renamed(written))
-        for written in top
+        for written in header
         if not is_blank(written)
     }
     return table
+
+
+def _refuse_second_column(table: RawTable, name: str, written: Any) -> None:
+    advice = choices.how_to_rename(written, None)
+    message = f"{table.header}: two columns stand for {name!r}{advice}"
+    if choices.renamed(written) == table.headings[name]:
+        obstacle(message)  # Leaving out one of two equal headings would leave out both.
+    else:
+        obstacle(message, choices.renaming(written))
+
+
+def _mention_headless_column(table: RawTable, index: int, cells: Sequence[Any]) -> None:
+    if values := [cell for cell in cells if not is_blank(cell)]:
+        what = f"column {index + 1}, which has no heading"
+        ignore(table.origin.source, what, f"it holds {quoted(values[0])}")
 
 
 def settled(table: RawTable, layout: Layout) -> RawTable:
@@ -78,7 +86,22 @@ def settled(table: RawTable, layout: Layout) -> RawTable:
 
 
 def account_for(table: RawTable, layout: Layout) -> None:
-    """Report the unclaimed columns, and refuse those that state a rule."""
+    """Report the unmatched columns, and refuse those that must not be ignored."""
+    _account_for_asides(table, layout)
+    absent = [field for field in layout.columns if field.name not in table.columns]
+    ignored = []
+    for heading, column in table.unmatched.items():
+        cause, meaning = _objection(heading, column, layout, absent)
+        if cause:
+            _refuse(table, heading, cause, meaning)
+        else:
+            ignored.append(heading)
+    if ignored:
+        _mention_ignored(table, ignored, absent)
+
+
+def _account_for_asides(table: RawTable, layout: Layout) -> None:
+    """Report what stands in brackets above a column of text, where it is no unit."""
     for name, heading in table.headings.items():
         aside = in_brackets(str(heading)).aside
         if layout.field(name).kind in NUMERIC or is_harmless(aside):
@@ -87,75 +110,50 @@ def account_for(table: RawTable, layout: Layout) -> None:
             _refuse(table, heading, f"{quoted(heading)} {_CARRIES_A_RULE}")
         else:
             note(
-                f"{table.origin.source}: {quoted(heading)} is read as {name}, and {quoted(aside)} is ignored"
+                f"{table.origin.source}: {quoted(heading)} is read as {name}, "
+                f"and {quoted(aside)} is ignored"
             )
-    absent = [field for field in layout.columns if field.name not in table.columns]
-    ignored = [
-        heading
-        for heading in table.unmatched
-        if not _is_refused(table, heading, layout, absent)
-    ]
-    hints = [
-        f"if {quoted(heading)} means {field.name}, pass --rename {quoted(f'{heading}={field.name}')}"
-        for heading in ignored
-        for field in absent
-        if folded(heading) in field.hints
-    ]
-    if ignored:
-        noun = "the column" if len(ignored) == 1 else "the columns"
-        fixes = [choices.renaming(table.as_written(heading)) for heading in ignored]
-        ignore(
-            table.origin.source,
-            f"{noun} {listed(map(quoted, ignored), most=len(ignored))}",
-            "; ".join(hints),
-            fixes,
-        )
 
 
-def _is_refused(
-    table: RawTable, heading: str, layout: Layout, absent: Sequence[Field]
-) -> bool:
-    """Refuse a column that must not be ignored unasked.
+def _mention_ignored(table: RawTable, ignored: list[str], absent: list[Field]) -> None:
+    hints = []
+    for heading, field in product(ignored, absent):
+        if folded(heading) in field.hints:
+            option = quoted(f"{heading}={field.name}")
+            hints.append(
+                f"if {quoted(heading)} means {field.name}, pass --rename {option}"
+            )
+    noun = "the column" if len(ignored) == 1 else "the columns"
+    names = listed(map(quoted, ignored), most=len(ignored))
+    fixes = [choices.renaming(table.as_written(heading)) for heading in ignored]
+    ignore(table.origin.source, f"{noun} {names}", "; ".join(hints), fixes)
 
-    Only a misspelling, or a known word for a required column, is advised to be renamed.
-    Any other advice could change what the column means.
+
+def _objection(
+    heading: str, column: Sequence[Any], layout: Layout, absent: Sequence[Field]
+) -> tuple[str, str]:
+    """Return why a column must not be ignored, and the field that it may stand for.
+
+    Either is empty if there is none. A field is advised only for a misspelling, or for
+    a known word for a required column. Any other advice could change the meaning.
     """
-    is_filled = not all(map(is_blank, table.unmatched[heading]))
+    name = quoted(heading)
+    is_filled = not all(map(is_blank, column))
+    rule = layout.unsupported_rule(heading)
+    if is_filled and rule:
+        return f"{name} asks for {rule}, which staffopt does not support", ""
+    for field in absent:
+        if field.required and folded(heading) in field.hints:
+            return f"{name} may stand for {field.name!r}", field.name
+    if is_filled and is_a_rule(heading):
+        return f"{name} {_CARRIES_A_RULE}", ""
+    if intended := _misspelt(folded(heading), absent):
+        return f"unknown column {name}; did you mean {intended!r}?", intended
     lacks_window = {"open", "close"} <= {field.name for field in absent}
-    hinted = [
-        field.name
-        for field in absent
-        if field.required and folded(heading) in field.hints
-    ]
-    if is_filled and (rule := layout.unsupported_rule(heading)):
-        _refuse(
-            table,
-            heading,
-            f"{quoted(heading)} asks for {rule}, which staffopt does not support",
-        )
-    elif hinted:
-        _refuse(
-            table, heading, f"{quoted(heading)} may stand for {hinted[0]!r}", hinted[0]
-        )
-    elif is_filled and is_a_rule(heading):
-        _refuse(table, heading, f"{quoted(heading)} {_CARRIES_A_RULE}")
-    elif near := _misspelt(folded(heading), absent):
-        _refuse(
-            table,
-            heading,
-            f"unknown column {quoted(heading)}; did you mean {near!r}?",
-            near,
-        )
-    elif lacks_window and any(map(is_clock, table.unmatched[heading][:100])):
-        advice = "if it is one of them, head it so or use --rename"
-        _refuse(
-            table,
-            heading,
-            f"{quoted(heading)} holds clock times, and there is no 'open' or 'close'; {advice}",
-        )
-    else:
-        return False
-    return True
+    if lacks_window and any(map(is_clock, column[:100])):
+        cause = f"{name} holds clock times, and there is no 'open' or 'close'"
+        return f"{cause}; if it is one of them, head it so or use --rename", ""
+    return "", ""
 
 
 def _misspelt(heading: str, absent: Sequence[Field]) -> str | None:
@@ -177,4 +175,5 @@ def _refuse(table: RawTable, heading: str, cause: str, meaning: str = "") -> Non
 
 
 def is_a_rule(text: str) -> bool:
+    """Tell whether a heading in an instance seems to state a rule."""
     return choices.are_offered() and _RULE.search(" ".join(words_of(text))) is not None
