@@ -14,6 +14,7 @@ lint: $(VENV)/.has-lint
 	$(VENV)/bin/ruff check .
 	$(VENV)/bin/ruff format --check .
 	$(VENV)/bin/mypy
+	$(VENV)/bin/python .ci/typecheck_manual.py
 	$(VENV)/bin/lint-imports
 
 bench: $(VENV)/.has-bench

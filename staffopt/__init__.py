@@ -1,53 +1,140 @@
-"""Exact baselines for staff planning. The names here are the public Python interface."""
+"""Exact baselines for staff planning: proven optima, valid bounds and heuristic gaps.
+
+The names here are the public Python interface, which docs/api.md describes. The modules
+beneath are internal, and docs/architecture.md is the way into them.
+"""
 
 import importlib
-from typing import TYPE_CHECKING, Any
-
-if TYPE_CHECKING:
-    from staffopt.api import (
-        build_model,
-        certify,
-        check,
-        gap,
-        generate,
-        hunt,
-        inspect,
-        methods,
-        solve,
-        study,
-        verify,
-    )
-    from staffopt.core.errors import ContradictionError, InputError
-    from staffopt.formats.reading import read
-    from staffopt.formats.writing import write
-    from staffopt.instances.base import Instance
-    from staffopt.report.plots import plot
-    from staffopt.running.result import Result
+from typing import TYPE_CHECKING
 
 __version__ = "0.2.0"
 __all__ = [
-    "ContradictionError", "InputError", "Instance", "Result",
-    "build_model", "certify", "check", "gap", "generate", "hunt", "inspect", "methods", "plot", "read", "solve",
-    "study", "verify", "write",
-]  # fmt: skip
+    "Assignment",
+    "Certification",
+    "ContradictionError",
+    "Explanation",
+    "ExportedModel",
+    "GapEntry",
+    "Gaps",
+    "InputError",
+    "Inspection",
+    "Instance",
+    "Judgement",
+    "Ordered",
+    "PublishedValue",
+    "Result",
+    "RosterDraw",
+    "Rotation",
+    "Routing",
+    "Slots",
+    "Solution",
+    "Study",
+    "Teams",
+    "Verdict",
+    "Verification",
+    "Violation",
+    "WithdrawnDraw",
+    "Workforce",
+    "build_model",
+    "certify",
+    "check",
+    "explain",
+    "export",
+    "gap",
+    "generate",
+    "hunt",
+    "inspect",
+    "methods",
+    "plot",
+    "read",
+    "rotate",
+    "solve",
+    "study",
+    "verify",
+    "write",
+]
 
-# Imported on first use, so that `staffopt --help` does not wait for NumPy. All the others are in `api`.
-_HOMES = {
-    "ContradictionError": "core.errors",
-    "InputError": "core.errors",
-    "Instance": "instances.base",
-    "Result": "running.result",
-    "plot": "report.plots",
-    "read": "formats.reading",
-    "write": "formats.writing",
-}
+# Each name is imported on first use, so that `staffopt --help` does not wait for NumPy.
+# A type checker sees only the imports, and so rejects a misspelt name.
+if TYPE_CHECKING:
+    from staffopt.instances.assignment import Assignment
+    from staffopt.certificates.vipr.writing.certifying import Certification
+    from staffopt.core.errors import ContradictionError
+    from staffopt.report.explanation import Explanation
+    from staffopt.teaching.exporting import ExportedModel
+    from staffopt.validation.gap_entries import GapEntry
+    from staffopt.validation.gaps import Gaps
+    from staffopt.core.errors import InputError
+    from staffopt.report.inspection import Inspection
+    from staffopt.instances.base import Instance
+    from staffopt.teaching.judging import Judgement
+    from staffopt.instances.ordered import Ordered
+    from staffopt.validation.study.published_values import PublishedValue
+    from staffopt.running.result import Result
+    from staffopt.running.rotating import RosterDraw
+    from staffopt.instances.rotation import Rotation
+    from staffopt.instances.routing import Routing
+    from staffopt.instances.slots import Slots
+    from staffopt.instances.solution import Solution
+    from staffopt.validation.study.tables import Study
+    from staffopt.instances.teams import Teams
+    from staffopt.checkers.verdict import Verdict
+    from staffopt.certificates.vipr.verification.verifying import Verification
+    from staffopt.checkers.verdict import Violation
+    from staffopt.running.rotating import WithdrawnDraw
+    from staffopt.instances.workforce import Workforce
+    from staffopt.api.build_model import build_model
+    from staffopt.api.certify import certify
+    from staffopt.api.check import check
+    from staffopt.api.explain import explain
+    from staffopt.api.export import export
+    from staffopt.api.gap import gap
+    from staffopt.api.generate import generate
+    from staffopt.api.hunt import hunt
+    from staffopt.api.inspect import inspect
+    from staffopt.api.methods import methods
+    from staffopt.api.plot import plot
+    from staffopt.api.read import read
+    from staffopt.api.rotate import rotate
+    from staffopt.api.solve import solve
+    from staffopt.api.study import study
+    from staffopt.api.verify import verify
+    from staffopt.api.write import write
+else:
+    _MODULES_OF_CLASSES = {
+        "Assignment": "staffopt.instances.assignment",
+        "Certification": "staffopt.certificates.vipr.writing.certifying",
+        "ContradictionError": "staffopt.core.errors",
+        "Explanation": "staffopt.report.explanation",
+        "ExportedModel": "staffopt.teaching.exporting",
+        "GapEntry": "staffopt.validation.gap_entries",
+        "Gaps": "staffopt.validation.gaps",
+        "InputError": "staffopt.core.errors",
+        "Inspection": "staffopt.report.inspection",
+        "Instance": "staffopt.instances.base",
+        "Judgement": "staffopt.teaching.judging",
+        "Ordered": "staffopt.instances.ordered",
+        "PublishedValue": "staffopt.validation.study.published_values",
+        "Result": "staffopt.running.result",
+        "RosterDraw": "staffopt.running.rotating",
+        "Rotation": "staffopt.instances.rotation",
+        "Routing": "staffopt.instances.routing",
+        "Slots": "staffopt.instances.slots",
+        "Solution": "staffopt.instances.solution",
+        "Study": "staffopt.validation.study.tables",
+        "Teams": "staffopt.instances.teams",
+        "Verdict": "staffopt.checkers.verdict",
+        "Verification": "staffopt.certificates.vipr.verification.verifying",
+        "Violation": "staffopt.checkers.verdict",
+        "WithdrawnDraw": "staffopt.running.rotating",
+        "Workforce": "staffopt.instances.workforce",
+    }
 
+    def __getattr__(name: str) -> object:
+        if name not in __all__:
+            raise AttributeError(f"module 'staffopt' has no attribute {name!r}")
+        module = _MODULES_OF_CLASSES.get(name, f"staffopt.api.{name}")
+        return getattr(importlib.import_module(module), name)
 
-def __getattr__(name: str) -> Any:
-    if name not in __all__:
-        raise AttributeError(f"module 'staffopt' has no attribute {name!r}")
-    return getattr(importlib.import_module(f"staffopt.{_HOMES.get(name, 'api')}"), name)
-
-
-def __dir__() -> list[str]:
-    return [*__all__, "__version__"]
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

@@ -1,0 +1,76 @@
+"""`staffopt.hunt`: a small instance on which a method or a model is wrong."""
+
+from staffopt.api.arguments import Function, InstanceSource, as_list
+from staffopt.catalog import problem_named
+from staffopt.formats.reading import read
+from staffopt.running.solving import TIME_LIMIT, Budget
+from staffopt.validation.gaps import Gaps
+from staffopt.validation.hunt import hunting
+
+
+def hunt(
+    problem: str,
+    method: Function | None = None,
+    *,
+    model: Function | None = None,
+    like: InstanceSource | None = None,
+    tries: int = 3000,
+    time_limit: float = TIME_LIMIT,
+    iterations: int | None = None,
+    seed: int = 0,
+    **parameters: object,
+) -> Gaps | None:
+    """Search random small instances for a counterexample, and shrink it.
+
+    Parameters
+    ----------
+    problem
+        The problem's name.
+    method
+        The method to test, as `solve` takes it. It is wrong where it misses the optimum.
+    model
+        In place of a method, a function that builds a Pyomo or PuLP model from an
+        instance. It is wrong where its optimum is not the instance's.
+    like
+        An instance whose options the random instances keep to, as `read` takes it.
+    tries
+        The most instances to try.
+    time_limit
+        The most seconds for the whole hunt.
+    iterations
+        The most iterations of the method.
+    seed
+        The seed of the random numbers.
+    **parameters
+        The method's parameters.
+
+    Returns
+    -------
+    Gaps or None
+        What `gap` gives on the smallest counterexample, which is its
+        ``reference.instance``. None if no fault was found, which proves nothing.
+
+    Raises
+    ------
+    InputError
+        If an argument is bad, or there is not exactly one method or model.
+    ContradictionError
+        If a valid solution beats a bound.
+
+    Examples
+    --------
+    >>> import staffopt
+    >>> def nobody(instance):
+    ...     return []
+    >>> found = staffopt.hunt("assignment", nobody, tries=20)
+    >>> found.reference.instance.size
+    '1 worker, 1 post'
+    """
+    hunted = problem_named(problem)
+    methods = as_list(method)
+    models = as_list(model)
+    target = hunting.target(hunted, methods, (), models, parameters, iterations)
+    budget = Budget(time_limit, iterations, seed)
+    pattern = None if like is None else read(like)
+    _, counterexample = hunting.hunt(hunted, target, budget, tries, pattern)
+    return None if counterexample is None else counterexample.gaps
