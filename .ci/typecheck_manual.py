@@ -32,10 +32,15 @@ def examples() -> Iterator[tuple[str, str]]:
         text = page.read_text("utf-8")
         for block in PYTHON_BLOCK.finditer(text):
             lines_before = text.count("\n", 0, block.start(1))
-            yield f"{page.stem}_{lines_before}", OPTIONS + "\n" * lines_before + block[1]
+            yield (
+                f"{page.stem}_{lines_before}",
+                OPTIONS + "\n" * lines_before + block[1],
+            )
     for notebook in sorted(ROOT.glob("docs/notebooks/*.ipynb")):
         cells = json.loads(notebook.read_text("utf-8"))["cells"]
-        code = ["".join(each["source"]) for each in cells if each["cell_type"] == "code"]
+        code = [
+            "".join(each["source"]) for each in cells if each["cell_type"] == "code"
+        ]
         yield notebook.stem, "\n".join([OPTIONS, *code])
     yield "mistakes", MISTAKES
 

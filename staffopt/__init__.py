@@ -57,32 +57,6 @@ __all__ = [
 # Each name is imported on first use, so that `staffopt --help` does not wait for NumPy.
 # A type checker sees only the imports, and so rejects a misspelt name.
 if TYPE_CHECKING:
-    from staffopt.instances.assignment import Assignment
-    from staffopt.certificates.vipr.writing.certifying import Certification
-    from staffopt.core.errors import ContradictionError
-    from staffopt.report.explanation import Explanation
-    from staffopt.teaching.exporting import ExportedModel
-    from staffopt.validation.gap_entries import GapEntry
-    from staffopt.validation.gaps import Gaps
-    from staffopt.core.errors import InputError
-    from staffopt.report.inspection import Inspection
-    from staffopt.instances.base import Instance
-    from staffopt.teaching.judging import Judgement
-    from staffopt.instances.ordered import Ordered
-    from staffopt.validation.study.published_values import PublishedValue
-    from staffopt.running.result import Result
-    from staffopt.running.rotating import RosterDraw
-    from staffopt.instances.rotation import Rotation
-    from staffopt.instances.routing import Routing
-    from staffopt.instances.slots import Slots
-    from staffopt.instances.solution import Solution
-    from staffopt.validation.study.tables import Study
-    from staffopt.instances.teams import Teams
-    from staffopt.checkers.verdict import Verdict
-    from staffopt.certificates.vipr.verification.verifying import Verification
-    from staffopt.checkers.verdict import Violation
-    from staffopt.running.rotating import WithdrawnDraw
-    from staffopt.instances.workforce import Workforce
     from staffopt.api.build_model import build_model
     from staffopt.api.certify import certify
     from staffopt.api.check import check
@@ -100,6 +74,29 @@ if TYPE_CHECKING:
     from staffopt.api.study import study
     from staffopt.api.verify import verify
     from staffopt.api.write import write
+    from staffopt.certificates.vipr.verification.verifying import Verification
+    from staffopt.certificates.vipr.writing.certifying import Certification
+    from staffopt.checkers.verdict import Verdict, Violation
+    from staffopt.core.errors import ContradictionError, InputError
+    from staffopt.instances.assignment import Assignment
+    from staffopt.instances.base import Instance
+    from staffopt.instances.ordered import Ordered
+    from staffopt.instances.rotation import Rotation
+    from staffopt.instances.routing import Routing
+    from staffopt.instances.slots import Slots
+    from staffopt.instances.solution import Solution
+    from staffopt.instances.teams import Teams
+    from staffopt.instances.workforce import Workforce
+    from staffopt.report.explanation import Explanation
+    from staffopt.report.inspection import Inspection
+    from staffopt.running.result import Result
+    from staffopt.running.rotating import RosterDraw, WithdrawnDraw
+    from staffopt.teaching.exporting import ExportedModel
+    from staffopt.teaching.judging import Judgement
+    from staffopt.validation.gap_entries import GapEntry
+    from staffopt.validation.gaps import Gaps
+    from staffopt.validation.study.published_values import PublishedValue
+    from staffopt.validation.study.tables import Study
 else:
     _MODULES_OF_CLASSES = {
         "Assignment": "staffopt.instances.assignment",

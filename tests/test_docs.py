@@ -157,7 +157,7 @@ def test_the_documented_functions_and_attributes_are_the_public_ones():
     for problem in PROBLEMS:
         instance, row = (
             staffopt.read(f"example:{problem}"),
-            re.search(rf"^\| `{problem}` \|(.*)", text, re.M)[1],
+            re.search(rf"^\| `{problem}` \| `\w+`:(.*)", text, re.M)[1],
         )
         assert all(
             hasattr(instance, attribute) for attribute in re.findall(r"`(\w+)`", row)

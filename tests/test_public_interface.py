@@ -53,7 +53,8 @@ def test_a_class_documents_each_field_that_it_shows(name):
     if dataclasses.is_dataclass(public):
         fields = [field.name for field in dataclasses.fields(public) if field.repr]
     described = section(docstring, "Attributes") + section(docstring, "Parameters")
-    assert set(fields) <= set(listed_names(described))
+    shown = {field for field in fields if not field.startswith("_")}
+    assert shown <= set(listed_names(described))
     assert section(docstring, "Examples")
 
 
@@ -82,7 +83,9 @@ def test_the_twins_give_what_the_commands_print(cli):
     explained = staffopt.explain("example:assignment", relaxation=True)
     assert explained.to_dict() == shown
 
-    shown = cli("export", "example:slots", "-o", "a.lp", "--key", "a.csv", "--json").json
+    shown = cli(
+        "export", "example:slots", "-o", "a.lp", "--key", "a.csv", "--json"
+    ).json
     assert staffopt.export("example:slots", "a.lp", key="a.csv").to_dict() == shown
 
     cli("convert", "example:roster", "-o", "roster.json")

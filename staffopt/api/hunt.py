@@ -27,7 +27,7 @@ def hunt(
     problem
         The problem's name.
     method
-        The method to test, as `solve` takes it. It is wrong where it misses the optimum.
+        The method to test, as for `solve`. It is wrong where it misses the optimum.
     model
         In place of a method, a function that builds a Pyomo or PuLP model from an
         instance. It is wrong where its optimum is not the instance's.
@@ -63,8 +63,8 @@ def hunt(
     >>> def nobody(instance):
     ...     return []
     >>> found = staffopt.hunt("assignment", nobody, tries=20)
-    >>> found.reference.instance.size
-    '1 worker, 1 post'
+    >>> len(found.reference.instance["costs"])
+    1
     """
     hunted = problem_named(problem)
     methods = as_list(method)

@@ -1,7 +1,7 @@
 """`staffopt.study`: many methods on many instances, with statistics and a report."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from staffopt.api.arguments import (
@@ -30,7 +30,7 @@ def study(
     output: FilePath | None = None,
     *,
     commands: Commands = (),
-    solutions: FilePath | Iterable[FilePath] | Mapping[str, FilePath] | None = None,
+    solutions: FilePath | Sequence[FilePath] | Mapping[str, FilePath] | None = None,
     values: TableSource | None = None,
     reference: ReferenceSource | Iterable[ReferenceSource] | None = None,
     group: str | None = None,
@@ -112,7 +112,9 @@ def study(
     compared = compared_methods(problems, methods, parameters, commands, iterations)
     budget = Budget(time_limit, iterations, seed, proof_time_limit)
 
-    folders = solutions if isinstance(solutions, Mapping) else as_list(solutions)
+    if isinstance(solutions, str | os.PathLike):
+        solutions = [solutions]
+    folders = solutions or []
     value_tables = [] if values is None else [values]
     references = as_list(reference)
     plan = plan_study(
