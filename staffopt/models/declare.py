@@ -56,9 +56,9 @@ def named_set(
     A member has one number for each list of names. An empty list of names means that
     the number is shown as it is.
     """
-    made = pyo.Set(initialize=list(members), dimen=len(names), doc=doc)
-    made.names = names
-    return made
+    pyomo_set = pyo.Set(initialize=list(members), dimen=len(names), doc=doc)
+    pyomo_set.names = names
+    return pyomo_set
 
 
 def given(
@@ -145,8 +145,8 @@ def index_names(m: pyo.ConcreteModel) -> dict[str, list[Sequence[str]]]:
     for component in m.component_objects((pyo.Var, pyo.Constraint)):
         if component.is_indexed():
             sets = component.index_set().subsets()
-            names = [names for named in sets for names in named.names]
-            names_of[component.local_name] = names
+            by_place = [names for subset in sets for names in subset.names]
+            names_of[component.local_name] = by_place
     return names_of
 
 

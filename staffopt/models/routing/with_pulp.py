@@ -14,6 +14,8 @@ from staffopt.models.routing import sizing
 def paper(instance: Routing) -> pulp.LpProblem:
     """Return the model of `pulp:paper`. Technician (k, r) is copy r of type k."""
     n = len(instance.tasks)
+    # Each arc has a variable and a row for each technician. Finding the crew takes
+    # time, so an instance that is too large for one technician is refused first.
     require_size(2 * n * n)
     crew = sizing.technicians(instance)
     day = sizing.day_of(instance)

@@ -26,6 +26,8 @@ from staffopt.models.routing.variables import node_names
 def paper(instance: Routing) -> pyo.ConcreteModel:
     """Return the model of `milp:paper`."""
     n = len(instance.tasks)
+    # Each arc has a variable and a row for each technician. Finding the crew takes
+    # time, so an instance that is too large for one technician is refused first.
     require_size(2 * n * n)
     crew = sizing.technicians(instance)
     day = sizing.day_of(instance)

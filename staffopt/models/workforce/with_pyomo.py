@@ -115,7 +115,8 @@ def tight(instance: Workforce) -> pyo.ConcreteModel:
 
 
 def _common(instance: Workforce) -> pyo.ConcreteModel:
-    """Return a model with all that the two forms share, which lacks two families."""
+    """Return the shared part: all but `max_jobs` and `only_if_assigned`."""
+    # Each pair has two variables and up to three rows.
     require_size(5 * len(instance.pair_cost))
     graph = instance.graph()
 
