@@ -1,4 +1,7 @@
-"""Tiny routing instances with any choice of a real crew's features, on travel tables with no triangle inequality."""
+"""Tiny routing instances with any choice of a real crew's features.
+
+Their travel tables are random, and so break the triangle inequality.
+"""
 
 from itertools import permutations
 
@@ -17,71 +20,99 @@ FEATURES = (
     "levels",
     "fewest_routes",
 )
+CREW = {"Ann": ["A", "B"], "Bo": ["A", "B"], "Cy": ["A"]}  # with their skills
 
 
 def crew_instance(seed, features, tasks=6):
+    """Draw an instance. `features` is a list, or a string, of names from FEATURES."""
     rng = np.random.default_rng(seed)
-
-    def some(low, high):
-        return int(rng.integers(low, high + 1))
-
-    names, crew, places = (
-        [f"t{i}" for i in range(tasks)],
-        ["Ann", "Bo", "Cy"],
-        ["depot"],
-    )
     content = {
         "problem": "routing",
         "depot": {"open": 10, "close": 130},
-        "capacity": [None, 8][some(0, 1)],
-        "tasks": [
-            {
-                "name": name,
-                "open": (opens := some(0, 80)),
-                "close": opens + some(10, 70),
-                "duration": some(0, 8),
-            }
-            | {"demand": some(0, 4), "skills": [[], ["A"], ["B"]][some(0, 2)]}
-            for name in names
-        ],
-        "technicians": [
-            {
-                "name": name,
-                "skills": skills,
-                "salary": some(0, 2) * 6,
-                "count": some(1, 2),
-            }
-            for name, skills in zip(crew, (["A", "B"], ["A", "B"], ["A"]), strict=True)
-        ],
+        "capacity": _one_of(rng, [None, 8]),
+        "tasks": [_task(rng, f"t{number}") for number in range(tasks)],
+        "technicians": [_technician(rng, name) for name in CREW],
     }
+    places = ["depot"]
     if "homes" in features:
         places += ["north", "south"]
-        content["places"] = [{"name": name} for name in places[1:]]
-    for row in content["technicians"]:
-        if "homes" in features:
-            row |= {"start": places[some(0, 2)], "end": places[some(0, 2)]}
-        if "shifts" in features:
-            row |= {"open": some(0, 35), "close": some(80, 150)}
-        if "max_duration" in features:
-            row["max_duration"] = some(25, 60)
-        if "capacities" in features:
-            row["capacity"] = some(3, 9)
-    for row in content["tasks"]:
-        if "penalties" in features and some(0, 2):
-            row["penalty"] = some(0, 25)
-        if "named" in features and not some(0, 2):
-            row["technicians"] = [crew[some(0, 1)], crew[some(0, 2)]]
+        content["places"] = rows("name", ["north"], ["south"])
+    for technician in content["technicians"]:
+        _add_technician_features(rng, technician, features, places)
+    for task in content["tasks"]:
+        _add_task_features(rng, task, features)
     if "levels" in features:
-        content["levels"] = [("Ann", "A", 3), ("Bo", "A", some(0, 2)), ("Bo", "B", 3)]
-        content["required_levels"] = [
-            (t["name"], skill, some(1, 3))
-            for t in content["tasks"]
-            for skill in t["skills"]
-        ]
+        _add_levels(rng, content)
     if "fewest_routes" in features:
         content["objective"] = "routes"
-    arcs = [
-        (a, b, some(0, 20), some(0, 3) ** 2 * 3)
-        for a, b in permutations([*places, *names], 2)
+    task_names = [task["name"] for task in content["tasks"]]
+    content["travel"] = _travel(rng, places + task_names)
+    return staffopt.read(content)
+
+
+def _between(rng, low, high):
+    """Draw an integer, with both ends included."""
+    return int(rng.integers(low, high + 1))
+
+
+def _one_of(rng, choices):
+    return choices[_between(rng, 0, len(choices) - 1)]
+
+
+def _task(rng, name):
+    opens = _between(rng, 0, 80)
+    return {
+        "name": name,
+        "open": opens,
+        "close": opens + _between(rng, 10, 70),
+        "duration": _between(rng, 0, 8),
+        "demand": _between(rng, 0, 4),
+        "skills": _one_of(rng, [[], ["A"], ["B"]]),
+    }
+
+
+def _technician(rng, name):
+    return {
+        "name": name,
+        "skills": CREW[name],
+        "salary": _one_of(rng, [0, 6, 12]),
+        "count": _between(rng, 1, 2),
+    }
+
+
+def _add_technician_features(rng, technician, features, places):
+    if "homes" in features:
+        technician["start"] = _one_of(rng, places)
+        technician["end"] = _one_of(rng, places)
+    if "shifts" in features:
+        technician["open"] = _between(rng, 0, 35)
+        technician["close"] = _between(rng, 80, 150)
+    if "max_duration" in features:
+        technician["max_duration"] = _between(rng, 25, 60)
+    if "capacities" in features:
+        technician["capacity"] = _between(rng, 3, 9)
+
+
+def _add_task_features(rng, task, features):
+    if "penalties" in features and _one_of(rng, [False, True, True]):
+        task["penalty"] = _between(rng, 0, 25)
+    if "named" in features and _one_of(rng, [True, False, False]):
+        task["technicians"] = [_one_of(rng, ["Ann", "Bo"]), _one_of(rng, list(CREW))]
+
+
+def _add_levels(rng, content):
+    uncertain_level = _between(rng, 0, 2)
+    content["levels"] = [("Ann", "A", 3), ("Bo", "A", uncertain_level), ("Bo", "B", 3)]
+    content["required_levels"] = [
+        (task["name"], skill, _between(rng, 1, 3))
+        for task in content["tasks"]
+        for skill in task["skills"]
     ]
-    return staffopt.read(content | {"travel": rows("from to distance time", *arcs)})
+
+
+def _travel(rng, sites):
+    roads = [
+        (origin, destination, _between(rng, 0, 20), _one_of(rng, [0, 3, 12, 27]))
+        for origin, destination in permutations(sites, 2)
+    ]
+    return rows("from to distance time", *roads)

@@ -1,13 +1,15 @@
 """Instances whose cheapest plan misses one limit by a given relative amount.
 
-Each function gives the instance and that plan. Where the plan is invalid, the optimum
-costs much more, so any disagreement about the limit shows as a different optimum.
+Each function returns the instance and that plan. `size` sets the scale of the limit.
+Where the plan is invalid, the optimum costs much more, so any disagreement about the
+limit shows as a different optimum.
 """
 
 from tests.support import rows
 
 
 def availability(miss, size=20.0, cost_per="assignment"):
+    """The plan gives the cheap worker three jobs that just exceed their hours."""
     hours = size * (1 + miss) / 3
     instance = {
         "problem": "workforce",
@@ -30,18 +32,24 @@ def hourly_availability(miss, size=20.0):
 
 
 def demand(miss, size=20.0):
+    """The plan keeps the cheap worker's hours, and leaves each job just short."""
     instance, plan = availability(miss, size)
     return instance, [row | {"hours": size / 3} for row in plan]
 
 
 def min_hours(miss, size=20.0):
+    """The jobs are small, but three times `min_hours` just exceeds the hours."""
     instance, plan = availability(miss, size)
     small_jobs = [job | {"hours": size / 10} for job in instance["jobs"]]
     return instance | {"min_hours": plan[0]["hours"], "jobs": small_jobs}, plan
 
 
 def _two_tasks(size, first=None, second=None, technician=None, **settings):
-    """One route through both tasks is there by 3/7, is back at 6/7, and saves a salary."""
+    """Return two tasks, and the plan that saves a salary by serving both on one route.
+
+    That route reaches the second task at 3/7 of `size`, and is back at 6/7 of it. The
+    other arguments change the tasks, the technician and the settings.
+    """
     unit = size / 7
     task = {"open": 0, "close": 2 * size, "duration": unit}
     legs = [
@@ -52,17 +60,18 @@ def _two_tasks(size, first=None, second=None, technician=None, **settings):
         ("depot", "b", 1),
         ("b", "a", 30),
     ]
+    tasks = [
+        task | {"name": "a"} | (first or {}),
+        task | {"name": "b"} | (second or {}),
+    ]
+    crew = [{"name": "t", "salary": 100, "count": 2} | (technician or {})]
+    roads = [(origin, end, 1, units * unit) for origin, end, units in legs]
     instance = {
         "problem": "routing",
         "depot": {"open": 0, "close": 20 * size},
-        "tasks": [
-            task | {"name": "a"} | (first or {}),
-            task | {"name": "b"} | (second or {}),
-        ],
-        "technicians": [{"name": "t", "salary": 100, "count": 2} | (technician or {})],
-        "travel": rows(
-            "from to distance time", *((a, b, 1, units * unit) for a, b, units in legs)
-        ),
+        "tasks": tasks,
+        "technicians": crew,
+        "travel": rows("from to distance time", *roads),
     }
     plan = rows("route technician task", (1, "t", "a"), (1, "t", "b"))
     return instance | settings, plan
@@ -97,6 +106,7 @@ def fewest_routes(miss, size=14.0):
 
 
 def order(miss, size=60.0):
+    """The plan gives everyone their preferred time, which just breaks the order."""
     times = {"first": size, "second": size * (1 - miss), "last": 2 * size}
     instance = {
         "problem": "ordered",
@@ -106,18 +116,19 @@ def order(miss, size=60.0):
 
 
 def preferred_time(miss, size=60.0):
+    """The plan holds its one activity just after a preferred time."""
     employees = rows(
         "name time weight employer_cost",
         ("a", size, 1, 0),
         ("b", 2 * size, 3, 9 * size),
     )
     instance = {"problem": "slots", "activities": 1, "employees": employees}
-    return instance, rows(
-        "employee time", *((name, 2 * size * (1 + miss)) for name in "ab")
-    )
+    time = 2 * size * (1 + miss)
+    return instance, rows("employee time", ("a", time), ("b", time))
 
 
-# The other problems have only counts for limits. What can be near is a second plan's cost.
+# The limits of the other problems are counts, which cannot be missed narrowly. So in
+# these instances the plan is only just cheaper than a second plan.
 
 
 def assignment_cost(miss, size=60.0):
@@ -137,11 +148,8 @@ def rotation_penalty(miss, size=60.0):
         "worker post penalty", *(row.values() for row in costs["costs"])
     )
     posts = rows("name count", ("p", 1), ("q", 1))
-    return {
-        "problem": "rotation",
-        "posts": posts,
-        "qualifications": qualifications,
-    }, plan
+    instance = {"problem": "rotation", "posts": posts, "qualifications": qualifications}
+    return instance, plan
 
 
 LIMITS = (

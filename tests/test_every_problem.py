@@ -18,13 +18,14 @@ METHODS = [
 ]
 each_problem = pytest.mark.parametrize("problem", PROBLEMS)
 
-# The column that the objective is proportional to, and an instance that takes long to prove.
+# The objective is proportional to these columns.
 COSTS = {
     "assignment": ("costs", "cost"),
     "workforce": ("costs", "cost"),
     "ordered": ("employees", "weight"),
     "slots": ("employees", "weight"),
 }
+# With these parameters, a formulation takes long to solve.
 LARGE = {
     "teams": {"n": 300, "q": 0.05},
     "rotation": {"workers": 300},
@@ -37,6 +38,7 @@ LARGE = {
 
 
 def each_method(*kinds):
+    """Parametrise a test by every problem's methods of the given kinds."""
     chosen = [
         (problem, method.name) for problem, method in METHODS if method.kind in kinds
     ]
@@ -44,7 +46,7 @@ def each_method(*kinds):
 
 
 def unaided(instance, name):
-    """Run a method without the shortcut that spots evident infeasibility for it."""
+    """Run a method without the check for evident infeasibility that precedes it."""
     work = prepare(instance, PROBLEMS[instance.problem].method(name), {})
     return run_work(instance, name, work, Budget(iterations=30), explain=False)
 
@@ -57,7 +59,7 @@ def scores(result):
 
 @each_problem
 @given(data=st.data())
-def test_all_methods_answer_to_brute_force(problem, data):
+def test_all_methods_agree_with_brute_force(problem, data):
     instance = staffopt.read(data.draw(TINY[problem]))
     truth = unaided(instance, "brute")
     assert truth.status in ("optimal", "infeasible")
@@ -69,23 +71,20 @@ def test_all_methods_answer_to_brute_force(problem, data):
             assert not result.violations, method.name
             if method.kind != "heuristic":
                 assert result.status == truth.status, method.name
-                assert scores(result) == pytest.approx(scores(truth), rel=1e-9), (
-                    method.name
-                )
+                expected = pytest.approx(scores(truth), rel=1e-9)
+                assert scores(result) == expected, method.name
             elif result.solution is not None:
                 assert result.status == "feasible", method.name
-                assert sign * result.objective >= sign * truth.objective - 1e-9, (
-                    method.name
-                )
+                best_possible = sign * truth.objective - 1e-9
+                assert sign * result.objective >= best_possible, method.name
 
 
 @each_method("exact", "model", "heuristic")
 def test_a_solution_passes_the_checker_and_a_seed_repeats_it(problem, method):
     instance = staffopt.read(f"example:{problem}")
     try:
-        first, again = (
-            staffopt.solve(instance, method, seed=7, iterations=20) for _ in range(2)
-        )
+        first = staffopt.solve(instance, method, seed=7, iterations=20)
+        again = staffopt.solve(instance, method, seed=7, iterations=20)
     except UnsuitableError as refusal:
         assert method == "brute", refusal  # noqa: PT017
         return
@@ -97,17 +96,15 @@ def test_a_solution_passes_the_checker_and_a_seed_repeats_it(problem, method):
 
 @each_method("exact", "model", "heuristic")
 def test_a_run_without_time_is_never_optimal(problem, method):
-    assert (
-        staffopt.solve(f"example:{problem}", method, time_limit=0).status == "unknown"
-    )
+    result = staffopt.solve(f"example:{problem}", method, time_limit=0)
+    assert result.status == "unknown"
 
 
 @each_problem
 @pytest.mark.parametrize("method", ["milp:paper", "pulp:paper"])
 def test_a_model_stopped_by_its_limit_is_never_optimal(problem, method):
-    result = staffopt.solve(
-        staffopt.generate(problem, **LARGE[problem]), method, time_limit=0.05
-    )
+    instance = staffopt.generate(problem, **LARGE[problem])
+    result = staffopt.solve(instance, method, time_limit=0.05)
     assert result.status in ("feasible", "unknown")
     assert result.status == "feasible" or "0.05 s" in result.reason
 
@@ -142,14 +139,11 @@ def test_scaling_the_costs_scales_the_optimum(problem, method, factor):
     optimum = staffopt.solve(content).objective
     table, column = COSTS[problem]
     for row in content[table]:
-        row |= {
-            key: row[key] * factor for key in (column, "employer_cost") if key in row
-        }
+        for key in row.keys() & {column, "employer_cost"}:
+            row[key] *= factor
     result = staffopt.solve(content, method)
-    assert (result.status, result.objective) == (
-        "optimal",
-        pytest.approx(optimum * factor, rel=1e-9, abs=0),
-    )
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(optimum * factor, rel=1e-9, abs=0)
 
 
 @each_problem
@@ -164,18 +158,13 @@ def test_the_cross_check_agrees_on_the_example(problem):
 @each_problem
 def test_instances_are_immutable_and_survive_a_round_trip(problem):
     instance = staffopt.generate(problem, seed=3)
-    assert (
-        instance.to_dict()
-        == staffopt.generate(problem, seed=3).to_dict()
-        != staffopt.generate(problem).to_dict()
-    )
-    assert staffopt.read(instance.to_dict()).to_dict() == instance.to_dict()
-    assert pickle.loads(pickle.dumps(instance)).to_dict() == instance.to_dict()
-    assert not any(
-        value.flags.writeable
-        for value in vars(instance).values()
-        if hasattr(value, "flags")
-    )
+    content = instance.to_dict()
+    assert staffopt.generate(problem, seed=3).to_dict() == content
+    assert staffopt.generate(problem).to_dict() != content
+    assert staffopt.read(content).to_dict() == content
+    assert pickle.loads(pickle.dumps(instance)).to_dict() == content
+    arrays = [value for value in vars(instance).values() if hasattr(value, "flags")]
+    assert not any(array.flags.writeable for array in arrays)
     with pytest.raises(AttributeError):
         instance.source = "elsewhere"
 

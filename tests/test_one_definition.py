@@ -20,6 +20,7 @@ SIZES = st.sampled_from([20, 0.1, 480, 86_400])
 
 
 def exact_results(instance):
+    """Yield the result of each exact method that can take the instance."""
     for method in problem_of(instance).methods:
         if method.kind != "heuristic":
             with suppress(UnsuitableError):
@@ -27,7 +28,10 @@ def exact_results(instance):
 
 
 def assert_obeys(verdict, claim):
-    """The claim is a result or a verification, of a problem that is minimised or has two levels."""
+    """Assert that the bounds of a result or a verification admit a valid plan.
+
+    The problem must be minimised, or have two objectives.
+    """
     assert claim.status != "infeasible"
     if claim.secondary_bound is not None and claim.bound == verdict.objective:
         assert claim.secondary_bound <= verdict.secondary * (1 + tolerances.OPTIMALITY)
@@ -46,10 +50,8 @@ def test_all_exact_methods_prove_the_optimum_that_the_checker_implies(near, miss
     optimum = staffopt.solve(instance, "brute").objective
     assert (optimum == pytest.approx(verdict.objective, rel=1e-3)) == verdict.feasible
     for result in exact_results(instance):
-        assert (result.status, result.bound) == (
-            "optimal",
-            pytest.approx(optimum, rel=1e-8),
-        ), result.method
+        assert result.status == "optimal", result.method
+        assert result.bound == pytest.approx(optimum, rel=1e-8), result.method
 
 
 @pytest.mark.parametrize("near", near_limits.OTHERS)
@@ -116,13 +118,11 @@ def test_a_whole_unit_late_is_never_a_rounding_error(start, is_depot_early):
             ("b", 60, 0, start + 300, start + 300, 9),
         ),
     }
-    assert broken_rules(
-        day, rows("route technician task", (1, "t", "a"), (1, "t", "b"))
-    ) == {"window"}
+    one_route = rows("route technician task", (1, "t", "a"), (1, "t", "b"))
+    assert broken_rules(day, one_route) == {"window"}
     for method in ("exact", "brute", "search"):
-        assert (
-            staffopt.solve(day, method, iterations=100).objective == 2 * 500 + 60 + 120
-        )
+        result = staffopt.solve(day, method, iterations=100)
+        assert result.objective == 2 * 500 + 60 + 120
 
 
 def test_hours_that_a_solver_printed_inexactly_are_valid_where_exact_ones_exist():
@@ -135,19 +135,19 @@ def test_hours_that_a_solver_printed_inexactly_are_valid_where_exact_ones_exist(
 
 
 def test_inexact_hours_cost_no_less_than_exact_ones():
-    """Overworking the cheap worker by a relative 5e-9 would save a twentieth of the cost."""
+    """Overworking the free worker by a relative 5e-9 would save 5% of the cost."""
     content = {
         "problem": "workforce",
         "min_hours": 0,
         "max_jobs": 1,
         "max_workers": 2,
         "cost_per": "hour",
-        "workers": rows("name hours", ("free", 1e5), ("dear", 1)),
+        "workers": rows("name hours", ("free", 1e5), ("paid", 1)),
         "jobs": rows("name hours", ("job", 1e5 + 0.01)),
-        "costs": rows("worker job cost", ("free", "job", 0), ("dear", "job", 100)),
+        "costs": rows("worker job cost", ("free", "job", 0), ("paid", "job", 100)),
     }
     plan = rows(
-        "worker job hours", ("free", "job", 1e5 + 0.0005), ("dear", "job", 0.0095)
+        "worker job hours", ("free", "job", 1e5 + 0.0005), ("paid", "job", 0.0095)
     )
     verdict = staffopt.check(content, plan)
     assert (verdict.feasible, verdict.objective) == (True, pytest.approx(1))
@@ -190,9 +190,8 @@ def test_the_shared_claims_have_one_optimum(shared, name, plan, optimum, rule):
 
 def test_the_shared_false_proofs_are_refused(shared):
     folder = shared / "faults" / "claims"
-    assert not staffopt.verify(
-        folder / "bike.json", folder / "bike.false.vipr"
-    ).verified
+    verification = staffopt.verify(folder / "bike.json", folder / "bike.false.vipr")
+    assert not verification.verified
     hurried = staffopt.solve(
         folder / "second-level.json",
         start=folder / "second-level.start.csv",

@@ -1,4 +1,4 @@
-"""A test that skips for lack of ../shared fails where that folder is known to be present."""
+"""A skip for lack of ../shared is a failure where that folder is known to exist."""
 
 import os
 import shutil
@@ -17,7 +17,8 @@ def test_other_skip(): pytest.skip("needs Chromium")
 
 
 def test_a_skip_for_lack_of_the_shared_folder_fails_only_where_it_is_present(tmp_path):
-    (tests := tmp_path / "clone/tests").mkdir(parents=True)
+    tests = tmp_path / "clone/tests"
+    tests.mkdir(parents=True)
     shutil.copy(ROOT / "tests/conftest.py", tests)
     (tests / "support.py").write_text(
         "import pathlib\nSHARED = pathlib.Path('mislaid')"
@@ -35,6 +36,5 @@ def test_a_skip_for_lack_of_the_shared_folder_fails_only_where_it_is_present(tmp
         ran = subprocess.run(
             command, cwd=tests.parent, env=environment, capture_output=True, text=True
         )
-        assert (summary in ran.stdout, ran.returncode) == (True, bool(present)), (
-            ran.stdout
-        )
+        assert summary in ran.stdout
+        assert ran.returncode == (1 if present else 0), ran.stdout

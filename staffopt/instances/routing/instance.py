@@ -365,5 +365,6 @@ class Routing(Instance):
             f"before it opens at {self.moment(opens)}"
         )
         if self.has_clock_times:
-            cause += f"; if that is on the next day, write {self.moment(closes + DAY)}"
+            next_day = self.moment(closes + DAY)
+            cause += f"; if that is on the next day, write {next_day}"
         return cause

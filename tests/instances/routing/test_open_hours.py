@@ -26,7 +26,7 @@ def routing(tasks, **content):
 
 
 def with_blanks(content, rng):
-    """Return the content with half of its times blank, and its twin with wide times instead."""
+    """Blank half of the times. Return that content, and a copy with wide times."""
     twin = staffopt.read(content).to_dict()
     for table in ("tasks", "technicians"):
         for row, wide in zip(content[table], twin[table], strict=True):
@@ -47,11 +47,8 @@ def test_a_blank_time_is_the_same_as_a_very_wide_one(seed):
     truth = staffopt.solve(wide, "brute")
     for method in ("brute", "exact", "milp:tight"):
         found = staffopt.solve(blank, method)
-        assert (found.status, found.objective, found.secondary) == (
-            truth.status,
-            truth.objective,
-            truth.secondary,
-        )
+        assert found.status == truth.status
+        assert (found.objective, found.secondary) == (truth.objective, truth.secondary)
 
 
 @pytest.mark.parametrize(
@@ -65,44 +62,29 @@ def test_a_day_without_any_time_is_a_travelling_salesman_problem(method):
     instance = routing(
         [{"name": f"t{x}", "x": x, "y": y, "duration": 10} for x, y in points]
     )
-    assert staffopt.solve(instance, method, iterations=50).objective == pytest.approx(
-        shortest
-    )
+    result = staffopt.solve(instance, method, iterations=50)
+    assert result.objective == pytest.approx(shortest)
 
 
 def test_the_day_starts_at_zero_where_nothing_says_when():
     task = {"name": "a", "x": 3, "y": 4, "duration": 1}
-    assert (
-        staffopt.solve(routing([task | {"close": 5}]), "brute").routes[0]["departure"]
-        == 0
-    )
-    assert (
-        staffopt.solve(routing([task | {"close": 4}]), "brute").status == "infeasible"
-    )
+    just_in_time = staffopt.solve(routing([task | {"close": 5}]), "brute")
+    assert just_in_time.routes[0]["departure"] == 0
+    too_early = staffopt.solve(routing([task | {"close": 4}]), "brute")
+    assert too_early.status == "infeasible"
 
 
 @pytest.mark.parametrize("origin", [1.7e9, -500])
 @pytest.mark.parametrize("method", ["exact", "milp:paper", "milp:tight"])
 def test_a_second_counts_among_timestamps_without_opening_hours(origin, method):
     """The way from a to b takes 10 + 5, so at 14 they need a route each."""
-    first = {
-        "name": "a",
-        "x": 3,
-        "y": 4,
-        "open": origin,
-        "close": origin,
-        "duration": 10,
-    }
     for gap, cost in ((15, 20), (14, 30)):
-        second = {
-            "name": "b",
-            "x": 6,
-            "y": 8,
-            "open": origin + 1,
-            "close": origin + gap,
-            "duration": 10,
-        }
-        assert staffopt.solve(routing([first, second]), method).objective == cost
+        tasks = rows(
+            "name x y open close duration",
+            ("a", 3, 4, origin, origin, 10),
+            ("b", 6, 8, origin + 1, origin + gap, 10),
+        )
+        assert staffopt.solve(routing(tasks), method).objective == cost
 
 
 def test_a_latest_finish_closes_the_window_by_the_duration():
@@ -131,9 +113,8 @@ def test_a_task_that_ends_after_its_latest_finish_is_invalid():
 def test_a_crew_with_homes_needs_no_depot(method):
     result = staffopt.solve(HOMES, method, iterations=50)
     assert result.objective == 10 + 20
-    assert [(route["from"], route["to"]) for route in result.routes] == [
-        ("home", "home")
-    ] * 2
+    ends = [(route["from"], route["to"]) for route in result.routes]
+    assert ends == [("home", "home"), ("home", "home")]
 
 
 def test_a_travel_table_needs_no_depot_either():
@@ -149,12 +130,8 @@ def test_a_travel_table_needs_no_depot_either():
 
 def test_no_depot_is_invented(cli):
     instance = staffopt.read(HOMES)
-    assert [name for _, name in instance.graph().nodes(data="name")] == [
-        "a",
-        "b",
-        "Ann",
-        "Bo",
-    ]
+    sites = [name for _, name in instance.graph().nodes(data="name")]
+    assert sites == ["a", "b", "Ann", "Bo"]
     for name in ("day.json", "day.xlsx", "day"):
         staffopt.write(instance, name)
         assert staffopt.read(name).to_dict() == {"format": 1} | HOMES
@@ -218,7 +195,7 @@ def test_a_forbidden_road_is_not_driven_however_much_time_there_is(seed):
         for road in permutations(["depot", *names], 2)
     ]
     tasks = [{"name": name, "duration": 1} for name in names]
-    tasks[0]["open"] = [0, 1.7e9][seed % 2]
+    tasks[0]["open"] = 1.7e9 if seed % 2 else 0
     travel = rows("from to distance", *roads)
     truth = staffopt.solve(
         routing(tasks, travel=travel, depot={"open": 0, "close": 2e9}), "brute"
@@ -232,16 +209,14 @@ def test_a_forbidden_road_is_not_driven_however_much_time_there_is(seed):
         )
         assert not found.violations, method
         if is_exact:
-            assert (found.status, found.objective) == (truth.status, truth.objective), (
-                method
-            )
+            assert found.status == truth.status, method
+            assert found.objective == truth.objective, method
 
 
 def test_a_blank_start_among_colleagues_with_one_gets_a_note():
     ann, bo = HOMES["technicians"]
-    (note,) = staffopt.read(
-        HOMES | {"technicians": [ann | {"open": "08:00"}, bo]}
-    ).notes
+    crew = [ann | {"open": "08:00"}, bo]
+    (note,) = staffopt.read(HOMES | {"technicians": crew}).notes
     assert note.endswith("'Bo' may leave as early as 00:00")
 
 
