@@ -88,30 +88,40 @@ def counters(stage: Stage) -> dict[str, int]:
 def iterate(
     network: Network, stage: Stage, count: int, rng: np.random.Generator
 ) -> None:
-    """Run steps 2 to 6, `count` times."""
+    """Run steps 2 to 6, `count` times.
+
+    The large steps are called from here directly, because Numba optimises a function's
+    code again at each level of calls above it.
+    """
     network = by_reference(network)
     stage = by_reference(stage)
+    plan = stage.plan
+    tabu = stage.tabu
+    salary_weight = stage.criteria.salary_weight
+    all_tasks = len(network.open)
+
     for _ in range(count):
-        disturb(network, stage, rng)
-        tabu_search(network, stage)
-        while keep_if_best(network, stage):
-            tabu_search(network, stage)
+        # Step 2: take random tasks out of the local best plan, and insert them again.
+        copy_plan(network, stage.local_best, plan)
+        stage.status.tasks_removed += remove_random(network, plan, stage.rand, rng)
+        if salary_weight:
+            skill_check(network, plan)  # step 2 of section 3.4.2
+        insert_up_to(network, plan, stage.criteria, all_tasks)
+        tabu.status.cost = score(network, plan, salary_weight, stage.penalty)
+
+        # Step 3 is the tabu search, to which step 4 returns after each new best.
+        is_best = True
+        while is_best:
+            stage.status.searches += 1
+            ipp(network, plan, tabu, stage.changed_at, salary_weight)
+            # IPP may have made room for an unserved task.
+            insert_up_to(network, plan, stage.criteria, all_tasks)
+            tabu.status.cost = score(network, plan, salary_weight, stage.penalty)
+            is_best = keep_if_best(network, stage)
+
         anneal(network, stage, rng)
         return_to_best(network, stage)
-        stage.tabu.status.iteration += 1
-
-
-@subroutine
-def disturb(network: Network, stage: Stage, rng: np.random.Generator) -> None:
-    """Take random tasks out of the local best plan, and insert them again (step 2)."""
-    plan = stage.plan
-    salary_weight = stage.criteria.salary_weight
-    copy_plan(network, stage.local_best, plan)
-    stage.status.tasks_removed += remove_random(network, plan, stage.rand, rng)
-    if salary_weight:
-        skill_check(network, plan)  # step 2 of section 3.4.2
-    insert_up_to(network, plan, stage.criteria, len(network.open))
-    stage.tabu.status.cost = score(network, plan, salary_weight, stage.penalty)
+        tabu.status.iteration += 1
 
 
 @subroutine
@@ -130,18 +140,6 @@ def remove_random(
     for route in range(plan.used.routes):
         refresh(network, plan, route)
     return removed
-
-
-@subroutine
-def tabu_search(network: Network, stage: Stage) -> None:
-    """Improve the current plan by IPP-TS (step 3)."""
-    plan = stage.plan
-    salary_weight = stage.criteria.salary_weight
-    stage.status.searches += 1
-    ipp(network, plan, stage.tabu, stage.changed_at, salary_weight)
-    # IPP may have made room for an unserved task.
-    insert_up_to(network, plan, stage.criteria, len(network.open))
-    stage.tabu.status.cost = score(network, plan, salary_weight, stage.penalty)
 
 
 @subroutine

@@ -1,8 +1,9 @@
 """Our search for routing: ruin and recreate under simulated annealing.
 
 Each iteration removes a few strings of nearby tasks and inserts them again greedily.
-String removal, blinks and absence counters are from Christiaens and Vanden Berghe
-(2020). We add moves that change a route's technician type, and optional tasks.
+String removal, blinks and absence counters are from J. Christiaens and G. Vanden
+Berghe, "Slack induction by string removals for vehicle routing problems", 2020. We add
+moves that change a route's technician type, and optional tasks.
 
 Start with `driver.py`, which prepares a run and is what `exact` calls. Then:
 

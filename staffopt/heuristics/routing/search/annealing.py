@@ -99,7 +99,13 @@ def anneal(
         if status.missing == 0:
             heat = temperature(status, tuning, progress)
             threshold = status.cost - heat * np.log(1 - rng.random())
-        is_finished = ruin_and_recreate(tables, plan, walk, tuning, threshold, rng)
+
+        seed = 1 + below(rng, len(tables.tasks) - 1)
+        list_unserved(tables, plan, walk, seed, int(2 * tuning.mean_removed))
+        ruin(tables, plan, tuning, seed, status.most_routes, rng)
+        sort_removed(tables, plan, walk.sort_keys, rng)
+        is_finished = recreate(tables, plan, status, tuning, threshold, rng)
+
         if not (is_finished and accept(tables, plan, walk, threshold)):
             undo(tables, plan)
         if status.missing == 0 and status.cost < status.best_cost - tolerance:
@@ -152,23 +158,18 @@ def temperature(status: Status, tuning: Tuning, progress: float) -> float:
 
 
 @subroutine
-def ruin_and_recreate(
+def recreate(
     tables: Tables,
     plan: Plan,
-    walk: Walk,
+    status: Status,
     tuning: Tuning,
     threshold: float,
     rng: np.random.Generator,
 ) -> bool:
-    """Remove some tasks and insert them again, and return whether that was finished.
+    """Insert the removed tasks in their order, and return whether that was finished.
 
     It stops early once the plan's cost is sure to exceed the threshold.
     """
-    status = walk.status
-    seed = 1 + below(rng, len(tables.tasks) - 1)
-    list_unserved(tables, plan, walk, seed, int(2 * tuning.mean_removed))
-    ruin(tables, plan, tuning, seed, status.most_routes, rng)
-    sort_removed(tables, plan, walk.sort_keys, rng)
     removed = plan.removed[: plan.counts.removed]
 
     # The bound is the plan's cost if the remaining insertions cost nothing. Without the

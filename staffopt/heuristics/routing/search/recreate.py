@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from staffopt.core.jit.decorators import inlined, subroutine
+from staffopt.core.jit.decorators import subroutine
 from staffopt.heuristics.routing.search.plan import (
     NONE,
     Plan,
@@ -184,7 +184,7 @@ def try_staffed_routes(
     return best
 
 
-@inlined
+@subroutine
 def try_route(
     tables: Tables,
     plan: Plan,
