@@ -1,23 +1,25 @@
-"""What a person sees of a sheet beyond its cells' values, whichever program saved it."""
+"""A worksheet as a person sees it, whichever program saved it."""
 
 import datetime
 import re
 from dataclasses import dataclass, field
 from functools import cache
-from itertools import accumulate
 from typing import Any, NamedTuple
 
 from staffopt.core.errors import InputError, listed, quoted
 from staffopt.formats.tables import units
-from staffopt.formats.tables.sheets import Sheet
+from staffopt.formats.tables.sheets import Sheet, filled_columns
 from staffopt.instances.cells import is_blank
 
 MOST_ROWS = 2**20  # Excel's own limit
+MOST_COLUMNS = 2**14
 MOST_CELLS = 20_000_000
+_MILLISECONDS_A_DAY = 86_400_000
+# A token of one of Excel's format codes
 _TOKEN = re.compile(
     r"""
     "([^"]*)" | \\(.)  # literal text
-    | [_*]. | General | \[(?![hms]+\])[^\]]*\]  # padding, colours, conditions and locales
+    | [_*]. | General | \[(?![hms]+\])[^\]]*\]  # padding, colours, conditions, locales
     | (.)
     """,
     re.I | re.X,
@@ -25,7 +27,7 @@ _TOKEN = re.compile(
 
 
 class Span(NamedTuple):
-    """Rows and columns count from 1, and both ends belong to it."""
+    """A rectangle of cells, with both ends included. Rows and columns count from 1."""
 
     top: int
     left: int
@@ -38,7 +40,7 @@ class Span(NamedTuple):
 
 @dataclass(frozen=True)
 class ErrorCell:
-    """It is neither a name nor a number, so whatever reads it refuses it."""
+    """A cell with an error such as #N/A, which is neither a name nor a number."""
 
     code: str
     address: str
@@ -48,7 +50,12 @@ class ErrorCell:
 
 
 @dataclass
-class Page:
+class Worksheet:
+    """The cells of a worksheet, by row number, with the layout that affects them.
+
+    `uncomputed` and `notes` are as in `Sheet`.
+    """
+
     source: str
     rows: dict[int, list[Any]] = field(default_factory=dict)
     merged: list[Span] = field(default_factory=list)
@@ -59,120 +66,24 @@ class Page:
     uncomputed: str | None = None
     notes: list[str] = field(default_factory=list)
 
-    def as_sheet(self, decimal: str | None) -> Sheet:
-        notes = [
-            *dict.fromkeys(self.notes),
-            *(
-                ["the sheet is hidden, and is read all the same"]
-                if self.is_hidden
-                else []
-            ),
-        ]
-        for span, cells in zip(
-            self.merged,
-            accumulate((s.bottom - s.top + 1) * s.right for s in self.merged),
-            strict=True,
-        ):
-            require_room(self.source, span.bottom, cells)
-        if filled := self._unmerge():
-            notes.append(
-                f"a merged cell counts for each cell that it covers: {listed(filled)}"
-            )
-        sheet = Sheet.of(
-            self.source,
-            sorted(self.rows.items()),
-            decimal=decimal,
-            uncomputed=self.uncomputed,
-            notes=notes,
-        )
-        columns = [
-            letters(column)
-            for column in sorted(self.hidden_columns)
-            if any(
-                column <= len(row) and not is_blank(row[column - 1])
-                for row in sheet.rows
-            )
-        ]
-        for what, found in (
-            (
-                "hidden, but read all the same: row",
-                sorted(self.hidden_rows.intersection(sheet.numbers)),
-            ),
-            ("hidden, but read all the same: column", columns),
-            ("struck out, but read all the same: row", sorted(self.struck_rows)),
-        ):
-            if found:
-                notes.append(f"{what} {listed(map(str, found))}")
-        for row in sheet.rows[:1]:  # the headings, as a rule
-            notes += [
-                f"its first row holds {cell}"
-                for cell in row
-                if isinstance(cell, ErrorCell)
-            ]
-        return sheet
-
-    def _unmerge(self) -> list[str]:
-        """The spans that were filled. Of a header in two rows, the upper one keeps only its groups, as a title."""
-        top = min(
-            (
-                number
-                for number, row in self.rows.items()
-                if not all(map(is_blank, row))
-            ),
-            default=0,
-        )
-        first = self.rows.get(top, [])
-        starts = {span.left: span for span in self.merged if span.top == top}
-        spans = [
-            starts.get(column)
-            for column, cell in enumerate(first, start=1)
-            if not is_blank(cell)
-        ]
-        tall = [
-            span
-            for span in spans
-            if span and (span.bottom, span.right) == (top + 1, span.left)
-        ]
-        wide = [
-            span
-            for span in spans
-            if span and span.bottom == top and isinstance(first[span.left - 1], str)
-        ]
-        if not (tall and wide and len(tall) + len(wide) == len(spans)):
-            tall, wide = [], []
-        filled = [
-            str(span)
-            for span in self.merged
-            if span not in wide and self._fill(span) and span not in tall
-        ]
-        for span in tall:
-            first[span.left - 1] = None
-        return filled
-
-    def _fill(self, span: Span) -> bool:
-        first = self.rows.get(span.top, [])
-        if len(first) < span.left or is_blank(value := first[span.left - 1]):
-            return False
-        if (
-            span.right > span.left
-            and isinstance(value, str)
-            and sum(not is_blank(cell) for cell in first) == 1
-        ):
-            return False  # a title
-        self.fill(span, value)
-        return True
-
     def fill(self, span: Span, value: Any) -> None:
+        """Put a value into every cell of a span."""
+        width = span.right - span.left + 1
         for number in range(span.top, span.bottom + 1):
             row = self.rows.setdefault(number, [])
             row += [None] * (span.right - len(row))
-            row[span.left - 1 : span.right] = [value] * (span.right - span.left + 1)
+            row[span.left - 1 : span.right] = [value] * width
+
+    def mark_uncomputed(self, cell: str) -> None:
+        """Remember the first cell whose formula has no result that can be trusted."""
+        if not self.uncomputed:
+            self.uncomputed = f"cell {cell}"
 
     def formatted(self, value: float, code: str, epoch: datetime.datetime) -> Any:
         """Return what a number means under one of Excel's format codes.
 
-        A format may make it a date or a time, or give it a unit or leading zeros. It
-        never rounds it.
+        A format may make the number a date or a time, or give it a unit or leading
+        zeros. It never rounds the number.
         """
         symbols, literal = _parts(code)
         if re.search("[dmyhs]", symbols):
@@ -180,13 +91,13 @@ class Page:
             # Only elapsed time, as in [h]:mm, runs on for days.
             if is_date or (value >= 2 and "[" not in symbols):
                 return _date(value, epoch)
-            return as_time(datetime.timedelta(milliseconds=round(value * 86_400_000)))
+            milliseconds = round(value * _MILLISECONDS_A_DAY)
+            return as_time(datetime.timedelta(milliseconds=milliseconds))
         if re.fullmatch("00+", code) and value == int(value):
             return str(int(value)).zfill(len(code))
-        thousands = len(symbols) - len(
-            symbols.rstrip(",")
-        )  # 1500 under 0.0," km" is 1.5 km
-        return self.with_unit(value, literal, scale=1000**thousands)
+        # Each trailing comma divides by 1000, so 1500 under 0.0," km" is 1.5 km.
+        commas = len(symbols) - len(symbols.rstrip(","))
+        return self.with_unit(value, literal, scale=1000**commas)
 
     def with_unit(self, value: float, text: str, scale: int = 1) -> float:
         """Attach the unit that a format shows. Money stays a plain number."""
@@ -202,11 +113,104 @@ class Page:
         measured.unit = text
         return measured
 
+    def as_sheet(self, decimal: str | None) -> Sheet:
+        """Return the plain cells, with notes on what a person sees differently."""
+        notes = list(dict.fromkeys(self.notes))
+        if self.is_hidden:
+            notes.append("the sheet is hidden, and is read all the same")
+        if spans := self._unmerge():
+            notes.append(
+                f"a merged cell counts for each cell that it covers: {listed(spans)}"
+            )
+        rows = sorted(self.rows.items())
+        sheet = Sheet.of(self.source, rows, decimal=decimal, uncomputed=self.uncomputed)
+        sheet.notes = notes + self._visibility_notes(sheet)
+        if sheet.rows:  # The first row usually holds the headings.
+            errors = [cell for cell in sheet.rows[0] if isinstance(cell, ErrorCell)]
+            sheet.notes += [f"its first row holds {error}" for error in errors]
+        return sheet
+
+    def _visibility_notes(self, sheet: Sheet) -> list[str]:
+        """Name the rows and columns that have values and are hidden or struck out."""
+        every_row = range(len(sheet.rows))
+        hidden_columns = [
+            letters(column)
+            for column in sorted(self.hidden_columns)
+            if any(not is_blank(sheet.cell(row, column - 1)) for row in every_row)
+        ]
+        hidden_rows = sorted(self.hidden_rows.intersection(sheet.numbers))
+        findings: dict[str, list[Any]] = {
+            "hidden, but read all the same: row": hidden_rows,
+            "hidden, but read all the same: column": hidden_columns,
+            "struck out, but read all the same: row": sorted(self.struck_rows),
+        }
+        return [
+            f"{what} {listed(map(str, found))}"
+            for what, found in findings.items()
+            if found
+        ]
+
+    def _unmerge(self) -> list[str]:
+        """Copy each merged cell's value to all its cells. Return the spans to report.
+
+        In a header of two rows, the upper row keeps only its groups, as a title.
+        """
+        cell_count = 0
+        for span in self.merged:
+            cell_count += (span.bottom - span.top + 1) * span.right
+            require_room(self.source, span.bottom, cell_count)
+        headings, groups = self._two_row_header()
+        reported = []
+        for span in self.merged:
+            if span in groups or not self._holds_data(span):
+                continue
+            self.fill(span, self.rows[span.top][span.left - 1])
+            if span not in headings:
+                reported.append(str(span))
+        for span in headings:
+            self.rows[span.top][span.left - 1] = None
+        return reported
+
+    def _two_row_header(self) -> tuple[list[Span], list[Span]]:
+        """Return the headings that span two rows, and the groups above other headings.
+
+        Both are empty unless the first row consists of both kinds, and nothing else.
+        """
+        filled_rows = (
+            number for number, row in self.rows.items() if not all(map(is_blank, row))
+        )
+        top = min(filled_rows, default=0)
+        first_row = self.rows.get(top, [])
+        span_at = {span.left: span for span in self.merged if span.top == top}
+        headings = []
+        groups = []
+        for index in filled_columns(first_row):
+            span = span_at.get(index + 1)
+            if span == Span(top, index + 1, top + 1, index + 1):
+                headings.append(span)
+            elif span and span.bottom == top and isinstance(first_row[index], str):
+                groups.append(span)
+            else:
+                return [], []
+        if headings and groups:
+            return headings, groups
+        return [], []
+
+    def _holds_data(self, span: Span) -> bool:
+        """Tell whether a merged cell has a value, and is no title by itself."""
+        row = self.rows.get(span.top, [])
+        if len(row) < span.left or is_blank(row[span.left - 1]):
+            return False
+        is_wide_text = span.right > span.left and isinstance(row[span.left - 1], str)
+        return not (is_wide_text and len(filled_columns(row)) == 1)
+
 
 def require_room(place: str, row: int, cells: float) -> None:
+    """Refuse a sheet before it fills the memory."""
     if row > MOST_ROWS or cells > MOST_CELLS:
         raise InputError(
-            f"{place}, row {row}: the sheet has too many cells; clear those far from the table"
+            f"{place}, row {row}: the sheet has too many cells; "
+            "clear those far from the table"
         )
 
 
@@ -237,18 +241,19 @@ def _parts(code: str) -> tuple[str, str]:
             break
         symbols += symbol.lower()
         literal += text + escaped
-    if unquoted := re.fullmatch(
-        r"([0#?.,]+) *(?!e[-+])([^\W\d].*)", symbols
-    ):  # as libraries write 0.0 h
+    # Libraries write a unit without quotes, as in 0.0 h.
+    if unquoted := re.fullmatch(r"([0#?.,]+) *(?!e[-+])([^\W\d].*)", symbols):
         return unquoted[1], unquoted[2]
     return symbols.strip(), literal
 
 
 def letters(column: int) -> str:
+    """Return a column's name, such as AB for 28."""
     from openpyxl.utils import get_column_letter
 
     return str(get_column_letter(column))
 
 
 def address(row: int, column: int) -> str:
+    """Return a cell's name, such as B3."""
     return f"{letters(column)}{row}"

@@ -1,4 +1,4 @@
-"""The pages of an old .xls workbook."""
+"""Read the worksheets of an old .xls workbook. xlrd counts rows and columns from 0."""
 
 import datetime
 import io
@@ -6,10 +6,14 @@ from collections.abc import Iterator
 from typing import Any
 
 from staffopt.formats.workbooks import worksheets
-from staffopt.formats.workbooks.worksheets import ErrorCell, Page, Span
+from staffopt.formats.workbooks.worksheets import ErrorCell, Span, Worksheet
+
+# The day that dates count from, by a workbook's date mode
+_EPOCHS = (datetime.datetime(1899, 12, 30), datetime.datetime(1904, 1, 1))
 
 
-def read(data: bytes, source: str) -> Iterator[tuple[str, Page]]:
+def read(data: bytes, source: str) -> Iterator[tuple[str, Worksheet]]:
+    """Yield each worksheet with its title."""
     import xlrd
 
     book = xlrd.open_workbook(
@@ -18,64 +22,47 @@ def read(data: bytes, source: str) -> Iterator[tuple[str, Page]]:
         ragged_rows=True,
         logfile=io.StringIO(),
     )
-    epoch = (
-        datetime.datetime(1904, 1, 1)
-        if book.datemode
-        else datetime.datetime(1899, 12, 30)
-    )
     for sheet in book.sheets():
-        page = Page(
-            f"{source}, sheet {sheet.name}",
-            merged=[
-                Span(top + 1, left + 1, bottom, right)
-                for top, bottom, left, right in sheet.merged_cells
-            ],
-            hidden_rows={
-                row + 1 for row, facts in sheet.rowinfo_map.items() if facts.hidden
-            },
-            hidden_columns={
-                column + 1
-                for column, facts in sheet.colinfo_map.items()
-                if facts.hidden
-            },
-            is_hidden=bool(sheet.visibility),
-        )
-        for number in range(1, sheet.nrows + 1):
-            row = page.rows[number] = []
-            for column, cell in enumerate(sheet.row(number - 1), start=1):
-                style = book.xf_list[cell.xf_index]
-                row.append(
-                    _value(
-                        page,
-                        cell,
-                        book.format_map[style.format_key].format_str,
-                        epoch,
-                        worksheets.address(number, column),
-                    )
-                )
-                if (
-                    cell.ctype == xlrd.XL_CELL_TEXT and not cell.value
-                ):  # what libraries store for a formula
-                    page.uncomputed = (
-                        page.uncomputed or f"cell {worksheets.address(number, column)}"
-                    )
-                if row[-1] is not None and book.font_list[style.font_index].struck_out:
-                    page.struck_rows.add(number)
-        yield sheet.name, page
+        worksheet = Worksheet(f"{source}, sheet {sheet.name}")
+        worksheet.is_hidden = bool(sheet.visibility)
+        worksheet.hidden_rows = _hidden(sheet.rowinfo_map)
+        worksheet.hidden_columns = _hidden(sheet.colinfo_map)
+        for top, bottom, left, right in sheet.merged_cells:
+            worksheet.merged.append(Span(top + 1, left + 1, bottom, right))
+        for index in range(sheet.nrows):
+            _add_row(worksheet, book, index + 1, sheet.row(index))
+        yield sheet.name, worksheet
 
 
-def _value(
-    page: Page, cell: Any, code: str | None, epoch: datetime.datetime, address: str
-) -> Any:
+def _hidden(formats: dict[int, Any]) -> set[int]:
+    return {index + 1 for index, format in formats.items() if format.hidden}
+
+
+def _add_row(worksheet: Worksheet, book: Any, number: int, cells: list[Any]) -> None:
+    row = []
+    for column, cell in enumerate(cells, start=1):
+        value = _value(worksheet, book, cell, worksheets.address(number, column))
+        font = book.font_list[book.xf_list[cell.xf_index].font_index]
+        if value is not None and font.struck_out:
+            worksheet.struck_rows.add(number)
+        row.append(value)
+    worksheet.rows[number] = row
+
+
+def _value(worksheet: Worksheet, book: Any, cell: Any, address: str) -> Any:
     import xlrd
 
+    code = book.format_map[book.xf_list[cell.xf_index].format_key].format_str
+    epoch = _EPOCHS[book.datemode]
     match cell.ctype:
         case xlrd.XL_CELL_TEXT:
+            if not cell.value:  # Libraries store empty text as a formula's result.
+                worksheet.mark_uncomputed(address)
             return cell.value
         case xlrd.XL_CELL_NUMBER:
-            return page.formatted(cell.value, code or "General", epoch)
+            return worksheet.formatted(cell.value, code or "General", epoch)
         case xlrd.XL_CELL_DATE:  # The built-in dates of some locales have no code.
-            return page.formatted(cell.value, code or "yyyy-mm-dd", epoch)
+            return worksheet.formatted(cell.value, code or "yyyy-mm-dd", epoch)
         case xlrd.XL_CELL_BOOLEAN:
             return bool(cell.value)
         case xlrd.XL_CELL_ERROR:

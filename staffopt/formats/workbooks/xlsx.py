@@ -1,4 +1,8 @@
-"""The pages of an .xlsx workbook."""
+"""Read the worksheets of an .xlsx workbook.
+
+openpyxl's fast, read-only mode gives only cells. Merged cells, hidden rows and formulas
+are looked up in the XML itself.
+"""
 
 import datetime
 import io
@@ -8,146 +12,159 @@ import zipfile
 from collections.abc import Iterator
 from typing import Any
 
-from staffopt.formats.workbooks import worksheets
-from staffopt.formats.workbooks.worksheets import ErrorCell, Page, Span
+from staffopt.formats.workbooks import openpyxl_internals, worksheets
+from staffopt.formats.workbooks.worksheets import ErrorCell, Span, Worksheet
 
 # Our own request to recalculate carries this comment. Saving the workbook drops both.
 WAS_COMPUTED = b"<!-- staffopt: the stored results were computed before its edit -->"
-# openpyxl's fast reader gives values only, so the rest is looked up in the XML.
+FORMULA_TAG = re.compile(rb"[<:]f[\s>/]")
+
 _TAG = rb"<(?:\w+:)?%b\b([^<>]*)>"
-_FORMULA = re.compile(
-    rb"<(?:\w+:)?c\b([^<>]*)>\s*<(?:\w+:)?f\b(?:[^<>]*/>|[^<>]*>[^<>]*</(?:\w+:)?f>)\s*(<(?:\w+:)?(?:v|is)\b[^<>]*>)?([^<]*)"
+_FORMULA_CELL = re.compile(
+    rb"<(?:\w+:)?c\b(?P<attributes>[^<>]*)>\s*"
+    rb"<(?:\w+:)?f\b(?:[^<>]*/>|[^<>]*>[^<>]*</(?:\w+:)?f>)\s*"
+    rb"(?P<result_tag><(?:\w+:)?(?:v|is)\b[^<>]*>)?(?P<result>[^<]*)"
 )
+# Rows this long come from stray cells far to the right, so the limit is met sooner.
+_LONG_ROW = 10_000
+_LONG_ROW_WEIGHT = 20
 
 
-def read(data: bytes, source: str) -> Iterator[tuple[str, Page]]:
+def read(data: bytes, source: str) -> Iterator[tuple[str, Worksheet]]:
+    """Yield each worksheet with its title."""
     import openpyxl
 
     with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
-        warnings.simplefilter(
-            "ignore"
-        )  # about styles and extensions, which do not matter here
+        # openpyxl warns of styles and extensions, which do not matter here.
+        warnings.simplefilter("ignore")
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-        book._date_formats = (
-            set()
-        )  # The page reads formats, in the same way for every kind of workbook.
-        main = next(
-            (
-                name
-                for name in archive.namelist()
-                if re.search(r"(^|/)workbook\d*\.xml$", name)
-            ),
-            None,
-        )
-        book_xml = archive.read(main) if main else b""
+        openpyxl_internals.keep_dates_as_numbers(book)
+        book_xml = _book_xml(archive)
         for sheet in book.worksheets:
-            page = Page(
-                f"{source}, sheet {sheet.title}",
-                is_hidden=sheet.sheet_state != "visible",
-            )
-            xml = archive.read(sheet._worksheet_path)
-            _add_cells(
-                page, sheet, is_any_struck=any(font.strike for font in book._fonts)
-            )
-            _add_layout(page, xml)
-            _question_formulas(page, xml, book_xml)
-            _mention_comments(page, archive, sheet._worksheet_path)
-            yield sheet.title, page
+            worksheet = Worksheet(f"{source}, sheet {sheet.title}")
+            worksheet.is_hidden = sheet.sheet_state != "visible"
+            part = openpyxl_internals.part_name(sheet)
+            xml = archive.read(part)
+            _add_cells(worksheet, book, sheet)
+            _add_layout(worksheet, xml)
+            _question_formulas(worksheet, xml, book_xml)
+            _mention_comments(worksheet, archive, part)
+            yield sheet.title, worksheet
 
 
-def _add_cells(page: Page, sheet: Any, is_any_struck: bool) -> None:
-    sheet.reset_dimensions()  # some programs state them wrongly
-    count = 0
+def links_of(part: str) -> str:
+    """Return the name of the file that lists what a part of the archive links to."""
+    folder, _, name = part.rpartition("/")
+    return f"{folder}/_rels/{name}.rels"
+
+
+def _book_xml(archive: zipfile.ZipFile) -> bytes:
+    for name in archive.namelist():
+        if re.search(r"(^|/)workbook\d*\.xml$", name):
+            return archive.read(name)
+    return b""
+
+
+def _add_cells(worksheet: Worksheet, book: Any, sheet: Any) -> None:
+    sheet.reset_dimensions()  # Some programs state them wrongly.
+    may_be_struck = openpyxl_internals.has_struck_font(book)
+    cell_count = 0
     for number, row in enumerate(sheet.iter_rows(), start=1):
-        count += len(row)
-        worksheets.require_room(
-            page.source, number, count * 20 if len(row) > 10_000 else count
-        )
-        if row:
-            page.rows[number] = [_value(page, cell, sheet.parent.epoch) for cell in row]
-            if is_any_struck and any(
-                cell.value is not None and cell.font.strike for cell in row
-            ):
-                page.struck_rows.add(number)
+        cell_count += len(row)
+        weight = _LONG_ROW_WEIGHT if len(row) > _LONG_ROW else 1
+        worksheets.require_room(worksheet.source, number, cell_count * weight)
+        if not row:
+            continue
+        worksheet.rows[number] = [_value(worksheet, cell, book.epoch) for cell in row]
+        if may_be_struck and any(map(_is_struck, row)):
+            worksheet.struck_rows.add(number)
 
 
-def _value(page: Page, cell: Any, epoch: datetime.datetime) -> Any:
+def _is_struck(cell: Any) -> bool:
+    return cell.value is not None and bool(cell.font.strike)
+
+
+def _value(worksheet: Worksheet, cell: Any, epoch: datetime.datetime) -> Any:
     value = cell.value
     if isinstance(value, str):
         if cell.data_type == "e":
             return ErrorCell(value, cell.coordinate)
-        return (
-            value.replace("_x000D_\n", "\n").replace("_x005F_", "_")
-            if "_x00" in value
-            else value
-        )
-    return (
-        page.formatted(value, cell.number_format, epoch)
-        if type(value) in (int, float) and cell.has_style
-        else value
-    )
+        # openpyxl leaves Excel's escapes of a carriage return and an underscore.
+        return value.replace("_x000D_\n", "\n").replace("_x005F_", "_")
+    if type(value) in (int, float) and cell.has_style:
+        return worksheet.formatted(value, cell.number_format, epoch)
+    return value
 
 
-def _add_layout(page: Page, xml: bytes) -> None:
+def _add_layout(worksheet: Worksheet, xml: bytes) -> None:
+    """Find the merged cells, and the hidden rows and columns."""
     from openpyxl.utils import range_boundaries
 
     for merged in _tags(xml, b"mergeCell"):
         left, top, right, bottom = range_boundaries(merged["ref"])
-        page.merged.append(Span(top, left, bottom, right))
-    if b"hidden=" in xml or b' ht="0' in xml:
-        rows = enumerate(_tags(xml, b"row"), start=1)
-        page.hidden_rows = {
-            int(row.get("r", number)) for number, row in rows if _is_out_of_sight(row)
-        }
-        for column in (
-            column for column in _tags(xml, b"col") if _is_set(column, "hidden")
-        ):
-            page.hidden_columns.update(
-                range(int(column["min"]), min(int(column["max"]), 2**14) + 1)
-            )
+        worksheet.merged.append(Span(top, left, bottom, right))
+    if b"hidden=" not in xml and b' ht="0' not in xml:
+        return
+    for number, row in enumerate(_tags(xml, b"row"), start=1):
+        is_flat = row.get("ht", "").startswith("0")  # less than a point in height
+        if _is_set(row, "hidden") or is_flat:
+            worksheet.hidden_rows.add(int(row.get("r", number)))
+    for column in _tags(xml, b"col"):
+        if _is_set(column, "hidden"):
+            last = min(int(column["max"]), worksheets.MOST_COLUMNS)
+            worksheet.hidden_columns.update(range(int(column["min"]), last + 1))
 
 
-def _question_formulas(page: Page, xml: bytes, book_xml: bytes) -> None:
-    """Libraries compute nothing. They store no result, or a 0, and ask the next program to recalculate."""
-    if not re.search(rb"[<:]f[\s>/]", xml):
+def _question_formulas(worksheet: Worksheet, xml: bytes, book_xml: bytes) -> None:
+    """Find the formulas whose stored results cannot be trusted.
+
+    Libraries compute nothing. They store no result, or a 0, and ask the next program
+    that opens the workbook to recalculate it.
+    """
+    if not FORMULA_TAG.search(xml):
         return
     calculation = next(_tags(book_xml, b"calcPr"), {})
     is_stale = _is_set(calculation, "fullCalcOnLoad")
     is_from_a_library = is_stale and WAS_COMPUTED not in book_xml
     results = set()
-    for match in _FORMULA.finditer(xml):
-        cell, result = _attributes(match[1]), match[3].strip()
-        is_text = match[2] is not None and cell.get("t") in ("str", "inlineStr")
-        results.add(result)
-        if (not result and not is_text) or (
-            is_from_a_library and result in (b"", b"0")
-        ):
-            page.uncomputed = (
-                page.uncomputed or f"cell {cell.get('r', 'with a formula')}"
-            )
+    for match in _FORMULA_CELL.finditer(xml):
+        results.add(match["result"].strip())
+        if _is_uncomputed(match, is_from_a_library):
+            cell = _attributes(match["attributes"])
+            worksheet.mark_uncomputed(cell.get("r", "with a formula"))
     if results and (is_stale or calculation.get("calcMode") == "manual"):
-        page.notes.append(
-            "the results of its formulas may be out of date; recalculate the workbook, and save it"
+        worksheet.notes.append(
+            "the results of its formulas may be out of date; "
+            "recalculate the workbook, and save it"
         )
     elif results == {b"0"}:
-        page.notes.append(
+        worksheet.notes.append(
             "every formula gives 0, as it does where none has been computed"
         )
 
 
-def _mention_comments(page: Page, archive: zipfile.ZipFile, part: str) -> None:
-    folder, _, name = part.rpartition("/")
-    links = f"{folder}/_rels/{name}.rels"
+def _is_uncomputed(formula: re.Match[bytes], is_from_a_library: bool) -> bool:
+    result = formula["result"].strip()
+    if is_from_a_library:
+        return result in (b"", b"0")
+    cell_type = _attributes(formula["attributes"]).get("t")
+    is_text = formula["result_tag"] is not None and cell_type in ("str", "inlineStr")
+    return not result and not is_text
+
+
+def _mention_comments(
+    worksheet: Worksheet, archive: zipfile.ZipFile, part: str
+) -> None:
+    links = links_of(part)
     if links in archive.namelist() and b'/comments"' in archive.read(links):
-        page.notes.append("the comments on its cells are ignored")
+        worksheet.notes.append("the comments on its cells are ignored")
 
 
 def _tags(xml: bytes, name: bytes) -> Iterator[dict[str, str]]:
-    return (
-        (_attributes(match[1]) for match in re.finditer(_TAG % name, xml))
-        if name in xml
-        else iter(())
-    )
+    """Yield the attributes of each opening tag of that name."""
+    if name in xml:  # a quick look first
+        for match in re.finditer(_TAG % name, xml):
+            yield _attributes(match[1])
 
 
 def _attributes(text: bytes) -> dict[str, str]:
@@ -156,8 +173,3 @@ def _attributes(text: bytes) -> dict[str, str]:
 
 def _is_set(attributes: dict[str, str], name: str) -> bool:
     return attributes.get(name) in ("1", "true")
-
-
-def _is_out_of_sight(row: dict[str, str]) -> bool:
-    """Hidden, or dragged to less than a point in height."""
-    return _is_set(row, "hidden") or row.get("ht", "").startswith("0")
