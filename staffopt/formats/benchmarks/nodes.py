@@ -1,148 +1,166 @@
-"""A benchmark's table of nodes: which row is the depot, and the instance that they make."""
+"""A benchmark's table of nodes: which row is the depot, and the document they make."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 from staffopt.core.errors import InputError, quoted
 from staffopt.core.notes import ignore
+from staffopt.formats.files.text import NumberedRows
 from staffopt.formats.tables import choices, units
+from staffopt.formats.tables.grid_labels import word
 from staffopt.instances import cells
 from staffopt.instances.routing.tables import DEPOT, TASKS
 from staffopt.instances.schema import Document, Field, Kind, Origin, RawTable
 
 ASK_FOR_THE_DEPOT = (
-    "a table of tasks needs its depot: pass --problem routing, and depot.x, depot.y and any depot.open and "
-    "depot.close, each as --setting NAME=VALUE"
+    "a table of tasks needs its depot: pass --problem routing, and depot.x, depot.y "
+    "and any depot.open and depot.close, each as --setting NAME=VALUE"
 )
+# A task has a value in some of these columns, and a depot has none.
+_WORK_COLUMNS = ("duration", "demand", "skills", "penalty", "technicians")
+_NODE_NUMBER = Field("number", Kind.WHOLE, low=0)
+
+
+def table_of_words(rows: NumberedRows, names: Sequence[str], source: str) -> RawTable:
+    """Return a table whose columns are the first words of each line."""
+    columns = {
+        name: [words[index] for _, words in rows] for index, name in enumerate(names)
+    }
+    return RawTable(columns, Origin(source, "line", [number for number, _ in rows]))
 
 
 def benchmark(
-    source: str, name: str | None, nodes: RawTable, vehicles: Any, capacity: Any
+    source: str,
+    name: str | None,
+    nodes: RawTable,
+    vehicles: int | str | None,
+    capacity: str | None,
 ) -> Document:
-    """A plain VRPTW instance from a table whose first row is the depot."""
+    """Return a plain VRPTW instance from a table whose first row is the depot."""
     document = Document(source, "routing", name=name, decimal=nodes.decimal)
+    depot_place = nodes.origin.at(0)
     for column, values in nodes.columns.items():
         if column in ("x", "y", "open", "close"):
             key = f"depot.{column}"
-            document.settings[key], document.places[key] = values[0], nodes.origin.at(0)
+            document.settings[key] = values[0]
+            document.places[key] = depot_place
             document.headings[key] = nodes.headings.get(column, column)
         elif column != "name" and not is_nothing(values[0]):
-            ignore(nodes.origin.at(0), f"the depot's {column} of {quoted(values[0])}")
+            ignore(depot_place, f"the depot's {column} of {quoted(values[0])}")
     document.settings |= {"rounding": "exact", "capacity": capacity}
-    origin = Origin(
-        source, nodes.origin.unit, nodes.origin.numbers and nodes.origin.numbers[1:]
-    )
-    tasks = {key: column[1:] for key, column in nodes.columns.items()}
-    unmatched = {heading: column[1:] for heading, column in nodes.unmatched.items()}
+
+    numbers = nodes.origin.numbers
     document.tables["tasks"] = replace(
-        nodes, columns=tasks, unmatched=unmatched, origin=origin
+        nodes,
+        columns={key: cells[1:] for key, cells in nodes.columns.items()},
+        unmatched={key: cells[1:] for key, cells in nodes.unmatched.items()},
+        origin=Origin(source, nodes.origin.unit, numbers and numbers[1:]),
     )
     if vehicles is not None:
         fleet = {"name": ["any"], "salary": [0], "count": [vehicles]}
-        document.tables["technicians"] = RawTable(
-            fleet, Origin(f"{source}, number of vehicles"), nodes.decimal
-        )
+        origin = Origin(f"{source}, number of vehicles")
+        document.tables["technicians"] = RawTable(fleet, origin, nodes.decimal)
     return document
 
 
 def depot_first(table: RawTable) -> None:
-    """A table of tasks looks much like a Solomon file, so its first row must show that it is the depot."""
+    """Make the depot the first row of a table with headings, or refuse the table.
+
+    A table of tasks looks much like a Solomon file. So a row must either be named
+    'depot', or be the first and show that it is no task.
+    """
     if "name" not in table.columns:
         raise InputError(table.missing("name"))
-    columns, names = (
-        table.columns,
-        [
-            str(cell).strip().casefold().removesuffix(".0")
-            for cell in table.columns["name"]
-        ],
-    )
+    names = [word(cell) for cell in table.columns["name"]]
     if names.count(DEPOT) == 1:
-        order = sorted(range(len(names)), key=lambda row: names[row] != DEPOT)
-        table.columns = {
-            key: [column[row] for row in order] for key, column in columns.items()
-        }
-        table.unmatched = {
-            key: [column[row] for row in order]
-            for key, column in table.unmatched.items()
-        }
-        table.origin = replace(
-            table.origin, numbers=[(table.origin.numbers or ())[row] for row in order]
-        )
+        _move_to_front(table, names.index(DEPOT))
         return
     if not names or not re.fullmatch("0*[01]", names[0]):
         raise InputError(
             f"{table.origin.source}: no row is the depot, and {ASK_FOR_THE_DEPOT}"
         )
-    work = [
-        columns[key]
-        for key in ("duration", "demand", "skills", "penalty", "technicians")
-        if key in columns
-    ]
-    could_be = all(is_nothing(column[0]) for column in work) and _closes_last(
-        columns.get("close"), table.decimal
-    )
-    if int(names[0]) or not could_be:
-        stands_out = could_be and not all(
-            is_nothing(cell) for column in work for cell in column
-        )
-        doubt = "the first row may be a task" + f", and {ASK_FOR_THE_DEPOT}" * (
-            not stands_out
-        )
-        guess = "depot" if stands_out else None
-        choices.chosen(
-            table.origin.at(0), doubt, {"depot": "the first row is the depot"}, guess
-        )
+    _question_first_row(table, is_numbered_zero=int(names[0]) == 0)
     number_from_zero(table, is_depot_known=True)
 
 
+def _move_to_front(table: RawTable, row: int) -> None:
+    def reordered(column: Sequence[Any]) -> list[Any]:
+        return [column[row], *column[:row], *column[row + 1 :]]
+
+    table.columns = {key: reordered(cells) for key, cells in table.columns.items()}
+    table.unmatched = {key: reordered(cells) for key, cells in table.unmatched.items()}
+    table.origin = replace(table.origin, numbers=reordered(table.origin.numbers or ()))
+
+
+def _question_first_row(table: RawTable, is_numbered_zero: bool) -> None:
+    """Ask whether the first row is the depot, unless it evidently is."""
+    work = [table.columns[key] for key in _WORK_COLUMNS if key in table.columns]
+    is_idle = all(is_nothing(column[0]) for column in work)
+    could_be_depot = is_idle and _closes_last(table.columns.get("close"), table.decimal)
+    if could_be_depot and is_numbered_zero:
+        return
+    others_have_work = not all(is_nothing(cell) for column in work for cell in column)
+    ambiguity = "the first row may be a task"
+    guess = None
+    if could_be_depot and others_have_work:
+        guess = "depot"
+    else:
+        ambiguity += f", and {ASK_FOR_THE_DEPOT}"
+    readings = {"depot": "the first row is the depot"}
+    choices.chosen(table.origin.at(0), ambiguity, readings, guess)
+
+
 def _closes_last(closes: list[Any] | None, decimal: str) -> bool:
-    """Or at least no earlier than most, as some benchmarks leave a few windows wide open."""
+    """Tell whether the first window closes no earlier than most.
+
+    It need not be the very last, as some benchmarks leave a few windows wide open.
+    """
     if not closes or any(map(cells.is_blank, closes)):
         return True
+    field = TASKS.field("close")
     try:
-        first, *others = (
-            cells.parse(cell, TASKS.field("close"), decimal) for cell in closes
-        )
+        first, *others = (cells.parse(cell, field, decimal) for cell in closes)
     except cells.CellError:
-        return True  # validation has the better message
-    return 2 * sum(close > first for close in others) <= len(others)
+        return True  # Validation has the better message.
+    later = [close for close in others if close > first]
+    return 2 * len(later) <= len(others)
 
 
 def is_nothing(cell: Any) -> bool:
-    return (
-        cells.is_blank(cell)
-        or re.fullmatch(r"[-+0.,:\s]+", str(units.split(cell)[0])) is not None
-    )
+    """Tell whether a cell is blank or zero, in any notation and with any unit."""
+    if cells.is_blank(cell):
+        return True
+    number, _ = units.split(cell)
+    return re.fullmatch(r"[-+0.,:\s]+", str(number)) is not None
 
 
 def number_from_zero(table: RawTable, is_depot_known: bool = False) -> None:
-    """Solution files count customers from 1, whether a copy calls its depot 0 or 1."""
+    """Check that the nodes are numbered in order, and rename them 0, 1, 2 and so on.
+
+    Solution files count customers from 1, whether a copy calls its depot 0 or 1.
+    """
     numbers = []
     for row, cell in enumerate(table.columns["name"]):
         try:
-            numbers.append(
-                int(
-                    cells.parse(cell, Field("number", Kind.WHOLE, low=0), table.decimal)
-                )
-            )
+            numbers.append(int(cells.parse(cell, _NODE_NUMBER, table.decimal)))
         except cells.CellError as error:
-            raise InputError(
-                f"{table.origin.at(row, 'customer number')}: {error}"
-            ) from None
+            place = table.origin.at(row, "customer number")
+            raise InputError(f"{place}: {error}") from None
     if not numbers:
         raise InputError(f"{table.origin.source}: it has no rows")
-    if (
-        not is_depot_known
-        and numbers[0] != 0
-        and (numbers[0] != 1 or not is_nothing(table.columns["demand"][0]))
-    ):
+    first = numbers[0]
+    is_depot = is_depot_known or first == 0
+    if not is_depot and (first != 1 or not is_nothing(table.columns["demand"][0])):
         raise InputError(
-            f"{table.origin.at(0)}: the first row must be the depot, numbered 0 or 1 and without demand"
+            f"{table.origin.at(0)}: the first row must be the depot, "
+            "numbered 0 or 1 and without demand"
         )
     for row, number in enumerate(numbers):
-        if number != numbers[0] + row:
+        if number != first + row:
             raise InputError(
-                f"{table.origin.at(row)}: expected customer {numbers[0] + row}, found {number}"
+                f"{table.origin.at(row)}: expected customer {first + row}, "
+                f"found {number}"
             )
     table.columns["name"] = [str(row) for row in range(len(numbers))]

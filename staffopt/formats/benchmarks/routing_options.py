@@ -1,4 +1,6 @@
-"""The reading options that turn a benchmark into the paper's problem."""
+"""The options --first and --skills, which make a benchmark the paper's problem."""
+
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +12,9 @@ from staffopt.instances.routing.generator import draw_skills
 from staffopt.instances.routing.instance import Routing
 from staffopt.instances.routing.skills import MOST_SKILLS_FOR_HIRE
 
+# The columns of other tables that name tasks
+_TASK_REFERENCES = {"travel": ("from", "to"), "required_levels": ("task",)}
+
 
 def adapted(
     instance: Routing,
@@ -17,56 +22,59 @@ def adapted(
     skills: int | None = None,
     skill_seed: int | None = None,
 ) -> Routing:
-    """Keep the first tasks; with `skills`, drop the capacity and the fleet, and draw one skill a task."""
-    content, changes = instance.as_written(), []
+    """Return an instance with only the first tasks, or with drawn skills, or both."""
     if skill_seed is not None and skills is None:
         raise InputError("--skill-seed needs --skills")
     if skill_seed is not None and skills in (0, 1):
         note(f"--skill-seed has no effect with --skills {skills}")
+    content = instance.as_written()
+    changes = []
     if first is not None:
-        content["tasks"] = content["tasks"][
-            : whole_number(first, "--first", most=len(instance.tasks))
-        ]
-        gone = set(instance.tasks[first:])
-        for table, columns in (
-            ("travel", ("from", "to")),
-            ("required_levels", ("task",)),
-        ):
-            if table in content:
-                content[table] = [
-                    row
-                    for row in content[table]
-                    if gone.isdisjoint(row[key] for key in columns)
-                ]
+        _keep_first(content, instance, first)
         changes.append(f"first {first}")
     if skills is not None:
-        if crew := [
-            words
-            for name, words in instance.extensions.items()
-            if name not in ("penalties", "fewest_routes")
-        ]:
-            raise InputError(
-                f"{instance.source}: --skills replaces the crew, and would lose its {listed(crew)}"
-            )
-        count = whole_number(skills, "--skills", most=MOST_SKILLS_FOR_HIRE)
-        rng = np.random.default_rng(whole_number(skill_seed or 0, "--skill-seed"))
-        content |= {
-            "capacity": None,
-            "technicians": None,
-            "levels": None,
-            "required_levels": None,
-        }
-        for task, drawn in zip(
-            content["tasks"],
-            draw_skills(rng, len(content["tasks"]), count),
-            strict=True,
-        ):
-            task |= {"skills": drawn, "demand": None}
-        changes.append(
-            f"{skills} skills" + (f", draw {skill_seed}" if skill_seed else "")
-        )
+        _replace_crew(content, instance, skills, skill_seed or 0)
+        changes.append(f"{skills} skills")
+        if skill_seed:
+            changes.append(f"draw {skill_seed}")
     content["name"] = f"{instance.name} ({', '.join(changes)})"
     document = mappings.document(content, instance.source, {"routing": Routing.schema})
-    for name, raw in document.tables.items():
-        raw.unmatched = instance.other_columns.get(name, {})
+    for name, table in document.tables.items():
+        table.unmatched = instance.other_columns.get(name, {})
     return Routing(document)
+
+
+def _keep_first(content: dict[str, Any], instance: Routing, first: int) -> None:
+    """Drop the later tasks, and the rows of other tables that name them."""
+    count = whole_number(first, "--first", most=len(instance.tasks))
+    content["tasks"] = content["tasks"][:count]
+    dropped = set(instance.tasks[count:])
+    for table, columns in _TASK_REFERENCES.items():
+        if table in content:
+            content[table] = [
+                row
+                for row in content[table]
+                if dropped.isdisjoint(row[column] for column in columns)
+            ]
+
+
+def _replace_crew(
+    content: dict[str, Any], instance: Routing, skills: int, seed: int
+) -> None:
+    """Drop the capacity and the fleet, and draw one skill for each task."""
+    lost = [
+        description
+        for name, description in instance.extensions.items()
+        if name not in ("penalties", "fewest_routes")
+    ]
+    if lost:
+        raise InputError(
+            f"{instance.source}: --skills replaces the crew, "
+            f"and would lose its {listed(lost)}"
+        )
+    count = whole_number(skills, "--skills", most=MOST_SKILLS_FOR_HIRE)
+    rng = np.random.default_rng(whole_number(seed, "--skill-seed"))
+    content |= dict.fromkeys(("capacity", "technicians", "levels", "required_levels"))
+    tasks = content["tasks"]
+    for task, drawn in zip(tasks, draw_skills(rng, len(tasks), count), strict=True):
+        task |= {"skills": drawn, "demand": None}

@@ -1,284 +1,206 @@
-"""Solomon's VRPTW files, in the shapes in which copies of them circulate."""
+"""Solomon's VRPTW files, in the shapes in which copies of them circulate.
+
+A copy is either a delimited table with headings, or has seven numbers a line.
+"""
 
 import re
+from bisect import bisect_left
 from dataclasses import replace
 
-from staffopt.core.errors import InputError, quoted
+from staffopt.core.errors import InputError
 from staffopt.core.notes import ignore, note
-from staffopt.formats.benchmarks.nodes import (
-    benchmark,
-    depot_first,
-    is_nothing,
-    number_from_zero,
+from staffopt.formats.benchmarks import nodes, solomon_preamble
+from staffopt.formats.benchmarks.nodes import is_nothing
+from staffopt.formats.benchmarks.solomon_preamble import (
+    DUMAS_MARK,
+    NUMBER,
+    NumberedLines,
+    words_in,
 )
 from staffopt.formats.files import csv_files
-from staffopt.formats.files.text import lines
-from staffopt.formats.tables import (
-    choices,
-    grid_labels,
-    headings,
-    routing_times,
-    sheets,
-    units,
-)
+from staffopt.formats.files.text import NumberedRows, lines
+from staffopt.formats.tables import choices, grid_labels, routing_times, sheets
+from staffopt.formats.tables.sheets import Sheet
 from staffopt.instances.routing.tables import DEPOT, TASKS
-from staffopt.instances.schema import Document, Origin, RawTable
+from staffopt.instances.schema import Document, RawTable
 
-COLUMNS = ["name", "x", "y", "demand", "open", "close", "duration"]
-_ALIASES = {"open": ("start", "start time"), "close": ("end", "end time")}
+# The columns in Solomon's order, each with a pattern for its heading
+_HEADING_PATTERNS = {
+    "name": r"cust|\bid\b|\bno\b|name|node",
+    "x": r"\bx",
+    "y": r"\by",
+    "demand": "demand",
+    "open": "ready|open|start|earl",
+    "close": "due|close|end|late",
+    "duration": "serv|dura",
+}
+COLUMNS = list(_HEADING_PATTERNS)
+_MORE_ALIASES = {"open": ("start", "start time"), "close": ("end", "end time")}
 CUSTOMERS = replace(
     TASKS,
     columns=tuple(
-        replace(f, aliases=(*f.aliases, *_ALIASES.get(f.name, ())))
-        for f in TASKS.columns
+        replace(field, aliases=(*field.aliases, *_MORE_ALIASES.get(field.name, ())))
+        for field in TASKS.columns
     ),
 )
-_HEADER_WORDS = re.compile(
-    r"cust(omers?)?|no|nr|number|id|name|node|[xy]?(co?ord(inate)?)?|demand|ready|due|date|time|service|open|close"
-    r"|start|end|earliest|latest|duration|tw|vehicles?|sep"
-)
-_NUMBER = re.compile(r"[+-]?\d[\d.,]*([eE][+-]?\d+)?|[+-]?\.\d+", re.A)
+_END_MARKER = "999"  # the number of the last row in the oldest copies
 
 
 def recognises(text: str) -> bool:
-    """By its headings, or by rows of numbers apart by spaces. A grid of costs has neither."""
-    head = lines(text[:20_000])[:60]
-    if len(sheets.find_header(_first_rows(text, ""), CUSTOMERS)[1]) >= 5:
+    """Tell by the headings, or by rows of spaced numbers. A cost grid has neither."""
+    _, matches = sheets.find_header(_first_rows(text, ""), CUSTOMERS)
+    if len(matches) >= 5:
         return True
-    return any(
-        _count_numbers(words := line.split()) >= max(5, len(words) - 1)
-        and words[0][0].isdigit()
-        for line in head
-    )
+    return any(map(_is_row_of_numbers, _first_lines(text)))
+
+
+def _is_row_of_numbers(line: str) -> bool:
+    words = line.split()
+    return _count_numbers(words) >= max(5, len(words) - 1) and words[0][0].isdigit()
 
 
 def lacks_depot(text: str) -> bool:
     """Tell whether the text is a table with headings in which every row is a task."""
     head = _first_rows(text, "")
     header, matches = sheets.find_header(head, CUSTOMERS)
-    column = {name: index for index, name in matches.items()}
-    if not {"name", "duration"} <= column.keys() or header + 1 == len(head.rows):
+    column_of = {name: index for index, name in matches.items()}
+    if not {"name", "duration"} <= column_of.keys() or header + 1 == len(head.rows):
         return False
-    if is_nothing(head.cell(header + 1, column["duration"])) or choices.is_assumed(
-        "depot"
-    ):
+    first_duration = head.cell(header + 1, column_of["duration"])
+    if is_nothing(first_duration) or choices.is_assumed("depot"):
         return False
-    whole = csv_files.read(text, "")
-    return all(
-        grid_labels.word(whole.cell(row, column["name"])) != DEPOT
-        for row in range(len(whole.rows))
-    )
+    sheet = csv_files.read(text, "")
+    names = sheet.column(column_of["name"], range(len(sheet.rows)))
+    return DEPOT not in map(grid_labels.word, names)
 
 
 def read(text: str, source: str, decimal: str | None = None) -> Document:
-    numbered = [
-        (number, line)
-        for number, line in enumerate(lines(text), start=1)
-        if _words(line)
-    ]
+    """Read the customers, and then the lines above them."""
+    all_lines = enumerate(lines(text), start=1)
+    numbered = [(number, line) for number, line in all_lines if words_in(line)]
     head = _first_rows(text, source)
     header, matches = sheets.find_header(head, CUSTOMERS)
-    if len(matches) >= 3:  # a delimited table: its columns may come in any order
-        first_line, sheet = head.numbers[header], csv_files.read(text, source, decimal)
-        above = sum(number < first_line for number in sheet.numbers)
-        table = sheets.read_table(
-            replace(sheet, rows=sheet.rows[above:], numbers=sheet.numbers[above:]),
-            CUSTOMERS,
-        )
-        routing_times.split_windows(table)
-        table.title = sheet.title(above)
-        depot_first(table)
+    is_delimited = len(matches) >= 3
+    if is_delimited:
+        first_line = head.numbers[header]
+        table = _by_headings(csv_files.read(text, source, decimal), first_line)
     else:
         table = _by_position(numbered, source, decimal)
         first_line = (table.origin.numbers or [0])[0]
-        number_from_zero(table)
-    name, vehicles, capacity = _preamble(
-        [entry for entry in numbered if entry[0] < first_line], source
-    )
-    if vehicles is None and capacity is None and len(matches) < 3:
+
+    above = [(number, line) for number, line in numbered if number < first_line]
+    preamble = solomon_preamble.read(above, source)
+    vehicles = preamble.get("number")
+    capacity = preamble.get("capacity")
+    if vehicles is None and capacity is None and not is_delimited:
         vehicles = _vehicles_of_a_tour(numbered, table)
-    return benchmark(source, name, table, vehicles, capacity)
+    return nodes.benchmark(source, preamble.get("name"), table, vehicles, capacity)
 
 
-def _vehicles_of_a_tour(numbered: list[tuple[int, str]], table: RawTable) -> str | None:
-    """Dumas's TSPTW files are Solomon's with no fleet and no demands."""
+def _by_headings(sheet: Sheet, header_line: int) -> RawTable:
+    """Read a delimited table, whose columns may come in any order."""
+    header = bisect_left(sheet.numbers, header_line)
+    body = replace(sheet, rows=sheet.rows[header:], numbers=sheet.numbers[header:])
+    table = sheets.read_table(body, CUSTOMERS)
+    routing_times.split_windows(table)
+    table.title = sheet.title(header)
+    nodes.depot_first(table)
+    return table
+
+
+def _by_position(numbered: NumberedLines, source: str, decimal: str | None) -> RawTable:
+    """Read the rows of seven numbers."""
+    rows = [(number, words_in(line)) for number, line in numbered]
+    first = _first_customer_row(rows, source)
+    header = numbered[first - 1][1] if first else ""
+    order = _column_order(header, source)
+    rows = [(number, words) for number, words in rows[first:] if words != ["EOF"]]
+    _drop_end_marker(rows, source)
+    _require_seven_values(rows, source)
+    table = nodes.table_of_words(rows, order, source)
+    sheet = Sheet(source, [], [], decimal=decimal)
+    table.decimal = sheets.decimal_mark(sheet, table.origin, table.columns.values())
+    nodes.number_from_zero(table)
+    return table
+
+
+def _first_customer_row(rows: NumberedRows, source: str) -> int:
+    for index, (_, words) in enumerate(rows):
+        if _count_numbers(words) >= 3 and words[0] != DUMAS_MARK:
+            return index
+    raise InputError(f"{source}: found no rows of customers, as a Solomon file has")
+
+
+def _drop_end_marker(rows: NumberedRows, source: str) -> None:
+    number, (name, *values) = rows[-1]
+    if name != _END_MARKER or not 1 < len(rows) < int(_END_MARKER):
+        return
+    rows.pop()
+    if not all(map(is_nothing, values)):
+        why = "it is read as the end of the file"
+        ignore(f"{source}, line {number}", f"the row numbered {_END_MARKER}", why)
+
+
+def _require_seven_values(rows: NumberedRows, source: str) -> None:
+    for number, words in rows:
+        if len(words) == len(COLUMNS):
+            continue
+        if all(len(other) == len(words) for _, other in rows):
+            cause = "this is another format"
+        elif len(words) < len(COLUMNS):
+            cause = "the row is cut short"
+        else:
+            cause = "too many"
+        raise InputError(
+            f"{source}, line {number}: {len(words)} values, where a Solomon file has 7 "
+            f"(number, x, y, demand, ready time, due date, service time): {cause}"
+        )
+
+
+def _column_order(header: str, source: str) -> list[str]:
+    """Return Solomon's order, unless the header names all the columns in another."""
+    starts = {}
+    for name, pattern in _HEADING_PATTERNS.items():
+        if match := re.search(pattern, header, re.I):
+            starts[name] = match.start()
+    distinct = len(set(starts.values()))
+    if distinct == len(COLUMNS):
+        return sorted(COLUMNS, key=starts.__getitem__)
+    if len(starts) > 2 or distinct < len(starts):
+        note(
+            f"{source}: its header does not name all seven columns, "
+            "so they are read in Solomon's order"
+        )
+    return COLUMNS
+
+
+def _vehicles_of_a_tour(numbered: NumberedLines, table: RawTable) -> str | None:
+    """Return "1" for Dumas's TSPTW layout: Solomon's, with no fleet and no demands."""
     if not all(map(is_nothing, table.columns["demand"])):
         return None
-    is_dumas = (
-        numbered[0][1].lstrip().startswith("!!") or _words(numbered[-1][1])[0] == "999"
-    )
+    _, first_line = numbered[0]
+    _, last_line = numbered[-1]
+    has_title = first_line.lstrip().startswith(DUMAS_MARK)
+    has_end_marker = words_in(last_line)[0] == _END_MARKER
+    guess = "one-vehicle" if has_title or has_end_marker else "many-vehicles"
     readings = {
         "one-vehicle": "a TSPTW file, as in Dumas's layout",
         "many-vehicles": "as many as are needed",
     }
-    guess = "one-vehicle" if is_dumas else "many-vehicles"
-    chosen = choices.chosen(
-        table.origin.source, "it gives no fleet and no demands", readings, guess
-    )
-    return "1" if chosen == "one-vehicle" else None
+    ambiguity = "it gives no fleet and no demands"
+    if choices.chosen(table.origin.source, ambiguity, readings, guess) == "one-vehicle":
+        return "1"
+    return None
 
 
-def _first_rows(text: str, source: str) -> sheets.Sheet:
-    return csv_files.read("\n".join(lines(text[:20_000])[:60]).replace('"', ""), source)
+def _first_lines(text: str) -> list[str]:
+    return lines(text[:20_000])[:60]
 
 
-def _words(line: str) -> list[str]:
-    line = line.replace('"', " ").strip()
-    only_commas = "," in line and not re.search(r"[\d.]\s+[-\d]|[;\t|]", line)
-    return [
-        word
-        for word in re.split(r"[\s,]+" if only_commas else r"[\s;|]+", line)
-        if word
-    ]
+def _first_rows(text: str, source: str) -> Sheet:
+    """Read the top of a file as CSV, without quotes, since the cut may fall in one."""
+    return csv_files.read("\n".join(_first_lines(text)).replace('"', ""), source)
 
 
 def _count_numbers(words: list[str]) -> int:
-    return sum(_NUMBER.fullmatch(word) is not None for word in words[:20])
-
-
-def _by_position(
-    numbered: list[tuple[int, str]], source: str, decimal: str | None
-) -> RawTable:
-    rows = [(number, _words(line)) for number, line in numbered]
-    first = next(
-        (
-            k
-            for k, (_, words) in enumerate(rows)
-            if _count_numbers(words) >= 3 and words[0] != "!!"
-        ),
-        None,
-    )
-    if first is None:
-        raise InputError(f"{source}: found no rows of customers, as a Solomon file has")
-    order = _column_order(
-        " ".join(line for _, line in numbered[max(0, first - 1) : first]), source
-    )
-    rows = [(number, words) for number, words in rows[first:] if words != ["EOF"]]
-    if (
-        rows[-1][1][0] == "999" and 1 < len(rows) < 999
-    ):  # the end marker of the oldest copies
-        number, (_, *rest) = rows.pop()
-        if not all(map(is_nothing, rest)):
-            ignore(
-                f"{source}, line {number}",
-                "the row numbered 999",
-                "it is read as the end of the file",
-            )
-    for number, words in rows:
-        if len(words) != len(COLUMNS):
-            cause = "the row is cut short" if len(words) < len(COLUMNS) else "too many"
-            if all(len(other) == len(words) for _, other in rows):
-                cause = "this is another format"
-            raise InputError(
-                f"{source}, line {number}: {len(words)} values, where a Solomon file has 7 "
-                f"(number, x, y, demand, ready time, due date, service time): {cause}"
-            )
-    origin = Origin(source, "line", [number for number, _ in rows])
-    columns = {
-        name: [words[index] for _, words in rows] for index, name in enumerate(order)
-    }
-    return RawTable(
-        columns,
-        origin,
-        sheets.decimal_mark(
-            sheets.Sheet(source, [], [], decimal=decimal), origin, columns.values()
-        ),
-    )
-
-
-def _column_order(header: str, source: str) -> list[str]:
-    """Solomon's order, unless the line above the rows names all the columns in another."""
-    stems = (
-        r"cust|\bid\b|\bno\b|name|node",
-        r"\bx",
-        r"\by",
-        "demand",
-        "ready|open|start|earl",
-        "due|close|end|late",
-        "serv|dura",
-    )
-    found = [re.search(stem, header, re.I) for stem in stems]
-    starts = [match.start() for match in found if match]
-    if 2 < len(starts) < 7 or len(set(starts)) < len(starts):
-        note(
-            f"{source}: its header does not name all seven columns, so they are read in Solomon's order"
-        )
-    return (
-        [name for _, name in sorted(zip(starts, COLUMNS, strict=True))]
-        if len(set(starts)) == 7
-        else COLUMNS
-    )
-
-
-def _preamble(
-    numbered: list[tuple[int, str]], source: str
-) -> tuple[str | None, str | None, str | None]:
-    """The name, the number of vehicles and the capacity, as far as the file gives them."""
-    facts: dict[str, str] = {}
-    name, labels = None, []
-    for index, (number, line) in enumerate(numbered):
-        words = _words(re.sub("[:=]", " ", line))
-        named = [
-            word
-            for word in re.findall("number|capacity", line.lower())
-            if "cust" not in line.lower()
-        ]
-        values = [word for word in words if _NUMBER.fullmatch(word)]
-        others = [
-            word
-            for word in headings.words_of(line)
-            if not (_HEADER_WORDS.fullmatch(word) or word == "capacity")
-        ]
-        if named and not values:
-            labels = named
-            _mention(others, line, f"{source}, line {number}")
-        elif labels or named:
-            keys, labels = named or labels, []
-            _mention(
-                [word for word in others if not word.isdigit()],
-                line,
-                f"{source}, line {number}",
-            )
-            if len(values) != len(keys) or (not named and len(words) != len(keys)):
-                raise InputError(
-                    f"{source}, line {number}: expected the {' and '.join(keys)}, found {quoted(line.strip())}"
-                )
-            if facts.keys() & keys:
-                raise InputError(
-                    f"{source}, line {number}: the {' and '.join(keys)} stands twice"
-                )
-            facts |= dict(zip(keys, values, strict=True))
-        elif len(words) == 2 and values and index <= 1 and words[0][0].isdigit():
-            # Some copies count customers here and others vehicles, so only the capacity is certain.
-            facts["capacity"] = words[1]
-            note(
-                f"{source}, line {number}: {words[1]} is read as the capacity, with no limit on vehicles"
-            )
-        elif (
-            index == 0
-            and len(words) == 1
-            and words[0].lower() not in ("vehicle", "customer", "sep")
-        ):
-            name = words[0][:100]
-        elif index == 0 and words[:1] == ["!!"] and words[1:]:  # Dumas's title
-            name = words[1][:100]
-            _mention(words[2:], line, f"{source}, line {number}")
-        else:
-            _mention(others, line, f"{source}, line {number}")
-    if labels:
-        raise InputError(
-            f"{source}, line {numbered[-1][0]}: expected the {' and '.join(labels)} below its heading"
-        )
-    return name, facts.get("number"), facts.get("capacity")
-
-
-def _mention(strange: list[str], line: str, place: str) -> None:
-    """The words that a Solomon file does not have."""
-    if timed := [
-        word for word in strange if "time" in line.lower() and units.is_other_time(word)
-    ]:
-        raise InputError(
-            f"{place}: it says {timed[0]!r}; for times with a unit, save the table as CSV"
-        )
-    if strange:
-        ignore(place, quoted(" ".join(strange)))
+    return len([word for word in words[:20] if NUMBER.fullmatch(word)])

@@ -1,4 +1,4 @@
-"""Benchmark files of problems that staffopt does not solve, so that each is refused by its name."""
+"""Recognise the benchmark files of other problems, so as to refuse each by its name."""
 
 import re
 
@@ -30,6 +30,7 @@ _NUMBER = r"[ \t]*-?[\d.]+"
 
 
 def _row(width: int) -> str:
+    """Return a pattern for a line of so many numbers."""
     return rf"{_NUMBER}(?:[ \t]{_NUMBER}){{{width - 1}}}[ \t]*\n\s*"
 
 
@@ -49,6 +50,7 @@ _LAYOUTS = (
 
 
 def refuse_layout(text: str, source: str) -> None:
+    """Refuse a file that begins as one of the unsupported layouts does."""
     head = re.sub(r"\r\n?", "\n", text[:2000]).lstrip() + "\n"
     for pattern, name in _LAYOUTS:
         if re.match(pattern, head):
@@ -56,8 +58,8 @@ def refuse_layout(text: str, source: str) -> None:
 
 
 def in_vrplib(word: str) -> str | None:
-    """The end of a message about a word that we do not take."""
-    variant = next(
-        (name for pattern, name in _IN_VRPLIB if re.search(pattern, word.upper())), None
-    )
-    return variant and f"it stands for {variant}, which is not supported"
+    """Return the end of a message, if a VRPLIB word is of an unsupported variant."""
+    for pattern, variant in _IN_VRPLIB:
+        if re.search(pattern, word.upper()):
+            return f"it stands for {variant}, which is not supported"
+    return None
