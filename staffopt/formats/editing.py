@@ -195,13 +195,18 @@ def _plan(sheet: Sheet, change: Change, is_padded: bool = False) -> _Plan:
     names = [matches.get(column, "") for column in range(width)] + lacking
     new_rows = [[row.get(name) for name in names] for row in change.added]
 
-    loses_cells = any(
-        _filled(row).keys() - matches.keys()
-        for number, row in zip(sheet.numbers, sheet.rows, strict=True)
-        if number in change.removed
-    )
+    loses_cells = not _columns_removed(sheet, change) <= matches.keys()
     header_number = sheet.numbers[header] if sheet.rows else 1
     return _Plan(header_number, new_headings, new_rows, loses_cells)
+
+
+def _columns_removed(sheet: Sheet, change: Change) -> set[int]:
+    """Return the columns in which the removed rows have a value."""
+    columns: set[int] = set()
+    for number, row in zip(sheet.numbers, sheet.rows, strict=True):
+        if number in change.removed:
+            columns.update(_filled(row))
+    return columns
 
 
 def _filled_rows(sheet: Sheet) -> dict[int, dict[int, Any]]:
@@ -210,7 +215,7 @@ def _filled_rows(sheet: Sheet) -> dict[int, dict[int, Any]]:
 
 
 def _encode_as_before(path: Path, data: bytes, old: text.Decoded, new: str) -> bytes:
-    """Encode new text in a file's old encoding, with a byte-order mark if it had one."""
+    """Encode new text in a file's old encoding, keeping any byte-order mark."""
     encoding = old.encoding.removesuffix("-sig")
     if data.decode(encoding).startswith("\ufeff"):
         new = "\ufeff" + new

@@ -148,7 +148,7 @@ def _instance_files(folder: Path, schema: Schema) -> list[Path]:
 def _replace_tables(
     folder: Path, contents: dict[Path, bytes], old_files: list[Path], kind: str
 ) -> None:
-    """Put new files in place of the old. If one old file needs a backup, all get one."""
+    """Put new files in place of the old. If one needs a backup, all get one."""
     loses_nothing = all(
         backups.is_replaceable(file, contents.get(file, b""), kind)
         for file in old_files

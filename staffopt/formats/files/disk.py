@@ -47,7 +47,8 @@ def read_raw(path: Path) -> bytes:
         with path.open("rb") as file:
             size = os.fstat(file.fileno()).st_size  # 0 for a pipe
             if size <= LARGEST_FILE:
-                data = file.read((size or LARGEST_FILE) + 1)
+                expected = size or LARGEST_FILE
+                data = file.read(expected + 1)
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: cannot be read: {cause_of(error)}") from None
     if max(size, len(data)) > LARGEST_FILE:

@@ -33,10 +33,7 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> Decoded:
     A byte-order mark decides the encoding. Next comes the user's choice, then UTF-16 or
     UTF-8, and last a guess at a code page, which gets a note.
     """
-    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if marked and encoding and not encoding.lower().startswith("utf"):
-        note(f"{source}: --encoding has no effect, as the file is marked as {marked}")
-    encoding = marked or encoding or _unmarked_utf16(data)
+    encoding = _known_encoding(data, source, encoding)
     try:
         text = data.decode(encoding or "utf-8")
     except LookupError:
@@ -74,6 +71,14 @@ def numbered_words(text: str) -> NumberedRows:
         for number, line in enumerate(lines(text), start=1)
         if line.strip()
     ]
+
+
+def _known_encoding(data: bytes, source: str, chosen: str | None) -> str | None:
+    """Return the encoding that the bytes show or the user chose, if there is one."""
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if marked and chosen and not chosen.lower().startswith("utf"):
+        note(f"{source}: --encoding has no effect, as the file is marked as {marked}")
+    return marked or chosen or _unmarked_utf16(data)
 
 
 def _unmarked_utf16(data: bytes) -> str | None:

@@ -45,10 +45,19 @@ def read(
     """
     readings = [assume] if isinstance(assume, str) else list(assume or ())
     options = {
-        "problem": problem, "settings": settings, "encoding": encoding, "decimal": decimal,
-        "rounding": rounding, "first": first, "skills": skills, "skill_seed": skill_seed,
-        "technicians": technicians, "assume": readings, "rename": rename, "strict": strict,
-    }  # fmt: skip
+        "problem": problem,
+        "settings": settings,
+        "encoding": encoding,
+        "decimal": decimal,
+        "rounding": rounding,
+        "first": first,
+        "skills": skills,
+        "skill_seed": skill_seed,
+        "technicians": technicians,
+        "assume": readings,
+        "rename": rename,
+        "strict": strict,
+    }
     try:
         return read_once(source, options)
     except InputError as error:

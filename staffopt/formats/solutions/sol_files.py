@@ -85,7 +85,7 @@ def _account_for(instance: Routing, line: str, place: str) -> None:
 
 
 def text_of(instance: Routing, solution: Solution, summary: Mapping[str, Any]) -> str:
-    """Return a solution in CVRPLIB's format, with the cost from its result's summary."""
+    """Return a solution in CVRPLIB's format, with the cost from a result's summary."""
     customers = _customer_numbers(instance)
     written = []
     for number, nodes in enumerate(_routes_in_order(instance, solution), start=1):

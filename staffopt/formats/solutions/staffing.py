@@ -76,7 +76,7 @@ def vehicle_types(instance: Routing) -> list[int] | None:
 
 
 def cheapest_crew(instance: Routing, routes: Sequence[Sequence[int]]) -> Ints:
-    """Return a type for each route, within skills and head counts if that is possible."""
+    """Return a type for each route, within skills and head counts if possible."""
     if not routes:
         return np.empty(0, dtype=np.int64)
     route_needs = [

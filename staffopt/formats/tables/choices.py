@@ -86,12 +86,8 @@ def chosen(
         The reading to take, with a note, if the user assumes none. Without a guess,
         that case is an error, which advises the first reading.
     """
-    assumed = [reading for reading in readings if is_assumed(reading)]
-    if len(assumed) > 1:
-        options = listed(f"--assume {reading}" for reading in assumed)
-        raise InputError(f"{place}: {options} contradict each other")
-    if assumed:
-        return assumed[0]
+    if assumed := _assumed_among(readings, place):
+        return assumed
 
     others = [
         f"--assume {reading} ({meaning})"
@@ -109,6 +105,14 @@ def chosen(
         message += f". Otherwise pass {listed(others, 'or')}"
     note(message, f"--assume {guess}")
     return guess
+
+
+def _assumed_among(readings: Collection[str], place: str) -> str | None:
+    assumed = [reading for reading in readings if is_assumed(reading)]
+    if len(assumed) > 1:
+        options = listed(f"--assume {reading}" for reading in assumed)
+        raise InputError(f"{place}: {options} contradict each other")
+    return assumed[0] if assumed else None
 
 
 def renamed(name: Any) -> Any:

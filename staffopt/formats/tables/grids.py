@@ -1,7 +1,7 @@
 """A table kept as a grid, with names down and across and a value for each pair."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -98,7 +98,7 @@ def _as_list(
     reading: Reading,
     edges: tuple[str, str],
 ) -> Grid:
-    """List the pairs that the reading allows. `edges` are the fields down and across."""
+    """List the allowed pairs. `edges` are the names of the fields down and across."""
     kept = [entry for entry in entries if word(entry.cell) in reading.allowed]
     down, across = edges
     columns = {
@@ -107,24 +107,21 @@ def _as_list(
     }
     _mention_the_unpaired(sheet.source, labels, columns, layout)
 
-    value_names = sheets.required_columns(replace(layout, columns=layout.columns[2:]))
+    values = _value_columns(layout, reading, kept)
     copies = {}
     stated_headings = {}
     if reading.value:
         # A grid of times stands for the distances too, which are then in no unit.
-        copies = dict.fromkeys(value_names, reading.value)
-        if copies.pop(reading.value, None) is None:
-            value_names.append(reading.value)
+        copies = dict.fromkeys(values, reading.value)
+        del copies[reading.value]
         if grid_values.unit_in(labels.corner):
             stated_headings[reading.value] = labels.corner
-    for name in value_names:
-        columns[name] = [entry.cell if reading.value else 1 for entry in kept]
 
     origin = Origin(sheet.source, sheet.unit, [entry.row for entry in kept])
-    decimal = sheets.decimal_mark(sheet, origin, map(columns.__getitem__, value_names))
+    decimal = sheets.decimal_mark(sheet, origin, values.values())
     refusals = (CROSSES | NO) - reading.allowed
     return Grid(
-        columns,
+        columns | values,
         origin,
         decimal,
         headings=stated_headings,
@@ -132,6 +129,17 @@ def _as_list(
         copies=copies,
         refused=[entry for entry in entries if word(entry.cell) in refusals],
     )
+
+
+def _value_columns(
+    layout: Layout, reading: Reading, kept: list[Entry]
+) -> dict[str, list[Any]]:
+    """Fill the required columns, and the one that the cells stand for. A tick is 1."""
+    required = [field.name for field in layout.columns[2:] if field.required]
+    if reading.value is None:
+        return {name: [1] * len(kept) for name in required}
+    values = [entry.cell for entry in kept]
+    return {name: list(values) for name in (*required, reading.value)}
 
 
 def _first_named(words: list[str], fields: Sequence[Field]) -> Field | None:
@@ -173,7 +181,7 @@ def _entries(sheet: Sheet, labels: GridLabels) -> Iterator[Entry]:
 
 
 def _without_idle_marks(source: str, entries: list[Entry]) -> list[Entry]:
-    """Blank out the marks that forbid no road: on the diagonal, or as an unused half."""
+    """Blank out the marks that forbid no road: the diagonal, or an unused half."""
     row_of = {word(entry.down): entry.row for entry in entries}
     # An entry's side is -1 below the diagonal, 0 on it and 1 above it.
     offsets = [row_of.get(word(entry.across), np.inf) - entry.row for entry in entries]
@@ -196,7 +204,7 @@ def _without_idle_marks(source: str, entries: list[Entry]) -> list[Entry]:
 
 
 def _refuse_a_list(sheet: Sheet, labels: GridLabels, layout: Layout) -> None:
-    """Refuse a list with unknown headings or none, which would pass for a narrow grid."""
+    """Refuse a list with unknown headings or none, which would pass for a grid."""
     place = sheet.at(labels.header)
     columns = [sheet.column(column, labels.down) for column in labels.across]
     wanted = listed(sheets.required_columns(layout))

@@ -142,15 +142,7 @@ def _fit(text: str, layout: Layout) -> _Fit | None:
         return None
 
     heading = parsed(text)
-    # A unit of time can stand for the field, as in 'Drive (s)'.
-    unit = units.named(units.rate(heading.aside)[0], "time")
-    unit_words = list(words_of(unit.name)) if unit else []
-    words = [word for word in heading.words if word not in _FILLERS] or unit_words
-    attempts = (
-        words,
-        _without_subject(words, layout) or unit_words,
-        [word for word in words if word not in _IDENTIFIER_WORDS],
-    )
+    attempts = _shortenings(heading, layout)
     for step, attempt in enumerate(attempts, start=1):
         fit = spellings.get("".join(attempt))
         if fit is None:
@@ -161,8 +153,21 @@ def _fit(text: str, layout: Layout) -> _Fit | None:
             is_possible = heading == in_brackets(text)  # a name has no unit
         if is_possible:
             distance = 100 * step + fit.distance
-            return _Fit(fit.field, distance if "name" in words else distance + 1)
+            return _Fit(fit.field, distance if "name" in attempts[0] else distance + 1)
     return None
+
+
+def _shortenings(heading: Heading, layout: Layout) -> tuple[list[str], ...]:
+    """Return the words less fillers, then also less the subject or an identifier."""
+    # A unit of time can stand for the field, as in 'Drive (s)'.
+    unit = units.named(units.rate(heading.aside)[0], "time")
+    unit_words = list(words_of(unit.name)) if unit else []
+    words = [word for word in heading.words if word not in _FILLERS] or unit_words
+    return (
+        words,
+        _without_subject(words, layout) or unit_words,
+        [word for word in words if word not in _IDENTIFIER_WORDS],
+    )
 
 
 def _without_subject(words: list[str], layout: Layout) -> list[str]:

@@ -93,7 +93,7 @@ def _label_degrees(lengths: list[Amounts]) -> None:
 
 
 def _mention_missing_times(lengths: list[Amounts], document: Document) -> None:
-    """Say that distances in a real unit serve as travel times, if there are no others."""
+    """Say that distances in a real unit serve as travel times, if none are given."""
     stated = [unit for amounts in lengths for unit in amounts.stated]
     names = [unit.name for unit in stated if unit.dimension == "length"]
     has_times = any("time" in table.columns for table in document.tables.values())
@@ -146,7 +146,7 @@ def _convert_all(found: list[Amounts], fixed: dict[Measure, Unit]) -> None:
 
 
 def _require_one_dimension(group: list[Amounts]) -> None:
-    """Refuse units that cannot be converted, such as kg and litres or two currencies."""
+    """Refuse units that cannot be converted, such as kg and litres."""
     by_dimension = {
         unit.dimension: (amounts, unit)
         for amounts in group
@@ -211,7 +211,7 @@ def _question_plain_numbers(amounts: Amounts, target: Unit, is_converted: bool) 
 
 
 def _question_short_clocks(amounts: Amounts) -> None:
-    """Question a duration of 1:30 under a heading in minutes, as it may be 90 seconds."""
+    """Question a duration of 1:30 under a heading in minutes: it may be 90 s."""
     unit = amounts.unit
     if unit is None or unit.dimension != "time" or unit.size > 1:
         return

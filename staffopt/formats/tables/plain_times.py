@@ -1,4 +1,4 @@
-"""Times without a unit are minutes, unless the rest of the instance casts doubt."""
+"""Times without a unit are minutes, unless the instance suggests another unit."""
 
 import re
 
@@ -18,7 +18,7 @@ _TWO_DAYS = 2880  # minutes
 
 
 def settle(times: list[Amounts], source: str) -> None:
-    """Question the plain times beside a title with a unit, clock times or other units."""
+    """Question plain times beside a title with a unit, clock times or other units."""
     for amounts in times:
         unit = _unit_in_title(amounts.table.title)
         if unit and amounts.plain():

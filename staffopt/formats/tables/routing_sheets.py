@@ -40,7 +40,7 @@ def interpret(document: Document) -> None:
 
 
 def _read_ticked_skills(document: Document, tables: list[RawTable]) -> None:
-    """Read a column of ticks as a skill, if the skill is known or both tables tick it."""
+    """Read a column of ticks as a skill, if it is known or both tables tick it."""
     if not any(table.unmatched for table in tables):
         return
     skills = {name.casefold(): name for name in _named_skills(document)}
@@ -100,7 +100,7 @@ def _tick_columns(table: RawTable) -> dict[str, str]:
 
 
 def _add_skill(table: RawTable, heading: str, skill: str) -> None:
-    """Add a skill to the column 'skills' of each row that has a tick under `heading`."""
+    """Add a skill to the column 'skills' of each row with a tick under `heading`."""
     column = table.claim(heading, f"ticks for the skill {skill!r}")
     skills = list(table.columns.get("skills", [None] * len(column)))
     for row, cell in enumerate(column):

@@ -75,7 +75,7 @@ class Sheet:
         return sheet
 
     def require_sound(self) -> None:
-        """Refuse uncomputed formulas and give the sheet's notes, as it is being used."""
+        """Refuse uncomputed formulas, and give the notes of a sheet that is used."""
         if self.uncomputed:
             choices.chosen(
                 f"{self.source}, {self.uncomputed}",
@@ -245,7 +245,7 @@ def _numbers_with_marks(columns: Iterable[Sequence[Any]]) -> Iterator[tuple[int,
 
 
 def _record_rows(sheet: Sheet, header: int, skips_repeated_header: bool) -> list[int]:
-    """Return the rows below the header, without footnotes and rows that are too long."""
+    """Return the rows below the header, without footnotes and overlong rows."""
     header_cells = sheet.rows[header]
     width = filled_columns(header_cells)[-1] + 1
     has_footnotes = not _is_spaced_list(sheet, header + 1)
@@ -271,7 +271,7 @@ def _record_rows(sheet: Sheet, header: int, skips_repeated_header: bool) -> list
 
 
 def _is_spaced_list(sheet: Sheet, first: int) -> bool:
-    """Tell whether even the first name has a blank row above, which then means nothing."""
+    """Tell whether blank rows are mere spacing, as even the first name has one."""
     return (
         first < len(sheet.rows)
         and follows_blank_row(sheet, first)

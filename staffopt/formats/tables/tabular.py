@@ -121,7 +121,7 @@ def named(titles: Collection[str], table: str) -> str | None:
 
 
 def groups_of(schemas: Iterable[Schema]) -> set[str]:
-    """Return the prefixes of settings such as depot.x, which may have their own sheet."""
+    """Return the prefixes of settings such as depot.x, which may have a sheet."""
     return {
         field.name.split(".")[0]
         for schema in schemas

@@ -80,11 +80,10 @@ def among(
         label = labels[index]
         if index in labelled:
             fits = _summarises(values, index, labelled, in_grid)
+            suspicion, guess = _suspicion(label, fits, what, in_grid)
         else:
-            exclusions = (labelled, labelled | {last - 1, last})
-            fits = any(_adds_up(values, index, excluded) for excluded in exclusions)
-        text = label if index in labelled else ""
-        suspicion, guess = _suspicion(text, fits, what, in_grid)
+            fits = _edge_adds_up(values, index, labelled)
+            suspicion, guess = _suspicion("", fits, what, in_grid)
         if not suspicion:
             continue
         ambiguity = f"{quoted(label)} {suspicion}"
@@ -125,6 +124,14 @@ def _suspicion(
     if says_summary or fits:
         return f"may be {summary}", "no-totals"
     return "", None
+
+
+def _edge_adds_up(values: Floats, index: int, labelled: set[int]) -> bool:
+    """Tell whether an unlabelled line adds up, even if the last two are summaries."""
+    if _adds_up(values, index, labelled):
+        return True
+    last = len(values) - 1
+    return _adds_up(values, index, labelled | {last - 1, last})
 
 
 def _adds_up(values: Floats, index: int, excluded: set[int]) -> bool:

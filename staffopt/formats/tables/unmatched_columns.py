@@ -39,7 +39,7 @@ _RULE = re.compile(
 def sorted_out(
     table: RawTable, layout: Layout, header: Sequence[Any], columns: Sequence[Any]
 ) -> RawTable:
-    """Fill and return an empty table: each column goes to a field, or to `unmatched`."""
+    """Give each column to a field of the table, or to `unmatched`. Return the table."""
     matches = matched(header, layout)
     for index, (written, cells) in enumerate(zip(header, columns, strict=True)):
         heading = choices.renamed(written)
