@@ -92,3 +92,11 @@ def cli(tmp_path, monkeypatch):
 def _ctrl_c_works():
     """A shell starts its background jobs with Ctrl-C ignored, and their children inherit that."""
     signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _receipts_in_a_temporary_folder(tmp_path_factory):
+    """Keep the receipts of written files out of the user's cache."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("STAFFOPT_RECEIPTS_DIR", str(tmp_path_factory.mktemp("receipts")))
+        yield

@@ -1,4 +1,4 @@
-"""Nothing that a person may have edited is lost, and nothing else leaves a copy behind."""
+"""Nothing that a person may have edited is lost, and nothing else leaves a copy."""
 
 import os
 import shutil
@@ -8,6 +8,7 @@ import openpyxl
 import pytest
 
 import staffopt
+from staffopt.formats.files import backups
 
 
 def listing():
@@ -19,15 +20,11 @@ def test_each_history_is_kept_under_a_name_of_its_own(cli, name):
     cli("convert", "example:roster", "-o", name)
     for number, shift in enumerate(["Mon", "Tue"], start=1):
         cli("rotate", name, "--shift", shift)
-        ran, backup = (
-            cli("convert", "example:roster", "-o", name, "--strict"),
-            name.replace("roster", f"roster.backup-{number}"),
-        )
-        assert (ran.code, backup in ran.err, staffopt.read(name).history) == (
-            0,
-            True,
-            {},
-        )
+        ran = cli("convert", "example:roster", "-o", name, "--strict")
+        backup = name.replace("roster", f"roster.backup-{number}")
+        assert ran.code == 0
+        assert backup in ran.err
+        assert staffopt.read(name).history == {}
         assert list(staffopt.read(backup).history) == [shift]
     assert len(listing()) == 3
 
@@ -79,11 +76,32 @@ def test_an_edited_workbook_or_folder_is_kept(cli):
 
 def test_without_its_receipt_our_own_output_is_kept(cli, monkeypatch):
     Path("no-cache").write_text("A file stands where the cache would be.")
+    monkeypatch.delenv("STAFFOPT_RECEIPTS_DIR")
     monkeypatch.setenv("XDG_CACHE_HOME", os.path.abspath("no-cache"))
     for problem in ("assignment", "assignment", "ordered"):
         assert cli("convert", f"example:{problem}", "-o", "plan.json").code == 0
     assert listing() == ["no-cache", "plan.backup-1.json", "plan.json"]
     assert staffopt.read("plan.backup-1.json").problem == "assignment"
+
+
+def test_only_the_newest_receipts_are_kept(tmp_path, monkeypatch):
+    """The oldest receipts go, and other files in their folder stay."""
+    folder = tmp_path / "receipts"
+    folder.mkdir()
+    (folder / "mine.txt").write_text("mine")
+    os.utime(folder / "mine.txt", (0, 0))
+    monkeypatch.setenv("STAFFOPT_RECEIPTS_DIR", str(folder))
+    monkeypatch.setattr(backups, "MOST_RECEIPTS", 10)
+    paths = [tmp_path / f"{number}.json" for number in range(25)]
+    for number, path in enumerate(paths, start=1):
+        path.write_bytes(b"old")
+        before = set(folder.iterdir())
+        backups.record({path: b"old"}, "instance")
+        (receipt,) = set(folder.iterdir()) - before
+        os.utime(receipt, (number, number))
+    known = [path for path in paths if backups.is_replaceable(path, b"new", "instance")]
+    assert known in (paths[-9:], paths[-10:])
+    assert (folder / "mine.txt").exists()
 
 
 def test_a_copy_of_our_output_belongs_to_the_user(cli):
