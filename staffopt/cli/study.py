@@ -41,7 +41,7 @@ def study(
         typer.Option(
             "--reference",
             metavar="RESULT|FOLDER",
-            help="SavedResult results, or a study, in place of new proofs. Repeatable.",
+            help="Saved results, or a study, in place of new proofs. Repeatable.",
         ),
     ] = None,
     group: Annotated[

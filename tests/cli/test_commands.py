@@ -241,3 +241,7 @@ def test_it_runs_beside_a_users_own_modules_and_without_a_writable_cache(cli):
         0,
         True,
     )
+
+
+def test_the_help_of_study_calls_references_saved_results(cli):
+    assert "Saved results," in cli("study", "--help").out
