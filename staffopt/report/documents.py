@@ -182,7 +182,7 @@ def _latex_table(block: Table) -> str:
 
 
 def _latex_row(cells: Sequence[str]) -> str:
-    return " & ".join(map(latex.escape, cells)) + r" \\"
+    return latex.table_row(map(latex.escape, cells))
 
 
 def _html(block: Block) -> str:

@@ -1,11 +1,14 @@
-"""What `explain` says of an instance, and `gap` and `hunt` of a user's own model."""
+"""The findings of `teaching/` in words and tables.
+
+`explain` prints all of these. `gap` and `hunt` print the judgements of users' models.
+"""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from staffopt.core.errors import counted, listed
-from staffopt.report.cells import number
+from staffopt.report.cells import Rows, number
 from staffopt.report.documents import BLANK, Block, Line, show, table
 from staffopt.report.terminal import SHOWN_ROWS
 from staffopt.validation.user_code.user_models import comparison_rows
@@ -13,167 +16,176 @@ from staffopt.validation.user_code.user_models import comparison_rows
 if TYPE_CHECKING:
     from staffopt.teaching.judging import Judgement
 
+Facts = Mapping[str, Any]  # A part of the JSON document of `explain`.
+
 SHOWN_VIOLATIONS = 15
-SHOWN_A_FAMILY = 30
+SHOWN_VARIABLES = 20
+SHOWN_PER_FAMILY = 30
 SHOWN_NODES = 31
 _UNSOLVED = {
     "infeasible": "has no solution",
     "unbounded": "is unbounded",
     "unknown": "was not solved in time",
 }
-_COLOURS = {"agrees": "bold green", "undecided": "bold yellow"}
+_VERDICT_STYLES = {"agrees": "bold green", "undecided": "bold yellow"}
+_PRICES_HEADING = (
+    "Dual prices: how much the LP bound changes for each unit that a row's side rises"
+)
 
 
-def comparison(rows: list[dict[str, Any]]) -> Iterator[Block]:
-    yield from table(
-        [{key: value for key, value in row.items() if key != "reason"} for row in rows],
-        by_name=True,
-    )
-    yield from (Line(row["reason"]) for row in rows if "reason" in row)
+def comparison(formulations: Rows) -> Iterator[Block]:
+    """Yield a table of the formulations, and why any of them refused the instance."""
+    rows = [
+        {key: value for key, value in formulation.items() if key != "reason"}
+        for formulation in formulations
+    ]
+    yield from table(rows, by_name=True)
+    for formulation in formulations:
+        if "reason" in formulation:
+            yield Line(formulation["reason"])
 
 
-def judgements(found: "Sequence[Judgement]") -> Iterator[Block]:
+def judgements(judged: "Sequence[Judgement]") -> Iterator[Block]:
+    """Yield a table of the user's models beside ours, and the verdict on each."""
     yield BLANK
-    yield from table(comparison_rows(found))
-    for each in found:
-        yield Line(
-            f"{each.model}: {each.verdict}: {each.reason}",
-            _COLOURS.get(each.verdict, "bold red"),
-        )
-        if each.verdict == "too loose" and each.variables:
-            values = (
-                f"{name} = {number(value)}" for name, value in each.variables.items()
-            )
-            yield Line(f"  its solution: {listed(values, most=20)}")
+    yield from table(comparison_rows(judged))
+    for judgement in judged:
+        style = _VERDICT_STYLES.get(judgement.verdict, "bold red")
+        yield Line(f"{judgement.model}: {judgement.verdict}: {judgement.reason}", style)
+        if judgement.verdict == "too loose" and judgement.variables:
+            variables = judgement.variables.items()
+            values = [f"{name} = {number(value)}" for name, value in variables]
+            yield Line(f"  its solution: {listed(values, most=SHOWN_VARIABLES)}")
 
 
-def show_judgements(found: "Sequence[Judgement]") -> None:
-    if found:
-        show(judgements(found))
+def show_judgements(judged: "Sequence[Judgement]") -> None:
+    """Print the judgements of the user's models, if there are any."""
+    if judged:
+        show(judgements(judged))
 
 
-def dropped(found: dict[str, Any]) -> Iterator[Block]:
-    reference, claimed, violations = (
-        found["reference"],
-        found["model_objective"],
-        found["violations"],
-    )
-    it = "it" if len(found["families"]) == 1 else "them"
-    yield from (
-        Line(f"{found['method']} without {each['name']}: {each['sentence']}")
-        for each in found["families"]
-    )
-    yield Line(
-        f"with {it}: {reference['status']} {number(reference['objective'])}".rstrip()
-    )
-    if found["solution"] is None:
-        yield Line(
-            f"without {it}: {'still infeasible' if found['is_infeasible'] else 'no solution found in time'}"
-        )
+def dropped(facts: Facts) -> Iterator[Block]:
+    """Yield what a model finds with and without some families of constraints."""
+    for family in facts["families"]:
+        yield Line(f"{facts['method']} without {family['name']}: {family['sentence']}")
+
+    pronoun = "it" if len(facts["families"]) == 1 else "them"
+    reference = facts["reference"]
+    optimum = f"{reference['status']} {number(reference['objective'])}".rstrip()
+    yield Line(f"with {pronoun}: {optimum}")
+    if facts["solution"] is None:
+        if facts["is_infeasible"]:
+            yield Line(f"without {pronoun}: still infeasible")
+        else:
+            yield Line(f"without {pronoun}: no solution found in time")
         return
-    yield Line(f"without {it}: the model claims {number(claimed)}")
+
+    claimed = number(facts["model_objective"])
+    yield Line(f"without {pronoun}: the model claims {claimed}")
+    yield from _checkers_verdict(facts, pronoun)
+    if facts["solution"]:
+        yield BLANK
+        if facts["timetable"]:
+            yield from table(facts["timetable"], SHOWN_ROWS, by_name=True)
+        else:
+            yield from table(facts["solution"], SHOWN_ROWS)
+
+
+def _checkers_verdict(facts: Facts, pronoun: str) -> Iterator[Block]:
+    """Yield what the checker says of the solution of a model that lacks constraints."""
+    violations = facts["violations"]
+    score = number(facts["objective"])
     if violations:
         yield Line("the checker rejects that solution:", "bold red")
-        yield from (
-            Line(f"  {each['rule']}: {each['message']}")
-            for each in violations[:SHOWN_VIOLATIONS]
-        )
+        for violation in violations[:SHOWN_VIOLATIONS]:
+            yield Line(f"  {violation['rule']}: {violation['message']}")
         if len(violations) > SHOWN_VIOLATIONS:
             yield Line(f"  and {len(violations) - SHOWN_VIOLATIONS} more")
-    elif number(claimed) != number(found["objective"]):
-        yield Line(
-            f"the solution is valid, but the checker scores it {number(found['objective'])}",
-            "bold red",
-        )
+    elif score != number(facts["model_objective"]):
+        text = f"the solution is valid, but the checker scores it {score}"
+        yield Line(text, "bold red")
+    elif facts["role"] == "essential":
+        yield Line(f"the checker accepts that solution: other instances need {pronoun}")
     else:
-        why = (
-            f"other instances need {it}"
-            if found["role"] == "essential"
-            else f"marked as {found['role']}"
-        )
-        yield Line(f"the checker accepts that solution: {why}")
-    if found["solution"]:
-        yield BLANK
-        yield from table(
-            found["timetable"] or found["solution"],
-            SHOWN_ROWS,
-            by_name=bool(found["timetable"]),
-        )
+        yield Line(f"the checker accepts that solution: marked as {facts['role']}")
 
 
-def relaxation(found: dict[str, Any]) -> Iterator[Block]:
+def relaxation(facts: Facts) -> Iterator[Block]:
+    """Yield an LP relaxation's bound, and its values and dual prices by family."""
+    method = facts["method"]
     yield BLANK
-    if found["status"] != "optimal":
-        yield Line(
-            f"{found['method']}: the LP relaxation {_UNSOLVED[found['status']]}",
-            "bold red",
-        )
+    if facts["status"] != "optimal":
+        outcome = _UNSOLVED[facts["status"]]
+        yield Line(f"{method}: the LP relaxation {outcome}", "bold red")
         return
-    fractional = counted(
-        sum(variable["fractional"] for variable in found["variables"]),
-        "fractional variable",
-    )
-    yield Line(
-        f"{found['method']}: LP bound {number(found['lp_bound'])}, with {fractional}",
-        "bold",
-    )
-    for members in _by_family(found["variables"]):
+
+    fractional = [variable for variable in facts["variables"] if variable["fractional"]]
+    count = counted(len(fractional), "fractional variable")
+    yield Line(f"{method}: LP bound {number(facts['lp_bound'])}, with {count}", "bold")
+    for variables in _by_family(facts["variables"]):
+        variables.sort(key=lambda variable: not variable["fractional"])
         yield BLANK
-        rows = [
-            {
-                "variable": each["name"],
-                "value": each["value"],
-                "reduced_cost": each["reduced_cost"] or None,
-            }
-            | {"note": "fractional" if each["fractional"] else None}
-            for each in sorted(members, key=lambda each: not each["fractional"])
-        ]
-        yield from table(rows, SHOWN_A_FAMILY)
+        yield from table(list(map(_variable_row, variables)), SHOWN_PER_FAMILY)
+
     yield BLANK
-    if found["prices"]:
-        yield Line(
-            "Dual prices: how much the LP bound changes for each unit that a row's side rises",
-            "bold",
-        )
+    if facts["prices"]:
+        yield Line(_PRICES_HEADING, "bold")
     else:
         yield Line("Every dual price is zero")
-    for members in _by_family(found["prices"]):
+    for constraints in _by_family(facts["prices"]):
+        constraints.sort(key=lambda constraint: -abs(constraint["price"]))
         yield BLANK
-        rows = [
-            {
-                "constraint": each["name"],
-                "side": f"{each['sense']} {number(each['side'])}",
-                "price": each["price"],
-            }
-            for each in sorted(members, key=lambda each: -abs(each["price"]))
-        ]
-        yield from table(rows, SHOWN_A_FAMILY)
+        yield from table(list(map(_price_row, constraints)), SHOWN_PER_FAMILY)
 
 
-def trees(found: Sequence[dict[str, Any]]) -> Iterator[Block]:
-    rows = []
-    for tree in found:
-        fates = Counter(node["fate"] for node in tree["nodes"])
-        rows.append(
-            {
-                key: tree[key]
-                for key in ("method", "lp_bound", "status", "objective", "bound")
-            }
-            | {"nodes": len(tree["nodes"]), "depth": tree["depth"]}
-            | {fate: fates[fate] for fate in ("pruned", "infeasible", "open")}
-        )
-    yield BLANK
-    yield from table(rows)
-    for tree in found:
-        if 1 < len(tree["nodes"]) <= SHOWN_NODES:
-            yield from (BLANK, Line(tree["method"], "bold"))
-            yield from table(
-                [{"node": index} | node for index, node in enumerate(tree["nodes"])]
-            )
+def _variable_row(variable: Facts) -> Facts:
+    return {
+        "variable": variable["name"],
+        "value": variable["value"],
+        "reduced_cost": variable["reduced_cost"] or None,
+        "note": "fractional" if variable["fractional"] else None,
+    }
 
 
-def _by_family(entries: list[dict[str, Any]]) -> list[list[dict[str, Any]]]:
+def _price_row(constraint: Facts) -> Facts:
+    return {
+        "constraint": constraint["name"],
+        "side": f"{constraint['sense']} {number(constraint['side'])}",
+        "price": constraint["price"],
+    }
+
+
+def _by_family(entries: Rows) -> list[list[Facts]]:
     families = defaultdict(list)
     for entry in entries:
         families[entry["family"]].append(entry)
     return list(families.values())
+
+
+def trees(searches: Sequence[Facts]) -> Iterator[Block]:
+    """Yield a summary of the branch-and-bound trees, and the nodes of small trees."""
+    yield BLANK
+    yield from table([_tree_row(tree) for tree in searches])
+    for tree in searches:
+        nodes = tree["nodes"]
+        if 1 < len(nodes) <= SHOWN_NODES:
+            numbered = [{"node": index} | node for index, node in enumerate(nodes)]
+            yield BLANK
+            yield Line(tree["method"], "bold")
+            yield from table(numbered)
+
+
+def _tree_row(tree: Facts) -> Facts:
+    fates = Counter(node["fate"] for node in tree["nodes"])
+    return {
+        "method": tree["method"],
+        "lp_bound": tree["lp_bound"],
+        "status": tree["status"],
+        "objective": tree["objective"],
+        "bound": tree["bound"],
+        "nodes": len(tree["nodes"]),
+        "depth": tree["depth"],
+        "pruned": fates["pruned"],
+        "infeasible": fates["infeasible"],
+        "open": fates["open"],
+    }

@@ -1,4 +1,4 @@
-"""The terminal side of `certify` and `verify`."""
+"""What `certify` and `verify` print."""
 
 from typing import TYPE_CHECKING
 
@@ -11,26 +11,30 @@ if TYPE_CHECKING:
     from staffopt.certificates.vipr.writing.certifying import Certification
 
 
-def show_certification(instance: Instance, done: "Certification") -> None:
+def show_certification(instance: Instance, certification: "Certification") -> None:
+    """Print what a new certificate claims, and its size."""
     show_heading(instance)
-    is_settled = done.status in ("optimal", "infeasible")
-    show_status(
-        f"{done.status}: {done.reason} ({done.method}, {done.seconds:.2f} s)",
-        f"bold {'green' if is_settled else 'yellow'}",
-    )
-    say(
-        f"wrote {done.output}: {counted(done.nodes, 'node')}, {max(1, round(done.bytes / 1000)):,} kB"
-    )
+    status = certification.status
+    origin = f"{certification.method}, {certification.seconds:.2f} s"
+    style = "bold green" if status in ("optimal", "infeasible") else "bold yellow"
+    show_status(f"{status}: {certification.reason} ({origin})", style)
+
+    nodes = counted(certification.nodes, "node")
+    kilobytes = max(1, round(certification.bytes / 1000))
+    say(f"wrote {certification.output}: {nodes}, {kilobytes:,} kB")
 
 
-def show_verification(instance: Instance, found: "Verification") -> None:
+def show_verification(instance: Instance, verification: "Verification") -> None:
+    """Print whether a certificate holds, and what it proves."""
     show_heading(instance)
-    show_status(
-        f"verified: {f'yes, for {found.method}' if found.verified else 'no'}",
-        f"bold {'green' if found.verified else 'red'}",
-    )
-    for key in ("bound", "objective"):
-        say(
-            f"{key}: {'none' if (value := getattr(found, key)) is None else format_number(value)}"
-        )
-    say(f"reason: {found.reason}")
+    if verification.verified:
+        show_status(f"verified: yes, for {verification.method}", "bold green")
+    else:
+        show_status("verified: no", "bold red")
+    say(f"bound: {_number_or_none(verification.bound)}")
+    say(f"objective: {_number_or_none(verification.objective)}")
+    say(f"reason: {verification.reason}")
+
+
+def _number_or_none(value: float | None) -> str:
+    return "none" if value is None else format_number(value)
