@@ -1,4 +1,4 @@
-"""The report, in a real browser, with names that try to be markup, formulas and LaTeX."""
+"""A study's report is whole, and names that look like markup or LaTeX stay text."""
 
 import csv
 import os
@@ -59,9 +59,15 @@ def test_chromium_shows_every_picture_and_whole_tables_offline_and_runs_no_name(
     assert not re.search(r"""(src|href)=["'](?!data:|#)""", page)
     # Without the page's own policy against scripts, so that escaping alone is on trial
     count = "[...document.images].filter(image => !image.naturalWidth).length"
-    cut = "[...document.querySelectorAll('table')].filter(t => t.getBoundingClientRect().right > 1300 - 15).length"
+    cut = (
+        "[...document.querySelectorAll('table')]"
+        ".filter(t => t.getBoundingClientRect().right > 1300 - 15).length"
+    )
     opened = "document.querySelectorAll('details').forEach(each => each.open = true)"
-    probe = f"<script>onload = () => {{ {opened}; document.body.dataset.broken = [{count}, {cut}] }}</script>"
+    probe = (
+        f"<script>onload = () => {{ {opened}; "
+        f"document.body.dataset.broken = [{count}, {cut}] }}</script>"
+    )
     (tmp_path / "probe.html").write_text(
         re.sub(r"<meta http-equiv[^>]*>", probe, page), "utf-8"
     )
@@ -69,7 +75,8 @@ def test_chromium_shows_every_picture_and_whole_tables_offline_and_runs_no_name(
         "headless disable-gpu disable-quic no-first-run dump-dom window-size=1300,900"
     )
     flags += " disable-background-networking disable-component-update disable-sync"
-    flags += " no-sandbox" * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        flags += " no-sandbox"
     command = [
         browser,
         *(f"--{flag}" for flag in flags.split()),
@@ -156,7 +163,7 @@ def test_no_other_study_can_write_between_a_reports_files(
             pass
         written.append(path.name)
 
-    monkeypatch.setattr(report, "MOST_PICTURES", 1)
+    monkeypatch.setattr(report.pictures, "MOST_PICTURES", 1)
     monkeypatch.setattr(store, "PATIENCE", 0)
     monkeypatch.setattr(disk, "write_bytes", write)
     report.write_report(replace(study_of(*[{"a": [1], "b": [2]}] * 6), folder=tmp_path))

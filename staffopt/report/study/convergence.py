@@ -1,6 +1,7 @@
-"""Each method's gap against time, above the line of the optimum or the bound."""
+"""Convergence curves: each run's gap against time, above the optimum or the bound."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,135 +11,151 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator, NullLocator
 
 from staffopt.report.plots import canvas, labels
-from staffopt.report.study.figures import SHORTEST, legend, seconds_axis
+from staffopt.report.study.figures import SHORTEST_SECONDS, add_legend, set_seconds_axis
 from staffopt.running.result import Result, sign_of
 from staffopt.running.solving import merit
 from staffopt.validation.study.tables import Study
 
-MOST_RUNS = 10  # drawn of a method on an instance
-LINEAR_UP_TO, WIDE = (
-    1.0,
-    20.0,
-)  # percent: where gaps span more than the second, they are logarithmic above the first
-OPTIMUM, BOUND = (
-    {"color": "black", "linewidth": 1},
-    {"color": "black", "linewidth": 1, "linestyle": "--"},
-)
+Style = Mapping[str, Any]
+
+MOST_RUNS = 10  # The most thin lines for one method on one instance.
+# Where gaps exceed the first percentage, the axis is logarithmic above the second.
+WIDEST_LINEAR_AXIS = 20.0
+LINEAR_UP_TO = 1.0
+
+_ORDINARY_RUN: Style = {"linewidth": 0.7, "alpha": 0.35}
+_MEDIAN_RUN: Style = {"linewidth": 1.8, "alpha": 1}
+# A curve's last point only extends it to the edge, so the dot is on the point before.
+_FINAL_DOT: Style = {"marker": "o", "markersize": 4, "markevery": [-2]}
+_BOUND_STYLES: Mapping[str, Style] = {
+    "optimum": {"color": "black", "linewidth": 1},
+    "bound": {"color": "black", "linewidth": 1, "linestyle": "--"},
+}
 
 
-def convergence(study: Study, names: Sequence[str]) -> Figure:
-    columns = 2 if len(names) == 4 else min(3, len(names))
-    rows = -(-len(names) // columns)
+def convergence(study: Study, instances: Sequence[str]) -> Figure:
+    """Draw a panel for each of the named instances."""
+    columns = 2 if len(instances) == 4 else min(3, len(instances))
+    rows = math.ceil(len(instances) / columns)
     with canvas.drawing(max(7, 3.6 * columns), 0.7 + 2.9 * rows) as figure:
-        for place, (name, title) in enumerate(
-            zip(names, labels.tags(figure, names, 36), strict=True), start=1
-        ):
-            _panel(figure.add_subplot(rows, columns, place, title=title), study, name)
-        references = [study.gaps[name].reference for name in names]
-        styles = dict(
-            _floor(reference) for reference in references if reference.bound is not None
-        )
-        legend(
-            figure,
-            study,
-            *(Line2D([], [], label=label, **style) for label, style in styles.items()),
-        )
+        titles = labels.tags(figure, instances, 36)
+        for index, instance in enumerate(instances):
+            axes = figure.add_subplot(rows, columns, index + 1, title=titles[index])
+            _draw_panel(axes, study, instance)
+
+        references = [study.gaps[instance].reference for instance in instances]
+        bound_labels = [_bound_label(r) for r in references if r.bound is not None]
+        handles = [
+            Line2D([], [], label=label, **_BOUND_STYLES[label])
+            for label in dict.fromkeys(bound_labels)
+        ]
+        add_legend(figure, study, handles)
     return figure
 
 
-def _floor(reference: Result) -> tuple[str, dict]:
-    return (
-        ("optimum", OPTIMUM)
-        if reference.bound == reference.objective
-        else ("bound", BOUND)
-    )
+def _bound_label(reference: Result) -> str:
+    return "optimum" if reference.bound == reference.objective else "bound"
 
 
-def _panel(axes: Axes, study: Study, name: str) -> None:
-    reference = study.gaps[name].reference
-    best = reference.objective or 0.0
+def _draw_panel(axes: Axes, study: Study, instance: str) -> None:
+    """Draw some runs of each method in thin lines, and its median run in bold."""
+    reference = study.gaps[instance].reference
+    runs_by_method = [_valid_runs(study, instance, method) for method in study.methods]
+    first, last = _time_limits([run for runs in runs_by_method for run in runs])
 
-    def gap(objective: float) -> float:
-        return (
-            sign_of(reference.instance)
-            * (objective - best)
-            * (100 / abs(best) if best else 1)
-        )
+    for index, runs in enumerate(runs_by_method):
+        colour = {"color": canvas.colour(index, len(runs_by_method))}
+        stride = len(runs) // MOST_RUNS + 1
+        for run in runs[::stride]:
+            _draw_run(axes, run, reference, last, {**colour, **_ORDINARY_RUN})
+        if runs:
+            median = runs[len(runs) // 2]
+            style = {**colour, **_MEDIAN_RUN}
+            _draw_run(axes, median, reference, last, style, has_dot=True)
 
-    runs = [
-        sorted(
-            (
-                entry.result
-                for entry in study.cells[name, method]
-                if entry.result and entry.feasible
-            ),
-            key=merit,
-        )
-        for method in study.methods
-    ]
+    if reference.bound is not None:
+        bound_style = _BOUND_STYLES[_bound_label(reference)]
+        axes.axhline(_gap(reference.bound, reference), zorder=1.5, **bound_style)
+    axes.set_xlim(first, last)
+    if reference.objective:
+        axes.set_ylabel("gap to the best known, %")
+    else:
+        axes.set_ylabel("distance from the best known")
+    set_seconds_axis(axes)
+    _scale_gap_axis(axes)
+
+
+def _valid_runs(study: Study, instance: str, method: str) -> list[Result]:
+    """Return a method's runs that found a valid solution, with the best first."""
+    entries = study.cells[instance, method]
+    results = [entry.result for entry in entries if entry.result and entry.feasible]
+    return sorted(results, key=merit)
+
+
+def _is_timed(run: Result) -> bool:
+    """Return whether a method ran. A solution from a file has no seed and no time."""
+    return run.seed is not None
+
+
+def _time_limits(runs: Sequence[Result]) -> tuple[float, float]:
+    """Return the ends of a time axis that has some room around every improvement."""
     times = [
-        max(point.seconds, SHORTEST)
-        for its in runs
-        for run in its
-        if run.seed is not None
+        max(point.seconds, SHORTEST_SECONDS)
+        for run in filter(_is_timed, runs)
         for point in run.trace
     ]
-    first, last = min(times, default=0.1) / 2, max(times, default=1) * 2
-    for index, its in enumerate(runs):
-        colour, median = canvas.colour(index, len(runs)), its[len(its) // 2 :][:1]
-        for run, is_median in [
-            *((run, False) for run in its[:: len(its) // MOST_RUNS + 1]),
-            *((r, True) for r in median),
-        ]:
-            style: dict[str, Any] = {
-                "color": colour,
-                "linewidth": 1.8 if is_median else 0.7,
-                "alpha": 1 if is_median else 0.35,
-            }
-            points = [
-                (max(p.seconds, SHORTEST), gap(p.objective))
-                for p in run.trace
-                if p.objective is not None
-            ]
-            if run.seed is None:  # a solution from a file has no time
-                axes.axhline(points[-1][1], linestyle=":", **style)
-                continue
-            seconds, gaps = zip(*points, (last, points[-1][1]), strict=True)
-            axes.step(
-                seconds,
-                gaps,
-                where="post",
-                marker="o" * is_median,
-                markersize=4,
-                markevery=[-2],
-                **style,
-            )
-    if reference.bound is not None:
-        axes.axhline(gap(reference.bound), zorder=1.5, **_floor(reference)[1])
-    axes.set(
-        xlim=(first, last),
-        ylabel="gap to the best known, %" if best else "distance from the best known",
-    )
-    seconds_axis(axes)
-    _gap_axis(
-        axes, [value for line in axes.lines for value in np.asarray(line.get_ydata())]
-    )
+    return min(times, default=0.1) / 2, max(times, default=1) * 2
 
 
-def _gap_axis(axes: Axes, gaps: Sequence[float]) -> None:
-    """A first solution can be so poor that on a linear axis all later ones would look alike."""
-    low, high = min([0, *gaps]), max([*gaps, 0]) or 1
-    if high <= WIDE:
-        axes.set_ylim(low - 0.06 * (high - low), high + 0.06 * (high - low))
+def _draw_run(
+    axes: Axes,
+    run: Result,
+    reference: Result,
+    until: float,
+    style: Style,
+    has_dot: bool = False,
+) -> None:
+    """Draw a run's best gap so far, or a dotted level for a solution from a file."""
+    seconds = []
+    gaps = []
+    for point in run.trace:
+        if point.objective is not None:
+            seconds.append(max(point.seconds, SHORTEST_SECONDS))
+            gaps.append(_gap(point.objective, reference))
+
+    if _is_timed(run):
+        dot = _FINAL_DOT if has_dot else {}
+        axes.step([*seconds, until], [*gaps, gaps[-1]], where="post", **style, **dot)
+    else:
+        axes.axhline(gaps[-1], linestyle=":", **style)
+
+
+def _gap(objective: float, reference: Result) -> float:
+    """Return the gap in percent, or the plain excess where the best known is zero."""
+    best = reference.objective or 0.0
+    excess = sign_of(reference.instance) * (objective - best)
+    if best == 0:
+        return excess
+    return excess * (100 / abs(best))
+
+
+def _scale_gap_axis(axes: Axes) -> None:
+    """Fit the vertical axis to the lines, and make it logarithmic if the gaps are wide.
+
+    A first solution can be so poor that all later ones look alike on a linear axis.
+    """
+    gaps = [gap for line in axes.lines for gap in np.asarray(line.get_ydata())]
+    low = min([0, *gaps])
+    high = max([*gaps, 0]) or 1
+    if high <= WIDEST_LINEAR_AXIS:
+        margin = 0.06 * (high - low)
+        axes.set_ylim(low - margin, high + margin)
         return
+
     axes.set_yscale("symlog", linthresh=LINEAR_UP_TO, linscale=0.5)
-    ticks = [
-        sign * digit * 10**power
-        for sign in (-1, 1)
-        for power in range(13)
-        for digit in (1, 3)
-    ]
-    axes.yaxis.set_major_locator(FixedLocator([0, *ticks]))
+    positive_ticks = [digit * 10**power for power in range(13) for digit in (1, 3)]
+    negative_ticks = [-tick for tick in positive_ticks]
+    axes.yaxis.set_major_locator(FixedLocator([0, *negative_ticks, *positive_ticks]))
     axes.yaxis.set_minor_locator(NullLocator())
     axes.yaxis.set_major_formatter("{x:g}")
     axes.set_ylim(1.3 * low - 0.25, 1.3 * high)

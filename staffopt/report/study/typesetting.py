@@ -1,114 +1,124 @@
-"""The comparison in LaTeX, for booktabs and longtable."""
+"""A study's main table in LaTeX, for the packages booktabs and longtable."""
 
 from collections.abc import Iterator, Sequence
-from itertools import accumulate
 
-from staffopt.report.latex import escape, stacked
-from staffopt.report.study.comparison import (
+from staffopt.report.latex import escape, stacked, table_row
+from staffopt.report.study.comparison_table import (
     LONGEST_NAME,
     MARKS,
-    Block,
     Cell,
     Column,
+    ColumnGroup,
     Comparison,
-    Line,
+    TableLine,
 )
 
-WIDTH, PADDING = 126, 1.5  # in digits of \scriptsize, which makes about 16 cm
+# These are in digits of \scriptsize, in which the page is about 16 cm wide.
+PAGE_WIDTH = 126
+COLUMN_PADDING = 1.5
+
 PREAMBLE = (
     r"% In the preamble: \usepackage[T1]{fontenc} \usepackage{booktabs,longtable}"
 )
-# A table wider than the text reaches into both margins alike.
 _SETTINGS = (
     r"\scriptsize\setlength{\tabcolsep}{3pt}\setlength{\LTcapwidth}{\linewidth}",
+    # A table that is wider than the text reaches into both margins alike.
     r"\setlength{\LTleft}{0pt plus 1fill minus 1fill}\setlength{\LTright}{\LTleft}",
 )
+_RIGHT_WITH_ROOM_FOR_A_MARK = r"r@{\hspace{10pt}}"
 
 
 def typeset(table: Comparison, label: str) -> str:
-    parts = list(table.parts(WIDTH, PADDING))
-    lines = [PREAMBLE, r"\begingroup", *_SETTINGS]
-    for number, blocks in enumerate(parts, start=1):
-        title = "Results by instance" + (
-            f", part {number} of {len(parts)}" if len(parts) > 1 else ""
-        )
-        legend = (
-            escape(" ".join(table.legend))
-            if number == 1
-            else rf"It reads as Table~\ref{{{label}}} does."
-        )
-        key = label if number == 1 else f"{label}-{number}"
-        lines += _part(
-            table.lines,
-            blocks,
-            rf"\caption[{title}]{{{title}. {legend}}}\label{{{key}}} \\",
-        )
-    return "\n".join([*lines, r"\endgroup", ""])
+    """Return the table as one `longtable` for each part that fits the page's width."""
+    parts = list(table.parts(PAGE_WIDTH, COLUMN_PADDING))
+    output = [PREAMBLE, r"\begingroup", *_SETTINGS]
+    for number, groups in enumerate(parts, start=1):
+        title = "Results by instance"
+        if len(parts) > 1:
+            title += f", part {number} of {len(parts)}"
+        if number == 1:
+            legend = escape(" ".join(table.legend))
+            own_label = label
+        else:
+            legend = rf"It reads as Table~\ref{{{label}}} does."
+            own_label = f"{label}-{number}"
+        caption = rf"\caption[{title}]{{{title}. {legend}}}\label{{{own_label}}} \\"
+        output += _longtable(table.lines, groups, caption)
+    return "\n".join([*output, r"\endgroup", ""])
 
 
-def _part(
-    lines: Sequence[Line], blocks: Sequence[Block], caption: str
-) -> Iterator[str]:
-    columns, head = (
-        [column for block in blocks for column in block.columns],
-        list(_head(blocks)),
-    )
+def _longtable(
+    lines: Sequence[TableLine], groups: Sequence[ColumnGroup], caption: str
+) -> list[str]:
+    columns = [column for group in groups for column in group.columns]
     alignment = "".join(
-        r"r@{\hspace{10pt}}" if column.mark else "r" for column in columns
-    )  # with room for the mark
-    yield rf"\begin{{longtable}}{{l{alignment}}}"
-    yield from (
+        _RIGHT_WITH_ROOM_FOR_A_MARK if column.mark else "r" for column in columns
+    )
+    head = _head(groups)
+    return [
+        rf"\begin{{longtable}}{{l{alignment}}}",
         caption,
         *head,
         r"\endfirsthead",
         r"\caption[]{Continued.} \\",
         *head,
         r"\endhead",
-    )
-    yield from (r"\bottomrule", r"\endfoot")
+        r"\bottomrule",
+        r"\endfoot",
+        *_body(lines, columns),
+        r"\end{longtable}",
+    ]
+
+
+def _head(groups: Sequence[ColumnGroup]) -> list[str]:
+    """Return the head: each method's underlined name, above its columns' headings."""
+    titles = [""]
+    rules = []
+    headings = ["instance"]
+    for group in groups:
+        span = len(group.columns)
+        title = stacked(group.title, int(group.width(COLUMN_PADDING)), "b", "c")
+        titles.append(rf"\multicolumn{{{span}}}{{c}}{{{title}}}")
+        if group.title:
+            columns_before = len(headings)
+            rules.append(
+                rf"\cmidrule(lr){{{columns_before + 1}-{columns_before + span}}}"
+            )
+        for column in group.columns:
+            headings.append(stacked(column.heading, column.width, "b", "r"))
+    return [
+        r"\toprule",
+        table_row(titles),
+        " ".join(rules),
+        table_row(headings),
+        r"\midrule",
+    ]
+
+
+def _body(lines: Sequence[TableLine], columns: Sequence[Column]) -> Iterator[str]:
+    """Yield the rows, with a rule above each mean and a space below it."""
     for index, line in enumerate(lines):
+        follows_a_mean = index > 0 and lines[index - 1].is_mean
+        precedes_a_mean = index + 1 < len(lines) and lines[index + 1].is_mean
         if line.is_mean:
             yield r"\midrule"
-        elif index and lines[index - 1].is_mean:
+        elif follows_a_mean:
             yield r"\addlinespace[1.5ex]"
-        cells = (_cell(column, column.cells[index]) for column in columns)
-        keeps_with_its_mean = index + 1 < len(lines) and lines[index + 1].is_mean
-        yield (
-            " & ".join([stacked(line.label, LONGEST_NAME, "t", "l"), *cells])
-            + r" \\"
-            + "*" * keeps_with_its_mean
-        )
-    yield r"\end{longtable}"
 
-
-def _head(blocks: Sequence[Block]) -> Iterator[str]:
-    yield r"\toprule"
-    titles = (
-        rf"\multicolumn{{{len(block.columns)}}}{{c}}{{{stacked(block.title, int(block.width(PADDING)), 'b', 'c')}}}"
-        for block in blocks
-    )
-    yield " & ".join(["", *titles]) + r" \\"
-    ends = list(accumulate((len(block.columns) for block in blocks), initial=1))
-    yield " ".join(
-        rf"\cmidrule(lr){{{ends[i] + 1}-{ends[i + 1]}}}"
-        for i, block in enumerate(blocks)
-        if block.title
-    )
-    headings = (
-        stacked(column.heading, column.width, "b", "r")
-        for block in blocks
-        for column in block.columns
-    )
-    yield " & ".join(["instance", *headings]) + r" \\"
-    yield r"\midrule"
+        cells = [_cell(column, column.cells[index]) for column in columns]
+        row = table_row([stacked(line.label, LONGEST_NAME, "t", "l"), *cells])
+        if precedes_a_mean:
+            row += "*"  # The star forbids a page break after the row.
+        yield row
 
 
 def _cell(column: Column, cell: Cell) -> str:
-    """A mark takes no room, so that the decimal points stay in line."""
-    text = escape(cell.text).replace("-", "$-$", cell.text.startswith("-"))
-    text = rf"\textbf{{{text}}}" if cell.is_bold else text
-    return text + (
-        rf"\rlap{{{escape(MARKS[column.mark])}}}"
-        if column.mark and cell.is_marked
-        else ""
-    )
+    """Return a cell. Its mark takes no room, so that decimal points stay in line."""
+    text = escape(cell.text)
+    if cell.text.startswith("-"):
+        text = "$-$" + text.removeprefix("-")
+    if cell.is_bold:
+        text = rf"\textbf{{{text}}}"
+    if column.mark and cell.is_marked:
+        text += rf"\rlap{{{escape(MARKS[column.mark])}}}"
+    return text
