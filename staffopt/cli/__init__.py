@@ -1,5 +1,15 @@
-"""The command line: one thin file a command. Each imports its machinery only when it runs."""
+"""The command line, built with Typer, with one thin file for each command.
 
+A command declares its options, calls the layers below, and prints through `report/`.
+It imports those layers only when it runs, so that `--help` and other commands start
+quickly. Its docstring is its help text.
+
+`options.py` has the options that commands share. `frame.py` has the decorator
+`command`, which adds the reading options, progress, error messages and exit codes.
+`command_line.py` keeps the words as typed, so that an error can advise a whole command.
+"""
+
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -23,18 +33,32 @@ from staffopt.cli import (
     study,
     verify,
 )
-from staffopt.cli.frame import Command
+from staffopt.cli.command_line import RecordingCommand
 
 app = typer.Typer(
-    help="Exact baselines for staff planning: proven optima, valid bounds and heuristic gaps.",
-    epilog="Try: staffopt gap example:workforce --method aco\n\n"
-    "Exit codes: 0 done, 1 no valid solution, 2 bad input, 3 contradiction.",
+    help=(
+        "Exact baselines for staff planning: "
+        "proven optima, valid bounds and heuristic gaps."
+    ),
+    epilog=(
+        "Try: staffopt gap example:workforce --method aco\n\n"
+        "Exit codes: 0 done, 1 no valid solution, 2 bad input, 3 contradiction."
+    ),
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for entry in (
+
+
+def _register(function: Callable[..., None], name: str | None = None) -> None:
+    """Add a command, whose help is its docstring on one line."""
+    # In the list of commands, Typer would keep the docstring's own line breaks.
+    help_text = " ".join((function.__doc__ or "").split())
+    app.command(name, cls=RecordingCommand, help=help_text)(function)
+
+
+for function in (
     solve.solve,
     check.check,
     inspection.inspect,
@@ -51,8 +75,8 @@ for entry in (
     export.export,
     reproduce.reproduce,
 ):
-    app.command(cls=Command)(entry)
-app.command("list", cls=Command)(listing.listing)
+    _register(function)
+_register(listing.listing, "list")
 
 
 def _print_version(asked: bool) -> None:
@@ -77,4 +101,5 @@ def _options(
 
 
 def main() -> None:
+    """Run the command that the process was started with."""
     app(prog_name="staffopt")

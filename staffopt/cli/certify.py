@@ -1,4 +1,6 @@
-from typing import Annotated, Any
+"""The command `certify`."""
+
+from typing import Annotated
 
 import typer
 
@@ -9,7 +11,7 @@ from staffopt.cli.frame import command, print_json
 @command
 def certify(
     source: options.Source,
-    reading: dict[str, Any],
+    reading: options.Reading,
     output: options.Output,
     method: Annotated[
         str | None,
@@ -19,24 +21,26 @@ def certify(
     ] = None,
     time_limit: Annotated[
         float, typer.Option(metavar="SECONDS", help="Then the bound reached is proved.")
-    ] = 60.0,
+    ] = options.TIME_LIMIT,
     seed: options.Seed = 0,
     as_json: options.Json = False,
 ) -> None:
-    """Write a proof of the optimum, as a .vipr file that anyone can check in exact arithmetic."""
+    """Write a proof of the optimum, as a .vipr file that anyone can check in exact
+    arithmetic.
+    """
     from staffopt.core.run import catching_interrupts
 
-    with catching_interrupts():  # a Ctrl-C while loading leaves a certificate too
+    # The imports are inside, so that a Ctrl-C while they load leaves a certificate too.
+    with catching_interrupts():
         from staffopt.certificates.vipr.writing import certifying
         from staffopt.formats.reading import read
         from staffopt.report import proofs
         from staffopt.running.solving import Budget
 
         instance = read(source, **reading)
-        done = certifying.certify(
-            instance, output, Budget(time_limit, seed=seed), method
-        )
+        budget = Budget(time_limit, seed=seed)
+        certification = certifying.certify(instance, output, budget, method)
     if as_json:
-        print_json(done.to_dict())
+        print_json(certification.to_dict())
     else:
-        proofs.show_certification(instance, done)
+        proofs.show_certification(instance, certification)

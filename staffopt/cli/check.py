@@ -1,5 +1,7 @@
+"""The command `check`."""
+
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -14,7 +16,7 @@ def check(
         Path,
         typer.Argument(metavar="SOLUTION", help="A CSV, JSON, .xlsx or .sol file."),
     ],
-    reading: dict[str, Any],
+    reading: options.Reading,
     as_json: options.Json = False,
 ) -> None:
     """Say whether a solution is valid, what it costs, and every rule that it breaks."""
@@ -24,10 +26,8 @@ def check(
     from staffopt.running.stated_costs import load_solution
 
     instance = read(source, **reading)
-    verdict = run_checker(
-        instance,
-        load_solution(instance, solution, reading["encoding"], reading["decimal"]),
-    )
+    loaded = load_solution(instance, solution, reading["encoding"], reading["decimal"])
+    verdict = run_checker(instance, loaded)
     if as_json:
         print_json(verdict.to_dict() | instance.conventions)
     else:

@@ -1,4 +1,4 @@
-from typing import Any
+"""The command `convert`."""
 
 from staffopt.cli import options
 from staffopt.cli.frame import command, print_json
@@ -7,11 +7,13 @@ from staffopt.cli.frame import command, print_json
 @command
 def convert(
     source: options.Source,
-    reading: dict[str, Any],
+    reading: options.Reading,
     output: options.Output,
     as_json: options.Json = False,
 ) -> None:
-    """Write an instance as .json, .xlsx or a folder of CSV files. An example becomes a template to fill in."""
+    """Write an instance as .json, .xlsx or a folder of CSV files. An example becomes a
+    template to fill in.
+    """
     from staffopt.formats.reading import read
     from staffopt.formats.writing import write
     from staffopt.report import terminal

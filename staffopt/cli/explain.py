@@ -2,13 +2,15 @@
 
 import os
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from staffopt.cli import options
 from staffopt.cli.frame import command, print_json
 from staffopt.core.errors import InputError, nearest, unknown
+
+DEFAULT_NODES = 1000
 
 
 @command
@@ -19,7 +21,7 @@ def explain(
             metavar="PROBLEM|INSTANCE", help="A problem's name, or an instance."
         ),
     ],
-    reading: dict[str, Any],
+    reading: options.Reading,
     method: Annotated[
         str | None,
         typer.Option(
@@ -29,14 +31,7 @@ def explain(
             help="A formulation; or for their steps, hungarian or routing's exact.",
         ),
     ] = None,
-    models: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--model",
-            metavar="FILE.py:FUNCTION",
-            help="Your own formulation, to judge. Repeatable.",
-        ),
-    ] = None,
+    models: options.Models = None,
     drop: Annotated[
         list[str] | None,
         typer.Option(
@@ -61,11 +56,11 @@ def explain(
     ] = None,
     nodes: Annotated[
         int, typer.Option(metavar="N", min=1, help="The most nodes of a tree.")
-    ] = 1000,
-    style: Annotated[
+    ] = DEFAULT_NODES,
+    output_format: Annotated[
         str, typer.Option("--format", metavar="F", help="text, markdown or latex.")
     ] = "text",
-    time_limit: options.TimeLimit = 60.0,
+    time_limit: options.TimeLimit = options.TIME_LIMIT,
     as_json: options.Json = False,
 ) -> None:
     """Print a problem's formulation; or on an instance, compare formulations and look
@@ -76,7 +71,7 @@ def explain(
     from staffopt.report import documents, explanation
     from staffopt.running.solving import Budget
 
-    documents.require_format(style, "--format")
+    documents.require_format(output_format, "--format")
     _refuse_misspelt_problem(subject)
     explained = explanation.explain(
         PROBLEMS.get(subject) or read(subject, **reading),
@@ -93,7 +88,7 @@ def explain(
     if as_json:
         print_json(explained.to_dict())
     else:
-        explanation.show(explained, style)
+        explanation.show(explained, output_format)
 
 
 def _refuse_misspelt_problem(subject: str) -> None:

@@ -1,5 +1,7 @@
+"""The command `export`."""
+
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -10,7 +12,7 @@ from staffopt.cli.frame import command, print_json
 @command
 def export(
     source: options.Source,
-    reading: dict[str, Any],
+    reading: options.Reading,
     output: options.Output,
     method: Annotated[
         str | None,

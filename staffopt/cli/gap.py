@@ -1,23 +1,18 @@
+"""The command `gap`."""
+
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from staffopt.cli import options
 from staffopt.cli.frame import command, print_json
 
-ProofTimeLimit = Annotated[
-    float | None,
-    typer.Option(
-        metavar="SECONDS", help="The time limit for a proof. Default: --time-limit."
-    ),
-]
-
 
 @command
 def gap(
     source: options.Source,
-    reading: dict[str, Any],
+    reading: options.Reading,
     methods: options.Methods = None,
     commands: options.Commands = None,
     solutions: Annotated[
@@ -26,14 +21,7 @@ def gap(
             "--solution", metavar="FILE", help="A solution to judge. Repeatable."
         ),
     ] = None,
-    models: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--model",
-            metavar="FILE.py:FUNCTION",
-            help="Your own formulation, to judge. Repeatable.",
-        ),
-    ] = None,
+    models: options.Models = None,
     cross_check: Annotated[
         bool,
         typer.Option(
@@ -49,8 +37,8 @@ def gap(
             help="What `solve -o FILE.json` saved, in place of a new proof.",
         ),
     ] = None,
-    time_limit: options.TimeLimit = 60.0,
-    proof_time_limit: ProofTimeLimit = None,
+    time_limit: options.TimeLimit = options.TIME_LIMIT,
+    proof_time_limit: options.ProofTimeLimit = None,
     iterations: options.Iterations = None,
     seed: options.Seed = 0,
     parameters: options.Set = None,
@@ -68,25 +56,23 @@ def gap(
     from staffopt.validation.user_code.user_models import user_models
 
     instance = read(source, **reading)
-    entrants = compared_methods(
+    shared_parameters = options.assignments(parameters)
+    compared = compared_methods(
         [problem_of(instance)],
         methods or [],
-        options.assignments(parameters),
+        shared_parameters,
         commands or [],
         iterations,
     )
-    given = [
-        (
-            str(path),
-            load_solution(instance, path, reading["encoding"], reading["decimal"]),
-        )
-        for path in solutions or ()
-    ]
+    given = []
+    for path in solutions or ():
+        loaded = load_solution(instance, path, reading["encoding"], reading["decimal"])
+        given.append((str(path), loaded))
     saved = [SavedResult.of(path).result_for(instance) for path in references or ()]
     budget = Budget(time_limit, iterations, seed, proof_time_limit)
-    gaps = measure(
-        instance, entrants, given, budget, cross_check, saved, user_models(models or [])
-    )
+    own_models = user_models(models or [])
+
+    gaps = measure(instance, compared, given, budget, cross_check, saved, own_models)
     if as_json:
         print_json(gaps.to_dict())
     else:

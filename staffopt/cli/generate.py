@@ -1,3 +1,5 @@
+"""The command `generate`."""
+
 from staffopt.cli import options
 from staffopt.cli.frame import command, print_json
 
@@ -10,7 +12,9 @@ def generate(
     parameters: options.Set = None,
     as_json: options.Json = False,
 ) -> None:
-    """Draw a random instance. The generators are ours, not the papers' own instances."""
+    """Draw a random instance. The generators are ours, not the papers' own
+    instances.
+    """
     from staffopt.formats.writing import write
     from staffopt.report import terminal
     from staffopt.running.solving import run_generator

@@ -1,3 +1,8 @@
+"""The command `hunt`."""
+
+import json
+import shlex
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -8,6 +13,7 @@ from staffopt.cli.frame import command, print_json
 
 if TYPE_CHECKING:
     from staffopt.running.result import Result
+    from staffopt.validation.gaps import Gaps
 
 
 @command
@@ -39,32 +45,32 @@ def hunt(
     ] = 3000,
     time_limit: Annotated[
         float, typer.Option(metavar="SECONDS", help="For the whole hunt.")
-    ] = 60.0,
+    ] = options.TIME_LIMIT,
     iterations: options.Iterations = None,
     seed: options.Seed = 0,
     parameters: options.Set = None,
     as_json: options.Json = False,
     strict: options.Strict = False,
 ) -> None:
-    """Find a small instance on which a method or a model is wrong, and save it with its optimum."""
-    import json
-    import shlex
-
+    """Find a small instance on which a method or a model is wrong, and save it with its
+    optimum.
+    """
     from staffopt.catalog import problem_named
     from staffopt.formats import writing
     from staffopt.formats.files import disk
     from staffopt.formats.reading import read
-    from staffopt.report import lessons, terminal
+    from staffopt.report import terminal
     from staffopt.running.solving import Budget
     from staffopt.validation.hunt import hunting
 
-    shared = options.assignments(parameters)
+    shared_parameters = options.assignments(parameters)
+    hunted_problem = problem_named(problem)
     target = hunting.target(
-        problem_named(problem),
+        hunted_problem,
         methods or [],
         commands or [],
         models or [],
-        shared,
+        shared_parameters,
         iterations,
     )
     if output:
@@ -72,69 +78,102 @@ def hunt(
         if like is not None:
             disk.require_distinct(output, like)
     budget = Budget(time_limit, iterations, seed)
-    tried, catch = hunting.hunt(
-        problem_named(problem),
-        target,
-        budget,
-        tries,
-        None if like is None else read(like),
-    )
-    facts = {"found": catch is not None, "tried": tried}
-    if catch is None:
-        if output:
-            disk.still_there(output)
-        if as_json:
-            print_json(facts)
-        else:
-            terminal.say(
-                f"no fault on {tried:,} instances, which proves nothing of others"
-            )
-            terminal.show_qualifications()
+    template = None if like is None else read(like)
+
+    tried, found = hunting.hunt(hunted_problem, target, budget, tries, template)
+    if found is None:
+        disk.still_there(output)
+        _report_no_fault(tried, as_json)
         return
-    content = catch.gaps.reference.instance.to_dict()
-    solution = output and _saved(catch.gaps.reference, output)
+
+    solution_path = _save(found.gaps.reference, output) if output else None
     if as_json:
-        saved = {
-            "instance": output and str(output),
-            "solution": solution and str(solution),
-            "content": content,
+        facts = {
+            "found": True,
+            "tried": tried,
+            "fault": found.fault,
+            "seed": found.seed,
         }
-        print_json(
-            facts
-            | {"fault": catch.fault, "seed": catch.seed}
-            | saved
-            | catch.gaps.to_dict()
-        )
+        print_json(facts | _counterexample_document(found.gaps, output, solution_path))
         return
-    terminal.show_gaps(catch.gaps)
-    lessons.show_judgements(catch.gaps.models)
-    if not output:
-        terminal.say(
-            f"\n{catch.fault}: on this instance, which -o FILE saves\n{json.dumps(content, ensure_ascii=False)}"
-        )
-        return
-    terminal.say(
-        f"\n{catch.fault}: saved {output}"
-        + (f", and its optimum in {solution}" if solution else "")
-    )
-    given = {"--method": methods, "--command": commands, "--model": models}
-    option, text = next((option, texts[0]) for option, texts in given.items() if texts)
-    again = ["staffopt", "gap", str(output), option, text, "--seed", str(catch.seed)]
-    again += [word for item in parameters or () for word in ("--set", item)]
-    if iterations is not None:
-        again += ["--iterations", str(iterations)]
-    terminal.say(f"to see it again: {shlex.join(again)}")
+
+    _show_counterexample(found.fault, found.gaps, output, solution_path)
+    if output:
+        targets = {"--method": methods, "--command": commands, "--model": models}
+        replay = _replay_command(output, targets, found.seed, parameters, iterations)
+        terminal.say(f"to see it again: {replay}")
 
 
-def _saved(reference: "Result", output: Path) -> Path | None:
-    """Write the instance, and beside it the optimum if there is one. Gives the latter's path."""
+def _report_no_fault(tried: int, as_json: bool) -> None:
+    from staffopt.report import terminal
+
+    if as_json:
+        print_json({"found": False, "tried": tried})
+    else:
+        terminal.say(f"no fault on {tried:,} instances, which proves nothing of others")
+        terminal.show_qualifications()
+
+
+def _save(reference: "Result", output: Path) -> Path | None:
+    """Write the instance and any optimum. Return the path of the optimum."""
     from staffopt.formats import writing
     from staffopt.formats.files import disk
 
-    beside = output.with_name(f"{output.stem}.solution.json")
+    solution_path = output.with_name(f"{output.stem}.solution.json")
     writing.write(reference.instance, output)
     if reference.solution is None:
-        disk.still_there(beside)
+        disk.still_there(solution_path)
         return None
-    writing.write(reference, beside)
-    return beside
+    writing.write(reference, solution_path)
+    return solution_path
+
+
+def _counterexample_document(
+    gaps: "Gaps", output: Path | None, solution_path: Path | None
+) -> dict[str, object]:
+    return {
+        "instance": str(output) if output else None,
+        "solution": str(solution_path) if solution_path else None,
+        "content": gaps.reference.instance.to_dict(),
+        **gaps.to_dict(),
+    }
+
+
+def _show_counterexample(
+    fault: str, gaps: "Gaps", output: Path | None, solution_path: Path | None
+) -> None:
+    """Print the fault, and either the instance or where the instance is saved."""
+    from staffopt.report import lessons, terminal
+
+    terminal.show_gaps(gaps)
+    lessons.show_judgements(gaps.models)
+    if output is None:
+        content = json.dumps(gaps.reference.instance.to_dict(), ensure_ascii=False)
+        terminal.say(f"\n{fault}: on this instance, which -o FILE saves\n{content}")
+    elif solution_path is None:
+        terminal.say(f"\n{fault}: saved {output}")
+    else:
+        terminal.say(f"\n{fault}: saved {output}, and its optimum in {solution_path}")
+
+
+def _replay_command(
+    instance: Path,
+    targets: Mapping[str, list[str] | None],
+    seed: int,
+    parameters: list[str] | None,
+    iterations: int | None,
+) -> str:
+    """Return the `gap` command that shows the fault again.
+
+    `targets` has the values of each option that can name the target. One is given.
+    """
+    words = ["staffopt", "gap", str(instance)]
+    for option, values in targets.items():
+        if values:
+            words += [option, values[0]]
+    words += ["--seed", str(seed)]
+    for assignment in parameters or ():
+        words += ["--set", assignment]
+    if iterations is not None:
+        words += ["--iterations", str(iterations)]
+    return shlex.join(words)

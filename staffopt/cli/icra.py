@@ -1,3 +1,5 @@
+"""The command `icra`."""
+
 from pathlib import Path
 from typing import Annotated
 
@@ -31,16 +33,17 @@ def icra(
     strict: options.Strict = False,
     as_json: options.Json = False,
 ) -> None:
-    """InterCriteria Analysis: how far each two columns of a table agree on the order of its rows."""
+    """InterCriteria Analysis: how far each two columns of a table agree on the order of
+    its rows.
+    """
     from staffopt.formats.results import criteria
     from staffopt.formats.tables import tabular
     from staffopt.report import terminal
     from staffopt.validation.statistics.icra import analyse
 
     with noting():
-        names, values = criteria.read(
-            tabular.only_sheet(table, tabular.Dialect(encoding, decimal))
-        )
+        sheet = tabular.only_sheet(table, tabular.Dialect(encoding, decimal))
+        names, values = criteria.read(sheet)
     agreement = analyse(names, values, variant, str(table))
     if plot:
         from staffopt.report.plots import canvas, triangle

@@ -1,3 +1,5 @@
+"""The command `list`."""
+
 from typing import Annotated
 
 import typer
@@ -13,15 +15,18 @@ def listing(
     ] = None,
     as_json: options.Json = False,
 ) -> None:
-    """List the problems, methods and examples; for one problem, also its tables and parameters."""
+    """List the problems, methods and examples; for one problem, also its tables and
+    parameters.
+    """
     from staffopt.report import inventory
 
-    contents = (
-        inventory.everything() if problem is None else inventory.one_problem(problem)
-    )
-    if as_json:
-        print_json(contents)
-    elif problem is None:
-        inventory.show_everything(contents)
+    if problem is None:
+        document = inventory.overview()
+        show = inventory.show_overview
     else:
-        inventory.show_problem(contents)
+        document = inventory.description_of(problem)
+        show = inventory.show_description
+    if as_json:
+        print_json(document)
+    else:
+        show(document)

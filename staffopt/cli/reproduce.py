@@ -1,3 +1,5 @@
+"""The command `reproduce`."""
+
 from pathlib import Path
 from typing import Annotated
 
@@ -47,11 +49,12 @@ def reproduce(
         raise InputError(unknown("paper", paper, PAPERS))
     if part is not None and paper != "zuo":
         raise InputError(f"--part is for zuo; {paper} runs as a whole")
-    sections = PAPERS[paper](Effort(quick, runs, time_limit, data, part))
+
+    run_experiments = PAPERS[paper]
+    sections = run_experiments(Effort(quick, runs, time_limit, data, part))
     if as_json:
-        print_json(
-            {"paper": paper, "sections": [section._asdict() for section in sections]}
-        )
+        documents = [section._asdict() for section in sections]
+        print_json({"paper": paper, "sections": documents})
         return
     for section in sections:
         terminal.say(f"{section.title}\n", "bold")

@@ -1,5 +1,8 @@
+"""The command `rotate`."""
+
+from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -19,7 +22,7 @@ def rotate(
             metavar="ROSTER", help="A rotation instance; its history is added to."
         ),
     ],
-    reading: dict[str, Any],
+    reading: options.Reading,
     shift: Annotated[
         str | None,
         typer.Option(metavar="NAME", help="The shift's name. Default: today's date."),
@@ -62,39 +65,36 @@ def rotate(
     from staffopt.formats import writing
     from staffopt.formats.files import disk
     from staffopt.report import plots
+    from staffopt.report.plots.files import require_picture_path
     from staffopt.running import rotating
 
+    record = not dry_run
     if undo:
-        given = {
-            "--redraw": redraw,
-            "--seed": seed is not None,
-            "--present": present,
-            "--absent": absent,
-        }
-        if idle := [
-            option
-            for option, value in (given | {"-o": output, "--plot": plot}).items()
-            if value
-        ]:
-            raise InputError(
-                f"--undo draws nothing, so it does not go with {listed(idle, 'or')}"
-            )
-        _show_undone(
-            rotating.undo(roster, reading, shift, record=not dry_run), roster, as_json
+        _refuse_with_undo(
+            {
+                "--redraw": redraw,
+                "--seed": seed is not None,
+                "--present": present,
+                "--absent": absent,
+                "-o": output,
+                "--plot": plot,
+            }
         )
+        undone = rotating.undo(roster, reading, shift, record=record)
+        _show_undone(undone, roster, as_json)
         return
+
     if output:
         disk.require_writable(output, writing.SUFFIXES)
         disk.require_distinct(output, str(roster))
     if plot:
-        disk.require_writable(plot, plots.SUFFIXES)
+        require_picture_path(plot)
     draw = rotating.rotate(
-        roster, reading, shift, seed, present or (), absent or (), not dry_run, redraw
+        roster, reading, shift, seed, present or (), absent or (), record, redraw
     )
+    # The draw is in the history even if a file cannot be written, so it is shown first.
     if not as_json:
-        _show_draw(
-            draw, roster
-        )  # first, as it is in the history whatever becomes of the files
+        _show_draw(draw, roster)
     if output:
         writing.write(draw.result, output)
     if plot:
@@ -103,23 +103,35 @@ def rotate(
         print_json(draw.to_dict())
 
 
+def _refuse_with_undo(options_of_a_draw: Mapping[str, object]) -> None:
+    """Raise an error if any of these options was given."""
+    given = [option for option, value in options_of_a_draw.items() if value]
+    if given:
+        names = listed(given, "or")
+        raise InputError(f"--undo draws nothing, so it does not go with {names}")
+
+
 def _show_draw(draw: "RosterDraw", roster: Path) -> None:
+    """Print the whole roster, what it leaves open, and whether it was recorded."""
     from staffopt.report import terminal
 
     terminal.show_result(draw.result, most=None)
     terminal.say("")
     for post in draw.unfilled:
-        terminal.say(
-            f"unfilled: {post['missing']} at {post['post']}: {post['reason']}", "yellow"
-        )
+        shortfall = f"{post['missing']} at {post['post']}"
+        terminal.say(f"unfilled: {shortfall}: {post['reason']}", "yellow")
     if draw.idle:
         terminal.say(f"without a post: {', '.join(draw.idle)}")
+
+    shift = f"shift {draw.shift}"
+    if draw.redraws:
+        shift += f", redraw {draw.redraws}"
     outcome = f"added to {roster}" if draw.recorded else "not recorded"
-    again = f", redraw {draw.redraws}" if draw.redraws else ""
-    terminal.say(f"shift {draw.shift}{again}, seed {draw.result.seed}: {outcome}")
+    terminal.say(f"{shift}, seed {draw.result.seed}: {outcome}")
 
 
 def _show_undone(undone: "WithdrawnDraw", roster: Path, as_json: bool) -> None:
+    """Print the assignments of the shift that was taken back."""
     from staffopt.report import terminal
 
     if as_json:
@@ -128,6 +140,7 @@ def _show_undone(undone: "WithdrawnDraw", roster: Path, as_json: bool) -> None:
     terminal.show_table(undone.undone)
     outcome = "moved" if undone.recorded else "would be moved"
     terminal.say(
-        f"\nshift {undone.shift}: {outcome} from the history of {roster} to its table withdrawn"
+        f"\nshift {undone.shift}: {outcome} from the history of {roster} "
+        "to its table withdrawn"
     )
     terminal.show_qualifications()

@@ -1,11 +1,12 @@
+"""The command `study`."""
+
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from staffopt.cli import options
 from staffopt.cli.frame import command, print_json
-from staffopt.cli.gap import ProofTimeLimit
 
 
 @command
@@ -14,7 +15,7 @@ def study(
         list[str],
         typer.Argument(metavar="INSTANCE...", help="Files, folders or example:NAME."),
     ],
-    reading: dict[str, Any],
+    reading: options.Reading,
     output: Annotated[
         Path,
         typer.Option(
@@ -58,14 +59,16 @@ def study(
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
     ] = None,
-    time_limit: options.TimeLimit = 60.0,
-    proof_time_limit: ProofTimeLimit = None,
+    time_limit: options.TimeLimit = options.TIME_LIMIT,
+    proof_time_limit: options.ProofTimeLimit = None,
     iterations: options.Iterations = None,
     seed: options.Seed = 0,
     parameters: options.Set = None,
     as_json: options.Json = False,
 ) -> None:
-    """Run methods under many seeds, judge saved solutions and values, and write a report. The same command resumes."""
+    """Run methods under many seeds, judge saved solutions and values, and write a
+    report. The same command resumes.
+    """
     from staffopt.catalog import problem_of
     from staffopt.core.errors import notices
     from staffopt.formats.reading import read
@@ -78,20 +81,16 @@ def study(
     from staffopt.validation.study.running import run_study
 
     instances = [read(source, **reading) for source in sources]
-    entrants = compared_methods(
-        list(map(problem_of, instances)),
-        methods or [],
-        options.assignments(parameters),
-        commands or [],
-        iterations,
+    problems = [problem_of(instance) for instance in instances]
+    shared_parameters = options.assignments(parameters)
+    compared = compared_methods(
+        problems, methods or [], shared_parameters, commands or [], iterations
     )
-    budget, dialect = (
-        Budget(time_limit, iterations, seed, proof_time_limit),
-        Dialect(reading["encoding"], reading["decimal"]),
-    )
+    budget = Budget(time_limit, iterations, seed, proof_time_limit)
+    dialect = Dialect(reading["encoding"], reading["decimal"])
     plan = plan_study(
         instances,
-        entrants,
+        compared,
         budget,
         runs,
         references or (),
@@ -100,15 +99,16 @@ def study(
         group,
         dialect,
     )
+
     try:
-        done = run_study(plan, output, jobs, scheduler)
+        finished = run_study(plan, output, jobs, scheduler)
     except KeyboardInterrupt:
         notices.warning(
             f"the runs so far are saved in {output}; the same command resumes"
         )
         raise
-    write_report(done)
+    write_report(finished)
     if as_json:
-        print_json(done.to_dict())
+        print_json(finished.to_dict())
     else:
-        show_study(done)
+        show_study(finished)

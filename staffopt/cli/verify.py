@@ -1,5 +1,7 @@
+"""The command `verify`."""
+
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -13,23 +15,26 @@ def verify(
     certificate: Annotated[
         Path, typer.Argument(metavar="CERTIFICATE", help="A .vipr file from `certify`.")
     ],
-    reading: dict[str, Any],
+    reading: options.Reading,
     time_limit: Annotated[
         float, typer.Option(metavar="SECONDS", help="Then it is not verified.")
     ] = 600.0,
     as_json: options.Json = False,
 ) -> None:
-    """Check a certificate against its instance, in exact arithmetic and without a solver. Exits 1 if it fails."""
+    """Check a certificate against its instance, in exact arithmetic and without a
+    solver. Exits 1 if it fails.
+    """
     from staffopt.certificates.vipr.verification import verifying
     from staffopt.formats.reading import read
     from staffopt.report import proofs
     from staffopt.running.solving import Budget
 
     instance = read(source, **reading)
-    found = verifying.verify(instance, certificate, Budget(time_limit).time_limit)
+    budget = Budget(time_limit)  # This refuses a limit that makes no sense.
+    verification = verifying.verify(instance, certificate, budget.time_limit)
     if as_json:
-        print_json(found.to_dict())
+        print_json(verification.to_dict())
     else:
-        proofs.show_verification(instance, found)
-    if not found.verified:
+        proofs.show_verification(instance, verification)
+    if not verification.verified:
         raise typer.Exit(NO_SOLUTION)

@@ -1,8 +1,6 @@
 """The work of `explain`: show a formulation, or examine formulations on an instance.
 
-`explain` decides which sections the user asked for. Each section adds its facts to the
-JSON document, and its blocks to the printed one. `teaching/` finds the facts, and
-`lessons.py` and `steps.py` put them into words.
+`explain` checks the arguments, and `explanation_sections.py` does the solving.
 """
 
 from __future__ import annotations
@@ -11,7 +9,6 @@ import copy
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -20,45 +17,23 @@ from staffopt.catalog.parts import Problem
 from staffopt.core.errors import InputError
 from staffopt.core.notes import note
 from staffopt.core.run import Point, catching_interrupts
-from staffopt.formats.files import disk
 from staffopt.formats.reading import read
-from staffopt.instances import display
 from staffopt.instances.base import Instance
 from staffopt.instances.solution import Solution
-from staffopt.report import documents, lessons, plots, progress, steps, terminal
-from staffopt.report.documents import Block, Formulation, Line
-from staffopt.running.solving import Budget, run_method
+from staffopt.report import documents, progress
+from staffopt.report.documents import Block, Formulation
+from staffopt.report.explanation_sections import Pictures, Request, Row, Sections
+from staffopt.report.plots.files import require_picture_path
+from staffopt.running.solving import Budget
 from staffopt.validation.user_code import user_models
 
 # `teaching` needs Pyomo and HiGHS, so the functions import it when they run.
 if TYPE_CHECKING:
-    from staffopt.teaching.inside import Model
     from staffopt.teaching.judging import Judgement
 
-Row = dict[str, Any]
 ModelSource = str | Callable[..., object]
 
 DEFAULT_NODES = 1000
-# The attributes that an explanation of an algorithm's steps shares with a Result.
-_RESULT_ATTRIBUTES = (
-    "method",
-    "status",
-    "objective",
-    "secondary",
-    "bound",
-    "gap",
-    "seconds",
-    "seed",
-    "solution",
-    "reason",
-    "seconds_to_best",
-    "details",
-    "trace",
-    "remarks",
-    "unserved",
-    "timetable",
-    "routes",
-)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -238,7 +213,7 @@ def explain(
         else:
             instance = read(f"example:{subject.name}", **(reading or {}))
 
-        request = _Request(
+        request = Request(
             problem=problem_of(instance),
             method=method,
             own_models=user_models.user_models(models),
@@ -250,68 +225,29 @@ def explain(
         if isinstance(subject, Problem) and not request.needs_instance:
             return _formulation_of(subject, method)
 
-        sections = _Sections(instance, request, budget)
+        sections = Sections(instance, request, budget)
         with catching_interrupts():
             sections.add_requested()
-    return sections.explanation(warnings)
 
-
-@dataclass(frozen=True)
-class _Pictures:
-    """The files in which to draw, where the user asked for a picture."""
-
-    relaxation: Path | None
-    tree: Path | None
-
-
-@dataclass(frozen=True)
-class _Request:
-    """What the user wants to have explained."""
-
-    problem: Problem[Any]
-    method: str | None
-    own_models: Sequence[user_models.UserModel]
-    dropped: Sequence[str]
-    relaxation: bool
-    pictures: _Pictures
-    nodes: int
-
-    @property
-    def looks_inside(self) -> bool:
-        """Whether a relaxation or a tree is wanted, in place of complete solves."""
-        return self.relaxation or self.pictures.tree is not None
-
-    @property
-    def is_plain(self) -> bool:
-        """Whether nothing is given but a subject, and perhaps a method."""
-        return not (self.own_models or self.dropped or self.looks_inside)
-
-    @property
-    def shows_steps(self) -> bool:
-        """Whether the steps of an algorithm are wanted."""
-        if self.method is None or not self.is_plain:
-            return False
-        return self.problem.method(self.method).shows_steps
-
-    @property
-    def needs_instance(self) -> bool:
-        """Whether more is wanted than a formulation's mathematics.
-
-        An algorithm that solves a model of its own is explained by that model.
-        """
-        if self.shows_steps:
-            return self.problem.exact_model is None
-        return not self.is_plain
+    notes = [*instance.notes, *sections.facts.get("notes", ()), *warnings]
+    return Explanation(
+        problem=instance.problem,
+        notes=list(dict.fromkeys(notes)),
+        ignored=instance.ignored,
+        _facts=sections.facts,
+        _blocks=sections.blocks,
+        **sections.attributes,
+    )
 
 
 def _checked_pictures(
     plot: str | os.PathLike[str] | None, tree: str | os.PathLike[str] | None, nodes: int
-) -> _Pictures:
+) -> Pictures:
     """Refuse pictures that could not be drawn, before any long work."""
-    pictures = _Pictures(Path(plot) if plot else None, Path(tree) if tree else None)
+    pictures = Pictures(Path(plot) if plot else None, Path(tree) if tree else None)
     for path in (pictures.relaxation, pictures.tree):
         if path:
-            disk.require_writable(path, plots.SUFFIXES)
+            require_picture_path(path)
     if pictures.tree and pictures.tree == pictures.relaxation:
         raise InputError(f"{plot}: --plot and --tree each need a file of their own")
     if not isinstance(nodes, int) or nodes < 1:
@@ -336,142 +272,3 @@ def _formulation_of(problem: Problem[Any], method: str | None) -> Explanation:
         _facts={"problem": problem.name, "method": name},
         _blocks=[Formulation(f"{problem.name}, {name}", notes)],
     )
-
-
-class _Sections:
-    """Collects the sections of an explanation of one instance."""
-
-    def __init__(self, instance: Instance, request: _Request, budget: Budget) -> None:
-        self._instance = instance
-        self._request = request
-        self._budget = budget
-        self._attributes: dict[str, Any] = {}
-        self._facts: Row = {"problem": instance.problem}
-        self._blocks: list[Block] = [Line(terminal.title_of(instance), "bold")]
-        for line in display.qualifications(instance.ignored):
-            self._blocks.append(Line(line, "yellow"))
-
-    def add_requested(self) -> None:
-        """Do the work of every section that the request asks for."""
-        request = self._request
-        if request.method and request.shows_steps:
-            self._add_steps(request.method)
-        elif request.dropped and not request.looks_inside:
-            self._add_dropped()
-        elif not request.looks_inside:
-            self._add_comparison()
-
-        if request.own_models:
-            self._add_judgements()
-        if request.relaxation:
-            self._add_relaxations(request.pictures.relaxation)
-        if request.pictures.tree:
-            self._add_trees(request.pictures.tree)
-
-    def explanation(self, warnings: Sequence[str]) -> Explanation:
-        """Return the finished explanation, with the warnings that its work gave."""
-        notes = [*self._instance.notes, *self._facts.get("notes", ()), *warnings]
-        return Explanation(
-            problem=self._instance.problem,
-            notes=list(dict.fromkeys(notes)),
-            ignored=self._instance.ignored,
-            _facts=self._facts,
-            _blocks=self._blocks,
-            **self._attributes,
-        )
-
-    def _add_steps(self, method: str) -> None:
-        result = run_method(self._instance, method, self._budget, {"steps": True})
-        self._facts |= result.to_dict()
-        self._attributes |= {name: getattr(result, name) for name in _RESULT_ATTRIBUTES}
-        self._blocks += steps.steps(result)
-
-    def _add_dropped(self) -> None:
-        from staffopt.teaching import explaining
-
-        request = self._request
-        facts = explaining.drop(
-            self._instance, request.dropped, self._budget, request.method
-        )
-        self._facts |= facts
-        self._attributes["method"] = facts["method"]
-        self._blocks += lessons.dropped(facts)
-
-    def _add_comparison(self) -> None:
-        from staffopt.teaching import explaining
-
-        has_own_models = bool(self._request.own_models)
-        method = self._formulation if has_own_models else self._request.method
-        rows = explaining.compare(self._instance, self._budget, method)
-        self._set("formulations", rows)
-        # The table of the user's models has a row for our formulation already.
-        if not has_own_models:
-            self._blocks += lessons.comparison(rows)
-
-    def _add_judgements(self) -> None:
-        formulation = self._formulation
-        reference = run_method(self._instance, "exact", self._budget)
-        judgements = user_models.judge(
-            self._request.own_models, reference, self._budget, formulation
-        )
-        self._facts["models"] = [judgement.to_dict() for judgement in judgements]
-        self._attributes["models"] = judgements
-        self._blocks += lessons.judgements(judgements)
-
-    def _add_relaxations(self, picture: Path | None) -> None:
-        from staffopt.teaching import inside
-
-        models = self._models([self._formulation])
-        relaxations = [inside.relaxation(model, self._budget) for model in models]
-        self._set("relaxations", relaxations)
-        for relaxation in relaxations:
-            self._blocks += lessons.relaxation(relaxation)
-        if picture:
-            from staffopt.report.plots.relaxations import plot_relaxations
-
-            plot_relaxations(self._instance, relaxations, picture)
-            self._blocks.append(Line(f"wrote {picture}"))
-
-    def _add_trees(self, picture: Path) -> None:
-        from staffopt.report.plots.trees import plot_trees
-        from staffopt.teaching import inside
-
-        request = self._request
-        if request.method:
-            methods = [request.method]
-        else:
-            # A PuLP formulation would only repeat the tree of its Pyomo twin.
-            formulations = request.problem.formulations
-            methods = [name for name in formulations if name.startswith("milp:")]
-        models = self._models(methods)
-        trees = [inside.tree(model, self._budget, request.nodes) for model in models]
-        plot_trees(self._instance, trees, picture)
-        self._set("trees", trees)
-        self._blocks += lessons.trees(trees)
-        self._blocks.append(Line(f"wrote {picture}"))
-
-    def _set(self, key: str, rows: list[Row]) -> None:
-        """Store rows both in the JSON document and as an attribute."""
-        self._facts[key] = rows
-        self._attributes[key] = rows
-
-    def _models(self, methods: Sequence[str]) -> list[Model]:
-        """Return the matrices of our named formulations, and then of the user's."""
-        from staffopt.teaching import inside
-
-        dropped = self._request.dropped
-        ours = inside.our_models(self._instance, methods, dropped, self._budget)
-        return [*ours, *self._built_own_models]
-
-    @property
-    def _formulation(self) -> str:
-        """The name of the requested formulation, or of the problem's default."""
-        return self._request.problem.formulation(self._request.method).name
-
-    @cached_property
-    def _built_own_models(self) -> list[Model]:
-        from staffopt.teaching import inside
-
-        own_models = self._request.own_models
-        matrices = user_models.matrices(own_models, self._instance, self._budget)
-        return [inside.Model(name, matrix, {}) for name, matrix in matrices]

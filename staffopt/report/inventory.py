@@ -1,5 +1,6 @@
-"""What `list` shows."""
+"""What `list` shows: the problems, their tables and methods, and the examples."""
 
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from staffopt.catalog import PROBLEMS, problem_named
@@ -9,7 +10,8 @@ from staffopt.instances.schema import Field, Layout
 from staffopt.report.terminal import say, show_table
 
 
-def everything() -> dict[str, Any]:
+def overview() -> dict[str, Any]:
+    """Return the JSON document that lists all problems and examples."""
     problems = [
         {
             "name": name,
@@ -21,73 +23,78 @@ def everything() -> dict[str, Any]:
     return {"problems": problems, "examples": example_names()}
 
 
-def one_problem(name: str) -> dict[str, Any]:
+def description_of(name: str) -> dict[str, Any]:
+    """Return the JSON document on one problem's tables, methods and generator."""
     problem = problem_named(name)
     schema = problem.instance_type.schema
+    methods = [
+        {
+            "name": method.name,
+            "summary": method.summary,
+            "parameters": parameters.defaults(method.load()),
+        }
+        for method in problem.methods
+    ]
     return {
         "name": name,
         "summary": problem.summary,
         "settings": _names(schema.settings),
-        "tables": {_marked(table): _names(table.columns) for table in schema.tables},
+        "tables": {_name(table): _names(table.columns) for table in schema.tables},
         "solution": _names(schema.solution.columns),
-        "methods": [
-            {
-                "name": m.name,
-                "summary": m.summary,
-                "parameters": parameters.defaults(m.load()),
-            }
-            for m in problem.methods
-        ],
+        "methods": methods,
         "generator": parameters.defaults(problem.generate),
     }
 
 
-def show_everything(contents: dict[str, Any]) -> None:
-    for problem in contents["problems"]:
+def show_overview(document: Mapping[str, Any]) -> None:
+    """Print the document that `overview` returns."""
+    for problem in document["problems"]:
         say(f"{problem['name']}: {problem['summary']}", "bold")
         say(f"  {', '.join(problem['methods'])}")
     say("\nexamples, as example:NAME", "bold")
-    say(f"  {', '.join(contents['examples'])}")
+    say(f"  {', '.join(document['examples'])}")
 
 
-def show_problem(contents: dict[str, Any]) -> None:
-    say(f"{contents['name']}: {contents['summary']}\n", "bold")
+def show_description(document: Mapping[str, Any]) -> None:
+    """Print the document that `description_of` returns."""
     parts = {
-        "settings": contents["settings"],
-        **contents["tables"],
-        "solution": contents["solution"],
+        "settings": document["settings"],
+        **document["tables"],
+        "solution": document["solution"],
     }
-    show_table(
-        [
-            {"part": part, "columns (? is optional)": ", ".join(names)}
-            for part, names in parts.items()
-            if names
-        ]
-    )
+    part_rows = [
+        {"part": part, "columns (? is optional)": ", ".join(names)}
+        for part, names in parts.items()
+        if names
+    ]
+    method_rows = [
+        {
+            "method": method["name"],
+            "what it is": method["summary"],
+            "--set": _as_assignments(method["parameters"]),
+        }
+        for method in document["methods"]
+    ]
+    say(f"{document['name']}: {document['summary']}\n", "bold")
+    show_table(part_rows)
     say("")
-    show_table(
-        [
-            {
-                "method": method["name"],
-                "what it is": method["summary"],
-                "--set": _pairs(method["parameters"]),
-            }
-            for method in contents["methods"]
-        ]
-    )
-    say(f"\ngenerate --set: {_pairs(contents['generator'])}")
+    show_table(method_rows)
+    say(f"\ngenerate --set: {_as_assignments(document['generator'])}")
 
 
-def _names(fields: tuple[Field, ...]) -> list[str]:
-    return [_marked(field) for field in fields]
+def _names(fields: Iterable[Field]) -> list[str]:
+    return [_name(field) for field in fields]
 
 
-def _marked(part: Field | Layout) -> str:
+def _name(part: Field | Layout) -> str:
+    """Return the name of a field or a table, with a question mark if it is optional."""
     return part.name if part.required else f"{part.name}?"
 
 
-def _pairs(defaults: dict[str, Any]) -> str:
-    return " ".join(
-        f"{key}={'(auto)' if value is None else str(value).lower()}"
-        for key, value in defaults.items()
-    )
+def _as_assignments(defaults: Mapping[str, object]) -> str:
+    """Return default parameters as `--set` takes them."""
+    words = []
+    for name, value in defaults.items():
+        text = "(auto)" if value is None else str(value).lower()
+        words.append(f"{name}={text}")
+    return " ".join(words)

@@ -1,38 +1,16 @@
-"""Pictures of solutions, one module a problem."""
+"""Pictures of solutions, LP relaxations and branch-and-bound trees, in Matplotlib.
 
-import os
-import textwrap
-from pathlib import Path
-from typing import TYPE_CHECKING
+`solutions.plot` draws a result with its problem's own module, such as `teams.py`.
+`drawers.py` lists those modules. `pairings.py` and `schedules.py` hold the pictures
+that two problems share.
 
-from staffopt.core.errors import InputError
-from staffopt.report.terminal import score
-from staffopt.running.result import Result
+`relaxations.py` and `trees.py` draw for `explain`, and `triangle.py` for `icra`.
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+Every picture is drawn inside `canvas.drawing`, which sets the style. Names go through
+`labels.py`, so that each can be found in full or in a key, and `placement.py` keeps
+them from overlapping. Importing this package does not load Matplotlib.
+"""
 
-SUFFIXES = (".png", ".svg", ".pdf")
+from staffopt.report.plots.solutions import plot
 
-
-def plot(result: Result, path: str | os.PathLike[str] | None = None) -> "Figure":
-    """Draw a result's solution, and save it if a path is given."""
-    from staffopt.report.plots import canvas, labels
-    from staffopt.report.plots.drawers import DRAWERS
-
-    instance = result.instance
-    if result.solution is None:
-        raise InputError(
-            f"{instance.name}: there is no solution to draw: the status is {result.status}"
-        )
-    with canvas.drawing() as figure:
-        DRAWERS[instance.problem](figure, instance, result.solution)
-        conventions = "".join(
-            f", {key} {value}" for key, value in instance.conventions.items()
-        )
-        outcome = f"{result.status}, {score(instance, result.objective, result.secondary)}{conventions}"
-        title = f"{labels.short(instance.name, 70)}: {outcome} (method {labels.short(result.method, 40)})"
-        figure.suptitle(textwrap.fill(title, int(11 * figure.get_figwidth())))
-    if path is not None:
-        canvas.save(figure, Path(path))
-    return figure
+__all__ = ["plot"]

@@ -1,4 +1,4 @@
-"""The cost matrix, with the chosen pairs."""
+"""The picture of an assignment."""
 
 from matplotlib.figure import Figure
 
@@ -8,4 +8,5 @@ from staffopt.report.plots.pairings import draw_grid
 
 
 def draw(figure: Figure, instance: Assignment, solution: Solution) -> None:
+    """Draw the cost matrix, with a ring around each chosen pair."""
     draw_grid(figure, instance, solution, instance.pair_cost, "cost")

@@ -1,28 +1,38 @@
-"""Each problem's picture. The catalog stands below the report, so this part of a problem is listed here."""
+"""The functions that draw each problem.
+
+The catalog may not import the report, so this part of a problem is listed here. Each
+function takes an instance of its own problem's type.
+"""
 
 from collections.abc import Callable
 from typing import Any
 
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from staffopt import catalog
 from staffopt.instances.solution import Solution
-from staffopt.report.plots import (
-    assignment,
-    ordered,
-    rotation,
-    routing,
-    slots,
-    teams,
-    workforce,
-)
+from staffopt.report.plots import assignment, ordered, rotation, slots, teams, workforce
+from staffopt.report.plots.routing import relaxation as routing_relaxation
+from staffopt.report.plots.routing import solution as routing_solution
+from staffopt.report.plots.variable_grid import Variables, draw_variable_grid
 
-DRAWERS: dict[str, Callable[[Figure, Any, Solution], None]] = {
+SOLUTION_DRAWERS: dict[str, Callable[[Figure, Any, Solution], None]] = {
     catalog.TEAMS.name: teams.draw,
     catalog.ASSIGNMENT.name: assignment.draw,
     catalog.ROTATION.name: rotation.draw,
     catalog.WORKFORCE.name: workforce.draw,
     catalog.ORDERED.name: ordered.draw,
     catalog.SLOTS.name: slots.draw,
-    catalog.ROUTING.name: routing.draw,
+    catalog.ROUTING.name: routing_solution.draw,
+}
+
+# These draw the variables x of our own models in an LP relaxation. A function returns
+# False where a bar chart would serve better, and other problems always get a bar chart.
+RELAXATION_DRAWERS: dict[str, Callable[[Axes, Any, Variables], bool]] = {
+    catalog.ASSIGNMENT.name: draw_variable_grid,
+    catalog.ROTATION.name: draw_variable_grid,
+    catalog.WORKFORCE.name: draw_variable_grid,
+    catalog.SLOTS.name: draw_variable_grid,
+    catalog.ROUTING.name: routing_relaxation.draw_arcs,
 }

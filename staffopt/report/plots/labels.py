@@ -1,4 +1,9 @@
-"""Names in a picture: each in full or as a number with a key, and none printed over another."""
+"""Names in a picture, each written in full or as a number that a key explains.
+
+The text that stands for a name is its tag. A picture asks `tags` for the tags, and has
+`pin` attach them to points. Nothing is written until `finish`, since the room for a
+label is known only once the layout is settled.
+"""
 
 import math
 import textwrap
@@ -7,283 +12,177 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from itertools import count
-from typing import Any, NamedTuple
 
-import numpy as np
 from matplotlib import font_manager, rcParams
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
-from matplotlib.transforms import Bbox, offset_copy
 
-KEY_ROWS, KEY_WIDTH, KEY_SIZE = (
-    50,
-    64,
-    7.5,
-)  # lines a column, characters a line, and points
-MARGIN = 0.14  # inches at the left, in which to say that names are missing
-RINGS = (3, 9, 17, 27, 39, 53)  # how far from its point a label may stand, in points
-SPACE = np.array(
-    [-2, 0, 2, 0]
-)  # points added to a label's box, so that "14" and "15" are not read as one number
-ABOVE = ((0, 1), (1, 1), (-1, 1))
-AROUND = ((1, 1), (0, 1), (-1, 1), (1, 0), (-1, 0), (1, -1), (0, -1), (-1, -1))
-MOST_BACKED = (
-    40  # among more labels, white boxes would hide the lines, and are slow to draw
-)
-_BACKING = {
-    "boxstyle": "square,pad=0",
-    "facecolor": "white",
-    "linewidth": 0,
-    "alpha": 0.7,
-}
+from staffopt.instances.schema import Floats
+from staffopt.report.plots import placement
+from staffopt.report.plots.placement import POINTS_PER_INCH, Direction, Pin
 
-
-class Pin(NamedTuple):
-    axes: Axes
-    point: tuple[float, float]
-    text: str
-    size: float
-    room: (
-        float  # the width of the bar that it names, in the data's units; 0 for a point
-    )
-    directions: Sequence[tuple[int, int]]
+FEWEST_KEY_LINES = 10  # The lines that one column of the key may always take.
+MOST_KEY_LINES = 50
+KEY_LINE_LENGTH = 64  # In characters.
+KEY_FONT_SIZE = 7.5
+LONGEST_KEY_ENTRY = 400  # In characters.
+LEFT_MARGIN = 0.14  # The inches in which a picture says that names are missing.
 
 
 @dataclass
-class Labels:
-    """What a picture still has to write, once its layout is known."""
+class PendingText:
+    """The text that a picture still has to write, once its layout is known.
 
-    key: dict[str, str] = field(default_factory=dict)  # each name's number
-    in_full: set[str] = field(
-        default_factory=set
-    )  # a name such as "#3" must not be taken for a number
+    Attributes
+    ----------
+    key
+        The numbered tag, such as "#3", of each name that is not written in full.
+    in_full
+        The names that are written in full. A number must not look like any of them.
+    pins
+        The labels to place beside points.
+    """
+
+    key: dict[str, str] = field(default_factory=dict)
+    in_full: set[str] = field(default_factory=set)
     pins: list[Pin] = field(default_factory=list)
 
 
-def tags(figure: Figure, names: Sequence[str], most: int) -> list[str]:
-    """What to print for each: the name in full if it has at most so many characters, or else its number in the key."""
-    plain = {name: legible(name) for name in names}
-    written = _of(figure)
-    uses = Counter([*plain.values(), *written.key.values()])
-    fitting = {
+def tags(part: Artist, names: Sequence[str], most: int) -> list[str]:
+    """Return the text to print for each name, in a figure or any part of one.
+
+    A name is printed in full if it has at most `most` characters and looks like no
+    other name. Otherwise it gets a number in the figure's key.
+    """
+    pending = _pending_text(part)
+    texts = {name: legible(name) for name in names}
+    uses = Counter([*texts.values(), *pending.key.values()])
+    in_full = {
         name: text
-        for name, text in plain.items()
-        if text and len(text) <= most and uses[text] == 1
+        for name, text in texts.items()
+        if 0 < len(text) <= most and uses[text] == 1
     }
-    written.in_full.update(fitting.values())
-    unused = (
-        tag
-        for n in count(len(written.key) + 1)
-        if (tag := f"#{n}") not in written.in_full and not uses[tag]
-    )
-    written.key |= {
-        name: next(unused)
-        for name in plain
-        if name not in fitting and name not in written.key
-    }
-    return [fitting.get(name) or written.key[name] for name in names]
+    pending.in_full.update(in_full.values())
+
+    unused_numbers = _numbers(len(pending.key) + 1, pending.in_full.union(uses))
+    for name in texts:
+        if name not in in_full and name not in pending.key:
+            pending.key[name] = next(unused_numbers)
+    return [in_full.get(name) or pending.key[name] for name in names]
+
+
+def _numbers(first: int, taken: set[str]) -> Iterator[str]:
+    """Yield tags such as "#3" from a number on, without the tags that are taken."""
+    for number in count(first):
+        if f"#{number}" not in taken:
+            yield f"#{number}"
 
 
 def short(name: str, most: int) -> str:
-    """For a name that stands alone. Its end is kept, where a number or a version tends to be."""
+    """Shorten a name that need not be told from others, as in a title.
+
+    The middle is cut out, since a number or a version tends to be at the end.
+    """
     text = legible(name)
-    return text if len(text) <= most else f"{text[: most // 2]}…{text[1 - most // 2 :]}"
+    if len(text) <= most:
+        return text
+    half = most // 2
+    return f"{text[:half]}…{text[1 - half :]}"
 
 
 def legible(name: str) -> str:
-    """On one line, and with the code of each letter that the font lacks, as all those would be the same empty box."""
-    letters = _letters(tuple(rcParams["font.family"]))
+    """Return a name on one line, with the code of each letter that the font lacks.
+
+    All such letters would otherwise be drawn as the same empty box.
+    """
+    available = _code_points(tuple(rcParams["font.family"]))
+    one_line = " ".join(name.split())
     return "".join(
-        char if ord(char) in letters else f"<{ord(char):04X}>"
-        for char in " ".join(name.split())
+        char if ord(char) in available else f"<{ord(char):04X}>" for char in one_line
     )
 
 
 def pin(
     axes: Axes,
-    point: Sequence[Any],
+    point: Sequence[float] | Floats,
     text: str,
     size: float = 7,
-    room: float = 0,
-    directions: Sequence[tuple[int, int]] = AROUND,
+    bar_width: float = 0,
+    directions: Sequence[Direction] = placement.AROUND,
 ) -> None:
-    """Write it beside the point, or inside a bar that is centred there, wherever there is space."""
-    _of(axes.get_figure(root=True)).pins.append(
-        Pin(axes, (float(point[0]), float(point[1])), text, size, room, directions)
-    )
+    """Have text written beside a point, or inside a bar that is centred there."""
+    position = (float(point[0]), float(point[1]))
+    label = Pin(axes, position, text, size, bar_width, directions)
+    _pending_text(axes).pins.append(label)
 
 
 def finish(figure: Figure) -> None:
-    """Add the key, settle the layout, and place the labels."""
-    waiting = _of(figure)
+    """Add the key, settle the layout, and place the pinned labels."""
+    pending = _pending_text(figure)
     renderer = FigureCanvasAgg(figure).get_renderer()
-    if waiting.key:
-        _add_key(figure, waiting.key, renderer)
-    margin = MARGIN / figure.get_figwidth() if waiting.pins else 0
+    if pending.key:
+        _add_key(figure, pending.key, renderer)
+
+    margin = LEFT_MARGIN / figure.get_figwidth() if pending.pins else 0
     layout = ConstrainedLayoutEngine(rect=(margin, 0, 1 - margin, 1))
-    for _ in range(
-        1 + bool(waiting.key)
-    ):  # beside a key, one pass leaves axes of a fixed shape too wide
+    layout.execute(figure)
+    if pending.key:
+        # Beside a key, one pass leaves axes of a fixed shape too wide.
         layout.execute(figure)
-    figure.set_layout_engine(
-        None
-    )  # "none" would leave a stand-in, for whose sake each file is drawn twice
-    homeless = 0
-    for axes in dict.fromkeys(each.axes for each in waiting.pins):
-        axes.apply_aspect()
-        homeless += _place(
-            axes, [each for each in waiting.pins if each.axes is axes], renderer
-        )
-    if homeless:
-        apology = f"No room for {homeless} of {len(waiting.pins)} names"
+    # The engine "none" would leave a placeholder, which has each file drawn twice.
+    figure.set_layout_engine(None)
+
+    unplaced = placement.place(pending.pins, renderer)
+    if unplaced:
+        message = f"No room for {unplaced} of {len(pending.pins)} names"
         figure.text(
-            margin / 2, 0.02, apology, rotation=90, ha="center", fontsize=7, color="0.4"
+            margin / 2, 0.02, message, rotation=90, ha="center", fontsize=7, color="0.4"
         )
 
 
-def _of(figure: Any) -> Labels:
-    return vars(figure).setdefault("_labels", Labels())
+def _pending_text(part: Artist) -> PendingText:
+    """Return the pending text of the whole figure, on which it is stored."""
+    figure = part.get_figure(root=True)
+    return vars(figure).setdefault("_pending_text", PendingText())
 
 
 @cache
-def _letters(families: tuple[str, ...]) -> frozenset[int]:
-    fonts = (
-        font_manager.findfont(font_manager.FontProperties(family=[family]))
-        for family in families
-    )
-    return frozenset(
-        code for font in fonts for code in font_manager.get_font(font).get_charmap()
-    )
+def _code_points(families: tuple[str, ...]) -> frozenset[int]:
+    """Return the characters that any of the font families can draw."""
+    code_points: set[int] = set()
+    for family in families:
+        path = font_manager.findfont(font_manager.FontProperties(family=[family]))
+        code_points.update(font_manager.get_font(path).get_charmap())
+    return frozenset(code_points)
 
 
-def _add_key(figure: Figure, key: dict[str, str], renderer: Any) -> None:
-    """At the right, where the figure grows to hold it."""
+def _add_key(figure: Figure, key: dict[str, str], renderer: RendererBase) -> None:
+    """Put the key at the right, and enlarge the figure to hold the key."""
     entries = [
-        "\n".join(textwrap.wrap(f"{number} {short(name, 400)}", KEY_WIDTH))
+        textwrap.fill(f"{number} {short(name, LONGEST_KEY_ENTRY)}", KEY_LINE_LENGTH)
         for name, number in key.items()
     ]
+    lines = sum(entry.count("\n") + 1 for entry in entries)
     width, height = figure.get_size_inches()
-    rows = max(10, min(KEY_ROWS, int((height - 1) * 72 / (1.5 * KEY_SIZE))))
+    fitting_lines = int((height - 1) * POINTS_PER_INCH / (1.5 * KEY_FONT_SIZE))
+    lines_per_column = max(FEWEST_KEY_LINES, min(MOST_KEY_LINES, fitting_lines))
+
     legend = figure.legend(
         [Line2D([], [], linestyle="none")] * len(entries),
         entries,
         loc="outside right center",
-        ncols=math.ceil(sum(entry.count("\n") + 1 for entry in entries) / rows),
-        fontsize=KEY_SIZE,
+        ncols=math.ceil(lines / lines_per_column),
+        fontsize=KEY_FONT_SIZE,
         handlelength=0,
         handletextpad=0,
         labelspacing=0.35,
     )
     extent = legend.get_window_extent(renderer)
-    figure.set_size_inches(
-        width + extent.width / figure.dpi, max(height, extent.height / figure.dpi + 1)
-    )
-
-
-def _place(axes: Axes, pins: Sequence[Pin], renderer: Any) -> int:
-    """Each takes the nearest free spot, and from further away gets a line. Returns how many found none."""
-    scale, frame = axes.figure.dpi / 72, axes.get_window_extent(renderer).padded(2)
-    points = axes.transData.transform([each.point for each in pins])
-    taken = [
-        np.concatenate([at - 2 * scale, at + 2 * scale])
-        for at, p in zip(points, pins, strict=True)
-        if not p.room
-    ]
-    homeless = 0
-    for at, each in zip(points, pins, strict=True):
-        font = font_manager.FontProperties(size=each.size)
-        half = (
-            np.array(
-                [
-                    renderer.get_text_width_height_descent(each.text, font, False)[0],
-                    1.1 * each.size * scale,
-                ]
-            )
-            / 2
-        )
-        inside = (
-            axes.transData.transform([each.point[0] + each.room / 2, each.point[1]])[0]
-            - at[0]
-            >= half[0] + 1
-        )
-        others = np.array(taken).reshape(-1, 4)
-        for ring, offset in _spots(half, scale, inside, each.directions):
-            low, high = at + offset - half - 1, at + offset + half + 1
-            if (
-                _within(frame, low, high)
-                and not ((low < others[:, 2:]) & (high > others[:, :2]))
-                .all(axis=1)
-                .any()
-            ):
-                taken.append(np.concatenate([low, high]) + scale * SPACE)
-                _write(
-                    each,
-                    offset / scale,
-                    with_line=ring > (0 if each.room else RINGS[0]),
-                    has_backing=not each.room and len(pins) <= MOST_BACKED,
-                )
-                break
-        else:
-            homeless += 1
-    return homeless
-
-
-def _spots(
-    half: Any, scale: float, inside: bool, directions: Sequence[tuple[int, int]]
-) -> Iterator[tuple[float, Any]]:
-    if inside:
-        yield 0, np.zeros(2)
-    for ring in RINGS:
-        for direction in map(np.array, directions):
-            yield (
-                ring,
-                direction
-                * (
-                    half
-                    + (ring + 0.1)
-                    * scale
-                    / (1 if ring == RINGS[0] else np.hypot(*direction))
-                ),
-            )
-
-
-def _within(frame: Bbox, low: Any, high: Any) -> bool:
-    return frame.contains(*low) and frame.contains(*high)
-
-
-def _write(each: Pin, offset: Any, with_line: bool, has_backing: bool) -> None:
-    style: dict[str, Any] = {
-        "ha": "center",
-        "va": "center",
-        "fontsize": each.size,
-        "zorder": 5,
-    }
-    style["bbox"] = _BACKING if has_backing else None
-    if with_line:
-        line = {
-            "arrowstyle": "-",
-            "color": "0.45",
-            "linewidth": 0.4,
-            "shrinkA": 0,
-            "shrinkB": 1,
-        }
-        each.axes.annotate(
-            each.text,
-            each.point,
-            tuple(offset),
-            textcoords="offset points",
-            arrowprops=line,
-            **style,
-        )
-    else:  # plain text is drawn much faster than an annotation
-        beside = offset_copy(
-            each.axes.transData,
-            each.axes.get_figure(root=True),
-            offset[0],
-            offset[1],
-            "points",
-        )
-        each.axes.text(*each.point, each.text, transform=beside, **style)
+    key_width = extent.width / figure.dpi
+    key_height = extent.height / figure.dpi
+    figure.set_size_inches(width + key_width, max(height, key_height + 1))

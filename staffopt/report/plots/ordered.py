@@ -1,4 +1,4 @@
-"""Preferred against assigned times, in the required order."""
+"""The picture of a schedule in a required order."""
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -9,10 +9,6 @@ from staffopt.report.plots.schedules import draw_times
 
 
 def draw(figure: Figure, instance: Ordered, solution: Solution) -> None:
-    draw_times(
-        figure,
-        instance,
-        solution,
-        np.arange(len(instance.time)),
-        "employees in the required order",
-    )
+    """Draw the preferred and the assigned times, in the required order."""
+    order = np.arange(len(instance.time))
+    draw_times(figure, instance, solution, order, "employees in the required order")

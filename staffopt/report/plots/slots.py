@@ -1,4 +1,4 @@
-"""Preferred against assigned times, in order of preferred time."""
+"""The picture of a schedule with a limited number of time slots."""
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -9,10 +9,7 @@ from staffopt.report.plots.schedules import draw_times
 
 
 def draw(figure: Figure, instance: Slots, solution: Solution) -> None:
-    draw_times(
-        figure,
-        instance,
-        solution,
-        np.argsort(instance.time),
-        "employees in order of preferred time",
-    )
+    """Draw the preferred and the assigned times, in order of preferred time."""
+    order = np.argsort(instance.time)
+    label = "employees in order of preferred time"
+    draw_times(figure, instance, solution, order, label)
