@@ -120,10 +120,10 @@ def test_a_repeated_setting_is_not_passed_over(cli):
 )
 def test_iterations_that_no_method_counts_are_not_passed_over(cli, methods, is_noted):
     gap = ["gap", "example:teams", *methods.split(), "--iterations", "1", "--json"]
-    assert [
-        "--iterations has no effect" in note for note in cli(*gap).json["notes"]
-    ] == [True] * is_noted
-    assert cli(*gap, "--strict").code == 2 * is_noted
+    notes = cli(*gap).json["notes"]
+    assert len(notes) == (1 if is_noted else 0)
+    assert all("--iterations has no effect" in note for note in notes)
+    assert cli(*gap, "--strict").code == (2 if is_noted else 0)
 
 
 def test_a_heuristic_of_one_pass_counts_no_iterations(cli):

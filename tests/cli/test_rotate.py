@@ -1,3 +1,5 @@
+"""The command `rotate` draws a roster, and keeps the history true."""
+
 import json
 import os
 from concurrent.futures import ThreadPoolExecutor
@@ -141,12 +143,11 @@ def test_a_refusal_or_a_dry_run_leaves_the_history_alone(cli, roster, options, m
     assert "there is none" in cli("rotate", roster, "--undo").err
     for shift in ("Mon", "Tue"):
         cli("rotate", roster, "--shift", shift)
-    before, ran = roster.read_bytes(), cli("rotate", roster, *options.split())
-    assert (ran.code, message in ran.err, roster.read_bytes()) == (
-        2 * bool(message),
-        True,
-        before,
-    )
+    before = roster.read_bytes()
+    ran = cli("rotate", roster, *options.split())
+    assert ran.code == (2 if message else 0)
+    assert message in ran.err
+    assert roster.read_bytes() == before
 
 
 def test_the_draw_may_be_saved_and_plotted(cli, roster):

@@ -16,7 +16,10 @@ from hypothesis import strategies as st
 import staffopt
 from tests.support import ROOT
 
-DEPOT = "setting,value\nproblem,routing\ndepot.x,0\ndepot.y,0\ndepot.open,06:00\ndepot.close,20:00\n"
+DEPOT = (
+    "setting,value\nproblem,routing\n"
+    "depot.x,0\ndepot.y,0\ndepot.open,06:00\ndepot.close,20:00\n"
+)
 TASKS = "name,x,y,open,close,duration\na,3,4,08:30,09:00,45\n"
 COSTS = (
     "worker,post,cost,Mood\nAnn,saw,1,ok\nAnn,kiln,4,ok\nBo,saw,2,ok\nBo,kiln,7,ok\n"

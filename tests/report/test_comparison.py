@@ -1,4 +1,4 @@
-"""The paper's table and the findings, against figures worked out by hand, and the table through LaTeX."""
+"""A study's table and findings match figures worked out by hand, and LaTeX sets it."""
 
 import shutil
 import subprocess
@@ -34,18 +34,25 @@ def with_claims(study, *claims):
     )
 
 
+def annotated(cell):
+    """Return a cell's text, with + if the cell is marked and ! if it is bold."""
+    text = cell.text
+    if cell.is_marked:
+        text += "+"
+    if cell.is_bold:
+        text += "!"
+    return text
+
+
 def printed(study):
-    """Each line, with a ! after what is bold and a + after what is marked."""
+    """Return the annotated cells of each line of a study's table, by its label."""
     table = comparison(study)
     columns = [
         column
         for block in (table.reference, *table.methods)
         for column in block.columns
     ]
-    cells = [
-        [cell.text + "+" * cell.is_marked + "!" * cell.is_bold for cell in column.cells]
-        for column in columns
-    ]
+    cells = [[annotated(cell) for cell in column.cells] for column in columns]
     return {
         line.label: " ".join(row)
         for line, *row in zip(table.lines, *cells, strict=True)
@@ -127,8 +134,14 @@ def test_a_wide_table_comes_in_parts_that_hold_every_method_once():
 def test_the_findings():
     study = with_claims(STUDY, ("i0", 9))
     assert findings.findings(study, analysis.across_instances(study)) == [
-        "The optimum is proved for 2 of 3 instances; elsewhere the best known is within 25.00% of a bound.",
-        "Over the instances, the lowest mean gap to the best known is 5.00%, that of b; a has 15.83%.",
+        (
+            "The optimum is proved for 2 of 3 instances; "
+            "elsewhere the best known is within 25.00% of a bound."
+        ),
+        (
+            "Over the instances, the lowest mean gap to the best known is 5.00%, "
+            "that of b; a has 15.83%."
+        ),
         "The best known is reached in 3 of 6 runs of b.",
         "Too few instances tell b from a for a test of significance.",
         "There is no valid solution in 1 of 6 runs of b.",
@@ -139,7 +152,8 @@ def test_the_findings():
 def test_the_findings_name_the_method_that_is_best_in_both_objectives():
     study = study_of({"careless": [(2, 5)], "careful": [(2, 3)]})
     assert findings.findings(study, [])[2] == (
-        "Gaps are in the first objective; the best known in both is reached in 1 of 1 run of careful."
+        "Gaps are in the first objective; "
+        "the best known in both is reached in 1 of 1 run of careful."
     )
 
 
@@ -150,7 +164,8 @@ def test_failing_on_the_hard_instance_wins_nothing():
     )
     _, lead, _, test, _ = findings.findings(study, analysis.across_instances(study))
     assert lead.startswith(
-        "Over the 6 instances solved by all, the lowest mean gap to the best known is 0.00%"
+        "Over the 6 instances solved by all, "
+        "the lowest mean gap to the best known is 0.00%"
     )
     assert "is significant" in test
     assert "p = 0.0312" in test  # 2 / 2**6
@@ -182,7 +197,8 @@ def test_the_tables_compile_with_any_name_and_all_of_them_is_on_the_page(tmp_pat
     )
     body = r"\input{table}\input{more}\begin{minipage}{5cm}\ref{tab:a}\end{minipage}"
     (tmp_path / "paper.tex").write_text(
-        rf"\documentclass{{article}}\usepackage{{booktabs,longtable}}\begin{{document}}{body}\end{{document}}"
+        rf"\documentclass{{article}}\usepackage{{booktabs,longtable}}"
+        rf"\begin{{document}}{body}\end{{document}}"
     )
     command = [
         "pdflatex",

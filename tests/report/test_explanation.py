@@ -7,6 +7,7 @@ import pytest
 import staffopt
 from staffopt.catalog import PROBLEMS
 from staffopt.report import explanation, inspection
+from staffopt.report.plots import solutions
 from staffopt.running.solving import Budget
 from tests.support import DESKS, rows
 
@@ -67,7 +68,7 @@ def test_bad_arguments_are_input_errors(tmp_path):
         explain(PROBLEMS["teams"], tree=tmp_path / "tree.png", nodes=0)
 
 
-@pytest.mark.parametrize("module", [explanation, inspection])
+@pytest.mark.parametrize("module", [explanation, inspection, solutions])
 def test_the_examples_in_the_docstrings_run(module, monkeypatch):
     monkeypatch.setattr(staffopt, "explain", explain, raising=False)
     outcome = doctest.testmod(module)

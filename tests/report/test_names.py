@@ -1,4 +1,4 @@
-"""In every picture each name can be found, in full or through the key, and no text is printed over another."""
+"""Each name in a picture can be found, in full or in the key, and no texts overlap."""
 
 import re
 from itertools import combinations
@@ -21,37 +21,32 @@ LONG = "Terminal 2 baggage belt {} on the north side of the hall"
 
 
 def renamed(problem, pattern, **shape):
-    content, names = staffopt.generate(problem, 1, **shape).to_dict(), {}
-    for rows in (
-        rows
-        for rows in content.values()
-        if isinstance(rows, list) and rows and isinstance(rows[0], dict)
-    ):
-        for row in rows:
-            texts = {
-                key: cell
-                for key, cell in row.items()
-                if isinstance(cell, str) and key != "group"
-            }
-            row |= {
-                key: names.setdefault(cell, pattern.format(len(names)))
-                for key, cell in texts.items()
-            }
+    """Return a generated instance in which every name follows the pattern."""
+    content = staffopt.generate(problem, 1, **shape).to_dict()
+    tables = [value for value in content.values() if isinstance(value, list)]
+    rows = [row for table in tables for row in table if isinstance(row, dict)]
+    new_names = {}
+    for row in rows:
+        for key, cell in row.items():
+            if isinstance(cell, str) and key != "group":
+                row[key] = new_names.setdefault(cell, pattern.format(len(new_names)))
     return staffopt.read(content)
 
 
 def written(figure):
-    """Each text as it is drawn. That none lies over another, or off the page, is asserted on the way."""
-    drawn, real = [], Text.draw
+    """Return the drawn texts, and assert that none overlaps another or the edge."""
+    drawn = []
+    real_draw = Text.draw
 
     def draw(text, renderer):
         if text.get_visible() and text.get_text():
             drawn.append(text)
-        real(text, renderer)
+        real_draw(text, renderer)
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(Text, "draw", draw)
-        (surface := FigureCanvasAgg(figure)).draw()
+        surface = FigureCanvasAgg(figure)
+        surface.draw()
     # The box around slanted text is much larger than the text.
     boxes = {
         t: Text.get_window_extent(t, surface.get_renderer()).padded(-1)
@@ -70,6 +65,7 @@ def written(figure):
 
 
 def is_found(name, texts):
+    """Return whether a name is among the texts, in full or by its number."""
     keyed = [
         match[1]
         for text in texts
@@ -150,9 +146,7 @@ def test_names_without_room_are_counted_in_the_picture():
 
 
 def test_a_name_that_looks_like_a_number_of_the_key_is_not_taken_for_one():
-    figure, names = (
-        Figure(),
-        ["#1", "a long name", "another long name", "#3", "a third long name"],
-    )
+    figure = Figure()
+    names = ["#1", "a long name", "another long name", "#3", "a third long name"]
     tags = labels.tags(figure, names[:3], 5) + labels.tags(figure, names[3:], 5)
     assert (tags[0], len(set(tags))) == ("#1", 5)

@@ -1,3 +1,5 @@
+"""Every problem's solutions can be drawn, including degenerate ones."""
+
 import json
 from pathlib import Path
 
@@ -31,7 +33,8 @@ def test_degenerate_solutions_can_be_drawn(problem, data):
 
 
 def test_a_picture_is_drawn_once_for_each_file():
-    figure, draws = staffopt.plot(staffopt.solve("example:assignment")), []
+    figure = staffopt.plot(staffopt.solve("example:assignment"))
+    draws = []
     figure.canvas.mpl_connect("draw_event", draws.append)
     canvas.rendered(figure, "png")
     assert len(draws) == 1
