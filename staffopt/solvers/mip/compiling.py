@@ -1,34 +1,41 @@
-"""From a Pyomo or PuLP model to its matrix. What a matrix cannot hold is refused by name, never dropped."""
+"""Compile a Pyomo or PuLP model to a matrix.
+
+Anything that a matrix cannot hold is refused by name, and never dropped.
+"""
 
 from types import ModuleType
-from typing import Any
 
 from staffopt.core import clock
 from staffopt.core.errors import InputError
 from staffopt.models.variables import Values
 from staffopt.solvers.mip.matrix import Matrix
 
+_MODEL_CLASSES = (("pulp", "LpProblem"), ("pyomo", "Model"))
 
-def compile_model(model: Any) -> Matrix:
-    matrix: Matrix = _reader(model).matrix_of(model)
+
+def compile_model(model: object) -> Matrix:
+    """Return a model's matrix, after checking that its numbers are within range."""
+    matrix: Matrix = _converter(model).matrix_of(model)
     matrix.validate()
     return matrix
 
 
-def load_values(model: Any, values: Values) -> None:
-    """Put a solution into the live model's variables, as its own solver interface would."""
-    _reader(model).load_values(model, values)
+def load_values(model: object, values: Values) -> None:
+    """Put a solution into a model's variables, as its own solver interface would."""
+    _converter(model).load_values(model, values)
 
 
-def library_of(model: Any) -> str:
-    for kind in type(model).__mro__:
-        library = kind.__module__.partition(".")[0]
-        if (library, kind.__name__) in (("pulp", "LpProblem"), ("pyomo", "Model")):
+def library_of(model: object) -> str:
+    """Return "pyomo" or "pulp", without importing either library."""
+    for base in type(model).__mro__:
+        library = base.__module__.partition(".")[0]
+        if (library, base.__name__) in _MODEL_CLASSES:
             return library
     raise InputError(f"expected a Pyomo or PuLP model, found {type(model).__name__}")
 
 
-def _reader(model: Any) -> ModuleType:
+def _converter(model: object) -> ModuleType:
+    """Import the module that converts this model, off the clock."""
     with clock.paused():
         if library_of(model) == "pulp":
             from staffopt.solvers.mip import from_pulp

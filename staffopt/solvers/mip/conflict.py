@@ -1,4 +1,4 @@
-"""Which rules of an infeasible model are to blame."""
+"""Find the families of constraints that make a model infeasible."""
 
 import math
 from collections.abc import Callable
@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from staffopt.core.run import Run
+from staffopt.instances.base import Instance
 from staffopt.models import limits
 from staffopt.models.declare import Note
 from staffopt.solvers.mip.compiling import compile_model
@@ -16,16 +17,17 @@ from staffopt.solvers.mip.single_objective import solve_level
 
 
 def smallest_conflict(
-    formulation: Callable[[Any], Any], instance: Any, run: Run
+    formulation: Callable[[Any], Any], instance: Instance, run: Run
 ) -> tuple[Note, ...] | None:
-    """The fewest constraint families that cannot hold together, if time allows finding them.
+    """Return the fewest families that cannot hold together, or None if time runs out.
 
-    HiGHS's own irreducible subsets explain only conflicts of the LP, so each set of families is solved.
+    HiGHS's own irreducible infeasible subsets explain only conflicts within the LP
+    relaxation. So each set of families is solved as a MILP, smallest sets first.
     """
     with limits.timed_by(run):
         model = formulation(instance)
         matrix = compile_model(model)
-    feasibility = replace(matrix, cost=np.zeros_like(matrix.cost), secondary=None)
+    without_objective = replace(matrix, cost=np.zeros_like(matrix.cost), secondary=None)
     families = [
         note
         for note in model.notes
@@ -33,11 +35,9 @@ def smallest_conflict(
     ]
     for size in range(1, len(families) + 1):
         for chosen in combinations(families, size):
-            answer = solve_level(feasibility.only({note.name for note in chosen}), run)
+            names = {note.name for note in chosen}
+            answer = solve_level(without_objective.with_only_families(names), run)
             if answer.x is None:
-                return (
-                    chosen
-                    if answer.bound is not None and math.isinf(answer.bound)
-                    else None
-                )
+                is_infeasible = answer.bound is not None and math.isinf(answer.bound)
+                return chosen if is_infeasible else None
     return None

@@ -1,7 +1,8 @@
-"""How a user's edited model differs from the one that we built."""
+"""Find how a user's edited model differs from the model that we built."""
 
 import math
 from collections import defaultdict
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,91 +10,108 @@ from staffopt.instances.schema import Floats
 from staffopt.models.variables import Label
 from staffopt.solvers.mip.matrix import Matrix
 
-Row = tuple[dict[Label, float], float, float]  # its terms and its two limits
+
+class _Row(NamedTuple):
+    """A constraint whose terms are keyed by label, so that two models can share it."""
+
+    terms: dict[Label, float]
+    low: float
+    high: float
+
+    def matches(self, other: "_Row") -> bool:
+        return (
+            self.terms == other.terms
+            and _is_close(self.low, other.low)
+            and _is_close(self.high, other.high)
+        )
 
 
 class Edits:
+    """A comparison of an edited model with the original.
+
+    A variable that the user has fixed has no column in the edited model. It is fixed in
+    the original too, so that the two have comparable rows and objectives.
+    """
+
     def __init__(self, original: Matrix, edited: Matrix) -> None:
-        self._is_settled = np.array(
-            [label in edited.fixed for label in original.columns], dtype=bool
-        )
-        self._settled_values = np.array(
-            [edited.fixed.get(label, 0.0) for label in original.columns]
-        )
-        self._whole_original, self._edited = original, edited
-        self._original = original.without(self._is_settled, self._settled_values)
+        labels = original.columns
+        is_fixed = np.array([label in edited.fixed for label in labels], dtype=bool)
+        fixed_values = np.array([edited.fixed.get(label, 0.0) for label in labels])
+        self._newly_fixed = {label for label in labels if label in edited.fixed}
+        self._original = original.with_fixed_columns(is_fixed, fixed_values)
+        self._edited = edited
 
     @property
     def keeps_objective(self) -> bool:
-        old, new = self._original, self._edited
-        same_terms = _terms(old, old.cost) == _terms(new, new.cost)
+        """Whether the first objective is unchanged."""
+        old = self._original
+        new = self._edited
         return (
-            same_terms
+            _by_label(old, old.cost) == _by_label(new, new.cost)
             and old.maximise == new.maximise
-            and _same(old.offset, new.offset)
+            and _is_close(old.offset, new.offset)
         )
 
     @property
     def keeps_secondary(self) -> bool:
-        old, new = self._original, self._edited
+        """Whether the second objective is unchanged, or is absent from both models."""
+        old = self._original
+        new = self._edited
         if old.secondary is None or new.secondary is None:
             return old.secondary is new.secondary
-        same_terms = _terms(old, old.secondary) == _terms(new, new.secondary)
-        return same_terms and _same(old.secondary_offset, new.secondary_offset)
+        if _by_label(old, old.secondary) != _by_label(new, new.secondary):
+            return False
+        return _is_close(old.secondary_offset, new.secondary_offset)
 
     def variables_involved(self) -> set[str]:
-        """The names of those that are fixed, or have another cost or range, or stand in a new or changed row."""
-        old, new = self._original, self._edited
-        involved = {
-            self._whole_original.columns[column]
-            for column in np.flatnonzero(self._is_settled)
-        }
-        involved |= {label for label, _ in _facts(old).items() ^ _facts(new).items()}
-        old_rows = _rows(old)
-        for label, rows in _rows(new).items():
-            for terms, low, high in rows:
-                if not any(
-                    terms == t and _same(low, a) and _same(high, b)
-                    for t, a, b in old_rows[label]
-                ):
-                    involved.update(terms)
-        return {name for name, _ in involved}
+        """Return the families of the variables that an edit touches.
+
+        Such a variable is fixed, has another cost, range or type, or stands in a new or
+        changed row.
+        """
+        involved = set(self._newly_fixed)
+
+        old_columns = _column_data(self._original).items()
+        new_columns = _column_data(self._edited).items()
+        involved.update(label for label, _ in old_columns ^ new_columns)
+
+        old_rows = _rows_by_label(self._original)
+        for label, rows in _rows_by_label(self._edited).items():
+            for row in rows:
+                if not any(row.matches(old_row) for old_row in old_rows[label]):
+                    involved.update(row.terms)
+        return {family for family, _ in involved}
 
 
-def _same(a: float, b: float) -> bool:
+def _is_close(a: float, b: float) -> bool:
     return math.isclose(a, b, rel_tol=1e-12)
 
 
-def _terms(matrix: Matrix, values: Floats) -> dict[Label, float]:
-    return {matrix.columns[column]: values[column] for column in np.flatnonzero(values)}
+def _by_label(matrix: Matrix, costs: Floats) -> dict[Label, float]:
+    """Return the nonzero costs by the labels of their variables."""
+    return {matrix.columns[column]: costs[column] for column in np.flatnonzero(costs)}
 
 
-def _facts(matrix: Matrix) -> dict[Label, tuple[float, ...]]:
-    facts = zip(
+def _column_data(matrix: Matrix) -> dict[Label, tuple[float, ...]]:
+    """Return each variable's cost, bounds and type."""
+    data = zip(
         matrix.sign * matrix.cost,
         matrix.column_low,
         matrix.column_high,
         matrix.integer,
         strict=True,
     )
-    return dict(zip(matrix.columns, facts, strict=True))
+    return dict(zip(matrix.columns, data, strict=True))
 
 
-def _rows(matrix: Matrix) -> dict[Label, list[Row]]:
-    rows: dict[Label, list[Row]] = defaultdict(list)
-    starts, columns, values = (
-        part.tolist()
-        for part in (
-            matrix.coefficients.indptr,
-            matrix.coefficients.indices,
-            matrix.coefficients.data,
-        )
-    )
+def _rows_by_label(matrix: Matrix) -> dict[Label, list[_Row]]:
+    """Group the rows by label. A ranged constraint gives two rows with one label."""
+    starts = matrix.coefficients.indptr.tolist()
+    columns = matrix.coefficients.indices.tolist()
+    values = matrix.coefficients.data.tolist()
+    rows: dict[Label, list[_Row]] = defaultdict(list)
     for row, label in enumerate(matrix.rows):
-        terms = {
-            matrix.columns[columns[at]]: values[at]
-            for at in range(starts[row], starts[row + 1])
-            if values[at]
-        }
-        rows[label].append((terms, matrix.row_low[row], matrix.row_high[row]))
+        entries = range(starts[row], starts[row + 1])
+        terms = {matrix.columns[columns[k]]: values[k] for k in entries if values[k]}
+        rows[label].append(_Row(terms, matrix.row_low[row], matrix.row_high[row]))
     return rows

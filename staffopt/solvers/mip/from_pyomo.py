@@ -1,113 +1,150 @@
-"""A Pyomo model's matrix. Pyomo's own HiGHS interfaces drop every row when one coefficient is out of range."""
+"""Convert a Pyomo model to a matrix.
+
+Pyomo's own HiGHS interfaces drop every row when one coefficient is out of range.
+"""
 
 import math
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.errors import InfeasibleConstraintException, PyomoException
+from pyomo.core.base.constraint import ConstraintData
+from pyomo.core.base.objective import ObjectiveData
+from pyomo.core.base.var import VarData
 from pyomo.core.expr import identify_variables
 from pyomo.repn import generate_standard_repn
 from pyomo.repn.plugins.standard_form import (
     LinearStandardFormCompiler,
+    LinearStandardFormInfo,
     StandardFormFormat,
 )
 from scipy import sparse
 
 from staffopt.core.errors import InputError, format_number
+from staffopt.instances.schema import Floats
 from staffopt.models.limits import checkpoint
 from staffopt.models.variables import Label, Values
 from staffopt.solvers.mip.matrix import Matrix
 
-DUST = 1e-9  # relative: what a solver's values may be off by, once the user fixes them
+# A user may fix variables at a solver's values, which are off by up to these amounts.
+_FEASIBILITY_TOLERANCE = 1e-9  # relative
+_INTEGRALITY_TOLERANCE = 1e-6
 
 
-def matrix_of(m: pyo.Model) -> Matrix:
+def matrix_of(model: pyo.Model) -> Matrix:
+    """Return the matrix of a model, which must be a mixed-integer linear program."""
     checkpoint()
-    objectives = _objectives(m)
+    objectives = _objectives(model)
     maximise = objectives[0].sense == pyo.maximize
-    variables = list(m.component_data_objects(pyo.Var))
-    _require_intervals(variables)
+    variables = list(model.component_data_objects(pyo.Var))
+    _require_interval_domains(variables)
     fixed = [var for var in variables if var.fixed]
-    _require_within_domain(fixed)
+    _require_fixed_within_domain(fixed)
+
     try:
-        with _all_active(objectives), _without_settled_rows(m, has_fixed=bool(fixed)):
-            form = LinearStandardFormCompiler().write(
-                m, format=StandardFormFormat.MIXED_STANDARD_FORM, set_sense=None
+        form = _standard_form(model, objectives, has_fixed=bool(fixed))
+    except InfeasibleConstraintException:
+        return _infeasible_matrix(maximise)
+    _require_own_variables(form, variables)
+
+    in_matrix = set(map(id, form.columns))
+    without_column = [var for var in variables if id(var) not in in_matrix]
+    constants = {_label(var): _value_nearest_zero(var) for var in without_column}
+    if any(map(math.isnan, constants.values())):
+        return _infeasible_matrix(maximise)
+    return _assemble(form, objectives, constants)
+
+
+def load_values(model: pyo.Model, values: Values) -> None:
+    """Set each variable of a model to its value in a solution."""
+    for var in model.component_data_objects(pyo.Var):
+        family, index = _label(var)
+        var.set_value(values[family].get(index, 0.0), skip_validation=True)
+
+
+def _standard_form(
+    model: pyo.Model, objectives: list[ObjectiveData], has_fixed: bool
+) -> LinearStandardFormInfo:
+    """Run Pyomo's compiler, and leave the model as it was."""
+    try:
+        with _all_active(objectives), _without_satisfied_rows(model, has_fixed):
+            return LinearStandardFormCompiler().write(
+                model, format=StandardFormFormat.MIXED_STANDARD_FORM, set_sense=None
             )
     except InfeasibleConstraintException:
-        return _impossible(maximise)
+        raise  # This PyomoException is a verdict, and no fault of the model's form.
     except (ValueError, PyomoException) as error:
-        raise InputError(
-            f"the model is not a linear program: {' '.join(str(error).split())}"
-        ) from None
-    known, in_matrix = set(map(id, variables)), set(map(id, form.columns))
-    if strangers := [var for var in form.columns if id(var) not in known]:
-        raise InputError(f"the variable {strangers[0].name} belongs to another model")
-    unused = {
-        _label(var): _nearest_zero(var) for var in variables if id(var) not in in_matrix
-    }
-    if any(map(math.isnan, unused.values())):
-        return _impossible(maximise)
+        cause = " ".join(str(error).split())
+        raise InputError(f"the model is not a linear program: {cause}") from None
 
-    costs, offsets = (
-        form.c.toarray().astype(float),
-        np.array(form.c_offset, dtype=float),
-    )
-    first, *second = (
-        [id(found) for found in form.objectives].index(id(objective))
-        for objective in objectives
-    )
-    second_sign = -1 if objectives[-1].sense == pyo.maximize else 1
-    kinds, right = (
-        np.array([row.bound_type for row in form.rows]),
-        np.array(form.rhs, dtype=float),
-    )
-    bounds = np.array([_bounds(var) for var in form.columns], dtype=float).reshape(
-        -1, 2
-    )
+
+def _assemble(
+    form: LinearStandardFormInfo,
+    objectives: list[ObjectiveData],
+    constants: dict[Label, float],
+) -> Matrix:
+    cost, offset = _costs_and_offset(form, objectives[0])
+    secondary = None
+    secondary_offset = 0.0
+    if len(objectives) > 1:
+        secondary, secondary_offset = _costs_and_offset(form, objectives[1])
+        if objectives[1].sense == pyo.maximize:  # A matrix always minimises it.
+            secondary = -secondary
+            secondary_offset = -secondary_offset
+
+    # A bound type is -1 for "at least", 0 for "equal to" and 1 for "at most".
+    bound_types = np.array([row.bound_type for row in form.rows])
+    rhs = np.array(form.rhs, dtype=float)
+    bounds = np.array([_bounds(var) for var in form.columns], dtype=float)
+    column_low, column_high = bounds.reshape(-1, 2).T
     return Matrix(
-        cost=costs[first],
-        offset=float(offsets[first]),
-        maximise=maximise,
+        cost=cost,
+        offset=offset,
+        maximise=objectives[0].sense == pyo.maximize,
         coefficients=sparse.csr_array(form.A, dtype=float),
-        row_low=np.where(kinds <= 0, right, -np.inf),
-        row_high=np.where(kinds >= 0, right, np.inf),
-        column_low=bounds[:, 0],
-        column_high=bounds[:, 1],
+        row_low=np.where(bound_types <= 0, rhs, -np.inf),
+        row_high=np.where(bound_types >= 0, rhs, np.inf),
+        column_low=column_low,
+        column_high=column_high,
         integer=np.array([var.is_integer() for var in form.columns], dtype=bool),
         rows=[_label(row.constraint) for row in form.rows],
         columns=[_label(var) for var in form.columns],
-        secondary=second_sign * costs[second[0]] if second else None,
-        secondary_offset=second_sign * float(offsets[second[0]]) if second else 0.0,
-        fixed=unused,
+        secondary=secondary,
+        secondary_offset=secondary_offset,
+        fixed=constants,
     )
 
 
-def load_values(m: pyo.Model, values: Values) -> None:
-    for var in m.component_data_objects(pyo.Var):
-        name, index = _label(var)
-        var.set_value(values[name].get(index, 0.0), skip_validation=True)
+def _costs_and_offset(
+    form: LinearStandardFormInfo, objective: ObjectiveData
+) -> tuple[Floats, float]:
+    position = [id(each) for each in form.objectives].index(id(objective))
+    costs = form.c.toarray().astype(float)
+    return costs[position], float(form.c_offset[position])
 
 
-def _objectives(m: pyo.Model) -> list[Any]:
-    """The active objective, and then the inactive one that breaks its ties, if the model names one."""
-    active = list(m.component_data_objects(pyo.Objective, active=True))
+def _objectives(model: pyo.Model) -> list[ObjectiveData]:
+    """Return the active objective, and any inactive one that breaks its ties.
+
+    The model's attribute `secondary` holds the name of that second objective.
+    """
+    active = list(model.component_data_objects(pyo.Objective, active=True))
     if len(active) != 1:
         raise InputError(
             f"the model must have one active objective, and has {len(active)}"
         )
-    name = getattr(m, "secondary", None)
-    secondary = m.component(name) if isinstance(name, str) else None
-    return (
-        active if secondary is None or secondary is active[0] else [*active, secondary]
-    )
+    name = getattr(model, "secondary", None)
+    secondary = model.component(name) if isinstance(name, str) else None
+    if secondary is None or secondary is active[0]:
+        return active
+    return [*active, secondary]
 
 
 @contextmanager
-def _all_active(objectives: list[Any]) -> Iterator[None]:
+def _all_active(objectives: list[ObjectiveData]) -> Iterator[None]:
+    """Activate the second objective for a while, so that it is compiled too."""
     with ExitStack() as restore:
         for objective in objectives[1:]:
             objective.activate()
@@ -116,79 +153,114 @@ def _all_active(objectives: list[Any]) -> Iterator[None]:
 
 
 @contextmanager
-def _without_settled_rows(m: pyo.Model, has_fixed: bool) -> Iterator[None]:
-    """Pyomo tests a row of fixed variables exactly, and would call a rounding error an infeasibility."""
+def _without_satisfied_rows(model: pyo.Model, has_fixed: bool) -> Iterator[None]:
+    """Deactivate for a while each row that its fixed variables already satisfy.
+
+    Pyomo tests such a row exactly, and would call a rounding error an infeasibility.
+    """
     with ExitStack() as restore:
         if has_fixed:
-            for row in list(m.component_data_objects(pyo.Constraint, active=True)):
-                if _holds_as_fixed(row):
+            for row in list(model.component_data_objects(pyo.Constraint, active=True)):
+                if _is_constant_and_satisfied(row):
                     row.deactivate()
                     restore.callback(row.activate)
         yield
 
 
-def _holds_as_fixed(row: Any) -> bool:
+def _is_constant_and_satisfied(row: ConstraintData) -> bool:
     checkpoint()
     terms = generate_standard_repn(row.body)
     if not terms.is_constant():
         return False
-    size = max(
-        (abs(var.value) for var in identify_variables(row.body) if var.fixed), default=0
-    )
-    return _is_within(terms.constant, *_bounds(row), size)
+    sizes = [abs(var.value) for var in identify_variables(row.body) if var.fixed]
+    return _is_within_bounds(terms.constant, row, max(sizes, default=0))
 
 
-def _require_intervals(variables: list[Any]) -> None:
-    """A column is a range of real or of whole numbers. Pyomo would give the bounds of any other domain, and no more."""
-    for var in {id(var.domain): var for var in variables}.values():
+def _require_interval_domains(variables: list[VarData]) -> None:
+    """Refuse a domain that is not a range of real numbers or of integers.
+
+    Pyomo would pass on only the bounds of any other domain.
+    """
+    one_per_domain = {id(var.domain): var for var in variables}
+    for var in one_per_domain.values():
         low, _, step = var.domain.get_interval() or (None, None, None)
-        if not (step == 0 or (step == 1 and (low or 0) % 1 == 0)):
+        is_real_range = step == 0
+        is_integer_range = step == 1 and (low or 0) % 1 == 0
+        if not (is_real_range or is_integer_range):
             raise InputError(
-                f"the domain of {var.name}, {var.domain}, is no range of real or whole numbers; "
+                f"the domain of {var.name}, {var.domain}, "
+                "is no range of real or whole numbers; "
                 "write it with an integer variable and a linear row"
             )
 
 
-def _require_within_domain(fixed: list[Any]) -> None:
+def _require_fixed_within_domain(fixed: list[VarData]) -> None:
     for var in fixed:
         if var.value is None:
             raise InputError(f"the variable {var.name} is fixed, but has no value")
-        is_whole = not var.is_integer() or abs(var.value - round(var.value)) <= 1e-6
-        if not (is_whole and _is_within(var.value, *_bounds(var), 1.0)):
+        is_fractional = (
+            var.is_integer()
+            and abs(var.value - round(var.value)) > _INTEGRALITY_TOLERANCE
+        )
+        if is_fractional or not _is_within_bounds(var.value, var, 1.0):
             raise InputError(
-                f"the variable {var.name} is fixed at {format_number(var.value)}, outside its bounds or domain"
+                f"the variable {var.name} is fixed at {format_number(var.value)}, "
+                "outside its bounds or domain"
             )
 
 
-def _is_within(value: float, low: float, high: float, size: float) -> bool:
-    slack = DUST * max(abs(value), size)
-    return low - slack <= value <= high + slack
+def _require_own_variables(
+    form: LinearStandardFormInfo, variables: list[VarData]
+) -> None:
+    own = set(map(id, variables))
+    for var in form.columns:
+        if id(var) not in own:
+            raise InputError(f"the variable {var.name} belongs to another model")
 
 
-def _nearest_zero(var: Any) -> float:
-    """A value for a variable without a column, or NaN if its bounds leave none."""
+def _is_within_bounds(
+    value: float, member: VarData | ConstraintData, size: float
+) -> bool:
+    """Test a value against bounds, with a tolerance relative to it or to `size`."""
+    low, high = _bounds(member)
+    tolerance = _FEASIBILITY_TOLERANCE * max(abs(value), size)
+    return low - tolerance <= value <= high + tolerance
+
+
+def _value_nearest_zero(var: VarData) -> float:
+    """Return a value for a variable without a column, or NaN if it can have none."""
     if var.fixed:
         return round(var.value) if var.is_integer() else var.value
     low, high = _bounds(var)
     if var.is_integer():
-        low, high = np.ceil(low), np.floor(high)
-    return float(min(max(0, low), high)) if low <= high else math.nan
+        low = np.ceil(low)
+        high = np.floor(high)
+    if low <= high:
+        return float(min(max(0, low), high))
+    return math.nan
 
 
-def _bounds(member: Any) -> tuple[float, float]:
-    low, high = member.lb, member.ub
-    return -math.inf if low is None else low, math.inf if high is None else high
+def _bounds(member: VarData | ConstraintData) -> tuple[float, float]:
+    low = member.lb
+    high = member.ub
+    if low is None:
+        low = -math.inf
+    if high is None:
+        high = math.inf
+    return low, high
 
 
-def _label(member: Any) -> Label:
-    """A block's own `x` is not the model's."""
+def _label(member: VarData | ConstraintData) -> Label:
+    """Return the family and the index of a variable or a constraint."""
     component = member.parent_component()
+    # The full name keeps the `x` of a nested block apart from the model's own `x`.
     is_nested = component.parent_block().parent_block() is not None
-    return component.name if is_nested else component.local_name, member.index()
+    family = component.name if is_nested else component.local_name
+    return family, member.index()
 
 
-def _impossible(maximise: bool) -> Matrix:
-    """The model 0 >= 1."""
+def _infeasible_matrix(maximise: bool) -> Matrix:
+    """Return the model with no variables and the one constraint 0 = 1."""
     return Matrix(
         cost=np.zeros(0),
         offset=0.0,

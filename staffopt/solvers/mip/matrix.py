@@ -1,4 +1,4 @@
-"""A Pyomo or PuLP model as the plain matrix that the drivers take."""
+"""A mixed-integer program as the plain arrays that the solvers' drivers take."""
 
 import math
 from collections import defaultdict
@@ -14,9 +14,14 @@ from staffopt.instances.base import step_of
 from staffopt.instances.schema import Flags, Floats
 from staffopt.models.variables import Label, Values
 
+_LARGEST_COST = 1e30
+_LARGEST_COEFFICIENT = 1e18
+_LARGEST_BOUND = 1e18
+_LARGEST_EXACT_INTEGER = 2**53  # in a float
+
 
 class Answer(NamedTuple):
-    """A driver's findings. The bound of an infeasible model is infinite."""
+    """What a solver found. The bound of an infeasible model is infinite."""
 
     x: Floats | None
     bound: float | None
@@ -26,6 +31,23 @@ class Answer(NamedTuple):
 
 @dataclass(frozen=True)
 class Matrix:
+    """A mixed-integer linear program.
+
+    It minimises or maximises `cost @ x + offset`, subject to
+    `row_low <= coefficients @ x <= row_high` and `column_low <= x <= column_high`.
+
+    Attributes
+    ----------
+    integer : array of bool
+        Which variables are integers.
+    rows, columns : list of Label
+        The family and the index of each constraint and variable, such as ("x", (1, 2)).
+    secondary, secondary_offset
+        Any second objective. It is minimised among the optima of the first.
+    fixed : dict
+        The variables of the model that have a value but no column.
+    """
+
     cost: Floats
     offset: float
     maximise: bool
@@ -37,65 +59,67 @@ class Matrix:
     integer: Flags
     rows: list[Label]
     columns: list[Label]
-    secondary: Floats | None = None  # minimised among the optima of `cost`
+    secondary: Floats | None = None
     secondary_offset: float = 0.0
-    fixed: dict[Label, float] = field(
-        default_factory=dict
-    )  # variables that have a value but no column
+    fixed: dict[Label, float] = field(default_factory=dict)
 
     @property
     def sign(self) -> int:
-        """Multiplying by this turns the objective into one to minimise."""
+        """The factor, 1 or -1, that turns the objective into one to minimise."""
         return -1 if self.maximise else 1
 
     @property
     def families(self) -> list[str]:
+        """The names of the families of constraints, in order."""
         return list(dict.fromkeys(family for family, _ in self.rows))
 
     @cached_property
     def step(self) -> float:
-        """Every objective, less the constant, is a multiple of this; 0 where no such number is known."""
-        paid = self.cost != 0
-        unit = step_of(self.cost) if paid.any() and self.integer[paid].all() else 0.0
-        if not unit or np.abs(self.cost).max() / unit > 2**53:
+        """A number of which `cost @ x` is always a multiple, or 0 if none is known."""
+        has_cost = self.cost != 0
+        if not has_cost.any() or not self.integer[has_cost].all():
             return 0.0
-        return unit * int(np.gcd.reduce(np.round(self.cost / unit).astype(np.int64)))
+        unit = step_of(self.cost)
+        if not unit or np.abs(self.cost).max() / unit > _LARGEST_EXACT_INTEGER:
+            return 0.0
+        costs_in_units = np.round(self.cost / unit).astype(np.int64)
+        return unit * int(np.gcd.reduce(costs_in_units))
 
     def values(self, x: Floats) -> Values:
-        """The non-zero variables by name."""
+        """Return the nonzero variables by family and index, with the fixed ones."""
         values: Values = defaultdict(dict)
         for column in np.flatnonzero(x):
-            name, index = self.columns[column]
-            values[name][index] = float(x[column])
-        for (name, index), value in self.fixed.items():
+            family, index = self.columns[column]
+            values[family][index] = float(x[column])
+        for (family, index), value in self.fixed.items():
             if value:
-                values[name][index] = value
+                values[family][index] = value
         return values
 
     def vector(self, values: Values) -> Floats:
-        """A value for every column; what `values` leaves out is as near zero as its bounds allow."""
-        default = np.clip(0, self.column_low, self.column_high).tolist()
-        return np.array(
-            [
-                values.get(name, {}).get(index, zero)
-                for (name, index), zero in zip(self.columns, default, strict=True)
-            ]
-        )
+        """Return a value for each column. A missing one is as near 0 as it may be."""
+        defaults = np.clip(0, self.column_low, self.column_high).tolist()
+        x = []
+        for (family, index), default in zip(self.columns, defaults, strict=True):
+            x.append(values.get(family, {}).get(index, default))
+        return np.array(x)
 
     def value_at(self, x: Floats) -> float:
+        """Return the value of the first objective."""
         return math.fsum([self.offset, *(self.cost * x)])
 
-    def admits(self, x: Floats, slack: float = 1e-9) -> bool:
-        """The slack is relative to the size of each row's terms, so that it means the same in any unit."""
-        activity, room = (
-            self.coefficients @ x,
-            slack * (abs(self.coefficients) @ np.abs(x)),
-        )
-        rows = (activity >= self.row_low - room) & (activity <= self.row_high + room)
-        columns = (x >= self.column_low - slack * np.abs(x)) & (
-            x <= self.column_high + slack * np.abs(x)
-        )
-        return bool(rows.all() and columns.all())
+    def is_feasible(self, x: Floats, tolerance: float = 1e-9) -> bool:
+        """Return whether `x` keeps the rows and the bounds. Integrality is not tested.
+
+        The tolerance is relative to the size of each row's terms, so that it means the
+        same in any unit.
+        """
+        activity = self.coefficients @ x
+        row_margin = tolerance * (abs(self.coefficients) @ np.abs(x))
+        column_margin = tolerance * np.abs(x)
+        if not _is_between(activity, self.row_low, self.row_high, row_margin):
+            return False
+        return _is_between(x, self.column_low, self.column_high, column_margin)
 
     def with_row(
         self,
@@ -104,55 +128,61 @@ class Matrix:
         low: float = -np.inf,
         high: float = np.inf,
     ) -> "Matrix":
+        """Return the model with one more constraint."""
+        new_row = sparse.csr_array([coefficients])
         return replace(
             self,
-            coefficients=sparse.vstack(
-                [self.coefficients, sparse.csr_array([coefficients])], "csr"
-            ),
+            coefficients=sparse.vstack([self.coefficients, new_row], "csr"),
             row_low=np.append(self.row_low, low),
             row_high=np.append(self.row_high, high),
             rows=[*self.rows, (name, None)],
         )
 
-    def without(self, dropped: Flags, x: Floats) -> "Matrix":
-        """What is left when these columns take their values in x."""
-        settled, kept = np.where(dropped, x, 0), np.flatnonzero(~dropped)
-        used = self.coefficients @ settled
+    def with_fixed_columns(self, is_fixed: Flags, x: Floats) -> "Matrix":
+        """Return the model that is left when some columns take their values in `x`."""
+        fixed_x = np.where(is_fixed, x, 0)
+        fixed_activity = self.coefficients @ fixed_x
+        kept = np.flatnonzero(~is_fixed)
+        secondary = None
+        secondary_offset = self.secondary_offset
+        if self.secondary is not None:
+            secondary = self.secondary[kept]
+            secondary_offset += float(self.secondary @ fixed_x)
         return replace(
             self,
             cost=self.cost[kept],
-            offset=self.value_at(settled),
+            offset=self.value_at(fixed_x),
             coefficients=self.coefficients[:, kept],
-            row_low=self.row_low - used,
-            row_high=self.row_high - used,
+            row_low=self.row_low - fixed_activity,
+            row_high=self.row_high - fixed_activity,
             column_low=self.column_low[kept],
             column_high=self.column_high[kept],
             integer=self.integer[kept],
             columns=[self.columns[column] for column in kept],
-            secondary=None if self.secondary is None else self.secondary[kept],
-            secondary_offset=self.secondary_offset
-            + (0 if self.secondary is None else float(self.secondary @ settled)),
+            secondary=secondary,
+            secondary_offset=secondary_offset,
         )
 
-    def only(self, families: set[str]) -> "Matrix":
-        keep = [row for row, (family, _) in enumerate(self.rows) if family in families]
+    def with_only_families(self, families: set[str]) -> "Matrix":
+        """Return the model with only these families of constraints."""
+        kept = [row for row, (family, _) in enumerate(self.rows) if family in families]
         return replace(
             self,
-            coefficients=self.coefficients[keep],
-            row_low=self.row_low[keep],
-            row_high=self.row_high[keep],
-            rows=[self.rows[row] for row in keep],
+            coefficients=self.coefficients[kept],
+            row_low=self.row_low[kept],
+            row_high=self.row_high[kept],
+            rows=[self.rows[row] for row in kept],
         )
 
     def relaxed(self) -> "Matrix":
+        """Return the LP relaxation, without any second objective."""
         return replace(self, integer=np.zeros_like(self.integer), secondary=None)
 
     def second_level(self, x: Floats) -> "Matrix":
-        """Minimise the secondary objective while the first stays as good as at x."""
+        """Return the model of the second objective, with the first as good as at x."""
         assert self.secondary is not None
-        held = self.with_row(
-            "first_level", self.sign * self.cost, high=float(self.sign * self.cost @ x)
-        )
+        first_cost = self.sign * self.cost
+        held = self.with_row("first_level", first_cost, high=float(first_cost @ x))
         return replace(
             held,
             cost=self.secondary,
@@ -162,24 +192,29 @@ class Matrix:
         )
 
     def validate(self) -> None:
-        """HiGHS calls a NaN cost optimal, and takes a huge bound for none."""
-        limits = np.concatenate(
+        """Refuse numbers that are out of range.
+
+        HiGHS calls a model with a NaN cost optimal, and takes a huge bound for none.
+        """
+        _require_within("cost", np.append(self.cost, self.offset), _LARGEST_COST)
+        if self.secondary is not None:
+            _require_within("cost", self.secondary, _LARGEST_COST)
+        _require_within("cost", np.array([self.secondary_offset]), _LARGEST_COST)
+        _require_within("coefficient", self.coefficients.data, _LARGEST_COEFFICIENT)
+        bounds = np.concatenate(
             [self.row_low, self.row_high, self.column_low, self.column_high]
         )
-        for what, numbers, most in (
-            ("cost", np.append(self.cost, self.offset), 1e30),
-            (
-                "cost",
-                np.append(
-                    [] if self.secondary is None else self.secondary,
-                    self.secondary_offset,
-                ),
-                1e30,
-            ),
-            ("coefficient", self.coefficients.data, 1e18),
-            ("bound", limits[~np.isinf(limits)], 1e18),
-        ):
-            if len(wild := numbers[~(np.abs(numbers) <= most)]):
-                raise UnsuitableError(
-                    f"the model has a {what} of {wild[0]:g}; it must be finite and within {most:g}"
-                )
+        _require_within("bound", bounds[~np.isinf(bounds)], _LARGEST_BOUND)
+
+
+def _is_between(values: Floats, low: Floats, high: Floats, margin: Floats) -> bool:
+    return bool((values >= low - margin).all() and (values <= high + margin).all())
+
+
+def _require_within(what: str, numbers: Floats, largest: float) -> None:
+    is_in_range = np.abs(numbers) <= largest  # This is False for NaN.
+    if not is_in_range.all():
+        raise UnsuitableError(
+            f"the model has a {what} of {numbers[~is_in_range][0]:g}; "
+            f"it must be finite and within {largest:g}"
+        )

@@ -1,4 +1,4 @@
-"""From a formulation to an Outcome: build, compile, solve each level, and read the solution back."""
+"""Solve a formulation: build it, solve for each objective, and decode the solution."""
 
 from collections.abc import Callable, Container
 from dataclasses import replace
@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from staffopt.core.run import OutOfTime, Run
+from staffopt.instances.base import Instance
 from staffopt.instances.outcome import Outcome
 from staffopt.instances.schema import Floats
 from staffopt.instances.solution import Solution
@@ -17,17 +18,21 @@ from staffopt.solvers.mip.compiling import compile_model
 from staffopt.solvers.mip.matrix import Matrix
 from staffopt.solvers.mip.single_objective import Driver, solve_level
 
+# The first argument of each is an instance of the function's own problem.
+ModelBuilder = Callable[[Any], object]
 Decoder = Callable[[Any, Values], Solution]
+Encoder = Callable[[Any, Solution], Values]
 Repair = Callable[[Any, Solution], Solution | None]
 
 
-def build(formulation: Callable[[Any], Any], instance: Any, run: Run) -> Matrix:
+def build(formulation: ModelBuilder, instance: Instance, run: Run) -> Matrix:
+    """Build a formulation and return its matrix, or raise `OutOfTime`."""
     with limits.timed_by(run):
         return compile_model(formulation(instance))
 
 
 def solve(
-    instance: Any,
+    instance: Instance,
     matrix: Matrix,
     decode: Decoder,
     run: Run,
@@ -35,63 +40,72 @@ def solve(
     driver: Driver = highs.solve,
     repair: Repair | None = None,
 ) -> Outcome:
-    """Solve for each objective in turn.
+    """Solve for the first objective, and then for any second one among its optima.
 
     A solver's tolerances are wider than the checker's. `repair` gives a valid plan with
-    the same choices as a solver's, or None. Choices without one are cut off.
+    the same integer values as a solver's, or None. Values without one are cut off.
     """
 
     def solution_at(x: Floats) -> Solution | None:
         solution = decode(instance, matrix.values(x))
-        return solution if repair is None else repair(instance, solution)
+        if repair is None:
+            return solution
+        return repair(instance, solution)
 
     def has_valid_plan(x: Floats) -> bool:
         return solution_at(x) is not None
 
     is_valid = None if repair is None else has_valid_plan
-    first = solve_level(
-        matrix, run, None if start is None else matrix.vector(start), driver, is_valid
-    )
+    start_vector = None if start is None else matrix.vector(start)
+    first = solve_level(matrix, run, start_vector, driver, is_valid)
     outcome = Outcome(bound=first.bound, details={"nodes": first.nodes})
     x = first.x
-    if x is not None and matrix.secondary is not None and first.is_optimal:
-        second = solve_level(
-            matrix.second_level(x), run.part(traced=False), x, driver, is_valid
-        )
+    if x is None:
+        return outcome
+
+    if matrix.secondary is not None and first.is_optimal:
+        second_level = matrix.second_level(x)
+        second = solve_level(second_level, run.part(traced=False), x, driver, is_valid)
         outcome.secondary_bound = second.bound
         if second.x is not None:
             x = second.x
-    if x is not None:
-        outcome.solution = solution_at(x)
-        outcome.details["model_objective"] = matrix.value_at(x)
+    outcome.solution = solution_at(x)
+    outcome.details["model_objective"] = matrix.value_at(x)
     return outcome
 
 
 def improve(
-    instance: Any,
-    formulation: Callable[[Any], Any],
+    instance: Instance,
+    formulation: ModelBuilder,
     decode: Decoder,
-    encode: Callable[[Any, Solution], Values],
+    encode: Encoder,
     run: Run,
     start: Solution | None,
     hopeless: Container[Label] = (),
     repair: Repair | None = None,
 ) -> Outcome:
-    """Solve from a heuristic's solution, which stands if time runs out before the model is built.
+    """Solve a formulation from a heuristic's solution, which is kept if time runs out.
 
-    `hopeless` are variables that are zero in every better solution. They are fixed, unless the start uses them.
+    `hopeless` holds the variables that are zero in every better solution, as
+    reduced-cost fixing finds them. They are fixed at zero, unless the start uses them.
     """
     try:
         matrix = build(formulation, instance, run)
     except OutOfTime:
         return Outcome(start)
-    values = None if start is None else encode(instance, start)
-    fixed = [
-        label in hopeless and not (values or {}).get(label[0], {}).get(label[1])
-        for label in matrix.columns
+    start_values = None if start is None else encode(instance, start)
+
+    def is_used_by_start(label: Label) -> bool:
+        if start_values is None:
+            return False
+        family, index = label
+        return bool(start_values.get(family, {}).get(index))
+
+    is_fixed = [
+        label in hopeless and not is_used_by_start(label) for label in matrix.columns
     ]
-    reduced = replace(matrix, column_high=np.where(fixed, 0, matrix.column_high))
-    outcome = solve(instance, reduced, decode, run, values, repair=repair)
+    reduced = replace(matrix, column_high=np.where(is_fixed, 0, matrix.column_high))
+    outcome = solve(instance, reduced, decode, run, start_values, repair=repair)
     if outcome.solution is None:
         outcome.solution = start
     return outcome

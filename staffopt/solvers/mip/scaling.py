@@ -1,8 +1,9 @@
-"""Solvers' tolerances are absolute, and hold for each unit of a column or a row.
+"""Scale a model into the range that a solver's tolerances suit.
 
-So costs near 1e-8 give false optima, and so do hours near 1e5, over which a reduced cost within the tolerance adds
-up to a real difference. Everything is scaled by powers of two, which change no digit. What scaling cannot mend is
-taken off the bound.
+Those tolerances are absolute, and hold for each unit of a column or a row. So costs
+near 1e-8 give false optima. So do hours near 1e5, over which a reduced cost within the
+tolerance adds up to a real difference. Every factor here is a power of two, which
+changes no digit. What scaling cannot mend is taken off the bound, as a safety margin.
 """
 
 import math
@@ -17,152 +18,213 @@ from staffopt.core.tolerances import OPTIMALITY
 from staffopt.instances.schema import Floats
 from staffopt.solvers.mip.matrix import Matrix
 
-RESOLUTION = 1e-6  # objective differences below this, for each unit of range, are invisible to HiGHS and SCIP
-ROUNDING = 1e-13  # and so are those below this share of the objective
+# HiGHS and SCIP cannot see a difference in the objective below RESOLUTION for each unit
+# of a column's or a row's range, or below ROUNDING as a share of the objective.
+RESOLUTION = 1e-6
+ROUNDING = 1e-13
+
 USUAL_SPAN = 2.0**7  # of a column or a row; ordinary models stay as they are written
-LARGEST_COST = 2.0**30
-SAFE_COEFFICIENT = 1e9
-FAINTEST = 2.0**-24  # coefficient after scaling; HiGHS drops those below 1e-9
+LARGEST_SCALED_COST = 2.0**30
+SMALLEST_SCALED_COEFFICIENT = 2.0**-24  # HiGHS drops those below 1e-9.
+SAFE_COEFFICIENT_RATIO = 1e9
+
+_ZERO_BOUND = 1e-9  # A scaled bound below this is rounding error around zero.
+_STEP_TOLERANCE = 1e-3  # An error of this share of the objective's step is harmless.
+_LARGEST_EXPONENT = 1000  # A float holds 2 to this power.
 
 
 class Scaling(NamedTuple):
-    """The solver minimises `factor` times the cost, without the constant, over the columns in their `units`."""
+    """A scaled model, and the way back to the units of the original.
+
+    Attributes
+    ----------
+    scaled : Matrix
+        The model for the solver. It is minimised, and has no constant.
+    units, row_units : array of float
+        What one scaled unit of each variable and of each row is in the original.
+    factor : float
+        The ratio of the scaled objective to the original one without its constant. It
+        is negative if the original is maximised.
+    offset : float
+        The original objective's constant.
+    margin : float
+        What is taken off every scaled bound. It is 0, unless the costs span too wide a
+        range for the solver to resolve.
+    step : float
+        A number of which every scaled objective value is a multiple, or 0.
+    """
 
     scaled: Matrix
     units: Floats
     row_units: Floats
     factor: float
     offset: float
-    doubt: float  # taken off every scaled bound, where the numbers span too wide a range to be told apart
-    step: float  # every scaled objective is a multiple of this, or it is 0
+    margin: float
+    step: float
 
     @classmethod
     def of(
         cls, matrix: Matrix, span: float = USUAL_SPAN, least: float = 1.0
     ) -> "Scaling":
-        """Bring the range of each continuous column, and the size of each row, to between `least` and `span`."""
+        """Scale each continuous column and each row to a size from least to span."""
         sizes = _column_sizes(matrix)
-        units = np.where(matrix.integer, 1.0, _unit(sizes, least, span))
+        units = np.where(matrix.integer, 1.0, _unit_for(sizes, least, span))
+        scaled_sizes = sizes / units
         coefficients = matrix.coefficients @ sparse.diags_array(units)
-        row_sizes = _row_extremes(
-            np.maximum, coefficients @ sparse.diags_array(sizes / units)
-        )
-        faintest = _row_extremes(np.minimum, coefficients)
-        _require_range(matrix, _row_extremes(np.maximum, coefficients) / faintest)
-        row_units = np.minimum(
-            _unit(row_sizes, least, span), _unit(faintest / FAINTEST, 1.0, 1.0)
-        )
-        widest = max(
-            (sizes / units)[~matrix.integer].max(initial=1),
-            (row_sizes / row_units).max(initial=1),
-        )
 
+        smallest = _row_extremes(np.minimum, coefficients)
+        largest = _row_extremes(np.maximum, coefficients)
+        _require_safe_range(matrix, largest / smallest)
+        largest_terms = coefficients @ sparse.diags_array(scaled_sizes)
+        row_sizes = _row_extremes(np.maximum, largest_terms)
+        # A larger unit than this would make a row's smallest coefficient vanish.
+        largest_units = _unit_for(smallest / SMALLEST_SCALED_COEFFICIENT, 1.0, 1.0)
+        row_units = np.minimum(_unit_for(row_sizes, least, span), largest_units)
+        coefficients = sparse.diags_array(1 / row_units) @ coefficients
+
+        widest_column = scaled_sizes[~matrix.integer].max(initial=1)
+        widest_row = (row_sizes / row_units).max(initial=1)
+        solver_error = RESOLUTION * max(widest_column, widest_row)
         cost = np.where(sizes == 0, 0, matrix.cost * units)
-        factor, is_enough = _cost_factor(cost, matrix.step, RESOLUTION * widest)
+        factor, is_error_harmless = _cost_factor(cost, matrix.step, solver_error)
+
         scaled = replace(
             matrix,
             cost=matrix.sign * factor * cost,
             offset=0.0,
             maximise=False,
-            coefficients=sparse.csr_array(
-                sparse.diags_array(1 / row_units) @ coefficients
-            ),
+            coefficients=sparse.csr_array(coefficients),
             row_low=matrix.row_low / row_units,
             row_high=matrix.row_high / row_units,
             column_low=matrix.column_low / units,
             column_high=matrix.column_high / units,
         )
-        doubt = 0.0 if is_enough else RESOLUTION * widest
         return cls(
             scaled,
             units,
             row_units,
-            matrix.sign * factor,
-            matrix.offset,
-            doubt,
-            matrix.step * factor,
+            factor=matrix.sign * factor,
+            offset=matrix.offset,
+            margin=0.0 if is_error_harmless else solver_error,
+            step=matrix.step * factor,
         )
 
     def objective(self, scaled: float) -> float:
+        """Convert a scaled objective value to the original units."""
         return scaled / self.factor + self.offset
 
-    def bound(self, scaled: float, slack: float = ROUNDING) -> float:
-        """A solver's bound in the model's own terms, less the doubt and a relative slack."""
+    def bound(self, scaled: float, relative_error: float = ROUNDING) -> float:
+        """Convert a solver's bound to a safe bound in the original units."""
         if not math.isfinite(scaled):
             return self.objective(scaled)
-        safe = (
-            (0.0 if abs(scaled) < 1e-9 else scaled) - self.doubt - slack * abs(scaled)
-        )
+        safe = 0.0 if abs(scaled) < _ZERO_BOUND else scaled
+        safe -= self.margin
+        safe -= relative_error * abs(scaled)
         if self.step:
-            safe = math.ceil(safe / self.step - 1e-3) * self.step
+            safe = math.ceil(safe / self.step - _STEP_TOLERANCE) * self.step
         return self.objective(safe)
 
 
-def _require_range(matrix: Matrix, spread: Floats) -> None:
-    """HiGHS can call a row with a huge coefficient infeasible. Extreme ones pass only where scaling evens them out."""
-    least, most = (
-        _row_extremes(np.minimum, matrix.coefficients),
-        _row_extremes(np.maximum, matrix.coefficients),
-    )
-    wild = (spread > SAFE_COEFFICIENT) & (
-        (most > SAFE_COEFFICIENT) | (least < 1 / SAFE_COEFFICIENT)
-    )
-    if wild.any():
-        row = wild.argmax()
+def _require_safe_range(matrix: Matrix, scaled_ratios: Floats) -> None:
+    """Refuse a row with an extreme coefficient, unless scaling evens the row out.
+
+    HiGHS can call a row with a huge coefficient infeasible. `scaled_ratios` holds the
+    ratio of each row's largest coefficient to its smallest, with the columns scaled.
+    """
+    smallest = _row_extremes(np.minimum, matrix.coefficients)
+    largest = _row_extremes(np.maximum, matrix.coefficients)
+    has_huge = largest > SAFE_COEFFICIENT_RATIO
+    has_tiny = smallest < 1 / SAFE_COEFFICIENT_RATIO
+    is_unsafe = (scaled_ratios > SAFE_COEFFICIENT_RATIO) & (has_huge | has_tiny)
+    if is_unsafe.any():
+        row = is_unsafe.argmax()
+        family, _ = matrix.rows[row]
         raise UnsuitableError(
-            f"the row {matrix.rows[row][0]} has coefficients from {least[row]:g} to {most[row]:g}, too wide a range"
+            f"the row {family} has coefficients "
+            f"from {smallest[row]:g} to {largest[row]:g}, too wide a range"
         )
 
 
 def _column_sizes(matrix: Matrix) -> Floats:
-    """How large each variable gets: by its bounds, by the rows that limit it, or else by the terms that it offsets."""
-    low, high = matrix.column_low, matrix.column_high
-    sizes = np.maximum(np.abs(low), np.abs(high))
+    """Estimate how large each variable can get.
+
+    The estimate comes from the variable's bounds, from the rows that limit it, or else
+    from the terms that it has to balance. A size of zero says that the variable is
+    fixed at zero, and its cost is then left out.
+    """
+    sizes = np.maximum(np.abs(matrix.column_low), np.abs(matrix.column_high))
     if np.isfinite(sizes).all():
         return sizes
-    entries = matrix.coefficients.tocoo()
-    row, column, value = (
-        part[entries.data != 0] for part in (entries.row, entries.col, entries.data)
-    )
-    for sign, limit in ((1, matrix.row_high), (-1, -matrix.row_low)):
-        least = sign * value * np.where(sign * value > 0, low[column], high[column])
-        room = limit - np.bincount(row, least, len(limit))
-        rises = (sign * value > 0) & np.isfinite(room[row])
-        implied = np.abs(low[column[rises]]) + np.abs(room[row[rises]] / value[rises])
-        np.minimum.at(sizes, column[rises], implied)
-    sides = np.nan_to_num(np.abs([matrix.row_low, matrix.row_high]), posinf=0).max(
-        axis=0
-    )
-    terms = sides + np.bincount(
-        row, np.abs(value) * np.nan_to_num(sizes, posinf=0)[column], len(sides)
-    )
-    offsets = np.zeros(len(sizes))
-    np.maximum.at(offsets, column, terms[row] / np.abs(value))
-    # A size of zero says that the variable is fixed there, and its cost is then left out.
-    return np.where(np.isfinite(sizes), sizes, np.where(offsets > 0, offsets, 1.0))
+    entries = matrix.coefficients.tocoo(copy=True)
+    entries.eliminate_zeros()
+    sizes = np.minimum(sizes, _sizes_implied_by_rows(matrix, entries))
+    balancing = _sizes_to_balance_rows(matrix, entries, sizes)
+    estimates = np.where(balancing > 0, balancing, 1.0)
+    return np.where(np.isfinite(sizes), sizes, estimates)
+
+
+def _sizes_implied_by_rows(matrix: Matrix, entries: sparse.coo_array) -> Floats:
+    """Return how far each variable can rise before it alone breaks some row."""
+    rows = entries.row
+    columns = entries.col
+    low = matrix.column_low[columns]
+    high = matrix.column_high[columns]
+    sizes = np.full(len(matrix.cost), np.inf)
+    # Each row is taken as two of the form "terms <= limit".
+    for sign, limits in ((1, matrix.row_high), (-1, -matrix.row_low)):
+        values = sign * entries.data
+        least_terms = values * np.where(values > 0, low, high)
+        room_by_row = limits - np.bincount(rows, least_terms, len(limits))
+        room = room_by_row[rows]
+        is_limited = (values > 0) & np.isfinite(room)
+        largest_rise = np.abs(room[is_limited] / values[is_limited])
+        implied = np.abs(low[is_limited]) + largest_rise
+        np.minimum.at(sizes, columns[is_limited], implied)
+    return sizes
+
+
+def _sizes_to_balance_rows(
+    matrix: Matrix, entries: sparse.coo_array, sizes: Floats
+) -> Floats:
+    """Return how large each variable must be to match the rest of each of its rows."""
+    limits = np.abs([matrix.row_low, matrix.row_high])
+    rhs_sizes = np.nan_to_num(limits, posinf=0).max(axis=0)
+    magnitudes = np.abs(entries.data)
+    term_sizes = magnitudes * np.nan_to_num(sizes, posinf=0)[entries.col]
+    row_sizes = rhs_sizes + np.bincount(entries.row, term_sizes, len(rhs_sizes))
+    balancing = np.zeros(len(sizes))
+    np.maximum.at(balancing, entries.col, row_sizes[entries.row] / magnitudes)
+    return balancing
 
 
 def _row_extremes(extreme: np.ufunc, coefficients: sparse.csr_array) -> Floats:
-    """Of the sizes in each row that are not zero, and 1 for an empty row."""
-    sizes = abs(sparse.csr_array(coefficients))
-    sizes.eliminate_zeros()
-    found, filled = np.ones(sizes.shape[0]), np.diff(sizes.indptr) > 0
-    found[filled] = extreme.reduceat(sizes.data, sizes.indptr[:-1][filled])
-    return found
+    """Return each row's least or greatest nonzero magnitude, and 1 for an empty row."""
+    magnitudes = abs(sparse.csr_array(coefficients))
+    magnitudes.eliminate_zeros()
+    has_entries = np.diff(magnitudes.indptr) > 0
+    starts = magnitudes.indptr[:-1][has_entries]
+    extremes = np.ones(magnitudes.shape[0])
+    extremes[has_entries] = extreme.reduceat(magnitudes.data, starts)
+    return extremes
 
 
-def _unit(sizes: Floats, least: float, span: float) -> Floats:
-    """The power of two that brings each size to about the nearest point of [least, span]."""
+def _unit_for(sizes: Floats, least: float, span: float) -> Floats:
+    """Return the power of two that brings each size nearest to [least, span]."""
     sizes = np.where(sizes > 0, sizes, 1)
     return 2.0 ** np.round(np.log2(sizes / sizes.clip(least, span)))
 
 
-def _cost_factor(cost: Floats, step: float, blur: float) -> tuple[float, bool]:
-    """The power of two that makes the blur harmless, as far as the largest cost allows, and whether it does."""
-    sizes = np.abs(cost[cost != 0])
-    if not len(sizes):
+def _cost_factor(cost: Floats, step: float, solver_error: float) -> tuple[float, bool]:
+    """Return a power of two for the costs, and whether it makes the error harmless.
+
+    The factor is as large as the solver's error calls for, if the largest cost allows.
+    """
+    magnitudes = np.abs(cost[cost != 0])
+    if not len(magnitudes):
         return 1.0, True
-    harmless = 1e-3 * step or OPTIMALITY * sizes.min()
-    needed = math.ceil(math.log2(blur) - math.log2(max(harmless, 1e-300)))
-    allowed = math.floor(math.log2(LARGEST_COST) - math.log2(sizes.max()))
-    return 2.0 ** min(max(needed, 0), allowed, 1000), needed <= allowed
+    harmless_error = _STEP_TOLERANCE * step or OPTIMALITY * magnitudes.min()
+    harmless_error = max(harmless_error, 1e-300)  # It must have a logarithm.
+    needed = math.ceil(math.log2(solver_error) - math.log2(harmless_error))
+    allowed = math.floor(math.log2(LARGEST_SCALED_COST) - math.log2(magnitudes.max()))
+    exponent = min(max(needed, 0), allowed, _LARGEST_EXPONENT)
+    return 2.0**exponent, needed <= allowed

@@ -1,4 +1,8 @@
-"""Solve a matrix for one objective, and trust the solver no further than its tolerances go."""
+"""Solve a matrix for one objective, and trust the solver only within its tolerances.
+
+A solver's "optimal" solution may break a row by a little, and its bound may fall short
+where the costs span a wide range. Then the model is tightened and solved again.
+"""
 
 import math
 from collections.abc import Callable
@@ -14,15 +18,15 @@ from staffopt.solvers.mip.matrix import Answer, Matrix
 from staffopt.solvers.mip.scaling import USUAL_SPAN, Scaling
 
 Driver = Callable[[Scaling, Run, Floats | None], Answer]
-ValidityTest = Callable[
-    [Floats], bool
-]  # whether some valid plan has these integer values
+# It tells whether some valid plan has the same integer values as a solver's solution.
+ValidityTest = Callable[[Floats], bool]
 
-FINE_SPAN = (
-    2.0**17
-)  # over which the tolerance on a row is 1e-12 of its size: rounding errors pass, and nothing else
-POLISHED = 1e-12  # values that keep the rows within this share need no polishing
+# With rows scaled to this size, the solver's tolerance is 1e-12 of a row. Rounding
+# errors pass, and nothing else does.
+FINE_SPAN = 2.0**17
 MOST_ROUNDS = 30
+_EXACT_ENOUGH = 1e-12  # Values that keep the rows within this share need no polishing.
+_STEP_GAP = 1e-14  # A bound that is rounded to a step must match up to rounding error.
 
 
 def solve_level(
@@ -32,37 +36,36 @@ def solve_level(
     driver: Driver = highs.solve,
     is_valid: ValidityTest | None = None,
 ) -> Answer:
-    """Each round's bound is valid, so the best of them stands, with the best valid solution.
+    """Solve for the matrix's first objective, in as many rounds as a proof needs.
 
-    `is_valid` decides which solutions are valid. Without it, the rows themselves do.
+    Every round's bound is valid, so the answer has the best bound and the best valid
+    solution of all rounds. `is_valid` decides which solutions are valid. Without it,
+    the rows themselves do.
     """
-    if start is not None and not matrix.admits(start):
-        start = None  # HiGHS would drop it in silence, or trace false bounds
-    if not matrix.columns:  # solvers have no verdict on an empty model
-        feasible = matrix.admits(np.zeros(0))
-        return (
-            Answer(np.zeros(0), matrix.offset, is_optimal=True)
-            if feasible
-            else Answer(None, matrix.sign * math.inf)
-        )
-    best, span = Answer(start, None), USUAL_SPAN
+    if not matrix.columns:
+        return _solve_without_variables(matrix)
+    if start is not None and not matrix.is_feasible(start):
+        start = None  # HiGHS would drop it in silence, or trace false bounds.
+
+    best = Answer(start, None)
+    span = USUAL_SPAN
     for _ in range(MOST_ROUNDS):
         try:
             found = driver(Scaling.of(matrix, span), run, best.x)
-            x = None if found.x is None else _accepted(matrix, found.x, is_valid)
+            valid_x = _validated(matrix, found.x, is_valid)
         except OutOfTime:
             break
-        best = _better(matrix, best, found._replace(x=x))
+        best = _combine(matrix, best, found._replace(x=valid_x))
         if _is_proved(matrix, best):
             return best._replace(is_optimal=True)
         if found.x is None or not found.is_optimal:
             break
-        if x is None and _is_binary(matrix):
-            matrix = _without_choice(matrix, found.x)
-        elif best.x is not None and (
-            narrower := _without_prohibitive_costs(matrix, best.x)
-        ):
-            matrix = narrower
+
+        # The solver says "optimal", but only within its tolerances. Try one remedy.
+        if valid_x is None and _has_only_binary_integers(matrix):
+            matrix = _with_no_good_cut(matrix, found.x)
+        elif tightened := _without_prohibitive_costs(matrix, best.x):
+            matrix = tightened
         elif span < FINE_SPAN:
             span = FINE_SPAN
         else:
@@ -70,101 +73,116 @@ def solve_level(
     return best
 
 
-def _better(matrix: Matrix, old: Answer, new: Answer) -> Answer:
+def _solve_without_variables(matrix: Matrix) -> Answer:
+    """Decide an empty model, on which solvers give no verdict."""
+    empty = np.zeros(0)
+    if matrix.is_feasible(empty):
+        return Answer(empty, matrix.offset, is_optimal=True)
+    return Answer(None, matrix.sign * math.inf)
+
+
+def _combine(matrix: Matrix, old: Answer, new: Answer) -> Answer:
+    """Return the better solution and the stronger bound of two answers."""
     solutions = [x for x in (new.x, old.x) if x is not None]
     bounds = [bound for bound in (new.bound, old.bound) if bound is not None]
-    if solutions:  # a solution in hand disproves a verdict of infeasibility
+    if solutions:  # A solution in hand disproves a verdict of infeasibility.
         bounds = [bound for bound in bounds if math.isfinite(bound)]
-    if bounds and math.isfinite(evident := _evident_bound(matrix)):
-        bounds.append(evident)
-    return Answer(
-        min(solutions, key=lambda x: matrix.sign * matrix.value_at(x), default=None),
-        max(bounds, key=lambda bound: matrix.sign * bound, default=None),
-        old.nodes + new.nodes,
-    )
+    if bounds:
+        trivial_bound = _trivial_bound(matrix)
+        if math.isfinite(trivial_bound):
+            bounds.append(trivial_bound)
+
+    sign = matrix.sign
+    best_x = min(solutions, key=lambda x: sign * matrix.value_at(x), default=None)
+    best_bound = max(bounds, key=lambda bound: sign * bound, default=None)
+    return Answer(best_x, best_bound, old.nodes + new.nodes)
 
 
-def _evident_bound(matrix: Matrix) -> float:
-    """With every variable at its cheaper end. No doubt weighs on it, so it proves an optimum of zero."""
-    cheaper = np.where(
-        matrix.sign * matrix.cost > 0, matrix.column_low, matrix.column_high
-    )
-    return matrix.value_at(np.where(matrix.cost == 0, 0, cheaper))
+def _trivial_bound(matrix: Matrix) -> float:
+    """Return the objective with each variable at its cheaper bound.
+
+    It needs no safety margin, so it can prove an optimum of zero.
+    """
+    is_costly = matrix.sign * matrix.cost > 0
+    cheaper_bounds = np.where(is_costly, matrix.column_low, matrix.column_high)
+    return matrix.value_at(np.where(matrix.cost == 0, 0, cheaper_bounds))
 
 
 def _is_proved(matrix: Matrix, answer: Answer) -> bool:
+    """Return whether an answer's bound proves its solution optimal."""
     if answer.x is None or answer.bound is None:
         return False
     value = matrix.value_at(answer.x)
-    share = 1e-14 if matrix.step else OPTIMALITY / 2
-    return matrix.sign * (value - answer.bound) <= share * abs(value)
+    allowed_gap = _STEP_GAP if matrix.step else OPTIMALITY / 2
+    return matrix.sign * (value - answer.bound) <= allowed_gap * abs(value)
 
 
-def _accepted(
-    matrix: Matrix, x: Floats, is_valid: ValidityTest | None
+def _validated(
+    matrix: Matrix, x: Floats | None, is_valid: ValidityTest | None
 ) -> Floats | None:
-    """Return the solver's values made exact, or None if they only fit within its tolerance."""
-    rounded = np.where(matrix.integer, np.round(x), x).clip(
-        matrix.column_low, matrix.column_high
-    )
+    """Make a solver's values exact. Return None if they need its tolerance to fit."""
+    if x is None:
+        return None
+    rounded = np.where(matrix.integer, np.round(x), x)
+    rounded = rounded.clip(matrix.column_low, matrix.column_high)
     if is_valid is not None and not is_valid(rounded):
         return None
     polished = _polished(matrix, rounded)
     if polished is None and is_valid is not None:
-        return rounded  # the plan is valid, however narrowly
+        return rounded  # The plan is valid, however narrowly.
     return polished
 
 
 def _polished(matrix: Matrix, x: Floats) -> Floats | None:
-    """Find the continuous values anew if they had leant on a tolerance. None if there are none."""
-    if matrix.admits(x, POLISHED):
+    """Solve for the continuous values again if they break a row, keeping the integers.
+
+    Return None if no values fit.
+    """
+    if matrix.is_feasible(x, _EXACT_ENOUGH):
         return x
     if matrix.integer.all():
-        return x if matrix.admits(x) else None
-    low, high = (
-        np.where(matrix.integer, x, matrix.column_low),
-        np.where(matrix.integer, x, matrix.column_high),
+        return x if matrix.is_feasible(x) else None
+    with_integers_fixed = replace(
+        matrix.relaxed(),
+        column_low=np.where(matrix.integer, x, matrix.column_low),
+        column_high=np.where(matrix.integer, x, matrix.column_high),
     )
-    rest = Scaling.of(
-        replace(matrix.relaxed(), column_low=low, column_high=high),
-        FINE_SPAN,
-        least=FINE_SPAN,
-    )
-    answer = highs.solve(
-        rest, Run().uninterrupted()
-    )  # a short LP, without which the solution would be lost
-    return answer.x
+    scaling = Scaling.of(with_integers_fixed, FINE_SPAN, least=FINE_SPAN)
+    # This LP is short, and without it the solution would be lost. So it has no limit.
+    return highs.solve(scaling, Run().uninterrupted()).x
 
 
-def _is_binary(matrix: Matrix) -> bool:
-    whole = matrix.integer
-    return bool(
-        whole.any()
-        and (matrix.column_low[whole] >= 0).all()
-        and (matrix.column_high[whole] <= 1).all()
-    )
+def _has_only_binary_integers(matrix: Matrix) -> bool:
+    """Return whether there are integer variables, and all of them are binary."""
+    if not matrix.integer.any():
+        return False
+    is_binary = (matrix.column_low >= 0) & (matrix.column_high <= 1)
+    return bool(is_binary[matrix.integer].all())
 
 
-def _without_choice(matrix: Matrix, x: Floats) -> Matrix:
-    """Cut off binary values that fit the rows only within the solver's tolerance."""
-    chosen = matrix.integer & (x > 0.5)
-    return matrix.with_row(
-        "not_again",
-        np.where(chosen, 1.0, -1.0) * matrix.integer,
-        high=chosen.sum() - 1.0,
-    )
+def _with_no_good_cut(matrix: Matrix, x: Floats) -> Matrix:
+    """Add a row that cuts off exactly the binary values of `x`."""
+    is_one = matrix.integer & (x > 0.5)
+    coefficients = np.zeros(len(x))
+    coefficients[matrix.integer] = -1.0
+    coefficients[is_one] = 1.0
+    return matrix.with_row("not_again", coefficients, high=is_one.sum() - 1.0)
 
 
-def _without_prohibitive_costs(matrix: Matrix, x: Floats) -> Matrix | None:
-    """Limit each column to what all of x's cost would pay for, so that the smaller costs can be scaled up."""
+def _without_prohibitive_costs(matrix: Matrix, x: Floats | None) -> Matrix | None:
+    """Limit each variable to what twice the cost of `x` would pay for.
+
+    That removes the largest costs, so that the smaller ones can be scaled up. Return
+    None if no bound is at least halved, or if some term of the cost can be negative.
+    """
     cost = matrix.sign * matrix.cost
-    if (cost < 0).any() or (matrix.column_low[cost > 0] < 0).any():
+    if x is None or (cost < 0).any() or (matrix.column_low[cost > 0] < 0).any():
         return None
     with np.errstate(divide="ignore", invalid="ignore"):
         affordable = np.where(cost > 0, 2 * (cost @ x) / cost, np.inf)
     affordable = np.where(matrix.integer, np.floor(affordable), affordable)
-    prohibitive = affordable < matrix.column_high / 2
-    if not prohibitive.any():
+    is_prohibitive = affordable < matrix.column_high / 2
+    if not is_prohibitive.any():
         return None
-    high = np.where(prohibitive, affordable, matrix.column_high)
+    high = np.where(is_prohibitive, affordable, matrix.column_high)
     return replace(matrix, cost=np.where(high == 0, 0, matrix.cost), column_high=high)

@@ -64,7 +64,7 @@ def test_a_start_is_used_and_an_invalid_one_is_set_aside():
     instance = staffopt.generate("workforce", **HARD)
     start = staffopt.solve(instance, "aco", iterations=3)
     matrix = compile_model(staffopt.build_model(instance))
-    assert matrix.admits(matrix.vector(encode(instance, start.solution)))
+    assert matrix.is_feasible(matrix.vector(encode(instance, start.solution)))
     kept = milp.solve(
         instance, matrix, decode, Run(0), encode(instance, start.solution)
     )
