@@ -1,4 +1,9 @@
-"""The one table of problems and their methods."""
+"""The one table of problems and their methods.
+
+Each entry is a `Problem`, which `parts` defines. It names every function inside a
+`lambda`, so that `code` imports the function's module only when it is used. To add a
+method, list it under its problem here, and add any new module to `code`.
+"""
 
 from collections.abc import Mapping
 from typing import Any
@@ -23,7 +28,10 @@ ENUMERATION = "enumeration, for tiny instances"
 
 TEAMS: Problem[teams.Teams] = Problem(
     instance_type=teams.Teams,
-    summary="Form as many teams as possible, each of three compatible people from three groups",
+    summary=(
+        "Form as many teams as possible, each of three compatible "
+        "people from three groups"
+    ),
     generate=teams.generate,
     tiny=teams.tiny,
     checker=lambda: checkers.teams.checker.check,
@@ -83,7 +91,10 @@ ASSIGNMENT: Problem[assignment.Assignment] = Problem(
 
 ROTATION: Problem[rotation.Rotation] = Problem(
     instance_type=rotation.Rotation,
-    summary="Fill as many posts as possible, then keep workers off the posts that they have had most",
+    summary=(
+        "Fill as many posts as possible, then keep workers off the "
+        "posts that they have had most"
+    ),
     generate=rotation.generate,
     tiny=rotation.tiny,
     like=rotation.like,
@@ -173,7 +184,10 @@ WORKFORCE: Problem[workforce.Workforce] = Problem(
 
 ORDERED: Problem[ordered.Ordered] = Problem(
     instance_type=ordered.Ordered,
-    summary="Schedule employees in a given order, each as near their preferred time as possible",
+    summary=(
+        "Schedule employees in a given order, each as near their "
+        "preferred time as possible"
+    ),
     generate=ordered.generate,
     tiny=ordered.tiny,
     checker=lambda: checkers.ordered.checker.check,
@@ -208,7 +222,9 @@ ORDERED: Problem[ordered.Ordered] = Problem(
 
 SLOTS: Problem[slots.Slots] = Problem(
     instance_type=slots.Slots,
-    summary="Hold k activities at the times that dissatisfy employees and employer least",
+    summary=(
+        "Hold k activities at the times that dissatisfy employees and employer least"
+    ),
     generate=slots.generate,
     tiny=slots.tiny,
     like=slots.like,
@@ -232,7 +248,10 @@ SLOTS: Problem[slots.Slots] = Problem(
 
 ROUTING: Problem[routing.Routing] = Problem(
     instance_type=routing.Routing,
-    summary="Route skilled technicians to tasks with time windows, at least distance plus salaries",
+    summary=(
+        "Route skilled technicians to tasks with time windows, at "
+        "least distance plus salaries"
+    ),
     generate=routing.generate,
     tiny=routing.tiny,
     like=routing.like,
@@ -295,10 +314,12 @@ SCHEMAS = {name: problem.instance_type.schema for name, problem in PROBLEMS.item
 
 
 def problem_named(name: str) -> Problem[Any]:
+    """Return the entry of the problem with this name, or raise an `InputError`."""
     if name not in PROBLEMS:
         raise InputError(unknown("problem", name, PROBLEMS))
     return PROBLEMS[name]
 
 
 def problem_of(instance: Instance) -> Problem[Any]:
+    """Return the entry of an instance's problem."""
     return PROBLEMS[instance.problem]

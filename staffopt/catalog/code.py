@@ -1,6 +1,8 @@
-"""The folders that the table names. A type checker and an editor see the modules; at run time each loads on first use.
+"""The packages whose functions the catalog names.
 
-Pyomo and Numba take a second to import, and most commands need at most one of them.
+Pyomo and Numba take a second to import, and most commands need at most one of them. So
+at run time each module is imported on first use. A type checker and an editor see the
+real modules, so a misspelt name is still found.
 """
 
 from typing import TYPE_CHECKING

@@ -1,4 +1,7 @@
-"""What a problem consists of. Its parts must all take its own type of instance, which mypy checks."""
+"""The parts of a catalog entry.
+
+All parts of a problem must take that problem's type of instance, which mypy checks.
+"""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -15,112 +18,147 @@ from staffopt.instances.outcome import Outcome
 from staffopt.instances.solution import Solution
 from staffopt.models.variables import Values
 
-Its = TypeVar("Its", bound=Instance)  # the problem's type of instance
-Given = TypeVar("Given", bound=Instance, contravariant=True)
+InstanceT = TypeVar("InstanceT", bound=Instance)
+InstanceT_contra = TypeVar("InstanceT_contra", bound=Instance, contravariant=True)
 Code = TypeVar("Code")
-Lazy = Callable[[], Code]  # imports the code when called
+Lazy = Callable[[], Code]  # Calling it imports the code, and returns it.
 
 
 @dataclass(frozen=True)
-class Algorithm(Generic[Its]):
-    """Its function takes the instance, a Run and perhaps `parameters`."""
+class Algorithm(Generic[InstanceT]):
+    """A method that is a function of an instance, a `Run` and perhaps `parameters`.
+
+    Attributes
+    ----------
+    shows_steps : bool
+        Whether it takes the parameter `steps`, whose output `explain` prints.
+    takes_start : bool
+        Whether a heuristic begins from `run.start`.
+    is_one_pass : bool
+        Whether a heuristic has no iterations to count.
+    """
 
     name: str
-    load: Lazy[Callable[Concatenate[Its, Run, ...], Outcome]]
+    load: Lazy[Callable[Concatenate[InstanceT, Run, ...], Outcome]]
     summary: str
-    shows_steps: bool = False  # it takes steps=True, and `explain` prints them
-    takes_start: bool = False  # of a heuristic: it begins from `run.start`
-    is_one_pass: bool = False  # of a heuristic: it has no iterations to count
+    shows_steps: bool = False
+    takes_start: bool = False
+    is_one_pass: bool = False
     kind: ClassVar[str]
 
 
-class Exact(Algorithm[Its]):
+class Exact(Algorithm[InstanceT]):
+    """An algorithm that proves its solution optimal, given enough time."""
+
     kind = "exact"
 
 
-class Heuristic(Algorithm[Its]):
+class Heuristic(Algorithm[InstanceT]):
+    """An algorithm that looks for a good solution, and proves nothing."""
+
     kind = "heuristic"
 
 
 @dataclass(frozen=True)
-class Formulation(Generic[Its]):
-    """Its function builds a Pyomo or PuLP model."""
+class Formulation(Generic[InstanceT]):
+    """A method whose function builds a Pyomo or PuLP model, for a MILP solver."""
 
     name: str
-    load: Lazy[Callable[[Its], Any]]
+    load: Lazy[Callable[[InstanceT], Any]]
     summary: str
     shows_steps: ClassVar[bool] = False
     kind: ClassVar[str] = "model"
 
 
-Method = Algorithm[Its] | Formulation[Its]
+Method = Algorithm[InstanceT] | Formulation[InstanceT]
 
 
-class Reasons(Protocol[Given]):
-    """Why an instance has no solution."""
+class Reasons(Protocol[InstanceT_contra]):
+    """A problem's tests that say in words why an instance has no solution."""
 
-    def evident(self, instance: Given) -> str | None:
-        """Quick enough to ask before every run."""
+    def evident(self, instance: InstanceT_contra) -> str | None:
+        """Return a reason that is quick enough to look for before every run."""
 
-    def deeper(self, instance: Given) -> str | None:
-        """Asked once infeasibility is proved."""
+    def deeper(self, instance: InstanceT_contra) -> str | None:
+        """Return a reason that takes longer to find, once infeasibility is proved."""
 
 
 @dataclass(frozen=True, kw_only=True)
-class Problem(Generic[Its]):
-    instance_type: type[Its]
+class Problem(Generic[InstanceT]):
+    """All that generic code needs to know about one problem.
+
+    Attributes
+    ----------
+    instance_type
+        The class of the problem's instances.
+    summary
+        The problem in one sentence.
+    generate
+        Draws a random instance, given the generator's parameters.
+    tiny
+        Draws the generator's parameters for a small instance of about a given size.
+    like
+        Changes such parameters to use just the options that a given instance uses.
+    checker
+        Tests a solution against the problem's rules, and scores it.
+    decoder
+        Turns the variables of any of the problem's formulations into a solution.
+    encoder
+        Turns a solution into the values of those variables that it determines.
+    repair
+        Returns a valid plan with the same choices as a solver's, or None. A problem
+        needs it if its limits are real numbers.
+    undecodable
+        Lists the faults that variables can express and a solution cannot, such as
+        subtours. They arise once a family of constraints is dropped.
+    methods
+        The problem's algorithms and formulations.
+    reasons
+        Explains infeasibility. It is None if every instance has a solution.
+    exact_model
+        The formulation behind the method `exact`, if that has one of its own.
+    """
+
+    instance_type: type[InstanceT]
     summary: str
-    generate: Callable[[np.random.Generator, Any], Its]
-    tiny: Callable[
-        [np.random.Generator, int], Parameters
-    ]  # the generator's parameters for about this size
-    like: Callable[[Any, Its], Parameters] | None = (
-        None  # the same, with just the options that an instance uses
-    )
-    checker: Lazy[Callable[[Its, Solution], Verdict]]
-    decoder: Lazy[
-        Callable[[Its, Values], Solution]
-    ]  # from the variables of any of its formulations
-    encoder: Lazy[
-        Callable[[Its, Solution], Values]
-    ]  # and back, as far as the solution settles them
-    # Where limits are real numbers: a valid plan with the same choices as a solver's, or None
-    repair: Lazy[Callable[[Its, Solution], Solution | None]] | None = None
-    # What variables can describe and a solution cannot, once a family of rows is dropped
-    undecodable: Lazy[Callable[[Its, Values], Iterable[Violation]]] | None = None
-    methods: tuple[Method[Its], ...]
-    reasons: Lazy[Reasons[Its]] | None = (
-        None  # None where every instance has a solution
-    )
-    exact_model: Lazy[Callable[[Its], Any]] | None = (
-        None  # the formulation behind `exact`, where it has its own
-    )
+    generate: Callable[[np.random.Generator, Any], InstanceT]
+    tiny: Callable[[np.random.Generator, int], Parameters]
+    like: Callable[[Any, InstanceT], Parameters] | None = None
+    checker: Lazy[Callable[[InstanceT, Solution], Verdict]]
+    decoder: Lazy[Callable[[InstanceT, Values], Solution]]
+    encoder: Lazy[Callable[[InstanceT, Solution], Values]]
+    repair: Lazy[Callable[[InstanceT, Solution], Solution | None]] | None = None
+    undecodable: Lazy[Callable[[InstanceT, Values], Iterable[Violation]]] | None = None
+    methods: tuple[Method[InstanceT], ...]
+    reasons: Lazy[Reasons[InstanceT]] | None = None
+    exact_model: Lazy[Callable[[InstanceT], Any]] | None = None
 
     @property
     def name(self) -> str:
+        """The name by which users choose the problem."""
         return self.instance_type.problem
 
     @property
-    def formulations(self) -> dict[str, Formulation[Its]]:
+    def formulations(self) -> dict[str, Formulation[InstanceT]]:
+        """The methods that are formulations, by name."""
         return {
             method.name: method
             for method in self.methods
             if isinstance(method, Formulation)
         }
 
-    def method(self, name: str) -> Method[Its]:
+    def method(self, name: str) -> Method[InstanceT]:
+        """Return the named method, or raise an `InputError`."""
         by_name = {method.name: method for method in self.methods}
         if name not in by_name:
             raise InputError(f"{self.name}: {unknown('method', name, by_name)}")
         return by_name[name]
 
-    def formulation(self, name: str | None = None) -> Formulation[Its]:
-        """The named model, or the tightest."""
-        name = name or (
-            "milp:tight" if "milp:tight" in self.formulations else "milp:paper"
-        )
-        if name not in self.formulations:
-            raise InputError(
-                f"{self.name}: {unknown('formulation', name, self.formulations)}"
-            )
-        return self.formulations[name]
+    def formulation(self, name: str | None = None) -> Formulation[InstanceT]:
+        """Return the named formulation, and by default the tightest."""
+        by_name = self.formulations
+        if not name:
+            name = "milp:tight" if "milp:tight" in by_name else "milp:paper"
+        if name not in by_name:
+            raise InputError(f"{self.name}: {unknown('formulation', name, by_name)}")
+        return by_name[name]

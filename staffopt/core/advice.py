@@ -19,23 +19,28 @@ Options = Mapping[str, Any]  # keyword arguments of `read`
 def advised(
     error: InputError, read: Callable[[Options], object], options: Options
 ) -> InputError:
-    """Return an error with all that `error` hides, and with the options to add."""
+    """Return an error with all that `error` hides, and with the options to add.
+
+    `error` arose from calling `read` with `options`.
+    """
     heading = getattr(error, "heading", "")
-    cured: list[Obstacle] = []
+    fixed: list[Obstacle] = []
     remaining = error.obstacles
     fixes: list[str] = []
     for _ in range(MOST_TRIALS):
-        curable = [each for each in remaining if not set(each.fixes) <= set(fixes)]
-        if not curable:
+        tried = set(fixes)
+        fixable = [each for each in remaining if not tried.issuperset(each.fixes)]
+        if not fixable:
             break
         # The other errors may only follow from these. If not, they will come again.
-        cured += curable
-        fixes += [fix for each in curable for fix in each.fixes]
+        fixed += fixable
+        fixes += [fix for each in fixable for fix in each.fixes]
         remaining = _obstacles_under(with_fixes(options, fixes), read, heading)
     if not fixes:
         return error
-    cured = [each for each in dict.fromkeys(cured) if each not in remaining]
-    complete = ObstacleError([*cured, *remaining], heading)
+
+    fixed = [each for each in dict.fromkeys(fixed) if each not in remaining]
+    complete = ObstacleError([*fixed, *remaining], heading)
     complete.fixes = _last_of_each(fixes)
     complete.remaining = len(remaining)
     added = with_fixes({}, fixes).items()
@@ -45,18 +50,19 @@ def advised(
 
 def with_fixes(options: Options, fixes: Iterable[str]) -> dict[str, Any]:
     """Add fixes, which are spelt as on the command line, to the arguments of `read`."""
-    fixed = dict(options)
+    updated = dict(options)
     for option, value in map(words_of, fixes):
         if option == "--assume":
-            readings = fixed.get("assume") or []
-            fixed["assume"] = list(dict.fromkeys([*readings, value]))
+            readings = updated.get("assume") or []
+            updated["assume"] = list(dict.fromkeys([*readings, value]))
         elif option in ("--setting", "--rename"):
             keyword = "settings" if option == "--setting" else "rename"
             name, _, new = value.rpartition("=")
-            fixed[keyword] = {**(fixed.get(keyword) or {}), name: new}
+            earlier = updated.get(keyword) or {}
+            updated[keyword] = {**earlier, name: new}
         else:
-            fixed[option.removeprefix("--")] = value
-    return fixed
+            updated[option.removeprefix("--")] = value
+    return updated
 
 
 def words_of(fix: str) -> tuple[str, str]:
@@ -74,13 +80,18 @@ def target_of(option: str, value: str) -> tuple[str, str]:
 
 
 def _last_of_each(fixes: Iterable[str]) -> list[str]:
-    return list({target_of(*words_of(fix)): fix for fix in fixes}.values())
+    """Keep only the last of any fixes that set the same thing."""
+    by_target = {target_of(*words_of(fix)): fix for fix in fixes}
+    return list(by_target.values())
 
 
 def _obstacles_under(
     options: Options, read: Callable[[Options], object], heading: str
 ) -> list[Obstacle]:
-    """Try the options. The obstacles will be listed under `heading`."""
+    """Try to read with some options, and return the obstacles that remain.
+
+    They will be listed under `heading`, so any other heading joins their messages.
+    """
     try:
         with on_trial():
             read(options)

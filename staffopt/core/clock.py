@@ -1,4 +1,7 @@
-"""A clock that stands still during imports and compilation, so that neither counts toward a method's time."""
+"""A clock that stands still during imports and compilation.
+
+Neither then counts toward a method's time. Each thread has its own pauses.
+"""
 
 import threading
 import time
@@ -7,25 +10,30 @@ from contextlib import contextmanager
 
 
 class _Pauses(threading.local):
-    depth = 0
-    since = 0.0
-    total = 0.0
+    depth = 0  # how many nested pauses are under way
+    since = 0.0  # when the outermost of those began
+    total = 0.0  # the length of all finished pauses
 
 
 _pauses = _Pauses()
 
 
 def now() -> float:
-    return (_pauses.since if _pauses.depth else time.perf_counter()) - _pauses.total
+    """Return the clock's time in seconds. Only differences have a meaning."""
+    if _pauses.depth:
+        return _pauses.since - _pauses.total
+    return time.perf_counter() - _pauses.total
 
 
 def pause() -> None:
+    """Stop the clock until the matching call of `resume`. Pauses may be nested."""
     _pauses.depth += 1
     if _pauses.depth == 1:
         _pauses.since = time.perf_counter()
 
 
 def resume() -> None:
+    """End the latest pause."""
     _pauses.depth -= 1
     if _pauses.depth == 0:
         _pauses.total += time.perf_counter() - _pauses.since
@@ -33,6 +41,7 @@ def resume() -> None:
 
 @contextmanager
 def paused() -> Iterator[None]:
+    """Stop the clock for the length of a block."""
     pause()
     try:
         yield

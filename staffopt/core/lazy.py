@@ -1,4 +1,4 @@
-"""A package whose modules are imported when they are first named."""
+"""Import a package's modules when they are first named."""
 
 import importlib
 from typing import Any
@@ -7,7 +7,11 @@ from staffopt.core import clock
 
 
 class LazyPackage:
-    """`LazyPackage("a").b.c.name` imports the module a.b.c, off the clock, and gives its `name`."""
+    """A stand-in for a package, whose attributes are its modules and subpackages.
+
+    `LazyPackage("a").b.c` imports the module `a.b.c`, off the clock, and returns it. A
+    misspelt name raises `ModuleNotFoundError`.
+    """
 
     def __init__(self, name: str) -> None:
         self._name = name
@@ -15,4 +19,7 @@ class LazyPackage:
     def __getattr__(self, member: str) -> Any:
         with clock.paused():
             module = importlib.import_module(f"{self._name}.{member}")
-        return LazyPackage(module.__name__) if hasattr(module, "__path__") else module
+        is_package = hasattr(module, "__path__")
+        if is_package:
+            return LazyPackage(module.__name__)
+        return module

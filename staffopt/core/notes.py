@@ -1,4 +1,4 @@
-"""What a reader ignored, guessed or merely remarks on.
+"""Collect what a reader ignored, guessed or remarks on, and the errors that it met.
 
 Each note is logged at once and kept for the result. A strict reader refuses any guess,
 and anything that it ignored without being asked to.
@@ -25,6 +25,7 @@ class Note(str):
     fixes: Sequence[str] = ()  # the options that would make the note needless
 
 
+# The state of the enclosing `noting`, `gathering`, `strictly`, `muted` and `on_trial`
 _collectors: ContextVar[tuple[list[Note], ...]] = ContextVar("collectors", default=())
 _obstacles: ContextVar[list[Obstacle] | None] = ContextVar("obstacles", default=None)
 _is_strict: ContextVar[bool] = ContextVar("is_strict", default=False)
@@ -33,9 +34,9 @@ _is_quiet: ContextVar[bool] = ContextVar("is_quiet", default=False)
 
 
 def note(message: str, *fixes: str) -> None:
-    """Report a guess or a doubt. `fixes` confirm it, as "--assume grid" does."""
+    """Report a guess or a warning. `fixes` confirm it, as "--assume grid" does."""
     if not isinstance(message, Note):  # a note that is repeated keeps its kind
-        message = _made(message, "guessed", fixes=fixes)
+        message = _new_note(message, "guessed", fixes=fixes)
     _record(message)
 
 
@@ -47,18 +48,18 @@ def ignore(place: str, what: str, why: str = "", fixes: Sequence[str] = ()) -> N
     message = f"{place}: ignoring {what}"
     if why:
         message += f"; {why}"
-    _record(_made(message, "ignored", f"{place}: {what}", fixes))
+    _record(_new_note(message, "ignored", f"{place}: {what}", fixes))
 
 
 def leave_out(place: str, what: str) -> None:
     """Report what the user asked to have ignored. Only the verdict names it."""
     message = f"{place}: leaving out {what}, as asked"
-    _record(_made(message, "left out", f"{place}: {what}"))
+    _record(_new_note(message, "left out", f"{place}: {what}"))
 
 
 def remark(message: str) -> None:
     """Report something that cannot change the answer. Only `inspect` shows it."""
-    _record(_made(message, "remark"))
+    _record(_new_note(message, "remark"))
 
 
 def warnings_among(notes: Iterable[str]) -> list[str]:
@@ -73,6 +74,7 @@ def ignored_among(notes: Iterable[str]) -> list[str]:
 
 
 def kind_of(message: str) -> NoteKind:
+    """Return a note's kind. A plain string counts as a guess."""
     return message.kind if isinstance(message, Note) else "guessed"
 
 
@@ -85,10 +87,11 @@ def noting(everything: list[Note] | None = None) -> Iterator[list[str]]:
     """
     collected = [] if everything is None else everything
     warnings: list[str] = []
-    with _holding(_collectors, (*_collectors.get(), collected)):
+    with _set_within(_collectors, (*_collectors.get(), collected)):
         yield warnings
     warnings += warnings_among(collected)
-    if warnings and _is_strict.get() and not _collectors.get():
+    is_outermost = not _collectors.get()
+    if warnings and is_outermost and _is_strict.get():
         refused = [Obstacle(each, each.fixes) for each in collected if each in warnings]
         raise ObstacleError(refused, "--strict allows no guess and nothing ignored")
 
@@ -113,7 +116,7 @@ def gathering() -> Iterator[None]:
     """
     outer = _obstacles.get()
     gathered = [] if outer is None else outer
-    with _holding(_obstacles, gathered):
+    with _set_within(_obstacles, gathered):
         try:
             yield
         except InputError as error:
@@ -124,20 +127,22 @@ def gathering() -> Iterator[None]:
 
 def stop_at_obstacles() -> None:
     """Raise the errors gathered so far, before a step that needs sound input."""
-    if gathered := _obstacles.get():
+    gathered = _obstacles.get()
+    if gathered:
         raise ObstacleError(gathered)
 
 
 @contextmanager
 def strictly(is_strict: bool = True) -> Iterator[None]:
-    with _holding(_is_strict, is_strict or _is_strict.get()):
+    """Turn the block's warnings into an error. An inner block cannot undo that."""
+    with _set_within(_is_strict, is_strict or _is_strict.get()):
         yield
 
 
 @contextmanager
 def muted() -> Iterator[None]:
     """Drop the block's notes, for work on instances that are not the user's."""
-    with _holding(_is_muted, True), _holding(_obstacles, None):
+    with _set_within(_is_muted, True), _set_within(_obstacles, None):
         yield
 
 
@@ -145,38 +150,40 @@ def muted() -> Iterator[None]:
 def on_trial() -> Iterator[None]:
     """Keep the block's notes from the log, and from any collector outside it."""
     with (
-        _holding(_is_quiet, True),
-        _holding(_collectors, ()),
-        _holding(_obstacles, None),
+        _set_within(_is_quiet, True),
+        _set_within(_collectors, ()),
+        _set_within(_obstacles, None),
     ):
         yield
 
 
-def _made(
+def _new_note(
     message: str, kind: NoteKind, subject: str = "", fixes: Sequence[str] = ()
 ) -> Note:
-    made = Note(message)
-    made.kind = kind
-    made.subject = subject
-    made.fixes = tuple(fixes)
-    return made
+    new = Note(message)
+    new.kind = kind
+    new.subject = subject
+    new.fixes = tuple(fixes)
+    return new
 
 
-def _record(made: Note) -> None:
+def _record(new: Note) -> None:
+    """Give a note to each enclosing `noting` block, and log it."""
     if _is_muted.get():
         return
-    with noting():
+    with noting():  # Outside any other block, this one enforces strictness.
         for collected in _collectors.get():
-            if made not in collected:
-                collected.append(made)
+            if new not in collected:
+                collected.append(new)
         if _is_quiet.get():
             return
-        log = notices.warning if warnings_among([made]) else notices.info
-        log(str(made), extra={"note": made})
+        log = notices.warning if warnings_among([new]) else notices.info
+        log(str(new), extra={"note": new})
 
 
 @contextmanager
-def _holding(variable: ContextVar, value: object) -> Iterator[None]:
+def _set_within(variable: ContextVar, value: object) -> Iterator[None]:
+    """Set a context variable for the length of a block."""
     token = variable.set(value)
     try:
         yield
