@@ -1,4 +1,7 @@
-"""On a first run, a second core compiles `exact` while this process compiles the methods that come before it."""
+"""Compile a problem's `exact` on a second core, during a first run.
+
+Meanwhile this process compiles and runs the methods that come before `exact`.
+"""
 
 import os
 import subprocess
@@ -9,44 +12,44 @@ from contextlib import contextmanager, suppress
 
 from staffopt.core.run import interrupted, on_compilation
 
+_POLL_SECONDS = 0.05
+
 
 @contextmanager
 def exact_compiled_meanwhile(problem: str) -> Iterator[None]:
-    """The other process only fills the cache, by solving the example. If it fails, this one compiles as usual."""
-    started: list[subprocess.Popen[bytes]] = []
+    """Start a second process if the block compiles a kernel, and wait for it after.
 
-    def start() -> None:
-        if not started and cores() > 1:
-            command = [
-                sys.executable,
-                "-P",
-                "-m",
-                "staffopt",
-                "solve",
-                f"example:{problem}",
-            ]
-            with suppress(OSError):
-                started.append(
-                    subprocess.Popen(
-                        command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
-                    )
-                )
+    That process only fills the cache, by solving the problem's example. If it fails,
+    this process compiles `exact` as usual.
+    """
+    process: subprocess.Popen[bytes] | None = None
 
-    token = on_compilation.set(start)
+    def start_once() -> None:
+        nonlocal process
+        if process is not None or cores() < 2:
+            return
+        # -P keeps files in the current folder from shadowing installed modules.
+        python = [sys.executable, "-P"]
+        command = [*python, "-m", "staffopt", "solve", f"example:{problem}"]
+        with suppress(OSError):
+            process = subprocess.Popen(
+                command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+            )
+
+    token = on_compilation.set(start_once)
     try:
         yield
-        while started and started[0].poll() is None and not interrupted.is_set():
-            time.sleep(0.05)
+        while process and process.poll() is None and not interrupted.is_set():
+            time.sleep(_POLL_SECONDS)
     finally:
         on_compilation.reset(token)
-        for process in started:
+        if process:
             process.kill()
             process.wait()
 
 
 def cores() -> int:
-    return (
-        len(os.sched_getaffinity(0))
-        if hasattr(os, "sched_getaffinity")
-        else os.cpu_count() or 1
-    )
+    """Return the number of cores that this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

@@ -1,4 +1,8 @@
-"""Solve a user's edited model as it is written, and say of the instance only what still follows from it."""
+"""Solve a live model: one of our Pyomo or PuLP models, which a user may have edited.
+
+The model is solved as it is written. The result says about the instance only what still
+follows after the edits.
+"""
 
 import math
 from dataclasses import replace
@@ -22,109 +26,142 @@ from staffopt.solvers.mip.matrix import Matrix
 
 
 def built_model(instance: Instance, method: str | None) -> Any:
+    """Build a Pyomo or PuLP model, and mark it with its problem and formulation."""
     formulation = problem_of(instance).formulation(method)
     with refusals_named(instance, formulation.name):
         model = formulation.load()(instance)
-    model.built_as = instance.problem, formulation.name
+    model.built_as = (instance.problem, formulation.name)
     return model
 
 
-def run_live_model(instance: Instance, model: Any, budget: Budget) -> Result:
-    name = _formulation_of(instance, model)
-    unedited = built_model(instance, name)
+def run_live_model(instance: Instance, model: object, budget: Budget) -> Result:
+    """Solve a model from `built_model`, and put the solution into its variables."""
+    formulation = _formulation_of(instance, model)
+    unedited = built_model(instance, formulation)
     original = compile_model(unedited)
-    ours, assumed = {*original.columns, *original.fixed}, list[str]()
+    our_variables = {*original.columns, *original.fixed}
+    assumptions_at_risk: list[str] = []
 
     def decode(instance: Instance, values: Values) -> Solution:
         load_values(model, values)
-        for stem, by_index in values.items():
-            values[stem] = {
-                index: value
-                for index, value in by_index.items()
-                if (stem, index) in ours
-            }
+        _remove_added_variables(values, our_variables)
         return problem_of(instance).decoder()(instance, values)
 
     def work(run: Run) -> Outcome:
         matrix = milp.build(lambda _: model, instance, run)
         with clock.paused():
-            _require_our_variables(instance, ours, matrix)
+            _require_our_variables(instance, our_variables, matrix)
             edits = Edits(original, matrix)
-            if assumptions := getattr(unedited, "assumptions", []):
-                involved = edits.variables_involved()
-                assumed.extend(
-                    sentence
-                    for sentence, variables in assumptions
-                    if involved.intersection(variables)
-                )
+            assumptions_at_risk.extend(_assumptions_touched(unedited, edits))
         outcome = milp.solve(instance, matrix, decode, run)
-        if (
-            outcome.solution is None
-            and outcome.bound is not None
-            and math.isinf(outcome.bound)
-        ):
-            return Outcome(complete=True, details=outcome.details)
-        if not (edits.keeps_objective and _scores_alike(instance, outcome)):
-            outcome.bound = outcome.secondary_bound = None
-            run.trace.clear()
-        elif not edits.keeps_secondary:
-            outcome.secondary_bound = None
-        return outcome
+        return _with_valid_bounds(instance, outcome, edits, run)
 
     result = run_work(instance, LIVE_MODEL, work, budget, explain=False)
-    if not assumed:
-        return result
-    caveat = f"{name} assumes that {', and that '.join(assumed)}; after your edit that may cut off solutions"
-    notices.warning(caveat)
-    reason = result.reason and f"{result.reason}; {caveat}"
-    return replace(
-        result,
-        reason=reason,
-        details=result.details | {"assumption": caveat},
-        caveats=(caveat,),
-    )
+    if assumptions_at_risk:
+        return _with_caveat(result, formulation, assumptions_at_risk)
+    return result
 
 
-def _formulation_of(instance: Instance, model: Any) -> str:
-    # PuLP's own copies lose the mark, and each problem has one PuLP model.
-    unmarked = (
-        (instance.problem, "pulp:paper") if library_of(model) == "pulp" else (None, "")
-    )
-    problem, name = getattr(model, "built_as", unmarked)
-    if problem is None:
+def _formulation_of(instance: Instance, model: object) -> str:
+    """Return the name of the formulation from which a model was built."""
+    library = library_of(model)
+    if hasattr(model, "built_as"):
+        problem, formulation = model.built_as
+    elif library == "pulp":
+        # PuLP's own copies lose the mark, and each problem has one PuLP model.
+        return "pulp:paper"
+    else:
         raise InputError(
-            "this model was not made by build_model, so its variables cannot be read as a solution"
+            "this model was not made by build_model, "
+            "so its variables cannot be read as a solution"
         )
     if problem != instance.problem:
         raise InputError(
-            f"{instance.source}: the instance is {instance.problem}, and the model is for {problem}"
+            f"{instance.source}: the instance is {instance.problem}, "
+            f"and the model is for {problem}"
         )
-    return name
+    return formulation
 
 
 def _require_our_variables(
     instance: Instance, ours: set[Label], matrix: Matrix
 ) -> None:
-    """A whole family of variables may be deleted. Part of one is missing only in a model of something else."""
+    """Refuse a model that was built for another instance.
+
+    A user may delete a whole family of variables, but not part of a family, nor all.
+    """
     theirs = {*matrix.columns, *matrix.fixed}
-    stems = {stem for stem, _ in ours & theirs}
-    if (
-        theirs
-        and ours
-        and (not stems or any(stem in stems for stem, _ in ours - theirs))
-    ):
+    if not theirs or not ours:
+        return
+    kept_families = {family for family, _ in ours & theirs}
+    families_with_gaps = {family for family, _ in ours - theirs}
+    if not kept_families or kept_families & families_with_gaps:
         raise InputError(
-            f"{instance.source}: the model lacks variables of the one that build_model makes for it"
+            f"{instance.source}: the model lacks variables "
+            "of the one that build_model makes for it"
         )
 
 
-def _scores_alike(instance: Instance, outcome: Outcome) -> bool:
-    """An edit can make the model pay for what the solution does not show, such as an assignment of no hours."""
-    checked = (
-        None
-        if outcome.solution is None
-        else run_checker(instance, outcome.solution).objective
+def _remove_added_variables(values: Values, ours: set[Label]) -> None:
+    """Drop the values of the user's own variables, which our decoder does not know."""
+    for family, by_index in values.items():
+        values[family] = {
+            index: value for index, value in by_index.items() if (family, index) in ours
+        }
+
+
+def _assumptions_touched(unedited: object, edits: Edits) -> list[str]:
+    """Return those of a formulation's assumptions whose variables an edit touches."""
+    assumptions = getattr(unedited, "assumptions", [])
+    if not assumptions:
+        return []
+    involved = edits.variables_involved()
+    return [
+        sentence
+        for sentence, variables in assumptions
+        if involved.intersection(variables)
+    ]
+
+
+def _with_valid_bounds(
+    instance: Instance, outcome: Outcome, edits: Edits, run: Run
+) -> Outcome:
+    """Drop any bound on an objective that the edits have changed."""
+    has_infinite_bound = outcome.bound is not None and math.isinf(outcome.bound)
+    if outcome.solution is None and has_infinite_bound:
+        return Outcome(complete=True, details=outcome.details)
+    if not (edits.keeps_objective and _agrees_with_checker(instance, outcome)):
+        outcome.bound = None
+        outcome.secondary_bound = None
+        run.trace.clear()
+    elif not edits.keeps_secondary:
+        outcome.secondary_bound = None
+    return outcome
+
+
+def _agrees_with_checker(instance: Instance, outcome: Outcome) -> bool:
+    """Return whether the model's objective is the checker's for the same solution.
+
+    An edit can make the model pay for what the solution does not show, such as an
+    assignment of no hours.
+    """
+    if outcome.solution is None:
+        return True
+    checked = run_checker(instance, outcome.solution).objective
+    if checked is None:
+        return True
+    difference = abs(outcome.details["model_objective"] - checked)
+    return difference <= instance.tolerance(checked)
+
+
+def _with_caveat(result: Result, formulation: str, assumptions: list[str]) -> Result:
+    """Warn that a formulation's assumptions may not hold after the user's edits."""
+    caveat = (
+        f"{formulation} assumes that {', and that '.join(assumptions)}; "
+        "after your edit that may cut off solutions"
     )
-    return checked is None or abs(
-        outcome.details["model_objective"] - checked
-    ) <= instance.tolerance(checked)
+    notices.warning(caveat)
+    if result.reason:
+        result = replace(result, reason=f"{result.reason}; {caveat}")
+    details = result.details | {"assumption": caveat}
+    return replace(result, details=details, caveats=(caveat,))

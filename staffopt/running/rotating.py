@@ -136,11 +136,7 @@ def rotate(
     `reading` holds keyword arguments of `read`. With `redraw`, the new draw replaces
     the last shift of the history.
     """
-    if seed is None:
-        seed = secrets.randbelow(SEED_LIMIT)
-    else:
-        seed = whole_number(seed, "--seed", most=SEED_LIMIT - 1)
-
+    seed = _chosen_seed(seed)
     with disk.locked(path):
         roster = _read_roster(path, reading, record)
         if redraw:
@@ -169,8 +165,7 @@ def rotate(
         if is_recorded:
             _edit_roster(path, reading, changes)
 
-    placed = {row["worker"] for row in rows}
-    idle = [name for name in today.workers if name not in placed]
+    idle = _idle_workers(today, rows)
     unfilled_posts = unfilled(today, result.solution)
     return RosterDraw(shift, result, unfilled_posts, idle, is_recorded, redraws)
 
@@ -187,6 +182,18 @@ def undo(
     posts = roster.history[shift]
     undone = [{"worker": worker, "post": post} for worker, post in posts.items()]
     return WithdrawnDraw(shift, undone, record, list(roster.notes), roster.ignored)
+
+
+def _chosen_seed(seed: int | None) -> int:
+    """Return the user's seed, or else one that nobody can foresee."""
+    if seed is None:
+        return secrets.randbelow(SEED_LIMIT)
+    return whole_number(seed, "--seed", most=SEED_LIMIT - 1)
+
+
+def _idle_workers(roster: Rotation, rows: list[Row]) -> list[str]:
+    placed = {row["worker"] for row in rows}
+    return [name for name in roster.workers if name not in placed]
 
 
 def _read_roster(path: Path, reading: dict[str, Any], record: bool) -> Rotation:

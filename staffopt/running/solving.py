@@ -30,39 +30,36 @@ from staffopt.running.result import Result, make_result, run_checker, sign_of
 if TYPE_CHECKING:
     from staffopt.solvers.mip.single_objective import Driver
 
-TIME_LIMIT = 60.0
-Work = Callable[[Run], Outcome]
+TIME_LIMIT = 60.0  # seconds, by default
+Work = Callable[[Run], Outcome]  # a method that is bound to its instance
 
 
 @dataclass(frozen=True)
 class Budget:
+    """The limits and the seed of a run. Bad values raise an `InputError`.
+
+    `proof_time_limit` is for the exact method against which the run is compared. If it
+    is None, that method gets `time_limit` too.
+    """
+
     time_limit: float = TIME_LIMIT
     iterations: int | None = None
     seed: int = 0
-    proof_time_limit: float | None = (
-        None  # of the reference that the run is held against; None: the same
-    )
+    proof_time_limit: float | None = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(
-            self, "time_limit", _seconds(self.time_limit, "the time limit")
-        )
+        store = partial(object.__setattr__, self)  # The dataclass is frozen.
+        store("time_limit", _seconds(self.time_limit, "the time limit"))
         if self.proof_time_limit is not None:
-            object.__setattr__(
-                self,
-                "proof_time_limit",
-                _seconds(self.proof_time_limit, "the proof's time limit"),
-            )
-        object.__setattr__(
-            self, "seed", whole_number(self.seed, "the seed", most=math.inf)
-        )
+            seconds = _seconds(self.proof_time_limit, "the proof's time limit")
+            store("proof_time_limit", seconds)
+        store("seed", whole_number(self.seed, "the seed", most=math.inf))
         if self.iterations is not None:
-            object.__setattr__(
-                self, "iterations", whole_number(self.iterations, "iterations")
-            )
+            store("iterations", whole_number(self.iterations, "iterations"))
 
     @property
     def of_a_run(self) -> dict[str, Any]:
+        """The settings that affect a method's own run, by name."""
         return {
             "time_limit": self.time_limit,
             "iterations": self.iterations,
@@ -71,25 +68,24 @@ class Budget:
 
     @property
     def for_the_proof(self) -> "Budget":
-        """A proof is not cut short by a count of iterations."""
-        return Budget(
-            self.time_limit if self.proof_time_limit is None else self.proof_time_limit,
-            seed=self.seed,
-        )
+        """The budget of the exact method, which no count of iterations cuts short."""
+        if self.proof_time_limit is None:
+            return Budget(self.time_limit, seed=self.seed)
+        return Budget(self.proof_time_limit, seed=self.seed)
 
 
-def _seconds(limit: Any, what: str) -> float:
-    if not isinstance(limit, numbers.Real) or not float(limit) >= 0:
-        raise InputError(f"{what} must be 0 seconds or more, not {quoted(limit)}")
-    return float(limit)
+def _seconds(limit: object, what: str) -> float:
+    if isinstance(limit, numbers.Real) and float(limit) >= 0:
+        return float(limit)
+    raise InputError(f"{what} must be 0 seconds or more, not {quoted(limit)}")
 
 
 def run_generator(problem: str, seed: int, given: Mapping[str, Any]) -> Instance:
+    """Draw a random instance, with the `given` parameters of the generator."""
     generator: Callable[..., Instance] = problem_named(problem).generate
-    rng = np.random.default_rng(Budget(seed=seed).seed)
-    return generator(
-        rng, **parameters.bind(generator, given, f"the {problem} generator")
-    )
+    rng = np.random.default_rng(whole_number(seed, "the seed", most=math.inf))
+    arguments = parameters.bind(generator, given, f"the {problem} generator")
+    return generator(rng, **arguments)
 
 
 def run_method(
@@ -99,7 +95,9 @@ def run_method(
     given: Mapping[str, Any] | None = None,
     start: Result | None = None,
 ) -> Result:
-    work = prepare(instance, problem_of(instance).method(name), given or {})
+    """Run the named method with the `given` parameters, perhaps from a start."""
+    method = problem_of(instance).method(name)
+    work = prepare(instance, method, given or {})
     return run_work(instance, name, work, budget, start=start)
 
 
@@ -109,10 +107,15 @@ def prepare(
     given: Mapping[str, Any],
     driver: "Driver | None" = None,
 ) -> Work:
-    """Import a method and validate its parameters, before its clock starts."""
+    """Import a method and validate its parameters, before its clock starts.
+
+    A formulation is solved by `driver`, and by default by HiGHS.
+    """
     arguments = parameters.bind(method.load(), given, method.name)
     if not isinstance(method, Formulation):
-        return partial(_run_algorithm, partial(method.load(), **arguments), instance)
+        algorithm = partial(method.load(), **arguments)
+        return partial(_run_algorithm, algorithm, instance)
+
     from staffopt.solvers.mip import highs, milp
 
     problem = problem_of(instance)
@@ -141,11 +144,9 @@ def _run_algorithm(
     """
     outcome = algorithm(instance, run)
     strict = instance.with_strict_limits()
-    if (
-        strict is None
-        or outcome.solution is None
-        or run_checker(instance, outcome.solution).feasible
-    ):
+    if strict is None or outcome.solution is None:
+        return outcome
+    if run_checker(instance, outcome.solution).feasible:
         return outcome
     run.trace.clear()
     with suppress(OutOfTime):
@@ -162,42 +163,51 @@ def run_work(
     explain: bool = True,
     start: Result | None = None,
 ) -> Result:
-    """Run within the budget, judge the outcome and, where there is no solution, say why."""
+    """Run prepared work within a budget, and check its outcome.
+
+    A result without a solution gets a reason. If `explain` is set, the problem's own
+    tests for infeasibility are used, both before the run and to explain it afterwards.
+    """
     problem = problem_of(instance)
     reasons = problem.reasons() if explain and problem.reasons else None
     with catching_interrupts(), refusals_named(instance, name):
+        start_solution = start.solution if start else None
         run = Run(
-            budget.time_limit,
-            budget.iterations,
-            budget.seed,
-            name,
-            start and start.solution,
+            budget.time_limit, budget.iterations, budget.seed, name, start_solution
         )
-        if show := progress.get():
-            show(name, None)
-        reason = reasons.evident(instance) if reasons else None
-        try:
-            if not reason:
-                run.checkpoint()
-            outcome = Outcome(complete=True) if reason else work(run)
-        except OutOfTime:
-            outcome = Outcome()
-        result = no_worse_than(
-            start,
-            make_result(instance, name, outcome, run.elapsed, budget.seed, run.trace),
+        show_progress = progress.get()
+        if show_progress:
+            show_progress(name, None)
+
+        evident_reason = reasons.evident(instance) if reasons else None
+        if evident_reason:
+            outcome = Outcome(complete=True)  # It is proved that no solution exists.
+        else:
+            outcome = _outcome_within_time(work, run)
+        result = make_result(
+            instance, name, outcome, run.elapsed, budget.seed, run.trace
         )
+        result = no_worse_than(start, result)
         if interrupted.is_set():
             result.details["interrupted"] = True
+
         if result.status == "infeasible" and reasons:
-            return replace(
-                result, reason=reason or _why_infeasible(instance, reasons, run)
-            )
-        if result.solution is None and result.reason is None:
-            return replace(result, reason=_why_none(result, run, budget))
-        return result
+            reason = evident_reason or _why_infeasible(instance, reasons, run)
+            return replace(result, reason=reason)
+        return _with_reason(result, run, budget)
+
+
+def _outcome_within_time(work: Work, run: Run) -> Outcome:
+    """Return the work's outcome, or an empty one if time runs out before it has any."""
+    try:
+        run.checkpoint()
+        return work(run)
+    except OutOfTime:
+        return Outcome()
 
 
 def checked_start(instance: Instance, name: str, solution: Solution) -> Result:
+    """Return a user's starting solution as a result, and refuse an invalid one."""
     start = make_result(instance, name, Outcome(solution))
     if start.failure:
         raise InputError(f"{name}: it cannot be a start: {start.reason}")
@@ -205,23 +215,25 @@ def checked_start(instance: Instance, name: str, solution: Solution) -> Result:
 
 
 def merit(result: Result) -> tuple[float, float]:
-    """Lower is better, on both levels, and any solution is better than none."""
+    """Return a key that sorts results from best to worst, by both objectives."""
     if result.objective is None:
         return math.inf, math.inf
     return sign_of(result.instance) * result.objective, result.secondary or 0
 
 
 def no_worse_than(start: Result | None, result: Result) -> Result:
-    """The start stands where the method found nothing as good, and is then held against the method's claims."""
+    """Put the start's solution into a result whose own solution is worse or missing.
+
+    The method's bounds stay, so a start that refutes them raises a contradiction.
+    """
     if start is None or merit(result) <= merit(start):
         return result
-    details = result.details | {"solution_from": start.method}
-    outcome = Outcome(
-        start.solution, result.bound, result.secondary_bound, details=details
-    )
+    bound = result.bound
     if result.status == "infeasible":
-        outcome.bound = sign_of(result.instance) * math.inf
-    kept = make_result(
+        bound = sign_of(result.instance) * math.inf
+    details = result.details | {"solution_from": start.method}
+    outcome = Outcome(start.solution, bound, result.secondary_bound, details=details)
+    with_start = make_result(
         result.instance,
         result.method,
         outcome,
@@ -229,55 +241,54 @@ def no_worse_than(start: Result | None, result: Result) -> Result:
         result.seed,
         result.trace,
     )
-    return replace(kept, caveats=result.caveats)
+    return replace(with_start, caveats=result.caveats)
 
 
 @contextmanager
 def refusals_named(instance: Instance, name: str) -> Iterator[None]:
-    """Add to a method's refusal who refused what, and which method to use in its place."""
+    """Add to a refusal the instance, the method, and a method to use in its place."""
     try:
         yield
     except UnsuitableError as error:
-        heuristics = [
-            method.name
-            for method in problem_of(instance).methods
-            if method.kind == "heuristic"
-        ]
-        other = next(
-            choice
-            for choice in ("exact", *heuristics[::-1], "milp:paper")
-            if choice != name
-        )
+        methods = problem_of(instance).methods
+        heuristics = [method.name for method in methods if method.kind == "heuristic"]
+        # The catalog lists a problem's best heuristic last.
+        choices = ["exact", *reversed(heuristics), "milp:paper"]
+        other = next(choice for choice in choices if choice != name)
         raise UnsuitableError(
             f"{instance.source}: {name} cannot take it: {error}. Use --method {other}"
         ) from None
 
 
 def _why_infeasible(instance: Instance, reasons: Reasons[Any], run: Run) -> str:
-    """The problem's own reasons first; then the smallest set of the model's rules that conflict."""
-    if reason := reasons.deeper(instance):
+    """Return the problem's own reason, or else the model's rules that conflict."""
+    reason = reasons.deeper(instance)
+    if reason:
         return reason
     with clock.paused():
         from staffopt.solvers.mip.conflict import smallest_conflict
 
+    formulation = problem_of(instance).formulation().load()
     try:
-        conflict = smallest_conflict(
-            problem_of(instance).formulation().load(), instance, run.part(traced=False)
-        )
+        conflict = smallest_conflict(formulation, instance, run.part(traced=False))
     except (OutOfTime, UnsuitableError):
         conflict = None
     if not conflict:
         return "no solution exists; a longer time limit may find which rules conflict"
-    return "these rules cannot all hold: " + listed(
-        f"{n.name} ({n.sentence.rstrip('.')})" for n in conflict
-    )
+    rules = [f"{rule.name} ({rule.sentence.rstrip('.')})" for rule in conflict]
+    return f"these rules cannot all hold: {listed(rules)}"
 
 
-def _why_none(result: Result, run: Run, budget: Budget) -> str:
+def _with_reason(result: Result, run: Run, budget: Budget) -> Result:
+    """Say why a result has no solution, unless it has one or says so already."""
+    if result.solution is not None or result.reason is not None:
+        return result
     if result.status == "infeasible":
-        return "the model has no solution"
-    if interrupted.is_set():
-        return "interrupted before any solution was found"
-    if run.expired:
-        return f"found no valid solution within {format_number(budget.time_limit)} s"
-    return "found no valid solution, which does not prove that there is none"
+        reason = "the model has no solution"
+    elif interrupted.is_set():
+        reason = "interrupted before any solution was found"
+    elif run.expired:
+        reason = f"found no valid solution within {format_number(budget.time_limit)} s"
+    else:
+        reason = "found no valid solution, which does not prove that there is none"
+    return replace(result, reason=reason)

@@ -12,6 +12,7 @@ from staffopt.certificates.vipr import statement
 from staffopt.certificates.vipr.verification.rules import RESTS_ON_ROUNDING, Certificate
 from staffopt.certificates.vipr.verification.tokens import Rejected, Tokens
 from staffopt.certificates.vipr.writing import certifying, derivations, solutions
+from staffopt.certificates.vipr.writing.derived_rows import format_vector
 from staffopt.core.run import Run
 from staffopt.formats import reading
 from staffopt.formats.files import disk
@@ -82,7 +83,7 @@ def test_a_proof_from_a_row_that_was_rounded_against_a_valid_plan_is_refused(tmp
         "RTP infeas",
         "SOL 0",
         "DER 1",
-        f"absurd G 1 0 {{ lin {derivations.pairs(multipliers)} }} -1",
+        f"absurd G 1 0 {{ lin {format_vector(multipliers)} }} -1",
         "",
     ]
     path = tmp_path / "false.vipr"

@@ -24,7 +24,7 @@ def rational(value: float) -> Fraction:
 def rational_cost(value: float) -> Fraction:
     """Return the number that a cost stands for, so that 0.1 + 0.2 is exactly 0.3.
 
-    A cost may be a sum or a product, so a shorter decimal may replace its last two bits.
+    A cost may be a sum or a product, so its last two bits may be rounding error.
     """
     shorter = _to_15_digits(value)
     if abs(shorter - value) <= 2 * math.ulp(value):

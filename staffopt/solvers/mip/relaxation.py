@@ -71,7 +71,7 @@ class Relaxation:
         run: Run,
         basis: highspy.HighsBasis | None = None,
     ) -> LpSolution:
-        """Solve the LP within these variable bounds. If HiGHS fails, use those alone."""
+        """Solve the LP within these bounds. If HiGHS fails, use the trivial bound."""
         if (low > high).any():
             return LpSolution(math.inf, Duals())
         self._set_bounds(low, high)

@@ -44,10 +44,8 @@ def solve_level(
     """
     if not matrix.columns:
         return _solve_without_variables(matrix)
-    if start is not None and not matrix.is_feasible(start):
-        start = None  # HiGHS would drop it in silence, or trace false bounds.
 
-    best = Answer(start, None)
+    best = Answer(_usable_start(matrix, start), None)
     span = USUAL_SPAN
     for _ in range(MOST_ROUNDS):
         try:
@@ -71,6 +69,13 @@ def solve_level(
         else:
             break
     return best
+
+
+def _usable_start(matrix: Matrix, start: Floats | None) -> Floats | None:
+    """Drop an infeasible start, from which HiGHS might trace false bounds."""
+    if start is not None and matrix.is_feasible(start):
+        return start
+    return None
 
 
 def _solve_without_variables(matrix: Matrix) -> Answer:

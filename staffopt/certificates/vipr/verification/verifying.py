@@ -141,32 +141,37 @@ def _require_same_model(certificate: Certificate, statement: Statement) -> list[
 
     Return our column for each of the certificate's variables.
     """
-
-    def reject(difference: str) -> NoReturn:
-        raise Rejected(f"{ANOTHER_MODEL} {statement.method}: {difference}")
-
     if sorted(certificate.variables) != sorted(statement.variables):
-        reject("the variables differ")
+        _reject_model(statement, "the variables differ")
     column_of = {name: column for column, name in enumerate(statement.variables)}
     our_columns = [column_of[name] for name in certificate.variables]
 
     if {our_columns[index] for index in certificate.integers} != statement.integers:
-        reject("the integer variables differ")
+        _reject_model(statement, "the integer variables differ")
     if certificate.maximise != statement.matrix.maximise:
-        reject("the objective has the other direction")
+        _reject_model(statement, "the objective has the other direction")
     if _renumbered(certificate.objective, our_columns) != statement.objective:
-        reject("the objective differs")
+        _reject_model(statement, "the objective differs")
+    _require_same_constraints(certificate, statement, our_columns)
+    return our_columns
 
+
+def _require_same_constraints(
+    certificate: Certificate, statement: Statement, our_columns: list[int]
+) -> None:
     for ours in statement.constraints:
         theirs = certificate.constraints.get(ours.name)
         if theirs is None:
-            reject(f"the constraint {ours.name} is missing")
+            _reject_model(statement, f"the constraint {ours.name} is missing")
         terms = _renumbered(theirs.terms, our_columns)
         if (terms, theirs.sense, theirs.rhs) != (ours.terms, ours.sense, ours.rhs):
-            reject(f"the constraint {ours.name} differs")
+            _reject_model(statement, f"the constraint {ours.name} differs")
     if certificate.constraints.keys() != {ours.name for ours in statement.constraints}:
-        reject("it has more constraints")
-    return our_columns
+        _reject_model(statement, "it has more constraints")
+
+
+def _reject_model(statement: Statement, difference: str) -> NoReturn:
+    raise Rejected(f"{ANOTHER_MODEL} {statement.method}: {difference}")
 
 
 def _renumbered(vector: Vector, our_columns: list[int]) -> Vector:
