@@ -3,7 +3,7 @@
 import math
 import tempfile
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import highspy
 import numpy as np
@@ -16,7 +16,7 @@ from staffopt.instances.schema import Floats
 from staffopt.solvers.mip.matrix import Answer, Matrix
 from staffopt.solvers.mip.scaling import Scaling
 
-Status = highspy.HighsModelStatus
+Status: TypeAlias = highspy.HighsModelStatus
 Option = bool | int | float | str
 
 # Values of the option `simplex_strategy`

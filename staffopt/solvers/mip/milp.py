@@ -25,10 +25,13 @@ Encoder = Callable[[Any, Solution], Values]
 Repair = Callable[[Any, Solution], Solution | None]
 
 
-def build(formulation: ModelBuilder, instance: Instance, run: Run) -> Matrix:
-    """Build a formulation and return its matrix, or raise `OutOfTime`."""
+def build(formulation: ModelBuilder, data: object, run: Run) -> Matrix:
+    """Return the matrix of a formulation on its data, or raise `OutOfTime`.
+
+    The data are an instance, or whatever else the formulation takes.
+    """
     with limits.timed_by(run):
-        return compile_model(formulation(instance))
+        return compile_model(formulation(data))
 
 
 def solve(
