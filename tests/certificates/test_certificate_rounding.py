@@ -1,4 +1,4 @@
-"""A proof must survive the rounding of its model's rows, and a Ctrl-C while it is made."""
+"""A proof must survive the rounding of its model's rows, and a Ctrl-C."""
 
 import os
 import signal
@@ -57,7 +57,7 @@ def test_a_slack_passes_through_each_rule():
 
 
 def test_a_proof_from_a_row_that_was_rounded_against_a_valid_plan_is_refused(tmp_path):
-    """The lorry's capacity less the cart's is rounded up, which leaves the cart too little."""
+    """The lorry's capacity less the cart's is rounded up, so the cart loses some."""
     content = {
         "problem": "routing",
         "depot": {"x": 0, "y": 0, "open": 0, "close": 50},
@@ -87,7 +87,7 @@ def test_a_proof_from_a_row_that_was_rounded_against_a_valid_plan_is_refused(tmp
         "",
     ]
     path = tmp_path / "false.vipr"
-    path.write_text("\n".join([*certifying._program(model), *proof]))
+    path.write_text("\n".join([*certifying._program_lines(model), *proof]))
 
     assert Certificate(Tokens(path.read_bytes(), Run())).check().is_infeasible
     found = staffopt.verify(content, path)

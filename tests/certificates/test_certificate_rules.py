@@ -1,4 +1,4 @@
-"""Each rule of the VIPR format: a sound use is accepted, and a use that would prove more than is true is not."""
+"""Each rule of the VIPR format accepts a sound use, and rejects an unsound one."""
 
 import random
 from fractions import Fraction
@@ -11,7 +11,8 @@ from staffopt.certificates.vipr.verification.rules import Certificate
 from staffopt.certificates.vipr.verification.tokens import Rejected, Tokens
 from staffopt.core.run import Run
 
-# Minimise x + y over whole x and y. The optimum is 2, and the LP's is 3/2. Rows 0 to 3; z is continuous.
+# Minimise x + y over integers x and y. The optimum is 2, and the LP's is 3/2.
+# The rows are numbered 0 to 3, and z is continuous.
 PROGRAM = """% written for these tests
 VER 1.0
 VAR 3 x y z
@@ -56,7 +57,7 @@ def split(place, line):
 
 
 def cases(below, above):
-    """Whatever one row implies follows in both cases, so only the two cases themselves can be at fault."""
+    """The conclusion follows in both cases, so only the branching can be at fault."""
     return text(
         ROUNDED,
         f"b {below} {{ asm }} -1",
@@ -85,19 +86,15 @@ SOUND = {
     + text(ROUNDED).replace("\n", "\r\n"),
 }
 
-FOLLOWS, CLAIM, RESTS = (
-    "does not follow",
-    "does not imply the claim",
-    "still rests on an assumption",
-)
-COVER, ROUNDS, INDEX = (
-    "do not cover every solution",
-    "only an inequality in whole numbers",
-    "a whole number below",
-)
+FOLLOWS = "does not follow"
+CLAIM = "does not imply the claim"
+RESTS = "still rests on an assumption"
+COVER = "do not cover every solution"
+ROUNDS = "only an inequality in whole numbers"
+INDEX = "a whole number below"
 UNSOUND = {
     "a larger side": (bound(2, "a G 2 OBJ { lin 1 2 1/2 } -1"), FOLLOWS),
-    "a side that is larger by dust": (
+    "a right-hand side that is very slightly larger": (
         bound(1, f"a G 1.5{'0' * 40}1 OBJ {{ lin 1 2 1/2 }} -1"),
         FOLLOWS,
     ),
@@ -310,8 +307,9 @@ def test_the_limits_on_digits_memory_and_time_hold(monkeypatch):
 
 
 def test_whatever_is_accepted_at_random_is_true_at_every_point():
-    """Reasons are drawn blindly, sound or not. A row that passes must hold wherever its assumptions do."""
-    rng, accepted = random.Random(0), dict.fromkeys(["lin", "rnd", "uns"], 0)
+    """Reasons are random. A row that passes must hold wherever its assumptions do."""
+    rng = random.Random(0)
+    accepted = dict.fromkeys(["lin", "rnd", "uns"], 0)
     points = [
         (x, y, Fraction(x, 2))
         for x, y in product(range(1, 6), range(-4, 6))
@@ -331,34 +329,28 @@ def test_whatever_is_accepted_at_random_is_true_at_every_point():
         ]
 
     for _ in range(60):
-        terms, side = (
-            rng.choice([(1, 0, 0), (0, 0, 1), (1, 1, 0), (Fraction(1, 2), 0, 0)]),
-            Fraction(rng.randrange(5), 2),
-        )
-        rows = [*given, (terms, side), (terms, side + rng.choice([1, 1, 2]))]
+        terms = rng.choice([(1, 0, 0), (0, 0, 1), (1, 1, 0), (Fraction(1, 2), 0, 0)])
+        rhs = Fraction(rng.randrange(5), 2)
+        rows = [*given, (terms, rhs), (terms, rhs + rng.choice([1, 1, 2]))]
         lines = [
             _line(*row, sense, "asm") for row, sense in zip(rows[4:], "LG", strict=True)
         ]
         for _ in range(25):
-            rule, cited = (
-                rng.choice(list(accepted)),
-                rng.sample(range(len(rows)), rng.choice([1, 2])),
-            )
+            rule = rng.choice(list(accepted))
+            cited = rng.sample(range(len(rows)), rng.choice([1, 2]))
             factors = {k: Fraction(rng.choice([-2, -1, 1, 2]), 2) for k in cited}
             terms = [
                 sum(f * rows[k][0][j] for k, f in factors.items()) for j in range(3)
             ]
-            side = sum(f * rows[k][1] for k, f in factors.items())
+            rhs = sum(f * rows[k][1] for k, f in factors.items())
             reason = f"{rule} {len(cited)} " + " ".join(
                 f"{k} {f}" for k, f in factors.items()
             )
             if rule == "uns":
-                (terms, side), reason = (
-                    rows[cited[0]],
-                    f"uns {cited[0]} 4 {cited[-1]} 5",
-                )
-            side += rng.choice([0, 0, Fraction(1, 2), Fraction(-1, 2)])
-            line = _line(terms, side, rng.choice("GGLLE"), reason)
+                (terms, rhs) = rows[cited[0]]
+                reason = f"uns {cited[0]} 4 {cited[-1]} 5"
+            rhs += rng.choice([0, 0, Fraction(1, 2), Fraction(-1, 2)])
+            line = _line(terms, rhs, rng.choice("GGLLE"), reason)
             reader = Certificate(Tokens(bound("-inf", *lines, line).encode(), Run()))
             try:
                 reader.check()
@@ -370,10 +362,11 @@ def test_whatever_is_accepted_at_random_is_true_at_every_point():
                 for p in points
                 if all(holds(reader._rows[k], p) for k in new.assumptions)
             ), line
-            rows.append((terms, side)), lines.append(line)
+            rows.append((terms, rhs)), lines.append(line)
             accepted[rule] += 1
     assert min(accepted.values()) >= 5, accepted
 
 
-def _line(terms, side, sense, reason):
-    return f"r {sense} {side} 3 {' '.join(f'{j} {a}' for j, a in enumerate(terms))} {{ {reason} }} -1"
+def _line(terms, rhs, sense, reason):
+    entries = " ".join(f"{j} {a}" for j, a in enumerate(terms))
+    return f"r {sense} {rhs} 3 {entries} {{ {reason} }} -1"

@@ -1,4 +1,4 @@
-"""`certify` and `verify`: the certified value is the true one, and nothing else passes for it."""
+"""`certify` claims the true optimum, and `verify` accepts no other claim."""
 
 import random
 import re
@@ -60,10 +60,8 @@ def from_nothing(monkeypatch):
 
 
 def assert_certified(instance, path, method=None):
-    truth, claim = (
-        staffopt.solve(instance, "brute"),
-        staffopt.certify(instance, path, method),
-    )
+    truth = staffopt.solve(instance, "brute")
+    claim = staffopt.certify(instance, path, method)
     found = staffopt.verify(instance, path)
     assert (found.verified, found.status, found.reason) == (
         True,
@@ -72,17 +70,16 @@ def assert_certified(instance, path, method=None):
     )
     levels = (found.objective, found.bound), (found.secondary, found.secondary_bound)
     for values, true in zip(levels, (truth.objective, truth.secondary), strict=True):
-        assert values == (
-            (None, None)
-            if true is None
-            else pytest.approx((true, true), rel=1e-8, abs=0)
-        )
+        if true is None:
+            assert values == (None, None)
+        else:
+            assert values == pytest.approx((true, true), rel=1e-8, abs=0)
     assert_plain_vipr(path.read_text())
     return claim
 
 
 def assert_plain_vipr(text):
-    """What the format's own checker asks beyond the specification, in its releases for 1.0."""
+    """Assert what the format's own checker for 1.0 asks beyond the specification."""
     heading, *lines = text.splitlines()
     assert (heading[:2], lines[0]) == ("% ", "VER 1.0")
     assert not re.search(r"[%.]|\{ sol", "\n".join(lines[1:]))
@@ -179,7 +176,8 @@ def test_a_solution_that_only_the_checkers_tolerance_admits_is_never_proved_away
 
 
 def test_wrong_duals_weaken_the_bound_and_never_falsify_it(path, monkeypatch):
-    honest, rng = Relaxation.solve, np.random.default_rng(0)
+    honest = Relaxation.solve
+    rng = np.random.default_rng(0)
 
     def lying(*arguments):
         found = honest(*arguments)
@@ -255,12 +253,13 @@ def test_a_stored_certificate_verifies_without_a_solver(monkeypatch):
 
 
 def test_no_changed_word_makes_a_false_bound_pass(path):
-    """The proof is first made to claim one more than the truth, and is then patched at random."""
+    """The proof claims one more than the truth, and is then patched at random."""
     truth = int(staffopt.verify(SHIFTS, STORED).bound)
     head, proof = STORED.read_text().split("\nDER ")
     head = re.sub(r"(?s)RTP .*", f"RTP range {truth + 1} inf SOL 0", head)
     text = f"{head}\nDER " + proof.replace(f"G {truth} OBJ", f"G {truth + 1} OBJ")
-    words, rng = re.split(r"(\s+)", text), random.Random(0)
+    words = re.split(r"(\s+)", text)
+    rng = random.Random(0)
     assert not forged(path, text).verified
     for place in rng.sample(range(0, len(words), 2), 150):
         word = rng.choice(

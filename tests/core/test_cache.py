@@ -31,10 +31,8 @@ def test_a_damaged_cache_is_rebuilt(tmp_path):
 
     objectives = set()
     assert compiles()
-    (index,), (code,) = (
-        tmp_path.rglob("*fill_rows*.nbi"),
-        tmp_path.rglob("*trace_back*.nbc"),
-    )
+    (index,) = tmp_path.rglob("*fill_rows*.nbi")
+    (code,) = tmp_path.rglob("*trace_back*.nbc")
     index.write_bytes(index.read_bytes()[:40])
     data = code.read_bytes()
     start = data.index(b"\x7fELF") if b"\x7fELF" in data else len(data) // 4
@@ -43,7 +41,7 @@ def test_a_damaged_cache_is_rebuilt(tmp_path):
 
 
 def imported_files(tree):
-    """Map each name that a module imports from the package to the file that it comes from."""
+    """Map each name that a module imports from the package to its file."""
     files = {}
     for node in tree.body:
         if isinstance(node, ast.ImportFrom) and node.module.startswith("staffopt"):
@@ -57,7 +55,7 @@ def imported_files(tree):
 
 
 def compiled_names(tree):
-    """Yield the names that compiled code uses, and those behind the module's constants."""
+    """Yield the names that compiled code uses, and those behind its constants."""
     for node in tree.body:
         decorators = {ast.unparse(each) for each in getattr(node, "decorator_list", ())}
         is_compiled = decorators & {
@@ -69,7 +67,11 @@ def compiled_names(tree):
         is_constant = (
             isinstance(node, ast.Assign) and ast.unparse(node.targets[0]).isupper()
         )
-        statements = node.body if is_compiled else [node.value] if is_constant else []
+        statements = []
+        if is_compiled:
+            statements = node.body
+        elif is_constant:
+            statements = [node.value]
         for statement in statements:
             yield from (
                 each.id for each in ast.walk(statement) if isinstance(each, ast.Name)

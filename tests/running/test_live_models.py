@@ -59,7 +59,8 @@ def test_a_coefficient_out_of_range_is_refused_and_no_row_is_dropped(coefficient
 
 
 def test_an_sos_set_is_refused_in_both_libraries():
-    problem, m = staffopt.build_model(DESKS, "pulp:paper"), staffopt.build_model(DESKS)
+    problem = staffopt.build_model(DESKS, "pulp:paper")
+    m = staffopt.build_model(DESKS)
     problem.sos1["either"] = dict.fromkeys(problem.variables(), 1)
     m.either = pyo.SOSConstraint(var=m.x, sos=1)
     for model in (problem, m):
@@ -133,11 +134,9 @@ def test_an_edit_that_a_tight_model_did_not_foresee_gets_a_message(caplog):
 
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_fixing_a_solved_model_keeps_its_optimum(problem):
-    instance = (
-        staffopt.generate("routing", seed=2, tasks=6)
-        if problem == "routing"
-        else f"example:{problem}"
-    )
+    instance = f"example:{problem}"
+    if problem == "routing":
+        instance = staffopt.generate("routing", seed=2, tasks=6)
     m = staffopt.build_model(instance)
     free = staffopt.solve(instance, model=m)
     m.fix_all_vars()
@@ -159,10 +158,8 @@ def test_an_edited_second_objective_is_followed_and_proves_nothing(factor, sense
         float(penalty) for idle, penalty, _ in rosters if idle == rosters[0][0]
     }
     m = staffopt.build_model(instance)
-    m.rotation_penalty.expr, m.rotation_penalty.sense = (
-        factor * m.rotation_penalty.expr,
-        sense,
-    )
+    m.rotation_penalty.expr = factor * m.rotation_penalty.expr
+    m.rotation_penalty.sense = sense
     result = staffopt.solve(instance, model=m)
     assert len(penalties) > 1
     assert (result.status, result.secondary, m.rotation_penalty.active) == (
@@ -200,7 +197,8 @@ def test_a_copy_is_solved_and_a_model_of_something_else_is_refused():
         staffopt.build_model(DESKS, "pulp:paper").deepcopy(),
     ):
         assert staffopt.solve(DESKS, model=copy).status == "optimal"
-    m, problem = pyo.ConcreteModel(), pulp.LpProblem()
+    m = pyo.ConcreteModel()
+    problem = pulp.LpProblem()
     m.x = pyo.Var(bounds=(1, 2))
     m.cost = pyo.Objective(expr=m.x)
     problem += problem.add_variable("x", 1, 2)

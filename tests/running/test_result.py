@@ -127,7 +127,8 @@ def test_a_result_in_a_notebook():
     page = make_result(INSTANCE, "mine", Outcome(BEST), 1.23456)._repr_html_()
     cells = re.findall(r">([^<>]+)<", page)
     assert " ".join(cells) == (
-        "instance: feasible result value problem assignment method mine status feasible objective 6 seconds 1.235 "
+        "instance: feasible result value problem assignment method mine status feasible "
+        "objective 6 seconds 1.235 "
         "solution worker post Ann gate Bo desk"
     )
     assert re.search(
@@ -215,7 +216,8 @@ def test_a_penalty_below_its_bound_is_a_contradiction():
 
 @pytest.mark.parametrize("sense", ["min", "max"])
 def test_a_bound_is_met_within_a_relative_1e_8(sense):
-    instance, worse = choice_of([1 / 3], sense)[0], {"min": 1, "max": -1}[sense]
+    instance = choice_of([1 / 3], sense)[0]
+    worse = {"min": 1, "max": -1}[sense]
     for is_met, sign in (
         (partial(meets, instance), worse),
         (partial(meets_secondary, instance), 1),
@@ -254,12 +256,12 @@ def test_a_bound_moves_to_the_next_value_that_a_solution_can_have(
     assert rounded_bound(choice_of([cost], sense)[0], bound) == rounded
 
 
-def test_dust_is_taken_off_an_objective_but_a_real_remainder_is_not(monkeypatch):
+def test_rounding_error_is_taken_off_an_objective_but_a_real_remainder_is_not(
+    monkeypatch,
+):
     costs = rows("worker post cost", ("Ann", "desk", 0.1), ("Bo", "gate", 0.2))
-    instance, plan = (
-        staffopt.read({"problem": "assignment", "costs": costs}),
-        [("Ann", "desk"), ("Bo", "gate")],
-    )
+    instance = staffopt.read({"problem": "assignment", "costs": costs})
+    plan = [("Ann", "desk"), ("Bo", "gate")]
     assert staffopt.check(instance, plan).objective == 0.3
     instance, solutions = choice_of([0.300001])
     monkeypatch.setitem(vars(instance), "step", 0.1)

@@ -1,4 +1,4 @@
-"""A start reaches the method, stands where it finds nothing better, and is held against its claims."""
+"""A start reaches the method, is kept unless beaten, and is held against its bound."""
 
 import pytest
 from hypothesis import given, settings

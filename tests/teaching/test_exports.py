@@ -62,11 +62,9 @@ def glpk(name):
         [program, kind, name, "-o", "glpk.txt"], capture_output=True, check=True
     )
     report = Path("glpk.txt").read_text()
-    return (
-        float(re.search(r"Objective:.*?(\S+) \(M", report)[1])
-        if "OPTIMAL" in report
-        else None
-    )
+    if "OPTIMAL" not in report:
+        return None
+    return float(re.search(r"Objective:.*?(\S+) \(M", report)[1])
 
 
 @pytest.mark.parametrize("solver", [scip, cbc, glpk])

@@ -1,4 +1,4 @@
-"""`explain` and `export`: the printed mathematics belongs to the code, and every family earns its place."""
+"""The printed mathematics matches the code, and every family of rows has an effect."""
 
 import re
 
@@ -88,7 +88,7 @@ def families(problem, method):
 
 
 @pytest.mark.parametrize(("problem", "method"), PYOMO_MODELS)
-def test_a_family_changes_some_optimum_unless_it_is_marked_as_redundant_or_as_a_strengthening(
+def test_a_family_changes_some_optimum_unless_marked_redundant_or_strengthening(
     problem, method
 ):
     def matters(family, instance):

@@ -1,4 +1,4 @@
-"""What `explain` shows of a solve: the relaxation, the tree, a dropped family's solution, in every format."""
+"""`explain` shows the relaxation, the tree and the effect of a dropped family."""
 
 import csv
 import json
@@ -38,7 +38,8 @@ def model_of(source, method=None):
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_the_prices_add_up_to_the_lp_bound_that_scipy_finds(problem):
     model = model_of(f"example:{problem}")
-    found, m = inside.relaxation(model, Budget()), model.matrix
+    found = inside.relaxation(model, Budget())
+    m = model.matrix
     limits = LinearConstraint(m.coefficients, m.row_low, m.row_high)
     truth = (
         m.sign
@@ -73,10 +74,8 @@ def test_a_price_is_what_one_more_hour_of_that_very_job_costs(method):
 @given(data=st.data())
 def test_a_tree_ends_at_the_optimum_of_brute_force(problem, data):
     instance = staffopt.read(data.draw(TINY[problem]))
-    tree, truth = (
-        inside.tree(model_of(instance), Budget(), 10**6),
-        staffopt.solve(instance, "brute"),
-    )
+    tree = inside.tree(model_of(instance), Budget(), 10**6)
+    truth = staffopt.solve(instance, "brute")
     assert (tree["status"], tree["objective"]) == (
         truth.status,
         pytest.approx(truth.objective),
@@ -295,19 +294,15 @@ def test_a_students_lp_without_an_optimum_is_named_and_grows_no_tree(
     tmp_path, low, high, status
 ):
     m = pyo.ConcreteModel()
-    m.v, m.b = (
-        pyo.Var(bounds=(low, high), domain=pyo.Integers),
-        pyo.Var(range(9), domain=pyo.Binary),
-    )
+    m.v = pyo.Var(bounds=(low, high), domain=pyo.Integers)
+    m.b = pyo.Var(range(9), domain=pyo.Binary)
     m.some, m.value = (
         pyo.Constraint(expr=sum(m.b.values()) + m.v <= 20),
         pyo.Objective(expr=m.v),
     )
     model = inside.Model("mine", compile_model(m), {})
-    relaxation, tree = (
-        inside.relaxation(model, Budget()),
-        inside.tree(model, Budget(), 99),
-    )
+    relaxation = inside.relaxation(model, Budget())
+    tree = inside.tree(model, Budget(), 99)
     assert (relaxation["status"], tree["status"], len(tree["nodes"])) == (
         status,
         status,

@@ -33,7 +33,7 @@ def test_a_misspelt_option_is_not_ignored():
         highs.new_solver(mip_gap=0)
 
 
-def test_the_bound_keeps_the_constant_and_the_sense_and_a_large_constant_hides_nothing():
+def test_the_bound_keeps_the_sense_and_even_a_large_constant():
     problem = pulp.LpProblem("knapsack", pulp.LpMaximize)
     x = [problem.add_variable(f"x_{i}", cat="Binary") for i in range(3)]
     problem += 10 * x[0] + 6 * x[1] + 6 * x[2] + 1e9
@@ -53,10 +53,8 @@ def test_a_prohibitive_cost_does_not_blur_the_small_ones():
         for p in range(6)
     ]
     instance = {"problem": "assignment", "costs": rows("worker post cost", *costs)}
-    truth, result = (
-        staffopt.solve(instance, "brute"),
-        staffopt.solve(instance, "milp:paper"),
-    )
+    truth = staffopt.solve(instance, "brute")
+    result = staffopt.solve(instance, "milp:paper")
     assert result.bound <= truth.objective == pytest.approx(result.objective)
 
 
