@@ -53,7 +53,7 @@ def require_editable(path: Path) -> None:
         return
     data = disk.read_bytes(path)
     if workbook.recognises(data):
-        suffix = workbook.kind_of(data, str(path))
+        suffix = workbook.suffix_of(data, str(path))
         if suffix != ".xlsx":
             raise InputError(
                 f"{path}: an {suffix} workbook is only read; save it as .xlsx, "

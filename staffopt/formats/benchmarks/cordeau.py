@@ -10,7 +10,7 @@ from typing import Any
 
 from staffopt.core.errors import InputError
 from staffopt.formats.benchmarks import vrplib_vehicles
-from staffopt.formats.benchmarks.nodes import benchmark
+from staffopt.formats.benchmarks.nodes import routing_document
 from staffopt.formats.files import text
 from staffopt.instances import cells
 from staffopt.instances.schema import LARGEST, Document, Origin, RawTable
@@ -62,7 +62,7 @@ def read(content: str, source: str) -> Document:
 
     node_columns = "name x y open close duration demand technicians"
     nodes = _table(source, [depots[0], *tasks], node_columns)
-    document = benchmark(source, None, nodes, vehicles=None, capacity=None)
+    document = routing_document(source, None, nodes, vehicles=None, capacity=None)
     crew_columns = "name count start open close max_duration capacity"
     document.tables["technicians"] = _table(source, crew, crew_columns)
     if len(depots) > 1:

@@ -10,8 +10,8 @@ from staffopt.core.errors import InputError, quoted
 from staffopt.core.notes import ignore
 from staffopt.formats.benchmarks import solomon
 from staffopt.formats.benchmarks.nodes import (
-    benchmark,
     number_from_zero,
+    routing_document,
     table_of_words,
 )
 from staffopt.formats.files.text import NumberedRows, lines
@@ -57,7 +57,7 @@ def read(text: str, source: str, crew_text: str, crew_source: str) -> Document:
         for number, words in rows
     ]
     nodes.columns["penalty"] = [None, *(200 + sum(row) ** 1.5 for row in needed)]
-    document = benchmark(source, None, nodes, vehicles=None, capacity=None)
+    document = routing_document(source, None, nodes, vehicles=None, capacity=None)
 
     technicians = table_of_words(crew, ["name"], crew_source)
     technicians.columns["count"] = [1] * len(crew)

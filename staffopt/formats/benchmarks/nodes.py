@@ -31,7 +31,7 @@ def table_of_words(rows: NumberedRows, names: Sequence[str], source: str) -> Raw
     return RawTable(columns, Origin(source, "line", [number for number, _ in rows]))
 
 
-def benchmark(
+def routing_document(
     source: str,
     name: str | None,
     nodes: RawTable,
@@ -109,7 +109,7 @@ def _question_first_row(table: RawTable, is_numbered_zero: bool) -> None:
     else:
         ambiguity += f", and {ASK_FOR_THE_DEPOT}"
     readings = {"depot": "the first row is the depot"}
-    choices.chosen(table.origin.at(0), ambiguity, readings, guess)
+    choices.choose(table.origin.at(0), ambiguity, readings, guess)
 
 
 def _closes_last(closes: list[Any] | None, decimal: str) -> bool:

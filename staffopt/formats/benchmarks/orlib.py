@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from staffopt.core.errors import InputError, listed
 from staffopt.core.notes import ignore, note
-from staffopt.formats.benchmarks.nodes import benchmark
+from staffopt.formats.benchmarks.nodes import routing_document
 from staffopt.formats.files.text import NumberedRows, numbered_words
 from staffopt.formats.tables import choices
 from staffopt.instances.schema import Document, Origin, RawTable
@@ -73,7 +73,7 @@ def _is_sparse(n: int, words: list[str], rows: NumberedRows, source: str) -> boo
     }
     guess = "dense" if may_be_dense and (n == 3 or widths != {3}) else None
     ambiguity = f"its {len(words):,} numbers have two readings"
-    return choices.chosen(source, ambiguity, readings, guess) == "sparse"
+    return choices.choose(source, ambiguity, readings, guess) == "sparse"
 
 
 def _are_triples(n: int, words: list[str]) -> bool:
@@ -125,7 +125,7 @@ def _tsptw(n: int, words: _Words, source: str) -> Document:
         "duration": ["0"] * n,
     }
     nodes = RawTable(columns, Origin(source, "line", words.lines[arc_count::2]))
-    document = benchmark(source, None, nodes, vehicles=1, capacity=None)
+    document = routing_document(source, None, nodes, vehicles=1, capacity=None)
     tails, heads = _all_pairs(names)
     arcs = {"from": tails, "to": heads, "distance": words.texts[:arc_count]}
     origin = Origin(source, "line", words.lines[:arc_count])

@@ -94,7 +94,9 @@ def read(text: str, source: str, decimal: str | None = None) -> Document:
     capacity = preamble.get("capacity")
     if vehicles is None and capacity is None and not is_delimited:
         vehicles = _vehicles_of_a_tour(numbered, table)
-    return nodes.benchmark(source, preamble.get("name"), table, vehicles, capacity)
+    return nodes.routing_document(
+        source, preamble.get("name"), table, vehicles, capacity
+    )
 
 
 def _by_headings(sheet: Sheet, header_line: int) -> RawTable:
@@ -188,7 +190,7 @@ def _vehicles_of_a_tour(numbered: NumberedLines, table: RawTable) -> str | None:
         "many-vehicles": "as many as are needed",
     }
     ambiguity = "it gives no fleet and no demands"
-    if choices.chosen(table.origin.source, ambiguity, readings, guess) == "one-vehicle":
+    if choices.choose(table.origin.source, ambiguity, readings, guess) == "one-vehicle":
         return "1"
     return None
 

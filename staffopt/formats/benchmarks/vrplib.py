@@ -10,7 +10,7 @@ from typing import Any
 from staffopt.core.errors import InputError, listed
 from staffopt.core.notes import ignore, note, remark
 from staffopt.formats.benchmarks import vrplib_distances, vrplib_syntax, vrplib_vehicles
-from staffopt.formats.benchmarks.nodes import benchmark
+from staffopt.formats.benchmarks.nodes import routing_document
 from staffopt.formats.benchmarks.vrplib_syntax import (
     ALLOWED_CLIENTS,
     COORDINATES,
@@ -56,7 +56,9 @@ def read(text: str, source: str) -> Document:
     nodes = _table(columns, [depots[0], *tasks], columns, source)
     vehicles = file.keys.get("VEHICLES", 1 if file.keyword("TYPE") in TOURS else None)
     name = file.keys.get("NAME")
-    document = benchmark(source, name, nodes, vehicles, file.keys.get("CAPACITY"))
+    document = routing_document(
+        source, name, nodes, vehicles, file.keys.get("CAPACITY")
+    )
     document.settings["rounding"] = vrplib_distances.rounding(file, is_explicit)
     if len(depots) > 1:
         document.tables["places"] = _places(columns, depots[1:], source)

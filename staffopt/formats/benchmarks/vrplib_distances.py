@@ -44,7 +44,7 @@ def are_explicit(file: VrplibFile) -> bool:
         "coordinates": f"{weight_type} counts",
     }
     ambiguity = f"it says {weight_type}, and yet has a matrix"
-    return choices.chosen(file.source, ambiguity, readings) == "matrix"
+    return choices.choose(file.source, ambiguity, readings) == "matrix"
 
 
 def is_plain_euclidean(file: VrplibFile) -> bool:
@@ -132,4 +132,4 @@ def _fitting_layout(counts: Mapping[str, int], found: int, source: str) -> str:
         return next(iter(fitting), "FULL_MATRIX")
     readings = {layout.lower(): "as in TSPLIB" for layout in fitting}
     ambiguity = "it has no EDGE_WEIGHT_FORMAT, and two of them fit"
-    return choices.chosen(source, ambiguity, readings).upper()
+    return choices.choose(source, ambiguity, readings).upper()

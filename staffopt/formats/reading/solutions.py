@@ -115,5 +115,5 @@ def _from_rows(instance: Instance, content: Any, source: str) -> Solution:
 
 def _from_table(instance: Instance, table: RawTable) -> Solution:
     layout = instance.schema.solution
-    table = unmatched_columns.settled(table, layout)
-    return Solution.from_table(instance, measures.harmonised(table, layout))
+    table = unmatched_columns.account_for_lone_table(table, layout)
+    return Solution.from_table(instance, measures.harmonise_table(table, layout))

@@ -47,7 +47,7 @@ def read(sheet: Sheet) -> tuple[list[str], Floats]:
     decimal = sheets.decimal_mark(sheet, origin, columns.values())
     fields = (Field(name, Kind.NUMBER, low=-1e300, high=1e300) for name in names)
     layout = Layout("table", tuple(fields))
-    raw = measures.harmonised(RawTable(columns, origin, decimal), layout)
+    raw = measures.harmonise_table(RawTable(columns, origin, decimal), layout)
     table = Table(layout, raw)
     return names, np.column_stack([table[name] for name in names])
 

@@ -78,7 +78,7 @@ def read(source: Any, dialect: Dialect, objectives: Container[str]) -> list[Valu
         raw = _from_sheet(sheet, objectives)
     else:
         raw = frames.table(source, LAYOUT, LAYOUT.name)
-        raw = unmatched_columns.settled(raw, LAYOUT)
+        raw = unmatched_columns.account_for_lone_table(raw, LAYOUT)
     if "objective" not in raw.columns:
         raise InputError(f"{raw.origin.source}: the column 'objective' is missing")
     printed = _numbers(raw)
@@ -115,7 +115,7 @@ def _from_sheet(sheet: Sheet, objectives: Container[str]) -> RawTable:
     if "method" not in sheets.matched_columns(sheet, LAYOUT):
         return _from_grid(sheet, objectives)
     table = sheets.read_table(sheet, replace(LAYOUT, grid=False))
-    return unmatched_columns.settled(table, LAYOUT)
+    return unmatched_columns.account_for_lone_table(table, LAYOUT)
 
 
 def _from_grid(sheet: Sheet, objectives: Container[str]) -> RawTable:

@@ -71,7 +71,7 @@ def is_assumed(reading: str) -> bool:
     return True
 
 
-def chosen(
+def choose(
     place: str, ambiguity: str, readings: Mapping[str, str], guess: str | None = None
 ) -> str:
     """Return the reading that the user assumes, or else the guess.

@@ -25,7 +25,7 @@ def table(content: Any, layout: Layout, source: str) -> RawTable:
     frame = _with_index_as_column(content, layout)
     columns = _columns(frame)
     empty = RawTable({}, Origin(source), header=source if columns else "")
-    return unmatched_columns.sorted_out(empty, layout, list(frame.columns), columns)
+    return unmatched_columns.distribute(empty, layout, list(frame.columns), columns)
 
 
 def _has_labels(frame: Any) -> bool:

@@ -226,7 +226,7 @@ def _ask(place: str, likely: tuple[str, str], guess: str | None) -> str:
     offered = (*likely, *filter(choices.is_given, _SHAPES))
     readings = {shape: _SHAPES[shape] for shape in offered}
     ambiguity = "numbers stand where a grid has its names"
-    return choices.chosen(place, ambiguity, readings, guess)
+    return choices.choose(place, ambiguity, readings, guess)
 
 
 def _is_data(edge: Sequence[Any]) -> bool:
@@ -256,7 +256,7 @@ def _is_rising(edge: Sequence[Any]) -> bool:
 def _without_totals(sheet: Sheet, labels: GridLabels) -> GridLabels:
     rows = list(labels.down)
     columns = list(labels.across)
-    total_columns = totals.among(
+    total_columns = totals.lines_to_omit(
         list(labels.across.values()),
         lambda index: sheet.column(columns[index], rows),
         lambda _: sheet.at(labels.header),
@@ -264,7 +264,7 @@ def _without_totals(sheet: Sheet, labels: GridLabels) -> GridLabels:
         in_grid=True,
     )
     across = _without(labels.across, total_columns)
-    total_rows = totals.among(
+    total_rows = totals.lines_to_omit(
         list(labels.down.values()),
         lambda index: [sheet.cell(rows[index], column) for column in across],
         lambda index: sheet.at(rows[index]),

@@ -111,4 +111,4 @@ def _are_levels(source: str, marks: set[str], numbers: set[str], corner: str) ->
         "penalties": "0 is the best, and any more is worse",
     }
     ambiguity = "the numbers may be skill levels or penalties"
-    return choices.chosen(source, ambiguity, readings, guess) == "levels"
+    return choices.choose(source, ambiguity, readings, guess) == "levels"

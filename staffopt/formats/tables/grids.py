@@ -160,7 +160,7 @@ def _is_transposed(source: str, down: str, across: str) -> bool:
         "transposed": f"{across} down and {down} across",
     }
     ambiguity = f"the corner says {across}"
-    return choices.chosen(source, ambiguity, readings, guess="grid") == "transposed"
+    return choices.choose(source, ambiguity, readings, guess="grid") == "transposed"
 
 
 def _entries(sheet: Sheet, labels: GridLabels) -> Iterator[Entry]:
@@ -226,7 +226,7 @@ def _refuse_a_list(sheet: Sheet, labels: GridLabels, layout: Layout) -> None:
         may_be_list = _lists_all_pairs(columns[0], columns[1])
     if may_be_list:
         ambiguity = f"it may be a list or a grid: {expected}"
-        choices.chosen(place, ambiguity, {"grid": "it is a grid"})
+        choices.choose(place, ambiguity, {"grid": "it is a grid"})
 
 
 def _is_text(cell: Any) -> bool:

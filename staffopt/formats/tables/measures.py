@@ -51,7 +51,7 @@ def harmonise(document: Document, schema: Schema) -> None:
             table.columns[copy] = table.columns[original]
 
 
-def harmonised(table: RawTable, layout: Layout) -> RawTable:
+def harmonise_table(table: RawTable, layout: Layout) -> RawTable:
     """Convert and return a table that stands by itself, such as a solution."""
     _convert_all(_numeric_columns(table, layout), FIXED_UNITS)
     return table
@@ -218,7 +218,7 @@ def _question_short_clocks(amounts: Amounts) -> None:
     is_duration = amounts.field.low == 0
     texts = (cell for cell in amounts.cells if isinstance(cell, str))
     if is_duration and any(text.count(":") == 1 for text in texts):
-        choices.chosen(
+        choices.choose(
             amounts.place,
             f"its heading says {unit.name}, but it has values such as 1:30; write 90, "
             "or 1:30:00",

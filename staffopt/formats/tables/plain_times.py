@@ -42,7 +42,7 @@ def _ask(source: str, suspects: list[Amounts], unit: Unit, guess: str | None) ->
     names = listed(dict.fromkeys(amounts.field.name for amounts in suspects))
     readings = {name: f"they are {name}" for name in ("minutes", unit.name)}
     ambiguity = f"the numbers in {names} have no unit"
-    if choices.chosen(source, ambiguity, readings, guess) != "minutes":
+    if choices.choose(source, ambiguity, readings, guess) != "minutes":
         for amounts in suspects:
             amounts.unit = unit
 

@@ -67,7 +67,7 @@ def _guessed_skills(
     names = listed(map(quoted, guessed.values()))
     ambiguity = f"tasks and technicians both have ticks under {names}"
     readings = {"skills": "they are skills", "no-skills": "they are ignored"}
-    if choices.chosen(source, ambiguity, readings, guess="skills") == "skills":
+    if choices.choose(source, ambiguity, readings, guess="skills") == "skills":
         return guessed
     return {}
 
@@ -145,6 +145,6 @@ def _count_people(crew: RawTable) -> None:
         "types": "each stands for any number of people",
     }
     ambiguity = "rows have their own home or shift, and there is no column 'count'"
-    if choices.chosen(crew.origin.source, ambiguity, readings, "people") == "people":
+    if choices.choose(crew.origin.source, ambiguity, readings, "people") == "people":
         length = len(next(iter(crew.columns.values())))
         crew.columns["count"] = [1 if row in rows else None for row in range(length)]

@@ -60,7 +60,7 @@ def _are_hours_of_the_day(windows: list[Any], place: str) -> bool:
     if not all(end.isdigit() and int(end) <= 24 for end in ends):
         return False
     readings = {"clock": "they are hours of the day", "minutes": "they are minutes"}
-    reading = choices.chosen(place, "its times have no colon", readings, guess="clock")
+    reading = choices.choose(place, "its times have no colon", readings, guess="clock")
     return reading == "clock"
 
 
@@ -101,7 +101,7 @@ def _are_hhmm(moments: list[Any], source: str) -> bool:
         "minutes": f"it is {int(example)} minutes",
     }
     ambiguity = f"the time {example} has no colon"
-    return choices.chosen(source, ambiguity, readings, guess) == "hhmm"
+    return choices.choose(source, ambiguity, readings, guess) == "hhmm"
 
 
 def _seem_unpadded(plain: list[str], moments: list[Any]) -> bool:

@@ -143,7 +143,7 @@ def _under_a_header(
     body = range(header + 1, len(sheet.rows))
     columns = [sheet.column(index, body) for index in range(width)]
     table = RawTable({}, Origin(sheet.source), header=sheet.at(header))
-    unmatched_columns.sorted_out(table, LAYOUT, sheet.rows[header][:width], columns)
+    unmatched_columns.distribute(table, LAYOUT, sheet.rows[header][:width], columns)
     unmatched_columns.account_for(table, LAYOUT)
     sheet.note_titles(header)
 

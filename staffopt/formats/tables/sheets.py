@@ -77,7 +77,7 @@ class Sheet:
     def require_sound(self) -> None:
         """Refuse uncomputed formulas, and give the notes of a sheet that is used."""
         if self.uncomputed:
-            choices.chosen(
+            choices.choose(
                 f"{self.source}, {self.uncomputed}",
                 "its formula has no result yet; open the workbook, "
                 "recalculate and save it",
@@ -180,14 +180,14 @@ def read_table(sheet: Sheet, layout: Layout) -> RawTable:
         from_sheet=True,
         header=sheet.at(header),
     )
-    return unmatched_columns.sorted_out(table, layout, header_cells, columns)
+    return unmatched_columns.distribute(table, layout, header_cells, columns)
 
 
 def without_totals(
     sheet: Sheet, rows: Sequence[int], side: int, columns: Sequence[int]
 ) -> list[int]:
     """Drop the rows of totals. `side` has their names, and `columns` their numbers."""
-    left_out = totals.among(
+    left_out = totals.lines_to_omit(
         [sheet.cell(row, side) for row in rows],
         lambda k: [sheet.cell(rows[k], column) for column in columns],
         lambda k: sheet.at(rows[k]),

@@ -50,7 +50,7 @@ _LONGEST_LABEL = 60
 _ONE_DECIMAL = 0.051  # how far rounding to one decimal can move a number
 
 
-def among(
+def lines_to_omit(
     labels: Sequence[Any],
     line: Callable[[int], Sequence[Any]],
     place: Callable[[int], str],
@@ -87,7 +87,7 @@ def among(
         if not suspicion:
             continue
         ambiguity = f"{quoted(label)} {suspicion}"
-        if choices.chosen(place(index), ambiguity, _READINGS, guess) == "totals":
+        if choices.choose(place(index), ambiguity, _READINGS, guess) == "totals":
             left_out.add(index)
             leave_out(place(index), f"the {what} {quoted(label)}")
     return left_out

@@ -36,7 +36,7 @@ _RULE = re.compile(
 )
 
 
-def sorted_out(
+def distribute(
     table: RawTable, layout: Layout, header: Sequence[Any], columns: Sequence[Any]
 ) -> RawTable:
     """Give each column to a field of the table, or to `unmatched`. Return the table."""
@@ -76,7 +76,7 @@ def _mention_headless_column(table: RawTable, index: int, cells: Sequence[Any]) 
         ignore(table.origin.source, what, f"it holds {quoted(values[0])}")
 
 
-def settled(table: RawTable, layout: Layout) -> RawTable:
+def account_for_lone_table(table: RawTable, layout: Layout) -> RawTable:
     """Account for the columns of a table that stands by itself, such as a solution."""
     account_for(table, layout)
     for field in layout.columns:

@@ -23,7 +23,7 @@ def recognises(data: bytes) -> bool:
     return data.startswith((_ZIP, _COMPOUND))
 
 
-def kind_of(data: bytes, source: str) -> str:
+def suffix_of(data: bytes, source: str) -> str:
     """Return the suffix that a workbook's content calls for, or refuse the workbook."""
     if data.startswith(_COMPOUND):
         if "EncryptedPackage".encode("utf-16-le") in data:
@@ -49,7 +49,7 @@ def kind_of(data: bytes, source: str) -> str:
 def read(data: bytes, source: str, decimal: str | None = None) -> dict[str, Sheet]:
     """Return a workbook's sheets by their titles."""
     try:
-        reader = _READERS[kind_of(data, source)]
+        reader = _READERS[suffix_of(data, source)]
         return {
             title: worksheet.as_sheet(decimal)
             for title, worksheet in reader(data, source)
