@@ -1,4 +1,7 @@
-"""The files in format-1 were saved by earlier releases. Never regenerate them: every release must open them whole."""
+"""The files in format-1 were saved by earlier releases.
+
+Never regenerate them: every release must open them whole.
+"""
 
 import json
 import shutil
@@ -30,10 +33,8 @@ def test_an_instance_opens_whole(problem, name):
     ids=lambda path: path.parent.name + path.suffix,
 )
 def test_a_solution_scores_as_it_did(path):
-    saved, verdict = (
-        parsed(path.with_suffix(".json")),
-        staffopt.check(path.with_name("instance.json"), path),
-    )
+    saved = parsed(path.with_suffix(".json"))
+    verdict = staffopt.check(path.with_name("instance.json"), path)
     assert (verdict.feasible, verdict.objective, verdict.secondary) == (
         True,
         saved["objective"],

@@ -63,7 +63,8 @@ NAMES = st.sampled_from(AWKWARD) | st.text(
 
 
 def renamed(content, names):
-    spare, new = iter(names), {"depot": "depot"}
+    spare = iter(names)
+    new = {"depot": "depot"}
 
     def rename(cell):
         if isinstance(cell, str):
@@ -143,7 +144,8 @@ def damaged(data, rng):
 
 
 def test_a_damaged_file_ends_in_an_instance_or_in_our_error(tmp_path):
-    rng, rounds = random.Random(0), 4 * settings().max_examples
+    rng = random.Random(0)
+    rounds = 4 * settings().max_examples
     samples = []
     for name, source in {
         "calls": CALLS,
@@ -195,7 +197,9 @@ def test_a_damaged_file_ends_in_an_instance_or_in_our_error(tmp_path):
 
 
 def test_a_damaged_workbook_ends_in_an_instance_or_in_our_error(tmp_path):
-    rng, path, survived = random.Random(1), tmp_path / "book.xlsx", 0
+    rng = random.Random(1)
+    path = tmp_path / "book.xlsx"
+    survived = 0
     staffopt.write(staffopt.read(CALLS), path)
     with zipfile.ZipFile(path) as archive:
         parts = {name: archive.read(name) for name in archive.namelist()}

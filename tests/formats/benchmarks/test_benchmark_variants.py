@@ -1,4 +1,4 @@
-"""TSPLIB's layouts and rules, TSPTW, sparse assignments, and the solutions that are published with them."""
+"""TSPLIB's layouts and rules, TSPTW, sparse assignments and published solutions."""
 
 from itertools import combinations
 from pathlib import Path
@@ -22,8 +22,18 @@ LAYOUTS = {
     "UPPER_DIAG_COL": "0 2 0 3 7 0 5 11 13 0",
 }
 TOUR = "TYPE: TSP\nDIMENSION: 4\n{}\nEDGE_WEIGHT_SECTION\n{}\nEOF\n"
-PAIR = "TYPE: TSP\nDIMENSION: 2\nEDGE_WEIGHT_TYPE: {}\nNODE_COORD_SECTION\n1 0 0\n2 2 3\n"  # 3.60555 apart
-DUMAS = "!! n2w20.001  1.00  2  3\n\n1 0 0 0 0 99 0\n2 5 0 0 0 5 0\n3 -5 0 0 15 15 0\n4 6 0 0 30 40 0\n999 0 0 0 0 0 0\n"
+# Two nodes that are 3.60555 apart
+PAIR = (
+    "TYPE: TSP\nDIMENSION: 2\nEDGE_WEIGHT_TYPE: {}\nNODE_COORD_SECTION\n1 0 0\n2 2 3\n"
+)
+DUMAS = (
+    "!! n2w20.001  1.00  2  3\n\n"
+    "1 0 0 0 0 99 0\n"
+    "2 5 0 0 0 5 0\n"
+    "3 -5 0 0 15 15 0\n"
+    "4 6 0 0 30 40 0\n"
+    "999 0 0 0 0 0 0\n"
+)
 
 
 @pytest.fixture(autouse=True)
@@ -102,7 +112,14 @@ def test_the_depot_may_be_any_node(depot):
         "".join(f"{k} {form.format(*n)}\n" for k, n in enumerate(order, 1))
         for form in ("{} {}", "{2}")
     )
-    text = f"DIMENSION: 3\nCAPACITY: 1\nNODE_COORD_SECTION\n{coordinates}DEMAND_SECTION\n{demands}DEPOT_SECTION\n{depot}\n"
+    text = (
+        "DIMENSION: 3\n"
+        "CAPACITY: 1\n"
+        "NODE_COORD_SECTION\n"
+        f"{coordinates}DEMAND_SECTION\n"
+        f"{demands}DEPOT_SECTION\n"
+        f"{depot}\n"
+    )
     instance = read(text, strict=True)
     assert (
         instance.distance[0].tolist(),
@@ -162,7 +179,15 @@ def test_a_salary_per_skill_counts_only_where_skills_are_hired():
 
 
 def test_a_solution_from_sintef():
-    text = "Instance name : toy\nAuthors : -\nDate : 1-2-03\nReference : -\nSolution\nRoute 1 : 001\nRoute 2 : 02\n"
+    text = (
+        "Instance name : toy\n"
+        "Authors : -\n"
+        "Date : 1-2-03\n"
+        "Reference : -\n"
+        "Solution\n"
+        "Route 1 : 001\n"
+        "Route 2 : 02\n"
+    )
     verdict = checked(read(SOLOMON), text)
     assert (verdict.feasible, verdict.notes) == (True, [])
     assert (

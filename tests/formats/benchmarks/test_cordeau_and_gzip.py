@@ -1,4 +1,4 @@
-"""Cordeau's files, VRPLIB's unit costs, and compressed input, with optima worked out by hand."""
+"""Cordeau's files, VRPLIB's unit costs and gzip, with optima worked out by hand."""
 
 import gzip
 from pathlib import Path
@@ -9,12 +9,25 @@ import staffopt
 from staffopt.formats.files import disk
 
 # Customers at 3 and 18 on a line, with depots at 0 and 20.
-DEPOTS = "2 1 2 2\n0 9\n0 9\n1 3 0 0 4 1 2 1 2\n2 18 0 0 4 1 2 1 2\n3 0 0 0 0 0 0\n4 20 0 0 0 0 0\n"
+DEPOTS = (
+    "2 1 2 2\n"
+    "0 9\n"
+    "0 9\n"
+    "1 3 0 0 4 1 2 1 2\n"
+    "2 18 0 0 4 1 2 1 2\n"
+    "3 0 0 0 0 0 0\n"
+    "4 20 0 0 0 0 0\n"
+)
 # Only the first fleet (code 2) may visit customer 1, and it has no room for both.
 SITES = "3 1 2 2\n0 5\n0 9\n0 0 0 0 0 0 0\n1 3 0 0 4 1 1 2\n2 5 0 0 4 1 2 1 2\n"
 WINDOWS = "4 2 2 1\n0 9\n0 0 0 0 0 0 0 0 99\n1 3 0 9 4 1 1 1 0 6\n2 5 0 9 4 1 1 1 0 6\n"
 UNIT_COSTS = (
-    "DIMENSION: 2\nVEHICLES: 1\nVEHICLES_UNIT_DURATION_COST: 0\nNODE_COORD_SECTION\n1 0 0\n2 0 6\n"
+    "DIMENSION: 2\n"
+    "VEHICLES: 1\n"
+    "VEHICLES_UNIT_DURATION_COST: 0\n"
+    "NODE_COORD_SECTION\n"
+    "1 0 0\n"
+    "2 0 6\n"
     "VEHICLES_UNIT_DISTANCE_COST_SECTION\n1 1.0\nDEPOT_SECTION\n1\n"
 )
 

@@ -86,7 +86,12 @@ def test_every_shape_of_the_file_gives_the_same_instance(read, text):
 
 
 def test_columns_are_matched_by_name_and_a_missing_capacity_is_announced(read, caplog):
-    text = "ID;Service Time;Y;X;Demand;Due Date;Ready Time\n0;0;10;10;0;200;0\n1;5;14;13,5;20;50;10\n2;5;18;16;20;90;30\n"
+    text = (
+        "ID;Service Time;Y;X;Demand;Due Date;Ready Time\n"
+        "0;0;10;10;0;200;0\n"
+        "1;5;14;13,5;20;50;10\n"
+        "2;5;18;16;20;90;30\n"
+    )
     assert read(text)["tasks"] == TOY["tasks"]
     assert "carries no capacity" in caplog.text
 
@@ -106,7 +111,8 @@ def test_columns_are_matched_by_name_and_a_missing_capacity_is_announced(read, c
         (SOLOMON.replace("    2  ", "    7  "), "line 12: expected customer 2"),
         (
             SOLOMON.replace(
-                "    0      10         10          0          0        200          0\n",
+                "    0      10         10          0          0        "
+                "200          0\n",
                 "",
             ),
             "the depot",

@@ -1,4 +1,4 @@
-"""Change one cell, heading or section of a valid file: the instance changes, or there is a new note, or an error."""
+"""A change to a cell, heading or section changes the instance, or is reported."""
 
 import copy
 import csv
@@ -31,7 +31,9 @@ TABLES = {
 }
 TEXTS = {
     "solomon": SOLOMON,
-    "solomon.csv": "id,x,y,demand,open,close,duration\n0,1,1,0,0,90,0\n1,2,2,0,5,50,15\n",
+    "solomon.csv": (
+        "id,x,y,demand,open,close,duration\n0,1,1,0,0,90,0\n1,2,2,0,5,50,15\n"
+    ),
     "dumas": DUMAS.replace("  1.00  2  3", ""),
     "vrplib": VRPLIB,
     "depots": DEPOTS,
@@ -113,7 +115,8 @@ def test_one_table(save, data, shape):
 
 def changed_sheets(data, instance):
     sheets = tabular.as_sheets(instance.as_written(), instance.schema)
-    after, name = dict(sheets), data.draw(st.sampled_from(list(sheets)))
+    after = dict(sheets)
+    name = data.draw(st.sampled_from(list(sheets)))
     if data.draw(st.integers(0, 5)) == 5:
         after["zebra"] = after.pop(name)
     else:
@@ -171,11 +174,9 @@ def text_reader(kind):
 
     if kind == "kovacs":
         return lambda path: staffopt.read(path, technicians=beside(path, CREW))
-    return (
-        (lambda path: staffopt.check(beside(path, SOLOMON), path))
-        if kind == "sol"
-        else staffopt.read
-    )
+    if kind == "sol":
+        return lambda path: staffopt.check(beside(path, SOLOMON), path)
+    return staffopt.read
 
 
 @pytest.mark.parametrize("kind", TEXTS)

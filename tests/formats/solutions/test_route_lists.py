@@ -8,7 +8,7 @@ from tests.support import CALLS, rows
 
 
 def line_of(names, **more):
-    """Tasks at 1, 2, 4, 8... along a line, so that a route costs twice its last task if it goes in order."""
+    """Put tasks at 1, 2, 4, 8... on a line. A route in order costs twice its last."""
     tasks = rows(
         "name x y open close duration",
         *((name, 2**i, 0, 0, 999, 0) for i, name in enumerate(names)),

@@ -1,4 +1,4 @@
-"""VRPLIB files with depots, vehicles and prizes; Kovacs's files; and a crew from a second file."""
+"""VRPLIB's depots, vehicles and prizes, Kovacs's files, and a crew in a second file."""
 
 from pathlib import Path
 
@@ -60,7 +60,8 @@ EOF
 TASKS = """Capacity: 1
 Customer: 3
 
-CUST NO.\tXCOORD.\tYCOORD.\tDEMAND\tREADY TIME\tDUE DATE\tSERVICE TIME\tcost\td11\td12\td21\td21
+CUST NO.\tXCOORD.\tYCOORD.\tDEMAND\tREADY TIME\tDUE DATE\t\
+SERVICE TIME\tcost\td11\td12\td21\td21
 1\t0\t0\t0\t0\t100\t0\t0\t0\t0\t0\t0
 2\t3\t4\t9\t0\t50\t1\t100\t1\t1\t0\t0
 3\t6\t8\t9\t0\t50\t1\t100\t1\t1\t1\t1
@@ -214,7 +215,8 @@ def test_every_published_solution_has_its_stated_cost(shared):
 
 
 def test_a_kovacs_instance_has_its_known_optimum(shared):
-    folder, name = shared / "data/kovacs", "C201_5x4_noTeam.txt"
+    folder = shared / "data/kovacs"
+    name = "C201_5x4_noTeam.txt"
     result = staffopt.solve(
         staffopt.read(
             folder / "tasks" / name, technicians=folder / f"complete/technicians_{name}"

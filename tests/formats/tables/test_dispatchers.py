@@ -1,4 +1,4 @@
-"""A dispatcher's sheets as they are kept: people, windows, nights, ticks and other columns."""
+"""A dispatcher's sheets: people, windows, nights, ticks and other columns."""
 
 import datetime
 import shlex
@@ -227,7 +227,9 @@ def test_a_cell_that_is_no_single_window_is_refused(day, cell):
     with pytest.raises(InputError, match="line 3, window: expected one window"):
         staffopt.read(
             day(
-                tasks=f"name,x,y,window,duration\na,3,4,08:00-12:00,30\nb,3,4,{cell},30\n"
+                tasks=(
+                    f"name,x,y,window,duration\na,3,4,08:00-12:00,30\nb,3,4,{cell},30\n"
+                )
             )
         )
 
@@ -267,7 +269,12 @@ def test_padded_minutes_stay_minutes(day):
     assert (instance.open[1], instance.close[1]) == (480, 520)
 
 
-NIGHT = "name,x,y,open,close,duration\nlate,3,4,22:30,23:00,30\nacross,3,4,23:30,00:30,30\nearly,3,4,02:00,03:00,30\n"
+NIGHT = (
+    "name,x,y,open,close,duration\n"
+    "late,3,4,22:30,23:00,30\n"
+    "across,3,4,23:30,00:30,30\n"
+    "early,3,4,02:00,03:00,30\n"
+)
 
 
 @pytest.mark.parametrize(
@@ -310,7 +317,11 @@ def test_a_window_that_fits_both_mornings_stays_on_the_first_with_a_note(day):
 
 
 def test_a_latest_finish_may_lie_after_midnight(day):
-    tasks = "name,x,y,open,Latest finish,duration (h)\na,3,4,23:00,01:00,1.5\nb,3,4,,03:00,1\n"
+    tasks = (
+        "name,x,y,open,Latest finish,duration (h)\n"
+        "a,3,4,23:00,01:00,1.5\n"
+        "b,3,4,,03:00,1\n"
+    )
     instance = staffopt.read(
         day(tasks=tasks, technicians="name,count,shift\nNia,1,22:00-06:00\n")
     )
@@ -375,7 +386,11 @@ def test_a_level_is_no_tick(day):
 
 
 def test_the_plan_carries_other_columns_along_as_text(cli, day):
-    tasks = "name,x,y,duration,ticket,address,route\na,3,4,30,007,=1+1 <b>[red]\x1b,1.50\nb,3,4,30,,,\n"
+    tasks = (
+        "name,x,y,duration,ticket,address,route\n"
+        "a,3,4,30,007,=1+1 <b>[red]\x1b,1.50\n"
+        "b,3,4,30,,,\n"
+    )
     folder = day(tasks=tasks, technicians="name,count,van\nAnn,1,MA21\n")
     ran = cli("solve", folder, "--method", "brute", "-o", "plan.xlsx", "--first", 1)
     expected = {"ticket": "007", "address": "=1+1 <b>[red]", "route (tasks)": "1.50"}

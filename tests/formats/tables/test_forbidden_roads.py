@@ -11,7 +11,8 @@ from tests.support import rows
 
 EXACT = ("exact", "milp:paper", "pulp:paper", "milp:tight", "brute")
 SITES = ["depot", "mill", "farm"]
-ONE_WAY = "from,depot,mill,farm\ndepot,0,2,20\nmill,30,0,{mark}\nfarm,3,5,0\n"  # 10 if it could be driven
+# The tour would cost 10 if the marked road could be driven.
+ONE_WAY = "from,depot,mill,farm\ndepot,0,2,20\nmill,30,0,{mark}\nfarm,3,5,0\n"
 
 
 def day(tasks, travel, close=500):

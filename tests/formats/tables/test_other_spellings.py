@@ -1,4 +1,4 @@
-"""Totals, rules and units under names that no list of words can foresee, and ordinary names that resemble them."""
+"""Totals, rules and units under unforeseen names, and ordinary names like them."""
 
 import openpyxl
 import pytest

@@ -42,7 +42,12 @@ def roster_with(folder, grid):
         CLEAN.replace(",", ";").replace(".", ",").replace("1250", "1.250,0"),
         CLEAN.replace(",", "\t"),
         "sep=|\n" + CLEAN.replace(",", "|"),
-        'Staff, May\n\n Weight , NAME ,Time (min),notes\n1 , Łukasz ,8.5,\n,,,\n2,007,9,new\n0.25,NA,"1,250.0",\n\n',
+        "Staff, May\n\n"
+        " Weight , NAME ,Time (min),notes\n"
+        "1 , Łukasz ,8.5,\n"
+        ",,,\n"
+        "2,007,9,new\n"
+        '0.25,NA,"1,250.0",\n\n',
     ],
 )
 def test_an_ordinary_file_reads_as_the_clean_one(read, content, saved_as):

@@ -39,7 +39,7 @@ AMOUNTS = {
 
 
 def read_amount(kind, amount):
-    """Return an amount as it is solved, in an instance whose first load is in kg or litres."""
+    """Return an amount as it is solved, where the first load is in kg or litres."""
     first_load = {"mass": "1 kg", "volume": "1 l"}.get(kind, 1)
     task = {
         "name": "a",

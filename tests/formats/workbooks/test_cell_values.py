@@ -1,4 +1,4 @@
-"""A value comes from its cell. A format adds a unit or leading zeros, and nothing else."""
+"""A value comes from its cell. A format adds only a unit or leading zeros."""
 
 import re
 import shutil

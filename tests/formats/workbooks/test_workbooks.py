@@ -15,7 +15,8 @@ from hypothesis import settings
 import staffopt
 from tests.formats.test_round_trips import damaged
 
-ERROR, FORMULA = "#N/A", "=1+1"
+ERROR = "#N/A"
+FORMULA = "=1+1"
 
 
 def save_xlsx(path, rows, merged=None, hidden=None):
@@ -60,25 +61,31 @@ def save_xls(path, rows, merged=None, hidden=None):
 def save_ods(path, rows, merged=None, hidden=None, repeats=1):
     def cell(r, c, value):
         top, left, bottom, right = merged or (-1,) * 4
-        span = f' table:number-rows-spanned="{bottom - top + 1}" table:number-columns-spanned="{right - left + 1}"'
+        span = (
+            f' table:number-rows-spanned="{bottom - top + 1}" '
+            f'table:number-columns-spanned="{right - left + 1}"'
+        )
+        if value is None and top <= r <= bottom and left <= c <= right:
+            return "<table:covered-table-cell/>"
         if value is None:
-            return (
-                "<table:covered-table-cell/>"
-                if top <= r <= bottom and left <= c <= right
-                else "<table:table-cell/>"
-            )
+            return "<table:table-cell/>"
         if value == FORMULA:
             return '<table:table-cell table:formula="of:=1+1"/>'
         if value == ERROR:
-            facts = 'table:formula="of:=NA()" office:value-type="string" office:string-value=""'
+            facts = (
+                'table:formula="of:=NA()" office:value-type="string" '
+                'office:string-value=""'
+            )
         elif isinstance(value, datetime.time):
             facts = f'office:value-type="time" office:time-value="{value:PT%HH%MM%SS}"'
         elif isinstance(value, str):
             facts = 'office:value-type="string"'
         else:
             facts = f'office:value-type="float" office:value="{value}"'
-        facts += span * ((r, c) == (top, left))
-        return f"<table:table-cell {facts}><text:p>{escape(str(value))}</text:p></table:table-cell>"
+        if (r, c) == (top, left):
+            facts += span
+        text = f"<text:p>{escape(str(value))}</text:p>"
+        return f"<table:table-cell {facts}>{text}</table:table-cell>"
 
     body = "".join(
         f'<table:table-row table:number-rows-repeated="{repeats}" '
@@ -244,7 +251,9 @@ def test_a_damaged_file_ends_in_an_instance_or_in_our_error(tmp_path, kind):
         [["worker", "saw"], ["Ann", 4], ["Bo", 2.5]],
         merged=(1, 1, 2, 1),
     )
-    rng, refused, whole = random.Random(0), 0, path.read_bytes()
+    rng = random.Random(0)
+    refused = 0
+    whole = path.read_bytes()
     for _ in range(4 * settings().max_examples):
         if kind == "xls":
             path.write_bytes(damaged(whole, rng))
@@ -254,12 +263,10 @@ def test_a_damaged_file_ends_in_an_instance_or_in_our_error(tmp_path, kind):
                 zipfile.ZipFile(path, "w") as new,
             ):
                 for name in old.namelist():
-                    new.writestr(
-                        name,
-                        damaged(old.read(name), rng)
-                        if name == "content.xml"
-                        else old.read(name),
-                    )
+                    part = old.read(name)
+                    if name == "content.xml":
+                        part = damaged(part, rng)
+                    new.writestr(name, part)
         try:
             staffopt.read(path, problem="assignment")
         except staffopt.InputError:
