@@ -104,7 +104,7 @@ class ContradictionError(RuntimeError):
 
     >>> import staffopt
     >>> try:
-    ...     gaps = staffopt.gap("example:assignment", ["milp"])
+    ...     gaps = staffopt.gap("example:assignment", ["hungarian"])
     ... except staffopt.ContradictionError as error:
     ...     print("do not cite these numbers:", error)
     ... else:
