@@ -164,7 +164,7 @@ def test_no_other_study_can_write_between_a_reports_files(
         written.append(path.name)
 
     monkeypatch.setattr(report.pictures, "MOST_PICTURES", 1)
-    monkeypatch.setattr(store, "PATIENCE", 0)
+    monkeypatch.setattr(store, "LOCK_TIMEOUT", 0)
     monkeypatch.setattr(disk, "write_bytes", write)
     report.write_report(replace(study_of(*[{"a": [1], "b": [2]}] * 6), folder=tmp_path))
     assert (sorted(written)[:2], len(written), caplog.text) == (
