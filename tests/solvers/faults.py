@@ -38,7 +38,7 @@ class Trigger:
 
 
 def time_out(patch, trigger):
-    """Move the clock to the end of the stage in hand. Later stages may have time left."""
+    """Move the clock to the end of the present stage. Later stages may have time."""
     now = clock.now
     remaining = Run.remaining.fget
     skipped = []
@@ -116,15 +116,15 @@ def refusal(patch, trigger):
 
 def full_labels(patch, trigger):
     """Leave the labels as they are after one more, and say that no room is left."""
-    grow = labelling.grow
+    make_labels = labelling.make_labels
 
-    def running_out(graph, side, wanted, is_first, most):
+    def running_out(graph, store, scope, is_first, budget):
         if not trigger.fires():
-            return grow(graph, side, wanted, is_first, most)
-        grow(graph, side, wanted, is_first, 1)
+            return make_labels(graph, store, scope, is_first, budget)
+        make_labels(graph, store, scope, is_first, 1)
         return labelling.FULL
 
-    patch.setattr(labelling, "grow", running_out)
+    patch.setattr(labelling, "make_labels", running_out)
 
 
 def results_under(fault, step, solve, lasts=1, moments=None):

@@ -88,10 +88,10 @@ def test_a_loop_of_solves_keeps_its_memory_flat():
 
 
 @pytest.mark.parametrize("fault", [no_fault, time_out, ctrl_c, crash], ids=name_of)
-@pytest.mark.parametrize("step", [WarmUp.rounds, Pricer.listed], ids=name_of)
+@pytest.mark.parametrize("step", [WarmUp.rounds, Pricer.enumerate_routes], ids=name_of)
 def test_routing_frees_its_trees_and_labels_however_it_ends(fault, step, monkeypatch):
     case = case_of(3, "loaded fewest_routes")
-    tune(monkeypatch, PATIENCE=0)
+    tune(monkeypatch, TREE_HEAD_START=0)
     made = working_objects(monkeypatch)
     trigger = Trigger(step, first=2)
     fault(monkeypatch, trigger)
@@ -109,7 +109,7 @@ def test_routing_frees_a_warm_up_that_still_waits_at_the_end(monkeypatch):
 
     case = case_of(2, "loaded")
     tune(monkeypatch, WARM_UP_ROUNDS=20)
-    monkeypatch.setattr(Tree, "_is_ahead", wait_and_stop)
+    monkeypatch.setattr(Tree, "is_far_ahead", wait_and_stop)
     made = working_objects(monkeypatch)
     with collector_off():
         result = solve_from(monkeypatch, case.instance, case.far)
@@ -120,19 +120,19 @@ def test_routing_frees_a_warm_up_that_still_waits_at_the_end(monkeypatch):
 def working_objects(patch):
     """Return a weak set that receives each new tree, labeller and warm-up."""
     made = weakref.WeakSet()
-    for kind in (Tree, Labeller, WarmUp):
-        remember_each(patch, kind, made)
+    for owner in (Tree, Labeller, WarmUp):
+        remember_each(patch, owner, made)
     return made
 
 
-def remember_each(patch, kind, made):
-    initialise = kind.__init__
+def remember_each(patch, owner, made):
+    initialise = owner.__init__
 
     def remembering(self, *given):
         made.add(self)
         initialise(self, *given)
 
-    patch.setattr(kind, "__init__", remembering)
+    patch.setattr(owner, "__init__", remembering)
 
 
 SMALL = {"routing": CALLS, "workforce": OFFICE}

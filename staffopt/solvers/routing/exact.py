@@ -1,4 +1,4 @@
-"""Routing to a proof: branch, cut and price, fed with solutions from `search` and from its own columns."""
+"""The entry point: a first solution from `search`, then a tree for each objective."""
 
 import math
 from contextlib import suppress
@@ -16,87 +16,107 @@ from staffopt.instances.solution import Solution
 from staffopt.solvers.routing import tuning
 from staffopt.solvers.routing.master.rounds import Round
 from staffopt.solvers.routing.tree.best_first import Tree
-from staffopt.solvers.routing.tree.objective import Goal
-from staffopt.solvers.routing.tree.schedule import first_iterations
+from staffopt.solvers.routing.tree.objective import Objective
+from staffopt.solvers.routing.tree.schedule import first_search_iterations
 from staffopt.solvers.threads import on_one_thread
+
+INTEGRALITY_TOLERANCE = 1e-6  # for rounding up a bound on the number of routes
 
 
 class Options(Parameters, frozen=True):
-    steps: bool = False  # put each round of column generation into the result's details
+    """With `steps`, the result's details list each round of column generation."""
+
+    steps: bool = False
 
 
 @on_one_thread()
 def exact(instance: Routing, run: Run, parameters: Options) -> Outcome:
+    """Return the best solution and bound that branch-cut-and-price finds in time."""
     rounds: list[Round] | None = [] if parameters.steps else None
-    outcome = (
-        _prove(instance, run, rounds)
-        if instance.tasks
-        else Outcome(instance.solution_of([]), complete=True)
-    )
+    if instance.tasks:
+        outcome = _prove(instance, run, rounds)
+    else:
+        outcome = Outcome(instance.solution_of([]), complete=True)
     if rounds is not None:
         outcome.details["rounds"] = [entry.in_names(instance) for entry in rounds]
     return outcome
 
 
 def _prove(instance: Routing, run: Run, rounds: list[Round] | None) -> Outcome:
-    searcher, goal = (
-        Searcher(instance),
-        Goal(instance, not instance.counts_routes, rounds),
-    )
-    if goal.bound_quickly(run) == math.inf:
+    """Solve an instance that has tasks, and log column generation in `rounds`."""
+    searcher = Searcher(instance)
+    objective = Objective(instance, is_money=not instance.counts_routes, rounds=rounds)
+    if objective.bound_quickly(run) == math.inf:
         return Outcome(bound=math.inf)
+
     given = start_of(instance, run)
     if _is_too_large_for_a_tree(instance):
-        routes = searcher.improve(
-            run.part(), ITERATIONS * len(instance.tasks) ** 2, given or ()
-        )
-        return Outcome(_solution(instance, routes), goal.bound)
+        iterations = ITERATIONS * len(instance.tasks) ** 2
+        routes = searcher.improve(run.part(), iterations, given or ())
+        return Outcome(_solution(instance, routes), objective.bound)
 
-    found = searcher.improve(
-        run.part(traced=given is None), first_iterations(instance.data)
-    )
-    start = min(
-        (routes for routes in (given, found) if routes is not None),
-        key=goal.cost_of,
-        default=None,
-    )
-    stage = run.part(tuning.COUNTING_SHARE if instance.counts_routes else 1)
-    trees = [goal.explored(searcher, start, goal.route_counts(start, stage), stage)]
-    if instance.counts_routes and (fewest := trees[0].best) is not None:
-        money, stage = Goal(instance, True, rounds), run.part(traced=False)
-        money.bound_quickly(stage)
-        route_counts = range(math.ceil(trees[0].bound - 1e-6), len(fewest) + 1)
-        trees.append(money.explored(searcher, fewest, route_counts, stage))
+    iterations = first_search_iterations(instance.data)
+    found = searcher.improve(run.part(traced=given is None), iterations)
+    candidates = [routes for routes in (given, found) if routes is not None]
+    start = min(candidates, key=objective.cost_of, default=None)
+
+    stage = run.part(tuning.ROUTE_COUNT_TIME_SHARE if instance.counts_routes else 1)
+    route_counts = objective.route_counts(start, stage)
+    trees = [objective.minimise(searcher, start, route_counts, stage)]
+    if instance.counts_routes and trees[0].best is not None:
+        trees.append(_minimise_cost_second(instance, trees[0], searcher, run, rounds))
+
     outcome = _outcome(instance, trees)
-    if (
-        any(tree.is_stuck for tree in trees)
-        and len(instance.tasks) <= tuning.FEW_TASKS
-        and not run.expired
-    ):
-        return _finish_with_arcs(instance, outcome, run)
+    if _needs_the_arc_model(instance, trees, run):
+        return _finish_with_the_arc_model(instance, outcome, run)
     return outcome
 
 
 def _is_too_large_for_a_tree(instance: Routing) -> bool:
     tasks = len(instance.tasks)
-    return (
-        tasks > tuning.MOST_TASKS
-        or len(instance.technicians) * tasks**2 > tuning.MOST_ARCS
-    )
+    arcs = len(instance.technicians) * tasks**2
+    return tasks > tuning.MAX_TASKS or arcs > tuning.MAX_ARCS
+
+
+def _minimise_cost_second(
+    instance: Routing,
+    first_tree: Tree,
+    searcher: Searcher,
+    run: Run,
+    rounds: list[Round] | None,
+) -> Tree:
+    """Minimise the cost over the numbers of routes that the first tree left open."""
+    start = first_tree.best
+    assert start is not None
+    objective = Objective(instance, is_money=True, rounds=rounds)
+    stage = run.part(traced=False)
+    objective.bound_quickly(stage)
+    min_routes = math.ceil(first_tree.bound - INTEGRALITY_TOLERANCE)
+    route_counts = range(min_routes, len(start) + 1)
+    return objective.minimise(searcher, start, route_counts, stage)
 
 
 def _outcome(instance: Routing, trees: list[Tree]) -> Outcome:
-    nodes = sum(tree.nodes for tree in trees)
-    outcome = Outcome(
-        _solution(instance, trees[-1].best), trees[0].bound, details={"nodes": nodes}
-    )
+    """Report the last tree's solution, and each tree's bound."""
+    solution = _solution(instance, trees[-1].best)
+    nodes = sum(tree.node_count for tree in trees)
+    outcome = Outcome(solution, trees[0].bound, details={"nodes": nodes})
     if len(trees) > 1:
         outcome.secondary_bound = trees[1].bound
     return outcome
 
 
-def _finish_with_arcs(instance: Routing, so_far: Outcome, run: Run) -> Outcome:
-    with clock.paused():  # only now, as Pyomo takes a second to load
+def _needs_the_arc_model(instance: Routing, trees: list[Tree], run: Run) -> bool:
+    """Tell whether a tree is stuck on an instance that a MIP on arcs might finish."""
+    is_stuck = any(tree.is_stuck for tree in trees)
+    is_small = len(instance.tasks) <= tuning.ARC_MODEL_MAX_TASKS
+    return is_stuck and is_small and not run.expired
+
+
+def _finish_with_the_arc_model(instance: Routing, so_far: Outcome, run: Run) -> Outcome:
+    """Give the remaining time to `milp:tight`, from the trees' best solution."""
+    # These imports wait until they are needed, as Pyomo takes a second to load.
+    with clock.paused():
         from staffopt.models.routing.tight import tight
         from staffopt.models.routing.variables import decode, encode
         from staffopt.solvers.mip import milp
@@ -110,7 +130,10 @@ def _finish_with_arcs(instance: Routing, so_far: Outcome, run: Run) -> Outcome:
 
 
 def _best_of_both(instance: Routing, trees: Outcome, model: Outcome) -> Outcome:
-    """A model that is stopped early may have a dearer plan or a lower bound."""
+    """Take the better solution and the higher bounds of the trees and the arc model.
+
+    A model that is stopped early may be worse than the trees in either respect.
+    """
     solutions = (trees.solution, model.solution)
     return Outcome(
         min(solutions, key=lambda solution: _objectives(instance, solution)),
@@ -121,7 +144,7 @@ def _best_of_both(instance: Routing, trees: Outcome, model: Outcome) -> Outcome:
 
 
 def _objectives(instance: Routing, solution: Solution | None) -> tuple[float, float]:
-    """Both objectives are infinite for a plan that is missing or invalid."""
+    """Return both objectives, which are infinite for a missing or invalid solution."""
     if solution is not None:
         verdict = check(instance, solution)
         if verdict.feasible and verdict.objective is not None:

@@ -9,11 +9,10 @@ from staffopt.heuristics.routing.search.driver import Searcher
 from staffopt.instances.routing import Route, Routing
 from staffopt.models import limits
 from staffopt.running.result import Result
-from staffopt.solvers.routing import tuning
 from staffopt.solvers.routing.pricing import ng_neighbourhoods
 from tests.crews import FEATURES, crew_instance
 from tests.solvers.faults import LONG_TIME, assert_claims_hold, results_under, scores
-from tests.solvers.routing.trees import loaded
+from tests.solvers.routing.trees import loaded, set_thresholds
 
 # The root LP of each is fractional, so that the tree prunes, cuts or branches.
 BY_COST = [
@@ -33,16 +32,16 @@ BRANCHING = (10, "homes capacities fewest_routes")
 
 # Under these thresholds every step of the tree acts on a tiny instance.
 EAGER = {
-    "NARROW_BELOW": 99,
-    "LIST_BELOW": 9,
-    "WARM_UP_TASKS": 1,
-    "ROUGH_ROUNDS": 2,
+    "ARC_FIXING_GAP": 99,
+    "ENUMERATION_GAP": 9,
+    "WARM_UP_MIN_TASKS": 1,
+    "GREEDY_ROUNDS": 2,
     "WARM_UP_ROUNDS": 0,
-    "HEAVY": 1e-9,
+    "TIGHT_CAPACITY": 1e-9,
     "FIRST_LABELS": 5000,
-    "MOST_LABELS": 5000,
-    "MOST_PATHS": 5000,
-    "RECOMBINED_ROUTES": 0,  # or the first solution would not stay poor
+    "MAX_LABELS": 5000,
+    "MAX_PATHS": 5000,
+    "RECOMBINE_ROUTES": 0,  # or the first solution would not stay poor
 }
 
 
@@ -70,7 +69,7 @@ def case_of(seed, features):
 def case_for(instance):
     truth = staffopt.solve(instance, "brute")
     driven = instance.routes_in(truth.solution).values()
-    optimum = [(kind, tuple(nodes)) for kind, nodes in driven]
+    optimum = [(type_index, tuple(nodes)) for type_index, nodes in driven]
     worse = [pair for pair in _neighbours(instance, optimum) if pair[0] > scores(truth)]
     _, near = min(worse)
     _, far = max(_neighbours(instance, max(worse)[1]))
@@ -81,7 +80,7 @@ def _neighbours(instance, routes):
     """Yield the scores and the routes of each valid plan with one task moved."""
     for task in range(1, len(instance.tasks) + 1):
         for plan in _moves(routes, task, len(instance.technicians)):
-            driven = [(kind, nodes) for kind, nodes in plan if nodes]
+            driven = [(type_index, nodes) for type_index, nodes in plan if nodes]
             verdict = staffopt.check(instance, instance.solution_of(driven))
             if verdict.feasible:
                 yield scores(verdict), driven
@@ -89,21 +88,22 @@ def _neighbours(instance, routes):
 
 def _moves(routes, task, types):
     rest = [
-        (kind, tuple(node for node in nodes if node != task)) for kind, nodes in routes
+        (type_index, tuple(node for node in nodes if node != task))
+        for type_index, nodes in routes
     ]
     yield rest
-    for kind in range(types):
-        yield [*rest, (kind, (task,))]
-    for number, (kind, nodes) in enumerate(rest):
+    for type_index in range(types):
+        yield [*rest, (type_index, (task,))]
+    for number, (type_index, nodes) in enumerate(rest):
         for place in range(len(nodes) + 1):
-            longer = (kind, (*nodes[:place], task, *nodes[place:]))
+            longer = (type_index, (*nodes[:place], task, *nodes[place:]))
             yield [*rest[:number], longer, *rest[number + 1 :]]
 
 
 def tune(patch, **thresholds):
+    """Make every step of the tree act, and set these thresholds as well."""
     patch.setattr(ng_neighbourhoods, "FIRST_SIZE", 1)
-    for name, value in (EAGER | thresholds).items():
-        patch.setattr(tuning, name, value)
+    set_thresholds(patch, **EAGER | thresholds)
 
 
 def without_the_arc_model(patch):

@@ -1,4 +1,7 @@
-"""Routing's bounds are valid wherever the work is stopped. A good start would hide a fault, so none is given."""
+"""Routing's bounds are valid wherever the work is stopped.
+
+A good start would hide a fault, so none is given.
+"""
 
 import math
 
@@ -14,12 +17,19 @@ from staffopt.solvers.routing.bounds import estimates
 from staffopt.solvers.routing.costs import Costs
 from staffopt.solvers.routing.pricing import ng_neighbourhoods
 from tests.crews import FEATURES, crew_instance
-from tests.solvers.routing.trees import Countdown, assert_valid, explored
+from tests.solvers.routing.trees import (
+    Countdown,
+    assert_valid,
+    check_best,
+    explored,
+)
 from tests.support import reference_rows, routings, rows
 
 
-def cheap_bound(instance):
-    return estimates.cheap_bound(instance.data, Costs.of_money(instance.data, 0))
+def cheapest_arcs_bound(instance):
+    return estimates.cheapest_arcs_bound(
+        instance.data, Costs.of_money(instance.data, 0)
+    )
 
 
 @settings(max_examples=3 * settings().max_examples)
@@ -30,18 +40,16 @@ def test_the_routing_bound_answers_to_brute_force(content, looks):
     if not instance.tasks or (truth.reason or "").startswith("task"):
         return
     optimum = math.inf if truth.solution is None else truth.objective
-    assert cheap_bound(instance) <= optimum + 1e-9
-    assert_valid(explored(instance, run := Countdown(looks)), run, optimum)
+    assert cheapest_arcs_bound(instance) <= optimum + 1e-9
+    run = Countdown(looks)
+    assert_valid(explored(instance, run), run, optimum)
     tree = explored(instance, Run())
     assert tree.bound == pytest.approx(optimum)
-    assert (
-        tree.best is None
-        or staffopt.check(instance, instance.solution_of(tree.best)).feasible
-    )
+    assert tree.best is None or check_best(instance, tree).feasible
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_cuts_branching_and_growing_memories_keep_the_optimum(seed, monkeypatch):
+def test_cuts_branching_and_growing_neighbourhoods_keep_the_optimum(seed, monkeypatch):
     monkeypatch.setattr(ng_neighbourhoods, "FIRST_SIZE", 1)
     shape = {
         "tasks": 9,
@@ -52,10 +60,8 @@ def test_cuts_branching_and_growing_memories_keep_the_optimum(seed, monkeypatch)
     }
     content = staffopt.generate("routing", seed, layout="random", **shape).to_dict()
     if seed % 2:
-        rng, places = (
-            np.random.default_rng(seed),
-            ["depot", *(task["name"] for task in content["tasks"])],
-        )
+        rng = np.random.default_rng(seed)
+        places = ["depot", *(task["name"] for task in content["tasks"])]
         arcs = [
             (a, b, int(rng.integers(5, 40)), int(rng.integers(90)))
             for a in places
@@ -68,11 +74,10 @@ def test_cuts_branching_and_growing_memories_keep_the_optimum(seed, monkeypatch)
         )
     instance = staffopt.read(content)
     optimum = staffopt.solve(instance, "brute").objective
-    tree = explored(instance, run := Run())
+    run = Run()
+    tree = explored(instance, run)
     assert_valid(tree, run, optimum)
-    assert staffopt.check(
-        instance, instance.solution_of(tree.best)
-    ).objective == pytest.approx(optimum)
+    assert check_best(instance, tree).objective == pytest.approx(optimum)
 
 
 @pytest.mark.parametrize(
@@ -86,23 +91,22 @@ def test_the_bound_for_a_crew_answers_to_brute_force(features, monkeypatch):
         if (truth.reason or "").startswith("task "):
             continue
         optimum = math.inf if truth.solution is None else truth.objective
-        assert_valid(explored(instance, run := Countdown(5 * seed)), run, optimum)
-        tree = explored(instance, run := Run())
+        run = Countdown(5 * seed)
+        assert_valid(explored(instance, run), run, optimum)
+        run = Run()
+        tree = explored(instance, run)
         assert_valid(tree, run, optimum)
         assert tree.bound == pytest.approx(optimum), seed
-        assert (
-            tree.best is None
-            or staffopt.check(instance, instance.solution_of(tree.best)).feasible
-        )
+        assert tree.best is None or check_best(instance, tree).feasible
 
 
 def test_a_full_label_pool_gives_no_bound(monkeypatch):
     instance = staffopt.generate("routing", tasks=60, windows="wide", skills=0)
     monkeypatch.setattr(tuning, "FIRST_LABELS", 70)
-    monkeypatch.setattr(tuning, "MOST_LABELS", 70)
+    monkeypatch.setattr(tuning, "MAX_LABELS", 70)
     tree = explored(instance, Run())
     assert tree.is_stuck
-    assert tree.bound == pytest.approx(cheap_bound(instance))
+    assert tree.bound == pytest.approx(cheapest_arcs_bound(instance))
 
 
 def test_exact_proves_the_published_optima_at_25_tasks(shared):
@@ -110,6 +114,7 @@ def test_exact_proves_the_published_optima_at_25_tasks(shared):
         instance = staffopt.read(
             shared / f"data/solomon/{row['instance']}.txt", first=25, rounding="trunc1"
         )
-        tree = explored(instance, run := Run())
+        run = Run()
+        tree = explored(instance, run)
         assert_valid(tree, run, float(row["optimum"]))
         assert tree.bound == pytest.approx(float(row["optimum"])), row

@@ -15,9 +15,9 @@ from staffopt.instances.outcome import Outcome
 from staffopt.solvers.mip import milp
 from staffopt.solvers.routing import exact
 from staffopt.solvers.routing.bounds.capacity_cuts import capacity_bounds
-from staffopt.solvers.routing.bounds.relaxation_bounds import Ladder
-from staffopt.solvers.routing.master.column_generation import Generation
-from staffopt.solvers.routing.master.restricted_master import Master
+from staffopt.solvers.routing.bounds.relaxation_bounds import RelaxationBounds
+from staffopt.solvers.routing.master.column_generation import ColumnGeneration
+from staffopt.solvers.routing.master.restricted_master import RestrictedMaster
 from staffopt.solvers.routing.master.warm_up import WarmUp
 from staffopt.solvers.routing.pricing import labeller
 from staffopt.solvers.routing.pricing.labeller import Labeller
@@ -61,28 +61,28 @@ def _every_step_acts(monkeypatch):
 
 
 STEPS = [
-    Ladder.quick_bounds,
-    Ladder.most_routes,
+    RelaxationBounds.quick_bounds,
+    RelaxationBounds.max_routes,
     capacity_bounds,
     WarmUp.rounds,
-    Pricer._choose_where_to_meet,
-    Generation.converge,
-    Labeller._grow,
-    Labeller._joined,
-    Master.solve,
-    Pricer.narrow,
-    Pricer.listed,
-    Master.value_with,
-    Master.whole_solution,
+    Pricer._choose_meeting_resource,
+    ColumnGeneration.converge,
+    Labeller._run_pass,
+    Labeller._join,
+    RestrictedMaster.solve,
+    Pricer.fix_arcs,
+    Pricer.enumerate_routes,
+    RestrictedMaster.estimate_child,
+    RestrictedMaster.solve_as_mip,
     Schedule._search,
-    Schedule._search_from_the_lp,
+    Schedule._guided_search,
 ]
 
 
 @pytest.mark.parametrize("fault", [time_out, ctrl_c], ids=name_of)
 @pytest.mark.parametrize("step", STEPS, ids=name_of)
 def test_the_claims_hold_if_the_run_ends_within_any_step(fault, step, monkeypatch):
-    tune(monkeypatch, PATIENCE=0, LADDER_SHARE=1)
+    tune(monkeypatch, TREE_HEAD_START=0, CAPACITY_LP_SHARE=1)
     without_the_arc_model(monkeypatch)
     monkeypatch.setattr(labeller, "BATCH", 20)
     keys = [BRANCHING] if fault is time_out else [BY_COST[2], BY_ROUTES[0]]
@@ -173,15 +173,15 @@ def test_a_stopped_arc_model_loses_neither_the_trees_plan_nor_their_bounds(monke
 
 
 @pytest.mark.parametrize("key", [BY_COST[0], BY_COST[3], BY_ROUTES[0]], ids=str)
-def test_search_and_the_ladder_go_on_where_the_arc_model_is_too_large(key, monkeypatch):
-    tune(monkeypatch, FEW_TASKS=0)
+def test_search_and_relaxations_go_on_without_the_arc_model(key, monkeypatch):
+    tune(monkeypatch, ARC_MODEL_MAX_TASKS=0)
     without_pricing(monkeypatch)
     statuses_under(
         monkeypatch, ctrl_c, Schedule.work_without_the_tree, [key], moments=[40]
     )
 
 
-@pytest.mark.parametrize("limit", ["MOST_TASKS", "MOST_ARCS"])
+@pytest.mark.parametrize("limit", ["MAX_TASKS", "MAX_ARCS"])
 def test_an_instance_too_large_for_a_tree_gets_the_quick_bounds(limit, monkeypatch):
     tune(monkeypatch, **{limit: 0})
     for key in CASES:
@@ -198,7 +198,7 @@ def test_a_failure_before_any_plan_is_found_is_not_infeasibility(fault, monkeypa
         case = case_of(*key)
         solve = partial(solve_from, monkeypatch, case.instance, None)
         (result,) = results_under(
-            fault, Generation.converge, solve, FOR_GOOD, moments=[0]
+            fault, ColumnGeneration.converge, solve, FOR_GOOD, moments=[0]
         )
         assert result.status == "unknown"
         assert result.bound <= case.truth.objective

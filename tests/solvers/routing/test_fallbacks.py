@@ -14,15 +14,15 @@ from staffopt.core.run import Run
 from staffopt.solvers.routing import exact
 from staffopt.solvers.routing.bounds import estimates
 from staffopt.solvers.routing.bounds.capacity_cuts import capacity_bounds
-from staffopt.solvers.routing.master.column_generation import Generation
-from staffopt.solvers.routing.master.restricted_master import Master
+from staffopt.solvers.routing.master.column_generation import ColumnGeneration
+from staffopt.solvers.routing.master.restricted_master import RestrictedMaster
 from staffopt.solvers.routing.master.warm_up import WarmUp
 from staffopt.solvers.routing.pricing import enumeration, labeller, labelling
 from staffopt.solvers.routing.pricing.labeller import Labeller
 from staffopt.solvers.routing.pricing.pricer import Pricer
 from staffopt.solvers.routing.tree.best_first import Tree
 from staffopt.solvers.routing.tree.incumbent import Incumbent
-from staffopt.solvers.routing.tree.strengthening import Tightener
+from staffopt.solvers.routing.tree.node_solver import NodeSolver
 from tests.solvers.faults import (
     FOR_GOOD,
     Trigger,
@@ -62,27 +62,27 @@ def _every_step_acts(monkeypatch):
     tune(monkeypatch)
 
 
-def full_listing(patch, trigger):
+def full_path_store(patch, trigger):
     """Say that no room is left for the routes of one technician type."""
-    list_routes = enumeration.list_routes
+    extend_paths = enumeration.extend_paths
 
     def running_out(*given):
-        state = list_routes(*given)
+        state = extend_paths(*given)
         if state == labelling.FINISHED and trigger.fires():
             given[3].progress.made //= 2
             return labelling.FULL
         return state
 
-    patch.setattr(enumeration, "list_routes", running_out)
+    patch.setattr(enumeration, "extend_paths", running_out)
 
 
 @pytest.mark.parametrize("start", ["near", "far"])
 @pytest.mark.parametrize(
     ("fault", "step"),
     [
-        (full_labels, Pricer.narrow),
-        (full_labels, Pricer.listed),
-        (full_listing, Pricer.listed),
+        (full_labels, Pricer.fix_arcs),
+        (full_labels, Pricer.enumerate_routes),
+        (full_path_store, Pricer.enumerate_routes),
     ],
     ids=name_of,
 )
@@ -100,35 +100,40 @@ def test_the_proof_does_without_arc_fixing_or_enumeration(
 
 @pytest.mark.parametrize(
     "thresholds",
-    [{"MOST_PATHS": 1}, {"MOST_PATHS": 12, "WIDEST": 1}, {"WIDEST": 0}],
+    [
+        {"MAX_PATHS": 1},
+        {"MAX_PATHS": 12, "MAX_OPEN_PATH_SHARE": 1},
+        {"MAX_OPEN_PATH_SHARE": 0},
+    ],
     ids=["no room", "a full list", "too many open paths"],
 )
-def test_the_proof_does_without_a_list_that_outgrows_its_limits(
+def test_the_proof_does_without_an_enumeration_that_outgrows_its_limits(
     thresholds, monkeypatch
 ):
     tune(monkeypatch, **thresholds)
     without_the_arc_model(monkeypatch)
-    pools = answers_of(monkeypatch, Pricer, "listed")
+    pools = answers_of(monkeypatch, Pricer, "enumerate_routes")
     for key in BY_COST:
         assert_is_proved(monkeypatch, case_of(*key))
     assert None in pools
 
 
 def test_the_proof_does_without_arc_fixing_that_keeps_too_many_labels(monkeypatch):
-    tune(monkeypatch, MOST_KEPT_FOR_ARCS=0)
+    tune(monkeypatch, MAX_LABELS_FOR_FIXING=0)
     without_the_arc_model(monkeypatch)
     monkeypatch.setattr(labeller, "BATCH", 3)
-    monkeypatch.setattr(Tightener, "_can_afford", lambda *_: True)
-    counted(monkeypatch, calls := Counter(), Labeller, "useful_arcs")
-    finished = answers_of(monkeypatch, Labeller, "useful_arcs")
+    monkeypatch.setattr(Pricer, "is_affordable", lambda *_: True)
+    calls = Counter()
+    counted(monkeypatch, calls, Labeller, "arcs_below")
+    finished = answers_of(monkeypatch, Labeller, "arcs_below")
     for key in BY_COST:
         assert_is_proved(monkeypatch, case_of(*key))
-    assert len(finished) < calls["useful_arcs"]
+    assert len(finished) < calls["arcs_below"]
 
 
 def test_the_proof_does_without_a_trial_of_where_the_halves_meet(monkeypatch):
     without_the_arc_model(monkeypatch)
-    step = Pricer._choose_where_to_meet
+    step = Pricer._choose_meeting_resource
     statuses = statuses_under(
         monkeypatch, full_labels, step, BY_COST, lasts=FOR_GOOD, moments=[0]
     )
@@ -136,7 +141,7 @@ def test_the_proof_does_without_a_trial_of_where_the_halves_meet(monkeypatch):
 
 
 def test_labelling_starts_again_with_more_room(monkeypatch):
-    full_labels(monkeypatch, Trigger(Pricer.narrow, first=1))
+    full_labels(monkeypatch, Trigger(Pricer.fix_arcs, first=1))
     tune(monkeypatch, FIRST_LABELS=2000)
     without_the_arc_model(monkeypatch)
     allocations = answers_of(monkeypatch, Labeller, "_allocate")
@@ -147,18 +152,21 @@ def test_labelling_starts_again_with_more_room(monkeypatch):
 
 @pytest.mark.parametrize(
     "thresholds",
-    [{"LIST_BELOW": 0}, {"NARROW_BELOW": 0}],
+    [{"ENUMERATION_GAP": 0}, {"ARC_FIXING_GAP": 0}],
     ids=["arc fixing", "enumeration"],
 )
 def test_pruning_takes_its_gap_from_the_dual_values_in_hand(thresholds, monkeypatch):
     """The root's bound is the optimum from the start, and so higher than theirs."""
-    tune(monkeypatch, SETTLED=0.9, **thresholds)
-    pools = answers_of(monkeypatch, Pricer, "listed")
+    tune(monkeypatch, CONVERGENCE_SHARE=0.9, **thresholds)
+    pools = answers_of(monkeypatch, Pricer, "enumerate_routes")
     for key in WIDE_GAPS:
         pools.clear()
         case = case_of(*key)
-        monkeypatch.setattr(estimates, "cheap_bound", partial(cost_of, case.optimum))
-        tree = explored(case.instance, run := Run(), case.near)
+        monkeypatch.setattr(
+            estimates, "cheapest_arcs_bound", partial(cost_of, case.optimum)
+        )
+        run = Run()
+        tree = explored(case.instance, run, case.near)
         assert_valid(tree, run, case.truth.objective)
         assert tree.cost == pytest.approx(case.truth.objective), key
         for pool in pools[:1]:  # later ones may be those of a branch
@@ -167,7 +175,7 @@ def test_pruning_takes_its_gap_from_the_dual_values_in_hand(thresholds, monkeypa
 
 
 def task_sets(routes):
-    return {(kind, frozenset(nodes)) for kind, nodes in routes}
+    return {(type_index, frozenset(nodes)) for type_index, nodes in routes}
 
 
 def cost_of(routes, data, costs):
@@ -178,10 +186,10 @@ def cost_of(routes, data, costs):
     ("fault", "step", "lasts"),
     [
         (full_labels, WarmUp.rounds, FOR_GOOD),
-        (full_labels, Generation.converge, 1),
-        (solver_error, Master.solve, 2),
-        (unfinished_lp, Master.solve, FOR_GOOD),
-        (refusal, Generation.converge, 1),
+        (full_labels, ColumnGeneration.converge, 1),
+        (solver_error, RestrictedMaster.solve, 2),
+        (unfinished_lp, RestrictedMaster.solve, FOR_GOOD),
+        (refusal, ColumnGeneration.converge, 1),
     ],
     ids=name_of,
 )
@@ -206,7 +214,9 @@ def test_the_claims_hold_if_highs_fails_from_any_call_on(key, monkeypatch):
 
 @pytest.mark.parametrize("fault", [solver_error, unfinished_lp], ids=name_of)
 @pytest.mark.parametrize(
-    ("step", "lasts"), [(Master.solve, 1), (Master.value_with, FOR_GOOD)], ids=name_of
+    ("step", "lasts"),
+    [(RestrictedMaster.solve, 1), (RestrictedMaster.estimate_child, FOR_GOOD)],
+    ids=name_of,
 )
 def test_the_proof_outlasts_one_failed_lp_and_failed_strong_branching(
     fault, step, lasts, monkeypatch
@@ -219,12 +229,12 @@ def test_the_proof_outlasts_one_failed_lp_and_failed_strong_branching(
 
 
 def test_a_loose_warm_up_outlasts_a_failed_lp(monkeypatch):
-    tune(monkeypatch, LONG_ROUTE=1, HEAVY=2, WARM_UP_ROUNDS=20)
+    tune(monkeypatch, LONG_ROUTE=1, TIGHT_CAPACITY=2, WARM_UP_ROUNDS=20)
     without_the_arc_model(monkeypatch)
     statuses = statuses_under(
         monkeypatch,
         solver_error,
-        Generation.solves_loosely,
+        ColumnGeneration.solve_loosely,
         BY_COST,
         lasts=2,
         moments=[0],
@@ -235,7 +245,10 @@ def test_a_loose_warm_up_outlasts_a_failed_lp(monkeypatch):
 def test_the_master_gives_up_if_no_box_holds_its_dual_values(monkeypatch):
     without_the_arc_model(monkeypatch)
     monkeypatch.setattr(
-        Master, "slack", property(lambda _: 1.0, lambda *_: None), raising=False
+        RestrictedMaster,
+        "slack",
+        property(lambda _: 1.0, lambda *_: None),
+        raising=False,
     )
     case = case_of(*BY_COST[0])
     result = solve_from(monkeypatch, case.instance, case.near)
@@ -244,8 +257,8 @@ def test_the_master_gives_up_if_no_box_holds_its_dual_values(monkeypatch):
 
 
 @pytest.mark.parametrize("fault", [solver_error, unfinished_lp], ids=name_of)
-def test_the_proof_does_without_the_ladders_lp(fault, monkeypatch):
-    tune(monkeypatch, PATIENCE=0, LADDER_SHARE=1)
+def test_the_proof_does_without_the_capacity_cut_lp(fault, monkeypatch):
+    tune(monkeypatch, TREE_HEAD_START=0, CAPACITY_LP_SHARE=1)
     statuses = statuses_under(
         monkeypatch, fault, capacity_bounds, CASES[::2], moments=[0, 1]
     )
@@ -256,7 +269,7 @@ def test_the_proof_does_without_the_ladders_lp(fault, monkeypatch):
     "fault", [solver_error, unfinished_mip, refusal, time_out], ids=name_of
 )
 def test_the_proof_does_without_recombination(fault, monkeypatch):
-    tune(monkeypatch, RECOMBINED_ROUTES=2000)
+    tune(monkeypatch, RECOMBINE_ROUTES=2000)
     without_the_arc_model(monkeypatch)
     statuses = statuses_under(
         monkeypatch, fault, Incumbent.recombined, CASES[::2], moments=[0]
@@ -265,25 +278,28 @@ def test_the_proof_does_without_recombination(fault, monkeypatch):
 
 
 @pytest.mark.parametrize("fault", [solver_error, time_out], ids=name_of)
-def test_a_node_keeps_its_bound_if_its_whole_routes_cannot_be_staffed(
+def test_a_node_keeps_its_bound_if_its_integer_routes_cannot_be_staffed(
     fault, monkeypatch
 ):
-    """Where the LP splits a route between technician types, a MIP chooses among them."""
+    """Where the LP shares a route among technician types, a MIP chooses one."""
     without_the_arc_model(monkeypatch)
-    take_whole = Tree._take_whole
+    offer_integer_solution = NodeSolver._offer_integer_solution
 
-    def with_fractional_types(tree, support):
-        take_whole(tree, support._replace(values=support.values / 2))
+    def with_fractional_types(solver, support):
+        offer_integer_solution(solver, support._replace(values=support.values / 2))
 
-    monkeypatch.setattr(Tree, "_take_whole", with_fractional_types)
+    monkeypatch.setattr(NodeSolver, "_offer_integer_solution", with_fractional_types)
     assert_is_proved(monkeypatch, case_of(*BY_COST[0]))
-    statuses = statuses_under(monkeypatch, fault, take_whole, CASES[::2], moments=[0])
+    statuses = statuses_under(
+        monkeypatch, fault, offer_integer_solution, CASES[::2], moments=[0]
+    )
     assert statuses["feasible"]
 
 
 def test_a_node_goes_on_if_a_search_finds_the_lps_solution_first(monkeypatch):
-    tune(monkeypatch, WARM_UP_TASKS=99, SETTLED=0.9, CHEAP_EFFORT=1e9)
-    counted(monkeypatch, calls := Counter(), Tree, "_take_whole")
+    tune(monkeypatch, WARM_UP_MIN_TASKS=99, CONVERGENCE_SHARE=0.9, CHEAP_LABELS=1e9)
+    calls = Counter()
+    counted(monkeypatch, calls, NodeSolver, "_offer_integer_solution")
     for seed in (0, 1, 4):
         case = case_of(seed, "loaded")
         for first in range(0, 30, 2):
@@ -291,7 +307,7 @@ def test_a_node_goes_on_if_a_search_finds_the_lps_solution_first(monkeypatch):
             trigger = Trigger(Pricer.price, first)
             tree.explore(partial(offer_when_due, tree, case.optimum, trigger))
             assert tree.bound == pytest.approx(case.truth.objective)
-    assert calls["_take_whole"]
+    assert calls["_offer_integer_solution"]
 
 
 def offer_when_due(tree, routes, trigger):

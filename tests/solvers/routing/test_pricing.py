@@ -1,4 +1,7 @@
-"""Pricing, pruning and listing under random dual values, against every route that the checker accepts."""
+"""Pricing, arc fixing and enumeration miss no route that the checker accepts.
+
+They run under random dual values.
+"""
 
 from collections import Counter, defaultdict
 from functools import cache
@@ -10,12 +13,13 @@ import pytest
 import staffopt
 from staffopt.checkers.routing.checker import breaches
 from staffopt.solvers.routing.cuts import subset_row
-from staffopt.solvers.routing.deterministic_work import Meter
-from staffopt.solvers.routing.master.aggregate_rows import root_counts
+from staffopt.solvers.routing.cuts.subset_row import SubsetRowCut
+from staffopt.solvers.routing.deterministic_work import WorkMeter
+from staffopt.solvers.routing.master.aggregate_rows import root_aggregate_rows
 from staffopt.solvers.routing.pricing import ng_neighbourhoods
-from staffopt.solvers.routing.pricing.graphs import Prices
-from staffopt.solvers.routing.pricing.pricer import Effort, Pricer
-from staffopt.solvers.routing.tree.branching import Node
+from staffopt.solvers.routing.pricing.pricer import Pricer, PricingLevel
+from staffopt.solvers.routing.pricing.prices import Prices
+from staffopt.solvers.routing.tree.node import Node
 from tests.crews import crew_instance
 from tests.solvers.routing.trees import money
 
@@ -35,7 +39,7 @@ CASES = [
 
 @cache
 def with_its_routes(seed, features):
-    if features == "many neighbours":  # more than a digest has bits
+    if features == "many neighbours":  # more than the dominance table has bits
         instance = staffopt.generate(
             "routing",
             seed,
@@ -47,85 +51,99 @@ def with_its_routes(seed, features):
         )
     else:
         instance = crew_instance(seed, features, tasks=7)
-    nodes, routes = range(1, len(instance.tasks) + 1), []
+    nodes = range(1, len(instance.tasks) + 1)
+    routes = []
     growing = [
-        (kind, (node,)) for kind in range(len(instance.technicians)) for node in nodes
+        (type_index, (node,))
+        for type_index in range(len(instance.technicians))
+        for node in nodes
     ]
-    for kind, path in growing:
-        broken = {violation.rule for violation in breaches(instance, "", kind, path)}
+    for type_index, path in growing:
+        broken = {
+            violation.rule for violation in breaches(instance, "", type_index, path)
+        }
         if not broken:
-            routes.append((kind, path))
+            routes.append((type_index, path))
         if not broken & {"window", "skills", "capacity", "named"}:
-            growing += [(kind, (*path, node)) for node in nodes if node not in path]
+            growing += [
+                (type_index, (*path, node)) for node in nodes if node not in path
+            ]
     return instance, routes
 
 
-class Draw:
-    """Dual values for the tasks, the departures, the arcs and some cuts, and each true route's reduced cost."""
+def random_cuts(rng, nodes, count, limited_memory):
+    """Return subset-row cuts on random triples, each with a random memory."""
+    triples = rng.permutation(list(combinations(range(1, nodes), 3)))[:count]
+    pairs = list(combinations(range(1, nodes), 2))
+    cuts = []
+    for triple in triples.tolist():
+        arcs = [pair for pair in pairs if rng.random() < 0.6] + [pairs[0]]
+        memory = frozenset([*arcs, *(arc[::-1] for arc in arcs)])
+        cuts.append(SubsetRowCut(tuple(triple), memory if limited_memory else None))
+    return cuts
 
-    def __init__(self, case, number, forgets=True):
-        (self.instance, routes), rng = (
-            with_its_routes(*case),
-            np.random.default_rng(number),
-        )
-        data, self.costs = self.instance.data, money(self.instance)
-        nodes, unit = data.nodes, self.costs.between.mean()
-        triples = rng.permutation(list(combinations(range(1, nodes), 3)))[
-            : (0, 4, 70)[number % 3]
-        ].tolist()
-        pairs = list(combinations(range(1, nodes), 2))
-        memories = [
-            [pair for pair in pairs if rng.random() < 0.6] + [pairs[0]] for _ in triples
-        ]
-        self.cuts = [
-            subset_row.Cut(
-                tuple(tasks),
-                frozenset([*arcs, *(arc[::-1] for arc in arcs)]) if forgets else None,
-            )
-            for tasks, arcs in zip(triples, memories, strict=True)
-        ]
-        self.prices = Prices(
-            task=np.append(0, rng.uniform(0.5, 3, nodes - 1) * unit),
-            departure=rng.uniform(-1, 1, len(data.types) + 1) * unit,
-            arc=rng.uniform(-0.3, 0.3, (nodes, nodes)) * unit * (np.arange(nodes) > 0),
-            cuts=subset_row.bits_of(self.cuts, nodes),
-            penalty=rng.uniform(0, 4 * unit / (len(triples) + 1), len(triples)),
-        )
-        self.reduced = {route: self._reduced(*route) for route in routes}
-        self.gap = np.quantile(list(self.reduced.values()), 0.15) + 1e-7
-        arcs = np.array(
-            [
-                *map(data.arcs_of, range(len(data.types))),
-                np.zeros((nodes, nodes), dtype=bool),
-            ]
-        )
-        counts = root_counts(data, 1, 1, np.full(len(data.types), np.inf))
-        self.node = Node(
-            0.0,
-            counts,
-            arcs,
-            ng_neighbourhoods.Memory.first(data),
-            self.cuts,
-            [],
-            np.zeros(0),
-        )
-        self.pricer = Pricer(data, self.costs, Meter(), lambda: None, weighs=True)
-        self.pricer._knows_where_to_meet, self.pricer._graphs.meets_by_load = (
-            True,
-            number % 2,
-        )
-        self.pricer._graphs._middle[:] = rng.uniform(0.3, 1.7)
 
-    def _reduced(self, kind, path):
-        prices, arcs = self.prices, list(pairwise((0, *path)))
-        total = self.costs.of([(kind, path)])[0] + prices.departure[kind]
-        for cut, penalty in zip(self.cuts, prices.penalty, strict=True):
+def random_prices(rng, data, cuts, unit):
+    nodes = data.nodes
+    task = np.append(0, rng.uniform(0.5, 3, nodes - 1) * unit)
+    departure = rng.uniform(-1, 1, len(data.types) + 1) * unit
+    arc = rng.uniform(-0.3, 0.3, (nodes, nodes)) * unit
+    arc[:, 0] = 0
+    cut_penalty = rng.uniform(0, 4 * unit / (len(cuts) + 1), len(cuts))
+    return Prices(task, departure, arc, subset_row.bits_of(cuts, nodes), cut_penalty)
+
+
+def node_with(data, cuts):
+    """Return a node with all arcs and these cuts, at which no task is left out."""
+    arcs = [data.arcs_of(type_index) for type_index in range(len(data.types))]
+    arcs.append(np.zeros((data.nodes, data.nodes), dtype=bool))
+    rows = root_aggregate_rows(data, 1, 1, np.full(len(data.types), np.inf))
+    neighbourhoods = ng_neighbourhoods.NgNeighbourhoods.nearest(data)
+    return Node(0.0, rows, np.array(arcs), neighbourhoods, cuts, [], np.zeros(0))
+
+
+def coefficient(cut, arcs):
+    """Count a route's second visits to the cut's tasks, arc by arc."""
+    total = 0
+    visits = 0
+    for tail, head in arcs:
+        if cut.memory is not None and (tail, head) not in cut.memory:
             visits = 0
-            for arc in arcs:
-                visits = visits * (cut.memory is None or arc in cut.memory) + (
-                    arc[1] in cut.tasks
-                )
-                total, visits = total + penalty * (visits // 2), visits % 2
+        if head in cut.tasks:
+            visits += 1
+        if visits == 2:
+            total += 1
+            visits = 0
+    return total
+
+
+class Draw:
+    """Random cuts and dual values, with each feasible route's reduced cost."""
+
+    def __init__(self, case, number, limited_memory=True):
+        self.instance, routes = with_its_routes(*case)
+        rng = np.random.default_rng(number)
+        data = self.instance.data
+        self.costs = money(self.instance)
+        cut_count = (0, 4, 70)[number % 3]
+        self.cuts = random_cuts(rng, data.nodes, cut_count, limited_memory)
+        self.prices = random_prices(rng, data, self.cuts, self.costs.between.mean())
+        self.reduced = {route: self._reduced_cost(*route) for route in routes}
+        self.gap = np.quantile(list(self.reduced.values()), 0.15) + 1e-7
+        self.node = node_with(data, self.cuts)
+
+        meter = WorkMeter()
+        self.pricer = Pricer(data, self.costs, meter, lambda: None, tracks_load=True)
+        self.pricer._has_chosen_meeting_resource = True
+        self.pricer._graphs.meets_by_load = number % 2 == 1
+        self.pricer._graphs._halfway_factor[:] = rng.uniform(0.3, 1.7)
+
+    def _reduced_cost(self, type_index, path):
+        prices = self.prices
+        arcs = list(pairwise((0, *path)))
+        total = self.costs.of([(type_index, path)])[0] + prices.departure[type_index]
+        for cut, penalty in zip(self.cuts, prices.cut_penalty, strict=True):
+            total += penalty * coefficient(cut, arcs)
         return total + sum(prices.arc[arc] - prices.task[arc[1]] for arc in arcs)
 
 
@@ -135,25 +153,25 @@ def test_exact_pricing_misses_no_route(case, remembered, monkeypatch):
     monkeypatch.setattr(ng_neighbourhoods, "FIRST_SIZE", remembered)
     for number in range(6):
         draw = Draw(case, number)
-        priced, least = (
-            draw.pricer.price(draw.prices, draw.node, Effort.EXACT),
-            min(0, *draw.reduced.values()),
-        )
-        assert priced.lowest <= least + 1e-9
-        if remembered == 20 and all(map(draw.pricer.is_true, priced.routes)):
-            assert priced.lowest == pytest.approx(least)
+        priced = draw.pricer.price(draw.prices, draw.node, PricingLevel.EXACT)
+        least = min(0, *draw.reduced.values())
+        assert priced.min_reduced_cost <= least + 1e-9
+        if remembered == 20 and all(map(draw.pricer.is_feasible, priced.routes)):
+            assert priced.min_reduced_cost == pytest.approx(least)
             assert all(draw.reduced[route] < 0 for route in priced.routes)
 
 
 @pytest.mark.parametrize("remembered", [2, 20])
-def test_pruning_keeps_the_arcs_of_every_route_within_the_gap(remembered, monkeypatch):
+def test_arc_fixing_keeps_the_arcs_of_every_route_within_the_gap(
+    remembered, monkeypatch
+):
     monkeypatch.setattr(ng_neighbourhoods, "FIRST_SIZE", remembered)
     arcs = Counter()
     for case in CASES:
         for number in range(6):
             draw = Draw(case, number)
             arcs["before"] += draw.node.arcs.sum()
-            draw.pricer.narrow(draw.prices, draw.node, draw.gap)
+            draw.pricer.fix_arcs(draw.prices, draw.node, draw.gap)
             arcs["after"] += draw.node.arcs.sum()
             assert draw.node.permits(
                 [route for route, cost in draw.reduced.items() if cost < draw.gap]
@@ -162,20 +180,21 @@ def test_pruning_keeps_the_arcs_of_every_route_within_the_gap(remembered, monkey
 
 
 @pytest.mark.parametrize("case", CASES, ids=str)
-def test_the_list_holds_each_set_of_tasks_whose_best_orders_are_within_the_gap(
+def test_enumeration_finds_each_set_whose_best_orders_are_within_the_gap(
     case, monkeypatch
 ):
     monkeypatch.setattr(ng_neighbourhoods, "FIRST_SIZE", 3)
     for number in range(6):
-        draw, orders = Draw(case, number), defaultdict(list)
-        draw.pricer.weighs = number < 4
-        pool = draw.pricer.listed(draw.prices, draw.node, draw.gap)
+        draw = Draw(case, number)
+        orders = defaultdict(list)
+        draw.pricer.tracks_load = number < 4
+        pool = draw.pricer.enumerate_routes(draw.prices, draw.node, draw.gap)
         routes = pool.routes(np.arange(len(pool)))
         assert all(draw.reduced[route] < draw.gap for route in routes)
         assert pool.cost == pytest.approx(draw.costs.of(routes))
         listed = {
-            (kind, frozenset(path)): cost
-            for (kind, path), cost in zip(routes, pool.cost, strict=True)
+            (type_index, frozenset(path)): cost
+            for (type_index, path), cost in zip(routes, pool.cost, strict=True)
         }
         for (route, reduced), cost in zip(
             draw.reduced.items(), draw.costs.of(list(draw.reduced)), strict=True
@@ -191,8 +210,8 @@ def test_the_list_holds_each_set_of_tasks_whose_best_orders_are_within_the_gap(
 
 @pytest.mark.parametrize("case", CASES[::3], ids=str)
 def test_a_pool_prices_its_routes_with_cuts_that_never_forget(case):
-    draw = Draw(case, 2, forgets=False)
-    pool = draw.pricer.listed(draw.prices, draw.node, np.inf)
+    draw = Draw(case, 2, limited_memory=False)
+    pool = draw.pricer.enumerate_routes(draw.prices, draw.node, np.inf)
     routes = pool.routes(np.arange(len(pool)))
     draw.node.arcs[:, 1, 2] = draw.node.arcs[:, 3, 0] = False
     expected = np.where(

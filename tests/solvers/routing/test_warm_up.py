@@ -1,4 +1,7 @@
-"""Warm-ups, loose or not, keep the optimum. They are made to act on instances that brute force can solve."""
+"""Warm-ups, loose or not, keep the optimum.
+
+They are made to act on instances that brute force can solve.
+"""
 
 from collections import Counter
 from itertools import count
@@ -8,37 +11,43 @@ import pytest
 import staffopt
 from staffopt.core.run import Run
 from staffopt.solvers.routing import tuning
-from staffopt.solvers.routing.master.column_generation import Generation
+from staffopt.solvers.routing.master.column_generation import ColumnGeneration
 from staffopt.solvers.routing.master.warm_up import WarmUp
 from staffopt.solvers.routing.pricing import ng_neighbourhoods
 from staffopt.solvers.routing.pricing.labeller import TooManyLabels
-from staffopt.solvers.routing.pricing.pricer import Effort, Pricer
-from staffopt.solvers.routing.tree import best_first
+from staffopt.solvers.routing.pricing.pricer import Pricer, PricingLevel
+from staffopt.solvers.routing.tree import best_first, branching
 from tests.crews import crew_instance
 from tests.solvers.routing.trees import (
     CREWS,
     Countdown,
     assert_valid,
+    check_best,
     counted,
     explored,
     loaded,
+    set_thresholds,
     worst_start,
 )
 
-SMALL = {"WARM_UP_TASKS": 1, "ROUGH_ROUNDS": 2, "SMOOTH_COLUMNS_A_TASK": 2, "HEAVY": 2}
+SMALL = {
+    "WARM_UP_MIN_TASKS": 1,
+    "GREEDY_ROUNDS": 2,
+    "SMOOTH_COLUMNS_PER_TASK": 2,
+    "TIGHT_CAPACITY": 2,
+}
 LOOSE = {
     "LONG_ROUTE": 1,
-    "CHEAP_EFFORT": -1e9,
+    "CHEAP_LABELS": -1e9,
     "LOOSE_VIOLATION": 0.3,
-    "LOOSE": 0.5,
-    "LEAD": 0,
-    "LIST_BELOW": 0,
+    "LOOSE_GAP_SHARE": 0.5,
+    "MAX_LEAD": 0,
+    "ENUMERATION_GAP": 0,
 }
 
 
 def lower(monkeypatch, thresholds):
-    for name, value in thresholds.items():
-        monkeypatch.setattr(tuning, name, value)
+    set_thresholds(monkeypatch, **thresholds)
     monkeypatch.setattr(ng_neighbourhoods, "FIRST_SIZE", 1)
 
 
@@ -46,21 +55,23 @@ def assert_keeps_the_optimum(instance, looks):
     if (start := worst_start(instance)) is None:
         return
     optimum = staffopt.solve(instance, "brute").objective
-    assert_valid(explored(instance, run := Countdown(looks), start), run, optimum)
-    assert_valid(done := explored(instance, run := Run(), start), run, optimum)
+    run = Countdown(looks)
+    assert_valid(explored(instance, run, start), run, optimum)
+    run = Run()
+    done = explored(instance, run, start)
+    assert_valid(done, run, optimum)
     assert done.bound == pytest.approx(optimum)
-    assert staffopt.check(
-        instance, instance.solution_of(done.best)
-    ).objective == pytest.approx(optimum)
+    assert check_best(instance, done).objective == pytest.approx(optimum)
 
 
 @pytest.mark.parametrize("features", ["", *CREWS])
 @pytest.mark.parametrize("thresholds", [SMALL, SMALL | LOOSE], ids=["close", "loose"])
-def test_the_warm_up_and_unweighed_labels_keep_the_optimum(
+def test_the_warm_up_and_labels_without_load_keep_the_optimum(
     features, thresholds, monkeypatch
 ):
     lower(monkeypatch, thresholds)
-    counted(monkeypatch, calls := Counter(), WarmUp, "rounds")
+    calls = Counter()
+    counted(monkeypatch, calls, WarmUp, "rounds")
     for seed in range(8):
         assert_keeps_the_optimum(
             crew_instance(seed, features, 7) if features else loaded(seed), 20 * seed
@@ -68,7 +79,7 @@ def test_the_warm_up_and_unweighed_labels_keep_the_optimum(
     assert calls["rounds"]
 
 
-def test_nodes_that_wait_or_are_split_or_cut_early_keep_the_optimum(monkeypatch):
+def test_nodes_that_wait_or_branch_or_cut_early_keep_the_optimum(monkeypatch):
     lower(monkeypatch, SMALL | LOOSE)
     calls = Counter()
 
@@ -76,15 +87,17 @@ def test_nodes_that_wait_or_are_split_or_cut_early_keep_the_optimum(monkeypatch)
         original = getattr(owner, name)
 
         def wrapped(*given):
-            calls[name] += bool(answer := original(*given))
+            answer = original(*given)
+            if answer:
+                calls[name] += 1
             return answer
 
         monkeypatch.setattr(owner, name, wrapped)
 
     for owner, name in (
-        (best_first.Tree, "_is_ahead"),
-        (best_first, "split_on_a_count"),
-        (Generation, "solves_loosely"),
+        (best_first.Tree, "is_far_ahead"),
+        (branching, "branch_on_priority_count"),
+        (ColumnGeneration, "solve_loosely"),
     ):
         count_successes(owner, name)
     for seed in range(12):
@@ -98,6 +111,7 @@ def test_nodes_that_wait_or_are_split_or_cut_early_keep_the_optimum(monkeypatch)
         assert_keeps_the_optimum(
             staffopt.generate("routing", seed, layout="random", **shape), 30 * seed
         )
+    assert len(calls) == 3
     assert min(calls.values()) >= 3, calls
 
 
@@ -108,15 +122,17 @@ def test_a_warm_up_outlasts_a_few_pricings_with_too_many_labels(
     failures, is_stuck, monkeypatch
 ):
     lower(monkeypatch, SMALL)
-    tries, price = count(), Pricer.price
+    tries = count()
+    price = Pricer.price
 
-    def failing_at_first(pricer, prices, node, effort):
-        if effort == Effort.EXACT and next(tries) < failures:
+    def failing_at_first(pricer, prices, node, level):
+        if level == PricingLevel.EXACT and next(tries) < failures:
             raise TooManyLabels
-        return price(pricer, prices, node, effort)
+        return price(pricer, prices, node, level)
 
     instance = loaded(1)
-    start, optimum = worst_start(instance), staffopt.solve(instance, "brute").objective
+    start = worst_start(instance)
+    optimum = staffopt.solve(instance, "brute").objective
     monkeypatch.setattr(Pricer, "price", failing_at_first)
     done = explored(instance, Run(), start)
     assert (done.is_stuck, done.bound < optimum - 1e-6) == (is_stuck, is_stuck)

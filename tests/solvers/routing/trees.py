@@ -1,7 +1,8 @@
-"""What the tests of our own bounds share."""
+"""Instances, runs and probes that the tests of routing's tree share."""
 
 import staffopt
 from staffopt.core.run import Run
+from staffopt.solvers.routing import tuning
 from staffopt.solvers.routing.costs import Costs
 from staffopt.solvers.routing.tree.best_first import Tree
 from tests.crews import FEATURES
@@ -10,7 +11,7 @@ CREWS = [*FEATURES[:-1], " ".join(FEATURES[:-1])]
 
 
 class Countdown(Run):
-    """Runs out after so many looks at the clock."""
+    """A run whose time is up after so many looks at the clock."""
 
     def __init__(self, looks):
         super().__init__()
@@ -23,7 +24,7 @@ class Countdown(Run):
 
 
 def loaded(seed, tasks=8):
-    """Wide windows and little room, so that capacity decides."""
+    """Return an instance with wide windows and little room, so capacity decides."""
     shape = {
         "windows": "wide",
         "skills": seed % 3,
@@ -38,10 +39,11 @@ def money(instance):
 
 
 def worst_start(instance):
-    """A poor solution, since a good one would hide a bound that is too high."""
+    """Return a poor solution, since a good start hides a bound that is too high."""
     found = staffopt.solve(instance, "search", iterations=1).solution
     return found and [
-        (kind, tuple(nodes)) for kind, nodes in instance.routes_in(found).values()
+        (type_index, tuple(nodes))
+        for type_index, nodes in instance.routes_in(found).values()
     ]
 
 
@@ -52,13 +54,23 @@ def explored(instance, run, start=None):
 
 
 def assert_valid(tree, run, optimum):
-    assert (
-        max([tree.bound, *(point.bound or 0 for point in run.trace)])
-        <= optimum * (1 + 1e-9) + 1e-12
-    )
+    """Assert that no bound, at any moment, was above the optimum."""
+    bounds = [tree.bound, *(point.bound or 0 for point in run.trace)]
+    assert max(bounds) <= optimum * (1 + 1e-9) + 1e-12
+
+
+def check_best(instance, tree):
+    """Return the checker's verdict on the tree's best solution."""
+    return staffopt.check(instance, instance.solution_of(tree.best))
+
+
+def set_thresholds(patch, **thresholds):
+    for name, value in thresholds.items():
+        patch.setattr(tuning, name, value)
 
 
 def counted(monkeypatch, calls, owner, name, counts=lambda *_: 1):
+    """Add to `calls[name]` whatever `counts` makes of each call's arguments."""
     original = getattr(owner, name)
 
     def counting(*given, **named):

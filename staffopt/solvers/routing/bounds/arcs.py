@@ -1,4 +1,4 @@
-"""The costs of arcs with the types left out: each arc at the least that any type pays for it."""
+"""A relaxation without technician types: an arc costs the least that any type pays."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -13,27 +13,36 @@ from staffopt.solvers.routing.costs import Costs
 from staffopt.solvers.routing.cuts.capacity_separation import load_shares
 
 
-class Arcs(NamedTuple):
-    cost: Floats  # by node, infinite where unusable; on the diagonal, the penalty for leaving the task out
-    constant: float  # what every solution pays besides
-    fewest_routes: int
-    demand: (
-        Floats  # of the tasks that must be served, as shares of the largest capacity
-    )
+class RelaxedArcs(NamedTuple):
+    """A capacitated routing problem with one cost matrix and no time windows."""
+
+    # [from, to]: infinite for an unusable arc. The diagonal holds the penalties for
+    # leaving the tasks out.
+    cost: Floats
+    constant: float  # what every solution pays besides its arcs
+    min_routes: int
+    demand: Floats  # of the required tasks, as shares of the largest capacity
 
 
-def arcs_of(data: RoutingData, costs: Costs) -> Arcs:
+def relaxed_arcs(data: RoutingData, costs: Costs) -> RelaxedArcs:
+    """Return the relaxation in which a route's first arc carries its salary."""
+    out, back = estimates.cheapest_depot_arcs(data, costs)
     cost = np.where(data.arcs, costs.between, np.inf)
-    cost[0], cost[:, 0] = estimates.cheapest_ends(data, costs)
+    cost[0, :] = out
+    cost[:, 0] = back
     np.fill_diagonal(cost, costs.out[costs.left_out])
-    return Arcs(cost, 0.0, fewest_routes(data), load_shares(data))
+    return RelaxedArcs(cost, 0.0, fewest_routes(data), load_shares(data))
 
 
-def with_salaries_by_skill(data: RoutingData, costs: Costs) -> Arcs:
-    """Under free hire, each skill is paid for on as many routes as its tasks need. The arcs then carry no salary."""
-    unpaid = replace(
-        costs,
-        out=np.vstack([data.distance[data.types.start, : data.nodes], costs.out[-1]]),
-    )
-    skills = sum(fewest_routes(data, held) for held in estimates.skill_holders(data))
-    return arcs_of(data, unpaid)._replace(constant=float(data.types.salary[0] * skills))
+def with_salaries_by_skill(data: RoutingData, costs: Costs) -> RelaxedArcs:
+    """Return the relaxation for free hire in which the salaries are a constant.
+
+    Each skill is paid for on as many routes as its tasks need.
+    """
+    from_start = data.distance[data.types.start, : data.nodes]
+    unpaid = replace(costs, out=np.vstack([from_start, costs.out[costs.left_out]]))
+    holders = estimates.skill_holders(data)
+    skills_needed = sum(fewest_routes(data, has_skill) for has_skill in holders)
+    salary_per_skill = data.types.salary[0]  # type 0 holds a single skill
+    salaries = float(salary_per_skill * skills_needed)
+    return relaxed_arcs(data, unpaid)._replace(constant=salaries)

@@ -1,62 +1,77 @@
-"""The cheap bounds, in the order of their cost."""
+"""The relaxation bounds, from the cheapest to compute to the most costly."""
 
 from collections.abc import Iterator
 
 from staffopt.core.run import Run
 from staffopt.instances.routing.routing_data import RoutingData
 from staffopt.solvers.routing.bounds import estimates
-from staffopt.solvers.routing.bounds.arcs import Arcs, arcs_of, with_salaries_by_skill
+from staffopt.solvers.routing.bounds.arcs import relaxed_arcs, with_salaries_by_skill
 from staffopt.solvers.routing.bounds.assignment import assignment_bound
 from staffopt.solvers.routing.bounds.capacity_cuts import capacity_bounds
 from staffopt.solvers.routing.bounds.radial import radial_bound
 from staffopt.solvers.routing.costs import Costs
-from staffopt.solvers.routing.deterministic_work import Meter
+from staffopt.solvers.routing.deterministic_work import WorkMeter
 
-ROUNDING = 1e-12  # a bound gives up this share, as it is summed in another order than a solution's cost
-SECONDS_AN_ARC = 5e-7  # that must be left, as a quick bound cannot be interrupted and a solution is still to be found
+# A bound gives up this share, as it is summed in another order than a solution's cost.
+ROUNDING_TOLERANCE = 1e-12
+LP_ROUNDING_TOLERANCE = 1e3 * ROUNDING_TOLERANCE
+# A quick bound starts only if this much time is left for each arc. It cannot be
+# interrupted, and a solution is still to be found.
+SECONDS_PER_ARC = 5e-7
+# The search for the most routes ends once it knows the answer within this factor.
+ROUTE_COUNT_PRECISION = 1.2
 
 
-class Ladder:
+class RelaxationBounds:
+    """The bounds on one objective that need no pricing.
+
+    Call `quick_bounds` first. The other methods use the relaxation that did best there.
+    """
+
     def __init__(self, data: RoutingData, costs: Costs, is_money: bool) -> None:
-        self._data, self._costs = data, costs
-        self._views = [arcs_of(data, costs)]
+        self._data = data
+        self._costs = costs
+        self._relaxations = [relaxed_arcs(data, costs)]
         if is_money and data.free_hire and len(data.types) > 1:
-            self._views.append(with_salaries_by_skill(data, costs))
-        self._strongest: tuple[float, Arcs] = (0.0, self._views[0])
+            self._relaxations.append(with_salaries_by_skill(data, costs))
+        self._best_relaxation = self._relaxations[0]
+        self._best_bound = 0.0
 
     def quick_bounds(self, run: Run) -> Iterator[float]:
-        yield estimates.cheap_bound(self._data, self._costs) * (1 - ROUNDING)
-        for relaxation in (radial_bound, assignment_bound):
-            for arcs in self._views:
-                if run.remaining <= SECONDS_AN_ARC * arcs.cost.size:
+        """Yield the cheapest-arcs, radial and assignment bounds, as time allows."""
+        yield _rounded_down(estimates.cheapest_arcs_bound(self._data, self._costs))
+        for bound_of in (radial_bound, assignment_bound):
+            for arcs in self._relaxations:
+                if run.remaining <= SECONDS_PER_ARC * arcs.cost.size:
                     return
-                bound = relaxation(arcs) * (1 - ROUNDING)
-                self._strongest = max(
-                    self._strongest, (bound, arcs), key=lambda pair: pair[0]
-                )
+                bound = _rounded_down(bound_of(arcs))
+                if bound > self._best_bound:
+                    self._best_bound = bound
+                    self._best_relaxation = arcs
                 yield bound
 
-    def most_routes(self, upper: float, run: Run) -> int:
-        """With more, the assignment bound exceeds `upper`. Each possible route weakens a Lagrangian bound."""
-        arcs = self._strongest[1]
-        allowed, refused = (
-            arcs.fewest_routes,
-            estimates.most_routes(self._data, self._costs, upper) + 1,
-        )
-        while refused > 1.2 * allowed + 1 and not run.expired:
-            routes = min((allowed + refused) // 2, 2 * allowed + 1)
-            if (
-                assignment_bound(arcs._replace(fewest_routes=routes)) * (1 - ROUNDING)
-                > upper
-            ):
-                refused = routes
-            else:
-                allowed = routes
-        return refused - 1
+    def max_routes(self, upper: float, run: Run) -> int:
+        """Return a number of routes above which the assignment bound exceeds `upper`.
 
-    def slow_bounds(self, run: Run, meter: Meter) -> Iterator[float]:
-        bound, arcs = self._strongest
-        return (
-            found - 1e3 * ROUNDING * abs(found)
-            for found in capacity_bounds(arcs, bound, run, meter)
-        )
+        A low number matters, as each possible route weakens a Lagrangian bound.
+        """
+        arcs = self._best_relaxation
+        possible = arcs.min_routes
+        impossible = estimates.max_routes(self._data, self._costs, upper) + 1
+        while impossible > ROUTE_COUNT_PRECISION * possible + 1 and not run.expired:
+            routes = min((possible + impossible) // 2, 2 * possible + 1)
+            bound = assignment_bound(arcs._replace(min_routes=routes))
+            if _rounded_down(bound) > upper:
+                impossible = routes
+            else:
+                possible = routes
+        return impossible - 1
+
+    def slow_bounds(self, run: Run, meter: WorkMeter) -> Iterator[float]:
+        """Return the capacity-cut LP's bounds. Taking each runs one more round."""
+        bounds = capacity_bounds(self._best_relaxation, self._best_bound, run, meter)
+        return (bound - LP_ROUNDING_TOLERANCE * abs(bound) for bound in bounds)
+
+
+def _rounded_down(bound: float) -> float:
+    return bound * (1 - ROUNDING_TOLERANCE)

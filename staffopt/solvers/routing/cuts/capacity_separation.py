@@ -1,88 +1,128 @@
-"""Sets of tasks that a fractional solution enters less often than their load needs (Laporte et al., 1985)."""
+"""Separation of rounded capacity cuts (Laporte, Nobert and Desrochers, 1985).
+
+A set of tasks whose load needs r routes must be entered at least r times. A greedy
+heuristic looks for sets that a fractional solution enters less often.
+"""
 
 import numpy as np
 
-from staffopt.core.jit.decorators import kernel
+from staffopt.core.jit.decorators import kernel, subroutine
 from staffopt.instances.routing.routing_data import RoutingData
 from staffopt.instances.schema import Flags, Floats, Ints
 
-SEEDS = 150  # tasks from which a set is grown, in one round
-LEAST_VIOLATION = 0.05
+MAX_SETS = 150  # that one round of separation returns
+MIN_VIOLATION = 0.05
+MIN_IMPROVEMENT = 1e-3  # in violation, for which a larger set replaces a smaller one
+LOAD_TOLERANCE = 1e-6  # so that a load which just fills its vehicles needs no more
+ZERO_TOLERANCE = 1e-6  # for the flow on an arc
 
 
 def load_shares(data: RoutingData) -> Floats:
-    """By node, its share of the largest capacity, or 0 if it may be left out."""
-    return np.where(
-        data.penalty == np.inf,
-        data.demand / (data.types.capacity.max(initial=0) or np.inf),
-        0,
-    )
+    """Return each node's share of the largest capacity, or 0 if it may be left out."""
+    capacity = data.types.capacity.max(initial=0) or np.inf
+    return np.where(data.penalty == np.inf, data.demand / capacity, 0)
 
 
 def routes_needed(sets: Flags, shares: Floats) -> Floats:
-    """For sets that each hold a task which must be served."""
-    return np.maximum(np.ceil(sets @ shares - 1e-6), 1)
+    """Return how many routes each set needs, given that it holds a required task."""
+    return np.maximum(np.ceil(sets @ shares - LOAD_TOLERANCE), 1)
 
 
-def overloaded_sets(
-    flow: Floats, shares: Floats, must: Flags, rng: np.random.Generator
+def separate_capacity_cuts(
+    flow: Floats, shares: Floats, is_required: Flags, rng: np.random.Generator
 ) -> Flags:
-    """[set, node]. Each holds a task that must be served."""
+    """Find sets of tasks whose capacity cuts the flow violates.
+
+    Parameters
+    ----------
+    flow
+        The value of each arc, as [from, to].
+    shares
+        Each node's share of the capacity, from `load_shares`.
+    is_required
+        Whether each node must be served.
+    rng
+        Chooses the order of the tasks from which sets are grown.
+
+    Returns
+    -------
+    Flags
+        The members, as [set, node]. Each set holds a required task.
+    """
     nodes = len(flow)
-    found = np.zeros((min(SEEDS, nodes - 1), nodes), dtype=bool)
-    grow_sets(
-        flow + flow.T,
-        shares,
-        must,
-        rng.permutation(nodes - 1) + 1,
-        found,
-        np.zeros(nodes),
-    )
-    return np.unique(found[found.any(axis=1)], axis=0)
+    seeds = rng.permutation(nodes - 1) + 1
+    sets = np.zeros((min(MAX_SETS, nodes - 1), nodes), dtype=bool)
+    grow_sets(flow + flow.T, shares, is_required, seeds, sets, np.zeros(nodes))
+    return np.unique(sets[sets.any(axis=1)], axis=0)
 
 
 @kernel
 def grow_sets(
-    between: Floats,
-    demand: Floats,
-    must: Flags,
+    edge_flow: Floats,
+    shares: Floats,
+    is_required: Flags,
     seeds: Ints,
-    found: Flags,
-    pull: Floats,
+    sets: Flags,
+    flow_to_set: Floats,
 ) -> None:
-    """From each seed, take in the task that is most tied to the set, and keep the set that breaks its cut most."""
+    """Fill the rows of `sets` with the most violated set that grows from each seed."""
     row = 0
     for seed in seeds:
-        members, best_size, best = found[row], 0, LEAST_VIOLATION
-        for _ in range(2):  # once to find the best size, and once more to stop there
-            members[:], pull[:] = False, 0.0
-            task, size, inside, load, has_must, limit = (
-                seed,
-                0,
-                0.0,
-                0.0,
-                False,
-                best_size or len(demand) // 2 + 1,
+        members = sets[row]
+        size = len(shares) // 2 + 1
+        # The first pass finds the best size, and the second pass stops there. A size
+        # of 0 leaves the row empty.
+        for _ in range(2):
+            size = grow_set(
+                edge_flow, shares, is_required, seed, size, members, flow_to_set
             )
-            while task and size < limit:
-                members[task], size, load, has_must = (
-                    True,
-                    size + 1,
-                    load + demand[task],
-                    has_must or must[task],
-                )
-                inside += pull[task] + between[task, task] / 2
-                violation = inside - size + max(np.ceil(load - 1e-6), 1)
-                if has_must and violation > best + 1e-3:
-                    best, best_size = violation, size
-                newest, task, strongest = task, 0, 1e-6
-                for other in range(1, len(demand)):
-                    pull[other] += between[newest, other]
-                    if pull[other] > strongest and not members[other]:
-                        task, strongest = other, pull[other]
-            if best_size == 0:
-                members[:] = False
-                break
-        row += best_size > 0
-        if row == len(found):
+        if size > 0:
+            row += 1
+        if row == len(sets):
             return
+
+
+@subroutine
+def grow_set(
+    edge_flow: Floats,
+    shares: Floats,
+    is_required: Flags,
+    seed: int,
+    max_size: int,
+    members: Flags,
+    flow_to_set: Floats,
+) -> int:
+    """Grow `members` from the seed, always by the task with the most flow to them.
+
+    Return the size at which the cut was most violated, or 0 if it never was.
+    `flow_to_set` is scratch space.
+    """
+    members[:] = False
+    flow_to_set[:] = 0.0
+    size = 0
+    flow_inside = 0.0
+    load = 0.0
+    has_required = False
+    best_size = 0
+    best_violation = MIN_VIOLATION
+    task = seed
+    while task and size < max_size:
+        members[task] = True
+        size += 1
+        load += shares[task]
+        has_required |= is_required[task]
+        flow_inside += flow_to_set[task] + edge_flow[task, task] / 2
+        violation = flow_inside - size + max(np.ceil(load - LOAD_TOLERANCE), 1)
+        if has_required and violation > best_violation + MIN_IMPROVEMENT:
+            best_violation = violation
+            best_size = size
+
+        next_task = 0
+        most_flow = ZERO_TOLERANCE
+        for other in range(1, len(shares)):
+            flow_to_set[other] += edge_flow[task, other]
+            if flow_to_set[other] > most_flow and not members[other]:
+                next_task = other
+                most_flow = flow_to_set[other]
+        task = next_task
+    return best_size

@@ -1,31 +1,68 @@
-"""Column generation at one node, with the dual values held in a box around the best seen so far."""
+"""Stabilised column generation at one node of the tree."""
 
 from collections.abc import Callable
 from typing import NamedTuple
 
-import numpy as np
-
+from staffopt.instances.routing import Route
 from staffopt.instances.schema import Floats
 from staffopt.solvers.routing import tuning
-from staffopt.solvers.routing.costs import SCALED_COST
-from staffopt.solvers.routing.master.restricted_master import Master, MasterFailed
-from staffopt.solvers.routing.master.rows import Rows
-from staffopt.solvers.routing.pricing.pricer import Effort, Priced, Pricer
-from staffopt.solvers.routing.tree.branching import Node, Support, arc_splits
+from staffopt.solvers.routing.master.restricted_master import (
+    MasterFailed,
+    RestrictedMaster,
+)
+from staffopt.solvers.routing.master.rows import MasterRows
+from staffopt.solvers.routing.master.stabilisation import DualBox
+from staffopt.solvers.routing.pricing.pricer import Pricer, PricingLevel, PricingResult
+from staffopt.solvers.routing.tree.branching import has_fractional_arc
+from staffopt.solvers.routing.tree.node import Node, Support
+
+SLACK_TOLERANCE = 1e-7  # with less slack in the master, the dual box does not bind
+
+# Its arguments are the node, the LP's value, the number of columns and what was priced.
+RoundLogger = Callable[[Node, float | None, int, PricingResult], None]
 
 
-class Proof(NamedTuple):
+class DualBound(NamedTuple):
     """Dual values that were priced exactly, and the Lagrangian bound that they gave."""
 
     duals: Floats
     bound: float
 
 
-class Generation:
-    """A master's own value is no bound while columns are missing.
+class _Iteration(NamedTuple):
+    """What one solve of the master and one pricing have shown."""
 
-    `node.bound` only ever takes a Lagrangian value from exact pricing that ran to its end, so it is valid whenever
-    this is interrupted. `between_rounds` gives the bound at which the node is done.
+    routes: list[Route]
+    lp_value: float
+    lagrangian: float  # a bound only under exact pricing
+    cutoff: float
+    box_binds: bool
+
+    @property
+    def has_converged(self) -> bool:
+        """Whether more columns could close only a small share of the gap."""
+        tolerance = tuning.CONVERGENCE_SHARE * (self.cutoff - self.lagrangian)
+        return not self.box_binds and self.lp_value - self.lagrangian <= tolerance
+
+
+class ColumnGeneration:
+    """The loop between a node's master and pricing, which raises the node's bound.
+
+    A master's own value is no bound while columns are missing. `node.bound` only ever
+    takes a Lagrangian value from exact pricing that ran to its end, so it is valid
+    whenever this loop is interrupted.
+
+    Parameters
+    ----------
+    pricer
+        Finds the columns.
+    node
+        The node whose LP is solved.
+    between_rounds
+        Is called before each round, and returns the cutoff: the bound at which the
+        node is pruned.
+    log_round
+        Is called after each pricing.
     """
 
     def __init__(
@@ -33,95 +70,122 @@ class Generation:
         pricer: Pricer,
         node: Node,
         between_rounds: Callable[[], float],
-        note: Callable[[Node, float | None, int, Priced], None],
+        log_round: RoundLogger,
     ) -> None:
-        self.rows, self.pricer, self.node = Rows(node.counts, node.cuts), pricer, node
-        self.between_rounds, self._note = between_rounds, note
-        self.proof: Proof | None = None  # the latest
+        self.pricer = pricer
+        self.node = node
+        self.rows = MasterRows(node.aggregate_rows, node.subset_row_cuts)
+        self.between_rounds = between_rounds
+        self._log_round = log_round
+        self.dual_bound: DualBound | None = None  # from the latest exact pricing
 
-    def solves_loosely(self, master: Master) -> bool:
-        """Whether the columns of a warm-up alone give a solution on which to cut or split."""
-        master.confine(self.node.centre, self._first_radius())
-        master.solve()
-        is_covered = master.slack < tuning.LOOSE_VIOLATION * self.rows.tasks
-        return is_covered and any(
-            arc_splits(self.node, Support.of(master.routes, master.values))
+    @property
+    def is_exact_pricing_cheap(self) -> bool:
+        """Whether exact pricing takes no longer than solving the master."""
+        if self.node.pool is not None:
+            return True
+        type_count = len(self.node.arcs) - 1
+        max_labels = (
+            tuning.CHEAP_LABELS
+            + tuning.CHEAP_LABELS_PER_TASK * self.rows.task_count
+            + tuning.CHEAP_LABELS_PER_CUT * len(self.rows.subset_row_cuts)
+            + tuning.CHEAP_LABELS_PER_TYPE * type_count
         )
+        return 0 < self.pricer.exact_label_count < max_labels
 
-    def converge(self, master: Master) -> bool:
-        """Solve the LP nearly and return True, or stop once the node is done."""
-        node, radius = self.node, self._first_radius()
-        effort = Effort.EXACT if self.is_exact_cheap else Effort.GREEDY
-        estimate = (
-            -np.inf
-        )  # under heuristic pricing it is only good for choosing the centre
+    def converge(self, master: RestrictedMaster) -> bool:
+        """Add columns until the LP is nearly solved. Return False if it is pruned."""
+        node = self.node
+        box = DualBox(self.rows, node.stability_centre)
+        level = PricingLevel.GREEDY
+        if self.is_exact_pricing_cheap:
+            level = PricingLevel.EXACT
+
         while node.bound < (cutoff := self.between_rounds()):
-            master.confine(node.centre, radius)
-            value = master.solve()
-            priced, lagrangian = self.price(
-                master.duals, effort, value, len(master.routes)
-            )
-            if lagrangian > estimate:
-                node.centre, estimate = master.duals, lagrangian
-            is_free = master.slack < 1e-7  # the box is not in the way
-            is_settled = is_free and value - lagrangian <= tuning.SETTLED * (
-                cutoff - lagrangian
-            )
-            if is_settled and effort == Effort.EXACT:
+            iteration = self._iterate(master, box, level, cutoff)
+            is_exact = level == PricingLevel.EXACT
+            if is_exact and iteration.has_converged:
                 return node.bound < cutoff
-            if (
-                len(master.routes)
-                > tuning.MOST_COLUMNS + tuning.COLUMNS_A_TASK * self.rows.tasks
-                and priced.routes
-            ):
-                master.drop_dearer_half()
-            is_new = master.add(priced.routes)
-            if (
-                lagrangian >= cutoff and effort < Effort.EXACT
-            ):  # only the proof is missing
-                effort, estimate = Effort(effort + 1), -np.inf
-            elif is_new and not is_settled:
-                if effort == Effort.EXACT and not self.is_exact_cheap:
-                    effort, estimate = Effort.CAREFUL, -np.inf
-            elif not is_free and (value < cutoff or effort == Effort.EXACT):
-                radius *= 2
-                if radius[0] > 1e12:
-                    raise MasterFailed
-            elif effort < Effort.EXACT:
-                effort, estimate = Effort(effort + 1), -np.inf
-            elif len(master.routes) == len(master.values):
+
+            has_new_columns = self._add_columns(master, iteration.routes)
+            is_improving = has_new_columns and not iteration.has_converged
+            if not is_exact:
+                level = _level_after_heuristic(level, iteration, is_improving, box)
+            elif is_improving:
+                if not self.is_exact_pricing_cheap:
+                    level = PricingLevel.CAREFUL
+                    box.forget_centre_value()
+            elif iteration.box_binds:
+                _widen(box)
+            elif master.is_solution_current:
                 return node.bound < cutoff
         return False
 
-    @property
-    def is_exact_cheap(self) -> bool:
-        rows = (
-            tuning.CHEAP_EFFORT_A_TASK * self.rows.tasks
-            + tuning.CHEAP_EFFORT_A_CUT * len(self.rows.cuts)
-        )
-        types = tuning.CHEAP_EFFORT_A_TYPE * (len(self.node.arcs) - 1)
-        return (
-            self.node.pool is not None
-            or 0 < self.pricer.effort < tuning.CHEAP_EFFORT + rows + types
-        )
+    def solve_loosely(self, master: RestrictedMaster) -> bool:
+        """Solve the master once, without pricing, on the columns of a warm-up.
+
+        Tell whether that gives a solution on which to cut or branch.
+        """
+        master.set_dual_box(DualBox(self.rows, self.node.stability_centre))
+        master.solve()
+        is_covered = master.slack < tuning.LOOSE_VIOLATION * self.rows.task_count
+        support = Support.of(master.routes, master.values)
+        return is_covered and has_fractional_arc(self.node, support)
 
     def price(
-        self, duals: Floats, effort: Effort, value: float | None, columns: int
-    ) -> tuple[Priced, float]:
-        """With the Lagrangian value. The master's value and size are only for the record."""
-        priced = self.pricer.price(self.rows.prices(duals), self.node, effort)
-        lagrangian = self.rows.worth(duals) + priced.savings
-        if effort == Effort.EXACT:
-            self.proof, self.node.bound = (
-                Proof(duals, lagrangian),
-                max(self.node.bound, lagrangian),
-            )
-        self._note(self.node, value, columns, priced)
-        return priced, lagrangian
+        self, duals: Floats, level: PricingLevel, lp_value: float | None, columns: int
+    ) -> tuple[PricingResult, float]:
+        """Price the dual values, and return the result with their Lagrangian value.
 
-    def _first_radius(self) -> Floats:
-        radius = np.full(
-            self.rows.first_cut, tuning.RADIUS * SCALED_COST / self.rows.tasks
-        )
-        radius[self.rows.tasks :] *= tuning.COUNT_RADIUS
-        return radius
+        Exact pricing also raises the node's bound. `lp_value` and `columns` are only
+        for the log.
+        """
+        result = self.pricer.price(self.rows.prices(duals), self.node, level)
+        lagrangian = self.rows.dual_objective(duals) + result.lagrangian_term
+        if level == PricingLevel.EXACT:
+            self.dual_bound = DualBound(duals, lagrangian)
+            self.node.bound = max(self.node.bound, lagrangian)
+        self._log_round(self.node, lp_value, columns, result)
+        return result, lagrangian
+
+    def _iterate(
+        self, master: RestrictedMaster, box: DualBox, level: PricingLevel, cutoff: float
+    ) -> _Iteration:
+        """Solve the master within the box, price, and update the stability centre."""
+        master.set_dual_box(box)
+        lp_value = master.solve()
+        columns = len(master.routes)
+        result, lagrangian = self.price(master.duals, level, lp_value, columns)
+        box.update_stability_centre(master.duals, lagrangian)
+        self.node.stability_centre = box.centre
+        box_binds = master.slack >= SLACK_TOLERANCE
+        return _Iteration(result.routes, lp_value, lagrangian, cutoff, box_binds)
+
+    def _add_columns(self, master: RestrictedMaster, routes: list[Route]) -> bool:
+        """Add the routes, making room first if need be. Tell whether any was new."""
+        for_tasks = tuning.MAX_COLUMNS_PER_TASK * self.rows.task_count
+        if routes and len(master.routes) > tuning.MAX_COLUMNS + for_tasks:
+            master.drop_worse_half()
+        return master.add(routes) > 0
+
+
+def _level_after_heuristic(
+    level: PricingLevel, iteration: _Iteration, is_improving: bool, box: DualBox
+) -> PricingLevel:
+    """Return the level that follows a heuristic pricing, or widen the box and stay."""
+    # At the cutoff only the proof is missing, and that takes exact pricing.
+    if iteration.lagrangian < iteration.cutoff:
+        if is_improving:
+            return level
+        if iteration.box_binds and iteration.lp_value < iteration.cutoff:
+            _widen(box)
+            return level
+    box.forget_centre_value()
+    return PricingLevel(level + 1)
+
+
+def _widen(box: DualBox) -> None:
+    """Widen the box, and give up on the LP if no box holds its dual values."""
+    box.widen()
+    if box.is_too_wide:
+        raise MasterFailed

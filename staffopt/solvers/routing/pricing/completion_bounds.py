@@ -1,77 +1,99 @@
-"""The cheapest way to finish a path, among the labels that came from the other end of the day."""
+"""Completion bounds: the cheapest way to finish a path with the other direction."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
+
+import numpy as np
 
 from staffopt.core.jit.decorators import kernel, subroutine, trailing_zeros
 from staffopt.instances.schema import Ints
-from staffopt.solvers.routing.pricing.paths import Graph, Label, carried
+from staffopt.solvers.routing.cuts.subset_row import WORD_BITS
+from staffopt.solvers.routing.pricing.paths import Graph, Label, ng_memory_after
 
-BUCKETS = 32
+BUCKETS = 32  # into which each time window is divided
 
 
 class Completions(NamedTuple):
-    kept: Any  # [node, place]: of Label, dearest first, on mirrored time
-    sizes: Ints
-    cheapest_in_time: Ints  # [node, bucket]: the place of the cheapest that an arrival in this bucket might meet
+    """The labels of the other direction, whose times are mirrored."""
+
+    by_cost: np.ndarray  # [node, index] of Label: the most expensive first
+    sizes: Ints  # by node
+    # [node, bucket]: the index of the cheapest label that an arrival in this bucket of
+    # time might be early enough for, or -1.
+    cheapest_in_time: Ints
 
 
 @kernel
-def index_by_time(graph: Graph, ends: Completions) -> None:
+def index_by_time(graph: Graph, completions: Completions) -> None:
+    """Fill in `cheapest_in_time`, for paths in the direction of this graph."""
     for node in range(len(graph.open)):
-        filled = 0
-        for place in range(ends.sizes[node] - 1, -1, -1):
-            while filled <= bucket(graph, node, -ends.kept[node, place].time):
-                ends.cheapest_in_time[node, filled], filled = place, filled + 1
-        for empty in range(filled, BUCKETS):
-            ends.cheapest_in_time[node, empty] = -1
+        bucket = 0
+        for index in range(completions.sizes[node] - 1, -1, -1):
+            latest_arrival = -completions.by_cost[node, index].time
+            while bucket <= bucket_of(graph, node, latest_arrival):
+                completions.cheapest_in_time[node, bucket] = index
+                bucket += 1
+        for empty in range(bucket, BUCKETS):
+            completions.cheapest_in_time[node, empty] = -1
 
 
 @subroutine
-def bucket(graph: Graph, node: int, time: float) -> int:
+def bucket_of(graph: Graph, node: int, time: float) -> int:
+    """Return the bucket of the node's time window in which a time falls."""
     width = graph.close[node] - graph.open[node]
-    return (
-        max(0, min(BUCKETS - 1, int((time - graph.open[node]) / width * BUCKETS)))
-        if width > 0
-        else 0
-    )
+    if width > 0:
+        share = (time - graph.open[node]) / width
+        return max(0, min(BUCKETS - 1, int(share * BUCKETS)))
+    return 0
 
 
 @subroutine
-def completion(
+def cheapest_completion(
     graph: Graph,
-    ends: Completions,
+    completions: Completions,
     label: Label,
-    i: int,
-    j: int,
-    least: float,
-    any_will_do: bool,
+    tail: int,
+    head: int,
+    ceiling: float,
+    stops_at_first: bool,
 ) -> tuple[float, int]:
-    """The cost of the cheapest route below `least` that goes on from the label at i to j, and its end's place or -1."""
-    kept, so_far, partner, memory = ends.kept[j], label.cost + graph.cost[i, j], -1, -1
-    arrival = max(label.time + graph.leg[i, j], graph.open[j])
-    for place in range(ends.cheapest_in_time[j, bucket(graph, j, arrival)], -1, -1):
-        other = kept[place]
-        cost = so_far + other.cost
-        if cost >= least:
+    """Finish a label at `tail` with the arc to `head` and a completion from there.
+
+    Return the least cost of such a route, and the index of its completion. If no route
+    is below the ceiling, return the ceiling and -1. With `stops_at_first`, any route
+    below the ceiling will do.
+    """
+    candidates = completions.by_cost[head]
+    cost_so_far = label.cost + graph.cost[tail, head]
+    leg = graph.leg[tail, head]
+    arrival = max(label.time + leg, graph.open[head])
+    cheapest = completions.cheapest_in_time[head, bucket_of(graph, head, arrival)]
+    best_cost = ceiling
+    best_index = -1
+    memory = -1  # not computed until a candidate is cheap enough
+    for index in range(cheapest, -1, -1):
+        other = candidates[index]
+        cost = cost_so_far + other.cost
+        if cost >= best_cost:
             break
         if memory < 0:
-            memory = carried(graph, label.memory, i, j)
-        if (
-            (arrival <= -other.time)
-            & (label.load + other.load <= graph.capacity)
-            & (memory & other.memory == 0)
-        ):
-            duration = max(
-                label.duration + graph.leg[i, j] + other.duration,
-                label.lead + other.lead,
-            )
-            for word in range(graph.words):
-                paid = label.cuts[word] & graph.keeps_cut[i, j, word] & other.cuts[word]
-                while paid and cost < least:
-                    cost += graph.penalty[64 * word + trailing_zeros(paid)]
-                    paid &= paid - 1
-            if cost < least and duration <= graph.max_duration:
-                least, partner = cost, place
-                if any_will_do:
-                    break
-    return least, partner
+            memory = ng_memory_after(graph, label.memory, tail, head)
+        is_in_time = arrival <= -other.time
+        is_within_capacity = label.load + other.load <= graph.capacity
+        is_ng_route = memory & other.memory == 0
+        if not (is_in_time & is_within_capacity & is_ng_route):
+            continue
+
+        # A cut that each side has visited an odd number of times is paid once more.
+        for word in range(graph.cut_words):
+            in_memory = graph.in_cut_memory[tail, head, word]
+            paid = label.cut_states[word] & in_memory & other.cut_states[word]
+            while paid and cost < best_cost:
+                cost += graph.cut_penalty[WORD_BITS * word + trailing_zeros(paid)]
+                paid &= paid - 1
+        duration = max(label.duration + leg + other.duration, label.lead + other.lead)
+        if cost < best_cost and duration <= graph.max_duration:
+            best_cost = cost
+            best_index = index
+            if stops_at_first:
+                break
+    return best_cost, best_index

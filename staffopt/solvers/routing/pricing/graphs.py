@@ -1,6 +1,7 @@
-"""Each technician type's pricing problem, forwards and mirrored.
+"""The graphs of each technician type's pricing problem, forward and backward.
 
-Types differ only at the ends of a route, so they share the matrices, whose row and column 0 are written for each.
+Types differ only at the ends of a route. So they share the matrices, whose row 0 and
+column 0 are written anew for each type.
 """
 
 from typing import NamedTuple
@@ -12,102 +13,113 @@ from staffopt.instances.routing.routing_data import RoutingData
 from staffopt.instances.schema import Flags, Floats
 from staffopt.solvers.routing import tuning
 from staffopt.solvers.routing.costs import Costs
-from staffopt.solvers.routing.cuts.subset_row import CutBits
+from staffopt.solvers.routing.cuts.subset_row import WORD_BITS, word_count
 from staffopt.solvers.routing.pricing.labelling import Half
-from staffopt.solvers.routing.pricing.ng_neighbourhoods import Memory
+from staffopt.solvers.routing.pricing.ng_neighbourhoods import NgNeighbourhoods
 from staffopt.solvers.routing.pricing.paths import Graph
+from staffopt.solvers.routing.pricing.prices import Prices
+
+# The two directions add up times and loads in different orders, so their sums may
+# differ by this share.
+ROUNDING_TOLERANCE = 1e-9
+# A day counts as endless if it has time to visit every task this many times.
+ENDLESS_VISITS = 5
 
 
-class Prices(NamedTuple):
-    task: Floats  # by node
-    departure: Floats  # by type: minus the dual values of the counts that it is in
-    arc: Floats  # the same for the sets that it enters
-    cuts: CutBits
-    penalty: Floats
+class GraphPair(NamedTuple):
+    """A type's graph, its mirror image, and the part of a route that each labels.
 
+    Every route is a path within the forward half, an arc, and a path within the
+    backward half.
+    """
 
-class BothGraphs(NamedTuple):
     forward: Graph
-    mirror: Graph
-    halves: tuple[
-        Half, Half
-    ]  # every route is a path within the one, an arc, and a path within the other
+    backward: Graph
+    forward_half: Half
+    backward_half: Half
 
 
-class BothWays:
+class MatrixPair:
     """A matrix between nodes, and its transpose."""
 
     def __init__(self, matrix: Floats) -> None:
-        self.forward, self.backward = matrix.copy(), matrix.T.copy()
+        self.forward = matrix.copy()
+        self.backward = matrix.T.copy()
 
-    def set_ends(self, out: Floats, back: Floats) -> None:
-        self.forward[0] = self.backward[:, 0] = out
-        self.forward[:, 0] = self.backward[0] = back
+    def set_depot_arcs(self, out: Floats, back: Floats) -> None:
+        """Write the values of the arcs out of the depot, and of those back to it."""
+        self.forward[0, :] = out
+        self.backward[:, 0] = out
+        self.forward[:, 0] = back
+        self.backward[0, :] = back
 
 
-class Graphs:
+class GraphBuilder:
+    """Builds each type's graphs under the present prices, and places their halves.
+
+    `meets_by_load` says whether the two directions meet at half the capacity, and not
+    in the middle of the day.
+    """
+
     def __init__(self, data: RoutingData, costs: Costs) -> None:
-        self._data, self._costs = data, costs
+        self._data = data
+        self._costs = costs
         nodes = data.nodes
         leg = data.leg[:nodes, :nodes]
         quickest = np.zeros_like(leg)
-        if nodes <= tuning.MOST_NODES_FOR_PATHS:
+        if nodes <= tuning.MAX_NODES_FOR_QUICKEST_PATHS:
             quickest = floyd_warshall(csgraph_from_dense(leg, null_value=np.inf))
-        self._leg, self._quickest = BothWays(leg), BothWays(quickest * (1 - 1e-9))
-        self._noon = np.median(np.add(*data.windows)[1:]) / 2
-        self._middle = np.ones(
-            len(data.types)
-        )  # as a multiple of noon, or of half the capacity
+        self._leg = MatrixPair(leg)
+        self._quickest = MatrixPair(quickest * (1 - ROUNDING_TOLERANCE))
+
+        earliest, latest = data.windows
+        self._midday = np.median((earliest + latest)[1:]) / 2
+        # By type, this multiplies midday or half the capacity.
+        self._halfway_factor = np.ones(len(data.types))
         self.meets_by_load = False
-        # Where the day is too long to stop an ng-route from circling, its load or its number of tasks must.
-        self._is_endless = np.median(data.least_leg) * 5 * nodes < data.windows[1][0]
+        typical_leg = np.median(data.least_leg)
+        self._is_day_endless = typical_leg * ENDLESS_VISITS * nodes < latest[0]
 
-    def _load(self, kind: int) -> tuple[Floats, float]:
-        demand, capacity = self._data.demand, float(self._data.types.capacity[kind])
-        if capacity < np.inf and (self._weighs or self._is_endless):
-            return demand, capacity
-        if self._is_endless:
-            return np.minimum(np.arange(len(demand)), 1.0), len(demand) - 1.0
-        return demand, np.inf
+    def set_prices(
+        self, prices: Prices, neighbourhoods: NgNeighbourhoods, tracks_load: bool
+    ) -> None:
+        """Set what all the types' graphs have in common."""
+        self._prices = prices
+        self._neighbourhoods = neighbourhoods
+        self._tracks_load = tracks_load
 
-    def set_prices(self, prices: Prices, memory: Memory, weighs: bool) -> None:
-        """Half of a task's dual value goes on the way in and half on the way out, so both directions look alike."""
-        is_active = np.pad(prices.penalty > 0, (0, -len(prices.penalty) % 64))
-        self._in_cut = prices.cuts.counts & np.packbits(
-            is_active, bitorder="little"
-        ).view("<i8")
-        self._keeps_cut = prices.cuts.remembers
-        self._half, self._penalty, self._weighs = (
-            prices.task / 2,
-            prices.penalty,
-            weighs,
-        )
-        self._first_arc, self._memory = prices.arc[0], memory
-        self._cost = BothWays(
-            self._costs.between + prices.arc - self._half[:, None] - self._half
-        )
+        # Labels ignore the cuts that have no penalty.
+        padding = -len(prices.cut_penalty) % WORD_BITS
+        is_active = np.pad(prices.cut_penalty > 0, (0, padding))
+        active_bits = np.packbits(is_active, bitorder="little").view("<i8")
+        self._in_active_cut = prices.cuts.in_cut & active_bits
 
-    def of(
+        # Half of a task's dual value goes on the way in and half on the way out, so
+        # that both directions look alike.
+        self._half_duals = prices.task / 2
+        cost = self._costs.between + prices.arc
+        self._cost = MatrixPair(cost - self._half_duals[:, None] - self._half_duals)
+
+    def build(
         self,
-        kind: int,
+        type_index: int,
         arcs: Flags,
         favoured: Flags | None = None,
-        leeway: float = np.inf,
-    ) -> BothGraphs:
-        """Valid until the next call. With `favoured`, it keeps only those arcs and the most promising others."""
-        data, reach, who = self._data, self._data.reach(kind), self._data.types[kind]
-        neighbours, neighbour_count, bit_of = self._memory.tables(kind)
-        self._cost.set_ends(
-            self._costs.out[kind] + self._first_arc - self._half,
-            self._costs.back[kind] - self._half,
-        )
-        self._leg.set_ends(
-            data.leg[who.start, : data.nodes], data.leg[: data.nodes, who.end]
-        )
+        cost_margin: float = np.inf,
+    ) -> GraphPair:
+        """Return a type's graphs over these arcs. They are valid until the next call.
+
+        The last two arguments make pricing heuristic. With `favoured`, only those arcs
+        and the most promising others are kept. `cost_margin` is that of `Graph`.
+        """
+        self._set_depot_arcs(type_index)
         if favoured is not None:
-            arcs = arcs & (favoured | _promising(arcs, self._cost.forward))
-        demand, capacity = self._load(kind)
-        graph = Graph(
+            arcs = arcs & (favoured | _promising_arcs(arcs, self._cost.forward))
+        reach = self._data.reach(type_index)
+        max_duration = float(self._data.types.max_duration[type_index])
+        demand, capacity = self._load_resource(type_index)
+        neighbours, neighbour_count, bit_of = self._neighbourhoods.tables(type_index)
+        forward = Graph(
             cost=self._cost.forward,
             arcs=arcs,
             leg=self._leg.forward,
@@ -116,50 +128,86 @@ class Graphs:
             close=reach.latest,
             demand=demand,
             capacity=capacity,
-            max_duration=float(who.max_duration),
+            max_duration=max_duration,
             time_home=reach.time_back,
             neighbours=neighbours,
             neighbour_count=neighbour_count,
             bit_of=bit_of,
-            in_cut=self._in_cut,
-            keeps_cut=self._keeps_cut,
-            penalty=self._penalty,
-            words=-(-len(self._penalty) // 64),
-            has_resources=bool(min(capacity, who.max_duration) < np.inf),
-            leeway=leeway,
+            in_cut=self._in_active_cut,
+            in_cut_memory=self._prices.cuts.in_memory,
+            cut_penalty=self._prices.cut_penalty,
+            cut_words=word_count(len(self._prices.cut_penalty)),
+            has_resources=min(capacity, max_duration) < np.inf,
+            cost_margin=cost_margin,
         )
-        mirror = graph._replace(
+        backward = forward._replace(
             cost=self._cost.backward,
             arcs=arcs.T.copy(),
             leg=self._leg.backward,
             quickest=self._quickest.backward,
-            open=-graph.close,
-            close=-graph.open,
+            open=-forward.close,
+            close=-forward.open,
             time_home=reach.time_out,
         )
-        return BothGraphs(graph, mirror, self._halves(kind, capacity))
+        return GraphPair(forward, backward, *self._halves(type_index, capacity))
 
-    def _halves(self, kind: int, capacity: float) -> tuple[Half, Half]:
-        """They overlap a little, as the two sides round their sums differently."""
+    def balance(self, type_index: int, forward: int, backward: int) -> None:
+        """Move a type's halfway point, given how many labels each direction kept."""
+        allowed = tuning.IMBALANCE * min(forward, backward) + tuning.IMBALANCE_MARGIN
+        if max(forward, backward) > allowed:
+            step = np.sign(backward - forward) * tuning.HALFWAY_STEP
+            self._halfway_factor[type_index] += step
+
+    def _set_depot_arcs(self, type_index: int) -> None:
+        """Write a type's first and last arcs into the shared matrices."""
+        out = self._costs.out[type_index] + self._prices.arc[0] - self._half_duals
+        back = self._costs.back[type_index] - self._half_duals
+        self._cost.set_depot_arcs(out, back)
+
+        data = self._data
+        technician_type = data.types[type_index]
+        from_start = data.leg[technician_type.start, : data.nodes]
+        to_end = data.leg[: data.nodes, technician_type.end]
+        self._leg.set_depot_arcs(from_start, to_end)
+
+    def _load_resource(self, type_index: int) -> tuple[Floats, float]:
+        """Return the demands and the capacity that a type's labels are held to.
+
+        Where the day is too long to stop an ng-route from cycling, its load must stop
+        it. Without a capacity, the number of its tasks serves as the load.
+        """
+        demand = self._data.demand
+        capacity = float(self._data.types.capacity[type_index])
+        if capacity < np.inf and (self._tracks_load or self._is_day_endless):
+            return demand, capacity
+        if self._is_day_endless:
+            one_per_task = np.minimum(np.arange(len(demand)), 1.0)
+            return one_per_task, len(demand) - 1.0
+        return demand, np.inf
+
+    def _halves(self, type_index: int, capacity: float) -> tuple[Half, Half]:
+        """Return the forward half and the backward half, which overlap a little."""
+        factor = self._halfway_factor[type_index]
         if self.meets_by_load and capacity < np.inf:
-            load = capacity / 2 * self._middle[kind]
-            return Half(np.inf, load, True), Half(
-                np.inf, capacity * (1 + 1e-9) - load, False
-            )
-        time = self._noon * self._middle[kind]
-        return Half(time, np.inf, True), Half(1e-9 * abs(time) - time, np.inf, False)
+            load = capacity / 2 * factor
+            rest = capacity * (1 + ROUNDING_TOLERANCE) - load
+            forward = Half(np.inf, load, counts_last_task=True)
+            backward = Half(np.inf, rest, counts_last_task=False)
+        else:
+            time = self._midday * factor
+            mirrored_time = ROUNDING_TOLERANCE * abs(time) - time
+            forward = Half(time, np.inf, counts_last_task=True)
+            backward = Half(mirrored_time, np.inf, counts_last_task=False)
+        return forward, backward
 
-    def balance(self, kind: int, forward: int, backward: int) -> None:
-        """Move the type's middle, given how many labels each half has kept."""
-        if max(forward, backward) > tuning.IMBALANCE * min(forward, backward) + 100:
-            self._middle[kind] += np.sign(backward - forward) * tuning.MIDDLE_STEP
 
-
-def _promising(arcs: Flags, cost: Floats) -> Flags:
-    """Each task's few cheapest arcs in and out, and all those of the depot."""
-    cost, rank = np.where(arcs, cost, np.inf), min(tuning.PROMISING_ARCS, len(cost) - 1)
-    cheap = (cost <= np.partition(cost, rank, axis=1)[:, [rank]]) | (
-        cost <= np.partition(cost, rank, axis=0)[rank]
-    )
-    cheap[0, :] = cheap[:, 0] = True
-    return cheap
+def _promising_arcs(arcs: Flags, cost: Floats) -> Flags:
+    """Mark each task's few cheapest arcs in and out, and all the depot's arcs."""
+    cost = np.where(arcs, cost, np.inf)
+    rank = min(tuning.PROMISING_ARCS, len(cost) - 1)
+    limit_out = np.partition(cost, rank, axis=1)[:, [rank]]
+    limit_in = np.partition(cost, rank, axis=0)[rank]
+    is_promising = (cost <= limit_out) | (cost <= limit_in)
+    is_promising[0, :] = True
+    is_promising[:, 0] = True
+    return is_promising

@@ -1,40 +1,59 @@
-"""Join forward and backward labels into routes, and find the arcs that no cheap route uses."""
+"""The joining of forward and backward labels into routes.
+
+Pricing joins the labels to find the cheapest routes. Arc fixing joins them to learn
+which arcs lie on any route below a ceiling.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from staffopt.core.jit.decorators import kernel
+from staffopt.core.jit.decorators import inlined, kernel
 from staffopt.core.jit.references import by_reference
 from staffopt.core.records import Record
 from staffopt.instances.schema import Floats, Ints
-from staffopt.solvers.routing.pricing.completion_bounds import Completions, completion
-from staffopt.solvers.routing.pricing.labelling import Half, Labels
-from staffopt.solvers.routing.pricing.paths import Graph
+from staffopt.solvers.routing.pricing.completion_bounds import (
+    Completions,
+    cheapest_completion,
+)
+from staffopt.solvers.routing.pricing.labelling import Half, LabelStore
+from staffopt.solvers.routing.pricing.paths import Graph, Label
 
-WORTHWHILE = 0.1  # a route must save this share of what the best one saves
+MIN_SAVING_SHARE = 0.1  # a route must save this share of what the best route saves
 
 
-class Limit(Record):
-    cost: float  # to beat; it tightens as routes are found
+class Threshold(Record):
+    """The cost that a route must beat. It falls as better routes are found."""
+
+    cost: float
 
 
 class Joins(NamedTuple):
-    """The cheapest route found in each slot. An arc has several slots, and shares them if there are too few."""
+    """A hash table of routes, with the cheapest route found for each slot.
 
-    least: Floats  # without the cost of leaving the depot
-    pairs: Ints  # [slot, side]: the node of that side's label, and its place among those kept
-    slots_an_arc: int
-    limit: Limit
-    ceiling: float  # what it was at first
-    any_will_do: bool  # only whether each slot has a route below the ceiling is asked
+    Each arc has several slots, and shares them with other arcs if there are too few.
+    """
+
+    costs: Floats  # by slot, without the price of the departure
+    labels: Ints  # [slot, direction]: the label's node, and its index in `by_cost`
+    slots_per_arc: int
+    threshold: Threshold
+    ceiling: float  # the first value of the threshold
+    stops_at_first: bool  # whether any route below the ceiling will do for an arc
 
 
 def new_joins(
-    slots: int, slots_an_arc: int, ceiling: float, any_will_do: bool
+    slots: int, slots_per_arc: int, ceiling: float, stops_at_first: bool
 ) -> Joins:
-    least, pairs = np.full(slots, ceiling), np.empty((slots, 2, 2), np.int64)
-    return Joins(least, pairs, slots_an_arc, Limit(cost=ceiling), ceiling, any_will_do)
+    """Return an empty table for routes that cost less than the ceiling."""
+    return Joins(
+        costs=np.full(slots, ceiling),
+        labels=np.empty((slots, 2, 2), np.int64),
+        slots_per_arc=slots_per_arc,
+        threshold=Threshold(cost=ceiling),
+        ceiling=ceiling,
+        stops_at_first=stops_at_first,
+    )
 
 
 @kernel
@@ -43,79 +62,88 @@ def join(
     forward: Completions,
     backward: Completions,
     joins: Joins,
-    first: int,
-    end: int,
+    first_tail: int,
+    end_tail: int,
     half: Half,
 ) -> None:
-    """Join the forward labels at these nodes, over each arc that leaves their half."""
-    graph, backward, nodes = (
-        by_reference(graph),
-        by_reference(backward),
-        len(graph.open),
-    )
-    for i in range(first, end):
-        for j in range(nodes):
-            if not graph.arcs[i, j] or backward.sizes[j] == 0:
+    """Join the forward labels at a range of nodes over the arcs that leave the half."""
+    graph = by_reference(graph)
+    backward = by_reference(backward)
+    nodes = len(graph.open)
+    threshold = joins.threshold
+    for tail in range(first_tail, end_tail):
+        for head in range(nodes):
+            if not graph.arcs[tail, head] or backward.sizes[head] == 0:
                 continue
-            onward = graph.cost[i, j] + backward.kept[j, backward.sizes[j] - 1].cost
-            for place in range(forward.sizes[i] - 1, -1, -1):
-                label = forward.kept[i, place]
-                if label.cost + onward >= joins.limit.cost:
+            cheapest_backward = backward.by_cost[head, backward.sizes[head] - 1]
+            min_rest = graph.cost[tail, head] + cheapest_backward.cost
+            first_slot = (tail * nodes + head) * joins.slots_per_arc
+            for index in range(forward.sizes[tail] - 1, -1, -1):
+                label = forward.by_cost[tail, index]
+                if label.cost + min_rest >= threshold.cost:
                     break
-                arrival = max(label.time + graph.leg[i, j], graph.open[j])
-                is_within = (
-                    arrival <= half.time and label.load <= half.load - graph.demand[j]
-                )
-                if (
-                    (is_within and j != 0)
-                    or arrival > graph.close[j]
-                    or label.memory & graph.bit_of[i, j]
-                ):
+                if not can_leave_half(graph, half, label, tail, head):
                     continue
-                slot = (
-                    (i * nodes + j) * joins.slots_an_arc + place % joins.slots_an_arc
-                ) % len(joins.least)
-                to_beat = min(joins.least[slot], joins.limit.cost)
-                cost, partner = completion(
-                    graph, backward, label, i, j, to_beat, joins.any_will_do
+                slot = (first_slot + index % joins.slots_per_arc) % len(joins.costs)
+                to_beat = min(joins.costs[slot], threshold.cost)
+                cost, partner = cheapest_completion(
+                    graph, backward, label, tail, head, to_beat, joins.stops_at_first
                 )
-                if partner >= 0:
-                    joins.least[slot], pair = cost, joins.pairs[slot]
-                    pair[0, 0], pair[0, 1], pair[1, 0], pair[1, 1] = (
-                        i,
-                        place,
-                        j,
-                        partner,
-                    )
-                    if joins.any_will_do:
-                        break
-                    joins.limit.cost = min(
-                        joins.limit.cost,
-                        joins.ceiling + WORTHWHILE * (cost - joins.ceiling),
-                    )
+                if partner < 0:
+                    continue
+                joins.costs[slot] = cost
+                joins.labels[slot, 0, 0] = tail
+                joins.labels[slot, 0, 1] = index
+                joins.labels[slot, 1, 0] = head
+                joins.labels[slot, 1, 1] = partner
+                if joins.stops_at_first:
+                    break
+                min_saving = MIN_SAVING_SHARE * (joins.ceiling - cost)
+                threshold.cost = min(threshold.cost, joins.ceiling - min_saving)
 
 
-def routes_in(
-    halves: tuple[Labels, Labels], joins: Joins, slots: Ints
+@inlined
+def can_leave_half(
+    graph: Graph, half: Half, label: Label, tail: int, head: int
+) -> bool:
+    """Tell whether a label may take an arc, and so leaves its half or ends its route.
+
+    A path that stays within the half is joined later, from its extension.
+    """
+    arrival = max(label.time + graph.leg[tail, head], graph.open[head])
+    is_in_half = arrival <= half.time and label.load <= half.load - graph.demand[head]
+    if is_in_half and head != 0:
+        return False
+    return arrival <= graph.close[head] and label.memory & graph.bit_of[tail, head] == 0
+
+
+def joined_routes(
+    forward: LabelStore, backward: LabelStore, joins: Joins, slots: Ints
 ) -> list[tuple[int, ...]]:
-    sides = []
-    for side, labels in enumerate(halves):
-        nodes, places = joins.pairs[slots, side].T
-        parents, first = labels.made["parent"], labels.kept["parent"][nodes, places]
-        sides.append(
-            [
-                _path(parents, node, parent)
-                for node, parent in zip(nodes.tolist(), first.tolist(), strict=True)
-            ]
-        )
-    return [(*reversed(before), *after) for before, after in zip(*sides, strict=True)]
+    """Return the tasks of the route in each of these slots."""
+    beginnings = _paths_to_depot(forward, joins.labels[slots, 0])
+    endings = _paths_to_depot(backward, joins.labels[slots, 1])
+    return [
+        (*reversed(beginning), *ending)
+        for beginning, ending in zip(beginnings, endings, strict=True)
+    ]
 
 
-def _path(parents: Ints, node: int, parent: int) -> list[int]:
-    """A label's tasks, from the last back to the first."""
+def _paths_to_depot(store: LabelStore, labels: Ints) -> list[list[int]]:
+    """Return the tasks of each label, given by node and index, from the last task."""
+    nodes, indices = labels.T
+    first_parents = store.by_cost["parent"][nodes, indices]
+    parents = store.by_time["parent"]
+    paths = []
+    for node, parent in zip(nodes.tolist(), first_parents.tolist(), strict=True):
+        paths.append(_path_to_depot(parents, node, parent))
+    return paths
+
+
+def _path_to_depot(parents: Ints, node: int, parent: int) -> list[int]:
     tasks = []
     while node:
         tasks.append(node)
-        place, node = divmod(parent, len(parents))
-        parent = parents.item(node, place)
+        index, node = divmod(parent, len(parents))
+        parent = parents.item(node, index)
     return tasks

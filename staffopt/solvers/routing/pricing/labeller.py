@@ -1,4 +1,4 @@
-"""Run the kernels of labelling on one type's graph, with room for their labels and an eye on the clock."""
+"""The driver of the labelling kernels, which gives them room and keeps them in time."""
 
 from collections.abc import Callable
 from itertools import count
@@ -7,164 +7,183 @@ import numpy as np
 
 from staffopt.instances.schema import Flags, Floats, Ints
 from staffopt.solvers.routing import tuning
-from staffopt.solvers.routing.deterministic_work import Meter
-from staffopt.solvers.routing.pricing import (
-    completion_bounds,
-    enumeration,
-    joining,
-    labelling,
-)
-from staffopt.solvers.routing.pricing.graphs import BothGraphs
-from staffopt.solvers.routing.pricing.labelling import Half, Labels, Wanted
+from staffopt.solvers.routing.deterministic_work import WorkMeter
+from staffopt.solvers.routing.pricing import enumeration, joining, labelling
+from staffopt.solvers.routing.pricing.completion_bounds import index_by_time
+from staffopt.solvers.routing.pricing.enumeration import EnumerationProblem
+from staffopt.solvers.routing.pricing.graphs import ROUNDING_TOLERANCE, GraphPair
+from staffopt.solvers.routing.pricing.labelling import Half, LabelStore, Scope
 from staffopt.solvers.routing.pricing.paths import Graph
 
-NEGATIVE = -1e-6  # beyond the LP's own tolerance
-BATCH = 2000  # labels between looks at the clock
+# A reduced cost counts as negative only below this, which is beyond the LP's tolerance.
+NEGATIVE_REDUCED_COST = -1e-6
+BATCH = 2000  # labels or paths between two checkpoints
+
+# Every arc leaves this half, so labels are joined over all arcs.
+EMPTY_HALF = Half(time=-np.inf, load=np.inf, counts_last_task=True)
 
 
 class TooManyLabels(Exception):
     """The labelling is incomplete, and so gives no bound."""
 
 
-class NeedsRoom(Exception):
+class _StoreIsFull(Exception):
     """One node's row of labels is full."""
 
 
 class Labeller:
-    """Costs here leave out that of departing, so each method takes the ceiling at which a route stops mattering."""
+    """Runs bidirectional labelling on one technician type's graphs at a time.
 
-    def __init__(self, nodes: int, meter: Meter, pause: Callable[[], None]) -> None:
-        """`pause` is called between any two batches of work, and may raise."""
-        self._nodes, self._meter, self._pause = nodes, meter, pause
-        self.most_kept = np.inf  # on one side
+    The costs of labels leave out the price of the departure. So each method takes a
+    ceiling, which is the cost at which a route stops mattering. Each method raises
+    TooManyLabels if it cannot finish.
+
+    `checkpoint` is called between any two batches of work, and may raise.
+    """
+
+    def __init__(
+        self, nodes: int, meter: WorkMeter, checkpoint: Callable[[], None]
+    ) -> None:
+        self._nodes = nodes
+        self._meter = meter
+        self._checkpoint = checkpoint
+        self.label_limit = np.inf  # for one direction's half
         self._allocate(tuning.FIRST_LABELS)
 
     @property
-    def sizes(self) -> tuple[int, int]:
-        """How many labels each side kept last."""
+    def label_counts(self) -> tuple[int, int]:
+        """How many labels the last labelling kept, forward and backward."""
         return int(self._forward.sizes.sum()), int(self._backward.sizes.sum())
 
-    def cheapest(
-        self, graphs: BothGraphs, ceiling: float, most: int
+    def cheapest_routes(
+        self, graphs: GraphPair, ceiling: float, max_routes: int
     ) -> tuple[float, list[tuple[int, ...]]]:
-        """By how much the cheapest route is below the ceiling, and some that are."""
-        self._label(graphs, passes=2, ceiling=None)
+        """Return the least cost minus the ceiling, or 0, and the cheapest routes."""
+        self._label(graphs)
+        slots = tuning.SLOTS_PER_TASK * self._nodes + 1
         joins = joining.new_joins(
-            tuning.SLOTS_A_TASK * self._nodes + 1, tuning.SLOTS_AN_ARC, ceiling, False
+            slots, tuning.SLOTS_PER_ARC, ceiling, stops_at_first=False
         )
-        reduced = self._joined(graphs.forward, graphs.halves[0], joins) - ceiling
-        negative = np.flatnonzero(reduced < NEGATIVE)
-        best = negative[np.argsort(reduced[negative], kind="stable")[:most]]
-        return float(reduced.min()), joining.routes_in(
-            (self._forward, self._backward), joins, best
-        )
+        self._join(graphs.forward, graphs.forward_half, joins)
+        reduced_costs = joins.costs - ceiling
+        negative = np.flatnonzero(reduced_costs < NEGATIVE_REDUCED_COST)
+        order = np.argsort(reduced_costs[negative], kind="stable")
+        best = negative[order[:max_routes]]
+        routes = joining.joined_routes(self._forward, self._backward, joins, best)
+        return float(reduced_costs.min()), routes
 
-    def useful_arcs(self, graphs: BothGraphs, ceiling: float) -> Flags:
-        """Those on some route below the ceiling."""
-        self._label(graphs, passes=3, ceiling=ceiling)
-        joins, no_half = (
-            joining.new_joins(self._nodes**2, 1, ceiling, True),
-            Half(-np.inf, np.inf, True),
-        )
-        return (
-            self._joined(graphs.forward, no_half, joins).reshape(
-                self._nodes, self._nodes
-            )
-            < ceiling
-        )
+    def arcs_below(self, graphs: GraphPair, ceiling: float) -> Flags:
+        """Mark the arcs that lie on some route below the ceiling, for arc fixing."""
+        self._label(graphs, ceiling, completes_forward=True)
+        nodes = self._nodes
+        joins = joining.new_joins(nodes**2, 1, ceiling, stops_at_first=True)
+        self._join(graphs.forward, EMPTY_HALF, joins)
+        return joins.costs.reshape(nodes, nodes) < ceiling
 
-    def every_route(
-        self, graphs: BothGraphs, problem: enumeration.Problem, room: int
+    def enumerate_routes(
+        self, graphs: GraphPair, problem: EnumerationProblem, room: int
     ) -> tuple[Ints, Floats]:
-        """The paths and the true costs of those below the problem's ceiling, if `room` paths suffice to find them."""
-        self._label(graphs, passes=2, ceiling=problem.ceiling)
-        ends, listing = (
-            self._backward.as_completions,
-            enumeration.new_listing(self._nodes, room),
-        )
-        completion_bounds.index_by_time(graphs.forward, ends)
-        while (
-            state := enumeration.list_routes(
-                graphs.forward, ends, problem, listing, BATCH
-            )
-        ) != labelling.FINISHED:
-            self._meter.add_paths(BATCH)
-            self._pause()
-            if (
-                state == labelling.FULL
-                or listing.progress.made - listing.progress.extended
-                > tuning.WIDEST * room
-            ):
-                raise TooManyLabels
-        return enumeration.routes_in(listing)
+        """Return the padded routes below the problem's ceiling, and their true costs.
 
-    def _label(self, graphs: BothGraphs, passes: int, ceiling: float | None) -> None:
-        """From both ends, each side through its half.
-
-        With a ceiling, the backward side goes on to the start along the routes that cost less. A third pass then takes
-        the forward side along those to the end.
+        The search may make up to `room` paths.
         """
-        (graph, mirror, (first, second)), goes_on = graphs, ceiling is not None
-        ends, starts = self._backward.as_completions, self._forward.as_completions
-        overlapping = first._replace(
-            time=first.time + 1e-9 * abs(first.time), load=first.load * (1 + 1e-9)
-        )
-        plan = [
-            (
-                graph,
-                self._forward,
-                Wanted(overlapping if goes_on else first, False, 0.0, ends),
-            ),
-            (mirror, self._backward, Wanted(second, goes_on, ceiling or 0.0, starts)),
-            (graph, self._forward, Wanted(first, True, ceiling or 0.0, ends)),
-        ]
-        try:
-            for side in plan[:passes]:
-                self._grow(*side)
-        except NeedsRoom:
-            if self._room >= tuning.MOST_LABELS:
-                raise TooManyLabels from None
-            self._allocate(min(4 * self._room, tuning.MOST_LABELS))
-            self._label(graphs, passes, ceiling)
-
-    def _grow(self, graph: Graph, side: Labels, wanted: Wanted) -> None:
-        if wanted.goes_on:
-            completion_bounds.index_by_time(graph, wanted.ends)
-        before = np.zeros_like(side.sizes)
-        for batch in count():
-            state = labelling.grow(graph, side, wanted, batch == 0, BATCH)
-            self._meter.add_labels(
-                side.sizes - before, side.sizes, side.queues["arcs_out"], wanted.goes_on
+        self._label(graphs, problem.ceiling)
+        completions = self._backward.as_completions
+        index_by_time(graphs.forward, completions)
+        store = enumeration.new_path_store(self._nodes, room)
+        while True:
+            state = enumeration.extend_paths(
+                graphs.forward, completions, problem, store, BATCH
             )
+            if state == labelling.FINISHED:
+                return enumeration.enumerated_routes(store)
+            self._meter.add_paths(BATCH)
+            self._checkpoint()
+            waiting = store.progress.made - store.progress.extended
+            if state == labelling.FULL or waiting > tuning.MAX_OPEN_PATH_SHARE * room:
+                raise TooManyLabels
+
+    def _label(
+        self,
+        graphs: GraphPair,
+        ceiling: float | None = None,
+        completes_forward: bool = False,
+    ) -> None:
+        """Call `_run_passes`, and start again with more room if the room runs out."""
+        while True:
+            try:
+                self._run_passes(graphs, ceiling, completes_forward)
+            except _StoreIsFull:
+                if self._room >= tuning.MAX_LABELS:
+                    raise TooManyLabels from None
+                room = tuning.LABEL_ROOM_GROWTH * self._room
+                self._allocate(min(room, tuning.MAX_LABELS))
+            else:
+                return
+
+    def _run_passes(
+        self, graphs: GraphPair, ceiling: float | None, completes_forward: bool
+    ) -> None:
+        """Label each direction through its half.
+
+        With a ceiling, the backward labels go on to the start of the day, along the
+        routes that cost less. With `completes_forward`, a third pass then takes the
+        forward labels along those routes to the end of the day.
+        """
+        beginnings = self._forward.as_completions
+        endings = self._backward.as_completions
+        if ceiling is None:
+            forward = Scope(graphs.forward_half, False, 0.0, endings)
+            backward = Scope(graphs.backward_half, False, 0.0, beginnings)
+        else:
+            forward = Scope(_widened(graphs.forward_half), False, 0.0, endings)
+            backward = Scope(graphs.backward_half, True, ceiling, beginnings)
+        self._run_pass(graphs.forward, self._forward, forward)
+        self._run_pass(graphs.backward, self._backward, backward)
+        if completes_forward:
+            whole_day = Scope(graphs.forward_half, True, backward.ceiling, endings)
+            self._run_pass(graphs.forward, self._forward, whole_day)
+
+    def _run_pass(self, graph: Graph, store: LabelStore, scope: Scope) -> None:
+        """Make one direction's labels, batch by batch."""
+        label_limit = self.label_limit
+        if scope.goes_beyond_half:
+            label_limit = tuning.MAX_LABELS_FOR_FIXING
+            index_by_time(graph, scope.completions)
+        sizes_before = np.zeros_like(store.sizes)
+        for batch in count():
+            state = labelling.make_labels(graph, store, scope, batch == 0, BATCH)
+            new = store.sizes - sizes_before
+            arcs_out = store.states["arcs_out"]
+            self._meter.add_labels(new, store.sizes, arcs_out, scope.goes_beyond_half)
             if state == labelling.FULL:
-                raise NeedsRoom
+                raise _StoreIsFull
             if state == labelling.FINISHED:
                 return
-            before = side.sizes.copy()
-            self._pause()
-            if side.sizes.sum() > (
-                tuning.MOST_KEPT_FOR_ARCS if wanted.goes_on else self.most_kept
-            ):
+            sizes_before = store.sizes.copy()
+            self._checkpoint()
+            if store.sizes.sum() > label_limit:
                 raise TooManyLabels
 
-    def _joined(self, graph: Graph, half: Half, joins: joining.Joins) -> Floats:
-        starts, ends, nodes = (
-            self._forward.as_completions,
-            self._backward.as_completions,
-            self._nodes,
-        )
-        completion_bounds.index_by_time(graph, ends)
-        stride = max(1, nodes * BATCH // max(int(starts.sizes.sum()), 1))
-        for first in range(0, nodes, stride):
-            self._pause()
-            joining.join(
-                graph, starts, ends, joins, first, min(first + stride, nodes), half
-            )
-        return joins.least
+    def _join(self, graph: Graph, half: Half, joins: joining.Joins) -> None:
+        """Join the labels into `joins`, about a batch of forward labels at a time."""
+        forward = self._forward.as_completions
+        backward = self._backward.as_completions
+        index_by_time(graph, backward)
+        label_count = max(int(forward.sizes.sum()), 1)
+        stride = max(1, self._nodes * BATCH // label_count)
+        for first in range(0, self._nodes, stride):
+            self._checkpoint()
+            end = min(first + stride, self._nodes)
+            joining.join(graph, forward, backward, joins, first, end, half)
 
     def _allocate(self, room: int) -> None:
         self._room = room
-        self._forward, self._backward = (
-            labelling.new_labels(self._nodes, room),
-            labelling.new_labels(self._nodes, room),
-        )
+        self._forward = labelling.new_label_store(self._nodes, room)
+        self._backward = labelling.new_label_store(self._nodes, room)
+
+
+def _widened(half: Half) -> Half:
+    """Return a slightly larger half, which completes every path beyond the other."""
+    time = half.time + ROUNDING_TOLERANCE * abs(half.time)
+    return half._replace(time=time, load=half.load * (1 + ROUNDING_TOLERANCE))

@@ -1,13 +1,13 @@
-"""Labelling for the cheapest ng-routes (Baldacci, Mingozzi and Roberti, 2011), from both ends of the day.
+"""One direction of the labelling for ng-routes (Baldacci, Mingozzi and Roberti, 2011).
 
-An ng-route may return to a task, but not while it stays among tasks that remember it. Every true route is an
-ng-route, so the cheapest one bounds them all. The backward half is the same search on mirrored time.
+The backward direction is the same search on a graph with mirrored time.
 
-In each sweep a task takes, from its predecessors, all that arrive before any label yet to be made could. So each
-task gets its labels in order of time, and none that it has kept is ever dominated later.
+Labelling sweeps over the tasks again and again. In each sweep a task pulls, from its
+predecessors, all the extensions that arrive before any label yet to be made could. So
+each task gets its labels in order of time, and a kept label is never dominated later.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,308 +19,348 @@ from staffopt.solvers.routing.pricing import dominance_table
 from staffopt.solvers.routing.pricing.completion_bounds import (
     BUCKETS,
     Completions,
-    completion,
+    cheapest_completion,
 )
 from staffopt.solvers.routing.pricing.paths import (
     Arc,
     Graph,
     Label,
     depart,
+    dominates_in_resources_and_cuts,
     extend,
-    outweighs,
-    too_late_for,
+    unreachable_neighbours,
 )
 
+# A batch of work ends in one of these states. FULL means that the room has run out.
 UNFINISHED, FINISHED, FULL = range(3)
 
+MIN_LABELS_PER_NODE = 25
 
-class Queue(Record):
-    """One node's labels and pending arrivals."""
+
+class NodeState(Record):
+    """What labelling knows about one node of the graph."""
 
     arcs_in: int
     arcs_out: int
-    shortest_leg: float
-    limit: float  # the latest start that is wanted
-    cheapest: float
-    too_dear: float  # a label that costs this much is dominated, whatever else it holds
+    shortest_leg: float  # into the node from another task
+    latest_start: float  # no later label is wanted
+    min_cost: float  # among the node's labels
+    cost_cutoff: float  # a label that costs this much is dominated, whatever it holds
 
 
-class Labels(NamedTuple):
-    made: Any  # [node, place]: of Label, earliest first
-    kept: Any  # the same labels, dearest first
-    sizes: Ints
-    due: Floats  # by node, the earliest pending arrival
-    queues: Any
-    inbound: Any  # [node, place]: of Arc
-    outbound: Any  # [node, place]: the head of an arc, and the arc's place there
-    digests: Floats
-    cheapest_in_time: Ints
+class LabelStore(NamedTuple):
+    """The labels of one direction, and the working arrays for making them."""
+
+    by_time: np.ndarray  # [node, index] of Label: the earliest first
+    by_cost: np.ndarray  # the same labels, the most expensive first
+    sizes: Ints  # by node: the number of labels
+    next_arrival: Floats  # by node: the earliest extension that is still to be made
+    states: np.ndarray  # by node, of NodeState
+    inbound: np.ndarray  # [node, index] of Arc
+    outbound: Ints  # [node, index]: an arc's head, and its index in that head's inbound
+    dominance_tables: Floats
+    cheapest_in_time: Ints  # see Completions
 
     @property
     def as_completions(self) -> Completions:
-        return Completions(self.kept, self.sizes, self.cheapest_in_time)
+        """These labels as ways to finish the paths of the other direction."""
+        return Completions(self.by_cost, self.sizes, self.cheapest_in_time)
 
 
 class Half(NamedTuple):
-    """The labels of one side that are made whatever they cost. One of the two limits is infinite."""
+    """The limits up to which one direction makes its labels, whatever they cost.
+
+    The two directions meet either in time or in load, and the other limit is infinite.
+    """
 
     time: float  # of the arrival at the last task
     load: float
-    counts_last: bool  # whether the last task's demand counts in that load
+    counts_last_task: bool  # whether the last task's demand counts toward that load
 
 
-class Wanted(NamedTuple):
+class Scope(NamedTuple):
+    """The labels that one pass must make.
+
+    These are all the labels within the half. With `goes_beyond_half`, they are also the
+    labels that `completions` can finish into a route that costs less than `ceiling`.
+    """
+
     half: Half
-    goes_on: bool  # beyond the half, with the labels that lead to a route below `cost`
-    cost: float
-    ends: Completions
+    goes_beyond_half: bool
+    ceiling: float
+    completions: Completions
 
 
-def new_labels(nodes: int, room: int) -> Labels:
-    return Labels(
-        made=Label.array(nodes, max(room // nodes, 25)),
-        kept=Label.array(nodes, max(room // nodes, 25)),
+def new_label_store(nodes: int, room: int) -> LabelStore:
+    """Allocate room for about so many labels, shared equally among the nodes."""
+    labels_per_node = max(room // nodes, MIN_LABELS_PER_NODE)
+    return LabelStore(
+        by_time=Label.array(nodes, labels_per_node),
+        by_cost=Label.array(nodes, labels_per_node),
         sizes=np.zeros(nodes, np.int64),
-        due=np.zeros(nodes),
-        queues=Queue.array(nodes),
+        next_arrival=np.zeros(nodes),
+        states=NodeState.array(nodes),
         inbound=Arc.array(nodes, nodes),
         outbound=np.zeros((nodes, nodes, 2), np.int32),
-        digests=dominance_table.new_digests(nodes),
+        dominance_tables=dominance_table.new_tables(nodes),
         cheapest_in_time=np.zeros((nodes, BUCKETS), np.int64),
     )
 
 
 @kernel
-def grow(graph: Graph, labels: Labels, wanted: Wanted, afresh: bool, most: int) -> int:
-    """Make about `most` more labels."""
-    graph, labels, wanted = (
-        by_reference(graph),
-        by_reference(labels),
-        by_reference(wanted),
-    )
-    if afresh:
-        begin(graph, labels, np.inf if wanted.goes_on else wanted.half.time)
-        keep(
-            graph, labels, labels.sizes[0], labels.sizes[0] + 1
-        )  # from a step, or for literals, it compiles again
-    while most > 0:
+def make_labels(
+    graph: Graph, store: LabelStore, scope: Scope, is_first_batch: bool, budget: int
+) -> int:
+    """Make about `budget` more labels, and return UNFINISHED, FINISHED or FULL."""
+    graph = by_reference(graph)
+    store = by_reference(store)
+    scope = by_reference(scope)
+    if is_first_batch:
+        reset(graph, store, np.inf if scope.goes_beyond_half else scope.half.time)
+        # This keeps the empty path at node 0. With literal arguments, or from within
+        # `reset`, Numba would compile `keep_arrivals` a second time.
+        zero = store.sizes[0]
+        keep_arrivals(graph, store, zero, zero + 1)
+
+    while budget > 0:
         now = np.inf
-        for due in labels.due:
-            now = min(now, due)
+        for arrival in store.next_arrival:
+            now = min(now, arrival)
         if now == np.inf:
             return FINISHED
-        for node in range(1, len(labels.due)):
-            horizon = min(
-                now + labels.queues[node].shortest_leg, labels.queues[node].limit
-            )
-            if labels.due[node] <= horizon:
-                end = gather(graph, labels, wanted, node, horizon)
-                if end == labels.made.shape[1]:
-                    return FULL
-                most -= 1 + end - labels.sizes[node]
-                if end > labels.sizes[node]:
-                    keep(graph, labels, node, end)
+        for node in range(1, len(store.next_arrival)):
+            # No label that is yet to be made can arrive before the horizon.
+            state = store.states[node]
+            horizon = min(now + state.shortest_leg, state.latest_start)
+            if store.next_arrival[node] > horizon:
+                continue
+            end = gather_arrivals(graph, store, scope, node, horizon)
+            if end == store.by_time.shape[1]:
+                return FULL
+            new_labels = end - store.sizes[node]
+            budget -= 1 + new_labels
+            if new_labels > 0:
+                keep_arrivals(graph, store, node, end)
     return UNFINISHED
 
 
 @subroutine
-def begin(graph: Graph, labels: Labels, until: float) -> None:
-    for node in range(len(graph.open)):
-        queue = labels.queues[node]
-        queue.arcs_in, queue.arcs_out, queue.shortest_leg, queue.too_dear = (
-            0,
-            0,
-            np.inf,
-            np.inf,
-        )
-        queue.limit, labels.sizes[node], labels.due[node] = (
-            min(until, graph.close[node]),
-            0,
-            np.inf,
-        )
-        dominance_table.clear(graph, labels.digests[node], node)
-    for i in range(len(graph.open)):
-        origin = labels.queues[i]
-        for j in range(1, len(graph.open)):
-            queue = labels.queues[j]
-            if (
-                graph.arcs[i, j]
-                and max(graph.open[i] + graph.leg[i, j], graph.open[j]) <= queue.limit
-            ):
-                arc, link = (
-                    labels.inbound[j, queue.arcs_in],
-                    labels.outbound[i, origin.arcs_out],
-                )
-                arc.due, arc.tail, arc.taken, arc.cost, arc.leg = (
-                    np.inf,
-                    i,
-                    0,
-                    graph.cost[i, j],
-                    graph.leg[i, j],
-                )
-                link[0], link[1] = j, queue.arcs_in
-                queue.arcs_in, origin.arcs_out = queue.arcs_in + 1, origin.arcs_out + 1
-                queue.shortest_leg = min(queue.shortest_leg, arc.leg if i else np.inf)
-    depart(graph, labels.made[0, 0])
+def reset(graph: Graph, store: LabelStore, until: float) -> None:
+    """Start afresh from the empty path, with the arcs that fit before `until`."""
+    nodes = len(graph.open)
+    for node in range(nodes):
+        state = store.states[node]
+        state.arcs_in = 0
+        state.arcs_out = 0
+        state.shortest_leg = np.inf
+        state.latest_start = min(until, graph.close[node])
+        state.cost_cutoff = np.inf
+        store.sizes[node] = 0
+        store.next_arrival[node] = np.inf
+        dominance_table.clear(graph, store.dominance_tables[node], node)
+
+    for tail in range(nodes):
+        tail_state = store.states[tail]
+        for head in range(1, nodes):
+            if not graph.arcs[tail, head]:
+                continue
+            head_state = store.states[head]
+            leg = graph.leg[tail, head]
+            if max(graph.open[tail] + leg, graph.open[head]) > head_state.latest_start:
+                continue
+            arc = store.inbound[head, head_state.arcs_in]
+            arc.next_arrival = np.inf
+            arc.tail = tail
+            arc.extended = 0
+            arc.cost = graph.cost[tail, head]
+            arc.leg = leg
+            store.outbound[tail, tail_state.arcs_out, 0] = head
+            store.outbound[tail, tail_state.arcs_out, 1] = head_state.arcs_in
+            head_state.arcs_in += 1
+            tail_state.arcs_out += 1
+            if tail != 0:
+                head_state.shortest_leg = min(head_state.shortest_leg, leg)
+    depart(graph, store.by_time[0, 0])
 
 
 @subroutine
-def gather(
-    graph: Graph, labels: Labels, wanted: Wanted, node: int, horizon: float
+def gather_arrivals(
+    graph: Graph, store: LabelStore, scope: Scope, node: int, horizon: float
 ) -> int:
-    """Put the undominated arrivals up to the horizon after the node's labels, and return where they end."""
-    queue, made, due, end = (
-        labels.queues[node],
-        labels.made[node],
-        np.inf,
-        labels.sizes[node],
-    )
-    late, too_dear = too_late_for(graph, node, labels.due[node]), queue.too_dear
-    table, is_settled = (
-        labels.digests[node],
-        dominance_table.is_complete(graph, node) or graph.leeway == 0,
-    )
-    heaviest = wanted.half.load - wanted.half.counts_last * graph.demand[node]
-    for arc in labels.inbound[node, : queue.arcs_in]:
-        if arc.due <= horizon:
-            parents, count, barred = (
-                labels.made[arc.tail],
-                labels.sizes[arc.tail],
-                graph.bit_of[arc.tail, node],
+    """Extend into a node all the labels that arrive by the horizon.
+
+    The undominated arrivals go after the node's labels in `by_time`. Return the index
+    at which they end, which is the length of that row if the row is full.
+
+    Nearly all the time of pricing is spent here, so this is one loop, with the cheapest
+    tests first.
+    """
+    state = store.states[node]
+    labels = store.by_time[node]
+    end = store.sizes[node]
+    cost_cutoff = state.cost_cutoff
+    unreachable = unreachable_neighbours(graph, node, store.next_arrival[node])
+    table = store.dominance_tables[node]
+    # In greedy pricing, the cost cutoff settles dominance by the kept labels.
+    skips_scan = dominance_table.is_complete(graph, node) or graph.cost_margin == 0
+    max_parent_load = scope.half.load
+    if scope.half.counts_last_task:
+        max_parent_load -= graph.demand[node]
+
+    next_arrival = np.inf
+    for arc in store.inbound[node, : state.arcs_in]:
+        if arc.next_arrival > horizon:
+            next_arrival = min(next_arrival, arc.next_arrival)
+            continue
+        parents = store.by_time[arc.tail]
+        parent_count = store.sizes[arc.tail]
+        node_bit = graph.bit_of[arc.tail, node]
+        index = arc.extended
+        if store.states[arc.tail].min_cost + arc.cost >= cost_cutoff:
+            index = parent_count
+
+        while index < parent_count and parents[index].time + arc.leg <= horizon:
+            parent = parents[index]
+            index += 1
+            if parent.cost + arc.cost >= cost_cutoff or parent.memory & node_bit:
+                continue
+            is_in_half = (
+                parent.load <= max_parent_load
+                and parent.time + arc.leg <= scope.half.time
             )
-            place = (
-                count
-                if labels.queues[arc.tail].cheapest + arc.cost >= too_dear
-                else arc.taken
-            )
-            while place < count and parents[place].time + arc.leg <= horizon:
-                parent, label, place = parents[place], made[end], place + 1
-                if parent.cost + arc.cost >= too_dear or parent.memory & barred:
-                    continue
-                is_within = (
-                    parent.load <= heaviest
-                    and parent.time + arc.leg <= wanted.half.time
+            if not (is_in_half or scope.goes_beyond_half):
+                continue
+            label = labels[end]
+            if not extend(graph, parent, arc, node, label):
+                continue
+            if dominance_table.dominates(graph, table, node, label, unreachable):
+                continue
+            if not skips_scan and is_dominated(graph, store, label, node, unreachable):
+                continue
+            if not is_in_half:
+                _, partner = cheapest_completion(
+                    graph,
+                    scope.completions,
+                    parent,
+                    arc.tail,
+                    node,
+                    scope.ceiling,
+                    scope.goes_beyond_half,  # true here; a literal would compile again
                 )
-                if (
-                    (is_within or wanted.goes_on)
-                    and extend(graph, parent, arc, node, label)
-                    and not dominance_table.surely_dominates(
-                        graph, table, node, label, late
-                    )
-                    and (
-                        is_settled or not is_dominated(graph, labels, label, node, late)
-                    )
-                    and (
-                        is_within
-                        or completion(
-                            graph,
-                            wanted.ends,
-                            parent,
-                            arc.tail,
-                            node,
-                            wanted.cost,
-                            wanted.goes_on,
-                        )[1]
-                        >= 0
-                    )
-                ):
-                    label.parent = (place - 1) * len(graph.open) + arc.tail
-                    end = admit(graph, made, labels.sizes[node], end, late)
-                    if end == len(made):
-                        return end
-            arc.taken, arc.due = (
-                place,
-                parents[place].time + arc.leg if place < count else np.inf,
-            )
-        due = min(due, arc.due)
-    labels.due[node] = due if due <= queue.limit else np.inf
+                if partner < 0:
+                    continue
+            label.parent = (index - 1) * len(graph.open) + arc.tail
+            end = admit_arrival(graph, labels, store.sizes[node], end, unreachable)
+            if end == len(labels):
+                return end
+
+        arc.extended = index
+        arc.next_arrival = np.inf
+        if index < parent_count:
+            arc.next_arrival = parents[index].time + arc.leg
+        next_arrival = min(next_arrival, arc.next_arrival)
+
+    if next_arrival > state.latest_start:
+        next_arrival = np.inf
+    store.next_arrival[node] = next_arrival
     return end
 
 
 @subroutine
 def is_dominated(
-    graph: Graph, labels: Labels, label: Label, node: int, late: int
+    graph: Graph, store: LabelStore, label: Label, node: int, unreachable: int
 ) -> bool:
-    """By a kept label, all of which are as early."""
-    kept, cost, at_worst, allowed = (
-        labels.kept[node],
-        label.cost,
-        label.at_worst,
-        ~(label.memory | late),
-    )
+    """Tell whether a kept label dominates this label. All kept labels are as early."""
+    kept = store.by_cost[node]
+    cost = label.cost
+    worst_cost = label.worst_cost
+    still_free = ~(label.memory | unreachable)
     load = label.load if graph.has_resources else np.inf
-    for place in range(labels.sizes[node] - 1, -1, -1):
-        other = kept[place]
+    for index in range(store.sizes[node] - 1, -1, -1):
+        other = kept[index]
         if other.cost > cost:
             return False
-        # Nearly all fail one of these, and a single branch on them is predicted far better than three.
-        might = (
-            (other.memory & allowed == 0)
-            & (other.at_worst <= at_worst)
+        # Nearly all labels fail one of these tests, and a single branch on them is
+        # predicted far better than three.
+        might_dominate = (
+            (other.memory & still_free == 0)
+            & (other.worst_cost <= worst_cost)
             & (other.load <= load)
         )
-        if might and outweighs(graph, other, label):
+        if might_dominate and dominates_in_resources_and_cuts(graph, other, label):
             return True
     return False
 
 
 @subroutine
-def admit(graph: Graph, made: Any, first: int, end: int, late: int) -> int:
-    """Hold the label at `end` against the arrivals before it, and return where those that stay end."""
-    label, place, last = made[end], first, end
-    while place < last:
-        if dominates(graph, made[place], label, late):
-            return last
-        if dominates(graph, label, made[place], late):
-            last -= 1
-            made[place] = made[last]
+def admit_arrival(
+    graph: Graph, labels: np.ndarray, first: int, end: int, unreachable: int
+) -> int:
+    """Compare the label at `end` with the other arrivals, which begin at `first`.
+
+    Drop whichever are dominated, and return the index at which the rest end.
+    """
+    label = labels[end]
+    index = first
+    new_end = end
+    while index < new_end:
+        if dominates(graph, labels[index], label, unreachable):
+            return new_end
+        if dominates(graph, label, labels[index], unreachable):
+            new_end -= 1
+            labels[index] = labels[new_end]
         else:
-            place += 1
-    made[last] = label
-    return last + 1
+            index += 1
+    labels[new_end] = label
+    return new_end + 1
 
 
 @inlined
-def dominates(graph: Graph, better: Label, worse: Label, late: int) -> bool:
+def dominates(graph: Graph, better: Label, worse: Label, unreachable: int) -> bool:
+    """Tell whether one label dominates another at the same node."""
     is_ahead = (better.cost <= worse.cost) & (better.time <= worse.time)
-    might = (
-        is_ahead
-        & (better.memory & ~(worse.memory | late) == 0)
-        & (better.at_worst <= worse.at_worst)
-    )
-    return is_ahead & (better.cost + graph.leeway <= worse.cost) or (
-        might and outweighs(graph, better, worse)
-    )
+    remembers_no_more = better.memory & ~(worse.memory | unreachable) == 0
+    risks_no_more = better.worst_cost <= worse.worst_cost
+    might_dominate = is_ahead & remembers_no_more & risks_no_more
+    if is_ahead & (better.cost + graph.cost_margin <= worse.cost):
+        return True
+    return might_dominate and dominates_in_resources_and_cuts(graph, better, worse)
 
 
 @subroutine
-def keep(graph: Graph, labels: Labels, node: int, end: int) -> None:
-    """Sort the arrivals by cost into `kept` and by time into `made`, and tell the node's successors."""
-    made, kept, queue, first = (
-        labels.made[node],
-        labels.kept[node],
-        labels.queues[node],
-        labels.sizes[node],
-    )
+def keep_arrivals(graph: Graph, store: LabelStore, node: int, end: int) -> None:
+    """Sort a node's arrivals into its labels, and tell the node's successors."""
+    by_time = store.by_time[node]
+    by_cost = store.by_cost[node]
+    state = store.states[node]
+    first = store.sizes[node]
     for new in range(first, end):
-        label, place = made[new], new
-        while place > 0 and kept[place - 1].cost < label.cost:
-            kept[place] = kept[place - 1]
-            place -= 1
-        kept[place] = label
-        earlier = new
-        while earlier > first and made[earlier - 1].time > kept[place].time:
-            made[earlier] = made[earlier - 1]
-            earlier -= 1
-        made[earlier] = label = kept[place]
-        queue.too_dear = min(queue.too_dear, label.cost + graph.leeway)
-        dominance_table.enter(graph, labels.digests[node], node, label)
+        # A label is a view of its slot. So it is first copied into `by_cost`, and that
+        # copy is used while the labels in `by_time` move.
+        cost_index = new
+        while cost_index > 0 and by_cost[cost_index - 1].cost < by_time[new].cost:
+            by_cost[cost_index] = by_cost[cost_index - 1]
+            cost_index -= 1
+        by_cost[cost_index] = by_time[new]
+        label = by_cost[cost_index]
+
+        time_index = new
+        while time_index > first and by_time[time_index - 1].time > label.time:
+            by_time[time_index] = by_time[time_index - 1]
+            time_index -= 1
+        by_time[time_index] = label
+
+        dominance_table.enter(graph, store.dominance_tables[node], node, label)
+        state.cost_cutoff = min(state.cost_cutoff, label.cost + graph.cost_margin)
         if label.memory == 0 and not graph.has_resources:
-            queue.too_dear = min(queue.too_dear, label.at_worst)
-    labels.sizes[node], queue.cheapest = end, kept[end - 1].cost
-    for link in range(queue.arcs_out):
-        head = labels.outbound[node, link, 0]
-        arc = labels.inbound[head, labels.outbound[node, link, 1]]
-        arc.due = min(arc.due, max(made[first].time + arc.leg, graph.open[head]))
-        if arc.due <= labels.queues[head].limit:
-            labels.due[head] = min(labels.due[head], arc.due)
+            state.cost_cutoff = min(state.cost_cutoff, label.worst_cost)
+    store.sizes[node] = end
+    state.min_cost = by_cost[end - 1].cost
+
+    for link in range(state.arcs_out):
+        head = store.outbound[node, link, 0]
+        arc = store.inbound[head, store.outbound[node, link, 1]]
+        arrival = max(by_time[first].time + arc.leg, graph.open[head])
+        arc.next_arrival = min(arc.next_arrival, arrival)
+        if arc.next_arrival <= store.states[head].latest_start:
+            store.next_arrival[head] = min(store.next_arrival[head], arc.next_arrival)

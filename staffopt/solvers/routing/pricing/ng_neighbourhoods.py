@@ -1,4 +1,10 @@
-"""Which tasks remember which: the neighbourhoods of the ng-routes. They grow where routes keep circling."""
+"""The neighbourhoods that define ng-routes (Baldacci, Mingozzi and Roberti, 2011).
+
+Each task has a few neighbours. A path remembers a task that it has visited for as long
+as it stays among tasks that have that task as a neighbour, and an ng-route may return
+only to a task that it has forgotten. Every elementary route is an ng-route, so the
+cheapest ng-route bounds them all. The neighbourhoods grow where the LP uses cycles.
+"""
 
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
@@ -8,88 +14,114 @@ from numpy.typing import NDArray
 
 from staffopt.instances.routing import Route
 from staffopt.instances.routing.routing_data import RoutingData
-from staffopt.instances.schema import Flags, Ints
+from staffopt.instances.schema import Flags, Floats, Ints
 
-FIRST_SIZE, MOST = 7, 62  # a memory is the bits of one positive integer
+FIRST_SIZE = 7
+MAX_SIZE = 62  # a label's memory is the bits of one positive integer
+CYCLES_PER_ROUTE = 2  # that one round of growth bars
 
 
-class Memory(NamedTuple):
-    """Each node of the tree has its own, since what one crew's LP needs only slows the labelling of another's.
+class Cycle(NamedTuple):
+    """A task that a route visits twice, and the tasks between the two visits."""
 
-    Types that can serve the same tasks form a group. Only those tasks can lie on its cycles, so it remembers no others.
+    task: int
+    between: list[int]
+
+
+class NgNeighbourhoods(NamedTuple):
+    """The neighbours of each task, for each group of technician types.
+
+    Types that can serve the same tasks form a group. Only those tasks can lie on the
+    group's cycles, so it has no others as neighbours. Each node of the tree has its
+    own neighbourhoods, since what one node's LP needs only slows another's labelling.
     """
 
     group_of: Ints  # by type
-    served: Flags  # [group, node]
-    neighbours: NDArray[np.int16]  # [group, task, bit]: the task remembered there, or 0
+    can_serve: Flags  # [group, node]
+    neighbours: NDArray[np.int16]  # [group, task, bit]: a task, or 0 for an unused bit
 
     @classmethod
-    def first(cls, data: RoutingData) -> "Memory":
-        served, group_of = np.unique(data.able, axis=0, return_inverse=True)
-        nodes, neighbours = (
-            data.nodes,
-            np.zeros((len(served), data.nodes, MOST), np.int16),
-        )
-        distance, leg = data.distance[:nodes, :nodes], data.leg[:nodes, :nodes]
-        # A cycle that takes no time would never end, so all its tasks are remembered.
-        apart = np.where(leg + leg.T == 0, -1, distance + distance.T)
-        # Only a task that can come both before and after another can be on a cycle through it.
-        apart[~(data.arcs & data.arcs.T)] = apart[0] = apart[:, 0] = np.inf
-        nearest = np.argsort(apart, axis=1, kind="stable")
-        for table, able in zip(neighbours, served, strict=True):
-            for task in np.flatnonzero(able):
-                others = nearest[
-                    task, able[nearest[task]] & (apart[task, nearest[task]] < np.inf)
-                ]
-                others = others[
-                    : min(max(FIRST_SIZE, (apart[task, others] < 0).sum()), MOST)
-                ]
-                table[task, : len(others)] = others
-        return cls(group_of.ravel(), served, neighbours)
+    def nearest(cls, data: RoutingData) -> "NgNeighbourhoods":
+        """Return the first neighbourhoods, which hold each task's nearest tasks."""
+        can_serve, group_of = np.unique(data.able, axis=0, return_inverse=True)
+        neighbours = np.zeros((len(can_serve), data.nodes, MAX_SIZE), np.int16)
+        round_trips = _round_trips(data)
+        nearest_first = np.argsort(round_trips, axis=1, kind="stable")
+        for group, is_served in enumerate(can_serve):
+            for task in np.flatnonzero(is_served):
+                others = nearest_first[task]
+                trips = round_trips[task, others]
+                is_candidate = is_served[others] & (trips < np.inf)
+                instant_trips = (trips[is_candidate] < 0).sum()
+                size = min(max(FIRST_SIZE, instant_trips), MAX_SIZE)
+                chosen = others[is_candidate][:size]
+                neighbours[group, task, : len(chosen)] = chosen
+        return cls(group_of.ravel(), can_serve, neighbours)
 
-    def tables(self, kind: int) -> tuple[Ints, Ints, Ints]:
-        """For labelling: each task's neighbours, how many it has, and the bit that stands for each."""
-        neighbours = self.neighbours[self.group_of[kind]].astype(np.int64)
+    def tables(self, type_index: int) -> tuple[Ints, Ints, Ints]:
+        """Return `neighbours`, `neighbour_count` and `bit_of` for a type's graph."""
+        neighbours = self.neighbours[self.group_of[type_index]].astype(np.int64)
+        nodes = len(neighbours)
         tasks, bits = np.nonzero(neighbours)
-        bit_of = np.zeros((len(neighbours), len(neighbours)), np.int64)
+        bit_of = np.zeros((nodes, nodes), np.int64)
         bit_of[tasks, neighbours[tasks, bits]] = 1 << bits
-        return neighbours, np.bincount(tasks, minlength=len(neighbours)), bit_of
+        return neighbours, np.bincount(tasks, minlength=nodes), bit_of
 
-    def without_cycles(self, routes: Iterable[Route]) -> "Memory":
-        """One in which the tasks on each route's shortest cycles remember its start, or this one if they do already."""
-        neighbours = self.neighbours.copy()
-        for _, nodes in routes:
-            for task, between in sorted(
-                _cycles(nodes), key=lambda cycle: len(cycle[1])
-            )[:2]:
-                for group in np.flatnonzero(
-                    self.served[:, [task, *between]].all(axis=1)
-                ):
-                    for other in between:
-                        if (
-                            task not in (row := neighbours[group, other])
-                            and not row[-1]
-                        ):
-                            row[row.argmin()] = task
-        return (
-            self
-            if np.array_equal(neighbours, self.neighbours)
-            else self._replace(neighbours=neighbours)
-        )
+    def without_cycles(self, routes: Iterable[Route]) -> "NgNeighbourhoods":
+        """Return neighbourhoods that bar each route's shortest cycles.
 
-    def allows(self, route: Route) -> bool:
-        kind, nodes = route
-        return not any(
-            (self.neighbours[self.group_of[kind], between] == task).any(axis=1).all()
-            for task, between in _cycles(nodes)
-        )
+        If nothing needs to grow, or nothing can, the result is this very object.
+        """
+        grown = self._replace(neighbours=self.neighbours.copy())
+        for _, tasks in routes:
+            cycles = sorted(_cycles(tasks), key=lambda cycle: len(cycle.between))
+            for cycle in cycles[:CYCLES_PER_ROUTE]:
+                grown._bar(cycle)
+        if np.array_equal(grown.neighbours, self.neighbours):
+            return self
+        return grown
+
+    def is_ng_route(self, route: Route) -> bool:
+        """Tell whether the route returns only to tasks that it has forgotten."""
+        type_index, tasks = route
+        for cycle in _cycles(tasks):
+            neighbours = self.neighbours[self.group_of[type_index], cycle.between]
+            remembers_task = (neighbours == cycle.task).any(axis=1)
+            if remembers_task.all():
+                return False
+        return True
+
+    def _bar(self, cycle: Cycle) -> None:
+        """Make the cycle's task a neighbour of each task between, where it fits."""
+        can_drive_cycle = self.can_serve[:, [cycle.task, *cycle.between]].all(axis=1)
+        for group in np.flatnonzero(can_drive_cycle):
+            for other in cycle.between:
+                neighbours = self.neighbours[group, other]
+                has_room = neighbours[-1] == 0
+                if has_room and cycle.task not in neighbours:
+                    first_unused = neighbours.argmin()
+                    neighbours[first_unused] = cycle.task
 
 
-def _cycles(nodes: tuple[int, ...]) -> Iterator[tuple[int, list[int]]]:
-    if len(set(nodes)) == len(nodes):
+def _round_trips(data: RoutingData) -> Floats:
+    """Return the length of the cycle through each two tasks, to rank neighbours by."""
+    distance = data.distance[: data.nodes, : data.nodes]
+    leg = data.leg[: data.nodes, : data.nodes]
+    # A cycle that takes no time would never end, so -1 marks it as one to be barred.
+    trips = np.where(leg + leg.T == 0, -1, distance + distance.T)
+    # Only a task that can come both before and after another is on a cycle with it.
+    trips[~(data.arcs & data.arcs.T)] = np.inf
+    trips[0, :] = np.inf
+    trips[:, 0] = np.inf
+    return trips
+
+
+def _cycles(tasks: tuple[int, ...]) -> Iterator[Cycle]:
+    """Yield a cycle for each visit to a task that was visited before."""
+    if len(set(tasks)) == len(tasks):
         return
-    last: dict[int, int] = {}
-    for place, task in enumerate(nodes):
-        if task in last:
-            yield task, list(nodes[last[task] + 1 : place])
-        last[task] = place
+    last_visit: dict[int, int] = {}
+    for position, task in enumerate(tasks):
+        if task in last_visit:
+            yield Cycle(task, list(tasks[last_visit[task] + 1 : position]))
+        last_visit[task] = position

@@ -1,4 +1,4 @@
-"""The routes that enumeration has listed. Pricing then only looks through them, so cuts need not forget."""
+"""The routes that enumeration has found, which are priced by inspection."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,73 +8,97 @@ import numpy as np
 from staffopt.core.jit.decorators import kernel, trailing_zeros
 from staffopt.instances.routing import Route
 from staffopt.instances.schema import Flags, Floats, Ints
-from staffopt.solvers.routing.pricing.graphs import Prices
+from staffopt.solvers.routing.cuts.subset_row import WORD_BITS
+from staffopt.solvers.routing.pricing.prices import Prices
 
 
 @dataclass(frozen=True)
-class Pool:
-    """If its node holds a solution better than the best known, then one of the best uses only these routes."""
+class RoutePool:
+    """All the routes that matter at a node.
 
-    kinds: Ints
+    If the node holds a solution that beats the incumbent, then one of its best
+    solutions uses only these routes.
+    """
+
+    types: Ints
     paths: Ints  # as `padded` lays them out
     cost: Floats
 
     @classmethod
-    def of(cls, parts: Sequence["Pool"]) -> "Pool":
-        width = max((part.paths.shape[1] for part in parts), default=1)
-        paths = [
-            np.pad(part.paths, ((0, 0), (0, width - part.paths.shape[1])))
-            for part in parts
-        ]
-        return cls(
-            np.concatenate([np.zeros(0, np.int64), *(part.kinds for part in parts)]),
-            np.vstack([np.zeros((0, width), np.int16), *paths]),
-            np.concatenate([np.zeros(0), *(part.cost for part in parts)]),
-        )
+    def merged(cls, pools: Sequence["RoutePool"]) -> "RoutePool":
+        """Return one pool with the routes of all, of which there may be none."""
+        width = max((pool.paths.shape[1] for pool in pools), default=1)
+        types = [np.zeros(0, np.int64)]
+        paths = [np.zeros((0, width), np.int16)]
+        costs = [np.zeros(0)]
+        for pool in pools:
+            padding = width - pool.paths.shape[1]
+            types.append(pool.types)
+            paths.append(np.pad(pool.paths, ((0, 0), (0, padding))))
+            costs.append(pool.cost)
+        return cls(np.concatenate(types), np.vstack(paths), np.concatenate(costs))
 
     def __len__(self) -> int:
         return len(self.cost)
 
-    def only(self, wanted: Flags) -> "Pool":
-        return Pool(self.kinds[wanted], self.paths[wanted], self.cost[wanted])
+    def only(self, is_kept: Flags) -> "RoutePool":
+        """Return a pool of the marked routes."""
+        return RoutePool(self.types[is_kept], self.paths[is_kept], self.cost[is_kept])
 
     def routes(self, numbers: Ints) -> list[Route]:
-        rows = zip(
-            self.kinds[numbers].tolist(), self.paths[numbers].tolist(), strict=True
-        )
-        return [(kind, tuple(filter(None, path))) for kind, path in rows]
+        """Return the routes with these numbers."""
+        types = self.types[numbers].tolist()
+        paths = self.paths[numbers].tolist()
+        return [
+            (type_index, tuple(filter(None, path)))
+            for type_index, path in zip(types, paths, strict=True)
+        ]
 
     def reduced_costs(self, prices: Prices, arcs: Flags, ceiling: float) -> Floats:
-        """Exact below the ceiling, and at least that otherwise. A route over a barred arc has an infinite one."""
-        reduced = self.cost + prices.departure[self.kinds]
-        add_prices(self.kinds, self.paths, prices, arcs, ceiling, reduced)
-        return reduced
+        """Return each route's reduced cost, with cuts that have full memory.
+
+        A value is exact if it is below the ceiling, and may otherwise be too low. It is
+        infinite for a route over an arc that is not in `arcs`.
+        """
+        reduced_costs = self.cost + prices.departure[self.types]
+        add_prices(self.types, self.paths, prices, arcs, ceiling, reduced_costs)
+        return reduced_costs
 
 
 @kernel
 def add_prices(
-    kinds: Ints,
+    types: Ints,
     paths: Ints,
     prices: Prices,
     arcs: Flags,
     ceiling: float,
-    reduced: Floats,
+    reduced_costs: Floats,
 ) -> None:
+    """Add the prices of each route's arcs, tasks and cuts to `reduced_costs`."""
     for row in range(len(paths)):
-        path, cost, end = paths[row], reduced[row], 1
-        while path[end] and arcs[kinds[row], path[end - 1], path[end]]:
-            cost, end = (
-                cost + prices.arc[path[end - 1], path[end]] - prices.task[path[end]],
-                end + 1,
-            )
-        if not arcs[kinds[row], path[end - 1], path[end]]:
+        path = paths[row]
+        type_index = types[row]
+        cost = reduced_costs[row]
+        end = 1
+        while path[end] and arcs[type_index, path[end - 1], path[end]]:
+            cost += prices.arc[path[end - 1], path[end]]
+            cost -= prices.task[path[end]]
+            end += 1
+        if not arcs[type_index, path[end - 1], path[end]]:
             cost = np.inf
-        for word in range(prices.cuts.counts.shape[1]):
-            once = twice = 0
-            for place in range(1, end if cost < ceiling else 0):
-                twice |= once & prices.cuts.counts[path[place], word]
-                once |= prices.cuts.counts[path[place], word]
-            while twice and cost < ceiling:
-                cost += prices.penalty[64 * word + trailing_zeros(twice)]
-                twice &= twice - 1
-        reduced[row] = cost
+
+        # Cuts only add to the cost, so they are skipped from the ceiling on.
+        for word in range(prices.cuts.in_cut.shape[1]):
+            if cost >= ceiling:
+                break
+            visited_once = 0
+            visited_twice = 0
+            for position in range(1, end):
+                in_cut = prices.cuts.in_cut[path[position], word]
+                visited_twice |= visited_once & in_cut
+                visited_once |= in_cut
+            while visited_twice and cost < ceiling:
+                cut = WORD_BITS * word + trailing_zeros(visited_twice)
+                cost += prices.cut_penalty[cut]
+                visited_twice &= visited_twice - 1
+        reduced_costs[row] = cost

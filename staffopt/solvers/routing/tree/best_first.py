@@ -1,36 +1,37 @@
-"""Best-first branch, cut and price. A node goes back among the open ones after each LP, or once it is ahead."""
+"""The best-first search tree: its open nodes, its incumbent and its bound.
+
+Work always goes to the node with the least bound. A node goes back among the open
+nodes after each LP, or as soon as its warm-up has taken it well past another node.
+"""
 
 import heapq
 import math
-from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property
+from collections.abc import Callable, Sequence
 from itertools import count
-
-import numpy as np
+from typing import NamedTuple
 
 from staffopt.core.errors import UnsuitableError
 from staffopt.core.run import OutOfTime, Run
 from staffopt.instances.routing import Route
 from staffopt.instances.routing.routing_data import RoutingData
-from staffopt.instances.routing.size_bounds import fewest_routes
 from staffopt.solvers.routing import tuning
 from staffopt.solvers.routing.bounds import estimates
 from staffopt.solvers.routing.costs import SCALED_COST, Costs
-from staffopt.solvers.routing.deterministic_work import Meter
-from staffopt.solvers.routing.master.aggregate_rows import root_counts
-from staffopt.solvers.routing.master.column_generation import Generation
-from staffopt.solvers.routing.master.restricted_master import Master, MasterFailed
+from staffopt.solvers.routing.deterministic_work import WorkMeter
+from staffopt.solvers.routing.master.restricted_master import MasterFailed
 from staffopt.solvers.routing.master.rounds import Round
-from staffopt.solvers.routing.master.rows import Rows
-from staffopt.solvers.routing.master.smoothed_master import SmoothMaster
-from staffopt.solvers.routing.master.warm_up import WarmUp
 from staffopt.solvers.routing.pricing.labeller import TooManyLabels
-from staffopt.solvers.routing.pricing.ng_neighbourhoods import Memory
-from staffopt.solvers.routing.pricing.pricer import Priced, Pricer
-from staffopt.solvers.routing.tree import branching
-from staffopt.solvers.routing.tree.branching import Node, Support
+from staffopt.solvers.routing.pricing.pricer import PricingResult
 from staffopt.solvers.routing.tree.incumbent import Incumbent
-from staffopt.solvers.routing.tree.strengthening import Tightener, split_on_a_count
+from staffopt.solvers.routing.tree.node import Node, Support
+from staffopt.solvers.routing.tree.node_solver import NodeSolver
+from staffopt.solvers.routing.tree.root import root_node
+
+
+class _QueueEntry(NamedTuple):
+    bound: float
+    tie_break: int  # among equal bounds, the newest node comes first
+    node: Node
 
 
 def _do_nothing() -> None:
@@ -38,7 +39,22 @@ def _do_nothing() -> None:
 
 
 class Tree:
-    """`best` is the best solution so far and `bound` a valid bound, at every moment."""
+    """A search whose `best` solution and whose `bound` are valid at every moment.
+
+    `cost` and `bound` are in the caller's units. The nodes, the incumbent and `costs`
+    are scaled.
+
+    Parameters
+    ----------
+    data, costs
+        The instance and the objective.
+    run
+        Limits the time, and receives the trace.
+    start
+        A first solution, if there is one.
+    route_counts
+        The tree considers only solutions with so many routes. By default it takes all.
+    """
 
     def __init__(
         self,
@@ -46,317 +62,201 @@ class Tree:
         costs: Costs,
         run: Run,
         start: Sequence[Route] | None,
-        routes: range | None = None,
+        route_counts: range | None = None,
     ) -> None:
-        """With `routes`, it is about the solutions that have so many."""
-        self._data, self._run, self.meter = data, run, Meter()
-        guess = (
-            estimates.cheap_bound(data, costs)
-            if start is None
-            else costs.of(costs.completed(start)).sum()
-        )
-        guess = guess if 0 < guess < math.inf else costs.ceiling
-        self._scale = 2.0 ** round(
-            math.log2(SCALED_COST / guess)
-        )  # a power of two changes no digit
-        self._costs = costs.scaled(self._scale)
-        routes = range(data.nodes) if routes is None else routes
-        self._incumbent = Incumbent(self._costs, routes)
-        self.nodes = self.lps = 0  # begun and solved so far
-        self._order = count()
-        self._open: list[tuple[float, int, Node]] = []
-        self._stuck: list[Node] = []
-        # By the number of an open node: its warm-up, and the rounds that are left.
-        self._paused: dict[int, tuple[WarmUp, Iterator[None]]] = {}
+        if route_counts is None:
+            route_counts = range(data.nodes)
+        self.data = data
+        self.run = run
+        self.meter = WorkMeter()
+        self._scale = _cost_scale(data, costs, start)
+        self.costs = costs.scaled(self._scale)
+        self.incumbent = Incumbent(self.costs, route_counts)
+
+        self.node_count = 0  # of the nodes on which work has begun
+        self.lp_count = 0  # of the fractional LP solutions so far
+        self.lp_routes: list[tuple[Route, float]] = []  # the latest, with its values
+        self.rounds: list[Round] | None = None  # a list here receives the log
+
+        self._queue: list[_QueueEntry] = []
+        self._push_count = count()
         self._active: Node | None = None
-        self._floor = 0.0  # a bound from elsewhere
-        self.lp_routes: list[tuple[Route, float]] = []  # the last LP's solution
+        self._stuck: list[Node] = []  # the nodes that could not be finished
+        self._relaxation_bound = 0.0
         self._meanwhile: Callable[[], None] = _do_nothing
-        self.rounds: list[Round] | None = None  # kept once it is a list
+
         self.offer(start)
-        root = self._root(routes)
-        self._root_counts = root.counts
+        root = root_node(data, self.costs, self.incumbent, route_counts)
+        self.root_rows = root.aggregate_rows
         self._push(root)
 
     @property
     def best(self) -> list[Route] | None:
-        return self._incumbent.routes
+        """The best solution so far."""
+        return self.incumbent.routes
 
     @property
     def cost(self) -> float:
-        return math.inf if self.best is None else self._incumbent.cost / self._scale
+        """The cost of the best solution, which is infinite while there is none."""
+        if self.best is None:
+            return math.inf
+        return self.incumbent.cost / self._scale
 
     @property
     def bound(self) -> float:
-        """Infinite once the instance is proved infeasible."""
-        waiting = [
-            *(node for *_, node in self._open[:1]),
-            *self._stuck,
-            *filter(None, [self._active]),
-        ]
-        return min(
-            (
-                max(node.bound, self._floor) / self._scale
-                for node in waiting
-                if self._is_open(node)
-            ),
-            default=self.cost,
-        )
+        """The global lower bound, which is infinite once infeasibility is proved."""
+        nodes = list(self._stuck)
+        if self._queue:
+            nodes.append(self._queue[0].node)
+        if self._active is not None:
+            nodes.append(self._active)
+        bounds = [self._bound_of(node) for node in nodes if self._is_open(node)]
+        if not bounds:
+            return self.cost
+        return min(bounds) / self._scale
 
     @property
-    def is_on_the_floor(self) -> bool:
-        """Whether column generation has yet to beat the bound from elsewhere."""
-        return self.bound <= self._floor / self._scale
+    def rests_on_relaxation_bound(self) -> bool:
+        """Whether column generation has yet to beat the relaxation bound."""
+        return self.bound <= self._relaxation_bound / self._scale
 
     @property
     def has_work(self) -> bool:
-        return bool(self._open) and self._is_open(self._open[0][2])
+        """Whether a node in the queue may still hold a better solution."""
+        return bool(self._queue) and self._is_open(self._queue[0].node)
 
     @property
     def is_stuck(self) -> bool:
+        """Whether a node that could not be finished may hold a better solution."""
         return any(map(self._is_open, self._stuck))
 
-    def raise_floor(self, bound: float) -> None:
-        self._floor = max(self._floor, bound * self._scale)
-        self._report()
+    def raise_relaxation_bound(self, bound: float) -> None:
+        """Take note of a lower bound that was found outside the tree."""
+        self._relaxation_bound = max(self._relaxation_bound, bound * self._scale)
+        self._record_bound()
 
-    def offer(self, routes: Sequence[Route] | None) -> bool:
-        """Whether they are the new best."""
-        if is_better := self._incumbent.offer(routes):
-            self._run.record(self.cost)
-        return is_better
+    def offer(self, routes: Sequence[Route] | None) -> None:
+        """Make a solution the incumbent if it is better."""
+        if self.incumbent.offer(routes):
+            self.run.record(self.cost)
 
     def recombine(self, run: Run) -> None:
-        self.offer(self._incumbent.recombined(self._root_counts, run))
+        """Look for a better solution among the routes that the LPs have seen."""
+        self.offer(self.incumbent.recombined(self.root_rows, run))
 
     def explore(self, meanwhile: Callable[[], None] = _do_nothing) -> None:
         """Work until no node is left or time is up.
 
         `meanwhile` is called often, even in the midst of pricing.
         """
+        # The solver and the callback refer back to the tree, so the tree keeps neither.
+        # A cycle would hold the labels until a full garbage collection, which large
+        # arrays do not trigger.
+        solver = NodeSolver(self)
         self._meanwhile = meanwhile
         try:
-            while self.has_work and not self._run.expired:
-                self._explore_node()
+            while self.has_work and not self.run.expired:
+                self._explore_node(solver)
         finally:
-            # These refer back to the tree. Left in place, the cycles would hold the
-            # labels until a full garbage collection, which large arrays do not trigger.
             self._meanwhile = _do_nothing
-            self._paused.clear()
-            vars(self).pop("_pricer", None)
 
-    def _explore_node(self) -> None:
-        """Work on the node with the least bound. One that cannot be finished keeps its bound for good."""
-        node = self._active = heapq.heappop(self._open)[2]
+    # The node solver calls the next five methods while it works on a node.
+
+    def checkpoint(self) -> None:
+        """Let other work have its turn, and raise OutOfTime if time is up."""
+        self._meanwhile()
+        self.run.checkpoint()
+
+    def between_rounds(self) -> float:
+        """Record the bound, pass a checkpoint, and return the active node's cutoff."""
+        self._record_bound()
+        self.checkpoint()
+        if self._relaxation_bound < self.incumbent.cutoff:
+            return self.incumbent.cutoff
+        # The relaxation bound alone proves the optimum, so any node is pruned.
+        return -math.inf
+
+    def is_far_ahead(self, node: Node) -> bool:
+        """Tell whether a node's bound is so far above another's that it should wait."""
+        next_bound = self._queue[0].bound if self._queue else math.inf
+        gap = max(self.incumbent.cutoff - next_bound, 0)
+        return node.bound - next_bound > tuning.MAX_LEAD * gap
+
+    def publish_lp_solution(self, support: Support) -> None:
+        """Keep a fractional solution, from which a guided search can start."""
+        self.lp_routes = list(zip(support.routes, support.values.tolist(), strict=True))
+        self.lp_count += 1
+
+    def log_round(
+        self, node: Node, lp_value: float | None, columns: int, result: PricingResult
+    ) -> None:
+        """Add a round of pricing to the log, if a log is kept."""
+        if self.rounds is None:
+            return
+        if lp_value is not None:
+            lp_value /= self._scale
+        route = None
+        reduced_cost = None
+        if result.routes:
+            route = result.routes[0]
+            reduced_cost = result.min_reduced_cost / self._scale
+        entry = Round(
+            node=node.number,
+            seconds=self.run.elapsed,
+            lp_value=lp_value,
+            bound=self.bound,
+            best=None if self.best is None else self.cost,
+            columns=columns,
+            cuts=len(node.subset_row_cuts),
+            pricing=result.method,
+            added=len(set(result.routes)),
+            reduced_cost=reduced_cost,
+            route=route,
+        )
+        self.rounds.append(entry)
+
+    def _explore_node(self, solver: NodeSolver) -> None:
+        """Work on the node with the least bound. If that fails, its bound stands."""
+        node = heapq.heappop(self._queue).node
+        self._active = node
         if not node.number:
-            node.number = self.nodes = self.nodes + 1
+            self.node_count += 1
+            node.number = self.node_count
         try:
-            successors = self._successors(node)
+            successors = solver.successors(node)
         except (TooManyLabels, MasterFailed, UnsuitableError, OutOfTime):
             self._stuck.append(node)
             successors = []
         for successor in successors:
             self._push(successor)
         self._active = None
-        self._report()
+        self._record_bound()
 
-    def _successors(self, node: Node) -> list[Node]:
-        warm_up: WarmUp | None
-        if node.number in self._paused:
-            warm_up, rounds = self._paused.pop(node.number)
-        else:
-            generation = Generation(
-                self._pricer, node, self._between_rounds, self._note
-            )
-            if (warm_up := self._warm_up(generation)) is None:
-                return self._by_simplex(generation, is_loose=False)
-            rounds = warm_up.rounds()
-        for _ in rounds:
-            if self._is_ahead(node):
-                self._paused[node.number] = (warm_up, rounds)
-                return [node]
-        if node.bound >= self._between_rounds():
-            return []
-        smooth, is_loose = (
-            warm_up.smooth,
-            warm_up.is_loose and warm_up.generation.proof is not None,
-        )
-        node.centre = smooth.duals
-        self._harvest(node, smooth)
-        support = Support.of(smooth.routes, smooth.values, tuning.LOOSE_VALUE)
-        if is_loose and (
-            children := split_on_a_count(node, support, branching.CLEARLY_FRACTIONAL)
-        ):
-            self._publish(support)
-            return children
-        return self._by_simplex(warm_up.generation, is_loose)
-
-    def _warm_up(self, generation: Generation) -> WarmUp | None:
-        """None where simplex is the quicker from the start."""
-        node = generation.node
-        tasks, is_far = self._data.nodes - 1, node.is_far and not node.cuts
-        node.is_far = False
-        if self.best is None or tasks < tuning.WARM_UP_TASKS or node.pool is not None:
-            return None
-        # With loads in the labels, the many cuts that a smooth master prices make pricing far too dear.
-        is_loose = (
-            tasks >= tuning.LONG_ROUTE * len(self.best) and not self._pricer.weighs
-        )
-        if (
-            is_far + is_loose + (not generation.is_exact_cheap) < 2
-        ):  # any two of these make it pay
-            return None
-        smooth = SmoothMaster(
-            self._costs, generation.rows, self._pricer.allowed(node), node.centre
-        )
-        return WarmUp(generation, smooth, is_loose)
-
-    def _is_ahead(self, node: Node) -> bool:
-        """Of another node, by enough to turn to that."""
-        rival = self._open[0][0] if self._open else math.inf
-        return node.bound - rival > tuning.LEAD * max(self._incumbent.cutoff - rival, 0)
-
-    def _by_simplex(self, generation: Generation, is_loose: bool) -> list[Node]:
-        node, pricer = generation.node, self._pricer
-        cost_before = self._incumbent.cost
-        master = Master(
-            self._costs, generation.rows, pricer.allowed(node), self._run, self.meter
-        )
-        if not (is_loose := is_loose and generation.solves_loosely(master)):
-            if not generation.converge(master):
-                return []
-            self._harvest(node, master)
-        support = Support.of(master.routes, master.values)
-        if not all(map(pricer.is_light, support.routes)):
-            pricer.weighs = True
-            return [node]
-        if not any(branching.arc_splits(node, support)):
-            self._take_whole(support)
-            # A search during pricing may have got there first, which is progress too.
-            if self._incumbent.cost >= cost_before:
-                raise MasterFailed  # the LP's answer was too inexact to close the node
-            return [node]
-        self._publish(support)
-        if node.bound >= self._between_rounds():
-            return []
-        assert generation.proof is not None
-        tightener = Tightener(
-            self._data, generation.rows, generation.proof, pricer, self._run.rng
-        )
-        least = branching.CLEARLY_FRACTIONAL if is_loose else branching.FRACTIONAL_COUNT
-        return tightener.successors(
-            node, master, support, self._incumbent.cutoff, least
-        )
-
-    def _publish(self, support: Support) -> None:
-        self.lp_routes, self.lps = (
-            list(zip(support.routes, support.values.tolist(), strict=True)),
-            self.lps + 1,
-        )
-
-    @cached_property
-    def _pricer(self) -> Pricer:
-        room = self._data.types.capacity[[kind for kind, _ in self.best or ()]].sum()
-        return Pricer(
-            self._data,
-            self._costs,
-            self.meter,
-            self._pause,
-            weighs=self._data.demand.sum() >= tuning.HEAVY * room,
-        )
-
-    def _pause(self) -> None:
-        self._meanwhile()
-        self._run.checkpoint()
-
-    def _between_rounds(self) -> float:
-        """The bound at which the node in hand is done."""
-        self._report()
-        self._pause()
-        return (
-            self._incumbent.cutoff
-            if self._floor < self._incumbent.cutoff
-            else -math.inf
-        )
-
-    def _note(
-        self, node: Node, value: float | None, columns: int, priced: Priced
-    ) -> None:
-        if self.rounds is not None:
-            found = priced.routes[0] if priced.routes else None
-            self.rounds.append(
-                Round(
-                    node=node.number,
-                    seconds=self._run.elapsed,
-                    lp_value=value and value / self._scale,
-                    bound=self.bound,
-                    best=None if self.best is None else self.cost,
-                    columns=columns,
-                    cuts=len(node.cuts),
-                    pricing=priced.how,
-                    added=len(set(priced.routes)),
-                    reduced_cost=found and priced.lowest / self._scale,
-                    route=found,
-                )
-            )
-
-    def _take_whole(self, support: Support) -> None:
-        """Whole arcs fix the routes. Their types are then a transportation problem, whose optimum is whole."""
-        chosen: list[Route] | None = support.routes
-        if support.values.min() < 1 - branching.FRACTIONAL:
-            master = Master(
-                self._costs, Rows(self._root_counts), support.routes, self._run
-            )
-            chosen = master.whole_solution(None, 10_000)
-        served = sorted(node for _, nodes in chosen or () for node in nodes)
-        if served == list(range(1, self._data.nodes)):
-            self.offer(chosen)
-
-    def _harvest(self, node: Node, master: Master | SmoothMaster) -> None:
-        """Keep the columns that matter, for the next LP and for recombination."""
-        order = np.argsort(master.reduced_costs - master.values, kind="stable")
-        order = order[: tuning.INHERITED_COLUMNS + 2 * (self._data.nodes - 1)]
-        node.routes = [master.routes[column] for column in order]
-        rated = zip(node.routes, node.bound + master.reduced_costs[order], strict=True)
-        self._incumbent.remember(
-            (route, least) for route, least in rated if self._pricer.is_true(route)
-        )
-
-    def _root(self, routes: range) -> Node:
-        data, costs, upper, start = (
-            self._data,
-            self._costs,
-            self._incumbent.cost,
-            self._incumbent.columns,
-        )
-        arcs = np.zeros((costs.left_out + 1, data.nodes, data.nodes), dtype=bool)
-        for kind in range(costs.left_out):
-            arcs[kind] = data.arcs_of(kind) & (costs.between < upper)
-        arcs[-1, 0] = arcs[-1, :, 0] = costs.out[-1] <= upper
-        most = min(estimates.most_routes(data, costs, upper), routes[-1])
-        affordable = estimates.affordable_routes(data, costs, upper)
-        counts = root_counts(
-            data, max(fewest_routes(data), routes[0]), most, affordable
-        )
-        centre = np.append(
-            estimates.first_prices(costs, start), np.zeros(len(counts.low))
-        )
-        return Node(
-            estimates.cheap_bound(data, costs),
-            counts,
-            arcs,
-            Memory.first(data),
-            [],
-            start,
-            centre,
-            is_far=True,
-        )
+    def _bound_of(self, node: Node) -> float:
+        return max(node.bound, self._relaxation_bound)
 
     def _is_open(self, node: Node) -> bool:
-        return max(node.bound, self._floor) < self._incumbent.cutoff
+        return self._bound_of(node) < self.incumbent.cutoff
 
     def _push(self, node: Node) -> None:
-        heapq.heappush(self._open, (node.bound, -next(self._order), node))
+        entry = _QueueEntry(node.bound, -next(self._push_count), node)
+        heapq.heappush(self._queue, entry)
 
-    def _report(self) -> None:
-        self._run.record(bound=self.bound)
+    def _record_bound(self) -> None:
+        self.run.record(bound=self.bound)
+
+
+def _cost_scale(
+    data: RoutingData, costs: Costs, start: Sequence[Route] | None
+) -> float:
+    """Return the factor that brings a solution's cost near to SCALED_COST.
+
+    It is a power of two, so that scaling rounds nothing.
+    """
+    if start is None:
+        guess = estimates.cheapest_arcs_bound(data, costs)
+    else:
+        guess = costs.total(start)
+    if not 0 < guess < math.inf:
+        guess = costs.ceiling
+    return 2.0 ** round(math.log2(SCALED_COST / guess))

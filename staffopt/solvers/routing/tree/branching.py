@@ -1,140 +1,110 @@
-"""The nodes of the tree, and how to split one: on counts of routes first, which salaries make strong, then on arcs."""
+"""The branching rules: on a count of routes, on an arc, or on who serves a task.
+
+Each rule yields its candidates, and a candidate is a list of two children.
+"""
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from itertools import compress
-from typing import NamedTuple
+from collections.abc import Iterator
 
 import numpy as np
 
-from staffopt.instances.routing import Route
-from staffopt.instances.schema import Flags, Floats
-from staffopt.solvers.routing.cuts.subset_row import Cut, padded
-from staffopt.solvers.routing.master.aggregate_rows import Counts
-from staffopt.solvers.routing.pricing.ng_neighbourhoods import Memory
-from staffopt.solvers.routing.pricing.route_pool import Pool
+from staffopt.instances.schema import Floats
+from staffopt.solvers.routing.route_arrays import padded, type_indices
+from staffopt.solvers.routing.tree.node import Node, Support
 
-FRACTIONAL, FRACTIONAL_COUNT = (
-    1e-5,
-    1e-3,
-)  # further from a whole number than the LP errs
-CLEARLY_FRACTIONAL = 0.1  # and than a loosely solved one does
-ARC_CANDIDATES, TYPE_CANDIDATES = 8, 4
+# A value is fractional if it is further from an integer than the LP errs. A count sums
+# many values, and a loosely solved LP errs much more.
+INTEGRALITY_TOLERANCE = 1e-5
+COUNT_TOLERANCE = 1e-3
+LOOSE_COUNT_TOLERANCE = 0.1
 
-
-class Support(NamedTuple):
-    """The routes that an LP uses, and how much of each."""
-
-    routes: list[Route]
-    values: Floats
-
-    @classmethod
-    def of(
-        cls, routes: Sequence[Route], values: Floats, least: float = 1e-7
-    ) -> "Support":
-        return cls(list(compress(routes, values > least)), values[values > least])
-
-    def flow(self, nodes: int) -> Floats:
-        paths, flow = padded(self.routes), np.zeros((nodes, nodes))
-        np.add.at(flow, (paths[:, :-1], paths[:, 1:]), self.values[:, None])
-        return flow
+ARC_CANDIDATES = 8
+TYPE_CANDIDATES = 4
 
 
-@dataclass
-class Node:
-    bound: float
-    counts: Counts
-    arcs: Flags  # [type, from, to]; the last type stands for leaving a task out
-    memory: Memory
-    cuts: list[Cut]
-    routes: list[Route]
-    centre: Floats  # dual values of its rows, to start from
-    is_far: bool = False  # its LP's dual values may be far from those
-    pool: Pool | None = None  # all the routes that matter, once they are listed
-    number: int = 0  # from when work on it begins
-    estimate: float = -math.inf  # of its LP's value, before the last round of cuts
-    stalls: int = 0  # rounds of cuts that gained little
-    narrowed_at: float = math.inf  # the gap when its arcs were last pruned
-    listed_at: float = math.inf  # and when its routes were last too many to list
+def branch_on_priority_count(
+    node: Node, support: Support, tolerance: float
+) -> list[Node]:
+    """Return the children for the first fractional priority row, or an empty list.
 
-    def child(self, arcs: Flags | None = None, counts: Counts | None = None) -> "Node":
-        fresh = replace(self, number=0, stalls=0, narrowed_at=math.inf)
-        fresh.arcs, fresh.counts = (
-            self.arcs if arcs is None else arcs,
-            counts or self.counts,
-        )
-        fresh.is_far = (
-            counts is not None
-        )  # the dual value of a count may jump by a whole salary
-        if counts is not None and not (possible := counts.possible_types).all():
-            fresh.arcs = fresh.arcs & np.append(possible, True)[:, None, None]
-        return fresh
-
-    def permits(self, routes: Sequence[Route]) -> Flags:
-        paths, kinds = (
-            padded(routes),
-            np.array([kind for kind, _ in routes], dtype=np.int64),
-        )
-        tails, heads = paths[:, :-1], paths[:, 1:]
-        return np.asarray(
-            (self.arcs[kinds[:, None], tails, heads] | (tails + heads == 0)).all(axis=1)
-        )
+    Salaries and penalties make these branches strong, so they come before any cut.
+    """
+    row_count = node.aggregate_rows.priority_rows
+    children = next(count_branches(node, support, row_count, tolerance), [])
+    if children:
+        # This bars the cycles on which half a technician would serve many tasks.
+        neighbourhoods = node.neighbourhoods.without_cycles(support.routes)
+        for child in children:
+            child.neighbourhoods = neighbourhoods
+    return children
 
 
-def count_splits(
-    node: Node, support: Support, rows: int, least: float = FRACTIONAL_COUNT
+def count_branches(
+    node: Node, support: Support, row_count: int, tolerance: float = COUNT_TOLERANCE
 ) -> Iterator[list[Node]]:
-    """For each of the first rows whose count is fractional: the node with fewer, and the node with more."""
-    totals = (
-        node.counts.weights[:rows, [kind for kind, _ in support.routes]]
-        @ support.values
-    )
-    totals = totals.clip(
-        node.counts.low[:rows], node.counts.high[:rows]
-    )  # a loose solution may break a row
-    for row in np.flatnonzero(np.abs(totals - totals.round()) > least):
-        low, high = node.counts.low.copy(), node.counts.high.copy()
-        low[row], high[row] = math.ceil(totals[row]), math.floor(totals[row])
+    """Round each fractional count among the first rows down, and up."""
+    rows = node.aggregate_rows
+    totals = rows.weights[:row_count, type_indices(support.routes)] @ support.values
+    # A loose solution may violate a row.
+    totals = totals.clip(rows.lower[:row_count], rows.upper[:row_count])
+    for row in np.flatnonzero(np.abs(totals - totals.round()) > tolerance):
+        upper = rows.upper.copy()
+        upper[row] = math.floor(totals[row])
+        lower = rows.lower.copy()
+        lower[row] = math.ceil(totals[row])
         yield [
-            node.child(counts=node.counts._replace(high=high)),
-            node.child(counts=node.counts._replace(low=low)),
+            node.child_with_rows(rows._replace(upper=upper)),
+            node.child_with_rows(rows._replace(lower=lower)),
         ]
 
 
-def arc_splits(node: Node, support: Support) -> Iterator[list[Node]]:
-    """For each of the most fractional arcs between tasks: the node without it, and the node that must use it."""
-    flow = support.flow(node.arcs.shape[1])
-    flow[0, :] = flow[:, 0] = 0  # these are whole once the others are
-    doubt = np.minimum(flow, 1 - flow)
-    for arc in np.argsort(-doubt, axis=None, kind="stable")[:ARC_CANDIDATES]:
-        i, j = divmod(arc, len(flow))
-        if doubt[i, j] > FRACTIONAL:
-            without, forced = node.arcs.copy(), node.arcs.copy()
-            without[:, i, j] = forced[:, i, :] = forced[:, :, j] = False
-            forced[:, i, j] = node.arcs[:, i, j]
-            yield [node.child(arcs=without), node.child(arcs=forced)]
+def has_fractional_arc(node: Node, support: Support) -> bool:
+    """Tell whether the flow on any arc is fractional."""
+    return any(arc_branches(node, support))
 
 
-def type_splits(node: Node, support: Support) -> Iterator[list[Node]]:
-    """For each task that a type serves about half of: the node where it never does, and that where only it does."""
-    (routes, values), share = support, np.zeros(node.arcs.shape[:2])
-    np.add.at(
-        share,
-        (np.array([kind for kind, _ in routes])[:, None], padded(routes)),
-        values[:, None],
-    )
-    share[:, 0] = 0
-    doubt = np.minimum(share, 1 - share)
-    for task in np.argsort(-doubt.max(axis=0), kind="stable")[:TYPE_CANDIDATES]:
-        kind = doubt[:, task].argmax()
-        if doubt[kind, task] > FRACTIONAL:
-            never, only, others = (
-                node.arcs.copy(),
-                node.arcs.copy(),
-                np.arange(len(share)) != kind,
-            )
-            never[kind, task, :] = never[kind, :, task] = only[others, task, :] = only[
-                others, :, task
-            ] = False
-            yield [node.child(arcs=never), node.child(arcs=only)]
+def arc_branches(node: Node, support: Support) -> Iterator[list[Node]]:
+    """Forbid, and force, each of the most fractional arcs between tasks.
+
+    The depot's arcs are integer once all the others are.
+    """
+    nodes = node.arcs.shape[1]
+    fractionality = _fractionality(support.flow_between_tasks(nodes))
+    for arc in np.argsort(-fractionality, axis=None, kind="stable")[:ARC_CANDIDATES]:
+        tail, head = divmod(arc, nodes)
+        if fractionality[tail, head] > INTEGRALITY_TOLERANCE:
+            forbidden = node.arcs.copy()
+            forbidden[:, tail, head] = False
+
+            forced = node.arcs.copy()
+            forced[:, tail, :] = False
+            forced[:, :, head] = False
+            forced[:, tail, head] = node.arcs[:, tail, head]
+            yield [node.child_with_arcs(forbidden), node.child_with_arcs(forced)]
+
+
+def type_branches(node: Node, support: Support) -> Iterator[list[Node]]:
+    """Forbid, and force, that a type serves a task of which it serves about half."""
+    served = np.zeros(node.arcs.shape[:2])  # [type, task]
+    visits = (type_indices(support.routes)[:, None], padded(support.routes))
+    np.add.at(served, visits, support.values[:, None])
+    served[:, 0] = 0
+    fractionality = _fractionality(served)
+    tasks = np.argsort(-fractionality.max(axis=0), kind="stable")
+    for task in tasks[:TYPE_CANDIDATES]:
+        type_index = fractionality[:, task].argmax()
+        if fractionality[type_index, task] > INTEGRALITY_TOLERANCE:
+            forbidden = node.arcs.copy()
+            forbidden[type_index, task, :] = False
+            forbidden[type_index, :, task] = False
+
+            other_types = np.arange(len(served)) != type_index
+            forced = node.arcs.copy()
+            forced[other_types, task, :] = False
+            forced[other_types, :, task] = False
+            yield [node.child_with_arcs(forbidden), node.child_with_arcs(forced)]
+
+
+def _fractionality(values: Floats) -> Floats:
+    """Return how far each value between 0 and 1 is from the nearer end."""
+    return np.minimum(values, 1 - values)

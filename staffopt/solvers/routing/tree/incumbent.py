@@ -1,7 +1,7 @@
-"""The best solution that a tree knows, and the routes from which a better one might be put together."""
+"""A tree's best solution, and the routes from which a better one might be made."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 
 from staffopt.core.errors import UnsuitableError
@@ -10,56 +10,64 @@ from staffopt.instances.base import cutoff_at
 from staffopt.instances.routing import Route
 from staffopt.solvers.routing import tuning
 from staffopt.solvers.routing.costs import Costs
-from staffopt.solvers.routing.master.aggregate_rows import Counts
-from staffopt.solvers.routing.master.restricted_master import Master
-from staffopt.solvers.routing.master.rows import Rows
+from staffopt.solvers.routing.master.aggregate_rows import AggregateRows
+from staffopt.solvers.routing.master.restricted_master import RestrictedMaster
+from staffopt.solvers.routing.master.rows import MasterRows
 
 
 class Incumbent:
+    """The best solution so far among those whose number of routes is in a range.
+
+    Until there is a solution, `routes` is None and `cost` exceeds any solution's.
+    """
+
     def __init__(self, costs: Costs, route_counts: range) -> None:
-        self._costs, self._route_counts = costs, route_counts
+        self._costs = costs
+        self._route_counts = route_counts
         self.routes: list[Route] | None = None
         self.cost = costs.ceiling
-        self._seen: dict[
-            Route, float
-        ] = {}  # true routes, each with about the least that a solution with it costs
+        # For each feasible route seen, about the least that a solution with it costs.
+        self._estimates: dict[Route, float] = {}
 
     @property
     def cutoff(self) -> float:
-        """A node with this bound holds nothing better."""
-        return (
-            self.cost if self.routes is None else cutoff_at(self.cost, self._costs.step)
-        )
+        """The bound at which a node can hold no better solution."""
+        if self.routes is None:
+            return self.cost
+        return cutoff_at(self.cost, self._costs.step)
 
     @property
     def columns(self) -> list[Route]:
-        return [] if self.routes is None else self._costs.completed(self.routes)
+        """The solution as columns of the master, with the tasks that it leaves out."""
+        if self.routes is None:
+            return []
+        return self._costs.completed(self.routes)
 
     def offer(self, routes: Sequence[Route] | None) -> bool:
-        """Whether they were taken."""
-        if routes is None or len(self._costs.driven(routes)) not in self._route_counts:
+        """Take a solution if it is better, and tell whether it was."""
+        if routes is None:
             return False
-        if (
-            is_better := (
-                cost := float(self._costs.of(self._costs.completed(routes)).sum())
-            )
-            < self.cost
-        ):
-            self.routes, self.cost = self._costs.driven(routes), cost
+        driven = self._costs.driven(routes)
+        if len(driven) not in self._route_counts:
+            return False
+        cost = self._costs.total(routes)
+        is_better = cost < self.cost
+        if is_better:
+            self.routes = driven
+            self.cost = cost
         return is_better
 
-    def remember(self, routes: Iterable[tuple[Route, float]]) -> None:
-        for route, least in routes:
-            self._seen[route] = min(self._seen.get(route, math.inf), least)
+    def remember(self, route: Route, estimate: float) -> None:
+        """Keep a route for recombination, with the least cost of a solution with it."""
+        self._estimates[route] = min(self._estimates.get(route, math.inf), estimate)
 
-    def recombined(self, counts: Counts, run: Run) -> list[Route] | None:
-        """The best that HiGHS makes of the routes that could be part of a better solution."""
-        hopeful = sorted(
-            (route for route in self._seen if self._seen[route] < self.cost),
-            key=self._seen.__getitem__,
-        )
-        columns = [*self.columns, *hopeful[: tuning.RECOMBINED_ROUTES]]
+    def recombined(self, rows: AggregateRows, run: Run) -> list[Route] | None:
+        """Solve the master as a MIP over the most promising routes seen so far."""
+        estimates = self._estimates
+        promising = [route for route in estimates if estimates[route] < self.cost]
+        promising.sort(key=estimates.__getitem__)
+        columns = [*self.columns, *promising[: tuning.RECOMBINE_ROUTES]]
         with suppress(OutOfTime, UnsuitableError):
-            master = Master(self._costs, Rows(counts), columns, run)
-            return master.whole_solution(self.columns or None, tuning.RECOMBINE_NODES)
+            master = RestrictedMaster(self._costs, MasterRows(rows), columns, run)
+            return master.solve_as_mip(self.columns or None, tuning.RECOMBINE_NODES)
         return None

@@ -1,7 +1,7 @@
-"""Who gets the next stretch of time: the tree, `search`, or the ladder of cheap bounds.
+"""The sharing of time between the tree, `search` and the relaxation bounds.
 
-Each works in rounds that grow. The meter decides whose turn it is, never the clock or the time limit. So a longer run
-repeats a shorter one, and then goes on.
+Each works in rounds that grow. Deterministic work decides whose turn it is, never the
+clock or the time limit. So a longer run repeats a shorter run, and then goes on.
 """
 
 import numpy as np
@@ -11,141 +11,182 @@ from staffopt.heuristics.routing.search.driver import Searcher
 from staffopt.instances.routing import Route
 from staffopt.instances.routing.routing_data import RoutingData
 from staffopt.solvers.routing import tuning
-from staffopt.solvers.routing.bounds.relaxation_bounds import Ladder
+from staffopt.solvers.routing.bounds.relaxation_bounds import RelaxationBounds
 from staffopt.solvers.routing.tree.best_first import Tree
 
+MIN_RECOMBINE_SECONDS = 1.0
+ASSUMED_ROUTES = 10  # for estimating the work of a search while there is no solution
+ROUNDING_NOISE = (0.7, 1)  # the range of the factors that shuffle an LP's routes
 
-def first_iterations(data: RoutingData) -> int:
+
+def first_search_iterations(data: RoutingData) -> int:
+    """Return the length of the first search, by which later searches are measured."""
     tasks = data.nodes - 1
-    return tasks * min(tuning.FIRST_ITERATIONS * tasks, tuning.MOST_ITERATIONS_A_TASK)
+    per_task = tuning.SEARCH_ITERATIONS_PER_PAIR * tasks
+    return tasks * min(per_task, tuning.MAX_SEARCH_ITERATIONS_PER_TASK)
 
 
 class Schedule:
+    """Runs a tree, and at its checkpoints gives the other methods their turns."""
+
     def __init__(
         self,
         data: RoutingData,
         tree: Tree,
         searcher: Searcher,
-        ladder: Ladder,
+        relaxations: RelaxationBounds,
         run: Run,
     ) -> None:
-        self._data, self._tree, self._searcher, self._run = data, tree, searcher, run
+        self._data = data
+        self._tree = tree
+        self._searcher = searcher
+        self._run = run
         self._meter = tree.meter
-        self._slow_bounds = ladder.slow_bounds(run, self._meter)
+        self._first_iterations = first_search_iterations(data)
+
+        self._capacity_lp_bounds = relaxations.slow_bounds(run, self._meter)
+        self._capacity_lp_work = 0.0
+
         self._search_round = 0
         self._guided_searches_left = 0  # in this round
-        self._search_seconds = self._ladder_seconds = 0.0
-        self._search_share = tuning.SHARE_WHEN_AHEAD
-        self._mark = 0.0, tree.bound  # at the end of the last search
-        self._next_guided, self._next_recombination = 1, 2
+        self._search_work = 0.0
+        self._search_share = tuning.SEARCH_SHARE_WHEN_AHEAD
+        self._work_after_search = 0.0
+        self._bound_after_search = tree.bound
+
+        # Each of these is due once the tree has solved so many LPs.
+        self._next_guided_search = 1
+        self._next_recombination = 2
 
     def work(self) -> None:
-        self._tree.explore(self._meanwhile)
+        """Explore the tree until no node is left or time is up."""
+        self._tree.explore(self._take_turns)
 
     def work_without_the_tree(self) -> None:
+        """Spend the time that a stuck tree leaves on the other methods."""
         while self._tree.is_stuck and not self._run.expired:
-            if not self._climb():
+            if not self._raise_relaxation_bound():
                 self._next_search()
 
-    def _meanwhile(self) -> None:
-        tree, elapsed = self._tree, self._meter.seconds
-        if tree.lps >= self._next_guided:
-            self._next_guided = tree.lps + 1 + tree.lps // tuning.GUIDED_PATIENCE
-            self._search_from_the_lp(
-                int(tuning.GUIDED_ITERATIONS * first_iterations(self._data))
-            )
-        if tree.lps >= self._next_recombination:
-            self._next_recombination = tuning.RECOMBINE_GROWTH * tree.lps
-            tree.recombine(
-                self._run.at_most(max(1.0, tuning.RECOMBINE_SHARE * self._run.elapsed))
-            )
-        if elapsed < tuning.PATIENCE:
+    def _take_turns(self) -> None:
+        """Run whatever is due at one of the tree's checkpoints."""
+        work = self._meter.work
+        self._run_lp_heuristics()
+        if work < tuning.TREE_HEAD_START:
             return
-        while tree.is_on_the_floor and self._climb():
-            pass
-        if self._search_seconds < self._search_share * elapsed:
+        while self._tree.rests_on_relaxation_bound:
+            if not self._raise_relaxation_bound():
+                break
+        if self._search_work < self._search_share * work:
             self._search()
 
-    def _climb(self) -> bool:
-        """One round of the ladder, if it is due and has any left."""
-        began = self._meter.seconds
-        if (
-            self._ladder_seconds > tuning.LADDER_SHARE * began
-            or (bound := next(self._slow_bounds, None)) is None
-        ):
+    def _run_lp_heuristics(self) -> None:
+        """Run a guided search or a recombination, if enough LPs have been solved."""
+        lp_count = self._tree.lp_count
+        if lp_count >= self._next_guided_search:
+            self._next_guided_search = lp_count + 1 + lp_count // tuning.GUIDED_THINNING
+            iterations = int(tuning.GUIDED_SEARCH_LENGTH * self._first_iterations)
+            self._guided_search(iterations)
+        if lp_count >= self._next_recombination:
+            self._next_recombination = tuning.RECOMBINE_GROWTH * lp_count
+            seconds = tuning.RECOMBINE_TIME_SHARE * self._run.elapsed
+            self._tree.recombine(self._run.at_most(max(MIN_RECOMBINE_SECONDS, seconds)))
+
+    def _raise_relaxation_bound(self) -> bool:
+        """Run a round of the capacity-cut LP, and tell whether one was due and left."""
+        work_before = self._meter.work
+        if self._capacity_lp_work > tuning.CAPACITY_LP_SHARE * work_before:
             return False
-        self._tree.raise_floor(bound)
-        self._ladder_seconds += self._meter.seconds - began
+        bound = next(self._capacity_lp_bounds, None)
+        if bound is None:
+            return False
+        self._tree.raise_relaxation_bound(bound)
+        self._capacity_lp_work += self._meter.work - work_before
         return True
 
     def _search(self) -> None:
-        """Whichever of solution and bound has lately closed the gap faster is taken to be further behind."""
-        tree, began = self._tree, self._meter.seconds
-        cost, (marked, bound) = tree.cost, self._mark
+        """Run the next search, and choose the share of the work that `search` gets.
+
+        Of the solution and the bound, the side that has lately closed the gap faster
+        is taken to be the further from the optimum.
+        """
+        tree = self._tree
+        work_before = self._meter.work
+        cost_before = tree.cost
         self._next_search()
-        seconds = self._meter.seconds - began
-        is_faster = (cost - tree.cost) * (began - marked) > (
-            tree.bound - bound
-        ) * seconds
-        is_behind = tree.best is None or (
-            is_faster and tree.bound > tuning.WEAK_BOUND * tree.cost
-        )
-        self._search_share = (
-            tuning.SHARE_WHEN_BEHIND if is_behind else tuning.SHARE_WHEN_AHEAD
-        )
-        self._search_seconds += seconds
-        self._mark = self._meter.seconds, tree.bound
+
+        search_work = self._meter.work - work_before
+        search_gain = cost_before - tree.cost
+        bound_work = work_before - self._work_after_search
+        bound_gain = tree.bound - self._bound_after_search
+        is_search_faster = search_gain * bound_work > bound_gain * search_work
+        is_bound_strong = tree.bound > tuning.WEAK_BOUND * tree.cost
+        if tree.best is None or (is_search_faster and is_bound_strong):
+            self._search_share = tuning.SEARCH_SHARE_WHEN_BEHIND
+        else:
+            self._search_share = tuning.SEARCH_SHARE_WHEN_AHEAD
+
+        self._search_work += search_work
+        self._work_after_search = self._meter.work
+        self._bound_after_search = tree.bound
 
     def _next_search(self) -> None:
-        """A round searches once from the best plan, and then from any LP's routes."""
+        """Run one search. A round has one from the incumbent, then guided searches."""
         tree = self._tree
-        is_guided = self._guided_searches_left > 0 and bool(tree.lp_routes)
-        if not is_guided:
-            self._search_round += 1
-        growth = tuning.SEARCH_GROWTH ** (self._search_round - 1)
-        total = int(first_iterations(self._data) * growth)
-        if is_guided:
+        if self._guided_searches_left > 0 and tree.lp_routes:
             self._guided_searches_left -= 1
-            self._search_from_the_lp(total // 2)
-        else:
-            self._guided_searches_left = tuning.GUIDED_A_ROUND
-            start = tree.best or ()
-            tree.offer(self._searcher.improve(self._stage(total), total, start))
+            self._guided_search(self._round_iterations() // 2)
+            return
+        self._search_round += 1
+        self._guided_searches_left = tuning.GUIDED_SEARCHES_PER_ROUND
+        iterations = self._round_iterations()
+        stage = self._search_stage(iterations)
+        tree.offer(self._searcher.improve(stage, iterations, tree.best or ()))
 
-    def _search_from_the_lp(self, total: int) -> None:
+    def _round_iterations(self) -> int:
+        growth = tuning.SEARCH_GROWTH ** (self._search_round - 1)
+        return int(self._first_iterations * growth)
+
+    def _guided_search(self, iterations: int) -> None:
+        """Search from the last LP's routes, with the LP's arcs made to look shorter."""
         flow = np.zeros_like(self._data.arcs, float)
-        for (kind, nodes), value in self._tree.lp_routes:
-            if kind < len(self._data.types):
-                np.add.at(flow, ([0, *nodes[:-1]], nodes), value)
-        favour = self._run.rng.choice(tuning.FAVOURS) * np.sqrt(np.minimum(flow, 1))
-        self._tree.offer(
-            self._searcher.improve_near(
-                self._stage(total), total, self._rounded_lp(), favour
-            )
-        )
+        for (type_index, tasks), value in self._tree.lp_routes:
+            is_driven = type_index < len(self._data.types)
+            if is_driven:
+                np.add.at(flow, ([0, *tasks[:-1]], tasks), value)
+        strength = self._run.rng.choice(tuning.GUIDED_ARC_DISCOUNTS)
+        discounts = strength * np.sqrt(np.minimum(flow, 1))
+        stage = self._search_stage(iterations)
+        start = self._rounded_lp_solution()
+        routes = self._searcher.improve_near(stage, iterations, start, discounts)
+        self._tree.offer(routes)
 
-    def _stage(self, iterations: int) -> Run:
-        """Charged for a search of that length, which under such a budget does not hurry to fit the time limit."""
-        self._meter.add_search(
-            iterations, self._data.nodes / (len(self._tree.best or ()) or 10)
-        )
+    def _search_stage(self, iterations: int) -> Run:
+        """Charge the meter for a search, and return the budget for that search.
+
+        Under a budget of iterations, a search does not hurry to fit the time limit.
+        """
+        route_count = len(self._tree.best or ()) or ASSUMED_ROUTES
+        self._meter.add_search(iterations, self._data.nodes / route_count)
         stage = self._run.part(traced=False)
         stage.iterations = iterations
         return stage
 
-    def _rounded_lp(self) -> list[Route]:
-        """The LP's routes, the most used first, each without the tasks that are taken already."""
-        routes, served, left = (
-            list[Route](),
-            set[int](),
-            np.append(self._data.types["count"], 0),
-        )
-        noise = self._run.rng.uniform(0.7, 1, len(self._tree.lp_routes))
-        for index in np.argsort(-noise * [value for _, value in self._tree.lp_routes]):
-            kind, nodes = self._tree.lp_routes[index][0]
-            rest = tuple(node for node in dict.fromkeys(nodes) if node not in served)
-            if left[kind] and len(rest) > tuning.KEPT_OF_A_ROUTE * len(nodes):
-                routes.append((kind, rest))
+    def _rounded_lp_solution(self) -> list[Route]:
+        """Take the LP's routes, the most used first, less the tasks already taken."""
+        lp_routes = self._tree.lp_routes
+        noise = self._run.rng.uniform(*ROUNDING_NOISE, len(lp_routes))
+        values = [value for _, value in lp_routes]
+        # The last type leaves tasks out, and so gives no route.
+        available = np.append(self._data.types["count"], 0)
+        routes: list[Route] = []
+        served: set[int] = set()
+        for index in np.argsort(-noise * values):
+            (type_index, tasks), _ = lp_routes[index]
+            rest = tuple(task for task in dict.fromkeys(tasks) if task not in served)
+            is_mostly_new = len(rest) > tuning.MIN_ROUTE_REMAINDER * len(tasks)
+            if available[type_index] and is_mostly_new:
+                routes.append((type_index, rest))
                 served.update(rest)
-                left[kind] -= 1
+                available[type_index] -= 1
         return routes
