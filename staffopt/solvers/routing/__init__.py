@@ -27,4 +27,22 @@ Bounds without pricing      bounds/
 All the folders share `costs.py`, `route_arrays.py`, `deterministic_work.py` and the
 thresholds in `tuning.py`. A route is a pair of a technician type's index and a tuple
 of tasks. In arrays the tasks are the nodes from 1, and node 0 is either end of a route.
+
+References
+----------
+Baldacci, Christofides and Mingozzi (2008). An exact algorithm for the vehicle routing
+problem based on the set partitioning formulation with additional cuts. Mathematical
+Programming 115(2).
+
+Baldacci, Mingozzi and Roberti (2011). New route relaxation and pricing strategies for
+the vehicle routing problem. Operations Research 59(5).
+
+Jepsen, Petersen, Spoorendonk and Pisinger (2008). Subset-row inequalities applied to
+the vehicle-routing problem with time windows. Operations Research 56(2).
+
+Laporte, Nobert and Desrochers (1985). Optimal routing under capacity and distance
+restrictions. Operations Research 33(5).
+
+Pecin, Contardo, Desaulniers and Uchoa (2017). New enhancements for the exact solution
+of the vehicle routing problem with time windows. INFORMS Journal on Computing 29(3).
 """
