@@ -127,7 +127,8 @@ def test_a_result_in_a_notebook():
     page = make_result(INSTANCE, "mine", Outcome(BEST), 1.23456)._repr_html_()
     cells = re.findall(r">([^<>]+)<", page)
     assert " ".join(cells) == (
-        "instance: feasible result value problem assignment method mine status feasible "
+        "instance: feasible result value problem assignment method "
+        "mine status feasible "
         "objective 6 seconds 1.235 "
         "solution worker post Ann gate Bo desk"
     )

@@ -148,6 +148,7 @@ class Matrix:
         if self.secondary is not None:
             secondary = self.secondary[kept]
             secondary_offset += float(self.secondary @ fixed_x)
+        labels = [self.columns[column] for column in kept]
         return replace(
             self,
             cost=self.cost[kept],
@@ -158,7 +159,7 @@ class Matrix:
             column_low=self.column_low[kept],
             column_high=self.column_high[kept],
             integer=self.integer[kept],
-            columns=[self.columns[column] for column in kept],
+            columns=labels,
             secondary=secondary,
             secondary_offset=secondary_offset,
         )
