@@ -90,7 +90,7 @@ if TYPE_CHECKING:
     from staffopt.report.explanation import Explanation
     from staffopt.report.inspection import Inspection
     from staffopt.running.result import Result
-    from staffopt.running.rotating import RosterDraw, WithdrawnDraw
+    from staffopt.running.rotation_draws import RosterDraw, WithdrawnDraw
     from staffopt.teaching.exporting import ExportedModel
     from staffopt.teaching.judging import Judgement
     from staffopt.validation.gap_entries import GapEntry
@@ -113,7 +113,7 @@ else:
         "Ordered": "staffopt.instances.ordered",
         "PublishedValue": "staffopt.validation.study.published_values",
         "Result": "staffopt.running.result",
-        "RosterDraw": "staffopt.running.rotating",
+        "RosterDraw": "staffopt.running.rotation_draws",
         "Rotation": "staffopt.instances.rotation",
         "Routing": "staffopt.instances.routing",
         "Slots": "staffopt.instances.slots",
@@ -123,7 +123,7 @@ else:
         "Verdict": "staffopt.checkers.verdict",
         "Verification": "staffopt.certificates.vipr.verification.verifying",
         "Violation": "staffopt.checkers.verdict",
-        "WithdrawnDraw": "staffopt.running.rotating",
+        "WithdrawnDraw": "staffopt.running.rotation_draws",
         "Workforce": "staffopt.instances.workforce",
     }
 

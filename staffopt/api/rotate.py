@@ -7,8 +7,8 @@ from typing import Literal, Unpack, overload
 from staffopt.api.arguments import FilePath
 from staffopt.api.read import ReadingOptions
 from staffopt.core.errors import InputError
-from staffopt.running import rotating
-from staffopt.running.rotating import RosterDraw, WithdrawnDraw
+from staffopt.running import rotation_draws
+from staffopt.running.rotation_draws import RosterDraw, WithdrawnDraw
 
 
 @overload
@@ -90,7 +90,7 @@ def rotate(
     path = Path(roster)
     options = dict(reading)
     if not undo:
-        return rotating.rotate(
+        return rotation_draws.rotate(
             path,
             options,
             shift,
@@ -104,7 +104,7 @@ def rotate(
         raise InputError(
             "undo draws nothing, so it does not go with redraw, seed, present or absent"
         )
-    return rotating.undo(path, options, shift, record=not dry_run)
+    return rotation_draws.undo(path, options, shift, record=not dry_run)
 
 
 def _names(given: str | Iterable[str]) -> list[str]:

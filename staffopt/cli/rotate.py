@@ -11,7 +11,7 @@ from staffopt.cli.frame import command, print_json
 from staffopt.core.errors import InputError, listed
 
 if TYPE_CHECKING:
-    from staffopt.running.rotating import RosterDraw, WithdrawnDraw
+    from staffopt.running.rotation_draws import RosterDraw, WithdrawnDraw
 
 
 @command
@@ -66,7 +66,7 @@ def rotate(
     from staffopt.formats.files import disk
     from staffopt.report import plots
     from staffopt.report.plots.files import require_picture_path
-    from staffopt.running import rotating
+    from staffopt.running import rotation_draws
 
     record = not dry_run
     if undo:
@@ -80,7 +80,7 @@ def rotate(
                 "--plot": plot,
             }
         )
-        undone = rotating.undo(roster, reading, shift, record=record)
+        undone = rotation_draws.undo(roster, reading, shift, record=record)
         _show_undone(undone, roster, as_json)
         return
 
@@ -89,7 +89,7 @@ def rotate(
         disk.require_distinct(output, str(roster))
     if plot:
         require_picture_path(plot)
-    draw = rotating.rotate(
+    draw = rotation_draws.rotate(
         roster, reading, shift, seed, present or (), absent or (), record, redraw
     )
     # The draw is in the history even if a file cannot be written, so it is shown first.

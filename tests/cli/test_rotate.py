@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 
 import staffopt
-from staffopt.running.rotating import rotate
+from staffopt.running.rotation_draws import rotate
 
 ROSTER = staffopt.read("example:roster").to_dict()
 
