@@ -20,13 +20,13 @@ import cloudpickle
 import numpy as np
 
 from staffopt.core.errors import InputError, unknown
+from staffopt.core.user_files import importing
+from staffopt.core.user_files.sources import parsed, read_sources
 from staffopt.instances.base import Instance
 from staffopt.running.solving import Budget
 from staffopt.validation.specs import parse_value
-from staffopt.validation.user_code import importing
 from staffopt.validation.user_code.answers import Stream
 from staffopt.validation.user_code.method import Call, Crash, UserMethod
-from staffopt.validation.user_code.sources import parsed, read_sources
 
 ANY_KEYWORD = "**"  # Among a function's arguments, this stands for every parameter.
 

@@ -15,6 +15,7 @@ from staffopt.catalog import problem_of
 from staffopt.core import clock
 from staffopt.core.errors import format_number
 from staffopt.core.run import Point, interrupted, progress
+from staffopt.core.user_files.sources import PACKAGE_FILE
 from staffopt.formats.reading import read_solution
 from staffopt.instances.base import Instance
 from staffopt.instances.outcome import Outcome
@@ -28,7 +29,6 @@ from staffopt.validation.user_code.answers import (
     with_grace,
 )
 from staffopt.validation.user_code.sandbox import Allow, Died, Hung, Sandbox
-from staffopt.validation.user_code.sources import PACKAGE_FILE
 
 LOADING_SECONDS = 15.0  # For a Python file's imports, which are not on its clock.
 LONGEST_MESSAGE = 500

@@ -12,9 +12,9 @@ from pathlib import Path
 import pytest
 
 import staffopt
+from staffopt.core.user_files.importing import imported
 from staffopt.validation.specs import command_spec
 from staffopt.validation.user_code.functions import InFile
-from staffopt.validation.user_code.importing import imported
 from tests.support import DESKS
 
 BEST = [("Ann", "gate"), ("Bo", "desk")]  # costs 6
