@@ -28,7 +28,7 @@ COST = Quantity([("costs", "cost")], -9, 12)
 TIME = Quantity([("employees", "time")], -6, 15)
 WEIGHT = Quantity([("employees", "weight")], -9, 12)
 
-KINDS = {
+QUANTITIES = {
     "assignment": [COST],
     "rotation": [Quantity([("qualifications", "penalty")], -9, 12)],
     "workforce": [COST, Quantity(WORKFORCE_HOURS, -3, 6)],
@@ -47,7 +47,7 @@ def stretched(problem, seed):
     """Draw a tiny instance, and give each of its quantities a random magnitude."""
     rng = np.random.default_rng(seed)
     content = _ordinary(problem, rng)
-    for quantity in KINDS[problem]:
+    for quantity in QUANTITIES[problem]:
         cells = [
             (row, key)
             for table, key in quantity.columns

@@ -57,7 +57,7 @@ COST = Field("cost", Kind.NUMBER, aliases=("price", *_GAIN_WORDS))
 SCHEMA = Schema(
     settings=(
         Field("sense", Kind.CHOICE, required=False, choices=("min", "max")),
-        Field("count", Kind.WHOLE, required=False, low=0),
+        Field("count", Kind.INTEGER, required=False, low=0),
     ),
     tables=(Layout("costs", (WORKER, POST, COST), grid=True),),
     solution=Layout("solution", (WORKER, POST)),

@@ -237,7 +237,7 @@ def _in_range(value: float, field: Field) -> float:
     if value < field.low:
         limit = f"the least is {field.low:g}"
         raise CellError(f"{format_number(value)} is too small: {limit}")
-    if field.kind is Kind.WHOLE and not value.is_integer():
+    if field.kind is Kind.INTEGER and not value.is_integer():
         raise CellError(f"expected a whole number, found {format_number(value)}")
     return value
 

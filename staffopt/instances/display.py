@@ -56,7 +56,7 @@ def html_block(
     remarks: Sequence[str] = (),
 ) -> str:
     """Lay tables side by side, below a title, what was ignored and any remarks."""
-    lines = [f"<b>{escape(title)}</b>", *map(escape, qualifications(ignored, remarks))]
+    lines = [f"<b>{escape(title)}</b>", *map(escape, caveats(ignored, remarks))]
     parts = "".join(f"<div>{table}</div>" for table in tables)
     return (
         f'<div class="{_NO_MATHJAX}"><p>{"<br>".join(lines)}</p>'
@@ -64,7 +64,7 @@ def html_block(
     )
 
 
-def qualifications(ignored: Sequence[str], remarks: Sequence[str] = ()) -> list[str]:
+def caveats(ignored: Sequence[str], remarks: Sequence[str] = ()) -> list[str]:
     """Word the lines that follow a status wherever it is shown."""
     lines = [f"ignored: {subject}" for subject in ignored]
     lines += [f"remark: {remark}" for remark in remarks]

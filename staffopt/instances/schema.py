@@ -35,7 +35,7 @@ class Kind(Enum):
     CHOICE = auto()
     NUMBER = auto()
     NUMBERS = auto()
-    WHOLE = auto()
+    INTEGER = auto()
     TIME = auto()  # a number, or a clock time as minutes
     HOURS = auto()  # a number, or a clock time as hours
 
@@ -51,7 +51,7 @@ class Measure(Enum):
     LOAD = auto()
 
 
-NUMERIC = (Kind.NUMBER, Kind.WHOLE, Kind.TIME, Kind.HOURS)
+NUMERIC = (Kind.NUMBER, Kind.INTEGER, Kind.TIME, Kind.HOURS)
 
 
 @dataclass(frozen=True)

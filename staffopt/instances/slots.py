@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 EMPLOYER_COST = Field("employer_cost", Kind.NUMBER, required=False, low=0)
 SCHEMA = Schema(
-    settings=(Field("activities", Kind.WHOLE, low=0),),
+    settings=(Field("activities", Kind.INTEGER, low=0),),
     tables=(Layout("employees", (*COLUMNS, EMPLOYER_COST)),),
     solution=SCHEDULE,
 )

@@ -60,7 +60,7 @@ class Solution(Sequence[dict[str, Any]]):
         self._instance = instance
         self._columns: dict[str, NDArray[Any]] = {}
         for field in instance.schema.solution.columns:
-            is_index = field.kind in (Kind.NAME, Kind.WHOLE)
+            is_index = field.kind in (Kind.NAME, Kind.INTEGER)
             dtype = np.int64 if is_index else np.float64
             # A view can be made read-only without locking the caller's array.
             column = np.asarray(columns[field.name], dtype=dtype).view()

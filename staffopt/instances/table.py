@@ -304,7 +304,7 @@ def _clean_numbers(column: Iterable[object], field: Field) -> Floats | None:
         return None
     if len(values) and not _is_safely_in_range(values, field):
         return None
-    if field.kind is Kind.WHOLE and (values % 1).any():
+    if field.kind is Kind.INTEGER and (values % 1).any():
         return None
     return values
 

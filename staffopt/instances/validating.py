@@ -75,7 +75,7 @@ def clock_settings(schema: Schema, document: Document) -> set[str]:
 
 def _parsed_setting(cell: object, field: Field, decimal: str) -> object:
     value = cells.parse(cell, field, decimal)
-    if field.kind is Kind.WHOLE:
+    if field.kind is Kind.INTEGER:
         return int(value)
     return value
 

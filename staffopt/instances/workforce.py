@@ -55,8 +55,8 @@ COST = Field(
 SCHEMA = Schema(
     settings=(
         Field("min_hours", Kind.HOURS, low=0, high=MOST_HOURS, measure=Measure.HOURS),
-        Field("max_jobs", Kind.WHOLE, low=0),
-        Field("max_workers", Kind.WHOLE, low=0),
+        Field("max_jobs", Kind.INTEGER, low=0),
+        Field("max_workers", Kind.INTEGER, low=0),
         Field("cost_per", Kind.CHOICE, required=False, choices=("assignment", "hour")),
     ),
     tables=(

@@ -7,7 +7,7 @@ from itertools import chain, repeat
 from staffopt.models.variables import Label
 
 # For each family, and each place of its index, the names that the numbers stand for.
-Key = Mapping[str, Sequence[Sequence[str]]]
+IndexNames = Mapping[str, Sequence[Sequence[str]]]
 
 
 def identifiers(labels: Sequence[Label]) -> list[str]:
@@ -24,7 +24,7 @@ def identifiers(labels: Sequence[Label]) -> list[str]:
     return names
 
 
-def members(label: Label, key: Key) -> list[str]:
+def members(label: Label, key: IndexNames) -> list[str]:
     """Return the names behind a label's index, or the numbers where it has none."""
     family, _ = label
     names_by_place = chain(key.get(family, ()), repeat(()))
@@ -32,7 +32,7 @@ def members(label: Label, key: Key) -> list[str]:
     return [names[part] if names else str(part) for part, names in places]
 
 
-def spelt_out(label: Label, key: Key) -> str:
+def spelt_out(label: Label, key: IndexNames) -> str:
     """Return a label in the instance's own names, such as `x[Ann, audit]`."""
     family, _ = label
     if not parts_of(label):

@@ -115,7 +115,7 @@ class Sections:
         self.attributes: dict[str, Any] = {}
         self.facts: Row = {"problem": instance.problem}
         self.blocks: list[Block] = [Line(terminal.title_of(instance), "bold")]
-        for line in display.qualifications(instance.ignored):
+        for line in display.caveats(instance.ignored):
             self.blocks.append(Line(line, "yellow"))
 
     def add_requested(self) -> None:

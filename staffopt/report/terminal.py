@@ -128,7 +128,7 @@ def show_status(status: str, style: str, remarks: Sequence[str] = ()) -> None:
 def show_qualifications(remarks: Sequence[str] = ()) -> None:
     """Print all that the running command has ignored, and the remarks on a solution."""
     ignored = ignored_among(progress.notes_so_far())
-    for line in display.qualifications(ignored, remarks):
+    for line in display.caveats(ignored, remarks):
         say(line, "yellow")
 
 
@@ -244,7 +244,7 @@ def _entry_row(entry: "GapEntry", reference: Result) -> dict[str, object]:
     instance = reference.instance
     return {
         "method": entry.method,
-        "parameters": entry.unsaid_parameters,
+        "parameters": entry.parameters_not_in_label,
         instance.objective_name: "none" if entry.objective is None else entry.objective,
         "gap": _gap_range(entry, reference),
         instance.secondary_name or "secondary": entry.secondary,

@@ -63,7 +63,7 @@ class SmoothProgram:
         self._cost = np.append(self._cost, cost)
         self.values = np.pad(self.values, (0, len(cost)))
 
-    def drop_dearer_third(self) -> Flags:
+    def drop_unpromising_columns(self) -> Flags:
         """Drop the unused columns whose reduced costs are in the highest third.
 
         Return whether each column stays.

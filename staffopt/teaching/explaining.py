@@ -19,7 +19,7 @@ from staffopt.instances.base import Instance
 from staffopt.instances.outcome import Outcome
 from staffopt.instances.solution import Solution
 from staffopt.models.declare import Note, index_names
-from staffopt.models.names import Key
+from staffopt.models.names import IndexNames
 from staffopt.models.variables import Values
 from staffopt.running.result import run_checker, sign_of
 from staffopt.running.solving import Budget, refusals_named, run_method, run_work
@@ -42,7 +42,7 @@ def notes(problem: Problem, method: str | None = None) -> tuple[str, list[Note]]
     return name, model.notes
 
 
-def key_of(instance: Instance, method: str) -> Key:
+def key_of(instance: Instance, method: str) -> IndexNames:
     """Return the names that a formulation's indices stand for."""
     build = problem_of(instance).formulation(_pyomo_twin(method)).load()
     return index_names(build(instance))

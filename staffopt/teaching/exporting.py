@@ -17,7 +17,7 @@ from staffopt.core.errors import notices
 from staffopt.core.run import Run
 from staffopt.formats.files import csv_files, disk
 from staffopt.instances.base import Instance
-from staffopt.models.names import Key, identifiers, members
+from staffopt.models.names import IndexNames, identifiers, members
 from staffopt.running.solving import refusals_named
 from staffopt.solvers.mip import highs, milp
 from staffopt.solvers.mip.matrix import Matrix
@@ -135,7 +135,7 @@ def _portability_warnings(matrix: Matrix, path: Path) -> list[str]:
     return warnings
 
 
-def _key_table(matrix: Matrix, key: Key) -> list[list[str]]:
+def _key_table(matrix: Matrix, key: IndexNames) -> list[list[str]]:
     """Return a line for each variable and constraint, with its indices spelt out."""
     lines = []
     for role, labels in (("variable", matrix.columns), ("constraint", matrix.rows)):

@@ -14,7 +14,7 @@ from staffopt.core.errors import UnsuitableError, format_number, notices
 from staffopt.core.run import OutOfTime, Run
 from staffopt.instances.base import Instance
 from staffopt.instances.schema import Floats
-from staffopt.models.names import Key, members, parts_of, spelt_out
+from staffopt.models.names import IndexNames, members, parts_of, spelt_out
 from staffopt.models.variables import Label
 from staffopt.running.solving import Budget
 from staffopt.solvers.mip.branch_and_bound import INTEGRALITY_TOLERANCE, Decision, Tree
@@ -30,7 +30,7 @@ class Model(NamedTuple):
 
     name: str
     matrix: Matrix
-    key: Key  # empty for a user's own model, whose indices only the user knows
+    key: IndexNames  # empty for a user's own model, whose indices only the user knows
 
     @property
     def is_ours(self) -> bool:
@@ -142,7 +142,7 @@ def _dual_rows(model: Model, duals: Duals) -> list[dict[str, Any]]:
     return rows
 
 
-def _names(label: Label, key: Key) -> dict[str, Any]:
+def _names(label: Label, key: IndexNames) -> dict[str, Any]:
     """Return the keys that identify a variable or a constraint."""
     return {
         "name": spelt_out(label, key),

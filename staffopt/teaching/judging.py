@@ -18,7 +18,7 @@ from staffopt.models.names import spelt_out
 from staffopt.running.result import Failure, Result, sign_of
 from staffopt.solvers.mip.highs import UnboundedError
 from staffopt.solvers.mip.matrix import Answer, Matrix
-from staffopt.solvers.mip.single_objective import solve_level
+from staffopt.solvers.mip.single_objective import solve_single_objective
 
 # The tolerance around an optimum of zero, where a relative tolerance would be zero too.
 _ZERO_TOLERANCE = 1e-9
@@ -266,11 +266,11 @@ def _solve(matrix: Matrix, run: Run, start: Floats | None = None) -> Answer:
     if (matrix.column_low > matrix.column_high).any():
         return Answer(None, infeasible_bound)
     try:
-        return solve_level(matrix, run, start)
+        return solve_single_objective(matrix, run, start)
     except UnboundedError:
         # HiGHS may mean "unbounded or infeasible". Any solution at all settles which.
         without_objective = replace(matrix, cost=np.zeros_like(matrix.cost))
-        answer = solve_level(without_objective, run)
+        answer = solve_single_objective(without_objective, run)
     if answer.x is not None:
         return Answer(None, -infeasible_bound, is_optimal=True)
     if answer.bound == infeasible_bound:

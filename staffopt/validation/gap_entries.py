@@ -76,7 +76,7 @@ class GapEntry:
         return {"parameters": dict(self.parameters)}
 
     @property
-    def unsaid_parameters(self) -> str | None:
+    def parameters_not_in_label(self) -> str | None:
         """The parameters that the method's label does not show, as text, or None."""
         label = self.method.replace(" ", "")
         missing = {

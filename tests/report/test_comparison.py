@@ -11,7 +11,7 @@ from staffopt.report.study import convergence, findings
 from staffopt.report.study.comparison import comparison
 from staffopt.report.study.typesetting import typeset
 from staffopt.validation.study import analysis
-from staffopt.validation.study.published_values import audited
+from staffopt.validation.study.published_values import audit_value
 from tests.validation.studies import gaps_of, study_of
 
 STUDY = replace(
@@ -28,7 +28,7 @@ def with_claims(study, *claims):
     return replace(
         study,
         claims=[
-            audited(name, "old", value, 1, study.gaps[name].reference)
+            audit_value(name, "old", value, 1, study.gaps[name].reference)
             for name, value in claims
         ],
     )

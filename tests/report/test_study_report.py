@@ -159,7 +159,7 @@ def test_no_other_study_can_write_between_a_reports_files(
     written = []
 
     def write(path, _):
-        with pytest.raises(staffopt.InputError, match="locked"), store.held(tmp_path):
+        with pytest.raises(staffopt.InputError, match="locked"), store.locked(tmp_path):
             pass
         written.append(path.name)
 

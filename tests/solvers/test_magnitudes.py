@@ -11,7 +11,7 @@ from hypothesis import settings
 import staffopt
 from staffopt.catalog import PROBLEMS
 from staffopt.core.errors import UnsuitableError
-from tests.magnitudes import KINDS, stretched
+from tests.magnitudes import QUANTITIES, stretched
 
 
 def assert_no_false_claim(result, optimum):
@@ -26,7 +26,7 @@ def assert_no_false_claim(result, optimum):
         assert abs(result.objective - optimum) <= instance.tolerance(optimum)
 
 
-@pytest.mark.parametrize("problem", KINDS)
+@pytest.mark.parametrize("problem", QUANTITIES)
 def test_every_exact_method_answers_to_brute_force(problem):
     names = [
         method.name

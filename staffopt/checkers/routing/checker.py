@@ -31,7 +31,7 @@ def check(instance: Routing, solution: Solution) -> Verdict:
     visit_rows = []
     route_rows = []
     for number, (type_index, nodes) in routes.items():
-        violations += breaches(instance, f"route {number}", type_index, nodes)
+        violations += route_violations(instance, f"route {number}", type_index, nodes)
         day = timetable.planned(instance, type_index, nodes)
         costs.append(instance.salary[type_index])
         costs += [stop.distance for stop in day]
@@ -52,7 +52,7 @@ def repaired(instance: Routing, solution: Solution) -> Solution | None:
     return solution if check(instance, solution).feasible else None
 
 
-def breaches(
+def route_violations(
     instance: Routing, route: str, type_index: int, nodes: Sequence[int]
 ) -> Iterator[Violation]:
     """Yield the violations that concern one route alone. Messages call it `route`."""
@@ -107,8 +107,8 @@ def _lateness(instance: Routing, since_origin: float, close: float) -> str:
 
     `since_origin` counts from the time origin, while `close` is as the user gave it.
     """
-    arrives = instance.moment(instance.time_origin + since_origin)
-    closes = instance.moment(close)
+    arrives = instance.format_time(instance.time_origin + since_origin)
+    closes = instance.format_time(close)
     text = f"at {arrives}, it closes at {closes}"
     if arrives == closes:
         margin = since_origin - (close - instance.time_origin)

@@ -152,8 +152,8 @@ def _arrival_obstacle(
     if soonest == np.inf:
         return "cannot be reached in time without a forbidden road"
     if soonest > data.close[node]:
-        closes = instance.moment(instance.close[node])
-        earliest = instance.moment(soonest + instance.time_origin)
+        closes = instance.format_time(instance.close[node])
+        earliest = instance.format_time(soonest + instance.time_origin)
         return f"closes at {closes}, and nobody can be there before {earliest}"
     return None
 
@@ -192,7 +192,9 @@ def _return_obstacle(instance: Routing, node: int, type_indices: list[int]) -> s
     event = "the depot closes"
     if "shifts" in instance.extensions:
         event = "the last shift that can reach it ends"
-    return f"leaves no time to be back by {instance.moment(last_close)}, when {event}"
+    return (
+        f"leaves no time to be back by {instance.format_time(last_close)}, when {event}"
+    )
 
 
 def _groups(instance: Routing) -> Iterator[tuple[Flags, Flags]]:

@@ -114,9 +114,9 @@ def route_row(
     return {
         "route": route,
         "technician": instance.technicians[type_index],
-        "from": instance.geography.called(day[0].site),
+        "from": instance.geography.name_in_plan(day[0].site),
         "departure": _shown_time(instance, day[0].end),
-        "to": instance.geography.called(day[-1].site),
+        "to": instance.geography.name_in_plan(day[-1].site),
         "return": _shown_time(instance, day[-1].arrival),
         "distance": plain(float(f"{distance:.15g}")),
         **_other_cells(instance, "technicians", type_index),

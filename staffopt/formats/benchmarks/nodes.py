@@ -20,7 +20,7 @@ ASK_FOR_THE_DEPOT = (
 )
 # A task has a value in some of these columns, and a depot has none.
 _WORK_COLUMNS = ("duration", "demand", "skills", "penalty", "technicians")
-_NODE_NUMBER = Field("number", Kind.WHOLE, low=0)
+_NODE_NUMBER = Field("number", Kind.INTEGER, low=0)
 
 
 def table_of_words(rows: NumberedRows, names: Sequence[str], source: str) -> RawTable:

@@ -11,7 +11,7 @@ POSTS = Layout(
         Field("name", aliases=("post",)),
         Field(
             "count",
-            Kind.WHOLE,
+            Kind.INTEGER,
             low=0,
             high=10**6,
             aliases=("places", "headcount", "workers", "people"),
@@ -34,8 +34,8 @@ HISTORY = Layout(
         Field("shift", aliases=("date",)),
         WORKER,
         POST,
-        Field("seed", Kind.WHOLE, required=False, low=0, high=LATEST),
-        Field("redraws", Kind.WHOLE, required=False, low=0, high=LATEST),
+        Field("seed", Kind.INTEGER, required=False, low=0, high=LATEST),
+        Field("redraws", Kind.INTEGER, required=False, low=0, high=LATEST),
     ),
     required=False,
     is_log=True,
@@ -52,7 +52,7 @@ WORKERS = Layout(
 
 SCHEMA = Schema(
     settings=(
-        Field("horizon", Kind.WHOLE, required=False, low=0),
+        Field("horizon", Kind.INTEGER, required=False, low=0),
         Field("weights", Kind.NUMBERS, required=False, low=0),
     ),
     tables=(POSTS, QUALIFICATIONS, HISTORY, WITHDRAWN, WORKERS),

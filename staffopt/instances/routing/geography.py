@@ -87,7 +87,7 @@ class Geography:
         table, row = self._site_rows[site - 1]
         return table.origin.at(row)
 
-    def called(self, site: int) -> str:
+    def name_in_plan(self, site: int) -> str:
         """Return a site's name in a plan, which is "home" for a technician's home."""
         first_home = len(self.names) - len(self._rows_with_home)
         return "home" if site >= first_home else self.names[site]

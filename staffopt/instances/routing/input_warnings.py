@@ -136,7 +136,7 @@ def _blank_shift_starts(instance: "Routing", crew: Table) -> Iterator[str]:
     """Warn if only some shifts have a start, and the depot gives no default."""
     rows = np.flatnonzero(np.isnan(crew["open"])).tolist()
     if 0 < len(rows) < len(crew) and "open" not in instance.get(DEPOT, {}):
-        earliest = instance.moment(instance.types.open[rows[0]])
+        earliest = instance.format_time(instance.types.open[rows[0]])
         yield (
             f"{crew.origin.at(rows[0], 'open')}: it is blank, so "
             f"{_names(crew, rows)} may leave as early as {earliest}"

@@ -257,7 +257,7 @@ class Routing(Instance):
             vars(twin).pop(cached_view, None)
         return twin
 
-    def moment(self, time: float) -> str:
+    def format_time(self, time: float) -> str:
         """Format a time as the user writes times: on the clock, or as a number."""
         return cells.clock_text(time) if self.has_clock_times else format_number(time)
 
@@ -350,9 +350,9 @@ class Routing(Instance):
         finish_by = self._by_node("finish_by")[node]
         if finish_by < opens + duration:
             cause = (
-                f"it opens at {self.moment(opens)} and takes "
+                f"it opens at {self.format_time(opens)} and takes "
                 f"{format_number(duration)}, so it cannot finish by "
-                f"{self.moment(finish_by)}"
+                f"{self.format_time(finish_by)}"
             )
         else:
             cause = self._closes_before_opening(opens, self.close[node])
@@ -361,10 +361,10 @@ class Routing(Instance):
     def _closes_before_opening(self, opens: float, closes: float) -> str:
         """Word the error for a window or a shift that ends before it starts."""
         cause = (
-            f"it closes at {self.moment(closes)}, "
-            f"before it opens at {self.moment(opens)}"
+            f"it closes at {self.format_time(closes)}, "
+            f"before it opens at {self.format_time(opens)}"
         )
         if self.has_clock_times:
-            next_day = self.moment(closes + DAY)
+            next_day = self.format_time(closes + DAY)
             cause += f"; if that is on the next day, write {next_day}"
         return cause

@@ -181,7 +181,7 @@ TECHNICIANS = Layout(
         ),
         SKILLS,
         SALARY,
-        _amount("count", None, "headcount, quantity, qty, how many", Kind.WHOLE),
+        _amount("count", None, "headcount, quantity, qty, how many", Kind.INTEGER),
         START,
         END,
         X,

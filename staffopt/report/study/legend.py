@@ -54,7 +54,7 @@ def _meanings_of_labels(study: Study) -> Iterator[str]:
     """Yield the method and the parameters behind each label that does not show them."""
     for label, origin in study.origins.items():
         entry = study.entries(label)[0]
-        if label.startswith(origin) and not entry.unsaid_parameters:
+        if label.startswith(origin) and not entry.parameters_not_in_label:
             continue
         if entry.parameters:
             yield f"{label} is {origin} with {assignments(entry.parameters)}."

@@ -27,7 +27,7 @@ def show_study(study: Study) -> None:
 def _method_row(study: Study, row: Row) -> Row:
     """Return a method's row, with just the parameters that its label does not show."""
     method = row["method"]
-    parameters = study.entries(method)[0].unsaid_parameters
+    parameters = study.entries(method)[0].parameters_not_in_label
     others = {key: value for key, value in row.items() if key != "parameters"}
     return {"method": method, "parameters": parameters, **others}
 

@@ -139,7 +139,7 @@ def _write(folder: Path, files: Mapping[str, bytes]) -> None:
 
     The folder is locked, so that two studies that end together do not mix their files.
     """
-    with store.held(folder):
+    with store.locked(folder):
         for name, content in files.items():
             disk.write_bytes(folder / name, content)
         for path in folder.iterdir():

@@ -13,7 +13,7 @@ from staffopt.instances.base import Instance
 from staffopt.models import limits
 from staffopt.models.declare import Note
 from staffopt.solvers.mip.compiling import compile_model
-from staffopt.solvers.mip.single_objective import solve_level
+from staffopt.solvers.mip.single_objective import solve_single_objective
 
 
 def smallest_conflict(
@@ -36,7 +36,9 @@ def smallest_conflict(
     for size in range(1, len(families) + 1):
         for chosen in combinations(families, size):
             names = {note.name for note in chosen}
-            answer = solve_level(without_objective.with_only_families(names), run)
+            answer = solve_single_objective(
+                without_objective.with_only_families(names), run
+            )
             if answer.x is None:
                 is_infeasible = answer.bound is not None and math.isinf(answer.bound)
                 return chosen if is_infeasible else None

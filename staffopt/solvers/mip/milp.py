@@ -16,7 +16,7 @@ from staffopt.models.variables import Label, Values
 from staffopt.solvers.mip import highs
 from staffopt.solvers.mip.compiling import compile_model
 from staffopt.solvers.mip.matrix import Matrix
-from staffopt.solvers.mip.single_objective import Driver, solve_level
+from staffopt.solvers.mip.single_objective import Driver, solve_single_objective
 
 # The first argument of each is an instance of the function's own problem.
 ModelBuilder = Callable[[Any], object]
@@ -60,7 +60,7 @@ def solve(
 
     is_valid = None if repair is None else has_valid_plan
     start_vector = None if start is None else matrix.vector(start)
-    first = solve_level(matrix, run, start_vector, driver, is_valid)
+    first = solve_single_objective(matrix, run, start_vector, driver, is_valid)
     outcome = Outcome(bound=first.bound, details={"nodes": first.nodes})
     x = first.x
     if x is None:
@@ -68,7 +68,9 @@ def solve(
 
     if matrix.secondary is not None and first.is_optimal:
         second_level = matrix.second_level(x)
-        second = solve_level(second_level, run.part(traced=False), x, driver, is_valid)
+        second = solve_single_objective(
+            second_level, run.part(traced=False), x, driver, is_valid
+        )
         outcome.secondary_bound = second.bound
         if second.x is not None:
             x = second.x
@@ -84,12 +86,12 @@ def improve(
     encode: Encoder,
     run: Run,
     start: Solution | None,
-    hopeless: Container[Label] = (),
+    fixed_to_zero: Container[Label] = (),
     repair: Repair | None = None,
 ) -> Outcome:
     """Solve a formulation from a heuristic's solution, which is kept if time runs out.
 
-    `hopeless` holds the variables that are zero in every better solution, as
+    `fixed_to_zero` has the variables that are zero in every better solution, as
     reduced-cost fixing finds them. They are fixed at zero, unless the start uses them.
     """
     try:
@@ -105,7 +107,8 @@ def improve(
         return bool(start_values.get(family, {}).get(index))
 
     is_fixed = [
-        label in hopeless and not is_used_by_start(label) for label in matrix.columns
+        label in fixed_to_zero and not is_used_by_start(label)
+        for label in matrix.columns
     ]
     reduced = replace(matrix, column_high=np.where(is_fixed, 0, matrix.column_high))
     outcome = solve(instance, reduced, decode, run, start_values, repair=repair)

@@ -29,7 +29,7 @@ _EXACT_ENOUGH = 1e-12  # Values that keep the rows within this share need no pol
 _STEP_GAP = 1e-14  # A bound that is rounded to a step must match up to rounding error.
 
 
-def solve_level(
+def solve_single_objective(
     matrix: Matrix,
     run: Run,
     start: Floats | None = None,

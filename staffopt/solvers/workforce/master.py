@@ -111,7 +111,7 @@ class Master:
 
         max_bundles = MAX_BUNDLES_PER_JOB * max(self._job_count, self._worker_count)
         if len(self.program.values) > max_bundles:
-            is_kept = self.program.drop_dearer_third()
+            is_kept = self.program.drop_unpromising_columns()
             self.bundle_pairs = self.bundle_pairs[is_kept]
         self._add_improving_bundles()
 

@@ -75,7 +75,7 @@ class Hunt(NamedTuple):
     """The number of instances tried, and the counterexample if one was found."""
 
     tried: int
-    catch: Counterexample | None
+    counterexample: Counterexample | None
 
 
 def target(

@@ -22,7 +22,7 @@ from staffopt.validation.reproduce.experiment import (
     solve,
 )
 from staffopt.validation.reproduce.zuo_comparison import METHODS, QUICK_ROUNDS
-from staffopt.validation.study.published_values import audited
+from staffopt.validation.study.published_values import audit_value
 
 
 class Sweep(NamedTuple):
@@ -131,7 +131,7 @@ def _table_10(trials: _Trials) -> Section:
         proof = trials.exact(name, 0)
         paper_line = published("zuo/table_10")[name]
         for method, figures in zip(METHODS, paper_line, strict=True):
-            paper_best = audited(name, method, figures[0], DECIMALS, proof)
+            paper_best = audit_value(name, method, figures[0], DECIMALS, proof)
             row = {
                 "instance": name,
                 "method": method,

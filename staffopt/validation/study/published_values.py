@@ -70,7 +70,7 @@ class PublishedValue:
         return vars(self) | {"checked": False}
 
 
-def audited(
+def audit_value(
     instance: str, method: str, objective: float, decimals: int, reference: Result
 ) -> PublishedValue:
     """Compare a value that was printed with so many decimals with the reference."""

@@ -28,7 +28,7 @@ from staffopt.validation.study.jobs import Job, method_jobs, proof_job
 from staffopt.validation.study.planning import Plan
 from staffopt.validation.study.published_values import (
     PublishedValue,
-    audited,
+    audit_value,
     decimals_of,
 )
 from staffopt.validation.study.tables import Study
@@ -333,6 +333,8 @@ def _audit_values(plan: Plan, gaps: Mapping[str, Gaps]) -> list[PublishedValue]:
     audits = []
     for label, method, objective, _ in plan.values:
         reference = gaps[label].reference
-        audit = audited(label, method, float(objective), decimals[method], reference)
+        audit = audit_value(
+            label, method, float(objective), decimals[method], reference
+        )
         audits.append(audit)
     return audits

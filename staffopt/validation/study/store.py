@@ -248,7 +248,7 @@ def opened(folder: Path) -> Iterator[Store]:
 
 
 @contextmanager
-def held(folder: Path) -> Iterator[None]:
+def locked(folder: Path) -> Iterator[None]:
     """Keep other studies from writing to the folder for the length of the block.
 
     The database's lock holds across machines, unlike a lock on the folder itself.

@@ -11,7 +11,7 @@ from staffopt.core.run import Run
 from staffopt.models.routing.set_partitioning import master
 from staffopt.running.solving import Budget, prepare, run_work
 from staffopt.solvers.mip.compiling import compile_model
-from staffopt.solvers.mip.single_objective import solve_level
+from staffopt.solvers.mip.single_objective import solve_single_objective
 from tests.crews import FEATURES, crew_instance
 from tests.support import broken_rules, reference_rows
 
@@ -63,7 +63,7 @@ def test_the_printed_master_problem_has_the_optimum_over_all_routes():
     ]
     matrix = compile_model(master(instance, valid))
     optimum = staffopt.solve(instance, "brute").objective
-    assert solve_level(matrix, Run()).bound == optimum
+    assert solve_single_objective(matrix, Run()).bound == optimum
 
 
 @pytest.mark.parametrize("method", ["exact", "milp:tight", "search"])

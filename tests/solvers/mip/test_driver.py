@@ -12,7 +12,7 @@ from staffopt.core.run import Run, progress
 from staffopt.models.workforce.variables import decode, encode
 from staffopt.solvers.mip import highs, milp
 from staffopt.solvers.mip.compiling import compile_model
-from staffopt.solvers.mip.single_objective import solve_level
+from staffopt.solvers.mip.single_objective import solve_single_objective
 from tests.support import DESKS, OFFICE, rows
 
 HARD = {"workers": 40, "jobs": 40, "load": 0.8, "structured": False}
@@ -39,7 +39,7 @@ def test_the_bound_keeps_the_sense_and_even_a_large_constant():
     problem += 10 * x[0] + 6 * x[1] + 6 * x[2] + 1e9
     problem += 3 * x[0] + 2 * x[1] + 2 * x[2] <= 4
     matrix = compile_model(problem)
-    answer = solve_level(matrix, Run())
+    answer = solve_single_objective(matrix, Run())
     assert (answer.x.round().tolist(), answer.bound) == ([0, 1, 1], 1e9 + 12)
     assert highs.relaxation_bound(matrix.relaxed(), Run()) == pytest.approx(
         1e9 + 13, abs=1e-4

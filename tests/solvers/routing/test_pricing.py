@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import staffopt
-from staffopt.checkers.routing.checker import breaches
+from staffopt.checkers.routing.checker import route_violations
 from staffopt.solvers.routing.cuts import subset_row
 from staffopt.solvers.routing.cuts.subset_row import SubsetRowCut
 from staffopt.solvers.routing.deterministic_work import WorkMeter
@@ -60,7 +60,8 @@ def with_its_routes(seed, features):
     ]
     for type_index, path in growing:
         broken = {
-            violation.rule for violation in breaches(instance, "", type_index, path)
+            violation.rule
+            for violation in route_violations(instance, "", type_index, path)
         }
         if not broken:
             routes.append((type_index, path))

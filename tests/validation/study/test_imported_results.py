@@ -17,7 +17,7 @@ from staffopt.formats.tables.tabular import Dialect
 from staffopt.instances.outcome import Outcome
 from staffopt.running.result import make_result
 from staffopt.validation.study import analysis
-from staffopt.validation.study.published_values import audited
+from staffopt.validation.study.published_values import audit_value
 from tests.support import DESKS, ROOT
 from tests.validation.studies import choice_of
 
@@ -226,17 +226,17 @@ def test_the_optimum_as_printed_is_possible_and_two_units_better_is_not(
     printed = (
         int(round(optimum / unit, 6)) * unit if is_cut_off else round(optimum, decimals)
     )
-    assert not audited("i", "m", printed, decimals, reference).impossible
+    assert not audit_value("i", "m", printed, decimals, reference).impossible
     better = printed + (2 if sense == "max" else -2) * unit
     assert (
-        audited("i", "m", better, decimals, reference).impossible
+        audit_value("i", "m", better, decimals, reference).impossible
         or abs(optimum) * 1e-8 >= unit
     )
 
 
 def test_a_value_between_the_bound_and_the_best_known_is_possible():
     between, below = (
-        audited("i", "m", value, 0, reference_of(20, 16)) for value in (18, 15)
+        audit_value("i", "m", value, 0, reference_of(20, 16)) for value in (18, 15)
     )
     assert (between.gap, between.gap_at_most, between.impossible, below.impossible) == (
         -0.1,
@@ -244,8 +244,8 @@ def test_a_value_between_the_bound_and_the_best_known_is_possible():
         False,
         True,
     )
-    assert not audited("i", "m", 1, 0, reference_of(20, None)).impossible
-    assert audited(
+    assert not audit_value("i", "m", 1, 0, reference_of(20, None)).impossible
+    assert audit_value(
         "i",
         "m",
         1,

@@ -273,7 +273,7 @@ def test_studies_that_open_one_folder_at_once_all_get_in(tmp_path, released):
 def test_a_study_that_waits_in_vain_says_what_to_do(tmp_path, monkeypatch):
     monkeypatch.setattr(store, "LOCK_TIMEOUT", 0.05)
     with (
-        store.held(tmp_path),
+        store.locked(tmp_path),
         pytest.raises(staffopt.InputError, match="locked; close the program"),
     ):
         staffopt.study(DESKS, ["hungarian"], tmp_path)

@@ -75,7 +75,7 @@ class SmoothedMaster:
         if not new:
             return
         if len(self.routes) > tuning.SMOOTH_COLUMNS_PER_TASK * self._rows.task_count:
-            is_kept = self._program.drop_dearer_third()
+            is_kept = self._program.drop_unpromising_columns()
             self.routes = list(compress(self.routes, is_kept))
         costs = self._costs.of(new) / self._unit
         self._program.add(costs, self._rows.coefficients(new) @ self._row_map)
