@@ -24,12 +24,13 @@ settings.register_profile(
 )
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 
-# Numba and Pyomo make so many objects that the default threshold doubles the time spent looking for garbage.
+# Numba and Pyomo make so many objects that the default threshold doubles the time
+# spent looking for garbage.
 gc.set_threshold(50_000)
 
 
 def _fail_a_needless_skip(report):
-    """CI looks for ../shared by itself and sets the variable, so that a wrong path here cannot hide tests."""
+    """CI looks for ../shared itself, so that a wrong path here cannot hide tests."""
     is_present = SHARED.is_dir() or os.environ.get("SHARED_IS_PRESENT")
     if (
         is_present
@@ -90,7 +91,7 @@ def cli(tmp_path, monkeypatch):
 
 @pytest.fixture(autouse=True, scope="session")
 def _ctrl_c_works():
-    """A shell starts its background jobs with Ctrl-C ignored, and their children inherit that."""
+    """A shell's background jobs ignore Ctrl-C, and their children inherit that."""
     signal.signal(signal.SIGINT, signal.default_int_handler)
 
 

@@ -1,4 +1,7 @@
-"""The manual's examples run, and its formulations are the code's. UPDATE_DOCS=1 rewrites them."""
+"""The manual's examples run, and its formulations are the code's.
+
+UPDATE_DOCS=1 rewrites the formulations and the output of commands.
+"""
 
 import os
 import re
@@ -45,7 +48,7 @@ def without_timings(text):
 
 
 def transcript(cli, old):
-    """Each command with its output. Where the page ends one in '...', it is cut to the same length."""
+    """Return each command with its output, cut short where the page has '...'."""
     new = ""
     for command, shown in re.findall(
         r"^\$ staffopt (.*)\n((?:(?!\$ ).*\n)*)", old, re.M

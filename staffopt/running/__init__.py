@@ -13,5 +13,5 @@ For every problem:
 For one problem only:
 
 - `routing_roundings` finds the rounding rule that explains a routing solution's cost.
-- `rotation_draws` makes the rotation problem's daily draw, and keeps the roster's history.
+- `rotation_draws` makes rotation's daily draw, and keeps the roster's history.
 """

@@ -7,11 +7,11 @@ against fraud: whoever reads this file can forge a seal.
 """
 
 import hashlib
-import json
 from functools import cache
 from pathlib import Path
 from typing import Any, Protocol
 
+from staffopt.core.hashing import digest
 from staffopt.instances.base import Instance
 
 # The method name of a result whose bound holds for a user's edited model, and not for
@@ -37,12 +37,6 @@ class SealedResult(Protocol):
     def bound(self) -> float | None: ...
     @property
     def secondary_bound(self) -> float | None: ...
-
-
-def digest(*parts: object) -> str:
-    """Return the SHA-256 hash of some values, written as JSON with sorted keys."""
-    text = json.dumps(parts, sort_keys=True, default=repr)
-    return hashlib.sha256(text.encode()).hexdigest()
 
 
 def fingerprint(instance: Instance) -> str:

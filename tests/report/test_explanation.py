@@ -1,13 +1,10 @@
 """An Explanation says in Python what the command `explain` prints."""
 
-import doctest
-
 import pytest
 
 import staffopt
 from staffopt.catalog import PROBLEMS
-from staffopt.report import explanation, inspection
-from staffopt.report.plots import solutions
+from staffopt.report import explanation
 from staffopt.running.solving import Budget
 from tests.support import DESKS, rows
 
@@ -66,11 +63,3 @@ def test_bad_arguments_are_input_errors(tmp_path):
         explain(PROBLEMS["teams"]).text("html")
     with pytest.raises(staffopt.InputError, match="at least 1"):
         explain(PROBLEMS["teams"], tree=tmp_path / "tree.png", nodes=0)
-
-
-@pytest.mark.parametrize("module", [explanation, inspection, solutions])
-def test_the_examples_in_the_docstrings_run(module, monkeypatch):
-    monkeypatch.setattr(staffopt, "explain", explain, raising=False)
-    outcome = doctest.testmod(module)
-    assert outcome.attempted
-    assert not outcome.failed

@@ -19,9 +19,9 @@ from importlib.util import find_spec, spec_from_file_location
 from pathlib import Path
 from types import CodeType, ModuleType
 
+from staffopt.core.hashing import digest
 from staffopt.core.user_files import by_path, numba_cache
 from staffopt.core.user_files.sources import PACKAGE_FILE, import_root, read_sources
-from staffopt.running.provenance import digest
 
 
 @contextmanager

@@ -7,7 +7,7 @@ import ast
 from collections.abc import Iterator
 from pathlib import Path
 
-from staffopt.formats.files.disk import read_bytes
+from staffopt.core.errors import InputError
 
 PACKAGE_FILE = "__init__.py"
 
@@ -51,13 +51,13 @@ def read_sources(path: Path) -> dict[str, bytes]:
     The order is part of the key of a stored run, so it must not change.
     """
     sources: dict[str, bytes] = {}
-    root = import_root(path, read_bytes(path))
+    root = import_root(path, _read(path))
     search_path = list(dict.fromkeys([path.parent, root]))
 
     def add(file: Path) -> None:
         if str(file) in sources:
             return
-        source = read_bytes(file)
+        source = _read(file)
         sources[str(file)] = source
         for imported in _imported_files(file, source, search_path):
             add(imported)
@@ -110,3 +110,11 @@ def _files_along(folder: Path, parts: tuple[str, ...]) -> Iterator[Path]:
             yield module_file
             return
         folder = folder / part
+
+
+def _read(path: Path) -> bytes:
+    try:
+        return path.read_bytes()
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or str(error)
+        raise InputError(f"{path}: cannot be read: {cause.lower()}") from None

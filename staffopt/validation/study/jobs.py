@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from staffopt.catalog import problem_of
+from staffopt.core.hashing import digest
 from staffopt.instances.base import Instance
-from staffopt.running.provenance import digest
 from staffopt.running.result import Result
 from staffopt.running.solving import Budget
 from staffopt.validation.compared_methods import ComparedMethod

@@ -8,6 +8,6 @@ The sandbox guards against mistakes, and is no defence against malicious code.
   kinds are in `functions.py` (Python functions) and `commands.py` (any program).
 - `user_models.py` builds a user's Pyomo or PuLP model, to have it judged.
 - `sandbox.py` is the process, and `answers.py` reads a method's answers within it.
-- `importing.py` imports a user's file, with `sources.py`, `by_path.py` and
-  `numba_cache.py`.
+
+`core/user_files/` imports a user's file.
 """
