@@ -62,6 +62,9 @@ class Matrix:
     secondary: Floats | None = None
     secondary_offset: float = 0.0
     fixed: dict[Label, float] = field(default_factory=dict)
+    ranges_without_column: dict[Label, tuple[float, float]] = field(
+        default_factory=dict
+    )
 
     @property
     def sign(self) -> int:
@@ -167,6 +170,10 @@ class Matrix:
     def with_only_families(self, families: set[str]) -> "Matrix":
         """Return the model with only these families of constraints."""
         kept = [row for row, (family, _) in enumerate(self.rows) if family in families]
+        return self.with_only_rows(kept)
+
+    def with_only_rows(self, kept: list[int]) -> "Matrix":
+        """Return the model with only these rows."""
         return replace(
             self,
             coefficients=self.coefficients[kept],
