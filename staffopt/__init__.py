@@ -11,6 +11,7 @@ __version__ = "0.2.0"
 __all__ = [
     "Assignment",
     "Certification",
+    "Column",
     "ContradictionError",
     "Explanation",
     "ExportedModel",
@@ -21,6 +22,7 @@ __all__ = [
     "Instance",
     "Judgement",
     "Ordered",
+    "Problem",
     "PublishedValue",
     "Result",
     "RosterDraw",
@@ -74,12 +76,14 @@ if TYPE_CHECKING:
     from staffopt.api.study import study
     from staffopt.api.verify import verify
     from staffopt.api.write import write
+    from staffopt.catalog.problem import Problem
     from staffopt.certificates.vipr.verification.verifying import Verification
     from staffopt.certificates.vipr.writing.certifying import Certification
     from staffopt.checkers.verdict import Verdict, Violation
     from staffopt.core.errors import ContradictionError, InputError
     from staffopt.instances.assignment import Assignment
     from staffopt.instances.base import Instance
+    from staffopt.instances.custom.columns import Column
     from staffopt.instances.ordered import Ordered
     from staffopt.instances.rotation import Rotation
     from staffopt.instances.routing import Routing
@@ -101,6 +105,7 @@ else:
     _MODULES_OF_CLASSES = {
         "Assignment": "staffopt.instances.assignment",
         "Certification": "staffopt.certificates.vipr.writing.certifying",
+        "Column": "staffopt.instances.custom.columns",
         "ContradictionError": "staffopt.core.errors",
         "Explanation": "staffopt.report.explanation",
         "ExportedModel": "staffopt.teaching.exporting",
@@ -111,6 +116,7 @@ else:
         "Instance": "staffopt.instances.base",
         "Judgement": "staffopt.teaching.judging",
         "Ordered": "staffopt.instances.ordered",
+        "Problem": "staffopt.catalog.problem",
         "PublishedValue": "staffopt.validation.study.published_values",
         "Result": "staffopt.running.result",
         "RosterDraw": "staffopt.running.rotation_draws",

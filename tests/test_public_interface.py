@@ -52,6 +52,9 @@ def test_a_class_documents_each_field_that_it_shows(name):
     fields = getattr(public, "_fields", ())
     if dataclasses.is_dataclass(public):
         fields = [field.name for field in dataclasses.fields(public) if field.repr]
+    if public is staffopt.Problem:
+        # It shows its arguments. The fields that it inherits are the catalog's own.
+        fields = inspect.signature(public).parameters
     described = section(docstring, "Attributes") + section(docstring, "Parameters")
     shown = {field for field in fields if not field.startswith("_")}
     assert shown <= set(listed_names(described))

@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Protocol, TypeVar
 
+from staffopt.catalog.problem import Problem
 from staffopt.instances.assignment import Assignment
 from staffopt.instances.base import Instance
 from staffopt.instances.ordered import Ordered
@@ -24,6 +25,7 @@ class DataFrame(Protocol):
     def columns(self) -> Iterable[object]: ...
 
 
+ProblemSource = str | Problem
 FilePath = str | os.PathLike[str]
 Rows = Iterable[Mapping[str, object] | Iterable[object]]
 TableSource = FilePath | Rows | Mapping[str, object] | DataFrame

@@ -2,17 +2,19 @@
 
 from typing import cast
 
-from staffopt.api.arguments import SomeInstance
+from staffopt.api.arguments import ProblemSource, SomeInstance
 from staffopt.running.solving import run_generator
 
 
-def generate(problem: str, seed: int = 0, **parameters: object) -> SomeInstance:
+def generate(
+    problem: ProblemSource, seed: int = 0, **parameters: object
+) -> SomeInstance:
     """Draw a random instance.
 
     Parameters
     ----------
     problem
-        The problem's name.
+        The problem's name, a `Problem`, or ``"file.py:name"``.
     seed
         The seed of the random numbers. The same seed gives the same instance.
     **parameters

@@ -1,6 +1,6 @@
 """`staffopt.hunt`: a small instance on which a method or a model is wrong."""
 
-from staffopt.api.arguments import Function, InstanceSource, as_list
+from staffopt.api.arguments import Function, InstanceSource, ProblemSource, as_list
 from staffopt.catalog import problem_named
 from staffopt.formats.reading import read
 from staffopt.running.solving import TIME_LIMIT, Budget
@@ -9,7 +9,7 @@ from staffopt.validation.hunt import hunting
 
 
 def hunt(
-    problem: str,
+    problem: ProblemSource,
     method: Function | None = None,
     *,
     model: Function | None = None,
@@ -25,7 +25,7 @@ def hunt(
     Parameters
     ----------
     problem
-        The problem's name.
+        The problem's name, a `Problem`, or ``"file.py:name"``.
     method
         The method to test, as for `solve`. It is wrong where it misses the optimum.
     model

@@ -3,14 +3,19 @@
 from collections.abc import Iterable, Mapping
 from typing import TypedDict, cast
 
-from staffopt.api.arguments import InstanceSource, SomeInstance, TableSource
+from staffopt.api.arguments import (
+    InstanceSource,
+    ProblemSource,
+    SomeInstance,
+    TableSource,
+)
 from staffopt.formats import reading
 
 
 class ReadingOptions(TypedDict, total=False):
     """The keywords of `read`, for the functions that pass them on."""
 
-    problem: str | None
+    problem: ProblemSource | None
     settings: Mapping[str, object] | None
     encoding: str | None
     decimal: str | None
@@ -27,7 +32,7 @@ class ReadingOptions(TypedDict, total=False):
 def read(
     source: InstanceSource,
     *,
-    problem: str | None = None,
+    problem: ProblemSource | None = None,
     settings: Mapping[str, object] | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
@@ -49,7 +54,8 @@ def read(
         the shape of the JSON file, a DataFrame, or an instance. The tables of a dict
         may be lists of rows, dicts of columns or DataFrames.
     problem
-        The problem's name, for a source that does not state it.
+        The name of one of our problems, for a source that does not state it; or a
+        `Problem` of your own, as an object or as ``"file.py:name"``.
     settings
         Settings by name, which take the place of the source's own.
     encoding

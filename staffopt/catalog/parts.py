@@ -3,8 +3,8 @@
 All parts of a problem must take that problem's type of instance, which mypy checks.
 """
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
 from typing import Any, ClassVar, Concatenate, Generic, Protocol, TypeVar
 
 import numpy as np
@@ -22,6 +22,9 @@ InstanceT = TypeVar("InstanceT", bound=Instance)
 InstanceT_contra = TypeVar("InstanceT_contra", bound=Instance, contravariant=True)
 Code = TypeVar("Code")
 Lazy = Callable[[], Code]  # Calling it imports the code, and returns it.
+
+# Wherever a method is asked for, this name stands for the problem's reference method.
+REFERENCE = "exact"
 
 
 @dataclass(frozen=True)
@@ -61,11 +64,17 @@ class Heuristic(Algorithm[InstanceT]):
 
 @dataclass(frozen=True)
 class Formulation(Generic[InstanceT]):
-    """A method whose function builds a Pyomo or PuLP model, for a MILP solver."""
+    """A method whose function builds a Pyomo or PuLP model, for a MILP solver.
+
+    It has a `decoder` and an `encoder` of its own if it does not share its variables
+    with the problem's other formulations.
+    """
 
     name: str
     load: Lazy[Callable[[InstanceT], Any]]
     summary: str
+    decoder: Lazy[Callable[[InstanceT, Values], Solution]] | None = None
+    encoder: Lazy[Callable[[InstanceT, Solution], Values]] | None = None
     shows_steps: ClassVar[bool] = False
     kind: ClassVar[str] = "model"
 
@@ -83,8 +92,8 @@ class Reasons(Protocol[InstanceT_contra]):
         """Return a reason that takes longer to find, once infeasibility is proved."""
 
 
-@dataclass(frozen=True, kw_only=True)
-class Problem(Generic[InstanceT]):
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Parts(Generic[InstanceT]):
     """All that generic code needs to know about one problem.
 
     Attributes
@@ -94,7 +103,8 @@ class Problem(Generic[InstanceT]):
     summary
         The problem in one sentence.
     generate
-        Draws a random instance, given the generator's parameters.
+        Draws a random instance, given the generator's parameters. It is None if the
+        problem has no generator.
     tiny
         Draws the generator's parameters for a small instance of about a given size.
     like
@@ -111,8 +121,17 @@ class Problem(Generic[InstanceT]):
     undecodable
         Lists the faults that variables can express and a solution cannot, such as
         subtours. They arise once a family of constraints is dropped.
+    audit
+        Raises a contradiction if the checker disagrees with a formulation about its
+        solution, given the formulation's name and its objective value.
     methods
         The problem's algorithms and formulations.
+    user_methods
+        The heuristics that a user listed, which run as any function of theirs does.
+    reference_method
+        The method that proves optima. The name `exact` stands for it.
+    default_formulation
+        The formulation to use where none is named, which is the tightest.
     reasons
         Explains infeasibility. It is None if every instance has a solution.
     exact_model
@@ -121,7 +140,7 @@ class Problem(Generic[InstanceT]):
 
     instance_type: type[InstanceT]
     summary: str
-    generate: Callable[[np.random.Generator, Any], InstanceT]
+    generate: Callable[[np.random.Generator, Any], InstanceT] | None
     tiny: Callable[[np.random.Generator, int], Parameters]
     like: Callable[[Any, InstanceT], Parameters] | None = None
     checker: Lazy[Callable[[InstanceT, Solution], Verdict]]
@@ -129,7 +148,11 @@ class Problem(Generic[InstanceT]):
     encoder: Lazy[Callable[[InstanceT, Solution], Values]]
     repair: Lazy[Callable[[InstanceT, Solution], Solution | None]] | None = None
     undecodable: Lazy[Callable[[InstanceT, Values], Iterable[Violation]]] | None = None
+    audit: Lazy[Callable[[InstanceT, str, Solution, float], None]] | None = None
     methods: tuple[Method[InstanceT], ...]
+    user_methods: Mapping[str, Callable[..., object]] = field(default_factory=dict)
+    reference_method: str
+    default_formulation: str
     reasons: Lazy[Reasons[InstanceT]] | None = None
     exact_model: Lazy[Callable[[InstanceT], Any]] | None = None
 
@@ -150,15 +173,25 @@ class Problem(Generic[InstanceT]):
     def method(self, name: str) -> Method[InstanceT]:
         """Return the named method, or raise an `InputError`."""
         by_name = {method.name: method for method in self.methods}
+        if name == REFERENCE:
+            name = self.reference_method
         if name not in by_name:
-            raise InputError(f"{self.name}: {unknown('method', name, by_name)}")
+            known = [*by_name, *self.user_methods]
+            raise InputError(f"{self.name}: {unknown('method', name, known)}")
         return by_name[name]
 
     def formulation(self, name: str | None = None) -> Formulation[InstanceT]:
         """Return the named formulation, and by default the tightest."""
         by_name = self.formulations
-        if not name:
-            name = "milp:tight" if "milp:tight" in by_name else "milp:paper"
+        name = name or self.default_formulation
         if name not in by_name:
             raise InputError(f"{self.name}: {unknown('formulation', name, by_name)}")
         return by_name[name]
+
+    def decoder_of(self, formulation: str) -> Callable[[InstanceT, Values], Solution]:
+        """Return what turns the variables of the named formulation into a solution."""
+        return (self.formulation(formulation).decoder or self.decoder)()
+
+    def encoder_of(self, formulation: str) -> Callable[[InstanceT, Solution], Values]:
+        """Return what turns a solution into the variables of the named formulation."""
+        return (self.formulation(formulation).encoder or self.encoder)()

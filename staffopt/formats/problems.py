@@ -4,12 +4,15 @@ This is the only module of the package that consults the catalog. A schema alone
 problem JSON, CSV files and workbooks. `OWN_FORMATS` lists what a problem has besides.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
 from staffopt import catalog
+from staffopt.catalog.problem import Problem
 from staffopt.core.errors import InputError, listed
 from staffopt.formats.benchmarks import routing_options
 from staffopt.formats.solutions import route_lists, sol_files
@@ -73,19 +76,36 @@ OWN_FORMATS = {
 }
 
 
+_being_read: ContextVar[Problem[Any] | None] = ContextVar("being_read", default=None)
+
+
+@contextmanager
+def reading_for(given: str | Problem[Any] | None) -> Iterator[str | None]:
+    """Make the problem that a user gave known to the readers, and yield its name."""
+    problem = catalog.problem_named(given) if given else None
+    token = _being_read.set(problem)
+    try:
+        yield problem.name if problem else None
+    finally:
+        _being_read.reset(token)
+
+
+def _known() -> Mapping[str, Problem[Any]]:
+    """Return the problem that each name in a file stands for."""
+    problem = _being_read.get()
+    if problem is None:
+        return catalog.PROBLEMS
+    return {**catalog.PROBLEMS, problem.name: problem}
+
+
 def schemas() -> Mapping[str, Schema]:
     """Return the schema of every known problem, by the problem's name."""
-    return catalog.SCHEMAS
-
-
-def proper_name(problem: str) -> str:
-    """Return the name of a problem that a user typed, or refuse an unknown one."""
-    return catalog.problem_named(problem.strip().lower()).name
+    return {name: each.instance_type.schema for name, each in _known().items()}
 
 
 def instance_type(problem: str) -> type[Instance]:
     """Return the class that validates and holds a problem's instances."""
-    return catalog.problem_named(problem).instance_type
+    return _known()[problem].instance_type
 
 
 def own_formats(problem: str) -> OwnFormats:

@@ -175,7 +175,7 @@ def _write_solution(result: Solved, path: Path) -> None:
 
     layout = instance.schema.solution
     header = [field.name for field in layout.columns]
-    rows = [header, *(list(row.values()) for row in solution)]
+    rows = [header, *(list(row.values()) for row in solution.rows())]
     suffix = path.suffix.lower()
     if suffix == ".json":
         data = json_files.dumps(result.to_dict()).encode()

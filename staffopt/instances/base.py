@@ -58,6 +58,7 @@ class Instance(ABC):
 
     problem: ClassVar[str]
     schema: ClassVar[Schema]
+    definition: ClassVar[Any] = None  # the `Problem`, where a user defined it
     source: str  # where the data came from, for messages
     maximise: bool = False
     objective_name: str = "cost"
@@ -231,6 +232,17 @@ class Instance(ABC):
     def input_warnings(self) -> Iterator[str]:
         """Yield a warning for each valid input that has no effect or may be a slip."""
         yield from ()
+
+    def solution_from(self, raw: RawTable) -> "Solution":
+        """Validate a table as a solution of this instance, without judging it."""
+        from staffopt.instances.solution import Solution  # which imports this module
+
+        return Solution.from_table(self, raw)
+
+    @property
+    def caveats(self) -> list[str]:
+        """What every verdict on this instance must say about what it rests on."""
+        return []
 
     def remarks_on(self, solution: "Solution") -> Iterator[str]:
         """Yield what a valid solution does that the user may not expect."""

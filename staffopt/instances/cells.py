@@ -26,6 +26,14 @@ CROSSES = {"x", "×", "✗"}
 DASHES = {"-", "--", "–", "—"}
 NO = DASHES | {"no", "n", "false", "inf", "+inf", "infinity", "∞", "n/a", "na", "nan"}
 
+_TRUTH_VALUES = {
+    "true": True,
+    "yes": True,
+    "1": True,
+    "false": False,
+    "no": False,
+    "0": False,
+}
 _HALF_OF_DAY = r"\s*(?:([ap])\.?m\.?)?"  # an optional am or pm
 _CLOCK = re.compile(
     r"(\d{1,4}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?" + _HALF_OF_DAY,
@@ -80,6 +88,8 @@ def parse(cell: object, field: Field, decimal: str = ".") -> Any:
         case Kind.NUMBERS:
             items = _split_numbers(cell)
             return tuple(_in_range(number(item, decimal), field) for item in items)
+        case Kind.BOOLEAN:
+            return _boolean(cell)
         case Kind.CHOICE:
             return _choice(cell, field)
         case Kind.TIME if is_clock(cell):
@@ -217,6 +227,15 @@ def _number_from_text(cell: str, decimal: str) -> int | float:
     if text.lstrip("+-").isdigit():
         return int(text)
     return float(text)
+
+
+def _boolean(cell: object) -> bool:
+    word = str(cell).strip().casefold().removesuffix(".0")
+    if word not in _TRUTH_VALUES:
+        raise CellError(
+            f"expected true or false, yes or no, or 1 or 0, found {quoted(cell)}"
+        )
+    return _TRUTH_VALUES[word]
 
 
 def _choice(cell: object, field: Field) -> str:

@@ -33,6 +33,7 @@ class Kind(Enum):
     NAME = auto()
     NAMES = auto()
     CHOICE = auto()
+    BOOLEAN = auto()
     NUMBER = auto()
     NUMBERS = auto()
     INTEGER = auto()
@@ -70,6 +71,10 @@ class Field:
         Headings that may or may not mean the field, so that the user has to say.
     may_forbid
         Whether a mark such as x may stand for an infinite amount.
+    default
+        The parsed value that a blank stands for, in a field that is not required.
+    refers_to
+        The table among whose names each value must be, in a user's problem.
     """
 
     name: str
@@ -82,6 +87,8 @@ class Field:
     measure: Measure | None = None
     hints: tuple[str, ...] = ()
     may_forbid: bool = False
+    default: object = None
+    refers_to: str = ""
 
     def within(self, group: str) -> "Field":
         """Return the setting that JSON nests as {group: {name: value}}."""

@@ -11,7 +11,7 @@ from staffopt.core.errors import listed, quoted
 from staffopt.core.notes import ignore
 from staffopt.instances import display
 from staffopt.instances.base import Instance
-from staffopt.instances.schema import Floats, Ints, Kind, RawTable
+from staffopt.instances.schema import Floats, Ints, Kind, Layout, RawTable
 from staffopt.instances.table import Table, plain_column
 
 MOST_ROWS_IN_REPR = 50
@@ -71,12 +71,7 @@ class Solution(Sequence[dict[str, Any]]):
     def from_table(cls, instance: Instance, raw: RawTable) -> "Solution":
         """Validate a user's table, and replace its names by the instance's indices."""
         layout = instance.schema.solution
-        wanted = [field.name for field in layout.columns]
-        if raw.columns.keys() > set(wanted):
-            extra = listed(quoted(key) for key in raw.columns if key not in wanted)
-            ignore(raw.origin.source, f"the key {extra}")
-            raw = replace(raw, columns={name: raw.columns[name] for name in wanted})
-        table = Table(layout, raw)
+        table = Table(layout, without_unknown_keys(raw, layout))
 
         columns: dict[str, ArrayLike] = {}
         for field in layout.columns:
@@ -157,6 +152,14 @@ class Solution(Sequence[dict[str, Any]]):
         position = range(len(self))[index]
         return self._rows(slice(position, position + 1))[0]
 
+    def rows(self) -> list[dict[str, Any]]:
+        """Return the solution as the rows of a table."""
+        return self[:]
+
+    def as_json(self) -> Any:
+        """Return the solution as the key `solution` of a JSON document holds it."""
+        return self.rows()
+
     def __len__(self) -> int:
         first_column = next(iter(self._columns.values()))
         return len(first_column)
@@ -173,7 +176,7 @@ class Solution(Sequence[dict[str, Any]]):
         return repr(self[:])
 
     def _repr_html_(self) -> str:
-        return display.html_block("solution", [display.html_table(self)])
+        return display.html_block("solution", [display.html_table(self.rows())])
 
     def _rows(self, part: slice) -> list[dict[str, Any]]:
         columns = []
@@ -185,6 +188,16 @@ class Solution(Sequence[dict[str, Any]]):
                 columns.append([names[index] for index in column[part].tolist()])
         rows = zip(*columns, strict=True)
         return [dict(zip(self._columns, row, strict=True)) for row in rows]
+
+
+def without_unknown_keys(raw: RawTable, layout: Layout) -> RawTable:
+    """Leave out the keys that a solution has beside all its columns, with a note."""
+    wanted = [field.name for field in layout.columns]
+    if not raw.columns.keys() > set(wanted):
+        return raw
+    extra = listed(quoted(key) for key in raw.columns if key not in wanted)
+    ignore(raw.origin.source, f"the key {extra}")
+    return replace(raw, columns={name: raw.columns[name] for name in wanted})
 
 
 def _numbered_labels(labels: Sequence[str]) -> list[int]:

@@ -197,18 +197,18 @@ class Table:
         values.flags.writeable = False
         return values
 
-    def _blank_column(self, field: Field, raw: RawTable) -> Floats | tuple[None, ...]:
+    def _blank_column(self, field: Field, raw: RawTable) -> Floats | tuple[object, ...]:
         """Return the blanks of an absent column, unless that column is required."""
         if field.required and (self._length or raw.header):
             raise InputError(raw.missing(field.name))
         if field.kind in NUMERIC:
-            return np.broadcast_to(np.nan, self._length)
-        return (None,) * self._length
+            return np.broadcast_to(np.array(field.default, dtype=float), self._length)
+        return (field.default,) * self._length
 
     def _parsed(
         self, field: Field, column: Iterable[object], decimal: str
     ) -> list[Any]:
-        """Parse a column cell by cell, with None for a blank."""
+        """Parse a column cell by cell, with the default or None for a blank."""
         if isinstance(column, np.ndarray):
             column = column.tolist()
         values = []
@@ -222,7 +222,7 @@ class Table:
             elif field.required:
                 causes[row] = "the value is missing"
             else:
-                values.append(None)
+                values.append(field.default)
         if causes:
             raise self._column_error(field.name, causes, len(causes))
         return values

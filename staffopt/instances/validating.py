@@ -31,6 +31,8 @@ def validated_settings(schema: Schema, document: Document) -> Mapping[str, Any]:
             if field.required and not _is_near_any(key, unknown_keys):
                 advice = f"add it, or pass --setting {key}=VALUE"
                 obstacle(f"{place}: this setting is missing; {advice}")
+            if field.default is not None:
+                settings[key] = _parsed_setting(field.default, field, ".")
             continue
         # An option has a decimal point, whichever mark the file uses.
         decimal = "." if key in document.overrides else document.decimal

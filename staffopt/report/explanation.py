@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from staffopt.catalog import problem_of
-from staffopt.catalog.parts import Problem
+from staffopt.catalog.problem import Problem
 from staffopt.core.errors import InputError
 from staffopt.core.notes import note
 from staffopt.core.run import Point, catching_interrupts

@@ -11,7 +11,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from staffopt.catalog.parts import Problem
+from staffopt.catalog.problem import Problem
 from staffopt.instances import display
 from staffopt.instances.base import Instance
 from staffopt.report import lessons, steps, terminal

@@ -42,7 +42,7 @@ def description_of(name: str) -> dict[str, Any]:
         "tables": {_name(table): _names(table.columns) for table in schema.tables},
         "solution": _names(schema.solution.columns),
         "methods": methods,
-        "generator": parameters.defaults(problem.generate),
+        "generator": parameters.defaults(problem.generate) if problem.generate else {},
     }
 
 

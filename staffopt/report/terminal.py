@@ -4,7 +4,7 @@ import io
 import re
 import sys
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from rich import box
 from rich.console import Console
@@ -17,6 +17,7 @@ from staffopt.core.errors import counted
 from staffopt.core.notes import ignored_among
 from staffopt.instances import display
 from staffopt.instances.base import Instance
+from staffopt.instances.solution import Solution
 from staffopt.report import progress
 from staffopt.report.cells import Rows, heading, number, percent, shown, used_columns
 from staffopt.running.result import Result
@@ -140,7 +141,12 @@ def show_result(result: Result, most: int | None = SHOWN_ROWS) -> None:
         show_breakdown(result.breakdown, most)
     elif result.solution:
         say("")
-        show_table(result.solution, most)
+        show_table(_rows_of(result.solution), most)
+
+
+def _rows_of(solution: Solution) -> Sequence[dict[str, Any]]:
+    """Return rows to show. A sequence of them may be huge, and is not copied."""
+    return solution.rows() if isinstance(solution, Mapping) else solution
 
 
 def show_breakdown(breakdown: Breakdown, most: int | None = SHOWN_ROWS) -> None:

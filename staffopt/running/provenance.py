@@ -43,9 +43,12 @@ def fingerprint(instance: Instance) -> str:
     """Return a hash of all that an instance holds, except its name.
 
     A convention, such as the rounding rule, counts the same whether it is stated or is
-    the default.
+    the default. A user's definition of the problem counts too.
     """
-    return digest(instance.to_dict() | instance.conventions | {"name": None})
+    content = instance.to_dict() | instance.conventions | {"name": None}
+    if instance.definition is None:
+        return digest(content)
+    return digest(content, instance.definition.digest())
 
 
 @cache

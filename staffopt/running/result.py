@@ -146,8 +146,8 @@ class Result(WithBreakdown):
     def remarks(self) -> list[str]:
         """What the solution does that the user may not expect."""
         if self.solution is None:
-            return []
-        return list(self.instance.remarks_on(self.solution))
+            return self.instance.caveats
+        return [*self.instance.caveats, *self.instance.remarks_on(self.solution)]
 
     @property
     def problem(self) -> str:
@@ -184,7 +184,7 @@ class Result(WithBreakdown):
             "seconds_to_best": self.seconds_to_best,
             "details": self.details,
             "trace": [point._asdict() for point in self.trace],
-            "solution": None if self.solution is None else list(self.solution),
+            "solution": None if self.solution is None else self.solution.as_json(),
             **self.breakdown_keys(),
         }
 
@@ -202,7 +202,7 @@ class Result(WithBreakdown):
             first_table = next(iter(self.breakdown.tables().values()))
             parts.append(display.html_table(first_table, "solution"))
         elif self.solution:
-            parts.append(display.html_table(self.solution, "solution"))
+            parts.append(display.html_table(self.solution.rows(), "solution"))
         parts += display.html_notes(self.notes)
         title = f"{self.instance.name}: {self.status}"
         return display.html_block(title, parts, self.ignored, self.remarks)
@@ -218,10 +218,11 @@ def run_checker(instance: Instance, solution: Solution) -> Verdict:
         verdict = replace(
             verdict, notes=warnings_among(notes), ignored=ignored_among(notes)
         )
+    remarks = [*instance.caveats, *verdict.remarks]
     if verdict.feasible:
-        remarks = list(instance.remarks_on(solution))
-        if remarks:
-            verdict = replace(verdict, remarks=remarks)
+        remarks += instance.remarks_on(solution)
+    if remarks:
+        verdict = replace(verdict, remarks=remarks)
     if verdict.objective is not None and instance.step:
         objective = snap_to_step(verdict.objective, instance.step)
         verdict = replace(verdict, objective=objective)

@@ -12,6 +12,7 @@ import numpy as np
 
 from staffopt.catalog import problem_named, problem_of
 from staffopt.catalog.parts import Formulation, Method, Reasons
+from staffopt.catalog.problem import Problem
 from staffopt.core import clock, parameters
 from staffopt.core.errors import (
     InputError,
@@ -80,11 +81,16 @@ def _seconds(limit: object, what: str) -> float:
     raise InputError(f"{what} must be 0 seconds or more, not {quoted(limit)}")
 
 
-def run_generator(problem: str, seed: int, given: Mapping[str, Any]) -> Instance:
+def run_generator(
+    problem: str | Problem[Any], seed: int, given: Mapping[str, Any]
+) -> Instance:
     """Draw a random instance, with the `given` parameters of the generator."""
-    generator: Callable[..., Instance] = problem_named(problem).generate
+    problem = problem_named(problem)
+    generator: Callable[..., Instance] | None = problem.generate
+    if generator is None:
+        raise InputError(f"{problem.name} has no generator; give it one with generate=")
     rng = np.random.default_rng(whole_number(seed, "the seed", most=math.inf))
-    arguments = parameters.bind(generator, given, f"the {problem} generator")
+    arguments = parameters.bind(generator, given, f"the {problem.name} generator")
     return generator(rng, **arguments)
 
 
@@ -120,16 +126,21 @@ def prepare(
 
     problem = problem_of(instance)
     formulation = method.load()
-    decode = problem.decoder()
-    encode = problem.encoder()
+    decode = problem.decoder_of(method.name)
+    encode = problem.encoder_of(method.name)
     repair = problem.repair() if problem.repair else None
+    audit = problem.audit() if problem.audit else None
 
     def work(run: Run) -> Outcome:
         start = None if run.start is None else encode(instance, run.start)
         matrix = milp.build(formulation, instance, run)
-        return milp.solve(
+        outcome = milp.solve(
             instance, matrix, decode, run, start, driver or highs.solve, repair
         )
+        if audit is not None and outcome.solution is not None:
+            value = outcome.details["model_objective"]
+            audit(instance, method.name, outcome.solution, value)
+        return outcome
 
     return work
 

@@ -10,7 +10,7 @@ from dataclasses import replace
 from typing import Any
 
 from staffopt.catalog import problem_of
-from staffopt.catalog.parts import Problem
+from staffopt.catalog.problem import Problem
 from staffopt.checkers.verdict import Verdict, Violation
 from staffopt.core.errors import InputError, UnsuitableError, unknown
 from staffopt.core.run import OutOfTime, Run, catching_interrupts
@@ -163,7 +163,7 @@ def drop(
     verdict = run_checker(instance, outcome.solution)
     if undecodable:
         verdict = _with_undecodable(verdict, undecodable, matrix.families)
-    return document | verdict.to_dict() | {"solution": list(outcome.solution)}
+    return document | verdict.to_dict() | {"solution": outcome.solution.as_json()}
 
 
 def _describe(dropped: list[Note]) -> dict[str, Any]:

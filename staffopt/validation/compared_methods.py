@@ -7,7 +7,8 @@ from functools import partial
 from typing import Any
 
 from staffopt.catalog import problem_of
-from staffopt.catalog.parts import Heuristic, Problem
+from staffopt.catalog.parts import Heuristic
+from staffopt.catalog.problem import Problem
 from staffopt.core import parameters
 from staffopt.core.errors import InputError, UnsuitableError, quoted, unknown
 from staffopt.core.notes import note

@@ -7,7 +7,17 @@ import pytest
 from staffopt.catalog import PROBLEMS
 from staffopt.core.lazy import LazyPackage
 
-EAGER_PARTS = {"instance_type", "summary", "generate", "tiny", "like", "methods"}
+EAGER_PARTS = {
+    "user_methods",
+    "reference_method",
+    "default_formulation",
+    "instance_type",
+    "summary",
+    "generate",
+    "tiny",
+    "like",
+    "methods",
+}
 
 
 @pytest.mark.parametrize("problem", PROBLEMS.values(), ids=PROBLEMS)

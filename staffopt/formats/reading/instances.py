@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import Any
 
+from staffopt.catalog.problem import Problem
 from staffopt.core import advice
 from staffopt.core.errors import InputError
 from staffopt.core.notes import Note, gathering, note, noting, strictly
@@ -24,7 +25,7 @@ from staffopt.instances.schema import Document
 def read(
     source: Any,
     *,
-    problem: str | None = None,
+    problem: str | Problem[Any] | None = None,
     settings: Mapping[str, Any] | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
@@ -71,13 +72,11 @@ def read_once(
 
     The document is added to `documents`, where it can be examined even after an error.
     """
-    problem = options.get("problem")
-    if problem:
-        problem = problems.proper_name(problem)
+    given = options.get("problem") or getattr(source, "definition", None)
     is_strict = options.get("strict", False)
     earlier_notes = source.all_notes if isinstance(source, Instance) else ()
     notes: list[Note] = []
-    with strictly(is_strict), noting(notes):
+    with problems.reading_for(given) as problem, strictly(is_strict), noting(notes):
         with gathering():
             instance = _instance(source, problem, options, documents)
         if problem not in (None, instance.problem):

@@ -14,6 +14,7 @@ from staffopt.formats.tables import frames, measures, sheets, tabular, unmatched
 from staffopt.formats.tables.tabular import Dialect
 from staffopt.formats.workbooks import workbook
 from staffopt.instances.base import Instance
+from staffopt.instances.custom.variable_solution import VARIABLE_TABLE
 from staffopt.instances.schema import RawTable
 from staffopt.instances.solution import Solution
 
@@ -99,6 +100,8 @@ def _cost_in_json(instance: Instance, parsed: Any) -> Decimal | None:
 def _from_rows(instance: Instance, content: Any, source: str) -> Solution:
     """Read Python data: a table, the problem's shorthand, or a result around either."""
     layout = instance.schema.solution
+    if layout is VARIABLE_TABLE and isinstance(content, Mapping):
+        return _from_variables(instance, content, source)
     is_result = isinstance(content, Mapping) and not any(
         field.name in content for field in layout.columns
     )
@@ -113,7 +116,16 @@ def _from_rows(instance: Instance, content: Any, source: str) -> Solution:
     return _from_table(instance, frames.table(content, layout, source))
 
 
+def _from_variables(instance: Any, content: Mapping[Any, Any], source: str) -> Solution:
+    """Read {variable: {index: value}}, or a result around it."""
+    from staffopt.catalog.custom import variables  # It needs SciPy.
+
+    if content.keys() == {"solution"} or content.keys() >= {"solution", "status"}:
+        return _from_rows(instance, content["solution"], source)
+    return variables.from_mapping(instance, content, source)
+
+
 def _from_table(instance: Instance, table: RawTable) -> Solution:
     layout = instance.schema.solution
     table = unmatched_columns.account_for_lone_table(table, layout)
-    return Solution.from_table(instance, measures.harmonise_table(table, layout))
+    return instance.solution_from(measures.harmonise_table(table, layout))

@@ -235,6 +235,8 @@ def _take_settings(
 
 def _question_a_unit(title: str, sheet: Sheet, layout: Layout) -> None:
     """Question a unit in a name such as 'travel (seconds)', as it names no column."""
+    if title.casefold() == layout.name.casefold():
+        return  # A user's table may itself be called 'days'.
     unit = units.named(headings.parsed(title).aside)
     has_hours = any(field.kind is Kind.HOURS for field in layout.columns)
     usual = units.named("hours" if has_hours else "minutes")

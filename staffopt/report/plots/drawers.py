@@ -10,7 +10,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from staffopt import catalog
+from staffopt.catalog import built_in
 from staffopt.instances.solution import Solution
 from staffopt.report.plots import assignment, ordered, rotation, slots, teams, workforce
 from staffopt.report.plots.routing import relaxation as routing_relaxation
@@ -18,21 +18,21 @@ from staffopt.report.plots.routing import solution as routing_solution
 from staffopt.report.plots.variable_grid import Variables, draw_variable_grid
 
 SOLUTION_DRAWERS: dict[str, Callable[[Figure, Any, Solution], None]] = {
-    catalog.TEAMS.name: teams.draw,
-    catalog.ASSIGNMENT.name: assignment.draw,
-    catalog.ROTATION.name: rotation.draw,
-    catalog.WORKFORCE.name: workforce.draw,
-    catalog.ORDERED.name: ordered.draw,
-    catalog.SLOTS.name: slots.draw,
-    catalog.ROUTING.name: routing_solution.draw,
+    built_in.TEAMS.name: teams.draw,
+    built_in.ASSIGNMENT.name: assignment.draw,
+    built_in.ROTATION.name: rotation.draw,
+    built_in.WORKFORCE.name: workforce.draw,
+    built_in.ORDERED.name: ordered.draw,
+    built_in.SLOTS.name: slots.draw,
+    built_in.ROUTING.name: routing_solution.draw,
 }
 
 # These draw the variables x of our own models in an LP relaxation. A function returns
 # False where a bar chart would serve better, and other problems always get a bar chart.
 RELAXATION_DRAWERS: dict[str, Callable[[Axes, Any, Variables], bool]] = {
-    catalog.ASSIGNMENT.name: draw_variable_grid,
-    catalog.ROTATION.name: draw_variable_grid,
-    catalog.WORKFORCE.name: draw_variable_grid,
-    catalog.SLOTS.name: draw_variable_grid,
-    catalog.ROUTING.name: routing_relaxation.draw_arcs,
+    built_in.ASSIGNMENT.name: draw_variable_grid,
+    built_in.ROTATION.name: draw_variable_grid,
+    built_in.WORKFORCE.name: draw_variable_grid,
+    built_in.SLOTS.name: draw_variable_grid,
+    built_in.ROUTING.name: routing_relaxation.draw_arcs,
 }

@@ -6,6 +6,7 @@ Pyomo's own HiGHS interfaces drop every row when one coefficient is out of range
 import math
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 
 import numpy as np
 import pyomo.environ as pyo
@@ -54,7 +55,8 @@ def matrix_of(model: pyo.Model) -> Matrix:
     constants = {_label(var): _value_nearest_zero(var) for var in without_column}
     if any(map(math.isnan, constants.values())):
         return _infeasible_matrix(maximise)
-    return _assemble(form, objectives, constants)
+    ranges = {_label(var): _range(var) for var in without_column}
+    return replace(_assemble(form, objectives, constants), ranges_without_column=ranges)
 
 
 def load_values(model: pyo.Model, values: Values) -> None:
@@ -238,6 +240,11 @@ def _value_nearest_zero(var: VarData) -> float:
     if low <= high:
         return float(min(max(0, low), high))
     return math.nan
+
+
+def _range(var: VarData) -> tuple[float, float]:
+    """Return the least and the greatest value that a variable may take."""
+    return (var.value, var.value) if var.fixed else _bounds(var)
 
 
 def _bounds(member: VarData | ConstraintData) -> tuple[float, float]:

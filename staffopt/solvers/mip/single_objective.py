@@ -25,7 +25,7 @@ ValidityTest = Callable[[Floats], bool]
 # errors pass, and nothing else does.
 FINE_SPAN = 2.0**17
 MOST_ROUNDS = 30
-_EXACT_ENOUGH = 1e-12  # Values that keep the rows within this share need no polishing.
+ROW_TOLERANCE = 1e-12  # Values keep a row if they miss it by no more than this share.
 _STEP_GAP = 1e-14  # A bound that is rounded to a step must match up to rounding error.
 
 
@@ -73,7 +73,7 @@ def solve_single_objective(
 
 def _usable_start(matrix: Matrix, start: Floats | None) -> Floats | None:
     """Drop an infeasible start, from which HiGHS might trace false bounds."""
-    if start is not None and matrix.is_feasible(start):
+    if start is not None and matrix.is_feasible(start, ROW_TOLERANCE):
         return start
     return None
 
@@ -143,10 +143,10 @@ def _polished(matrix: Matrix, x: Floats) -> Floats | None:
 
     Return None if no values fit.
     """
-    if matrix.is_feasible(x, _EXACT_ENOUGH):
+    if matrix.is_feasible(x, ROW_TOLERANCE):
         return x
     if matrix.integer.all():
-        return x if matrix.is_feasible(x) else None
+        return None
     with_integers_fixed = replace(
         matrix.relaxed(),
         column_low=np.where(matrix.integer, x, matrix.column_low),

@@ -5,7 +5,7 @@ from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from staffopt.catalog.parts import Problem
+from staffopt.catalog.problem import Problem
 from staffopt.core.errors import InputError, UnsuitableError
 from staffopt.core.notes import muted
 from staffopt.core.parameters import whole_number
@@ -174,6 +174,8 @@ def _search(
         shape = problem.tiny(run.rng, size)
         if like is not None and problem.like:
             shape = problem.like(shape, like)
+        if problem.generate is None:
+            raise InputError(f"{problem.name} has no generator")
         instance = problem.generate(run.rng, shape)
 
         found = tester.find_fault(instance, budget.seed + tried)

@@ -13,12 +13,13 @@ from pathlib import Path
 from typing import Any
 
 from staffopt.core.errors import InputError
+from staffopt.core.hashing import digest
 from staffopt.core.run import Point
 from staffopt.formats.files.disk import cause_of
 from staffopt.formats.reading import read_solution
 from staffopt.instances.base import Instance
 from staffopt.instances.outcome import Outcome
-from staffopt.running.provenance import digest, release
+from staffopt.running.provenance import release
 from staffopt.running.result import Result, make_result
 from staffopt.validation.references.releases import rechecked
 
@@ -177,7 +178,7 @@ def row_of(key: str, job_columns: Mapping[str, Any], result: Result) -> dict[str
         row[column] = getattr(result, column)
     row["solution"] = None
     if result.solution is not None:
-        row["solution"] = json.dumps(list(result.solution))
+        row["solution"] = json.dumps(result.solution.as_json())
     row["details"] = json.dumps(result.details)
     row["trace"] = json.dumps(result.trace)
     return row

@@ -137,4 +137,4 @@ def _read(
             solution = read_solution(instance, answer)
     except InputError as error:
         return Attempt(None, seconds, "garbage", f"not a solution: {error}"), None
-    return Attempt(list(solution), seconds), solution
+    return Attempt(solution.as_json(), seconds), solution
