@@ -19,7 +19,6 @@ PROBLEMS: Mapping[str, Problem[Any]] = {
     parts.name: Problem.of_parts(parts)  # type: ignore[arg-type]
     for parts in built_in.ALL
 }
-SCHEMAS = {name: problem.instance_type.schema for name, problem in PROBLEMS.items()}
 
 
 def problem_named(given: str | Problem[Any]) -> Problem[Any]:

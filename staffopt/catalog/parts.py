@@ -109,6 +109,10 @@ class Parts(Generic[InstanceT]):
         Draws the generator's parameters for a small instance of about a given size.
     like
         Changes such parameters to use just the options that a given instance uses.
+    read
+        A user's reader, from a file in their own format to tables and settings.
+    draw
+        A user's function that draws a solution on Matplotlib axes.
     checker
         Tests a solution against the problem's rules, and scores it.
     decoder
@@ -143,6 +147,8 @@ class Parts(Generic[InstanceT]):
     generate: Callable[[np.random.Generator, Any], InstanceT] | None
     tiny: Callable[[np.random.Generator, int], Parameters]
     like: Callable[[Any, InstanceT], Parameters] | None = None
+    read: Callable[..., object] | None = None
+    draw: Callable[..., object] | None = None
     checker: Lazy[Callable[[InstanceT, Solution], Verdict]]
     decoder: Lazy[Callable[[InstanceT, Values], Solution]]
     encoder: Lazy[Callable[[InstanceT, Solution], Values]]

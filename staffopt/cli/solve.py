@@ -60,6 +60,10 @@ def solve(
     (chosen,) = compared_methods(
         [problem_of(instance)], method, method_parameters, iterations=iterations
     )
+    if plot:
+        from staffopt.report.plots.drawers import solution_drawer
+
+        solution_drawer(instance)  # A problem without a picture fails before the run.
     initial = None
     if start is not None:
         loaded = load_solution(instance, start, reading["encoding"], reading["decimal"])

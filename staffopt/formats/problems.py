@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 from decimal import Decimal
+from pathlib import Path
 from typing import Any
 
 from staffopt import catalog
@@ -106,6 +107,11 @@ def schemas() -> Mapping[str, Schema]:
 def instance_type(problem: str) -> type[Instance]:
     """Return the class that validates and holds a problem's instances."""
     return _known()[problem].instance_type
+
+
+def user_reader(problem: str) -> Callable[[Path], object] | None:
+    """Return the function with which a user reads their own format, if any."""
+    return _known()[problem].read
 
 
 def own_formats(problem: str) -> OwnFormats:

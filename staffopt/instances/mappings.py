@@ -88,7 +88,10 @@ def headed(
         raise _no_problem_error(content, source, schemas, likely_problem)
     problem = str(problem).strip().lower()
     if problem not in schemas:
-        raise InputError(f"{source}, problem: {unknown('problem', problem, schemas)}")
+        cause = unknown("problem", problem, schemas)
+        if not nearest(problem, schemas, cutoff=MISSPELLING_SIMILARITY):
+            cause += ". For a problem of your own, pass --problem FILE.py:NAME"
+        raise InputError(f"{source}, problem: {cause}")
 
     if cells.is_blank(content.get("name")):
         return Document(source, problem)

@@ -4,9 +4,9 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from staffopt.catalog import SCHEMAS
 from staffopt.core import notes
 from staffopt.core.errors import InputError
+from staffopt.formats import problems
 from staffopt.formats.tables import tabular
 from staffopt.formats.tables.grids import Grid
 from staffopt.formats.tables.sheets import Sheet
@@ -29,7 +29,7 @@ _DEFAULT_UNITS: dict[Measure | None, str] = {
 def tables_of(document: Document) -> list[Row]:
     """Describe each of the problem's tables that the source has."""
     tables = []
-    for layout in SCHEMAS[document.problem].tables:
+    for layout in problems.schemas()[document.problem].tables:
         raw = document.tables.get(layout.name)
         if raw is None or not (raw.columns or raw.renamed):
             continue
@@ -42,7 +42,8 @@ def tables_of(document: Document) -> list[Row]:
 
 def settings_of(document: Document) -> list[Row]:
     """Describe each setting that has a value, from the source or from an option."""
-    fields = {setting.name: setting for setting in SCHEMAS[document.problem].settings}
+    schema = problems.schemas()[document.problem]
+    fields = {setting.name: setting for setting in schema.settings}
     settings = []
     for key, value in (document.settings | document.overrides).items():
         if cells.is_blank(value):
@@ -80,7 +81,7 @@ def unread_sheets(
     if is_single_sheet and (used or str(path).lower().endswith(".json")):
         return []
 
-    groups = (tabular.SETTINGS, *tabular.groups_of(SCHEMAS.values()))
+    groups = (tabular.SETTINGS, *tabular.groups_of(problems.schemas().values()))
     titles_of_settings = {tabular.named(sheets, group) for group in groups}
     tables = []
     for title, sheet in sheets.items():

@@ -9,6 +9,7 @@ from typing import Any
 from staffopt.core import advice, notes
 from staffopt.core.errors import InputError, counted
 from staffopt.core.notes import NoteKind
+from staffopt.formats import problems
 from staffopt.formats.reading import read, read_once
 from staffopt.instances import display
 from staffopt.instances.base import Instance
@@ -186,6 +187,7 @@ def inspection_of(source: Any, reading: Mapping[str, Any]) -> Inspection:
     if isinstance(source, Instance):
         # A finished instance has no raw tables, so its content is read again.
         content = source.as_written()
+        reading = {**reading, "problem": reading.get("problem") or source.definition}
         earlier_notes = source.all_notes
 
     documents: list[Document] = []
@@ -203,8 +205,9 @@ def inspection_of(source: Any, reading: Mapping[str, Any]) -> Inspection:
         document = documents[0]
         label = document.source
         problem = document.problem
-        tables = inspected_tables.tables_of(document)
-        settings = inspected_tables.settings_of(document)
+        with problems.reading_for(options.get("problem")):
+            tables = inspected_tables.tables_of(document)
+            settings = inspected_tables.settings_of(document)
     if isinstance(source, str | Path):
         used = {table["source"] for table in tables}
         tables += inspected_tables.unread_sheets(source, reading, used)

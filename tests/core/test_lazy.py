@@ -9,6 +9,8 @@ from staffopt.core.lazy import LazyPackage
 
 EAGER_PARTS = {
     "user_methods",
+    "read",
+    "draw",
     "reference_method",
     "default_formulation",
     "instance_type",

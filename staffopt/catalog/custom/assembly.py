@@ -46,6 +46,8 @@ def parts_of(definition: Definition) -> Parts[CustomInstance]:
         or "a problem of your own",
         generate=generator(definition, instance_type),
         tiny=sized,
+        read=definition.read,
+        draw=definition.draw,
         checker=lambda: _module("checking").check,
         decoder=reference.decoder,
         encoder=reference.encoder,

@@ -8,6 +8,7 @@ from staffopt.core.errors import InputError, unknown
 from staffopt.formats import problems
 from staffopt.formats.benchmarks import detection
 from staffopt.formats.files import csv_files, disk, json_files, text
+from staffopt.formats.reading import user_readers
 from staffopt.formats.tables import frames, tabular
 from staffopt.formats.tables.tabular import Dialect
 from staffopt.formats.workbooks import workbook
@@ -46,6 +47,8 @@ def read(
 
     label = str(source)
     path = _example_path(label) or Path(source)
+    if problem and (document := user_readers.read(path, problem, dialect)):
+        return document
     data = None if os.path.isdir(path) else disk.read_bytes(path)
     if data is None or workbook.recognises(data):
         sheets = tabular.sheets_in(path, dialect, data)

@@ -5,19 +5,25 @@ function takes an instance of its own problem's type.
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from staffopt.catalog import built_in
+from staffopt.catalog import built_in, problem_of
+from staffopt.core.errors import InputError
+from staffopt.core.user_files.calling import user_code
+from staffopt.instances.base import Instance
 from staffopt.instances.solution import Solution
 from staffopt.report.plots import assignment, ordered, rotation, slots, teams, workforce
 from staffopt.report.plots.routing import relaxation as routing_relaxation
 from staffopt.report.plots.routing import solution as routing_solution
 from staffopt.report.plots.variable_grid import Variables, draw_variable_grid
 
-SOLUTION_DRAWERS: dict[str, Callable[[Figure, Any, Solution], None]] = {
+Drawer = Callable[[Figure, Any, Solution], None]
+
+SOLUTION_DRAWERS: dict[str, Drawer] = {
     built_in.TEAMS.name: teams.draw,
     built_in.ASSIGNMENT.name: assignment.draw,
     built_in.ROTATION.name: rotation.draw,
@@ -36,3 +42,26 @@ RELAXATION_DRAWERS: dict[str, Callable[[Axes, Any, Variables], bool]] = {
     built_in.SLOTS.name: draw_variable_grid,
     built_in.ROUTING.name: routing_relaxation.draw_arcs,
 }
+
+
+def solution_drawer(instance: Instance) -> Drawer:
+    """Return what draws an instance's solutions, or raise an `InputError`."""
+    if users_function := problem_of(instance).draw:
+        return partial(_draw_with, users_function)
+    if instance.problem not in SOLUTION_DRAWERS:
+        raise InputError(
+            f"{instance.problem} has no picture; for one, give its definition a "
+            "function draw(instance, solution, axes)"
+        )
+    return SOLUTION_DRAWERS[instance.problem]
+
+
+def _draw_with(
+    function: Callable[..., object],
+    figure: Figure,
+    instance: Instance,
+    solution: Solution,
+) -> None:
+    axes = figure.add_subplot()
+    with user_code(f"draw of {instance.problem}"):
+        function(instance, solution, axes)

@@ -43,16 +43,17 @@ def plot(result: Result, path: str | os.PathLike[str] | None = None) -> "Figure"
     'worker'
     """
     from staffopt.report.plots import canvas
-    from staffopt.report.plots.drawers import SOLUTION_DRAWERS
+    from staffopt.report.plots.drawers import solution_drawer
 
     instance = result.instance
+    draw = solution_drawer(instance)
     if result.solution is None:
         raise InputError(
             f"{instance.name}: there is no solution to draw: "
             f"the status is {result.status}"
         )
     with canvas.drawing() as figure:
-        SOLUTION_DRAWERS[instance.problem](figure, instance, result.solution)
+        draw(figure, instance, result.solution)
         line_length = int(TITLE_CHARACTERS_PER_INCH * figure.get_figwidth())
         figure.suptitle(textwrap.fill(_title(result), line_length))
     if path is not None:
