@@ -9,34 +9,53 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 
-class _Pauses(threading.local):
-    depth = 0  # how many nested pauses are under way
-    since = 0.0  # when the outermost of those began
-    total = 0.0  # the length of all finished pauses
+class Clock:
+    """The clock of one thread, which other threads may read."""
+
+    def __init__(self) -> None:
+        self.depth = 0  # how many nested pauses are under way
+        self.since = 0.0  # when the outermost of those began
+        self.total = 0.0  # the length of all finished pauses
+
+    def now(self) -> float:
+        """Return the time in seconds, less all pauses."""
+        if self.depth:
+            return self.since - self.total
+        return time.perf_counter() - self.total
 
 
-_pauses = _Pauses()
+class _PerThread(threading.local):
+    def __init__(self) -> None:
+        self.clock = Clock()
+
+
+_per_thread = _PerThread()
+
+
+def of_this_thread() -> Clock:
+    """Return the calling thread's clock."""
+    return _per_thread.clock
 
 
 def now() -> float:
     """Return the clock's time in seconds. Only differences have a meaning."""
-    if _pauses.depth:
-        return _pauses.since - _pauses.total
-    return time.perf_counter() - _pauses.total
+    return _per_thread.clock.now()
 
 
 def pause() -> None:
     """Stop the clock until the matching call of `resume`. Pauses may be nested."""
-    _pauses.depth += 1
-    if _pauses.depth == 1:
-        _pauses.since = time.perf_counter()
+    clock = _per_thread.clock
+    if clock.depth == 0:
+        clock.since = time.perf_counter()
+    clock.depth += 1
 
 
 def resume() -> None:
     """End the latest pause."""
-    _pauses.depth -= 1
-    if _pauses.depth == 0:
-        _pauses.total += time.perf_counter() - _pauses.since
+    clock = _per_thread.clock
+    clock.depth -= 1
+    if clock.depth == 0:
+        clock.total += time.perf_counter() - clock.since
 
 
 @contextmanager

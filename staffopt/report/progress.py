@@ -11,6 +11,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from staffopt.core import clock
 from staffopt.core.errors import format_number, notices
 from staffopt.core.run import Point, progress
 
@@ -32,8 +33,9 @@ class _Display(logging.Handler):
         self._seen: set[str] = set()
         self._label = ""
         self._figures = ""
-        self._started_at = time.monotonic()
-        self._logged_at = self._started_at
+        self._clock = clock.of_this_thread()  # It stands still during compilation.
+        self._started_at = self._clock.now()
+        self._logged_at = time.monotonic()
 
     def emit(self, record: logging.LogRecord) -> None:
         message = record.getMessage()
@@ -54,7 +56,8 @@ class _Display(logging.Handler):
         An empty label takes the progress line away.
         """
         if point is None:
-            self._started_at = time.monotonic()
+            self._clock = clock.of_this_thread()
+            self._started_at = self._clock.now()
             self._figures = ""
         else:
             best = _figure("best", point.objective)
@@ -70,12 +73,20 @@ class _Display(logging.Handler):
             now = time.monotonic()
             if not self._label or now - self._logged_at < delay:
                 continue
-            line = f"{self._label}: {now - self._started_at:.0f} s{self._figures}"
+            line = self._line()
             if self._is_terminal:
                 self._write(line)
             else:
                 self._write(f"{line}\n")
                 self._logged_at = now
+
+    def _line(self) -> str:
+        """Word the progress, with the seconds that count toward the method's time."""
+        seconds = max(self._clock.now() - self._started_at, 0)
+        line = f"{self._label}: {seconds:.0f} s{self._figures}"
+        if self._clock.depth:
+            line += " (loading or compiling code)"
+        return line
 
     def _write(self, text: str) -> None:
         if self._is_terminal:
