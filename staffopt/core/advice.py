@@ -32,6 +32,8 @@ def advised(
         fixable = [each for each in remaining if not tried.issuperset(each.fixes)]
         if not fixable:
             break
+        # A setting may be missing only until a sheet or a column gets its right name.
+        fixable = [each for each in fixable if not _adds_a_setting(each)] or fixable
         # The other errors may only follow from these. If not, they will come again.
         fixed += fixable
         fixes += [fix for each in fixable for fix in each.fixes]
@@ -77,6 +79,10 @@ def target_of(option: str, value: str) -> tuple[str, str]:
         return option, value
     name = value.rpartition("=")[0]
     return option, " ".join(name.split()).casefold()
+
+
+def _adds_a_setting(obstacle: Obstacle) -> bool:
+    return any(fix.startswith("--setting ") for fix in obstacle.fixes)
 
 
 def _last_of_each(fixes: Iterable[str]) -> list[str]:

@@ -22,6 +22,7 @@ class Note(str):
 
     kind: NoteKind = "guessed"
     subject = ""  # what was ignored, in the words of the verdict
+    assumption = ""  # a guess that decides which problem is solved, in the same words
     fixes: Sequence[str] = ()  # the options that would make the note needless
 
 
@@ -38,6 +39,16 @@ def note(message: str, *fixes: str) -> None:
     if not isinstance(message, Note):  # a note that is repeated keeps its kind
         message = _new_note(message, "guessed", fixes=fixes)
     _record(message)
+
+
+def note_assumption(message: str, *fixes: str, in_verdict: str = "") -> None:
+    """Report a guess that decides which problem is solved.
+
+    The verdict repeats it, in the shorter words of `in_verdict` if there are any.
+    """
+    new = _new_note(message, "guessed", fixes=fixes)
+    new.assumption = in_verdict or message
+    _record(new)
 
 
 def ignore(place: str, what: str, why: str = "", fixes: Sequence[str] = ()) -> None:
@@ -71,6 +82,12 @@ def ignored_among(notes: Iterable[str]) -> list[str]:
     """Return the place and the name of each thing that was ignored or left out."""
     subjects = (each.subject for each in notes if isinstance(each, Note))
     return list(dict.fromkeys(filter(None, subjects)))
+
+
+def assumptions_among(notes: Iterable[str]) -> list[str]:
+    """Return the guesses that decide which problem is solved, as a verdict has them."""
+    assumptions = (each.assumption for each in notes if isinstance(each, Note))
+    return list(dict.fromkeys(filter(None, assumptions)))
 
 
 def kind_of(message: str) -> NoteKind:

@@ -64,9 +64,12 @@ def html_block(
     )
 
 
-def caveats(ignored: Sequence[str], remarks: Sequence[str] = ()) -> list[str]:
+def caveats(
+    ignored: Sequence[str], remarks: Sequence[str] = (), assumptions: Sequence[str] = ()
+) -> list[str]:
     """Word the lines that follow a status wherever it is shown."""
     lines = [f"ignored: {subject}" for subject in ignored]
+    lines += [f"assumed: {assumption}" for assumption in assumptions]
     lines += [f"remark: {remark}" for remark in remarks]
     return lines
 

@@ -283,8 +283,9 @@ def test_advice_does_not_turn_a_rule_into_another(cli, heading):
     found = staffopt.inspect(
         day(tasks=f"name,x,y,open,duration,{heading}\na,3,4,08:00,45,10:00\n")
     )
-    assert found.options in ({}, {"rename": {heading: ""}})
-    assert f"{heading}=close" not in " ".join(found.obstacles + found.notes)
+    assert found.options == {}
+    assert f"{heading}=close' (the latest start)" in found.obstacles[0]
+    assert f"{heading}=finish_by' (the time by which" in found.obstacles[0]
 
 
 def test_advice_does_not_take_another_word_for_a_misspelling(cli):
@@ -310,8 +311,8 @@ def test_clock_times_are_not_ignored_unasked_where_there_is_no_window(cli):
     found = staffopt.inspect(
         day(tasks="name,x,y,duration,Arrive from\na,3,4,45,10:00\n")
     )
-    assert "'Arrive from' holds clock times" in found.obstacles[0]
-    assert found.options == {"rename": {"Arrive from": ""}}
+    assert "'Arrive from' holds times" in found.obstacles[0]
+    assert found.options == {}
 
 
 def test_bad_cells_of_every_table_and_setting_are_listed_together(cli):

@@ -8,8 +8,10 @@ there the way leads through these modules:
 2. `sheets` reads a list, with one record a row. `grids` reads a matrix, with
    `grid_labels` for its edges and `grid_values` for its cells. Both use `headings` to
    match columns, and `totals` to find rows of sums.
-3. `routing_sheets` and `routing_times` rewrite the habits of dispatchers.
-4. `unmatched_columns` reports the columns that remain, or refuses them.
+3. `routing_sheets` rewrites the habits of dispatchers, with `routing_times`,
+   `times_of_day` and `ticked_skills`.
+4. `unmatched_columns` reports the columns that remain, or refuses them. `time_columns`
+   asks what a column of times means.
 5. `measures` converts amounts to common units. It gets them from `amounts`, which knows
    the `units`, and asks `plain_times` about times without a unit.
 

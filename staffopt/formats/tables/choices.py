@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from staffopt.core.errors import InputError, listed, quoted
-from staffopt.core.notes import leave_out, note
+from staffopt.core.notes import leave_out, note, note_assumption
 
 
 @dataclass
@@ -83,27 +83,31 @@ def choose(
     readings
         The values of --assume that settle the matter, each with its meaning.
     guess
-        The reading to take, with a note, if the user assumes none. Without a guess,
-        that case is an error, which advises the first reading.
+        The reading to take if the user assumes none, which a note and the verdict
+        then say. Without a guess, that case is an error, which advises the first
+        reading.
     """
     if assumed := _assumed_among(readings, place):
         return assumed
 
-    others = [
-        f"--assume {reading} ({meaning})"
+    options = {
+        f"--assume {reading}": meaning
         for reading, meaning in readings.items()
         if reading != guess and are_offered()
-    ]
+    }
+    others = [f"{option} ({meaning})" for option, meaning in options.items()]
     message = f"{place}: {ambiguity}"
     if guess is None:
         if others:
             lead = "to choose," if len(readings) > 1 else "or else"
             message += f"; {lead} pass {listed(others, 'or')}"
         raise InputError(message, fixes=[f"--assume {next(iter(readings))}"])
+    in_verdict = f"{message}; {readings[guess]}"
     message += f"; assuming {guess} ({readings[guess]})"
     if others:
         message += f". Otherwise pass {listed(others, 'or')}"
-    note(message, f"--assume {guess}")
+        in_verdict += f". Otherwise pass {listed(options, 'or')}"
+    note_assumption(message, f"--assume {guess}", in_verdict=in_verdict)
     return guess
 
 
@@ -135,14 +139,19 @@ def renaming(name: Any, meaning: str = "") -> str:
     return f"--rename {' '.join(str(name).split())}={meaning}"
 
 
+def quoted_renaming(name: Any, meaning: str = "") -> str:
+    """Return the same option as `renaming` does, quoted for a message and a shell."""
+    old = str(name).replace("'", "'\\''")
+    return f"--rename '{old}={meaning}'"
+
+
 def how_to_rename(name: Any, meaning: str | None) -> str:
     """Word the end of a message about a name that may stand for `meaning`."""
     if not are_offered():
         return ""
-    old = str(name).replace("'", "'\\''")  # as a shell needs it between quotes
-    omission = f"--rename '{old}=' leaves it out"
+    omission = f"{quoted_renaming(name)} leaves it out"
     if meaning:
-        return f"; --rename '{old}={meaning}' uses it, and {omission}"
+        return f"; {quoted_renaming(name, meaning)} uses it, and {omission}"
     return f"; {omission}"
 
 

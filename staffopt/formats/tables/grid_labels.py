@@ -256,6 +256,12 @@ def _is_rising(edge: Sequence[Any]) -> bool:
 def _without_totals(sheet: Sheet, labels: GridLabels) -> GridLabels:
     rows = list(labels.down)
     columns = list(labels.across)
+    totals.question_sums_at_both_edges(
+        sheet.source,
+        list(labels.down.values()),
+        list(labels.across.values()),
+        lambda row, column: sheet.cell(rows[row], columns[column]),
+    )
     total_columns = totals.lines_to_omit(
         list(labels.across.values()),
         lambda index: sheet.column(columns[index], rows),

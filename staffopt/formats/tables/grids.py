@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from staffopt.core.errors import InputError, listed, quoted
-from staffopt.core.notes import note, remark
+from staffopt.core.notes import note, note_assumption, remark
 from staffopt.formats.tables import (
     choices,
     grid_labels,
@@ -190,7 +190,7 @@ def _without_idle_marks(source: str, entries: list[Entry]) -> list[Entry]:
     for half in (-1, 1):
         marks = [word(entry.cell) for entry, side in with_sides if side == half]
         if len(marks) > 2 and DASHES.issuperset(marks):
-            note(
+            note_assumption(
                 f"{source}: the dashes that fill one half of the grid are read as "
                 "blanks, not as forbidden roads"
             )

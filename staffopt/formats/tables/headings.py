@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -23,6 +23,8 @@ _HARMLESS = re.compile(
 _CAMEL_CASE_GAP = re.compile(r"(?<=[a-z])(?=[A-Z])")
 _BRACKETED = re.compile(r"(.*\S)\s*[(\[]([^)\]]*)[)\]]\W*", re.S)
 _NOT_UNITS_AT_THE_END = ("day", "week", "second")  # 'longest day' states no unit
+# Files of earlier releases have only so many of a table's columns.
+_EARLIER_WIDTHS = {"tasks": (8, 10), "technicians": (4,)}
 _LONGEST = 200  # characters of a heading that are looked at
 
 
@@ -100,6 +102,16 @@ def matched(row: Sequence[Any], layout: Layout) -> dict[int, str]:
         for index, fit in fits.items()
         if fit.distance == closest[fit.field]
     }
+
+
+def are_as_we_write_them(row: Iterable[Any], layout: Layout) -> bool:
+    """Tell whether a header has every field, in order and by name, as our files do.
+
+    The values in our own files mean what they say, however odd they may look.
+    """
+    names = [field.name for field in layout.columns]
+    widths = (len(names), *_EARLIER_WIDTHS.get(layout.name, ()))
+    return list(row) in [names[:width] for width in widths]
 
 
 def is_remark(heading: Any) -> bool:

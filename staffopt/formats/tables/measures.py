@@ -31,7 +31,7 @@ def harmonise(document: Document, schema: Schema) -> None:
     found += settings
     for amounts in found:
         _honour_rate(amounts, document, schema)
-    plain_times.settle(_measuring(Measure.MINUTES, found), document.source)
+    plain_times.settle(_measuring(Measure.MINUTES, found), document)
 
     lengths = _measuring(Measure.LENGTH, found)
     coordinates = (document.settings | document.overrides).get("coordinates")

@@ -3,10 +3,12 @@
 import re
 
 from staffopt.core.errors import listed
-from staffopt.formats.tables import choices, units
+from staffopt.core.notes import remark
+from staffopt.formats.tables import choices, times_of_day, units
 from staffopt.formats.tables.amounts import HOURS, Amounts
 from staffopt.formats.tables.units import Unit
 from staffopt.instances import cells
+from staffopt.instances.schema import Document
 
 _IN_A_TITLE = re.compile(
     r"\b(?:in|are|units?\W)\s*(hours|hrs|seconds|secs|days)\b|\s[(\[](\w+)[)\]]", re.I
@@ -15,10 +17,15 @@ _IN_A_TITLE = re.compile(
 _LONGEST_DAY = 24
 _LONGEST_TASK = 8
 _TWO_DAYS = 2880  # minutes
+_TWO_WEEKS = 14 * 1440
 
 
-def settle(times: list[Amounts], source: str) -> None:
-    """Question plain times beside a title with a unit, clock times or other units."""
+def settle(times: list[Amounts], document: Document) -> None:
+    """Question plain times beside a title with a unit, clock times or other units.
+
+    Times that all look like hours of the day are questioned too.
+    """
+    source = document.source
     for amounts in times:
         unit = _unit_in_title(amounts.table.title)
         if unit and amounts.plain():
@@ -31,8 +38,14 @@ def settle(times: list[Amounts], source: str) -> None:
     others = [unit for amounts in times for unit in amounts.stated if unit.size != 1]
     if others:
         suspects = _with_plain_numbers(times)
+        if _are_evidently_minutes(times, others[0]):
+            remark(f"{source}: the times without a unit are read as minutes")
+            return
         guess = "minutes" if _fit_minutes(suspects, others[0]) else None
         _ask(source, suspects, others[0], guess)
+    elif times_of_day.is_made_by_hand(document) and _are_hours_of_the_day(times):
+        suspects = list(filter(_could_be_hours, _with_plain_numbers(times)))
+        _ask(source, suspects, HOURS, guess="minutes")
 
 
 def _ask(source: str, suspects: list[Amounts], unit: Unit, guess: str | None) -> None:
@@ -48,12 +61,52 @@ def _ask(source: str, suspects: list[Amounts], unit: Unit, guess: str | None) ->
 
 
 def _with_plain_numbers(times: list[Amounts]) -> list[Amounts]:
-    return [amounts for amounts in times if amounts.plain()]
+    """Return the columns to question. A number among clock times is refused later."""
+    return [
+        amounts
+        for amounts in times
+        if amounts.plain() and not any(map(cells.is_clock, amounts.cells))
+    ]
+
+
+def _is_moment(amounts: Amounts) -> bool:
+    return amounts.field.low < 0  # A length of time cannot be negative.
+
+
+def _are_hours_of_the_day(times: list[Amounts]) -> bool:
+    """Tell whether every moment is a plain number that could be a working hour."""
+    moments = list(filter(_is_moment, times))
+    if any(amounts.stated for amounts in moments):
+        return False
+    found = [amounts.number(cell) for amounts in moments for cell in amounts.cells]
+    numbers = [number for number in found if number is not None]
+    if not numbers or max(numbers) > _LONGEST_DAY:
+        return False
+    return min(numbers) >= times_of_day.EARLIEST_USUAL_HOUR or choices.is_given("hours")
+
+
+def _are_evidently_minutes(times: list[Amounts], other: Unit) -> bool:
+    """Tell whether a unit beside each duration leaves the plain moments in no doubt.
+
+    Such a unit, like a duration of 1:30, speaks only of its own cell. The moments must
+    span at most two days as minutes, and over two weeks in the `other` unit.
+    """
+    if choices.is_given(other.name) or choices.is_given("minutes"):
+        return False
+    for amounts in times:
+        if amounts.unit or (_is_moment(amounts) and amounts.stated):
+            return False
+    suspects = _with_plain_numbers(times)
+    if not suspects or not all(map(_is_moment, suspects)):
+        return False
+    if any(map(_could_be_hours, suspects)):
+        return False
+    latest = max(max(amounts.plain()) for amounts in suspects)
+    return latest <= _TWO_DAYS and latest * other.size > _TWO_WEEKS
 
 
 def _has_clock_times(amounts: Amounts) -> bool:
-    is_moment = amounts.field.low < 0  # a length of time cannot be negative
-    return is_moment and any(map(cells.is_clock, amounts.cells))
+    return _is_moment(amounts) and any(map(cells.is_clock, amounts.cells))
 
 
 def _unit_in_title(title: str) -> Unit | None:

@@ -6,7 +6,14 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from staffopt.core.errors import InputError, listed, quoted
-from staffopt.core.notes import ignore, note, obstacle, remark
+from staffopt.core.notes import (
+    ignore,
+    leave_out,
+    note,
+    note_assumption,
+    obstacle,
+    remark,
+)
 from staffopt.formats.tables import choices, headings, totals, units, unmatched_columns
 from staffopt.instances.cells import is_blank
 from staffopt.instances.schema import NUMERIC, Layout, Origin, RawTable
@@ -165,6 +172,7 @@ def read_table(sheet: Sheet, layout: Layout) -> RawTable:
     body = _record_rows(sheet, header, skips_repeated_header=needs_number)
     side = min(matches.keys() - numeric, default=0)
     body = without_totals(sheet, body, side, numeric)
+    body = _without_doubtful_footnotes(sheet, layout, header, body)
     if layout.grid and layout.required:
         body = _without_forbidden_pairs(sheet, body, numeric)
 
@@ -226,7 +234,7 @@ def decimal_mark(sheet: Sheet, origin: Origin, columns: Iterable[Sequence[Any]])
             )
         if mark == ",":
             message = f"{place} is read with a decimal comma. --decimal overrides this"
-            note(message, "--decimal ,")
+            note_assumption(message, "--decimal ,")
     return customary
 
 
@@ -268,6 +276,39 @@ def _record_rows(sheet: Sheet, header: int, skips_repeated_header: bool) -> list
         else:
             records.append(row)
     return records
+
+
+def _without_doubtful_footnotes(
+    sheet: Sheet, layout: Layout, header: int, body: list[int]
+) -> list[int]:
+    """Ask whether rows with only a name, among fuller rows, are records or remarks."""
+    required = required_columns(layout)
+    if len(required) != 1 or not choices.are_offered():
+        return body
+    if headings.are_as_we_write_them(filled(sheet.rows[header]), layout):
+        return body
+    matches = headings.matched(sheet.rows[header], layout)
+    optional = [index for index, name in matches.items() if name not in required]
+    full = [row for row in body if filled(sheet.cell(row, k) for k in optional)]
+    if not full:
+        return body
+    bare = [row for row in body if row > full[0] and len(filled(sheet.rows[row])) == 1]
+    bare = sorted(set(bare) - set(full))
+    # Bare names throughout a list only show that the other columns are seldom used.
+    if not bare or (len(bare) > len(full) and bare[0] < full[-1]):
+        return body
+
+    names = [quoted(filled(sheet.rows[row])[0]) for row in bare]
+    ambiguity = f"below fuller rows, nothing stands beside {listed(names)}"
+    readings = {
+        "records": f"each such row is one of the {layout.name}",
+        "footnotes": "each such row is left out",
+    }
+    if choices.choose(sheet.at(bare[0]), ambiguity, readings, "records") == "records":
+        return body
+    for row, name in zip(bare, names, strict=True):
+        leave_out(sheet.at(row), name)
+    return sorted(set(body) - set(bare))
 
 
 def _is_spaced_list(sheet: Sheet, first: int) -> bool:

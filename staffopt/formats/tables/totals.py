@@ -1,12 +1,14 @@
 """Rows and columns of totals or means, which would pass for one more person or post.
 
-Only a label raises the suspicion. Numbers alone never do, as they can add up by chance.
-"Line" stands for a row or a column.
+Only a label can get a line refused, as numbers can add up by chance. "Line" stands for
+a row or a column.
 """
 
+import math
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -91,6 +93,37 @@ def lines_to_omit(
             left_out.add(index)
             leave_out(place(index), f"the {what} {quoted(label)}")
     return left_out
+
+
+def question_sums_at_both_edges(
+    place: str, down: Sequence[Any], across: Sequence[Any], cell: Callable[..., Any]
+) -> None:
+    """Note a grid whose last row and last column both hold exact sums.
+
+    `down` and `across` are the labels, and `cell` takes an index into each.
+    """
+    if min(len(down), len(across)) < 3 or choices.is_given("totals"):
+        return
+    if _is_suspect(down[-1], in_grid=True) and _is_suspect(across[-1], in_grid=True):
+        return  # Their labels have been questioned already.
+    rows = range(len(down))
+    columns = range(len(across))
+    lines = chain(
+        ([cell(row, column) for column in columns] for row in rows[:-1]),
+        ([cell(row, column) for row in rows] for column in columns[:-1]),
+    )
+    if all(map(_ends_in_its_sum, lines)):
+        ambiguity = (
+            f"the last row, {quoted(down[-1])}, and the last column, "
+            f"{quoted(across[-1])}, hold the sums of the others"
+        )
+        readings = {"totals": "leave them out", "no-totals": "they are data"}
+        choices.choose(place, ambiguity, readings, guess="no-totals")
+
+
+def _ends_in_its_sum(line: Sequence[Any]) -> bool:
+    *others, last = map(_value, line)
+    return last != 0 and math.isclose(np.nansum(others), last)
 
 
 def _is_suspect(label: Any, in_grid: bool) -> bool:

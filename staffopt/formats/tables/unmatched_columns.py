@@ -8,7 +8,7 @@ from typing import Any
 
 from staffopt.core.errors import InputError, listed, nearest, quoted
 from staffopt.core.notes import ignore, note, obstacle
-from staffopt.formats.tables import choices
+from staffopt.formats.tables import choices, time_columns
 from staffopt.formats.tables.headings import (
     folded,
     in_brackets,
@@ -16,23 +16,22 @@ from staffopt.formats.tables.headings import (
     matched,
     words_of,
 )
-from staffopt.instances.cells import is_blank, is_clock
+from staffopt.instances.cells import is_blank
 from staffopt.instances.schema import NUMERIC, Field, Layout, RawTable
 
 _CARRIES_A_RULE = "seems to carry a rule that this table does not have"
 # Ignoring a column under such a heading would drop a rule of the user's problem.
 _RULE = re.compile(
-    r"^(max|min|maximum|minimum|must|only|not|no later|cannot)\b"
-    r"|\b(limit|deadline|overtime|precedence|predecessors?|successors?|depends"
+    r"^(max|min|maximum|minimum|must|only|not|cannot)\b"
+    r"|\b(limit|overtime|precedence|predecessors?|successors?|depends"
     r"|forbidden|excluded?|incompatible|conflicts?|mandatory|(un)?availab\w+"
-    r"|(un)?qualified|(dis)?allowed|eligible|skills?|levels?|capacity|windows?|hourly"
+    r"|(un)?qualified|(dis)?allowed|eligible|skills?|levels?|capacity|hourly"
     r"|per (hour|km|mile))\b"
-    r"|^(after|before|absent|present|active|optional|fixed|locked|pick ?up|delivery"
+    r"|^(absent|present|active|optional|fixed|locked|pick ?up|delivery"
     r"|release( time)?|days? off|rate)$"
     r"|^(sick|ill|away|off|(on )?(leave|holiday|vacation)|range( km| miles)?"
     r"|speed( km h| mph)?)$"
-    r"|^(latest|earliest) (finish|end|completion)"
-    r"|^(finish|complete|done|end) (by|before)"
+    rf"|{time_columns.LIMIT_IN_TIME.pattern}"
 )
 
 
@@ -92,12 +91,14 @@ def account_for(table: RawTable, layout: Layout) -> None:
     ignored = []
     for heading, column in table.unmatched.items():
         cause, meaning = _objection(heading, column, layout, absent)
-        if cause:
+        if not meaning and _needs_a_time_field(heading, column, layout, absent):
+            time_columns.ask_for_meaning(table, heading, layout, absent)
+        elif cause:
             _refuse(table, heading, cause, meaning)
         else:
             ignored.append(heading)
     if ignored:
-        _mention_ignored(table, ignored, absent)
+        _mention_ignored(table, layout, ignored, absent)
 
 
 def _account_for_asides(table: RawTable, layout: Layout) -> None:
@@ -115,17 +116,36 @@ def _account_for_asides(table: RawTable, layout: Layout) -> None:
             )
 
 
-def _mention_ignored(table: RawTable, ignored: list[str], absent: list[Field]) -> None:
+def _needs_a_time_field(
+    heading: str, column: Sequence[Any], layout: Layout, absent: Sequence[Field]
+) -> bool:
+    """Tell whether a column of times seems to be a rule, or the only window given."""
+    if layout.unsupported_rule(heading):
+        return False
+    lacks_window = {"open", "close"} <= {field.name for field in absent}
+    if not (lacks_window or is_a_rule(heading)):
+        return False
+    return time_columns.may_fill_a_gap(heading, column, layout, absent)
+
+
+def _mention_ignored(
+    table: RawTable, layout: Layout, ignored: list[str], absent: list[Field]
+) -> None:
+    """Name the ignored columns. No advice drops one that may be half of a window."""
     hints = []
+    droppable = dict.fromkeys(ignored)
     for heading, field in product(ignored, absent):
         if folded(heading) in field.hints:
             option = quoted(f"{heading}={field.name}")
             hints.append(
                 f"if {quoted(heading)} means {field.name}, pass --rename {option}"
             )
+            column = table.unmatched[heading]
+            if time_columns.may_fill_a_gap(heading, column, layout, [field]):
+                droppable.pop(heading, None)
     noun = "the column" if len(ignored) == 1 else "the columns"
     names = listed(map(quoted, ignored), most=len(ignored))
-    fixes = [choices.renaming(table.as_written(heading)) for heading in ignored]
+    fixes = [choices.renaming(table.as_written(heading)) for heading in droppable]
     ignore(table.origin.source, f"{noun} {names}", "; ".join(hints), fixes)
 
 
@@ -149,10 +169,6 @@ def _objection(
         return f"{name} {_CARRIES_A_RULE}", ""
     if intended := _misspelt(folded(heading), absent):
         return f"unknown column {name}; did you mean {intended!r}?", intended
-    lacks_window = {"open", "close"} <= {field.name for field in absent}
-    if lacks_window and any(map(is_clock, column[:100])):
-        cause = f"{name} holds clock times, and there is no 'open' or 'close'"
-        return f"{cause}; if it is one of them, head it so or use --rename", ""
     return "", ""
 
 

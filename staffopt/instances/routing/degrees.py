@@ -5,11 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from staffopt.core.errors import InputError
 from staffopt.core.notes import note
+from staffopt.instances.cells import is_blank
 from staffopt.instances.routing.tables import DEGREES, DEPOT
 from staffopt.instances.schema import Document, Floats, RawTable, split_camel_case
 
 EARTH_RADIUS = 6371.0088  # km
+_EXAMPLE_SPEED = "--setting speed=30"
 
 
 def adopt_degrees(document: Document) -> None:
@@ -31,6 +34,31 @@ def adopt_degrees(document: Document) -> None:
             "so distances are in kilometres",
             "--setting coordinates=degrees",
         )
+
+
+def require_speed(document: Document) -> None:
+    """Refuse degrees without a speed, if the document gives no travel times at all.
+
+    This needs no valid table, so it can be reported along with any other error.
+    """
+    given = document.settings | document.overrides
+    in_degrees = str(given.get("coordinates")).strip().lower() == "degrees"
+    if not in_degrees or not is_blank(given.get("speed")):
+        return
+    travel = document.tables.get("travel")
+    if travel is None or (
+        "distance" in travel.columns and "time" not in travel.columns
+    ):
+        raise missing_speed(document.source)
+
+
+def missing_speed(source: str) -> InputError:
+    """Return the error for an instance in degrees that has no speed."""
+    return InputError(
+        f"{source}, speed: degrees need it, in km/h; add it, or pass "
+        f"{_EXAMPLE_SPEED}, with your crew's average in place of 30",
+        fixes=[_EXAMPLE_SPEED],
+    )
 
 
 def great_circle_distances(longitude: Floats, latitude: Floats) -> Floats:

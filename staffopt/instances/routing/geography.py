@@ -9,7 +9,7 @@ import numpy as np
 
 from staffopt.core.errors import InputError, format_number, listed, quoted
 from staffopt.core.notes import note
-from staffopt.instances.routing.degrees import great_circle_distances
+from staffopt.instances.routing.degrees import great_circle_distances, missing_speed
 from staffopt.instances.routing.tables import DEPOT
 from staffopt.instances.routing.travel_table import (
     TravelMatrices,
@@ -23,7 +23,6 @@ MOST_PLACES = 5000
 MINUTES_PER_HOUR = 60
 # A product may fall just short of the integer that it stands for, as 2.3 * 10 does.
 ROUNDING_TOLERANCE = 1e-9
-_EXAMPLE_SPEED = "--setting speed=30"
 
 
 class Geography:
@@ -229,11 +228,7 @@ class Geography:
         place = f"{self._source}, speed"
         if "speed" not in self._settings:
             if self.in_degrees and not has_times:
-                raise InputError(
-                    f"{place}: degrees need it, in km/h; add it, or pass "
-                    f"{_EXAMPLE_SPEED}, with your crew's average in place of 30",
-                    fixes=[_EXAMPLE_SPEED],
-                )
+                raise missing_speed(self._source)
         elif not self.in_degrees:
             raise InputError(
                 f"{place}: it is for coordinates in degrees; "
@@ -267,7 +262,6 @@ def _refuse_times_as_places(crew: Table, place_names: list[str]) -> None:
         for row, name in enumerate(crew[column]):
             if name and name not in place_names and re.fullmatch(r"\d+:\d\d.*", name):
                 cause = (
-                    f"{quoted(name)} is no place; a shift's times are open and close, "
-                    "as with --rename start=open --rename end=close"
+                    f"{quoted(name)} is no place; a shift's times are open and close"
                 )
                 raise crew.error(row, column, cause)

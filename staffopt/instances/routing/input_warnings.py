@@ -13,6 +13,8 @@ from staffopt.instances.table import Table
 if TYPE_CHECKING:
     from staffopt.instances.routing.instance import Routing
 
+_NOON = 12 * 60
+
 
 def about(instance: "Routing", tasks: Table, crew: Table) -> Iterator[str]:
     """Yield the warnings about an instance's settings, tasks and crew."""
@@ -93,10 +95,46 @@ def _out_of_reach(instance: "Routing", tasks: Table) -> Iterator[str]:
     # A detour may be quicker than the direct road, but searching for one is slow.
     if is_suspect.any():
         is_suspect &= ~instance.data.able.any(axis=0)
-    rows = np.flatnonzero(is_suspect[1:]).tolist()
-    if not rows:
+    if not is_suspect.any():
         return
+    is_off_hours = is_suspect & ~_opens_in_working_hours(instance)
+    if rows := np.flatnonzero(is_off_hours[1:]).tolist():
+        yield _outside_working_hours(instance, tasks, rows)
+    is_too_far = is_suspect & ~is_off_hours
+    if rows := np.flatnonzero(is_too_far[1:]).tolist():
+        yield _too_far_or_heavy(instance, tasks, rows)
 
+
+def _opens_in_working_hours(instance: "Routing") -> Flags:
+    """Return, by node, whether its window meets the shift of someone qualified."""
+    has_begun = instance.types.open[:, None] <= instance.close
+    has_not_ended = instance.types.close[:, None] >= instance.open
+    return (instance.qualifications.may_serve & has_begun & has_not_ended).any(axis=0)
+
+
+def _outside_working_hours(instance: "Routing", tasks: Table, rows: list[int]) -> str:
+    """Word the warning about tasks whose windows meet no qualified person's shift."""
+    node = rows[0] + 1
+    warning = (
+        f"{tasks.origin.at(rows[0])}: always left out, as nobody qualified is at work "
+        f"during its window: {_names(tasks, rows)}"
+    )
+    closes = instance.close[node]
+    qualified = instance.types[instance.qualifications.may_serve[:, node]]
+    if closes < qualified.open.min():
+        warning += (
+            f". {quoted(instance.tasks[rows[0]])} closes at "
+            f"{instance.format_time(closes)}, and work begins at "
+            f"{instance.format_time(qualified.open.min())}"
+        )
+        if instance.has_clock_times and closes < _NOON:
+            afternoon = instance.format_time(closes + _NOON)
+            warning += f"; for the afternoon, write {afternoon}"
+    return warning
+
+
+def _too_far_or_heavy(instance: "Routing", tasks: Table, rows: list[int]) -> str:
+    """Word the warning about tasks that nobody can reach in time, or carry."""
     first = rows[0]
     distance = instance.geography.distance[instance.types.start, first + 1].min()
     warning = (
@@ -105,9 +143,8 @@ def _out_of_reach(instance: "Routing", tasks: Table) -> Iterator[str]:
     )
     name = quoted(instance.tasks[first])
     if instance.geography.in_degrees:
-        yield f"{warning} km from {name}; x is the longitude, and y the latitude"
-    else:
-        yield f"{warning} from {name}"
+        return f"{warning} km from {name}; x is the longitude, and y the latitude"
+    return f"{warning} from {name}"
 
 
 def _fits_a_route_alone(instance: "Routing") -> Flags:

@@ -8,7 +8,7 @@ import datetime
 import math
 from collections.abc import Mapping, Sequence
 
-from staffopt.core.notes import note, remark
+from staffopt.core.notes import note, note_assumption, remark
 from staffopt.instances import cells
 from staffopt.instances.routing.hours import DAY
 from staffopt.instances.routing.tables import DEPOT, OPEN
@@ -110,7 +110,7 @@ def _on_its_day(times: Times, shifts: Sequence[Times], place: str) -> Times:
         )
         return tomorrow
     if "open" in times:
-        note(
+        note_assumption(
             f"{place}: people are at work after {cells.clock_text(times['open'])} on "
             "both days, and the first day is taken; for the next morning, write "
             f"{cells.clock_text(tomorrow['open'])} and so on"

@@ -124,8 +124,8 @@ def test_an_ods_name_keeps_its_spaces_and_its_leading_zeros(tmp_path):
     ("name", "options", "value"),
     [
         ("minutes-mm.xls", ["--strict"], 40),
-        ("unit-padded.xlsx", [], 40),
-        ("unit-sections.xlsx", [], 40),
+        ("unit-padded.xlsx", ["--strict"], 40),
+        ("unit-sections.xlsx", ["--strict"], 40),
         ("rounded.ods", ["--problem", "assignment"], 8.9),
         ("forty-hours.ods", [], 1),
         ("pandas-header.csv", ["--problem", "assignment"], 8),
