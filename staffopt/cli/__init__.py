@@ -31,6 +31,7 @@ from staffopt.cli import (
     rotate,
     solve,
     study,
+    template,
     verify,
 )
 from staffopt.cli.command_line import RecordingCommand
@@ -67,6 +68,7 @@ for function in (
     hunt.hunt,
     certify.certify,
     verify.verify,
+    template.template,
     generate.generate,
     convert.convert,
     rotate.rotate,
