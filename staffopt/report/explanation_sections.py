@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from staffopt.catalog.problem import Problem
+from staffopt.core.notes import assumptions_among
 from staffopt.instances import display
 from staffopt.instances.base import Instance
 from staffopt.report import lessons, steps, terminal
@@ -115,7 +116,8 @@ class Sections:
         self.attributes: dict[str, Any] = {}
         self.facts: Row = {"problem": instance.problem}
         self.blocks: list[Block] = [Line(terminal.title_of(instance), "bold")]
-        for line in display.caveats(instance.ignored):
+        assumptions = assumptions_among(instance.all_notes)
+        for line in display.caveats(instance.ignored, assumptions=assumptions):
             self.blocks.append(Line(line, "yellow"))
 
     def add_requested(self) -> None:

@@ -14,7 +14,7 @@ from rich.text import Text
 from staffopt.checkers.breakdown import Breakdown
 from staffopt.checkers.verdict import Verdict
 from staffopt.core.errors import counted
-from staffopt.core.notes import ignored_among
+from staffopt.core.notes import assumptions_among, ignored_among
 from staffopt.instances import display
 from staffopt.instances.base import Instance
 from staffopt.instances.solution import Solution
@@ -127,9 +127,10 @@ def show_status(status: str, style: str, remarks: Sequence[str] = ()) -> None:
 
 
 def show_qualifications(remarks: Sequence[str] = ()) -> None:
-    """Print all that the running command has ignored, and the remarks on a solution."""
-    ignored = ignored_among(progress.notes_so_far())
-    for line in display.caveats(ignored, remarks):
+    """Print what the command has ignored or assumed, and the remarks on a solution."""
+    notes = progress.notes_so_far()
+    assumptions = assumptions_among(notes)
+    for line in display.caveats(ignored_among(notes), remarks, assumptions):
         say(line, "yellow")
 
 
