@@ -28,12 +28,9 @@ def advised(
     remaining = error.obstacles
     fixes: list[str] = []
     for _ in range(MOST_TRIALS):
-        tried = set(fixes)
-        fixable = [each for each in remaining if not tried.issuperset(each.fixes)]
+        fixable = _next_to_fix(remaining, set(fixes))
         if not fixable:
             break
-        # A setting may be missing only until a sheet or a column gets its right name.
-        fixable = [each for each in fixable if not _adds_a_setting(each)] or fixable
         # The other errors may only follow from these. If not, they will come again.
         fixed += fixable
         fixes += [fix for each in fixable for fix in each.fixes]
@@ -79,6 +76,15 @@ def target_of(option: str, value: str) -> tuple[str, str]:
         return option, value
     name = value.rpartition("=")[0]
     return option, " ".join(name.split()).casefold()
+
+
+def _next_to_fix(obstacles: list[Obstacle], tried: set[str]) -> list[Obstacle]:
+    """Return the obstacles with a new fix. Those that add a setting come last.
+
+    A setting may be missing only until a sheet or a column gets its right name.
+    """
+    fixable = [each for each in obstacles if not tried.issuperset(each.fixes)]
+    return [each for each in fixable if not _adds_a_setting(each)] or fixable
 
 
 def _adds_a_setting(obstacle: Obstacle) -> bool:

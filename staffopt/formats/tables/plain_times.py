@@ -32,20 +32,29 @@ def settle(times: list[Amounts], document: Document) -> None:
             _ask(source, _with_plain_numbers(times), unit, guess=None)
             return
     if any(map(_has_clock_times, times)):
-        suspects = list(filter(_could_be_hours, _with_plain_numbers(times)))
-        _ask(source, suspects, HOURS, guess="minutes")
+        _ask_about_hours(source, times)
         return
     others = [unit for amounts in times for unit in amounts.stated if unit.size != 1]
     if others:
-        suspects = _with_plain_numbers(times)
-        if _are_evidently_minutes(times, others[0]):
-            remark(f"{source}: the times without a unit are read as minutes")
-            return
-        guess = "minutes" if _fit_minutes(suspects, others[0]) else None
-        _ask(source, suspects, others[0], guess)
+        _ask_about_unit(source, times, others[0])
     elif times_of_day.is_made_by_hand(document) and _are_hours_of_the_day(times):
-        suspects = list(filter(_could_be_hours, _with_plain_numbers(times)))
-        _ask(source, suspects, HOURS, guess="minutes")
+        _ask_about_hours(source, times)
+
+
+def _ask_about_hours(source: str, times: list[Amounts]) -> None:
+    """Question the plain numbers that are small enough to be hours."""
+    suspects = list(filter(_could_be_hours, _with_plain_numbers(times)))
+    _ask(source, suspects, HOURS, guess="minutes")
+
+
+def _ask_about_unit(source: str, times: list[Amounts], other: Unit) -> None:
+    """Question the plain numbers, which may share a unit that other times state."""
+    if _are_evidently_minutes(times, other):
+        remark(f"{source}: the times without a unit are read as minutes")
+        return
+    suspects = _with_plain_numbers(times)
+    guess = "minutes" if _fit_minutes(suspects, other) else None
+    _ask(source, suspects, other, guess)
 
 
 def _ask(source: str, suspects: list[Amounts], unit: Unit, guess: str | None) -> None:
@@ -86,10 +95,10 @@ def _are_hours_of_the_day(times: list[Amounts]) -> bool:
 
 
 def _are_evidently_minutes(times: list[Amounts], other: Unit) -> bool:
-    """Tell whether a unit beside each duration leaves the plain moments in no doubt.
+    """Tell whether plain moments are minutes, though durations have another unit.
 
-    Such a unit, like a duration of 1:30, speaks only of its own cell. The moments must
-    span at most two days as minutes, and over two weeks in the `other` unit.
+    That unit must stand in the cells, where it says no more than 1:30 would. The
+    moments must span at most two days as minutes, and over two weeks in `other`.
     """
     if choices.is_given(other.name) or choices.is_given("minutes"):
         return False

@@ -282,20 +282,12 @@ def _without_doubtful_footnotes(
     sheet: Sheet, layout: Layout, header: int, body: list[int]
 ) -> list[int]:
     """Ask whether rows with only a name, among fuller rows, are records or remarks."""
-    required = required_columns(layout)
-    if len(required) != 1 or not choices.are_offered():
+    if len(required_columns(layout)) != 1 or not choices.are_offered():
         return body
     if headings.are_as_we_write_them(filled(sheet.rows[header]), layout):
         return body
-    matches = headings.matched(sheet.rows[header], layout)
-    optional = [index for index, name in matches.items() if name not in required]
-    full = [row for row in body if filled(sheet.cell(row, k) for k in optional)]
-    if not full:
-        return body
-    bare = [row for row in body if row > full[0] and len(filled(sheet.rows[row])) == 1]
-    bare = sorted(set(bare) - set(full))
-    # Bare names throughout a list only show that the other columns are seldom used.
-    if not bare or (len(bare) > len(full) and bare[0] < full[-1]):
+    bare = _bare_names(sheet, layout, header, body)
+    if not bare:
         return body
 
     names = [quoted(filled(sheet.rows[row])[0]) for row in bare]
@@ -309,6 +301,26 @@ def _without_doubtful_footnotes(
     for row, name in zip(bare, names, strict=True):
         leave_out(sheet.at(row), name)
     return sorted(set(body) - set(bare))
+
+
+def _bare_names(
+    sheet: Sheet, layout: Layout, header: int, body: list[int]
+) -> list[int]:
+    """Return the rows with only a name, if they stand out below fuller rows."""
+    matches = headings.matched(sheet.rows[header], layout)
+    required = required_columns(layout)
+    optional = [index for index, name in matches.items() if name not in required]
+    full = []
+    bare = []
+    for row in body:
+        if filled(sheet.cell(row, index) for index in optional):
+            full.append(row)
+        elif full and len(filled(sheet.rows[row])) == 1:
+            bare.append(row)
+    # Bare names throughout a list only show that the other columns are seldom used.
+    if len(bare) > len(full) and bare[0] < full[-1]:
+        return []
+    return bare
 
 
 def _is_spaced_list(sheet: Sheet, first: int) -> bool:

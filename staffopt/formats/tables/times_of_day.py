@@ -45,6 +45,13 @@ class _Moments:
         """The cells that are neither blank, nor 0, nor written with a colon."""
         return [cell for cell in self.cells if _is_plain_time(cell)]
 
+    @property
+    def shows_clock_times(self) -> bool:
+        """Whether there is a time with a colon, or a window in one cell."""
+        if self.table and _has_windows_in_one_cell(self.table):
+            return True
+        return any(map(cells.is_clock, self.cells))
+
 
 def read(document: Document) -> None:
     """Rewrite the clock times without a colon, in the sheets and in the settings."""
@@ -161,15 +168,25 @@ def _read_dotted(document: Document, tables: list[RawTable]) -> None:
     """Read times such as 8.30 as clock times, where all of a table's could be one."""
     every_group = _moments_of(document, tables)
     groups = list(filter(_could_be_dotted, every_group))
-    texts = [str(cell).strip() for group in groups for cell in group.plain]
-    dotted = [text for text in texts if not text.removesuffix(".0").isdigit()]
+    dotted = _texts_with_a_dot(groups)
     if not dotted:
         return
     is_evident = _has_a_needless_zero(dotted) and not _has_fixed_decimals(tables)
     is_likely = is_made_by_hand(document) and _look_dotted(groups, every_group)
     if not (is_evident or is_likely or choices.is_given("clock")):
         return
+    if _choose_dotted(dotted, document.source):
+        for group in groups:
+            _rewrite(document, group.table, _from_dotted)
 
+
+def _texts_with_a_dot(groups: list[_Moments]) -> list[str]:
+    texts = [word(cell) for group in groups for cell in group.plain]
+    return [text for text in texts if not text.isdigit()]
+
+
+def _choose_dotted(dotted: list[str], source: str) -> bool:
+    """Guess that times are clock times, or ask if they may well be decimal hours."""
     example = max(dotted, key=_minutes_past)
     readings = {"clock": f"it is {_from_dotted(example)}"}
     minutes_past = set(map(_minutes_past, dotted)) - {0}
@@ -179,9 +196,7 @@ def _read_dotted(document: Document, tables: list[RawTable]) -> None:
         readings["hours"] = f"it is {cells.clock_text(60 * hours)}"
     readings["minutes"] = f"it is {example} minutes"
     guess = None if may_be_decimal else "clock"
-    if is_chosen(document.source, f"the time {example} has no colon", readings, guess):
-        for group in groups:
-            _rewrite(document, group.table, _from_dotted)
+    return is_chosen(source, f"the time {example} has no colon", readings, guess)
 
 
 def _could_be_dotted(group: _Moments) -> bool:
@@ -214,9 +229,7 @@ def _look_dotted(groups: list[_Moments], every_group: list[_Moments]) -> bool:
     minutes_past = set(map(_minutes_past, plain)) - {0}
     if minutes_past <= _QUARTERS_OF_AN_HOUR or any(each % 5 for each in minutes_past):
         return False
-    if any(_has_windows_in_one_cell(group.table) for group in groups if group.table):
-        return True
-    if any(cells.is_clock(cell) for group in every_group for cell in group.cells):
+    if any(group.shows_clock_times for group in every_group):
         return True
     earliest = min(float(text.replace(",", ".")) for text in plain)
     return len(groups) == len(every_group) and earliest >= EARLIEST_USUAL_HOUR
