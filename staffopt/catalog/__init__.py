@@ -34,7 +34,7 @@ def problem_named(given: str | Problem[Any]) -> Problem[Any]:
         return loading.load(given)
     name = given.strip().lower()
     if name not in PROBLEMS:
-        raise InputError(unknown("problem", given, PROBLEMS))
+        raise InputError(unknown("problem", given, [*PROBLEMS, "FILE.py:NAME"]))
     return PROBLEMS[name]
 
 

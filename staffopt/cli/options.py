@@ -21,7 +21,11 @@ Source = Annotated[
     ),
 ]
 ProblemName = Annotated[
-    str, Argument(metavar="PROBLEM", help="A problem that `staffopt list` shows.")
+    str,
+    Argument(
+        metavar="PROBLEM",
+        help="A problem that `staffopt list` shows, or FILE.py:NAME.",
+    ),
 ]
 Methods = Annotated[
     list[str] | None,
@@ -125,7 +129,12 @@ READING = {
             "FILE", "Routing: the crew of a Kovacs file, or of a table of tasks."
         ),
     ],
-    "problem": Annotated[str | None, _reading_option("NAME", "What a bare table is.")],
+    "problem": Annotated[
+        str | None,
+        _reading_option(
+            "NAME", "What a bare table is, or FILE.py:NAME for your own problem."
+        ),
+    ],
     "assume": Annotated[
         list[str] | None,
         _reading_option("READING", "Choose a reading that a message offers."),

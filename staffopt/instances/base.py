@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 
+from staffopt.core.errors import unknown
 from staffopt.core.notes import (
     gathering,
     ignored_among,
@@ -138,6 +139,9 @@ class Instance(ABC):
             return self._tables[key].rows()
         head = {"format": FORMAT, "problem": self.problem, "name": self.name}
         settings = head | self._nested_settings()
+        if key not in settings:
+            known = [*self._tables, *self._nested_settings()]
+            raise KeyError(unknown("table or setting", key, known))
         return settings[key]
 
     def get(self, key: str, default: object = None) -> Any:

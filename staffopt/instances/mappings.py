@@ -136,7 +136,7 @@ def _no_problem_error(
     typo = nearest("problem", map(str, content), cutoff=MISSPELLING_SIMILARITY)
     if typo and typo != "problem":
         return InputError(f"{source}: {unknown('key', typo, ['problem'])}")
-    advice = f"add one, or pass --problem ({listed(schemas, 'or')})"
+    advice = f"add one, or pass --problem ({listed([*schemas, 'FILE.py'], 'or')})"
     message = f"{source}: it names no 'problem'; {advice}"
     if likely := likely_problem():
         return InputError(

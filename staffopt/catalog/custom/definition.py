@@ -4,11 +4,12 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 from staffopt.core.errors import InputError, listed, quoted
 from staffopt.core.hashing import digest
 from staffopt.core.user_files import identity
+from staffopt.core.user_files.calling import require_arguments
 from staffopt.instances.custom.columns import Columns
 
 Function = Callable[..., Any]
@@ -18,6 +19,14 @@ SINGLE_MODEL = "milp"
 # These names have a meaning of their own wherever a method is asked for.
 _RESERVED_METHODS = ("exact", "model", "scip")
 _PROBLEM_NAME = re.compile(r"\w[\w -]*")
+_ARGUMENTS = {
+    "read": ("path",),
+    "generate": ("rng", "size"),
+    "decode": ("instance", "model"),
+    "check": ("instance", "solution"),
+    "objective": ("instance", "solution"),
+    "draw": ("instance", "solution", "axes"),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,6 +45,7 @@ class Definition:
     objective: Function | None = None
     methods: Mapping[str, Function] = field(default_factory=dict)
     draw: Function | None = None
+    model_arguments: ClassVar[tuple[str, ...]] = ("instance",)
 
     def __post_init__(self) -> None:
         if not (isinstance(self.name, str) and _PROBLEM_NAME.fullmatch(self.name)):
@@ -44,6 +54,7 @@ class Definition:
                 f"not {quoted(self.name)}"
             )
         self._require_functions()
+        self._require_arguments()
         self._require_distinct_methods()
         if (self.solution is None) != (self.decode is None):
             raise InputError(
@@ -80,7 +91,7 @@ class Definition:
         if not self.models:
             raise InputError("model: expected at least one function")
         given: dict[str, object] = {}
-        for name in ("read", "generate", "decode", "check", "objective", "draw"):
+        for name in _ARGUMENTS:
             given[name] = getattr(self, name)
         given = {name: value for name, value in given.items() if value is not None}
         given |= {f"the model {name!r}": each for name, each in self.models.items()}
@@ -90,6 +101,13 @@ class Definition:
             if not callable(function) or hasattr(function, "component_objects"):
                 found = type(function).__name__
                 raise InputError(f"{role}: expected a function, found a {found}")
+
+    def _require_arguments(self) -> None:
+        for name, model in self.models.items():
+            require_arguments(model, f"the model {name!r}", *self.model_arguments)
+        for role, names in _ARGUMENTS.items():
+            if function := getattr(self, role):
+                require_arguments(function, role, *names)
 
     def _require_distinct_methods(self) -> None:
         names = [*self.models, *self.methods]

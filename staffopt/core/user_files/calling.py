@@ -2,11 +2,12 @@
 
 import contextlib
 import importlib
+import inspect
 import os
 import sys
 import sysconfig
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 
@@ -84,3 +85,21 @@ def short_path(file: str) -> str:
     if path.is_relative_to(os.getcwd()):
         return str(path.relative_to(os.getcwd()))
     return file
+
+
+def require_arguments(function: Callable[..., object], role: str, *names: str) -> None:
+    """Refuse a function that cannot be called with these arguments.
+
+    The call itself would fail outside the user's code, and so at no line of theirs.
+    """
+    try:
+        signature = inspect.signature(function)
+    except (TypeError, ValueError):  # A compiled function may not tell.
+        return
+    try:
+        signature.bind(*names)
+    except TypeError:
+        raise UserCodeError(
+            f"{definition_place(function)}: {role} is called with "
+            f"({', '.join(names)}), and this function takes {signature}"
+        ) from None
