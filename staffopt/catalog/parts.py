@@ -5,7 +5,7 @@ All parts of a problem must take that problem's type of instance, which mypy che
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, Concatenate, Generic, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Concatenate, Generic, Protocol, TypeVar
 
 import numpy as np
 
@@ -17,6 +17,9 @@ from staffopt.instances.base import Instance
 from staffopt.instances.outcome import Outcome
 from staffopt.instances.solution import Solution
 from staffopt.models.variables import Values
+
+if TYPE_CHECKING:
+    from staffopt.solvers.mip.matrix import Matrix
 
 InstanceT = TypeVar("InstanceT", bound=Instance)
 InstanceT_contra = TypeVar("InstanceT_contra", bound=Instance, contravariant=True)
@@ -67,7 +70,8 @@ class Formulation(Generic[InstanceT]):
     """A method whose function builds a Pyomo or PuLP model, for a MILP solver.
 
     It has a `decoder` and an `encoder` of its own if it does not share its variables
-    with the problem's other formulations.
+    with the problem's other formulations. If instances keep the model once it is
+    built, `kept_matrix` returns its matrix.
     """
 
     name: str
@@ -75,6 +79,7 @@ class Formulation(Generic[InstanceT]):
     summary: str
     decoder: Lazy[Callable[[InstanceT, Values], Solution]] | None = None
     encoder: Lazy[Callable[[InstanceT, Solution], Values]] | None = None
+    kept_matrix: Callable[[InstanceT], "Matrix"] | None = None
     shows_steps: ClassVar[bool] = False
     kind: ClassVar[str] = "model"
 

@@ -133,7 +133,10 @@ def prepare(
 
     def work(run: Run) -> Outcome:
         start = None if run.start is None else encode(instance, run.start)
-        matrix = milp.build(formulation, instance, run)
+        if method.kept_matrix is None:
+            matrix = milp.build(formulation, instance, run)
+        else:
+            matrix = method.kept_matrix(instance)
         outcome = milp.solve(
             instance, matrix, decode, run, start, driver or highs.solve, repair
         )

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from functools import partial
 from types import ModuleType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from staffopt.catalog.custom.definition import Definition, Function
-from staffopt.catalog.custom.instance import CustomInstance, build
+from staffopt.catalog.custom.instance import BuiltModel, CustomInstance, build
 from staffopt.catalog.parts import Formulation, Parts
 from staffopt.core.errors import InputError, quoted
 from staffopt.core.lazy import LazyPackage
@@ -18,6 +18,9 @@ from staffopt.instances.base import Instance
 from staffopt.instances.custom import columns
 from staffopt.instances.custom.variable_solution import VARIABLE_TABLE
 from staffopt.instances.schema import Schema
+
+if TYPE_CHECKING:
+    from staffopt.solvers.mip.matrix import Matrix
 
 
 class Size(Parameters, frozen=True):
@@ -96,14 +99,19 @@ def _schema(definition: Definition) -> Schema:
 
 
 def _formulation(name: str, function: Function) -> Formulation[CustomInstance]:
-    def fresh_model(instance: CustomInstance) -> Any:
-        built = build(function, instance)
+    def with_same_sense(built: BuiltModel, instance: CustomInstance) -> BuiltModel:
         if built.matrix.maximise != instance.maximise:
             raise UserCodeError(
                 f"{definition_place(function)}: one of the models of "
                 f"{instance.problem} minimises and another maximises"
             )
-        return built.model
+        return built
+
+    def fresh_model(instance: CustomInstance) -> Any:
+        return with_same_sense(build(function, instance), instance).model
+
+    def kept_matrix(instance: CustomInstance) -> "Matrix":
+        return with_same_sense(instance.built(name), instance).matrix
 
     return Formulation(
         name,
@@ -111,6 +119,7 @@ def _formulation(name: str, function: Function) -> Formulation[CustomInstance]:
         _first_line(function) or "your model, on HiGHS",
         decoder=lambda: partial(_module("decoding").decode, name),
         encoder=lambda: partial(_module("checking").encode, name),
+        kept_matrix=kept_matrix,
     )
 
 

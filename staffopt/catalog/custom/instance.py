@@ -5,15 +5,13 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar
 
-import numpy as np
-
 from staffopt.catalog.custom.definition import Definition, Function
+from staffopt.catalog.custom.precision import Precision
 from staffopt.core import clock
 from staffopt.core.errors import InputError
 from staffopt.core.run import Run
 from staffopt.core.user_files.calling import UserCodeError, definition_place, user_code
 from staffopt.instances import graphs
-from staffopt.instances.base import ROUNDOFF, step_of, tolerance_at
 from staffopt.instances.custom.columns import tables_with_names
 from staffopt.instances.custom.instance import UserDefined
 from staffopt.instances.custom.row_solution import RowSolution
@@ -88,23 +86,14 @@ class CustomInstance(UserDefined):
 
     @cached_property
     def step(self) -> float:
-        matrix = self.built().matrix
-        if not matrix.integer[matrix.cost != 0].all():
-            return 0.0
-        return step_of(matrix.cost, np.array(matrix.offset))
+        return self._precision.step
 
     def tolerance(self, value: float) -> float:
-        # Terms of opposite signs can cancel, and leave only their rounding error.
-        return max(tolerance_at(value, self.step), self._rounding_error)
+        return self._precision.tolerance(value)
 
     @cached_property
-    def _rounding_error(self) -> float:
-        matrix = self.built().matrix
-        terms = np.append(matrix.cost, matrix.offset)
-        can_cancel = (matrix.column_low[matrix.cost != 0] < 0).any()
-        if can_cancel or terms.min() < 0 < terms.max():
-            return ROUNDOFF * float(np.abs(terms).sum())
-        return 0.0
+    def _precision(self) -> Precision:
+        return Precision.of(self.built().matrix)
 
     @property
     def caveats(self) -> list[str]:

@@ -67,7 +67,7 @@ class Scaling(NamedTuple):
         cls, matrix: Matrix, span: float = USUAL_SPAN, least: float = 1.0
     ) -> "Scaling":
         """Scale each continuous column and each row to a size from least to span."""
-        sizes = _column_sizes(matrix)
+        sizes = column_sizes(matrix)
         units = np.where(matrix.integer, 1.0, _unit_for(sizes, least, span))
         scaled_sizes = sizes / units
         coefficients = matrix.coefficients @ sparse.diags_array(units)
@@ -145,7 +145,7 @@ def _require_safe_range(matrix: Matrix, scaled_ratios: Floats) -> None:
         )
 
 
-def _column_sizes(matrix: Matrix) -> Floats:
+def column_sizes(matrix: Matrix) -> Floats:
     """Estimate how large each variable can get.
 
     The estimate comes from the variable's bounds, from the rows that limit it, or else
