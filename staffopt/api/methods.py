@@ -1,10 +1,17 @@
 """`staffopt.methods`: what each problem can be solved with."""
 
-from staffopt.catalog import PROBLEMS
+from staffopt.api.arguments import ProblemSource
+from staffopt.catalog import PROBLEMS, problem_named
 
 
-def methods() -> dict[str, list[str]]:
+def methods(problem: ProblemSource | None = None) -> dict[str, list[str]]:
     """List the methods of each problem.
+
+    Parameters
+    ----------
+    problem
+        A problem's name, a `Problem`, or ``"file.py:name"``, to list just that problem.
+        By default, all of staffopt's own are listed.
 
     Returns
     -------
@@ -17,7 +24,8 @@ def methods() -> dict[str, list[str]]:
     >>> staffopt.methods()["assignment"]
     ['exact', 'milp:paper', 'pulp:paper', 'brute', 'hungarian']
     """
+    problems = PROBLEMS.values() if problem is None else [problem_named(problem)]
     return {
-        name: [method.name for method in problem.methods]
-        for name, problem in PROBLEMS.items()
+        each.name: [*(method.name for method in each.methods), *each.user_methods]
+        for each in problems
     }

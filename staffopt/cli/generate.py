@@ -22,6 +22,6 @@ def generate(
     instance = run_generator(problem, seed, options.assignments(parameters))
     write(instance, output)
     if as_json:
-        print_json({"problem": problem, "seed": seed, "output": str(output)})
+        print_json({"problem": instance.problem, "seed": seed, "output": str(output)})
     else:
-        terminal.say(f"wrote {output}: {problem}, {instance.size}")
+        terminal.say(f"wrote {output}: {instance.problem}, {instance.size}")

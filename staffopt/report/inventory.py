@@ -1,6 +1,7 @@
 """What `list` shows: the problems, their tables and methods, and the examples."""
 
-from collections.abc import Iterable, Mapping
+import inspect
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from staffopt.catalog import PROBLEMS, problem_named
@@ -8,6 +9,10 @@ from staffopt.core import parameters
 from staffopt.formats.reading import example_names
 from staffopt.instances.schema import Field, Layout
 from staffopt.report.terminal import say, show_table
+from staffopt.validation import specs
+
+# A user's function gets these arguments from the harness, and not from --set.
+OFFERED = ("time_limit", "iterations", "seed", "rng", "start")
 
 
 def overview() -> dict[str, Any]:
@@ -35,8 +40,10 @@ def description_of(name: str) -> dict[str, Any]:
         }
         for method in problem.methods
     ]
+    for method_name, function in problem.user_methods.items():
+        methods.append(_description_of_function(method_name, function))
     return {
-        "name": name,
+        "name": problem.name,
         "summary": problem.summary,
         "settings": _names(schema.settings),
         "tables": {_name(table): _names(table.columns) for table in schema.tables},
@@ -44,6 +51,20 @@ def description_of(name: str) -> dict[str, Any]:
         "methods": methods,
         "generator": parameters.defaults(problem.generate) if problem.generate else {},
     }
+
+
+def _description_of_function(
+    name: str, function: Callable[..., object]
+) -> dict[str, Any]:
+    """Describe a user's heuristic by its docstring and its parameters' defaults."""
+    defaults = {}
+    for parameter in inspect.signature(function).parameters.values():
+        if parameter.default is not parameter.empty and parameter.name not in OFFERED:
+            defaults[parameter.name] = parameter.default
+    unwrapped = getattr(function, "func", function)  # It may be a `partial`.
+    docstring = inspect.getdoc(unwrapped) or "your heuristic"
+    summary = docstring.partition("\n")[0].rstrip(".")
+    return {"name": name, "summary": summary, "parameters": specs.as_json(defaults)}
 
 
 def show_overview(document: Mapping[str, Any]) -> None:
@@ -79,7 +100,8 @@ def show_description(document: Mapping[str, Any]) -> None:
     show_table(part_rows)
     say("")
     show_table(method_rows)
-    say(f"\ngenerate --set: {_as_assignments(document['generator'])}")
+    if document["generator"]:
+        say(f"\ngenerate --set: {_as_assignments(document['generator'])}")
 
 
 def _names(fields: Iterable[Field]) -> list[str]:

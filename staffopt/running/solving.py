@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from staffopt.catalog import problem_named, problem_of
-from staffopt.catalog.parts import Formulation, Method, Reasons
+from staffopt.catalog.parts import REFERENCE, Formulation, Method, Reasons
 from staffopt.catalog.problem import Problem
 from staffopt.core import clock, parameters
 from staffopt.core.errors import (
@@ -264,14 +264,20 @@ def refusals_named(instance: Instance, name: str) -> Iterator[None]:
     try:
         yield
     except UnsuitableError as error:
-        methods = problem_of(instance).methods
-        heuristics = [method.name for method in methods if method.kind == "heuristic"]
-        # The catalog lists a problem's best heuristic last.
-        choices = ["exact", *reversed(heuristics), "milp:paper"]
-        other = next(choice for choice in choices if choice != name)
-        raise UnsuitableError(
-            f"{instance.source}: {name} cannot take it: {error}. Use --method {other}"
-        ) from None
+        message = f"{instance.source}: {name} cannot take it: {error}"
+        if other := _alternative_to(name, problem_of(instance)):
+            message += f". Use --method {other}"
+        raise UnsuitableError(message) from None
+
+
+def _alternative_to(name: str, problem: Problem[Any]) -> str | None:
+    """Return the best of the problem's other methods, or None if it has no other."""
+    if name not in (REFERENCE, problem.reference_method):
+        return REFERENCE
+    heuristics = [each.name for each in problem.methods if each.kind == "heuristic"]
+    # The catalog lists a problem's best heuristic last.
+    choices = [*problem.user_methods, *reversed(heuristics), *problem.formulations]
+    return next((each for each in choices if each != problem.reference_method), None)
 
 
 def _why_infeasible(instance: Instance, reasons: Reasons[Any], run: Run) -> str:

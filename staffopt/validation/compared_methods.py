@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from staffopt.catalog import problem_of
-from staffopt.catalog.parts import Heuristic
+from staffopt.catalog.parts import REFERENCE, Heuristic
 from staffopt.catalog.problem import Problem
 from staffopt.core import parameters
 from staffopt.core.errors import InputError, UnsuitableError, quoted, unknown
@@ -18,7 +18,7 @@ from staffopt.running.result import Failure, Result, failed
 from staffopt.running.solving import Budget, no_worse_than, run_method
 from staffopt.validation import specs
 from staffopt.validation.user_code.commands import Command
-from staffopt.validation.user_code.functions import InFile, InMemory
+from staffopt.validation.user_code.functions import InFile, InMemory, Listed
 from staffopt.validation.user_code.method import START, UserMethod
 from staffopt.validation.user_code.sandbox import Allow, Died, Hung, Sandbox
 
@@ -52,7 +52,7 @@ class ComparedMethod:
     @property
     def is_exact(self) -> bool:
         """Whether this is the built-in method `exact`."""
-        return self.user_method is None and self.origin == "exact"
+        return self.user_method is None and self.origin == REFERENCE
 
     def run(
         self,
@@ -185,7 +185,8 @@ def compared_methods(
         The limit on iterations, which gets a note if no method heeds it.
     """
     named = [
-        _method_from(label, source, shared) for label, source in specs.labelled(methods)
+        _method_from(label, source, shared, problems)
+        for label, source in specs.labelled(methods)
     ]
     for spec in _command_specs(commands):
         name = spec.label or spec.method
@@ -217,7 +218,10 @@ def _command_specs(commands: Iterable[str]) -> list[specs.Spec]:
 
 
 def _method_from(
-    label: str | None, source: str | Callable[..., Any], shared: Mapping[str, Any]
+    label: str | None,
+    source: str | Callable[..., Any],
+    shared: Mapping[str, Any],
+    problems: Sequence[Problem],
 ) -> ComparedMethod:
     """Return the method that a callable, or the text of `--method`, stands for."""
     if callable(source):
@@ -230,10 +234,33 @@ def _method_from(
             f"not {type(source).__name__}"
         )
     spec = specs.method_spec(source)
-    user_method = InFile.of(spec.method) if spec.names_a_file else None
+    user_method: UserMethod | None
+    if spec.names_a_file:
+        user_method = InFile.of(spec.method)
+    else:
+        user_method = _listed_method(spec.method, problems)
     default_name = source.strip() if spec.parameters else spec.method
     name = label or spec.label or default_name
     return ComparedMethod(name, spec.method, shared, spec.parameters, user_method)
+
+
+def _listed_method(name: str, problems: Sequence[Problem]) -> Listed | None:
+    """Return the user's function that the problems list under this name, if any."""
+    if not any(name in problem.user_methods for problem in problems):
+        return None
+    methods = []
+    for problem in dict.fromkeys(problems):
+        if name in problem.user_methods:
+            methods.append(Listed.under(name, problem.user_methods[name]))
+        else:
+            problem.method(name)  # This refuses a name that the problem does not have.
+    distinct = {method.fingerprint for method in methods}
+    if len(distinct) > 1 or len(methods) < len(set(problems)):
+        raise InputError(
+            f"{quoted(name)} is not the same method for all of these instances; "
+            "give each problem a study of its own"
+        )
+    return methods[0]
 
 
 def _with_distinct_names(named: Sequence[ComparedMethod]) -> list[ComparedMethod]:
@@ -248,7 +275,7 @@ def _with_distinct_names(named: Sequence[ComparedMethod]) -> list[ComparedMethod
         namesakes = [other for other in seen if other.name == method.name]
         if any(_is_same(method, other) for other in namesakes):
             continue
-        if namesakes and not isinstance(method.user_method, InMemory):
+        if namesakes and type(method.user_method) is not InMemory:
             raise InputError(
                 f"two methods are called {quoted(method.name)}; "
                 "give each a label of its own"

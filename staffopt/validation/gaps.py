@@ -22,6 +22,7 @@ from staffopt.validation.cross_check import (
     run_built_in_checks,
     run_external_checks,
     set_aside,
+    warn_of_limits,
 )
 from staffopt.validation.gap_entries import GapEntry, entry_for
 from staffopt.validation.references.best_known import (
@@ -212,10 +213,13 @@ def measure(
 
     unused = unused_bounds(saved, [*proofs, *known])
     caveats = warn_of_unused(unused, saved) + warn_of_invalid_steps(results)
+    checks = (*built_in_checks, *external_checks)
+    if cross_check:
+        caveats += warn_of_limits(instance, checks)
     return Gaps(
         reference,
         entries,
-        cross_check=(*built_in_checks, *external_checks),
+        cross_check=checks,
         caveats=tuple(caveats),
         models=judge(models, reference, budget),
     )
@@ -260,7 +264,8 @@ def _run_methods(
 ) -> list[Result]:
     """Run each method. Meanwhile `exact` is compiled, unless a bound is saved."""
     with ExitStack() as stack:
-        if not any(map(has_a_claim, saved)):
+        # Only our own problems have an example, by which to compile their `exact`.
+        if instance.definition is None and not any(map(has_a_claim, saved)):
             stack.enter_context(exact_compiled_meanwhile(instance.problem))
         return [method.run(instance, budget) for method in methods]
 

@@ -20,7 +20,7 @@ Sources = Source | Iterable[Source] | Mapping[str, Source]
 _METHOD = re.compile(
     r"""
     (?: (?P<label> (?: [^=()] | \([^=()]*\) )+ ) = )? \s*
-    (?P<method> .+?\.py:\w+ | [\w:-]+ ) \s*
+    (?P<method> .+?\.py:\w+ | [\w:.+-]+ ) \s*
     (?: \( (?P<arguments> .* ) \) )? \s*
     """,
     re.DOTALL | re.VERBOSE,

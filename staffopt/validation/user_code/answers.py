@@ -5,11 +5,12 @@ A method either returns one answer, or gives a stream of answers as it improves.
 
 import pickle
 from collections.abc import Generator, Sequence
-from contextlib import closing
+from contextlib import closing, nullcontext
 from typing import Any, NamedTuple
 
 from staffopt.core import clock
 from staffopt.core.errors import InputError
+from staffopt.core.user_files.calling import UserCodeError
 from staffopt.formats.reading import read_solution, solution_from_text
 from staffopt.instances.base import Instance
 from staffopt.instances.solution import Solution
@@ -25,9 +26,9 @@ Stream = Generator[Sequence[object], None, None]
 
 
 class Attempt(NamedTuple):
-    """The rows of a method's solution and its running time, or how it failed."""
+    """A method's solution as JSON holds it and its running time, or how it failed."""
 
-    rows: list[dict[str, Any]] | None
+    rows: list[dict[str, Any]] | dict[str, Any] | None
     seconds: float
     failure: Failure | None = None
     message: str = ""
@@ -71,10 +72,13 @@ def follow_stream(
             if is_late and has_valid:
                 break
             snapshot = _snapshot(answers)
+            is_first = previous is None
             is_new = snapshot != previous
             previous = snapshot
             if is_new:
-                has_valid |= _report(instance, answers, seconds, allow)
+                # The first check may have to build a user's model, off the clock.
+                with clock.paused() if is_first else nullcontext():
+                    has_valid |= _report(instance, answers, seconds, allow)
             if is_late:
                 break
             if is_new:  # Reporting has moved the deadline, which is now put back.
@@ -135,6 +139,10 @@ def _read(
             solution = solution_from_text(instance, answer, "its output")
         else:
             solution = read_solution(instance, answer)
+    except (
+        UserCodeError
+    ):  # The problem's model failed, which is no fault of the answer.
+        raise
     except InputError as error:
         return Attempt(None, seconds, "garbage", f"not a solution: {error}"), None
     return Attempt(solution.as_json(), seconds), solution

@@ -97,7 +97,8 @@ class Command(UserMethod):
         start = given.get(START)
         if isinstance(start, Solution):
             start_file = scratch / "start.json"
-            start_file.write_text(json_files.dumps({"solution": list(start)}), "utf-8")
+            document = {"solution": start.as_json()}
+            start_file.write_text(json_files.dumps(document), "utf-8")
             values[START] = start_file
         # The words are split already, so that no value can become a second argument.
         words = [places.get(word) or _filled_in(word, values) for word in self.words]

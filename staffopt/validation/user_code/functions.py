@@ -11,18 +11,20 @@ import random
 import traceback
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, islice
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import cloudpickle
 import numpy as np
 
 from staffopt.core.errors import InputError, unknown
-from staffopt.core.user_files import importing
+from staffopt.core.hashing import digest
+from staffopt.core.user_files import identity, importing
 from staffopt.core.user_files.sources import parsed, read_sources
 from staffopt.instances.base import Instance
+from staffopt.instances.custom.variable_solution import VARIABLE_TABLE
 from staffopt.running.solving import Budget
 from staffopt.validation.specs import parse_value
 from staffopt.validation.user_code.answers import Stream
@@ -49,7 +51,7 @@ class InMemory(Function):
     fingerprint: str
 
     @classmethod
-    def of(cls, function: Callable[..., Any]) -> "InMemory":
+    def of(cls, function: Callable[..., Any]) -> Self:
         """Pickle a callable, or raise InputError if that is impossible."""
         unwrapped = getattr(function, "func", function)  # It may be a `partial`.
         name = getattr(unwrapped, "__name__", type(function).__name__)
@@ -87,6 +89,22 @@ class InMemory(Function):
         with _errors_as_crash():
             call = _bind(cloudpickle.loads(self.pickled), instance, budget, given)
         yield call
+
+
+@dataclass(frozen=True)
+class Listed(InMemory):
+    """A function that a user's problem lists among its `methods`."""
+
+    @classmethod
+    def under(cls, name: str, function: Callable[..., Any]) -> Self:
+        """Pickle the function that is listed under this name.
+
+        The pickle holds the path of the user's file, and may differ from one process
+        to the next. So the fingerprint comes from the function's code.
+        """
+        sources = identity.source_digests([function])
+        values = identity.describe(function, with_containers=True)
+        return replace(cls.of(function), name=name, fingerprint=digest(sources, values))
 
 
 def _module_source(function: Callable[..., Any]) -> bytes:
@@ -204,7 +222,7 @@ def _bind(
                 return answer
             items = _with_return_value(answer)
             head = list(islice(items, 1))
-            if not head or _is_row(head[0]):
+            if not head or _is_row(instance, head[0]):
                 return [*head, *items]
             return _as_stream(chain(head, items))
 
@@ -237,15 +255,19 @@ def _with_return_value(items: Iterator[object]) -> Iterator[object]:
         yield returned
 
 
-def _is_row(item: object) -> bool:
+def _is_row(instance: Instance, item: object) -> bool:
     """Tell a row or a route from a complete solution, which holds lists or rows.
 
     A function may yield a single solution row by row, or route by route.
     """
     if isinstance(item, Mapping):
+        if instance.schema.solution is VARIABLE_TABLE:
+            # In a complete solution, a variable without an index is a bare number.
+            return isinstance(item.get("variable"), str)
         return "solution" not in item and any(map(np.isscalar, item.values()))
     if isinstance(item, tuple | list | np.ndarray):
-        return len(item) > 0 and all(map(np.isscalar, item))
+        cells = [cell for cell in item if cell is not None]
+        return len(cells) > 0 and all(map(np.isscalar, cells))
     return False
 
 

@@ -13,8 +13,9 @@ from typing import Any
 
 from staffopt.catalog import problem_of
 from staffopt.core import clock
-from staffopt.core.errors import format_number
+from staffopt.core.errors import ContradictionError, format_number
 from staffopt.core.run import Point, interrupted, progress
+from staffopt.core.user_files.calling import UserCodeError
 from staffopt.core.user_files.sources import PACKAGE_FILE
 from staffopt.formats.reading import read_solution
 from staffopt.instances.base import Instance
@@ -142,6 +143,8 @@ class UserMethod(ABC):
         except Died as death:
             reason = f"crashed: its process {death}"
             return Attempt(None, time.monotonic() - started, "crash", reason)
+        except (UserCodeError, ContradictionError):  # The problem is at fault.
+            raise
         except Exception as error:
             reason = f"could not be sent to its own process: {error}"
             return Attempt(None, 0.0, "crash", reason)
