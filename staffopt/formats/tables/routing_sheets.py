@@ -15,7 +15,7 @@ from staffopt.instances.schema import Document, RawTable
 
 def interpret(document: Document) -> None:
     """Read windows in one cell, 0830, night shifts, ticked skills and single people."""
-    tables = {
+    tables: dict[str, RawTable] = {
         name: document.tables[name]
         for name in ("tasks", "technicians")
         if name in document.tables

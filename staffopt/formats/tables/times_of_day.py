@@ -191,7 +191,8 @@ def _choose_dotted(dotted: list[str], source: str) -> bool:
     readings = {"clock": f"it is {_from_dotted(example)}"}
     minutes_past = set(map(_minutes_past, dotted)) - {0}
     may_be_decimal = bool(minutes_past) and minutes_past <= _QUARTERS_OF_AN_HOUR
-    if may_be_decimal or choices.is_given("hours"):
+    # Otherwise --assume hours is left to the durations, and 8.30 never becomes 08:18.
+    if may_be_decimal:
         hours = float(example.replace(",", "."))
         readings["hours"] = f"it is {cells.clock_text(60 * hours)}"
     readings["minutes"] = f"it is {example} minutes"

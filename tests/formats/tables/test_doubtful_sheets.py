@@ -83,6 +83,12 @@ def test_clock_and_minutes_may_be_assumed_together(day):
     assert (instance.open[1], instance.duration[1]) == (460, 5)
 
 
+def test_hours_for_the_durations_leave_dotted_times_on_the_clock(day):
+    folder = day(tasks="name,x,y,Slot,duration\na,3,4,7.40-9.00,1.5\n")
+    instance = staffopt.read(folder, assume="hours")
+    assert (instance.open[1], instance.duration[1]) == (460, 90)
+
+
 def test_plain_hours_of_the_day_get_a_note(day):
     folder = day(tasks=timed("open,close", "8,12.5"))
     assert "--assume hours" in staffopt.read(folder).notes[0]
