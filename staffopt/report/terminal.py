@@ -175,7 +175,7 @@ def show_verdict(instance: Instance, verdict: Verdict) -> None:
     say(f"invalid: {violations}", _STATUS_STYLES["infeasible"])
     for violation in verdict.violations:
         say(f"  {violation.rule}: {violation.message}")
-    show_qualifications()
+    show_qualifications(instance.caveats)
 
 
 def show_gaps(gaps: "Gaps") -> None:
