@@ -25,6 +25,7 @@ InstanceT = TypeVar("InstanceT", bound=Instance)
 InstanceT_contra = TypeVar("InstanceT_contra", bound=Instance, contravariant=True)
 Code = TypeVar("Code")
 Lazy = Callable[[], Code]  # Calling it imports the code, and returns it.
+Audit = Callable[[InstanceT, str, Solution, float, float | None], None]
 
 # Wherever a method is asked for, this name stands for the problem's reference method.
 REFERENCE = "exact"
@@ -132,7 +133,7 @@ class Parts(Generic[InstanceT]):
         subtours. They arise once a family of constraints is dropped.
     audit
         Raises a contradiction if the checker disagrees with a formulation about its
-        solution, given the formulation's name and its objective value.
+        solution, given the formulation's name, its objective value and any bound.
     methods
         The problem's algorithms and formulations.
     user_methods
@@ -159,7 +160,7 @@ class Parts(Generic[InstanceT]):
     encoder: Lazy[Callable[[InstanceT, Solution], Values]]
     repair: Lazy[Callable[[InstanceT, Solution], Solution | None]] | None = None
     undecodable: Lazy[Callable[[InstanceT, Values], Iterable[Violation]]] | None = None
-    audit: Lazy[Callable[[InstanceT, str, Solution, float], None]] | None = None
+    audit: Lazy[Audit[InstanceT]] | None = None
     methods: tuple[Method[InstanceT], ...]
     user_methods: Mapping[str, Callable[..., object]] = field(default_factory=dict)
     reference_method: str

@@ -17,7 +17,8 @@ def show_certification(instance: Instance, certification: "Certification") -> No
     status = certification.status
     origin = f"{certification.method}, {certification.seconds:.2f} s"
     style = "bold green" if status in ("optimal", "infeasible") else "bold yellow"
-    show_status(f"{status}: {certification.reason} ({origin})", style)
+    headline = f"{status}: {certification.reason} ({origin})"
+    show_status(headline, style, certification.remarks)
 
     nodes = counted(certification.nodes, "node")
     kilobytes = max(1, round(certification.bytes / 1000))
@@ -28,7 +29,8 @@ def show_verification(instance: Instance, verification: "Verification") -> None:
     """Print whether a certificate holds, and what it proves."""
     show_heading(instance)
     if verification.verified:
-        show_status(f"verified: yes, for {verification.method}", "bold green")
+        headline = f"verified: yes, for {verification.method}"
+        show_status(headline, "bold green", verification.remarks)
     else:
         show_status("verified: no", "bold red")
     say(f"bound: {_number_or_none(verification.bound)}")

@@ -142,7 +142,7 @@ def prepare(
         )
         if audit is not None and outcome.solution is not None:
             value = outcome.details["model_objective"]
-            audit(instance, method.name, outcome.solution, value)
+            audit(instance, method.name, outcome.solution, value, outcome.bound)
         return outcome
 
     return work

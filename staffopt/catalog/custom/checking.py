@@ -59,12 +59,16 @@ def encode(model: str, instance: CustomInstance, solution: Solution) -> Values:
 
 
 def require_agreement(
-    instance: Instance, model: str, solution: Solution, model_objective: float
+    instance: Instance,
+    model: str,
+    solution: Solution,
+    model_objective: float,
+    bound: float | None = None,
 ) -> None:
     """Raise a contradiction if the checker disagrees with a solution of a model.
 
     The checker may find the solution better than the model says, since a model that is
-    not yet solved may pay for more than it uses.
+    not yet solved may pay for more than it uses. It must not beat the model's bound.
     """
     verdict = instance.definition.checker()(instance, solution)
     who = f"{instance.name}: the model {model} and the checker disagree"
@@ -75,7 +79,10 @@ def require_agreement(
     sign = -1 if instance.maximise else 1
     shortfall = sign * (verdict.objective - model_objective)
     size = max(abs(verdict.objective), abs(model_objective))
-    if shortfall > max(AGREEMENT * size, instance.tolerance(size)):
+    tolerance = instance.tolerance(verdict.objective)
+    is_worse = shortfall > max(AGREEMENT * size, tolerance)
+    beats_bound = bound is not None and sign * (bound - verdict.objective) > tolerance
+    if is_worse or beats_bound:
         in_model, checked = format_distinct(model_objective, verdict.objective)
         raise ContradictionError(
             f"{who}: the model values its solution at {in_model}, "

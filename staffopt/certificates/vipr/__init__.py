@@ -6,7 +6,8 @@ of K. K. H. Cheung, A. Gleixner and D. E. Steffy, "Verifying Integer Programming
 Results", IPCO 2017.
 
 - `statement` turns an instance's formulation into the program that a certificate must
-  state. Start there. It converts floats with `rationals`, and reports with `claims`.
+  state. Start there. It converts floats with `rationals`, takes its words from `names`,
+  merges two objectives with `levels`, and reports with `claims`.
 - `writing` finds a proof and writes the file.
 - `verification` checks a file.
 

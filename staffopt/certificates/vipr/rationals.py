@@ -4,6 +4,8 @@ import math
 from fractions import Fraction
 from functools import lru_cache
 
+from staffopt.instances.schema import Floats
+
 _SECONDS_PER_HOUR = 3600
 
 
@@ -30,6 +32,17 @@ def rational_cost(value: float) -> Fraction:
     if abs(shorter - value) <= 2 * math.ulp(value):
         return rational(shorter)
     return rational(value)
+
+
+def rational_costs(costs: Floats) -> dict[int, Fraction]:
+    """Return the nonzero costs by column."""
+    by_column = enumerate(costs.tolist())
+    return {column: rational_cost(cost) for column, cost in by_column if cost}
+
+
+def is_rounded(number: Fraction) -> bool:
+    """Tell whether a number needs so many digits that it must have been rounded."""
+    return _to_15_digits(float(number)) != float(number)
 
 
 def rounded_up(amount: float) -> Fraction:

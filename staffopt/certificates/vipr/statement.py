@@ -1,34 +1,46 @@
 """The program that a certificate is about: a formulation in rational numbers.
 
-VIPR has one objective. Where a problem has two, an added variable `level` equals the
-first, and gets a weight so large that the second objective only breaks ties.
+VIPR's objective has no constant, so the program leaves any constant out. The file's
+heading states it, and a claim adds it again.
 """
 
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from staffopt.catalog import problem_of
+from staffopt.catalog.parts import Formulation
 from staffopt.certificates.vipr.claims import Claim, describe_objective
-from staffopt.certificates.vipr.rationals import rational, rational_cost, rounded_up
+from staffopt.certificates.vipr.levels import range_of_sum, with_level_variable
+from staffopt.certificates.vipr.names import as_word, distinct, names_of
+from staffopt.certificates.vipr.rationals import (
+    is_rounded,
+    rational,
+    rational_cost,
+    rational_costs,
+    rounded_up,
+)
 from staffopt.core.run import Run
 from staffopt.instances.base import Instance
 from staffopt.instances.schema import Floats
+from staffopt.instances.solution import Solution
 from staffopt.models import limits
-from staffopt.models.names import identifiers
-from staffopt.models.variables import RowTolerance
+from staffopt.models.variables import ROUNDED_COEFFICIENTS, RowTolerance
 from staffopt.running.result import Status
 from staffopt.solvers.mip.compiling import compile_model
 from staffopt.solvers.mip.matrix import Matrix
 
-# A certificate's first line is this text, followed by the formulation's name.
-HEADING = "% staffopt formulation"
-LEVEL = "level"
+# Each line of a certificate's heading is this text, a key and a value.
+HEADING = "% staffopt"
+
+ABOUT_THE_MODEL = (
+    "the certificate is about your model, and does not prove that the model says what "
+    "you mean"
+)
 
 AT_LEAST = 1
 EQUAL = 0
@@ -54,10 +66,14 @@ class Statement:
     ----------
     method : str
         The name of the formulation.
+    is_users : bool
+        Whether a user wrote the model, or any of it.
+    constant, secondary_constant : Fraction
+        The constants of the objectives, which no other value here includes.
     sign : int
         1 if the objective is minimised, and -1 if it is maximised.
     matrix : Matrix
-        The model in floating point, with one objective.
+        The model in floating point, with one objective and no ranged rows.
     weight : int
         The weight of the first objective if there are two, and otherwise 0.
     variables, integers, objective, constraints
@@ -71,35 +87,58 @@ class Statement:
 
     def __init__(self, instance: Instance, method: str | None, run: Run) -> None:
         formulation = problem_of(instance).formulation(method)
-        with limits.timed_by(run):
-            model = formulation.load()(instance)
-            matrix = compile_model(model)
-        # The format has no place for a constant, and none of our objectives has one.
-        assert not matrix.offset
+        matrix = _matrix_of(formulation, instance, run)
         self.instance = instance
         self.method = formulation.name
+        self.is_users = instance.definition is not None
         self.sign = matrix.sign
+        self.constant = rational_cost(matrix.offset)
+        self.secondary_constant = rational_cost(matrix.secondary_offset)
+        matrix = _with_one_sided_rows(replace(matrix, offset=0.0))
 
         self.weight = 0
         if matrix.secondary is not None:
-            assert not matrix.secondary_offset
-            self._secondary_costs = _rational_costs(matrix.secondary)
-            self._secondary_low, self._secondary_high = _range_of_sum(
-                self._secondary_costs, matrix
+            self._secondary_costs = rational_costs(matrix.secondary)
+            self._secondary_low, self._secondary_high = range_of_sum(
+                matrix.secondary, matrix
             )
             spread = math.ceil(self._secondary_high - self._secondary_low)
             self.weight = 10 ** len(str(spread))  # the next power of ten
-            matrix = _with_level_variable(matrix, self.weight)
+            matrix = with_level_variable(matrix, self.weight)
 
         self.matrix = matrix
-        self.variables = identifiers(matrix.columns)
+        self.variables = distinct(names_of(matrix.columns))
         self.integers = set(np.flatnonzero(matrix.integer).tolist())
-        self.objective = _rational_costs(matrix.cost)
+        self.objective = rational_costs(matrix.cost)
         if self.weight:
             self.objective[self.level_column] = Fraction(self.weight)
-        self.constraints = [*self._variable_bounds(), *self._rows(run)]
+        constraints = [*self._variable_bounds(), *self._rows(run)]
+        names = distinct(constraint.name for constraint in constraints)
+        self.constraints = [
+            constraint._replace(name=name)
+            for constraint, name in zip(constraints, names, strict=True)
+        ]
         self.step = self._objective_step()
-        self.slacks = self._slacks(getattr(model, "row_tolerance", RowTolerance()))
+        self.slacks = self._slacks()
+
+    @property
+    def heading(self) -> dict[str, str]:
+        """What a certificate must say in its comments, as the format has no place."""
+        heading = {"formulation": as_word(self.method)}
+        if self.is_users:
+            heading["problem"] = as_word(self.instance.problem)
+        if self.constant:
+            heading["constant"] = str(self.constant)
+        if self.secondary_constant:
+            heading["secondary_constant"] = str(self.secondary_constant)
+        return heading
+
+    @property
+    def remarks(self) -> list[str]:
+        """What a claim must say about its own limits."""
+        if self.is_users:
+            return [ABOUT_THE_MODEL, *self.instance.caveats]
+        return self.instance.caveats
 
     @property
     def level_column(self) -> int:
@@ -111,11 +150,20 @@ class Statement:
         return _dot(self.objective, x)
 
     def objectives_at(self, x: Vector) -> tuple[Fraction, Fraction | None]:
-        """Return the values of the instance's first and second objective."""
+        """Return the values of the instance's objectives, with their constants."""
         if not self.weight:
-            return self.value_at(x), None
-        first = x.get(self.level_column, Fraction(0))
-        return first, _dot(self._secondary_costs, x)
+            return self.constant + self.value_at(x), None
+        first = self.constant + x.get(self.level_column, Fraction(0))
+        return first, self.secondary_constant + _dot(self._secondary_costs, x)
+
+    def as_floats(self, x: Vector) -> Floats:
+        """Return the nearest float to the value of each column."""
+        return np.array([float(x.get(k, 0)) for k in range(len(self.variables))])
+
+    def decoded(self, x: Floats) -> Solution:
+        """Return the instance's solution that the values of the columns describe."""
+        decode = problem_of(self.instance).decoder_of(self.method)
+        return decode(self.instance, self.matrix.values(x))
 
     def constraint_denominator(self) -> int:
         """Return the least common denominator of all numbers in the constraints."""
@@ -136,6 +184,8 @@ class Statement:
             first, second = self.objectives_at(x)
         if self.weight and bound is not None:
             bound, second_bound = self._split_bound(bound, first)
+        elif bound is not None:
+            bound += self.constant
 
         if self.weight:
             is_optimal = self._meets(second, second_bound)
@@ -156,10 +206,13 @@ class Statement:
         return Claim(status, reason, *numbers)
 
     def tolerance(self, value: float) -> float:
-        """Return the optimality tolerance of the last objective, as `solve` has it."""
+        """Return the optimality tolerance of the last objective, as `solve` has it.
+
+        The value is without the objective's constant.
+        """
         if self.weight:
-            return self.instance.secondary_tolerance(value)
-        return self.instance.tolerance(value)
+            return self.instance.secondary_tolerance(value + self.secondary_constant)
+        return self.instance.tolerance(value + self.constant)
 
     def negligible(self, bound: Fraction) -> Fraction:
         """Return an amount that does not tell two bounds near this one apart."""
@@ -176,16 +229,17 @@ class Statement:
         lower_bound = self.sign * bound
         # A first objective below this would beat the bound even with the worst second.
         least_first = math.ceil((lower_bound - self._secondary_high) / self.weight)
-        first_bound = Fraction(self.sign * least_first)
+        first_bound = self.constant + self.sign * least_first
         if first != first_bound:
             return first_bound, None
-        second_bound = lower_bound - self.weight * least_first
-        return first_bound, max(second_bound, self._secondary_low)
+        second_bound = max(lower_bound - self.weight * least_first, self._secondary_low)
+        return first_bound, self.secondary_constant + second_bound
 
     def _meets(self, value: Fraction | None, bound: Fraction | None) -> bool:
         if value is None or bound is None:
             return False
-        return abs(value - bound) <= self.tolerance(float(value))
+        constant = self.secondary_constant if self.weight else self.constant
+        return abs(value - bound) <= self.tolerance(float(value - constant))
 
     def _objective_step(self) -> Fraction:
         """Return the costs' greatest common divisor, if only integers have a cost."""
@@ -196,16 +250,15 @@ class Statement:
         denominator = math.lcm(*(cost.denominator for cost in costs))
         return Fraction(numerator, denominator)
 
-    def _slacks(self, tolerance: RowTolerance) -> dict[str, Fraction]:
+    def _slacks(self) -> dict[str, Fraction]:
         """Return the slack of each constraint that a valid plan may violate."""
-        if not any(tolerance):
-            return {}
         bounds = np.abs([self.matrix.column_low, self.matrix.column_high])
         largest_values = np.nan_to_num(bounds, posinf=0).max(axis=0).tolist()
         slacks = {}
         for constraint in self.constraints:
-            if self._is_all_integer(constraint):
-                continue  # No rounding error arises in it.
+            tolerance = self._tolerance_of(constraint)
+            if not any(tolerance):
+                continue
             size = abs(float(constraint.rhs))
             if constraint.matrix_row is not None:
                 size += sum(
@@ -215,6 +268,16 @@ class Statement:
             slack = tolerance.relative * size + tolerance.absolute
             slacks[constraint.name] = rounded_up(slack)
         return slacks
+
+    def _tolerance_of(self, constraint: Constraint) -> RowTolerance:
+        """Return the model's own tolerance, or else one for a user's rounded data."""
+        stated = self.matrix.row_tolerance
+        if any(stated) and not self._is_all_integer(constraint):
+            return stated
+        numbers = (constraint.rhs, *constraint.terms.values())
+        if self.is_users and any(map(is_rounded, numbers)):
+            return ROUNDED_COEFFICIENTS
+        return RowTolerance()
 
     def _is_all_integer(self, constraint: Constraint) -> bool:
         numbers = (constraint.rhs, *constraint.terms.values())
@@ -236,7 +299,7 @@ class Statement:
         starts = matrix.coefficients.indptr.tolist()
         columns = matrix.coefficients.indices.tolist()
         values = matrix.coefficients.data.tolist()
-        for row, name in enumerate(identifiers(matrix.rows)):
+        for row, name in enumerate(names_of(matrix.rows)):
             run.checkpoint()
             entries = range(starts[row], starts[row + 1])
             terms = {columns[k]: rational(values[k]) for k in entries if values[k]}
@@ -246,11 +309,31 @@ class Statement:
             yield Constraint(name, terms, sense, rational(rhs), row)
 
 
+def _matrix_of(formulation: Formulation[Any], instance: Instance, run: Run) -> Matrix:
+    if formulation.kept_matrix is not None:
+        return formulation.kept_matrix(instance)
+    with limits.timed_by(run):
+        return compile_model(formulation.load()(instance))
+
+
+def _with_one_sided_rows(matrix: Matrix) -> Matrix:
+    """Split each ranged row in two, and drop each row that has no limit."""
+    is_equation = matrix.row_low == matrix.row_high
+    has_low = np.isfinite(matrix.row_low)
+    has_high = np.isfinite(matrix.row_high) & ~is_equation
+    rows, is_upper_side = np.nonzero(np.column_stack([has_low, has_high]))
+    split = matrix.with_only_rows(rows.tolist())
+    keeps_high = is_equation[rows] | is_upper_side
+    return replace(
+        split,
+        row_low=np.where(is_upper_side, -np.inf, split.row_low),
+        row_high=np.where(keeps_high, split.row_high, np.inf),
+    )
+
+
 def _sense_and_rhs(low: float, high: float) -> tuple[int, float]:
     if low == high:
         return EQUAL, low
-    # Pyomo and PuLP give a ranged row as two rows.
-    assert math.isinf(low) != math.isinf(high)
     if math.isfinite(low):
         return AT_LEAST, low
     return AT_MOST, high
@@ -260,46 +343,6 @@ def _float_or_none(number: Fraction | None) -> float | None:
     return None if number is None else float(number)
 
 
-def _rational_costs(costs: Floats) -> dict[int, Fraction]:
-    by_column = enumerate(costs.tolist())
-    return {column: rational_cost(cost) for column, cost in by_column if cost}
-
-
 def _dot(terms: Vector, x: Vector) -> Fraction:
     products = (value * x[column] for column, value in terms.items() if column in x)
     return sum(products, Fraction(0))
-
-
-def _range_of_sum(terms: Vector, matrix: Matrix) -> tuple[Fraction, Fraction]:
-    """Return the least and greatest value of a sum, by the variables' bounds alone."""
-    least = Fraction(0)
-    greatest = Fraction(0)
-    for column, coefficient in terms.items():
-        at_low = coefficient * rational(matrix.column_low.item(column))
-        at_high = coefficient * rational(matrix.column_high.item(column))
-        least += min(at_low, at_high)
-        greatest += max(at_low, at_high)
-    return least, greatest
-
-
-def _with_level_variable(matrix: Matrix, weight: int) -> Matrix:
-    """Merge two objectives into `weight * level` and the second objective.
-
-    The first objective must be a count, so that it changes by at least 1.
-    """
-    assert matrix.secondary is not None
-    assert matrix.integer[matrix.cost != 0].all()
-    assert not (matrix.cost % 1).any()
-    low, high = _range_of_sum(_rational_costs(matrix.cost), matrix)
-    empty_column = sparse.csr_array((len(matrix.rows), 1))
-    widened = replace(
-        matrix,
-        cost=np.append(matrix.sign * matrix.secondary, float(weight)),
-        secondary=None,
-        coefficients=sparse.hstack([matrix.coefficients, empty_column], "csr"),
-        column_low=np.append(matrix.column_low, float(low)),
-        column_high=np.append(matrix.column_high, float(high)),
-        integer=np.append(matrix.integer, True),
-        columns=[*matrix.columns, (LEVEL, None)],
-    )
-    return widened.with_row("first_objective", np.append(matrix.cost, -1), 0, 0)

@@ -3,11 +3,12 @@
 Anything that a matrix cannot hold is refused by name, and never dropped.
 """
 
+from dataclasses import replace
 from types import ModuleType
 
 from staffopt.core import clock
 from staffopt.core.errors import InputError
-from staffopt.models.variables import Values
+from staffopt.models.variables import RowTolerance, Values
 from staffopt.solvers.mip.matrix import Matrix
 
 _MODEL_CLASSES = (("pulp", "LpProblem"), ("pyomo", "Model"))
@@ -17,6 +18,9 @@ def compile_model(model: object) -> Matrix:
     """Return a model's matrix, after checking that its numbers are within range."""
     matrix: Matrix = _converter(model).matrix_of(model)
     matrix.validate()
+    row_tolerance = getattr(model, "row_tolerance", None)
+    if isinstance(row_tolerance, RowTolerance):
+        return replace(matrix, row_tolerance=row_tolerance)
     return matrix
 
 

@@ -12,7 +12,7 @@ from scipy import sparse
 from staffopt.core.errors import UnsuitableError
 from staffopt.instances.base import step_of
 from staffopt.instances.schema import Flags, Floats
-from staffopt.models.variables import Label, Values
+from staffopt.models.variables import Label, RowTolerance, Values
 
 _LARGEST_COST = 1e30
 _LARGEST_COEFFICIENT = 1e18
@@ -46,6 +46,10 @@ class Matrix:
         Any second objective. It is minimised among the optima of the first.
     fixed : dict
         The variables of the model that have a value but no column.
+    ranges_without_column : dict
+        The least and the greatest value that each of those variables may take.
+    row_tolerance : RowTolerance
+        By how much a valid plan may miss the rows, as the model states it.
     """
 
     cost: Floats
@@ -65,6 +69,7 @@ class Matrix:
     ranges_without_column: dict[Label, tuple[float, float]] = field(
         default_factory=dict
     )
+    row_tolerance: RowTolerance = field(default_factory=RowTolerance)
 
     @property
     def sign(self) -> int:

@@ -1,10 +1,11 @@
 """Verify that a certificate holds, and that it is about the given instance.
 
-This uses no solver, and none of the code that writes certificates.
+The proof is checked with no solver, and none of the code that writes certificates.
 """
 
 import math
 import re
+from collections import defaultdict
 from dataclasses import dataclass, field
 from fractions import Fraction
 from pathlib import Path
@@ -14,6 +15,7 @@ import numpy as np
 
 from staffopt.catalog import problem_of
 from staffopt.certificates.vipr.claims import Claim
+from staffopt.certificates.vipr.names import as_word
 from staffopt.certificates.vipr.statement import HEADING, Statement
 from staffopt.certificates.vipr.verification.rules import RESTS_ON_ROUNDING, Certificate
 from staffopt.certificates.vipr.verification.tokens import (
@@ -22,7 +24,7 @@ from staffopt.certificates.vipr.verification.tokens import (
     Tokens,
     Vector,
 )
-from staffopt.core.errors import UnsuitableError, format_number, quoted
+from staffopt.core.errors import UnsuitableError, format_distinct, format_number, quoted
 from staffopt.core.run import OutOfTime, Run
 from staffopt.core.tolerances import OPTIMALITY
 from staffopt.formats.files import disk
@@ -65,6 +67,8 @@ class Verification(Claim):
         Each guess that was made in reading the instance, and each thing ignored.
     ignored : list of str
         Each column, sheet, row, file or setting of the input that is not used.
+    remarks : list of str
+        What the claim rests on, if the problem is your own or a variant.
 
     Examples
     --------
@@ -81,6 +85,7 @@ class Verification(Claim):
     method: str | None = None
     notes: list[str] = field(default_factory=list)
     ignored: list[str] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
 
 
 def verify(instance: Instance, path: Path, time_limit: float) -> Verification:
@@ -88,12 +93,14 @@ def verify(instance: Instance, path: Path, time_limit: float) -> Verification:
     run = Run(time_limit)
     tokens = Tokens(disk.read_bytes(path), run)
     method = None
+    remarks = []
     try:
         certificate = Certificate(tokens)
         comments = tokens.comments.decode("latin-1")
         statement = _expected_statement(instance, comments, run)
         claim = _proved_claim(certificate, statement)
         method = statement.method
+        remarks = statement.remarks
     except Rejected as rejection:
         claim = Claim("unknown", f"{path}: {rejection}")
     return Verification(
@@ -102,42 +109,64 @@ def verify(instance: Instance, path: Path, time_limit: float) -> Verification:
         method=method,
         notes=list(instance.notes),
         ignored=instance.ignored,
+        remarks=remarks,
     )
 
 
 def _expected_statement(instance: Instance, comments: str, run: Run) -> Statement:
-    """Build the formulation that the file's heading names, or else the tightest."""
-    heading = re.search(rf"{HEADING} (\S+)", comments)
-    method = heading[1] if heading else None
-    if method and method not in problem_of(instance).formulations:
+    """Build the formulation that the file's heading names, or else the tightest.
+
+    The heading only chooses among the formulations of the problem that the user gave.
+    """
+    heading = dict(reversed(re.findall(rf"{HEADING} (\S+) (\S+)", comments)))
+    by_word = {as_word(name): name for name in problem_of(instance).formulations}
+    word = heading.get("formulation")
+    if word and word not in by_word:
         raise Rejected(
-            f"{ANOTHER_MODEL}: {instance.problem} has no formulation {quoted(method)}"
+            f"{ANOTHER_MODEL}: {instance.problem} has no formulation {quoted(word)}"
         )
     try:
-        return Statement(instance, method, run)
+        statement = Statement(instance, by_word[word] if word else None, run)
     except UnsuitableError as error:
         raise Rejected(
             f"{ANOTHER_MODEL}: its formulation cannot take the instance: {error}"
         ) from None
     except OutOfTime:
         raise Rejected(OUT_OF_TIME) from None
+    _require_same_heading(heading, statement)
+    return statement
+
+
+def _require_same_heading(heading: dict[str, str], statement: Statement) -> None:
+    expected = statement.heading
+    if heading.get("problem") != expected.get("problem"):
+        owner = "one of staffopt's own problems"
+        if "problem" in heading:
+            owner = f"the problem {quoted(heading['problem'])}"
+        _reject_model(statement, f"it is about {owner}")
+    for key in ("constant", "secondary_constant"):
+        if heading.get(key) != expected.get(key):
+            _reject_model(statement, "the objective's constant differs")
 
 
 def _proved_claim(certificate: Certificate, statement: Statement) -> Claim:
     """Return what a certificate proves about the instance, or raise `Rejected`."""
     our_columns = _require_same_model(certificate, statement)
-    proved = certificate.check(statement.slacks)
+    their_names = _require_same_constraints(certificate, statement, our_columns)
+    slacks = {their_names[name]: slack for name, slack in statement.slacks.items()}
+    proved = certificate.check(slacks)
     if proved.bound is not None:
         _require_safe_bound(statement, proved.bound, proved.slack)
-    x = None
-    if proved.solution is not None:
-        x = _renumbered(proved.solution, our_columns)
-        _require_valid_solution(statement, x)
-    return statement.claim(proved.is_infeasible, proved.bound, x)
+    if proved.solution is None:
+        return statement.claim(proved.is_infeasible, proved.bound, None)
+    x = _renumbered(proved.solution, our_columns)
+    claim = statement.claim(proved.is_infeasible, proved.bound, x)
+    _require_valid_solution(statement, x, claim)
+    return claim
 
 
 def _require_same_model(certificate: Certificate, statement: Statement) -> list[int]:
-    """Require the same names and numbers in both models, in any order.
+    """Require the same variables and objective in both models, in any order.
 
     Return our column for each of the certificate's variables.
     """
@@ -152,22 +181,33 @@ def _require_same_model(certificate: Certificate, statement: Statement) -> list[
         _reject_model(statement, "the objective has the other direction")
     if _renumbered(certificate.objective, our_columns) != statement.objective:
         _reject_model(statement, "the objective differs")
-    _require_same_constraints(certificate, statement, our_columns)
     return our_columns
 
 
 def _require_same_constraints(
     certificate: Certificate, statement: Statement, our_columns: list[int]
-) -> None:
+) -> dict[str, str]:
+    """Require the same constraints, and return the file's name for each of ours.
+
+    Two rows may swap their names, since a model that loops over a set numbers its rows
+    differently in each process.
+    """
+    names_by_content = defaultdict(list)
+    for name, theirs in reversed(certificate.constraints.items()):
+        terms = frozenset(_renumbered(theirs.terms, our_columns).items())
+        names_by_content[terms, theirs.sense, theirs.rhs].append(name)
+
+    their_names = {}
     for ours in statement.constraints:
-        theirs = certificate.constraints.get(ours.name)
-        if theirs is None:
+        names = names_by_content[frozenset(ours.terms.items()), ours.sense, ours.rhs]
+        if ours.name not in certificate.constraints:
             _reject_model(statement, f"the constraint {ours.name} is missing")
-        terms = _renumbered(theirs.terms, our_columns)
-        if (terms, theirs.sense, theirs.rhs) != (ours.terms, ours.sense, ours.rhs):
+        if not names:
             _reject_model(statement, f"the constraint {ours.name} differs")
-    if certificate.constraints.keys() != {ours.name for ours in statement.constraints}:
+        their_names[ours.name] = names.pop()
+    if len(certificate.constraints) > len(their_names):
         _reject_model(statement, "it has more constraints")
+    return their_names
 
 
 def _reject_model(statement: Statement, difference: str) -> NoReturn:
@@ -189,17 +229,17 @@ def _require_safe_bound(statement: Statement, bound: Fraction, slack: Fraction) 
         raise Rejected(RESTS_ON_ROUNDING)
 
 
-def _require_valid_solution(statement: Statement, x: Vector) -> None:
+def _require_valid_solution(statement: Statement, x: Vector, claim: Claim) -> None:
     """Require the problem's own checker to accept the solution, at the same cost."""
-    instance = statement.instance
     matrix = statement.matrix
-    values = [float(x.get(column, 0)) for column in range(len(matrix.columns))]
-    decode = problem_of(instance).decoder()
-    solution = decode(instance, matrix.values(np.array(values)))
-    verdict = run_checker(instance, solution)
+    solution = statement.decoded(statement.as_floats(x))
+    verdict = run_checker(statement.instance, solution)
     if not verdict.feasible:
         cause = verdict.violations[0].message
         raise Rejected(f"the checker refuses its solution: {cause}")
+    if statement.is_users:
+        _require_value_within_claim(statement, verdict.objective, claim)
+        return
 
     largest_terms = np.abs(matrix.cost) * np.nan_to_num(matrix.column_high, posinf=0)
     if statement.weight:
@@ -210,6 +250,28 @@ def _require_valid_solution(statement: Statement, x: Vector) -> None:
     _require_same_value(first, verdict.objective, rounding_error)
     if second is not None:
         _require_same_value(second, verdict.secondary, rounding_error)
+
+
+def _require_value_within_claim(
+    statement: Statement, checked: float | None, claim: Claim
+) -> None:
+    """Require the checker's value to lie between the model's value and the bound.
+
+    A user's model may pay for more than its solution uses, unless that is optimal.
+    """
+    assert checked is not None
+    assert claim.objective is not None
+    tolerance = statement.instance.tolerance(checked)
+    is_worse = statement.sign * (checked - claim.objective) > tolerance
+    beats_bound = (
+        claim.bound is not None and statement.sign * (claim.bound - checked) > tolerance
+    )
+    if is_worse or beats_bound:
+        in_model, to_checker = format_distinct(claim.objective, checked)
+        raise Rejected(
+            f"its solution is worth {in_model} in the model, "
+            f"and {to_checker} to the checker"
+        )
 
 
 def _require_same_value(

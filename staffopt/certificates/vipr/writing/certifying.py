@@ -19,6 +19,7 @@ from staffopt.formats.files import disk
 from staffopt.instances.base import Instance
 from staffopt.running.solving import Budget, run_method
 from staffopt.solvers.mip.branch_and_bound import Branching, Tree
+from staffopt.solvers.mip.single_objective import solve_single_objective
 
 # Each stage gets this share of the time that is left. The rest is for writing the
 # derivations, which takes about half as long as the search.
@@ -68,6 +69,8 @@ class Certification(Claim):
         than you may expect.
     ignored : list of str
         Each column, sheet, row, file or setting of the input that is not used.
+    remarks : list of str
+        What the claim rests on, if the problem is your own or a variant.
 
     Examples
     --------
@@ -84,6 +87,7 @@ class Certification(Claim):
     seconds: float
     notes: list[str]
     ignored: list[str]
+    remarks: list[str]
 
 
 def certify(
@@ -138,9 +142,11 @@ def _prove_and_write(
         raise UnsuitableError(
             f"it would be larger than {megabytes} MB; set a shorter time limit"
         )
+    claim = statement.claim(bound is None, bound, incumbent.x)
+    if incumbent.x is not None:
+        incumbent.audit(incumbent.x, claim.bound)
     disk.write_text(path, text)
 
-    claim = statement.claim(bound is None, bound, incumbent.x)
     caveats = _caveats(claim, incumbent, len(tree.nodes), most_nodes)
     for caveat in caveats:
         notices.warning(caveat)
@@ -153,6 +159,7 @@ def _prove_and_write(
         seconds=run.elapsed,
         notes=[*instance.notes, *caveats],
         ignored=instance.ignored,
+        remarks=statement.remarks,
     )
 
 
@@ -166,9 +173,17 @@ def _require_verifiable_size(statement: Statement) -> None:
 
 
 def _starting_incumbent(statement: Statement, run: Run) -> ExactIncumbent:
-    """Return an incumbent with the solution of the method `exact`, if it finds one."""
+    """Return an incumbent with a first solution, if one is found in time.
+
+    The solution comes from the method `exact`, and for a user's model from HiGHS.
+    """
     incumbent = ExactIncumbent(statement)
     with suppress(UnsuitableError):
+        if statement.is_users:
+            x = solve_single_objective(statement.matrix, run.part(START_SHARE)).x
+            if x is not None:
+                incumbent.offer(x)
+            return incumbent
         budget = Budget(START_SHARE * run.remaining, seed=run.seed)
         solution = run_method(statement.instance, "exact", budget).solution
         if solution is not None:
@@ -220,7 +235,8 @@ def _caveats(
 
 def _program_lines(statement: Statement) -> Iterator[str]:
     """Yield the sections that state the mixed-integer program."""
-    yield f"{HEADING} {statement.method}"
+    for key, value in statement.heading.items():
+        yield f"{HEADING} {key} {value}"
     yield "VER 1.0"
     yield f"VAR {len(statement.variables)}"
     yield from statement.variables

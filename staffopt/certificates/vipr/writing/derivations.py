@@ -10,6 +10,7 @@ Within this module the objective is always minimised: a maximum is negated.
 
 import math
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
@@ -24,7 +25,13 @@ from staffopt.certificates.vipr.writing.derived_rows import (
     format_row,
     format_variable_bound,
 )
+from staffopt.certificates.vipr.writing.dual_repair import (
+    MissingBound,
+    ScaledRow,
+    repaired,
+)
 from staffopt.core.errors import UnsuitableError
+from staffopt.models.names import spelt_out
 from staffopt.solvers.mip.branch_and_bound import Node
 from staffopt.solvers.mip.matrix import Matrix
 from staffopt.solvers.mip.relaxation import Duals
@@ -34,6 +41,7 @@ from staffopt.solvers.mip.relaxation import Duals
 FEW_DIGITS = 10
 MANY_DIGITS = 24
 _MOST_DECIMALS = 300  # A larger power of ten would overflow a float.
+_MOST_BOUNDING_PASSES = 10
 _OPEN_LEAF_LOSS = 1e-7  # the share of its LP bound that an open leaf may lose
 
 
@@ -42,15 +50,6 @@ class _VariableBound(NamedTuple):
 
     row_index: int  # of the constraint or derived row that states it
     value: int
-
-
-class _ScaledRow(NamedTuple):
-    """A row of the model, in multiples of one over the common denominator."""
-
-    row_index: int  # among the statement's constraints
-    terms: list[tuple[int, int]]  # pairs of a column and its coefficient
-    sense: int
-    rhs: int
 
 
 class _Conclusion(NamedTuple):
@@ -85,7 +84,7 @@ class Derivations:
 
         # The current bounds, by column and by whether the bound is the lower one
         self._bounds: dict[tuple[int, bool], _VariableBound] = {}
-        self._rows: dict[int, _ScaledRow] = {}  # by row of the matrix
+        self._rows: dict[int, ScaledRow] = {}  # by row of the matrix
         self._slacks: dict[int, float] = {}  # by index of a constraint or derived row
         for index, row in enumerate(statement.constraints):
             if row.name in statement.slacks:
@@ -96,22 +95,21 @@ class Derivations:
                 self._bounds[column, row.sense == AT_LEAST] = _VariableBound(index, rhs)
             else:
                 terms = [(column, self._scaled(a)) for column, a in row.terms.items()]
-                self._rows[row.matrix_row] = _ScaledRow(index, terms, row.sense, rhs)
+                self._rows[row.matrix_row] = ScaledRow(index, terms, row.sense, rhs)
 
     def bounded_matrix(self) -> Matrix:
-        """Return the statement's matrix with finite bounds on every variable.
+        """Return the statement's matrix with the bounds that follow from its rows.
 
-        Each missing bound is derived from a row whose other variables are bounded.
+        A missing bound is derived from a row whose other variables are bounded. Some
+        variables may stay without one.
         """
         matrix = self._statement.matrix
         stated = set(self._bounds)
-        for row in self._rows.values():
-            senses = (AT_LEAST, AT_MOST) if row.sense == EQUAL else (row.sense,)
-            for sense in senses:
-                for column, coefficient in row.terms:
-                    self._derive_missing_bound(row, sense, column, coefficient)
-        if len(self._bounds) < 2 * len(matrix.columns):
-            raise UnsuitableError("a variable has no bound, which a certificate needs")
+        for _ in range(_MOST_BOUNDING_PASSES):
+            known = len(self._bounds)
+            self._derive_missing_bounds()
+            if len(self._bounds) in (known, 2 * len(matrix.columns)):
+                break
 
         low = matrix.column_low.copy()
         high = matrix.column_high.copy()
@@ -147,8 +145,15 @@ class Derivations:
         """Yield the section DER of the certificate."""
         return self._derived.lines()
 
+    def _derive_missing_bounds(self) -> None:
+        for row in self._rows.values():
+            senses = (AT_LEAST, AT_MOST) if row.sense == EQUAL else (row.sense,)
+            for sense in senses:
+                for column, coefficient in row.terms:
+                    self._derive_missing_bound(row, sense, column, coefficient)
+
     def _derive_missing_bound(
-        self, row: _ScaledRow, sense: int, column: int, coefficient: int
+        self, row: ScaledRow, sense: int, column: int, coefficient: int
     ) -> None:
         """Derive the bound that a row puts on a variable, if the variable lacks it."""
         # The row says that the sum of sense * a * x is at least sense * rhs.
@@ -219,11 +224,14 @@ class Derivations:
             text = format_variable_bound(column, is_up, limit)
             assumption = self._derived.assume(text)
 
-            outer_bound = self._bounds[column, is_up]
+            outer_bound = self._bounds.get((column, is_up))
             scaled_limit = limit * self.denominator
             self._bounds[column, is_up] = _VariableBound(assumption, scaled_limit)
             yield child
-            self._bounds[column, is_up] = outer_bound
+            if outer_bound is None:
+                del self._bounds[column, is_up]
+            else:
+                self._bounds[column, is_up] = outer_bound
 
             conclusion = conclusions.pop()
             cases += [conclusion.row_index, assumption]
@@ -235,20 +243,12 @@ class Derivations:
 
     def _conclude_leaf(self, node: Node) -> _Conclusion:
         """Derive that a leaf is infeasible, or else a bound on its objective."""
-        duals = node.lp.duals
         if node.fate == "infeasible":
-            conclusion = self._prove_infeasible(duals)
+            conclusion = self._prove_infeasible(node.lp.duals)
             if conclusion is not None:
                 return conclusion
-            # The leaf is infeasible only in floating point.
-            duals = node.parent.lp.duals if node.parent else Duals()
 
-        bound, multipliers = self._safe_bound(duals, FEW_DIGITS)
-        if not self._is_strong_enough(bound, node):
-            finer_bound, finer_multipliers = self._safe_bound(duals, MANY_DIGITS)
-            if finer_bound > bound:
-                bound = finer_bound
-                multipliers = finer_multipliers
+        bound, multipliers = self._leaf_bound(node)
         if self._target is not None:
             bound = min(bound, self._target)
         if self._statement.sign < 0:
@@ -256,13 +256,51 @@ class Derivations:
         index = self._derived.combine(self._objective_row(bound), multipliers)
         return _Conclusion(index, bound)
 
+    def _leaf_bound(self, leaf: Node) -> tuple[Fraction, Multipliers]:
+        """Return a bound on a leaf's objective, and its multipliers.
+
+        The dual values of a node hold in all of its subtree. So an ancestor's serve
+        where the leaf is infeasible only in floating point, or its own prove nothing.
+        """
+        failures: list[MissingBound] = []
+        for duals in _duals_up_to_root(leaf):
+            found = []
+            for digits in (FEW_DIGITS, MANY_DIGITS):
+                try:
+                    bound, multipliers = self._safe_bound(duals, digits)
+                except MissingBound as failure:
+                    failures.append(failure)
+                    continue
+                found.append((bound, multipliers))
+                if self._is_strong_enough(bound, leaf):
+                    break
+            if found:
+                return max(found, key=lambda proved: proved[0])
+
+        name = spelt_out(self._statement.matrix.columns[failures[0].column], {})
+        side = "lower" if failures[0].is_lower else "upper"
+        raise UnsuitableError(
+            f"the variable {name} has no {side} bound, and no bound on the objective "
+            "could be proved without one"
+        )
+
     def _prove_infeasible(self, ray: Duals) -> _Conclusion | None:
-        """Derive an absurdity from a Farkas ray, if it holds in exact arithmetic."""
-        for digits in (FEW_DIGITS, MANY_DIGITS):
-            violation, multipliers = self._dual_bound({}, ray, digits)
+        """Derive an absurdity, if the leaf is infeasible in exact arithmetic too."""
+        for violation, multipliers in self._contradictions(ray):
             if violation > self._slack(multipliers):
                 return _Conclusion(self._derived.combine(ABSURDITY, multipliers), None)
         return None
+
+    def _contradictions(self, ray: Duals) -> Iterator[tuple[Fraction, Multipliers]]:
+        """Yield sums without terms: from a Farkas ray, or from bounds that cross."""
+        for digits in (FEW_DIGITS, MANY_DIGITS):
+            with suppress(MissingBound):
+                yield self._dual_bound({}, ray, digits)
+        for (column, is_lower), low in self._bounds.items():
+            high = self._bounds.get((column, False))
+            if is_lower and high is not None and low.value > high.value:
+                multipliers = {low.row_index: Fraction(1), high.row_index: Fraction(-1)}
+                yield Fraction(low.value - high.value, self.denominator), multipliers
 
     def _safe_bound(self, duals: Duals, digits: int) -> tuple[Fraction, Multipliers]:
         """Return a bound that holds for every valid plan, and its multipliers."""
@@ -292,25 +330,25 @@ class Derivations:
     ) -> tuple[Fraction, Multipliers]:
         """Return a lower bound on a cost at the current node, and its multipliers.
 
-        The dual values are rounded so that the largest keeps `digits` digits.
+        The dual values are rounded so that the largest keeps `digits` digits. Raise
+        `MissingBound` if they prove nothing.
         """
         largest = float(abs(duals.values).max(initial=0))
         decimals = digits - math.ceil(math.log10(largest or 1))
         scale = 10 ** min(max(0, decimals), _MOST_DECIMALS)
 
-        reduced_costs = {column: value * scale for column, value in cost.items()}
-        total = 0
-        multipliers = {}
+        scaled_cost = {column: value * scale for column, value in cost.items()}
         by_row = zip(duals.rows.tolist(), duals.values.tolist(), strict=True)
-        for matrix_row, value in by_row:
-            dual = round(value * scale)
-            if dual:
-                row = self._rows[matrix_row]
-                multipliers[row.row_index] = Fraction(dual, scale)
-                total += dual * row.rhs * self.denominator
-                for column, a in row.terms:
-                    reduced_costs[column] = reduced_costs.get(column, 0) - dual * a
+        rounded = {matrix_row: round(value * scale) for matrix_row, value in by_row}
+        nonzero = {matrix_row: dual for matrix_row, dual in rounded.items() if dual}
+        exact, reduced_costs = repaired(scaled_cost, nonzero, self._rows, self._bounds)
 
+        total: int | Fraction = 0
+        multipliers = {}
+        for matrix_row, dual in exact.items():
+            row = self._rows[matrix_row]
+            multipliers[row.row_index] = Fraction(dual, scale)
+            total += dual * row.rhs * self.denominator
         for column, reduced_cost in reduced_costs.items():
             if reduced_cost:
                 cheaper_bound = self._bounds[column, reduced_cost > 0]
@@ -329,3 +367,13 @@ class Derivations:
     def _scaled(self, number: Fraction) -> int:
         """Return a number times the common denominator."""
         return number.numerator * (self.denominator // number.denominator)
+
+
+def _duals_up_to_root(leaf: Node) -> Iterator[Duals]:
+    """Yield the dual values of a leaf and of its ancestors, and at last none at all."""
+    node: Node | None = leaf
+    while node is not None:
+        if node.fate != "infeasible":
+            yield node.lp.duals
+        node = node.parent
+    yield Duals()

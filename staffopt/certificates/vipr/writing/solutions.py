@@ -7,16 +7,21 @@ from fractions import Fraction
 import numpy as np
 
 from staffopt.catalog import problem_of
+from staffopt.certificates.vipr.levels import LEVEL
 from staffopt.certificates.vipr.rationals import rational, rational_cost
 from staffopt.certificates.vipr.statement import (
     AT_LEAST,
     AT_MOST,
     EQUAL,
-    LEVEL,
-    Constraint,
     Statement,
     Vector,
 )
+from staffopt.certificates.vipr.writing.vertices import (
+    exact_vertex,
+    residual,
+    violation,
+)
+from staffopt.checkers.verdict import Verdict
 from staffopt.core.run import Run
 from staffopt.core.tolerances import OPTIMALITY
 from staffopt.instances.schema import Floats
@@ -67,38 +72,68 @@ class ExactIncumbent(Incumbent):
 
     def offer(self, x: Floats) -> None:
         """Consider an integer solution of a node's LP."""
-        instance = self._statement.instance
-        decode = problem_of(instance).decoder()
-        self.consider(decode(instance, self.matrix.values(x)))
+        statement = self._statement
+        if not statement.is_users:
+            self.consider(statement.decoded(x))
+            return
+        # A user's solution cannot always be turned back into variables, so x is kept.
+        exact = exact_vertex(statement, x)
+        if exact is None:
+            exact = refine_to_exact(statement, x)
+        if exact is not None:
+            x = statement.as_floats(exact)
+            self.audit(exact)
+        verdict = run_checker(statement.instance, statement.decoded(x))
+        if verdict.feasible:
+            self._keep(exact, verdict)
 
     def consider(self, solution: Solution) -> None:
         """Keep a solution if the checker accepts it and it is the best so far."""
         statement = self._statement
         instance = statement.instance
         verdict = run_checker(instance, solution)
-        if not verdict.feasible or verdict.objective is None:
+        if not verdict.feasible:
             return
-        encode = problem_of(instance).encoder()
+        encode = problem_of(instance).encoder_of(statement.method)
         values = encode(instance, solution) | {LEVEL: {None: verdict.objective}}
-        x = refine_to_exact(statement, self.matrix.vector(values))
+        self._keep(refine_to_exact(statement, self.matrix.vector(values)), verdict)
 
-        if x is None:
-            weight = statement.weight or 1
-            cost = statement.sign * weight * rational_cost(verdict.objective)
-            cost += rational_cost(verdict.secondary or 0.0)
-        else:
+    def audit(self, x: Vector, bound: float | None = None) -> None:
+        """Raise a contradiction if the checker disagrees with a user's model."""
+        statement = self._statement
+        problem = problem_of(statement.instance)
+        # The rows of a problem that needs `repair` are wider than its checker's limits.
+        if problem.audit is not None and problem.repair is None:
+            value, _ = statement.objectives_at(x)
+            audit = problem.audit()
+            solution = statement.decoded(statement.as_floats(x))
+            audit(statement.instance, statement.method, solution, float(value), bound)
+
+    def _keep(self, x: Vector | None, verdict: Verdict) -> None:
+        """Record a valid solution, with its exact values if it has any."""
+        if verdict.objective is None:
+            return
+        statement = self._statement
+        first = rational_cost(verdict.objective) - statement.constant
+        last_objective = first
+        if verdict.secondary is not None:
+            second = rational_cost(verdict.secondary)
+            last_objective = second - statement.secondary_constant
+
+        if x is not None:
             cost = self._cost_of(x)
             if self.x is None or cost < self._cost_of(self.x):
                 self.x = x
+        elif statement.weight:
+            cost = statement.sign * statement.weight * first + last_objective
+        else:
+            cost = statement.sign * first
 
         if self.target is None or cost < self.target:
             self.target = cost
             self.value = float(cost)
-            self.level = round(verdict.objective)
-            last_objective = verdict.objective
-            if verdict.secondary is not None:
-                last_objective = verdict.secondary
-            self.cutoff = self._cutoff_below(cost, last_objective)
+            self.level = round(first)
+            self.cutoff = self._cutoff_below(cost, float(last_objective))
 
     def _cost_of(self, x: Vector) -> Fraction:
         return self._statement.sign * self._statement.value_at(x)
@@ -108,8 +143,9 @@ class ExactIncumbent(Incumbent):
         if self.step > FINEST_STEP * abs(cost):
             return float(cost - self.step * Fraction(9, 10))
         relative_margin = OPTIMALITY / 10 * abs(last_objective)
+        margin = max(relative_margin, self._statement.tolerance(0.0) / 10)
         largest_margin = self._statement.tolerance(last_objective) / 2
-        return float(cost) - min(relative_margin, largest_margin)
+        return float(cost) - min(margin, largest_margin)
 
 
 def refine_to_exact(statement: Statement, start: Floats) -> Vector | None:
@@ -131,13 +167,13 @@ def refine_to_exact(statement: Statement, start: Floats) -> Vector | None:
     x = [on_grid(rational(value)) for value in start.tolist()]
     continuous = np.flatnonzero(~statement.matrix.integer).tolist()
     for _ in range(MOST_REFINEMENTS):
-        residuals = [_residual(constraint, x) for constraint in constraints]
-        worst = max(map(_violation, constraints, residuals), default=Fraction(0))
+        worst = max((violation(row, x) for row in constraints), default=Fraction(0))
         if worst <= 0:
             return {column: value for column, value in enumerate(x) if value}
         if not continuous:
             return None
 
+        residuals = [residual(constraint, x) for constraint in constraints]
         lp = _correction_lp(statement, residuals, worst)
         if (lp.column_low > lp.column_high).any():
             return None
@@ -147,19 +183,6 @@ def refine_to_exact(statement: Statement, start: Floats) -> Vector | None:
         for column in continuous:
             x[column] += on_grid(Fraction(correction[column]) * worst)
     return None
-
-
-def _residual(constraint: Constraint, x: list[Fraction]) -> Fraction:
-    """Return a constraint's right-hand side minus the sum of its terms."""
-    terms = constraint.terms.items()
-    return constraint.rhs - sum(a * x[column] for column, a in terms if x[column])
-
-
-def _violation(constraint: Constraint, residual: Fraction) -> Fraction:
-    """Return by how much a constraint is broken, which is at most 0 if it holds."""
-    if constraint.sense == EQUAL:
-        return abs(residual)
-    return constraint.sense * residual
 
 
 def _correction_lp(
@@ -172,11 +195,11 @@ def _correction_lp(
     column_low = np.where(matrix.integer, 0.0, -LARGEST_CORRECTION)
     column_high = np.where(matrix.integer, 0.0, LARGEST_CORRECTION)
 
-    for constraint, residual in zip(statement.constraints, residuals, strict=True):
-        if abs(residual) < LARGEST_RESIDUAL * worst:
-            magnified = float(residual / worst)
+    for constraint, amount in zip(statement.constraints, residuals, strict=True):
+        if abs(amount) < LARGEST_RESIDUAL * worst:
+            magnified = float(amount / worst)
         else:
-            magnified = math.copysign(LARGEST_RESIDUAL, residual)
+            magnified = math.copysign(LARGEST_RESIDUAL, amount)
 
         if constraint.matrix_row is None:
             (position,) = constraint.terms
