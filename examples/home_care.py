@@ -63,9 +63,7 @@ class Day:
         self.patients = {row["name"]: row for row in instance["patients"]}
         self.carers = [row["name"] for row in instance["carers"]]
         self.skills = {(row["carer"], row["service"]) for row in instance["skills"]}
-        self.distance = {(place, place): 0 for place in [OFFICE, *self.patients]}
-        for row in instance["distances"]:
-            self.distance[row["from"], row["to"]] = row["distance"]
+        self.distance = distances_of(instance)
 
         self.visits = range(1, len(instance["visits"]) + 1)
         self.place = {0: OFFICE}
@@ -89,6 +87,19 @@ class Day:
     def between(self, i, j):
         """Return the distance from node i to node j."""
         return self.distance[self.place[i], self.place[j]]
+
+
+def distances_of(instance):
+    """Return the distance for each pair of places, of which none may be missing."""
+    places = [OFFICE, *(row["name"] for row in instance["patients"])]
+    distance = {(place, place): 0 for place in places}
+    for row in instance["distances"]:
+        distance[row["from"], row["to"]] = row["distance"]
+    for pair in permutations(places, 2):
+        if pair not in distance:
+            origin, destination = (place or "the office" for place in pair)
+            raise staffopt.InputError(f"no distance from {origin} to {destination}")
+    return distance
 
 
 # The model

@@ -53,5 +53,5 @@ def _next_commands(output: Path) -> list[str]:
     instance_file = shlex.quote(str(instance))
     return [
         f"staffopt generate {problem} -o {instance_file}",
-        f"staffopt gap {instance_file} --problem {problem} --method {problem}:greedy",
+        f"staffopt gap {instance_file} --problem {problem} --method greedy",
     ]
