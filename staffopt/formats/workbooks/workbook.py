@@ -96,6 +96,8 @@ def _write_rows(worksheet: Any, rows: list[Sequence[Any]]) -> None:
             # Left to openpyxl, '=1+1' would become a formula and a float would lose
             # its 17th digit.
             cell.data_type = "s" if isinstance(value, str) else "n"
+            if isinstance(value, bool):
+                cell.value = value
             if index == 0:
                 cell.font = Font(bold=True)
             cells.append(cell)
