@@ -3,7 +3,7 @@
 Generic code knows a problem only through its `Parts` (`parts`): an instance type, a
 checker, methods and so on. A `Problem` (`problem`) holds such parts. Ours list them in
 `built_in`, whose functions `code` imports on first use. Those of a user's problem are
-made from plain functions in `custom/`.
+made from plain functions in `custom/`. `mip/` is the problem of .lp and .mps files.
 """
 
 from collections.abc import Mapping
@@ -11,6 +11,7 @@ from typing import Any
 
 from staffopt.catalog import built_in
 from staffopt.catalog.custom import loading
+from staffopt.catalog.mip.assembly import MIP
 from staffopt.catalog.problem import Problem
 from staffopt.core.errors import InputError, quoted, unknown
 from staffopt.instances.base import Instance
@@ -33,6 +34,8 @@ def problem_named(given: str | Problem[Any]) -> Problem[Any]:
     if loading.is_in_a_file(given):
         return loading.load(given)
     name = given.strip().lower()
+    if name == MIP.name:
+        return MIP
     if name not in PROBLEMS:
         raise InputError(unknown("problem", given, [*PROBLEMS, "FILE.py:NAME"]))
     return PROBLEMS[name]

@@ -12,6 +12,7 @@ yet validated. The problem's instance class then validates that document against
 - `workbooks/` turns .xlsx, .ods and .xls files into sheets.
 - `tables/` interprets sheets: headings, grids, units and settings.
 - `benchmarks/` reads the formats of published benchmark sets.
+- `model_files/` reads .lp and .mps files, which alone go by their names' endings.
 - `solutions/` reads and writes routes that name no technicians.
 - `results/` reads tables of objective values and of criteria.
 """

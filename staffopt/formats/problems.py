@@ -16,6 +16,7 @@ from staffopt import catalog
 from staffopt.catalog.problem import Problem
 from staffopt.core.errors import InputError, listed
 from staffopt.formats.benchmarks import routing_options
+from staffopt.formats.model_files import solutions as variable_lists
 from staffopt.formats.solutions import route_lists, sol_files
 from staffopt.formats.tables import routing_sheets
 from staffopt.instances.base import Instance
@@ -28,6 +29,7 @@ class SolutionFormat:
     """A text format for the solutions of one problem.
 
     Where a function takes `Any`, it takes an instance of that problem's own class.
+    Unless a format `is_distinctive`, another problem's file may look like it.
     """
 
     suffix: str
@@ -35,6 +37,7 @@ class SolutionFormat:
     read: Callable[[Any, str, str], Solution]
     stated_cost: Callable[[str], Decimal | None]
     text_of: Callable[[Any, Solution, Mapping[str, Any]], str]
+    is_distinctive: bool = True
 
 
 @dataclass(frozen=True)
@@ -66,6 +69,14 @@ _SOL = SolutionFormat(
     stated_cost=sol_files.stated_cost,
     text_of=sol_files.text_of,
 )
+_SOLVER_SOL = SolutionFormat(
+    suffix=".sol",
+    recognises=variable_lists.recognises,
+    read=variable_lists.read,
+    stated_cost=variable_lists.stated_cost,
+    text_of=variable_lists.text_of,
+    is_distinctive=False,
+)
 
 OWN_FORMATS = {
     "routing": OwnFormats(
@@ -73,6 +84,9 @@ OWN_FORMATS = {
         adapt=routing_options.adapted,
         read_shorthand=route_lists.read,
         solution_files=(_SOL,),
+    ),
+    catalog.MIP.name: OwnFormats(
+        read_shorthand=variable_lists.from_mapping, solution_files=(_SOLVER_SOL,)
     ),
 }
 
@@ -93,10 +107,10 @@ def reading_for(given: str | Problem[Any] | None) -> Iterator[str | None]:
 
 def _known() -> Mapping[str, Problem[Any]]:
     """Return the problem that each name in a file stands for."""
-    problem = _being_read.get()
-    if problem is None:
-        return catalog.PROBLEMS
-    return {**catalog.PROBLEMS, problem.name: problem}
+    known = {**catalog.PROBLEMS, catalog.MIP.name: catalog.MIP}
+    if problem := _being_read.get():
+        known[problem.name] = problem
+    return known
 
 
 def schemas() -> Mapping[str, Schema]:
@@ -137,9 +151,10 @@ def solution_format_of(instance: Instance, content: str) -> SolutionFormat | Non
         for candidate in formats.solution_files:
             if not candidate.recognises(content):
                 continue
-            if problem != instance.problem:
+            if problem == instance.problem:
+                return candidate
+            if candidate.is_distinctive:
                 raise _wrong_problem(instance, f"a {candidate.suffix} file is", problem)
-            return candidate
     return None
 
 

@@ -18,6 +18,7 @@ from staffopt.instances.schema import Document
 
 EXAMPLES = Path(__file__).parents[2] / "instances" / "examples"
 EXAMPLE_PREFIX = "example:"
+MODEL_SUFFIXES = (".lp", ".mps")
 
 
 def example_names() -> list[str]:
@@ -57,6 +58,11 @@ def read(
     content = text.decode(data, label, dialect.encoding).text
     if not content.strip():
         raise InputError(f"{label}: the file is empty")
+    suffix = disk.unpacked(path).suffix.lower()
+    if suffix in MODEL_SUFFIXES:
+        from staffopt.formats.model_files import reading  # It needs HiGHS and SciPy.
+
+        return reading.read(content, label, suffix)
     if json_files.recognises(content, label):
         parsed = json_files.parse(content, label)
         return mappings.document(parsed, label, schemas, problem)

@@ -102,17 +102,17 @@ def _from_rows(instance: Instance, content: Any, source: str) -> Solution:
     layout = instance.schema.solution
     if layout is VARIABLE_TABLE and isinstance(content, Mapping):
         return _from_variables(instance, content, source)
-    is_result = isinstance(content, Mapping) and not any(
-        field.name in content for field in layout.columns
-    )
-    if is_result:
-        content = content.get("solution")
-        if content is None:
-            raise InputError(f"{source}: expected a 'solution' key that holds the rows")
     if read_shorthand := problems.own_formats(instance.problem).read_shorthand:
         solution = read_shorthand(instance, content, source)
         if solution is not None:
             return solution
+    is_result = isinstance(content, Mapping) and not any(
+        field.name in content for field in layout.columns
+    )
+    if is_result:
+        if content.get("solution") is None:
+            raise InputError(f"{source}: expected a 'solution' key that holds the rows")
+        return _from_rows(instance, content["solution"], source)
     return _from_table(instance, frames.table(content, layout, source))
 
 

@@ -16,6 +16,8 @@ _MODEL_CLASSES = (("pulp", "LpProblem"), ("pyomo", "Model"))
 
 def compile_model(model: object) -> Matrix:
     """Return a model's matrix, after checking that its numbers are within range."""
+    if isinstance(model, Matrix):  # That of an .lp or .mps file needs no converting.
+        return model
     matrix: Matrix = _converter(model).matrix_of(model)
     matrix.validate()
     row_tolerance = getattr(model, "row_tolerance", None)

@@ -38,11 +38,15 @@ class Completion(NamedTuple):
 
 
 def complete(
-    matrix: Matrix, given: Mapping[int, float], names: IndexNames | None = None
+    matrix: Matrix,
+    given: Mapping[int, float],
+    names: IndexNames | None = None,
+    tolerance: float = 0.0,
 ) -> Completion:
     """Fix the given columns, and choose the best values for the others.
 
-    `names` gives the names behind the model's indices, for the messages.
+    `names` gives the names behind the model's indices, for the messages. A continuous
+    value may be further off than printing explains, by `tolerance` or that share of it.
     """
     is_given = np.zeros(len(matrix.columns), dtype=bool)
     is_given[list(given)] = True
@@ -51,7 +55,8 @@ def complete(
     x = np.where(matrix.integer, stated.round(), stated)
 
     continuous_values = np.abs(x[is_given & ~matrix.integer])
-    imprecision = PRINTED_PRECISION * continuous_values.max(initial=0)
+    printing_error = PRINTED_PRECISION * continuous_values.max(initial=0)
+    imprecision = np.maximum(printing_error, tolerance * np.maximum(np.abs(x), 1))
     leeway = np.where(is_given & ~matrix.integer, imprecision, 0.0)
     messages = _Messages(matrix, names or {})
     violations = (
