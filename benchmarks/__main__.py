@@ -29,6 +29,7 @@ BENCHMARKS = {
     "shifts": "rotation:shifts",
     "ordered": "schedules:ordered",
     "slots": "schedules:slots",
+    "examples": "own_problems:examples",
     "certificates": "certificates:certificates",
     "saved": "saved:solomon",
     "first-run": "overheads:first_run",
