@@ -1,7 +1,8 @@
 """Describe a user's functions so that any change to them changes the description.
 
 A saved bound holds for one definition of a problem. It is better to prove a bound again
-after a harmless edit than to keep it after one that matters, so whole files count.
+after a harmless edit than to keep it after one that matters, so all code counts that
+the functions might reach.
 """
 
 import hashlib
@@ -14,39 +15,58 @@ from types import CodeType, FunctionType
 
 import numpy as np
 
+from staffopt.core.hashing import digest
 from staffopt.core.user_files.calling import is_users_file
+from staffopt.core.user_files.reachable import reachable_code
 from staffopt.core.user_files.sources import read_sources
 
 _SCALARS = (str, bytes, int, float, complex, type(None), np.generic)
 
 
 def source_digests(functions: Iterable[object]) -> list[str]:
-    """Return a hash of each file that defines the functions, or that those import."""
+    """Return hashes of the code, in files, on which the functions may depend."""
     digests = set()
-    for function in functions:
-        file = _file_of(function)
-        if file is not None:
-            for source in read_sources(file).values():
-                lines = source.replace(b"\r\n", b"\n")
-                digests.add(hashlib.sha256(lines).hexdigest())
+    for given in functions:
+        for function in (given, getattr(given, "__wrapped__", None)):
+            code = _code_of(function)
+            file = _file_of(function)
+            if code is not None and file is not None:
+                digests.add(_digest_of_code_at(file, code.co_firstlineno))
     return sorted(digests)
 
 
+def _digest_of_code_at(file: Path, line: int) -> str:
+    sources = read_sources(file)
+    statements = reachable_code(sources, str(file), line)
+    if statements is not None:
+        return digest(statements)
+    texts = [source.replace(b"\r\n", b"\n") for source in sources.values()]
+    return digest([hashlib.sha256(text).hexdigest() for text in texts])
+
+
 def describe(
-    value: object, with_containers: bool, seen: frozenset[int] = frozenset()
+    value: object,
+    with_containers: bool,
+    with_bytecode: bool = False,
+    seen: frozenset[int] = frozenset(),
 ) -> object:
     """Return plain data that stands for a value and for all that its code refers to.
 
     This catches what files do not show: the arguments of a factory, a constant that
     was set from outside, and the cells of a notebook. `with_containers` includes the
     lists, dicts and sets that a file's code refers to, and may use as a cache.
+    `with_bytecode` includes that code as it was imported, since its file may have been
+    edited later.
     """
     if isinstance(value, _SCALARS):
         return repr(value)
     if id(value) in seen:
         return "recursion"
     describe_part = partial(
-        describe, with_containers=with_containers, seen=seen | {id(value)}
+        describe,
+        with_containers=with_containers,
+        with_bytecode=with_bytecode,
+        seen=seen | {id(value)},
     )
     if isinstance(value, np.ndarray):
         return describe_part(value.tolist())
@@ -58,7 +78,10 @@ def describe(
         return describe_part(list(value.items()))
     if isinstance(value, CodeType):
         return [value.co_code.hex(), value.co_names, describe_part(value.co_consts)]
-    return describe_part(_parts_of(value, with_containers))
+    parts = _parts_of(value, with_containers)
+    if with_bytecode and _is_users_function(value):
+        parts.append(_code_of(value))
+    return describe_part(parts)
 
 
 def _parts_of(value: object, with_containers: bool) -> list[object]:
@@ -110,12 +133,16 @@ def _is_users_function(value: object) -> bool:
     return isinstance(value, FunctionType) and is_users_file(value.__code__.co_filename)
 
 
-def _file_of(function: object) -> Path | None:
-    """Return the Python file that defines a function, if there is one on the disk."""
+def _code_of(function: object) -> CodeType | None:
+    """Return the code of a function, of a `partial` or of a callable object."""
     function = getattr(function, "func", function)
     code = getattr(function, "__code__", None)
-    if code is None:
-        code = getattr(type(function).__call__, "__code__", None)
+    return code or getattr(type(function).__call__, "__code__", None)
+
+
+def _file_of(function: object) -> Path | None:
+    """Return the Python file that defines a function, if there is one on the disk."""
+    code = _code_of(function)
     if code is None or not code.co_filename.endswith(".py"):
         return None
     file = Path(code.co_filename).absolute()

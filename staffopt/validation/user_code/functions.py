@@ -103,7 +103,7 @@ class Listed(InMemory):
         to the next. So the fingerprint comes from the function's code.
         """
         sources = identity.source_digests([function])
-        values = identity.describe(function, with_containers=True)
+        values = identity.describe(function, with_containers=True, with_bytecode=True)
         return replace(cls.of(function), name=name, fingerprint=digest(sources, values))
 
 
