@@ -2,7 +2,6 @@
 
 from staffopt.api.arguments import Function, InstanceSource, ProblemSource, as_list
 from staffopt.catalog import problem_named
-from staffopt.formats.reading import read
 from staffopt.running.solving import TIME_LIMIT, Budget
 from staffopt.validation.gaps import Gaps
 from staffopt.validation.hunt import hunting
@@ -32,7 +31,8 @@ def hunt(
         In place of a method, a function that builds a Pyomo or PuLP model from an
         instance. It is wrong where its optimum is not the instance's.
     like
-        An instance whose options the random instances keep to, as `read` takes it.
+        An instance whose options the random instances keep to, as `read` takes it. For
+        a problem of your own, the random instances are thinned and varied copies of it.
     tries
         The most instances to try.
     time_limit
@@ -71,6 +71,5 @@ def hunt(
     models = as_list(model)
     target = hunting.target(hunted, methods, (), models, parameters, iterations)
     budget = Budget(time_limit, iterations, seed)
-    pattern = None if like is None else read(like)
-    _, counterexample = hunting.hunt(hunted, target, budget, tries, pattern)
+    counterexample = hunting.hunt(hunted, target, budget, tries, like).counterexample
     return None if counterexample is None else counterexample.gaps

@@ -14,6 +14,7 @@ from staffopt.cli.frame import command, print_json
 if TYPE_CHECKING:
     from staffopt.running.result import Result
     from staffopt.validation.gaps import Gaps
+    from staffopt.validation.hunt.hunting import Hunt
 
 
 @command
@@ -30,7 +31,7 @@ def hunt(
     ] = None,
     like: Annotated[
         str | None,
-        typer.Option(metavar="INSTANCE", help="Draw just what this instance uses."),
+        typer.Option(metavar="INSTANCE", help="Draw instances that resemble this one."),
     ] = None,
     methods: options.Methods = None,
     commands: options.Commands = None,
@@ -58,7 +59,6 @@ def hunt(
     from staffopt.catalog import problem_named
     from staffopt.formats import writing
     from staffopt.formats.files import disk
-    from staffopt.formats.reading import read
     from staffopt.report import terminal
     from staffopt.running.solving import Budget
     from staffopt.validation.hunt import hunting
@@ -78,19 +78,19 @@ def hunt(
         if like is not None:
             disk.require_distinct(output, like)
     budget = Budget(time_limit, iterations, seed)
-    template = None if like is None else read(like)
 
-    tried, found = hunting.hunt(hunted_problem, target, budget, tries, template)
+    outcome = hunting.hunt(hunted_problem, target, budget, tries, like)
+    found = outcome.counterexample
     if found is None:
         disk.still_there(output)
-        _report_no_fault(tried, as_json)
+        _report_no_fault(outcome, as_json)
         return
 
     solution_path = _save(found.gaps.reference, output) if output else None
     if as_json:
         facts = {
             "found": True,
-            "tried": tried,
+            "tried": outcome.tried,
             "fault": found.fault,
             "seed": found.seed,
         }
@@ -100,18 +100,23 @@ def hunt(
     _show_counterexample(found.fault, found.gaps, output, solution_path)
     if output:
         targets = {"--method": methods, "--command": commands, "--model": models}
+        if hunted_problem.arguments is not None:
+            targets = {"--problem": [problem], **targets}
         replay = _replay_command(output, targets, found.seed, parameters, iterations)
         terminal.say(f"to see it again: {replay}")
 
 
-def _report_no_fault(tried: int, as_json: bool) -> None:
+def _report_no_fault(outcome: "Hunt", as_json: bool) -> None:
     from staffopt.report import terminal
 
+    tried = outcome.tried
     if as_json:
-        print_json({"found": False, "tried": tried})
+        remarks = {"notes": outcome.notes, "remarks": outcome.caveats}
+        given = {key: texts for key, texts in remarks.items() if texts}
+        print_json({"found": False, "tried": tried, **given})
     else:
         terminal.say(f"no fault on {tried:,} instances, which proves nothing of others")
-        terminal.show_qualifications()
+        terminal.show_qualifications(outcome.caveats)
 
 
 def _save(reference: "Result", output: Path) -> Path | None:
@@ -165,7 +170,7 @@ def _replay_command(
 ) -> str:
     """Return the `gap` command that shows the fault again.
 
-    `targets` has the values of each option that can name the target. One is given.
+    `targets` has the values of each option that can name the problem or the target.
     """
     words = ["staffopt", "gap", str(instance)]
     for option, values in targets.items():

@@ -1,15 +1,20 @@
 """Find a counterexample to a method or a model, and make it as small as possible."""
 
+import json
 from collections.abc import Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from staffopt.catalog.parts import REFERENCE
 from staffopt.catalog.problem import Problem
-from staffopt.core.errors import InputError, UnsuitableError
+from staffopt.core.errors import ContradictionError, InputError, UnsuitableError
 from staffopt.core.notes import muted
 from staffopt.core.parameters import whole_number
 from staffopt.core.run import Run, catching_interrupts, interrupted
+from staffopt.formats.reading import read
 from staffopt.instances.base import Instance
 from staffopt.running.result import Result
 from staffopt.running.solving import Budget, run_method
@@ -17,6 +22,8 @@ from staffopt.validation.compared_methods import ComparedMethod, compared_method
 from staffopt.validation.gap_entries import entry_for
 from staffopt.validation.gaps import Gaps
 from staffopt.validation.hunt.shrinking import shrink
+from staffopt.validation.hunt.tally import ProblemError, Tally
+from staffopt.validation.hunt.varying import varied
 from staffopt.validation.references.best_known import best_of
 from staffopt.validation.specs import Sources
 from staffopt.validation.user_code.sandbox import Sandbox
@@ -72,10 +79,24 @@ class Counterexample(NamedTuple):
 
 
 class Hunt(NamedTuple):
-    """The number of instances tried, and the counterexample if one was found."""
+    """The outcome of a hunt.
+
+    Attributes
+    ----------
+    tried
+        The number of instances drawn.
+    counterexample
+        The smallest counterexample, if one was found.
+    notes
+        Warnings about the instances that tested nothing.
+    caveats
+        What the verdicts on the instances rest on.
+    """
 
     tried: int
     counterexample: Counterexample | None
+    notes: Sequence[str] = ()
+    caveats: Sequence[str] = ()
 
 
 def target(
@@ -100,26 +121,54 @@ def hunt(
     target: Target,
     budget: Budget,
     tries: int,
-    like: Instance | None = None,
+    like: object = None,
 ) -> Hunt:
     """Search up to `tries` random instances for a counterexample, and shrink it.
 
     The time limit is for the whole hunt, so shrinking gets what the search leaves.
-    With `like`, the random instances have the features of that instance.
+    `like` is an instance as `read` takes it. The generator of one of our problems then
+    keeps to its features. For a user's problem, it is itself thinned out and varied.
     """
-    if like is not None and like.problem != problem.name:
-        raise InputError(
-            f"{like.source}: --like needs an instance of {problem.name}, "
-            f"and this one is {like.problem}"
-        )
+    pattern = _pattern(problem, like)
+    tally = Tally()
     run = Run(budget.time_limit, seed=budget.seed)
     budget_per_try = replace(budget, time_limit=min(budget.time_limit, SECONDS_PER_TRY))
     with closing(Sandbox()) as sandbox, catching_interrupts(), muted():
-        tester = _Tester(target, budget_per_try, sandbox)
-        tried, counterexample = _search(problem, tester, budget, run, tries, like)
+        tester = _Tester(target, budget_per_try, sandbox, tally)
+        tried, counterexample = _search(problem, tester, budget, run, tries, pattern)
+        tally.require_a_comparison()
         if counterexample is not None:
             counterexample = _shrunk(counterexample, tester, run)
-    return Hunt(tried, counterexample)
+
+    notes = tally.warn_of_errors()
+    if counterexample is not None:
+        gaps = replace(counterexample.gaps, caveats=tuple(notes))
+        counterexample = counterexample._replace(gaps=gaps)
+    elif not _is_ours(problem):
+        notes += tally.warn_of_few_comparisons(tried)
+    return Hunt(tried, counterexample, notes, tally.caveats)
+
+
+def _is_ours(problem: Problem) -> bool:
+    return problem.arguments is None
+
+
+def _pattern(problem: Problem, like: object) -> Instance | None:
+    """Read the instance of `--like`, which a problem without a generator needs."""
+    if like is None:
+        if problem.generate is None:
+            raise InputError(
+                f"{problem.name} has no generator; give it one with generate=, or give "
+                "--like an instance to thin out and vary"
+            )
+        return None
+    pattern = read(like, problem=None if _is_ours(problem) else problem)
+    if pattern.problem != problem.name:
+        raise InputError(
+            f"{pattern.source}: --like needs an instance of {problem.name}, "
+            f"and this one is {pattern.problem}"
+        )
+    return pattern
 
 
 @dataclass(frozen=True)
@@ -129,28 +178,52 @@ class _Tester:
     target: Target
     budget: Budget
     sandbox: Sandbox
+    tally: Tally
 
     def find_fault(
         self, instance: Instance, seed: int, needs_optimum: bool = False
     ) -> Counterexample | None:
         """Return the target's fault on this instance, if it has one.
 
-        With `needs_optimum`, an instance without a proved optimum is passed over.
+        With `needs_optimum`, an instance without a proved optimum is passed over. So is
+        one on which a user's problem fails, as it may break an unstated assumption.
         """
-        budget = replace(self.budget, seed=seed)
         try:
-            exact = run_method(instance, "exact", self.budget)
-            if needs_optimum and exact.status != "optimal":
-                return None
-            if isinstance(self.target, UserModel):
-                found = _test_model(self.target, exact, budget, self.sandbox)
-            else:
-                found = _test_method(self.target, exact, budget, self.sandbox)
+            found = self._compare(instance, seed, needs_optimum)
         except UnsuitableError:
+            return None
+        except (InputError, ContradictionError) as error:
+            if instance.definition is None:
+                raise
+            self.tally.errors.append(_with_the_instance(error, instance))
             return None
         if interrupted.is_set():  # A run that Ctrl-C cut short shows no fault.
             return None
         return found
+
+    def _compare(
+        self, instance: Instance, seed: int, needs_optimum: bool
+    ) -> Counterexample | None:
+        exact = run_method(instance, REFERENCE, self.budget)
+        if needs_optimum and exact.status != "optimal":
+            return None
+        budget = replace(self.budget, seed=seed)
+        if isinstance(self.target, UserModel):
+            found = _test_model(self.target, exact, budget, self.sandbox)
+        else:
+            found = _test_method(self.target, exact, budget, self.sandbox)
+        if found is not None or exact.status == "optimal":
+            self.tally.compared += 1
+        self.tally.caveats = instance.caveats
+        return found
+
+
+def _with_the_instance(error: ProblemError, instance: Instance) -> ProblemError:
+    """Add the instance to a contradiction, which the user could not otherwise study."""
+    if not isinstance(error, ContradictionError):
+        return error
+    content = json.dumps(instance.to_dict(), ensure_ascii=False)
+    return ContradictionError(f"{error}. The instance is {content}")
 
 
 def _search(
@@ -160,7 +233,7 @@ def _search(
     run: Run,
     tries: int,
     like: Instance | None,
-) -> Hunt:
+) -> tuple[int, Counterexample | None]:
     """Try random instances of growing size until one shows an informative fault."""
     counterexample = None
     last_try = tries
@@ -171,23 +244,45 @@ def _search(
         is_behind_schedule = run.elapsed > budget.time_limit * tried / tries
         if is_behind_schedule:  # A slow method must reach the larger sizes too.
             size = int(run.rng.integers(SMALLEST_SIZE, LARGEST_SIZE + 1))
-        shape = problem.tiny(run.rng, size)
-        if like is not None and problem.like:
-            shape = problem.like(shape, like)
-        if problem.generate is None:
-            raise InputError(f"{problem.name} has no generator")
-        instance = problem.generate(run.rng, shape)
 
-        found = tester.find_fault(instance, budget.seed + tried)
+        found = None
+        instance = _drawn(problem, run.rng, size, like, tester.tally)
+        if instance is not None:
+            found = tester.find_fault(instance, budget.seed + tried)
+        if like is None:
+            tester.tally.require_no_contradiction()
         if found is not None and found.is_informative:
-            return Hunt(tried, found)
+            return tried, found
         if found is not None and counterexample is None:
             counterexample = found
             last_try = tried + EXTRA_TRIES
             search = run.part(0.5)  # The other half is kept for shrinking.
         if tried == last_try or search.expired:
             break
-    return Hunt(tried, counterexample)
+    return tried, counterexample
+
+
+def _drawn(
+    problem: Problem,
+    rng: np.random.Generator,
+    size: int,
+    like: Instance | None,
+    tally: Tally,
+) -> Instance | None:
+    """Return a random instance, or None if a user's problem has none this time."""
+    try:
+        if like is not None and not _is_ours(problem):
+            return varied(like, rng, size)
+        assert problem.generate is not None
+        shape = problem.tiny(rng, size)
+        if like is not None and problem.like:
+            shape = problem.like(shape, like)
+        return problem.generate(rng, shape)
+    except InputError as error:
+        if _is_ours(problem):
+            raise
+        tally.errors.append(error)
+        return None
 
 
 def _shrunk(

@@ -2,17 +2,14 @@
 
 from collections.abc import Callable, Iterator
 from itertools import islice
-from typing import Any
 
+from staffopt.catalog.problem import Problem
 from staffopt.core.errors import InputError
 from staffopt.core.run import Run
 from staffopt.formats.reading import read
 from staffopt.instances.base import Instance
+from staffopt.validation.hunt.dangling import Content, Row, without_dangling_rows
 
-# An instance as in its JSON file. An edit has the same form, and holds only the
-# settings and tables that it replaces.
-Content = dict[str, Any]
-Row = dict[str, Any]
 Tables = dict[str, list[Row]]
 Settings = dict[str, float]
 
@@ -25,7 +22,9 @@ def shrink(
 ) -> Instance:
     """Apply each edit that keeps the fault, until a full pass over them applies none.
 
-    `to_zero` says whether a number in a table may become zero.
+    An edit holds the settings and tables that it replaces. A row that it removes takes
+    with it the rows that refer to that row. `to_zero` says whether a number in a table
+    may become zero.
     """
     content = instance.to_dict()
     tried: set[str] = set()
@@ -40,7 +39,8 @@ def shrink(
             position = 0
             has_changed = False
             continue
-        candidate = _read_if_new(content | edit, tried)
+        edited = without_dangling_rows(content | edit, instance.schema)
+        candidate = _read_if_new(edited, instance.definition, tried)
         if candidate is not None and keeps_the_fault(candidate):
             instance = candidate
             content = candidate.to_dict()
@@ -50,14 +50,16 @@ def shrink(
     return instance
 
 
-def _read_if_new(content: Content, tried: set[str]) -> Instance | None:
+def _read_if_new(
+    content: Content, problem: Problem | None, tried: set[str]
+) -> Instance | None:
     """Return the instance, or None if it is invalid or has been tried before."""
     text = repr(content)
     if text in tried:
         return None
     tried.add(text)
     try:
-        return read(content)
+        return read(content, problem=problem)
     except InputError:
         return None
 
