@@ -66,13 +66,17 @@ def release() -> str:
 def provenance_keys(result: SealedResult) -> dict[str, Any]:
     """Return the keys `fingerprint` and `seal` of a result's JSON document.
 
-    The seal is None unless the result proves something about the instance.
+    The seal is None unless the result proves something about the instance. A user's
+    problem also gets the key `definition`, by which a message can tell what changed.
     """
     instance_fingerprint = fingerprint(result.instance)
+    keys: dict[str, Any] = {"fingerprint": instance_fingerprint}
+    if result.instance.definition is not None:
+        keys["definition"] = result.instance.definition.digest()
     is_infeasible = result.status == "infeasible"
     has_proof = result.bound is not None or is_infeasible
     if result.method == LIVE_MODEL or not has_proof:
-        return {"fingerprint": instance_fingerprint, "seal": None}
+        return keys | {"seal": None}
 
     seal = {
         "bound": result.bound,
@@ -81,7 +85,7 @@ def provenance_keys(result: SealedResult) -> dict[str, Any]:
         "release": release(),
     }
     checksum = _checksum(instance_fingerprint, seal)
-    return {"fingerprint": instance_fingerprint, "seal": seal | {"checksum": checksum}}
+    return keys | {"seal": seal | {"checksum": checksum}}
 
 
 def is_intact(seal: object, instance_fingerprint: str) -> bool:

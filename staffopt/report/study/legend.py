@@ -7,7 +7,7 @@ from staffopt.core.errors import listed
 from staffopt.instances.base import Instance
 from staffopt.report.study.comparison_table import MARKS
 from staffopt.validation.specs import assignments
-from staffopt.validation.study.tables import Study
+from staffopt.validation.study.tables import Study, caveats_of
 
 
 def legend_of(study: Study, method_count: int) -> Iterator[str]:
@@ -30,11 +30,19 @@ def legend_of(study: Study, method_count: int) -> Iterator[str]:
         yield f"{MARKS['impossible']} Impossible: it beats the bound."
     yield from _conventions(instances)
     yield from _meanings_of_labels(study)
+    yield from caveat_sentences(study)
+
+
+def caveat_sentences(study: Study) -> list[str]:
+    """Return what the verdicts rest on, as sentences for a table's caption."""
+    return [f"Note: {caveat}." for caveat in caveats_of(study)]
 
 
 def _objective(instance: Instance) -> str:
     sense = "maximised" if instance.maximise else "minimised"
     sentence = f"Objective: {instance.objective_name}, {sense}"
+    if instance.objective_name == "objective":
+        sentence = f"The objective is {sense}"
     if instance.secondary_name:
         sentence += f", and then the lowest {instance.secondary_name}"
     return f"{sentence}."

@@ -7,7 +7,11 @@ from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
+from staffopt.core.errors import InputError, notices
+from staffopt.core.user_files.calling import UserCodeError
+from staffopt.instances.base import Instance
 from staffopt.report.plots import canvas, plot
+from staffopt.report.plots.drawers import solution_drawer
 from staffopt.report.plots.triangle import triangle
 from staffopt.report.study import convergence, figures
 from staffopt.validation.statistics.icra import Agreement
@@ -43,17 +47,33 @@ def gallery_of(study: Study, agreements: Mapping[str, Agreement]) -> Gallery:
     references = {name: gaps.reference for name, gaps in study.gaps.items()}
     solved = [name for name in references if references[name].solution is not None]
     convergence_instances = _evenly_spaced(solved, MOST_PICTURES)
-    solution_instances = _evenly_spaced(solved, _solutions_to_draw(study))
+    with_a_drawer = [name for name in solved if _has_drawer(references[name].instance)]
+    chosen = _evenly_spaced(with_a_drawer, _solutions_to_draw(study))
 
     drawn = {}
     for measure, agreement in agreements.items():
         drawn[f"icra-{measure}"] = triangle(agreement)
-    for number, name in enumerate(solution_instances, start=1):
-        drawn[f"solution-{number}"] = plot(references[name])
+    solution_instances = []
+    for name in chosen:
+        try:
+            figure = plot(references[name])
+        except UserCodeError as error:  # A picture is not worth losing the report for.
+            notices.warning(f"the report has no picture of {name}: {error}")
+        else:
+            solution_instances.append(name)
+            drawn[f"solution-{len(solution_instances)}"] = figure
     drawn |= _charts_of_runs(study, convergence_instances)
 
     pictures = {name: _rendered(name, figure) for name, figure in drawn.items()}
     return Gallery(pictures, convergence_instances, solution_instances)
+
+
+def _has_drawer(instance: Instance) -> bool:
+    try:
+        solution_drawer(instance)
+    except InputError:
+        return False
+    return True
 
 
 def _charts_of_runs(study: Study, instances: Sequence[str]) -> dict[str, Figure]:

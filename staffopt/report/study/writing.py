@@ -10,7 +10,7 @@ from staffopt.core.errors import notices
 from staffopt.core.run import progress
 from staffopt.formats.files import csv_files, disk
 from staffopt.report import cells, latex
-from staffopt.report.study import findings, pictures, typesetting
+from staffopt.report.study import findings, legend, pictures, typesetting
 from staffopt.report.study.comparison import comparison
 from staffopt.report.study.comparison_table import MARKS, Comparison
 from staffopt.validation.statistics.icra import Agreement
@@ -109,8 +109,10 @@ def _table_files(
 ) -> dict[str, bytes]:
     """Return the content of each CSV and LaTeX file, by its name."""
     label = latex.label_of(study.folder.resolve().name)
+    caveats = legend.caveat_sentences(study)
+    ending = " ".join([".", *caveats]) if caveats else ""
     latex_tables = [
-        latex.table(tables[name], caption, f"{label}-{name}")
+        latex.table(tables[name], caption + ending, f"{label}-{name}")
         for name, caption in CAPTIONS.items()
         if tables[name]
     ]

@@ -162,6 +162,11 @@ class SavedResult:
         ]
         if differences:
             cause = listed(differences)
+        elif self._has_another_definition(instance):
+            raise InputError(
+                f"{self.source}: the definition of {instance.problem} has changed "
+                f"since this result was saved; solve {instance.name} again"
+            )
         elif self.fingerprint not in (None, provenance.fingerprint(instance)):
             cause = "the data, a setting or a reading option differs"
         else:
@@ -170,6 +175,12 @@ class SavedResult:
             f"{self.source}: it is a result for another instance than "
             f"{instance.name}: {cause}"
         )
+
+    def _has_another_definition(self, instance: Instance) -> bool:
+        if instance.definition is None:
+            return False
+        stated = self.document.get("definition")
+        return stated not in (None, instance.definition.digest())
 
     def _solution(self, instance: Instance) -> Solution | None:
         if self.document["solution"] is None:

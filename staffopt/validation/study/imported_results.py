@@ -176,8 +176,10 @@ def _proofs_of_study(index: InstanceIndex, folder: Path) -> Iterator[LabelledRes
         store.instance_key(instance): label
         for label, instance in index.instances.items()
     }
+    contents = set(map(store.content_part, labels))
     proof_keys = []
     unmatched = []
+    outdated = {}
     unproved = []
     with store.opened(folder) as database:
         for instance_key, name, proof_key in database.references():
@@ -185,10 +187,20 @@ def _proofs_of_study(index: InstanceIndex, folder: Path) -> Iterator[LabelledRes
                 proof_keys.append(proof_key)
             elif instance_key in labels:
                 unproved.append(name)
+            elif proof_key and store.content_part(instance_key) in contents:
+                outdated[store.content_part(instance_key)] = name
             elif proof_key:
                 unmatched.append(name)
         rows = database.rows(proof_keys)
 
+    for row in rows.values():
+        outdated.pop(store.content_part(row["instance"]), None)
+    if outdated:
+        raise InputError(
+            f"{folder}: the problem's definition has changed since that study proved "
+            f"{listed(outdated.values(), most=5)}; leave out this reference, or run "
+            "that study again"
+        )
     if unmatched:
         reason = "no instance of this study has the same data, rounding and settings"
         ignore(str(folder), f"its results for {listed(unmatched, most=5)}", reason)

@@ -149,6 +149,7 @@ def run_study(
         database.add_instances(
             {plan.keys[label]: instance for label, instance in plan.instances.items()}
         )
+        caveats = _warn_of_changed_definitions(plan, database, folder)
         executor = _Executor(database, processes, scheduler)
         _run_methods(executor, distinct_jobs, folder)
         evidence = {}
@@ -164,7 +165,7 @@ def run_study(
         evidence[label] = evidence[label].with_proofs(executor.results_of([job]))
         gaps[label] = _gaps(plan, evidence[label])
     used_jobs = [*distinct_jobs, *proof_jobs.values()]
-    caveats = _warn_of_other_releases(used_jobs, executor.rows)
+    caveats += _warn_of_other_releases(used_jobs, executor.rows)
     caveats += _warn_about_results(evidence)
     return Study(
         folder=folder,
@@ -274,6 +275,27 @@ def _gaps(plan: Plan, evidence: _Evidence) -> Gaps:
     proof = strongest([*evidence.proofs, *evidence.saved])
     reference = best_of(proof, evidence.everything)
     return Gaps(reference, entries_for(evidence.results, reference, plan.methods))
+
+
+def _warn_of_changed_definitions(
+    plan: Plan, database: store.Store, folder: Path
+) -> list[str]:
+    """Log and return a warning if stored runs belong to another definition."""
+    stored = database.instances_with_runs()
+    stored_contents = set(map(store.content_part, stored))
+    problems = [
+        plan.instances[label].problem
+        for label, key in plan.keys.items()
+        if key not in stored and store.content_part(key) in stored_contents
+    ]
+    caveats = [
+        f"{folder}: the definition of {problem} has changed, so its runs and proofs "
+        "are made again; the database keeps the earlier ones"
+        for problem in dict.fromkeys(problems)
+    ]
+    for caveat in caveats:
+        notices.warning(caveat)
+    return caveats
 
 
 def _warn_of_other_releases(jobs: Sequence[Job], rows: StoredRows) -> list[str]:

@@ -76,9 +76,20 @@ _RESULT_COLUMNS = (
 
 
 def instance_key(instance: Instance) -> str:
-    """Return a hash of the instance's content. Its name and its file do not matter."""
+    """Return a hash of the instance's content. Its name and its file do not matter.
+
+    For a user's problem, a hyphen and a hash of its definition follow.
+    """
     content = instance.to_dict()
-    return digest({key: value for key, value in content.items() if key != "name"})
+    content.pop("name", None)
+    if instance.definition is None:
+        return digest(content)
+    return f"{digest(content)}-{instance.definition.digest()}"
+
+
+def content_part(instance_key: str) -> str:
+    """Return the part of an instance's key that no change of definition affects."""
+    return instance_key.partition("-")[0]
 
 
 def reference_key(instance_key: str) -> str:
@@ -140,6 +151,11 @@ class Store:
         """
         with self.transaction():
             self._connection.executemany(statement, [(key,) for key in keys])
+
+    def instances_with_runs(self) -> set[str]:
+        """Return the keys of the instances on which a run or a proof is stored."""
+        rows = self._connection.execute("SELECT DISTINCT instance FROM runs")
+        return {row["instance"] for row in rows}
 
     def references(self) -> list[sqlite3.Row]:
         """Return each instance's key and name, and its proof's key if it has one."""

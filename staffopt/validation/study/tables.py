@@ -7,6 +7,7 @@ from pathlib import Path
 from statistics import stdev
 from typing import Any
 
+from staffopt.core.errors import listed
 from staffopt.core.notes import ignored_among
 from staffopt.instances import display
 from staffopt.running.result import sign_of
@@ -63,7 +64,8 @@ class Study:
     ignored : list of str
         Each column, sheet, row, file or setting of the input that was not used.
     remarks : list of str
-        What the reference solutions do that the user may not expect.
+        What the verdicts on a user's problem rest on, and what the reference solutions
+        do that the user may not expect.
 
     Examples
     --------
@@ -98,12 +100,16 @@ class Study:
 
     @property
     def remarks(self) -> list[str]:
-        """What the reference solutions do that the user may not expect."""
-        return [
-            f"{instance}: {remark}"
-            for instance, gaps in self.gaps.items()
-            for remark in gaps.reference.remarks
-        ]
+        """What the verdicts rest on, and what the best solutions do unexpectedly."""
+        remarks = caveats_of(self)
+        for label, gaps in self.gaps.items():
+            reference = gaps.reference
+            remarks += [
+                f"{label}: {remark}"
+                for remark in reference.remarks
+                if remark not in reference.instance.caveats
+            ]
+        return remarks
 
     @cached_property
     def cells(self) -> dict[tuple[str, str], list[GapEntry]]:
@@ -319,6 +325,23 @@ class Study:
         parts += display.html_notes(self.notes)
         title = f"study in {self.folder}"
         return display.html_block(title, parts, self.ignored, self.remarks)
+
+
+def caveats_of(study: Study) -> list[str]:
+    """Return once each of the caveats of a study's instances.
+
+    A caveat that does not hold for all instances begins with the labels of its own.
+    """
+    labels_by_caveat: dict[str, list[str]] = {}
+    for label, gaps in study.gaps.items():
+        for caveat in gaps.reference.instance.caveats:
+            labels_by_caveat.setdefault(caveat, []).append(label)
+    caveats = []
+    for caveat, labels in labels_by_caveat.items():
+        if len(labels) < len(study.gaps):
+            caveat = f"{listed(labels)}: {caveat}"
+        caveats.append(caveat)
+    return caveats
 
 
 def _run_row(instance: str, entry: GapEntry) -> Row:
