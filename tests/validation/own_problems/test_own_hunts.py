@@ -85,7 +85,7 @@ def test_a_hunt_among_infeasible_instances_says_that_it_compared_nothing(cli, kn
 
 def test_a_contradiction_on_a_generated_instance_comes_with_that_instance(knapsack):
     knapsack.edit("    model=build,", "    model=build, check=lambda *_: 'never',")
-    with pytest.raises(staffopt.ContradictionError, match='never.*"capacity": 10'):
+    with pytest.raises(staffopt.ContradictionError, match=r'never.*"capacity": 10'):
         staffopt.hunt("knapsack.py", "greedy")
 
 
