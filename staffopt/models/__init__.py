@@ -7,6 +7,8 @@ it can be read beside the paper. No model imports a solver. Each problem's folde
 - `with_pulp.py`: the same model again, written independently in PuLP.
 - `variables.py`: `decode` turns the variables' values into a solution, and `encode`
   turns a solution into a start for the solver.
+- `editable.py`: the model that a variant edits. It takes no shortcut: each valid plan
+  is a solution of it, however bad that plan is for the problem as we state it.
 
 `declare.py` and `declare_pulp.py` have the functions with which models are declared.
 `variables.py` has the types that all models share, `names.py` names rows and columns,

@@ -145,9 +145,15 @@ def index_names(m: pyo.ConcreteModel) -> dict[str, list[Sequence[str]]]:
     for component in m.component_objects((pyo.Var, pyo.Constraint)):
         if component.is_indexed():
             sets = component.index_set().subsets()
-            by_place = [names for subset in sets for names in subset.names]
+            by_place = [names for subset in sets for names in _names_in(subset)]
             names_of[component.local_name] = by_place
     return names_of
+
+
+def _names_in(pyomo_set: pyo.Set) -> Sequence[Sequence[str]]:
+    """Return a set's lists of names. They are empty for a set that a user made."""
+    places = pyomo_set.dimen if isinstance(pyomo_set.dimen, int) else 1
+    return getattr(pyomo_set, "names", [()] * places)
 
 
 def _nothing(m: pyo.ConcreteModel) -> pyo.Var:

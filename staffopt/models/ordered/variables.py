@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from staffopt.instances.ordered import Ordered
-from staffopt.instances.schema import Floats
+from staffopt.instances.schema import Floats, Ints
 from staffopt.instances.solution import Solution
 from staffopt.models.variables import Assumption, Values
 
@@ -72,6 +72,11 @@ def encode(instance: Ordered, solution: Solution) -> Values:
     preferred, unit = rescaled(instance)
     employees = solution.column("employee")
     given = (solution.column("time") - instance.time.min(initial=np.inf)) / unit
+    return values_of(employees, given, preferred)
+
+
+def values_of(employees: Ints, given: Floats, preferred: Floats) -> Values:
+    """Return the variables' values if these employees are given these times."""
     late = given - preferred[employees]
     amounts = {"t": given, "late": late.clip(min=0), "early": (-late).clip(min=0)}
     return {

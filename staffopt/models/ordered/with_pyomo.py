@@ -3,6 +3,7 @@
 import pyomo.environ as pyo
 
 from staffopt.instances.ordered import Ordered
+from staffopt.instances.schema import Floats
 from staffopt.models.declare import (
     family,
     given,
@@ -14,11 +15,34 @@ from staffopt.models.declare import (
 from staffopt.models.limits import require_size
 from staffopt.models.ordered.variables import ASSUMPTIONS, max_deviation, rescaled
 
+Bounds = tuple[float | None, float | None]
+
 
 def paper(instance: Ordered) -> pyo.ConcreteModel:
     """Return the model of `milp:paper`."""
-    require_size(5 * len(instance.time))
     times, unit = rescaled(instance)
+    m = schedule_model(instance, times, instance.weight * unit, is_bounded=True)
+    m.assumptions = ASSUMPTIONS
+    return m
+
+
+def schedule_model(
+    instance: Ordered, times: Floats, weights: Floats, is_bounded: bool
+) -> pyo.ConcreteModel:
+    """Return the model for these preferred times and weights.
+
+    A bounded model counts from the earliest preferred time, and ends at the latest.
+    """
+    require_size(5 * len(times))
+    meaning = "preferred time of employee i"
+    time_symbol = r"t_i \in \mathbb{R}"
+    time_range: Bounds = (None, None)
+    deviations: Bounds = (0, None)
+    if is_bounded:
+        meaning += ", counted from the earliest"
+        time_symbol = r"t_i \ge 0"
+        time_range = (0, max(times.tolist(), default=0))
+        deviations = (0, max_deviation(times))
 
     m = new_model("ordered")
     m.EMPLOYEES = index_set(
@@ -28,16 +52,11 @@ def paper(instance: Ordered) -> pyo.ConcreteModel:
         "employees 1 to N, in the required order",
         instance.employees,
     )
-    te = given(
-        m, times, "te_i", "preferred time of employee i, counted from the earliest"
-    )
-    weights = instance.weight * unit
+    te = given(m, times, "te_i", meaning)
     w = given(m, weights, "w_i", "dissatisfaction for each unit of time away from it")
 
-    time_range = (0, max(te, default=0))
-    deviations = (0, max_deviation(times))
     m.t = variable(
-        m, m.EMPLOYEES, r"t_i \ge 0", "time given to employee i", bounds=time_range
+        m, m.EMPLOYEES, time_symbol, "time given to employee i", bounds=time_range
     )
     m.late = variable(
         m, m.EMPLOYEES, r"p_i \ge 0", "how much later than preferred", bounds=deviations
@@ -75,5 +94,4 @@ def paper(instance: Ordered) -> pyo.ConcreteModel:
             return pyo.Constraint.Skip
         return m.t[i - 1] <= m.t[i]
 
-    m.assumptions = ASSUMPTIONS
     return m

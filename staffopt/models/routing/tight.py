@@ -8,6 +8,7 @@ names the paper's equation that a family takes the place of.
 import pyomo.environ as pyo
 
 from staffopt.instances.routing import Routing
+from staffopt.instances.schema import Floats
 from staffopt.models.declare import family, new_model, objective
 from staffopt.models.routing import sizing
 from staffopt.models.routing.tight_symbols import (
@@ -27,10 +28,17 @@ ZERO_TOLERANCE = 1e-13  # a shift that narrows a window by less is taken not to
 
 def tight(instance: Routing) -> pyo.ConcreteModel:
     """Return the model of `milp:tight`."""
+    m = arc_model(instance)
+    m.assumptions = sizing.assumptions(instance)
+    return m
+
+
+def arc_model(instance: Routing, windows: Floats | None = None) -> pyo.ConcreteModel:
+    """Return the model with these windows, and by default with the narrowest."""
     types_on = types_on_arcs(instance)
     m = new_model("routing")
     declare_sets(m, instance, types_on)
-    data = declare_parameters(m, instance)
+    data = declare_parameters(m, instance, windows)
     declare_variables(m, data)
     arcs = Arcs(m.x, types_on)
 
@@ -41,7 +49,6 @@ def tight(instance: Routing) -> pyo.ConcreteModel:
     _add_longest_days(m, data, arcs)
     _add_subtour_elimination(m, data, arcs)
 
-    m.assumptions = sizing.assumptions(instance)
     # The windows and the capacities have a margin already.
     m.row_tolerance = ROUNDED_COEFFICIENTS
     return m

@@ -7,6 +7,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from staffopt.instances.routing import Routing
+from staffopt.instances.schema import Floats
 from staffopt.models.declare import given, index_set, variable
 from staffopt.models.limits import checkpoint, require_size
 from staffopt.models.routing.variables import node_names
@@ -57,13 +58,17 @@ class Arcs:
         return sum(self._x[i, j, k] for k in self.types_on[i, j])
 
 
+def typed_arc_count(instance: Routing) -> int:
+    """Return at least the number of arcs that the types may use, all together."""
+    data = instance.model_data
+    able = data.able.astype(np.float32)
+    return int(((able @ data.arcs.astype(np.float32)) * able).sum())
+
+
 def types_on_arcs(instance: Routing) -> TypesOnArcs:
     """Return the arcs that some type may use, in order, each with those types."""
     data = instance.model_data
-    able = data.able.astype(np.float32)
-    arcs = data.arcs.astype(np.float32)
-    typed_arc_count = ((able @ arcs) * able).sum()
-    require_size(typed_arc_count + arcs.sum())
+    require_size(typed_arc_count(instance) + data.arcs.sum())
 
     types_on = defaultdict(list)
     for k in range(len(data.types)):
@@ -105,8 +110,14 @@ def declare_sets(
     m.OPTIONAL = index_set(m, optional, "O", "tasks that may be left out", nodes)
 
 
-def declare_parameters(m: pyo.ConcreteModel, instance: Routing) -> Parameters:
-    """Add the parameters to the model's notes, and return their values."""
+def declare_parameters(
+    m: pyo.ConcreteModel, instance: Routing, windows: Floats | None
+) -> Parameters:
+    """Add the parameters to the model's notes, and return their values.
+
+    `windows` has a row of earliest and a row of latest starts, by node. Without it the
+    windows are narrowed as far as the base problem allows.
+    """
     data = instance.model_data
     types = data.types
     d = given(
@@ -116,12 +127,11 @@ def declare_parameters(m: pyo.ConcreteModel, instance: Routing) -> Parameters:
         "distance, with 0 standing for the places of the type that drives",
     )
     leg = given(m, data.leg, r"\ell_{ij}", "service at i plus travel to j, likewise")
-    a, b = given(
-        m,
-        np.array(data.windows),
-        "a_i, b_i",
-        "the window, narrowed by the travel at both ends of the day",
-    )
+    meaning = "the window, counted from the earliest departure"
+    if windows is None:
+        windows = np.array(data.windows)
+        meaning = "the window, narrowed by the travel at both ends of the day"
+    a, b = given(m, windows, "a_i, b_i", meaning)
     horizon = b[0]
     shift = np.array([types.open, np.minimum(types.close, horizon)])
     o, c = given(m, shift, "o_k, c_k", "earliest departure and latest return of type k")

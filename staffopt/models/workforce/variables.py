@@ -13,12 +13,17 @@ PARTS_OF_AN_HOUR = (1000, 3600)
 
 def decode(instance: Workforce, values: Values) -> Solution:
     """Return the solution that the non-zero values of the variables stand for."""
+    return plan_of(instance, values, keeps_idle_pairs=bool(instance.min_hours))
+
+
+def plan_of(instance: Workforce, values: Values, keeps_idle_pairs: bool) -> Solution:
+    """Return the plan of these values, with or without its assignments of no hours."""
     hours = {}
     for pair in sorted(values["x"]):
         amount = max(values["z"].get(pair, 0), 0)
         # Twelve digits keep every real difference, and turn 27.999999999999996 into 28.
         amount = float(f"{amount:.12g}")
-        if amount or instance.min_hours:
+        if amount or keeps_idle_pairs:
             hours[pair] = amount
     workers = [i for i, _ in hours]
     jobs = [j for _, j in hours]

@@ -101,6 +101,13 @@ def tight(instance: Workforce) -> pyo.ConcreteModel:
         """
         return m.z[i, j] <= min(s[i], max(d[j], h_min)) * m.x[i, j]
 
+    add_only_if_hired(m)
+    return m
+
+
+def add_only_if_hired(m: pyo.ConcreteModel) -> None:
+    """Add the rows x <= y, which cut off no plan and raise the LP bound."""
+
     @family(
         m,
         m.PAIRS,
@@ -110,8 +117,6 @@ def tight(instance: Workforce) -> pyo.ConcreteModel:
     def only_if_hired(m: pyo.Model, i: int, j: int) -> pyo.Expression:
         """Each assignment alone needs the whole of a hire."""
         return m.x[i, j] <= m.y[i]
-
-    return m
 
 
 def _common(instance: Workforce) -> pyo.ConcreteModel:
