@@ -52,6 +52,7 @@ __all__ = [
     "rotate",
     "solve",
     "study",
+    "variant",
     "verify",
     "write",
 ]
@@ -74,6 +75,7 @@ if TYPE_CHECKING:
     from staffopt.api.rotate import rotate
     from staffopt.api.solve import solve
     from staffopt.api.study import study
+    from staffopt.api.variant import variant
     from staffopt.api.verify import verify
     from staffopt.api.write import write
     from staffopt.catalog.problem import Problem

@@ -108,6 +108,8 @@ class Parts(Generic[InstanceT]):
         The class of the problem's instances.
     summary
         The problem in one sentence.
+    base
+        For a variant, the name of the problem that it adds to.
     generate
         Draws a random instance, given the generator's parameters. It is None if the
         problem has no generator.
@@ -150,6 +152,7 @@ class Parts(Generic[InstanceT]):
 
     instance_type: type[InstanceT]
     summary: str
+    base: str | None = None
     generate: Callable[[np.random.Generator, Any], InstanceT] | None
     tiny: Callable[[np.random.Generator, int], Parameters]
     like: Callable[[Any, InstanceT], Parameters] | None = None
@@ -172,6 +175,11 @@ class Parts(Generic[InstanceT]):
     def name(self) -> str:
         """The name by which users choose the problem."""
         return self.instance_type.problem
+
+    @property
+    def base_name(self) -> str:
+        """The name of the problem whose file formats and pictures this one has."""
+        return self.base or self.name
 
     @property
     def formulations(self) -> dict[str, Formulation[InstanceT]]:

@@ -96,11 +96,15 @@ _being_read: ContextVar[Problem[Any] | None] = ContextVar("being_read", default=
 
 @contextmanager
 def reading_for(given: str | Problem[Any] | None) -> Iterator[str | None]:
-    """Make the problem that a user gave known to the readers, and yield its name."""
+    """Make the problem that a user gave known to the readers, and yield its name.
+
+    A variant is read under the name of its base, so that every reader of the base
+    serves it. A file may state either name.
+    """
     problem = catalog.problem_named(given) if given else None
     token = _being_read.set(problem)
     try:
-        yield problem.name if problem else None
+        yield problem.base_name if problem else None
     finally:
         _being_read.reset(token)
 
@@ -109,6 +113,7 @@ def _known() -> Mapping[str, Problem[Any]]:
     """Return the problem that each name in a file stands for."""
     known = {**catalog.PROBLEMS, catalog.MIP.name: catalog.MIP}
     if problem := _being_read.get():
+        known[problem.base_name] = problem
         known[problem.name] = problem
     return known
 
@@ -128,14 +133,21 @@ def user_reader(problem: str) -> Callable[[Path], object] | None:
     return _known()[problem].read
 
 
-def own_formats(problem: str) -> OwnFormats:
-    """Return a problem's own formats, of which most problems have none."""
-    return OWN_FORMATS.get(problem, OwnFormats())
+def base_name(subject: Document | Instance) -> str:
+    """Return the name of the subject's problem or, for a variant, of its base."""
+    if isinstance(subject, Instance):
+        return catalog.problem_of(subject).base_name
+    return _known()[subject.problem].base_name
+
+
+def own_formats(subject: Document | Instance) -> OwnFormats:
+    """Return the formats that the subject's problem has beyond its schema."""
+    return OWN_FORMATS.get(base_name(subject), OwnFormats())
 
 
 def adapted(instance: Instance, *options: int | None) -> Instance:
     """Apply --first, --skills and --skill-seed, if the problem has these options."""
-    adapt = own_formats(instance.problem).adapt
+    adapt = own_formats(instance).adapt
     if adapt is None:
         owners = [name for name, formats in OWN_FORMATS.items() if formats.adapt]
         raise _wrong_problem(instance, "--first and --skills are", listed(owners))
@@ -151,7 +163,7 @@ def solution_format_of(instance: Instance, content: str) -> SolutionFormat | Non
         for candidate in formats.solution_files:
             if not candidate.recognises(content):
                 continue
-            if problem == instance.problem:
+            if problem == base_name(instance):
                 return candidate
             if candidate.is_distinctive:
                 raise _wrong_problem(instance, f"a {candidate.suffix} file is", problem)

@@ -67,7 +67,7 @@ def require_solution_path(instance: Instance, path: Path) -> None:
 
 def _own_formats(instance: Instance) -> dict[str, problems.SolutionFormat]:
     """Return the solution formats that only this instance's problem has, by suffix."""
-    formats = problems.own_formats(instance.problem).solution_files
+    formats = problems.own_formats(instance).solution_files
     return {each.suffix: each for each in formats}
 
 

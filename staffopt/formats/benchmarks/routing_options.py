@@ -38,10 +38,11 @@ def adapted(
         if skill_seed:
             changes.append(f"draw {skill_seed}")
     content["name"] = f"{instance.name} ({', '.join(changes)})"
-    document = mappings.document(content, instance.source, {"routing": Routing.schema})
+    schemas = {instance.problem: instance.schema}
+    document = mappings.document(content, instance.source, schemas)
     for name, table in document.tables.items():
         table.unmatched = instance.other_columns.get(name, {})
-    return Routing(document)
+    return type(instance)(document)
 
 
 def _keep_first(content: dict[str, Any], instance: Routing, first: int) -> None:
@@ -49,13 +50,16 @@ def _keep_first(content: dict[str, Any], instance: Routing, first: int) -> None:
     count = whole_number(first, "--first", most=len(instance.tasks))
     content["tasks"] = content["tasks"][:count]
     dropped = set(instance.tasks[count:])
-    for table, columns in _TASK_REFERENCES.items():
-        if table in content:
-            content[table] = [
-                row
-                for row in content[table]
-                if dropped.isdisjoint(row[column] for column in columns)
-            ]
+    for layout in instance.schema.tables:
+        if layout.name == "tasks" or layout.name not in content:
+            continue
+        columns = [field.name for field in layout.columns if field.refers_to == "tasks"]
+        columns += _TASK_REFERENCES.get(layout.name, ())
+        content[layout.name] = [
+            row
+            for row in content[layout.name]
+            if dropped.isdisjoint(row.get(column) for column in columns)
+        ]
 
 
 def _replace_crew(

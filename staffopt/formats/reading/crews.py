@@ -6,14 +6,14 @@ from typing import Any
 
 from staffopt.core.errors import InputError
 from staffopt.core.notes import ignore
+from staffopt.formats import problems
 from staffopt.formats.benchmarks import kovacs, solomon
 from staffopt.formats.files import disk, json_files, text
 from staffopt.formats.reading import documents
 from staffopt.formats.tables import frames, sheets, tabular
 from staffopt.formats.tables.tabular import Dialect
 from staffopt.formats.workbooks import workbook
-from staffopt.instances.routing.tables import TECHNICIANS
-from staffopt.instances.schema import Document, RawTable
+from staffopt.instances.schema import Document, Layout, RawTable
 
 
 def read(
@@ -36,7 +36,7 @@ def read(
     if not problem:
         problem = "routing" if has_depot else None
     document = documents.read(source, problem, dialect, has_depot)
-    if document.problem != "routing":
+    if problems.base_name(document) != "routing":
         raise InputError(
             f"{document.source}: --technicians is for routing, "
             f"and this instance is {document.problem}"
@@ -44,18 +44,22 @@ def read(
     if "technicians" in document.tables:
         why = "--technicians takes their place"
         ignore(document.source, "its own technicians", why)
-    document.tables["technicians"] = _crew_table(crew, crew_text, dialect)
+    layouts = problems.schemas()[document.problem].tables
+    layout = next(each for each in layouts if each.name == "technicians")
+    document.tables[layout.name] = _crew_table(crew, crew_text, dialect, layout)
     return document
 
 
-def _crew_table(crew: Any, crew_text: str, dialect: Dialect) -> RawTable:
+def _crew_table(
+    crew: Any, crew_text: str, dialect: Dialect, layout: Layout
+) -> RawTable:
     if not isinstance(crew, str | os.PathLike):
-        return frames.table(crew, TECHNICIANS, "technicians")
+        return frames.table(crew, layout, "technicians")
     if json_files.recognises(crew_text, str(crew)):
         rows = json_files.parse(crew_text, str(crew))
-        return frames.table(rows, TECHNICIANS, str(crew))
+        return frames.table(rows, layout, str(crew))
     sheet = tabular.only_sheet(Path(crew), dialect, "technicians")
-    return sheets.read_table(sheet, TECHNICIANS)
+    return sheets.read_table(sheet, layout)
 
 
 def _text_in(source: Any, dialect: Dialect) -> str:

@@ -79,11 +79,8 @@ def read_once(
     with problems.reading_for(given) as problem, strictly(is_strict), noting(notes):
         with gathering():
             instance = _instance(source, problem, options, documents)
-        if problem not in (None, instance.problem):
-            raise InputError(
-                f"{instance.source}: its problem is {instance.problem}, "
-                f"but --problem says {problem}"
-            )
+        if problem is not None:
+            _require_problem(instance, problems.instance_type(problem).problem)
         adaptation = [options.get(name) for name in ("first", "skills", "skill_seed")]
         if any(value is not None for value in adaptation):
             instance = problems.adapted(instance, *adaptation)
@@ -95,6 +92,23 @@ def read_once(
         for warning in instance.input_warnings():
             note(warning)
     return instance.with_notes([*earlier_notes, *notes])
+
+
+def _require_problem(instance: Instance, problem: str) -> None:
+    if instance.problem != problem:
+        raise InputError(
+            f"{instance.source}: its problem is {instance.problem}, "
+            f"but --problem says {problem}"
+        )
+
+
+def _stays_as_it_is(source: Any, problem: str | None) -> bool:
+    """Tell whether a source is an instance, and not one to be read as a variant."""
+    if not isinstance(source, Instance):
+        return False
+    if source.problem != problem:
+        return True
+    return problems.instance_type(problem).problem == problem
 
 
 def _instance(
@@ -111,7 +125,7 @@ def _instance(
     with choices.choosing(options.get("assume"), options.get("rename"), _label(source)):
         if crew is not None:
             document = crews.read(source, crew, problem, dialect, has_depot)
-        elif isinstance(source, Instance) and not overrides:
+        elif _stays_as_it_is(source, problem) and not overrides:
             return source
         else:
             document = read_document(source, problem, dialect, has_depot)
@@ -144,7 +158,7 @@ def _validated(document: Document) -> Instance:
     instance_type = problems.instance_type(document.problem)
     with gathering():
         instance_type.prepare(document)
-    if interpret := problems.own_formats(document.problem).interpret:
+    if interpret := problems.own_formats(document).interpret:
         interpret(document)
     for layout in instance_type.schema.tables:
         if layout.name in document.tables:

@@ -102,7 +102,7 @@ def _from_rows(instance: Instance, content: Any, source: str) -> Solution:
     layout = instance.schema.solution
     if layout is VARIABLE_TABLE and isinstance(content, Mapping):
         return _from_variables(instance, content, source)
-    if read_shorthand := problems.own_formats(instance.problem).read_shorthand:
+    if read_shorthand := problems.own_formats(instance).read_shorthand:
         solution = read_shorthand(instance, content, source)
         if solution is not None:
             return solution

@@ -1,5 +1,6 @@
 """What the instances of a user's problem and of a variant have in common."""
 
+from collections.abc import Sequence
 from typing import Any, ClassVar
 
 from staffopt.core.errors import unknown
@@ -43,6 +44,10 @@ class UserDefined(Instance):
         """Tell whether the user declared a field, rather than a problem of ours."""
         return True
 
+    def _names_of(self, table: str) -> Sequence[str]:
+        """Return the names that a column may hold if it refers to this table."""
+        return self._table(table).names()
+
     def _require_references(self) -> None:
         """Check that each name in a referring column or setting is in its table."""
         with gathering():
@@ -50,7 +55,7 @@ class UserDefined(Instance):
                 for field in layout.columns:
                     if field.refers_to:
                         with gathering():
-                            names = self._table(field.refers_to).names()
+                            names = self._names_of(field.refers_to)
                             self._table(layout.name).indices(field.name, names)
             for field in self.schema.settings:
                 self._require_referring_setting(field)
@@ -59,7 +64,7 @@ class UserDefined(Instance):
     def _require_referring_setting(self, field: Field) -> None:
         if not field.refers_to or field.name not in self._settings:
             return
-        names = self._table(field.refers_to).names()
+        names = self._names_of(field.refers_to)
         given = self._settings[field.name]
         if given not in names:
             obstacle(f"{self.source}: {unknown(field.name, given, names)}")

@@ -46,14 +46,17 @@ RELAXATION_DRAWERS: dict[str, Callable[[Axes, Any, Variables], bool]] = {
 
 def solution_drawer(instance: Instance) -> Drawer:
     """Return what draws an instance's solutions, or raise an `InputError`."""
-    if users_function := problem_of(instance).draw:
-        return partial(_draw_with, users_function)
-    if instance.problem not in SOLUTION_DRAWERS:
+    problem = problem_of(instance)
+    if problem.draw:
+        return partial(_draw_with, problem.draw)
+    if problem.base == built_in.ROUTING.name:
+        return routing_solution.draw_map
+    if problem.base_name not in SOLUTION_DRAWERS:
         raise InputError(
             f"{instance.problem} has no picture; for one, give its definition a "
             "function draw(instance, solution, axes)"
         )
-    return SOLUTION_DRAWERS[instance.problem]
+    return SOLUTION_DRAWERS[problem.base_name]
 
 
 def _draw_with(

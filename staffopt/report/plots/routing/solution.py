@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from staffopt.core.errors import listed
+from staffopt.core.errors import InputError, listed
 from staffopt.instances.routing import Routing
 from staffopt.instances.schema import Ints
 from staffopt.instances.solution import Solution
@@ -27,8 +27,7 @@ ROOM_FOR_ALL_TAGS = 200
 def draw(figure: Figure, instance: Routing, solution: Solution) -> None:
     """Draw each route's timeline, and a map if the instance has coordinates."""
     routes = routes_of(instance, solution)
-    # Site 0 is the depot, so a task's site is its index plus one.
-    unserved = np.setdiff1d(np.arange(len(instance.tasks)), solution.column("task")) + 1
+    unserved = _unserved_sites(instance, solution)
 
     has_map = instance.geography.has_coordinates
     height = max(5.5, canvas.height_for(len(routes)))
@@ -46,6 +45,31 @@ def draw(figure: Figure, instance: Routing, solution: Solution) -> None:
     elif len(unserved):
         _name_unserved_in_title(panels[0], instance, unserved, site_tags)
     _add_legend(figure, handles)
+
+
+def draw_map(figure: Figure, instance: Routing, solution: Solution) -> None:
+    """Draw the routes without their times, which a variant's rules may move."""
+    if not instance.geography.has_coordinates:
+        raise InputError(
+            f"{instance.name}: there are no coordinates for a map, and the times of "
+            f"{instance.problem} are not known; for a picture, give its definition a "
+            "function draw(instance, solution, axes)"
+        )
+    routes = routes_of(instance, solution)
+    unserved = _unserved_sites(instance, solution)
+    figure.set_size_inches(8, 7)
+    site_tags = _site_tags(figure, instance, routes)
+    maps.draw_routes(figure.add_subplot(), instance, routes, unserved, site_tags)
+    handles = _type_handles(_type_tags(figure, instance, routes))
+    if len(unserved):
+        handles.append(Line2D([], [], label="left out", **maps.UNSERVED_STYLE))
+    if handles:
+        _add_legend(figure, handles)
+
+
+def _unserved_sites(instance: Routing, solution: Solution) -> Ints:
+    # Site 0 is the depot, so a task's site is its index plus one.
+    return np.setdiff1d(np.arange(len(instance.tasks)), solution.column("task")) + 1
 
 
 def _site_tags(
