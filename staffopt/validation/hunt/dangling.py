@@ -23,7 +23,8 @@ def names_by_table(content: Content, schema: Schema) -> dict[str, set[str]]:
 def without_dangling_rows(content: Content, schema: Schema) -> Content:
     """Remove each row that refers to a missing name, and the rows that refer to it.
 
-    A reference that may be blank is made blank, and its row stays.
+    A row with a name of its own stays if the reference may be blank. A row that only
+    links others does not, since a blank may have a meaning there, such as the depot.
     """
     while True:
         names = names_by_table(content, schema)
@@ -43,7 +44,8 @@ def _mended(row: Row, layout: Layout, names: Names) -> Row | None:
         name = row.get(field.name)
         if not field.refers_to or name is None or name in names[field.refers_to]:
             continue
-        if field.required or field.default is not None:
+        may_be_blank = not field.required and field.default is None
+        if not (may_be_blank and layout.name in names):
             return None
         row = {column: cell for column, cell in row.items() if column != field.name}
     return row

@@ -24,7 +24,6 @@ from staffopt.core.hashing import digest
 from staffopt.core.user_files import identity, importing
 from staffopt.core.user_files.sources import parsed, read_sources
 from staffopt.instances.base import Instance
-from staffopt.instances.custom.variable_solution import VARIABLE_TABLE
 from staffopt.running.solving import Budget
 from staffopt.validation.specs import parse_value
 from staffopt.validation.user_code.answers import Stream
@@ -261,9 +260,9 @@ def _is_row(instance: Instance, item: object) -> bool:
     A function may yield a single solution row by row, or route by route.
     """
     if isinstance(item, Mapping):
-        if instance.schema.solution is VARIABLE_TABLE:
+        if instance.schema.solution.columns[0].name == "variable":
             # In a complete solution, a variable without an index is a bare number.
-            return isinstance(item.get("variable"), str)
+            return np.isscalar(item.get("variable"))
         return "solution" not in item and any(map(np.isscalar, item.values()))
     if isinstance(item, tuple | list | np.ndarray):
         cells = [cell for cell in item if cell is not None]
