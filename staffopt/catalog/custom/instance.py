@@ -47,7 +47,7 @@ def build(function: Function, instance: UserDefined, *arguments: object) -> Buil
     with user_code(role):
         model = function(instance, *arguments)
     try:
-        return BuiltModel(model, compile_model(model))
+        return BuiltModel(model, compile_model(model).as_users_model())
     except InputError as error:
         place = definition_place(function)
         raise UserCodeError(f"{place}: {error} (in {role})") from None

@@ -65,7 +65,7 @@ class Precision(NamedTuple):
 
 def _least_cost(matrix: "Matrix") -> float:
     """Return the least cost of one unit of a variable, or of all of a smaller range."""
-    from staffopt.solvers.mip.scaling import column_sizes  # It needs SciPy.
+    from staffopt.solvers.mip.sizes import column_sizes  # It needs SciPy.
 
     sizes = column_sizes(matrix)
     units = np.where(matrix.integer | (sizes == 0), 1.0, np.minimum(sizes, 1.0))

@@ -9,7 +9,8 @@ From a formulation to an outcome:
 - `milp` builds a formulation, solves it and decodes the solution. Start there.
 - `compiling` turns a model into a `matrix`, through `from_pyomo` or `from_pulp`.
 - `single_objective` calls a solver, checks its answer, and tries again if need be.
-- `scaling` brings the numbers into the range that a solver's tolerances suit.
+- `scaling` brings the numbers into the range that a solver's tolerances suit, by
+  the estimates in `sizes`.
 - `highs` and `scip` are the drivers of the two solvers.
 
 For teaching and for certificates:

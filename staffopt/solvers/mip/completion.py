@@ -155,7 +155,7 @@ class _Messages:
         sizes = abs(matrix.coefficients)
         is_settled = sizes @ (~is_given).astype(float) == 0
         activity = matrix.coefficients @ x
-        room = ROW_TOLERANCE * (sizes @ np.abs(x)) + sizes @ leeway
+        room = ROW_TOLERANCE * matrix.row_sizes(x) + sizes @ leeway
         is_low = activity < matrix.row_low - room
         is_high = activity > matrix.row_high + room
         for row in np.flatnonzero(is_settled & (is_low | is_high)):

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -12,12 +13,15 @@ from scipy import sparse
 from staffopt.core.errors import UnsuitableError
 from staffopt.instances.base import step_of
 from staffopt.instances.schema import Flags, Floats
+from staffopt.models.names import spelt_out
 from staffopt.models.variables import Label, RowTolerance, Values
 
 _LARGEST_COST = 1e30
 _LARGEST_COEFFICIENT = 1e18
 _LARGEST_BOUND = 1e18
 _LARGEST_EXACT_INTEGER = 2**53  # in a float
+_BOUND_ROUNDING = 1e-9
+_WEIGHT_OF_EXACT_TERMS = 2.0**-8
 
 
 class Answer(NamedTuple):
@@ -50,6 +54,9 @@ class Matrix:
         The least and the greatest value that each of those variables may take.
     row_tolerance : RowTolerance
         By how much a valid plan may miss the rows, as the model states it.
+    may_be_loose : bool
+        Whether bounds and big-Ms may be far larger than any value that a variable
+        takes. That is so in a user's model, while ours derive theirs from the data.
     """
 
     cost: Floats
@@ -70,6 +77,7 @@ class Matrix:
         default_factory=dict
     )
     row_tolerance: RowTolerance = field(default_factory=RowTolerance)
+    may_be_loose: bool = False
 
     @property
     def sign(self) -> int:
@@ -123,11 +131,23 @@ class Matrix:
         same in any unit.
         """
         activity = self.coefficients @ x
-        row_margin = tolerance * (abs(self.coefficients) @ np.abs(x))
+        row_margin = tolerance * self.row_sizes(x)
         column_margin = tolerance * np.abs(x)
         if not _is_between(activity, self.row_low, self.row_high, row_margin):
             return False
         return _is_between(x, self.column_low, self.column_high, column_margin)
+
+    def row_sizes(self, x: Floats) -> Floats:
+        """Return the size of each row's terms, to which its tolerance is relative.
+
+        An integer times an integer is exact. So a loose big-M counts only for the last
+        digits that it takes from the sum, and excuses no real violation.
+        """
+        sizes = abs(self.coefficients)
+        if self.may_be_loose:
+            is_exact = self.integer[sizes.indices] & (sizes.data % 1 == 0)
+            sizes.data[is_exact] *= _WEIGHT_OF_EXACT_TERMS
+        return sizes @ np.abs(x)
 
     def with_row(
         self,
@@ -187,6 +207,21 @@ class Matrix:
             rows=[self.rows[row] for row in kept],
         )
 
+    def as_users_model(self) -> "Matrix":
+        """Return the matrix marked as loose, with integer bounds on its integers.
+
+        Solvers round such bounds by their own tolerance. Here only a rounding error is
+        forgiven, so that 0.3 / 0.1 is 3.
+        """
+        low = np.ceil(self.column_low - _BOUND_ROUNDING)
+        high = np.floor(self.column_high + _BOUND_ROUNDING)
+        return replace(
+            self,
+            column_low=np.where(self.integer, low, self.column_low),
+            column_high=np.where(self.integer, high, self.column_high),
+            may_be_loose=True,
+        )
+
     def relaxed(self) -> "Matrix":
         """Return the LP relaxation, without any second objective."""
         return replace(self, integer=np.zeros_like(self.integer), secondary=None)
@@ -209,25 +244,44 @@ class Matrix:
 
         HiGHS calls a model with a NaN cost optimal, and takes a huge bound for none.
         """
-        _require_within("cost", np.append(self.cost, self.offset), _LARGEST_COST)
-        if self.secondary is not None:
-            _require_within("cost", self.secondary, _LARGEST_COST)
-        _require_within("cost", np.array([self.secondary_offset]), _LARGEST_COST)
-        _require_within("coefficient", self.coefficients.data, _LARGEST_COEFFICIENT)
-        bounds = np.concatenate(
-            [self.row_low, self.row_high, self.column_low, self.column_high]
-        )
-        _require_within("bound", bounds[~np.isinf(bounds)], _LARGEST_BOUND)
+        constants = np.array([self.offset, self.secondary_offset])
+        _require_within("cost", constants, _LARGEST_COST, lambda _: "its constant term")
+        for costs in (self.cost, self.secondary):
+            if costs is not None:
+                _require_within("cost", costs, _LARGEST_COST, self._column_name)
+        entries = self.coefficients.data
+        _require_within("coefficient", entries, _LARGEST_COEFFICIENT, self._entry_name)
+        for low, high, name_of in (
+            (self.row_low, self.row_high, self._row_name),
+            (self.column_low, self.column_high, self._column_name),
+        ):
+            for bounds, missing in ((low, -np.inf), (high, np.inf)):
+                stated = np.where(bounds == missing, 0.0, bounds)
+                _require_within("bound", stated, _LARGEST_BOUND, name_of)
+
+    def _column_name(self, column: int) -> str:
+        return f"the variable {spelt_out(self.columns[column], {})}"
+
+    def _row_name(self, row: int) -> str:
+        return f"the row {spelt_out(self.rows[row], {})}"
+
+    def _entry_name(self, entry: int) -> str:
+        row = int(np.searchsorted(self.coefficients.indptr, entry, side="right")) - 1
+        column = self.coefficients.indices[entry]
+        return f"{self._column_name(column)} in {self._row_name(row)}"
 
 
 def _is_between(values: Floats, low: Floats, high: Floats, margin: Floats) -> bool:
     return bool((values >= low - margin).all() and (values <= high + margin).all())
 
 
-def _require_within(what: str, numbers: Floats, largest: float) -> None:
+def _require_within(
+    what: str, numbers: Floats, largest: float, name_of: Callable[[int], str]
+) -> None:
     is_in_range = np.abs(numbers) <= largest  # This is False for NaN.
     if not is_in_range.all():
+        position = int(is_in_range.argmin())
         raise UnsuitableError(
-            f"the model has a {what} of {numbers[~is_in_range][0]:g}; "
-            f"it must be finite and within {largest:g}"
+            f"the model has a {what} of {numbers[position]:g}; "
+            f"it must be finite and within {largest:g} (for {name_of(position)})"
         )

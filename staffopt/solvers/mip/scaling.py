@@ -17,6 +17,7 @@ from staffopt.core.errors import UnsuitableError
 from staffopt.core.tolerances import OPTIMALITY
 from staffopt.instances.schema import Floats
 from staffopt.solvers.mip.matrix import Matrix
+from staffopt.solvers.mip.sizes import column_sizes, plausible_sizes
 
 # HiGHS and SCIP cannot see a difference in the objective below RESOLUTION for each unit
 # of a column's or a row's range, or below ROUNDING as a share of the objective.
@@ -68,6 +69,9 @@ class Scaling(NamedTuple):
     ) -> "Scaling":
         """Scale each continuous column and each row to a size from least to span."""
         sizes = column_sizes(matrix)
+        if matrix.may_be_loose:
+            caps = plausible_sizes(matrix, USUAL_SPAN)
+            sizes = np.minimum(sizes, caps)
         units = np.where(matrix.integer, 1.0, _unit_for(sizes, least, span))
         scaled_sizes = sizes / units
         coefficients = matrix.coefficients @ sparse.diags_array(units)
@@ -77,6 +81,9 @@ class Scaling(NamedTuple):
         _require_safe_range(matrix, largest / smallest)
         largest_terms = coefficients @ sparse.diags_array(scaled_sizes)
         row_sizes = _row_extremes(np.maximum, largest_terms)
+        if matrix.may_be_loose:  # A big-M must not shrink the rest of its row.
+            capped_terms = matrix.coefficients @ sparse.diags_array(caps)
+            row_sizes = np.minimum(row_sizes, _row_extremes(np.minimum, capped_terms))
         # A larger unit than this would make a row's smallest coefficient vanish.
         largest_units = _unit_for(smallest / SMALLEST_SCALED_COEFFICIENT, 1.0, 1.0)
         row_units = np.minimum(_unit_for(row_sizes, least, span), largest_units)
@@ -143,58 +150,6 @@ def _require_safe_range(matrix: Matrix, scaled_ratios: Floats) -> None:
             f"the row {family} has coefficients "
             f"from {smallest[row]:g} to {largest[row]:g}, too wide a range"
         )
-
-
-def column_sizes(matrix: Matrix) -> Floats:
-    """Estimate how large each variable can get.
-
-    The estimate comes from the variable's bounds, from the rows that limit it, or else
-    from the terms that it has to balance. A size of zero says that the variable is
-    fixed at zero, and its cost is then left out.
-    """
-    sizes = np.maximum(np.abs(matrix.column_low), np.abs(matrix.column_high))
-    if np.isfinite(sizes).all():
-        return sizes
-    entries = matrix.coefficients.tocoo(copy=True)
-    entries.eliminate_zeros()
-    sizes = np.minimum(sizes, _sizes_implied_by_rows(matrix, entries))
-    balancing = _sizes_to_balance_rows(matrix, entries, sizes)
-    estimates = np.where(balancing > 0, balancing, 1.0)
-    return np.where(np.isfinite(sizes), sizes, estimates)
-
-
-def _sizes_implied_by_rows(matrix: Matrix, entries: sparse.coo_array) -> Floats:
-    """Return how far each variable can rise before it alone breaks some row."""
-    rows = entries.row
-    columns = entries.col
-    low = matrix.column_low[columns]
-    high = matrix.column_high[columns]
-    sizes = np.full(len(matrix.cost), np.inf)
-    # Each row is taken as two of the form "terms <= limit".
-    for sign, limits in ((1, matrix.row_high), (-1, -matrix.row_low)):
-        values = sign * entries.data
-        least_terms = values * np.where(values > 0, low, high)
-        room_by_row = limits - np.bincount(rows, least_terms, len(limits))
-        room = room_by_row[rows]
-        is_limited = (values > 0) & np.isfinite(room)
-        largest_rise = np.abs(room[is_limited] / values[is_limited])
-        implied = np.abs(low[is_limited]) + largest_rise
-        np.minimum.at(sizes, columns[is_limited], implied)
-    return sizes
-
-
-def _sizes_to_balance_rows(
-    matrix: Matrix, entries: sparse.coo_array, sizes: Floats
-) -> Floats:
-    """Return how large each variable must be to match the rest of each of its rows."""
-    limits = np.abs([matrix.row_low, matrix.row_high])
-    rhs_sizes = np.nan_to_num(limits, posinf=0).max(axis=0)
-    magnitudes = np.abs(entries.data)
-    term_sizes = magnitudes * np.nan_to_num(sizes, posinf=0)[entries.col]
-    row_sizes = rhs_sizes + np.bincount(entries.row, term_sizes, len(rhs_sizes))
-    balancing = np.zeros(len(sizes))
-    np.maximum.at(balancing, entries.col, row_sizes[entries.row] / magnitudes)
-    return balancing
 
 
 def _row_extremes(extreme: np.ufunc, coefficients: sparse.csr_array) -> Floats:

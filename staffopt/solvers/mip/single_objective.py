@@ -2,8 +2,12 @@
 
 A solver's "optimal" solution may break a row by a little, and its bound may fall short
 where the costs span a wide range. Then the model is tightened and solved again.
+A user's big-M may let an almost integer value pay for a whole decision. Then the model
+is split on that variable.
 """
 
+import heapq
+import itertools
 import math
 from collections.abc import Callable
 from dataclasses import replace
@@ -25,7 +29,9 @@ ValidityTest = Callable[[Floats], bool]
 # errors pass, and nothing else does.
 FINE_SPAN = 2.0**17
 MOST_ROUNDS = 30
+MOST_SPLITS = 500
 ROW_TOLERANCE = 1e-12  # Values keep a row if they miss it by no more than this share.
+_NEGLIGIBLE_EFFECT = 1e-9  # of an inexact integer on the rows
 _STEP_GAP = 1e-14  # A bound that is rounded to a step must match up to rounding error.
 
 
@@ -60,6 +66,9 @@ def solve_single_objective(
             break
 
         # The solver says "optimal", but only within its tolerances. Try one remedy.
+        if matrix.may_be_loose and _split(matrix, found.x):
+            best = _solve_in_parts(matrix, run, driver, is_valid, best, found.x)
+            break
         if valid_x is None and _has_only_binary_integers(matrix):
             matrix = _with_no_good_cut(matrix, found.x)
         elif tightened := _without_prohibitive_costs(matrix, best.x):
@@ -68,7 +77,71 @@ def solve_single_objective(
             span = FINE_SPAN
         else:
             break
+    return best._replace(is_optimal=_is_proved(matrix, best))
+
+
+def _solve_in_parts(
+    matrix: Matrix,
+    run: Run,
+    driver: Driver,
+    is_valid: ValidityTest | None,
+    best: Answer,
+    inexact_x: Floats,
+) -> Answer:
+    """Branch on the integers that the solver leaves inexact, best bound first.
+
+    Within each part, a bound holds such a variable at its integer exactly.
+    """
+    sign = matrix.sign
+    least = -math.inf if best.bound is None else sign * best.bound
+    # Each entry holds a part's bound, a number that breaks ties, the part, and the
+    # solver's solution of it if that can be split further.
+    queue: list[tuple[float, int, Matrix, Floats | None]]
+    queue = [(least, 0, matrix, inexact_x)]
+    numbers = itertools.count(1)
+    for _ in range(MOST_SPLITS):
+        least, _, whole, x = heapq.heappop(queue)
+        parts = [] if x is None else _split(whole, x)
+        if not parts:
+            break
+        for part in parts:
+            try:
+                found = driver(Scaling.of(part), run.part(traced=False), None)
+            except OutOfTime:
+                found = Answer(None, None)
+            valid_x = _validated(matrix, found.x, is_valid)
+            best = _combine(matrix, best, Answer(valid_x, None, found.nodes))
+            bound = least if found.bound is None else max(least, sign * found.bound)
+            heapq.heappush(queue, (bound, next(numbers), part, found.x))
+        best = _combine(matrix, best, Answer(None, sign * queue[0][0]))
+        if _is_proved(matrix, best) or run.expired:
+            break
     return best
+
+
+def _split(matrix: Matrix, x: Floats) -> list[Matrix]:
+    """Split a model on the integer whose inexact value moves a row the most.
+
+    The parts have it at, below and above the nearest integer. There are none if all
+    integers are exact.
+    """
+    nearest = x.round()
+    is_free = matrix.integer & (matrix.column_low < matrix.column_high)
+    errors = np.where(is_free, np.abs(x - nearest), 0.0)
+    effects = errors * abs(matrix.coefficients).sum(axis=0)
+    if effects.max() <= _NEGLIGIBLE_EFFECT:
+        return []
+    column = effects.argmax()
+    value = nearest[column]
+    parts = []
+    for least, most in ((value, value), (-np.inf, value - 1), (value + 1, np.inf)):
+        low = matrix.column_low.copy()
+        high = matrix.column_high.copy()
+        low[column] = max(low[column], least)
+        high[column] = min(high[column], most)
+        if low[column] <= high[column]:
+            parts.append(replace(matrix, column_low=low, column_high=high))
+    return parts
 
 
 def _usable_start(matrix: Matrix, start: Floats | None) -> Floats | None:
@@ -119,7 +192,10 @@ def _is_proved(matrix: Matrix, answer: Answer) -> bool:
         return False
     value = matrix.value_at(answer.x)
     allowed_gap = _STEP_GAP if matrix.step else OPTIMALITY / 2
-    return matrix.sign * (value - answer.bound) <= allowed_gap * abs(value)
+    # A constant must not widen the gap, beyond the rounding of its addition.
+    size = min(abs(value), abs(value - matrix.offset))
+    rounding = 2 * math.ulp(matrix.offset) if matrix.offset else 0.0
+    return matrix.sign * (value - answer.bound) <= allowed_gap * size + rounding
 
 
 def _validated(

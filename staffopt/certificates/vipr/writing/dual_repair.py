@@ -62,7 +62,7 @@ def repaired(
     zeroed = [
         column
         for column, by_row in terms.items()
-        if abs(reduced_costs[column]) <= _ZERO_REDUCED_COST * _size(by_row)
+        if abs(Fraction(reduced_costs[column])) <= _ZERO_REDUCED_COST * _size(by_row)
     ]
     for _ in range(_MOST_ROUNDS):
         zeroed = list(dict.fromkeys([*unpaid, *zeroed]))

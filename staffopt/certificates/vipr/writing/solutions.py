@@ -92,7 +92,7 @@ class ExactIncumbent(Incumbent):
         statement = self._statement
         instance = statement.instance
         verdict = run_checker(instance, solution)
-        if not verdict.feasible:
+        if not verdict.feasible or verdict.objective is None:
             return
         encode = problem_of(instance).encoder_of(statement.method)
         values = encode(instance, solution) | {LEVEL: {None: verdict.objective}}
