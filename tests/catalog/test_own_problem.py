@@ -105,7 +105,7 @@ def test_a_name_that_its_table_lacks_is_refused_with_its_place():
     [
         ({"check": lambda instance, rows: ["never"]}, "solution is invalid: never"),
         ({"objective": lambda instance, rows: 99}, "and the checker at 99"),
-        ({"objective": lambda instance, rows: 1}, "beats the bound"),
+        ({"objective": lambda instance, rows: 1}, "the checker at 1"),
     ],
 )
 def test_a_checker_that_disagrees_with_the_model_is_a_contradiction(change, cause):
