@@ -178,11 +178,12 @@ def _columns_of_rows(
 ) -> dict[str, list[Any]]:
     """Turn rows into columns, with None where a row lacks a key."""
     names = [field.name for field in layout.columns]
+    widths = (len(names), len(names) - layout.added_columns)
     rows = []
     keys: dict[object, None] = {}  # an ordered set
     for index, row in enumerate(content):
-        if isinstance(row, tuple | list) and len(row) == len(names):
-            row = dict(zip(names, row, strict=True))
+        if isinstance(row, tuple | list) and len(row) in widths:
+            row = dict(zip(names, row, strict=False))
         if not isinstance(row, Mapping):
             expected = "expected an object with named values"
             raise InputError(f"{origin.at(index)}: {expected}, found {quoted(row)}")

@@ -110,6 +110,8 @@ class Layout:
         Pairs of a pattern for headings and the unsupported rule that they ask for.
     subjects
         Other words for what a row is, as a heading or a worksheet's name may have them.
+    added_columns
+        How many of the last columns a variant added, which its base's files lack.
     """
 
     name: str
@@ -119,6 +121,7 @@ class Layout:
     is_log: bool = False
     unsupported: tuple[tuple[str, str], ...] = ()
     subjects: tuple[str, ...] = ()
+    added_columns: int = 0
 
     def field(self, name: str) -> Field:
         """Return the declaration of a column."""

@@ -52,4 +52,4 @@ def _widened(layout: Layout, added: Collection[Field]) -> Layout:
                 f"the table {layout.name!r} has a column {field.name!r} already; "
                 "declare only the columns that the variant adds"
             )
-    return replace(layout, columns=(*layout.columns, *added))
+    return replace(layout, columns=(*layout.columns, *added), added_columns=len(added))

@@ -110,7 +110,8 @@ def are_as_we_write_them(row: Iterable[Any], layout: Layout) -> bool:
     The values in our own files mean what they say, however odd they may look.
     """
     names = [field.name for field in layout.columns]
-    widths = (len(names), *_EARLIER_WIDTHS.get(layout.name, ()))
+    widths = [len(names), len(names) - layout.added_columns]
+    widths += _EARLIER_WIDTHS.get(layout.name, ())
     return list(row) in [names[:width] for width in widths]
 
 
