@@ -21,6 +21,8 @@ class Outcome:
         if there is no solution, the instance is infeasible.
     details
         Statistics of the method, which become `Result.details`.
+    reason
+        Why the method has no solution, if it knows more than that it found none.
     """
 
     solution: Solution | None = None
@@ -28,3 +30,4 @@ class Outcome:
     secondary_bound: float | None = None
     complete: bool = False
     details: dict[str, Any] = field(default_factory=dict)
+    reason: str | None = None

@@ -275,7 +275,7 @@ def make_result(
         messages = [each.message for each in violations[:_VIOLATIONS_IN_REASON]]
         reason = "invalid solution: " + "; ".join(messages)
         return replace(result, violations=violations, reason=reason, failure="invalid")
-    return result
+    return replace(result, reason=outcome.reason)
 
 
 def _with_valid_solution(result: Result, outcome: Outcome, verdict: Verdict) -> Result:

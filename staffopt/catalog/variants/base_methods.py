@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial, wraps
 from typing import Any
 
@@ -75,12 +76,22 @@ def _exact(algorithm: Algorithm, instance: VariantInstance, run: Run) -> Outcome
         return Outcome(complete=True)
 
     search = _Search(instance, run, in_base)
-    with suppress(OutOfTime, UnsuitableError):  # The base's bound stands regardless.
+    reason = None
+    try:
         search.offer(run.start)
         search.offer(in_base.solution)
         if is_model_useful and not search.is_proved:
             search.solve_the_model()
-    return search.outcome()
+        elif not is_model_useful:
+            reason = (
+                f"{instance.arguments.base.name} gave no plan that is valid here, and "
+                f"a model of {size:,} variables is too large; use a heuristic for a plan"
+            )
+    except OutOfTime:
+        pass  # The base's bound stands, as it does after a refusal.
+    except UnsuitableError as refusal:
+        reason = f"no plan can be judged: {refusal}"
+    return replace(search.outcome(), reason=reason)
 
 
 class _Search:
@@ -111,9 +122,7 @@ class _Search:
         """Keep a solution if it is valid in the variant, and the best so far."""
         if solution is None:
             return
-        if checking.needs_the_model(self._instance):
-            modelling.built(self._instance, self._run)
-        verdict = checking.check(self._instance, solution)
+        verdict = checking.check(self._instance, solution, self._run)
         if not verdict.feasible:
             return
         if self._solution is None or self._merit(verdict) < self._merit(self._verdict):

@@ -11,21 +11,25 @@ from staffopt.catalog.variants import modelling
 from staffopt.catalog.variants.instance import VariantInstance
 from staffopt.checkers.verdict import Verdict
 from staffopt.core.errors import ContradictionError, UnsuitableError, format_distinct
+from staffopt.core.run import Run
 from staffopt.instances.solution import Solution
 from staffopt.models.variables import Values
 from staffopt.solvers.mip.completion import Completion
 
 
-def check(instance: VariantInstance, solution: Solution) -> Verdict:
+def check(
+    instance: VariantInstance, solution: Solution, run: Run | None = None
+) -> Verdict:
     """Return the verdict on a solution.
 
     It has no timetable, since the base's would ignore the variant's rules. An invalid
     solution has no objective, since the base's would ignore the variant's costs.
+    `run` limits the time for building the model.
     """
     in_base = base_verdict(instance, solution)
     if not in_base.feasible:
         return Verdict(None, in_base.violations)
-    verdict = _added_verdict(instance, solution)
+    verdict = _added_verdict(instance, solution, run)
     if not verdict.feasible:
         return Verdict(None, verdict.violations)
     if instance.arguments.only_restricts:
@@ -36,13 +40,6 @@ def check(instance: VariantInstance, solution: Solution) -> Verdict:
 def base_verdict(instance: VariantInstance, solution: Solution) -> Verdict:
     """Return the verdict of the base's checker."""
     return instance.arguments.base.checker()(instance.base, solution)
-
-
-def needs_the_model(instance: VariantInstance) -> bool:
-    """Tell whether judging a solution takes the model, or only the user's functions."""
-    arguments = instance.arguments
-    has_secondary = instance.secondary_name is not None
-    return arguments.check is None or arguments.objective is None or has_secondary
 
 
 def encode(instance: VariantInstance, solution: Solution) -> Values:
@@ -78,7 +75,9 @@ def rebound(instance: VariantInstance, solution: Solution) -> Solution:
     return Solution(instance, **{name: solution.column(name) for name in names})
 
 
-def _added_verdict(instance: VariantInstance, solution: Solution) -> Verdict:
+def _added_verdict(
+    instance: VariantInstance, solution: Solution, run: Run | None
+) -> Verdict:
     """Return the verdict of `check` and `objective`. The model stands in for either."""
     arguments = instance.arguments
     if arguments.check is not None:
@@ -87,8 +86,8 @@ def _added_verdict(instance: VariantInstance, solution: Solution) -> Verdict:
             return Verdict(None, violations)
 
     verdict = Verdict(None, ())
-    if needs_the_model(instance):
-        completion = _completion(instance, solution)
+    if _needs_the_model(instance):
+        completion = _completion(instance, solution, run)
         if completion.violations and arguments.check is not None:
             raise ContradictionError(
                 f"{instance.name}: check accepts a solution that the model rules out: "
@@ -103,10 +102,19 @@ def _added_verdict(instance: VariantInstance, solution: Solution) -> Verdict:
     return verdict
 
 
-def _completion(instance: VariantInstance, solution: Solution) -> Completion:
+def _needs_the_model(instance: VariantInstance) -> bool:
+    """Tell whether judging a solution takes the model, or only the user's functions."""
+    arguments = instance.arguments
+    has_secondary = instance.secondary_name is not None
+    return arguments.check is None or arguments.objective is None or has_secondary
+
+
+def _completion(
+    instance: VariantInstance, solution: Solution, run: Run | None = None
+) -> Completion:
     """Fix the variables that a solution determines, and solve for the others."""
     try:
-        built = modelling.built(instance)
+        built = modelling.built(instance, run)
     except UnsuitableError as error:
         raise UnsuitableError(
             f"{error}; with the functions check and objective, "

@@ -6,6 +6,7 @@ import pyomo.environ as pyo
 
 from staffopt.catalog.custom.definition import SINGLE_MODEL
 from staffopt.catalog.custom.instance import BuiltModel
+from staffopt.catalog.variants import edit_notes
 from staffopt.catalog.variants.instance import VariantInstance
 from staffopt.core.errors import InputError, UnsuitableError
 from staffopt.core.lazy import LazyPackage
@@ -55,6 +56,7 @@ def _build(instance: VariantInstance) -> tuple[Any, Matrix]:
     edit = instance.arguments.models[SINGLE_MODEL]
     role = f"the model of {instance.problem}, on {instance.name}"
     model = editable(instance).model(instance.base)
+    before = edit_notes.Snapshot(model)
     with user_code(role):
         returned = edit(instance, model)
     if isinstance(returned, pyo.Model):
@@ -66,6 +68,7 @@ def _build(instance: VariantInstance) -> tuple[Any, Matrix]:
             raise InputError("a variant keeps the sense of its base's objective")
     except (InputError, UnsuitableError) as error:
         raise UserCodeError(f"{definition_place(edit)}: {error} (in {role})") from None
+    edit_notes.describe(model, before)
     return model, matrix
 
 
