@@ -97,7 +97,7 @@ def test_an_instance_of_the_base_becomes_one_of_the_variant_but_not_the_reverse(
 
 def test_an_added_column_without_a_default_must_be_there():
     problem = extended("workforce", tables={"workers": {"fee": float}})
-    with pytest.raises(staffopt.InputError, match="workers.*'fee' is missing"):
+    with pytest.raises(staffopt.InputError, match=r"workers.*'fee' is missing"):
         staffopt.read("example:workforce", problem=problem)
 
 
@@ -109,7 +109,7 @@ def test_a_tuple_may_end_before_the_added_columns():
 
 
 def test_a_name_in_an_added_table_must_be_one_of_the_base():
-    with pytest.raises(staffopt.InputError, match="bans, row 1, worker.*'Anne'"):
+    with pytest.raises(staffopt.InputError, match=r"bans, row 1, worker.*'Anne'"):
         with_bans(("Anne", "desk"))
 
 
@@ -271,7 +271,7 @@ def test_without_the_statement_no_bound_of_the_base_is_used():
 
 def test_a_plan_that_became_cheaper_disproves_the_statement():
     instance = with_bans(model=discount, only_restricts=True)
-    with pytest.raises(staffopt.ContradictionError, match="only_restricts.* 1 .* 6 "):
+    with pytest.raises(staffopt.ContradictionError, match=r"only_restricts.* 1 .* 6 "):
         staffopt.check(instance, OTHER)
     with pytest.raises(staffopt.ContradictionError, match="only_restricts"):
         staffopt.gap(instance, cross_check=True)

@@ -85,7 +85,7 @@ def _exact(algorithm: Algorithm, instance: VariantInstance, run: Run) -> Outcome
         elif not is_model_useful:
             reason = (
                 f"{instance.arguments.base.name} gave no plan that is valid here, and "
-                f"a model of {size:,} variables is too large; use a heuristic for a plan"
+                f"a model of {size:,} variables is too large; use a heuristic"
             )
     except OutOfTime:
         pass  # The base's bound stands, as it does after a refusal.
