@@ -92,6 +92,10 @@ class UnsuitableError(InputError):
     """The instance is sound, but this method cannot take it."""
 
 
+class UnboundedError(UnsuitableError):
+    """A model's objective has no limit, if the model has a solution at all."""
+
+
 class ContradictionError(RuntimeError):
     """A valid solution beats a bound, or two exact methods disagree.
 

@@ -3,11 +3,21 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import chain, repeat
+from typing import Any
 
 from staffopt.models.variables import Label
 
 # For each family, and each place of its index, the names that the numbers stand for.
 IndexNames = Mapping[str, Sequence[Sequence[str]]]
+
+
+def index_names_of(model: Any) -> IndexNames:
+    """Return the names behind a model's indices, which only a Pyomo model can have."""
+    if not hasattr(model, "component_objects"):
+        return {}
+    from staffopt.models.declare import index_names  # It imports Pyomo.
+
+    return index_names(model)
 
 
 def identifiers(labels: Sequence[Label]) -> list[str]:

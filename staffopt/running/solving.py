@@ -16,9 +16,9 @@ from staffopt.catalog.problem import Problem
 from staffopt.core import clock, parameters
 from staffopt.core.errors import (
     InputError,
+    UnboundedError,
     UnsuitableError,
     format_number,
-    listed,
     quoted,
 )
 from staffopt.core.parameters import whole_number
@@ -205,8 +205,9 @@ def run_work(
         if interrupted.is_set():
             result.details["interrupted"] = True
 
-        if result.status == "infeasible" and reasons:
-            reason = evident_reason or _why_infeasible(instance, reasons, run)
+        is_users_model = instance.definition is not None
+        if result.status == "infeasible" and explain and (reasons or is_users_model):
+            reason = evident_reason or _why_infeasible(instance, name, reasons, run)
             return replace(result, reason=reason)
         return _with_reason(result, run, budget)
 
@@ -263,6 +264,8 @@ def refusals_named(instance: Instance, name: str) -> Iterator[None]:
     """Add to a refusal the instance, the method, and a method to use in its place."""
     try:
         yield
+    except UnboundedError as error:  # No other method could do better.
+        raise UnboundedError(f"{instance.source}: {error}") from None
     except UnsuitableError as error:
         message = f"{instance.source}: {name} cannot take it: {error}"
         if other := _alternative_to(name, problem_of(instance)):
@@ -280,23 +283,29 @@ def _alternative_to(name: str, problem: Problem[Any]) -> str | None:
     return next((each for each in choices if each != problem.reference_method), None)
 
 
-def _why_infeasible(instance: Instance, reasons: Reasons[Any], run: Run) -> str:
-    """Return the problem's own reason, or else the model's rules that conflict."""
-    reason = reasons.deeper(instance)
+def _why_infeasible(
+    instance: Instance, method: str, reasons: Reasons[Any] | None, run: Run
+) -> str:
+    """Return the problem's own reason, or else what conflicts in its model."""
+    reason = reasons.deeper(instance) if reasons else None
     if reason:
         return reason
     with clock.paused():
-        from staffopt.solvers.mip.conflict import smallest_conflict
+        from staffopt.solvers.mip import conflict
 
-    formulation = problem_of(instance).formulation().load()
-    try:
-        conflict = smallest_conflict(formulation, instance, run.part(traced=False))
-    except (OutOfTime, UnsuitableError):
-        conflict = None
-    if not conflict:
-        return "no solution exists; a longer time limit may find which rules conflict"
-    rules = [f"{rule.name} ({rule.sentence.rstrip('.')})" for rule in conflict]
-    return f"these rules cannot all hold: {listed(rules)}"
+    problem = problem_of(instance)
+    search = run.part(traced=False)
+    with suppress(OutOfTime, UnsuitableError):
+        if instance.definition is None:
+            reason = conflict.of_families(
+                problem.formulation().load(), instance, search
+            )
+        else:
+            formulation = problem.formulations.get(method) or problem.formulation()
+            reason = conflict.of_rows(formulation.load(), instance, search)
+    if reason:
+        return reason
+    return "no solution exists; a longer time limit may find which rules conflict"
 
 
 def _with_reason(result: Result, run: Run, budget: Budget) -> Result:

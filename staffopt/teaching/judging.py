@@ -10,13 +10,12 @@ from typing import Any, Literal
 
 import numpy as np
 
-from staffopt.core.errors import UnsuitableError, format_number
+from staffopt.core.errors import UnboundedError, UnsuitableError, format_number
 from staffopt.core.run import Run
 from staffopt.instances.base import tolerance_at
 from staffopt.instances.schema import Floats
 from staffopt.models.names import spelt_out
 from staffopt.running.result import Failure, Result, sign_of
-from staffopt.solvers.mip.highs import UnboundedError
 from staffopt.solvers.mip.matrix import Answer, Matrix
 from staffopt.solvers.mip.single_objective import solve_single_objective
 

@@ -11,11 +11,13 @@ From a formulation to an outcome:
 - `single_objective` calls a solver, checks its answer, and tries again if need be.
 - `scaling` brings the numbers into the range that a solver's tolerances suit, by
   the estimates in `sizes`.
+- `unbounded` finds a direction in which the objective improves without limit.
 - `highs` and `scip` are the drivers of the two solvers.
 
 For teaching and for certificates:
 
 - `branch_and_bound` is a plain search that keeps its tree, over the LP in `relaxation`.
-- `conflict` finds the families of constraints that make a model infeasible.
-- `edits` finds how a user has changed one of our models.
+- `conflict` says what makes a model infeasible, with the help of `conflicting_rows`.
+- `edits` finds how a user has changed a model, and `to_pyomo` makes a model file's
+  matrix into one that can be changed.
 """

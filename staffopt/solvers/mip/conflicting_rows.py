@@ -5,7 +5,9 @@ tries. HiGHS's own irreducible subsets explain only conflicts of the LP relaxati
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
+from typing import Literal, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -14,6 +16,15 @@ from staffopt.instances.schema import Flags
 from staffopt.solvers.mip.matrix import Matrix
 from staffopt.solvers.mip.single_objective import solve_single_objective
 
+Item = TypeVar("Item")
+
+
+class Restriction(NamedTuple):
+    """One part of a variable's domain."""
+
+    column: int
+    part: Literal["lower", "upper", "integer"]
+
 
 def conflicting_rows(matrix: Matrix, run: Run) -> list[int]:
     """Return rows that cannot all hold within the variables' bounds and domains.
@@ -21,31 +32,76 @@ def conflicting_rows(matrix: Matrix, run: Run) -> list[int]:
     Without any one of them the rest could hold, unless time ran out. The list is empty
     if the bounds alone conflict. The matrix must be infeasible.
     """
+    if has_empty_domain(matrix).any():
+        return []
+    candidates = np.flatnonzero(_can_be_violated(matrix)).tolist()
+    return _needed(candidates, matrix.with_only_rows, run)
+
+
+def needed_restrictions(conflict: Matrix, run: Run) -> list[Restriction]:
+    """Return the bounds and the integrality without which some rows could all hold."""
+    used = np.unique(conflict.coefficients.indices).tolist()
+    # QuickXplain prefers the first candidates, and bounds are easier to follow.
+    candidates = []
+    for column in used:
+        if np.isfinite(conflict.column_low[column]):
+            candidates.append(Restriction(column, "lower"))
+        if np.isfinite(conflict.column_high[column]):
+            candidates.append(Restriction(column, "upper"))
+    if not is_infeasible(conflict.relaxed(), run):
+        candidates += [Restriction(j, "integer") for j in used if conflict.integer[j]]
+
+    def with_only(restrictions: list[Restriction]) -> Matrix:
+        is_kept = {
+            part: np.zeros_like(conflict.integer)
+            for part in ("lower", "upper", "integer")
+        }
+        for column, part in restrictions:
+            is_kept[part][column] = True
+        return replace(
+            conflict,
+            column_low=np.where(is_kept["lower"], conflict.column_low, -np.inf),
+            column_high=np.where(is_kept["upper"], conflict.column_high, np.inf),
+            integer=is_kept["integer"],
+        )
+
+    return _needed(candidates, with_only, run)
+
+
+def has_empty_domain(matrix: Matrix) -> Flags:
+    """Tell for each variable whether its bounds leave it no value."""
+    low = np.where(matrix.integer, np.ceil(matrix.column_low), matrix.column_low)
+    return low > matrix.column_high
+
+
+def is_infeasible(matrix: Matrix, run: Run) -> bool:
+    """Tell whether a model is proved, within the run's time, to have no solution."""
+    if run.expired:
+        return False
     no_cost = np.zeros_like(matrix.cost)
     feasibility = replace(matrix, cost=no_cost, offset=0.0, secondary=None)
+    bound = solve_single_objective(feasibility, run).bound
+    return bound is not None and math.isinf(bound)
 
-    def is_infeasible(rows: list[int]) -> bool:
-        if run.expired:
-            return False
-        answer = solve_single_objective(feasibility.with_only_rows(rows), run)
-        return answer.bound is not None and math.isinf(answer.bound)
 
-    def needed(kept: list[int], candidates: list[int], has_grown: bool) -> list[int]:
-        """Return the candidates that a conflict needs beside the kept rows."""
-        if has_grown and is_infeasible(kept):
+def _needed(
+    items: list[Item], model_with: Callable[[list[Item]], Matrix], run: Run
+) -> list[Item]:
+    """Return a minimal subset of the items with which a model is still infeasible."""
+
+    def beside(kept: list[Item], candidates: list[Item], has_grown: bool) -> list[Item]:
+        """Return the candidates that a conflict needs beside the kept items."""
+        if has_grown and is_infeasible(model_with(kept), run):
             return []
         if len(candidates) <= 1 or run.expired:
             return candidates
         half = len(candidates) // 2
         first = candidates[:half]
-        from_second = needed(kept + first, candidates[half:], has_grown=True)
-        from_first = needed(kept + from_second, first, has_grown=bool(from_second))
+        from_second = beside(kept + first, candidates[half:], has_grown=True)
+        from_first = beside(kept + from_second, first, has_grown=bool(from_second))
         return from_first + from_second
 
-    if (matrix.column_low > matrix.column_high).any():
-        return []
-    candidates = np.flatnonzero(_can_be_violated(matrix)).tolist()
-    return needed([], candidates, has_grown=True)
+    return beside([], items, has_grown=True)
 
 
 def _can_be_violated(matrix: Matrix) -> Flags:

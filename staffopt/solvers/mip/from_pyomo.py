@@ -38,25 +38,30 @@ def matrix_of(model: pyo.Model) -> Matrix:
     """Return the matrix of a model, which must be a mixed-integer linear program."""
     checkpoint()
     objectives = _objectives(model)
-    maximise = objectives[0].sense == pyo.maximize
     variables = list(model.component_data_objects(pyo.Var))
     _require_interval_domains(variables)
     fixed = [var for var in variables if var.fixed]
     _require_fixed_within_domain(fixed)
 
+    constant_rows = _constant_rows(model) if fixed else []
     try:
-        form = _standard_form(model, objectives, has_fixed=bool(fixed))
+        form = _standard_form(model, objectives, constant_rows)
     except InfeasibleConstraintException:
-        return _infeasible_matrix(maximise)
+        constant_rows = _constant_rows(model)
+        form = _standard_form(model, objectives, constant_rows)
     _require_own_variables(form, variables)
 
     in_matrix = set(map(id, form.columns))
     without_column = [var for var in variables if id(var) not in in_matrix]
     constants = {_label(var): _value_nearest_zero(var) for var in without_column}
-    if any(map(math.isnan, constants.values())):
-        return _infeasible_matrix(maximise)
     ranges = {_label(var): _range(var) for var in without_column}
-    return replace(_assemble(form, objectives, constants), ranges_without_column=ranges)
+    impossible = [_label(row) for row in constant_rows if not _is_satisfied(row)]
+    for (family, index), value in constants.items():
+        if math.isnan(value):
+            impossible.append((f"bounds_of_{family}", index))
+            constants[family, index] = 0.0
+    matrix = _with_impossible_rows(_assemble(form, objectives, constants), impossible)
+    return replace(matrix, ranges_without_column=ranges)
 
 
 def load_values(model: pyo.Model, values: Values) -> None:
@@ -67,11 +72,11 @@ def load_values(model: pyo.Model, values: Values) -> None:
 
 
 def _standard_form(
-    model: pyo.Model, objectives: list[ObjectiveData], has_fixed: bool
+    model: pyo.Model, objectives: list[ObjectiveData], left_out: list[ConstraintData]
 ) -> LinearStandardFormInfo:
     """Run Pyomo's compiler, and leave the model as it was."""
     try:
-        with _all_active(objectives), _without_satisfied_rows(model, has_fixed):
+        with _all_active(objectives), _deactivated(left_out):
             return LinearStandardFormCompiler().write(
                 model, format=StandardFormFormat.MIXED_STANDARD_FORM, set_sense=None
             )
@@ -155,27 +160,32 @@ def _all_active(objectives: list[ObjectiveData]) -> Iterator[None]:
 
 
 @contextmanager
-def _without_satisfied_rows(model: pyo.Model, has_fixed: bool) -> Iterator[None]:
-    """Deactivate for a while each row that its fixed variables already satisfy.
-
-    Pyomo tests such a row exactly, and would call a rounding error an infeasibility.
-    """
+def _deactivated(rows: list[ConstraintData]) -> Iterator[None]:
     with ExitStack() as restore:
-        if has_fixed:
-            for row in list(model.component_data_objects(pyo.Constraint, active=True)):
-                if _is_constant_and_satisfied(row):
-                    row.deactivate()
-                    restore.callback(row.activate)
+        for row in rows:
+            row.deactivate()
+            restore.callback(row.activate)
         yield
 
 
-def _is_constant_and_satisfied(row: ConstraintData) -> bool:
-    checkpoint()
-    terms = generate_standard_repn(row.body)
-    if not terms.is_constant():
-        return False
+def _constant_rows(model: pyo.Model) -> list[ConstraintData]:
+    """Return the rows without a free variable, which we judge in place of Pyomo.
+
+    Pyomo would call a rounding error an infeasibility, and then compile nothing.
+    """
+    constant = []
+    for row in model.component_data_objects(pyo.Constraint, active=True):
+        checkpoint()
+        if generate_standard_repn(row.body).is_constant():
+            constant.append(row)
+    return constant
+
+
+def _is_satisfied(row: ConstraintData) -> bool:
+    """Tell whether a constant row holds, up to rounding."""
+    value = generate_standard_repn(row.body).constant
     sizes = [abs(var.value) for var in identify_variables(row.body) if var.fixed]
-    return _is_within_bounds(terms.constant, row, max(sizes, default=0))
+    return _is_within_bounds(value, row, max(sizes, default=0))
 
 
 def _require_interval_domains(variables: list[VarData]) -> None:
@@ -266,18 +276,15 @@ def _label(member: VarData | ConstraintData) -> Label:
     return family, member.index()
 
 
-def _infeasible_matrix(maximise: bool) -> Matrix:
-    """Return the model with no variables and the one constraint 0 = 1."""
-    return Matrix(
-        cost=np.zeros(0),
-        offset=0.0,
-        maximise=maximise,
-        coefficients=sparse.csr_array((1, 0)),
-        row_low=np.ones(1),
-        row_high=np.ones(1),
-        column_low=np.zeros(0),
-        column_high=np.zeros(0),
-        integer=np.zeros(0, dtype=bool),
-        rows=[("impossible", None)],
-        columns=[],
+def _with_impossible_rows(matrix: Matrix, labels: list[Label]) -> Matrix:
+    """Add the row 0 = 1 under each label, so that a conflict can name it."""
+    if not labels:
+        return matrix
+    empty = sparse.csr_array((len(labels), len(matrix.columns)))
+    return replace(
+        matrix,
+        coefficients=sparse.vstack([matrix.coefficients, empty], "csr"),
+        row_low=np.append(matrix.row_low, np.ones(len(labels))),
+        row_high=np.append(matrix.row_high, np.ones(len(labels))),
+        rows=[*matrix.rows, *labels],
     )

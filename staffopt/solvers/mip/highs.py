@@ -10,7 +10,7 @@ import numpy as np
 from highspy import Highs, HighsStatus
 from scipy import sparse
 
-from staffopt.core.errors import UnsuitableError
+from staffopt.core.errors import UnboundedError, UnsuitableError
 from staffopt.core.run import Run
 from staffopt.instances.schema import Floats
 from staffopt.solvers.mip.matrix import Answer, Matrix
@@ -25,10 +25,6 @@ PRIMAL = 4
 
 _STOPPED_EARLY = (Status.kTimeLimit, Status.kInterrupt, Status.kSolutionLimit)
 _SEED_LIMIT = 2**31
-
-
-class UnboundedError(UnsuitableError):
-    """The objective has no limit, if the model has a solution at all."""
 
 
 def checked(status: HighsStatus, action: str) -> None:

@@ -17,6 +17,7 @@ from staffopt.solvers.mip import highs
 from staffopt.solvers.mip.compiling import compile_model
 from staffopt.solvers.mip.matrix import Matrix
 from staffopt.solvers.mip.single_objective import Driver, solve_single_objective
+from staffopt.solvers.mip.unbounded import answer_without_optimum
 
 # The first argument of each is an instance of the function's own problem.
 ModelBuilder = Callable[[Any], object]
@@ -60,7 +61,9 @@ def solve(
 
     is_valid = None if repair is None else has_valid_plan
     start_vector = None if start is None else matrix.vector(start)
-    first = solve_single_objective(matrix, run, start_vector, driver, is_valid)
+    first = answer_without_optimum(matrix, run)
+    if first is None:
+        first = solve_single_objective(matrix, run, start_vector, driver, is_valid)
     outcome = Outcome(bound=first.bound, details={"nodes": first.nodes})
     x = first.x
     if x is None:
