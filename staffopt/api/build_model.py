@@ -29,12 +29,13 @@ def build_model(
         Anything that `read` takes.
     method
         The formulation, such as ``"milp:paper"`` or ``"pulp:paper"``. By default it is
-        the tightest.
+        the tightest, or the first model of a problem of your own.
 
     Returns
     -------
     pyomo.environ.ConcreteModel or pulp.LpProblem
-        The model, in the library that the formulation's name says.
+        The model, in the library that the formulation uses. An .lp or .mps file gives a
+        Pyomo model with the variables ``x[name]`` and the constraints ``rows[name]``.
 
     Raises
     ------

@@ -2,8 +2,7 @@
 
 from collections.abc import Iterable
 
-from staffopt.api.arguments import FilePath, Functions, InstanceSource
-from staffopt.catalog import PROBLEMS
+from staffopt.api.arguments import FilePath, Functions, InstanceSource, ProblemSource
 from staffopt.formats.reading import read
 from staffopt.report import explanation
 from staffopt.report.explanation import DEFAULT_NODES, Explanation
@@ -11,7 +10,7 @@ from staffopt.running.solving import TIME_LIMIT, Budget
 
 
 def explain(
-    subject: InstanceSource,
+    subject: ProblemSource | InstanceSource,
     method: str | None = None,
     *,
     models: Functions = (),
@@ -27,9 +26,10 @@ def explain(
     Parameters
     ----------
     subject
-        A problem's name gives its formulation. An instance, as `read` takes it, gives a
-        comparison of all formulations. With a name, the options that need an instance
-        use the problem's example.
+        A problem gives its formulation: one of ours by name, or your own as a `Problem`
+        or as ``"file.py:name"``. An instance, as `read` takes it, gives a comparison of
+        all formulations. With a problem, the options that need an instance use its
+        example, or else its generator.
     method
         One formulation, or an algorithm that can show its steps: ``"hungarian"`` or
         routing's ``"exact"``.
@@ -67,9 +67,8 @@ def explain(
     >>> explained.relaxations[0]["lp_bound"]
     54.0
     """
-    problem = PROBLEMS.get(subject) if isinstance(subject, str) else None
     return explanation.explain(
-        problem or read(subject),
+        explanation.problem_in(subject) or read(subject),
         method=method,
         models=models,
         drop=drop,

@@ -204,6 +204,8 @@ class Parts(Generic[InstanceT]):
         """Return the named formulation, and by default the tightest."""
         by_name = self.formulations
         name = name or self.default_formulation
+        if name == REFERENCE and self.reference_method in by_name:
+            name = self.reference_method
         if name not in by_name:
             raise InputError(f"{self.name}: {unknown('formulation', name, by_name)}")
         return by_name[name]

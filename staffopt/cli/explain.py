@@ -15,13 +15,14 @@ DEFAULT_NODES = 1000
 
 @command
 def explain(
-    subject: Annotated[
-        str,
-        typer.Argument(
-            metavar="PROBLEM|INSTANCE", help="A problem's name, or an instance."
-        ),
-    ],
     reading: options.Reading,
+    subject: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="PROBLEM|INSTANCE",
+            help="A problem's name, FILE.py:NAME, or an instance.",
+        ),
+    ] = None,
     method: Annotated[
         str | None,
         typer.Option(
@@ -66,15 +67,18 @@ def explain(
     """Print a problem's formulation; or on an instance, compare formulations and look
     inside a solve.
     """
-    from staffopt.catalog import PROBLEMS
     from staffopt.formats.reading import read
     from staffopt.report import documents, explanation
     from staffopt.running.solving import Budget
 
     documents.require_format(output_format, "--format")
+    if subject is None:
+        subject = reading.pop("problem")
+    if subject is None:
+        raise InputError("explain needs a problem or an instance")
     _refuse_misspelt_problem(subject)
     explained = explanation.explain(
-        PROBLEMS.get(subject) or read(subject, **reading),
+        explanation.problem_in(subject) or read(subject, **reading),
         method=method,
         models=models or (),
         drop=drop or (),

@@ -126,7 +126,8 @@ def _for_terminal(block: Block) -> terminal.Printable:
 
 def _markdown(block: Block) -> str:
     if isinstance(block, Formulation):
-        return formulations.as_markdown(block.title, block.notes)
+        title = _escape_markdown(block.title)
+        return formulations.as_markdown(title, block.notes)
     if isinstance(block, Line):
         text = _escape_markdown(block.text)
         return f"**{text}**" if "bold" in block.style else text

@@ -12,7 +12,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from staffopt.catalog import problem_of
+from staffopt.catalog import PROBLEMS, problem_named, problem_of
+from staffopt.catalog.custom.loading import is_in_a_file
 from staffopt.catalog.problem import Problem
 from staffopt.core.errors import InputError
 from staffopt.core.notes import note
@@ -20,11 +21,11 @@ from staffopt.core.run import Point, catching_interrupts
 from staffopt.formats.reading import read
 from staffopt.instances.base import Instance
 from staffopt.instances.solution import Solution
-from staffopt.report import documents, progress
-from staffopt.report.documents import Block, Formulation
+from staffopt.report import documents, lessons, progress
+from staffopt.report.documents import BLANK, Block, Formulation, Line
 from staffopt.report.explanation_sections import Pictures, Request, Row, Sections
 from staffopt.report.plots.files import require_picture_path
-from staffopt.running.solving import Budget
+from staffopt.running.solving import Budget, run_generator
 from staffopt.validation.user_code import user_models
 
 # `teaching` needs Pyomo and HiGHS, so the functions import it when they run.
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
 ModelSource = str | Callable[..., object]
 
 DEFAULT_NODES = 1000
+_SAMPLE = "the instance that its generator draws with the seed 0"
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -41,7 +43,8 @@ class Explanation:
     """A formulation's mathematics, or what formulations and algorithms do on an input.
 
     Print an explanation to read it. An attribute is None unless `explain` was asked for
-    the section that fills it. `to_dict` also has the findings of `drop`.
+    the section that fills it. `to_dict` also has the findings of `drop`, and the
+    `outline` of a model of your own.
 
     Attributes
     ----------
@@ -76,7 +79,7 @@ class Explanation:
     trace : tuple or None
         The `seconds`, `objective` and `bound` at each improvement.
     remarks : list of str or None
-        What the solution does that you may not expect.
+        What the solution does that you may not expect, and what checks rest on.
     unserved : list of str or None
         In routing, the tasks that no route visits.
     timetable, routes : list of dict or None
@@ -162,6 +165,13 @@ class Explanation:
         return documents.as_html(self._blocks)
 
 
+def problem_in(subject: object) -> Problem[Any] | None:
+    """Return the problem that a subject names, or None if it is an instance."""
+    if isinstance(subject, str) and (subject in PROBLEMS or is_in_a_file(subject)):
+        return problem_named(subject)
+    return subject if isinstance(subject, Problem) else None
+
+
 def show(explanation: Explanation, format: str = "text") -> None:
     """Print an explanation. Text is coloured, and fitted to the terminal."""
     documents.show(explanation._blocks, format)
@@ -186,7 +196,8 @@ def explain(
     ----------
     subject
         A problem alone gives its formulation, and an instance alone a comparison of
-        all formulations. Whatever needs an instance uses a problem's bundled example.
+        all formulations. Whatever needs an instance uses a problem's bundled example,
+        or one that its generator draws.
     method
         A formulation, or an algorithm that can show its steps.
     models
@@ -211,7 +222,7 @@ def explain(
         if isinstance(subject, Instance):
             instance = subject
         else:
-            instance = read(f"example:{subject.name}", **(reading or {}))
+            instance = _sample_of(subject, reading or {})
 
         request = Request(
             problem=problem_of(instance),
@@ -223,8 +234,12 @@ def explain(
             nodes=nodes,
         )
         if isinstance(subject, Problem) and not request.needs_instance:
-            return _formulation_of(subject, method)
+            if request.is_built_in:
+                return _formulation_of(subject, method)
+            return _outline_of(instance, method, budget)
 
+        if isinstance(subject, Problem) and not request.is_built_in:
+            note(f"no instance is given, so this is {_SAMPLE}")
         sections = Sections(instance, request, budget)
         with catching_interrupts():
             sections.add_requested()
@@ -238,6 +253,19 @@ def explain(
         _blocks=sections.blocks,
         **sections.attributes,
     )
+
+
+def _sample_of(problem: Problem[Any], reading: Mapping[str, Any]) -> Instance:
+    """Return a problem's bundled example, or else a generated instance."""
+    if problem.name in PROBLEMS:
+        return read(f"example:{problem.name}", **reading)
+    if problem.generate is None:
+        raise InputError(
+            f"{problem.name} has no generator, and its model needs an instance; give "
+            "one as in `staffopt explain INSTANCE --problem FILE.py:NAME`, or in "
+            "Python as explain(read(INSTANCE, problem=...))"
+        )
+    return read(run_generator(problem, 0, {}), **reading)
 
 
 def _checked_pictures(
@@ -271,4 +299,28 @@ def _formulation_of(problem: Problem[Any], method: str | None) -> Explanation:
         ignored=[],
         _facts={"problem": problem.name, "method": name},
         _blocks=[Formulation(f"{problem.name}, {name}", notes)],
+    )
+
+
+def _outline_of(sample: Instance, method: str | None, budget: Budget) -> Explanation:
+    """Outline a user's model. A variant's comes after the mathematics of its base."""
+    from staffopt.teaching import built, explaining, outlining
+
+    name = problem_of(sample).formulation(method).name
+    model = built.built_in_time(sample, name, budget)
+    notes = explaining.notes_in(model)
+    outline = outlining.outline(model)
+
+    blocks: list[Block] = []
+    if notes:
+        blocks += [Formulation(f"{sample.problem}, before your edit", notes), BLANK]
+    blocks.append(Line(f"{sample.problem}, on {_SAMPLE} ({sample.size})"))
+    blocks += lessons.outline(outline)
+    return Explanation(
+        problem=sample.problem,
+        method=name,
+        notes=[dict(vars(each)) for each in notes],
+        ignored=[],
+        _facts={"problem": sample.problem, "method": name, "outline": outline},
+        _blocks=blocks,
     )

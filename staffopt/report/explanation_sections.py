@@ -6,23 +6,26 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from staffopt.catalog import PROBLEMS
 from staffopt.catalog.problem import Problem
+from staffopt.core.errors import UnsuitableError
 from staffopt.core.notes import assumptions_among
 from staffopt.instances import display
 from staffopt.instances.base import Instance
 from staffopt.report import lessons, steps, terminal
-from staffopt.report.documents import Block, Line
+from staffopt.report.documents import BLANK, Block, Line
 from staffopt.running.solving import Budget, run_method
 from staffopt.validation.user_code import user_models
 
 # `teaching` needs Pyomo and HiGHS, so the functions import it when they run.
 if TYPE_CHECKING:
-    from staffopt.teaching.inside import Model
+    from staffopt.teaching.built import Model
 
 Row = dict[str, Any]
 
@@ -69,6 +72,11 @@ class Request:
     nodes: int
 
     @property
+    def is_built_in(self) -> bool:
+        """Whether the problem has our notes on its models, and a bundled example."""
+        return self.problem.name in PROBLEMS
+
+    @property
     def looks_inside(self) -> bool:
         """Whether a relaxation or a tree is wanted, in place of complete solves."""
         return self.relaxation or self.pictures.tree is not None
@@ -82,6 +90,8 @@ class Request:
     def shows_steps(self) -> bool:
         """Whether the steps of an algorithm are wanted."""
         if self.method is None or not self.is_plain:
+            return False
+        if self.method in self.problem.user_methods:
             return False
         return self.problem.method(self.method).shows_steps
 
@@ -116,8 +126,11 @@ class Sections:
         self.attributes: dict[str, Any] = {}
         self.facts: Row = {"problem": instance.problem}
         self.blocks: list[Block] = [Line(terminal.title_of(instance), "bold")]
+        if instance.caveats:
+            self.facts["remarks"] = instance.caveats
+            self.attributes["remarks"] = instance.caveats
         assumptions = assumptions_among(instance.all_notes)
-        for line in display.caveats(instance.ignored, assumptions=assumptions):
+        for line in display.caveats(instance.ignored, instance.caveats, assumptions):
             self.blocks.append(Line(line, "yellow"))
 
     def add_requested(self) -> None:
@@ -128,6 +141,8 @@ class Sections:
         elif request.dropped and not request.looks_inside:
             self._add_dropped()
         elif not request.looks_inside:
+            if request.is_plain and not request.is_built_in:
+                self._add_outline()
             self._add_comparison()
 
         if request.own_models:
@@ -152,7 +167,16 @@ class Sections:
         )
         self.facts |= facts
         self.attributes["method"] = facts["method"]
-        self.blocks += lessons.dropped(facts)
+        self.blocks += lessons.dropped(facts, has_roles=request.is_built_in)
+
+    def _add_outline(self) -> None:
+        from staffopt.teaching import built, outlining
+
+        # The comparison that follows says why a model was not built.
+        with suppress(UnsuitableError):
+            model = built.built_in_time(self._instance, self._formulation, self._budget)
+            self.facts["outline"] = outlining.outline(model)
+            self.blocks += [*lessons.outline(self.facts["outline"]), BLANK]
 
     def _add_comparison(self) -> None:
         from staffopt.teaching import explaining
@@ -197,9 +221,10 @@ class Sections:
         if request.method:
             methods = [request.method]
         else:
-            # A PuLP formulation would only repeat the tree of its Pyomo twin.
-            formulations = request.problem.formulations
-            methods = [name for name in formulations if name.startswith("milp:")]
+            methods = list(request.problem.formulations)
+            if request.is_built_in:
+                # A PuLP formulation would only repeat the tree of its Pyomo twin.
+                methods = [name for name in methods if name.startswith("milp:")]
         models = self._models(methods)
         trees = [inside.tree(model, self._budget, request.nodes) for model in models]
         plot_trees(self._instance, trees, picture)
@@ -227,8 +252,8 @@ class Sections:
 
     @cached_property
     def _built_own_models(self) -> list[Model]:
-        from staffopt.teaching import inside
+        from staffopt.teaching.built import Model
 
         own_models = self._request.own_models
         matrices = user_models.matrices(own_models, self._instance, self._budget)
-        return [inside.Model(name, matrix, {}) for name, matrix in matrices]
+        return [Model(name, matrix, {}) for name, matrix in matrices]

@@ -22,6 +22,7 @@ SHOWN_VIOLATIONS = 15
 SHOWN_VARIABLES = 20
 SHOWN_PER_FAMILY = 30
 SHOWN_NODES = 31
+MOST_FAMILY_TABLES = 20  # The entries of more families share one table.
 _UNSOLVED = {
     "infeasible": "has no solution",
     "unbounded": "is unbounded",
@@ -31,6 +32,19 @@ _VERDICT_STYLES = {"agrees": "bold green", "undecided": "bold yellow"}
 _PRICES_HEADING = (
     "Dual prices: how much the LP bound changes for each unit that a row's side rises"
 )
+
+
+def outline(facts: Facts) -> Iterator[Block]:
+    """Yield the objective of a model, and its families of variables and of rows."""
+    yield BLANK
+    yield Line(f"{facts['method']}: {facts['objective']}", "bold")
+    for key, title in (("variables", "variable"), ("constraints", "constraint")):
+        rows = []
+        for family in facts[key]:
+            figures = {column: value or None for column, value in family.items()}
+            rows.append({title: figures.pop("name"), **figures})
+        yield BLANK
+        yield from table(rows, SHOWN_PER_FAMILY)
 
 
 def comparison(formulations: Rows) -> Iterator[Block]:
@@ -64,8 +78,11 @@ def show_judgements(judged: "Sequence[Judgement]") -> None:
         show(judgements(judged))
 
 
-def dropped(facts: Facts) -> Iterator[Block]:
-    """Yield what a model finds with and without some families of constraints."""
+def dropped(facts: Facts, has_roles: bool) -> Iterator[Block]:
+    """Yield what a model finds with and without some families of constraints.
+
+    Only our own families have roles, such as essential, that tests have confirmed.
+    """
     for family in facts["families"]:
         yield Line(f"{facts['method']} without {family['name']}: {family['sentence']}")
 
@@ -76,22 +93,35 @@ def dropped(facts: Facts) -> Iterator[Block]:
     if facts["solution"] is None:
         if facts["is_infeasible"]:
             yield Line(f"without {pronoun}: still infeasible")
+        elif facts["is_unbounded"]:
+            yield Line(f"without {pronoun}: the objective has no limit")
         else:
             yield Line(f"without {pronoun}: no solution found in time")
         return
 
     claimed = number(facts["model_objective"])
     yield Line(f"without {pronoun}: the model claims {claimed}")
-    yield from _checkers_verdict(facts, pronoun)
+    yield from _checkers_verdict(facts, pronoun, has_roles)
     if facts["solution"]:
         yield BLANK
         if facts["timetable"]:
             yield from table(facts["timetable"], SHOWN_ROWS, by_name=True)
         else:
-            yield from table(facts["solution"], SHOWN_ROWS)
+            yield from table(_solution_rows(facts["solution"]), SHOWN_ROWS)
 
 
-def _checkers_verdict(facts: Facts, pronoun: str) -> Iterator[Block]:
+def _solution_rows(solution: Rows | Mapping[str, Facts]) -> Rows:
+    """Return a solution's rows. JSON may hold it as {variable: {index: value}}."""
+    if not isinstance(solution, Mapping):
+        return solution
+    return [
+        {"variable": variable, "index": index or None, "value": value}
+        for variable, entries in solution.items()
+        for index, value in entries.items()
+    ]
+
+
+def _checkers_verdict(facts: Facts, pronoun: str, has_roles: bool) -> Iterator[Block]:
     """Yield what the checker says of the solution of a model that lacks constraints."""
     violations = facts["violations"]
     score = number(facts["objective"])
@@ -104,6 +134,10 @@ def _checkers_verdict(facts: Facts, pronoun: str) -> Iterator[Block]:
     elif score != number(facts["model_objective"]):
         text = f"the solution is valid, but the checker scores it {score}"
         yield Line(text, "bold red")
+    elif not has_roles:
+        yield Line(
+            f"the checker accepts that solution: other instances may need {pronoun}"
+        )
     elif facts["role"] == "essential":
         yield Line(f"the checker accepts that solution: other instances need {pronoun}")
     else:
@@ -159,6 +193,8 @@ def _by_family(entries: Rows) -> list[list[Facts]]:
     families = defaultdict(list)
     for entry in entries:
         families[entry["family"]].append(entry)
+    if len(families) > MOST_FAMILY_TABLES:
+        return [list(entries)]
     return list(families.values())
 
 

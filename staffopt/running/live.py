@@ -1,4 +1,4 @@
-"""Solve a live model: one of our Pyomo or PuLP models, which a user may have edited.
+"""Solve a live model: a problem's Pyomo or PuLP model, which a user may have edited.
 
 The model is solved as it is written. The result says about the instance only what still
 follows after the edits.
@@ -30,8 +30,18 @@ def built_model(instance: Instance, method: str | None) -> Any:
     formulation = problem_of(instance).formulation(method)
     with refusals_named(instance, formulation.name):
         model = formulation.load()(instance)
+    if isinstance(model, Matrix):
+        model = _in_pyomo(model)
     model.built_as = (instance.problem, formulation.name)
     return model
+
+
+def _in_pyomo(matrix: Matrix) -> Any:
+    """Return a model file's matrix as a model that can be edited."""
+    with clock.paused():
+        from staffopt.solvers.mip.to_pyomo import model_of
+
+    return model_of(matrix)
 
 
 def run_live_model(instance: Instance, model: object, budget: Budget) -> Result:
@@ -45,7 +55,7 @@ def run_live_model(instance: Instance, model: object, budget: Budget) -> Result:
     def decode(instance: Instance, values: Values) -> Solution:
         load_values(model, values)
         _remove_added_variables(values, our_variables)
-        return problem_of(instance).decoder()(instance, values)
+        return problem_of(instance).decoder_of(formulation)(instance, values)
 
     def work(run: Run) -> Outcome:
         matrix = milp.build(lambda _: model, instance, run)
@@ -67,8 +77,10 @@ def _formulation_of(instance: Instance, model: object) -> str:
     library = library_of(model)
     if hasattr(model, "built_as"):
         problem, formulation = model.built_as
+    elif instance.definition is not None:
+        return _sole_formulation(instance)
     elif library == "pulp":
-        # PuLP's own copies lose the mark, and each problem has one PuLP model.
+        # PuLP's own copies lose the mark, and each of our problems has one PuLP model.
         return "pulp:paper"
     else:
         raise InputError(
@@ -81,6 +93,17 @@ def _formulation_of(instance: Instance, model: object) -> str:
             f"and the model is for {problem}"
         )
     return formulation
+
+
+def _sole_formulation(instance: Instance) -> str:
+    """Return the formulation of a model that a user built with their own function."""
+    names = list(problem_of(instance).formulations)
+    if len(names) > 1:
+        raise InputError(
+            f"{instance.problem} has several models, so it is not known which this "
+            "is; make it with build_model"
+        )
+    return names[0]
 
 
 def _require_our_variables(

@@ -10,58 +10,62 @@ from dataclasses import replace
 from typing import Any
 
 from staffopt.catalog import problem_of
+from staffopt.catalog.parts import REFERENCE
 from staffopt.catalog.problem import Problem
 from staffopt.checkers.verdict import Verdict, Violation
-from staffopt.core.errors import InputError, UnsuitableError, unknown
+from staffopt.core.errors import (
+    InputError,
+    UnboundedError,
+    UnsuitableError,
+    counted,
+    unknown,
+)
 from staffopt.core.run import OutOfTime, Run, catching_interrupts
 from staffopt.formats.reading import read
 from staffopt.instances.base import Instance
 from staffopt.instances.outcome import Outcome
 from staffopt.instances.solution import Solution
-from staffopt.models.declare import Note, index_names
-from staffopt.models.names import IndexNames
+from staffopt.models.declare import Note
 from staffopt.models.variables import Values
 from staffopt.running.result import run_checker, sign_of
 from staffopt.running.solving import Budget, refusals_named, run_method, run_work
 from staffopt.solvers.mip import milp
 from staffopt.solvers.mip.matrix import Matrix
+from staffopt.teaching import outlining
+from staffopt.teaching.built import Model, build, built_in_time, is_built_in, pyomo_twin
 from staffopt.teaching.judging import size_and_lp_bound
 
 _NOT_BUILT = {"rows": None, "columns": None, "lp_bound": None}
 
 
 def notes(problem: Problem, method: str | None = None) -> tuple[str, list[Note]]:
-    """Return a formulation's name and mathematics, by building it on the example."""
+    """Return the name and mathematics of one of our formulations, from the example."""
     if method == "exact" and problem.exact_model:
         name = "the master problem of exact"
-        build = problem.exact_model()
+        builder = problem.exact_model()
     else:
         name = problem.formulation(method).name
-        build = problem.formulation(_pyomo_twin(name)).load()
-    model = build(read(f"example:{problem.name}"))
+        builder = problem.formulation(pyomo_twin(name)).load()
+    model = builder(read(f"example:{problem.name}"))
     return name, model.notes
 
 
-def key_of(instance: Instance, method: str) -> IndexNames:
-    """Return the names that a formulation's indices stand for."""
-    build = problem_of(instance).formulation(_pyomo_twin(method)).load()
-    return index_names(build(instance))
+def notes_in(model: Model) -> list[Note]:
+    """Return the mathematics that a variant's model still has from its base."""
+    declared = getattr(model.live, "notes", None)
+    if not isinstance(declared, list):
+        return []
+    return [
+        note
+        for note in declared
+        if isinstance(note, Note)
+        and (note.section != "Constraints" or note.name in model.matrix.families)
+    ]
 
 
-def _pyomo_twin(method: str) -> str:
-    """Return the Pyomo model that has, and describes, a PuLP model's families."""
-    return method.replace("pulp:", "milp:")
-
-
-def matrix_of(
-    instance: Instance, method: str, run: Run, dropped: Sequence[str] = ()
-) -> Matrix:
-    """Build a formulation, without the `dropped` families."""
-    build = problem_of(instance).formulation(method).load()
-    matrix = milp.build(build, instance, run)
-    if dropped:
-        return matrix.with_only_families(set(matrix.families) - set(dropped))
-    return matrix
+def matrix_of(instance: Instance, method: str, run: Run) -> Matrix:
+    """Build a formulation, where no names are needed for its parts."""
+    return milp.build(problem_of(instance).formulation(method).load(), instance, run)
 
 
 def outline(
@@ -97,10 +101,17 @@ def _measure(instance: Instance, method: str, budget: Budget) -> dict[str, Any]:
         nonlocal matrix
         matrix = matrix_of(instance, method, run)
         repair = problem.repair() if problem.repair else None
-        return milp.solve(instance, matrix, problem.decoder(), run, repair=repair)
+        decode = problem.decoder_of(method)
+        outcome = milp.solve(instance, matrix, decode, run, repair=repair)
+        if problem.audit and outcome.solution is not None:
+            value = outcome.details["model_objective"]
+            problem.audit()(instance, method, outcome.solution, value, outcome.bound)
+        return outcome
 
     try:
         result = run_work(instance, method, work, budget, explain=False)
+    except UnboundedError as finding:
+        return _NOT_BUILT | {"status": "unbounded", "reason": str(finding)}
     except UnsuitableError as refusal:
         return _NOT_BUILT | {"status": "refused", "reason": str(refusal)}
     figures: dict[str, Any] = _NOT_BUILT
@@ -115,14 +126,36 @@ def _measure(instance: Instance, method: str, budget: Budget) -> dict[str, Any]:
     }
 
 
-def families(problem: Problem, method: str | None, names: Sequence[str]) -> list[Note]:
+def families(
+    instance: Instance, method: str, names: Sequence[str], budget: Budget
+) -> list[Note]:
     """Return the descriptions of the named families, and refuse an unknown name."""
-    formulation, described = notes(problem, problem.formulation(method).name)
+    problem = problem_of(instance)
+    names = list(dict.fromkeys(names))
+    if not names:
+        return []
+    if not is_built_in(problem):
+        model = built_in_time(instance, method, budget)
+        model.require_families(names)
+        return [_note_on(model, name) for name in names]
+
+    # One of our families may have no rows on this instance, but has on the example.
+    formulation, described = notes(problem, method)
     known = {note.name: note for note in described if note.section == "Constraints"}
     for name in names:
         if name not in known:
             raise InputError(f"{formulation}: {unknown('constraint', name, known)}")
-    return [known[name] for name in dict.fromkeys(names)]
+    return [known[name] for name in names]
+
+
+def _note_on(model: Model, family: str) -> Note:
+    """Describe a user's family by its `doc`, or else by its first row."""
+    rows = model.rows_of(family)
+    sentence = outlining.sentence_of(model, family)
+    if not sentence:
+        first = outlining.row_text(model, rows[0])
+        sentence = f"{counted(len(rows), 'row')}, such as {first}"
+    return Note("Constraints", "", sentence, family)
 
 
 def drop(
@@ -131,29 +164,35 @@ def drop(
     """Solve without some families, and report which rules the solution then breaks."""
     problem = problem_of(instance)
     formulation = problem.formulation(method).name
-    document = {"method": formulation} | _describe(families(problem, method, names))
+    dropped = families(instance, formulation, names, budget)
+    document = {"method": formulation} | _describe(dropped)
     # These are faults in the variables that a solution cannot express, as subtours are.
     undecodable: list[Violation] = []
 
     def decode(instance: Instance, values: Values) -> Solution:
         if problem.undecodable:
             undecodable.extend(problem.undecodable()(instance, values))
-        return problem.decoder()(instance, values)
+        return problem.decoder_of(formulation)(instance, values)
 
+    is_unbounded = False
+    outcome = Outcome()
     with catching_interrupts(), refusals_named(instance, formulation):
-        optimum = run_method(instance, "exact", budget)
+        optimum = run_method(instance, REFERENCE, budget)
         run = Run(budget.time_limit)
         try:
-            matrix = matrix_of(instance, formulation, run, names)
+            matrix = build(instance, formulation, run).without(names).matrix
             outcome = milp.solve(instance, matrix, decode, run)
         except OutOfTime:
-            outcome = Outcome()
+            pass
+        except UnboundedError:
+            is_unbounded = True
     document["reference"] = optimum.summary()
     document["model_objective"] = outcome.details.get("model_objective")
 
     if outcome.solution is None:
         return document | {
             "is_infeasible": outcome.bound == sign_of(instance) * math.inf,
+            "is_unbounded": is_unbounded,
             "feasible": False,
             "objective": None,
             "secondary": None,

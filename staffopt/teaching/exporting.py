@@ -13,15 +13,16 @@ import numpy as np
 from scipy import sparse
 
 from staffopt.catalog import problem_of
-from staffopt.core.errors import notices
+from staffopt.core.errors import UnsuitableError, notices
 from staffopt.core.run import Run
 from staffopt.formats.files import csv_files, disk
 from staffopt.instances.base import Instance
-from staffopt.models.names import IndexNames, identifiers, members
+from staffopt.models.names import members
 from staffopt.running.solving import refusals_named
-from staffopt.solvers.mip import highs, milp
+from staffopt.solvers.mip import highs
 from staffopt.solvers.mip.matrix import Matrix
-from staffopt.teaching.explaining import key_of
+from staffopt.teaching.built import Model, build
+from staffopt.teaching.portable_names import portable_names
 
 # HiGHS writes the short headings. CBC takes those for variables, and so would solve the
 # LP relaxation.
@@ -81,23 +82,24 @@ def export(
     If `key` is given, also write there which names the model's indices stand for.
     """
     disk.require_writable(path, (".lp", ".mps"))
+    disk.require_distinct(path, instance.source)
     if key:
         disk.require_writable(key, (".csv",))
-    formulation = problem_of(instance).formulation(method)
+    formulation = problem_of(instance).formulation(method).name
     suffix = path.suffix.lower()
 
-    with refusals_named(instance, formulation.name):
-        matrix = milp.build(formulation.load(), instance, Run())
-        matrix = _without_constants(_with_one_objective(matrix))
-        row_names = identifiers(matrix.rows)
-        column_names = identifiers(matrix.columns)
+    with refusals_named(instance, formulation):
+        model = build(instance, formulation, Run())
+        matrix = _without_constants(_with_one_objective(model.matrix))
+        row_names = portable_names(matrix.rows, suffix)
+        column_names = portable_names(matrix.columns, suffix)
         text = highs.model_text(matrix, suffix, row_names, column_names)
     if suffix == ".lp":
-        disk.write_bytes(path, _portable_lp(text))
+        disk.write_bytes(path, _portable_lp(text, column_names[-1]))
     else:
         disk.write_bytes(path, _portable_mps(text))
     if key:
-        table = _key_table(matrix, key_of(instance, formulation.name))
+        table = _key_table(replace(model, matrix=matrix), column_names, row_names)
         disk.write_bytes(key, csv_files.to_bytes(table))
 
     warnings = _portability_warnings(matrix, path)
@@ -135,13 +137,17 @@ def _portability_warnings(matrix: Matrix, path: Path) -> list[str]:
     return warnings
 
 
-def _key_table(matrix: Matrix, key: IndexNames) -> list[list[str]]:
+def _key_table(
+    model: Model, column_names: list[str], row_names: list[str]
+) -> list[list[str]]:
     """Return a line for each variable and constraint, with its indices spelt out."""
     lines = []
-    for role, labels in (("variable", matrix.columns), ("constraint", matrix.rows)):
-        for name, label in zip(identifiers(labels), labels, strict=True):
-            family = label[0]
-            lines.append([name, role, family, *members(label, key)])
+    for role, names, labels in (
+        ("variable", column_names, model.matrix.columns),
+        ("constraint", row_names, model.matrix.rows),
+    ):
+        for name, label in zip(names, labels, strict=True):
+            lines.append([name, role, label[0], *members(label, model.key)])
 
     header = ["name", "kind", "family"]
     width = max(len(line) for line in lines)
@@ -152,10 +158,10 @@ def _key_table(matrix: Matrix, key: IndexNames) -> list[list[str]]:
     return [header, *lines]
 
 
-def _portable_lp(text: bytes) -> bytes:
+def _portable_lp(text: bytes, any_variable: str) -> bytes:
     """Drop empty sections, fill an empty objective, and write headings in full."""
     text = re.sub(rb"(?m)^(bin|gen|semi)\r?\n(?! )", b"", text)
-    text = re.sub(rb"(?m)^ obj: *(?=\r?$)", b" obj: 0 one", text)
+    text = re.sub(rb"(?m)^ obj: *(?=\r?$)", f" obj: 0 {any_variable}".encode(), text)
     return re.sub(rb"(?m)^(bin|gen)(?=\r?$)", lambda word: _LP_HEADINGS[word[1]], text)
 
 
@@ -198,11 +204,20 @@ def _without_constants(matrix: Matrix) -> Matrix:
 def _with_one_objective(matrix: Matrix) -> Matrix:
     """Merge two lexicographic objectives into one weighted sum.
 
-    The first objective is an integer. Its weight makes one unit of it outweigh all
-    that the second objective can reach.
+    The first objective's weight makes one step of it outweigh all that the second
+    objective can reach.
     """
     if matrix.secondary is None:
         return matrix
-    weight = np.floor(np.abs(matrix.secondary).sum()) + 1
+    counts = matrix.secondary != 0
+    ranges = np.maximum(matrix.column_high - matrix.column_low, 1)
+    reach = np.abs(matrix.secondary[counts] * ranges[counts]).sum()
+    step = matrix.step if matrix.cost.any() else 1.0
+    if not step or np.isinf(reach):
+        raise UnsuitableError(
+            "a file holds one objective, and two can be merged only if the first moves "
+            "in steps and the second has bounded variables"
+        )
+    weight = np.floor(reach / min(step, 1)) + 1
     cost = weight * matrix.cost + matrix.sign * matrix.secondary
     return replace(matrix, cost=cost, secondary=None)

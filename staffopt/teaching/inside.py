@@ -5,12 +5,11 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from staffopt.catalog import problem_of
-from staffopt.core.errors import UnsuitableError, format_number, notices
+from staffopt.core.errors import UnsuitableError, notices
 from staffopt.core.run import OutOfTime, Run
 from staffopt.instances.base import Instance
 from staffopt.instances.schema import Floats
@@ -18,29 +17,17 @@ from staffopt.models.names import IndexNames, members, parts_of, spelt_out
 from staffopt.models.variables import Label
 from staffopt.running.solving import Budget
 from staffopt.solvers.mip.branch_and_bound import INTEGRALITY_TOLERANCE, Decision, Tree
-from staffopt.solvers.mip.matrix import Matrix
 from staffopt.solvers.mip.relaxation import Duals, LpSolution, Relaxation
-from staffopt.teaching.explaining import families, key_of, matrix_of
+from staffopt.teaching.built import Model, built_in_time
+from staffopt.teaching.explaining import families
 
 _ZERO_TOLERANCE = 1e-12  # relative to the largest value of the same kind
-
-
-class Model(NamedTuple):
-    """A built model, with the names that its indices stand for."""
-
-    name: str
-    matrix: Matrix
-    key: IndexNames  # empty for a user's own model, whose indices only the user knows
-
-    @property
-    def is_ours(self) -> bool:
-        return bool(self.key)
 
 
 def our_models(
     instance: Instance, methods: Sequence[str], dropped: Sequence[str], budget: Budget
 ) -> list[Model]:
-    """Build our formulations, without the `dropped` families of constraints.
+    """Build a problem's formulations, without the `dropped` families of constraints.
 
     A formulation that cannot take the instance is skipped with a warning. It is an
     error if none can take it.
@@ -48,18 +35,11 @@ def our_models(
     models = []
     refusals = []
     for method in methods:
-        families(problem_of(instance), method, dropped)  # This refuses unknown names.
         try:
-            matrix = matrix_of(instance, method, Run(budget.time_limit), dropped)
-        except (OutOfTime, UnsuitableError) as error:
-            seconds = format_number(budget.time_limit)
-            cause = str(error) or f"it was not built within {seconds} s"
-            refusals.append(f"{instance.source}: {method} cannot take it: {cause}")
-            continue
-        name = method
-        if dropped:
-            name += f" without {', '.join(dropped)}"
-        models.append(Model(name, matrix, key_of(instance, method)))
+            families(instance, method, dropped, budget)  # This refuses unknown names.
+            models.append(built_in_time(instance, method, budget).without(dropped))
+        except UnsuitableError as refusal:
+            refusals.append(str(refusal))
 
     if not models:
         raise UnsuitableError(refusals[-1])
@@ -112,7 +92,8 @@ def _variable_rows(
     for column in np.flatnonzero(x):
         value = x[column]
         is_integer = abs(value - round(value)) <= INTEGRALITY_TOLERANCE
-        row = _names(matrix.columns[column], model.key)
+        label = matrix.columns[column]
+        row = _names(label, model.variable_family(label), model.key)
         row["value"] = _rounded(value)
         row["reduced_cost"] = _rounded(matrix.sign * reduced_costs[column])
         row["fractional"] = bool(matrix.integer[column] and not is_integer)
@@ -130,7 +111,8 @@ def _dual_rows(model: Model, duals: Duals) -> list[dict[str, Any]]:
             continue
         low = matrix.row_low[constraint]
         high = matrix.row_high[constraint]
-        row = _names(matrix.rows[constraint], model.key)
+        label = matrix.rows[constraint]
+        row = _names(label, model.row_family(label), model.key)
         if low == high:
             row.update(sense="=", side=_rounded(low))
         elif dual > 0:
@@ -142,14 +124,19 @@ def _dual_rows(model: Model, duals: Duals) -> list[dict[str, Any]]:
     return rows
 
 
-def _names(label: Label, key: IndexNames) -> dict[str, Any]:
+def _names(label: Label, family: str, key: IndexNames) -> dict[str, Any]:
     """Return the keys that identify a variable or a constraint."""
     return {
         "name": spelt_out(label, key),
-        "family": label[0],
-        "index": list(parts_of(label)),
+        "family": family,
+        "index": [_as_json(part) for part in parts_of(label)],
         "names": members(label, key),
     }
+
+
+def _as_json(part: object) -> object:
+    """Return a part of an index as a number or as text. A user's may be a date."""
+    return part if type(part) in (int, float) else str(part)
 
 
 def tree(model: Model, budget: Budget, most_nodes: int) -> dict[str, Any]:
