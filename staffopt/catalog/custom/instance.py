@@ -41,13 +41,13 @@ class BuiltModel:
 def build(function: Function, instance: UserDefined, *arguments: object) -> BuiltModel:
     """Call a user's function that builds a model, and compile what it returns."""
     with clock.paused():
-        from staffopt.solvers.mip.compiling import compile_model
+        from staffopt.solvers.mip.compiling import compile_users_model
 
     role = f"the model of {instance.problem}, on {instance.name}"
     with user_code(role):
         model = function(instance, *arguments)
     try:
-        return BuiltModel(model, compile_model(model).as_users_model())
+        return BuiltModel(model, compile_users_model(model))
     except InputError as error:
         place = definition_place(function)
         raise UserCodeError(f"{place}: {error} (in {role})") from None

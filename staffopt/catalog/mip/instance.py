@@ -72,7 +72,7 @@ class Program(CustomInstance):
     def built(self, name: str | None = None) -> BuiltModel:
         """Return the program's matrix, which is also its only model."""
         if METHOD not in self.built_models:
-            matrix = model_module().matrix_of(self)
+            matrix = model_module().matrix_of(self).as_users_model()
             self.built_models[METHOD] = BuiltModel(matrix, matrix)
         return self.built_models[METHOD]
 

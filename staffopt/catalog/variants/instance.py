@@ -102,7 +102,11 @@ class VariantInstance(UserDefined):
 
     @property
     def caveats(self) -> list[str]:
-        return list(self._caveats())
+        return list(self._caveats(self.arguments.only_restricts))
+
+    @property
+    def caveats_of_the_model(self) -> list[str]:
+        return list(self._caveats(uses_base_bound=False))
 
     @cached_property
     def _precision(self) -> Precision | None:
@@ -114,14 +118,14 @@ class VariantInstance(UserDefined):
             return None
         return Precision.of(modelling.built(self).matrix)
 
-    def _caveats(self) -> Iterator[str]:
+    def _caveats(self, uses_base_bound: bool) -> Iterator[str]:
         base = self.arguments.base.name
         if self.arguments.check is None:
             yield (
                 f"solutions pass the checker of {base}, but the added rules are "
                 "checked against the model itself, so this is no test of the model"
             )
-        if self.arguments.only_restricts:
+        if uses_base_bound:
             yield (
                 f"a bound or a proof by exact may come from {base}, and so rests on "
                 "the statement only_restricts: that no plan became valid or cheaper"

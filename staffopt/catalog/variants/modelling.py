@@ -17,7 +17,7 @@ from staffopt.models import limits
 from staffopt.models.declare import index_names
 from staffopt.models.editable import Editable
 from staffopt.models.variables import Values
-from staffopt.solvers.mip.compiling import compile_model
+from staffopt.solvers.mip.compiling import compile_users_model
 from staffopt.solvers.mip.matrix import Matrix
 
 
@@ -63,7 +63,7 @@ def _build(instance: VariantInstance) -> tuple[Any, Matrix]:
         model = returned
     try:
         _require_base_variables(instance, model)
-        matrix = compile_model(model)
+        matrix = compile_users_model(model)
         if matrix.maximise != instance.maximise:
             raise InputError("a variant keeps the sense of its base's objective")
     except (InputError, UnsuitableError) as error:

@@ -26,6 +26,7 @@ from staffopt.certificates.vipr.rationals import (
 )
 from staffopt.core.run import Run
 from staffopt.instances.base import Instance
+from staffopt.instances.custom.instance import UserDefined
 from staffopt.instances.schema import Floats
 from staffopt.instances.solution import Solution
 from staffopt.models import limits
@@ -90,7 +91,7 @@ class Statement:
         matrix = _matrix_of(formulation, instance, run)
         self.instance = instance
         self.method = formulation.name
-        self.is_users = instance.definition is not None
+        self.is_users = isinstance(instance, UserDefined)
         self.sign = matrix.sign
         self.constant = rational_cost(matrix.offset)
         self.secondary_constant = rational_cost(matrix.secondary_offset)
@@ -125,8 +126,9 @@ class Statement:
     def heading(self) -> dict[str, str]:
         """What a certificate must say in its comments, as the format has no place."""
         heading = {"formulation": as_word(self.method)}
-        if self.is_users:
-            heading["problem"] = as_word(self.instance.problem)
+        problem = problem_word(self.instance)
+        if problem is not None:
+            heading["problem"] = problem
         if self.constant:
             heading["constant"] = str(self.constant)
         if self.secondary_constant:
@@ -136,8 +138,8 @@ class Statement:
     @property
     def remarks(self) -> list[str]:
         """What a claim must say about its own limits."""
-        if self.is_users:
-            return [ABOUT_THE_MODEL, *self.instance.caveats]
+        if isinstance(self.instance, UserDefined):
+            return [ABOUT_THE_MODEL, *self.instance.caveats_of_the_model]
         return self.instance.caveats
 
     @property
@@ -307,6 +309,13 @@ class Statement:
                 matrix.row_low.item(row), matrix.row_high.item(row)
             )
             yield Constraint(name, terms, sense, rational(rhs), row)
+
+
+def problem_word(instance: Instance) -> str | None:
+    """Return the problem as a heading names it. Ours are told by their models alone."""
+    if isinstance(instance, UserDefined):
+        return as_word(instance.problem)
+    return None
 
 
 def _matrix_of(formulation: Formulation[Any], instance: Instance, run: Run) -> Matrix:

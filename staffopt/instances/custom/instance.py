@@ -40,6 +40,11 @@ class UserDefined(Instance):
         }
         return _blank_instance, (self.definition,), state
 
+    @property
+    def caveats_of_the_model(self) -> list[str]:
+        """Those of the caveats that apply to a proof from the model alone."""
+        return self.caveats
+
     def _is_own(self, field: Field) -> bool:
         """Tell whether the user declared a field, rather than a problem of ours."""
         return True

@@ -11,6 +11,7 @@ from staffopt.core.errors import InputError
 from staffopt.models.variables import RowTolerance, Values
 from staffopt.solvers.mip.matrix import Matrix
 
+_USERS_MARK = "_staffopt_is_users_model"
 _MODEL_CLASSES = (("pulp", "LpProblem"), ("pyomo", "Model"))
 
 
@@ -20,10 +21,22 @@ def compile_model(model: object) -> Matrix:
         return model
     matrix: Matrix = _converter(model).matrix_of(model)
     matrix.validate()
+    if getattr(model, _USERS_MARK, False):
+        matrix = matrix.as_users_model()
     row_tolerance = getattr(model, "row_tolerance", None)
     if isinstance(row_tolerance, RowTolerance):
         return replace(matrix, row_tolerance=row_tolerance)
     return matrix
+
+
+def compile_users_model(model: object) -> Matrix:
+    """Compile a model that a user wrote or edited, whose bounds may be loose.
+
+    The model is marked, so that it is treated alike wherever it is compiled again.
+    """
+    matrix = compile_model(model)
+    setattr(model, _USERS_MARK, True)
+    return matrix.as_users_model()
 
 
 def load_values(model: object, values: Values) -> None:

@@ -16,7 +16,7 @@ import numpy as np
 from staffopt.catalog import problem_of
 from staffopt.certificates.vipr.claims import Claim
 from staffopt.certificates.vipr.names import as_word
-from staffopt.certificates.vipr.statement import HEADING, Statement
+from staffopt.certificates.vipr.statement import HEADING, Statement, problem_word
 from staffopt.certificates.vipr.verification.rules import RESTS_ON_ROUNDING, Certificate
 from staffopt.certificates.vipr.verification.tokens import (
     OUT_OF_TIME,
@@ -119,6 +119,7 @@ def _expected_statement(instance: Instance, comments: str, run: Run) -> Statemen
     The heading only chooses among the formulations of the problem that the user gave.
     """
     heading = dict(reversed(re.findall(rf"{HEADING} (\S+) (\S+)", comments)))
+    _require_same_problem(heading.get("problem"), instance)
     by_word = {as_word(name): name for name in problem_of(instance).formulations}
     word = heading.get("formulation")
     if word and word not in by_word:
@@ -133,20 +134,20 @@ def _expected_statement(instance: Instance, comments: str, run: Run) -> Statemen
         ) from None
     except OutOfTime:
         raise Rejected(OUT_OF_TIME) from None
-    _require_same_heading(heading, statement)
+    for key in ("constant", "secondary_constant"):
+        if heading.get(key) != statement.heading.get(key):
+            _reject_model(statement, "the objective's constant differs")
     return statement
 
 
-def _require_same_heading(heading: dict[str, str], statement: Statement) -> None:
-    expected = statement.heading
-    if heading.get("problem") != expected.get("problem"):
-        owner = "one of staffopt's own problems"
-        if "problem" in heading:
-            owner = f"the problem {quoted(heading['problem'])}"
-        _reject_model(statement, f"it is about {owner}")
-    for key in ("constant", "secondary_constant"):
-        if heading.get(key) != expected.get(key):
-            _reject_model(statement, "the objective's constant differs")
+def _require_same_problem(stated: str | None, instance: Instance) -> None:
+    """Tell a variant from its base, even where their models are the same."""
+    if stated == problem_word(instance):
+        return
+    owner = "one of staffopt's own problems"
+    if stated is not None:
+        owner = f"the problem {quoted(stated)}"
+    raise Rejected(f"{ANOTHER_MODEL}: it is about {owner}, not {instance.problem}")
 
 
 def _proved_claim(certificate: Certificate, statement: Statement) -> Claim:
