@@ -29,7 +29,7 @@ from staffopt.instances.solution import Solution
 from staffopt.running.result import Result, make_result, run_checker, sign_of
 
 if TYPE_CHECKING:
-    from staffopt.solvers.mip.single_objective import Driver
+    from staffopt.solvers.mip.huge_bounds import Driver
 
 TIME_LIMIT = 60.0  # seconds, by default
 Work = Callable[[Run], Outcome]  # a method that is bound to its instance

@@ -1,5 +1,6 @@
 """No claim about a user's model is wrong, however its numbers are scaled."""
 
+from fractions import Fraction
 from itertools import accumulate, combinations, permutations
 
 import pyomo.environ as pyo
@@ -14,6 +15,9 @@ from tests.catalog import cover
 from tests.catalog.programs import (
     HARMLESS,
     HARSH,
+    Program,
+    Row,
+    Variable,
     assert_true_claim,
     changed_programs,
     instance_of,
@@ -96,6 +100,36 @@ def test_a_big_m_or_a_loose_bound_hides_no_optimum(big_m, latest, domain):
     assert result.objective == pytest.approx(least_tardiness(), rel=1e-9)
 
 
+def test_huge_bounds_make_no_feasible_model_infeasible():
+    """HiGHS's presolve calls this model infeasible if it is given the bounds."""
+    variables = (
+        Variable(-2, -1, True, Fraction("0.13")),
+        Variable(-2, 0, True, 13, True, (-1e15, 1e15)),
+        Variable(1, 2, True, 10, True, (-1e15, 1e15)),
+        Variable(1, 2, False, Fraction("1.6"), True, (-1e15, 1e15)),
+    )
+    level = Fraction("-20.01")
+    rows = (
+        Row((1, Fraction("-0.07"), -8, -3), level, level),
+        Row((7, 7, Fraction("0.02"), Fraction("0.7")), None, Fraction("-6.26")),
+    )
+    program = Program(variables, rows, maximise=True, in_pulp=True)
+    result = staffopt.solve(program.instance())
+    assert result.status == "optimal"
+    assert_true_claim(result, program)
+
+
+def test_a_huge_bound_holds_where_it_matters():
+    variables = (Variable(0, 10**12, False, 1), Variable(0, 1, True, 1))
+    program = Program(variables, (Row((1, 1), 1, None),), maximise=True)
+    assert staffopt.solve(program.instance()).objective == 10**12 + 1
+
+
+def test_an_abstract_model_is_refused():
+    with pytest.raises(staffopt.InputError, match="create_instance"):
+        staffopt.solve(instance_of(lambda _: pyo.AbstractModel()))
+
+
 def choose_one(costs, constant=0):
     m = pyo.ConcreteModel()
     m.x = pyo.Var(range(len(costs)), domain=pyo.Binary)
@@ -149,6 +183,8 @@ NAN = float("nan")
     ("component", "cause"),
     [
         (lambda m: pyo.Constraint(expr=m.x[0] * m.x[1] >= 1), "extra"),
+        (lambda m: pyo.Objective(expr=m.x[0]), "has 2: cost and extra"),
+        (lambda m: pyo.Var(bounds=(0, NAN)), "extra"),
         (lambda m: pyo.SOSConstraint(var=m.x, sos=1), "extra"),
         (lambda m: pyo.Constraint(expr=NAN * m.x[1] >= 1), r"x\[1\] in the row extra"),
         (lambda m: pyo.Constraint(expr=m.x[1] >= float("inf")), "the row extra"),

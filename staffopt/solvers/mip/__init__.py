@@ -12,6 +12,7 @@ From a formulation to an outcome:
 - `scaling` brings the numbers into the range that a solver's tolerances suit, by
   the estimates in `sizes`.
 - `unbounded` finds a direction in which the objective improves without limit.
+- `huge_bounds` keeps from a solver the bounds that only stand for "no limit".
 - `highs` and `scip` are the drivers of the two solvers.
 
 For teaching and for certificates:

@@ -23,7 +23,7 @@ from pyomo.repn.plugins.standard_form import (
 )
 from scipy import sparse
 
-from staffopt.core.errors import InputError, format_number
+from staffopt.core.errors import InputError, format_number, listed
 from staffopt.instances.schema import Floats
 from staffopt.models.limits import checkpoint
 from staffopt.models.variables import Label, Values
@@ -37,6 +37,8 @@ _INTEGRALITY_TOLERANCE = 1e-6
 def matrix_of(model: pyo.Model) -> Matrix:
     """Return the matrix of a model, which must be a mixed-integer linear program."""
     checkpoint()
+    if not model.is_constructed():
+        raise InputError("the model is abstract; return its create_instance()")
     objectives = _objectives(model)
     variables = list(model.component_data_objects(pyo.Var))
     _require_interval_domains(variables)
@@ -139,8 +141,9 @@ def _objectives(model: pyo.Model) -> list[ObjectiveData]:
     """
     active = list(model.component_data_objects(pyo.Objective, active=True))
     if len(active) != 1:
+        names = f": {listed(each.name for each in active)}" if active else ""
         raise InputError(
-            f"the model must have one active objective, and has {len(active)}"
+            f"the model must have one active objective, and has {len(active)}{names}"
         )
     name = getattr(model, "secondary", None)
     secondary = model.component(name) if isinstance(name, str) else None
@@ -258,8 +261,11 @@ def _range(var: VarData) -> tuple[float, float]:
 
 
 def _bounds(member: VarData | ConstraintData) -> tuple[float, float]:
-    low = member.lb
-    high = member.ub
+    try:
+        low = member.lb
+        high = member.ub
+    except ValueError as error:  # Pyomo names the member whose bound is NaN.
+        raise InputError(str(error)) from None
     if low is None:
         low = -math.inf
     if high is None:

@@ -15,8 +15,9 @@ from staffopt.models import limits
 from staffopt.models.variables import Label, Values
 from staffopt.solvers.mip import highs
 from staffopt.solvers.mip.compiling import compile_model
+from staffopt.solvers.mip.huge_bounds import Driver
 from staffopt.solvers.mip.matrix import Matrix
-from staffopt.solvers.mip.single_objective import Driver, solve_single_objective
+from staffopt.solvers.mip.single_objective import solve_single_objective
 from staffopt.solvers.mip.unbounded import answer_without_optimum
 
 # The first argument of each is an instance of the function's own problem.

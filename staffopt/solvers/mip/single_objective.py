@@ -11,6 +11,7 @@ import itertools
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -18,10 +19,10 @@ from staffopt.core.run import OutOfTime, Run
 from staffopt.core.tolerances import OPTIMALITY
 from staffopt.instances.schema import Floats
 from staffopt.solvers.mip import highs
+from staffopt.solvers.mip.huge_bounds import Driver, solve_without_huge_bounds
 from staffopt.solvers.mip.matrix import Answer, Matrix
 from staffopt.solvers.mip.scaling import USUAL_SPAN, Scaling
 
-Driver = Callable[[Scaling, Run, Floats | None], Answer]
 # It tells whether some valid plan has the same integer values as a solver's solution.
 ValidityTest = Callable[[Floats], bool]
 
@@ -51,6 +52,7 @@ def solve_single_objective(
     if not matrix.columns:
         return _solve_without_variables(matrix)
 
+    driver = partial(solve_without_huge_bounds, driver)
     best = Answer(_usable_start(matrix, start), None)
     span = USUAL_SPAN
     for _ in range(MOST_ROUNDS):
@@ -230,7 +232,8 @@ def _polished(matrix: Matrix, x: Floats) -> Floats | None:
     )
     scaling = Scaling.of(with_integers_fixed, FINE_SPAN, least=FINE_SPAN)
     # This LP is short, and without it the solution would be lost. So it has no limit.
-    return highs.solve(scaling, Run().uninterrupted()).x
+    run = Run().uninterrupted()
+    return solve_without_huge_bounds(highs.solve, scaling, run, None).x
 
 
 def _has_only_binary_integers(matrix: Matrix) -> bool:
