@@ -209,6 +209,11 @@ def _read_roster(path: Path, reading: dict[str, Any], record: bool) -> Rotation:
             f"{path}: rotate needs a rotation roster, "
             f"and this instance is {roster.problem}"
         )
+    if roster.definition is not None:
+        raise InputError(
+            f"{path}: rotate draws by the rules of rotation alone, and would ignore "
+            f"what {roster.problem} adds; use solve"
+        )
     if record:
         editing.require_editable(path)
     return roster

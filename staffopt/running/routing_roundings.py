@@ -76,8 +76,8 @@ def _fits_of_other_rules(
     with muted():
         for rule in COMMON_ROUNDINGS:
             if rule != instance.rounding:
-                variant = Routing.of(instance.source, **content | {"rounding": rule})
-                fits[rule] = _fit(variant, check(variant, solution), stated, rule)
+                rounded = instance.of(instance.source, **content | {"rounding": rule})
+                fits[rule] = _fit(rounded, check(rounded, solution), stated, rule)
     return fits
 
 

@@ -266,7 +266,8 @@ def _run_methods(
     with ExitStack() as stack:
         # Only our own problems have an example, by which to compile their `exact`.
         if instance.definition is None and not any(map(has_a_claim, saved)):
-            stack.enter_context(exact_compiled_meanwhile(instance.problem))
+            base_name = problem_of(instance).base_name
+            stack.enter_context(exact_compiled_meanwhile(base_name))
         return [method.run(instance, budget) for method in methods]
 
 

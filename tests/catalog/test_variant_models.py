@@ -165,7 +165,9 @@ def test_a_technician_may_wait_until_the_depot_closes():
     def edit(instance, m):
         m.very_late = pyo.Constraint(expr=m.start[1] >= 9_000)
 
-    assert solved(ROUTING, edit).objective == 1 + 12 + 2
+    result = solved(ROUTING, edit)
+    assert result.objective == 1 + 12 + 2
+    assert "left out: c" in result.remarks
 
 
 def test_start_is_on_the_instances_own_clock():

@@ -164,6 +164,19 @@ def test_routes_keep_their_formats_and_a_map_but_get_no_timetable(tmp_path):
     assert staffopt.check(instance, tmp_path / "tiny.sol").objective == 20
 
 
+def test_a_cost_under_another_rounding_rule_is_recognised(tmp_path):
+    (tmp_path / "tiny.txt").write_text(SOLOMON.replace("2 6 8", "2 6 9"))
+    (tmp_path / "tiny.sol").write_text("Route #1: 1 2\nCost 22\n")
+    instance = staffopt.read(tmp_path / "tiny.txt", problem=extended("routing"))
+    verdict = staffopt.check(instance, tmp_path / "tiny.sol")
+    assert "--rounding round" in verdict.notes[0]
+
+
+def test_rotate_refuses_to_draw_without_the_added_rules():
+    with pytest.raises(staffopt.InputError, match="would ignore what extended adds"):
+        staffopt.rotate("example:roster", problem=extended("rotation"), dry_run=True)
+
+
 @pytest.mark.parametrize(
     ("declarations", "message"),
     [

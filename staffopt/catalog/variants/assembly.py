@@ -108,8 +108,9 @@ def _needs_added_data(instance_type: type[VariantInstance]) -> bool:
     base = instance_type.arguments.base.instance_type.schema
     extended = instance_type.schema
     added = list(extended.settings[len(base.settings) :])
-    for layout, widened in zip(base.tables, extended.tables, strict=False):
-        added += widened.columns[len(layout.columns) :]
+    for layout in extended.tables:
+        if layout.added_columns:
+            added += layout.columns[-layout.added_columns :]
     return any(field.required for field in added)
 
 

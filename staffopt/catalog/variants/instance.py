@@ -9,6 +9,7 @@ from staffopt.catalog.custom.instance import BuiltModel
 from staffopt.catalog.custom.precision import Precision
 from staffopt.catalog.variants.definition import VariantDefinition
 from staffopt.catalog.variants.schema import NAMES_WITHOUT_A_TABLE
+from staffopt.core.errors import listed
 from staffopt.core.lazy import LazyPackage
 from staffopt.core.notes import note
 from staffopt.core.tolerances import OPTIMALITY
@@ -17,6 +18,7 @@ from staffopt.instances.custom.columns import tables_with_names
 from staffopt.instances.custom.instance import UserDefined
 from staffopt.instances.routing import Routing
 from staffopt.instances.schema import Document, Field, Layout, Origin, RawTable
+from staffopt.instances.solution import Solution
 from staffopt.models.routing import horizon
 
 # Terms that cancel leave about this much, even where the objective is 0.
@@ -107,6 +109,15 @@ class VariantInstance(UserDefined):
     @property
     def caveats_of_the_model(self) -> list[str]:
         return list(self._caveats(uses_base_bound=False))
+
+    def remarks_on(self, solution: Solution) -> Iterator[str]:
+        yield from super().remarks_on(solution)
+        if isinstance(self.base, Routing):
+            # The base names these beside its timetable, which a variant lacks.
+            served = {row["task"] for row in solution}
+            left_out = [task for task in self.base.tasks if task not in served]
+            if left_out:
+                yield f"left out: {listed(left_out)}"
 
     @cached_property
     def _precision(self) -> Precision | None:
