@@ -293,7 +293,8 @@ def other_units(draw, program):
 
 def loose_bounds(draw, program):
     """State a huge number for each bound that a row enforces."""
-    huge = float(draw(powers_of_ten(4, 15)))
+    widest = max(max(-each.low, each.high) for each in program.variables)
+    huge = float(max(widest, draw(powers_of_ten(4, 15))))
     variables = [
         replace(each, stated_bounds=(-huge, huge)) if each.has_bounds_as_rows else each
         for each in program.variables
@@ -306,14 +307,13 @@ def bounded_by_cost(draw, program):
     stated = draw(st.none() | powers_of_ten(6, 12))
 
     def with_upper_bounds(high):
-        variables = [
-            each
-            if each.is_integer or each.has_bounds_as_rows
-            else replace(
-                each, high=high, stated_bounds=(float(each.low), as_float(stated))
-            )
-            for each in program.variables
-        ]
+        variables = []
+        for each in program.variables:
+            if each.is_integer or each.has_bounds_as_rows:
+                variables.append(each)
+            else:
+                bounds = (float(each.low), as_float(stated))
+                variables.append(replace(each, high=high, stated_bounds=bounds))
         return replace(program, variables=tuple(variables))
 
     wide = with_upper_bounds(10**6)
@@ -339,6 +339,8 @@ HARSH = (
 def changed_programs(draw, changes, most=1):
     program = draw(ordinary_programs())
     chosen = st.lists(st.sampled_from(changes), min_size=1, max_size=most, unique=True)
-    for change in draw(chosen):
+    # Wider bounds keep the optimum only if nothing else changes afterwards.
+    last = (loose_bounds, bounded_by_cost)
+    for change in sorted(draw(chosen), key=last.__contains__):
         program = change(draw, program)
     return program

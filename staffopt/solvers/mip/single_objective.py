@@ -68,7 +68,7 @@ def solve_single_objective(
             break
 
         # The solver says "optimal", but only within its tolerances. Try one remedy.
-        if matrix.may_be_loose and _split(matrix, found.x):
+        if _split(matrix, found.x):
             best = _solve_in_parts(matrix, run, driver, is_valid, best, found.x)
             break
         if valid_x is None and _has_only_binary_integers(matrix):
@@ -125,8 +125,10 @@ def _split(matrix: Matrix, x: Floats) -> list[Matrix]:
     """Split a model on the integer whose inexact value moves a row the most.
 
     The parts have it at, below and above the nearest integer. There are none if all
-    integers are exact.
+    integers are exact, or if the model is one of ours, whose big-Ms are tight.
     """
+    if not matrix.may_be_loose:
+        return []
     nearest = x.round()
     is_free = matrix.integer & (matrix.column_low < matrix.column_high)
     errors = np.where(is_free, np.abs(x - nearest), 0.0)

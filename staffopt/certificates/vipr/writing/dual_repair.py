@@ -53,12 +53,7 @@ def repaired(
         return duals, reduced_costs
     failure = MissingBound(unpaid[0], is_lower=reduced_costs[unpaid[0]] > 0)
 
-    # The unknowns are relative changes, so that the largest terms take the corrections.
-    terms: dict[int, dict[int, Fraction]] = defaultdict(dict)
-    for row, dual in duals.items():
-        for column, a in rows[row].terms:
-            if (column, True) not in bounds or (column, False) not in bounds:
-                terms[column][row] = Fraction(dual * a)
+    terms = _terms_of_unbounded_columns(duals, rows, bounds)
     zeroed = [
         column
         for column, by_row in terms.items()
@@ -70,20 +65,44 @@ def repaired(
             Equation(terms[column], Fraction(reduced_costs[column]))
             for column in zeroed
         )
-        corrected = {
-            row: dual * (1 + changes.get(row, 0)) for row, dual in duals.items()
-        }
-        # A dual value of the wrong sign would turn its row around.
-        corrected = {
-            row: dual
-            for row, dual in corrected.items()
-            if dual and dual * rows[row].sense >= 0
-        }
+        corrected = _changed(duals, changes, rows)
         corrected_costs = _reduced_costs(cost, corrected, rows)
         unpaid = _unpaid(corrected_costs, bounds)
         if not unpaid:
             return corrected, corrected_costs
     raise failure
+
+
+def _terms_of_unbounded_columns(
+    duals: Mapping[int, Number],
+    rows: Mapping[int, ScaledRow],
+    bounds: Container[tuple[int, bool]],
+) -> dict[int, dict[int, Fraction]]:
+    """Return what each row takes off the cost of each column that lacks a bound.
+
+    These are the coefficients of the dual values' relative changes. Solving for
+    relative changes makes the largest terms take the corrections.
+    """
+    terms: dict[int, dict[int, Fraction]] = defaultdict(dict)
+    for row, dual in duals.items():
+        for column, a in rows[row].terms:
+            if (column, True) not in bounds or (column, False) not in bounds:
+                terms[column][row] = Fraction(dual * a)
+    return terms
+
+
+def _changed(
+    duals: Mapping[int, Number],
+    changes: Mapping[int, Fraction],
+    rows: Mapping[int, ScaledRow],
+) -> dict[int, Number]:
+    """Apply relative changes, and drop each value whose sign no longer fits its row."""
+    changed: dict[int, Number] = {}
+    for row, dual in duals.items():
+        value = dual * (1 + changes.get(row, 0))
+        if value and value * rows[row].sense >= 0:
+            changed[row] = value
+    return changed
 
 
 def _reduced_costs(
