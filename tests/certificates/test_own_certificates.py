@@ -119,6 +119,17 @@ def test_the_rounding_of_a_coefficient_proves_no_infeasibility(path):
     assert "no more than rounding" in staffopt.verify(instance, path).reason
 
 
+@pytest.mark.parametrize("bounds", [(5, 4), (0.2, 0.8)])
+def test_bounds_without_an_integer_between_them_prove_infeasibility(bounds, path):
+    def model(instance):
+        m = pyo.ConcreteModel()
+        m.x = pyo.Var(domain=pyo.Integers, bounds=bounds)
+        m.cost = pyo.Objective(expr=m.x)
+        return m
+
+    assert proved(instance_of(model), path).status == "infeasible"
+
+
 def edited(edit):
     def model(instance):
         m = cover.in_pyomo(instance)

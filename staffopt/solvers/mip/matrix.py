@@ -211,14 +211,16 @@ class Matrix:
         """Return the matrix marked as loose, with integer bounds on its integers.
 
         Solvers round such bounds by their own tolerance. Here only a rounding error is
-        forgiven, so that 0.3 / 0.1 is 3.
+        forgiven, so that 0.3 / 0.1 is 3. Bounds with no integer between them stay as
+        they are, for a message to quote.
         """
         low = np.ceil(self.column_low - _BOUND_ROUNDING)
         high = np.floor(self.column_high + _BOUND_ROUNDING)
+        is_rounded = self.integer & (low <= high)
         return replace(
             self,
-            column_low=np.where(self.integer, low, self.column_low),
-            column_high=np.where(self.integer, high, self.column_high),
+            column_low=np.where(is_rounded, low, self.column_low),
+            column_high=np.where(is_rounded, high, self.column_high),
             may_be_loose=True,
         )
 

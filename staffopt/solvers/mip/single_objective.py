@@ -210,6 +210,8 @@ def _validated(
         return None
     rounded = np.where(matrix.integer, np.round(x), x)
     rounded = rounded.clip(matrix.column_low, matrix.column_high)
+    if (rounded[matrix.integer] % 1).any():  # No integer lies within the bounds.
+        return None
     if is_valid is not None and not is_valid(rounded):
         return None
     polished = _polished(matrix, rounded)
