@@ -313,7 +313,10 @@ def _outline_of(sample: Instance, method: str | None, budget: Budget) -> Explana
 
     blocks: list[Block] = []
     if notes:
-        blocks += [Formulation(f"{sample.problem}, before your edit", notes), BLANK]
+        blocks += [
+            Formulation(f"{sample.problem}, the mathematics of its base", notes),
+            BLANK,
+        ]
     blocks.append(Line(f"{sample.problem}, on {_SAMPLE} ({sample.size})"))
     blocks += lessons.outline(outline)
     return Explanation(

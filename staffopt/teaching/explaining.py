@@ -59,6 +59,7 @@ def notes_in(model: Model) -> list[Note]:
         note
         for note in declared
         if isinstance(note, Note)
+        and note.latex  # The outline has the user's own families, as plain text.
         and (note.section != "Constraints" or note.name in model.matrix.families)
     ]
 
