@@ -38,8 +38,8 @@ def our_models(
         try:
             families(instance, method, dropped, budget)  # This refuses unknown names.
             models.append(built_in_time(instance, method, budget).without(dropped))
-        except UnsuitableError as refusal:
-            refusals.append(str(refusal))
+        except UnsuitableError as error:
+            refusals.append(str(error))
 
     if not models:
         raise UnsuitableError(refusals[-1])

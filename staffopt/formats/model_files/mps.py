@@ -6,8 +6,8 @@ from typing import NamedTuple
 from staffopt.core.errors import InputError, counted, listed, quoted
 from staffopt.core.notes import ignore, note
 
-_SECTIONS = ("NAME", "OBJSENSE", "OBJNAME", "ROWS", "COLUMNS", "RHS", "RANGES")
-_SECTIONS += ("BOUNDS", "ENDATA")
+_DATA_SECTIONS = ("ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS")
+_SECTIONS = ("NAME", "OBJSENSE", "OBJNAME", *_DATA_SECTIONS, "ENDATA")
 _UNSUPPORTED = {
     "QUADOBJ": "quadratic terms",
     "QMATRIX": "quadratic terms",
@@ -62,7 +62,7 @@ def prepared(lines: list[str], source: str) -> str:
 
     # The text is put together anew, as HiGHS overlooks some spellings of the sense.
     result = ["NAME", "OBJSENSE", f" {_sense(sections, lines, source)}"]
-    for name in ("ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS"):
+    for name in _DATA_SECTIONS:
         result.append(name)
         result += [" " + " ".join(record.words) for record in sections[name]]
     return "\n".join([*result, "ENDATA", ""])

@@ -168,3 +168,11 @@ def test_our_own_export_reads_back_with_the_same_optimum(problem, suffix):
     else:  # The file's objective is a weight times the first, less the second.
         weight = (result.objective + truth.secondary) / truth.objective
         assert weight == pytest.approx(round(weight))
+
+
+def test_a_hunt_thins_out_a_model_until_a_heuristic_fails():
+    def nothing(instance):
+        return {}
+
+    found = staffopt.hunt("mip", nothing, like=read(LP), tries=30)
+    assert len(found.reference.instance["variables"]) < 3
