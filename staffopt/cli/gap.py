@@ -26,7 +26,7 @@ def gap(
         bool,
         typer.Option(
             "--cross-check",
-            help="Have Pyomo, PuLP, brute force and SCIP confirm the optimum.",
+            help="Have the other models, brute force and SCIP confirm the optimum.",
         ),
     ] = False,
     references: Annotated[
