@@ -1,12 +1,10 @@
 """Find a counterexample to a method or a model, and make it as small as possible."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
-
-import numpy as np
 
 from staffopt.catalog.parts import REFERENCE
 from staffopt.catalog.problem import Problem
@@ -14,16 +12,15 @@ from staffopt.core.errors import ContradictionError, InputError, UnsuitableError
 from staffopt.core.notes import muted
 from staffopt.core.parameters import whole_number
 from staffopt.core.run import Run, catching_interrupts, interrupted
-from staffopt.formats.reading import read
 from staffopt.instances.base import Instance
 from staffopt.running.result import Result
 from staffopt.running.solving import Budget, run_method
 from staffopt.validation.compared_methods import ComparedMethod, compared_methods
 from staffopt.validation.gap_entries import entry_for
 from staffopt.validation.gaps import Gaps
+from staffopt.validation.hunt.drawing import draw_instance, is_ours, read_pattern
 from staffopt.validation.hunt.shrinking import shrink
 from staffopt.validation.hunt.tally import ProblemError, Tally
-from staffopt.validation.hunt.varying import varied
 from staffopt.validation.references.best_known import best_of
 from staffopt.validation.specs import Sources
 from staffopt.validation.user_code.sandbox import Sandbox
@@ -129,7 +126,7 @@ def hunt(
     `like` is an instance as `read` takes it. The generator of one of our problems then
     keeps to its features. For a user's problem, it is itself thinned out and varied.
     """
-    pattern = _pattern(problem, like)
+    pattern = read_pattern(problem, like)
     tally = Tally()
     run = Run(budget.time_limit, seed=budget.seed)
     budget_per_try = replace(budget, time_limit=min(budget.time_limit, SECONDS_PER_TRY))
@@ -144,31 +141,9 @@ def hunt(
     if counterexample is not None:
         gaps = replace(counterexample.gaps, caveats=tuple(notes))
         counterexample = counterexample._replace(gaps=gaps)
-    elif not _is_ours(problem):
+    elif not is_ours(problem):
         notes += tally.warn_of_few_comparisons(tried)
     return Hunt(tried, counterexample, notes, tally.caveats)
-
-
-def _is_ours(problem: Problem) -> bool:
-    return problem.arguments is None
-
-
-def _pattern(problem: Problem, like: object) -> Instance | None:
-    """Read the instance of `--like`, which a problem without a generator needs."""
-    if like is None:
-        if problem.generate is None:
-            raise InputError(
-                f"{problem.name} has no generator; give it one with generate=, or give "
-                "--like an instance to thin out and vary"
-            )
-        return None
-    pattern = read(like, problem=None if _is_ours(problem) else problem)
-    if pattern.problem != problem.name:
-        raise InputError(
-            f"{pattern.source}: --like needs an instance of {problem.name}, "
-            f"and this one is {pattern.problem}"
-        )
-    return pattern
 
 
 @dataclass(frozen=True)
@@ -181,15 +156,18 @@ class _Tester:
     tally: Tally
 
     def find_fault(
-        self, instance: Instance, seed: int, needs_optimum: bool = False
+        self,
+        instance: Instance,
+        seeds: Iterable[int],
+        like: Counterexample | None = None,
     ) -> Counterexample | None:
-        """Return the target's fault on this instance, if it has one.
+        """Return the target's fault on this instance under the first seed that has one.
 
-        With `needs_optimum`, an instance without a proved optimum is passed over. So is
-        one on which a user's problem fails, as it may break an unstated assumption.
+        With `like`, only the same fault counts. An instance on which a user's problem
+        fails is passed over, as it may break an assumption that the user never stated.
         """
         try:
-            found = self._compare(instance, seed, needs_optimum)
+            found = self._compare(instance, seeds, like)
         except UnsuitableError:
             return None
         except (InputError, ContradictionError) as error:
@@ -202,20 +180,25 @@ class _Tester:
         return found
 
     def _compare(
-        self, instance: Instance, seed: int, needs_optimum: bool
+        self, instance: Instance, seeds: Iterable[int], like: Counterexample | None
     ) -> Counterexample | None:
         exact = run_method(instance, REFERENCE, self.budget)
+        self.tally.caveats = instance.caveats
+        needs_optimum = like is not None and like.is_informative
         if needs_optimum and exact.status != "optimal":
             return None
-        budget = replace(self.budget, seed=seed)
+        for seed in seeds:
+            found = self._test(exact, replace(self.budget, seed=seed))
+            if found is not None or exact.status == "optimal":
+                self.tally.compared += 1
+            if found is not None and (like is None or found.has_same_fault(like)):
+                return found
+        return None
+
+    def _test(self, exact: Result, budget: Budget) -> Counterexample | None:
         if isinstance(self.target, UserModel):
-            found = _test_model(self.target, exact, budget, self.sandbox)
-        else:
-            found = _test_method(self.target, exact, budget, self.sandbox)
-        if found is not None or exact.status == "optimal":
-            self.tally.compared += 1
-        self.tally.caveats = instance.caveats
-        return found
+            return _test_model(self.target, exact, budget, self.sandbox)
+        return _test_method(self.target, exact, budget, self.sandbox)
 
 
 def _with_the_instance(error: ProblemError, instance: Instance) -> ProblemError:
@@ -246,9 +229,9 @@ def _search(
             size = int(run.rng.integers(SMALLEST_SIZE, LARGEST_SIZE + 1))
 
         found = None
-        instance = _drawn(problem, run.rng, size, like, tester.tally)
+        instance = draw_instance(problem, run.rng, size, like, tester.tally)
         if instance is not None:
-            found = tester.find_fault(instance, budget.seed + tried)
+            found = tester.find_fault(instance, [budget.seed + tried])
         if like is None:
             tester.tally.require_no_contradiction()
         if found is not None and found.is_informative:
@@ -262,47 +245,22 @@ def _search(
     return tried, counterexample
 
 
-def _drawn(
-    problem: Problem,
-    rng: np.random.Generator,
-    size: int,
-    like: Instance | None,
-    tally: Tally,
-) -> Instance | None:
-    """Return a random instance, or None if a user's problem has none this time."""
-    try:
-        if like is not None and not _is_ours(problem):
-            return varied(like, rng, size)
-        assert problem.generate is not None
-        shape = problem.tiny(rng, size)
-        if like is not None and problem.like:
-            shape = problem.like(shape, like)
-        return problem.generate(rng, shape)
-    except InputError as error:
-        if _is_ours(problem):
-            raise
-        tally.errors.append(error)
-        return None
-
-
 def _shrunk(
     counterexample: Counterexample, tester: _Tester, run: Run
 ) -> Counterexample:
     """Return the smallest counterexample with the same fault that the time allows."""
     is_model = isinstance(tester.target, UserModel)
-    seeds = 1 if is_model else SEEDS_PER_CANDIDATE
+    seed_count = 1 if is_model else SEEDS_PER_CANDIDATE
     smallest = counterexample
 
     def keeps_the_fault(candidate: Instance) -> bool:
         nonlocal smallest
-        for seed in range(smallest.seed, smallest.seed + seeds):
-            if run.expired:
-                return False
-            found = tester.find_fault(candidate, seed, smallest.is_informative)
-            if found is not None and found.has_same_fault(smallest):
-                smallest = found
-                return True
-        return False
+        seeds = range(smallest.seed, smallest.seed + seed_count)
+        in_time = (seed for seed in seeds if not run.expired)
+        found = tester.find_fault(candidate, in_time, like=smallest)
+        if found is not None:
+            smallest = found
+        return found is not None
 
     # Tasks that take no time give most models a subtour, which would hide the fault
     # that was found. So a model's numbers are not shrunk to zero.

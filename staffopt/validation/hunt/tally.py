@@ -15,7 +15,7 @@ class Tally:
     Attributes
     ----------
     compared
-        The number of instances with a proof against which the target was held.
+        How often the target was held against a proof.
     errors
         What a user's problem raised on each instance that it could not handle.
     caveats
@@ -53,7 +53,7 @@ class Tally:
     def warn_of_errors(self) -> list[str]:
         """Log and return a warning for each kind of error that was passed over."""
         causes = {
-            InputError: "that the problem's own code could not handle",
+            InputError: "that the problem refused or failed on",
             ContradictionError: "on which the problem's definition contradicts itself",
         }
         warnings = []

@@ -58,17 +58,8 @@ def _thinned(
     original: Content, schema: Schema, rng: np.random.Generator, size: int
 ) -> Content:
     """Keep a few rows of each table with names, and the rows that concern just them."""
-    content = dict(original)
     names_before = names_by_table(original, schema)
-    for table in names_before:
-        needed = [
-            original.get(field.name)
-            for field in schema.settings
-            if field.refers_to == table
-        ]
-        if table in original:
-            content[table] = _some_of(original[table], rng, size, needed)
-    content = without_dangling_rows(content, schema)
+    content = _with_fewer_names(original, schema, rng, size)
 
     # A column of plain text may hold names too, as one of both depots and clients does.
     names_after = names_by_table(content, schema)
@@ -82,6 +73,22 @@ def _thinned(
         rate = rng.choice(DROPPING_RATES)
         content[layout.name] = [row for row in rows if rng.random() >= rate]
     return content
+
+
+def _with_fewer_names(
+    original: Content, schema: Schema, rng: np.random.Generator, size: int
+) -> Content:
+    """Thin out the tables with names, but for the rows to which a setting refers."""
+    content = dict(original)
+    for table in names_by_table(original, schema):
+        needed = [
+            original.get(field.name)
+            for field in schema.settings
+            if field.refers_to == table
+        ]
+        if table in original:
+            content[table] = _some_of(original[table], rng, size, needed)
+    return without_dangling_rows(content, schema)
 
 
 def _some_of(

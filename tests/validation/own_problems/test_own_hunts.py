@@ -3,6 +3,7 @@
 import shlex
 
 import numpy as np
+import pyomo.environ as pyo
 import pytest
 
 import staffopt
@@ -106,3 +107,31 @@ def test_varied_instances_are_small_valid_and_unlike_each_other():
     hours = {row["hours"] for instance in drawn for row in instance["tasks"]}
     assert 8 in hours
     assert len(hours) > 2
+
+
+def test_a_base_heuristic_is_caught_breaking_a_variants_rule():
+    def keep_apart(instance, m):
+        m.apart = pyo.ConstraintList()
+        for row in instance["banned"]:
+            worker = instance.workers.index(row["worker"])
+            post = instance.posts.index(row["post"])
+            m.apart.add(m.x[worker, post] == 0)
+
+    tables = {"banned": {"worker": str, "post": str}}
+    problem = staffopt.variant("assignment", "bans", tables=tables, model=keep_apart)
+    costs = [("A", "p", 1), ("A", "q", 5), ("B", "p", 5), ("B", "q", 1)]
+    like = {"costs": costs, "banned": [("A", "p")]}
+    found = staffopt.hunt(problem, "hungarian", like=like, tries=50)
+    assert found.entries[0].result.failure == "invalid"
+    assert len(found.reference.instance["banned"]) == 1
+
+
+def test_a_model_file_is_thinned_out_like_any_instance(cli, tmp_path):
+    def idle(instance):
+        yield {row["name"]: 0 for row in instance["variables"]}
+
+    path = tmp_path / "plan.lp"
+    path.write_text("Maximize\n 3 x + 2 y\nSubject To\n c: x + y <= 4\nEnd\n")
+    found = staffopt.hunt("mip", idle, like=path, tries=50)
+    assert (found.entries[0].objective, found.reference.objective) == (0, 1)
+    assert len(found.reference.instance["variables"]) == 1
