@@ -46,9 +46,16 @@ def fingerprint(instance: Instance) -> str:
     the default. A user's definition of the problem counts too.
     """
     content = instance.to_dict() | instance.conventions | {"name": None}
+    if definition := definition_digest(instance):
+        return digest(content, definition)
+    return digest(content)
+
+
+def definition_digest(instance: Instance) -> str | None:
+    """Return a hash of the definition of an instance's problem, if a user wrote it."""
     if instance.definition is None:
-        return digest(content)
-    return digest(content, instance.definition.digest())
+        return None
+    return instance.definition.digest()
 
 
 @cache
@@ -71,8 +78,8 @@ def provenance_keys(result: SealedResult) -> dict[str, Any]:
     """
     instance_fingerprint = fingerprint(result.instance)
     keys: dict[str, Any] = {"fingerprint": instance_fingerprint}
-    if result.instance.definition is not None:
-        keys["definition"] = result.instance.definition.digest()
+    if definition := definition_digest(result.instance):
+        keys["definition"] = definition
     is_infeasible = result.status == "infeasible"
     has_proof = result.bound is not None or is_infeasible
     if result.method == LIVE_MODEL or not has_proof:

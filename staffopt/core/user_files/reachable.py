@@ -41,7 +41,7 @@ def reachable_code(
     They come without comments and layout. The result is None if there is no telling
     which statements matter, so that all of the files must count.
     """
-    statements = []
+    statements: list[_Statement] = []
     for path, source in sources.items():
         own_line = line if path == file else None
         body = parsed(source).body

@@ -57,7 +57,7 @@ def gallery_of(study: Study, agreements: Mapping[str, Agreement]) -> Gallery:
     for name in chosen:
         try:
             figure = plot(references[name])
-        except UserCodeError as error:  # A picture is not worth losing the report for.
+        except UserCodeError as error:  # A picture must not cost the report.
             notices.warning(f"the report has no picture of {name}: {error}")
         else:
             solution_instances.append(name)

@@ -177,10 +177,8 @@ class SavedResult:
         )
 
     def _has_another_definition(self, instance: Instance) -> bool:
-        if instance.definition is None:
-            return False
         stated = self.document.get("definition")
-        return stated not in (None, instance.definition.digest())
+        return stated not in (None, provenance.definition_digest(instance))
 
     def _solution(self, instance: Instance) -> Solution | None:
         if self.document["solution"] is None:

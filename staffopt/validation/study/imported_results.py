@@ -176,31 +176,21 @@ def _proofs_of_study(index: InstanceIndex, folder: Path) -> Iterator[LabelledRes
         store.instance_key(instance): label
         for label, instance in index.instances.items()
     }
-    contents = set(map(store.content_part, labels))
     proof_keys = []
     unmatched = []
-    outdated = {}
     unproved = []
     with store.opened(folder) as database:
-        for instance_key, name, proof_key in database.references():
+        references = database.references()
+        _require_same_definitions(references, labels, folder)
+        for instance_key, name, proof_key in references:
             if instance_key in labels and proof_key:
                 proof_keys.append(proof_key)
             elif instance_key in labels:
                 unproved.append(name)
-            elif proof_key and store.content_part(instance_key) in contents:
-                outdated[store.content_part(instance_key)] = name
             elif proof_key:
                 unmatched.append(name)
         rows = database.rows(proof_keys)
 
-    for row in rows.values():
-        outdated.pop(store.content_part(row["instance"]), None)
-    if outdated:
-        raise InputError(
-            f"{folder}: the problem's definition has changed since that study proved "
-            f"{listed(outdated.values(), most=5)}; leave out this reference, or run "
-            "that study again"
-        )
     if unmatched:
         reason = "no instance of this study has the same data, rounding and settings"
         ignore(str(folder), f"its results for {listed(unmatched, most=5)}", reason)
@@ -210,6 +200,20 @@ def _proofs_of_study(index: InstanceIndex, folder: Path) -> Iterator[LabelledRes
     for row in rows.values():
         label = labels[row["instance"]]
         yield label, _stored_proof(row, index.instances[label], label, folder)
+
+
+def _require_same_definitions(
+    references: Sequence[sqlite3.Row], labels: Mapping[str, str], folder: Path
+) -> None:
+    """Refuse a study that has proved an instance only under another definition."""
+    proved = {row["instance"] for row in references if row["proof"]}
+    outdated = [labels[key] for key in store.with_another_definition(labels, proved)]
+    if outdated:
+        raise InputError(
+            f"{folder}: the problem's definition has changed since that study proved "
+            f"{listed(outdated, most=5)}; leave out this reference, or run that study "
+            "again"
+        )
 
 
 def _stored_proof(

@@ -281,13 +281,9 @@ def _warn_of_changed_definitions(
     plan: Plan, database: store.Store, folder: Path
 ) -> list[str]:
     """Log and return a warning if stored runs belong to another definition."""
-    stored = database.instances_with_runs()
-    stored_contents = set(map(store.content_part, stored))
-    problems = [
-        plan.instances[label].problem
-        for label, key in plan.keys.items()
-        if key not in stored and store.content_part(key) in stored_contents
-    ]
+    instances = {key: plan.instances[label] for label, key in plan.keys.items()}
+    changed = store.with_another_definition(instances, database.instances_with_runs())
+    problems = [instances[key].problem for key in changed]
     caveats = [
         f"{folder}: the definition of {problem} has changed, so its runs and proofs "
         "are made again; the database keeps the earlier ones"

@@ -4,7 +4,7 @@ import json
 import platform
 import sqlite3
 import time
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from functools import cache
@@ -19,7 +19,7 @@ from staffopt.formats.files.disk import cause_of
 from staffopt.formats.reading import read_solution
 from staffopt.instances.base import Instance
 from staffopt.instances.outcome import Outcome
-from staffopt.running.provenance import release
+from staffopt.running.provenance import definition_digest, release
 from staffopt.running.result import Result, make_result
 from staffopt.validation.references.releases import rechecked
 
@@ -82,13 +82,18 @@ def instance_key(instance: Instance) -> str:
     """
     content = instance.to_dict()
     content.pop("name", None)
-    if instance.definition is None:
-        return digest(content)
-    return f"{digest(content)}-{instance.definition.digest()}"
+    if definition := definition_digest(instance):
+        return f"{digest(content)}-{definition}"
+    return digest(content)
 
 
-def content_part(instance_key: str) -> str:
-    """Return the part of an instance's key that no change of definition affects."""
+def with_another_definition(keys: Iterable[str], stored: Collection[str]) -> list[str]:
+    """Return the instances' keys that are stored only with another definition."""
+    contents = {_content_part(key) for key in stored}
+    return [key for key in keys if key not in stored and _content_part(key) in contents]
+
+
+def _content_part(instance_key: str) -> str:
     return instance_key.partition("-")[0]
 
 
