@@ -12,7 +12,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-PYTHON_BLOCK = re.compile(r"^```python[^\n]*\n(.*?)^```", re.MULTILINE | re.DOTALL)
+PYTHON_BLOCK = re.compile(
+    r"^```python(?: file=(?P<module>\w+)\.py)?[^\n]*\n(?P<code>.*?)^```",
+    re.MULTILINE | re.DOTALL,
+)
 OPTIONS = "# mypy: allow-untyped-defs, warn-unused-ignores"
 
 # An ignore comment that is not needed is an error, so each of these must be rejected.
@@ -31,11 +34,11 @@ def examples() -> Iterator[tuple[str, str]]:
     for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]:
         text = page.read_text("utf-8")
         for block in PYTHON_BLOCK.finditer(text):
-            lines_before = text.count("\n", 0, block.start(1))
-            yield (
-                f"{page.stem}_{lines_before}",
-                OPTIONS + "\n" * lines_before + block[1],
-            )
+            lines_before = text.count("\n", 0, block.start("code"))
+            source = OPTIONS + "\n" * lines_before + block["code"]
+            yield f"{page.stem}_{lines_before}", source
+            if block["module"] and f"from {block['module']} import" in text:
+                yield block["module"], source  # Another example imports this one.
     for notebook in sorted(ROOT.glob("docs/notebooks/*.ipynb")):
         cells = json.loads(notebook.read_text("utf-8"))["cells"]
         code = [

@@ -61,7 +61,8 @@ def transcript(cli, old):
             )
         )
         shows_bad_input = re.search("^(error|in the way):", shown, re.M)
-        assert ran.code == (2 if shows_bad_input else "infeasible:" in ran.out), ran.err
+        is_negative = re.search(r"infeasible:|^invalid: \d", ran.out, re.M)
+        assert ran.code == (2 if shows_bad_input else bool(is_negative)), ran.err
         notes = [
             line
             for line in ran.err.splitlines()

@@ -1,12 +1,12 @@
 """`staffopt.variant`: one of our problems with your own data, rules and costs."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
 
 from staffopt.catalog import problem_named
 from staffopt.catalog.problem import Problem
 from staffopt.catalog.variants.assembly import parts_of
 from staffopt.catalog.variants.definition import VariantDefinition
+from staffopt.instances.base import Instance
 from staffopt.instances.custom.columns import Columns
 
 
@@ -23,7 +23,7 @@ def variant(
     draw: Callable[..., object] | None = None,
     generate: Callable[..., object] | None = None,
     only_restricts: bool = False,
-) -> Problem[Any]:
+) -> Problem[Instance]:
     """Define a problem that adds tables, columns, rules and costs to one of ours.
 
     The variant reads all that its base reads. Its solutions are the base's, and must
