@@ -9,6 +9,7 @@ from staffopt.catalog.custom import assembly, pickling
 from staffopt.catalog.custom.definition import Definition
 from staffopt.catalog.parts import InstanceT, Parts
 from staffopt.core.errors import InputError
+from staffopt.instances.base import Instance
 from staffopt.instances.custom.columns import Columns
 
 Function = Callable[..., object]
@@ -99,7 +100,7 @@ class Problem(Parts[InstanceT]):
     _settled_digest: str | None
 
     def __init__(
-        self,
+        self: "Problem[Instance]",
         name: str,
         *,
         tables: Mapping[str, Columns] | None = None,
