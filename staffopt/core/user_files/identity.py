@@ -5,13 +5,17 @@ after a harmless edit than to keep it after one that matters, so all code counts
 the functions might reach.
 """
 
+import datetime
 import hashlib
 import inspect
+import numbers
+from argparse import Namespace
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
+from enum import Enum
 from functools import partial
 from pathlib import Path
-from types import CodeType, FunctionType
+from types import CodeType, FunctionType, SimpleNamespace
 
 import numpy as np
 
@@ -20,7 +24,11 @@ from staffopt.core.user_files.calling import is_users_file
 from staffopt.core.user_files.reachable import reachable_code
 from staffopt.core.user_files.sources import read_sources
 
-_SCALARS = (str, bytes, int, float, complex, type(None), np.generic)
+# The `repr` of each of these says all that there is to it.
+_SCALARS = (
+    str, bytes, numbers.Number, type(None), np.generic, range, Enum,
+    datetime.date, datetime.time, datetime.timedelta,
+)  # fmt: skip
 
 
 def source_digests(functions: Iterable[object]) -> list[str]:
@@ -97,6 +105,10 @@ def _parts_of(value: object, with_containers: bool) -> list[object]:
         return [value.__qualname__, *methods]
     if inspect.ismodule(value):
         return ["module"]
+    if isinstance(value, SimpleNamespace | Namespace):
+        return [vars(value)]
+    if hasattr(type(value), "to_csv"):  # A table that was loaded with pandas.
+        return [type(value).to_csv(value)]  # type: ignore[attr-defined]
     if any(map(_is_users_function, vars(type(value)).values())):
         return [type(value), getattr(value, "__dict__", None)]
     return [type(value).__qualname__]

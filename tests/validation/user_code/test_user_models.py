@@ -155,7 +155,8 @@ def test_gap_sets_models_beside_ours_and_reports_those_that_fail(student):
     assert right["lp_bound"] < right["ours"]["lp_bound"] <= right["objective"] == 11
     assert (small["model"], right["rows"], right["columns"]) == ("small", 26, 19)
     assert (broken["failure"], junk["failure"]) == ("crash", "garbage")
-    assert "KeyError: 'wrokers' (student.py, line 27)" in broken["reason"]
+    assert "'wrokers'; did you mean 'workers'?" in broken["reason"]
+    assert "(student.py, line 27)" in broken["reason"]
     assert (
         "did you mean 'big_m'"
         in student("gap", "office.json", "--model", "student.py:build(bigm=1)").err
