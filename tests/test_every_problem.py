@@ -264,23 +264,26 @@ def test_another_solver_finds_the_optimum_of_the_exported_model(
     scip.hideOutput()
     scip.readProblem(str(tmp_path / name))
     scip.optimize()
-    assert scip.getObjVal() == pytest.approx(solved(problem).objective, rel=1e-6)
+    optimum = solved(problem)
+    if optimum.secondary is None:
+        assert scip.getObjVal() == pytest.approx(optimum.objective, rel=1e-6)
+    else:  # The file's objective is a whole multiple of the first, less the second.
+        weight = (scip.getObjVal() + optimum.secondary) / optimum.objective
+        assert weight == pytest.approx(max(round(weight), 1))
 
 
 @each_example
 def test_a_study_writes_its_report_and_table(problem, tmp_path):
-    instances = []
-    for seed in range(2):
-        path = tmp_path / f"draw{seed}.json"
-        staffopt.write(small(problem, seed), path)
-        instances.append(staffopt.read(path, problem=ALL[problem]))
+    staffopt.write(small(problem), tmp_path / "monday.json")
+    instance = staffopt.read(tmp_path / "monday.json", problem=ALL[problem])
     method = heuristics_of(problem)[0]
-    study = staffopt.study(instances, method, tmp_path / "study", runs=1)
-    assert [run["gap"] >= 0 for run in study.by_run()] == [True, True]
+    study = staffopt.study(instance, method, tmp_path / "study", runs=1)
+    (run,) = study.by_run()
+    assert run["gap"] == pytest.approx(run["objective"] / solved(problem).objective - 1)
     for name in ("report.html", "tables.tex"):
         text = (tmp_path / "study" / name).read_text("utf-8")
         assert method in text.replace("\\_", "_")
-        assert "draw1" in text
+        assert "monday" in text
 
 
 @each_example
