@@ -136,7 +136,8 @@ def _no_problem_error(
     typo = nearest("problem", map(str, content), cutoff=MISSPELLING_SIMILARITY)
     if typo and typo != "problem":
         return InputError(f"{source}: {unknown('key', typo, ['problem'])}")
-    advice = f"add one, or pass --problem ({listed([*schemas, 'FILE.py'], 'or')})"
+    choices = listed([*schemas, "FILE.py"], "or", most=len(schemas) + 1)
+    advice = f"add one, or pass --problem ({choices})"
     message = f"{source}: it names no 'problem'; {advice}"
     if likely := likely_problem():
         return InputError(

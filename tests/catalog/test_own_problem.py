@@ -239,3 +239,16 @@ def test_nothing_in_an_instance_makes_us_import_a_file(cli):
     assert cli("solve", "week.json").code == 2
     with pytest.raises(FileNotFoundError):
         open("imported")  # noqa: SIM115
+
+
+def test_a_pulp_solution_keeps_names_that_pulp_writes_with_underscores():
+    instance = week(
+        "pulp",
+        people=[("Ann Lee", 10), ("Bo_2", 12)],
+        days=[("06:00-14:00", 1)],
+        available=[("Ann Lee", "06:00-14:00"), ("Bo_2", "06:00-14:00")],
+    )
+    solution = staffopt.solve(instance).solution
+    assert solution == {"x": {("Ann Lee", "06:00-14:00"): 1}, "hired": {"Ann Lee": 1}}
+    dearer = staffopt.check(instance, {"x": {("Bo_2", "06:00-14:00"): 1}})
+    assert dearer.objective == 12 + cover.FIXED_COST + cover.HIRING_FEE

@@ -24,7 +24,8 @@ def load(spec: str) -> Problem[Any]:
 
     The name may be left out if the file defines just one problem.
     """
-    file, name = spec, ""
+    file = spec
+    name = ""
     if not spec.endswith(".py"):
         file, _, name = spec.rpartition(":")
     path = Path(file).absolute()

@@ -16,6 +16,7 @@ from typing import Any
 
 from staffopt.catalog.custom.instance import BuiltModel, CustomInstance
 from staffopt.core.errors import InputError, quoted, unknown
+from staffopt.instances.custom.columns import tables_with_names
 from staffopt.instances.custom.variable_solution import (
     VARIABLE_TABLE,
     VariableSolution,
@@ -44,12 +45,15 @@ class Variables:
         For each variable's name and each of its indices, the label in the matrix.
     """
 
-    def __init__(self, built: BuiltModel) -> None:
+    def __init__(self, built: BuiltModel, names: Iterable[str]) -> None:
         self._is_flat = library_of(built.model) == "pulp"
         self.labels: dict[str, dict[Any, Label]] = defaultdict(dict)
         self._by_spelling: dict[object, list[tuple[str, Any]]] = defaultdict(list)
+        originals = _by_flat_spelling(names) if self._is_flat else {}
         for label in [*built.matrix.columns, *built.matrix.fixed]:
-            variable, index = _split_flat_name(label) if self._is_flat else label
+            variable, index = label
+            if self._is_flat:
+                variable, index = _split_flat_name(label, originals)
             self.labels[variable][index] = label
             self._by_spelling[self._spelling(variable, index)].append((variable, index))
         self.labels = dict(self.labels)
@@ -103,7 +107,9 @@ def variables_of(instance: CustomInstance, model: str | None = None) -> Variable
     """Return the variables of one of an instance's models, by default the reference."""
     built = instance.built(model)
     if "variables" not in built.derived:
-        built.derived["variables"] = Variables(built)
+        tables = tables_with_names(instance.schema.tables)
+        names = (row["name"] for table in tables for row in instance[table])
+        built.derived["variables"] = Variables(built, names)
     return built.derived["variables"]
 
 
@@ -198,7 +204,32 @@ def _readings(index: object) -> Iterable[object]:
                 yield tuple(parts)
 
 
-def _split_flat_name(label: Label) -> tuple[str, Any]:
+def _by_flat_spelling(names: Iterable[str]) -> dict[str, str]:
+    """Return the names that PuLP writes with underscores, unless two coincide there."""
+    alike = defaultdict(set)
+    for name in names:
+        alike[name.translate(_AS_PULP_WRITES)].add(name)
+    return {
+        spelling: group.pop()
+        for spelling, group in alike.items()
+        if "_" in spelling and len(group) == 1
+    }
+
+
+def _flat_index_parts(text: str, originals: Mapping[str, str]) -> Iterable[str | int]:
+    """Split an index at its underscores, except within a name from the instance."""
+    words = text.split("_")
+    while words:
+        for length in range(len(words), 0, -1):
+            part = "_".join(words[:length])
+            if part in originals:
+                break
+        is_number = re.fullmatch(r"0|[1-9][0-9]*", part)
+        yield int(part) if is_number else originals.get(part, part)
+        words = words[length:]
+
+
+def _split_flat_name(label: Label, originals: Mapping[str, str]) -> tuple[str, Any]:
     """Split a PuLP name at its first underscore into a variable and an index."""
     name = "_".join([label[0], *map(str, index_parts(label[1]))])
     variable, _, rest = name.partition("_")
@@ -207,8 +238,5 @@ def _split_flat_name(label: Label) -> tuple[str, Any]:
     if rest.startswith("("):  # as `LpVariable.dicts` writes a tuple
         with suppress(ValueError, SyntaxError):
             return variable, ast.literal_eval(rest.replace(",_", ","))
-    parts = tuple(
-        int(part) if re.fullmatch(r"0|[1-9][0-9]*", part) else part
-        for part in rest.split("_")
-    )
+    parts = tuple(_flat_index_parts(rest, originals))
     return variable, parts if len(parts) > 1 else parts[0]
