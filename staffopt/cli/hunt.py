@@ -10,6 +10,7 @@ import typer
 
 from staffopt.cli import options
 from staffopt.cli.frame import command, print_json
+from staffopt.core.errors import ContradictionError
 
 if TYPE_CHECKING:
     from staffopt.running.result import Result
@@ -79,7 +80,14 @@ def hunt(
             disk.require_distinct(output, like)
     budget = Budget(time_limit, iterations, seed)
 
-    outcome = hunting.hunt(hunted_problem, target, budget, tries, like)
+    try:
+        outcome = hunting.hunt(hunted_problem, target, budget, tries, like)
+    except hunting.HuntContradictionError as error:
+        if output is None:
+            raise
+        writing.write(error.instance, output)
+        message = f"{error.cause}. The instance is saved in {output}"
+        raise ContradictionError(message) from None
     found = outcome.counterexample
     if found is None:
         disk.still_there(output)

@@ -100,7 +100,8 @@ class ContradictionError(RuntimeError):
     """A valid solution beats a bound, or two exact methods disagree.
 
     One of the results must be wrong, so none is reported. The message names the methods
-    and their values. Unless a bound was your own, this is a bug in staffopt.
+    and their values. Unless a bound or the problem was your own, this is a bug in
+    staffopt.
 
     Examples
     --------

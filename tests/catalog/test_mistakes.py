@@ -37,3 +37,15 @@ def test_a_mistake_is_reported_at_its_line(cli, right, wrong, message):
     assert ran.code == 2
     assert f"least.py, {message}" in ran.err
     assert "Traceback" not in ran.err
+
+
+def test_a_hunt_saves_the_instance_on_which_model_and_checker_disagree(cli):
+    more = (
+        "model=build, check=lambda instance, solution: ['never valid'], "
+        "generate=lambda rng, size: {'needed': size}"
+    )
+    Path("least.py").write_text(FILE.replace("model=build", more))
+    ran = cli("hunt", "least.py", "--method", "milp", "-o", "found.json")
+    assert ran.code == 3
+    assert "saved in found.json" in " ".join(ran.err.split())
+    assert cli("solve", "found.json", "--problem", "least.py").code == 3

@@ -201,12 +201,24 @@ class _Tester:
         return _test_method(self.target, exact, budget, self.sandbox)
 
 
+class HuntContradictionError(ContradictionError):
+    """A user's model and checker disagree on an instance that a hunt has drawn."""
+
+    def __init__(self, cause: str, instance: Instance) -> None:
+        super().__init__(cause, instance)
+        self.cause = cause
+        self.instance = instance
+
+    def __str__(self) -> str:
+        content = json.dumps(self.instance.to_dict(), ensure_ascii=False)
+        return f"{self.cause}. The instance is {content}"
+
+
 def _with_the_instance(error: ProblemError, instance: Instance) -> ProblemError:
     """Add the instance to a contradiction, which the user could not otherwise study."""
     if not isinstance(error, ContradictionError):
         return error
-    content = json.dumps(instance.to_dict(), ensure_ascii=False)
-    return ContradictionError(f"{error}. The instance is {content}")
+    return HuntContradictionError(str(error), instance)
 
 
 def _search(
