@@ -189,8 +189,8 @@ def faults(instance, nurse, line):
     yield from faults_of_shifts(instance, nurse, line)
 
 
-def faults_of_days(instance, nurse, line):
-    """Yield the broken rules on runs, rests, weekends and days off."""
+def faults_of_runs(nurse, line):
+    """Yield the broken rules on consecutive working days and days of rest."""
     first = 0
     for works, days in groupby(line, key=bool):
         length = len(list(days))
@@ -203,6 +203,10 @@ def faults_of_days(instance, nurse, line):
             yield f"rests too few days from day {first}"
         first += length
 
+
+def faults_of_days(instance, nurse, line):
+    """Yield the broken rules on runs, rests, weekends and days off."""
+    yield from faults_of_runs(nurse, line)
     worked = {day for day, shift in enumerate(line) if shift}
     saturdays = range(SATURDAY, len(line), 7)
     weekends = [day for day in saturdays if day in worked or day + 1 in worked]

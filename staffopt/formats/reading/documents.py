@@ -45,9 +45,15 @@ def read(
         source = {schemas[problem].tables[0].name: source}
     if not isinstance(source, str | os.PathLike):
         return mappings.document(source, "instance", schemas, problem, frames.table)
+    return _read_path(os.fspath(source), problem, dialect, has_depot)
 
-    label = str(source)
-    path = _example_path(label) or Path(source)
+
+def _read_path(
+    label: str, problem: str | None, dialect: Dialect, has_depot: bool
+) -> Document:
+    """Read a file, a folder or an example with the reader that suits it."""
+    schemas = problems.schemas()
+    path = _example_path(label) or Path(label)
     if problem and (document := user_readers.read(path, problem, dialect)):
         return document
     data = None if os.path.isdir(path) else disk.read_bytes(path)
