@@ -10,7 +10,7 @@ from typing import Any
 
 from staffopt.catalog import problem_of
 from staffopt.core import clock
-from staffopt.core.errors import InputError, notices
+from staffopt.core.errors import InputError, UnsuitableError, notices
 from staffopt.core.run import Run
 from staffopt.instances.base import Instance
 from staffopt.instances.outcome import Outcome
@@ -63,13 +63,28 @@ def run_live_model(instance: Instance, model: object, budget: Budget) -> Result:
             _require_our_variables(instance, our_variables, matrix)
             edits = Edits(original, matrix)
             assumptions_at_risk.extend(_assumptions_touched(unedited, edits))
-        outcome = milp.solve(instance, matrix, decode, run)
+        outcome = _solve_edited(instance, matrix, decode, run)
         return _with_valid_bounds(instance, outcome, edits, run)
 
     result = run_work(instance, LIVE_MODEL, work, budget, explain=False)
     if assumptions_at_risk:
         return _with_caveat(result, formulation, assumptions_at_risk)
     return result
+
+
+def _solve_edited(
+    instance: Instance, matrix: Matrix, decode: milp.Decoder, run: Run
+) -> Outcome:
+    """Solve a model to which a user may have added big-Ms and loose bounds."""
+    try:
+        return milp.solve(instance, matrix.as_users_model(), decode, run)
+    except UnsuitableError:
+        # Scaling by the loose bounds may still give a plan, but no claim to trust.
+        outcome = milp.solve(instance, matrix, decode, run)
+        if outcome.solution is None:
+            raise
+        run.trace.clear()
+        return Outcome(outcome.solution, details=outcome.details)
 
 
 def _formulation_of(instance: Instance, model: object) -> str:

@@ -211,3 +211,28 @@ def test_a_copy_is_solved_and_a_model_of_something_else_is_refused():
     ):
         with pytest.raises(staffopt.InputError):
             staffopt.solve("example:assignment", model=model)
+
+
+def with_two_distinct_times(big_m, largest_gap):
+    """Solve four employees on at most two times. By hand, two pairs cost 1 + 4."""
+    employees = [("A", 10, 3), ("B", 11, 1), ("C", 12, 4), ("D", 14, 2)]
+    instance = staffopt.read({"problem": "ordered", "employees": employees})
+    m = staffopt.build_model(instance, "milp:paper")
+    m.differs = pyo.Var(range(3), domain=pyo.Binary)
+    m.gap = pyo.Var(range(3), bounds=(0, largest_gap))
+    m.added = pyo.ConstraintList()
+    for i in range(3):
+        m.added.add(m.gap[i] == m.t[i + 1] - m.t[i])
+        m.added.add(m.gap[i] <= big_m * m.differs[i])
+    m.added.add(sum(m.differs.values()) <= 1)
+    return staffopt.solve(instance, model=m)
+
+
+def test_a_loose_bound_in_an_edit_hides_no_optimum():
+    result = with_two_distinct_times(big_m=1e3, largest_gap=1e12)
+    assert (result.status, result.objective) == ("optimal", 5)
+
+
+def test_a_big_m_beyond_the_solvers_precision_gives_a_plan_and_no_claim():
+    result = with_two_distinct_times(big_m=1e12, largest_gap=1e12)
+    assert (result.status, result.bound) == ("feasible", None)
