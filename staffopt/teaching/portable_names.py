@@ -23,7 +23,8 @@ _RESERVED = re.compile(
 def portable_names(labels: Sequence[Label], suffix: str) -> list[str]:
     """Return a distinct name such as `family_1_2` for each label.
 
-    The two sides of a ranged row may share a label, and the second gets a suffix.
+    `suffix` is the file's. The two sides of a ranged row may share a label, and the
+    second then ends in `_upper`.
     """
     seen: set[Label] = set()
     wanted = []

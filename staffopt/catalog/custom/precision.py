@@ -64,7 +64,10 @@ class Precision(NamedTuple):
 
 
 def _least_cost(matrix: "Matrix") -> float:
-    """Return the least cost of one unit of a variable, or of all of a smaller range."""
+    """Return the least absolute cost of one unit of any variable that has a cost.
+
+    For a continuous variable whose size is between 0 and 1, that size is the unit.
+    """
     from staffopt.solvers.mip.sizes import column_sizes  # It needs SciPy.
 
     sizes = column_sizes(matrix)

@@ -143,7 +143,8 @@ def _suspicion(
 ) -> tuple[str, str | None]:
     """Return what to say of a line, if anything, and the reading to guess, if any.
 
-    `fits` says that its numbers summarise those of the other lines.
+    `fits` says that its numbers summarise those of the other lines. A remark without
+    a guess gets the line refused, unless the user has chosen a reading.
     """
     if _is_margin(label, in_grid):
         figures = "limits or other figures, which a grid does not have"
@@ -160,7 +161,10 @@ def _suspicion(
 
 
 def _edge_adds_up(values: Floats, index: int, labelled: set[int]) -> bool:
-    """Tell whether an unlabelled line adds up, even if the last two are summaries."""
+    """Tell whether a line with no suspect label is the sum or mean of the others.
+
+    The last two lines may both be summaries, so it also tries without them.
+    """
     if _adds_up(values, index, labelled):
         return True
     last = len(values) - 1

@@ -26,7 +26,10 @@ _HUGE = 2.0**24
 def solve_without_huge_bounds(
     driver: Driver, scaling: Scaling, run: Run, start: Floats | None
 ) -> Answer:
-    """Solve without a loose model's huge bounds, and again with them if they matter."""
+    """Solve without the huge bounds, and again with them if they matter.
+
+    Only a model with `Matrix.may_be_loose`, such as a user's, loses its bounds.
+    """
     scaled = scaling.scaled
     is_low_huge = np.isfinite(scaled.column_low) & (scaled.column_low < -_HUGE)
     is_high_huge = np.isfinite(scaled.column_high) & (scaled.column_high > _HUGE)

@@ -1,6 +1,7 @@
 """A study's statistics: tests with Holm's correction, ranks, and ICrA.
 
-The ranks follow the workforce paper.
+ICrA is InterCriteria Analysis. The ranks follow the paper that is cited in
+docs/problems/workforce.md.
 """
 
 import math

@@ -8,7 +8,8 @@
 - `separation.py` adds the violated cuts to a node, and drops the inactive cuts.
 
 A new family of cuts gets a file here, and a call in `separation.add_violated_cuts`. If
-it counts the entries into sets of tasks, `AggregateRows.with_sets` is all that it
-needs. Any other family also needs rows in `master/rows.py`, and dual values in
-`pricing/prices.py` that labelling and the route pool pay.
+it counts the entries into sets of tasks, it needs `AggregateRows.with_sets` and a zero
+in `node.stability_centre` for each new row, as in `add_capacity_cuts`. Any other family
+also needs rows in `master/rows.py`, and dual values in `pricing/prices.py` that
+labelling and the route pool pay.
 """

@@ -112,6 +112,7 @@ def grow_set(
         load += shares[task]
         has_required |= is_required[task]
         flow_inside += flow_to_set[task] + edge_flow[task, task] / 2
+        # Each task is entered once, so the set is entered size - flow_inside times.
         violation = flow_inside - size + max(np.ceil(load - LOAD_TOLERANCE), 1)
         if has_required and violation > best_violation + MIN_IMPROVEMENT:
             best_violation = violation

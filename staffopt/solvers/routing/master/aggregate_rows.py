@@ -191,7 +191,7 @@ def _type_rows(data: RoutingData, max_routes: int) -> list[_CountRow]:
 
 
 def _within_budget(row: _CountRow, affordable: Floats) -> _CountRow:
-    """Lower a row's upper limit to what is affordable, and add the extra type's weight.
+    """Lower a row's upper limit to what is affordable, and weigh left-out tasks 0.
 
     A mix of types shares the money that would buy the affordable routes of any one
     type, so it weighs no more than the heaviest such purchase. A low limit matters,

@@ -94,7 +94,12 @@ class ColumnGeneration:
         return 0 < self.pricer.exact_label_count < max_labels
 
     def converge(self, master: RestrictedMaster) -> bool:
-        """Add columns until the LP is nearly solved. Return False if it is pruned."""
+        """Add columns until the LP is nearly solved. False means the node is pruned.
+
+        Pricing moves up a level when a heuristic stops helping, and back down after a
+        costly exact pricing that helped. A box that binds when no column helps is
+        widened.
+        """
         node = self.node
         box = DualBox(self.rows, node.stability_centre)
         level = PricingLevel.GREEDY

@@ -125,7 +125,8 @@ class RestrictedMaster:
     def estimate_child(self, is_allowed: Flags, aggregate_rows: AggregateRows) -> float:
         """Return the LP's value with a child's columns and its limits on the routes.
 
-        Strong branching uses this estimate, which is no bound. The LP is restored.
+        Of those limits, only the one on the number of all routes is applied. Strong
+        branching uses this estimate, which is no bound. The LP is restored.
         """
         barred = self._route_columns(~is_allowed)
         basis = self._solver.getBasis()

@@ -6,6 +6,7 @@
   the best solution. `node.py` defines a node, and `root.py` makes the first.
 - `node_solver.py` solves a node's LP by column generation.
 - `strengthening.py` decides what follows a fractional LP. In order, it tries
-  `arc_fixing.py`, `route_enumeration.py`, the cuts of `../cuts/`, and
+  `arc_fixing.py`, `route_enumeration.py`, a branch on a count that bears a salary or
+  a penalty, larger ng-neighbourhoods with the cuts of `../cuts/`, and
   `strong_branching.py` over the candidates of `branching.py`.
 """

@@ -27,7 +27,8 @@ def branch_on_priority_count(
 ) -> list[Node]:
     """Return the children for the first fractional priority row, or an empty list.
 
-    Salaries and penalties make these branches strong, so they come before any cut.
+    A priority row counts routes that cost a salary, or tasks left out at a penalty.
+    Those fixed costs make these branches strong, so they come before any cut.
     """
     row_count = node.aggregate_rows.priority_rows
     children = next(count_branches(node, support, row_count, tolerance), [])

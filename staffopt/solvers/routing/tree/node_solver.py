@@ -120,7 +120,11 @@ class NodeSolver:
     def _solve_by_simplex(
         self, generation: ColumnGeneration, is_loose: bool
     ) -> list[Node]:
-        """Solve the node's LP, and return the nodes that take the node's place."""
+        """Solve the node's LP, and return the nodes that take the node's place.
+
+        If `is_loose`, it first solves on the warm-up's columns without pricing, and
+        prices only if that gives no solution on which to cut or branch.
+        """
         tree = self._tree
         node = generation.node
         cost_before = tree.incumbent.cost
