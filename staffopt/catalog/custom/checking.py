@@ -40,10 +40,7 @@ def check(instance: CustomInstance, solution: Solution) -> Verdict:
 
     completion = _completion(instance, solution)
     if completion.violations:
-        raise ContradictionError(
-            f"{instance.name}: check accepts a solution that the model rules out: "
-            f"{completion.violations[0].message}"
-        )
+        raise ruled_out_by_the_model(instance, completion)
     return _verdict_of(completion)
 
 
@@ -88,6 +85,16 @@ def require_agreement(
             f"{who}: the model values its solution at {in_model}, "
             f"and the checker at {checked}"
         )
+
+
+def ruled_out_by_the_model(
+    instance: Instance, completion: Completion
+) -> ContradictionError:
+    """Return the error for a solution that `check` accepts and the model does not."""
+    return ContradictionError(
+        f"{instance.name}: check accepts a solution that the model rules out: "
+        f"{completion.violations[0].message}"
+    )
 
 
 def broken_rules(

@@ -6,6 +6,7 @@ from staffopt.catalog.custom.checking import (
     broken_rules,
     complete_by_label,
     objective_value,
+    ruled_out_by_the_model,
 )
 from staffopt.catalog.variants import modelling
 from staffopt.catalog.variants.instance import VariantInstance
@@ -89,10 +90,7 @@ def _added_verdict(
     if _needs_the_model(instance):
         completion = _completion(instance, solution, run)
         if completion.violations and arguments.check is not None:
-            raise ContradictionError(
-                f"{instance.name}: check accepts a solution that the model rules out: "
-                f"{completion.violations[0].message}"
-            )
+            raise ruled_out_by_the_model(instance, completion)
         objective = _without_noise(completion.objective)
         secondary = _without_noise(completion.secondary)
         verdict = Verdict(objective, completion.violations, secondary)
