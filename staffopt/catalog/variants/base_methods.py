@@ -60,7 +60,7 @@ def _on_the_base(algorithm: Algorithm, instance: VariantInstance, run: Run) -> O
         outcome.bound = verdict.objective
         outcome.secondary_bound = verdict.secondary
     outcome.complete = False
-    outcome.solution = checking.rebound(instance, outcome.solution)
+    outcome.solution = checking.as_variant_solution(instance, outcome.solution)
     return outcome
 
 
@@ -125,7 +125,8 @@ class _Search:
         verdict = checking.check(self._instance, solution, self._run)
         if not verdict.feasible:
             return
-        if self._solution is None or self._merit(verdict) < self._merit(self._verdict):
+        is_first = self._solution is None
+        if is_first or self._sort_key(verdict) < self._sort_key(self._verdict):
             self._solution = solution
             self._verdict = verdict
             self._run.record(verdict.objective)
@@ -179,6 +180,7 @@ class _Search:
         excess = self._sign * (objective - source.bound)
         return excess <= self._instance.tolerance(objective)
 
-    def _merit(self, verdict: Verdict) -> tuple[float, float]:
+    def _sort_key(self, verdict: Verdict) -> tuple[float, float]:
+        """Return a key that is lower for the better of two valid solutions."""
         assert verdict.objective is not None
         return self._sign * verdict.objective, verdict.secondary or 0.0

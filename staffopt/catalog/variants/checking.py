@@ -60,7 +60,7 @@ def repaired(instance: VariantInstance, solution: Solution) -> Solution | None:
     plan = repair()(instance.base, solution)
     if plan is None:
         return None
-    plan = rebound(instance, plan)
+    plan = as_variant_solution(instance, plan)
     matrix = modelling.built(instance).matrix
     determined = modelling.editable(instance).DETERMINED
     is_determined = [family in determined for family, _ in matrix.columns]
@@ -70,7 +70,7 @@ def repaired(instance: VariantInstance, solution: Solution) -> Solution | None:
     return plan
 
 
-def rebound(instance: VariantInstance, solution: Solution) -> Solution:
+def as_variant_solution(instance: VariantInstance, solution: Solution) -> Solution:
     """Return a solution of the base as a solution of the variant."""
     names = [field.name for field in instance.schema.solution.columns]
     return Solution(instance, **{name: solution.column(name) for name in names})
